@@ -1,0 +1,44 @@
+"""Times of day, as seconds after the service day's midnight."""
+
+import re
+import unicodedata
+
+HOUR = 3600
+DAY = 86400
+
+_TIME = re.compile(
+    r"(?P<before>上午|下午|am|pm)?\s*(?P<h>\d{1,2})"
+    r"(?:\s*[:h时点]\s*(?P<m>\d{2})(?:[:分](?P<s>\d{2}(?:[.,]\d+)?)秒?|分)?)?"
+    r"\s*(?P<after>[ap]\.? ?m\.?)?"
+)
+
+
+def parse_time(text: str) -> int:
+    """Read 7:05, 07:05:00, 7:05 PM, 7h05, 下午7:05 or 25:10. Raise ValueError, with the cause, for anything else."""
+    found = _TIME.fullmatch(unicodedata.normalize("NFKC", text).strip().lower())
+    half = found and (found["before"] or found["after"])
+    if not found or not (found["m"] or half):
+        raise ValueError(f"{text!r} is not a time of day; write it like 07:05")
+    hours, minutes, seconds = int(found["h"]), int(found["m"] or 0), float((found["s"] or "0").replace(",", "."))
+    if minutes > 59 or seconds >= 60 or hours > (12 if half else 47):
+        raise ValueError(f"{text!r} is an impossible time; hours run to 47 (12 with AM or PM), minutes to 59")
+    if half:
+        hours = hours % 12 + (12 if half[0] in "p下" else 0)
+    return round(hours * HOUR + minutes * 60 + seconds)
+
+
+def in_service_day(time_s: int, day_starts_s: int) -> int:
+    """Move a time before the day's start to its end: 00:15 becomes 24:15."""
+    return time_s + DAY if time_s < day_starts_s else time_s
+
+
+def clock(time_s: float, seconds: bool = False) -> str:
+    """Write HH:MM, with seconds if there are any or if they are asked for."""
+    whole = round(time_s)
+    text = f"{whole // HOUR:02d}:{whole % HOUR // 60:02d}"
+    return f"{text}:{whole % 60:02d}" if seconds or whole % 60 else text
+
+
+def span(start_s: float, end_s: float) -> str:
+    """Write a period as 18:00–19:00."""
+    return f"{clock(start_s)}–{clock(end_s)}"

@@ -1,0 +1,81 @@
+"""A scenario together with the tables that it names, as read. The models take this and touch no file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from urtlib.core.scenario import Scenario, Service
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Hub:
+    """A loaded scenario. Get one from `urtlib.load`.
+
+    Attributes
+    ----------
+    scenario
+        The validated keys of the scenario file.
+    arrivals
+        A row per mainline train or per period, in order: `date` (ISO, or empty), `train`, `time_s`,
+        `end_s` (equal to `time_s` for a train), `passengers`, and `capacity` where it was measured.
+    departures
+        Today's departure times (s), by name, for the services that list them.
+    delays_s
+        Observed delays, if the scenario gives any.
+    assumed
+        The values that are assumptions: `where`, `key`, `value`.
+    notes
+        What was skipped or inferred while reading.
+    inputs
+        The SHA-256 of each file read.
+    folder
+        Where the scenario's paths start from.
+    """
+
+    scenario: Scenario
+    arrivals: pd.DataFrame
+    departures: dict[str, np.ndarray] = field(default_factory=dict)
+    delays_s: np.ndarray | None = None
+    assumed: tuple[tuple[str, str, str], ...] = ()
+    notes: tuple[str, ...] = ()
+    inputs: dict[str, str] = field(default_factory=dict)
+    folder: Path = Path()
+
+    def __repr__(self) -> str:
+        return f"<Hub {self.scenario.name!r}: {len(self.arrivals)} rows of arrivals, {len(self.services)} services>"
+
+    @property
+    def services(self) -> tuple[Service, ...]:
+        """The metro services."""
+        return self.scenario.services
+
+    @property
+    def per_train(self) -> bool:
+        """Whether the arrivals are trains, and not counts by period."""
+        return bool((self.arrivals.time_s == self.arrivals.end_s).all())
+
+    @property
+    def dates(self) -> list[str]:
+        """The service days covered; `[""]` if the arrivals have no dates."""
+        return list(self.arrivals.date.unique())
+
+    def on(self, date: str) -> Self:
+        """The same hub on one of its dates."""
+        return replace(self, arrivals=self.arrivals[self.arrivals.date == date].reset_index(drop=True))
+
+    def varied(self, key: str, change: Callable[[float], float]) -> Self:
+        """The same hub with one value changed, in `[arrivals]` or in every service and period. Not validated."""
+
+        def vary(section: Any) -> Any:
+            value = getattr(section, key, None)
+            update: dict[str, Any] = {} if value is None else {key: change(value)}
+            if isinstance(section, Service):
+                update["periods"] = tuple(map(vary, section.periods))
+            return section.model_copy(update=update)
+
+        parts = {"arrivals": vary(self.scenario.arrivals), "services": tuple(map(vary, self.services))}
+        return replace(self, scenario=self.scenario.model_copy(update=parts))

@@ -1,0 +1,75 @@
+"""What the paper's objective leaves out: trains cost money. Waiting against trains, and the leanest plan."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from urtlib.core.capacity import NOBODY
+from urtlib.core.scenario import Service
+from urtlib.hourly.exact import search
+from urtlib.hourly.model import Outcome, Period, Plan, evaluate, every_plan, excess, outcome
+
+
+def _serves(service: Service, plans: Outcome) -> np.ndarray:
+    return (plans.stranded <= NOBODY) & (excess(service, plans, None) == 0)
+
+
+def tradeoff(period: Period, service: Service) -> pd.DataFrame:
+    """A row a headway, longest first, each with the shortest dwell that gives its least wait.
+
+    Columns: `trains`, `headway_s`, `dwell_s`, `mean_wait_s`, `stranded`, `peak_platform`, and `serves`:
+    nobody is stranded and the platform stays within its capacity.
+    """
+    plans = every_plan(period, service)
+    rows = np.arange(len(plans.trains))[::-1]
+    cells = rows, np.argmin(np.round(plans.mean_wait_s + plans.stranded, 6), axis=1)[rows]
+    columns = ("trains", "headway_s", "dwell_s", "mean_wait_s", "stranded", "peak_platform")
+    table = pd.DataFrame({column: getattr(plans, column)[cells] for column in columns})
+    return table.assign(serves=_serves(service, plans)[cells]).astype(dict.fromkeys(columns[:3], int))
+
+
+def by_trains(curve: pd.DataFrame) -> pd.DataFrame:
+    """One row of a trade-off for each number of trains: its longest headway that serves, or else its longest."""
+    ordered = curve.sort_values(["trains", "serves"], ascending=[True, False], kind="stable")
+    return ordered.drop_duplicates("trains", ignore_index=True)
+
+
+def fewest_trains(period: Period, service: Service) -> int | None:
+    """The fewest trains that strand nobody and keep the platform within its capacity; None if no number does."""
+    headways = np.arange(service.headway_range_s[0], service.headway_range_s[1] + 1)
+    plans = outcome(period, service, headways, service.dwell_range_s[1])
+    trains = plans.trains[_serves(service, plans)]
+    return int(trains.min()) if trains.size else None
+
+
+def leanest(period: Period, max_trains: int | None = None) -> Plan | None:
+    """The plan that adds fewest trains to today's, serves everyone and meets the target on each service.
+
+    It keeps today's dwell unless a longer one is needed. None if some service has no such plan.
+    """
+    choices = []
+    for service in period.services:
+        plans = every_plan(period, service)
+        enough = _serves(service, plans) & (excess(service, plans, max_trains) == 0)
+        enough &= plans.capacity * period.objective.target >= period.transfers(service) - NOBODY
+        enough &= plans.headway_s <= max(service.headway_s or np.inf, service.headway_range_s[0])
+        enough &= plans.dwell_s >= min(service.dwell_s, service.dwell_range_s[1])
+        if not enough.any():
+            return None
+        row = np.flatnonzero(enough.any(axis=1))[-1]
+        cell = row, np.argmax(enough[row])
+        choices.append((plans.headway_s[cell], plans.dwell_s[cell]))
+    return evaluate(period, choices, max_trains)
+
+
+def reweigh(period: Period, factors: tuple[float, ...] = (0.001, 0.01, 0.1, 1, 10, 100, 1000)) -> pd.DataFrame:
+    """The optimum when one of Eq. 24's weights is multiplied by a factor: `weight`, `factor`, `trains`, `plan`."""
+    rows = []
+    for weight in ("matching_weight", "waiting_weight", "stranding_weight"):
+        for factor in factors:
+            objective = period.objective.model_copy(update={weight: getattr(period.objective, weight) * factor})
+            plan = search(replace(period, objective=objective))[0]
+            words = ", ".join(f"{service.headway_s} / {service.dwell_s}" for service in plan.services)
+            rows.append({"weight": weight, "factor": factor, "trains": plan.trains, "plan": words})
+    return pd.DataFrame(rows)

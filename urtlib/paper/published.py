@@ -1,0 +1,39 @@
+"""The paper's tables and the numbers in its text, as printed, and its case as a problem to solve."""
+
+import pandas as pd
+
+from urtlib.core.bundle import DATA, EXAMPLES, PAPER
+from urtlib.hourly.matching import match
+from urtlib.hourly.model import Period, Plan, evaluate, period_of
+from urtlib.readers.load import load_hub
+
+
+def table(number: int, as_text: bool = False) -> pd.DataFrame:
+    """One of Tables 1 and 5 to 11; `as_text` keeps the printed digits."""
+    return pd.read_csv(DATA / "paper" / f"table{number:02d}.csv", dtype=str if as_text else {"chromosome": str})
+
+
+def text() -> pd.DataFrame:
+    """The numbers in the running text, by key: `location`, `value` (as printed), `unit`, `meaning`."""
+    return pd.read_csv(DATA / "paper" / "text.csv", dtype=str, index_col="key")
+
+
+def inputs() -> pd.Series:
+    """Tables 8 and 9, by scenario key."""
+    return pd.concat([table(8), table(9)]).set_index("key").value
+
+
+def peak_hour(example: str = PAPER) -> Period:
+    """The hour that the paper optimises, in one of the bundled scenarios."""
+    hub = load_hub(EXAMPLES[example])
+    return period_of(hub, match(hub).worst)
+
+
+def plans(period: Period) -> dict[str, Plan]:
+    """Table 10's plans by name, from "initial" to "optimal", scored by the library."""
+    return {row.scheme: evaluate(period, [(row.headway_s, row.dwell_s)]) for row in table(10).itertuples()}
+
+
+def tolerance(printed: str) -> float:
+    """Half a unit in the last printed digit."""
+    return 0.5 * 10.0 ** -len(printed.partition(".")[2])

@@ -1,0 +1,1 @@
+"""Files to tidy tables. All tolerance of messy input lives here."""

@@ -1,0 +1,42 @@
+"""How an input was understood."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from urtlib.core.clock import clock
+from urtlib.core.errors import count
+from urtlib.core.results import Result
+
+
+@dataclass(frozen=True, repr=False)
+class Inspection(Result):
+    """The arrivals as read (see `Hub.arrivals`), each service's departures today (s), and what was skipped."""
+
+    arrivals: pd.DataFrame
+    notes: tuple[str, ...]
+    departures: dict[str, np.ndarray] = field(default_factory=dict)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row per train or period."""
+        periods = (self.arrivals.end_s > self.arrivals.time_s).any()
+        return self.arrivals.rename(columns={"time_s": "start_s"}) if periods else self.arrivals
+
+    @property
+    def summary(self) -> str:
+        """How many trains and passengers, and when."""
+        rows, days = self.arrivals, self.arrivals.date.nunique()
+        people = count(rows.passengers.sum(), "passenger") if rows.passengers.notna().any() else "no passenger counts"
+        return (
+            f"Read {count(len(rows), 'period' if 'start_s' in self.table else 'train')} with {people}, "
+            f"from {clock(rows.time_s.min())} to {clock(rows.end_s.max())}{f' on {days} days' * (days > 1)}"
+            + "".join(f"; {name} has {count(len(times), 'departure')}" for name, times in self.departures.items())
+            + "."
+        )
+
+    def _content(self) -> dict[str, Any]:
+        services = [{"name": name, "departures_s": times} for name, times in self.departures.items()]
+        return {"arrivals": self.arrivals} | ({"services": services} if services else {})

@@ -1,0 +1,82 @@
+"""From the ids and names that a user gives to the stops of a feed."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from urtlib.core.errors import InputError, some, suggest
+from urtlib.readers.feed import Feed
+
+NEARBY_M = 500
+
+
+def platforms(feed: Feed, ids: Iterable[str]) -> list[str]:
+    """These stops, and all that have one of them as their parent station."""
+    return list(feed.stops.index[feed.stops.index.isin(ids := list(ids)) | feed.stops.parent_station.isin(ids)])
+
+
+def positions(feed: Feed, ids: Iterable[str]) -> np.ndarray:
+    """Stops as points in space (m), a row each."""
+    degrees = feed.stops.loc[list(ids), ["stop_lat", "stop_lon"]].apply(pd.to_numeric, errors="coerce")
+    lat, lon = np.radians(degrees.to_numpy(float).T)
+    return 6_371_000 * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def distances(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Metres from each point to each of the others; NaN where a stop has no position."""
+    return np.linalg.norm(points[:, None] - others, axis=2)
+
+
+def on_routes(trips: pd.DataFrame, routes: Iterable[str]) -> pd.Series:
+    """Which trips are on these routes, given by id, short name or long name."""
+    return trips[["route_id", "route_short_name", "route_long_name"]].isin(list(routes)).any(axis=1)
+
+
+def served(feed: Feed, ids: Iterable[str]) -> pd.DataFrame:
+    """The trips that ever call at these stops, a row a call, with its `stop_id`."""
+    calls = feed.stop_times.loc[feed.stop_times.stop_id.isin(list(ids)), ["trip_id", "stop_id"]].astype(str)
+    return calls.join(feed.trips, on="trip_id", how="inner")
+
+
+def describe(feed: Feed, ids: Iterable[str]) -> str:
+    """A line for each stop that is served: its id, its name and its routes."""
+    lines = [
+        f"\n  {stop!r}: {feed.stops.stop_name[stop]} (routes {some(sorted(set(calls.route)))})"
+        for stop, calls in served(feed, ids).groupby("stop_id")
+    ]
+    return "".join(lines[:30]) + f"\n  and {len(lines) - 30} more" * (len(lines) > 30)
+
+
+def find_stops(feed: Feed, wanted: Iterable[str], routes: tuple[str, ...] = ()) -> list[str]:
+    """The stop ids for a scenario's `stops`. A name must mean one station, once `routes` is applied."""
+    found, names = [], feed.stops.stop_name.str.strip().str.casefold()
+    for word in wanted:
+        if word in feed.stops.index:
+            found += platforms(feed, [word])
+            continue
+        ids = platforms(feed, names.index[names == word.strip().casefold()])
+        if not ids:
+            similar = describe(feed, platforms(feed, names.index[names.str.contains(word.casefold(), regex=False)]))
+            hint = f" Set stops to some of:{similar}" if similar else suggest(word, names) or " See its stops.txt."
+            raise InputError(f"{feed.name}: no stop has the id or name {word!r}.{hint}")
+        calls = served(feed, ids)
+        if routes and on_routes(calls, routes).any():
+            calls = calls[on_routes(calls, routes)]
+        if not _one_station(feed, calls):
+            raise InputError(
+                f"{feed.name}: {word!r} could be several stations. Set stops to the ids meant, or add routes:"
+                + describe(feed, calls.stop_id.unique())
+            )
+        found += ids
+    return found
+
+
+def _one_station(feed: Feed, calls: pd.DataFrame) -> bool:
+    """Stops are one station if they have one parent, or stand together and share a route, like facing platforms."""
+    ids = calls.stop_id.unique()
+    parents = set(feed.stops.parent_station[ids])
+    if len(ids) < 2 or (len(parents) == 1 and parents != {""}):
+        return True
+    together = not (distances(*[positions(feed, ids)] * 2) > NEARBY_M).any()
+    return together and bool((calls.groupby("route_id").stop_id.nunique() == len(ids)).any())
