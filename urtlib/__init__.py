@@ -1,0 +1,36 @@
+"""Which metro timetable carries arriving mainline passengers away?
+
+The names in `__all__` are the public interface. They load on first use, so that `urt --help` answers at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from urtlib.core.errors import InputError
+
+if TYPE_CHECKING:
+    from urtlib.api import Hub, build_book, init, inspect, load, match, optimise, plan, stress, verify
+
+__all__ = [
+    "Hub",
+    "InputError",
+    "build_book",
+    "init",
+    "inspect",
+    "load",
+    "match",
+    "optimise",
+    "plan",
+    "stress",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        return getattr(import_module("urtlib.api"), name)
+    raise AttributeError(f"module 'urtlib' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,5 @@
+"""`python -m urtlib` is `urt`."""
+
+from urtlib.cli import main
+
+main()

@@ -1,0 +1,209 @@
+"""One function for each command. Each loads its input, calls one model or writer, and returns the result."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from urtlib.core.bundle import EXAMPLES, PAPER, PAPER_BY_TRAIN
+from urtlib.core.clock import in_service_day, parse_time
+from urtlib.core.errors import InputError
+from urtlib.core.hub import Hub
+from urtlib.core.scenario import Reading
+from urtlib.export.folder import publishing
+from urtlib.export.starter import write_starter
+from urtlib.export.timetable import write_timetable
+from urtlib.hourly import matching, optimisation
+from urtlib.hourly.matching import Matching
+from urtlib.hourly.optimisation import Optimisation, Progress
+from urtlib.paper import ledger
+from urtlib.paper.ledger import Ledger
+from urtlib.readers.inspection import Inspection
+from urtlib.readers.load import add_loads, load_hub, locate
+from urtlib.readers.scenario_file import validate
+from urtlib.readers.timetables import read_arrivals
+from urtlib.trainwise import planning
+from urtlib.trainwise import stress as stressing
+from urtlib.trainwise.planning import Planning
+from urtlib.trainwise.stress import Stress
+
+
+def load(scenario: str | Path | None = None, *, arrivals: pd.DataFrame | None = None) -> Hub:
+    """Read a scenario and the files that it names.
+
+    Parameters
+    ----------
+    scenario
+        A TOML file, a folder with a scenario.toml, or the name of a bundled example. The default is the paper's case.
+    arrivals
+        A table to use in place of the scenario's arrivals file.
+    """
+    return load_hub(locate(scenario) if scenario else EXAMPLES[PAPER], arrivals)
+
+
+def inspect(source: str | Path | pd.DataFrame | Hub, **keys: Any) -> Inspection:
+    """Show how a table of arrivals, or a whole scenario, is read.
+
+    For a table, `keys` are the reading keys of `[arrivals]`, such as `timezone` or `columns`.
+    """
+    if not isinstance(source, Hub | pd.DataFrame):
+        path = Path(source).expanduser()
+        is_scenario = path.suffix.lower() == ".toml" or path.is_dir() or (not path.exists() and str(source) in EXAMPLES)
+        source = load(source) if is_scenario else path
+    if isinstance(source, Hub):
+        if keys:
+            raise InputError(f"--set applies to a table. Put {', '.join(keys)} under [arrivals] in the scenario.")
+        hub, today = source, dict(source.departures)
+        for service in hub.services:
+            today.setdefault(service.name, planning.todays_departures(hub, service, planning.service_day(hub, service)))
+        return Inspection(hub.arrivals, hub.notes, {service.name: today[service.name] for service in hub.services})
+    options = validate(Reading, keys, "--set")
+    rows, notes = read_arrivals(source, options)
+    return Inspection(add_loads(rows, options, Path(), notes).reset_index(drop=True), tuple(notes))
+
+
+def match(scenario: str | Path | Hub | None = None, *, window: float | None = None) -> Matching:
+    """Compare transfer demand with metro capacity in each period (the paper's Eq. 4 to 7).
+
+    With `window` (minutes), look for bursts in sliding windows, the metro's shifted by the walk.
+    """
+    return matching.match(_hub(scenario, by_train=window is not None), window)
+
+
+def optimise(
+    scenario: str | Path | Hub | None = None,
+    *,
+    period: str | None = None,
+    method: Literal["exact", "ga"] = "exact",
+    seed: int = 0,
+    runs: int = 30,
+    max_trains: int | None = None,
+    progress: Progress | None = None,
+) -> Optimisation:
+    """Choose a headway and a dwell for each service, by the paper's fitness (Eq. 24).
+
+    Parameters
+    ----------
+    period
+        A time, like "18:00", in the period to optimise. The default is every period to adjust.
+    method
+        The exact search, or the paper's genetic algorithm with `runs` runs from `seed`.
+    max_trains
+        The most trains that each service may run in a period.
+    progress
+        Called with the number of periods done, and their total.
+    """
+    hub = _hub(scenario)
+    return optimisation.optimise(hub, _time(hub, period, "--period"), method, seed, runs, max_trains, progress)
+
+
+def plan(
+    scenario: str | Path | Hub | None = None,
+    *,
+    start: str | None = None,
+    end: str | None = None,
+    trains: int | Literal["enough"] | None = None,
+    step: int = 10,
+    output: str | Path | None = None,
+) -> Planning:
+    """Find each service's best timetable, train by train.
+
+    Parameters
+    ----------
+    start, end
+        The window, like "17:00" and "19:00". The default is the whole service day.
+    trains
+        Trains in the window, on each service. The default is today's number; "enough" adds as few as carry everyone
+        within the platform's capacity.
+    step
+        Seconds between possible departure times.
+    output
+        A folder for the timetable as CSV, as a workbook and, if it came from a feed, as GTFS.
+    """
+    hub = matching.worst_day(_hub(scenario, by_train=True))
+    window = _time(hub, start, "--from", opening=True), _time(hub, end, "--to", closing=True)
+    return _write(hub, planning.plan(hub, *window, trains, step), output)
+
+
+def stress(
+    scenario: str | Path | Hub | None = None,
+    *,
+    start: str | None = None,
+    end: str | None = None,
+    trains: int | Literal["enough"] | None = None,
+    step: int = 10,
+    days: int = 1000,
+    seed: int = 0,
+    output: str | Path | None = None,
+) -> Stress:
+    """Run `plan`'s timetables, and a robust one, on `days` days sampled from `seed`. Other arguments are `plan`'s."""
+    hub = matching.worst_day(_hub(scenario, by_train=True))
+    planned = plan(hub, start=start, end=end, trains=trains, step=step)
+    return _write(hub, stressing.stress(hub, planned, days, seed), output)
+
+
+def verify() -> Ledger:
+    """Recompute the paper's numbers, and compare them with the published ones and with the recorded ledger."""
+    return ledger.verify()
+
+
+def init(
+    folder: str | Path,
+    *,
+    arrivals: str | Path | None = None,
+    gtfs: Sequence[str | Path] = (),
+    stations: Sequence[str] = (),
+    date: str | dt.date | None = None,
+    **keys: Any,
+) -> Path:
+    """Write a commented scenario.toml that runs as it is, and return its path.
+
+    Parameters
+    ----------
+    arrivals
+        A table of arrivals, which is copied into the folder. Without it or `gtfs`, a synthetic one is written.
+    gtfs, stations, date
+        Feeds, the names or ids of the hub's stops, and the day to read.
+    keys
+        Reading keys for `[arrivals]`, such as `timezone` or `columns`.
+    """
+    table = Path(arrivals).expanduser() if arrivals else None
+    feeds = [Path(feed).expanduser() for feed in ([gtfs] if isinstance(gtfs, str | Path) else gtfs)]
+    names = [stations] if isinstance(stations, str) else stations
+    return write_starter(Path(folder).expanduser(), table, feeds, names, ({"date": date} if date else {}) | keys)
+
+
+def build_book(
+    scenario: str | Path | None = None, *, output: str | Path = "_build/html", progress: Progress | None = None
+) -> Path:
+    """Execute the notebooks on a scenario, build the site in `output`, and return its opening page."""
+    from urtlib.book.build import build
+
+    return build(locate(scenario) if scenario else EXAMPLES[PAPER], Path(output).expanduser(), progress)
+
+
+def _hub(scenario: str | Path | Hub | None, by_train: bool = False) -> Hub:
+    """The paper gives no list of trains, so where one is needed its case defaults to the synthetic day."""
+    return scenario if isinstance(scenario, Hub) else load(scenario or EXAMPLES[PAPER_BY_TRAIN if by_train else PAPER])
+
+
+def _time(hub: Hub, text: str | None, option: str, opening: bool = False, closing: bool = False) -> int | None:
+    if text is None:
+        return None
+    try:
+        time_s = parse_time(text)
+    except ValueError as error:
+        raise InputError(f"{option}: {error}.") from None
+    # A day that starts at 03:00 also ends there. A window may open at 00:00 if a feed's day has trains that early.
+    day_starts = hub.scenario.arrivals.day_starts + closing
+    return time_s if opening and hub.arrivals.time_s.min() < day_starts else in_service_day(time_s, day_starts)
+
+
+def _write(hub: Hub, result: Planning | Stress, output: str | Path | None) -> Any:
+    if output is None:
+        return result
+    with publishing(Path(output).expanduser(), "timetable") as staging:
+        return replace(result, notes=(*result.notes, *write_timetable(hub, result, staging)))

@@ -1,0 +1,192 @@
+"""The `urt` command. It parses, calls and prints."""
+
+import signal
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import urtlib
+from urtlib import terminal
+
+app = typer.Typer(
+    help="Which metro timetable carries arriving mainline passengers away?",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+class Method(StrEnum):
+    """How to search."""
+
+    exact = "exact"
+    ga = "ga"
+
+
+def _option(*names: str, metavar: str | None = None, help: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help)
+
+
+Scenario = Annotated[str | None, typer.Argument(help="A scenario file, or an example's name. Default: Hongqiao.")]
+Json = Annotated[bool, _option("--json", help="Print JSON alone.")]
+Seed = Annotated[int, _option(metavar="N", help="Seed of the random numbers.")]
+Start = Annotated[
+    str | None, _option("--from", metavar="HH:MM", help="A train has just left. Default: the day's start.")
+]
+End = Annotated[str | None, _option("--to", metavar="HH:MM", help="The last train leaves. Default: the day's end.")]
+Trains = Annotated[str | None, _option(metavar="N", help="Trains per service, or 'enough'. Default: today's number.")]
+Step = Annotated[int, _option(metavar="S", help="Seconds between possible departure times.")]
+Output = Annotated[Path | None, _option("--output", "-o", metavar="DIR", help="Write CSV, a workbook and GTFS here.")]
+Keys = Annotated[
+    list[str] | None, _option("--set", metavar="KEY=VALUE", help="A reading key, like columns.time=Actual.")
+]
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write scenario.toml.")],
+    more_feeds: Annotated[list[Path] | None, typer.Argument(metavar="[FEED]...", hidden=True)] = None,
+    arrivals: Annotated[Path | None, _option(metavar="FILE", help="A table of arriving trains.")] = None,
+    gtfs: Annotated[list[Path] | None, _option(metavar="FEED...", help="GTFS feeds, as zips or folders.")] = None,
+    station: Annotated[list[str] | None, _option(metavar="NAME", help="The hub's name or id; may be repeated.")] = None,
+    date: Annotated[str | None, _option(metavar="YYYY-MM-DD", help="The day to read.")] = None,
+    keys: Keys = None,
+    json: Json = False,
+) -> None:
+    """Write a commented scenario that runs as it is."""
+    if more_feeds and not gtfs:
+        raise urtlib.InputError(f"{more_feeds[0]}: put --arrivals before a table, or --gtfs before a feed.")
+    feeds = [*(gtfs or []), *(more_feeds or [])]
+    path = urtlib.init(folder, arrivals=arrivals, gtfs=feeds, stations=station or [], **{"date": date} | _keys(keys))
+    read = urtlib.inspect(path)
+    words = f"{read.summary}\nWrote {path}. Replace its assumed values, then run: urt book {path}"
+    terminal.done(words, {"scenario": str(path), "notes": read.notes}, json)
+
+
+@app.command()
+def inspect(
+    source: Annotated[str, typer.Argument(metavar="FILE_OR_SCENARIO", help="A table of arrivals, or a scenario.")],
+    keys: Keys = None,
+    json: Json = False,
+) -> None:
+    """Show how the input was read, and what was skipped."""
+    terminal.show(urtlib.inspect(source, **_keys(keys)), json)
+
+
+@app.command()
+def match(
+    scenario: Scenario = None,
+    window: Annotated[float | None, _option(metavar="MINUTES", help="Look for bursts of this length.")] = None,
+    json: Json = False,
+) -> None:
+    """Compare demand with capacity, period by period."""
+    terminal.show(urtlib.match(scenario, window=window), json)
+
+
+@app.command("optimize", hidden=True)
+@app.command()
+def optimise(
+    scenario: Scenario = None,
+    period: Annotated[str | None, _option(metavar="HH:MM", help="Default: every period to adjust.")] = None,
+    method: Annotated[Method, _option(help="The exact search, or the paper's genetic algorithm.")] = Method.exact,
+    seed: Seed = 0,
+    runs: Annotated[int, _option(metavar="N", help="Runs of the genetic algorithm.")] = 30,
+    max_trains: Annotated[int | None, _option(metavar="N", help="The most trains per service in a period.")] = None,
+    json: Json = False,
+) -> None:
+    """Choose a headway and a dwell, by the paper's objective."""
+    with terminal.progress("Periods") as step:
+        result = urtlib.optimise(
+            scenario, period=period, method=method.value, seed=seed, runs=runs, max_trains=max_trains, progress=step
+        )
+    terminal.show(result, json, "Trains against waiting, in the worst period", result.tradeoff)
+
+
+@app.command()
+def plan(
+    scenario: Scenario = None,
+    start: Start = None,
+    end: End = None,
+    trains: Trains = None,
+    step: Step = 10,
+    output: Output = None,
+    tradeoff: Annotated[bool, _option("--tradeoff", help="Also show waiting against the number of trains.")] = False,
+    json: Json = False,
+) -> None:
+    """Find the best timetable, train by train."""
+    result = urtlib.plan(scenario, start=start, end=end, trains=_trains(trains), step=step, output=output)
+    terminal.show(result, json, "Trains against waiting", result.tradeoff() if tradeoff else None, output)
+
+
+@app.command()
+def stress(
+    scenario: Scenario = None,
+    start: Start = None,
+    end: End = None,
+    trains: Trains = None,
+    step: Step = 10,
+    days: Annotated[int, _option(metavar="N", help="Days to sample.")] = 1000,
+    seed: Seed = 0,
+    output: Output = None,
+    json: Json = False,
+) -> None:
+    """Test timetables against late trains and uncertain loads."""
+    window: dict[str, Any] = {"start": start, "end": end, "trains": _trains(trains), "step": step}
+    result = urtlib.stress(scenario, **window, days=days, seed=seed, output=output)
+    terminal.show(result, json, "Differences, paired day by day", None if json else result.differences, output)
+
+
+@app.command()
+def book(
+    scenario: Scenario = None,
+    output: Annotated[Path, _option("--output", "-o", metavar="DIR", help="Where to put the site.")] = Path(
+        "_build/html"
+    ),
+    json: Json = False,
+) -> None:
+    """Execute the notebooks and build the book."""
+    with terminal.progress("Building the book", log=True) as step:
+        page = urtlib.build_book(scenario, output=output, progress=step)
+    terminal.done(f"The book is ready: open {page}", {"index": str(page)}, json)
+
+
+@app.command()
+def verify(json: Json = False) -> None:
+    """Recompute the paper's numbers; exit 1 if one has moved."""
+    result = urtlib.verify()
+    terminal.show(result, json)
+    raise typer.Exit(1 if result.moved else 0)
+
+
+def _trains(text: str | None) -> Any:
+    return int(text) if text and text.removeprefix("-").isdecimal() else text
+
+
+def _keys(pairs: list[str] | None) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    for pair in pairs or []:
+        key, equals, value = pair.partition("=")
+        table, dot, inner = key.strip().partition(".")
+        if not equals:
+            raise urtlib.InputError(f"--set {pair}: write it as KEY=VALUE, like timezone=Europe/Helsinki.")
+        if dot:
+            keys.setdefault(table, {})[inner] = value
+        else:
+            keys[table] = float(value) if table == "passengers_per_train" and value.isdecimal() else value
+    return keys
+
+
+def main() -> None:
+    """Run the command. Bad input exits 2, with a message and no traceback."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
+    terminal.prepare()
+    try:
+        app()
+    except urtlib.InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""Results to files: spreadsheets, GTFS feeds and a first scenario."""

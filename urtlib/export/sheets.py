@@ -1,0 +1,65 @@
+"""Tables as CSV for programs, and as a workbook for people. In both, text is never taken for a formula."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from urtlib.core.clock import DAY, clock
+from urtlib.core.results import heading
+
+_TIMES = ("departure_s", "start_s", "end_s")
+_FORMATS = {"load_factor": "0%", "chance": "0.0%", "mean_wait": "0.0", "minutes": "0.0", "space": "0.00"}
+
+
+def write_csv(text: str, path: Path) -> None:
+    """UTF-8 with the mark that Excel needs."""
+    path.write_text(text, "utf-8-sig")
+
+
+def to_csv(table: pd.DataFrame) -> str:
+    """Each time in seconds is joined by the same time as HH:MM:SS."""
+    table = table.dropna(axis=1, how="all").round(4) if len(table) else table.copy()
+    for column in table:
+        if column in _TIMES:
+            times = [clock(time, seconds=True) for time in table[column]]
+            table.insert(table.columns.get_loc(column), column.removesuffix("_s"), times)
+        elif table[column].dtype.kind not in "iufb":
+            table[column] = table[column].map(_defused)
+    return table.to_csv(index=False, lineterminator="\n")
+
+
+def _defused(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
+def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
+    """A sheet a table, with plain headings, real time cells, filters and a frozen header."""
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Alignment, Font, PatternFill
+
+    book = Workbook()
+    book.remove(book.active)
+    for title, table in tables.items():
+        sheet = book.create_sheet(title)
+        for x, (column, values) in enumerate(table.dropna(axis=1, how="all").items(), 1):
+            top = sheet.cell(1, x, heading(column))
+            top.font, top.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="0072B2")
+            top.alignment = Alignment(wrap_text=True, vertical="center")
+            width = 13
+            for y, value in enumerate(values.tolist(), 2):
+                if isinstance(value, str):
+                    cell = sheet.cell(y, x, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+                    cell.data_type, cell.alignment = "s", Alignment(wrap_text=len(value) > 100)
+                    width = min(max(width, len(value.encode()) + 2), 100)
+                elif value is not None and math.isfinite(value):
+                    cell = sheet.cell(y, x, value / DAY if column in _TIMES else value)
+                    kind = next((code for start, code in _FORMATS.items() if column.startswith(start)), "#,##0")
+                    cell.number_format = "[hh]:mm:ss" if column in _TIMES else kind
+            sheet.column_dimensions[top.column_letter].width = width
+        sheet.row_dimensions[1].height = 48
+        sheet.freeze_panes, sheet.auto_filter.ref, sheet.print_title_rows = "A2", sheet.dimensions, "1:1"
+    book.save(path)

@@ -1,0 +1,90 @@
+"""Results in a terminal. Heavy imports wait until there is something to show."""
+
+import io
+import json
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from urtlib.core.results import Result
+
+_MOST_ROWS = 100
+
+
+def prepare() -> None:
+    """A console that lacks a character shows its code, and does not fail."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def show(
+    result: "Result", as_json: bool, title: str = "", extra: "pd.DataFrame | None" = None, written: Path | None = None
+) -> None:
+    """Print a result's table, a second table if there is one, its notes and its conclusion; or its JSON."""
+    from urtlib.core.results import jsonable
+
+    if as_json:
+        print(json.dumps(({} if extra is None else {"tradeoff": jsonable(extra)}) | result.to_dict()))
+        return
+    _table(result.table)
+    if extra is not None and len(extra):
+        print(title)
+        _table(extra)
+    done(result.summary + f"\nWrote the timetable to {written}." * bool(written), {"notes": result.notes}, False)
+
+
+def done(words: str, facts: dict[str, Any], as_json: bool) -> None:
+    """Print notes and a conclusion, or the facts as JSON."""
+    lines = [*(f"Note: {note}" for note in facts.get("notes", ())), words]
+    print(json.dumps(facts) if as_json else _plain("\n".join(lines)))
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def _table(table: "pd.DataFrame") -> None:
+    from rich import box
+    from rich.cells import cell_len
+    from rich.console import Console
+    from rich.table import Table
+
+    from urtlib.core.results import is_numeric, readable
+
+    if table.empty:
+        return
+    text, view = readable(table.head(_MOST_ROWS)), Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
+    for column in text:
+        width = max(map(cell_len, [*text[column], *column.split()]))
+        view.add_column(column, justify="right" if is_numeric(text[column]) else "left", width=width)
+    for row in text.to_numpy():
+        view.add_row(*map(_plain, row))
+    Console(markup=False, emoji=False, highlight=False, width=1000).print(view)  # never cut a number short
+    if len(table) > _MOST_ROWS:
+        print(f"These are the first {_MOST_ROWS} of {len(table):,} rows; --json gives them all.")
+
+
+@contextmanager
+def progress(label: str, log: bool = False) -> Iterator[Callable[[int, int], None]]:
+    """A progress bar on standard error. Where that is no terminal: a line a step if `log`, else nothing."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console = Console(stderr=True)
+    columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn())
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(label, total=None)
+
+        def step(completed: int, total: int) -> None:
+            bar.update(task, completed=completed, total=total)
+            if log and not console.is_terminal:
+                print(f"{label}: {completed} of {total}", file=sys.stderr)
+
+        yield step

@@ -1,0 +1,78 @@
+"""Days as they might turn out, and estimates from them."""
+
+from collections.abc import Iterator
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from urtlib.core.hub import Hub
+from urtlib.core.scenario import Service
+from urtlib.trainwise.demand import Curve, Window, arrival_curve
+
+CHOOSING, JUDGING = 0, 1
+"""Two streams of draws that share nothing."""
+
+BATCH = 250
+_Z = NormalDist().inv_cdf(0.975)
+
+
+def is_certain(hub: Hub) -> bool:
+    """Whether every day is the scheduled one."""
+    options = hub.scenario.arrivals
+    late = options.mean_delay_s if hub.delays_s is None else hub.delays_s.any()
+    return not ((late and hub.per_train) or options.load_cv or options.transfer_share_cv)
+
+
+def draw(hub: Hub, seed: int, stream: int, batch: int) -> tuple[np.ndarray, np.ndarray]:
+    """Delays (s) and factors on transfers, with a row for each day of a batch and a column a mainline train.
+
+    Delays are exponential, or resampled from those observed; a train's load is gamma with a mean of its schedule;
+    the day's transfer share is normal, cut off at 0 and 1. All are independent. Counts by period are not delayed.
+    """
+    options, shape = hub.scenario.arrivals, (BATCH, len(hub.arrivals))
+    late, loads, shares = np.random.default_rng([seed, stream, batch]).spawn(3)
+    delays = (
+        late.exponential(size=shape) * options.mean_delay_s
+        if hub.delays_s is None
+        else late.choice(hub.delays_s, shape)
+    )
+    scale = loads.gamma(options.load_cv**-2, options.load_cv**2, shape) if options.load_cv else np.ones(shape)
+    most = 1 / (options.transfer_share or 1)
+    return delays * hub.per_train, scale * np.clip(shares.normal(1, options.transfer_share_cv, (BATCH, 1)), 0, most)
+
+
+def sampled_days(hub: Hub, service: Service, window: Window, days: int, seed: int, stream: int) -> Iterator[Curve]:
+    """Arrival curves in batches. A day's draws depend on the seed, the stream and its number, and on nothing else."""
+    for batch, first in enumerate(range(0, days, BATCH)):
+        delays, scale = draw(hub, seed, stream, batch)
+        yield arrival_curve(hub, service, window, delays[: days - first], scale[: days - first])
+
+
+class Estimate(NamedTuple):
+    """A mean over days, and its 95% confidence interval."""
+
+    mean: float
+    low: float
+    high: float
+
+
+def estimate(values: np.ndarray) -> Estimate:
+    """Wilson's interval for yes-or-no values, and Student's for any others."""
+    days, mean = len(values), float(values.mean())
+    if values.dtype == bool:
+        centre = (mean + _Z**2 / (2 * days)) / (1 + _Z**2 / days)
+        half = _Z * np.sqrt(mean * (1 - mean) / days + _Z**2 / (4 * days**2)) / (1 + _Z**2 / days)
+        return Estimate(mean, float(np.clip(centre - half, 0, mean)), float(np.clip(centre + half, mean, 1)))
+    half = _student(days - 1) * float(values.std(ddof=1)) / days**0.5 if days > 1 else np.inf
+    return Estimate(mean, mean - half, mean + half)
+
+
+def _student(freedom: int) -> float:
+    """The 97.5th percentile of Student's t, from Fisher's series, which is within 1% from 3 degrees of freedom."""
+    terms = (
+        (_Z**3 + _Z) / 4,
+        (5 * _Z**5 + 16 * _Z**3 + 3 * _Z) / 96,
+        (3 * _Z**7 + 19 * _Z**5 + 17 * _Z**3 - 15 * _Z) / 384,
+    )
+    return {1: 12.706, 2: 4.303}.get(freedom, _Z + sum(term / freedom**n for n, term in enumerate(terms, 1)))

@@ -1,0 +1,80 @@
+"""What if the trains are later, the estimates wrong, or the crowds larger?"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from urtlib.core.capacity import NOBODY
+from urtlib.core.hub import Hub
+from urtlib.trainwise.demand import arrival_curve
+from urtlib.trainwise.planning import ServiceTimetables
+from urtlib.trainwise.queue import Queue, Timetable
+from urtlib.trainwise.robust import with_margins
+from urtlib.trainwise.sampling import BATCH, JUDGING, estimate, sampled_days
+
+INPUTS = {
+    "transfer_share": 1,
+    "flow_control": 1,
+    "boarding_per_door_per_s": np.inf,
+    "walk_s": np.inf,
+    "load_on_arrival": np.inf,
+}
+"""The estimates to vary, and the most that each can be."""
+
+
+def gain_by_delay(hub: Hub, planned: ServiceTimetables, mean_delays_s: Sequence[float], seed: int = 0) -> pd.DataFrame:
+    """The mean wait that timing saves on an even headway: `mean_delay_s`, `timetable`, `gain_s` and its interval.
+
+    Every timetable has a margin in its dwells, so only timing differs. `robust` is planned again for each delay.
+    """
+    rows = []
+    for delay in mean_delays_s:
+        late = replace(hub, delays_s=None).varied("mean_delay_s", partial(_instead, delay))
+        days = next(sampled_days(late, planned.service, planned.window, BATCH, seed, JUDGING))
+        schedules = with_margins(late, planned, seed)
+        waits = {name: Queue(days, planned.service, *schedule).mean_wait_s for name, schedule in schedules.items()}
+        rows += [(delay, name, *estimate(waits["even"] - waits[name])) for name in ("best", "robust")]
+    return pd.DataFrame(rows, columns=["mean_delay_s", "timetable", "gain_s", "gain_s_low", "gain_s_high"])
+
+
+def swings(hub: Hub, planned: ServiceTimetables, timetable: Timetable, by: float, seed: int = 0) -> pd.DataFrame:
+    """The change in a timetable's mean wait (s) when each `input` is `lower` or `higher` by a share; largest first."""
+
+    def wait(world: Hub) -> float:
+        service = world.services[hub.services.index(planned.service)]
+        days = next(sampled_days(world, service, planned.window, BATCH, seed, JUDGING))
+        return float(Queue(days, service, timetable.departures_s, timetable.dwells_s).mean_wait_s.mean())
+
+    base = wait(hub)
+    rows: list[tuple[Any, ...]] = [
+        (key, *(wait(hub.varied(key, partial(_scaled, factor, most))) - base for factor in (1 - by, 1 + by)))
+        for key, most in INPUTS.items()
+    ]
+    rows.sort(key=lambda row: -max(abs(row[1]), abs(row[2])))
+    return pd.DataFrame(rows, columns=["input", "lower", "higher"])
+
+
+def headroom(hub: Hub, planned: ServiceTimetables, departures_s: np.ndarray, dwells_s: np.ndarray | None) -> float:
+    """The growth in transfers, as a share, at which some train first leaves someone behind on the scheduled day.
+
+    It is negative if that happens already. Without dwells, each is the longest allowed.
+    """
+    queue = Queue(planned.curve, planned.service, departures_s, dwells_s)
+    others = arrival_curve(hub, planned.service, planned.window, scale=0.0).at(departures_s)[0]
+    transfers, others = np.diff(queue.arrived[0, :-1] - others, prepend=0), np.diff(others, prepend=0)
+    if (others > queue.places + NOBODY).any():
+        return -1.0
+    busy = transfers > NOBODY
+    return float(np.min((queue.places - others)[busy] / transfers[busy], initial=np.inf)) - 1
+
+
+def _instead(new: float, _: float) -> float:
+    return new
+
+
+def _scaled(factor: float, most: float, value: float) -> float:
+    return min(value * factor, most)

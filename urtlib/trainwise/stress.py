@@ -1,0 +1,171 @@
+"""Run each timetable on the same sampled days."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from urtlib.core.errors import MAX_DAYS, InputError, count
+from urtlib.core.hub import Hub
+from urtlib.core.results import Result, number
+from urtlib.core.scenario import Service
+from urtlib.trainwise.demand import Curve
+from urtlib.trainwise.planning import Planning, ServiceTimetables
+from urtlib.trainwise.queue import Queue, Timetable, replay
+from urtlib.trainwise.robust import Schedule, with_margins
+from urtlib.trainwise.sampling import JUDGING, Estimate, estimate, sampled_days
+
+MEASURES = ("mean_wait_s", "p95_wait_s", "chance_left_behind", "chance_overflow")
+_PAIRS = (("best", "even"), *(("robust", rival) for rival in ("current", "even", "best", "even_with_margin")))
+ADVICE = {
+    "robust": "run the robust timetable",
+    "even_with_margin": "keep an even headway, with a margin in the dwells",
+    "current": "keep today's timetable",
+}
+_WORTHWHILE_S = 1  # a smaller gain in mean wait does not pay for an irregular timetable
+
+
+def simulate(days: Iterable[Curve], service: Service, schedules: Mapping[str, Schedule]) -> dict[str, pd.DataFrame]:
+    """For each schedule, a row a day with the `MEASURES`."""
+    batches: dict[str, list[pd.DataFrame]] = {name: [] for name in schedules}
+    for curve in days:
+        for name, schedule in schedules.items():
+            queue = Queue(curve, service, *schedule)
+            values = queue.mean_wait_s, queue.wait_percentile_s(0.95), queue.leaves_anyone, queue.overflows
+            batches[name].append(pd.DataFrame(dict(zip(MEASURES, values, strict=True))))
+    return {name: pd.concat(tables, ignore_index=True) for name, tables in batches.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class ServiceStress:
+    """One service's timetables on sampled days.
+
+    `timetables` holds `current`, `even`, `best`, `robust`, and `even_with_margin`, which has `even`'s times and
+    `robust`'s kind of dwells, each as it runs on the scheduled day. `days` has, for each, a row a sampled day.
+    """
+
+    name: str
+    timetables: dict[str, Timetable]
+    days: dict[str, pd.DataFrame] = field(repr=False)
+    planned: ServiceTimetables = field(repr=False)
+
+    def estimate(self, timetable: str, measure: str = "mean_wait_s") -> Estimate:
+        """A measure's mean over the days, with its 95% interval."""
+        return estimate(self.days[timetable][measure].to_numpy())
+
+    def difference(self, timetable: str, rival: str, measure: str = "mean_wait_s") -> Estimate:
+        """One timetable less another, paired day by day."""
+        return estimate(np.subtract(self.days[timetable][measure], self.days[rival][measure], dtype=float).to_numpy())
+
+    @property
+    def advised(self) -> str:
+        """What to run: `robust` if `timing_pays`, else `even_with_margin`; but `current` if that is as good."""
+        new = "robust" if self.timing_pays else "even_with_margin"
+        safer = any(self.difference(new, "current", measure).high < -0.01 for measure in MEASURES[2:])
+        return new if safer or self._gains(new, "current") else "current"
+
+    @property
+    def timing_pays(self) -> bool:
+        """Whether `robust` clearly gains on an even headway with the same margin in its dwells."""
+        return self._gains("robust", "even_with_margin")
+
+    def _gains(self, timetable: str, rival: str) -> bool:
+        gain = self.difference(rival, timetable)
+        return gain.low > 0 and gain.mean >= _WORTHWHILE_S
+
+
+@dataclass(frozen=True, repr=False)
+class Stress(Result):
+    """The `services` on `days` sampled days, and the `planning` for the scheduled day that they start from."""
+
+    services: tuple[ServiceStress, ...]
+    days: int
+    seed: int
+    planning: Planning
+    notes: tuple[str, ...] = ()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each service and timetable: each measure, and its interval in `_low` and `_high`."""
+        return pd.DataFrame(
+            {"service": s.name, "timetable": name} | _spread({m: s.estimate(name, m) for m in MEASURES})
+            for s in self.services
+            for name in s.timetables
+        )
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        """Like `table`, for one `timetable` less another (`against`), paired day by day."""
+        return pd.DataFrame(
+            {"service": s.name, "timetable": name, "against": rival}
+            | _spread({m: s.difference(name, rival, m) for m in MEASURES})
+            for s in self.services
+            for name, rival in _PAIRS
+        )
+
+    @property
+    def summary(self) -> str:
+        """What to run on each service."""
+        parts = []
+        for s in self.services:
+            wait, today = (number(s.estimate(name).mean, 1) for name in (s.advised, "current"))
+            against = f"; today {today} s" * (s.advised != "current")
+            parts.append(f"on {s.name}, {ADVICE[s.advised]} (mean wait {wait} s{against})")
+        return f"Judged on {count(self.days, 'sampled day')}: {'; '.join(parts)}."
+
+    def _content(self) -> dict[str, Any]:
+        def entry(s: ServiceStress, name: str) -> dict[str, Any]:
+            each = s.timetables[name]
+            estimates = {measure: s.estimate(name, measure) for measure in MEASURES}
+            return (
+                {"departures_s": each.departures_s, "dwells_s": each.dwells_s}
+                | {measure: value.mean for measure, value in estimates.items()}
+                | {f"{measure}_interval": value[1:] for measure, value in estimates.items()}
+            )
+
+        services = [
+            {"name": s.name, "advised": s.advised} | {name: entry(s, name) for name in s.timetables}
+            for s in self.services
+        ]
+        return {"days": self.days, "seed": self.seed, "services": services, "differences": self.differences}
+
+
+def _spread(estimates: Mapping[str, Estimate]) -> dict[str, float]:
+    ends = ("", "_low", "_high")
+    return {key + end: part for key, value in estimates.items() for end, part in zip(ends, value, strict=True)}
+
+
+def stress(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
+    """Add a robust timetable to each service of a planning, and judge all on days not used to choose it."""
+    if not 1 <= days <= MAX_DAYS or seed < 0:
+        raise InputError(f"--days must be from 1 to {MAX_DAYS:,}, and --seed 0 or more.")
+    services = []
+    for planned in planning.services:
+        margins = with_margins(hub, planned, seed)
+        timetables = planned.timetables | {
+            name: replay(planned.curve, planned.service, *margins[source])
+            for name, source in (("robust", "robust"), ("even_with_margin", "even"))
+        }
+        schedules = {name: Schedule(each.departures_s, each.dwells_s) for name, each in timetables.items()}
+        sample = sampled_days(hub, planned.service, planned.window, days, seed, JUDGING)
+        services.append(ServiceStress(planned.name, timetables, simulate(sample, planned.service, schedules), planned))
+    return Stress(tuple(services), days, seed, planning, (*planning.notes, uncertainty(hub)))
+
+
+def uncertainty(hub: Hub) -> str:
+    """A sentence on how the days vary, and which of that is assumed."""
+    options, assumed = hub.scenario.arrivals, {key for _, key, _ in hub.assumed}
+
+    def mark(key: str) -> str:
+        return " (assumed)" * (key in assumed)
+
+    late = f"trains are {options.mean_delay_s:g} s late on average{mark('mean_delay_s')}"
+    if hub.delays_s is not None:
+        late = f"delays are drawn from {len(hub.delays_s):,} observed ones, with a mean of {hub.delays_s.mean():.0f} s"
+    return (
+        f"On sampled days {late if hub.per_train else 'nothing is late, as the counts are by period'}, loads vary by "
+        f"{options.load_cv:.0%}{mark('load_cv')} and the transfer share by "
+        f"{options.transfer_share_cv:.0%}{mark('transfer_share_cv')}."
+    )
