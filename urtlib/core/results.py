@@ -25,6 +25,10 @@ def _digits(digits: int) -> Callable[[Any], str]:
     return lambda value: number(value, digits)
 
 
+def _spaced(name: str) -> str:
+    return name.replace("_", " ")
+
+
 _yes = {True: "yes", False: "no"}.__getitem__
 
 # A column that is not listed is headed by its name, and shown as text or as a whole number.
@@ -38,6 +42,8 @@ _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "fitness": ("Fitness", _digits(4)),
     "mean_wait_s": ("Mean wait (s)", _digits(1)),
     "p95_wait_s": ("95th-percentile wait (s)", number),
+    "timetable": ("Timetable", _spaced),
+    "against": ("Against", _spaced),
     "gain_s": ("Gain (s)", _digits(1)),
     "peak_platform": ("Platform peak", number),
     "left_behind": ("Left behind", number),
@@ -79,7 +85,7 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
 
 def is_numeric(cells: pd.Series) -> bool:
     """Whether a column of `readable` text should be aligned to the right."""
-    return bool(cells.str.fullmatch(r"[-+–∞\d.,%: ()to]*").all())
+    return bool(cells.str.fullmatch(r"[-+–→∞\d.,%: ()to]*").all())
 
 
 def to_html(table: pd.DataFrame, caption: str = "") -> str:

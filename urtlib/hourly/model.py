@@ -190,6 +190,14 @@ def today(period: Period) -> Plan:
     return evaluate(period, [(service.headway_s or np.inf, service.dwell_s) for service in period.services])
 
 
+def better_plans(period: Period, plan: Plan) -> int:
+    """How many feasible plans of a one-service period have a lower fitness than this one."""
+    (service,) = period.services
+    plans = every_plan(period, service)
+    fitness = period.mismatch(plans.capacity) + plans.cost
+    return int(((fitness < plan.fitness - 1e-12) & (excess(service, plans, None) == 0)).sum())
+
+
 def timetable(period: Period, service: Service, plan: ServicePlan) -> pd.DataFrame:
     """A row a train (Eq. 8, 14, 15): `departure_s`, `waiting`, `boarded`, `left_behind` and `load_factor`."""
     order, arriving = np.arange(plan.trains + 1), period.rate(service) * min(plan.headway_s, 1e9)

@@ -63,13 +63,11 @@ def leanest(period: Period, max_trains: int | None = None) -> Plan | None:
     return evaluate(period, choices, max_trains)
 
 
-def reweigh(period: Period, factors: tuple[float, ...] = (0.001, 0.01, 0.1, 1, 10, 100, 1000)) -> pd.DataFrame:
-    """The optimum when one of Eq. 24's weights is multiplied by a factor: `weight`, `factor`, `trains`, `plan`."""
-    rows = []
+def reweigh(period: Period, factors: tuple[float, ...] = (0.001, 0.01, 0.1, 1, 10, 100)) -> pd.DataFrame:
+    """The optimum, as "headway / dwell", with one of Eq. 24's weights (columns) multiplied by a factor (rows)."""
+    table = {"factor": [f"× {factor:g}" for factor in factors]}
     for weight in ("matching_weight", "waiting_weight", "stranding_weight"):
-        for factor in factors:
-            objective = period.objective.model_copy(update={weight: getattr(period.objective, weight) * factor})
-            plan = search(replace(period, objective=objective))[0]
-            words = ", ".join(f"{service.headway_s} / {service.dwell_s}" for service in plan.services)
-            rows.append({"weight": weight, "factor": factor, "trains": plan.trains, "plan": words})
-    return pd.DataFrame(rows)
+        changes = [{weight: getattr(period.objective, weight) * factor} for factor in factors]
+        plans = [search(replace(period, objective=period.objective.model_copy(update=each)))[0] for each in changes]
+        table[weight] = [", ".join(f"{s.headway_s} / {s.dwell_s}" for s in plan.services) for plan in plans]
+    return pd.DataFrame(table)

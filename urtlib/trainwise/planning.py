@@ -108,9 +108,10 @@ def stacked(timetables: Mapping[tuple[str, str], Timetable]) -> pd.DataFrame:
 
 @dataclass(frozen=True, repr=False)
 class Planning(Result):
-    """The timetables of each of the `services`."""
+    """The timetables of each of the `services`. `caveats` are the notes on what a plan misses or had to change."""
 
     services: tuple[ServiceTimetables, ...]
+    caveats: tuple[str, ...]
     notes: tuple[str, ...] = ()
 
     @property
@@ -150,7 +151,7 @@ def plan(hub: Hub, start_s: int | None, end_s: int | None, trains: int | str | N
         raise InputError(f"A step of {step_s} s cannot be used. Give a whole number of seconds, 1 or more.")
     if isinstance(trains, str) and trains != "enough":
         raise InputError(f"--trains is {trains!r}. Give a whole number, or enough.")
-    notes, services = list(hub.notes), []
+    notes, services = [], []
     if not hub.per_train:
         notes.append("The counts are by period and were spread evenly, so timing has little to gain.")
     for service in hub.services:
@@ -158,7 +159,7 @@ def plan(hub: Hub, start_s: int | None, end_s: int | None, trains: int | str | N
         window = Window(day.start_s if start_s is None else start_s, day.end_s if end_s is None else end_s)
         if window.end_s <= window.start_s:
             raise InputError(f"{service.name}: the window {span(*window)} is empty. Put --from before --to.")
-        services.append(_plan_service(hub, service, window, trains, int(step_s), notes))
+        services.append(plan_service(hub, service, window, trains, int(step_s), notes))
         notes += [f"{service.name}: {remark}" for remark in _remarks(services[-1])]
     for first, second in combinations(hub.services, 2):
         same_way = (first.gtfs, first.direction) == (second.gtfs, second.direction)
@@ -167,12 +168,13 @@ def plan(hub: Hub, start_s: int | None, end_s: int | None, trains: int | str | N
                 f"{first.name} and {second.name} share a platform but are planned apart, so their trains may clash. "
                 "To plan them as one, list the routes of both in one service."
             )
-    return Planning(tuple(services), (*notes, LEFT_OUT))
+    return Planning(tuple(services), tuple(notes), (*hub.notes, *notes, *map(_gains, services), LEFT_OUT))
 
 
-def _plan_service(
+def plan_service(
     hub: Hub, service: Service, window: Window, trains: int | str | None, step_s: int, notes: list[str]
 ) -> ServiceTimetables:
+    """Plan one service. If today's number of trains does not fit, say so in `notes`."""
     curve, today = arrival_curve(hub, service, window), todays_departures(hub, service, window)
     grid = Grid(curve, service, step_s)
     grid.check_size(len(today) if trains is None or isinstance(trains, str) else trains)
@@ -208,8 +210,11 @@ def _remarks(s: ServiceTimetables) -> list[str]:
         remarks.append(f"this many trains cannot keep the platform within platform_capacity; {remedy}.")
     if s.best.mean_wait_s > s.even.mean_wait_s + 0.05:
         remarks.append("best waits longer than even, which ignores the grid, the limits and riders elsewhere.")
+    return remarks
+
+
+def _gains(s: ServiceTimetables) -> str:
     gains = ", ".join(f"{number(gain, 1)} s from {cause}" for cause, gain in s.gains_s.items())
-    enough = f"; {fewest['first_train']} trains are the fewest with which everyone can board their first" * bool(
-        fewest["first_train"]
-    )
-    return [*remarks, f"the gain on today is {gains}{enough}."]
+    fewest = s.fewest_trains["first_train"]
+    enough = f"; with {fewest} trains, and no fewer, everyone can board their first" if fewest else ""
+    return f"{s.name}: the gain on today is {gains}{enough}."

@@ -12,7 +12,7 @@ from urtlib.core.hub import Hub
 from urtlib.core.results import Result, number
 from urtlib.core.scenario import Service
 from urtlib.trainwise.demand import Curve
-from urtlib.trainwise.planning import Planning, ServiceTimetables
+from urtlib.trainwise.planning import LEFT_OUT, Planning, ServiceTimetables
 from urtlib.trainwise.queue import Queue, Timetable, replay
 from urtlib.trainwise.robust import Schedule, with_margins
 from urtlib.trainwise.sampling import JUDGING, Estimate, estimate, sampled_days
@@ -141,17 +141,20 @@ def stress(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
     """Add a robust timetable to each service of a planning, and judge all on days not used to choose it."""
     if not 1 <= days <= MAX_DAYS or seed < 0:
         raise InputError(f"--days must be from 1 to {MAX_DAYS:,}, and --seed 0 or more.")
-    services = []
-    for planned in planning.services:
-        margins = with_margins(hub, planned, seed)
-        timetables = planned.timetables | {
-            name: replay(planned.curve, planned.service, *margins[source])
-            for name, source in (("robust", "robust"), ("even_with_margin", "even"))
-        }
-        schedules = {name: Schedule(each.departures_s, each.dwells_s) for name, each in timetables.items()}
-        sample = sampled_days(hub, planned.service, planned.window, days, seed, JUDGING)
-        services.append(ServiceStress(planned.name, timetables, simulate(sample, planned.service, schedules), planned))
-    return Stress(tuple(services), days, seed, planning, (*planning.notes, uncertainty(hub)))
+    services = tuple(stress_service(hub, planned, days, seed) for planned in planning.services)
+    return Stress(services, days, seed, planning, (*hub.notes, *planning.caveats, uncertainty(hub), LEFT_OUT))
+
+
+def stress_service(hub: Hub, planned: ServiceTimetables, days: int, seed: int) -> ServiceStress:
+    """The same for one service."""
+    margins = with_margins(hub, planned, seed)
+    timetables = planned.timetables | {
+        name: replay(planned.curve, planned.service, *margins[source])
+        for name, source in (("robust", "robust"), ("even_with_margin", "even"))
+    }
+    schedules = {name: Schedule(each.departures_s, each.dwells_s) for name, each in timetables.items()}
+    sample = sampled_days(hub, planned.service, planned.window, days, seed, JUDGING)
+    return ServiceStress(planned.name, timetables, simulate(sample, planned.service, schedules), planned)
 
 
 def uncertainty(hub: Hub) -> str:

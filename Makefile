@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: book test lint baselines benchmarks
+
+book: .venv/.book
+	$(BIN)/urt book $(SCENARIO)
+
+test: .venv/.dev
+	$(BIN)/pytest -n 2 --dist loadscope
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+baselines: .venv/.dev
+	$(BIN)/python -m tests.baselines
+
+benchmarks: .venv/.dev
+	for name in hourly reading timetable gtfs stress book; do $(BIN)/python -m benchmarks.$$name || exit; done
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.book: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
+	touch $@
+
+.venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
+	touch $@ .venv/.book

@@ -1,0 +1,34 @@
+# `urt book` gathers notebooks/ and book/ into one flat folder, and builds that with these settings.
+title: Clearing the hub
+author: The urtlib developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, .venv, files]
+
+execute:
+  execute_notebooks: "off" # papermill has done it
+  stderr_output: remove
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [references.bib]
+
+sphinx:
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon]
+  config:
+    mathjax_path: tex-svg-full.js
+    mathjax3_config:
+      options: { enableMenu: false }
+    nb_render_markdown_format: myst
+    myst_heading_anchors: 2
+    smartquotes: false
+    numfig: false
+    html_copy_source: false
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    html_theme_options:
+      use_download_button: false
+      use_fullscreen_button: false
+      search_bar_text: Search this book

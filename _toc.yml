@@ -1,0 +1,37 @@
+format: jb-book
+root: index
+parts:
+  - caption: Hour by hour
+    numbered: 1
+    chapters:
+      - file: 01-demand
+      - file: 02-capacity
+      - file: 03-matching
+      - file: 04-model
+      - file: 05-genetic
+      - file: 06-comparison
+      - file: 07-optimum
+      - file: 08-ledger
+  - caption: Train by train
+    numbered: 1
+    chapters:
+      - file: 09-trains
+      - file: 10-stress
+  - caption: Try it
+    chapters:
+      - file: 11-explorer
+      - file: own-hub
+      - file: gtfs
+      - file: publishing
+  - caption: Reference
+    chapters:
+      - file: glossary
+      - file: scenario
+      - file: reading
+      - file: commands
+      - file: api
+      - file: methods
+      - file: data
+      - file: benchmarks
+      - file: downloads
+      - file: bibliography

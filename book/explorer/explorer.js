@@ -1,0 +1,137 @@
+// The hourly model of urtlib/hourly/model.py. `data` is the scenario's period; a browser test keeps the two equal.
+const form = document.getElementById("explorer");
+const part = (id) => form.querySelector(`#${id}`);
+const weights = data.objective, T = data.length_s;
+const sum = (values) => values.reduce((a, b) => a + b, 0);
+const written = (value, digits = 0) =>
+  Number.isFinite(value) ? value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }) : "∞";
+const clamp = (value, [low, high]) => Math.min(Math.max(value, low), high);
+
+// What the sliders hold. A service with no trains today starts at its longest headway.
+const state = { passengers: data.passengers, selected: data.selected };
+const services = data.services.map((s) => ({ ...s, headway: s.headway_s ?? s.headway_range_s[1], dwell: s.dwell_s }));
+
+function outcome(s, headway, dwell) {
+  const transfers = state.passengers * data.transfer_share * s.share;
+  const rate = transfers / T + s.other_passengers_per_s;
+  const room = s.train_capacity * (s.max_load_factor - s.load_on_arrival) + s.alighting_per_train;
+  const doors = s.doors * s.boarding_per_door_per_s * Math.max(dwell - s.door_time_s, 0);
+  const places = Math.min(room, doors) * (1 - s.flow_control);
+  const trains = Math.max(Math.floor(T / headway + 1e-9), 1), growth = rate * headway - places, first = s.initial_queue;
+  const leaving = growth < 0 ? Math.min(Math.floor(first / -growth), trains) : trains;
+  const meanStranded = (leaving * first + (growth * leaving * (leaving + 1)) / 2) / trains;
+  const peak = Math.max(first, first + (trains - 1) * growth) + rate * headway;
+  return {
+    transfers, rate, meanStranded, peak,
+    capacity: (places * T) / headway,
+    wait: headway / 2 + (rate ? meanStranded / rate : 0),
+    stranded: Math.max(first + trains * growth, 0),
+    excess: Math.max(peak - (s.platform_capacity ?? Infinity) - 1e-6, 0),
+  };
+}
+
+function evaluate(headway, dwell) {
+  const all = services.map((s, n) => (n === state.selected ? outcome(s, headway, dwell) : outcome(s, s.headway, s.dwell)));
+  const total = (key) => sum(all.map((each) => each[key]));
+  const degree = total("transfers") ? total("transfers") / total("capacity") : 0;
+  const wait = total("rate") ? sum(all.map((each) => each.rate * each.wait)) / total("rate") : total("wait") / all.length;
+  const fitness = (weights.matching_weight && weights.matching_weight * Math.abs(degree - weights.target))
+    + weights.waiting_weight * wait + (weights.stranding_weight * total("meanStranded")) / all.length;
+  const { peak, excess } = all[state.selected];
+  return { headway, dwell, degree, wait, fitness, peak, excess, stranded: total("stranded") };
+}
+
+// The map changes with everything but the selected service's own headway and dwell.
+let map;
+function survey() {
+  const s = services[state.selected], [h0, h1] = s.headway_range_s, [d0, d1] = s.dwell_range_s, plans = [];
+  for (let dwell = d1; dwell >= d0; dwell--) for (let headway = h0; headway <= h1; headway++) plans.push(evaluate(headway, dwell));
+  const best = plans.reduce((a, b) => ((Math.abs(a.excess - b.excess) > 1e-6 ? b.excess < a.excess : b.fitness <= a.fitness) ? b : a));
+  const level = (plan) => Math.log(clamp(plan.fitness, [1e-3, 1e4]));
+  const low = plans.reduce((a, b) => Math.min(a, level(b)), Infinity), high = plans.reduce((a, b) => Math.max(a, level(b)), low + 1);
+  const image = new ImageData(h1 - h0 + 1, d1 - d0 + 1);
+  plans.forEach((plan, n) => {
+    const light = 1 - (level(plan) - low) / (high - low), veil = plan.excess && (plan.headway + plan.dwell * 3) % 12 < 3;
+    image.data.set([254 * light, 34 + 198 * light, 78 + 130 * light * (1 - light) - 22 * light, veil ? 110 : 255], 4 * n);
+  });
+  const picture = Object.assign(document.createElement("canvas"), { width: image.width, height: image.height });
+  picture.getContext("2d").putImageData(image, 0, 0);
+  const marks = [["●", best.excess ? "Least overflow" : "Optimum", best.headway, best.dwell, "#0072B2"]];
+  if (s.headway_s) marks.unshift(["■", "Today", s.headway_s, s.dwell_s, "#D55E00"]);
+  if (data.paper) marks.push(["▲", "The paper's plan", ...data.paper, "#CC79A7"]);
+  map = { picture, marks };
+  part("marks").replaceChildren(...marks.flatMap(([sign, name, headway, dwell, colour]) => {
+    const button = Object.assign(document.createElement("button"), { type: "button" });
+    const symbol = Object.assign(document.createElement("span"), { textContent: sign, ariaHidden: true, style: `color: ${colour}` });
+    button.append(symbol, ` ${name}: ${written(headway)} s / ${written(dwell)} s`);
+    button.onclick = () => { Object.assign(s, { headway, dwell }); show(); };
+    return [button, " "];
+  }));
+}
+
+function draw(s) {
+  const pen = form.querySelector("canvas").getContext("2d"), [left, right, top, bottom] = [95, 670, 25, 550];
+  const scale = (id, from, to) => (value) => from + ((to - from) * (value - part(id).min + 0.5)) / (part(id).max - part(id).min + 1);
+  const x = scale("headway", left, right), y = scale("dwell", bottom, top), [h0, h1] = s.headway_range_s, [d0, d1] = s.dwell_range_s;
+  pen.reset();
+  Object.assign(pen, { imageSmoothingEnabled: false, font: "26px sans-serif", textAlign: "center", textBaseline: "middle" });
+  pen.drawImage(map.picture, x(h0 - 0.5), y(d1 + 0.5), x(h1 + 0.5) - x(h0 - 0.5), y(d0 - 0.5) - y(d1 + 0.5));
+  for (const share of [0, 0.25, 0.5, 0.75, 1]) {
+    const headway = Math.round(h0 + share * (h1 - h0)), dwell = Math.round(d0 + share * (d1 - d0));
+    pen.fillText(headway, x(headway), bottom + 28);
+    pen.fillText(dwell, left - 34, y(dwell));
+  }
+  pen.fillText("Headway (s)", (left + right) / 2, bottom + 66);
+  pen.rotate(-Math.PI / 2);
+  pen.fillText("Dwell (s)", -(top + bottom) / 2, 20);
+  pen.resetTransform();
+  Object.assign(pen, { font: "34px sans-serif", strokeStyle: "#fff", lineWidth: 6 });
+  for (const [sign, , headway, dwell, colour] of [...map.marks, ["+", "", s.headway, s.dwell, "#000"]]) {
+    pen.fillStyle = colour;
+    pen.strokeText(sign, x(headway), y(dwell));
+    pen.fillText(sign, x(headway), y(dwell));
+  }
+}
+
+function show() {
+  const s = services[state.selected], plan = evaluate(s.headway, s.dwell);
+  const sliders = {
+    headway: [s.headway, `${written(s.headway)} s`], dwell: [s.dwell, `${written(s.dwell)} s`],
+    passengers: [state.passengers, written(state.passengers)], flow: [s.flow_control, `${written(100 * s.flow_control)}%`],
+  };
+  for (const [id, [value, words]] of Object.entries(sliders)) {
+    Object.assign(part(id), { value, ariaValueText: words });
+    part(id).labels[0].lastChild.textContent = words;
+  }
+  const readings = {
+    degree: written(plan.degree, 3), grade: data.grades[data.grade_edges.filter((edge) => plan.degree > edge + 1e-12).length],
+    wait: written(plan.wait, 1), stranded: written(plan.stranded), fitness: written(plan.fitness, 4),
+    peak: written(plan.peak) + (plan.excess ? ", over capacity" : ""),
+  };
+  for (const [id, words] of Object.entries(readings)) part(id).textContent = words;
+  draw(s);
+}
+
+function select() {
+  const s = services[state.selected];
+  for (const [id, range, now] of [["headway", s.headway_range_s, s.headway_s], ["dwell", s.dwell_range_s, s.dwell_s]]) {
+    Object.assign(part(id), { min: Math.floor(Math.min(range[0], now ?? Infinity)), max: Math.ceil(Math.max(range[1], now ?? 0)) });
+  }
+  survey();
+  show();
+}
+
+part("service").append(...services.map((s, n) => new Option(s.name, n, false, n === state.selected)));
+part("service").parentElement.hidden = services.length < 2;
+Object.assign(part("passengers"), { min: 0, max: Math.max(Math.ceil(2 * data.passengers), 1000) });
+form.onsubmit = () => false;
+form.oninput = ({ target: { id, value } }) => {
+  if (id === "headway" || id === "dwell") {
+    services[state.selected][id] = Number(value);
+    return show();
+  }
+  if (id === "flow") services[state.selected].flow_control = Number(value);
+  else state[id === "service" ? "selected" : id] = Number(value);
+  select();
+};
+select();

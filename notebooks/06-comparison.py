@@ -1,0 +1,91 @@
+# %% [markdown]
+# # What does a new plan change?
+#
+# A score is not something that a passenger feels. Here two plans stand side by side, train by train.
+
+# %% tags=["parameters"]
+scenario = ""  # a scenario file; empty for the bundled case
+
+# %%
+from urtlib.book import page
+from urtlib.book.case import Case
+from urtlib.book.page import say, text
+from urtlib.core.results import number
+from urtlib.figures import hourly
+from urtlib.hourly.model import timetable
+from urtlib.hourly.optimisation import compare
+from urtlib.paper import published
+
+case = Case(scenario)
+period, service, before = case.period, case.service, case.choice.current
+name, after = "best", case.choice.best
+
+# %% tags=["paper"]
+if case.is_paper:
+    name, after = "paper", published.plans(period)["optimal"]
+
+# %% [markdown]
+# ## Two timetables
+#
+# Train $j$ leaves $j$ headways after the period's start. It takes $\min(W_j, c)$ people, so its load factor is
+#
+# $$
+# \frac{\max(C\alpha - D,\, 0) + \min(W_j,\, c)}{C}.
+# $$
+
+# %%
+say(
+    f"In {case.when}, today's plan runs {page.runs(before)}.",
+    f"{'The plan that the paper advises' if case.is_paper else 'The plan with the best fitness'} runs {page.runs(after)}.",
+)
+page.figure(
+    hourly.timetables(period, case.which, {"current": before, name: after}),
+    f"Each bar is a departure of {service.name}{case.synthetic}: how full it leaves, and whom it leaves behind. Compare the paper's Figures 8 and 9.",
+)
+
+# %%
+page.table(
+    compare({"current": before, name: after}),
+    "The two plans, by the model of the last two chapters.",
+    download="comparison",
+)
+say(
+    "A train can leave people behind without being full: its doors close first, or flow control keeps the room for others."
+    * (before.stranded > 0.5)
+)
+
+# %% [markdown] tags=["paper"]
+# ## Against Table 11
+
+# %% tags=["paper"]
+if case.is_paper:
+    printed = published.table(11)
+    page.table(published.beside_ours(period), "The paper's Table 11, and the same indicators as we compute them.")
+    say(
+        f"""For the new plan we agree on the trains, the wait and the empty platform, and nearly on the rest. For today's
+        plan we find a mean wait of {number(before.mean_wait_s)} s, not {number(printed.mean_wait_s[0])} s. So the gain is,
+        if anything, larger than the paper claims. But its plan gathers {number(after.services[0].peak_platform)} people
+        before each train, on a platform that it limits to {number(service.platform_capacity)}."""
+    )
+
+# %% [markdown]
+# ## What we learned
+
+# %%
+say(
+    f"""The new plan takes the mean wait from {number(before.mean_wait_s)} s to {number(after.mean_wait_s)} s, and the
+    stranded from {number(before.stranded)} to {number(after.stranded)}. It runs {after.trains} trains in the period,
+    against {before.trains} today.""",
+    f"It is not feasible: {text(page.listed(after.limits))}." * (not after.feasible),
+)
+
+# %% [markdown]
+# ## Exercise
+#
+# Under today's plan, how many trains find more people waiting than the platform can safely hold?
+
+# %% tags=["solution"]
+trains = timetable(period, service, before.services[case.which])
+say(
+    f"On {text(service.name)}, $W_j > E$ for {(trains.waiting > service.platform_capacity).sum()} of {len(trains)} trains."
+)

@@ -1,0 +1,42 @@
+"""`make baselines`: rewrite everything that the regression tests compare with. Review the diff before committing."""
+
+import base64
+from concurrent.futures import ThreadPoolExecutor
+
+import jupytext
+import nbformat
+
+import urtlib
+from urtlib.book import notebooks
+from urtlib.core.bundle import DATA, ROOT
+from urtlib.paper import ledger, published
+from urtlib.paper.synthetic import synthetic_day
+
+
+def derived_tables():
+    tables = {
+        "synthetic-day.csv": synthetic_day(),
+        "hourly-passengers.csv": published.table(7)[["period", "passengers"]],
+    }
+    return {name: table.to_csv(index=False, lineterminator="\n") for name, table in tables.items()}
+
+
+def refresh_notebook(source):
+    notebook = notebooks.execute(jupytext.read(source), {})
+    notebooks.take_downloads(notebook)
+    nbformat.write(notebook, source.with_suffix(".ipynb"))
+    print("Wrote", source.with_suffix(".ipynb").name)
+
+
+if __name__ == "__main__":
+    for name, text in derived_tables().items():
+        (DATA / "derived" / name).write_text(text, "utf-8")
+    ledger.RECORD.write_text(urtlib.verify().record(), "utf-8")
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(refresh_notebook, sorted((ROOT / "notebooks").glob("*.py"))))
+    # The README shows the book's own figure of cumulative arrivals.
+    chapter = nbformat.read(ROOT / "notebooks" / "09-trains.ipynb", 4)
+    images = (
+        out.data["image/png"] for cell in chapter.cells for out in cell.get("outputs", []) if "image/png" in out.data
+    )
+    (ROOT / "book" / "_static" / "readme.png").write_bytes(base64.b64decode(next(images)))

@@ -1,0 +1,30 @@
+"""The explorer: the hourly model in the reader's browser, started from a scenario's values."""
+
+import json
+from collections.abc import Mapping
+
+from IPython.display import display
+
+from urtlib.core.bundle import ROOT
+from urtlib.core.results import jsonable
+from urtlib.core.scenario import Values
+from urtlib.hourly.matching import GRADE_EDGES, GRADES
+from urtlib.hourly.model import Period, Plan
+
+
+def explorer(period: Period, which: int, paper: Plan | None = None) -> None:
+    """Show the explorer for a period, with one service selected and, if given, the paper's plan marked."""
+    data: Mapping[str, object] = {
+        "length_s": period.length_s,
+        "passengers": period.passengers,
+        "transfer_share": period.transfer_share,
+        "objective": period.objective.model_dump(),
+        "services": [service.model_dump(include={"name", *Values.model_fields}) for service in period.services],
+        "selected": which,
+        "paper": paper and (paper.services[which].headway_s, paper.services[which].dwell_s),
+        "grade_edges": GRADE_EDGES,
+        "grades": GRADES,
+    }
+    form, script = ((ROOT / "book" / "explorer" / name).read_text("utf-8") for name in ("form.html", "explorer.js"))
+    values = json.dumps(jsonable(data)).replace("<", "\\u003c")
+    display({"text/html": f"{form}<script>\n{{\nconst data = {values};\n{script}}}\n</script>"}, raw=True)

@@ -1,0 +1,1 @@
+"""Matplotlib figures in one style. Each function takes results and returns a Figure."""
