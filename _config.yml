@@ -15,8 +15,22 @@ parse:
 bibtex_bibfiles: [references.bib]
 
 sphinx:
-  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon]
   config:
+    # Jupyter Book's own list, less what the book does not use. Thebe's script fails on load.
+    extensions:
+      - myst_nb
+      - jupyter_book
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx_book_theme
+      - sphinx_comments # inert, but Jupyter Book always configures it
+      - sphinx_copybutton
+      - sphinx_design
+      - sphinx_external_toc
+      - sphinx_multitoc_numbering
+      - sphinxcontrib.bibtex
+    bibtex_default_style: plain
+    html_context: { default_mode: auto }
     mathjax_path: tex-svg-full.js
     mathjax3_config:
       options: { enableMenu: false }
@@ -29,6 +43,8 @@ sphinx:
     autodoc_typehints: none
     napoleon_use_ivar: true
     html_theme_options:
+      navbar_persistent: []
+      home_page_in_toc: true
       use_download_button: false
       use_fullscreen_button: false
       search_bar_text: Search this book

@@ -24,11 +24,11 @@ periods, options = case.matching.periods, case.hub.scenario.arrivals
 # %% [markdown]
 # ## Through the day
 #
-# If $g$ trains arrive in a period, and train $a$ sets down $F_a$ passengers, the period's arrivals are their sum.
+# A period's arrivals $F$ are the sum of what its $g$ trains set down.
 # Only a share $k_r$, the **transfer share**, goes on by metro:
 #
 # $$
-# F = \sum_{a=1}^{g} F_a, \qquad \text{transfers} = k_r F.
+# F = F_1 + F_2 + \dots + F_g, \qquad \text{transfers} = k_r F.
 # $$
 
 # %%

@@ -46,7 +46,7 @@ page.figure(
 # %%
 page.table(
     compare({"current": before, name: after}),
-    "The two plans, by the model of the last two chapters.",
+    "The two plans, in the hourly model.",
     download="comparison",
 )
 say(
@@ -76,7 +76,7 @@ say(
     f"""The new plan takes the mean wait from {number(before.mean_wait_s)} s to {number(after.mean_wait_s)} s, and the
     stranded from {number(before.stranded)} to {number(after.stranded)}. It runs {after.trains} trains in the period,
     against {before.trains} today.""",
-    f"It is not feasible: {text(page.listed(after.limits))}." * (not after.feasible),
+    f"It is not feasible: {text(page.listed(after.limits))}." * (not after.feasible and not case.is_paper),
 )
 
 # %% [markdown]

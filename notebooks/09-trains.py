@@ -46,10 +46,11 @@ if case.is_paper:
 # - **best** leaves as few people as possible at the end, then keeps the platform within its capacity if that can be
 #   done, and then has the least waiting. [The search](methods.md#the-timetable-search) is exact on its grid of times.
 #
-# In *even* and *best*, each dwell is the shortest that boards that train's passengers.
+# In *even* and *best*, each dwell is the shortest that boards that train's passengers. Both run today's number of
+# trains, with more only if it takes more to carry everyone within the platform's capacity.
 
 # %% tags=["teach"]
-planning = urtlib.plan(hub, trains="enough")  # today's trains, and more only if they are needed
+planning = urtlib.plan(hub, trains="enough")
 
 # %%
 planned = planning.services[case.which]

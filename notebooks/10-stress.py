@@ -118,6 +118,9 @@ page.bullets(
     for s in stressed.services
 )
 
+# %%
+page.bullets(text(caveat) for caveat in stressed.caveats if caveat not in stressed.planning.caveats)
+
 # %% [markdown]
 # ## Exercise
 #

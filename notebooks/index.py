@@ -32,7 +32,7 @@ stressed = None if case.obstacle else stress(case.by_train, case.planning, days=
 # :class: urt-diagram
 # ```
 #
-# Zhou, Song, Xu and Ji {cite}`zhou2020` proposed a way to set both, and tried it at Shanghai Hongqiao. This book
+# Zhou, Song, Xu and Ji [(2020)](bibliography.md) proposed a way to set both, and tried it at Shanghai Hongqiao. This book
 # rebuilds their method from the published inputs, checks each number, and goes on to plan train by train. Every
 # result is computed when the book is built, and you can [build it for your own hub](own-hub.md).
 #
@@ -138,5 +138,5 @@ if not case.is_paper:
 if not case.is_paper:
     if case.hub.assumed:
         page.table(answer.assumptions(case.hub), "Values that are assumed, not measured. Check these first.")
-    remarks = [*(case.planning.caveats if stressed else ()), uncertainty(case.hub), LEFT_OUT]
+    remarks = [*(stressed.caveats if stressed else ()), uncertainty(case.hub), LEFT_OUT]
     page.bullets(map(text, [*case.hub.notes, *remarks]))

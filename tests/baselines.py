@@ -34,9 +34,9 @@ if __name__ == "__main__":
     ledger.RECORD.write_text(urtlib.verify().record(), "utf-8")
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(refresh_notebook, sorted((ROOT / "notebooks").glob("*.py"))))
-    # The README shows the book's own figure of cumulative arrivals.
+    # The README shows the book's own figure of the platform through the day.
     chapter = nbformat.read(ROOT / "notebooks" / "09-trains.ipynb", 4)
     images = (
         out.data["image/png"] for cell in chapter.cells for out in cell.get("outputs", []) if "image/png" in out.data
     )
-    (ROOT / "book" / "_static" / "readme.png").write_bytes(base64.b64decode(next(images)))
+    (ROOT / "book" / "_static" / "readme.png").write_bytes(base64.b64decode(list(images)[2]))

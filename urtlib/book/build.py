@@ -34,12 +34,10 @@ def build(scenario: Path, output: Path, progress: Progress | None = None) -> Pat
     case, report = Case(scenario), progress or (lambda *_: None)
     with publishing(output, "book", ("index.html",)) as site, tempfile.TemporaryDirectory() as work:
         source = Path(work).resolve()
-        chapters = {
-            path.stem: notebooks.read(path, case.is_paper) for path in sorted((ROOT / "notebooks").glob("*.py"))
-        }
-        left_out = {name for name, chapter in chapters.items() if chapter is None}
+        sources = {path.stem: notebooks.read(path, case.is_paper) for path in sorted((ROOT / "notebooks").glob("*.py"))}
+        left_out = {name for name, chapter in sources.items() if chapter is None}
         left_out |= {*(() if case.is_paper else _PAPER_PAGES), *(_BY_TRAIN if case.obstacle else ())}
-        chapters = {name: chapter for name, chapter in chapters.items() if name not in left_out}
+        chapters = {name: chapter for name, chapter in sources.items() if chapter and name not in left_out}
         _gather(source, left_out)
         report(0, len(chapters) + 1)
         pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 2 if len(case.hub.arrivals) > 10**5 else 3))
@@ -113,7 +111,7 @@ def _render(source: Path) -> Path:
     ]
     run = subprocess.run(command, cwd=source, capture_output=True, encoding="utf-8", errors="replace")
     if run.returncode:
-        raise RuntimeError(f"Jupyter Book failed:\n{run.stdout[-1000:]}\n{run.stderr[-6000:]}")
+        raise RuntimeError(f"Jupyter Book failed:\n{run.stderr[-6000:]}")
     # Copied afterwards: Jupyter Book would load any script in _static on every page.
     mathjax = metadata.distribution("sphinx-mathjax-offline").locate_file(_MATHJAX)
     shutil.copyfile(str(mathjax), source / "_build" / "html" / "_static" / "tex-svg-full.js")

@@ -1,7 +1,7 @@
 """Execute a chapter, and turn the result into a page.
 
 Cell tags: `paper` cells appear only in the paper's book and `hub` cells only in others; a chapter whose first cell is
-tagged `paper` is left out whole. `teach` keeps a cell's code open, and `solution` folds the cell away.
+tagged `paper` is left out whole. `teach` keeps a cell's code open, and `solution` folds its output away.
 """
 
 import copy
@@ -29,7 +29,7 @@ class _ThisPython(AsyncKernelManager):
 
 
 def read(path: Path, is_paper: bool) -> NotebookNode | None:
-    """A chapter's source, without the cells that are for the other kind of book; None if it has no place in this one."""
+    """A chapter's source, without the cells for the other kind of book; None if it has no place in this one."""
     notebook, unwanted = jupytext.read(path), "hub" if is_paper else "paper"
     if unwanted in _tags(notebook.cells[0]):
         return None
@@ -75,7 +75,7 @@ def as_page(notebook: NotebookNode) -> NotebookNode:
         cell.metadata["mystnb"] = {"code_prompt_show": "Code", "code_prompt_hide": "Code"}
         if "solution" in tags:
             cell.metadata["mystnb"] = {"code_prompt_show": "Solution", "code_prompt_hide": "Solution"}
-            tags.append("hide-cell")
+            tags += ["remove-input", "hide-output"]
         elif "teach" not in tags:
             prose = all("text/markdown" in output.data for output in shown)
             tags.append("remove-cell" if not shown else "remove-input" if prose else "hide-input")

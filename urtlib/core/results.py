@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import asdict, is_dataclass
@@ -54,8 +55,8 @@ _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "missed_a_train": ("Miss a train", number),
     "missed_two": ("Miss two or more", number),
     "riders_wait_h": ("Wait elsewhere on the line (h)", _digits(1)),
-    "chance_left_behind": ("Chance anyone is left behind", "{:z.0%}".format),
-    "chance_overflow": ("Chance the platform overflows", "{:z.0%}".format),
+    "chance_left_behind": ("Chance anyone is left behind", "{:z.1%}".format),
+    "chance_overflow": ("Chance the platform overflows", "{:z.1%}".format),
     "mean_delay_s": ("Mean delay (s)", number),
     "growth": ("Growth", lambda value: "no limit" if math.isinf(value) else f"{value:+z.0%}"),
 }
@@ -67,11 +68,13 @@ def heading(column: str) -> str:
 
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
-    """The table as text under plain headings. Empty columns go, and `x_low` and `x_high` follow `x` in brackets."""
+    """The table as text under plain headings. Columns that say nothing go; `x_low` and `x_high` follow `x`."""
     text = {}
     for column in table:
         values = table[column]
         if column == "end_s" or column.endswith(("_low", "_high")) or not (values.notna() & (values != "")).any():
+            continue
+        if column == "service" and values.nunique() == 1:
             continue
         plain = _yes if values.dtype == bool else number if values.dtype.kind in "iuf" else str
         write = _COLUMNS[column][1] if column in _COLUMNS else plain
@@ -88,20 +91,34 @@ def is_numeric(cells: pd.Series) -> bool:
     return bool(cells.str.fullmatch(r"[-+–→∞\d.,%: ()to]*").all())
 
 
+def grouped(text: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    """`readable` rows under the name of their service, where that saves repeating it; else under no name."""
+    if "Service" not in text.columns[:1] or text.Service.is_unique:
+        return [("", text)]
+    return [(name, rows.drop(columns="Service")) for name, rows in text.groupby("Service", sort=False)]
+
+
 def to_html(table: pd.DataFrame, caption: str = "") -> str:
     """The whole table as HTML in which all text stays text."""
     text = readable(table)
-    numeric = [is_numeric(text[column]) for column in text]
+    groups = grouped(text)
+    numeric = [is_numeric(text[column]) for column in groups[0][1]]
 
     def row(tag: str, cells: Any) -> str:
-        tags = [f'{tag} class="number"' if right else tag for right in numeric]
-        return "".join(f"<{start}>{html.escape(cell)}</{tag}>" for start, cell in zip(tags, cells, strict=False))
+        parts = []
+        for cell, right in zip(map(html.escape, cells), numeric, strict=True):
+            cell = re.sub(r" (\(.* to .*\))", r" <small>\1</small>", cell) if right else cell  # an interval
+            parts.append(f'<{tag} class="number">{cell}</{tag}>' if right else f"<{tag}>{cell}</{tag}>")
+        return f"<tr>{''.join(parts)}</tr>\n"
 
-    body = "".join(f"<tr>{row('td', cells)}</tr>\n" for cells in text.to_numpy())
+    body = ""
+    for name, rows in groups:
+        body += f'<tr><th colspan="{len(numeric)}">{html.escape(name)}</th></tr>\n' * bool(name)
+        body += "".join(row("td", cells) for cells in rows.to_numpy())
     return (
         '<div class="urt-table tex2jax_ignore mathjax_ignore" tabindex="0">'
         + (f'<p class="urt-caption">{html.escape(caption)}</p>' if caption else "")
-        + f"<table>\n<thead><tr>{row('th', text.columns)}</tr></thead>\n<tbody>\n{body}</tbody></table></div>"
+        + f"<table>\n<thead>{row('th', groups[0][1].columns)}</thead>\n<tbody>\n{body}</tbody></table></div>"
     )
 
 

@@ -10,7 +10,20 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from urtlib.core.scenario import Service
-from urtlib.figures.style import BLUE, GREY, LOOKS, ORANGE, RED, SKY, canvas, clock_axis, count_axis, legend, title
+from urtlib.figures.style import (
+    BLUE,
+    GREY,
+    LOOKS,
+    ORANGE,
+    RED,
+    SKY,
+    canvas,
+    clock_axis,
+    count_axis,
+    legend,
+    mark,
+    title,
+)
 from urtlib.hourly.ga import Evolution, chromosome, gene_bits
 from urtlib.hourly.model import Period, Plan, ServicePlan, every_plan, excess, outcome, timetable
 
@@ -108,7 +121,7 @@ def convergence(evolution: Evolution, optimum: Plan) -> Figure:
     axes.axhline(np.clip(optimum.fitness, 1e-3, 1e4), color="black", linestyle="--", linewidth=1, label="Exact optimum")
     axes.set(yscale="log", xlabel="Generation", ylabel="Fitness (log scale)")
     _plain_log(axes.yaxis)
-    return legend(figure)
+    return legend(figure, 2)
 
 
 def timetables(period: Period, which: int, plans: Mapping[str, Plan]) -> Figure:
@@ -141,7 +154,7 @@ def tradeoff(period: Period, which: int, curve: pd.DataFrame, marks: Mapping[str
             axes.plot(hourly, curve.mean_wait_s.where(rows), **look)
     for name, plan in marks.items():
         point = plan.services[which]
-        axes.plot(3600 / point.headway_s, point.mean_wait_s, linestyle="", label=_label(name, point), **LOOKS[name])
+        mark(axes, 3600 / point.headway_s, point.mean_wait_s, 1.5 * curve.mean_wait_s.max(), _label(name, point), name)
     axes.set_xlabel("Trains an hour")
     count_axis(axes, "Mean wait (s)")
     title(axes, period.services[which].name)

@@ -94,6 +94,13 @@ def count_axis(axes: Axes, label: str) -> None:
     axes.set_ylabel(label)
 
 
+def mark(axes: Axes, x: float, wait_s: float, ceiling_s: float, label: str, look: str) -> None:
+    """Mark a plan's mean wait. One far above the rest is drawn at the ceiling, with its value."""
+    axes.plot(x, min(wait_s, ceiling_s), linestyle="", label=label, **LOOKS[look])
+    if wait_s > ceiling_s:
+        axes.annotate(f"{wait_s:,.0f} s, off the scale", (x, ceiling_s), (8, -3), textcoords="offset points")
+
+
 def title(axes: Axes, text: str) -> None:
     """A title that fits."""
     axes.set_title(textwrap.fill(text[:160], 80))
@@ -102,7 +109,7 @@ def title(axes: Axes, text: str) -> None:
 def legend(figure: Figure, columns: int = 4) -> Figure:
     """One legend under the figure, where it hides nothing."""
     entries = {
-        label: mark for axes in figure.axes for mark, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        label: sign for axes in figure.axes for sign, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     if entries:
         figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from urtlib.core.timeofday import in_force
-from urtlib.figures.style import BLUE, GREY, LOOKS, ORANGE, SKY, canvas, clock_axis, count_axis, legend, title
+from urtlib.figures.style import BLUE, GREY, LOOKS, ORANGE, SKY, canvas, clock_axis, count_axis, legend, mark, title
 from urtlib.trainwise.demand import Window
 from urtlib.trainwise.planning import ServiceTimetables
 from urtlib.trainwise.queue import Queue
@@ -80,11 +80,8 @@ def tradeoff(planned: ServiceTimetables, table: pd.DataFrame) -> Figure:
     figure, axes = canvas(height=3.4)
     for name, rows in table.groupby("timetable", sort=False):
         axes.plot(rows.trains, rows.mean_wait_s, label=name, **LOOKS[name])
-    trains, wait = len(planned.current.departures_s), planned.current.mean_wait_s
-    height = min(wait, 1.5 * table.mean_wait_s.max())
-    axes.plot(trains, height, linestyle="", label="current", **LOOKS["current"])
-    if height < wait:
-        axes.annotate(f"{wait:,.0f} s, off the scale", (trains, height), (8, -3), textcoords="offset points")
+    today = planned.current
+    mark(axes, len(today.departures_s), today.mean_wait_s, 1.5 * table.mean_wait_s.max(), "current", "current")
     if fewest := planned.fewest_trains["first_train"]:
         axes.axvline(fewest, color=GREY, linestyle="--", linewidth=1, label="Fewest that can leave nobody behind")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))

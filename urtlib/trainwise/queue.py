@@ -60,7 +60,7 @@ class Queue:
     @property
     def overflows(self) -> np.ndarray:
         """Whether the platform is ever above its capacity."""
-        return np.count_nonzero(self.waiting > self.platform + NOBODY, axis=1) > 0
+        return np.asarray((self.waiting > self.platform + NOBODY).any(axis=1))
 
     @property
     def leaves_anyone(self) -> np.ndarray:

@@ -84,6 +84,7 @@ class Stress(Result):
     days: int
     seed: int
     planning: Planning
+    caveats: tuple[str, ...]
     notes: tuple[str, ...] = ()
 
     @property
@@ -142,7 +143,19 @@ def stress(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
     if not 1 <= days <= MAX_DAYS or seed < 0:
         raise InputError(f"--days must be from 1 to {MAX_DAYS:,}, and --seed 0 or more.")
     services = tuple(stress_service(hub, planned, days, seed) for planned in planning.services)
-    return Stress(services, days, seed, planning, (*hub.notes, *planning.caveats, uncertainty(hub), LEFT_OUT))
+    caveats = (*planning.caveats, *(remark for s in services for remark in _remarks(s)))
+    return Stress(services, days, seed, planning, caveats, (*hub.notes, *caveats, uncertainty(hub), LEFT_OUT))
+
+
+def _remarks(s: ServiceStress) -> list[str]:
+    best, advised = s.timetables["best"], s.timetables[s.advised]
+    if not advised.minutes_over or best.minutes_over:
+        return []
+    return [
+        f"{s.name}: on the scheduled day the advised timetable's platform reaches {number(advised.peak_platform)}, "
+        f"over its capacity. The best timetable does not, but it overflows on "
+        f"{s.estimate('best', 'chance_overflow').mean:.0%} of sampled days."
+    ]
 
 
 def stress_service(hub: Hub, planned: ServiceTimetables, days: int, seed: int) -> ServiceStress:

@@ -1,0 +1,72 @@
+"""What the benchmarks share: two real timetables with assumed metro values, and ways to measure."""
+
+import multiprocessing
+import os
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import urtlib
+from tests.hubs import make_hub
+from urtlib.core.hub import Hub
+
+Request = dict[str, Any]
+
+
+def samples() -> Path:
+    """The folder of public sample files. Without it, the rest of a benchmark is skipped."""
+    if "URT_SAMPLES" not in os.environ:
+        print("Skipped: set URT_SAMPLES to the folder of sample files (see book/benchmarks.md).")
+        sys.exit()
+    return Path(os.environ["URT_SAMPLES"])
+
+
+def _hub(table: Path, keys: Request, share: float, others: float, places: int, longest_s: int) -> Hub:
+    rows = urtlib.inspect(table, **keys).arrivals[["time_s", "passengers"]].itertuples(index=False)
+    service = {"train_capacity": places, "doors": 60, "other_passengers_per_s": others, "headway_s": 360}
+    arrivals = {"transfer_share": share, "walk_s": 600, "walk_spread_s": 300}
+    return make_hub(rows, arrivals, [service | {"headway_range_s": [120, longest_s]}])
+
+
+def hongqiao_2016(folder: Path) -> tuple[Hub, Request]:
+    table = folder / "tables/hongqiao_arrivals_2016-03-10.csv"
+    return _hub(table, {"passengers_per_train": 533}, 0.49, 0.15, 1140, 420), {
+        "start": "07:00",
+        "end": "23:00",
+        "trains": 160,
+    }
+
+
+def south_station(folder: Path) -> tuple[Hub, Request]:
+    table = folder / "tables/south_station_inbound.csv"
+    return _hub(table, {"timezone": "America/New_York"}, 0.4, 0.05, 400, 600), {
+        "start": "07:00",
+        "end": "09:00",
+        "trains": 20,
+    }
+
+
+def timed(function: Callable[..., Any], *arguments: Any, repeats: int = 1, **options: Any) -> tuple[float, Any]:
+    """The median seconds that a call takes, and its result."""
+    seconds = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = function(*arguments, **options)
+        seconds.append(time.perf_counter() - start)
+    return sorted(seconds)[repeats // 2], result
+
+
+def _child(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[float, float, Any]:
+    urtlib.load  # noqa: B018  (imports the library before the clock starts)
+    seconds, result = timed(function, *arguments)
+    peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
+    return seconds, int(peak.split()[1]) / 1000, result
+
+
+def alone(function: Callable[..., Any], *arguments: Any) -> tuple[float, float, Any]:
+    """Seconds, peak MB of the whole process (Linux) and the result, from a call in a fresh process."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_child, function, arguments).result()

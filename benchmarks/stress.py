@@ -1,0 +1,49 @@
+"""Sampled days against the SimPy model, and the gain that is left when trains run late."""
+
+import urtlib
+from benchmarks.cases import Request, alone, hongqiao_2016, samples, south_station, timed
+from tests import simulation
+from urtlib.core.hub import Hub
+from urtlib.trainwise import sampling, sensitivity, stress
+from urtlib.trainwise.demand import crowds
+from urtlib.trainwise.queue import Queue
+from urtlib.trainwise.robust import Schedule
+
+
+def whole_command(hub: Hub, request: Request, days: int) -> None:
+    urtlib.stress(hub, **request, days=days)
+
+
+if __name__ == "__main__":
+    hub, request = hongqiao_2016(samples())
+    for days in (1000, 10_000):
+        seconds, peak, _ = alone(whole_command, hub, request, days)
+        print(f"{days:,} whole days, five timetables, planning included: {seconds:.1f} s and {peak:.0f} MB")
+
+    planned = urtlib.plan(hub, **request).services[0]
+    best, service = Schedule(planned.best.departures_s, planned.best.dwells_s), planned.service
+    sample = sampling.sampled_days(hub, service, planned.window, 1000, 0, 1)
+    ours_s, ours = timed(stress.simulate, sample, service, {"best": best})
+    (start, end, people), (delays, scale) = crowds(hub, service), sampling.draw(hub, 0, 1, 0)
+
+    def simpy_day(day: int) -> float:
+        trains = zip((start + end) / 2 + delays[day], (people * scale[day]).round().astype(int), strict=True)
+        times = simulation.arrival_times(trains, 300, service.other_passengers_per_s, *planned.window)
+        places = Queue(planned.curve, service, *best).places
+        return simulation.simulate(times, best.departures_s, places, *planned.window)["waits"].mean()
+
+    peer_s, peer = timed(lambda: [simpy_day(day) for day in range(5)])
+    print(f"One timetable: {1000 / ours_s:,.0f} days a second, SimPy {5 / peer_s:.1f}, {200 * peer_s / ours_s:,.0f}x")
+    print(
+        f"  mean wait on the same five days: {ours['best'].mean_wait_s[:5].mean():.1f} s, SimPy {sum(peer) / 5:.1f} s"
+    )
+
+    for case in (south_station, hongqiao_2016):
+        hub, request = case(samples())
+        planned = urtlib.plan(hub, **request).services[0]
+        promised = planned.even.mean_wait_s - planned.best.mean_wait_s
+        print(f"{case.__name__}: {promised:.1f} s gained on schedule")
+        for row in sensitivity.gain_by_delay(hub, planned, [60, 180, 600]).itertuples():
+            print(
+                f"  {row.mean_delay_s // 60} min late, {row.timetable}: {row.gain_s:.1f} s, {row.gain_s / promised:.0%}"
+            )

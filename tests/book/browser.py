@@ -1,0 +1,105 @@
+"""Checks on a built site, in Chromium."""
+
+import re
+import shutil
+from dataclasses import replace
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+import pytest
+
+from urtlib.hourly import exact, matching, model
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+
+_AUDIT = """() => {
+  const article = document.querySelector("article") ?? document.body, copy = article.cloneNode(true);
+  copy.querySelectorAll("pre, code, script, style, mjx-container").forEach((node) => node.remove());
+  const light = (colour) => colour.match(/[\\d.]+/g).slice(0, 3).map((c) => (c / 255) ** 2.2)
+    .reduce((sum, c, n) => sum + c * [0.2126, 0.7152, 0.0722][n], 0.05);
+  const behind = (node) => {
+    const colour = getComputedStyle(node).backgroundColor;
+    return colour === "rgba(0, 0, 0, 0)" && node.parentElement ? behind(node.parentElement) : colour;
+  };
+  const contrast = (node) => Math.exp(Math.abs(Math.log(light(getComputedStyle(node).color) / light(behind(node)))));
+  return {
+    text: copy.textContent,
+    ids: [...document.querySelectorAll("[id]")].map((node) => node.id),
+    links: [...document.querySelectorAll("a[href]")].map((a) => a.href).filter((href) => href.startsWith("file:")),
+    badImages: [...article.querySelectorAll("img")]
+      .filter((img) => !img.naturalWidth || img.alt.length < 20 || /\\.(png|svg)$/.test(img.alt)).map((img) => img.src),
+    badMaths: [...article.querySelectorAll(".math")]
+      .filter((node) => !node.querySelector("svg") || node.querySelector("[data-mml-node=merror]")).length,
+    overflow: document.documentElement.scrollWidth - innerWidth,
+    faint: [...article.querySelectorAll(".urt-table :is(td, th, small), .urt-caption, #explorer :is(dd, label, button)")]
+      .filter((node) => contrast(node) < 4.5).length,
+  };
+}"""
+
+
+def audit(browser, site, theme):
+    """Open every page at phone width, and return the text of each."""
+    tab, problems, pages = browser.new_page(viewport={"width": 360, "height": 740}, color_scheme=theme), [], {}
+    tab.on("console", lambda message: message.type == "error" and problems.append((tab.url, message.text)))
+    tab.on("pageerror", lambda error: problems.append((tab.url, error.message)))
+    tab.on("request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url))
+    for path in sorted(site.glob("*.html")):
+        tab.goto(path.as_uri())
+        tab.evaluate("window.MathJax?.startup?.promise")
+        assert tab.evaluate("document.documentElement.dataset.theme") == theme
+        pages[path.name] = found = tab.evaluate(_AUDIT)
+        problems += [
+            (path.name, key, found[key]) for key in ("badImages", "badMaths", "overflow", "faint") if found[key]
+        ]
+        problems += [
+            (path.name, tex) for tex in re.findall(r"\\[a-zA-Z(\[]+|\$\$|\*\*|\]\(\S+\.(?:md|ipynb)", found["text"])
+        ]
+    for name, found in pages.items():
+        for link in map(urlsplit, found["links"]):
+            target = site / url2pathname(link.path)
+            if not target.exists() or (link.fragment and unquote(link.fragment) not in pages[target.name]["ids"]):
+                problems.append((name, link.geturl()))
+    tab.close()
+    assert problems == []
+    return {name: found["text"] for name, found in pages.items()}
+
+
+def check_explorer(browser, site, case):
+    """Move each slider by keyboard, and compare every reading with the library."""
+    tab = browser.new_page()
+    tab.goto((site / "11-explorer.html").as_uri())
+    period, which = case.period, case.which
+    choices = [[service.headway_s, service.dwell_s] for service in period.services]
+    moves = [
+        ("headway", "Shift"),
+        ("headway", "PageDown"),
+        ("dwell", "End"),
+        ("passengers", "PageUp"),
+        ("flow", "PageUp"),
+    ]
+    moves += [("headway", "Home"), ("dwell", "ArrowLeft"), ("flow", "End"), ("passengers", "Home")]
+    seen = set()
+    for slider, key in moves:
+        tab.press(f"#{slider}", key)
+        headway, dwell, passengers, flow = (
+            float(tab.input_value(f"#{n}")) for n in ("headway", "dwell", "passengers", "flow")
+        )
+        services = list(period.services)
+        services[which] = services[which].model_copy(update={"flow_control": flow})
+        choices[which] = [headway, dwell]
+        now = replace(period, passengers=passengers, services=tuple(services))
+        plan = model.evaluate(now, choices)
+        expected = {"degree": (plan.matching_degree, 3), "wait": (plan.mean_wait_s, 1), "stranded": (plan.stranded, 0)}
+        expected |= {"fitness": (plan.fitness, 4), "peak": (plan.services[which].peak_platform, 0)}
+        for name, (value, digits) in expected.items():
+            shown = tab.inner_text(f"#{name}").removesuffix(", over capacity").replace(",", "").replace("∞", "inf")
+            assert float(shown) == pytest.approx(value, abs=0.51 * 10**-digits), (slider, key, name)
+        assert tab.inner_text("#grade") == matching.grade(plan.matching_degree)
+        if len(services) == 1 and flow < 1 and passengers:
+            best = exact.search(now)[0].services[0]
+            assert f"{best.headway_s} s / {best.dwell_s} s" in tab.inner_text("#marks")
+        seen.add((headway, dwell, passengers, flow))
+    assert len(seen) == len(moves)
+    marks = tab.inner_text("#marks")
+    tab.close()
+    return marks

@@ -1,0 +1,52 @@
+"""The manual's examples run, and its reference is complete."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from typer.main import get_command
+from typer.testing import CliRunner
+
+import urtlib
+from urtlib import cli
+from urtlib.core import scenario
+from urtlib.core.bundle import ROOT
+
+
+def page(name):
+    return (ROOT / "book" / f"{name}.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", ["own-hub", "gtfs", "scenario"])
+def test_examples(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    ran = 0
+    for kind, body in re.findall(r"^```(.+?)\n(.*?)^```", page(name), re.MULTILINE | re.DOTALL):
+        if file := re.match(r":caption: (.+)\n\n", body):
+            Path(file[1]).write_text(body[file.end() :], "utf-8")
+        elif kind == "python":
+            exec(body, {})
+        elif kind == "sh":
+            for words in map(shlex.split, body.splitlines()):
+                if words[1] == "book":  # .ci/run runs this one, from a wheel; here it is enough that the hub loads
+                    words[1] = "inspect"
+                assert CliRunner().invoke(cli.app, words[1:], catch_exceptions=False).exit_code == 0
+                ran += 1
+    assert ran >= 2
+
+
+def test_every_key_option_and_function_is_documented():
+    sections = (
+        scenario.Scenario,
+        scenario.Arrivals,
+        scenario.Service,
+        scenario.Load,
+        scenario.Objective,
+        scenario.Genetic,
+    )
+    keys = {field.alias or key for section in sections for key, field in section.model_fields.items()}
+    assert [key for key in keys if not re.search(rf"`\[*{key}]*`", page("scenario"))] == []
+    options = [p.opts for command in get_command(cli.app).commands.values() for p in command.params]
+    assert [names for names in options if names[0][0] == "-" and not any(n in page("commands") for n in names)] == []
+    assert [name for name in urtlib.__all__ if name not in page("api") or not getattr(urtlib, name).__doc__] == []

@@ -1,0 +1,80 @@
+import datetime as dt
+from collections import Counter
+
+import gtfs_guru
+import numpy as np
+import pytest
+
+import urtlib
+from tests.hubs import write_feed, write_feed_hub
+from urtlib.export.gtfs import _assign
+from urtlib.readers import gtfs
+from urtlib.readers.feed import Feed
+
+
+def runs(path, date):
+    """Every run on a date, as (route, direction, stops, times)."""
+    feed = Feed(path)
+    calls = gtfs.on_date(feed, gtfs.calls(feed, list(feed.stops.index)), date, "departure")
+    calls = calls.assign(arrives=calls.arrival_s + calls.shift_s).sort_values(["time_s", "stop_id"])
+    return Counter(
+        (run.route_id.iloc[0], run.direction_id.iloc[0], tuple(run.stop_id), (*run.arrives, *run.time_s))
+        for _, run in calls.groupby(["trip_id", "shift_s"])
+    )
+
+
+def errors(path):
+    return {notice.code for notice in gtfs_guru.validate(str(path)).errors()}
+
+
+def check_reading_back(hub, planning, written):
+    for planned in planning.services:
+        before = hub.departures[planned.name]
+        kept = before[(before <= planned.window.start_s) | (before > planned.window.end_s)]
+        after = gtfs.select(Feed(written), planned.service, hub.scenario.arrivals.date, "departure")[0].time_s
+        assert after.tolist() == sorted([*kept, *planned.best.departures_s])
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "trains"), [("08:15", "09:15", 3), ("08:15", "08:50", 9), ("10:00", "10:30", 2), (None, None, 6)]
+)
+def test_trips_are_shifted_added_and_removed_on_that_date_alone(tmp_path, start, end, trains):
+    source, written = write_feed(tmp_path / "feed.zip"), tmp_path / "out/gtfs.zip"
+    hub = urtlib.load(write_feed_hub(tmp_path))
+    check_reading_back(hub, urtlib.plan(hub, start=start, end=end, trains=trains, output=written.parent), written)
+    assert errors(written) <= errors(source)
+    for day in (4, 6, 8, 10):
+        assert runs(written, dt.date(2025, 3, day)) == runs(source, dt.date(2025, 3, day))
+    before, after = (runs(path, dt.date(2025, 3, 3)) for path in (source, written))
+    changed = (before - after) + (after - before)
+    assert {run[:3] for run in changed} == {("M", "0", ("W", "1", "E"))}
+    assert {tuple(np.subtract(run[3], run[3][0])) for run in changed} == {(0, 120, 360, 0, 150, 360)}
+
+
+def test_a_written_feed_can_be_planned_again(tmp_path):
+    write_feed(tmp_path / "feed.zip")
+    urtlib.plan(write_feed_hub(tmp_path), trains=8, output=tmp_path / "one")
+    hub = urtlib.load(write_feed_hub(tmp_path, feed="one/gtfs.zip"))
+    check_reading_back(hub, urtlib.plan(hub, trains=5, output=tmp_path / "two"), tmp_path / "two/gtfs.zip")
+    assert errors(tmp_path / "two/gtfs.zip") <= errors(tmp_path / "feed.zip")
+
+
+def test_trips_keep_their_order_and_move_little():
+    assert _assign(np.array([10, 20, 30, 40]), np.array([19, 21, 44])).tolist() == [0, 1, 3]
+    assert _assign(np.array([10, 40]), np.array([8, 12, 33, 41])).tolist() == [0, 0, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("feeds", "station", "date", "counts"),
+    [
+        (["caltrain", "bart"], "Millbrae", "2018-09-12", (83, 75)),
+        (["hsl"], "Helsinki", "2022-02-22", (516, 566)),
+        (["spo_gtfs"], "Luz", "2019-05-15", (384, 1794)),
+    ],
+)
+def test_real_hubs_from_init_to_a_valid_feed(samples, tmp_path, feeds, station, date, counts):
+    paths = [samples / "gtfs" / f"{name}.zip" for name in feeds]
+    hub = urtlib.load(urtlib.init(tmp_path, gtfs=paths, stations=[station], date=date))
+    assert (len(hub.arrivals), sum(map(len, hub.departures.values()))) == counts
+    check_reading_back(hub, urtlib.plan(hub, start="07:00", end="10:00", output=tmp_path), tmp_path / "gtfs.zip")
+    assert errors(tmp_path / "gtfs.zip") <= errors(paths[-1])

@@ -1,0 +1,34 @@
+import pytest
+
+import urtlib
+from tests.hubs import write_feed
+
+
+def test_a_starter_runs_as_it_is_and_is_never_overwritten(tmp_path):
+    path = urtlib.init(tmp_path / 'my "hub"')
+    assert "synthetic" in urtlib.optimise(path).notes[0]
+    with pytest.raises(urtlib.InputError, match=r"scenario\.toml would be overwritten"):
+        urtlib.init(path.parent)
+
+
+def test_a_table_is_copied_with_its_reading_keys(tmp_path):
+    table = tmp_path / "到达.csv"
+    table.write_text("planned arrival,actual arrival\n7:05,7:09\n")
+    with pytest.raises(urtlib.InputError, match=r"columns\.time"):
+        urtlib.init(tmp_path / "hub", arrivals=table)
+    assert not (tmp_path / "hub").exists()
+    for folder in (tmp_path / "hub", tmp_path):  # in the second, the table is already in place
+        hub = urtlib.load(urtlib.init(folder, arrivals=table, columns={"time": "actual arrival"}))
+        assert hub.arrivals.time_s.tolist() == [25740]
+        assert "passengers_per_train" in [key for _, key, _ in hub.assumed]
+
+
+def test_a_feed_gives_a_service_for_each_direction(tmp_path):
+    feed = write_feed(tmp_path / "feed.zip")
+    hub = urtlib.load(urtlib.init(tmp_path / "hub", gtfs=[feed], stations=["Central"], date="2025-03-03"))
+    assert len(hub.arrivals) == 3
+    assert {name: len(times) for name, times in hub.departures.items()} == {"M1 towards East": 7, "M1 towards West": 2}
+    assert len(urtlib.plan(hub).services) == 2
+    for station, date, message in ("North", "2025-03-03", "several stations"), ("Central", "2025-03-08", "2025-03-07"):
+        with pytest.raises(urtlib.InputError, match=message):
+            urtlib.init(tmp_path / "other", gtfs=[feed], stations=[station], date=date)

@@ -1,0 +1,50 @@
+import pytest
+
+import urtlib
+from tests.hubs import make_hub, write_hub
+from urtlib.hourly.matching import grade
+from urtlib.paper import published
+
+
+def test_grades_agree_with_table_5_and_leave_no_gap():
+    for band in published.table(5).itertuples():
+        assert list(grade([band.low + 0.001, band.high])) == [band.grade] * 2
+    assert list(grade([0.855, 0.905, 0.375])) == ["very good", "good", "poor"]
+
+
+def test_two_services_by_hand():
+    services = [{"share": 0.5}, {"share": 0.25, "headway_s": 300, "flow_control": 0.5}]
+    periods = urtlib.match(
+        make_hub([(3600, 5000), (7199, 3000), (10800, 40)], {"transfer_share": 0.5}, services)
+    ).periods
+    assert periods.capacity.tolist() == [6 * 250 + 12 * 125] * 3
+    assert periods.matching_degree.tolist() == pytest.approx([1, 0, 0.005])
+    assert periods.adjust.tolist() == [True, False, False]
+
+
+def test_listed_departures_and_an_hour_without_any(tmp_path):
+    (tmp_path / "metro.csv").write_text("departure\n8:00\n8:30\n10:00\n")
+    path = write_hub(
+        tmp_path, "time,pax\n8:10,100\n9:10,100\n", services=[{"headway_s": None, "departures": "metro.csv"}]
+    )
+    periods = urtlib.match(path).to_dict()["periods"]
+    assert [(p["capacity"], p["matching_degree"], p["adjust"]) for p in periods] == [(500, 0.2, False), (0, None, True)]
+    (choice,) = urtlib.optimise(path).periods
+    assert (choice.current.trains, choice.current.stranded, choice.best.stranded) == (0, 100, 0)
+
+
+def test_the_papers_burst_is_found_against_the_metro_after_the_walk(tmp_path):
+    (tmp_path / "metro.csv").write_text("time\n17:13\n17:15\n17:25\n17:31\n17:32\n")
+    metro = [{"headway_s": None, "departures": "metro.csv", "doors": 100}]
+    path = write_hub(tmp_path, published.path(6).read_text(), {"walk_s": 600}, metro)
+    assert not urtlib.match(path).periods.adjust.any()
+    (burst,) = urtlib.match(path, window=10).short.itertuples()
+    assert (burst.start_s, burst.passengers, burst.capacity) == (17 * 3600 + 12 * 60, 3032, 2000)
+
+
+def test_many_days(tmp_path):
+    table = "date,time,pax\n2024-03-01,8:10,1400\n2024-03-02,8:10,2000\n2024-03-02,9:10,1400\n2024-03-03,8:10,5\n"
+    path = write_hub(tmp_path, table)
+    assert urtlib.match(path).how_often.days_short.tolist() == [2, 1]
+    assert [choice.date for choice in urtlib.optimise(path).periods] == ["2024-03-01", "2024-03-02", "2024-03-02"]
+    assert "this is the worst, 2024-03-02" in " ".join(urtlib.plan(path).notes)

@@ -1,0 +1,200 @@
+import datetime as dt
+
+import openpyxl
+import pandas as pd
+import pytest
+import xlwt
+
+import urtlib
+from tests.hubs import write_hub
+from urtlib.readers import sheets, text
+
+CLEAN = "train,time,passengers\nNA,07:05,1234\n002,19:05,560\nG3,24:15,80\n"
+EXPECTED = [["NA", 25500, 1234], ["002", 68700, 560], ["G3", 87300, 80]]
+CHINESE = CLEAN.replace("train,time,passengers", "车次,到站时间,下车人数")
+SEMICOLONS = CLEAN.replace(",", ";")
+
+
+def read(tmp_path, content, **keys):
+    path = tmp_path / "in.csv"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return urtlib.inspect(path, **keys)
+
+
+def rows(result):
+    return result.arrivals[["train", "time_s", "passengers"]].to_numpy().tolist()
+
+
+def timed(*times):
+    return CLEAN.replace("07:05", times[0]).replace("19:05", times[1]).replace("24:15", times[2])
+
+
+FORMS = {
+    "bom": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "utf-16 without a mark": CLEAN.encode("utf-16-be"),
+    "gbk": CHINESE.encode("gbk"),
+    "cp1252": ("Arrivées à Genève\n" + CLEAN).encode("cp1252"),
+    "old mac lines": CLEAN.replace("\n", "\r"),
+    "sep line": "sep=;\r\n" + SEMICOLONS,
+    "decimal commas": SEMICOLONS.replace("1234", "1.234,0").replace("560", "560,0"),
+    "thousands, comma": CLEAN.replace("1234", '"1,234"'),
+    "thousands, point": SEMICOLONS.replace("1234", "1.234"),
+    "thousands, space": CLEAN.replace("1234", "1\u202f234"),
+    "title and totals": "Arrivals\nby train, 2024\n\n" + CLEAN + ",,\nTotal,,1874\nSource: the operator\n",
+    "unlabelled total": CLEAN + ",,1874\n",
+    "chinese total": CHINESE + "合计,,1874\n",
+    "order and case": "PAX , Arrival Time ,Train No.\n80,00:15,G3\n1234, 7:05 ,NA\n560,19:05:00,002\n",
+    "am and pm": timed("7:05 AM", "7:05 p.m.", "12:15 AM"),
+    "full width": timed("7：05", "１９：０５", "0：15"),
+    "date-times": timed("2024-03-01 07:05", "2024-03-01T19:05:00", "2024-03-02 00:15"),
+    "one date for all": timed("13/03/2024 07:05", "13/03/2024 19:05", "13/03/2024 00:15"),
+    "unformatted excel": timed("0.295138889", "0.795138889", "1.010416667"),
+    "departures beside": "train,departure,arrival,passengers\nNA,7:10,07:05,1234\n002,,19:05,560\nG3,,0:15,80\nS,9:00,--,\n",
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_messy_forms_read_like_the_clean_file(tmp_path, form):
+    assert rows(read(tmp_path, FORMS[form])) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Zürich–Genève", "cp1252"), ("和谐号", "gbk"), ("Сапсан Москва", "cp1251")]
+)
+def test_names_survive_a_code_page(tmp_path, name, encoding):
+    assert read(tmp_path, CLEAN.replace("NA", name).encode(encoding)).arrivals.train[0] == name
+
+
+def test_workbooks_and_frames(tmp_path):
+    cells = [
+        ["Arrivals"],
+        [],
+        ["Train", "Time", "Passengers"],
+        ["NA", dt.time(7, 5), 1234],
+        ["002", dt.time(19, 5), 560.0],
+    ]
+    book = openpyxl.Workbook()
+    book.active.append(["Read me first"])
+    sheet = book.create_sheet("Data")
+    for row in [*cells, ["G3", dt.timedelta(hours=24, minutes=15), 80]]:
+        sheet.append(row)
+    book.save(tmp_path / "in.xlsx")
+    assert rows(urtlib.inspect(tmp_path / "in.xlsx")) == EXPECTED
+    book.copy_worksheet(sheet)
+    book.save(tmp_path / "in.xlsx")
+    with pytest.raises(urtlib.InputError, match="Set sheet"):
+        urtlib.inspect(tmp_path / "in.xlsx")
+    assert rows(urtlib.inspect(tmp_path / "in.xlsx", sheet="Data")) == EXPECTED
+
+    old = xlwt.Workbook()
+    sheet = old.add_sheet("Data")
+    for y, row in enumerate([*cells, ["G3", 24.25 / 24, 80]]):
+        for x, cell in enumerate(row):
+            sheet.write(y, x, cell, xlwt.easyxf(num_format_str="h:mm" if x == 1 else "General"))
+    old.save(tmp_path / "in.xls")
+    assert rows(urtlib.inspect(tmp_path / "in.xls")) == EXPECTED
+
+    times = pd.to_timedelta([row[1] for row in EXPECTED], "s")
+    frame = pd.DataFrame({"train": ["NA", "002", "G3"], "time": times, "pax": [1234, 560, 80]})
+    assert rows(urtlib.inspect(frame)) == EXPECTED
+    assert rows(urtlib.inspect(frame.assign(time=times + pd.Timestamp("2024-03-01")).set_index("time"))) == EXPECTED
+    assert rows(urtlib.load(write_hub(tmp_path), arrivals=frame)) == EXPECTED
+
+
+@pytest.mark.parametrize("dash", ["-", " – ", "—", "~", " to ", "至", "－", "−"])
+def test_periods(tmp_path, dash):
+    arrivals = read(tmp_path, f"period,passengers\n23:00{dash}00:00,5\n18:00{dash}19:00,7\n").arrivals
+    assert arrivals[["time_s", "end_s", "passengers"]].to_numpy().tolist() == [[64800, 68400, 7], [82800, 86400, 5]]
+
+
+def test_a_time_zone_converts_and_its_absence_is_noted(tmp_path):
+    utc = timed("2024-01-01 12:05:00+00", "2024-01-02T00:05:00Z", "2024-01-01 06:15:00+01:00")
+    assert rows(read(tmp_path, utc, timezone="America/New_York")) == EXPECTED
+    assert "set timezone" in " ".join(read(tmp_path, utc).notes)
+
+
+def test_two_days_less_than_24_hours_apart_stay_two(tmp_path):
+    table = "date,time,passengers\n2024-03-01,18:00,1\n2024-03-02,00:15,2\n2024-03-02,09:00,3\n"
+    assert read(tmp_path, table).arrivals.date.tolist() == ["2024-03-01", "2024-03-01", "2024-03-02"]
+    assert read(tmp_path, table, date="2024-03-02").arrivals.passengers.tolist() == [3]
+
+
+@pytest.mark.parametrize(
+    ("content", "message", "keys"),
+    [
+        ("planned arrival,actual arrival\n7:05,7:09\n", "columns.time", {"columns": {"time": "Actual arrival"}}),
+        ("time,time\n7:05,7:09\n", "#1", {"columns": {"time": "#2"}}),
+        ("when,pax\n7:09,3\n", "columns.time", {"columns": {"time": "when"}}),
+        ("time,pax,alightings\n7:09,3,4\n", "columns.passengers", {"columns": {"passengers": "pax"}}),
+        ("time,pax\n01/02/2024 7:09,3\n", "row 2.*date_order", {"date_order": "dmy"}),
+        ("time,pax\n7:09,1.234\n", "row 2.*decimal", {"decimal": "."}),
+    ],
+)
+def test_ambiguity_names_the_key_that_settles_it(tmp_path, content, message, keys):
+    with pytest.raises(urtlib.InputError, match=message):
+        read(tmp_path, content)
+    assert read(tmp_path, content, **keys).arrivals.time_s.tolist() == [25740]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (CLEAN.replace("560", "-5"), r"in\.csv, row 3: .*negative"),
+        ("Title\n\n" + CLEAN.replace("19:05", "19:65"), "row 5: .*impossible time"),
+        (CLEAN.replace("560", "many"), "row 3: .*not a number"),
+        (CLEAN.replace("19:05", ""), "row 3: there are passengers but no time"),
+        (CLEAN.replace("1234", "1,234"), "row 2: there are more cells than headers"),
+        (CLEAN.replace("19:05", "19:00-20:00"), "row 3: trains and periods are mixed"),
+        ("time,pax\n7:00-8:00,1\n7:30-8:30,1\n", "row 3: .*overlaps"),
+        ("time,average offs\n7:00,100\n8:00,-50\n", "row 3: .*negative"),
+        ("", "no rows"),
+        ("time,pax\n", "no arrival"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "in.csv"),
+        (b"PK\x03\x04 broken", "cannot be opened as a workbook"),
+    ],
+)
+def test_bad_rows_get_file_row_and_cause(tmp_path, content, message):
+    with pytest.raises(urtlib.InputError, match=message):
+        read(tmp_path, content)
+
+
+def test_whatever_is_skipped_is_counted(tmp_path):
+    table = "stop,time,pax\nA,7:00,1\nB,7:05,2\nA,----,\nA,----,0\n"
+    notes = " ".join(read(tmp_path, table, where={"stop": "a"}).notes)
+    assert "1 row where stop is not 'a' (row 3)" in notes
+    assert "2 rows with no arrival time (row 4, 5)" in notes
+
+
+def test_a_missing_count_needs_a_default(tmp_path):
+    table = "time,pax\n7:00,10\n8:00,\n"
+    with pytest.raises(urtlib.InputError, match=r"row 3.*passengers_per_train"):
+        urtlib.load(write_hub(tmp_path, table))
+    assert urtlib.load(write_hub(tmp_path, table, {"passengers_per_train": 7})).arrivals.passengers.tolist() == [10, 7]
+
+
+@pytest.mark.parametrize(("module", "limit"), [(text, "MAX_FILE_BYTES"), (sheets, "MAX_ROWS")])
+def test_limits(tmp_path, monkeypatch, module, limit):
+    monkeypatch.setattr(module, limit, 2)
+    with pytest.raises(urtlib.InputError, match="over the limit"):
+        read(tmp_path, CLEAN)
+
+
+def test_delays_need_a_unit(tmp_path):
+    path = write_hub(tmp_path, arrivals={"delays": "late.csv"})
+    (tmp_path / "late.csv").write_text("train,Delay (min)\nA,2\nB,-0.5\n")
+    assert urtlib.load(path).delays_s.tolist() == [120, -30]
+    (tmp_path / "late.csv").write_text("delay\n2\n")
+    with pytest.raises(urtlib.InputError, match="no unit"):
+        urtlib.load(path)
+
+
+def test_sample_tables(samples):
+    for name in ("hongqiao_arrivals_2016-03-10.csv", "hongqiao_arrivals_2016-03-10_gbk.csv"):
+        result = urtlib.inspect(samples / "tables" / name)
+        assert "247 trains with no passenger counts, from 07:08 to 23:23" in result.summary
+        assert "到达时间" in " ".join(result.notes)
+    assert "253 rows with no arrival" in " ".join(urtlib.inspect(samples / "tables/hongqiao_all_calls.csv").notes)
+    for keys in ({}, {"timezone": "America/New_York"}):
+        boston = urtlib.inspect(samples / "tables/south_station_inbound.csv", **keys).arrivals
+        assert (len(boston), boston.passengers.sum(), boston.date.nunique()) == (171, 20_941, 1)

@@ -1,0 +1,82 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from urtlib import cli
+
+
+@pytest.fixture
+def urt(monkeypatch, capsys):
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["urt", *map(str, arguments)])
+        monkeypatch.setattr(cli.signal, "signal", lambda *_: None)
+        with pytest.raises(SystemExit) as stop:
+            cli.main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+PEAK = ("--from", "18:00", "--to", "19:00")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "path", "keys"),
+    [
+        (["verify"], "claims.0", "id published computed verdict"),
+        (["inspect", "hongqiao"], "arrivals.0", "time_s passengers"),
+        (["inspect", "hongqiao"], "services.0", "name departures_s"),
+        (["match"], "periods.0", "start_s end_s passengers capacity matching_degree grade adjust"),
+        (["match", "--window", "10"], "periods.0", "start_s end_s passengers capacity matching_degree grade adjust"),
+        (["optimise"], "periods.0.current", "fitness matching_degree mean_wait_s stranded"),
+        (["optimize", "--method", "ga", "--runs", "2"], "periods.0.best.services.0", "name headway_s dwell_s"),
+        (
+            ["plan", *PEAK, "--tradeoff"],
+            "services.0.even",
+            "departures_s dwells_s mean_wait_s left_behind peak_platform",
+        ),
+        (["stress", *PEAK, "--days", "1"], "services.0.robust", "mean_wait_s mean_wait_s_interval"),
+    ],
+)
+def test_the_contract(urt, arguments, path, keys):
+    code, out, _ = urt(*arguments, "--json")
+    whole = found = json.loads(out, parse_constant=pytest.fail)
+    for step in path.split("."):
+        found = found[int(step) if step.isdigit() else step]
+    assert (code, set(keys.split()) - set(found)) == (0, set())
+    assert urt(*arguments)[1].splitlines()[-1] == whole["summary"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["match", "nowhere.toml"], "no such scenario"),
+        (["match", "--window", "0"], "1 to 1440"),
+        (["optimise", "--period", "04:00"], "06:00–24:00"),
+        (["optimise", "--period", "noon"], "--period"),
+        (["optimise", "--runs", "0"], "--runs"),
+        (["plan", "--from", "19:00", "--to", "18:00"], "--from before --to"),
+        (["plan", "--step", "0"], "step"),
+        (["plan", "--trains", "many"], "whole number"),
+        (["stress", *PEAK, "--days", "0"], "--days"),
+        (["inspect", "x.csv", "--set", "timezon=UTC"], "Did you mean 'timezone'"),
+        (["init", "x", "--station", "A"], "go together"),
+        (["book", "nowhere.toml"], "no such scenario"),
+    ],
+)
+def test_bad_input_exits_2_with_a_message(urt, arguments, message):
+    code, out, err = urt(*arguments, "--json")
+    assert (code, out) == (2, "")
+    assert message in err
+
+
+def test_names_are_not_terminal_markup(urt, tmp_path):
+    (tmp_path / "in.csv").write_text("train,time\n[red]:smile:\x1b[2J,7:00\n")
+    assert "[red]:smile: [2J" in urt("inspect", tmp_path / "in.csv")[1]
+
+
+def test_help_loads_no_heavy_library():
+    code = "import sys, urtlib.cli; print({'numpy', 'pandas', 'pydantic', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
