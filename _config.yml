@@ -38,6 +38,7 @@ sphinx:
     myst_heading_anchors: 2
     smartquotes: false
     numfig: false
+    html_use_index: false
     html_copy_source: false
     autodoc_member_order: bysource
     autodoc_typehints: none

@@ -62,6 +62,8 @@ def timed(function: Callable[..., Any], *arguments: Any, repeats: int = 1, **opt
 def _child(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[float, float, Any]:
     urtlib.load  # noqa: B018  (imports the library before the clock starts)
     seconds, result = timed(function, *arguments)
+    for worker in multiprocessing.active_children():
+        worker.terminate()  # joblib's idle workers would keep this process alive for minutes
     peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
     return seconds, int(peak.split()[1]) / 1000, result
 

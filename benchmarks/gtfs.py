@@ -30,9 +30,13 @@ if __name__ == "__main__":
     import gtfs_kit  # here, so that it does not count towards our memory
 
     feed = samples() / "gtfs/nyc_subway.zip"
-    ours_s, found = timed(ours, feed, repeats=5)
-    peer_s, peer = timed(lambda: gtfs_kit.read_feed(feed, "km").build_stop_timetable("128N", ["20180912"]), repeats=5)
-    print(f"{found} departures in {ours_s:.2f} s; gtfs-kit {len(peer)} in {peer_s:.2f} s; {peer_s / ours_s:.1f}x")
+
+    def theirs() -> int:
+        return len(gtfs_kit.read_feed(feed, "km").build_stop_timetable("128N", ["20180912"]))
+
+    turns = [(timed(ours, feed), timed(theirs)) for _ in range(15)]
+    (ours_s, found), (peer_s, peer) = (sorted(side)[7] for side in zip(*turns, strict=True))
+    print(f"{found} departures in {ours_s:.2f} s; gtfs-kit {peer} in {peer_s:.2f} s; {peer_s / ours_s:.1f}x")
     with tempfile.TemporaryDirectory() as folder:
         enlarge(feed, Path(folder, "large.zip"), 10)
         seconds, peak, found = alone(ours, Path(folder, "large.zip"))

@@ -22,7 +22,7 @@ SERVICE = PERIOD.services[0]
 class Peer(Problem):
     """The same chromosome and limits. Like ours, it looks fitness up in a table, a population at a time."""
 
-    def __init__(self):
+    def __init__(self) -> None:
         super().__init__(n_var=15, n_obj=1, n_ieq_constr=1, xl=0, xu=1, vtype=bool)
         plans = model.every_plan(PERIOD, SERVICE)
         self.fitness, self.excess = PERIOD.mismatch(plans.capacity) + plans.cost, model.excess(SERVICE, plans, None)

@@ -83,7 +83,7 @@ else:
 # ## What we learned
 
 # %%
-running = " in which the metro runs" * bool(matching.worst.start_s != case.period.start_s)
+running = " in which the metro is fully open" * bool(matching.worst.start_s != case.period.start_s)
 say(
     f"We should adjust {page.periods(matching.short)}." if len(matching.short) else "Capacity is enough all day.",
     f"The next chapters look closely at {case.when}, the tightest{running}.",

@@ -83,9 +83,6 @@ if case.is_paper:
 # - **To judge the paper**, read chapters 5 to 8.
 # - **To plan a hub**, follow [Your own hub](own-hub.md), and read chapters 9 and 10 while your book builds.
 
-# %% [markdown] tags=["hub"]
-# ## Which periods fall short
-
 # %% tags=["hub"]
 if not case.is_paper:
     short, days, target = case.matching.short, len(case.hub.dates), case.matching.target
@@ -95,10 +92,20 @@ if not case.is_paper:
         + (f" on {date}" if date else "")
         + (f", the worst of its {days:,} days." if days > 1 else "."),
         "The arrivals are **synthetic**." * case.hub.scenario.arrivals.synthetic,
+    )
+
+# %% [markdown] tags=["hub"]
+# ## Which periods fall short
+
+# %% tags=["hub"]
+if not case.is_paper:
+    say(
         f"Demand takes more than {target:.0%} of the metro's capacity in **{page.periods(short)}**."
         if len(short)
         else f"**No period falls short**: demand never takes more than {target:.0%} of the metro's capacity.",
-        f"In {page.periods(closed)} there is no capacity at all." if len(closed) else "",
+        f"In {'that time' if len(closed) == len(short) else page.periods(closed)} there is no capacity at all."
+        if len(closed)
+        else "",
     )
     page.figure(demand.degrees(case.matching.periods, target), "Transfer demand over metro capacity, by period.")
 
@@ -111,6 +118,10 @@ if not case.is_paper:
         say("This day cannot be planned train by train.", text(case.obstacle))
     elif case.hub.per_train:
         page.bullets(f"On {text(s.name)}, **{ADVICE[s.advised]}**." for s in stressed.services)
+        say(
+            "A *robust* timetable times each train to meet the crowds, allowing for late trains and heavy loads."
+            * any(s.advised == "robust" for s in stressed.services)
+        )
         page.table(answer.by_service(stressed), f"Today → advised, over {stressed.days:,} sampled days.")
         risky = [text(s.name) for s in stressed.services if s.estimate(s.advised, "chance_overflow").mean > 0.05]
         say(
@@ -120,7 +131,7 @@ if not case.is_paper:
             "now; it does not open the metro earlier or close it later.",
         )
     if len(short):
-        say("To change only the periods that fall short, run these even headways:")
+        say("To change only the periods that fall short, run these headways and dwells in them:")
         page.table(answer.by_period(case.optimisation), "Today → advised, with passengers spread evenly.")
         stuck = [choice for choice in case.optimisation.periods if not choice.best.feasible]
         if stuck:

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from urtlib.core.bundle import EXAMPLES, PAPER, PAPER_BY_TRAIN
-from urtlib.core.clock import in_service_day, parse_time
+from urtlib.core.clock import DAY, in_service_day, parse_time
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Reading
@@ -124,8 +124,7 @@ def plan(
         A folder for the timetable as CSV, as a workbook and, if it came from a feed, as GTFS.
     """
     hub = matching.worst_day(_hub(scenario, by_train=True))
-    window = _time(hub, start, "--from", opening=True), _time(hub, end, "--to", closing=True)
-    return _write(hub, planning.plan(hub, *window, trains, step), output)
+    return _write(hub, planning.plan(hub, *_window(hub, start, end), trains, step), output)
 
 
 def stress(
@@ -190,16 +189,26 @@ def _hub(scenario: str | Path | Hub | None, by_train: bool = False) -> Hub:
     return scenario if isinstance(scenario, Hub) else load(scenario or EXAMPLES[PAPER_BY_TRAIN if by_train else PAPER])
 
 
-def _time(hub: Hub, text: str | None, option: str, opening: bool = False, closing: bool = False) -> int | None:
+def _time(hub: Hub, text: str | None, option: str) -> int | None:
     if text is None:
         return None
     try:
         time_s = parse_time(text)
     except ValueError as error:
         raise InputError(f"{option}: {error}.") from None
-    # A day that starts at 03:00 also ends there. A window may open at 00:00 if a feed's day has trains that early.
-    day_starts = hub.scenario.arrivals.day_starts + closing
-    return time_s if opening and hub.arrivals.time_s.min() < day_starts else in_service_day(time_s, day_starts)
+    # A feed's day may have trains both at 00:30 and at 24:30, and then times are taken as written.
+    day_starts = hub.scenario.arrivals.day_starts
+    return time_s if hub.arrivals.time_s.min() < day_starts else in_service_day(time_s, day_starts)
+
+
+def _window(hub: Hub, start: str | None, end: str | None) -> tuple[int | None, int | None]:
+    """The window's ends. 22:00 to 03:00 runs into the night, and 02:00 to 08:00 out of it."""
+    start_s, end_s = _time(hub, start, "--from"), _time(hub, end, "--to")
+    if start_s is None or end_s is None or start_s < end_s:
+        return start_s, end_s
+    if end_s <= hub.scenario.arrivals.day_starts:
+        return start_s, end_s + DAY
+    return start_s % DAY, end_s
 
 
 def _write(hub: Hub, result: Planning | Stress, output: str | Path | None) -> Any:

@@ -60,15 +60,15 @@ def _table(table: "pd.DataFrame") -> None:
 
     if table.empty:
         return
-    text = readable(table.head(_MOST_ROWS))
+    text = readable(table.head(_MOST_ROWS)).map(_plain)
     for name, rows in grouped(text):
         view = Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
         for column in rows:
             width = max(map(cell_len, [*text[column], *column.split()]))
             view.add_column(column, justify="right" if is_numeric(text[column]) else "left", width=width)
         for row in rows.to_numpy():
-            view.add_row(*map(_plain, row))
-        print(_plain(name), end="\n" * bool(name))
+            view.add_row(*row)
+        print(name, end="\n" * bool(name))
         Console(markup=False, emoji=False, highlight=False, width=1000).print(view)  # never cut a number short
     if len(table) > _MOST_ROWS:
         print(f"These are the first {_MOST_ROWS} of {len(table):,} rows; --json gives them all.")

@@ -1,5 +1,5 @@
 // The hourly model of urtlib/hourly/model.py. `data` is the scenario's period; a browser test keeps the two equal.
-const form = document.getElementById("explorer");
+const form = document.getElementById("urt-explorer");
 const part = (id) => form.querySelector(`#${id}`);
 const weights = data.objective, T = data.length_s;
 const sum = (values) => values.reduce((a, b) => a + b, 0);
@@ -7,16 +7,17 @@ const written = (value, digits = 0) =>
   Number.isFinite(value) ? value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }) : "∞";
 const clamp = (value, [low, high]) => Math.min(Math.max(value, low), high);
 
-// What the sliders hold. A service with no trains today starts at its longest headway.
+// What the sliders hold. A service with no trains today has an infinite headway, until its slider moves.
 const state = { passengers: data.passengers, selected: data.selected };
-const services = data.services.map((s) => ({ ...s, headway: s.headway_s ?? s.headway_range_s[1], dwell: s.dwell_s }));
+const services = data.services.map((s) => ({ ...s, headway: s.headway_s ?? Infinity, dwell: s.dwell_s }));
 
-function outcome(s, headway, dwell) {
+function outcome(s, chosen, dwell) {
+  const runs = Number.isFinite(chosen), headway = runs ? chosen : T;
   const transfers = state.passengers * data.transfer_share * s.share;
   const rate = transfers / T + s.other_passengers_per_s;
   const room = s.train_capacity * (s.max_load_factor - s.load_on_arrival) + s.alighting_per_train;
   const doors = s.doors * s.boarding_per_door_per_s * Math.max(dwell - s.door_time_s, 0);
-  const places = Math.min(room, doors) * (1 - s.flow_control);
+  const places = runs * Math.min(room, doors) * (1 - s.flow_control);
   const trains = Math.max(Math.floor(T / headway + 1e-9), 1), growth = rate * headway - places, first = s.initial_queue;
   const leaving = growth < 0 ? Math.min(Math.floor(first / -growth), trains) : trains;
   const meanStranded = (leaving * first + (growth * leaving * (leaving + 1)) / 2) / trains;
@@ -48,7 +49,7 @@ function survey() {
   for (let dwell = d1; dwell >= d0; dwell--) for (let headway = h0; headway <= h1; headway++) plans.push(evaluate(headway, dwell));
   const best = plans.reduce((a, b) => ((Math.abs(a.excess - b.excess) > 1e-6 ? b.excess < a.excess : b.fitness <= a.fitness) ? b : a));
   const level = (plan) => Math.log(clamp(plan.fitness, [1e-3, 1e4]));
-  const low = plans.reduce((a, b) => Math.min(a, level(b)), Infinity), high = plans.reduce((a, b) => Math.max(a, level(b)), low + 1);
+  const low = plans.reduce((a, b) => Math.min(a, level(b)), Infinity), high = plans.reduce((a, b) => Math.max(a, level(b)), low + 0.01);
   const image = new ImageData(h1 - h0 + 1, d1 - d0 + 1);
   plans.forEach((plan, n) => {
     const light = 1 - (level(plan) - low) / (high - low), veil = plan.excess && (plan.headway + plan.dwell * 3) % 12 < 3;
@@ -96,7 +97,8 @@ function draw(s) {
 function show() {
   const s = services[state.selected], plan = evaluate(s.headway, s.dwell);
   const sliders = {
-    headway: [s.headway, `${written(s.headway)} s`], dwell: [s.dwell, `${written(s.dwell)} s`],
+    headway: [Math.min(s.headway, part("headway").max), Number.isFinite(s.headway) ? `${written(s.headway)} s` : "no trains"],
+    dwell: [s.dwell, `${written(s.dwell)} s`],
     passengers: [state.passengers, written(state.passengers)], flow: [s.flow_control, `${written(100 * s.flow_control)}%`],
   };
   for (const [id, [value, words]] of Object.entries(sliders)) {

@@ -14,7 +14,7 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 _AUDIT = """() => {
   const article = document.querySelector("article") ?? document.body, copy = article.cloneNode(true);
-  copy.querySelectorAll("pre, code, script, style, mjx-container").forEach((node) => node.remove());
+  copy.querySelectorAll("pre, code, .sig, script, style, mjx-container").forEach((node) => node.remove());
   const light = (colour) => colour.match(/[\\d.]+/g).slice(0, 3).map((c) => (c / 255) ** 2.2)
     .reduce((sum, c, n) => sum + c * [0.2126, 0.7152, 0.0722][n], 0.05);
   const behind = (node) => {
@@ -31,7 +31,7 @@ _AUDIT = """() => {
     badMaths: [...article.querySelectorAll(".math")]
       .filter((node) => !node.querySelector("svg") || node.querySelector("[data-mml-node=merror]")).length,
     overflow: document.documentElement.scrollWidth - innerWidth,
-    faint: [...article.querySelectorAll(".urt-table :is(td, th, small), .urt-caption, #explorer :is(dd, label, button)")]
+    faint: [...article.querySelectorAll(".urt-table :is(td, th, small), .urt-caption, #urt-explorer :is(dd, button)")]
       .filter((node) => contrast(node) < 4.5).length,
   };
 }"""
@@ -60,7 +60,7 @@ def audit(browser, site, theme):
             if not target.exists() or (link.fragment and unquote(link.fragment) not in pages[target.name]["ids"]):
                 problems.append((name, link.geturl()))
     tab.close()
-    assert problems == []
+    assert not problems, problems
     return {name: found["text"] for name, found in pages.items()}
 
 

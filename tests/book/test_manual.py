@@ -12,6 +12,9 @@ import urtlib
 from urtlib import cli
 from urtlib.core import scenario
 from urtlib.core.bundle import ROOT
+from urtlib.hourly.model import better_plans
+from urtlib.hourly.optimisation import choose
+from urtlib.paper import published
 
 
 def page(name):
@@ -50,3 +53,15 @@ def test_every_key_option_and_function_is_documented():
     options = [p.opts for command in get_command(cli.app).commands.values() for p in command.params]
     assert [names for names in options if names[0][0] == "-" and not any(n in page("commands") for n in names)] == []
     assert [name for name in urtlib.__all__ if name not in page("api") or not getattr(urtlib, name).__doc__] == []
+
+
+def test_the_readmes_findings_are_the_computed_ones():
+    readme, score = (ROOT / "README.md").read_text("utf-8"), urtlib.verify().score
+    period = published.peak_hour()
+    choice = choose(period)
+    (best,), (fewest,) = choice.best.services, choice.fewest_trains.values()
+    counts = "{} numbers that the paper derives, {} are reproduced, {} are calibrated, {} differ and {} cannot"
+    assert counts.format(sum(score.values()), *score.values()) in readme
+    assert f"{better_plans(period, published.plans(period)['optimal']):,} plans are better" in readme
+    assert f"{best.headway_s} s and {best.dwell_s} s, runs {best.trains} trains" in readme
+    assert f"{fewest} are enough" in readme

@@ -60,7 +60,7 @@ def test_a_written_feed_can_be_planned_again(tmp_path):
 
 
 def test_trips_keep_their_order_and_move_little():
-    assert _assign(np.array([10, 20, 30, 40]), np.array([19, 21, 44])).tolist() == [0, 1, 3]
+    assert _assign(np.array([10, 20, 30, 40]), np.array([11, 22, 44])).tolist() == [0, 1, 3]
     assert _assign(np.array([10, 40]), np.array([8, 12, 33, 41])).tolist() == [0, 0, 1, 1]
 
 

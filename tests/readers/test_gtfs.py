@@ -1,7 +1,10 @@
+import csv
 import datetime as dt
+import io
 import zipfile
 
 import gtfs_kit
+import pandas as pd
 import pytest
 
 import urtlib
@@ -96,7 +99,7 @@ def test_loads_by_count_route_and_period(tmp_path):
         ({"stop_times": None}, "no stop_times.txt"),
         ({"trips": None}, "trips.txt is missing"),
         ({"calendar": None, "calendar_dates": None}, "neither calendar"),
-        ({"stop_times": FEED["stop_times"].replace("7:50:00,7", "soon,7")}, "row 3: 'soon' is not a time"),
+        ({"stop_times": FEED["stop_times"].replace("7:50:00,7", "soon,7")}, "trip 'ends': 'soon' is not a time"),
         ({"frequencies": FEED["frequencies"].replace("600", "0")}, "row 2: .*headway"),
     ],
 )
@@ -136,3 +139,15 @@ def test_sample_feeds_against_gtfs_kit(samples, name, date, stops, kind, expecte
     times = calls[calls.stop_id.isin(stops) & (calls.stop_sequence != end)][f"{kind}_time"]
     assert len(times) == expected
     assert sorted(map(parse_time, times.dropna())) == ours.time_s[~ours.interpolated].tolist()
+
+
+@pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
+@pytest.mark.parametrize("seed", range(6))
+def test_any_order_of_rows_and_columns_with_quotes_padding_and_blank_lines(tmp_path, quoting, seed):
+    table = pd.read_csv(io.StringIO(FEED["stop_times"]), dtype=str, na_filter=False, skipinitialspace=True)
+    table = table.assign(stop_headsign='To "01", or 1', stop_id=table.stop_id + " ").replace("ends", 'ends, "late"')
+    rows = table.sample(frac=1, random_state=seed).sample(frac=1, axis=1, random_state=seed)
+    path = write_feed(tmp_path / "feed.zip", stop_times=None, trips=FEED["trips"].replace("ends", '"ends, ""late"""'))
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr("stop_times.txt", rows.to_csv(index=False, quoting=quoting, lineterminator="\r\n") + "\r\n")
+    assert trains(urtlib.load(write_feed_hub(tmp_path))) == MONDAY

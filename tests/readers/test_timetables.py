@@ -50,7 +50,7 @@ FORMS = {
     "date-times": timed("2024-03-01 07:05", "2024-03-01T19:05:00", "2024-03-02 00:15"),
     "one date for all": timed("13/03/2024 07:05", "13/03/2024 19:05", "13/03/2024 00:15"),
     "unformatted excel": timed("0.295138889", "0.795138889", "1.010416667"),
-    "departures beside": "train,departure,arrival,passengers\nNA,7:10,07:05,1234\n002,,19:05,560\nG3,,0:15,80\nS,9:00,--,\n",
+    "departures beside": "train,departure,arrival,pax\nNA,7:10,07:05,1234\n002,,19:05,560\nG3,,0:15,80\nS,9:00,--,\n",
 }
 
 

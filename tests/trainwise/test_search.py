@@ -144,3 +144,11 @@ def test_real_timetables(samples, case, waits):
     hub, request = case(samples)
     planned = urtlib.plan(hub, **request).services[0]
     assert (planned.even.mean_wait_s, planned.best.mean_wait_s) == pytest.approx(waits, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "hours"), [("22:00", "03:00", (22, 27)), ("02:00", "08:00", (2, 8)), ("00:00", "01:00", (24, 25))]
+)
+def test_windows_around_midnight(start, end, hours):
+    window = urtlib.plan(make_hub([(START, 5)]), start=start, end=end, step=60).services[0].window
+    assert (window.start_s / 3600, window.end_s / 3600) == hours

@@ -1,5 +1,8 @@
 """The tables of a book's opening page: what to run, what it gains and costs, and what was assumed."""
 
+import math
+from collections import Counter
+
 import pandas as pd
 
 from urtlib.core.hub import Hub
@@ -18,7 +21,8 @@ def by_period(optimisation: Optimisation) -> pd.DataFrame:
     return pd.DataFrame(
         {"start_s": choice.start_s, "end_s": choice.end_s, "service": new.name * (len(choice.best.services) > 1)}
         | {"headway_s": new.headway_s, "dwell_s": new.dwell_s, "trains": _change(old.trains, new.trains)}
-        | {"mean wait (s)": _change(old.mean_wait_s, new.mean_wait_s), "stranded": _change(old.stranded, new.stranded)}
+        | {"mean wait (s)": _change(old.mean_wait_s if old.trains else math.inf, new.mean_wait_s)}
+        | {"stranded": _change(old.stranded, new.stranded)}
         | {"note": "" if choice.lean else "misses the target" if choice.best.feasible else "not feasible"}
         for choice in optimisation.periods
         for old, new in zip(choice.current.services, choice.advised.services, strict=True)
@@ -48,8 +52,10 @@ def advised_trains(stress: Stress) -> pd.DataFrame:
 
 
 def assumptions(hub: Hub) -> pd.DataFrame:
-    """The assumed values, a row for each part of the scenario."""
+    """The assumed values, a row for each part of the scenario. What all services share is listed once."""
     parts: dict[str, list[str]] = {}
+    sharing = Counter((key, value) for _, key, value in set(hub.assumed))
     for where, key, value in hub.assumed:
-        parts.setdefault(where, []).append(f"{key} = {value}")
+        part = parts.setdefault("every service" if sharing[key, value] == len(hub.services) > 1 else where, [])
+        part += {f"{key}\xa0=\xa0{value}"} - set(part)
     return pd.DataFrame({"part": list(parts), "assumed": ["; ".join(values) for values in parts.values()]})

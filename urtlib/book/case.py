@@ -14,7 +14,7 @@ from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
 from urtlib.figures import style
 from urtlib.hourly.matching import Matching, match, worst_day
-from urtlib.hourly.model import Period, period_of
+from urtlib.hourly.model import Period, period_of, today
 from urtlib.hourly.optimisation import Choice, Optimisation, choose, optimise
 from urtlib.readers.load import load_hub, locate
 from urtlib.trainwise.demand import Window
@@ -48,10 +48,11 @@ class Case:
 
     @cached_property
     def period(self) -> Period:
-        """The worst period in which the metro runs, or the worst of all if it never does."""
-        rows = self.matching.periods
-        running = rows[rows.capacity > 0]
-        return period_of(self.day, Matching(running if len(running) else rows, self.matching.target).worst)
+        """The worst of the periods in which the most services run."""
+        rows = self.matching.periods.sort_values(["matching_degree", "passengers"], ascending=False, kind="stable")
+        periods = [period_of(self.day, row) for row in rows.itertuples()]
+        running = [sum(service.trains > 0 for service in today(period).services) for period in periods]
+        return periods[int(np.argmax(np.where(rows.capacity > 0, running, 0)))]
 
     @property
     def when(self) -> str:

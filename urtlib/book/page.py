@@ -16,6 +16,8 @@ from urtlib.core.results import number, to_html
 from urtlib.export.sheets import to_csv
 from urtlib.hourly.model import Plan
 
+_DOWNLOADS = '<a href="downloads.html">Downloads</a>'
+
 
 def text(words: str) -> str:
     """Escape whatever Markdown, MyST or HTML would act on."""
@@ -41,9 +43,9 @@ def table(rows: pd.DataFrame, caption: str, download: str = "", most: int = 60) 
     """Show a table. With a `download` name, the book offers all of it as CSV, and shows `most` rows."""
     shown = to_html(rows.head(most) if download else rows, caption)
     if download and not most:
-        shown = f'<p class="urt-caption">{html.escape(caption)} See {download}.csv, under Downloads.</p>'
+        shown = f'<p class="urt-caption">{html.escape(caption)} See {download}.csv, under {_DOWNLOADS}.</p>'
     elif download and len(rows) > most:
-        shown += f'<p class="urt-caption">All {len(rows):,} rows are in {download}.csv, under Downloads.</p>'
+        shown += f'<p class="urt-caption">All {len(rows):,} rows are in {download}.csv, under {_DOWNLOADS}.</p>'
     attached = {"urt": {"name": download, "csv": to_csv(rows)}} if download else {}
     display({"text/html": shown}, metadata=attached, raw=True)
 

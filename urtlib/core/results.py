@@ -93,7 +93,7 @@ def is_numeric(cells: pd.Series) -> bool:
 
 def grouped(text: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
     """`readable` rows under the name of their service, where that saves repeating it; else under no name."""
-    if "Service" not in text.columns[:1] or text.Service.is_unique:
+    if "Service" not in text or text.Service.is_unique:
         return [("", text)]
     return [(name, rows.drop(columns="Service")) for name, rows in text.groupby("Service", sort=False)]
 

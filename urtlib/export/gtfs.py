@@ -6,7 +6,6 @@ a copy of their service that skips the date, so every other date, route and row 
 
 import datetime as dt
 import io
-import shutil
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import count as counting
@@ -36,7 +35,7 @@ def write_feed(feed: Feed, date: dt.date, plans: Iterable[tuple[Service, Window,
     day = f"{date:%Y%m%d}"
     exceptions = [(tag, day, "1"), *((new, day, "2") for new in services.values())]
     rewritten = {
-        "trips.txt": _trips(_whole(feed, "trips.txt"), retired, services, copies, tag),
+        "trips.txt": _trips(_whole(feed, "trips.txt", "trip_id"), retired, services, copies, tag),
         "stop_times.txt": _stop_times(feed, copies),
         "calendar_dates.txt": [
             *_with_copies(_whole(feed, "calendar_dates.txt", "service_id date exception_type"), services, day),
@@ -51,8 +50,7 @@ def write_feed(feed: Feed, date: dt.date, plans: Iterable[tuple[Service, Window,
                 if file in rewritten:
                     _write(rewritten[file], io.TextIOWrapper(target, "utf-8", newline=""))
                 else:
-                    with feed.open(file) as source:
-                        shutil.copyfileobj(source, target)
+                    target.write(feed.read(file))
 
 
 def _change(
@@ -99,37 +97,32 @@ def _unused_tag(feed: Feed, date: dt.date) -> str:
     return next(tag for tag in tags if not any(tag in name for name in ids))
 
 
-def _whole(feed: Feed, file: str, columns: str = "") -> pd.DataFrame:
-    parts = list(feed.chunks(file)) if file in feed.files else []
-    return pd.concat(parts) if parts else pd.DataFrame(columns=columns.split(), dtype=object)
+def _whole(feed: Feed, file: str, needed: str) -> pd.DataFrame:
+    return next(feed.lines(file, needed).parts())
 
 
 def _trips(
     trips: pd.DataFrame, retired: list[str], services: Mapping[str, str], copies: pd.DataFrame, tag: str
 ) -> list[pd.DataFrame]:
-    ids = trips.trip_id.str.strip()
+    ids = trips.trip_id
     new = trips.set_index(ids)[~ids.duplicated().to_numpy()].loc[copies.trip_id]
     new = new.assign(trip_id=copies.new_id.to_numpy(), service_id=tag, block_id="")  # vehicles must be planned anew
     if "trip_short_name" in new:
         new["trip_short_name"] = new.trip_short_name.mask(new.index.duplicated(), "")
-    moved = trips.service_id.str.strip().map(services)
+    moved = trips.service_id.map(services)
     return [trips.assign(service_id=moved.where(ids.isin(retired), trips.service_id)), new]
 
 
 def _with_copies(table: pd.DataFrame, services: Mapping[str, str], day: str) -> list[pd.DataFrame]:
-    copies = table.assign(service_id=table.service_id.str.strip().map(services)).dropna().drop_duplicates()
-    return [table, copies[copies.date.str.strip() != day] if "date" in copies else copies]
+    copies = table.assign(service_id=table.service_id.map(services)).dropna().drop_duplicates()
+    return [table, copies[copies.date != day] if "date" in copies else copies]
 
 
 def _stop_times(feed: Feed, copies: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    models = []
-    for chunk in feed.chunks("stop_times.txt"):
-        yield chunk
-        chunk = chunk.assign(trip_id=chunk.trip_id.str.strip())
-        models.append(chunk[chunk.trip_id.isin(copies.trip_id)])
-    rows = copies.merge(pd.concat(models), on="trip_id")
+    yield from feed.stop_times.parts(250_000)
+    rows = copies.merge(feed.stop_times.of_trips(copies.trip_id.unique()), on="trip_id")
     for column in {"arrival_time", "departure_time"} & set(rows):
-        times = feed.seconds("stop_times.txt", rows[column]) + rows.shift_s
+        times = feed.seconds("stop_times.txt", rows, column) + rows.shift_s
         rows[column] = ["" if np.isnan(time) else clock(time, seconds=True) for time in times]
     yield rows.assign(trip_id=rows.new_id)
 

@@ -119,7 +119,8 @@ def convergence(evolution: Evolution, optimum: Plan) -> Figure:
     axes.plot(generations, mean[evolution.winner], "^", markersize=3, color=ORANGE, label="Generation's mean")
     axes.plot(generations, best[evolution.winner], "o", markersize=2.5, color=BLUE, label="Generation's best")
     axes.axhline(np.clip(optimum.fitness, 1e-3, 1e4), color="black", linestyle="--", linewidth=1, label="Exact optimum")
-    axes.set(yscale="log", xlabel="Generation", ylabel="Fitness (log scale)")
+    lowest = min(best.min(), max(optimum.fitness, 1e-3))
+    axes.set(ylim=(0.85 * lowest, 1.2 * mean.max()), yscale="log", xlabel="Generation", ylabel="Fitness (log scale)")
     _plain_log(axes.yaxis)
     return legend(figure, 2)
 

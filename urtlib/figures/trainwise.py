@@ -32,14 +32,14 @@ def cumulative(planned: ServiceTimetables, zoom: Window) -> Figure:
     for axes, name in zip(pair, ("even", "best"), strict=True):
         times, arrived, carried = _trace(planned, name)
         shown = np.union1d(times[(times > zoom.start_s) & (times < zoom.end_s)], zoom)
-        base = np.interp(zoom.start_s, times, arrived)
+        base = np.interp(zoom.start_s, times, carried)
         arrived, carried = (np.interp(shown, times, values) - base for values in (arrived, carried))
         axes.fill_between(shown, carried, arrived, color=GREY, alpha=0.25, linewidth=0, label="Waiting")
         axes.plot(shown, arrived, color="black", linewidth=1, label="Reached the platform")
         axes.plot(shown, carried, color=LOOKS[name]["color"], label=f"Boarded, {name}")
         axes.set_title(name)
         clock_axis(axes, *zoom, ticks=4.5)
-    pair[0].set_ylabel("Passengers, cumulative")
+    count_axis(pair[0], "Passengers, cumulative")
     return legend(figure)
 
 

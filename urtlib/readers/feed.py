@@ -1,20 +1,23 @@
 """A GTFS feed: its tables, from a zip or a folder, and which services run on a date."""
 
 import datetime as dt
+import io
+import re
+import shutil
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path, PurePosixPath
-from typing import IO
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import union_categoricals
 
 from urtlib.core.errors import MAX_UNPACKED_BYTES, InputError, some
+from urtlib.readers.lines import Lines
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_TIME = re.compile(r"\s*(\d{1,2}):([0-5]\d)(?::([0-5]\d))?\s*")
 
 
 class Feed:
@@ -44,41 +47,34 @@ class Feed:
                 "Cut the feed down to the routes that serve the hub."
             )
 
-    def open(self, file: str) -> IO[bytes]:
-        """One of `files`, as bytes."""
-        if self.path.is_dir():
-            return (self.path / self.files[file]).open("rb")
-        with zipfile.ZipFile(self.path) as archive:
-            return archive.open(self.files[file])  # stays readable once the archive is closed
-
-    def chunks(self, file: str, wanted: list[str] | None = None) -> Iterator[pd.DataFrame]:
-        """A table, or some of its columns, a part at a time."""
+    def read(self, file: str) -> bytes:
+        """One of `files`."""
         try:
-            with self.open(file) as stream:
-                options = {"dtype": object, "na_filter": False, "index_col": False, "skipinitialspace": True}
-                columns = (lambda column: column.strip() in wanted) if wanted else (lambda _: True)
-                for chunk in pd.read_csv(stream, usecols=columns, chunksize=250_000, encoding="utf-8-sig", **options):
-                    yield chunk.rename(columns=str.strip)
-        except pd.errors.EmptyDataError:
-            return
-        except (ValueError, OSError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
-            raise InputError(f"{self.name}, {file}: cannot be read ({error}). GTFS files are CSV in UTF-8.") from None
+            if self.path.is_dir():
+                return (self.path / self.files[file]).read_bytes()
+            with zipfile.ZipFile(self.path) as archive, archive.open(self.files[file]) as stream:
+                shutil.copyfileobj(stream, content := io.BytesIO())  # in pieces: quicker, and half the memory
+                return content.getvalue()
+        except (OSError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+            raise InputError(f"{self.name}, {file}: cannot be read ({error}). Get the feed again.") from None
 
-    def table(self, file: str, needed: str, optional: str = "", compact: bool = False) -> pd.DataFrame:
-        """Some columns of a table, indexed by row; as categories if `compact`. A missing file is an empty table."""
-        wanted, parts = f"{needed} {optional}".split(), []
-        for chunk in self.chunks(file, wanted) if file in self.files else ():
-            if missing := [column for column in needed.split() if column not in chunk]:
-                raise InputError(f"{self.name}, {file}: has no column {some(missing)}, which GTFS requires. Add it.")
-            parts.append([_categories(chunk.get(column), len(chunk)) for column in wanted])
-        if not parts:
-            return pd.DataFrame(columns=wanted, dtype=str)
-        table = pd.DataFrame(dict(zip(wanted, map(union_categoricals, zip(*parts, strict=True)), strict=True)))
-        table.index += 2
-        return table if compact else table.astype(str)
+    def lines(self, file: str, needed: str = "") -> Lines:
+        """A table that must have some columns. A missing or empty file is a table with no rows."""
+        content = self.read(file) if file in self.files else b""
+        lines = Lines(
+            f"{self.name}, {file}",
+            content if content[:99].strip(b"\xef\xbb\xbf\r\n ") else needed.replace(" ", ",").encode(),
+        )
+        if missing := [column for column in needed.split() if column not in lines.columns]:
+            raise InputError(f"{lines.name}: has no column {some(missing)}, which GTFS requires. Add it.")
+        return lines
 
-    def _required(self, file: str, needed: str, optional: str, compact: bool = False) -> pd.DataFrame:
-        table = self.table(file, needed, optional, compact)
+    def table(self, file: str, needed: str, optional: str = "") -> pd.DataFrame:
+        """Some columns of a table, indexed by row."""
+        return _with(next(self.lines(file, needed).parts()), f"{needed} {optional}")
+
+    def _required(self, file: str, needed: str, optional: str) -> pd.DataFrame:
+        table = self.table(file, needed, optional)
         if table.empty:
             raise InputError(f"{self.name}: {file} is missing or empty, and GTFS requires it. Get a complete feed.")
         return table
@@ -99,16 +95,22 @@ class Feed:
         return trips.drop_duplicates("trip_id").merge(routes, on="route_id", how="left").fillna("").set_index("trip_id")
 
     @cached_property
-    def stop_times(self) -> pd.DataFrame:
-        """stop_times.txt. Its values repeat a great deal, so as categories they take little memory."""
-        optional = "arrival_time departure_time pickup_type drop_off_type shape_dist_traveled"
-        return self._required("stop_times.txt", "trip_id stop_id stop_sequence", optional, compact=True)
+    def stop_times(self) -> Lines:
+        """stop_times.txt, by far the largest table, of which a hub needs little."""
+        return self.lines("stop_times.txt", "trip_id stop_id stop_sequence")
+
+    def times_of(self, trips: Iterable[str]) -> pd.DataFrame:
+        """The stop times of these trips."""
+        columns = (
+            "trip_id stop_id stop_sequence arrival_time departure_time pickup_type drop_off_type shape_dist_traveled"
+        )
+        return _with(self.stop_times.of_trips(trips), columns)
 
     @cached_property
     def frequencies(self) -> pd.DataFrame:
         """When each repeat of a trip begins: `trip_id`, `start_s`. `exact_times` makes no difference to a plan."""
         rows = self.table("frequencies.txt", "trip_id start_time end_time headway_secs")
-        start, end = (self.seconds("frequencies.txt", rows[column]) for column in ("start_time", "end_time"))
+        start, end = (self.seconds("frequencies.txt", rows, column) for column in ("start_time", "end_time"))
         headway = pd.to_numeric(rows.headway_secs, errors="coerce").to_numpy(float)
         if (bad := np.isnan(start + end) | ~(headway >= 1)).any():
             row = rows.index[bad.argmax()]
@@ -132,8 +134,11 @@ class Feed:
             ("calendar", weekly.end_date),
             ("calendar_dates", dated.date),
         ):
-            if (bad := pd.to_datetime(dates, format="%Y%m%d", errors="coerce").isna() | (dates.str.len() != 8)).any():
-                raise InputError(f"{self.name}, {file}.txt, row {bad.idxmax()}: write the date like 20240301.")
+            for row, text in dates.drop_duplicates().items():
+                try:
+                    dt.date.fromisoformat(text if text.isdigit() else "")
+                except ValueError:
+                    raise InputError(f"{self.name}, {file}.txt, row {row}: write the date like 20240301.") from None
         return weekly, dated
 
     def services_on(self, date: dt.date) -> set[str]:
@@ -158,19 +163,23 @@ class Feed:
             change((row.service_id, dt.date.fromisoformat(row.date)))
         return sorted({day for _, day in running})
 
-    def seconds(self, file: str, times: pd.Series) -> np.ndarray:
+    def seconds(self, file: str, rows: pd.DataFrame, column: str) -> np.ndarray:
         """A column of H:MM:SS as seconds; NaN where blank."""
-        codes, texts = pd.factorize(times)
-        texts = pd.Series(texts, dtype=str).str.strip()
-        parts = texts.str.extract(r"^(\d{1,2}):([0-5]\d)(?::([0-5]\d))?$").astype(float).fillna({2: 0})
-        if (bad := (parts[0].isna() & (texts != "")).to_numpy()[codes]).any():
-            row = times.index[bad.argmax()]
-            raise InputError(f"{self.name}, {file}, row {row}: {times[row]!r} is not a time. Write it like 07:05:00.")
-        return (parts.to_numpy() @ [3600, 60, 1])[codes]
+        codes, texts = pd.factorize(rows[column])
+        seconds = np.array([_seconds(text) for text in texts.tolist()], dtype=float)[codes]
+        if (seconds < 0).any():
+            trip, text = rows[["trip_id", column]].iloc[np.argmax(seconds < 0)]
+            raise InputError(f"{self.name}, {file}, trip {trip!r}: {text!r} is not a time. Write it like 07:05:00.")
+        return seconds
 
 
-def _categories(column: pd.Series | None, rows: int) -> pd.Categorical:
-    """Trimmed text as categories. (Left to make them itself, read_csv turns the ids "01" and "1" into one.)"""
-    codes, texts = (np.zeros(rows, dtype=int), [""]) if column is None else pd.factorize(column.to_numpy())
-    merged, trimmed = pd.factorize(np.array([text.strip() for text in texts], dtype=object))
-    return pd.Categorical.from_codes(merged[codes], pd.Index(trimmed, dtype=object))
+def _seconds(text: str) -> float:
+    if found := _TIME.fullmatch(text):
+        return int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
+    return -1 if text.strip() else np.nan
+
+
+def _with(table: pd.DataFrame, columns: str) -> pd.DataFrame:
+    """Exactly these columns; blank where the file lacks one."""
+    blank = pd.Series("", index=table.index, dtype=object)
+    return pd.DataFrame({column: table.get(column, blank) for column in columns.split()})

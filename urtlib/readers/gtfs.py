@@ -12,7 +12,7 @@ import pandas as pd
 from urtlib.core.errors import InputError, count, some
 from urtlib.core.scenario import Source
 from urtlib.readers.feed import Feed
-from urtlib.readers.stations import find_stops, on_routes
+from urtlib.readers.stations import find_stops, on_routes, served
 
 
 def read_arrivals(feed: Feed, source: Source, date: dt.date) -> tuple[pd.DataFrame, list[str]]:
@@ -39,27 +39,28 @@ def read_departures(feed: Feed, source: Source, date: dt.date, name: str) -> tup
 def select(feed: Feed, source: Source, date: dt.date, kind: str) -> tuple[pd.DataFrame, list[str]]:
     """The calls that a scenario's keys pick, as arrivals or as departures, in order of `time_s`; and notes."""
     place = f"{feed.name}, {some(source.stops)}"
-    rows = calls(feed, find_stops(feed, source.stops, source.routes))
-    if unknown := [route for route in source.routes if not on_routes(rows, [route]).any()]:
-        raise InputError(
-            f"{place}: no route {some(unknown)} calls. Set routes to some of {some(rows.route.unique(), 20)}."
-        )
+    stops, notes = find_stops(feed, source.stops, source.routes), []
+    trips = served(feed, stops)
+    if unknown := [route for route in source.routes if not on_routes(trips, [route]).any()]:
+        known = some(trips.route.unique(), 20)
+        raise InputError(f"{place}: no route {some(unknown)} calls. Set routes to some of {known}.")
     if source.routes:
-        rows = rows[on_routes(rows, source.routes)]
-    notes = []
+        trips = trips[on_routes(trips, source.routes)]
     if source.direction is not None:
-        if blank := (rows.direction_id == "").sum():
+        if blank := (trips.direction_id == "").sum():
             notes.append(f"{place}: direction leaves out {count(blank, 'trip')} with a blank direction_id.")
-        rows = rows[rows.direction_id == str(source.direction)]
-    if not rows[f"is_{kind}"].any():
+        trips = trips[trips.direction_id == str(source.direction)]
+    running = trips.trip_id[trips.service_id.isin(feed.services_on(date))]
+    today = on_date(feed, calls(feed, stops, running), date, kind)
+    useful = today[today[f"is_{kind}"]]
+    if useful.empty:
+        ever = calls(feed, stops, trips.trip_id).query(f"is_{kind}")
+        if len(ever):
+            raise no_service(feed, place, ever, date, kind)
         raise InputError(
             f"{place}: there is no {kind} on any date. A trip that starts here brings nobody, and one that ends here "
             "takes nobody; check stops, routes and direction, which the feed may leave blank."
         )
-    today = on_date(feed, rows, date, kind)
-    useful = today[today[f"is_{kind}"]]
-    if useful.empty:
-        raise no_service(feed, place, rows[rows[f"is_{kind}"]], date, kind)
     if idle := len(today) - len(useful):
         why = "start here or set nobody down" if kind == "arrival" else "end here or pick nobody up"
         notes.append(f"{place}: left out {count(idle, 'call')} by trips that {why}.")
@@ -84,30 +85,29 @@ def on_date(feed: Feed, rows: pd.DataFrame, date: dt.date, kind: str) -> pd.Data
     return rows.sort_values(["time_s", "trip_id"], ignore_index=True)
 
 
-def calls(feed: Feed, stops: list[str]) -> pd.DataFrame:
-    """Every trip's calls at these stops, on any date, with the columns of `Feed.trips`.
+def calls(feed: Feed, stops: list[str], trips: pd.Series | None = None) -> pd.DataFrame:
+    """The calls of some trips, or of all, at these stops, with the columns of `Feed.trips`.
 
     A call `is_arrival` if it comes from elsewhere and sets down, and `is_departure` if it picks up and goes elsewhere.
     """
-    every = feed.stop_times
-    rows = every[every.trip_id.isin(every.trip_id[every.stop_id.isin(stops)].unique())]
+    rows = feed.times_of((served(feed, stops).trip_id if trips is None else trips).unique())
     order = _numbers(rows.stop_sequence)
     if np.isnan(order).any():
         raise InputError(
-            f"{feed.name}, stop_times.txt, row {rows.index[np.isnan(order)][0]}: stop_sequence is no number."
+            f"{feed.name}, stop_times.txt, trip {rows.trip_id[np.isnan(order)].iloc[0]!r}: stop_sequence is no number."
         )
     rows = rows.assign(order=order).sort_values(["trip_id", "order"]).drop_duplicates(["trip_id", "order"])
     trip, here = pd.factorize(rows.trip_id)[0], rows.stop_id.isin(stops).to_numpy()
     first, last = np.diff(trip, prepend=-1) != 0, np.diff(trip, append=-1) != 0
-    arrival, departure = (feed.seconds("stop_times.txt", rows[f"{kind}_time"]) for kind in ("arrival", "departure"))
+    arrival, departure = (feed.seconds("stop_times.txt", rows, f"{kind}_time") for kind in ("arrival", "departure"))
     arrival, departure = (
         np.where(np.isnan(arrival), departure, arrival),
         np.where(np.isnan(departure), arrival, departure),
     )
     blank = np.isnan(arrival)
     if (open_ended := blank & (first | last)).any():
-        row = rows.index[open_ended][0]
-        raise InputError(f"{feed.name}, stop_times.txt, row {row}: a trip's first and last stop need a time. Add it.")
+        name = rows.trip_id[open_ended].iloc[0]
+        raise InputError(f"{feed.name}, stop_times.txt, trip {name!r}: its first and last stop need a time. Add it.")
     if blank.any():
         arrival[blank] = departure[blank] = _interpolate(arrival, departure, _numbers(rows.shape_dist_traveled))
     table = pd.DataFrame({"trip_id": rows.trip_id, "stop_id": rows.stop_id}).assign(
@@ -119,12 +119,12 @@ def calls(feed: Feed, stops: list[str]) -> pd.DataFrame:
         is_arrival=~first & ~np.roll(here, 1) & (rows.drop_off_type != "1"),
         is_departure=~last & ~np.roll(here, -1) & (rows.pickup_type != "1"),
     )[here]
-    table = table.astype(dict.fromkeys(["trip_id", "stop_id", "next_stop"], str))
-    return table.join(feed.trips, on="trip_id", how="inner")
+    return table.join(feed.trips, on="trip_id", how="inner").reset_index(drop=True)
 
 
 def _numbers(column: pd.Series) -> np.ndarray:
-    return pd.to_numeric(column.cat.categories, errors="coerce").to_numpy(float)[column.cat.codes]
+    codes, texts = pd.factorize(column)
+    return pd.to_numeric(texts, errors="coerce").to_numpy(float)[codes]
 
 
 def _interpolate(arrival: np.ndarray, departure: np.ndarray, distance: np.ndarray) -> np.ndarray:

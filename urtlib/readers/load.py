@@ -36,7 +36,7 @@ def locate(scenario: str | Path) -> Path:
 
 def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
     """Read everything. A DataFrame takes the place of the scenario's arrivals."""
-    scenario, assumed = read_scenario(path)
+    scenario, assumed, guessed = read_scenario(path)
     folder, options = path.parent, scenario.arrivals
     feed, date = cache(lambda name: Feed((folder / name).resolve())), options.date or dt.date.min
     if frame is not None or options.file:
@@ -64,7 +64,7 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
     named = [path.name, options.file if frame is None else None, options.gtfs, options.counts, options.delays]
     named += [service.departures or service.gtfs for service in scenario.services]
     inputs = {name: _digest(folder / name) for name in dict.fromkeys(named) if name}
-    notes = [SYNTHETIC] * options.synthetic + list(dict.fromkeys(notes))
+    notes = [SYNTHETIC] * options.synthetic + list(dict.fromkeys(guessed + notes))
     arrivals = arrivals.drop(columns=["route", "route_id", "trip_id"], errors="ignore").reset_index(drop=True)
     return Hub(scenario, arrivals, departures, delays, assumed, tuple(notes), inputs, folder.resolve())
 

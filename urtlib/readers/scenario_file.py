@@ -26,9 +26,10 @@ _SECTIONS: dict[str, type[BaseModel]] = {
 _ASSUMED_DEFAULTS = ("walk_spread_s", "mean_delay_s", "load_cv", "transfer_share_cv")
 
 
-def read_scenario(path: Path) -> tuple[schema.Scenario, tuple[tuple[str, str, str], ...]]:
-    """The scenario, and its assumed values as (where, key, value)."""
-    text = decode(read_bytes(path), path.name)[0].replace("\r\n", "\n").replace("\r", "\n")
+def read_scenario(path: Path) -> tuple[schema.Scenario, tuple[tuple[str, str, str], ...], list[str]]:
+    """The scenario, its assumed values as (where, key, value), and notes."""
+    text, guessed = decode(read_bytes(path), path.name, remedy="save it as UTF-8")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     try:
         content = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -37,7 +38,7 @@ def read_scenario(path: Path) -> tuple[schema.Scenario, tuple[tuple[str, str, st
             "write decimals with a point and paths with /. `urt init` writes one to start from."
         ) from None
     scenario = validate(schema.Scenario, content, str(path))
-    return scenario, _assumed(text, scenario)
+    return scenario, _assumed(text, scenario), guessed
 
 
 def validate(model: type[Model], content: dict[str, Any], name: str) -> Model:

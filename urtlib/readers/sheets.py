@@ -49,9 +49,12 @@ def _check_rows(name: str, rows: int) -> None:
 
 
 def _grid(rows: dict[int, list[str]], name: str) -> pd.DataFrame:
-    if len(rows) * max(map(len, rows.values()), default=0) > 40 * MAX_ROWS:
+    width = max(map(len, rows.values()), default=0)
+    if len(rows) * width > 40 * MAX_ROWS:
         raise InputError(f"{name}: over the limit of {40 * MAX_ROWS:,} cells. Delete the columns that are not needed.")
-    return pd.DataFrame(list(rows.values()), index=list(rows), dtype=object).fillna("")
+    for row in rows.values():
+        row += [""] * (width - len(row))
+    return pd.DataFrame(list(rows.values()), index=list(rows), dtype=object)
 
 
 def _delimited(raw: bytes, name: str, encoding: str | None) -> Sheet:

@@ -35,8 +35,8 @@ def on_routes(trips: pd.DataFrame, routes: Iterable[str]) -> pd.Series:
 
 def served(feed: Feed, ids: Iterable[str]) -> pd.DataFrame:
     """The trips that ever call at these stops, a row a call, with its `stop_id`."""
-    calls = feed.stop_times.loc[feed.stop_times.stop_id.isin(list(ids)), ["trip_id", "stop_id"]].astype(str)
-    return calls.join(feed.trips, on="trip_id", how="inner")
+    calls = feed.stop_times.mentioning("stop_id", ids)[["trip_id", "stop_id"]]
+    return calls.join(feed.trips, on="trip_id", how="inner").reset_index(drop=True)
 
 
 def describe(feed: Feed, ids: Iterable[str]) -> str:

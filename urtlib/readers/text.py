@@ -30,7 +30,7 @@ def read_bytes(path: Path) -> bytes:
         ) from None
 
 
-def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, list[str]]:
+def decode(raw: bytes, name: str, encoding: str | None = None, remedy: str = "set encoding") -> tuple[str, list[str]]:
     """The text, and a note if its encoding had to be guessed."""
     notes = []
     encoding = next((known for mark, known in _MARKS.items() if raw.startswith(mark)), encoding)
@@ -41,21 +41,23 @@ def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, lis
             return raw.decode("utf-8"), []
         except UnicodeDecodeError:
             encoding = _guess(raw)
-            notes.append(f"{name} is not UTF-8; read as {encoding}. If names look wrong, set encoding.")
+            notes.append(f"{name} is not UTF-8; read as {encoding}. If names look wrong, {remedy}.")
     try:
         return raw.decode(encoding).lstrip("\ufeff"), notes
     except (UnicodeError, LookupError) as error:
-        raise InputError(f"{name}: cannot be read as {encoding} ({error}). Set encoding, or save as UTF-8.") from None
+        raise InputError(f"{name}: cannot be read as {encoding} ({error}). Save it as UTF-8.") from None
 
 
 def _guess(raw: bytes) -> str:
-    """Statistical detectors stumble on a few words among digits, so the two commonest cases come first."""
+    """Statistical detectors stumble on a few words among digits, so the commonest cases come first."""
     runs = re.findall(rb"[\x80-\xff]+", raw[:1_000_000]) or [b"\x80"]
     common_hanzi = sum(len(run) for run in runs if re.fullmatch(rb"(?:[\xa1-\xa3\xb0-\xd7][\xa1-\xfe])+", run))
     if common_hanzi > 0.6 * sum(map(len, runs)):
         return "gb18030"
     if max(map(len, runs)) <= 2 and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", raw):
         return "cp1252"  # lone accents among Latin letters
+    if sum(len(run) for run in runs if re.fullmatch(rb"[\xc0-\xff][\xe0-\xff]{2,}", run)) > 0.6 * sum(map(len, runs)):
+        return "cp1251"  # whole words in Cyrillic
     from charset_normalizer import from_bytes
 
     best = from_bytes(raw, cp_isolation=_CODE_PAGES).best()

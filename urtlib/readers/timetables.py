@@ -65,6 +65,9 @@ def read_counts(path: Path, options: Source) -> tuple[pd.Series, list[str]]:
     train, passengers = table.column("train"), table.column("passengers")
     if passengers is None:
         raise InputError(f"{table.name}: no header names the passengers. Set columns.passengers to its header.")
+    table.skip(table.rows[passengers].str.fullmatch(values.NOTHING).astype(bool), "with no count")
+    if table.rows.empty:
+        raise InputError(f"{table.name}: there are no counts under the header. Give one a train.")
     if (twice := table.rows[train].duplicated()).any():
         raise table.error(twice.idxmax(), "this train is listed twice. Keep one count a train, or pick rows with where")
     return pd.Series(_passengers(table, passengers), index=table.rows[train].to_numpy()), table.notes

@@ -65,7 +65,7 @@ class Queue:
     @property
     def leaves_anyone(self) -> np.ndarray:
         """Whether any train leaves anyone behind."""
-        return self.left[:, :-1].any(axis=1)
+        return np.asarray(self.left[:, :-1].any(axis=1))
 
     def missed(self, trains: int) -> np.ndarray:
         """How many see at least this many trains leave without them."""
