@@ -20,6 +20,10 @@ from urtlib.figures import demand
 case = Case(scenario)
 service = case.service
 
+# %% tags=["paper"]
+if case.is_paper:
+    say("The paper studies one line in one direction: *Line 2 up*, which runs from the hub into the city.")
+
 # %% [markdown]
 # ## Room or doors
 #
@@ -65,7 +69,8 @@ page.figure(demand.places_by_dwell(service), "Places per train over the dwells a
 
 # %% [markdown] tags=["paper"]
 # The paper's Table 8 gives a stricter flow control than this, but with it Eq. 7 does not yield the capacity in
-# Table 7. This book uses the one value that does, and calls the case *as measured*. [The ledger](08-ledger.ipynb)
+# Table 7. This book uses the one value that does, and calls the case *as measured*: it follows the
+# paper's hourly figures, but the value itself is calibrated, not observed. [The ledger](08-ledger.ipynb)
 # sets the case *as printed* beside it.
 
 # %% [markdown]

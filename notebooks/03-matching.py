@@ -40,7 +40,7 @@ say(text(matching.summary))
 page.figure(demand.degrees(matching.periods, matching.target), f"The matching degree through the day{case.synthetic}.")
 
 # %%
-source = "as measured, where the table gives it" if "capacity" in hub.arrivals else "that of today's timetable"
+source = "the input table's, where it gives one" if "capacity" in hub.arrivals else "that of today's timetable"
 caption = f"Capacity is {source}." + " The degrees are those of the paper's Table 7." * case.is_paper
 page.table(matching.periods.drop(columns="date"), caption, download="matching")
 
@@ -58,7 +58,7 @@ if len(case.hub.dates) > 1:
 if hub.per_train:
     bursts = urtlib.match(hub, window=10)
     say(
-        "The same ratio over ten minutes, with the metro's side shifted by the walk, finds bursts.",
+        "The same ratio over ten minutes, with the metro's side shifted by the walk to its platform, finds bursts.",
         text(bursts.summary),
     )
     worst = bursts.table.sort_values("matching_degree", ascending=False, kind="stable").drop(columns="date")
@@ -74,7 +74,7 @@ if len(matching.short):
     say("Here each period to adjust runs the plan that [a later chapter](07-optimum.ipynb) advises.")
     page.figure(
         demand.before_and_after(matching.periods, case.adjusted_capacity),
-        f"Capacity over demand{case.synthetic}, today and adjusted. The paper's Figure 1 sketches this idea.",
+        f"Capacity and demand{case.synthetic}, today and adjusted. The paper's Figure 1 sketches this idea.",
     )
 else:
     say("On this day no period needs adjusting, so there is no after to show.")

@@ -25,10 +25,10 @@ period, service, choice = case.period, case.service, case.choice
 #
 # Transfers are spread evenly over the period, and other passengers add $v$ a second. So people reach a service's
 # platform at the steady rate $a = F k_r k_i / T + v$. The period has $m = \lfloor T / I \rfloor$ trains. Train $j$
-# finds $W_j$ people waiting and leaves $R_j$ behind (Eq. 8 to 15):
+# finds $W_j$ people waiting and leaves $R_j$ behind (our reading of Eq. 8 to 15):
 #
 # $$
-# W_j = R_{j-1} + aI, \qquad R_j = \max(W_j - c,\, 0).
+# \begin{aligned} W_j &= R_{j-1} + aI, \\ R_j &= \max(W_j - c,\, 0). \end{aligned}
 # $$
 #
 # Everything turns on whether one headway's arrivals $aI$ fit into one train's usable places $c$. If not, the queue
@@ -50,7 +50,7 @@ page.figure(
 # %% [markdown]
 # ## The score
 #
-# A newcomer waits half a headway on average, and anyone left behind waits a whole one more. The mean wait is (Eq. 16)
+# A newcomer waits half a headway on average, and anyone left behind waits a whole one more. The mean wait, after Eq. 16, is
 #
 # $$
 # \bar w = \frac{\sum_j \left( a I^2/2 + R_j I \right)}{a I m}.
@@ -77,6 +77,10 @@ page.figure(
     hourly.landscape(period, case.which, choice.best, {"current": choice.current, "best": choice.best}),
     f"The fitness of every plan in {case.when}. Light is good. Capacity grows towards the top left.",
 )
+
+# %% [markdown] tags=["paper"]
+# The printed equations differ from these in two places, and cannot have produced the paper's tables.
+# [The ledger](08-ledger.ipynb) sets out both readings.
 
 # %% [markdown]
 # ## What we learned

@@ -25,7 +25,7 @@ if case.is_paper:
     name, after = "paper", published.plans(period)["optimal"]
 
 # %% [markdown]
-# ## Two timetables
+# ## Two plans
 #
 # Train $j$ leaves $j$ headways after the period's start. It takes $\min(W_j, c)$ people, so its load factor is
 #
@@ -36,7 +36,7 @@ if case.is_paper:
 # %%
 say(
     f"In {case.when}, today's plan runs {page.runs(before)}.",
-    f"{'The plan that the paper advises' if case.is_paper else 'The plan with the best fitness'} runs {page.runs(after)}.",
+    f"{'The plan that the paper advises' if case.is_paper else 'The optimum'} runs {page.runs(after)}.",
 )
 page.figure(
     hourly.timetables(period, case.which, {"current": before, name: after}),
@@ -60,12 +60,15 @@ say(
 # %% tags=["paper"]
 if case.is_paper:
     printed = published.table(11)
+    (split,) = published.plans(published.peak_hour("hongqiao-printed"))["optimal"].services
     page.table(published.beside_ours(period), "The paper's Table 11, and the same indicators as we compute them.")
     say(
         f"""For the new plan we agree on the trains, the wait and the empty platform, and nearly on the rest. For today's
         plan we find a mean wait of {number(before.mean_wait_s)} s, not {number(printed.mean_wait_s[0])} s. So the gain is,
-        if anything, larger than the paper claims. But its plan gathers {number(after.services[0].peak_platform)} people
-        before each train, on a platform that it limits to {number(service.platform_capacity)}."""
+        if anything, larger than the paper claims. With all transfers on this line, its plan gathers
+        {number(after.services[0].peak_platform)} people before each train, on a platform limited to
+        {number(service.platform_capacity)}. With Table 9's split between two lines it gathers {number(split.peak_platform)},
+        which fits."""
     )
 
 # %% [markdown]
@@ -73,9 +76,10 @@ if case.is_paper:
 
 # %%
 say(
-    f"""The new plan takes the mean wait from {number(before.mean_wait_s)} s to {number(after.mean_wait_s)} s, and the
-    stranded from {number(before.stranded)} to {number(after.stranded)}. It runs {after.trains} trains in the period,
-    against {before.trains} today.""",
+    f"""The new plan takes the mean wait from {number(before.mean_wait_s)} s to {number(after.mean_wait_s)} s. It runs
+    {after.trains} trains in the period, against {before.trains} today.""",
+    f"It strands {number(after.stranded)}, against {number(before.stranded)}."
+    * (before.stranded + after.stranded > 0.5),
     f"It is not feasible: {text(page.listed(after.limits))}." * (not after.feasible and not case.is_paper),
 )
 

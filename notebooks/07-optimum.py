@@ -46,16 +46,16 @@ if case.is_paper:
     marks["paper"] = published.plans(period)["optimal"]
     say(
         f"""Its fitness is {choice.best.fitness:.3f}. The paper's plan scores {marks["paper"].fitness:.3f}, and
-        {better_plans(period, marks["paper"]):,} plans beat it."""
+        {better_plans(period, marks["paper"]):,} plans beat it. These figures, and those below, are for the case as measured."""
     )
 
 # %% [markdown]
-# Look again at the fitness, $\varphi\,\lvert P - P^* \rvert + \delta\,\bar w + \beta\,\bar R$. Two things are wrong
-# with it as a guide:
+# Look again at the fitness, $\varphi\,\lvert P - P^* \rvert + \delta\,\bar w + \beta\,\bar R$. The paper means
+# its first term to hold down cost, by penalising unused capacity. That fails in two ways:
 #
-# - **Trains are free.** A shorter headway lowers the wait, and nothing charges for it.
-# - **Spare places are a fault.** A plan can improve its score by closing the doors early, or by running fewer trains,
-#   only to push $P$ back up to its target.
+# - **Trains are free.** A shorter headway lowers the wait, and only the places that it adds are charged for.
+# - **Spare places are a fault.** A plan can improve its score by closing the doors early, only to push $P$ back up
+#   to its target. So many trains with short dwells look as thrifty as a few with long ones.
 #
 # ## Trains against waiting
 #
@@ -69,6 +69,7 @@ say(
     f"On {text(service.name)}, the fewest trains that serve everyone in {case.when} are **{fewest}**."
     if fewest
     else f"On {text(service.name)}, no number of trains in range serves everyone in {case.when}.",
+    "The longest headway allowed permits no fewer." * bool(fewest == curve.trains.min()),
     f"The optimum runs {choice.best.services[case.which].trains}.",
     "There is no lean plan for this period." * (not choice.lean),
 )
@@ -83,10 +84,11 @@ page.table(by_trains(curve), f"What each number of trains buys on {service.name}
 
 # %% tags=["paper"]
 if case.is_paper:
-    say("The rest of the day needs less:")
-    page.table(
-        answer.by_period(case.optimisation), "Lean plans, today → lean. The model assumes the evening's plan all day."
+    say(
+        """Here is the lean plan for each hour to adjust. The paper gives today's plan for the evening alone, so we apply
+        it to every hour. Outside the peak, these figures for today therefore do not follow Table 7's capacities."""
     )
+    page.table(answer.by_period(case.optimisation), "Today → lean plan.")
 
 # %% [markdown] tags=["paper"]
 # ## The weights decide

@@ -93,7 +93,7 @@ page.bullets(
     [
         f"Today's headway of {given.headway_s:g} s is itself above the limit of {given.headway_max_s:g} s.",
         f"""Table 9 does not say whether its {given.alighting_per_train:g} alighting passengers are per train or per hour.
-        Only per train reproduces a fitness in Table 10, yet a train arrives with just
+        In our model only per train reproduces a fitness in Table 10, yet a train arrives with just
         {given.train_capacity * given.load_on_arrival:g} on board.""",
         "Table 5's bands leave gaps between two-decimal values, which [we close](glossary.md#grades).",
         r"The waiting weight is $\delta$ in Eq. 24 and $\mu$ just below it, and an index in Eq. 22 is garbled.",
@@ -113,11 +113,11 @@ unchecked = (
 page.table(
     unchecked.reset_index()[["location", "numbers", "reason"]], "Numbers that cannot be checked, by what is missing."
 )
-page.table(ledger.table.assign(reason=ledger.claims.reason), "The whole ledger.", download="ledger", most=0)
+page.table(ledger.table.assign(reason=ledger.claims.reason), "The whole ledger", download="ledger", most=0)
 
 # %% [markdown]
 # ## What we learned
 #
 # The paper's diagnosis is sound and its arithmetic careful: the matching degrees, the periods to adjust and the
-# chromosomes all hold. It also publishes enough of its inputs to be checked, which many papers do not. Its optimisation
+# chromosomes all hold. It also publishes enough of its inputs to be checked. Its optimisation
 # results do not follow from its equations under any reading that we tried, and its plan is an improvement but no optimum.

@@ -87,7 +87,7 @@ page.table(
 page.bullets(map(text, planning.caveats))
 page.table(
     stacked({(s.name, "best"): s.best for s in planning.services}),
-    f"The best timetable{label}.",
+    f"The best timetable{label}",
     download="best-on-schedule",
     most=0,
 )
@@ -101,7 +101,7 @@ page.table(
 fewest = planned.fewest_trains
 say(
     f"On {text(planned.name)},",
-    f"**{fewest['first_train']} trains** are the fewest that can let everyone board their first train, within the platform's capacity."
+    f"**{fewest['first_train']} trains** are the fewest in the headway range that can let everyone board their first train, within the platform's capacity."
     if fewest["first_train"]
     else "no number of trains in range lets everyone board their first train within the platform's capacity.",
     f"Merely clearing the platform by the end takes {fewest['clear']}."
@@ -110,7 +110,7 @@ say(
 )
 curve = planned.tradeoff()
 page.figure(trainwise.tradeoff(planned, curve), f"Mean wait against the number of trains{label}.")
-page.table(curve, "The points of that curve.", download="tradeoff", most=0)
+page.table(curve, "That curve", download="tradeoff", most=0)
 
 # %% [markdown]
 # ## What we learned
@@ -120,7 +120,8 @@ gains = planned.gains_s
 say(
     f"""On {text(planned.name)}{label}, the mean wait goes from {number(planned.current.mean_wait_s)} s today to
     {number(planned.best.mean_wait_s)} s. Of the saving, **{number(gains["dwell"])} s comes from dwell**,
-    **{number(gains["trains"])} s from the number of trains** and **{number(gains["timing"])} s from timing**.""",
+    **{number(gains["trains"])} s from the number of trains** and **{number(gains["timing"])} s from timing**. Against
+    *even* with the same trains, the saving is {number(planned.even.mean_wait_s - planned.best.mean_wait_s)} s.""",
     LEFT_OUT,
     "Uneven headways also cost riders elsewhere on the line.",
     "That cost is counted here."
@@ -134,12 +135,13 @@ say(
 # Suppose that trains could leave only on whole minutes. How much longer would passengers wait in the busiest hour?
 
 # %% tags=["solution"]
-window = {"start": clock(zoom.start_s), "end": clock(zoom.end_s), "trains": "enough"}
+window = {"start": clock(zoom.start_s), "end": clock(zoom.end_s)}
 try:
-    fine, coarse = (urtlib.plan(hub, **window, step=step).services[case.which].best for step in (10, 60))
+    coarse = urtlib.plan(hub, **window, trains="enough", step=60).services[case.which].best
+    fine = urtlib.plan(hub, **window, trains=len(coarse.departures_s)).services[case.which].best
     say(
-        f"""On a 10 s grid the mean wait is {fine.mean_wait_s:.1f} s with {len(fine.departures_s)} trains. On a 60 s grid it is
-        {coarse.mean_wait_s:.1f} s with {len(coarse.departures_s)}."""
+        f"""With {len(coarse.departures_s)} trains, the mean wait is {coarse.mean_wait_s:.1f} s on whole minutes and
+        {fine.mean_wait_s:.1f} s on a 10 s grid."""
     )
 except urtlib.InputError as error:
     say("It cannot be done.", text(str(error)))

@@ -55,13 +55,15 @@ page.figure(
 page.table(stressed.table, f"Means over the sampled days{label}, with 95% intervals.", download="stress")
 pairs = stressed.differences.query("service == @line.name")
 page.table(pairs, f"Differences on {line.name}, paired day by day. Below zero is better.")
-page.table(stressed.differences, "The differences for every service.", download="differences", most=0)
-page.table(answer.advised_trains(stressed), "The advised timetable.", download="timetable", most=0)
+page.table(stressed.differences, "The table of differences for every service", download="differences", most=0)
+page.table(answer.advised_trains(stressed), "The advised timetable", download="timetable", most=0)
 
 # %% [markdown]
 # ## How late is too late?
 #
-# The later trains run, the less their schedule says about when a crowd will come.
+# The later trains run, the less their schedule says about when a crowd will come. To see timing alone, we give
+# every timetable here a margin in its dwells. *Robust* can beat *best* even with punctual trains: loads still vary, and
+# *best* accepts longer waits to stay just within the platform's capacity.
 
 # %%
 if hub.per_train:
@@ -69,7 +71,7 @@ if hub.per_train:
     for name, rows in gains.groupby("timetable"):
         gone = rows.mean_delay_s[rows.gain_s_low <= 0] / 60
         say(
-            f"With punctual trains *{name}* saves {number(rows.gain_s.iloc[0], 1)} s on an even headway.",
+            f"With punctual trains, the timing of *{name}* saves {number(rows.gain_s.iloc[0], 1)} s on an even headway.",
             f"At a mean delay of {gone.iloc[0]:g} min it shows no clear gain."
             if len(gone)
             else f"It still saves {number(rows.gain_s.iloc[-1], 1)} s at a mean delay of {rows.mean_delay_s.iloc[-1] / 60:g} min.",

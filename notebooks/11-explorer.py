@@ -29,7 +29,7 @@ say(
 explorer(case.period, case.which, papers_plan)
 
 # %% [markdown]
-# On the map, light is a good (low) fitness, stripes mean that the platform overflows, and the cross is your plan. The
+# On the map, light is a good (low) fitness, stripes mean that the platform overflows, and the ring is your plan. The
 # buttons jump to the marked plans.
 #
 # Try to strand nobody with as few trains as you can. Then change flow control, and watch the optimum move.

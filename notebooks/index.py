@@ -46,10 +46,10 @@ if case.is_paper:
         [
             f"""**The diagnosis holds.** The paper's own counts show the metro falling short in
             {page.periods(case.matching.short)}, as it says ([matching](03-matching.ipynb)).""",
-            f"""**Its plan helps, but is not the optimum.** The paper advises {page.runs(theirs)}. By its own objective
-            {better_plans(case.period, theirs):,} plans are better, and the best runs {page.runs(choice.best)}
-            ([the optimum](07-optimum.ipynb)).""",
-            f"""**The objective is the weak point.** Trains cost nothing in it, so it asks for {choice.best.trains} an
+            f"""**Its plan helps, but is not the optimum.** The paper advises {page.runs(theirs)}. Under our reading of its
+            objective, {better_plans(case.period, theirs):,} plans are better, and the optimum runs {page.runs(choice.best)}
+            ([chapter 7](07-optimum.ipynb)). No other reading that we tried makes its plan the optimum either.""",
+            f"""**The objective is the weak point.** It charges for spare places but not for trains, so it asks for {choice.best.trains} an
             hour, where {choice.fewest_trains[line.name]} carry everyone within the platform's limit.""",
             f"""**Timing is worth something.** On a synthetic day of trains, fitting the same
             {len(planned.best.departures_s)} departures to the crowds cuts the mean wait from
@@ -57,7 +57,8 @@ if case.is_paper:
             from {number(planned.even.peak_platform)} to {number(planned.best.peak_platform)}
             ([train by train](09-trains.ipynb)).""",
             f"""**A perfect fit is brittle.** With assumed delays and swings in load, that timetable's mean wait rises
-            to {line.estimate("best").mean:.0f} s. One planned with margins holds it at
+            to {line.estimate("best").mean:.0f} s, mostly because its dwells have no slack. One planned with margins
+            holds it at
             {line.estimate("robust").mean:.0f} s, though its platform still overflows on
             {line.estimate("robust", "chance_overflow").mean:.0%} of days ([late trains](10-stress.ipynb)).""",
         ]
@@ -103,9 +104,8 @@ if not case.is_paper:
         f"Demand takes more than {target:.0%} of the metro's capacity in **{page.periods(short)}**."
         if len(short)
         else f"**No period falls short**: demand never takes more than {target:.0%} of the metro's capacity.",
-        f"In {'that time' if len(closed) == len(short) else page.periods(closed)} there is no capacity at all."
-        if len(closed)
-        else "",
+        f"In {page.periods(closed)} there is no capacity at all." * (0 < len(closed) < len(short)),
+        "In that time there is no capacity at all; no other period falls short." * (0 < len(closed) == len(short)),
     )
     page.figure(demand.degrees(case.matching.periods, target), "Transfer demand over metro capacity, by period.")
 
@@ -117,7 +117,7 @@ if not case.is_paper:
     if case.obstacle:
         say("This day cannot be planned train by train.", text(case.obstacle))
     elif case.hub.per_train:
-        page.bullets(f"On {text(s.name)}, **{ADVICE[s.advised]}**." for s in stressed.services)
+        page.bullets(f"On {text(s.name)}, **{ADVICE[s.advised]}**: {answer.rhythm(s)}." for s in stressed.services)
         say(
             "A *robust* timetable times each train to meet the crowds, allowing for late trains and heavy loads."
             * any(s.advised == "robust" for s in stressed.services)
@@ -127,11 +127,17 @@ if not case.is_paper:
         say(
             f"**The platform of {page.listed(risky)} is still at risk of overflowing.**" if risky else "",
             "The departures are in `timetable.csv` under [Downloads](downloads.md), and",
-            "[the stress test](10-stress.ipynb) gives the evidence. Each timetable spans its service's day as it is",
-            "now; it does not open the metro earlier or close it later.",
+            "[the stress test](10-stress.ipynb) gives the evidence.",
+            "The first and last trains stay where they are today, and the file lists those after the first."
+            * bool(case.hub.departures),
         )
+        page.bullets(map(text, stressed.caveats))
     if len(short):
-        say("To change only the periods that fall short, run these headways and dwells in them:")
+        say(
+            "No timetable above opens the metro for longer. To serve the periods without capacity, run these:"
+            if len(closed) == len(short) and case.hub.departures and case.hub.per_train and stressed
+            else "To change only the periods that fall short, run these headways and dwells in them:"
+        )
         page.table(answer.by_period(case.optimisation), "Today → advised, with passengers spread evenly.")
         stuck = [choice for choice in case.optimisation.periods if not choice.best.feasible]
         if stuck:
@@ -149,5 +155,4 @@ if not case.is_paper:
 if not case.is_paper:
     if case.hub.assumed:
         page.table(answer.assumptions(case.hub), "Values that are assumed, not measured. Check these first.")
-    remarks = [*(stressed.caveats if stressed else ()), uncertainty(case.hub), LEFT_OUT]
-    page.bullets(map(text, [*case.hub.notes, *remarks]))
+    page.bullets(map(text, [*case.hub.notes, uncertainty(case.hub), LEFT_OUT]))

@@ -206,9 +206,9 @@ def _window(hub: Hub, start: str | None, end: str | None) -> tuple[int | None, i
     start_s, end_s = _time(hub, start, "--from"), _time(hub, end, "--to")
     if start_s is None or end_s is None or start_s < end_s:
         return start_s, end_s
-    if end_s <= hub.scenario.arrivals.day_starts:
-        return start_s, end_s + DAY
-    return start_s % DAY, end_s
+    if start_s % DAY < end_s:
+        return start_s % DAY, end_s
+    return start_s, end_s + DAY * (end_s < DAY / 2 <= start_s)
 
 
 def _write(hub: Hub, result: Planning | Stress, output: str | Path | None) -> Any:

@@ -57,7 +57,7 @@ function survey() {
   });
   const picture = Object.assign(document.createElement("canvas"), { width: image.width, height: image.height });
   picture.getContext("2d").putImageData(image, 0, 0);
-  const marks = [["●", best.excess ? "Least overflow" : "Optimum", best.headway, best.dwell, "#0072B2"]];
+  const marks = [["●", best.excess ? "Least overflow" : services.length > 1 ? "Best for this service alone" : "Optimum", best.headway, best.dwell, "#0072B2"]];
   if (s.headway_s) marks.unshift(["■", "Today", s.headway_s, s.dwell_s, "#D55E00"]);
   if (data.paper) marks.push(["▲", "The paper's plan", ...data.paper, "#CC79A7"]);
   map = { picture, marks };
@@ -86,8 +86,8 @@ function draw(s) {
   pen.rotate(-Math.PI / 2);
   pen.fillText("Dwell (s)", -(top + bottom) / 2, 20);
   pen.resetTransform();
-  Object.assign(pen, { font: "34px sans-serif", strokeStyle: "#fff", lineWidth: 6 });
-  for (const [sign, , headway, dwell, colour] of [...map.marks, ["+", "", s.headway, s.dwell, "#000"]]) {
+  Object.assign(pen, { font: "34px sans-serif", strokeStyle: "#fff", lineWidth: 4 });
+  for (const [sign, , headway, dwell, colour] of [...map.marks, ["◯", "", s.headway, s.dwell, "#000"]]) {
     pen.fillStyle = colour;
     pen.strokeText(sign, x(headway), y(dwell));
     pen.fillText(sign, x(headway), y(dwell));

@@ -28,6 +28,14 @@ def test_periods_hold_up_to_their_end_and_across_midnight():
 
 
 def test_a_period_averages_frequency_and_keeps_the_tightest_limits():
-    change = {"from": "08:30", "to": "10:00", "headway_s": 300, "platform_capacity": 70, "dwell_range_s": [30, 90]}
+    change = {
+        "from": "08:30",
+        "to": "10:00",
+        "headway_s": 300,
+        "platform_capacity": 70,
+        "doors": 3,
+        "dwell_range_s": [30, 90],
+    }
     merged = timeofday.during(make_hub([(0, 0)], services=[{"periods": [change]}]).services[0], 8 * 3600, 9 * 3600)
+    assert merged.doors == 3
     assert (merged.headway_s, merged.platform_capacity, merged.dwell_range_s) == (pytest.approx(400), 70, (30, 60))

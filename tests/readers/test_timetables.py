@@ -48,6 +48,8 @@ FORMS = {
     "am and pm": timed("7:05 AM", "7:05 p.m.", "12:15 AM"),
     "full width": timed("7：05", "１９：０５", "0：15"),
     "date-times": timed("2024-03-01 07:05", "2024-03-01T19:05:00", "2024-03-02 00:15"),
+    "am and pm apart": "train,time,half,pax\nNA,7:05,AM,1234\n002,7:05,PM,560\nG3,12:15,AM,80\n",
+    "offsets without seconds": timed("2024-03-01T07:05-05:00", "2024-03-01T19:05-05:00", "2024-03-02T00:15-05:00"),
     "one date for all": timed("13/03/2024 07:05", "13/03/2024 19:05", "13/03/2024 00:15"),
     "unformatted excel": timed("0.295138889", "0.795138889", "1.010416667"),
     "departures beside": "train,departure,arrival,pax\nNA,7:10,07:05,1234\n002,,19:05,560\nG3,,0:15,80\nS,9:00,--,\n",
@@ -108,6 +110,31 @@ def test_periods(tmp_path, dash):
     assert arrivals[["time_s", "end_s", "passengers"]].to_numpy().tolist() == [[64800, 68400, 7], [82800, 86400, 5]]
 
 
+@pytest.mark.parametrize(
+    "table",
+    [
+        "hour,pax\n22,1\n23,1",
+        "Hour,pax\n22:00,1\n23:00,1",
+        "from,to,pax\n22:00,23:00,1\n23:00,0:00,1",
+        "time,end,pax\n22:00,23:00,1\n23:00,24:00,1",
+        "period,pax\n22:00-22:59,1\n23:00-23:59,1",
+        "period,pax\n10:00-11:00 PM,1\n11:00-12:00 AM,1",
+    ],
+)
+def test_other_ways_to_write_periods(tmp_path, table):
+    assert (read(tmp_path, table).arrivals[["time_s", "end_s"]] / 3600).to_numpy().tolist() == [[22, 23], [23, 24]]
+
+
+def test_dates_under_any_header(tmp_path):
+    assert read(tmp_path, "run on,time\n2024-03-01,8:00\n2024-03-02,8:00").arrivals.date.nunique() == 2
+
+
+def test_departures_in_two_directions_are_pointed_out(tmp_path):
+    (tmp_path / "metro.csv").write_text("direction,departure\nN,8:00\nS,8:00\n")
+    notes = urtlib.load(write_hub(tmp_path, services=[{"headway_s": None, "departures": "metro.csv"}])).notes
+    assert all(words in " ".join(notes) for words in ("mix directions", "1 departure at the time of another"))
+
+
 def test_a_time_zone_converts_and_its_absence_is_noted(tmp_path):
     utc = timed("2024-01-01 12:05:00+00", "2024-01-02T00:05:00Z", "2024-01-01 06:15:00+01:00")
     assert rows(read(tmp_path, utc, timezone="America/New_York")) == EXPECTED
@@ -148,6 +175,8 @@ def test_ambiguity_names_the_key_that_settles_it(tmp_path, content, message, key
         (CLEAN.replace("19:05", "19:00-20:00"), "row 3: trains and periods are mixed"),
         ("time,pax\n7:00-8:00,1\n7:30-8:30,1\n", "row 3: .*overlaps"),
         ("time,average offs\n7:00,100\n8:00,-50\n", "row 3: .*negative"),
+        ("time,Passengers (thousands)\n7:00,1.5\n", "not in people"),
+        ("day,time,pax\nMon,7:00,1\nTue,7:00,1\n", "several days"),
         ("", "no rows"),
         ("time,pax\n", "no arrival"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "in.csv"),

@@ -147,8 +147,19 @@ def test_real_timetables(samples, case, waits):
 
 
 @pytest.mark.parametrize(
-    ("start", "end", "hours"), [("22:00", "03:00", (22, 27)), ("02:00", "08:00", (2, 8)), ("00:00", "01:00", (24, 25))]
+    ("start", "end", "hours"),
+    [("22:00", "03:30", (22, 27.5)), ("02:00", "08:00", (2, 8)), ("00:00", "01:00", (24, 25))],
 )
 def test_windows_around_midnight(start, end, hours):
     window = urtlib.plan(make_hub([(START, 5)]), start=start, end=end, step=60).services[0].window
     assert (window.start_s / 3600, window.end_s / 3600) == hours
+
+
+def test_the_default_window_ends_on_one_of_todays_trains():
+    planned = urtlib.plan(make_hub([(START + 300, 200)], services=[{"headway_s": 360}])).services[0]
+    assert (planned.window, planned.current.left_behind) == ((START, START + 360), 0)
+    assert "wait on uncounted" in " ".join(
+        urtlib.plan(
+            make_hub([(START, START + 1100, 99)], services=[{"headway_s": 360}]), start="08:00", end="08:17"
+        ).caveats
+    )

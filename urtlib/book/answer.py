@@ -9,7 +9,7 @@ from urtlib.core.hub import Hub
 from urtlib.core.results import number
 from urtlib.hourly.optimisation import Optimisation
 from urtlib.trainwise.planning import stacked
-from urtlib.trainwise.stress import Stress
+from urtlib.trainwise.stress import ServiceStress, Stress
 
 
 def _change(before: float, after: float) -> str:
@@ -34,7 +34,7 @@ def by_service(stress: Stress) -> pd.DataFrame:
     rows = []
     for s in stress.services:
         pair = ("current", s.advised)
-        row = {"service": s.name, "run": s.advised.replace("_", " ")}
+        row = {"service": s.name}
         row["trains"] = _change(*(len(s.timetables[name].departures_s) for name in pair))
         for label, measure, scale in (
             ("mean wait (s)", "mean_wait_s", 1),
@@ -44,6 +44,23 @@ def by_service(stress: Stress) -> pd.DataFrame:
             row[label] = _change(*(scale * s.estimate(name, measure).mean for name in pair))
         rows.append(row)
     return pd.DataFrame(rows)
+
+
+def rhythm(stressed: ServiceStress) -> str:
+    """The advised timetable's headways and dwells in words, against today's."""
+
+    def words(name: str) -> str:
+        trains = stressed.timetables[name].trains
+        headways, dwells = (
+            "–".join(map(number, sorted({*each.agg(["min", "max"])}))) for each in (trains.headway_s, trains.dwell_s)
+        )
+        return f"headways of {headways} s and dwells of {dwells} s" if len(trains) else "no trains"
+
+    return (
+        words("current")
+        if stressed.advised == "current"
+        else f"{words(stressed.advised)}, where today has {words('current')}"
+    )
 
 
 def advised_trains(stress: Stress) -> pd.DataFrame:

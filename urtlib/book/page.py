@@ -40,10 +40,13 @@ def _markdown(source: str) -> None:
 
 
 def table(rows: pd.DataFrame, caption: str, download: str = "", most: int = 60) -> None:
-    """Show a table. With a `download` name, the book offers all of it as CSV, and shows `most` rows."""
+    """Show a table. With a `download` name, the book offers all of it as CSV, and shows `most` rows.
+
+    With `most` at 0, one sentence points to the file, and the caption is its subject.
+    """
     shown = to_html(rows.head(most) if download else rows, caption)
     if download and not most:
-        shown = f'<p class="urt-caption">{html.escape(caption)} See {download}.csv, under {_DOWNLOADS}.</p>'
+        shown = f"<p>{html.escape(caption)} is in <code>{download}.csv</code>, under {_DOWNLOADS}.</p>"
     elif download and len(rows) > most:
         shown += f'<p class="urt-caption">All {len(rows):,} rows are in {download}.csv, under {_DOWNLOADS}.</p>'
     attached = {"urt": {"name": download, "csv": to_csv(rows)}} if download else {}
@@ -75,8 +78,10 @@ def periods(rows: pd.DataFrame) -> str:
 
 def runs(plan: Plan) -> str:
     """A plan in words."""
-    return listed(
-        (f"a train every {number(s.headway_s)} s with a {number(s.dwell_s)} s dwell" if s.trains else "no trains")
-        + f" on {text(s.name)}" * (len(plan.services) > 1)
+    words = [
+        f"a train every {number(s.headway_s)} s with a {number(s.dwell_s)} s dwell" if s.trains else "no trains"
         for s in plan.services
-    )
+    ]
+    if len(set(words)) == 1:
+        return words[0] + " on every service" * (len(words) > 1)
+    return listed(f"{each} on {text(s.name)}" for each, s in zip(words, plan.services, strict=True))

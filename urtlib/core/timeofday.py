@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from urtlib.core.capacity import places
 from urtlib.core.clock import DAY
 from urtlib.core.scenario import Service, Values
 
@@ -43,7 +44,10 @@ def average(service: Service, quantity: Quantity, start_s: Any, end_s: Any) -> n
 
 
 def during(service: Service, start_s: int, end_s: int) -> Service:
-    """One set of values for a period: means over time where they change in it, and the tightest limits."""
+    """One set of values for a period in which they may change, such that a plan for it holds throughout.
+
+    The trains are those of the stretch with the fewest places, limits are the tightest, and rates are means over time.
+    """
     edges = pieces(service, lambda _: 0)[0]
     edges = np.array([start_s, *edges[(edges > start_s) & (edges < end_s)], end_s])
     parts, weights = [service.at(time) for time in edges[:-1]], np.diff(edges)
@@ -59,6 +63,9 @@ def during(service: Service, start_s: int, end_s: int) -> Service:
             merged[key] = float(1 / np.average(1 / np.array(values), weights=weights))
         elif key == "platform_capacity":
             merged[key] = min(values)
-        elif key != "initial_queue":
+        elif key == "initial_queue":
+            merged[key] = values[0]
+        elif key in ("share", "other_passengers_per_s"):
             merged[key] = float(np.average(values, weights=weights))
-    return parts[0].model_copy(update=merged)
+    tightest = min(parts, key=lambda part: (places(part, part.dwell_s), places(part, part.dwell_range_s[1])))
+    return tightest.model_copy(update=merged)

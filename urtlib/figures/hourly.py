@@ -31,9 +31,10 @@ _PLAIN = FuncFormatter(lambda value, _: f"{value:,g}")
 
 
 def _plain_log(axis: Axis) -> None:
-    wide = axis.get_view_interval()[1] > 300 * axis.get_view_interval()[0]
+    low, high = axis.get_view_interval()
+    marks = (1,) if high > 300 * low else (1, 2, 5) if high > 10 * low else (1, 1.5, 2, 3, 4, 6, 8)
     axis.set(
-        major_locator=LogLocator(subs=(1,) if wide else (1, 2, 5)),
+        major_locator=LogLocator(subs=marks),
         major_formatter=_PLAIN,
         minor_formatter=NullFormatter(),
     )

@@ -81,8 +81,10 @@ class Matching(Result):
         kind = "burst" if "burst" in self.periods else "period"
         found = f"{count(short, kind)} {'is' if short == 1 else 'are'}" if short else f"No {kind} is"
         when = span(worst.start_s, worst.end_s) + f" on {worst.date}" * (self.periods.date.nunique() > 1)
-        level = f"at {number(worst.matching_degree, 3)}" if worst.capacity else "with no metro capacity at all"
-        return f"{found} above the target matching degree of {self.target:g}; the highest is {when}, {level}."
+        closed = int((self.short.capacity == 0).sum())
+        level = f"the highest is {when}, at {number(worst.matching_degree, 3)}"
+        level = f"in {closed:,} of them, such as {when}, the metro has no capacity at all" if closed else level
+        return f"{found} above the target matching degree of {self.target:g}; {level}."
 
     def _content(self) -> dict[str, Any]:
         return {"periods": self.periods}

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from urtlib.core.clock import clock, span
-from urtlib.core.errors import InputError, count
+from urtlib.core.clock import DAY, clock, span
+from urtlib.core.errors import InputError, count, some
 from urtlib.core.hub import Hub
 from urtlib.core.results import Result, number
 from urtlib.core.scenario import Genetic
@@ -50,7 +50,7 @@ class Choice:
 
 def compare(plans: Mapping[str, Plan | None]) -> pd.DataFrame:
     """A row for each named plan and service. `matching_degree` and `fitness` belong to the whole plan."""
-    return pd.DataFrame(_rows(plans))
+    return pd.DataFrame(_rows(plans)).replace({"plan": {"best": "optimum"}})
 
 
 def _rows(plans: Mapping[str, Plan | None]) -> list[dict[str, Any]]:
@@ -134,8 +134,15 @@ def optimise(
         worst = periods[choices.index(_worst(choices))]
         curve = pd.concat([by_trains(tradeoff(worst, s)).assign(service=s.name) for s in worst.services])
         notes += _remarks(choices)
+    changes = {time for service in hub.services if service.periods for time in service.changes_s}
+    if split := sorted(
+        {span(p.start_s, p.end_s) for p in periods for t in changes if 0 < (t - p.start_s) % DAY < p.length_s}
+    ):
+        notes.append(
+            f"Values change inside {some(split)}. There, all plans are scored with the period's fewest places."
+        )
     if "capacity" in hub.arrivals:
-        notes.append("Periods are picked by the measured capacity; plans, today's too, are scored by the model's.")
+        notes.append("Periods are picked by the table's capacity; plans, today's too, are scored by the model's.")
     return Optimisation(choices, curve.reset_index(drop=True), tuple(notes))
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from urtlib.core.bundle import EXAMPLES
 from urtlib.core.errors import InputError, count, some, suggest
 from urtlib.core.hub import Hub
-from urtlib.core.scenario import Reading
+from urtlib.core.scenario import Reading, Source
 from urtlib.readers import gtfs, timetables
 from urtlib.readers.feed import Feed
 from urtlib.readers.scenario_file import read_scenario
@@ -73,7 +73,7 @@ def add_loads(arrivals: pd.DataFrame, options: Reading, folder: Path, notes: lis
     """Give trains without a count one from `counts`, else from the last fitting `loads`, else the flat figure."""
     people = arrivals.passengers
     if options.counts:
-        counts, more = timetables.read_counts(folder / options.counts, options)
+        counts, more = timetables.read_counts(folder / options.counts, options if options.gtfs else Source())
         numbers = [arrivals[column] for column in ("train", "trip_id") if column in arrivals]
         for number in numbers:
             people = people.fillna(number.map(counts))

@@ -134,7 +134,7 @@ def times(table: Table, column: int) -> np.ndarray:
     read_date = _date_reader(table, column)
     zone = ZoneInfo(table.options.timezone) if table.options.timezone else None
     whole_hours = table.header[column].lower() == "hour"
-    offsets = set()
+    in_utc, offsets = bool(re.search("UTC|GMT", table.header[column], re.IGNORECASE)), set()
 
     def parse(text: str) -> tuple[float, float, float]:
         if whole_hours and text.isdigit() and int(text) < 48:
@@ -147,8 +147,9 @@ def times(table: Table, column: int) -> np.ndarray:
         day: float = np.nan
         if found := _DATE.match(text):
             day, text = read_date(found[1]), text[found.end() :] or ("" if table.delimiter else "00:00")
+            text += "Z" * (in_utc and not _OFFSET.search(text))
             offset = _OFFSET.search(text)
-            if offset and (offset[1] != "-" or re.match(r"\d\d:\d\d:\d\d", text)):  # 07:00-08:00 is a period
+            if offset and (offset[1] != "-" or found[0].endswith("T") or re.match(r"\d+:\d\d:", text)):  # or a period
                 seconds = _time(text[: offset.start()])
                 offsets.add(offset[0].strip())
                 if zone:
@@ -162,13 +163,15 @@ def times(table: Table, column: int) -> np.ndarray:
             return day, _time(text), _time(text)
         half = re.search(r"(?i)[ap]\.?m\.?$", last[0])
         start, end = _time(first), _time(last[0])
-        if half and first[-1].isdigit() and start + 12 * HOUR < end:  # 6:00-7:00 PM
+        if half and first[-1].isdigit() and start + 12 * HOUR < (end or DAY):  # 6:00-7:00 PM
             start += 12 * HOUR
         if start == end:
             raise ValueError(f"the period {text!r} has no length; correct its end")
         return day, start, end + DAY * (end < start)
 
     parsed = _each(table, column, parse)
+    if in_utc and not offsets:
+        table.notes.append(f"{table.name}: times in UTC need a date to be converted, so they were taken as written.")
     if offsets and not zone:
         table.notes.append(
             f"{table.name}: the times are marked {some(sorted(offsets))} and were taken as written. "

@@ -30,9 +30,9 @@ class Grid:
         self.name, self.step_s, self.window = service.name, step_s, curve.window
         self.times_s = times = np.append(np.arange(*curve.window, step_s), curve.window.end_s)
         low, high = in_force(service, lambda now: now.headway_range_s, times).T
-        self.shortest_s, self.longest_s = low.min(), min(high.max(), times[-1] - times[0])
+        self.shortest_s, self.longest_s = low.min(), high.max()
         first = max(int(self.shortest_s // step_s), 1)
-        self.lengths = np.arange(first, max(int(self.longest_s // step_s) + 2, first + 1))
+        self.lengths = np.arange(first, max(int(min(self.longest_s, np.ptp(times)) // step_s) + 2, first + 1))
         self._check(len(times) * len(self.lengths), MAX_GRID_MOVES, "possible gaps")
         parts = np.array_split(times, len(times) * len(curve.totals) // 10**6 + 1)
         self.arrived = np.maximum.accumulate(np.concatenate([curve.at(part).mean(axis=0) for part in parts]))

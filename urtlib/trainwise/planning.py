@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from urtlib.core.clock import span
+from urtlib.core.clock import DAY, span
 from urtlib.core.errors import InputError, count
 from urtlib.core.hub import Hub
 from urtlib.core.results import Result, number
@@ -27,13 +27,15 @@ _QUARTER_HOUR = 900
 
 
 def service_day(hub: Hub, service: Service) -> Window:
-    """From today's first departure to its last or, under a headway, the quarter hours around all transfers."""
+    """From today's first departure to its last or, under a headway, to the train that takes the last transfer."""
     times = hub.departures.get(service.name)
     if times is not None and times[-1] > times[0]:
         return Window(int(times[0]), int(times[-1]))
     start, end, _ = crowds(hub, service)
-    first, last = np.ceil(start.min() / _QUARTER_HOUR) - 1, np.ceil(end.max() / _QUARTER_HOUR)
-    return Window(max(int(first), 0) * _QUARTER_HOUR, max(int(last), 1) * _QUARTER_HOUR)
+    first = max(int(np.ceil(start.min() / _QUARTER_HOUR)) - 1, 0) * _QUARTER_HOUR
+    last = max(int(np.ceil(end.max())), first + 1)
+    trains = todays_departures(hub, service, Window(first, last + DAY))
+    return Window(first, int(next(iter(trains[trains >= last]), last)))
 
 
 def todays_departures(hub: Hub, service: Service, window: Window) -> np.ndarray:
@@ -208,6 +210,11 @@ def _remarks(s: ServiceTimetables) -> list[str]:
     if s.best.minutes_over:
         remedy = f"{fewest['platform']} can" if fewest["platform"] else "no number can while carrying everyone"
         remarks.append(f"this many trains cannot keep the platform within platform_capacity; {remedy}.")
+    if s.best.mean_wait_s > s.current.mean_wait_s + 0.05:
+        why = "best must keep to the grid and the limits, and has its own number of trains"
+        if s.window.end_s not in s.current.departures_s:
+            why = f"the window ends between today's trains, and {number(s.current.left_behind)} wait on uncounted"
+        remarks.append(f"today's mean wait is shorter than the best timetable's; {why}.")
     if s.best.mean_wait_s > s.even.mean_wait_s + 0.05:
         remarks.append("best waits longer than even, which ignores the grid, the limits and riders elsewhere.")
     return remarks
@@ -216,5 +223,9 @@ def _remarks(s: ServiceTimetables) -> list[str]:
 def _gains(s: ServiceTimetables) -> str:
     gains = ", ".join(f"{number(gain, 1)} s from {cause}" for cause, gain in s.gains_s.items())
     fewest = s.fewest_trains["first_train"]
-    enough = f"; with {fewest} trains, and no fewer, everyone can board their first" if fewest else ""
+    enough = (
+        f"; in the headway range, {fewest} trains are the fewest with which everyone can board their first"
+        if fewest
+        else ""
+    )
     return f"{s.name}: the gain on today is {gains}{enough}."

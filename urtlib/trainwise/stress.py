@@ -153,7 +153,7 @@ def _remarks(s: ServiceStress) -> list[str]:
         return []
     return [
         f"{s.name}: on the scheduled day the advised timetable's platform reaches {number(advised.peak_platform)}, "
-        f"over its capacity. The best timetable does not, but it overflows on "
+        f"over its capacity. One fitted exactly to that day would stay within it, yet overflow on "
         f"{s.estimate('best', 'chance_overflow').mean:.0%} of sampled days."
     ]
 
