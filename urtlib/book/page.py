@@ -36,7 +36,7 @@ def bullets(items: Iterable[str]) -> None:
 
 def _markdown(source: str) -> None:
     if source:
-        display({"text/markdown": source}, raw=True)
+        display({"text/markdown": re.sub(r"(?<=\d) (?=s\b)", "\xa0", source)}, raw=True)  # "20 s" stays on one line
 
 
 def table(rows: pd.DataFrame, caption: str, download: str = "", most: int = 60) -> None:
