@@ -100,7 +100,18 @@ class Grid:
         reach = enumerate(self.most_carried(platform, first_train), 1)
         return next((trains for trains, carried in reach if carried >= self.arrived[-1] - NOBODY), None)
 
-    def fitting(self, up_to: int | None = None) -> dict[int, float]:
-        """The numbers of trains that fit the window, and the most that each can carry."""
-        self._carried += islice(self._counter, None if up_to is None else max(up_to - len(self._carried), 0))
+    def fitting(self, up_to: int) -> dict[int, float]:
+        """The numbers of trains, up to some number, that fit the window, and the most that each can carry."""
+        self._carried += islice(self._counter, max(up_to - len(self._carried), 0))
         return {trains: carried for trains, carried in enumerate(self._carried[:up_to], 1) if carried > -np.inf}
+
+    @cached_property
+    def train_range(self) -> tuple[int, int] | None:
+        """The fewest and the most trains that fit the window; None if no number does."""
+        earliest = np.searchsorted(self.times_s, self.times_s - self._high)
+        latest = np.searchsorted(self.times_s, self.times_s - self._low, side="right")
+        counts = np.full((len(self.times_s), 2), np.inf)  # up to each time: the fewest, and minus the most
+        counts[0] = 0
+        for n in range(1, len(counts)):
+            counts[n] = counts[earliest[n] : latest[n]].min(axis=0, initial=np.inf) + np.array([1, -1])
+        return (int(counts[-1, 0]), -int(counts[-1, 1])) if np.isfinite(counts[-1, 0]) else None

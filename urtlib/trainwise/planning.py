@@ -183,8 +183,9 @@ def plan_service(
     fewest = {"clear": grid.fewest(), "platform": grid.fewest(True), "first_train": grid.fewest(True, True)}
     if trains is None or isinstance(trains, str):
         wanted = max(len(today), (fewest["platform"] or fewest["clear"] or 0) * (trains == "enough"))
-        numbers = [wanted] if wanted in grid.fitting(wanted) else list(grid.fitting())
-        trains = min(numbers, key=lambda fits: abs(fits - wanted), default=wanted)
+        trains = (
+            wanted if wanted in grid.fitting(wanted) else int(np.clip(wanted, *grid.train_range or (wanted, wanted)))
+        )
         if trains != wanted:
             notes.append(f"{impossible(grid, wanted)} So the plan has {trains} and not today's number.")
     search = Search(grid)

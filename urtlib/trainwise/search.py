@@ -170,7 +170,7 @@ class Search:
 def impossible(grid: Grid, trains: int) -> str:
     """Why this many trains do not fit, and what would."""
     limits = f"headways of {grid.shortest_s:g} to {grid.longest_s:g} s on a {grid.step_s} s grid"
-    fits = f"Between {min(numbers)} and {max(numbers)} trains would" if (numbers := grid.fitting()) else ""
+    fits = "Between {} and {} trains would".format(*grid.train_range) if grid.train_range else ""
     return (
         f"{grid.name}: {count(trains, 'train')} cannot fill {span(*grid.window)} with {limits}. "
         f"{fits or 'No number would: change the window, --step or headway_range_s'}."
