@@ -146,6 +146,7 @@ def test_sample_feeds_against_gtfs_kit(samples, name, date, stops, kind, expecte
 def test_any_order_of_rows_and_columns_with_quotes_padding_and_blank_lines(tmp_path, quoting, seed):
     table = pd.read_csv(io.StringIO(FEED["stop_times"]), dtype=str, na_filter=False, skipinitialspace=True)
     table = table.assign(stop_headsign='To "01", or 1', stop_id=table.stop_id + " ").replace("ends", 'ends, "late"')
+    table = table.replace("night", " night ")
     rows = table.sample(frac=1, random_state=seed).sample(frac=1, axis=1, random_state=seed)
     path = write_feed(tmp_path / "feed.zip", stop_times=None, trips=FEED["trips"].replace("ends", '"ends, ""late"""'))
     with zipfile.ZipFile(path, "a") as archive:

@@ -42,9 +42,10 @@ class Lines:
 
     def of_trips(self, trips: Iterable[str]) -> pd.DataFrame:
         """The rows of these trips."""
-        quoted = {trip: '"' + trip.replace('"', '""') + '"' for trip in trips}
-        wanted = {text.encode() for pair in quoted.items() for text in pair}
-        return self._rows(run.span() for run in self._runs if (run[1] or b"").strip() in wanted)
+        trips, wrapping = list(trips), b' "\r'
+        wanted = {trip.replace('"', '""').encode().strip(wrapping) for trip in trips}
+        table = self._rows(run.span() for run in self._runs if (run[1] or b"").strip(wrapping) in wanted)
+        return table[table.trip_id.isin(trips)]
 
     @cached_property
     def _runs(self) -> list[re.Match[bytes]]:
