@@ -17,8 +17,8 @@ from urtlib.hourly.matching import Matching, match, worst_day
 from urtlib.hourly.model import Period, period_of, today
 from urtlib.hourly.optimisation import Choice, Optimisation, choose, optimise
 from urtlib.readers.load import load_hub, locate
-from urtlib.trainwise.demand import Window
-from urtlib.trainwise.planning import Planning, plan
+from urtlib.trainwise.demand import Window, arrival_curve
+from urtlib.trainwise.planning import Planning, plan, service_day
 
 _LABEL = " (synthetic arrivals)"
 
@@ -49,7 +49,7 @@ class Case:
     @cached_property
     def period(self) -> Period:
         """The worst of the periods in which the most services run."""
-        rows = self.matching.periods.sort_values(["matching_degree", "passengers"], ascending=False, kind="stable")
+        rows = self.matching.ranked
         periods = [period_of(self.day, row) for row in rows.itertuples()]
         running = [sum(service.trains > 0 for service in today(period).services) for period in periods]
         return periods[int(np.argmax(np.where(rows.capacity > 0, running, 0)))]
@@ -106,7 +106,7 @@ class Case:
         """The whole day's timetables, with today's trains and as few more as are needed."""
         return plan(self.by_train, None, None, "enough", 10)
 
-    @property
+    @cached_property
     def obstacle(self) -> str:
         """Why the day cannot be planned train by train; empty if it can."""
         try:
@@ -118,7 +118,8 @@ class Case:
     @property
     def zoom(self) -> Window:
         """The hour of the busiest service's window in which most passengers reach its platform."""
-        curve = self.planning.services[self.which].curve
+        service = self.by_train.services[self.which]
+        curve = arrival_curve(self.by_train, service, service_day(self.by_train, service))
         starts = np.arange(curve.window.start_s, max(curve.window.end_s - HOUR, curve.window.start_s) + 1, 900)
         start = int(starts[np.argmax(curve.at(starts + HOUR) - curve.at(starts))])
         return Window(start, min(start + HOUR, curve.window.end_s))

@@ -1,6 +1,5 @@
 """Write a set of files into a folder: all or none, and never over a file that is not ours."""
 
-import hashlib
 import json
 import shutil
 import tempfile
@@ -9,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from urtlib.core.errors import InputError, some
+from urtlib.readers.load import digest
 
 MANIFEST = ".urt-files.json"
 """For each kind of output in a folder, the files written and their hashes. A file edited since is the user's."""
@@ -40,11 +40,6 @@ def publishing(folder: Path, kind: str | None, expected: tuple[str, ...] = ()) -
         ) from None
 
 
-def _hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def _manifest(folder: Path) -> dict[str, dict[str, str]]:
     try:
         return {kind: dict(files) for kind, files in json.loads((folder / MANIFEST).read_text("utf-8")).items()}
@@ -53,11 +48,11 @@ def _manifest(folder: Path) -> dict[str, dict[str, str]]:
 
 
 def _ours(folder: Path, kind: str | None) -> set[str]:
-    def intact(path: Path, digest: str) -> bool:
+    def intact(path: Path, recorded: str) -> bool:
         inside = path.resolve().is_relative_to(folder.resolve()) and not path.is_symlink()
-        return inside and path.is_file() and _hash(path) == digest
+        return inside and path.is_file() and digest(path) == recorded
 
-    return {name for name, digest in _manifest(folder).get(kind or "", {}).items() if intact(folder / name, digest)}
+    return {name for name, sha in _manifest(folder).get(kind or "", {}).items() if intact(folder / name, sha)}
 
 
 def _refuse_clashes(folder: Path, names: tuple[str, ...], ours: set[str]) -> None:
@@ -71,7 +66,7 @@ def _refuse_clashes(folder: Path, names: tuple[str, ...], ours: set[str]) -> Non
 
 
 def _swap(folder: Path, kind: str | None, new: Path, old: Path) -> None:
-    files = {path.relative_to(new).as_posix(): _hash(path) for path in sorted(new.rglob("*")) if path.is_file()}
+    files = {path.relative_to(new).as_posix(): digest(path) for path in sorted(new.rglob("*")) if path.is_file()}
     ours = _ours(folder, kind)
     _refuse_clashes(folder, tuple(files), ours)
     manifest = [MANIFEST] if kind else []

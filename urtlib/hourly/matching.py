@@ -44,9 +44,14 @@ class Matching(Result):
     notes: tuple[str, ...] = ()
 
     @property
+    def ranked(self) -> pd.DataFrame:
+        """The periods from the highest matching degree down; among equals, from the most passengers."""
+        return self.periods.sort_values(["matching_degree", "passengers"], ascending=False, kind="stable")
+
+    @property
     def worst(self) -> pd.Series:
         """The period with the highest matching degree; among equals, the one with most passengers."""
-        return self.periods.sort_values(["matching_degree", "passengers"], ascending=False, kind="stable").iloc[0]
+        return self.ranked.iloc[0]
 
     @property
     def worst_date(self) -> str:

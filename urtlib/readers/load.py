@@ -63,7 +63,7 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
         notes += more
     named = [path.name, options.file if frame is None else None, options.gtfs, options.counts, options.delays]
     named += [service.departures or service.gtfs for service in scenario.services]
-    inputs = {name: _digest(folder / name) for name in dict.fromkeys(named) if name}
+    inputs = {name: digest(folder / name) for name in dict.fromkeys(named) if name}
     notes = [SYNTHETIC] * options.synthetic + list(dict.fromkeys(guessed + notes))
     arrivals = arrivals.drop(columns=["route", "route_id", "trip_id"], errors="ignore").reset_index(drop=True)
     return Hub(scenario, arrivals, departures, delays, assumed, tuple(notes), inputs, folder.resolve())
@@ -100,8 +100,9 @@ def add_loads(arrivals: pd.DataFrame, options: Reading, folder: Path, notes: lis
     return arrivals.assign(passengers=people.mask(filled, guess))
 
 
-def _digest(path: Path) -> str:
+def digest(path: Path) -> str:
+    """The SHA-256 of a file or, for a feed in a folder, of its tables' digests."""
     if path.is_dir():
-        return hashlib.sha256("".join(map(_digest, sorted(path.rglob("*.txt")))).encode()).hexdigest()
+        return hashlib.sha256("".join(map(digest, sorted(path.rglob("*.txt")))).encode()).hexdigest()
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -80,11 +80,11 @@ class ServiceTimetables:
         """The three timetables by name."""
         return {"current": self.current, "even": self.even, "best": self.best}
 
-    def tradeoff(self, points: int = 6) -> pd.DataFrame:
+    def tradeoff(self) -> pd.DataFrame:
         """Waiting against trains, around today's number: `trains`, `timetable` (even or best) and its indicators."""
         marks = [len(self.best.departures_s), *filter(None, self.fewest_trains.values())]
         fits = np.array(list(self.search.grid.fitting(max(marks[0] * 3 // 2 + 1, *marks))))
-        wanted = np.linspace(max(0.85 * min(marks), fits[0]), fits[-1], points)
+        wanted = np.linspace(max(0.85 * min(marks), fits[0]), fits[-1], 6)
         rows = []
         for trains in sorted({marks[0], *fits[np.abs(fits - wanted[:, None]).argmin(axis=1)].tolist()}):
             both = {"even": evenly(self.window, trains), "best": self.search.solve(trains)}
