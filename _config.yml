@@ -43,6 +43,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_ivar: true
+    default_role: literal
     html_theme_options:
       navbar_persistent: []
       home_page_in_toc: true

@@ -116,12 +116,13 @@ page.table(curve, "That curve", download="tradeoff", most=0)
 # ## What we learned
 
 # %%
-gains = planned.gains_s
+gains, on_even = planned.gains_s, planned.even.mean_wait_s - planned.best.mean_wait_s
 say(
     f"""On {text(planned.name)}{label}, the mean wait goes from {number(planned.current.mean_wait_s)} s today to
     {number(planned.best.mean_wait_s)} s. Of the saving, **{number(gains["dwell"])} s comes from dwell**,
-    **{number(gains["trains"])} s from the number of trains** and **{number(gains["timing"])} s from timing**. Against
-    *even* with the same trains, the saving is {number(planned.even.mean_wait_s - planned.best.mean_wait_s)} s.""",
+    **{number(gains["trains"])} s from the number of trains** and **{number(gains["timing"])} s from timing**.""",
+    f"Against *even* with the same trains, the saving is {number(on_even)} s."
+    * (round(on_even) != round(gains["timing"])),
     LEFT_OUT,
     "Uneven headways also cost riders elsewhere on the line.",
     "That cost is counted here."

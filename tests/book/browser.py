@@ -30,6 +30,14 @@ _AUDIT = """() => {
       .filter((img) => !img.naturalWidth || img.alt.length < 20 || /\\.(png|svg)$/.test(img.alt)).map((img) => img.src),
     badMaths: [...article.querySelectorAll(".math")]
       .filter((node) => !node.querySelector("svg") || node.querySelector("[data-mml-node=merror]")).length,
+    splitWords: [...article.querySelectorAll("td p, th p, td, th")].flatMap((cell) => [...cell.childNodes])
+      .filter((node) => node.nodeType === Node.TEXT_NODE)
+      .flatMap((node) => [...node.data.matchAll(/[A-Za-z0-9]+/g)].filter((word) => {
+        const range = new Range();
+        range.setStart(node, word.index);
+        range.setEnd(node, word.index + word[0].length);
+        return range.getClientRects().length > 1;
+      }).map(String)).slice(0, 3),
     overflow: document.documentElement.scrollWidth - innerWidth,
     faint: [...article.querySelectorAll(".urt-table :is(td, th, small), .urt-caption, #urt-explorer :is(dd, button)")]
       .filter((node) => contrast(node) < 4.5).length,
@@ -49,7 +57,9 @@ def audit(browser, site, theme):
         assert tab.evaluate("document.documentElement.dataset.theme") == theme
         pages[path.name] = found = tab.evaluate(_AUDIT)
         problems += [
-            (path.name, key, found[key]) for key in ("badImages", "badMaths", "overflow", "faint") if found[key]
+            (path.name, key, found[key])
+            for key in ("badImages", "badMaths", "splitWords", "overflow", "faint")
+            if found[key]
         ]
         problems += [
             (path.name, tex) for tex in re.findall(r"\\[a-zA-Z(\[]+|\$\$|\*\*|\]\(\S+\.(?:md|ipynb)", found["text"])

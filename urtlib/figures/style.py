@@ -98,7 +98,13 @@ def mark(axes: Axes, x: float, wait_s: float, ceiling_s: float, label: str, look
     """Mark a plan's mean wait. One far above the rest is drawn at the ceiling, with its value."""
     axes.plot(x, min(wait_s, ceiling_s), linestyle="", label=label, **LOOKS[look])
     if wait_s > ceiling_s:
-        axes.annotate(f"{wait_s:,.0f} s, off the scale", (x, ceiling_s), (8, -3), textcoords="offset points")
+        axes.annotate(
+            f"{wait_s:,.0f} s, off the scale",
+            (x, ceiling_s),
+            (10, -3),
+            textcoords="offset points",
+            backgroundcolor="white",
+        )
 
 
 def title(axes: Axes, text: str) -> None:

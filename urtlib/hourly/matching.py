@@ -67,7 +67,7 @@ class Matching(Result):
 
     @property
     def how_often(self) -> pd.DataFrame:
-        """For each period of the day: `days_short`, `share_of_days` and the highest `matching_degree`."""
+        """A row for each period of the day, with `days_short`, `share_of_days` and the highest `matching_degree`."""
         groups = self.periods.groupby(["start_s", "end_s"], as_index=False)
         table = groups.agg(days_short=("adjust", "sum"), matching_degree=("matching_degree", "max"))
         return table.assign(share_of_days=table.days_short / self.periods.date.nunique())

@@ -61,7 +61,7 @@ class ServiceStress:
 
     @property
     def advised(self) -> str:
-        """What to run: `robust` if `timing_pays`, else `even_with_margin`; but `current` if that is as good."""
+        """What to run, which is `robust` if its timing pays, else `even_with_margin`; or `current` if it is as good."""
         new = "robust" if self.timing_pays else "even_with_margin"
         safer = any(self.difference(new, "current", measure).high < -0.01 for measure in MEASURES[2:])
         return new if safer or self._gains(new, "current") else "current"
@@ -89,7 +89,7 @@ class Stress(Result):
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each service and timetable: each measure, and its interval in `_low` and `_high`."""
+        """A row for each service and timetable, with each measure and its interval in `_low` and `_high`."""
         return pd.DataFrame(
             {"service": s.name, "timetable": name} | _spread({m: s.estimate(name, m) for m in MEASURES})
             for s in self.services
