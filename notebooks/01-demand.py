@@ -13,8 +13,7 @@ from urtlib.book import page
 from urtlib.book.case import Case
 from urtlib.book.page import say, text
 from urtlib.core.clock import span
-from urtlib.core.errors import count
-from urtlib.core.results import number
+from urtlib.core.words import count, number
 from urtlib.figures import demand
 from urtlib.paper import published
 

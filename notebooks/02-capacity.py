@@ -14,7 +14,7 @@ from urtlib.book import page
 from urtlib.book.case import Case
 from urtlib.book.page import say, text
 from urtlib.core.capacity import dwell_to_board, limited_by, places, room, through_doors
-from urtlib.core.results import number
+from urtlib.core.words import number
 from urtlib.figures import demand
 
 case = Case(scenario)

@@ -11,8 +11,7 @@ import urtlib
 from urtlib.book import page
 from urtlib.book.case import Case
 from urtlib.book.page import say, text
-from urtlib.core.errors import count
-from urtlib.core.results import number
+from urtlib.core.words import count, number
 from urtlib.figures import demand
 
 case = Case(scenario)

@@ -11,8 +11,7 @@ scenario = ""  # a scenario file; empty for the bundled case
 from urtlib.book import page
 from urtlib.book.case import Case
 from urtlib.book.page import say, text
-from urtlib.core.errors import count
-from urtlib.core.results import number
+from urtlib.core.words import count, number
 from urtlib.figures import hourly
 from urtlib.hourly.model import evaluate
 from urtlib.hourly.optimisation import compare

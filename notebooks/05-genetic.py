@@ -16,7 +16,7 @@ import pandas as pd
 from urtlib.book import page
 from urtlib.book.case import Case
 from urtlib.book.page import say
-from urtlib.core.results import number
+from urtlib.core.words import number
 from urtlib.figures import hourly
 from urtlib.hourly.ga import chromosome, evolve
 from urtlib.paper import published

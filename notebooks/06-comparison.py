@@ -10,7 +10,7 @@ scenario = ""  # a scenario file; empty for the bundled case
 from urtlib.book import page
 from urtlib.book.case import Case
 from urtlib.book.page import say, text
-from urtlib.core.results import number
+from urtlib.core.words import number
 from urtlib.figures import hourly
 from urtlib.hourly.model import timetable
 from urtlib.hourly.optimisation import compare

@@ -13,7 +13,7 @@ from urtlib.book import answer, page
 from urtlib.book.case import Case
 from urtlib.book.page import say, text
 from urtlib.core.clock import clock
-from urtlib.core.results import number
+from urtlib.core.words import number
 from urtlib.figures import hourly
 from urtlib.hourly.model import better_plans
 from urtlib.hourly.optimisation import compare

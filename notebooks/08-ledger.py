@@ -13,7 +13,7 @@ import pandas as pd
 import urtlib
 from urtlib.book import page
 from urtlib.book.page import say
-from urtlib.core.results import number
+from urtlib.core.words import number
 from urtlib.figures import hourly, style
 from urtlib.paper import published, readings
 

@@ -14,7 +14,7 @@ from urtlib.book import page
 from urtlib.book.case import Case
 from urtlib.book.page import say, text
 from urtlib.core.clock import clock, span
-from urtlib.core.results import number
+from urtlib.core.words import number
 from urtlib.figures import trainwise
 from urtlib.trainwise.planning import LEFT_OUT, stacked
 

@@ -16,7 +16,7 @@ import urtlib
 from urtlib.book import answer, page
 from urtlib.book.case import Case
 from urtlib.book.page import say, text
-from urtlib.core.results import number
+from urtlib.core.words import number
 from urtlib.figures import trainwise
 from urtlib.trainwise import sensitivity
 from urtlib.trainwise.stress import ADVICE, uncertainty

@@ -12,7 +12,7 @@ import urtlib
 from urtlib.book import answer, page
 from urtlib.book.case import Case
 from urtlib.book.page import say, text
-from urtlib.core.results import number
+from urtlib.core.words import number
 from urtlib.figures import demand
 from urtlib.hourly.model import better_plans
 from urtlib.paper import published

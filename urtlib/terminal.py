@@ -56,12 +56,12 @@ def _table(table: "pd.DataFrame") -> None:
     from rich.console import Console
     from rich.table import Table
 
-    from urtlib.core.results import grouped, is_numeric, readable
+    from urtlib.core.tables import grouped, is_numeric, readable
 
     if table.empty:
         return
     text = readable(table.head(_MOST_ROWS)).map(_plain)
-    for name, rows in grouped(text):
+    for name, rows in grouped(text).items():
         view = Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
         for column in rows:
             width = max(map(cell_len, [*text[column], *column.split()]))

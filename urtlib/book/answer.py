@@ -6,7 +6,7 @@ from collections import Counter
 import pandas as pd
 
 from urtlib.core.hub import Hub
-from urtlib.core.results import number
+from urtlib.core.words import number
 from urtlib.hourly.optimisation import Optimisation
 from urtlib.trainwise.planning import stacked
 from urtlib.trainwise.stress import ServiceStress, Stress

@@ -12,7 +12,8 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from urtlib.core.clock import span
-from urtlib.core.results import number, to_html
+from urtlib.core.tables import to_html
+from urtlib.core.words import number
 from urtlib.export.sheets import to_csv
 from urtlib.hourly.model import Plan
 

@@ -1,13 +1,14 @@
 """How many people one metro train can take away (the paper's Eq. 1 to 3). Both models use it."""
 
-from typing import Any
-
 import numpy as np
 
 from urtlib.core.scenario import Service
 
 NOBODY = 1e-6
 """Fewer passengers than this is rounding error."""
+
+Numbers = float | np.ndarray
+"""One number, or an array with one for each plan or train."""
 
 
 def room(service: Service) -> float:
@@ -21,12 +22,12 @@ def door_flow(service: Service) -> float:
     return service.doors * service.boarding_per_door_per_s
 
 
-def through_doors(service: Service, dwell_s: Any) -> Any:
+def through_doors(service: Service, dwell_s: Numbers) -> np.ndarray:
     """Passengers who can get through the doors in a dwell: K (t - tau)."""
     return door_flow(service) * np.maximum(dwell_s - service.door_time_s, 0)
 
 
-def places(service: Service, dwell_s: Any) -> Any:
+def places(service: Service, dwell_s: Numbers) -> np.ndarray:
     """Usable places per train, c: Eq. 1, less the share mu that flow control keeps for later stations."""
     return np.minimum(room(service), through_doors(service, dwell_s)) * (1 - service.flow_control)
 
@@ -36,14 +37,15 @@ def limited_by(service: Service, dwell_s: float) -> str:
     return "doors" if through_doors(service, dwell_s) < room(service) else "room"
 
 
-def dwell_to_board(service: Service, passengers: Any) -> Any:
+def dwell_to_board(service: Service, passengers: np.ndarray) -> np.ndarray:
     """The shortest whole-second dwell in range that boards these passengers, or the longest if none does."""
     flow = max(door_flow(service) * (1 - service.flow_control), 1e-12)
-    needed = np.ceil(service.door_time_s + np.asarray(passengers) / flow - 1e-9)
-    return np.clip(np.where(passengers > NOBODY, needed, 0), *service.dwell_range_s)
+    needed_s = np.ceil(service.door_time_s + passengers / flow - 1e-9)
+    needed_s = np.where(passengers > NOBODY, needed_s, 0)
+    return np.clip(needed_s, *service.dwell_range_s)
 
 
-def load_factor(service: Service, boarded: Any) -> Any:
+def load_factor(service: Service, boarded: np.ndarray) -> np.ndarray:
     """How full a train leaves, as a fraction of its rated capacity."""
     staying = max(service.train_capacity * service.load_on_arrival - service.alighting_per_train, 0)
     return (staying + boarded) / max(service.train_capacity, 1e-12)

@@ -7,9 +7,11 @@ HOUR = 3600
 DAY = 86400
 
 _TIME = re.compile(
-    r"(?P<before>上午|下午|am|pm)?\s*(?P<h>\d{1,2})"
-    r"(?:\s*[:h时点]\s*(?P<m>\d{2})(?:[:分](?P<s>\d{2}(?:[.,]\d+)?)秒?|分)?)?"
-    r"\s*(?P<after>[ap]\.? ?m\.?)?"
+    r"(?P<before>上午|下午|am|pm)?\s*"  # the half of the day, written first
+    r"(?P<h>\d{1,2})"
+    r"(?:\s*[:h时点]\s*(?P<m>\d{2})"  # minutes, which "7 pm" does without
+    r"(?:[:分](?P<s>\d{2}(?:[.,]\d+)?)秒?|分)?)?"  # seconds, perhaps with decimals
+    r"\s*(?P<after>[ap]\.? ?m\.?)?"  # the half of the day, written last
 )
 
 
@@ -19,11 +21,16 @@ def parse_time(text: str) -> int:
     half = found and (found["before"] or found["after"])
     if not found or not (found["m"] or half):
         raise ValueError(f"{text!r} is not a time of day; write it like 07:05")
-    hours, minutes, seconds = int(found["h"]), int(found["m"] or 0), float((found["s"] or "0").replace(",", "."))
-    if minutes > 59 or seconds >= 60 or hours > (12 if half else 47):
+    hours = int(found["h"])
+    minutes = int(found["m"] or 0)
+    seconds = float((found["s"] or "0").replace(",", "."))
+    last_hour = 12 if half else 47
+    if minutes > 59 or seconds >= 60 or hours > last_hour:
         raise ValueError(f"{text!r} is an impossible time; hours run to 47 (12 with AM or PM), minutes to 59")
     if half:
-        hours = hours % 12 + (12 if half[0] in "p下" else 0)
+        hours %= 12
+        if half.startswith(("p", "下")):
+            hours += 12
     return round(hours * HOUR + minutes * 60 + seconds)
 
 

@@ -3,12 +3,22 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from urtlib.core.scenario import Scenario, Service
+from urtlib.core.scenario import Scenario, Section, Service
+
+_Section = TypeVar("_Section", bound=Section)
+
+
+class Assumed(NamedTuple):
+    """A value that stands in for a measurement. `where` is a service's name, or a table of the scenario file."""
+
+    where: str
+    key: str
+    value: str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,7 +50,7 @@ class Hub:
     arrivals: pd.DataFrame
     departures: dict[str, np.ndarray] = field(default_factory=dict)
     delays_s: np.ndarray | None = None
-    assumed: tuple[tuple[str, str, str], ...] = ()
+    assumed: tuple[Assumed, ...] = ()
     notes: tuple[str, ...] = ()
     inputs: dict[str, str] = field(default_factory=dict)
     folder: Path = Path()
@@ -70,12 +80,13 @@ class Hub:
     def varied(self, key: str, change: Callable[[float], float]) -> Self:
         """The same hub with one value changed, in `[arrivals]` or in every service and period. Not validated."""
 
-        def vary(section: Any) -> Any:
+        def vary(section: _Section) -> _Section:
             value = getattr(section, key, None)
-            update: dict[str, Any] = {} if value is None else {key: change(value)}
-            if isinstance(section, Service):
-                update["periods"] = tuple(map(vary, section.periods))
-            return section.model_copy(update=update)
+            return section if value is None else section.model_copy(update={key: change(value)})
 
-        parts = {"arrivals": vary(self.scenario.arrivals), "services": tuple(map(vary, self.services))}
-        return replace(self, scenario=self.scenario.model_copy(update=parts))
+        services = []
+        for service in self.services:
+            periods = tuple(vary(period) for period in service.periods)
+            services.append(vary(service).model_copy(update={"periods": periods}))
+        changes = {"arrivals": vary(self.scenario.arrivals), "services": tuple(services)}
+        return replace(self, scenario=self.scenario.model_copy(update=changes))

@@ -1,22 +1,23 @@
 """The scenario: every key of a scenario file, validated and immutable. The paper's symbols are in the comments."""
 
 import datetime as dt
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
+import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, create_model, model_validator
 
 from urtlib.core.clock import DAY, HOUR, parse_time
 from urtlib.core.errors import MAX_SERVICES
 
 
-def _time(value: Any) -> int:
+def _time(value: object) -> int:
     if not isinstance(value, str | dt.time):
         raise ValueError('write a time of day in quotes, like "07:30"')
     return parse_time(str(value))
 
 
-def _date(value: Any) -> dt.date:
+def _date(value: object) -> dt.date:
     try:
         return dt.date.fromisoformat(str(value))
     except ValueError:
@@ -43,9 +44,14 @@ def _name(text: str) -> str:
     return text
 
 
+def _listed(value: object) -> object:
+    """One name may be written without its brackets."""
+    return [value] if isinstance(value, str | int) else value
+
+
 Time = Annotated[int, BeforeValidator(_time)]
 Name = Annotated[str, AfterValidator(_name)]
-Names = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str | int) else value)]
+Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
 Amount = Annotated[float, Field(ge=0, le=1e9, strict=True)]
 Positive = Annotated[float, Field(gt=0, le=1e9, strict=True)]
 Fraction = Annotated[float, Field(ge=0, le=1, strict=True)]
@@ -100,9 +106,10 @@ class Daily(Section):
     start_s: Time = Field(alias="from")
     end_s: Time = Field(alias="to")
 
-    def covers(self, time_s: Any) -> Any:
-        """Whether it holds at these times. It may run across midnight."""
-        return (time_s - self.start_s) % DAY < ((self.end_s - self.start_s) % DAY or DAY)
+    def covers(self, time_s: float | np.ndarray) -> bool | np.ndarray:
+        """Whether it holds at these times. It may run across midnight, and with equal ends it holds all day."""
+        length_s = (self.end_s - self.start_s) % DAY or DAY
+        return (time_s - self.start_s) % DAY < length_s
 
 
 class Load(Daily):
@@ -171,7 +178,8 @@ class Values(Section):
     platform_area_m2: Positive | None = None
 
 
-_optional: dict[str, Any] = {key: (field.rebuild_annotation(), None) for key, field in Values.model_fields.items()}
+# A period may set any of a service's values, so its keys are made from those of `Values`, each optional.
+_optional: dict = {key: (field.rebuild_annotation(), None) for key, field in Values.model_fields.items()}
 Override = create_model("Override", __base__=Daily, __doc__="Values that differ for part of the day.", **_optional)
 
 
@@ -184,12 +192,12 @@ class Service(Values, Source):
 
     def at(self, time_s: float) -> Self:
         """The service as it is at a time of day. Where periods overlap, the later one in the file wins."""
-        changes: dict[str, Any] = {}
+        changes: dict[str, object] = {"periods": ()}
         period: Daily
         for period in self.periods:
             if period.covers(time_s):
                 changes |= {key: getattr(period, key) for key in period.model_fields_set & _optional.keys()}
-        return self.model_copy(update=changes | {"periods": ()})
+        return self.model_copy(update=changes)
 
     @property
     def changes_s(self) -> list[int]:
@@ -199,7 +207,8 @@ class Service(Values, Source):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if sum(value is not None for value in (self.headway_s, self.departures, self.gtfs)) != 1:
+        timetables = [given for given in (self.headway_s, self.departures, self.gtfs) if given is not None]
+        if len(timetables) != 1:
             raise ValueError("give today's timetable as exactly one of headway_s, departures and gtfs")
         for now in map(self.at, self.changes_s):
             if now.load_on_arrival > now.max_load_factor:
@@ -242,8 +251,10 @@ class Scenario(Section):
     def _services_agree(self) -> Self:
         if len({service.name for service in self.services}) < len(self.services):
             raise ValueError("two services have the same name; give each its own")
-        for time_s in {time for service in self.services for time in service.changes_s}:
-            if (total := sum(service.at(time_s).share for service in self.services)) > 1 + 1e-9:
+        changes_s = {time for service in self.services for time in service.changes_s}
+        for time_s in changes_s:
+            total = sum(service.at(time_s).share for service in self.services)
+            if total > 1 + 1e-9:
                 raise ValueError(f"the services' share values add up to {total:g}; lower them to 1 or less")
         if not self.arrivals.date and any(source.gtfs for source in (self.arrivals, *self.services)):
             raise ValueError("a gtfs feed needs a date; add one like date = 2024-03-01 under [arrivals]")

@@ -1,22 +1,34 @@
 """A service's values as functions of the time of day."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from urtlib.core.capacity import places
 from urtlib.core.clock import DAY
 from urtlib.core.scenario import Service, Values
 
-Quantity = Callable[[Service], Any]
+Quantity = Callable[[Service], ArrayLike | None]
+"""Picks or computes something from a service's values, like `lambda now: now.share`."""
+
+_DAYS = range(-1, 4)  # a service day runs past midnight, and a walk or a delay further still
 
 
-def pieces(service: Service, quantity: Quantity) -> tuple[np.ndarray, np.ndarray]:
-    """The edges (s) of the stretches in which nothing changes, over five days, and the quantity in each stretch."""
-    changes = service.changes_s
-    edges = np.add.outer(DAY * np.arange(-1, 4), changes).ravel()
-    return np.append(edges, 4 * DAY), np.array([quantity(service.at(time)) for time in changes] * 5, dtype=float)
+class Stretches(NamedTuple):
+    """Stretches of time in which nothing changes: their edges, and a quantity's value in each."""
+
+    edges_s: np.ndarray
+    values: np.ndarray
+
+
+def pieces(service: Service, quantity: Quantity) -> Stretches:
+    """The quantity through the day, repeated over the days before and after."""
+    changes_s = service.changes_s
+    starts_s = [day * DAY + time for day in _DAYS for time in changes_s]
+    one_day = [quantity(service.at(time)) for time in changes_s]
+    return Stretches(np.array([*starts_s, _DAYS.stop * DAY]), np.array(one_day * len(_DAYS), dtype=float))
 
 
 def in_force(service: Service, quantity: Quantity, times_s: np.ndarray) -> np.ndarray:
@@ -25,7 +37,9 @@ def in_force(service: Service, quantity: Quantity, times_s: np.ndarray) -> np.nd
     return values[np.searchsorted(edges, times_s % DAY, side="right") - 1]
 
 
-def per_train(service: Service, function: Callable[[Service, Any], Any], times_s: Any, values: Any) -> np.ndarray:
+def per_train(
+    service: Service, function: Callable[[Service, np.ndarray], np.ndarray], times_s: np.ndarray, values: np.ndarray
+) -> np.ndarray:
     """`function(service, value)` for each train, with the service as it is when that train leaves."""
     stretch = np.searchsorted(service.changes_s, times_s % DAY, side="right") - 1
     result = np.zeros(len(times_s))
@@ -34,7 +48,7 @@ def per_train(service: Service, function: Callable[[Service, Any], Any], times_s
     return result
 
 
-def average(service: Service, quantity: Quantity, start_s: Any, end_s: Any) -> np.ndarray:
+def average(service: Service, quantity: Quantity, start_s: np.ndarray, end_s: np.ndarray) -> np.ndarray:
     """The quantity's mean over each period from start_s to end_s."""
     if not service.periods:
         return np.full(np.shape(start_s), quantity(service))
@@ -48,24 +62,27 @@ def during(service: Service, start_s: int, end_s: int) -> Service:
 
     The trains are those of the stretch with the fewest places, limits are the tightest, and rates are means over time.
     """
-    edges = pieces(service, lambda _: 0)[0]
-    edges = np.array([start_s, *edges[(edges > start_s) & (edges < end_s)], end_s])
-    parts, weights = [service.at(time) for time in edges[:-1]], np.diff(edges)
-    merged: dict[str, Any] = {}
+    edges = pieces(service, lambda _: 0).edges_s
+    inside = edges[(edges > start_s) & (edges < end_s)]
+    parts = [service.at(time) for time in (start_s, *inside)]
+    lengths_s = np.diff([start_s, *inside, end_s])
+
+    merged: dict[str, object] = {}
     for key in Values.model_fields:
         values = [getattr(part, key) for part in parts]
         if len(set(values)) == 1 or None in values:
             continue
         if key.endswith("range_s"):
-            low, high = max(value[0] for value in values), min(value[1] for value in values)
+            low = max(low for low, _ in values)
+            high = min(high for _, high in values)
             merged[key] = (low, max(low, high))
         elif key == "headway_s":  # frequencies add up; headways do not
-            merged[key] = float(1 / np.average(1 / np.array(values), weights=weights))
+            merged[key] = float(1 / np.average(1 / np.array(values), weights=lengths_s))
         elif key == "platform_capacity":
             merged[key] = min(values)
         elif key == "initial_queue":
             merged[key] = values[0]
         elif key in ("share", "other_passengers_per_s"):
-            merged[key] = float(np.average(values, weights=weights))
+            merged[key] = float(np.average(values, weights=lengths_s))
     tightest = min(parts, key=lambda part: (places(part, part.dwell_s), places(part, part.dwell_range_s[1])))
     return tightest.model_copy(update=merged)

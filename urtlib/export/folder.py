@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from urtlib.core.errors import InputError, some
+from urtlib.core.errors import InputError
+from urtlib.core.words import some
 from urtlib.readers.load import digest
 
 MANIFEST = ".urt-files.json"

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from urtlib.core.clock import DAY, clock
-from urtlib.core.results import heading
+from urtlib.core.tables import heading
 
 _TIMES = ("departure_s", "start_s", "end_s")
 _FORMATS = {"load_factor": "0%", "chance": "0.0%", "mean_wait": "0.0", "minutes": "0.0", "space": "0.00"}

@@ -8,11 +8,12 @@ import pandas as pd
 
 from urtlib.core.capacity import places
 from urtlib.core.clock import DAY, HOUR, span
-from urtlib.core.errors import InputError, count
+from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
-from urtlib.core.results import Result, number
+from urtlib.core.results import Result
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import average, in_force
+from urtlib.core.words import count, number
 
 # Table 5 leaves gaps between two-decimal bands. Here each band runs from just above the one before to its upper edge.
 GRADE_EDGES = (0.37, 0.53, 0.69, 0.85, 0.90, 0.95, 1.00, 1.10)

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from urtlib.core.clock import DAY, clock, span
-from urtlib.core.errors import InputError, count, some
+from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
-from urtlib.core.results import Result, number
+from urtlib.core.results import Result
 from urtlib.core.scenario import Genetic
+from urtlib.core.words import count, number, some
 from urtlib.hourly import exact, ga
 from urtlib.hourly.matching import match
 from urtlib.hourly.model import Period, Plan, period_of, today

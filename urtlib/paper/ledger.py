@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from urtlib.core.bundle import DATA
-from urtlib.core.errors import count, some
 from urtlib.core.results import Result, jsonable
+from urtlib.core.words import count, some
 from urtlib.paper import published
 from urtlib.paper.claims import Claim, claims
 
@@ -56,8 +56,8 @@ class Ledger(Result):
 
     def record(self) -> str:
         """The text of the file that later runs are compared with."""
-        rows = jsonable(self.claims[["id", *_RECORDED]])
-        return "[\n" + ",\n".join(json.dumps(row) for row in rows) + "\n]\n"
+        rows = self.claims[["id", *_RECORDED]].to_dict("records")
+        return "[\n" + ",\n".join(json.dumps(jsonable(row)) for row in rows) + "\n]\n"
 
 
 def verify() -> Ledger:

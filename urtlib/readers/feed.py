@@ -13,7 +13,8 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 import pandas as pd
 
-from urtlib.core.errors import MAX_UNPACKED_BYTES, InputError, some
+from urtlib.core.errors import MAX_UNPACKED_BYTES, InputError
+from urtlib.core.words import some
 from urtlib.readers.lines import Lines
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")

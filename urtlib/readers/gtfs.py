@@ -9,8 +9,9 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
-from urtlib.core.errors import InputError, count, some
+from urtlib.core.errors import InputError
 from urtlib.core.scenario import Source
+from urtlib.core.words import count, some
 from urtlib.readers.feed import Feed
 from urtlib.readers.stations import find_stops, on_routes, served
 

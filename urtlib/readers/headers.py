@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from urtlib.core.errors import InputError, count, some, suggest
+from urtlib.core.errors import InputError
 from urtlib.core.scenario import Source
+from urtlib.core.words import count, some, suggest
 from urtlib.readers.sheets import Sheet, read_sheets
 
 # Patterns for headers in lower case, without spaces, punctuation or a unit in brackets.

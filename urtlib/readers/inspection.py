@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from urtlib.core.clock import clock
-from urtlib.core.errors import count
 from urtlib.core.results import Result
+from urtlib.core.words import count
 
 
 @dataclass(frozen=True, repr=False)

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from urtlib.core.bundle import EXAMPLES
-from urtlib.core.errors import InputError, count, some, suggest
+from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Reading, Source
+from urtlib.core.words import count, some, suggest
 from urtlib.readers import gtfs, timetables
 from urtlib.readers.feed import Feed
 from urtlib.readers.scenario_file import read_scenario
@@ -88,7 +89,7 @@ def add_loads(arrivals: pd.DataFrame, options: Reading, folder: Path, notes: lis
             notes.append(f"{options.counts}: no arrival for {count(len(unused), 'train')} ({some(unused)}).")
     guess = np.full(len(arrivals), options.passengers_per_train, dtype=float)
     for n, load in enumerate(options.loads, 1):
-        fits = load.covers(arrivals.time_s)
+        fits = np.asarray(load.covers(arrivals.time_s.to_numpy()))
         if load.routes and "route" in arrivals:
             fits &= arrivals.route.isin(load.routes) | arrivals.route_id.isin(load.routes)
         guess[fits] = load.passengers_per_train

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from urtlib.core.clock import DAY, HOUR
-from urtlib.core.errors import InputError, count, some
+from urtlib.core.errors import InputError
 from urtlib.core.scenario import Reading
+from urtlib.core.words import count, some
 from urtlib.readers import values
 from urtlib.readers.headers import Table, squash
 

@@ -3,13 +3,17 @@
 import json
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
 
 from urtlib.core import scenario as schema
-from urtlib.core.errors import InputError, suggest
+from urtlib.core.errors import InputError
+from urtlib.core.hub import Assumed
+from urtlib.core.words import suggest
 from urtlib.readers.text import decode, read_bytes
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -24,10 +28,12 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "ga": schema.Genetic,
 }
 _ASSUMED_DEFAULTS = ("walk_spread_s", "mean_delay_s", "load_cv", "transfer_share_cv")
+_TABLE_HEADER = re.compile(r"\s*\[+\s*(?P<table>[a-z]+)\s*]+\s*(#|$)")  # [arrivals] or [[services]]
+_MARKED = re.compile(r"\s*(?P<key>\w+)\s*=\s*(?P<value>.+?)\s*#\s*assumed\b", re.IGNORECASE)  # doors = 24  # assumed
 
 
-def read_scenario(path: Path) -> tuple[schema.Scenario, tuple[tuple[str, str, str], ...], list[str]]:
-    """The scenario, its assumed values as (where, key, value), and notes."""
+def read_scenario(path: Path) -> tuple[schema.Scenario, tuple[Assumed, ...], list[str]]:
+    """The scenario, its assumed values, and notes."""
     text, guessed = decode(read_bytes(path), path.name, remedy="save it as UTF-8")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     try:
@@ -41,7 +47,7 @@ def read_scenario(path: Path) -> tuple[schema.Scenario, tuple[tuple[str, str, st
     return scenario, _assumed(text, scenario), guessed
 
 
-def validate(model: type[Model], content: dict[str, Any], name: str) -> Model:
+def validate(model: type[Model], content: Mapping[str, object], name: str) -> Model:
     """Check keys against a section of the scenario, and word what is wrong."""
     try:
         return model.model_validate(content)
@@ -52,34 +58,51 @@ def validate(model: type[Model], content: dict[str, Any], name: str) -> Model:
         raise InputError("\n".join(f"{name}: {_explain(problem, model)}" for problem in problems)) from None
 
 
-def _explain(problem: Any, model: type[BaseModel]) -> str:
-    path = problem["loc"]
-    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path).lstrip(".")
+def _explain(problem: ErrorDetails, model: type[BaseModel]) -> str:
+    """One of pydantic's findings, in the words of the scenario file."""
+    steps = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"]]
+    key = "".join(steps).lstrip(".")  # like services[1].doors
     if problem["type"] == "extra_forbidden":
-        section = next((_SECTIONS[part] for part in reversed(path[:-1]) if part in _SECTIONS), model)
-        keys = [field.alias or name for name, field in section.model_fields.items()]
-        home = [name for name in ("arrivals", "services") if path[-1] in _SECTIONS[name].model_fields]
-        hint = f" It belongs under {home[0]}." if home else suggest(path[-1], keys)
-        return f"{key} is not a known key.{hint or ' The keys here are ' + ', '.join(keys) + '.'}"
+        return f"{key} is not a known key.{_hint(problem['loc'], model)}"
     if problem["type"] == "missing":
         return f"{key} is missing. Add it."
     if problem["type"] == "tuple_type" and isinstance(problem["input"], dict):
         return f"{key} is a list of tables. Head each with double brackets, like [[services]]."
     cause = problem["msg"].removeprefix("Value error, ").replace("Input should", "should").replace("tuple", "list")
-    found = "" if problem["type"] == "value_error" else f", but is {json.dumps(problem['input'], default=str)[:60]}"
-    return f"{key}: {cause}{found}." if key else f"{cause}."
+    if not key:
+        return f"{cause}."
+    if problem["type"] == "value_error":
+        return f"{key}: {cause}."
+    return f"{key}: {cause}, but is {json.dumps(problem['input'], default=str)[:60]}."
 
 
-def _assumed(text: str, scenario: schema.Scenario) -> tuple[tuple[str, str, str], ...]:
-    """The lines whose comment begins with "assumed", and the defaults that stand in for an estimate."""
-    found, where, names = [], "", iter(service.name for service in scenario.services)
+def _hint(path: tuple[int | str, ...], model: type[BaseModel]) -> str:
+    """What an unknown key may have been meant as."""
+    *tables, key = map(str, path)
+    for home in ("arrivals", "services"):
+        if key in _SECTIONS[home].model_fields:
+            return f" It belongs under {home}."
+    section = next((_SECTIONS[table] for table in reversed(tables) if table in _SECTIONS), model)
+    known = [field.alias or name for name, field in section.model_fields.items()]
+    return suggest(key, known) or f" The keys here are {', '.join(known)}."
+
+
+def _assumed(text: str, scenario: schema.Scenario) -> tuple[Assumed, ...]:
+    """The lines whose comment begins with "assumed", and the defaults that stand in for an estimate.
+
+    A TOML parser drops comments, so these are found in the text.
+    """
+    found, where = [], ""
+    names = (service.name for service in scenario.services)
     for line in text.splitlines():
-        if header := re.match(r"\s*\[+\s*([a-z]+)\s*]+\s*(#|$)", line):
-            where = next(names, where) if header[1] == "services" else header[1]
-        elif marked := re.match(r"\s*(\w+)\s*=\s*(.+?)\s*#\s*assumed\b", line, re.IGNORECASE):
-            found.append((where, marked[1], marked[2]))
-    given = scenario.arrivals.model_fields_set | ({"mean_delay_s"} if scenario.arrivals.delays else set())
-    defaults = [
-        ("arrivals", key, f"{getattr(scenario.arrivals, key):g}") for key in _ASSUMED_DEFAULTS if key not in given
-    ]
-    return (*found, *defaults)
+        if header := _TABLE_HEADER.match(line):
+            where = next(names, where) if header["table"] == "services" else header["table"]
+        elif marked := _MARKED.match(line):
+            found.append(Assumed(where, marked["key"], marked["value"]))
+    given = set(scenario.arrivals.model_fields_set)
+    if scenario.arrivals.delays:
+        given.add("mean_delay_s")
+    for key in _ASSUMED_DEFAULTS:
+        if key not in given:
+            found.append(Assumed("arrivals", key, f"{getattr(scenario.arrivals, key):g}"))
+    return tuple(found)

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from urtlib.core.errors import InputError, some, suggest
+from urtlib.core.errors import InputError
+from urtlib.core.words import some, suggest
 from urtlib.readers.feed import Feed
 
 NEARBY_M = 500

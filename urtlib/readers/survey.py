@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from urtlib.core.clock import HOUR
-from urtlib.core.errors import InputError, some, suggest
+from urtlib.core.errors import InputError
+from urtlib.core.words import some, suggest
 from urtlib.readers import gtfs, stations
 from urtlib.readers.feed import Feed
 

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from urtlib.core.clock import DAY, span
-from urtlib.core.errors import InputError, count, some
+from urtlib.core.errors import InputError
 from urtlib.core.scenario import Reading, Source
+from urtlib.core.words import count, some
 from urtlib.readers import values
 from urtlib.readers.headers import Table, read_table, squash
 from urtlib.readers.moments import on_date, timed

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from urtlib.core.clock import DAY, HOUR, parse_time
-from urtlib.core.errors import some
+from urtlib.core.words import some
 from urtlib.readers.headers import Table
 
 NOTHING = r"(?i)[-–—−_/.\s]*|n/?a|#n/a|null|none|nan"

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from urtlib.core.clock import DAY, span
-from urtlib.core.errors import InputError, count
+from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
-from urtlib.core.results import Result, number
+from urtlib.core.results import Result
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import in_force, pieces
+from urtlib.core.words import count, number
 from urtlib.trainwise.demand import Curve, Window, arrival_curve, crowds, outside
 from urtlib.trainwise.grid import Grid
 from urtlib.trainwise.queue import Queue, Timetable, replay

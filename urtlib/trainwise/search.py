@@ -17,7 +17,8 @@ import numpy as np
 
 from urtlib.core.capacity import NOBODY
 from urtlib.core.clock import span
-from urtlib.core.errors import MAX_LABELS, InputError, count
+from urtlib.core.errors import MAX_LABELS, InputError
+from urtlib.core.words import count
 from urtlib.trainwise.grid import Grid
 
 _BEAM = 200

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from urtlib.core.errors import MAX_DAYS, InputError, count
+from urtlib.core.errors import MAX_DAYS, InputError
 from urtlib.core.hub import Hub
-from urtlib.core.results import Result, number
+from urtlib.core.results import Result
 from urtlib.core.scenario import Service
+from urtlib.core.words import count, number
 from urtlib.trainwise.demand import Curve
 from urtlib.trainwise.planning import LEFT_OUT, Planning, ServiceTimetables
 from urtlib.trainwise.queue import Queue, Timetable, replay

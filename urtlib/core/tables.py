@@ -1,0 +1,140 @@
+"""Tables for people: one heading and one way of writing for each column, in a terminal and in HTML."""
+
+import html
+import math
+import re
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import NamedTuple
+
+import pandas as pd
+
+from urtlib.core.clock import clock, span
+from urtlib.core.words import number
+
+
+class _Look(NamedTuple):
+    heading: str
+    write: Callable[..., str]
+
+
+def _spaced(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _yes_or_no(value: bool) -> str:
+    return "yes" if value else "no"
+
+
+def _growth(value: float) -> str:
+    return "no limit" if math.isinf(value) else f"{value:+z.0%}"
+
+
+# A column that is not listed is headed by its name, and shown as text or as a whole number.
+_LOOKS = {
+    "start_s": _Look("Period", clock),
+    "time_s": _Look("Time", clock),
+    "departure_s": _Look("Departs", partial(clock, seconds=True)),
+    "headway_s": _Look("Headway (s)", number),
+    "dwell_s": _Look("Dwell (s)", number),
+    "matching_degree": _Look("Matching degree", partial(number, digits=3)),
+    "fitness": _Look("Fitness", partial(number, digits=4)),
+    "mean_wait_s": _Look("Mean wait (s)", partial(number, digits=1)),
+    "p95_wait_s": _Look("95th-percentile wait (s)", number),
+    "timetable": _Look("Timetable", _spaced),
+    "against": _Look("Against", _spaced),
+    "gain_s": _Look("Gain (s)", partial(number, digits=1)),
+    "peak_platform": _Look("Platform peak", number),
+    "left_behind": _Look("Left behind", number),
+    "minutes_over": _Look("Minutes over capacity", partial(number, digits=1)),
+    "space_m2": _Look("m² per person at the peak", partial(number, digits=2)),
+    "load_factor": _Look("Load factor", "{:z.0%}".format),
+    "share_of_days": _Look("Share of days", "{:z.0%}".format),
+    "missed_a_train": _Look("Miss a train", number),
+    "missed_two": _Look("Miss two or more", number),
+    "riders_wait_h": _Look("Wait elsewhere on the line (h)", partial(number, digits=1)),
+    "chance_left_behind": _Look("Chance anyone is left behind", "{:z.1%}".format),
+    "chance_overflow": _Look("Chance the platform overflows", "{:z.1%}".format),
+    "mean_delay_s": _Look("Mean delay (s)", number),
+    "growth": _Look("Growth", _growth),
+}
+
+
+def heading(column: str) -> str:
+    """A column's name for people, with its unit."""
+    if column in _LOOKS:
+        return _LOOKS[column].heading
+    return column[:1].upper() + _spaced(column[1:])
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """The table as text under plain headings. Columns that say nothing go; `x_low` and `x_high` follow `x`."""
+    return pd.DataFrame({heading(column): _cells(table, column) for column in table if _is_shown(table[column])})
+
+
+def _is_shown(values: pd.Series) -> bool:
+    if values.name == "end_s" or values.name.endswith(("_low", "_high")):
+        return False  # written into another column's cells
+    if values.name == "service" and values.nunique() == 1:
+        return False
+    return bool((values.notna() & (values != "")).any())
+
+
+def _cells(table: pd.DataFrame, column: str) -> list[str]:
+    if column == "start_s":
+        return list(map(span, table.start_s, table.end_s))
+    write = _writer(table[column])
+    cells = ["–" if pd.isna(value) else write(value) for value in table[column]]
+    if f"{column}_low" not in table:
+        return cells
+    intervals = zip(cells, table[f"{column}_low"], table[f"{column}_high"], strict=True)
+    return [f"{cell} ({write(low)} to {write(high)})" for cell, low, high in intervals]
+
+
+def _writer(values: pd.Series) -> Callable[..., str]:
+    if values.name in _LOOKS:
+        return _LOOKS[values.name].write
+    if values.dtype == bool:
+        return _yes_or_no
+    return number if pd.api.types.is_numeric_dtype(values) else str
+
+
+def is_numeric(cells: pd.Series) -> bool:
+    """Whether a column of `readable` text holds only numbers, times and intervals, and so is aligned to the right."""
+    return bool(cells.str.fullmatch(r"[-+–→∞\d.,%: ()to]*").all())
+
+
+def grouped(text: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """`readable` rows under the name of their service, where that saves repeating it; else under no name."""
+    if "Service" not in text or text.Service.is_unique:
+        return {"": text}
+    return {name: rows.drop(columns="Service") for name, rows in text.groupby("Service", sort=False)}
+
+
+def to_html(table: pd.DataFrame, caption: str = "") -> str:
+    """The whole table as HTML in which all text stays text."""
+    text = readable(table)
+    groups = grouped(text)
+    headings = next(iter(groups.values())).columns
+    numeric = [is_numeric(text[column]) for column in headings]
+    body = ""
+    for name, rows in groups.items():
+        if name:
+            body += f'<tr><th colspan="{len(headings)}">{html.escape(name)}</th></tr>\n'
+        body += "".join(_row("td", cells, numeric) for cells in rows.to_numpy())
+    above = f'<p class="urt-caption">{html.escape(caption)}</p>' if caption else ""
+    return (
+        f'<div class="urt-table tex2jax_ignore mathjax_ignore" tabindex="0">{above}'
+        f"<table>\n<thead>{_row('th', headings, numeric)}</thead>\n<tbody>\n{body}</tbody></table></div>"
+    )
+
+
+def _row(tag: str, cells: Iterable[str], numeric: list[bool]) -> str:
+    parts = []
+    for cell, is_number in zip(map(html.escape, cells), numeric, strict=True):
+        if is_number:
+            with_small_interval = re.sub(r" (\(.* to .*\))", r" <small>\1</small>", cell)
+            parts.append(f'<{tag} class="number">{with_small_interval}</{tag}>')
+        else:
+            parts.append(f"<{tag}>{cell}</{tag}>")
+    return f"<tr>{''.join(parts)}</tr>\n"
