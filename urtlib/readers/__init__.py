@@ -1,1 +1,5 @@
-"""Files to tidy tables. All tolerance of messy input lives here."""
+"""Files to tidy tables. All tolerance of messy input lives here.
+
+A table is read in one direction: `sheets` (cells), `headers` (rows under a header), `columns` (which holds what),
+`values` (numbers, dates and times) and `tidy` (a service day and a time for each row). `timetables` runs those steps.
+"""

@@ -1,8 +1,7 @@
-"""Find a table's header row, and tell from it which column holds what."""
+"""Step 2: find the header row among a sheet's cells, and keep the rows of data under it."""
 
 import re
 import unicodedata
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,10 +12,9 @@ from urtlib.core.scenario import Source
 from urtlib.core.words import count, some, suggest
 from urtlib.readers.sheets import Sheet, read_sheets
 
-# Patterns for headers in lower case, without spaces, punctuation or a unit in brackets.
 _WHEN = r"(?:scheduled|sched|planned|actual|expected|estimated|timetabled|train|metro|local|timeof)?"
 _TIME = r"(?:date|stop|local)?times?|timestamp|(?:time)?period|interval|hour|zeit|时间|时刻|时段|时间段"
-_ROLES = {
+ROLES = {
     "arrival": rf"{_WHEN}(?:arrivals?|arrives?|arrived|arr|eta)(?:date)?(?:time|at)?{_WHEN}\d?|{_TIME}"
     r"|(?:计划|实际|图定)?(?:到站|到达|抵达|到點|到達)(?:时间|时刻|時間)?|到点|ankunft(?:szeit)?",
     "departure": rf"{_WHEN}(?:departures?|departs?|dep)(?:date)?(?:time|at)?{_WHEN}|{_TIME}"
@@ -31,8 +29,8 @@ _ROLES = {
     "capacity": r"(?:measured|metro|effective|evacuation)*capacity|运能|运力",
     "delay": r"(?:arrival)?(?:delay|lateness|late)(?:s|secs?|seconds|mins?|minutes)?|晚点(?:时间|分钟|秒)?",
 }
-_KEYS = {"arrival": "time", "departure": "time"}
-_OWN_STATION = "到站时间"  # China Railway's timetables set it beside 到达时间, the arrival at the terminus
+"""For each thing that a column may hold, a pattern for its header once that has been through `squash`."""
+
 _TOTAL = re.compile(r"(?i)(grand |sub-? ?)?(total|totals|sum|summe|gesamt)\b.*|(合\s*计|总\s*计|小\s*计|共计|总和).*")
 
 
@@ -41,9 +39,14 @@ def squash(header: str) -> str:
     return re.sub(r"\(.*?\)|\[.*?]|[\W_]", "", unicodedata.normalize("NFKC", header).lower())
 
 
+def key_for(role: str) -> str:
+    """The key under `columns` with which a scenario names the column for a role."""
+    return "time" if role in ("arrival", "departure") else role
+
+
 @dataclass
 class Table:
-    """The rows under a header. Columns are numbered, since two may have the same header."""
+    """The rows under a header. Columns go by position, since two may have the same header."""
 
     name: str
     header: list[str]
@@ -56,106 +59,115 @@ class Table:
         """An error about one row."""
         return InputError(f"{self.name}, row {row}: {cause}.")
 
-    def skip(self, unwanted: pd.Series, why: str) -> None:
-        """Drop rows, and say so."""
-        if unwanted.any():
-            numbers = self.rows.index[unwanted]
-            self.notes.append(f"{self.name}: skipped {count(len(numbers), 'row')} {why} (row {some(numbers, 3)}).")
-            self.rows = self.rows[~unwanted]
+    def note(self, remark: str) -> None:
+        """Tell the user of something that was skipped or inferred."""
+        self.notes.append(f"{self.name}: {remark}")
 
-    def named(self, name: str, key: str) -> int:
-        """The column with this header, or "#3" for the third."""
+    def skip(self, row_numbers: pd.Index | list[int], why: str) -> None:
+        """Drop rows, and say so."""
+        if len(row_numbers):
+            self.note(f"skipped {count(len(row_numbers), 'row')} {why} (row {some(row_numbers, 3)}).")
+            self.rows = self.rows.drop(row_numbers)
+
+    def position(self, name: str, key: str) -> int:
+        """The position of the column that a scenario's key names: by its header, or as "#3" for the third."""
         if re.fullmatch(r"#[1-9]\d*", name) and int(name[1:]) <= len(self.header):
             return int(name[1:]) - 1
-        found = [n for n, header in enumerate(self.header) if header == name]
-        found = found or [n for n, header in enumerate(self.header) if header and squash(header) == squash(name)]
-        if not found:
-            raise InputError(
-                f"{self.name}: {key} names the column {name!r}, but the headers are {self.header}."
-                + suggest(name, self.header)
-            )
-        return self._only(found, key)
+        exact = [n for n, header in enumerate(self.header) if header == name]
+        loose = [n for n, header in enumerate(self.header) if header and squash(header) == squash(name)]
+        if not exact and not loose:
+            hint = suggest(name, self.header)
+            raise InputError(f"{self.name}: {key} names the column {name!r}, but the headers are {self.header}.{hint}")
+        return self.only(exact or loose, key)
 
-    def column(self, role: str, fits: Callable[[pd.Series], bool] = lambda _: True) -> int | None:
-        """The column for a role: the one that the scenario names, or else the one whose header and content fit."""
-        key = _KEYS.get(role, role)
-        if name := getattr(self.options.columns, key, None):
-            return self.named(name, f"columns.{key}")
-        found = [n for n, header in enumerate(self.header) if re.fullmatch(_ROLES[role], squash(header))]
-        found = [n for n in found if fits(self.rows[n].head(500))]
-        names = [self.header[n] for n in found]
-        if sorted(names) == sorted([_OWN_STATION, "到达时间"]):
-            self.notes.append(
-                f"{self.name}: took {_OWN_STATION} as the arrival here, and 到达时间 as the arrival at the terminus. "
-                "Set columns.time if that is wrong."
-            )
-            return found[names.index(_OWN_STATION)]
-        if not found:
-            return None
-        return found[0] if role == "train" else self._only(found, f"columns.{key}")
-
-    def _only(self, found: list[int], key: str) -> int:
-        if any(not self.rows[n].equals(self.rows[found[0]]) for n in found[1:]):
-            listed = " and ".join(f"{self.header[n]!r} (#{n + 1})" for n in found)
+    def only(self, positions: list[int], key: str) -> int:
+        """The first of several columns that could be meant, provided that all hold the same."""
+        first, *others = positions
+        if any(not self.rows[other].equals(self.rows[first]) for other in others):
+            listed = " and ".join(f"{self.header[n]!r} (#{n + 1})" for n in positions)
             raise InputError(
                 f"{self.name}: the columns {listed} could each be the one meant, and they differ. "
-                f'Set {key} to the right header, or to its number, like "#{found[0] + 1}".'
+                f'Set {key} to the right header, or to its number, like "#{first + 1}".'
             )
-        return found[0]
+        return first
 
 
 def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Table:
     """The table whose header has a column for one of these roles, less title, total and filtered-out rows."""
     sheets = read_sheets(source, options)
-    tables = [table for sheet in sheets if (table := _under_header(sheet, options, roles))]
+    tables = []
+    for sheet in sheets:
+        header_row = _header_row(sheet, options, roles)
+        if header_row is not None:
+            tables.append(_under(header_row, sheet, options))
     if len(tables) > 1:
-        raise InputError(f"Several sheets hold such a table: {'; '.join(t.name for t in tables)}. Set sheet to one.")
+        names = "; ".join(table.name for table in tables)
+        raise InputError(f"Several sheets hold such a table: {names}. Set sheet to one.")
     if not tables:
-        key = _KEYS.get(roles[0], roles[0])
-        sheet = next((sheet for sheet in sheets if len(sheet.cells)), None)
-        if sheet is None:
-            raise InputError(f"{sheets[0].name}: there are no rows. Give a table with a header and a row per train.")
-        named = getattr(options.columns, key, None)
-        remedy = f", or set columns.{key} to its header" if hasattr(options.columns, key) else ""
-        raise InputError(
-            f"{sheet.name}: no header names the {named or key!r} column; the first row is "
-            f"{[cell for cell in sheet.cells.iloc[0][:20] if cell]}. Head the column {key!r}{remedy}."
-        )
-    table = tables[0]
-    table.skip(table.rows.eq(table.header).all(axis=1), "repeating the header")
-    totals = table.rows.isin([cell for cell in pd.unique(table.rows.to_numpy().ravel()) if _TOTAL.fullmatch(cell)])
-    labelled = table.rows[totals.any(axis=1)]
-    timeless = [n for n, row in labelled.iterrows() if not re.search(r"\d[:：]\d\d", " ".join(row))]
-    table.skip(table.rows.index.to_series().isin(timeless), "of totals")
+        raise _no_header(sheets, options, key_for(roles[0]))
+    (table,) = tables
+    repeats = table.rows.eq(table.header).all(axis=1)
+    table.skip(table.rows.index[repeats], "repeating the header")
+    table.skip(_labelled_totals(table), "of totals")
     for name, value in options.where.items():
-        column = table.rows[table.named(name, "where")]
-        if not (keep := column.str.casefold() == value.strip().casefold()).any():
-            raise InputError(
-                f"{table.name}: no row has {name} = {value!r}. Set where to one of {some(column.unique())}."
-            )
-        table.skip(~keep, f"where {name} is not {value!r}")
+        _keep_where(table, name, value)
     return table
 
 
-def _under_header(sheet: Sheet, options: Source, roles: tuple[str, ...]) -> Table | None:
-    named = getattr(options.columns, _KEYS.get(roles[0], roles[0]), None)
-    wanted = re.escape(squash(named)) if named else "|".join(_ROLES[role] for role in roles)
-    if named and named.startswith("#"):
-        wanted = r".*[^\W\d].*"
-    known = "|".join(_ROLES.values())
+def _header_row(sheet: Sheet, options: Source, roles: tuple[str, ...]) -> int | None:
+    """Among the first rows that name a wanted column, the one with most known headers; then the one with most cells."""
+    named = getattr(options.columns, key_for(roles[0]), None)
+    if not named:
+        wanted = "|".join(ROLES[role] for role in roles)
+    elif named.startswith("#"):
+        wanted = r".*[^\W\d].*"  # the column goes by its number, so any word will do
+    else:
+        wanted = re.escape(squash(named))
+    any_role = "|".join(ROLES.values())
     scores = {}
     for row, cells in sheet.cells.head(50).iterrows():
         words = [squash(cell) for cell in cells if cell]
         if any(re.fullmatch(wanted, word) for word in words):
-            scores[row] = (sum(bool(re.fullmatch(known, word)) for word in words), len(words))
-    if not scores:
-        return None
-    top = max(scores, key=scores.__getitem__)
-    table = Table(sheet.name, list(sheet.cells.loc[top]), sheet.cells.drop(top), sheet.delimiter, options, sheet.notes)
-    table.skip(table.rows.index.to_series() < top, "above the header")
+            known = [word for word in words if re.fullmatch(any_role, word)]
+            scores[row] = (len(known), len(words))
+    return max(scores, key=lambda row: scores[row], default=None)
+
+
+def _under(header_row: int, sheet: Sheet, options: Source) -> Table:
+    header = list(sheet.cells.loc[header_row])
+    table = Table(sheet.name, header, sheet.cells.drop(header_row), sheet.delimiter, options, sheet.notes)
+    table.skip(table.rows.index[table.rows.index < header_row], "above the header")
     if sheet.delimiter == ",":
-        width = max(n for n, header in enumerate(table.header) if header) + 1
+        # An unquoted 1,200 splits in two, and pushes digits past the last header.
+        width = max(n for n, name in enumerate(header) if name) + 1
         spilled = table.rows.iloc[:, width : width + 1].map(str.isdigit).any(axis=1)
         if spilled.any():
             raise table.error(spilled.idxmax(), "there are more cells than headers. Put numbers like 1,200 in quotes")
     return table
+
+
+def _no_header(sheets: list[Sheet], options: Source, key: str) -> InputError:
+    sheet = next((sheet for sheet in sheets if len(sheet.cells)), None)
+    if sheet is None:
+        return InputError(f"{sheets[0].name}: there are no rows. Give a table with a header and a row per train.")
+    wanted = getattr(options.columns, key, None) or key
+    first_row = [cell for cell in sheet.cells.iloc[0][:20] if cell]
+    remedy = f"Head the column {key!r}"
+    if hasattr(options.columns, key):
+        remedy += f", or set columns.{key} to its header"
+    return InputError(f"{sheet.name}: no header names the {wanted!r} column; the first row is {first_row}. {remedy}.")
+
+
+def _labelled_totals(table: Table) -> list[int]:
+    """The rows with a word like "Total". One that also has a clock time is a train, whatever it is called."""
+    labels = [cell for cell in pd.unique(table.rows.to_numpy().ravel()) if _TOTAL.fullmatch(cell)]
+    labelled = table.rows[table.rows.isin(labels).any(axis=1)]
+    return [row for row, cells in labelled.iterrows() if not re.search(r"\d[:：]\d\d", " ".join(cells))]
+
+
+def _keep_where(table: Table, name: str, value: str) -> None:
+    cells = table.rows[table.position(name, "where")]
+    keep = cells.str.casefold() == value.strip().casefold()
+    if not keep.any():
+        raise InputError(f"{table.name}: no row has {name} = {value!r}. Set where to one of {some(cells.unique())}.")
+    table.skip(cells.index[~keep], f"where {name} is not {value!r}")

@@ -1,4 +1,4 @@
-"""A CSV file, a workbook or a DataFrame as a grid of text, indexed by the row numbers that its owner sees."""
+"""Step 1: a CSV file, a workbook or a DataFrame as a grid of text, indexed by the row numbers that its owner sees."""
 
 import csv
 import datetime as dt
@@ -8,11 +8,10 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from urtlib.core.clock import clock
+from urtlib.core.clock import HOUR, clock
 from urtlib.core.errors import MAX_ROWS, MAX_UNPACKED_BYTES, InputError
 from urtlib.core.scenario import Source
 from urtlib.readers.text import decode, read_bytes
@@ -33,14 +32,20 @@ class Sheet:
 def read_sheets(source: Path | pd.DataFrame, options: Source) -> list[Sheet]:
     """Every sheet that may hold the table. The kind of file is told from its content."""
     if isinstance(source, pd.DataFrame):
-        _check_rows("DataFrame", len(source))
-        frame = source.reset_index() if any(source.index.names) or source.index.dtype.kind == "M" else source
-        rows = [frame.columns, *frame.itertuples(index=False)]
-        return [Sheet("DataFrame", _grid({n: list(map(_text, row)) for n, row in enumerate(rows)}, "DataFrame"))]
+        return [_frame(source)]
     raw = read_bytes(source)
     if raw.startswith(_WORKBOOK_MARKS):
         return list(_workbook(raw, source.name, options.sheet))
     return [_delimited(raw, source.name, options.encoding)]
+
+
+def _frame(frame: pd.DataFrame) -> Sheet:
+    _check_rows("DataFrame", len(frame))
+    if any(frame.index.names) or frame.index.dtype.kind == "M":  # an index with a name, or of times, is data
+        frame = frame.reset_index()
+    rows = [frame.columns, *frame.itertuples(index=False)]
+    cells = {number: [_text(cell) for cell in row] for number, row in enumerate(rows)}
+    return Sheet("DataFrame", _grid(cells, "DataFrame"))
 
 
 def _check_rows(name: str, rows: int) -> None:
@@ -62,11 +67,15 @@ def _delimited(raw: bytes, name: str, encoding: str | None) -> Sheet:
     text, notes = decode(raw, name, encoding)
     if "\0" in text:
         raise InputError(f"{name}: this is not a table. Give a CSV, TSV, xlsx or xls file.")
-    declared = re.match(r'"?sep=(.)"?[^\r\n]*', text, re.IGNORECASE)
-    text = text[declared.end() :] if declared else text.rstrip("\x1a")
-    delimiter = declared[1] if declared else max("\t;,|", key=lambda mark: _evidence(text[:50_000], mark))
+    if declared := re.match(r'"?sep=(.)"?[^\r\n]*', text, re.IGNORECASE):  # Excel's first line, like sep=;
+        text, delimiter = text[declared.end() :], declared[1]
+    else:
+        text = text.rstrip("\x1a")  # DOS's end-of-file mark
+        delimiter = max("\t;,|", key=lambda mark: _evidence(text[:50_000], mark))
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
-    rows, line, seen = {}, 1, dict[str, str]()
+    rows = {}
+    seen: dict[str, str] = {}
+    line = 1
     try:
         for row in reader:
             if reader.line_num - line > 5:
@@ -99,7 +108,8 @@ def _workbook(raw: bytes, name: str, wanted: str | None) -> Iterator[Sheet]:
             raise InputError(f"{name}: no sheet is called {wanted!r}. Set sheet to one of {book.sheet_names}.")
         for title in book.sheet_names if wanted is None else [wanted]:
             rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-            cells = {n: row for n, raw_row in enumerate(rows, 1) if any(row := list(map(_text, raw_row)))}
+            texts = ([_text(cell) for cell in row] for row in rows)
+            cells = {number: row for number, row in enumerate(texts, 1) if any(row)}
             yield Sheet(f"{name}, sheet {title!r}", _grid(cells, name))
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(
@@ -108,21 +118,25 @@ def _workbook(raw: bytes, name: str, wanted: str | None) -> Iterator[Sheet]:
         ) from None
 
 
-def _text(cell: Any) -> str:
+def _text(cell: object) -> str:
     """A typed cell, written so that it can be read in only one way."""
     if isinstance(cell, str):
         return cell.strip()
     if pd.isna(cell):
         return ""
     if isinstance(cell, dt.datetime):
-        cell = (cell + dt.timedelta(seconds=0.5)).replace(microsecond=0)
-        if cell.year > 1900:
-            return cell.isoformat(" ")
-        cell = cell - dt.datetime(1899, 12, 31) if cell.year == 1900 else cell.time()  # Excel's times past 24:00
+        to_the_second = (cell + dt.timedelta(seconds=0.5)).replace(microsecond=0)
+        if to_the_second.year > 1900:
+            return to_the_second.isoformat(" ")
+        if to_the_second.year == 1900:  # how Excel holds a time past 24:00
+            return _text(to_the_second - dt.datetime(1899, 12, 31))
+        return _text(to_the_second.time())
     if isinstance(cell, dt.time):
-        cell = dt.timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
+        return clock(cell.hour * HOUR + cell.minute * 60 + cell.second + cell.microsecond / 1e6, seconds=True)
     if isinstance(cell, dt.timedelta):
         return clock(cell.total_seconds(), seconds=True)
-    if isinstance(cell, float):
-        return str(int(cell)) if cell.is_integer() else f"{cell}0" if re.search(r"\.\d{3}$", str(cell)) else str(cell)
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, float) and re.search(r"\.\d{3}$", str(cell)):
+        return f"{cell}0"  # 1.234 could be taken for thousands, and 1.2340 cannot
     return str(cell)

@@ -33,9 +33,8 @@ def read_bytes(path: Path) -> bytes:
 def decode(raw: bytes, name: str, encoding: str | None = None, remedy: str = "set encoding") -> tuple[str, list[str]]:
     """The text, and a note if its encoding had to be guessed."""
     notes = []
-    encoding = next((known for mark, known in _MARKS.items() if raw.startswith(mark)), encoding)
-    if not encoding and raw[:200].count(0) > len(raw[:200]) // 8:
-        encoding = "utf-16-le" if raw[1:200:2].count(0) > raw[:200:2].count(0) else "utf-16-be"
+    marked = next((known for mark, known in _MARKS.items() if raw.startswith(mark)), None)
+    encoding = marked or encoding or _unmarked_utf16(raw[:200])
     if not encoding:
         try:
             return raw.decode("utf-8"), []
@@ -48,16 +47,28 @@ def decode(raw: bytes, name: str, encoding: str | None = None, remedy: str = "se
         raise InputError(f"{name}: cannot be read as {encoding} ({error}). Save it as UTF-8.") from None
 
 
+def _unmarked_utf16(start: bytes) -> str | None:
+    """In UTF-16, every digit and Latin letter has a zero byte: after it if little-endian, and before it if big."""
+    if start.count(0) <= len(start) // 8:
+        return None
+    return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+
+
 def _guess(raw: bytes) -> str:
     """Statistical detectors stumble on a few words among digits, so the commonest cases come first."""
-    runs = re.findall(rb"[\x80-\xff]+", raw[:1_000_000]) or [b"\x80"]
-    common_hanzi = sum(len(run) for run in runs if re.fullmatch(rb"(?:[\xa1-\xa3\xb0-\xd7][\xa1-\xfe])+", run))
-    if common_hanzi > 0.6 * sum(map(len, runs)):
+    runs = re.findall(rb"[\x80-\xff]+", raw[:1_000_000]) or [b"\x80"]  # the stretches that are not ASCII
+
+    def mostly(pattern: bytes) -> bool:
+        fitting = [run for run in runs if re.fullmatch(pattern, run)]
+        return sum(map(len, fitting)) > 0.6 * sum(map(len, runs))
+
+    if mostly(rb"(?:[\xa1-\xa3\xb0-\xd7][\xa1-\xfe])+"):  # the byte pairs of common Chinese characters
         return "gb18030"
-    if max(map(len, runs)) <= 2 and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", raw):
-        return "cp1252"  # lone accents among Latin letters
-    if sum(len(run) for run in runs if re.fullmatch(rb"[\xc0-\xff][\xe0-\xff]{2,}", run)) > 0.6 * sum(map(len, runs)):
-        return "cp1251"  # whole words in Cyrillic
+    unused_in_cp1252 = rb"[\x81\x8d\x8f\x90\x9d]"
+    if max(map(len, runs)) <= 2 and not re.search(unused_in_cp1252, raw):  # lone accents among Latin letters
+        return "cp1252"
+    if mostly(rb"[\xc0-\xff][\xe0-\xff]{2,}"):  # whole words in Cyrillic
+        return "cp1251"
     from charset_normalizer import from_bytes
 
     best = from_bytes(raw, cp_isolation=_CODE_PAGES).best()

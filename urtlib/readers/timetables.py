@@ -1,4 +1,4 @@
-"""Tables of arrivals, departures, counts and delays."""
+"""The four tables that a scenario can name: arrivals, departures, counts and delays."""
 
 import re
 from pathlib import Path
@@ -10,103 +10,127 @@ from urtlib.core.clock import DAY, span
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Reading, Source
 from urtlib.core.words import count, some
-from urtlib.readers import values
-from urtlib.readers.headers import Table, read_table, squash
-from urtlib.readers.moments import on_date, timed
+from urtlib.readers import columns, values
+from urtlib.readers.columns import Column
+from urtlib.readers.headers import Table, read_table
+from urtlib.readers.notation import looks_like_counts
+from urtlib.readers.tidy import on_date, timed_rows
 
 
 def read_arrivals(source: Path | pd.DataFrame, options: Reading) -> tuple[pd.DataFrame, list[str]]:
     """The arrivals (see `Hub.arrivals`; passengers are NaN where not given), indexed by row, and notes."""
     table = read_table(source, options, "arrival", "start")
-    passengers = table.column("passengers", lambda cells: not values.looks_like_times(cells[cells.str.contains(":")]))
-    rows = timed(table, "arrival", options, passengers)
-    rows["passengers"] = np.nan if passengers is None else _passengers(table, passengers)
-    train, capacity = table.column("train"), table.column("capacity")
-    rows.insert(1, "train", "" if train is None else table.rows[train])
-    periods = rows.end_s > rows.time_s
-    if periods.any() and not periods.all():
-        odd = (periods != periods.iloc[0]).idxmax()
-        raise table.error(odd, "trains and periods are mixed. Give every row a time, or every row a period")
-    if capacity is not None and periods.all():
-        rows["capacity"] = values.numbers(table, capacity)
-    if passengers is None:
-        table.notes.append(f"{table.name}: no column of passengers was found. If there is one, set columns.passengers.")
-    elif squash(table.header[passengers]) != "passengers":
-        table.notes.append(f"{table.name}: passengers from {table.header[passengers]!r}.")
-    rows = on_date(rows.sort_values(["date", "time_s", "train"], kind="stable"), table, options.date)
-    overlap = (rows.time_s < rows.end_s.shift()) & (rows.date == rows.date.shift())
-    if overlap.any():
-        row = overlap.idxmax()
+    passengers = columns.find(table, "passengers", looks_like_counts)
+    rows = timed_rows(table, "arrival", options.day_starts, passengers)
+    rows["passengers"] = _people(passengers) if passengers else np.nan
+    train = columns.find(table, "train")
+    rows.insert(1, "train", train.cells if train else "")
+    capacity = columns.find(table, "capacity")
+    if _are_periods(rows, table) and capacity:
+        rows["capacity"] = values.numbers(capacity)
+
+    if not passengers:
+        table.note("no column of passengers was found. If there is one, set columns.passengers.")
+    elif not passengers.is_headed("passengers"):
+        table.note(f"passengers from {passengers.header!r}.")
+    rows = rows.sort_values(["date", "time_s", "train"], kind="stable")
+    rows = on_date(rows, table, options.date)
+    _check_repeats(rows, table)
+    return rows, table.notes
+
+
+def _are_periods(rows: pd.DataFrame, table: Table) -> bool:
+    is_period = rows.end_s > rows.time_s
+    odd = is_period != is_period.iloc[0]
+    if odd.any():
+        raise table.error(odd.idxmax(), "trains and periods are mixed. Give every row a time, or every row a period")
+    return bool(is_period.iloc[0])
+
+
+def _check_repeats(rows: pd.DataFrame, table: Table) -> None:
+    overlaps = (rows.time_s < rows.end_s.shift()) & (rows.date == rows.date.shift())
+    if overlaps.any():
+        row = overlaps.idxmax()
         period = span(rows.time_s[row], rows.end_s[row])
         raise table.error(row, f"the period {period} overlaps another. Add a date column, or pick rows with where")
-    if train is not None and (twice := rows.duplicated(["date", "train", "time_s"]) & (rows.train != "")).any():
-        table.notes.append(
-            f"{table.name}: {count(twice.sum(), 'row')} with the train and time of another, all counted "
-            f"(row {some(rows.index[twice], 3)})."
+    named = rows[rows.train != ""]
+    twice = named.index[named.duplicated(["date", "train", "time_s"])]
+    if len(twice):
+        table.note(
+            f"{count(len(twice), 'row')} with the train and time of another, all counted (row {some(twice, 3)})."
         )
-    return rows, table.notes
 
 
 def read_departures(path: Path, options: Source, day: Reading) -> tuple[np.ndarray, list[str]]:
     """One day's departure times (s), in order, and notes."""
     table = read_table(path, options, "departure")
-    rows = on_date(timed(table, "departure", day, None), table, day.date)
-    if (periods := rows.end_s > rows.time_s).any():
-        raise table.error(periods.idxmax(), "a departure is a time, not a period. List each train")
+    rows = timed_rows(table, "departure", day.day_starts)
+    rows = on_date(rows, table, day.date)
+    is_period = rows.end_s > rows.time_s
+    if is_period.any():
+        raise table.error(is_period.idxmax(), "a departure is a time, not a period. List each train")
     if rows.date.nunique() > 1:
         raise InputError(f"{table.name}: the departures cover several dates. Set date under [arrivals], or use where.")
-    if (twice := rows.time_s.duplicated()).any():
-        table.notes.append(f"{table.name}: {count(twice.sum(), 'departure')} at the time of another, all counted.")
-    ways = [n for n, header in enumerate(table.header) if re.fullmatch("direction(id)?|方向", squash(header))]
-    if any(table.rows[n].nunique() > 1 for n in ways):
-        table.notes.append(f"{table.name}: the departures mix directions. Give each its own service, with where.")
+    if twice := rows.time_s.duplicated().sum():
+        table.note(f"{count(twice, 'departure')} at the time of another, all counted.")
+    directions = [column for column in columns.every(table) if column.is_headed("direction(id)?|方向")]
+    if any(column.cells.nunique() > 1 for column in directions):
+        table.note("the departures mix directions. Give each its own service, with where.")
     return np.sort(rows.time_s.to_numpy()), table.notes
 
 
 def read_counts(path: Path, options: Source) -> tuple[pd.Series, list[str]]:
     """Passengers by train number, and notes."""
     table = read_table(path, options, "train")
-    train, passengers = table.column("train"), table.column("passengers")
-    if passengers is None:
+    train = columns.find(table, "train")
+    assert train  # read_table found its header
+    passengers = columns.find(table, "passengers")
+    if not passengers:
         raise InputError(f"{table.name}: no header names the passengers. Set columns.passengers to its header.")
-    table.skip(table.rows[passengers].str.fullmatch(values.NOTHING).astype(bool), "with no count")
+    table.skip(table.rows.index[passengers.blank], "with no count")
     if table.rows.empty:
         raise InputError(f"{table.name}: there are no counts under the header. Give one a train.")
-    if (twice := table.rows[train].duplicated()).any():
+    twice = train.cells.duplicated()
+    if twice.any():
         raise table.error(twice.idxmax(), "this train is listed twice. Keep one count a train, or pick rows with where")
-    return pd.Series(_passengers(table, passengers), index=table.rows[train].to_numpy()), table.notes
+    return pd.Series(_people(passengers), index=train.cells.to_numpy()), table.notes
 
 
 def read_delays(path: Path) -> tuple[np.ndarray, list[str]]:
     """Observed delays (s; negative if early), and notes. The header gives the unit."""
     table = read_table(path, Source(), "delay")
-    column = table.column("delay")
-    assert column is not None  # read_table found it
-    header = table.header[column].lower()
-    unit = 60 if re.search("min|分", header) else 1 if re.search(r"[_ (]s\)?$|sec|秒", header) else None
-    if unit is None:
+    delay = columns.find(table, "delay")
+    assert delay  # read_table found its header
+    header = delay.header.lower()
+    if re.search("min|分", header):
+        unit_s = 60
+    elif re.search(r"[_ (]s\)?$|sec|秒", header):  # delay_s, delay (s) or seconds
+        unit_s = 1
+    else:
         raise InputError(f"{table.name}: {header!r} has no unit. Head the column delay_s or delay_min.")
-    table.skip(table.rows[column].str.fullmatch(values.NOTHING).astype(bool), "with no delay")
+    table.skip(table.rows.index[delay.blank], "with no delay")
     if table.rows.empty:
         raise InputError(f"{table.name}: there are no delays under the header. Give one a row.")
-    delays = values.numbers(table, column, signed=True) * unit
-    if (huge := np.abs(delays) > DAY).any():
-        raise table.error(table.rows.index[huge.argmax()], "the delay is over a day. Check its unit")
-    return delays, table.notes
+    delays_s = values.numbers(delay, signed=True) * unit_s
+    too_long = np.abs(delays_s) > DAY
+    if too_long.any():
+        raise table.error(table.rows.index[too_long.argmax()], "the delay is over a day. Check its unit")
+    return delays_s, table.notes
 
 
-def _passengers(table: Table, column: int) -> np.ndarray:
+def _people(column: Column) -> np.ndarray:
     """A count is never negative. A published average can dip just below zero, where ons and offs were balanced."""
-    if re.search(r"(?i)%|percent|thousand|000|\(k\)|[万千]", table.header[column]):
+    table = column.table
+    if re.search(r"(?i)%|percent|thousand|000|\(k\)|[万千]", column.header):
         raise InputError(
-            f"{table.name}: the column {table.header[column]!r} is not in people. Convert it, and head it passengers."
+            f"{table.name}: the column {column.header!r} is not in people. Convert it, and head it passengers."
         )
-    if re.match("average|avg|mean", squash(table.header[column])):
-        people = values.numbers(table, column, signed=True)
+    if column.is_headed("(average|avg|mean).*"):
+        people = values.numbers(column, signed=True)
         if (people < 0).any() and np.nanmin(people) >= -0.01 * np.nanmax(people):
             table.notes.append(
                 f"{table.name}, row {some(table.rows.index[people < 0])}: the average is just below zero. "
                 "It stays in totals, and the train brings nobody to the platform."
             )
             return people
-    return values.numbers(table, column)
+    return values.numbers(column)

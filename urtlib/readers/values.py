@@ -1,4 +1,4 @@
-"""Columns of text to numbers, dates and times. What could be read in two ways is refused, or noted."""
+"""Step 4: read a column's text as numbers, dates or times. What could be read in two ways is refused, or noted."""
 
 import datetime as dt
 import re
@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -13,39 +14,36 @@ import pandas as pd
 
 from urtlib.core.clock import DAY, HOUR, parse_time
 from urtlib.core.words import some
-from urtlib.readers.headers import Table
+from urtlib.readers.columns import Column
+from urtlib.readers.notation import DASH, DATE, EXCEL_DATE, HALF_DAY, NOTHING, NUMERIC_DATE, OFFSET
 
-NOTHING = r"(?i)[-–—−_/.\s]*|n/?a|#n/a|null|none|nan"
-
-_NUMERIC_DATE = r"(\d{1,4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,4})日?"
-_DATE = re.compile(
-    rf"(?:[A-Za-z]{{3,9}},? )?({_NUMERIC_DATE}|\d{{8}}"
-    r"|\d{1,2}[- ][A-Za-z]{3,9}\.?[- ,]+\d{2,4}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4})(?![\d:]),?[ T]*"
-)
-_OFFSET = re.compile(r"\s*(?:Z|UTC|GMT|([+-])(\d\d)(?::?(\d\d))?)$")
-_DASH = re.compile(r"\s*(?:[-‐‑‒–—―−~〜至到]+|to)\s*")
 _EXCEL_EPOCH = dt.date(1899, 12, 30).toordinal()
+_OTHER_MARK = {".": ",", ",": "."}
+_USUAL_THOUSANDS_MARK = {",": ",", "\t": ",", "": ",", ";": "."}  # by the file's delimiter
 _time = lru_cache(maxsize=100_000)(parse_time)
 
 
-def _each(table: Table, column: int, parse: Callable[[str], object]) -> np.ndarray:
+def _each(column: Column, parse: Callable[[str], object]) -> np.ndarray:
     """Parse each distinct value once, and blame the first row of one that fails."""
-    codes, texts = pd.factorize(table.rows[column])
+    codes, texts = pd.factorize(column.cells)
     parsed = []
     for code, text in enumerate(texts):
         try:
             parsed.append(parse(unicodedata.normalize("NFKC", text).removeprefix("'")))
         except ValueError as error:
-            row = table.rows.index[np.argmax(codes == code)]
-            raise table.error(row, f"in column {table.header[column]!r}, {error}") from None
+            row = column.cells.index[np.argmax(codes == code)]
+            raise column.table.error(row, f"in column {column.header!r}, {error}") from None
     return np.array(parsed, dtype=float)[codes]
 
 
-def numbers(table: Table, column: int, signed: bool = False) -> np.ndarray:
+def numbers(column: Column, signed: bool = False) -> np.ndarray:
     """A column of numbers; NaN where a cell is empty."""
-    decimal = table.options.decimal or _decimal_mark(table, column)
-    group = "." if decimal == "," else ","
-    pattern = re.compile(rf"[-+]?(\d{{1,3}}([{group} '’]\d{{3}})+|\d*)([{decimal}]\d*)?([eE][-+]?\d+)?")
+    decimal = column.table.options.decimal or _decimal_mark(column)
+    thousands = f"[{_OTHER_MARK[decimal]} '’]"
+    pattern = re.compile(
+        rf"[-+]?(\d{{1,3}}({thousands}\d{{3}})+|\d*)"  # the whole part, grouped in threes or not at all
+        rf"([{decimal}]\d*)?([eE][-+]?\d+)?"  # decimals, and an exponent
+    )
 
     def parse(text: str) -> float:
         if re.fullmatch(NOTHING, text):
@@ -53,139 +51,194 @@ def numbers(table: Table, column: int, signed: bool = False) -> np.ndarray:
         text = text.replace("−", "-").removesuffix("人")
         if not pattern.fullmatch(text) or not re.match(r"\W*\d", text):
             raise ValueError(f"{text!r} is not a number. Correct it, or set decimal if the mark is not {decimal!r}")
-        value = float(re.sub(f"[{group} '’]", "", text).replace(",", "."))
+        value = float(re.sub(thousands, "", text).replace(",", "."))
         if value < 0 and not signed:
             raise ValueError(f"{text} is negative. A count is zero or more")
         if abs(value) > 1e9:
             raise ValueError(f"{text} is too large to be meant. Correct it")
         return value
 
-    return _each(table, column, parse)
+    return _each(column, parse)
 
 
-def _decimal_mark(table: Table, column: int) -> str:
-    texts = [text for text in table.rows[column].unique() if re.fullmatch(r"[-−+]?\d[\d.,'’\s]*", text)]
+def _decimal_mark(column: Column) -> str:
+    """Point or comma, from the first number that can be read in only one way."""
+    texts = [text for text in column.cells.unique() if re.fullmatch(r"[-−+]?\d[\d.,'’\s]*", text)]
     marked = [text for text in texts if re.search("[.,]", text)]
-    for text in marked:
-        last = max(".,", key=text.rfind)
-        if text.count(last) > 1:
-            return "." if last == "," else ","
-        if not re.fullmatch(r"[-−+]?[1-9]\d?[.,]\d{3}", text):
-            return last
     if not marked:
         return "."
+    for text in marked:
+        last_mark = max(".,", key=text.rfind)
+        if text.count(last_mark) > 1:  # 1,234,567
+            return _OTHER_MARK[last_mark]
+        if not re.fullmatch(r"[-−+]?[1-9]\d?[.,]\d{3}", text):  # 1,5
+            return last_mark
+
     # Only values like 1,234 remain. The file's own convention, or whole numbers in the hundreds, mean thousands.
-    group = "," if "," in marked[0] else "."
+    example = marked[0]
+    mark = "," if "," in example else "."
     whole = [int(text) for text in texts if text.isdigit()]
-    usual = (table.delimiter, group) in {(",", ","), ("\t", ","), ("", ","), (";", ".")}
-    if not (usual or (whole and max(whole) < 1000 and np.median(whole) >= 100)):
-        row = table.rows[column].eq(marked[0]).idxmax()
-        raise table.error(row, f'{marked[0]!r} could be a decimal or thousands. Set decimal to "." or ","')
-    table.notes.append(f'{table.name}: read {marked[0]} as thousands. If it is a decimal, set decimal = "{group}".')
-    return "." if group == "," else ","
+    among_hundreds = bool(whole) and max(whole) < 1000 and np.median(whole) >= 100
+    if mark != _USUAL_THOUSANDS_MARK.get(column.table.delimiter) and not among_hundreds:
+        row = column.cells.eq(example).idxmax()
+        raise column.table.error(row, f'{example!r} could be a decimal or thousands. Set decimal to "." or ","')
+    column.table.note(f'read {example} as thousands. If it is a decimal, set decimal = "{mark}".')
+    return _OTHER_MARK[mark]
 
 
-def _date_reader(table: Table, column: int) -> Callable[[str], int]:
-    """A function from a date's text to its ordinal, with day and month in the order that the column shows."""
-    order = table.options.date_order
-    if order is None:
-        heads = {text[:10] for text in table.rows[column].unique()}
-        pairs = {(int(m[1]), int(m[2])) for text in heads if (m := re.match(r"(\d\d?)[-/.] ?(\d\d?)[-/.]", text))}
-        if any(first > 12 for first, _ in pairs) or all(first == second for first, second in pairs):
-            order = "dmy"
-        elif any(second > 12 for _, second in pairs):
-            order = "mdy"
-
-    @lru_cache(maxsize=100_000)
-    def read(text: str) -> int:
-        if not (found := re.fullmatch(_NUMERIC_DATE, text)):
-            words = " ".join(re.findall(r"\w+", re.sub(r"([A-Za-z]{3})[A-Za-z]*", r"\1", text)))
-            for layout in ("%Y%m%d", "%d %b %Y", "%d %b %y", "%b %d %Y"):
-                with suppress(ValueError):
-                    return dt.datetime.strptime(words, layout).toordinal()
-            raise ValueError(f"{text!r} is not a date; write it like 2024-03-01")
-        year, month, day = map(int, found.groups())
-        if len(found[1]) <= 2:
-            if order is None:
-                raise ValueError(f'{text!r} could be day first or month first. Set date_order to "dmy" or "mdy"')
-            year, month, day = day + 2000 * (day < 100), *((month, year) if order == "dmy" else (year, month))
-        try:
-            return dt.date(year, month, day).toordinal()
-        except ValueError:
-            raise ValueError(f"{text!r} is an impossible date; correct it, or check date_order") from None
-
-    return read
-
-
-def dates(table: Table, column: int) -> np.ndarray:
+def dates(column: Column) -> np.ndarray:
     """A column of dates, as ordinals."""
-    read = _date_reader(table, column)
+    order = _date_order(column)
 
     def parse(text: str) -> int:
-        if re.fullmatch(r"[3-6]\d{4}", text):
+        if re.fullmatch(EXCEL_DATE, text):
             return _EXCEL_EPOCH + int(text)
-        return read(found[1] if (found := _DATE.match(text)) else text)
+        found = DATE.match(text)
+        return _date(found["date"] if found else text, order)
 
-    return _each(table, column, parse)
+    return _each(column, parse)
 
 
-def times(table: Table, column: int) -> np.ndarray:
-    """A column of times, date-times or periods, as rows of (date ordinal or NaN, start in s, end in s)."""
-    read_date = _date_reader(table, column)
-    zone = ZoneInfo(table.options.timezone) if table.options.timezone else None
-    whole_hours = table.header[column].lower() == "hour"
-    in_utc, offsets = bool(re.search("UTC|GMT", table.header[column], re.IGNORECASE)), set()
+def _date_order(column: Column) -> str | None:
+    """Whether 01/02/2024 has the day first ("dmy") or the month ("mdy"); None if no date in the column shows it."""
+    if column.table.options.date_order:
+        return column.table.options.date_order
+    beginnings = {text[:10] for text in column.cells.unique()}
+    matches = [re.match(r"(\d\d?)[-/.] ?(\d\d?)[-/.]", text) for text in beginnings]
+    pairs = [(int(found[1]), int(found[2])) for found in matches if found]
+    if any(first > 12 for first, _ in pairs) or all(first == second for first, second in pairs):
+        return "dmy"
+    return "mdy" if any(second > 12 for _, second in pairs) else None
 
-    def parse(text: str) -> tuple[float, float, float]:
-        if whole_hours and text.isdigit() and int(text) < 48:
-            return np.nan, int(text) * HOUR, (int(text) + 1) * HOUR
-        if re.fullmatch(r"[01][.,]\d{4,}|[3-6]\d{4}[.,]\d+" + ("" if table.delimiter else r"|0\.\d+"), text):
-            serial = float(text.replace(",", "."))  # an Excel time that has lost its format
-            days = int(serial) if serial > 2 else 0
-            seconds = round((serial - days) * DAY)
-            return _EXCEL_EPOCH + days if days else np.nan, seconds, seconds
-        day: float = np.nan
-        if found := _DATE.match(text):
-            day, text = read_date(found[1]), text[found.end() :] or ("" if table.delimiter else "00:00")
-            text += "Z" * (in_utc and not _OFFSET.search(text))
-            offset = _OFFSET.search(text)
-            if offset and (offset[1] != "-" or found[0].endswith("T") or re.match(r"\d+:\d\d:", text)):  # or a period
-                seconds = _time(text[: offset.start()])
-                offsets.add(offset[0].strip())
-                if zone:
-                    ahead = (int(offset[2] or 0) * HOUR + int(offset[3] or 0) * 60) * (-1 if offset[1] == "-" else 1)
-                    utc = dt.datetime.fromordinal(int(day)).replace(tzinfo=dt.UTC) + dt.timedelta(0, seconds - ahead)
-                    local = utc.astimezone(zone)
-                    day, seconds = local.toordinal(), local.hour * HOUR + local.minute * 60 + local.second
-                return day, seconds, seconds
-        first, *last = _DASH.split(text, maxsplit=1)
-        if not last or not first:
-            return day, _time(text), _time(text)
-        half = re.search(r"(?i)[ap]\.?m\.?$", last[0])
-        start, end = _time(first), _time(last[0])
-        if half and first[-1].isdigit() and start + 12 * HOUR < (end or DAY):  # 6:00-7:00 PM
-            start += 12 * HOUR
-        if start == end:
-            raise ValueError(f"the period {text!r} has no length; correct its end")
-        return day, start, end + DAY * (end < start)
 
-    parsed = _each(table, column, parse)
-    if in_utc and not offsets:
-        table.notes.append(f"{table.name}: times in UTC need a date to be converted, so they were taken as written.")
-    if offsets and not zone:
-        table.notes.append(
-            f"{table.name}: the times are marked {some(sorted(offsets))} and were taken as written. "
+@lru_cache(maxsize=100_000)
+def _date(text: str, order: str | None) -> int:
+    found = re.fullmatch(NUMERIC_DATE, text)
+    if not found:
+        return _spelled_date(text)
+    parts = [int(part) for part in found.groups()]
+    if len(found[1]) > 2:
+        year, month, day = parts
+    elif order == "dmy":
+        day, month, year = parts
+    elif order == "mdy":
+        month, day, year = parts
+    else:
+        raise ValueError(f'{text!r} could be day first or month first. Set date_order to "dmy" or "mdy"')
+    if len(found[1]) <= 2 and year < 100:
+        year += 2000
+    try:
+        return dt.date(year, month, day).toordinal()
+    except ValueError:
+        raise ValueError(f"{text!r} is an impossible date; correct it, or check date_order") from None
+
+
+def _spelled_date(text: str) -> int:
+    short_month = re.sub(r"([A-Za-z]{3})[A-Za-z]*", r"\1", text)  # March and Sept become Mar and Sep
+    words = " ".join(re.findall(r"\w+", short_month))
+    for layout in ("%Y%m%d", "%d %b %Y", "%d %b %y", "%b %d %Y"):
+        with suppress(ValueError):
+            return dt.datetime.strptime(words, layout).toordinal()
+    raise ValueError(f"{text!r} is not a date; write it like 2024-03-01")
+
+
+class Times(NamedTuple):
+    """For each row, its date as an ordinal (NaN if it has none), and its start and end, which are equal for a time."""
+
+    days: np.ndarray
+    start_s: np.ndarray
+    end_s: np.ndarray
+
+
+class _Moment(NamedTuple):
+    day: float
+    start_s: float
+    end_s: float
+
+
+def times(column: Column) -> Times:
+    """A column of times, date-times or periods."""
+    reader = _TimeReader(column)
+    parsed = Times(*_each(column, reader.read).T)
+    if reader.in_utc and not reader.offsets_seen:
+        column.table.note("times in UTC need a date to be converted, so they were taken as written.")
+    if reader.offsets_seen and not reader.zone:
+        column.table.note(
+            f"the times are marked {some(sorted(reader.offsets_seen))} and were taken as written. "
             'If that is not local time, set timezone, like "America/New_York".'
         )
     return parsed
 
 
-def looks_like_times(cells: pd.Series) -> bool:
-    """Whether any of these cells could be a time of day."""
-    return bool(cells.str.contains(r"(?i)\d\s*[:：h时点]\s*\d|\d ?[ap]m|^(?:[01]|\d{5})[.,]\d+$").any())
+class _TimeReader:
+    """Reads one cell at a time, in the light of its column's header and the scenario's keys."""
+
+    def __init__(self, column: Column):
+        timezone = column.table.options.timezone
+        self.zone = ZoneInfo(timezone) if timezone else None
+        self.order = _date_order(column)
+        self.in_workbook = not column.table.delimiter
+        self.whole_hours = column.header.lower() == "hour"
+        self.in_utc = bool(re.search("UTC|GMT", column.header, re.IGNORECASE))
+        self.offsets_seen: set[str] = set()
+
+    def read(self, text: str) -> _Moment:
+        if self.whole_hours and text.isdigit() and int(text) < 48:
+            return _Moment(np.nan, int(text) * HOUR, (int(text) + 1) * HOUR)
+        if self._is_excel_time(text):
+            return _excel_time(float(text.replace(",", ".")))
+        date = DATE.match(text)
+        if not date:
+            return _time_or_period(np.nan, text)
+
+        day, time = _date(date["date"], self.order), text[date.end() :]
+        if not time and self.in_workbook:  # a workbook gives midnight as the date alone
+            time = "00:00"
+        if self.in_utc and not OFFSET.search(time):
+            time += "Z"
+        offset = OFFSET.search(time)
+        # 07:00-08:00 is a period, unless a T before it or seconds in it show that -08:00 is an offset.
+        if not offset or (offset["sign"] == "-" and not date[0].endswith("T") and not re.match(r"\d+:\d\d:", time)):
+            return _time_or_period(day, time)
+        return self._local(day, _time(time[: offset.start()]), offset)
+
+    def _is_excel_time(self, text: str) -> bool:
+        """A time that has lost its format is a fraction of a day. In a text file, 0.25 is too short to be sure of."""
+        if self.in_workbook and re.fullmatch(r"0\.\d+", text):
+            return True
+        return bool(re.fullmatch(rf"[01][.,]\d{{4,}}|{EXCEL_DATE}[.,]\d+", text))
+
+    def _local(self, day: int, time_s: int, offset: re.Match[str]) -> _Moment:
+        self.offsets_seen.add(offset[0].strip())
+        if not self.zone:
+            return _Moment(day, time_s, time_s)
+        ahead_s = int(offset["hours"] or 0) * HOUR + int(offset["minutes"] or 0) * 60
+        if offset["sign"] == "-":
+            ahead_s = -ahead_s
+        midnight = dt.datetime.fromordinal(day).replace(tzinfo=dt.UTC)
+        local = (midnight + dt.timedelta(seconds=time_s - ahead_s)).astimezone(self.zone)
+        local_s = local.hour * HOUR + local.minute * 60 + local.second
+        return _Moment(local.toordinal(), local_s, local_s)
 
 
-def looks_like_dates(cells: pd.Series) -> bool:
-    """Whether most of these cells are one date each."""
-    single = [cell for cell in cells if (_DATE.match(cell) and len(cell) < 30) or re.fullmatch(r"[3-6]\d{4}", cell)]
-    return 2 * len(single) > (cells != "").sum()
+def _excel_time(days: float) -> _Moment:
+    if days <= 2:  # a time alone, perhaps past 24:00
+        return _Moment(np.nan, round(days * DAY), round(days * DAY))
+    time_s = round((days - int(days)) * DAY)
+    return _Moment(_EXCEL_EPOCH + int(days), time_s, time_s)
+
+
+def _time_or_period(day: float, text: str) -> _Moment:
+    ends = DASH.split(text, maxsplit=1)
+    if len(ends) == 1 or not ends[0]:
+        return _Moment(day, _time(text), _time(text))
+    first, last = ends
+    start_s, end_s = _time(first), _time(last)
+    half_is_shared = re.search(f"{HALF_DAY}$", last) and first[-1].isdigit()
+    if half_is_shared and start_s + 12 * HOUR < (end_s or DAY):  # 6:00-7:00 PM
+        start_s += 12 * HOUR
+    if start_s == end_s:
+        raise ValueError(f"the period {text!r} has no length; correct its end")
+    if end_s < start_s:  # it runs past midnight
+        end_s += DAY
+    return _Moment(day, start_s, end_s)
