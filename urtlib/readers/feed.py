@@ -1,5 +1,6 @@
 """A GTFS feed: its tables, from a zip or a folder, and which services run on a date."""
 
+import codecs
 import datetime as dt
 import io
 import re
@@ -26,23 +27,10 @@ class Feed:
 
     def __init__(self, path: Path):
         self.path, self.name = path, path.name
-        try:
-            if path.is_dir():
-                sizes = {file.relative_to(path).as_posix(): file.stat().st_size for file in path.rglob("*.*")}
-            else:
-                with zipfile.ZipFile(path) as archive:
-                    sizes = {member.filename: member.file_size for member in archive.infolist() if not member.is_dir()}
-        except (OSError, zipfile.BadZipFile) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise InputError(f"{path}: cannot be opened ({cause}). Give a GTFS feed as a zip or a folder.") from None
-        members = [member for member in map(PurePosixPath, sizes) if "__MACOSX" not in member.parts]
-        homes = [member.parent for member in members if member.name == "stop_times.txt"]
-        homes = [home for home in homes if len(home.parts) == min(len(other.parts) for other in homes)]
-        if len(homes) != 1:
-            found = f"several feeds ({some(homes)})" if homes else "no stop_times.txt"
-            raise InputError(f"{path}: holds {found}. Give exactly one GTFS feed.")
-        self.files = {member.name: str(member) for member in members if member.parent == homes[0]}
-        if (size := sum(sizes.get(member, 0) for member in self.files.values())) > MAX_UNPACKED_BYTES:
+        sizes = _sizes(path)
+        self.files = _feed_files(path, sizes)
+        size = sum(sizes.get(member, 0) for member in self.files.values())
+        if size > MAX_UNPACKED_BYTES:
             raise InputError(
                 f"{path}: unpacks to {size / 1e6:,.0f} MB, over the limit of {MAX_UNPACKED_BYTES / 1e6:,.0f} MB. "
                 "Cut the feed down to the routes that serve the hub."
@@ -54,7 +42,8 @@ class Feed:
             if self.path.is_dir():
                 return (self.path / self.files[file]).read_bytes()
             with zipfile.ZipFile(self.path) as archive, archive.open(self.files[file]) as stream:
-                shutil.copyfileobj(stream, content := io.BytesIO())  # in pieces: quicker, and half the memory
+                content = io.BytesIO()
+                shutil.copyfileobj(stream, content)  # in pieces: quicker, and half the memory
                 return content.getvalue()
         except (OSError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
             raise InputError(f"{self.name}, {file}: cannot be read ({error}). Get the feed again.") from None
@@ -62,10 +51,9 @@ class Feed:
     def lines(self, file: str, needed: str = "") -> Lines:
         """A table that must have some columns. A missing or empty file is a table with no rows."""
         content = self.read(file) if file in self.files else b""
-        lines = Lines(
-            f"{self.name}, {file}",
-            content if content[:99].strip(b"\xef\xbb\xbf\r\n ") else needed.replace(" ", ",").encode(),
-        )
+        if not content[:99].strip(codecs.BOM_UTF8 + b"\r\n "):
+            content = ",".join(needed.split()).encode()
+        lines = Lines(f"{self.name}, {file}", content)
         if missing := [column for column in needed.split() if column not in lines.columns]:
             raise InputError(f"{lines.name}: has no column {some(missing)}, which GTFS requires. Add it.")
         return lines
@@ -117,12 +105,10 @@ class Feed:
             row = rows.index[bad.argmax()]
             raise InputError(f"{self.name}, frequencies.txt, row {row}: needs two times and a headway above 0.")
         repeats = np.maximum(np.ceil((end - start) / headway), 0).astype(int)
-        which = np.repeat(np.arange(len(rows)), repeats)
-        nth = np.arange(len(which)) - (np.cumsum(repeats) - repeats)[which]
-        starts = pd.DataFrame(
-            {"trip_id": rows.trip_id.iloc[which].array, "start_s": start[which] + nth * headway[which]}
-        )
-        return starts.drop_duplicates()
+        row = np.repeat(np.arange(len(rows)), repeats)  # each row, once for each of its repeats
+        earlier_repeats = pd.Series(row).groupby(row).cumcount().to_numpy()
+        start_s = start[row] + earlier_repeats * headway[row]
+        return pd.DataFrame({"trip_id": rows.trip_id.iloc[row].array, "start_s": start_s}).drop_duplicates()
 
     @cached_property
     def _calendars(self) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -130,26 +116,28 @@ class Feed:
         dated = self.table("calendar_dates.txt", "service_id date exception_type")
         if weekly.empty and dated.empty:
             raise InputError(f"{self.name}: has neither calendar.txt nor calendar_dates.txt. Get a complete feed.")
-        for file, dates in (
-            ("calendar", weekly.start_date),
-            ("calendar", weekly.end_date),
-            ("calendar_dates", dated.date),
-        ):
-            for row, text in dates.drop_duplicates().items():
-                try:
-                    dt.date.fromisoformat(text if text.isdigit() else "")
-                except ValueError:
-                    raise InputError(f"{self.name}, {file}.txt, row {row}: write the date like 20240301.") from None
+        self._check_dates("calendar.txt", weekly.start_date)
+        self._check_dates("calendar.txt", weekly.end_date)
+        self._check_dates("calendar_dates.txt", dated.date)
         return weekly, dated
+
+    def _check_dates(self, file: str, dates: pd.Series) -> None:
+        for row, text in dates.drop_duplicates().items():
+            try:
+                dt.date.fromisoformat(text if text.isdigit() else "")  # GTFS allows no dashes
+            except ValueError:
+                raise InputError(f"{self.name}, {file}, row {row}: write the date like 20240301.") from None
 
     def services_on(self, date: dt.date) -> set[str]:
         """The service ids that run on a date."""
-        (weekly, dated), day = self._calendars, f"{date:%Y%m%d}"
-        usual = weekly[
-            (weekly.start_date <= day) & (day <= weekly.end_date) & (weekly[WEEKDAYS[date.weekday()]] == "1")
-        ]
-        added, removed = (set(dated.service_id[(dated.date == day) & (dated.exception_type == kind)]) for kind in "12")
-        return (set(usual.service_id) - removed) | added
+        weekly, dated = self._calendars
+        day = f"{date:%Y%m%d}"
+        in_season = (weekly.start_date <= day) & (day <= weekly.end_date)
+        usual = weekly.service_id[in_season & (weekly[WEEKDAYS[date.weekday()]] == "1")]
+        exceptions = dated[dated.date == day]
+        added = exceptions.service_id[exceptions.exception_type == "1"]
+        removed = exceptions.service_id[exceptions.exception_type == "2"]
+        return (set(usual) - set(removed)) | set(added)
 
     def dates_of(self, service_ids: set[str]) -> list[dt.date]:
         """Every date on which any of these services runs."""
@@ -157,7 +145,8 @@ class Feed:
         running = set()
         for row in weekly.itertuples():
             first, last = (dt.date.fromisoformat(day).toordinal() for day in (row.start_date, row.end_date))
-            days = map(dt.date.fromordinal, range(first, min(last, first + 7500) + 1))
+            last = min(last, first + 7500)  # some feeds say "for ever" with the year 9999
+            days = map(dt.date.fromordinal, range(first, last + 1))
             running |= {(row.service_id, day) for day in days if getattr(row, WEEKDAYS[day.weekday()]) == "1"}
         for row in dated.itertuples():
             change = running.add if row.exception_type == "1" else running.discard
@@ -174,7 +163,32 @@ class Feed:
         return seconds
 
 
+def _sizes(path: Path) -> dict[str, int]:
+    """The unpacked size of each file in a zip or a folder."""
+    try:
+        if path.is_dir():
+            return {file.relative_to(path).as_posix(): file.stat().st_size for file in path.rglob("*.*")}
+        with zipfile.ZipFile(path) as archive:
+            return {member.filename: member.file_size for member in archive.infolist() if not member.is_dir()}
+    except (OSError, zipfile.BadZipFile) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be opened ({cause}). Give a GTFS feed as a zip or a folder.") from None
+
+
+def _feed_files(path: Path, names: Iterable[str]) -> dict[str, str]:
+    """Where each table is. The feed may lie in a subfolder: the topmost one with a stop_times.txt."""
+    members = [member for member in map(PurePosixPath, names) if "__MACOSX" not in member.parts]
+    homes = [member.parent for member in members if member.name == "stop_times.txt"]
+    top = min((len(home.parts) for home in homes), default=0)
+    homes = [home for home in homes if len(home.parts) == top]
+    if len(homes) != 1:
+        found = f"several feeds ({some(homes)})" if homes else "no stop_times.txt"
+        raise InputError(f"{path}: holds {found}. Give exactly one GTFS feed.")
+    return {member.name: str(member) for member in members if member.parent == homes[0]}
+
+
 def _seconds(text: str) -> float:
+    """NaN for a blank, and -1 for what is no time."""
     if found := _TIME.fullmatch(text):
         return int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
     return -1 if text.strip() else np.nan

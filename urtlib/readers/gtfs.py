@@ -40,7 +40,8 @@ def read_departures(feed: Feed, source: Source, date: dt.date, name: str) -> tup
 def select(feed: Feed, source: Source, date: dt.date, kind: str) -> tuple[pd.DataFrame, list[str]]:
     """The calls that a scenario's keys pick, as arrivals or as departures, in order of `time_s`; and notes."""
     place = f"{feed.name}, {some(source.stops)}"
-    stops, notes = find_stops(feed, source.stops, source.routes), []
+    notes = []
+    stops = find_stops(feed, source.stops, source.routes)
     trips = served(feed, stops)
     if unknown := [route for route in source.routes if not on_routes(trips, [route]).any()]:
         known = some(trips.route.unique(), 20)
@@ -73,7 +74,8 @@ def select(feed: Feed, source: Source, date: dt.date, kind: str) -> tuple[pd.Dat
 def no_service(feed: Feed, place: str, rows: pd.DataFrame, date: dt.date, kind: str) -> InputError:
     """The error for a date on which none of these calls is made, with dates on which some are."""
     dates = feed.dates_of(set(rows.service_id))
-    nearest = sorted(sorted(dates, key=lambda day: abs(day - date))[:3])
+    by_nearness = sorted(dates, key=lambda day: abs(day - date))
+    nearest = sorted(by_nearness[:3])
     when = f"from {dates[0]} to {dates[-1]}; set date to one such as {some(nearest)}" if dates else "on no date"
     return InputError(f"{place}: there is no {kind} on {date}. Trains call {when}.")
 
@@ -91,39 +93,50 @@ def calls(feed: Feed, stops: list[str], trips: pd.Series | None = None) -> pd.Da
 
     A call `is_arrival` if it comes from elsewhere and sets down, and `is_departure` if it picks up and goes elsewhere.
     """
-    rows = feed.times_of((served(feed, stops).trip_id if trips is None else trips).unique())
-    order = _numbers(rows.stop_sequence)
-    if np.isnan(order).any():
-        raise InputError(
-            f"{feed.name}, stop_times.txt, trip {rows.trip_id[np.isnan(order)].iloc[0]!r}: stop_sequence is no number."
-        )
-    rows = rows.assign(order=order).sort_values(["trip_id", "order"]).drop_duplicates(["trip_id", "order"])
-    trip, here = pd.factorize(rows.trip_id)[0], rows.stop_id.isin(stops).to_numpy()
-    first, last = np.diff(trip, prepend=-1) != 0, np.diff(trip, append=-1) != 0
-    arrival, departure = (feed.seconds("stop_times.txt", rows, f"{kind}_time") for kind in ("arrival", "departure"))
-    arrival, departure = (
-        np.where(np.isnan(arrival), departure, arrival),
-        np.where(np.isnan(departure), arrival, departure),
-    )
+    if trips is None:
+        trips = served(feed, stops).trip_id
+    rows = _in_order(feed, feed.times_of(trips.unique()))
+    trip = pd.factorize(rows.trip_id)[0]
+    is_first = np.diff(trip, prepend=-1) != 0
+    is_last = np.diff(trip, append=-1) != 0
+
+    arrival = feed.seconds("stop_times.txt", rows, "arrival_time")
+    departure = feed.seconds("stop_times.txt", rows, "departure_time")
+    arrival = np.where(np.isnan(arrival), departure, arrival)  # where one time is given, it stands for both
+    departure = np.where(np.isnan(departure), arrival, departure)
     blank = np.isnan(arrival)
-    if (open_ended := blank & (first | last)).any():
+    open_ended = blank & (is_first | is_last)
+    if open_ended.any():
         name = rows.trip_id[open_ended].iloc[0]
         raise InputError(f"{feed.name}, stop_times.txt, trip {name!r}: its first and last stop need a time. Add it.")
     if blank.any():
         arrival[blank] = departure[blank] = _interpolate(arrival, departure, _numbers(rows.shape_dist_traveled))
-    table = pd.DataFrame({"trip_id": rows.trip_id, "stop_id": rows.stop_id}).assign(
+
+    here = rows.stop_id.isin(stops).to_numpy()
+    was_here, will_be_here = np.roll(here, 1), np.roll(here, -1)
+    table = rows[["trip_id", "stop_id"]].assign(
         next_stop=rows.stop_id.shift(-1),
         arrival_s=arrival,
         departure_s=departure,
-        first_s=departure[first][trip],
+        first_s=departure[is_first][trip],
         interpolated=blank,
-        is_arrival=~first & ~np.roll(here, 1) & (rows.drop_off_type != "1"),
-        is_departure=~last & ~np.roll(here, -1) & (rows.pickup_type != "1"),
-    )[here]
-    return table.join(feed.trips, on="trip_id", how="inner").reset_index(drop=True)
+        is_arrival=~is_first & ~was_here & (rows.drop_off_type != "1"),
+        is_departure=~is_last & ~will_be_here & (rows.pickup_type != "1"),
+    )
+    return table[here].join(feed.trips, on="trip_id", how="inner").reset_index(drop=True)
+
+
+def _in_order(feed: Feed, rows: pd.DataFrame) -> pd.DataFrame:
+    """Stop times trip by trip, each from its first stop to its last."""
+    order = _numbers(rows.stop_sequence)
+    if np.isnan(order).any():
+        name = rows.trip_id[np.isnan(order)].iloc[0]
+        raise InputError(f"{feed.name}, stop_times.txt, trip {name!r}: stop_sequence is no number.")
+    return rows.assign(order=order).sort_values(["trip_id", "order"]).drop_duplicates(["trip_id", "order"])
 
 
 def _numbers(column: pd.Series) -> np.ndarray:
+    """NaN for what is no number. Each distinct text is converted once."""
     codes, texts = pd.factorize(column)
     return pd.to_numeric(texts, errors="coerce").to_numpy(float)[codes]
 
@@ -131,8 +144,10 @@ def _numbers(column: pd.Series) -> np.ndarray:
 def _interpolate(arrival: np.ndarray, departure: np.ndarray, distance: np.ndarray) -> np.ndarray:
     """Times for the blank stops: by distance between the timed stops around them if it is given, else evenly."""
     blank, timed = np.flatnonzero(np.isnan(arrival)), np.flatnonzero(~np.isnan(arrival))
-    before, after = timed[np.searchsorted(timed, blank) - 1], timed[np.searchsorted(timed, blank)]
+    next_timed = np.searchsorted(timed, blank)
+    before, after = timed[next_timed - 1], timed[next_timed]
     with np.errstate(divide="ignore", invalid="ignore"):
-        along = (distance[blank] - distance[before]) / (distance[after] - distance[before])
-    along = np.where((along >= 0) & (along <= 1), along, (blank - before) / (after - before))
+        by_distance = (distance[blank] - distance[before]) / (distance[after] - distance[before])
+    by_stops = (blank - before) / (after - before)
+    along = np.where((by_distance >= 0) & (by_distance <= 1), by_distance, by_stops)
     return departure[before] + np.round(along * (arrival[after] - departure[before]))

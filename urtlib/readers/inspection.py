@@ -1,7 +1,6 @@
 """How an input was understood."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,15 +27,18 @@ class Inspection(Result):
     @property
     def summary(self) -> str:
         """How many trains and passengers, and when."""
-        rows, days = self.arrivals, self.arrivals.date.nunique()
+        rows = self.arrivals
+        arrivals = count(len(rows), "period" if "start_s" in self.table else "train")
         people = count(rows.passengers.sum(), "passenger") if rows.passengers.notna().any() else "no passenger counts"
-        return (
-            f"Read {count(len(rows), 'period' if 'start_s' in self.table else 'train')} with {people}, "
-            f"from {clock(rows.time_s.min())} to {clock(rows.end_s.max())}{f' on {days} days' * (days > 1)}"
-            + "".join(f"; {name} has {count(len(times), 'departure')}" for name, times in self.departures.items())
-            + "."
-        )
+        when = f"from {clock(rows.time_s.min())} to {clock(rows.end_s.max())}"
+        if rows.date.nunique() > 1:
+            when += f" on {rows.date.nunique()} days"
+        parts = [f"Read {arrivals} with {people}, {when}"]
+        parts += [f"{name} has {count(len(times), 'departure')}" for name, times in self.departures.items()]
+        return "; ".join(parts) + "."
 
-    def _content(self) -> dict[str, Any]:
+    def _content(self) -> dict[str, object]:
+        if not self.departures:
+            return {"arrivals": self.arrivals}
         services = [{"name": name, "departures_s": times} for name, times in self.departures.items()]
-        return {"arrivals": self.arrivals} | ({"services": services} if services else {})
+        return {"arrivals": self.arrivals, "services": services}

@@ -11,19 +11,21 @@ import pandas as pd
 
 from urtlib.core.errors import InputError
 
-_VALUE = rb' *+(?:"[^"\n]*+")*+[^,\n]*+'
+_VALUE = rb' *+(?:"[^"\n]*+")*+[^,\n]*+'  # one value, perhaps quoted; *+ never gives back, which keeps it fast
+_PADDING = b' "\r'
 
 
 class Lines:
     """A CSV file as bytes. Its rows come back as trimmed text, with "" for a blank."""
 
     def __init__(self, name: str, content: bytes):
-        content = content.removeprefix(codecs.BOM_UTF8)
-        self.name, self.content = name, content if content.endswith(b"\n") else content + b"\n"
-        self.header = self.content[: self.content.index(b"\n") + 1]
-        self.columns = [
-            column.strip() for column in next(csv.reader(self.header.decode(errors="replace").splitlines()), [])
-        ]
+        self.name = name
+        self.content = content.removeprefix(codecs.BOM_UTF8)
+        if not self.content.endswith(b"\n"):
+            self.content += b"\n"
+        self.header = self.content[: self._line_end(0)]
+        first_row = next(csv.reader(self.header.decode(errors="replace").splitlines()), [])
+        self.columns = [column.strip() for column in first_row]
 
     def parts(self, rows: int | None = None) -> Iterator[pd.DataFrame]:
         """The whole table, indexed by row, so many rows at a time."""
@@ -31,40 +33,65 @@ class Lines:
 
     def mentioning(self, column: str, values: Iterable[str]) -> pd.DataFrame:
         """The rows with one of a few values in a column. Only lines that hold such a value somewhere are parsed."""
-        values, starts = list(values), set()
-        for value in values:
-            text, at = value.replace('"', '""').encode(), len(self.header) - 1
-            while text and (at := self.content.find(text, at + 1)) > 0:
-                if self.content[at - 1] in b',\n" ' and self.content[at + len(text)] in b',\r\n" ':
-                    starts.add(self.content.rfind(b"\n", 0, at) + 1)
-        table = self._rows((start, self.content.index(b"\n", start) + 1) for start in sorted(starts))
+        values = list(values)
+        starts = {start for value in values if value for start in self._lines_with(_as_written(value))}
+        table = self._rows((start, self._line_end(start)) for start in sorted(starts))
         return table[table[column].isin(values)]
+
+    def _lines_with(self, value: bytes) -> Iterator[int]:
+        """Where each line starts that has this as a whole value, and not as part of a longer one."""
+        at = self.content.find(value, len(self.header))
+        while at > 0:
+            before, after = self.content[at - 1], self.content[at + len(value)]
+            if before in b',\n" ' and after in b',\r\n" ':
+                yield self.content.rfind(b"\n", 0, at) + 1
+            at = self.content.find(value, at + 1)
+
+    def _line_end(self, start: int) -> int:
+        return self.content.index(b"\n", start) + 1
 
     def of_trips(self, trips: Iterable[str]) -> pd.DataFrame:
         """The rows of these trips."""
-        trips, wrapping = list(trips), b' "\r'
-        wanted = {trip.replace('"', '""').encode().strip(wrapping) for trip in trips}
-        table = self._rows(run.span() for run in self._runs if (run[1] or b"").strip(wrapping) in wanted)
+        trips = list(trips)
+        wanted = {_as_written(trip).strip(_PADDING) for trip in trips}
+        table = self._rows(run.span() for run in self._runs if (run[1] or b"").strip(_PADDING) in wanted)
         return table[table.trip_id.isin(trips)]
 
     @cached_property
     def _runs(self) -> list[re.Match[bytes]]:
-        """A trip's lines usually stand together, and one match then takes them all. Its group is the trip's id."""
-        before = (_VALUE + b",") * self.columns.index("trip_id")
-        run = re.compile(rb"%b(%b).*+\n(?:%b\1(?![^,\n]).*+\n)*+|.*+\n" % (before, _VALUE, before))
+        """Each stretch of lines of one trip, with the trip's id as group 1.
+
+        A loop over millions of lines is slow in Python. A trip's lines usually stand together, so one match of a
+        regular expression can take them all.
+        """
+        up_to_the_id = (_VALUE + b",") * self.columns.index("trip_id")
+        first_line = up_to_the_id + b"(" + _VALUE + rb").*+\n"
+        lines_with_the_same_id = b"(?:" + up_to_the_id + rb"\1(?![^,\n]).*+\n)*+"
+        any_other_line = rb".*+\n"
+        run = re.compile(first_line + lines_with_the_same_id + b"|" + any_other_line)
         return list(run.finditer(self.content, len(self.header)))
 
     def _rows(self, spans: Iterable[tuple[int, int]]) -> pd.DataFrame:
         return next(self._parse(b"".join([self.header, *(self.content[start:end] for start, end in spans)])))
 
     def _parse(self, content: bytes, rows: int | None = None) -> Iterator[pd.DataFrame]:
-        padded = b" " in content and re.search(rb' [,\r\n"]|" ', content)
-        options = {"dtype": object, "na_filter": False, "index_col": False, "skipinitialspace": True}
+        is_padded = b" " in content and re.search(rb' [,\r\n"]|" ', content)  # trimming is slow, so look first
         try:
-            for table in pd.read_csv(
-                io.BytesIO(content), usecols=lambda _: True, chunksize=rows or len(content), **options
-            ):
-                table = table.rename(columns=str.strip).set_axis(table.index + 2)
-                yield table.map(str.strip).astype(object) if padded else table
+            parts = pd.read_csv(
+                io.BytesIO(content),
+                dtype=object,
+                na_filter=False,
+                index_col=False,
+                skipinitialspace=True,
+                usecols=lambda _: True,  # lets a row have more values than the header
+                chunksize=rows or len(content),
+            )
+            for table in parts:
+                table = table.rename(columns=str.strip).set_axis(table.index + 2)  # the header is row 1
+                yield table.map(str.strip).astype(object) if is_padded else table
         except ValueError as error:
             raise InputError(f"{self.name}: cannot be read ({error}). GTFS files are CSV in UTF-8.") from None
+
+
+def _as_written(value: str) -> bytes:
+    return value.replace('"', '""').encode()

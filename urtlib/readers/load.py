@@ -28,46 +28,73 @@ def locate(scenario: str | Path) -> Path:
     if not path.is_file() and str(scenario) in EXAMPLES:
         return EXAMPLES[str(scenario)]
     if not path.is_file():
+        hint = "" if path.suffix else suggest(path.name, EXAMPLES)
         raise InputError(
             f"{path}: there is no such scenario file. Write one with `urt init`, or name an example: "
-            f"{', '.join(EXAMPLES)}.{suggest(path.name, EXAMPLES) if not path.suffix else ''}"
+            f"{', '.join(EXAMPLES)}.{hint}"
         )
     return path
 
 
 def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
     """Read everything. A DataFrame takes the place of the scenario's arrivals."""
-    scenario, assumed, guessed = read_scenario(path)
+    scenario, assumed, notes = read_scenario(path)
     folder, options = path.parent, scenario.arrivals
-    feed, date = cache(lambda name: Feed((folder / name).resolve())), options.date or dt.date.min
-    if frame is not None or options.file:
-        arrivals, notes = timetables.read_arrivals(folder / str(options.file) if frame is None else frame, options)
+    date = options.date or dt.date.min  # a scenario with a feed always has one
+    if options.synthetic:
+        notes.insert(0, SYNTHETIC)
+
+    @cache
+    def feed(name: str) -> Feed:
+        return Feed((folder / name).resolve())
+
+    if frame is not None:
+        arrivals, remarks = timetables.read_arrivals(frame, options)
+    elif options.file:
+        arrivals, remarks = timetables.read_arrivals(folder / options.file, options)
     else:
-        arrivals, notes = gtfs.read_arrivals(feed(options.gtfs), options, date)
+        arrivals, remarks = gtfs.read_arrivals(feed(options.gtfs), options, date)
+    notes += remarks
     arrivals = add_loads(arrivals, options, folder, notes)
-    if (unknown := arrivals.passengers.isna()).any():
-        which = f"row {some(arrivals.index[unknown])}" if options.file else f"train {some(arrivals.train[unknown])}"
+    _check_counted(arrivals, options)
+
+    departures = {}
+    for service in scenario.services:
+        if service.departures:
+            departures[service.name], remarks = timetables.read_departures(
+                folder / service.departures, service, options
+            )
+            notes += remarks
+        elif service.gtfs:
+            departures[service.name], remarks = gtfs.read_departures(feed(service.gtfs), service, date, service.name)
+            notes += remarks
+    delays_s = None
+    if options.delays:
+        delays_s, remarks = timetables.read_delays(folder / options.delays)
+        notes += remarks
+
+    files = [path.name, options.file if frame is None else None, options.gtfs, options.counts, options.delays]
+    files += [service.departures or service.gtfs for service in scenario.services]
+    return Hub(
+        scenario=scenario,
+        arrivals=arrivals.drop(columns=["route", "route_id", "trip_id"], errors="ignore").reset_index(drop=True),
+        departures=departures,
+        delays_s=delays_s,
+        assumed=assumed,
+        notes=tuple(dict.fromkeys(notes)),  # each once, in order
+        inputs={name: digest(folder / name) for name in dict.fromkeys(files) if name},
+        folder=folder.resolve(),
+    )
+
+
+def _check_counted(arrivals: pd.DataFrame, options: Reading) -> None:
+    unknown = arrivals[arrivals.passengers.isna()]
+    if len(unknown):
+        which = f"row {some(unknown.index)}" if options.file else f"train {some(unknown.train)}"
         raise InputError(
             f"{options.file or options.gtfs}: there is no passenger count for {which}. "
             "Fill in the counts or, for a row per train, set passengers_per_train under [arrivals]."
         )
-    departures, delays = {}, None
-    for service in scenario.services:
-        if service.departures:
-            departures[service.name], more = timetables.read_departures(folder / service.departures, service, options)
-            notes += more
-        elif service.gtfs:
-            departures[service.name], more = gtfs.read_departures(feed(service.gtfs), service, date, service.name)
-            notes += more
-    if options.delays:
-        delays, more = timetables.read_delays(folder / options.delays)
-        notes += more
-    named = [path.name, options.file if frame is None else None, options.gtfs, options.counts, options.delays]
-    named += [service.departures or service.gtfs for service in scenario.services]
-    inputs = {name: digest(folder / name) for name in dict.fromkeys(named) if name}
-    notes = [SYNTHETIC] * options.synthetic + list(dict.fromkeys(guessed + notes))
-    arrivals = arrivals.drop(columns=["route", "route_id", "trip_id"], errors="ignore").reset_index(drop=True)
-    return Hub(scenario, arrivals, departures, delays, assumed, tuple(notes), inputs, folder.resolve())
 
 
 def add_loads(arrivals: pd.DataFrame, options: Reading, folder: Path, notes: list[str]) -> pd.DataFrame:

@@ -14,7 +14,8 @@ NEARBY_M = 500
 
 def platforms(feed: Feed, ids: Iterable[str]) -> list[str]:
     """These stops, and all that have one of them as their parent station."""
-    return list(feed.stops.index[feed.stops.index.isin(ids := list(ids)) | feed.stops.parent_station.isin(ids)])
+    ids, stops = list(ids), feed.stops
+    return list(stops.index[stops.index.isin(ids) | stops.parent_station.isin(ids)])
 
 
 def positions(feed: Feed, ids: Iterable[str]) -> np.ndarray:
@@ -46,19 +47,23 @@ def describe(feed: Feed, ids: Iterable[str]) -> str:
         f"\n  {stop!r}: {feed.stops.stop_name[stop]} (routes {some(sorted(set(calls.route)))})"
         for stop, calls in served(feed, ids).groupby("stop_id")
     ]
-    return "".join(lines[:30]) + f"\n  and {len(lines) - 30} more" * (len(lines) > 30)
+    if len(lines) > 30:
+        lines[30:] = [f"\n  and {len(lines) - 30} more"]
+    return "".join(lines)
 
 
 def find_stops(feed: Feed, wanted: Iterable[str], routes: tuple[str, ...] = ()) -> list[str]:
     """The stop ids for a scenario's `stops`. A name must mean one station, once `routes` is applied."""
-    found, names = [], feed.stops.stop_name.str.strip().str.casefold()
+    found = []
+    names = feed.stops.stop_name.str.strip().str.casefold()
     for word in wanted:
         if word in feed.stops.index:
             found += platforms(feed, [word])
             continue
         ids = platforms(feed, names.index[names == word.strip().casefold()])
         if not ids:
-            similar = describe(feed, platforms(feed, names.index[names.str.contains(word.casefold(), regex=False)]))
+            containing = names.index[names.str.contains(word.casefold(), regex=False)]
+            similar = describe(feed, platforms(feed, containing))
             hint = f" Set stops to some of:{similar}" if similar else suggest(word, names) or " See its stops.txt."
             raise InputError(f"{feed.name}: no stop has the id or name {word!r}.{hint}")
         calls = served(feed, ids)
@@ -79,5 +84,7 @@ def _one_station(feed: Feed, calls: pd.DataFrame) -> bool:
     parents = set(feed.stops.parent_station[ids])
     if len(ids) < 2 or (len(parents) == 1 and parents != {""}):
         return True
-    together = not (distances(*[positions(feed, ids)] * 2) > NEARBY_M).any()
-    return together and bool((calls.groupby("route_id").stop_id.nunique() == len(ids)).any())
+    points = positions(feed, ids)
+    together = not (distances(points, points) > NEARBY_M).any()
+    stops_per_route = calls.groupby("route_id").stop_id.nunique()
+    return together and bool((stops_per_route == len(ids)).any())

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -30,51 +31,76 @@ class Found:
     times_s: np.ndarray
 
 
-def survey(
-    feeds: Sequence[Feed], names: Sequence[str], date: dt.date, mainline: bool
-) -> tuple[Found | None, list[Found], list[str]]:
-    """The mainline arrivals (if wanted), a service for each onward line and direction, and notes."""
-    named = [_named(feeds, name) for name in names]
-    centre = np.vstack([stations.positions(feed, ids) for each in named for feed, ids in each.items()])
-    tables, notes = [], []
-    for n, feed in enumerate(feeds):
-        apart = stations.distances(stations.positions(feed, feed.stops.index), centre)
-        metres = pd.Series(np.nan_to_num(apart, nan=np.inf).min(axis=1), feed.stops.index)
-        metres[[stop for each in named for stop in each.get(feed, [])]] = 0
-        # Neighbouring stations of one line may both be near, so each station's calls are read on their own.
-        near = feed.stops[metres <= stations.NEARBY_M]
-        for _, ids in near.groupby(near.parent_station.where(near.parent_station != "", near.stop_name)):
-            rows = gtfs.calls(feed, list(ids.index))
-            tables.append(rows.assign(feed=n, metres=metres[ids.index].min()))
-    rows = pd.concat(tables, ignore_index=True)
-    rows = rows[rows.metres == rows.groupby(["feed", "route_id"]).metres.transform("min")]
+class Survey(NamedTuple):
+    """The mainline arrivals, if they were wanted, and a service for each onward line and direction."""
 
-    def running(pattern: str, kind: str) -> list[tuple[Feed, pd.DataFrame]]:
-        fitting = rows[rows.route_type.str.fullmatch(pattern) & rows[f"is_{kind}"]]
-        today = [(feeds[n], gtfs.on_date(feeds[n], part, date, kind)) for n, part in fitting.groupby("feed")]
-        if today and not any(len(part) for _, part in today):
-            feed, part = feeds[fitting.feed.min()], fitting[fitting.feed == fitting.feed.min()]
-            raise gtfs.no_service(feed, f"{feed.name}, {some(names)}", part, date, kind)
-        return sorted([(feed, part) for feed, part in today if len(part)], key=lambda pair: -len(pair[1]))
+    mainline: Found | None
+    services: list[Found]
+    notes: list[str]
 
-    where, arrivals = f"within {stations.NEARBY_M} m of {some(names)}", None
+
+def survey(feeds: Sequence[Feed], names: Sequence[str], date: dt.date, mainline: bool) -> Survey:
+    """Look around the named stations on one date."""
+    calls = _nearby_calls(feeds, names)
+    where = f"within {stations.NEARBY_M} m of {some(names)}"
+    arrivals, notes = None, []
     if mainline:
-        if not (trains := running(_MAINLINE, "arrival")):
+        trains = _running(calls, _MAINLINE, "arrival", date, names)
+        if not trains:
             raise InputError(
                 f"No mainline train (route_type 2 or 100 to 119) arrives {where}. Add its feed, or --arrivals."
             )
-        feed, part = trains[0]
-        arrivals = Found("", feed, sorted(set(part.stop_id)), sorted(set(part.route_id)), None, part.time_s.to_numpy())
-        notes += [
-            f"Left out {len(part)} arrivals in {feed.name}: a scenario takes them from one feed."
-            for feed, part in trains[1:]
+        busiest, *others = trains
+        arrivals = _found("", busiest, trains[busiest], None)
+        for feed in others:
+            notes.append(f"Left out {len(trains[feed])} arrivals in {feed.name}: a scenario takes them from one feed.")
+    for route_types in _ONWARD:
+        if onward := _running(calls, route_types, "departure", date, names):
+            services = [service for feed, rows in onward.items() for service in _services(feed, rows, notes)]
+            return Survey(arrivals, services, notes)
+    raise InputError(f"No metro, tram or bus leaves {where}. Add its feed, or name its stop with another --station.")
+
+
+def _nearby_calls(feeds: Sequence[Feed], names: Sequence[str]) -> dict[Feed, pd.DataFrame]:
+    """Each route's calls at whichever of its stations is nearest the named ones, if that is nearby."""
+    named = [_named(feeds, name) for name in names]
+    hub = np.vstack([stations.positions(feed, ids) for each in named for feed, ids in each.items()])
+    calls = {}
+    for feed in feeds:
+        apart = stations.distances(stations.positions(feed, feed.stops.index), hub)
+        metres = pd.Series(np.nan_to_num(apart, nan=np.inf).min(axis=1), feed.stops.index)
+        metres[[stop for each in named for stop in each.get(feed, [])]] = 0  # even without a position
+        near = feed.stops[metres <= stations.NEARBY_M]
+        if near.empty:
+            continue
+        # Neighbouring stations of one line may both be near, so each station's calls are read on their own.
+        station = near.parent_station.where(near.parent_station != "", near.stop_name)
+        by_station = [
+            gtfs.calls(feed, list(stops.index)).assign(metres=metres[stops.index].min())
+            for _, stops in near.groupby(station)
         ]
-    onward = next(filter(None, (running(pattern, "departure") for pattern in _ONWARD)), None)
-    if not onward:
-        raise InputError(
-            f"No metro, tram or bus leaves {where}. Add its feed, or name its stop with another --station."
-        )
-    return arrivals, [found for feed, part in onward for found in _services(feed, part, notes)], notes
+        rows = pd.concat(by_station, ignore_index=True)
+        calls[feed] = rows[rows.metres == rows.groupby("route_id").metres.transform("min")]
+    return calls
+
+
+def _running(
+    calls: dict[Feed, pd.DataFrame], route_types: str, kind: str, date: dt.date, names: Sequence[str]
+) -> dict[Feed, pd.DataFrame]:
+    """The date's arrivals or departures on some types of route, from the busiest feed down."""
+    ever = {feed: rows[rows.route_type.str.fullmatch(route_types) & rows[f"is_{kind}"]] for feed, rows in calls.items()}
+    today = {feed: gtfs.on_date(feed, rows, date, kind) for feed, rows in ever.items() if len(rows)}
+    running = [feed for feed, rows in today.items() if len(rows)]
+    if today and not running:
+        feed = next(iter(today))
+        raise gtfs.no_service(feed, f"{feed.name}, {some(names)}", ever[feed], date, kind)
+    running.sort(key=lambda feed: -len(today[feed]))
+    return {feed: today[feed] for feed in running}
+
+
+def _found(name: str, feed: Feed, calls: pd.DataFrame, direction: int | None) -> Found:
+    stops, routes = sorted(set(calls.stop_id)), sorted(set(calls.route_id))
+    return Found(name, feed, stops, routes, direction, np.sort(calls.time_s.to_numpy()))
 
 
 def _named(feeds: Sequence[Feed], name: str) -> dict[Feed, list[str]]:
@@ -116,9 +142,9 @@ def _services(feed: Feed, rows: pd.DataFrame, notes: list[str]) -> list[Found]:
     for group in groups:
         next_stop, direction = group.next_stop.mode().iloc[0], group.direction_id.iloc[0]
         name = f"{' + '.join(group.route.unique())} towards {feed.stops.stop_name.get(next_stop) or next_stop}"
-        name += f" ({len(found) + 1})" * any(each.name == name for each in found)
-        keys = sorted(set(group.stop_id)), sorted(set(group.route_id)), int(direction) if direction else None
-        found.append(Found(name, feed, *keys, np.sort(group.time_s.to_numpy())))
+        if any(each.name == name for each in found):
+            name += f" ({len(found) + 1})"
+        found.append(_found(name, feed, group, int(direction) if direction else None))
     return sorted(found, key=lambda each: each.name)
 
 
