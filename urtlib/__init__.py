@@ -4,7 +4,7 @@ The names in `__all__` are the public interface. They load on first use, so that
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from urtlib.core.errors import InputError
 
@@ -26,7 +26,7 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name in __all__:
         return getattr(import_module("urtlib.api"), name)
     raise AttributeError(f"module 'urtlib' has no attribute {name!r}")

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal, TypeVar
 
 import pandas as pd
 
@@ -30,6 +30,8 @@ from urtlib.trainwise import stress as stressing
 from urtlib.trainwise.planning import Planning
 from urtlib.trainwise.stress import Stress
 
+_Timetables = TypeVar("_Timetables", bound=Planning | Stress)
+
 
 def load(scenario: str | Path | None = None, *, arrivals: pd.DataFrame | None = None) -> Hub:
     """Read a scenario and the files that it names.
@@ -44,7 +46,7 @@ def load(scenario: str | Path | None = None, *, arrivals: pd.DataFrame | None = 
     return load_hub(locate(scenario) if scenario else EXAMPLES[PAPER], arrivals)
 
 
-def inspect(source: str | Path | pd.DataFrame | Hub, **keys: Any) -> Inspection:
+def inspect(source: str | Path | pd.DataFrame | Hub, **keys: object) -> Inspection:
     """Show how a table of arrivals, or a whole scenario, is read.
 
     For a table, `keys` are the reading keys of `[arrivals]`, such as `timezone` or `columns`.
@@ -56,10 +58,8 @@ def inspect(source: str | Path | pd.DataFrame | Hub, **keys: Any) -> Inspection:
     if isinstance(source, Hub):
         if keys:
             raise InputError(f"--set applies to a table. Put {', '.join(keys)} under [arrivals] in the scenario.")
-        hub, today = source, dict(source.departures)
-        for service in hub.services:
-            today.setdefault(service.name, planning.todays_departures(hub, service, planning.service_day(hub, service)))
-        return Inspection(hub.arrivals, hub.notes, {service.name: today[service.name] for service in hub.services})
+        today = {service.name: planning.all_departures(source, service) for service in source.services}
+        return Inspection(source.arrivals, source.notes, today)
     options = validate(Reading, keys, "--set")
     rows, notes = read_arrivals(source, options)
     return Inspection(add_loads(rows, options, Path(), notes).reset_index(drop=True), tuple(notes))
@@ -156,7 +156,7 @@ def init(
     gtfs: Sequence[str | Path] = (),
     stations: Sequence[str] = (),
     date: str | dt.date | None = None,
-    **keys: Any,
+    **keys: object,
 ) -> Path:
     """Write a commented scenario.toml that runs as it is, and return its path.
 
@@ -170,9 +170,14 @@ def init(
         Reading keys for `[arrivals]`, such as `timezone` or `columns`.
     """
     table = Path(arrivals).expanduser() if arrivals else None
-    feeds = [Path(feed).expanduser() for feed in ([gtfs] if isinstance(gtfs, str | Path) else gtfs)]
-    names = [stations] if isinstance(stations, str) else stations
-    return write_starter(Path(folder).expanduser(), table, feeds, names, ({"date": date} if date else {}) | keys)
+    if isinstance(gtfs, str | Path):
+        gtfs = [gtfs]
+    if isinstance(stations, str):
+        stations = [stations]
+    if date:
+        keys = {"date": date, **keys}
+    feeds = [Path(feed).expanduser() for feed in gtfs]
+    return write_starter(Path(folder).expanduser(), table, feeds, stations, keys)
 
 
 def build_book(
@@ -208,10 +213,12 @@ def _window(hub: Hub, start: str | None, end: str | None) -> tuple[int | None, i
         return start_s, end_s
     if start_s % DAY < end_s:
         return start_s % DAY, end_s
-    return start_s, end_s + DAY * (end_s < DAY / 2 <= start_s)
+    if end_s < DAY / 2 <= start_s:  # from one afternoon or evening to the next morning
+        return start_s, end_s + DAY
+    return start_s, end_s
 
 
-def _write(hub: Hub, result: Planning | Stress, output: str | Path | None) -> Any:
+def _write(hub: Hub, result: _Timetables, output: str | Path | None) -> _Timetables:
     if output is None:
         return result
     with publishing(Path(output).expanduser(), "timetable") as staging:

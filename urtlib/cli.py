@@ -4,9 +4,10 @@ import signal
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Literal
 
 import typer
+from typer import Argument, Option
 
 import urtlib
 from urtlib import terminal
@@ -28,33 +29,30 @@ class Method(StrEnum):
     ga = "ga"
 
 
-def _option(*names: str, metavar: str | None = None, help: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help)
-
-
-Scenario = Annotated[str | None, typer.Argument(help="A scenario file, or an example's name. Default: Hongqiao.")]
-Json = Annotated[bool, _option("--json", help="Print JSON alone.")]
-Seed = Annotated[int, _option(metavar="N", help="Seed of the random numbers.")]
+Scenario = Annotated[str | None, Argument(help="A scenario file, or an example's name. Default: Hongqiao.")]
+Json = Annotated[bool, Option("--json", help="Print JSON alone.")]
+Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
 Start = Annotated[
-    str | None, _option("--from", metavar="HH:MM", help="A train has just left. Default: the day's start.")
+    str | None, Option("--from", metavar="HH:MM", help="A train has just left. Default: the day's start.")
 ]
-End = Annotated[str | None, _option("--to", metavar="HH:MM", help="The last train leaves. Default: the day's end.")]
-Trains = Annotated[str | None, _option(metavar="N", help="Trains per service, or 'enough'. Default: today's number.")]
-Step = Annotated[int, _option(metavar="S", help="Seconds between possible departure times.")]
-Output = Annotated[Path | None, _option("--output", "-o", metavar="DIR", help="Write CSV, a workbook and GTFS here.")]
+End = Annotated[str | None, Option("--to", metavar="HH:MM", help="The last train leaves. Default: the day's end.")]
+Trains = Annotated[str | None, Option(metavar="N", help="Trains per service, or 'enough'. Default: today's number.")]
+Step = Annotated[int, Option(metavar="S", help="Seconds between possible departure times.")]
+Output = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Write CSV, a workbook and GTFS here.")]
+Site = Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to put the site.")]
 Keys = Annotated[
-    list[str] | None, _option("--set", metavar="KEY=VALUE", help="A reading key, like columns.time=Actual.")
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="A reading key, like columns.time=Actual.")
 ]
 
 
 @app.command()
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write scenario.toml.")],
-    more_feeds: Annotated[list[Path] | None, typer.Argument(metavar="[FEED]...", hidden=True)] = None,
-    arrivals: Annotated[Path | None, _option(metavar="FILE", help="A table of arriving trains.")] = None,
-    gtfs: Annotated[list[Path] | None, _option(metavar="FEED...", help="GTFS feeds, as zips or folders.")] = None,
-    station: Annotated[list[str] | None, _option(metavar="NAME", help="The hub's name or id; may be repeated.")] = None,
-    date: Annotated[str | None, _option(metavar="YYYY-MM-DD", help="The day to read.")] = None,
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where to write scenario.toml.")],
+    more_feeds: Annotated[list[Path] | None, Argument(metavar="[FEED]...", hidden=True)] = None,
+    arrivals: Annotated[Path | None, Option(metavar="FILE", help="A table of arriving trains.")] = None,
+    gtfs: Annotated[list[Path] | None, Option(metavar="FEED...", help="GTFS feeds, as zips or folders.")] = None,
+    station: Annotated[list[str] | None, Option(metavar="NAME", help="The hub's name or id; may be repeated.")] = None,
+    date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The day to read.")] = None,
     keys: Keys = None,
     json: Json = False,
 ) -> None:
@@ -62,15 +60,17 @@ def init(
     if more_feeds and not gtfs:
         raise urtlib.InputError(f"{more_feeds[0]}: put --arrivals before a table, or --gtfs before a feed.")
     feeds = [*(gtfs or []), *(more_feeds or [])]
-    path = urtlib.init(folder, arrivals=arrivals, gtfs=feeds, stations=station or [], **{"date": date} | _keys(keys))
+    reading = _keys(keys)
+    reading.setdefault("date", date)
+    path = urtlib.init(folder, arrivals=arrivals, gtfs=feeds, stations=station or [], **reading)
     read = urtlib.inspect(path)
     words = f"{read.summary}\nWrote {path}. Replace its assumed values, then run: urt book {path}"
-    terminal.done(words, {"scenario": str(path), "notes": read.notes}, json)
+    terminal.done(words, {"scenario": str(path), "notes": read.notes}, json, read.notes)
 
 
 @app.command()
 def inspect(
-    source: Annotated[str, typer.Argument(metavar="FILE_OR_SCENARIO", help="A table of arrivals, or a scenario.")],
+    source: Annotated[str, Argument(metavar="FILE_OR_SCENARIO", help="A table of arrivals, or a scenario.")],
     keys: Keys = None,
     json: Json = False,
 ) -> None:
@@ -81,7 +81,7 @@ def inspect(
 @app.command()
 def match(
     scenario: Scenario = None,
-    window: Annotated[float | None, _option(metavar="MINUTES", help="Look for bursts of this length.")] = None,
+    window: Annotated[float | None, Option(metavar="MINUTES", help="Look for bursts of this length.")] = None,
     json: Json = False,
 ) -> None:
     """Compare demand with capacity, period by period."""
@@ -92,11 +92,11 @@ def match(
 @app.command()
 def optimise(
     scenario: Scenario = None,
-    period: Annotated[str | None, _option(metavar="HH:MM", help="Default: every period to adjust.")] = None,
-    method: Annotated[Method, _option(help="The exact search, or the paper's genetic algorithm.")] = Method.exact,
+    period: Annotated[str | None, Option(metavar="HH:MM", help="Default: every period to adjust.")] = None,
+    method: Annotated[Method, Option(help="The exact search, or the paper's genetic algorithm.")] = Method.exact,
     seed: Seed = 0,
-    runs: Annotated[int, _option(metavar="N", help="Runs of the genetic algorithm.")] = 30,
-    max_trains: Annotated[int | None, _option(metavar="N", help="The most trains per service in a period.")] = None,
+    runs: Annotated[int, Option(metavar="N", help="Runs of the genetic algorithm.")] = 30,
+    max_trains: Annotated[int | None, Option(metavar="N", help="The most trains per service in a period.")] = None,
     json: Json = False,
 ) -> None:
     """Choose a headway and a dwell, by the paper's objective."""
@@ -115,7 +115,7 @@ def plan(
     trains: Trains = None,
     step: Step = 10,
     output: Output = None,
-    tradeoff: Annotated[bool, _option("--tradeoff", help="Also show waiting against the number of trains.")] = False,
+    tradeoff: Annotated[bool, Option("--tradeoff", help="Also show waiting against the number of trains.")] = False,
     json: Json = False,
 ) -> None:
     """Find the best timetable, train by train."""
@@ -130,23 +130,22 @@ def stress(
     end: End = None,
     trains: Trains = None,
     step: Step = 10,
-    days: Annotated[int, _option(metavar="N", help="Days to sample.")] = 1000,
+    days: Annotated[int, Option(metavar="N", help="Days to sample.")] = 1000,
     seed: Seed = 0,
     output: Output = None,
     json: Json = False,
 ) -> None:
     """Test timetables against late trains and uncertain loads."""
-    window: dict[str, Any] = {"start": start, "end": end, "trains": _trains(trains), "step": step}
-    result = urtlib.stress(scenario, **window, days=days, seed=seed, output=output)
+    result = urtlib.stress(
+        scenario, start=start, end=end, trains=_trains(trains), step=step, days=days, seed=seed, output=output
+    )
     terminal.show(result, json, "Differences, paired day by day", None if json else result.differences, output)
 
 
 @app.command()
 def book(
     scenario: Scenario = None,
-    output: Annotated[Path, _option("--output", "-o", metavar="DIR", help="Where to put the site.")] = Path(
-        "_build/html"
-    ),
+    output: Site = Path("_build/html"),
     json: Json = False,
 ) -> None:
     """Execute the notebooks and build the book."""
@@ -163,21 +162,31 @@ def verify(json: Json = False) -> None:
     raise typer.Exit(1 if result.moved else 0)
 
 
-def _trains(text: str | None) -> Any:
-    return int(text) if text and text.removeprefix("-").isdecimal() else text
+def _trains(text: str | None) -> int | Literal["enough"] | None:
+    if text is None:
+        return None
+    if text == "enough":
+        return "enough"
+    if not text.removeprefix("-").isdecimal():
+        raise urtlib.InputError(f"--trains is {text!r}. Give a whole number, or enough.")
+    return int(text)
 
 
-def _keys(pairs: list[str] | None) -> dict[str, Any]:
-    keys: dict[str, Any] = {}
+def _keys(pairs: list[str] | None) -> dict:
+    """`--set` as the scenario file would hold it: columns.time=Actual becomes {"columns": {"time": "Actual"}}."""
+    keys: dict = {}
     for pair in pairs or []:
-        key, equals, value = pair.partition("=")
-        table, dot, inner = key.strip().partition(".")
-        if not equals:
+        if "=" not in pair:
             raise urtlib.InputError(f"--set {pair}: write it as KEY=VALUE, like timezone=Europe/Helsinki.")
-        if dot:
+        key, value = pair.split("=", 1)
+        key = key.strip()
+        if "." in key:
+            table, inner = key.split(".", 1)
             keys.setdefault(table, {})[inner] = value
+        elif key == "passengers_per_train" and value.isdecimal():
+            keys[key] = float(value)
         else:
-            keys[table] = float(value) if table == "passengers_per_train" and value.isdecimal() else value
+            keys[key] = value
     return keys
 
 

@@ -4,10 +4,10 @@ import io
 import json
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,22 +31,36 @@ def show(
     from urtlib.core.results import jsonable
 
     if as_json:
-        print(json.dumps(({} if extra is None else {"tradeoff": jsonable(extra)}) | result.to_dict()))
+        content = result.to_dict()
+        if extra is not None:
+            content = {"tradeoff": jsonable(extra), **content}
+        print(json.dumps(content))
         return
     _table(result.table)
     if extra is not None and len(extra):
         print(title)
         _table(extra)
-    done(result.summary + f"\nWrote the timetable to {written}." * bool(written), {"notes": result.notes}, False)
+    _conclude(result.summary, result.notes)
+    if written:
+        print(_plain(f"Wrote the timetable to {written}."))
 
 
-def done(words: str, facts: dict[str, Any], as_json: bool) -> None:
+def done(words: str, facts: Mapping[str, object], as_json: bool, notes: Sequence[str] = ()) -> None:
     """Print notes and a conclusion, or the facts as JSON."""
-    lines = [*(f"Note: {note}" for note in facts.get("notes", ())), words]
-    print(json.dumps(facts) if as_json else _plain("\n".join(lines)))
+    if as_json:
+        print(json.dumps(facts))
+    else:
+        _conclude(words, notes)
+
+
+def _conclude(words: str, notes: Sequence[str]) -> None:
+    for note in notes:
+        print(_plain(f"Note: {note}"))
+    print(_plain(words))
 
 
 def _plain(text: str) -> str:
+    """Without control characters, through which a name in a file could command the terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 
@@ -68,7 +82,8 @@ def _table(table: "pd.DataFrame") -> None:
             view.add_column(column, justify="right" if is_numeric(text[column]) else "left", width=width)
         for row in rows.to_numpy():
             view.add_row(*row)
-        print(name, end="\n" * bool(name))
+        if name:
+            print(name)
         Console(markup=False, emoji=False, highlight=False, width=1000).print(view)  # never cut a number short
     if len(table) > _MOST_ROWS:
         print(f"These are the first {_MOST_ROWS} of {len(table):,} rows; --json gives them all.")

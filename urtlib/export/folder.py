@@ -1,6 +1,7 @@
 """Write a set of files into a folder: all or none, and never over a file that is not ours."""
 
 import json
+import os
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -28,7 +29,8 @@ def publishing(folder: Path, kind: str | None, expected: tuple[str, ...] = ()) -
         folder.mkdir(parents=True, exist_ok=True)
         try:
             with tempfile.TemporaryDirectory(prefix=".urt-", dir=folder) as work:
-                (new := Path(work, "new")).mkdir()
+                new = Path(work, "new")
+                new.mkdir()
                 yield new
                 _swap(folder, kind, new, Path(work, "old"))
         finally:
@@ -49,6 +51,8 @@ def _manifest(folder: Path) -> dict[str, dict[str, str]]:
 
 
 def _ours(folder: Path, kind: str | None) -> set[str]:
+    """The files of this kind that urt wrote, and that nobody has edited since."""
+
     def intact(path: Path, recorded: str) -> bool:
         inside = path.resolve().is_relative_to(folder.resolve()) and not path.is_symlink()
         return inside and path.is_file() and digest(path) == recorded
@@ -57,9 +61,8 @@ def _ours(folder: Path, kind: str | None) -> set[str]:
 
 
 def _refuse_clashes(folder: Path, names: tuple[str, ...], ours: set[str]) -> None:
-    if taken := [
-        name for name in names if name not in ours and ((folder / name).exists() or (folder / name).is_symlink())
-    ]:
+    taken = [name for name in names if name not in ours and os.path.lexists(folder / name)]  # a dead link counts
+    if taken:
         raise InputError(
             f"{folder}: {some(taken)} would be overwritten, but urt did not write it or it has been edited since. "
             "Move it, or choose another folder."
@@ -67,11 +70,15 @@ def _refuse_clashes(folder: Path, names: tuple[str, ...], ours: set[str]) -> Non
 
 
 def _swap(folder: Path, kind: str | None, new: Path, old: Path) -> None:
+    """Move our earlier files to `old`, and the new ones in. If anything stops that, undo every move."""
     files = {path.relative_to(new).as_posix(): digest(path) for path in sorted(new.rglob("*")) if path.is_file()}
     ours = _ours(folder, kind)
     _refuse_clashes(folder, tuple(files), ours)
-    manifest = [MANIFEST] if kind else []
-    (new / MANIFEST).write_text(json.dumps(_manifest(folder) | {kind: files}, indent=1), "utf-8")
+    manifest = []
+    if kind:
+        record = {**_manifest(folder), kind: files}
+        (new / MANIFEST).write_text(json.dumps(record, indent=1), "utf-8")
+        manifest = [MANIFEST]
     moves = [(folder / name, old / name) for name in [*ours, *manifest] if (folder / name).exists()]
     moves += [(new / name, folder / name) for name in [*files, *manifest]]
     done = []

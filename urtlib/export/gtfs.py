@@ -10,6 +10,7 @@ import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import count as counting
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,19 +22,34 @@ from urtlib.readers import gtfs
 from urtlib.readers.feed import Feed
 from urtlib.trainwise.demand import Window
 
+_ADDED, _REMOVED = "1", "2"  # the values of exception_type
 
-def write_feed(feed: Feed, date: dt.date, plans: Iterable[tuple[Service, Window, np.ndarray]], path: Path) -> None:
+
+class NewTimes(NamedTuple):
+    """The departures that a service is to have inside a window."""
+
+    service: Service
+    window: Window
+    departures_s: np.ndarray
+
+
+class _Change(NamedTuple):
+    retired: set[str]  # trips that no longer run on the date
+    copies: pd.DataFrame  # what runs in their place: `trip_id` and `shift_s`
+
+
+def write_feed(feed: Feed, date: dt.date, plans: Iterable[NewTimes], path: Path) -> None:
     """Write a zip in which each service leaves at its planned times inside its window."""
-    changes = [_change(feed, date, *plan) for plan in plans]
-    retired = [trip for trips, _ in changes for trip in trips]
+    changes = [_change(feed, date, plan) for plan in plans]
+    retired = [trip for change in changes for trip in change.retired]
     if len(set(retired)) < len(retired):
         raise InputError(f"{feed.name}: two services share trips, so both cannot be written. Part them with routes.")
-    tag = _unused_tag(feed, date)
-    copies = pd.concat([copies for _, copies in changes], ignore_index=True)
+    tag = _unused_tag(feed, date)  # the id of the service on which the copies run
+    copies = pd.concat([change.copies for change in changes], ignore_index=True)
     copies["new_id"] = copies.trip_id + [f"-{tag}-{n}" for n in range(1, len(copies) + 1)]
     services = {old: f"{old}-not-{tag}" for old in feed.trips.service_id[retired].unique()}
     day = f"{date:%Y%m%d}"
-    exceptions = [(tag, day, "1"), *((new, day, "2") for new in services.values())]
+    exceptions = [(tag, day, _ADDED)] + [(new, day, _REMOVED) for new in services.values()]
     rewritten = {
         "trips.txt": _trips(_whole(feed, "trips.txt", "trip_id"), retired, services, copies, tag),
         "stop_times.txt": _stop_times(feed, copies),
@@ -45,7 +61,7 @@ def write_feed(feed: Feed, date: dt.date, plans: Iterable[tuple[Service, Window,
     if "calendar.txt" in feed.files:
         rewritten["calendar.txt"] = _with_copies(_whole(feed, "calendar.txt", "service_id"), services, day)
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        for file in sorted(feed.files.keys() | rewritten.keys()):
+        for file in sorted({*feed.files, *rewritten}):
             with archive.open(file, "w", force_zip64=file == "stop_times.txt") as target:
                 if file in rewritten:
                     _write(rewritten[file], io.TextIOWrapper(target, "utf-8", newline=""))
@@ -53,11 +69,9 @@ def write_feed(feed: Feed, date: dt.date, plans: Iterable[tuple[Service, Window,
                     target.write(feed.read(file))
 
 
-def _change(
-    feed: Feed, date: dt.date, service: Service, window: Window, times: np.ndarray
-) -> tuple[set[str], pd.DataFrame]:
-    """The trips that no longer run on the date, and the copies (`trip_id`, `shift_s`) that run in their place."""
-    today = gtfs.select(feed, service, date, "departure")[0]
+def _change(feed: Feed, date: dt.date, plan: NewTimes) -> _Change:
+    service, window, times = plan
+    today, _ = gtfs.select(feed, service, date, "departure")
     if today.duplicated(["trip_id", "shift_s"]).any():
         raise InputError(f"{service.name}: a trip leaves the hub twice, so it cannot be shifted. Narrow its stops.")
     inside = (today.time_s > window.start_s) & (today.time_s <= window.end_s)
@@ -71,24 +85,36 @@ def _change(
         )
     retired = set(today.trip_id[inside])
     kept = today.loc[~inside & today.trip_id.isin(retired), ["trip_id", "shift_s"]]  # repeats outside the window
-    return retired, pd.concat([copies, kept])
+    return _Change(retired, pd.concat([copies, kept]))
 
 
 def _assign(old: np.ndarray, new: np.ndarray) -> np.ndarray:
     """For each new time, the old trip to copy. Trips keep their order and move as little as they can in all."""
-    few, many = (new, old) if len(new) <= len(old) else (old, new)
-    total, came_from = np.zeros(len(many) - len(few) + 1), []
-    skips = np.arange(len(total))  # how many of the longer list have been passed over so far
-    for n, time in enumerate(few):
-        least = np.minimum.accumulate(total)
-        came_from.append(np.maximum.accumulate(np.where(total == least, skips, 0)))
-        total = least + np.abs(many[n + skips] - time)
-    skip, partner = int(np.argmin(total)), np.zeros(len(few), dtype=int)
-    for n in reversed(range(len(few))):
-        partner[n], skip = n + skip, came_from[n][skip]
     if len(new) <= len(old):
-        return partner
-    return np.abs(new[:, None] - new[partner]).argmin(axis=1)  # an added train copies its nearest neighbour
+        return _partners(new, old)
+    taken_over = new[_partners(old, new)]
+    return np.abs(new[:, None] - taken_over).argmin(axis=1)  # an added train copies its nearest neighbour
+
+
+def _partners(few: np.ndarray, many: np.ndarray) -> np.ndarray:
+    """For each of a few times, one of many, in order and with the least total distance.
+
+    Taking the nearest each time could use up a partner that a later one needs more. So this is dynamic programming
+    over how many of the longer list have been skipped so far, a number that can only grow.
+    """
+    skips = np.arange(len(many) - len(few) + 1)
+    distance = np.zeros(len(skips))
+    skipped_before = []
+    for n, time in enumerate(few):
+        least = np.minimum.accumulate(distance)  # over this many skips or fewer
+        skipped_before.append(np.maximum.accumulate(np.where(distance == least, skips, 0)))
+        distance = least + np.abs(many[n + skips] - time)
+    partners = np.zeros(len(few), dtype=int)
+    skipped = int(np.argmin(distance))
+    for n in reversed(range(len(few))):
+        partners[n] = n + skipped
+        skipped = skipped_before[n][skipped]
+    return partners
 
 
 def _unused_tag(feed: Feed, date: dt.date) -> str:
@@ -104,16 +130,17 @@ def _whole(feed: Feed, file: str, needed: str) -> pd.DataFrame:
 def _trips(
     trips: pd.DataFrame, retired: list[str], services: Mapping[str, str], copies: pd.DataFrame, tag: str
 ) -> list[pd.DataFrame]:
-    ids = trips.trip_id
-    new = trips.set_index(ids)[~ids.duplicated().to_numpy()].loc[copies.trip_id]
+    """Today's trips, with the retired ones moved to their new services; and the copies."""
+    new = trips.drop_duplicates("trip_id").set_index("trip_id", drop=False).loc[copies.trip_id]
     new = new.assign(trip_id=copies.new_id.to_numpy(), service_id=tag, block_id="")  # vehicles must be planned anew
     if "trip_short_name" in new:
         new["trip_short_name"] = new.trip_short_name.mask(new.index.duplicated(), "")
     moved = trips.service_id.map(services)
-    return [trips.assign(service_id=moved.where(ids.isin(retired), trips.service_id)), new]
+    return [trips.assign(service_id=moved.where(trips.trip_id.isin(retired), trips.service_id)), new]
 
 
 def _with_copies(table: pd.DataFrame, services: Mapping[str, str], day: str) -> list[pd.DataFrame]:
+    """A calendar, and its rows again under the new service ids. The date's own exceptions are not copied."""
     copies = table.assign(service_id=table.service_id.map(services)).dropna().drop_duplicates()
     return [table, copies[copies.date != day] if "date" in copies else copies]
 
@@ -132,5 +159,7 @@ def _write(parts: Iterable[pd.DataFrame], stream: io.TextIOWrapper) -> None:
     columns = None
     with stream:
         for part in parts:
-            first, columns = columns is None, part.columns if columns is None else columns
-            part.reindex(columns=columns).to_csv(stream, index=False, header=first, lineterminator="\n")
+            is_first = columns is None
+            if is_first:
+                columns = part.columns
+            part.reindex(columns=columns).to_csv(stream, index=False, header=is_first, lineterminator="\n")

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from urtlib.core.clock import DAY, clock
 from urtlib.core.tables import heading
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet.worksheet import Worksheet
 
 _TIMES = ("departure_s", "start_s", "end_s")
 _FORMATS = {"load_factor": "0%", "chance": "0.0%", "mean_wait": "0.0", "minutes": "0.0", "space": "0.00"}
@@ -31,35 +34,50 @@ def to_csv(table: pd.DataFrame) -> str:
     return table.to_csv(index=False, lineterminator="\n")
 
 
-def _defused(cell: Any) -> Any:
+def _defused(cell: object) -> object:
+    """A leading apostrophe stops a spreadsheet from running text as a formula."""
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
 
 def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
     """A sheet a table, with plain headings, real time cells, filters and a frozen header."""
-    from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-    from openpyxl.styles import Alignment, Font, PatternFill
+    from openpyxl import Workbook  # slow to import, and most commands write no workbook
 
     book = Workbook()
     book.remove(book.active)
     for title, table in tables.items():
         sheet = book.create_sheet(title)
-        for x, (column, values) in enumerate(table.dropna(axis=1, how="all").items(), 1):
-            top = sheet.cell(1, x, heading(column))
-            top.font, top.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="0072B2")
-            top.alignment = Alignment(wrap_text=True, vertical="center")
-            width = 13
-            for y, value in enumerate(values.tolist(), 2):
-                if isinstance(value, str):
-                    cell = sheet.cell(y, x, ILLEGAL_CHARACTERS_RE.sub(" ", value))
-                    cell.data_type, cell.alignment = "s", Alignment(wrap_text=len(value) > 100)
-                    width = min(max(width, len(value.encode()) + 2), 100)
-                elif value is not None and math.isfinite(value):
-                    cell = sheet.cell(y, x, value / DAY if column in _TIMES else value)
-                    kind = next((code for start, code in _FORMATS.items() if column.startswith(start)), "#,##0")
-                    cell.number_format = "[hh]:mm:ss" if column in _TIMES else kind
-            sheet.column_dimensions[top.column_letter].width = width
+        for position, column in enumerate(table.dropna(axis=1, how="all"), 1):
+            _write_column(sheet, position, table[column])
         sheet.row_dimensions[1].height = 48
-        sheet.freeze_panes, sheet.auto_filter.ref, sheet.print_title_rows = "A2", sheet.dimensions, "1:1"
+        sheet.freeze_panes = "A2"
+        sheet.auto_filter.ref = sheet.dimensions
+        sheet.print_title_rows = "1:1"
     book.save(path)
+
+
+def _write_column(sheet: "Worksheet", position: int, values: pd.Series) -> None:
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Alignment, Font, PatternFill
+
+    top = sheet.cell(1, position, heading(values.name))
+    top.font = Font(bold=True, color="FFFFFF")
+    top.fill = PatternFill("solid", fgColor="0072B2")
+    top.alignment = Alignment(wrap_text=True, vertical="center")
+    width = 13
+    for row, value in enumerate(values.tolist(), 2):
+        if isinstance(value, str):
+            cell = sheet.cell(row, position, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+            cell.data_type = "s"  # text, even if it begins with =
+            cell.alignment = Alignment(wrap_text=len(value) > 100)
+            width = max(width, len(value.encode()) + 2)
+        elif value is not None and math.isfinite(value):
+            cell = sheet.cell(row, position, value / DAY if values.name in _TIMES else value)
+            cell.number_format = _number_format(values.name)
+    sheet.column_dimensions[top.column_letter].width = min(width, 100)
+
+
+def _number_format(column: str) -> str:
+    if column in _TIMES:
+        return "[hh]:mm:ss"
+    return next((code for start, code in _FORMATS.items() if column.startswith(start)), "#,##0")

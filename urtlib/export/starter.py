@@ -1,22 +1,21 @@
 """What `urt init` writes: a commented scenario that runs as it is."""
 
-import datetime as dt
 import json
 import math
 import os
 import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from urtlib.core.clock import clock
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Reading
 from urtlib.export.folder import publishing
 from urtlib.readers.feed import Feed
 from urtlib.readers.scenario_file import validate
-from urtlib.readers.survey import Found, survey
+from urtlib.readers.survey import Found, Survey, survey
 from urtlib.readers.timetables import read_arrivals
 
 _INTRO = """\
@@ -24,13 +23,15 @@ _INTRO = """\
 # A comment that begins with "assumed" marks a placeholder, which the book lists as an assumption.
 # Put in your own value, then delete that word.
 """
-_ARRIVALS = {
+_Placeholders = dict[str, tuple[object, str]]  # for each key, an assumed value and what it means
+
+_ARRIVALS: _Placeholders = {
     "transfer_share": (0.5, "share of arriving passengers who take the metro"),
     "walk_s": (300, "mean time from the mainline train to the metro platform"),
     "walk_spread_s": (240, "time from the first of a trainload reaching the platform to the last"),
     "mean_delay_s": (120, "how late mainline trains are, on average"),
 }
-_SERVICE: dict[str, tuple[Any, str]] = {
+_SERVICE: _Placeholders = {
     "share": (1.0, "share of transfers who want this line and direction"),
     "train_capacity": (1200, "rated passengers per train"),
     "max_load_factor": (1.0, "fullest allowed, as a share of that"),
@@ -57,66 +58,81 @@ _OUTRO = """
 
 
 def write_starter(
-    folder: Path, arrivals: Path | None, feeds: Sequence[Path], stations: Sequence[str], keys: Mapping[str, Any]
+    folder: Path, arrivals: Path | None, feeds: Sequence[Path], stations: Sequence[str], keys: Mapping[str, object]
 ) -> Path:
     """Write scenario.toml, and a copy of the arrivals table beside it. `keys` go under [arrivals]."""
-    options = validate(Reading, dict(keys), "--set")
-    if bool(feeds) != bool(stations) or (feeds and not options.date):
+    options = validate(Reading, keys, "--set")
+    found = Survey(None, [], [])
+    if feeds and stations and options.date:
+        found = survey([Feed(feed.resolve()) for feed in feeds], stations, options.date, mainline=arrivals is None)
+    elif feeds or stations:
         raise InputError("--gtfs, --station and --date go together. Give all three.")
-    mainline, lines, notes = None, list[Found](), list[str]()
-    if feeds:
-        found = [Feed(feed.resolve()) for feed in feeds]
-        mainline, lines, notes = survey(found, stations, options.date or dt.date.min, mainline=arrivals is None)
+
     with publishing(folder, None, ("scenario.toml",)) as new:
-        given: dict[str, Any] = _source(mainline, folder) if mainline else {}
-        counted = mainline is None
-        if arrivals:
-            counted = bool(read_arrivals(arrivals, options)[0].passengers.notna().any())
-            given = {"file": arrivals.name}
+        source: dict[str, object]
+        if found.mainline:
+            source, has_counts = _source(found.mainline, folder), False
+        elif arrivals:
+            rows, _ = read_arrivals(arrivals, options)
+            source, has_counts = {"file": arrivals.name}, rows.passengers.notna().any()
             there = folder / arrivals.name
             if not (there.is_file() and there.read_bytes() == arrivals.read_bytes()):
                 shutil.copyfile(arrivals, new / arrivals.name)
-        elif not mainline:
+        else:
+            source, has_counts = {"file": "arrivals.csv", "synthetic": True}, True
             (new / "arrivals.csv").write_text(_sample_day(), "utf-8")
-            given = {"file": "arrivals.csv", "synthetic": True}
-        loads = {} if counted else {"passengers_per_train": (300, "the timetable has no passenger counts")}
+        assumed = _ARRIVALS
+        if not has_counts:
+            assumed = {"passengers_per_train": (300, "the timetable has no passenger counts"), **_ARRIVALS}
+
         name = " / ".join(stations) or folder.resolve().name or "My hub"
-        text = _INTRO + "".join(f"# {' '.join(note.split())}\n" for note in notes) + f"\nname = {_toml(name)}\n"
-        text += _section("[arrivals]", given | dict(keys), loads | _ARRIVALS)
-        text += "".join(_service(line, lines, folder) for line in lines)
-        text += "" if lines else _section("[[services]]", {"name": "Metro"}, _SERVICE)
-        (new / "scenario.toml").write_text(text + _OUTRO, "utf-8")
+        services = [_service(line, found.services, folder) for line in found.services]
+        parts = [
+            _INTRO,
+            *(f"# {' '.join(note.split())}\n" for note in found.notes),
+            f"\nname = {_toml(name)}\n",
+            _section("[arrivals]", {**source, **keys}, assumed),
+            *(services or [_section("[[services]]", {"name": "Metro"}, _SERVICE)]),
+            _OUTRO,
+        ]
+        (new / "scenario.toml").write_text("".join(parts), "utf-8")
     return folder / "scenario.toml"
 
 
-def _source(found: Found, folder: Path) -> dict[str, Any]:
+def _source(found: Found, folder: Path) -> dict[str, object]:
     path = Path(os.path.relpath(found.feed.path, folder.resolve())).as_posix()
     keys = {"gtfs": path, "stops": found.stops, "routes": found.routes, "direction": found.direction}
     return {key: value for key, value in keys.items() if value is not None}
 
 
 def _service(line: Found, lines: Sequence[Found], folder: Path) -> str:
-    share = math.floor(1000 * len(line.times_s) / sum(len(each.times_s) for each in lines)) / 1000
-    gaps = np.diff(line.times_s) if len(line.times_s) > 1 else np.array([600])
-    longest = max(math.ceil(max(np.quantile(gaps, 0.95), 1.25 * gaps.mean()) / 60) * 60, 300)
-    assumed = {key: value for key, value in _SERVICE.items() if key != "headway_s"}
+    departures = sum(len(each.times_s) for each in lines)
+    share = math.floor(1000 * len(line.times_s) / departures) / 1000  # rounded down, so the shares stay within 1
+    assumed = dict(_SERVICE)
+    del assumed["headway_s"]  # the feed gives today's timetable
     assumed["share"] = (share, "share of transfers, in proportion to departures")
-    assumed["headway_range_s"] = (
-        [int(np.clip(np.quantile(gaps, 0.05) // 10 * 10, 30, 120)), longest],
-        "set around today's headways",
-    )
-    return _section("[[services]]", {"name": line.name} | _source(line, folder), assumed)
+    assumed["headway_range_s"] = (_headway_range(line.times_s), "set around today's headways")
+    return _section("[[services]]", {"name": line.name, **_source(line, folder)}, assumed)
 
 
-def _section(header: str, given: Mapping[str, Any], assumed: Mapping[str, tuple[Any, str]]) -> str:
+def _headway_range(times_s: np.ndarray) -> list[int]:
+    """Round limits that hold nearly all of today's gaps, and leave room to move."""
+    gaps_s = np.diff(times_s) if len(times_s) > 1 else np.array([600])
+    short_s = np.quantile(gaps_s, 0.05) // 10 * 10
+    long_s = max(np.quantile(gaps_s, 0.95), 1.25 * gaps_s.mean())
+    return [int(np.clip(short_s, 30, 120)), max(math.ceil(long_s / 60) * 60, 300)]
+
+
+def _section(header: str, given: Mapping[str, object], assumed: _Placeholders) -> str:
     lines = [f"{key} = {_toml(value)}" for key, value in given.items()]
-    lines += [
-        f"{f'{key} = {_toml(value)}':<31} # assumed: {why}" for key, (value, why) in assumed.items() if key not in given
-    ]
+    for key, (value, meaning) in assumed.items():
+        if key not in given:
+            setting = f"{key} = {_toml(value)}"
+            lines.append(f"{setting:<31} # assumed: {meaning}")
     return "\n".join(["", header, *lines, ""])
 
 
-def _toml(value: Any) -> str:
+def _toml(value: object) -> str:
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + " }"
     return json.dumps(value, ensure_ascii=False, default=str)
@@ -126,8 +142,7 @@ def _sample_day() -> str:
     """A synthetic day with a morning and an evening peak."""
     rng = np.random.default_rng(0)
     minutes = np.concatenate([rng.uniform(360, 1320, 50), rng.normal(495, 30, 20), rng.normal(1065, 40, 24)])
-    rows = [
-        f"SYN{n:02d},{int(m // 60):02d}:{int(m % 60):02d},{rng.integers(450, 1100)}"
-        for n, m in enumerate(np.sort(minutes), 1)
-    ]
-    return "\n".join(["train,time,passengers", *rows, ""])
+    text = "train,time,passengers\n"
+    for number, minute in enumerate(np.sort(minutes), 1):
+        text += f"SYN{number:02d},{clock(int(minute) * 60)},{rng.integers(450, 1100)}\n"
+    return text

@@ -49,6 +49,13 @@ def todays_departures(hub: Hub, service: Service, window: Window) -> np.ndarray:
     return np.round(np.interp(first + np.arange(1, int(last - first + 1e-9) + 1), trains, edges)).astype(int)
 
 
+def all_departures(hub: Hub, service: Service) -> np.ndarray:
+    """Today's departures through the whole service day."""
+    if service.name in hub.departures:
+        return hub.departures[service.name]
+    return todays_departures(hub, service, service_day(hub, service))
+
+
 def evenly(window: Window, trains: int) -> np.ndarray:
     """Evenly spaced departures, to the second."""
     return np.round(np.linspace(*window, trains + 1)[1:]).astype(int)
@@ -121,6 +128,11 @@ class Planning(Result):
     def table(self) -> pd.DataFrame:
         """A row for each service and timetable."""
         return pd.DataFrame({"service": s.name} | row for s in self.services for row in indicators(s.timetables))
+
+    @property
+    def trains(self) -> pd.DataFrame:
+        """A row for each departure of each service's best timetable."""
+        return stacked({(service.name, "best"): service.best for service in self.services})
 
     def tradeoff(self) -> pd.DataFrame:
         """Each service's `ServiceTimetables.tradeoff`, one under another."""

@@ -13,7 +13,7 @@ from urtlib.core.results import Result
 from urtlib.core.scenario import Service
 from urtlib.core.words import count, number
 from urtlib.trainwise.demand import Curve
-from urtlib.trainwise.planning import LEFT_OUT, Planning, ServiceTimetables
+from urtlib.trainwise.planning import LEFT_OUT, Planning, ServiceTimetables, stacked
 from urtlib.trainwise.queue import Queue, Timetable, replay
 from urtlib.trainwise.robust import Schedule, with_margins
 from urtlib.trainwise.sampling import JUDGING, Estimate, estimate, sampled_days
@@ -96,6 +96,11 @@ class Stress(Result):
             for s in self.services
             for name in s.timetables
         )
+
+    @property
+    def trains(self) -> pd.DataFrame:
+        """A row for each departure of each service's advised timetable, as it runs on the scheduled day."""
+        return stacked({(each.name, each.advised): each.timetables[each.advised] for each in self.services})
 
     @property
     def differences(self) -> pd.DataFrame:
