@@ -11,12 +11,13 @@ import urtlib
 from tests.hubs import make_hub
 from urtlib.core.scenario import Genetic
 from urtlib.hourly import exact, ga, model, tradeoff
+from urtlib.hourly.period import period_of
 from urtlib.paper import published
 
 
-def period_of(passengers, services):
+def problem(passengers, services):
     hub = make_hub([(0, 3600, passengers)], services=services)
-    return model.period_of(hub, urtlib.match(hub).worst)
+    return period_of(hub, urtlib.match(hub).worst)
 
 
 def by_loop(period, plan):
@@ -52,7 +53,7 @@ def services(count, headways=3, dwells=2):
     )
 
 
-problems = st.builds(period_of, st.integers(0, 20_000), st.integers(1, 3).flatmap(services))
+problems = st.builds(problem, st.integers(0, 20_000), st.integers(1, 3).flatmap(services))
 
 
 @pytest.mark.parametrize(
@@ -70,7 +71,7 @@ def test_hongqiao_against_an_independent_calculation(example, plan, expected):
 
 def test_a_queue_by_hand():
     # 300 arrive a headway for 250 places, so the six trains leave 50, 100, ... 300 behind.
-    plan = model.today(period_of(1800, [{}]))
+    plan = model.today(problem(1800, [{}]))
     assert (plan.stranded, plan.mean_wait_s, plan.services[0].peak_platform) == pytest.approx(
         (300, 300 + 175 / 0.5, 550)
     )
@@ -115,7 +116,7 @@ def test_the_search_equals_brute_force_and_no_ga_run_beats_it(period):
 @pytest.mark.parametrize("passengers", [500, 3000, 6000, 12_000])
 def test_wide_ranges_against_every_combination_and_the_gap_when_thinned(passengers, monkeypatch):
     ranges = {"headway_range_s": [200, 260], "dwell_range_s": [28, 31]}
-    period = period_of(passengers, [ranges | {"share": share, "doors": 7 + 9 * share} for share in (0.2, 0.3, 0.5)])
+    period = problem(passengers, [ranges | {"share": share, "doors": 7 + 9 * share} for share in (0.2, 0.3, 0.5)])
     plans = [model.every_plan(period, service) for service in period.services]
     capacity, cost = (sum(np.ix_(*(getattr(each, key).ravel() for each in plans))) for key in ("capacity", "cost"))
     optimum = (period.mismatch(capacity) + cost).min()
@@ -150,7 +151,7 @@ def test_fewest_trains_and_the_lean_plan_by_hand():
 
 
 def test_the_ga_repeats_with_its_seed_and_widens_its_genes():
-    period = period_of(900, [{"headway_range_s": [600, 1100], "dwell_range_s": [20, 70]}])
+    period = problem(900, [{"headway_range_s": [600, 1100], "dwell_range_s": [20, 70]}])
     assert ga.chromosome(period.services[0], 1025, 65) == "10000000001" + "1000001"
     first, again, other = (ga.evolve(period, Genetic(generations=20), 2, seed) for seed in (1, 1, 2))
     assert first.mean.tolist() == again.mean.tolist() != other.mean.tolist()

@@ -7,6 +7,7 @@ import urtlib
 from tests import simulation
 from tests.hubs import make_hub, random_trains
 from urtlib.hourly import model
+from urtlib.hourly.period import period_of
 from urtlib.trainwise.demand import Window, arrival_curve, outside
 from urtlib.trainwise.queue import replay
 
@@ -32,7 +33,7 @@ def test_one_trainload_by_hand():
 
 def test_even_demand_gives_the_hourly_models_queue():
     hub = make_hub([(28800, 32400, 1800)], services=[{"initial_queue": 40, "other_passengers_per_s": 0.1}])
-    period = model.period_of(hub, urtlib.match(hub).worst)
+    period = period_of(hub, urtlib.match(hub).worst)
     hourly = model.timetable(period, period.services[0], model.today(period).services[0])
     ours = urtlib.plan(hub, start="08:00", end="09:00").services[0].current.trains
     for column in hourly:

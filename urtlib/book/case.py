@@ -14,8 +14,9 @@ from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
 from urtlib.figures import style
 from urtlib.hourly.matching import Matching, match, worst_day
-from urtlib.hourly.model import Period, period_of, today
+from urtlib.hourly.model import today
 from urtlib.hourly.optimisation import Choice, Optimisation, choose, optimise
+from urtlib.hourly.period import Period, period_of
 from urtlib.readers.load import load_hub, locate
 from urtlib.trainwise.demand import Window, arrival_curve
 from urtlib.trainwise.planning import Planning, plan, service_day

@@ -9,7 +9,8 @@ from urtlib.core.bundle import ROOT
 from urtlib.core.results import jsonable
 from urtlib.core.scenario import Values
 from urtlib.hourly.matching import GRADE_EDGES, GRADES
-from urtlib.hourly.model import Period, Plan
+from urtlib.hourly.model import Plan
+from urtlib.hourly.period import Period
 
 
 def explorer(period: Period, which: int, paper: Plan | None = None) -> None:

@@ -25,7 +25,8 @@ from urtlib.figures.style import (
     title,
 )
 from urtlib.hourly.ga import Evolution, chromosome, gene_bits
-from urtlib.hourly.model import Period, Plan, ServicePlan, every_plan, excess, outcome, timetable
+from urtlib.hourly.model import Plan, ServicePlan, every_plan, excess, outcome, timetable
+from urtlib.hourly.period import Period
 
 _PLAIN = FuncFormatter(lambda value, _: f"{value:,g}")
 

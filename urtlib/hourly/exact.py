@@ -11,9 +11,18 @@ from typing import NamedTuple
 import numpy as np
 
 from urtlib.core.scenario import Service
-from urtlib.hourly.model import Period, Plan, evaluate, every_plan, excess
+from urtlib.hourly.model import Plan, evaluate, every_plan, excess
+from urtlib.hourly.period import Period
 
 _MOST_PAIRS = 200_000_000  # about ten seconds' work, shared among the services
+_BATCH = 1_000_000  # pairs held in memory at once
+
+
+class Optimum(NamedTuple):
+    """The best plan, and a proven bound on how far it is from the optimum (0 unless points had to be thinned)."""
+
+    plan: Plan
+    gap: float
 
 
 class _Points(NamedTuple):
@@ -22,93 +31,128 @@ class _Points(NamedTuple):
     choices: np.ndarray  # a row a point: headway and dwell for each service so far
 
     def take(self, which: np.ndarray) -> "_Points":
-        return _Points(*(field[which] for field in self))
+        return _Points(self.capacity[which], self.cost[which], self.choices[which])
 
 
-def search(period: Period, max_trains: int | None = None) -> tuple[Plan, float]:
-    """The best plan, and a proven bound on how far it is from the optimum (0 unless points had to be thinned).
-
-    Where a service has no feasible plan, only those that break its limits least are considered.
-    """
+def search(period: Period, max_trains: int | None = None) -> Optimum:
+    """The best plan. Where a service has no feasible one, only those that break its limits least are considered."""
     options = [_options(period, service, max_trains) for service in period.services]
-    chosen = _descend(period, options)
-    choices, gap = np.concatenate([points.choices[n] for points, n in zip(options, chosen, strict=True)]), 0.0
-    if len(options) > 1:
-        capacity, cost = np.sum([points.take(n)[:2] for points, n in zip(options, chosen, strict=True)], axis=0)
-        in_hand = float(period.mismatch(capacity) + cost)
-        if np.isfinite(in_hand):
-            choices, gap = _prove(period, options, in_hand, choices)
-    return evaluate(period, choices.reshape(-1, 2).tolist(), max_trains), gap
+    good = _descend(period, options)
+    choices, gap = good.choices[0], 0.0
+    in_hand = (period.mismatch(good.capacity) + good.cost).item()
+    if len(options) > 1 and np.isfinite(in_hand):
+        finalists, gap = _Proof(period, options, in_hand).finalists()
+        if len(finalists.cost):
+            choices = finalists.choices[np.argmin(period.mismatch(finalists.capacity) + finalists.cost)]
+    return Optimum(evaluate(period, choices.reshape(-1, 2).tolist(), max_trains), gap)
 
 
 def _options(period: Period, service: Service, max_trains: int | None) -> _Points:
     plans = every_plan(period, service)
     over = excess(service, plans, max_trains)
-    keep = over <= over.min() + 1e-6 * (over.min() > 0)
+    keep = over == 0
+    if not keep.any():
+        keep = over <= over.min() + 1e-6
+    choices = np.column_stack([plans.headway_s[keep], plans.dwell_s[keep]])
+    return _Points(plans.capacity[keep], plans.cost[keep], choices)
+
+
+def _descend(period: Period, options: list[_Points]) -> _Points:
+    """A good plan to measure against: improve one service at a time. For one service it is the optimum."""
+    capacities = np.array([period.transfers(service) / period.objective.target for service in period.services])
+    chosen = {}
+    rounds = 1 if len(options) == 1 else 3
+    for _ in range(rounds):
+        for n, points in enumerate(options):
+            elsewhere = np.delete(capacities, n).sum()
+            best = np.argmin(period.mismatch(elsewhere + points.capacity) + points.cost)
+            chosen[n] = points.take(np.array([best]))
+            capacities[n] = points.capacity[best]
     return _Points(
-        plans.capacity[keep], plans.cost[keep], np.column_stack([plans.headway_s[keep], plans.dwell_s[keep]])
+        capacity=np.sum([point.capacity for point in chosen.values()], axis=0),
+        cost=np.sum([point.cost for point in chosen.values()], axis=0),
+        choices=np.hstack([point.choices for point in chosen.values()]),
     )
 
 
-def _descend(period: Period, options: list[_Points]) -> list[np.ndarray]:
-    """A good plan to measure against: improve one service at a time. For one service it is the optimum."""
-    held = np.array([period.transfers(service) / period.objective.target for service in period.services])
-    chosen = [np.array(0)] * len(options)
-    for _ in range(1 if len(options) == 1 else 3):
-        for n, points in enumerate(options):
-            chosen[n] = np.array(np.argmin(period.mismatch(np.delete(held, n).sum() + points.capacity) + points.cost))
-            held[n] = points.capacity[chosen[n]]
-    return chosen
+class _Proof:
+    """Finds every whole plan that could be as good as the one in hand."""
+
+    def __init__(self, period: Period, options: list[_Points], in_hand: float):
+        self.period, self.options, self.in_hand = period, options, in_hand
+        weight, target, demand = period.objective.matching_weight, period.objective.target, period.demand
+        self.ideal = demand / target  # the total capacity with no mismatch
+
+        # The mismatch has the slope weight x demand / capacity^2, so it is steepest at the least capacity that a
+        # winning plan can have. `rising` bounds it above the ideal capacity, and `falling` below.
+        self.rising = self.falling = 0.0
+        if weight and demand:
+            most_mismatch = in_hand - sum(points.cost.min() for points in options)
+            least = demand / (target + most_mismatch / weight)
+            least = max(least, sum(points.capacity.min() for points in options))
+            self.rising = weight * demand / max(self.ideal, least) ** 2
+            self.falling = weight * demand / least**2
+
+    def finalists(self) -> tuple[_Points, float]:
+        """The whole plans that survive, and the most that thinning can have cost."""
+        options = []
+        for n, points in enumerate(self.options):
+            others = self.options[:n] + self.options[n + 1 :]
+            options.append(points.take(self._promising(points.capacity, points.cost, others)))
+        for points in options:
+            if not len(points.cost):
+                return points, 0.0
+
+        partial, *rest = options
+        gap = 0.0
+        while rest and len(partial.cost):
+            points = rest.pop(0)
+            room = max(_MOST_PAIRS // len(options) // len(points.cost), 2)
+            if len(partial.cost) > room:
+                bin_width = float(np.ptp(partial.capacity)) / room
+                partial = _thin(partial, bin_width)
+                gap += bin_width * max(self.rising, self.falling)
+            partial = self._add_service(partial, points, rest)
+        return partial, gap
+
+    def _add_service(self, partial: _Points, points: _Points, rest: list[_Points]) -> _Points:
+        """Pair each partial plan with each option of the next service, and keep the promising pairs."""
+        pairs = len(partial.cost) * len(points.cost)
+        capacities, costs, choices = [], [], []
+        for rows in np.array_split(np.arange(len(partial.cost)), pairs // _BATCH + 1):
+            capacity = np.add.outer(partial.capacity[rows], points.capacity).ravel()
+            cost = np.add.outer(partial.cost[rows], points.cost).ravel()
+            kept = self._promising(capacity, cost, rest)
+            row, option = np.divmod(kept, len(points.cost))
+            capacities.append(capacity[kept])
+            costs.append(cost[kept])
+            choices.append(np.hstack([partial.choices[rows[row]], points.choices[option]]))
+        joined = _Points(np.concatenate(capacities), np.concatenate(costs), np.concatenate(choices))
+        return joined.take(self._promising(joined.capacity, joined.cost, rest))
+
+    def _promising(self, capacity: np.ndarray, cost: np.ndarray, rest: list[_Points]) -> np.ndarray:
+        """The positions of the points that may still win, once the rest of the services are added."""
+        least = capacity + sum(points.capacity.min() for points in rest)
+        most = capacity + sum(points.capacity.max() for points in rest)
+        least_mismatch = self.period.mismatch(np.clip(self.ideal, least, most))
+        at_best = least_mismatch + cost + sum(points.cost.min() for points in rest)
+        kept = np.flatnonzero(at_best <= self.in_hand + 1e-12)
+
+        upwards = kept[np.argsort(capacity[kept], kind="stable")]
+        upwards = upwards[_new_lows(cost[upwards] - self.falling * capacity[upwards])]
+        downwards = upwards[::-1]
+        return downwards[_new_lows(cost[downwards] + self.rising * capacity[downwards])]
 
 
-def _prove(period: Period, options: list[_Points], in_hand: float, choices: np.ndarray) -> tuple[np.ndarray, float]:
-    weight, target, demand = period.objective.matching_weight, period.objective.target, period.demand
-    spare = in_hand - sum(points.cost.min() for points in options)
-    ideal = demand / target
-    rising = falling = 0.0  # the steepest that the mismatch gets as capacity rises, and as it falls
-    if weight and demand:
-        least = max(demand / (target + spare / weight), sum(points.capacity.min() for points in options))
-        rising, falling = weight * demand / max(ideal, least) ** 2, weight * demand / least**2
-
-    def promising(capacity: np.ndarray, cost: np.ndarray, rest: list[_Points]) -> np.ndarray:
-        low, high = (capacity + sum(end(points.capacity) for points in rest) for end in (np.min, np.max))
-        bound = period.mismatch(np.clip(ideal, low, high)) + cost + sum(points.cost.min() for points in rest)
-        kept = np.flatnonzero(bound <= in_hand + 1e-12)
-        kept = kept[np.argsort(capacity[kept], kind="stable")]
-        for slope, step in ((-falling, 1), (rising, -1)):
-            kept = kept[::step]
-            level = cost[kept] + slope * capacity[kept]
-            kept = kept[level < np.minimum.accumulate(np.append(np.inf, level[:-1]))[: len(level)]]
-        return kept
-
-    options = [
-        points.take(promising(points.capacity, points.cost, options[:n] + options[n + 1 :]))
-        for n, points in enumerate(options)
-    ]
-    if not all(len(points.cost) for points in options):
-        return choices, 0.0
-    partial, gap = options[0], 0.0
-    for n, points in enumerate(options[1:], 2):
-        room = max(_MOST_PAIRS // len(options) // len(points.cost), 2)
-        if len(partial.cost) > room:
-            partial, width = _thin(partial, room)
-            gap += width * max(rising, falling)
-        batches = []
-        for rows in np.array_split(np.arange(len(partial.cost)), len(partial.cost) * len(points.cost) // 10**6 + 1):
-            capacity, cost = (np.add.outer(partial[k][rows], points[k]).ravel() for k in (0, 1))
-            kept = promising(capacity, cost, options[n:])
-            first, second = np.divmod(kept, len(points.cost))
-            batches.append((capacity[kept], cost[kept], np.c_[partial.choices[rows[first]], points.choices[second]]))
-        partial = _Points(*map(np.concatenate, zip(*batches, strict=True)))
-        partial = partial.take(promising(partial.capacity, partial.cost, options[n:]))
-        if not len(partial.cost):
-            return choices, gap
-    return partial.choices[np.argmin(period.mismatch(partial.capacity) + partial.cost)], gap
+def _new_lows(values: np.ndarray) -> np.ndarray:
+    """Which values are below all that come before them."""
+    lowest_before = np.minimum.accumulate(np.append(np.inf, values))[:-1]
+    return values < lowest_before
 
 
-def _thin(points: _Points, bins: int) -> tuple[_Points, float]:
-    """Keep the cheapest point in each of so many bins of capacity; also return a bin's width."""
-    width = float(np.ptp(points.capacity)) / bins
-    order = np.argsort(points.cost)
-    first = np.unique((points.capacity[order] - points.capacity.min()) // width, return_index=True)[1]
-    return points.take(order[first]), width
+def _thin(points: _Points, bin_width: float) -> _Points:
+    """Keep the cheapest point in each bin of capacity."""
+    cheapest_first = np.argsort(points.cost)
+    bins = (points.capacity[cheapest_first] - points.capacity.min()) // bin_width
+    _, first_in_bin = np.unique(bins, return_index=True)
+    return points.take(cheapest_first[first_in_bin])

@@ -13,12 +13,14 @@ The paper leaves these open; here they are fixed as follows.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from urtlib.core.errors import MAX_GA_EVALUATIONS, InputError
 from urtlib.core.scenario import Genetic, Service
-from urtlib.hourly.model import Period, Plan, evaluate, every_plan, excess
+from urtlib.hourly.model import Plan, evaluate, every_plan, excess
+from urtlib.hourly.period import Period
 
 
 def gene_bits(service: Service) -> tuple[int, int]:
@@ -27,9 +29,11 @@ def gene_bits(service: Service) -> tuple[int, int]:
 
 
 def chromosome(service: Service, headway_s: float, dwell_s: float) -> str:
-    """A plan as plain binary: headway, then dwell (Figure 6)."""
-    genes = zip((headway_s, dwell_s), gene_bits(service), strict=True)
-    return "".join(f"{round(min(value, 2**bits - 1)):0{bits}b}" for value, bits in genes)
+    """A plan as plain binary: headway, then dwell (Figure 6). A value too large for its gene becomes the largest."""
+    code = ""
+    for seconds, bits in zip((headway_s, dwell_s), gene_bits(service), strict=True):
+        code += np.binary_repr(round(min(seconds, 2**bits - 1)), bits)
+    return code
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,54 +56,96 @@ class Evolution:
         return int(np.isclose(self.fitness, optimum.fitness, rtol=0, atol=1e-9).sum())
 
 
+class _Scores(NamedTuple):
+    """Arrays with a row a run and a column an individual."""
+
+    genes: np.ndarray  # along a third axis: headway and dwell for each service
+    fitness: np.ndarray
+    breach: np.ndarray  # how far the limits are broken
+
+
+class _Judge:
+    """Decodes chromosomes, and looks up their scores in a table of each service's plans."""
+
+    def __init__(self, period: Period, max_trains: int | None):
+        self.period = period
+        self.tables = [every_plan(period, service) for service in period.services]
+        self.breaches = [excess(s, table, max_trains) for s, table in zip(period.services, self.tables, strict=True)]
+        ranges = [(service.headway_range_s, service.dwell_range_s) for service in period.services]
+        self.low, self.high = np.reshape(ranges, (-1, 2)).T
+
+        # A row a bit and a column a gene, so that one matrix product decodes every chromosome.
+        widths = [bits for service in period.services for bits in gene_bits(service)]
+        self.place_values = np.zeros((sum(widths), len(widths)), dtype=np.float32)
+        for gene, width in enumerate(widths):
+            first_bit = sum(widths[:gene])
+            self.place_values[first_bit : first_bit + width, gene] = 2 ** np.arange(width)[::-1]
+
+    def score(self, population: np.ndarray) -> _Scores:
+        genes = np.clip((population @ self.place_values).astype(int), self.low, self.high)
+        offsets = genes - self.low
+        capacity, cost, breach = np.zeros((3, *population.shape[:2]))
+        for n, table in enumerate(self.tables):
+            cell = offsets[..., 2 * n], offsets[..., 2 * n + 1]
+            capacity += table.capacity[cell]
+            cost += table.cost[cell]
+            breach += self.breaches[n][cell]
+        return _Scores(genes, self.period.mismatch(capacity) + cost, np.round(breach, 6))
+
+
 def evolve(period: Period, settings: Genetic, runs: int, seed: int, max_trains: int | None = None) -> Evolution:
     """Run the algorithm `runs` times."""
-    size, services = settings.population, period.services
-    if runs * size * max(settings.generations, 50) * len(services) > MAX_GA_EVALUATIONS:
+    if runs * settings.population * max(settings.generations, 50) * len(period.services) > MAX_GA_EVALUATIONS:
         raise InputError(
             f"The GA would score more than the limit of {MAX_GA_EVALUATIONS:,} plans. "
             "Lower --runs, or population or generations under [ga]."
         )
     rng = np.random.default_rng(seed)
-    tables = [every_plan(period, service) for service in services]
-    breaches = [excess(service, table, max_trains) for service, table in zip(services, tables, strict=True)]
-    widths = [bits for service in services for bits in gene_bits(service)]
-    place_values = np.zeros((sum(widths), len(widths)), dtype=np.float32)
-    for gene, end in enumerate(np.cumsum(widths)):
-        place_values[end - widths[gene] : end, gene] = 2 ** np.arange(widths[gene])[::-1]
-    low, high = np.array([limits for s in services for limits in (s.headway_range_s, s.dwell_range_s)]).T
+    judge = _Judge(period, max_trains)
+    today = "".join(chromosome(service, service.headway_s or np.inf, service.dwell_s) for service in period.services)
+    population = rng.random((runs, settings.population, len(today))) < 0.5
+    population[:, 0] = [bit == "1" for bit in today]
 
-    bits = rng.random((runs, size, sum(widths))) < 0.5
-    bits[:, 0] = [bit == "1" for s in services for bit in chromosome(s, s.headway_s or np.inf, s.dwell_s)]
-    run = np.arange(runs)
+    each_run = np.arange(runs)
     best, mean = np.empty((2, runs, settings.generations))
-    record, answer = np.full((2, runs), np.inf), np.zeros((runs, len(widths)), dtype=int)
+    record = _Scores(np.zeros((runs, len(judge.low)), dtype=int), np.full(runs, np.inf), np.full(runs, np.inf))
     found_in = np.zeros(runs, dtype=int)
     for generation in range(settings.generations):
-        genes = np.clip((bits @ place_values).astype(int), low, high)
-        cells = [(genes[..., n] - low[n], genes[..., n + 1] - low[n + 1]) for n in range(0, len(widths), 2)]
-        capacity = sum(table.capacity[cell] for table, cell in zip(tables, cells, strict=True))
-        fitness = period.mismatch(capacity) + sum(table.cost[cell] for table, cell in zip(tables, cells, strict=True))
-        breach = np.round(np.sum([over[cell] for over, cell in zip(breaches, cells, strict=True)], axis=0), 6)
-        order = np.lexsort((fitness, breach))
-        top = np.array([breach[run, order[:, 0]], fitness[run, order[:, 0]]])
-        best[:, generation], mean[:, generation] = top[1], fitness.mean(axis=1)
-        better = (top[0] < record[0]) | ((top[0] == record[0]) & (top[1] < record[1]))
-        record[:, better], found_in[better] = top[:, better], generation + 1
-        answer[better] = genes[run, order[:, 0]][better]
-        bits = _breed(bits[run[:, None], order], settings, rng)
-    plans = tuple(evaluate(period, genes.reshape(-1, 2).tolist(), max_trains) for genes in answer)
-    return Evolution(plans, best, mean, found_in, int(np.lexsort(record[::-1])[0]))
+        scores = judge.score(population)
+        ranking = np.lexsort((scores.fitness, scores.breach))  # by breach, and then by fitness
+        leader = each_run, ranking[:, 0]
+        fitness, breach = scores.fitness[leader], scores.breach[leader]
+        best[:, generation] = fitness
+        mean[:, generation] = scores.fitness.mean(axis=1)
+
+        improved = (breach < record.breach) | ((breach == record.breach) & (fitness < record.fitness))
+        record.genes[improved] = scores.genes[leader][improved]
+        record.fitness[improved] = fitness[improved]
+        record.breach[improved] = breach[improved]
+        found_in[improved] = generation + 1
+        population = _breed(population[each_run[:, None], ranking], settings, rng)
+
+    plans = tuple(evaluate(period, genes.reshape(-1, 2).tolist(), max_trains) for genes in record.genes)
+    winner = int(np.lexsort((record.fitness, record.breach))[0])
+    return Evolution(plans, best, mean, found_in, winner)
 
 
 def _breed(ranked: np.ndarray, settings: Genetic, rng: np.random.Generator) -> np.ndarray:
     """The next generation, from chromosomes sorted best first."""
     runs, size, length = ranked.shape
     born = max(round(size * settings.generation_gap), 1)
-    pairs = (runs, (born + 1) // 2)
-    mothers, fathers = ranked[np.arange(runs)[:, None], rng.integers(size, size=(2, 2, *pairs)).min(axis=0)]
-    cut = np.where(rng.random(pairs) < settings.crossover, rng.integers(1, length, size=pairs), length)
-    swapped = (mothers ^ fathers) & (np.arange(length) >= cut[..., None])
-    children = np.concatenate([mothers ^ swapped, fathers ^ swapped], axis=1)[:, :born]
+    couples = (runs, (born + 1) // 2)
+
+    # Selection: of two places in the ranking, the lower is the better individual.
+    rivals = rng.integers(size, size=(2, 2, *couples))
+    mothers, fathers = ranked[np.arange(runs)[:, None], rivals.min(axis=0)]
+
+    # Crossover: to swap two tails, flip the bits after the cut in which they differ. A cut at the end swaps nothing.
+    crosses = rng.random(couples) < settings.crossover
+    cut = np.where(crosses, rng.integers(1, length, size=couples), length)
+    flips = (mothers ^ fathers) & (np.arange(length) >= cut[..., None])
+    children = np.concatenate([mothers ^ flips, fathers ^ flips], axis=1)[:, :born]
+
     children ^= rng.random(children.shape, dtype=np.float32) < settings.mutation
-    return np.concatenate([ranked[:, : size - born], children], axis=1)
+    survivors = ranked[:, : size - born]
+    return np.concatenate([survivors, children], axis=1)

@@ -1,32 +1,32 @@
 """The matching degree: transfer demand over metro capacity, period by period (the paper's Eq. 4 to 7, Table 5)."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from urtlib.core.capacity import places
-from urtlib.core.clock import DAY, HOUR, span
+from urtlib.core.capacity import Numbers, places
+from urtlib.core.clock import span
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.results import Result
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import average, in_force
 from urtlib.core.words import count, number
+from urtlib.hourly.counting import bursts, count_periods, count_windows
 
 # Table 5 leaves gaps between two-decimal bands. Here each band runs from just above the one before to its upper edge.
 GRADE_EDGES = (0.37, 0.53, 0.69, 0.85, 0.90, 0.95, 1.00, 1.10)
 GRADES = ("very poor", "poor", "even", "good", "very good", "good", "even", "poor", "very poor")
 
 
-def matching_degree(demand: Any, capacity: Any) -> Any:
+def matching_degree(demand: Numbers, capacity: Numbers) -> np.ndarray:
     """P (Eq. 4). It is 0 where nobody transfers, and infinite where somebody does and there is no capacity."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(np.asarray(demand) > 0, np.divide(demand, capacity), 0.0)
 
 
-def grade(degree: Any) -> Any:
+def grade(degree: Numbers) -> np.ndarray:
     """Table 5's word for a matching degree."""
     return np.array(GRADES)[np.searchsorted(GRADE_EDGES, np.round(degree, 12))]
 
@@ -64,7 +64,9 @@ class Matching(Result):
     @property
     def short(self) -> pd.DataFrame:
         """The periods to adjust or, with a window, the bursts."""
-        return self.periods[self.periods.get("burst", self.periods.adjust)].drop(columns="burst", errors="ignore")
+        if "burst" in self.periods:
+            return self.periods[self.periods.burst].drop(columns="burst")
+        return self.periods[self.periods.adjust]
 
     @property
     def how_often(self) -> pd.DataFrame:
@@ -83,16 +85,23 @@ class Matching(Result):
     @property
     def summary(self) -> str:
         """How many periods fall short, and the worst."""
-        worst, short = self.worst, len(self.short)
+        worst, short = self.worst, self.short
         kind = "burst" if "burst" in self.periods else "period"
-        found = f"{count(short, kind)} {'is' if short == 1 else 'are'}" if short else f"No {kind} is"
-        when = span(worst.start_s, worst.end_s) + f" on {worst.date}" * (self.periods.date.nunique() > 1)
-        closed = int((self.short.capacity == 0).sum())
+        if short.empty:
+            found = f"No {kind} is"
+        elif len(short) == 1:
+            found = f"1 {kind} is"
+        else:
+            found = f"{count(len(short), kind)} are"
+        when = span(worst.start_s, worst.end_s)
+        if self.periods.date.nunique() > 1:
+            when += f" on {worst.date}"
         level = f"the highest is {when}, at {number(worst.matching_degree, 3)}"
-        level = f"in {closed:,} of them, such as {when}, the metro has no capacity at all" if closed else level
+        if closed := (short.capacity == 0).sum():
+            level = f"in {closed:,} of them, such as {when}, the metro has no capacity at all"
         return f"{found} above the target matching degree of {self.target:g}; {level}."
 
-    def _content(self) -> dict[str, Any]:
+    def _content(self) -> dict[str, object]:
         return {"periods": self.periods}
 
 
@@ -100,72 +109,39 @@ def match(hub: Hub, window_min: float | None = None) -> Matching:
     """Match clock hours, the table's own periods, or sliding windows whose metro side is shifted by the walk."""
     options, target, notes = hub.scenario.arrivals, hub.scenario.objective.target, hub.notes
     if window_min is None:
-        rows, shift = count_periods(hub), 0.0
+        rows, walk_s = count_periods(hub), 0.0
     elif 1 <= window_min <= 1440:
-        rows, shift = _windows(hub.arrivals, round(window_min * 60)), options.walk_s
+        rows, walk_s = count_windows(hub, round(window_min * 60)), options.walk_s
         if not hub.per_train:
             notes += ("The counts are by period, so bursts inside a period cannot be seen. Give a row per train.",)
     else:
         raise InputError(f"A window of {window_min:g} minutes cannot be used. Give 1 to 1440.")
+    start_s, end_s = rows.start_s.to_numpy(), rows.end_s.to_numpy()
+    share = sum(average(service, lambda now: now.share, start_s, end_s) for service in hub.services)
+    capacity = sum(_capacity(hub, service, start_s + walk_s, end_s + walk_s) for service in hub.services)
+    if "capacity" in rows:  # what the table gives comes before what is computed
+        capacity = rows.pop("capacity").fillna(pd.Series(capacity))
+
     rows["passengers"] = rows.passengers.clip(lower=0)
-    start, end = rows.start_s.to_numpy(), rows.end_s.to_numpy()
-    computed = sum(_capacity(hub, service, start + shift, end + shift) for service in hub.services)
-    capacity = rows.pop("capacity").fillna(pd.Series(computed)) if "capacity" in rows else computed
-    share = sum(average(service, lambda now: now.share, start, end) for service in hub.services)
-    rows["demand"], rows["capacity"] = rows.passengers * options.transfer_share * share, capacity
+    rows["demand"] = rows.passengers * options.transfer_share * share
+    rows["capacity"] = capacity
     rows["matching_degree"] = matching_degree(rows.demand, rows.capacity)
-    rows["grade"], rows["adjust"] = grade(rows.matching_degree), rows.matching_degree > target + 1e-12
+    rows["grade"] = grade(rows.matching_degree)
+    rows["adjust"] = rows.matching_degree > target + 1e-12
     if window_min is not None:
-        rows["burst"] = _bursts(rows)
+        rows["burst"] = bursts(rows)
     return Matching(rows, target, notes)
 
 
-def count_periods(hub: Hub) -> pd.DataFrame:
-    """Passengers by `date`, `start_s` and `end_s` (Eq. 5): every clock hour from a day's first train to its last."""
-    rows = hub.arrivals
-    if not hub.per_train:
-        return rows.drop(columns="train").rename(columns={"time_s": "start_s"})
-    hours = (rows.time_s // HOUR * HOUR).rename("start_s")
-    ends = hours.groupby(rows.date).agg(["min", "max"])
-    every = [(date, hour) for date, first, last in ends.itertuples() for hour in range(first, last + 1, HOUR)]
-    table = rows.passengers.groupby([rows.date, hours]).sum().reindex(every, fill_value=0).reset_index()
-    table.insert(2, "end_s", table.start_s + HOUR)
-    return table
-
-
-def _capacity(hub: Hub, service: Service, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+def _capacity(hub: Hub, service: Service, start_s: np.ndarray, end_s: np.ndarray) -> np.ndarray:
     """U (Eq. 6 and 7) under today's timetable."""
-    times = hub.departures.get(service.name)
-    if times is None:
-        return average(service, lambda now: places(now, now.dwell_s) / now.headway_s, start, end) * (end - start)
-    total = np.append(0, np.cumsum(in_force(service, lambda now: places(now, now.dwell_s), times)))
-    return total[np.searchsorted(times, end)] - total[np.searchsorted(times, start)]
-
-
-def _windows(arrivals: pd.DataFrame, length_s: int) -> pd.DataFrame:
-    start = arrivals.time_s.to_numpy() + pd.factorize(arrivals.date)[0] * 4 * DAY  # days laid end to end
-    end, total = start + (arrivals.end_s - arrivals.time_s).to_numpy(), np.append(0, np.cumsum(arrivals.passengers))
-
-    def before(times: np.ndarray) -> np.ndarray:
-        if (start == end).all():
-            return total[np.searchsorted(start, times)]
-        return np.interp(times, np.column_stack([start, end]).ravel(), np.repeat(total, 2)[1:-1])
-
-    rows = pd.DataFrame({"date": arrivals.date, "start_s": arrivals.time_s, "end_s": arrivals.time_s + length_s})
-    rows["passengers"] = np.round(before(start + length_s) - before(start), 6)
-    return rows.drop_duplicates(["date", "start_s"], ignore_index=True)
-
-
-def _bursts(rows: pd.DataFrame) -> np.ndarray:
-    """Take windows from the worst down, leaving out any that overlaps one already taken."""
-    start = rows.start_s.to_numpy() + pd.factorize(rows.date)[0] * 4 * DAY
-    length = (rows.end_s - rows.start_s).iloc[0]
-    first, last = np.searchsorted(start, start - length, side="right"), np.searchsorted(start, start + length)
-    free, burst = rows.adjust.to_numpy(copy=True), np.zeros(len(rows), dtype=bool)
-    for n in np.lexsort((-rows.passengers, -rows.matching_degree)):
-        if free[n]:
-            burst[n], free[first[n] : last[n]] = True, False
-    return burst
+    if service.name not in hub.departures:
+        places_per_s = average(service, lambda now: places(now, now.dwell_s) / now.headway_s, start_s, end_s)
+        return places_per_s * (end_s - start_s)
+    times_s = hub.departures[service.name]
+    per_train = in_force(service, lambda now: places(now, now.dwell_s), times_s)
+    offered = np.append(0, np.cumsum(per_train))  # by the first 0, 1, 2... trains
+    return offered[np.searchsorted(times_s, end_s)] - offered[np.searchsorted(times_s, start_s)]
 
 
 def worst_day(hub: Hub) -> Hub:

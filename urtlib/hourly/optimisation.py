@@ -2,26 +2,33 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from urtlib.core.clock import DAY, clock, span
+from urtlib.core.clock import span
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.results import Result
 from urtlib.core.scenario import Genetic
-from urtlib.core.words import count, number, some
+from urtlib.core.words import count, number
 from urtlib.hourly import exact, ga
 from urtlib.hourly.matching import match
-from urtlib.hourly.model import Period, Plan, period_of, today
+from urtlib.hourly.model import Plan, today
+from urtlib.hourly.period import Period, including, period_of, scoring_notes
 from urtlib.hourly.tradeoff import by_trains, fewest_trains, leanest, tradeoff
-
-_Runs = tuple[Genetic, int, int] | None
 
 Progress = Callable[[int, int], None]
 """Called with how many steps are done, and how many there are."""
+
+
+class Runs(NamedTuple):
+    """How to run the genetic algorithm, where it is to pick the best plan."""
+
+    settings: Genetic
+    runs: int
+    seed: int
 
 
 @dataclass(frozen=True)
@@ -48,22 +55,37 @@ class Choice:
         """The lean plan, or the best where there is none."""
         return self.lean or self.best
 
+    @property
+    def when(self) -> str:
+        """The period, in words."""
+        hours = span(self.start_s, self.end_s)
+        return f"{hours} on {self.date}" if self.date else hours
+
+    @property
+    def verdict(self) -> str:
+        """What the best plan runs, and what that gains."""
+        best = self.best
+        if not best.feasible:
+            return f"no plan is feasible; in the nearest, {' and '.join(best.limits)}"
+        runs = " and ".join(f"{s.name} every {s.headway_s} s with a {s.dwell_s} s dwell" for s in best.services)
+        waits = f"{number(best.mean_wait_s)} s against {number(self.current.mean_wait_s)} s today"
+        trains = count(best.trains, "train")
+        if self.lean and self.lean.trains < best.trains:
+            trains += f", though {self.lean.trains} would do"
+        return f"the best plan runs {runs}: a mean wait of {waits}, with {trains}"
+
 
 def compare(plans: Mapping[str, Plan | None]) -> pd.DataFrame:
     """A row for each named plan and service. `matching_degree` and `fitness` belong to the whole plan."""
     return pd.DataFrame(_rows(plans)).replace({"plan": {"best": "optimum"}})
 
 
-def _rows(plans: Mapping[str, Plan | None]) -> list[dict[str, Any]]:
-    columns = ("headway_s", "dwell_s", "trains", "mean_wait_s", "stranded", "peak_platform")
-    return [
-        {"plan": name, "service": service.name if len(plan.services) > 1 else ""}
-        | {column: getattr(service, column) for column in columns}
-        | {"matching_degree": plan.matching_degree, "fitness": plan.fitness}
-        for name, plan in plans.items()
-        if plan
-        for service in plan.services
-    ]
+def _rows(plans: Mapping[str, Plan | None]) -> list[dict[str, object]]:
+    rows = []
+    for name, plan in plans.items():
+        if plan:
+            rows += [{"plan": name, **row} for row in plan.rows()]
+    return rows
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,7 +100,7 @@ class Optimisation(Result):
     def table(self) -> pd.DataFrame:
         """A row for each period, plan and service."""
         return pd.DataFrame(
-            {"date": choice.date, "start_s": choice.start_s, "end_s": choice.end_s} | row
+            {"date": choice.date, "start_s": choice.start_s, "end_s": choice.end_s, **row}
             for choice in self.periods
             for row in _rows({"current": choice.current, "best": choice.best, "lean": choice.lean})
         )
@@ -89,18 +111,12 @@ class Optimisation(Result):
         if not self.periods:
             return "No period is above the target matching degree, so nothing needs adjusting."
         worst = _worst(self.periods)
-        when = span(worst.start_s, worst.end_s) + f" on {worst.date}" * bool(worst.date)
-        when += f", the worst of {len(self.periods):,} periods" * (len(self.periods) > 1)
-        if not worst.best.feasible:
-            return f"For {when}, no plan is feasible; in the nearest, {' and '.join(worst.best.limits)}."
-        runs = " and ".join(f"{s.name} every {s.headway_s} s with a {s.dwell_s} s dwell" for s in worst.best.services)
-        lean = f", though {worst.lean.trains} would do" if worst.lean and worst.lean.trains < worst.best.trains else ""
-        return (
-            f"For {when}, the best plan runs {runs}: a mean wait of {number(worst.best.mean_wait_s)} s against "
-            f"{number(worst.current.mean_wait_s)} s today, with {count(worst.best.trains, 'train')}{lean}."
-        )
+        when = worst.when
+        if len(self.periods) > 1:
+            when += f", the worst of {len(self.periods):,} periods"
+        return f"For {when}, {worst.verdict}."
 
-    def _content(self) -> dict[str, Any]:
+    def _content(self) -> dict[str, object]:
         return {"periods": self.periods, "tradeoff": self.tradeoff}
 
 
@@ -123,32 +139,22 @@ def optimise(
     if runs < 1 or seed < 0 or (max_trains is not None and max_trains < 1):
         raise InputError("--runs and --max-trains must be 1 or more, and --seed 0 or more.")
     rows = match(hub).periods
-    wanted = rows[rows.adjust if time_s is None else (rows.start_s <= time_s) & (time_s < rows.end_s)]
-    if time_s is not None and wanted.empty:
-        covered = span(rows.start_s.min(), rows.end_s.max())
-        raise InputError(f"No period of the arrivals includes {clock(time_s)}. Choose a time in {covered}.")
-    periods = [period_of(hub, row) for row in wanted.itertuples()]
-    settings = (hub.scenario.ga, runs, seed) if method == "ga" else None
-    choices = tuple(_choose_all(periods, max_trains, settings, progress))
+    wanted = rows[rows.adjust] if time_s is None else including(rows, time_s)
+    periods = [period_of(hub, row) for _, row in wanted.iterrows()]
+    genetic = Runs(hub.scenario.ga, runs, seed) if method == "ga" else None
+    choices = tuple(_choose_all(periods, max_trains, genetic, progress))
+
     notes, curve = list(hub.notes), pd.DataFrame()
     if choices:
         worst = periods[choices.index(_worst(choices))]
-        curve = pd.concat([by_trains(tradeoff(worst, s)).assign(service=s.name) for s in worst.services])
+        curves = [by_trains(tradeoff(worst, service)).assign(service=service.name) for service in worst.services]
+        curve = pd.concat(curves, ignore_index=True)
         notes += _remarks(choices)
-    changes = {time for service in hub.services if service.periods for time in service.changes_s}
-    if split := sorted(
-        {span(p.start_s, p.end_s) for p in periods for t in changes if 0 < (t - p.start_s) % DAY < p.length_s}
-    ):
-        notes.append(
-            f"Values change inside {some(split)}. There, all plans are scored with the period's fewest places."
-        )
-    if "capacity" in hub.arrivals:
-        notes.append("Periods are picked by the table's capacity; plans, today's too, are scored by the model's.")
-    return Optimisation(choices, curve.reset_index(drop=True), tuple(notes))
+    return Optimisation(choices, curve, (*notes, *scoring_notes(hub, periods)))
 
 
 def _choose_all(
-    periods: list[Period], max_trains: int | None, genetic: _Runs, progress: Progress | None
+    periods: list[Period], max_trains: int | None, genetic: Runs | None, progress: Progress | None
 ) -> list[Choice]:
     from joblib import Parallel, delayed
 
@@ -162,20 +168,33 @@ def _choose_all(
     return choices
 
 
-def choose(period: Period, max_trains: int | None = None, genetic: _Runs = None) -> Choice:
-    """One period's plans. `genetic` is (settings, runs, seed) to let the GA pick the best plan."""
-    best, gap = exact.search(period, max_trains)
-    statistics: dict[str, float] | None = None
+def choose(period: Period, max_trains: int | None = None, genetic: Runs | None = None) -> Choice:
+    """One period's plans."""
+    optimum, gap = exact.search(period, max_trains)
+    best, statistics = optimum, None
     if genetic:
-        settings, runs, seed = genetic
-        evolution = ga.evolve(period, settings, runs, seed, max_trains)
-        optimum, best = best, evolution.plans[evolution.winner]
-        statistics = {"runs": runs, "seed": seed, "hits": evolution.hits(optimum)}
-        statistics |= {"optimum": optimum.fitness, "median_fitness": float(np.median(evolution.fitness))}
-        gap += best.fitness - optimum.fitness if best.fitness > optimum.fitness else 0
-    fewest = {service.name: fewest_trains(period, service) for service in period.services}
-    lean = leanest(period, max_trains)
-    return Choice(period.date, period.start_s, period.end_s, today(period), best, gap, lean, fewest, statistics)
+        evolution = ga.evolve(period, genetic.settings, genetic.runs, genetic.seed, max_trains)
+        best = evolution.plans[evolution.winner]
+        if best.fitness > optimum.fitness:
+            gap += best.fitness - optimum.fitness
+        statistics = {
+            "runs": genetic.runs,
+            "seed": genetic.seed,
+            "hits": evolution.hits(optimum),
+            "optimum": optimum.fitness,
+            "median_fitness": float(np.median(evolution.fitness)),
+        }
+    return Choice(
+        date=period.date,
+        start_s=period.start_s,
+        end_s=period.end_s,
+        current=today(period),
+        best=best,
+        gap=gap,
+        lean=leanest(period, max_trains),
+        fewest_trains={service.name: fewest_trains(period, service) for service in period.services},
+        ga=statistics,
+    )
 
 
 def _remarks(choices: tuple[Choice, ...]) -> list[str]:
@@ -187,7 +206,8 @@ def _remarks(choices: tuple[Choice, ...]) -> list[str]:
             f"In {span(first.start_s, first.end_s)}, {' and '.join(first.best.limits)}."
         )
     if runs := [choice.ga for choice in choices if choice.ga]:
-        hits, total = (sum(each[key] for each in runs) for key in ("hits", "runs"))
+        hits = sum(each["hits"] for each in runs)
+        total = sum(each["runs"] for each in runs)
         remarks.append(f"{hits} of {total} GA runs found the exact optimum.")
     if (gap := max(choice.gap for choice in choices)) > 1e-12:
         remarks.append(f"Each best plan is proven to be within {gap:.2g} of the optimum fitness.")

@@ -8,11 +8,12 @@ import pandas as pd
 from urtlib.core.capacity import NOBODY
 from urtlib.core.scenario import Service
 from urtlib.hourly.exact import search
-from urtlib.hourly.model import Outcome, Period, Plan, evaluate, every_plan, excess, outcome
+from urtlib.hourly.model import Outcome, Plan, evaluate, every_plan, excess, outcome, whole_seconds
+from urtlib.hourly.period import Period
 
 
 def _serves(service: Service, plans: Outcome) -> np.ndarray:
-    return (plans.stranded <= NOBODY) & (excess(service, plans, None) == 0)
+    return (plans.stranded <= NOBODY) & (excess(service, plans) == 0)
 
 
 def tradeoff(period: Period, service: Service) -> pd.DataFrame:
@@ -22,11 +23,13 @@ def tradeoff(period: Period, service: Service) -> pd.DataFrame:
     nobody is stranded and the platform stays within its capacity.
     """
     plans = every_plan(period, service)
-    rows = np.arange(len(plans.trains))[::-1]
-    cells = rows, np.argmin(np.round(plans.mean_wait_s + plans.stranded, 6), axis=1)[rows]
+    best_dwell = np.argmin(np.round(plans.mean_wait_s + plans.stranded, 6), axis=1)  # the first among equals
+    longest_first = np.arange(len(plans.trains))[::-1]
+    cells = longest_first, best_dwell[longest_first]
     columns = ("trains", "headway_s", "dwell_s", "mean_wait_s", "stranded", "peak_platform")
     table = pd.DataFrame({column: getattr(plans, column)[cells] for column in columns})
-    return table.assign(serves=_serves(service, plans)[cells]).astype(dict.fromkeys(columns[:3], int))
+    table["serves"] = _serves(service, plans)[cells]
+    return table.astype({"trains": int, "headway_s": int, "dwell_s": int})
 
 
 def by_trains(curve: pd.DataFrame) -> pd.DataFrame:
@@ -37,8 +40,8 @@ def by_trains(curve: pd.DataFrame) -> pd.DataFrame:
 
 def fewest_trains(period: Period, service: Service) -> int | None:
     """The fewest trains that strand nobody and keep the platform within its capacity; None if no number does."""
-    headways = np.arange(service.headway_range_s[0], service.headway_range_s[1] + 1)
-    plans = outcome(period, service, headways, service.dwell_range_s[1])
+    longest_dwell_s = service.dwell_range_s[1]
+    plans = outcome(period, service, whole_seconds(service.headway_range_s), longest_dwell_s)
     trains = plans.trains[_serves(service, plans)]
     return int(trains.min()) if trains.size else None
 
@@ -57,8 +60,9 @@ def leanest(period: Period, max_trains: int | None = None) -> Plan | None:
         enough &= plans.dwell_s >= min(service.dwell_s, service.dwell_range_s[1])
         if not enough.any():
             return None
-        row = np.flatnonzero(enough.any(axis=1))[-1]
-        cell = row, np.argmax(enough[row])
+        longest_headway = np.flatnonzero(enough.any(axis=1))[-1]
+        shortest_dwell = np.argmax(enough[longest_headway])
+        cell = longest_headway, shortest_dwell
         choices.append((plans.headway_s[cell], plans.dwell_s[cell]))
     return evaluate(period, choices, max_trains)
 

@@ -6,7 +6,8 @@ import pandas as pd
 
 from urtlib.core.bundle import DATA, EXAMPLES, PAPER
 from urtlib.hourly.matching import match
-from urtlib.hourly.model import Period, Plan, evaluate, period_of
+from urtlib.hourly.model import Plan, evaluate
+from urtlib.hourly.period import Period, period_of
 from urtlib.readers.load import load_hub
 
 

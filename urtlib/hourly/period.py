@@ -1,0 +1,110 @@
+"""One period as a problem to solve: who comes, and which services can take them (the paper's Eq. 10 to 13)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from urtlib.core.capacity import Numbers
+from urtlib.core.clock import DAY, clock, span
+from urtlib.core.errors import InputError
+from urtlib.core.hub import Hub
+from urtlib.core.scenario import Objective, Service
+from urtlib.core.timeofday import during
+from urtlib.core.words import some
+from urtlib.hourly.matching import matching_degree
+
+
+@dataclass(frozen=True)
+class Period:
+    """One period's problem. Each service holds its values for this period, and today's headway (inf: no trains)."""
+
+    start_s: int
+    end_s: int
+    passengers: float  # F
+    transfer_share: float  # k_r
+    services: tuple[Service, ...]
+    objective: Objective
+    date: str = ""
+
+    @property
+    def length_s(self) -> int:
+        """T."""
+        return self.end_s - self.start_s
+
+    @property
+    def demand(self) -> float:
+        """Mainline passengers bound for the services: F k_r sum(k_i) (Eq. 10)."""
+        return sum(map(self.transfers, self.services))
+
+    def transfers(self, service: Service) -> float:
+        """Mainline passengers bound for one service."""
+        return self.passengers * self.transfer_share * service.share
+
+    def rate(self, service: Service) -> float:
+        """a: passengers a second reaching one service's platform (Eq. 11 and 13)."""
+        return self.transfers(service) / self.length_s + service.other_passengers_per_s
+
+    def weight(self, service: Service) -> float:
+        """A service's part in the mean wait."""
+        total = sum(map(self.rate, self.services))
+        return self.rate(service) / total if total else 1 / len(self.services)
+
+    def mismatch(self, capacity: Numbers) -> np.ndarray:
+        """Eq. 24's first term, phi |P - target|: the only one that ties the services together."""
+        distance = np.abs(matching_degree(self.demand, capacity) - self.objective.target)
+        if self.objective.matching_weight == 0:
+            return np.zeros_like(distance)  # the distance may be infinite, and 0 x infinity is no number
+        return self.objective.matching_weight * distance
+
+
+def period_of(hub: Hub, row: pd.Series) -> Period:
+    """The problem for a row of `Matching.periods`."""
+    start_s, end_s = int(row.start_s), int(row.end_s)
+    return Period(
+        start_s=start_s,
+        end_s=end_s,
+        passengers=float(row.passengers),
+        transfer_share=hub.scenario.arrivals.transfer_share,
+        services=tuple(_as_it_runs(hub, service, start_s, end_s) for service in hub.services),
+        objective=hub.scenario.objective,
+        date=row.date,
+    )
+
+
+def _as_it_runs(hub: Hub, service: Service, start_s: int, end_s: int) -> Service:
+    """A service's values in a period. Where today's departures are listed, the headway is their mean."""
+    now = during(service, start_s, end_s)
+    if service.name not in hub.departures:
+        return now
+    times_s = hub.departures[service.name]
+    trains = int(np.count_nonzero((times_s >= start_s) & (times_s < end_s)))
+    headway_s = (end_s - start_s) / trains if trains else np.inf
+    return now.model_copy(update={"headway_s": headway_s})
+
+
+def including(rows: pd.DataFrame, time_s: int) -> pd.DataFrame:
+    """The rows of `Matching.periods` that include a time of day: one for each date that has it."""
+    found = rows[(rows.start_s <= time_s) & (time_s < rows.end_s)]
+    if found.empty:
+        covered = span(rows.start_s.min(), rows.end_s.max())
+        raise InputError(f"No period of the arrivals includes {clock(time_s)}. Choose a time in {covered}.")
+    return found
+
+
+def scoring_notes(hub: Hub, periods: Sequence[Period]) -> list[str]:
+    """Where the scores of these periods rest on something that the user may not expect."""
+    notes = []
+    changes_s = {time_s for service in hub.services if service.periods for time_s in service.changes_s}
+    split = set()
+    for period in periods:
+        if any(0 < (time_s - period.start_s) % DAY < period.length_s for time_s in changes_s):
+            split.add(span(period.start_s, period.end_s))
+    if split:
+        notes.append(
+            f"Values change inside {some(sorted(split))}. There, all plans are scored with the period's fewest places."
+        )
+    if "capacity" in hub.arrivals:
+        notes.append("Periods are picked by the table's capacity; plans, today's too, are scored by the model's.")
+    return notes
