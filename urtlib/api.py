@@ -29,6 +29,7 @@ from urtlib.trainwise import planning
 from urtlib.trainwise import stress as stressing
 from urtlib.trainwise.planning import Planning
 from urtlib.trainwise.stress import Stress
+from urtlib.trainwise.today import all_departures
 
 _Timetables = TypeVar("_Timetables", bound=Planning | Stress)
 
@@ -58,7 +59,7 @@ def inspect(source: str | Path | pd.DataFrame | Hub, **keys: object) -> Inspecti
     if isinstance(source, Hub):
         if keys:
             raise InputError(f"--set applies to a table. Put {', '.join(keys)} under [arrivals] in the scenario.")
-        today = {service.name: planning.all_departures(source, service) for service in source.services}
+        today = {service.name: all_departures(source, service) for service in source.services}
         return Inspection(source.arrivals, source.notes, today)
     options = validate(Reading, keys, "--set")
     rows, notes = read_arrivals(source, options)

@@ -100,8 +100,8 @@ def test_the_exchange_rule_loses_nothing_on_long_crowded_windows(seed):
     costs = []
     for movable in (planned.search._movable.copy(), False):
         planned.search._movable[:] = movable
-        tables = planned.search._backward(22, planned.best.boarded, False)
-        costs.append(planned.search._forward(22, *tables, False, 1e18)[1])
+        outlooks = planned.search._backward(22, planned.best.boarded, False)
+        costs.append(planned.search._forward(22, outlooks, False, 1e18).cost)
     assert costs[0] == pytest.approx(costs[1], rel=1e-9)
 
 

@@ -19,7 +19,8 @@ from urtlib.hourly.optimisation import Choice, Optimisation, choose, optimise
 from urtlib.hourly.period import Period, period_of
 from urtlib.readers.load import load_hub, locate
 from urtlib.trainwise.demand import Window, arrival_curve
-from urtlib.trainwise.planning import Planning, plan, service_day
+from urtlib.trainwise.planning import Planning, plan
+from urtlib.trainwise.today import service_day
 
 _LABEL = " (synthetic arrivals)"
 

@@ -8,7 +8,9 @@ from typing import NamedTuple, Self, TypeVar
 import numpy as np
 import pandas as pd
 
+from urtlib.core.errors import InputError
 from urtlib.core.scenario import Scenario, Section, Service
+from urtlib.core.words import some
 
 _Section = TypeVar("_Section", bound=Section)
 
@@ -72,6 +74,13 @@ class Hub:
     def dates(self) -> list[str]:
         """The service days covered; `[""]` if the arrivals have no dates."""
         return list(self.arrivals.date.unique())
+
+    def service(self, name: str) -> Service:
+        """The service with this name."""
+        by_name = {service.name: service for service in self.services}
+        if name not in by_name:
+            raise InputError(f"No service is called {name!r}. Set service to one of {some(map(repr, by_name), 24)}.")
+        return by_name[name]
 
     def on(self, date: str) -> Self:
         """The same hub on one of its dates."""

@@ -1,10 +1,11 @@
 """The arrival curve: how many have reached a platform by each moment of a window, on one day or on many at once."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from urtlib.core.capacity import Numbers
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import average, in_force, pieces
@@ -17,6 +18,12 @@ class Window(NamedTuple):
     end_s: int
 
 
+class _Position(NamedTuple):
+    knot: np.ndarray  # the last knot at or before a time, counted through all the days
+    since_s: np.ndarray  # the time since that knot
+    total: np.ndarray  # the curve's height at the time
+
+
 @dataclass(frozen=True, eq=False)
 class Curve:
     """Cumulative arrivals, straight between knots. Arrays have a row a day; two knots at one time make a jump."""
@@ -26,67 +33,99 @@ class Curve:
     totals: np.ndarray
     initial_queue: float
 
-    def _locate(self, times_s: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The flat index of the knot before each time, the time since that knot, and the total at the time."""
-        apart = np.arange(len(self.times_s))[:, None] * 2.0**20  # lay the days end to end, and search them all at once
-        times = np.clip(times_s, self.window.start_s - 1, self.window.end_s)
-        knot = np.searchsorted((self.times_s + apart).ravel(), times + apart, side="right") - 1
-        knots, totals = self.times_s.ravel(), self.totals.ravel()
-        since = times - knots[knot]
-        return knot, since, totals[knot] + (totals[knot + 1] - totals[knot]) * since / (knots[knot + 1] - knots[knot])
-
-    def at(self, times_s: Any) -> np.ndarray:
+    def at(self, times_s: Numbers) -> np.ndarray:
         """How many have arrived by each time, the initial queue included."""
-        return self._locate(times_s)[2]
+        return self._locate(times_s).total
 
-    def area(self, times_s: Any) -> np.ndarray:
+    def area(self, times_s: Numbers) -> np.ndarray:
         """The area under the curve up to each time: the passenger-seconds waited if no train ever came."""
         strips = np.diff(self.times_s) * (self.totals[:, 1:] + self.totals[:, :-1]) / 2
-        knot, since, total = self._locate(times_s)
-        before = np.pad(np.cumsum(strips, axis=1), ((0, 0), (1, 0))).ravel()[knot]
-        return before + since * (self.totals.ravel()[knot] + total) / 2
+        up_to_each_knot = np.pad(np.cumsum(strips, axis=1), ((0, 0), (1, 0)))
+        knot, since_s, total = self._locate(times_s)
+        last_strip = since_s * (self.totals.ravel()[knot] + total) / 2
+        return up_to_each_knot.ravel()[knot] + last_strip
+
+    def _locate(self, times_s: Numbers) -> _Position:
+        """NumPy interpolates one curve at a time. Laid end to end, the days are one, and a single search does all."""
+        day_offsets_s = np.arange(len(self.times_s))[:, None] * 2.0**20
+        times_s = np.clip(times_s, self.window.start_s - 1, self.window.end_s)
+        knot = np.searchsorted((self.times_s + day_offsets_s).ravel(), times_s + day_offsets_s, side="right") - 1
+        knots_s, totals = self.times_s.ravel(), self.totals.ravel()
+        since_s = times_s - knots_s[knot]
+        rise = totals[knot + 1] - totals[knot]
+        run_s = knots_s[knot + 1] - knots_s[knot]
+        return _Position(knot, since_s, totals[knot] + rise * since_s / run_s)
 
 
-def crowds(hub: Hub, service: Service) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+class Crowds(NamedTuple):
     """When each train's or period's transfers begin and finish reaching the platform, and how many they are."""
+
+    first_s: np.ndarray
+    last_s: np.ndarray
+    people: np.ndarray
+
+
+def crowds(hub: Hub, service: Service) -> Crowds:
+    """The crowds bound for one service."""
     rows, options = hub.arrivals, hub.scenario.arrivals
-    start, end = rows.time_s.to_numpy(), rows.end_s.to_numpy()
+    start_s, end_s = rows.time_s.to_numpy(), rows.end_s.to_numpy()
     if hub.per_train:
-        share, half = in_force(service, lambda now: now.share, start), options.walk_spread_s / 2
+        share = in_force(service, lambda now: now.share, start_s)
+        half_spread_s = options.walk_spread_s / 2
     else:
-        share, half = average(service, lambda now: now.share, start, end), 0
+        share = average(service, lambda now: now.share, start_s, end_s)
+        half_spread_s = 0
     people = rows.passengers.clip(lower=0).to_numpy() * options.transfer_share * share
-    return start + options.walk_s - half, end + options.walk_s + half, people
+    return Crowds(start_s + options.walk_s - half_spread_s, end_s + options.walk_s + half_spread_s, people)
 
 
-def arrival_curve(hub: Hub, service: Service, window: Window, delays_s: Any = 0.0, scale: Any = 1.0) -> Curve:
-    """One service's curve. `delays_s` and `scale` may have a row a day and a column a mainline train."""
-    start, end, people = crowds(hub, service)
-    start, end, people = np.broadcast_arrays(*np.atleast_2d(start + delays_s, end + delays_s, people * scale))
-    sudden = end - start < 1e-3
-    rate = np.where(sudden, 0, people / np.maximum(end - start, 1e-3))
-    jump = people * (sudden & (end > window.start_s) & (end <= window.end_s))
-    edges, others = pieces(service, lambda now: now.other_passengers_per_s)
-    inside = (edges > window.start_s) & (edges < window.end_s)
-    queue, first = service.at(window.start_s).initial_queue, service.at(window.start_s).other_passengers_per_s
+def arrival_curve(hub: Hub, service: Service, window: Window, delays_s: Numbers = 0.0, scale: Numbers = 1.0) -> Curve:
+    """One service's curve. `delays_s` and `scale` may have a row a day and a column a mainline train.
 
-    # Each knot is (time, change of slope, jump). Those outside the window move to its edge.
-    fixed = [(window.start_s - 1, 0, 0), (window.start_s, first, 0), (window.start_s, 0, queue)]
-    fixed += [(edges[n], others[n] - others[n - 1], 0) for n in np.flatnonzero(inside)]
-    fixed += [(window.end_s, 0, 0), (window.end_s + 1, 0, 0)]
-    moving = [np.clip(start, *window), np.clip(end, *window)], [rate, -rate], [np.zeros_like(jump), jump]
-    times, slopes, jumps = (
-        np.hstack([np.tile(column, (len(start), 1)), *parts])
-        for column, parts in zip(np.array(fixed, dtype=float).T, moving, strict=True)
+    The curve is built from knots: times at which its slope changes, or at which it jumps. A crowd makes the slope
+    steeper at its first passenger, and less steep again at its last.
+    """
+    scheduled = crowds(hub, service)
+    by_day = np.atleast_2d(scheduled.first_s + delays_s, scheduled.last_s + delays_s, scheduled.people * scale)
+    first_s, last_s, people = np.broadcast_arrays(*by_day)
+    sudden = last_s - first_s < 1e-3  # a crowd with no spread is a jump
+    rate = np.where(sudden, 0, people / np.maximum(last_s - first_s, 1e-3))
+    jump = np.where(sudden & (last_s > window.start_s) & (last_s <= window.end_s), people, 0)
+
+    # Knots outside the window move to its edge, so that those who come outside it are not counted.
+    fixed_s, fixed_changes, fixed_jumps = (
+        np.tile(column, (len(people), 1)) for column in _fixed_knots(service, window).T
     )
-    order = np.argsort(times, axis=1, kind="stable")
-    times, slopes, jumps = (np.take_along_axis(values, order, axis=1) for values in (times, slopes, jumps))
-    jumps[:, 1:] += np.maximum(np.cumsum(slopes, axis=1)[:, :-1], 0) * np.diff(times)
-    return Curve(window, times, np.cumsum(jumps, axis=1), queue)
+    times_s = np.hstack([fixed_s, np.clip(first_s, *window), np.clip(last_s, *window)])
+    slope_changes = np.hstack([fixed_changes, rate, -rate])
+    jumps = np.hstack([fixed_jumps, np.zeros_like(jump), jump])
+
+    in_order = np.argsort(times_s, axis=1, kind="stable")
+    times_s = np.take_along_axis(times_s, in_order, axis=1)
+    slopes = np.cumsum(np.take_along_axis(slope_changes, in_order, axis=1), axis=1)
+    newcomers = np.take_along_axis(jumps, in_order, axis=1)
+    newcomers[:, 1:] += np.maximum(slopes[:, :-1], 0) * np.diff(times_s)
+    return Curve(window, times_s, np.cumsum(newcomers, axis=1), service.at(window.start_s).initial_queue)
+
+
+def _fixed_knots(service: Service, window: Window) -> np.ndarray:
+    """The knots that every day has, as rows of (time, change of slope, jump): the window's ends and other riders."""
+    at_start = service.at(window.start_s)
+    knots: list[tuple[float, float, float]] = [
+        (window.start_s - 1, 0, 0),
+        (window.start_s, at_start.other_passengers_per_s, 0),
+        (window.start_s, 0, at_start.initial_queue),
+    ]
+    edges_s, rates = pieces(service, lambda now: now.other_passengers_per_s)
+    for n in np.flatnonzero((edges_s > window.start_s) & (edges_s < window.end_s)):
+        knots.append((edges_s[n], rates[n] - rates[n - 1], 0))
+    knots += [(window.end_s, 0, 0), (window.end_s + 1, 0, 0)]
+    return np.array(knots, dtype=float)
 
 
 def outside(hub: Hub, service: Service, window: Window) -> float:
     """How many transfers reach the platform before the window or after it."""
-    alone = hub.varied("other_passengers_per_s", lambda _: 0)
-    curve = arrival_curve(alone, alone.services[hub.services.index(service)], window)
-    return max(float(crowds(hub, service)[2].sum() - curve.at(window.end_s).item() + curve.initial_queue), 0)
+    transfers_only = hub.varied("other_passengers_per_s", lambda _: 0)
+    curve = arrival_curve(transfers_only, transfers_only.service(service.name), window)
+    everyone = crowds(hub, service).people.sum()
+    return max(float(everyone - curve.at(window.end_s).item() + curve.initial_queue), 0)

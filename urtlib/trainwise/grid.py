@@ -28,21 +28,29 @@ class Grid:
 
     def __init__(self, curve: Curve, service: Service, step_s: int, margin: float = 0):
         self.name, self.step_s, self.window = service.name, step_s, curve.window
-        self.times_s = times = np.append(np.arange(*curve.window, step_s), curve.window.end_s)
-        low, high = in_force(service, lambda now: now.headway_range_s, times).T
-        self.shortest_s, self.longest_s = low.min(), high.max()
-        first = max(int(self.shortest_s // step_s), 1)
-        self.lengths = np.arange(first, max(int(min(self.longest_s, np.ptp(times)) // step_s) + 2, first + 1))
+        times = np.append(np.arange(*curve.window, step_s), curve.window.end_s)
+        self.times_s = times
+        self._low_s, self._high_s = in_force(service, lambda now: now.headway_range_s, times).T
+        self.shortest_s, self.longest_s = self._low_s.min(), self._high_s.max()
+
+        # A move's length is in steps. The last step may be a short one, so the longest move has one more.
+        fewest_steps = max(int(self.shortest_s // step_s), 1)
+        most_steps = int(min(self.longest_s, np.ptp(times)) // step_s) + 1
+        self.lengths = np.arange(fewest_steps, max(most_steps, fewest_steps) + 1)
         self._check(len(times) * len(self.lengths), MAX_GRID_MOVES, "possible gaps")
-        parts = np.array_split(times, len(times) * len(curve.totals) // 10**6 + 1)
-        self.arrived = np.maximum.accumulate(np.concatenate([curve.at(part).mean(axis=0) for part in parts]))
+        self.allowed = (self.gaps_s >= self.ahead(self._low_s, np.inf)) & (self.gaps_s <= self.ahead(self._high_s, 0))
+
+        parts = np.array_split(times, len(times) * len(curve.totals) // 10**6 + 1)  # to bound the memory
+        mean_arrived = np.concatenate([curve.at(part).mean(axis=0) for part in parts])
+        self.arrived = np.maximum.accumulate(mean_arrived)  # rounding must never make it fall
         self.area = np.concatenate([curve.area(part).mean(axis=0) for part in parts])
         self.places = in_force(service, lambda now: places(now, now.dwell_range_s[1]), times) * (1 - margin)
         self.platform = in_force(service, lambda now: now.platform_capacity, times) * (1 - margin)
         self.riders = in_force(service, lambda now: now.line_riders_per_hour / 3600, times)
-        self._low, self._high = low, high
-        self._counter, self._carried = self.most_carried(), list[float]()
-        self.allowed = (self.gaps_s >= self.ahead(low, np.inf)) & (self.gaps_s <= self.ahead(high, 0))
+
+        # What 1, 2, 3... trains can carry is worked out only as far as it is asked for, and then kept.
+        self._further = self.most_carried()
+        self._carried: list[float] = []
 
     def _check(self, size: float, limit: int, what: str) -> None:
         if size > limit:
@@ -53,7 +61,8 @@ class Grid:
 
     def check_size(self, trains: int) -> None:
         """Refuse a search that would run for minutes."""
-        self._check(min(trains, len(self.times_s) / self.lengths[0]) * self.allowed.size, MAX_SEARCH_STEPS, "steps")
+        most_that_fit = len(self.times_s) / self.lengths[0]
+        self._check(min(trains, most_that_fit) * self.allowed.size, MAX_SEARCH_STEPS, "steps")
 
     def ahead(self, values: np.ndarray, beyond: float) -> np.ndarray:
         """For each move, the value at the time that it leads to. A view: nothing is copied."""
@@ -73,7 +82,7 @@ class Grid:
     def _arriving(self) -> np.ndarray:
         """0 for the moves that may end at each time, and -inf for the others."""
         gaps = self.times_s - self.behind(self.times_s, np.inf)
-        return np.where((gaps >= self._low) & (gaps <= self._high), 0, -np.inf)
+        return np.where((gaps >= self._low_s) & (gaps <= self._high_s), 0, -np.inf)
 
     def most_carried(self, platform: bool = False, first_train: bool = False) -> Iterator[float]:
         """The most that 1, 2, 3... trains can carry by the window's end; -inf where that many do not fit.
@@ -87,7 +96,7 @@ class Grid:
             live = np.flatnonzero(carried > -np.inf)
             if not len(live):
                 return
-            band = slice(live[0] + self.lengths[0], live[-1] + self.lengths[-1] + 1)
+            band = slice(live[0] + self.lengths[0], live[-1] + self.lengths[-1] + 1)  # one move away
             before = (self.behind(carried, -np.inf)[:, band] + self._arriving[:, band]).max(axis=0)
             waiting = self.arrived[band] - before - NOBODY
             broken = (platform & (waiting > self.platform[band])) | (first_train & (waiting > self.places[band]))
@@ -102,16 +111,19 @@ class Grid:
 
     def fitting(self, up_to: int) -> dict[int, float]:
         """The numbers of trains, up to some number, that fit the window, and the most that each can carry."""
-        self._carried += islice(self._counter, max(up_to - len(self._carried), 0))
+        self._carried += islice(self._further, max(up_to - len(self._carried), 0))
         return {trains: carried for trains, carried in enumerate(self._carried[:up_to], 1) if carried > -np.inf}
 
     @cached_property
     def train_range(self) -> tuple[int, int] | None:
         """The fewest and the most trains that fit the window; None if no number does."""
-        earliest = np.searchsorted(self.times_s, self.times_s - self._high)
-        latest = np.searchsorted(self.times_s, self.times_s - self._low, side="right")
-        counts = np.full((len(self.times_s), 2), np.inf)  # up to each time: the fewest, and minus the most
-        counts[0] = 0
-        for n in range(1, len(counts)):
-            counts[n] = counts[earliest[n] : latest[n]].min(axis=0, initial=np.inf) + np.array([1, -1])
-        return (int(counts[-1, 0]), -int(counts[-1, 1])) if np.isfinite(counts[-1, 0]) else None
+        earliest = np.searchsorted(self.times_s, self.times_s - self._high_s)
+        latest = np.searchsorted(self.times_s, self.times_s - self._low_s, side="right")
+        fewest = np.full(len(self.times_s), np.inf)  # with a train at each time, and none after it
+        most = np.full(len(self.times_s), -np.inf)
+        fewest[0] = most[0] = 0
+        for n in range(1, len(self.times_s)):
+            train_before = slice(earliest[n], latest[n])
+            fewest[n] = fewest[train_before].min(initial=np.inf) + 1
+            most[n] = most[train_before].max(initial=-np.inf) + 1
+        return (int(fewest[-1]), int(most[-1])) if np.isfinite(fewest[-1]) else None

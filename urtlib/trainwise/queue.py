@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,14 @@ from urtlib.core.timeofday import in_force, per_train
 from urtlib.trainwise.demand import Curve
 
 
+class Trace(NamedTuple):
+    """How many have reached the platform by each of some times, and how many have been carried away."""
+
+    times_s: np.ndarray
+    arrived: np.ndarray
+    carried: np.ndarray
+
+
 class Queue:
     """The platform under one timetable, on every day of a curve. Without dwells, each is the longest allowed.
 
@@ -19,21 +28,28 @@ class Queue:
     """
 
     def __init__(self, curve: Curve, service: Service, departures_s: np.ndarray, dwells_s: np.ndarray | None = None):
-        self.curve, self.service, self.departures_s = curve, service, departures_s
         if dwells_s is None:
             dwells_s = in_force(service, lambda now: now.dwell_range_s[1], departures_s)
-        self.dwells_s, self.places = dwells_s, per_train(service, places, departures_s, dwells_s)
+        self.curve, self.service = curve, service
+        self.departures_s, self.dwells_s = departures_s, dwells_s
+        self.places = per_train(service, places, departures_s, dwells_s)
         self.times_s = np.append(departures_s, curve.window.end_s)
         self.arrived = curve.at(self.times_s)
-        # carried_j = min(arrived_j, carried_(j-1) + places_j), unrolled
+
+        # carried_j = min(arrived_j, carried_(j-1) + places_j). A loop over trains would be slow, but the same number is
+        # all the places offered so far, less those that left empty: the most by which places have ever led arrivals.
         offered = np.cumsum(np.append(self.places, 0))
-        self.carried = offered + np.minimum(np.minimum.accumulate(self.arrived - offered, axis=1), 0)
-        self.before = _shifted(self.carried, 1)
+        left_empty = np.maximum(np.maximum.accumulate(offered - self.arrived, axis=1), 0)
+        self.carried = offered - left_empty
+
+        self.before = _shifted(self.carried, 1)  # carried by the earlier trains
         self.waiting = self.arrived - self.before
         self.left = np.where(self.arrived - self.carried > NOBODY, self.arrived - self.carried, 0)
-        last = departures_s[-1] if len(departures_s) else curve.window.start_s
-        limits = np.append(departures_s, last if last == curve.window.end_s else curve.window.end_s - 1)
-        self.platform = in_force(service, lambda now: now.platform_capacity, limits)
+
+        # If no train leaves at the window's end, the last crowd stands under the limit of the moment before.
+        end_s = curve.window.end_s
+        limit_times_s = np.append(departures_s, end_s if end_s in departures_s else end_s - 1)
+        self.platform = in_force(service, lambda now: now.platform_capacity, limit_times_s)
 
     @property
     def boarded(self) -> np.ndarray:
@@ -43,7 +59,9 @@ class Queue:
     @cached_property
     def wait_s(self) -> np.ndarray:
         """All waiting inside the window, in passenger-seconds."""
-        return self.curve.area(self.times_s[-1])[:, 0] - (self.carried[:, :-1] * np.diff(self.times_s)).sum(axis=1)
+        under_arrivals = self.curve.area(self.times_s[-1])[:, 0]
+        under_boardings = (self.carried[:, :-1] * np.diff(self.times_s)).sum(axis=1)
+        return under_arrivals - under_boardings
 
     @property
     def riders_wait_s(self) -> float:
@@ -69,26 +87,34 @@ class Queue:
 
     def missed(self, trains: int) -> np.ndarray:
         """How many see at least this many trains leave without them."""
-        ahead = np.maximum(self.carried, _shifted(self.arrived, trains))
-        people = (_shifted(self.arrived, trains - 1) - ahead)[:, :-1]
+        # Count each person at the train that is their n-th miss: they came n headways ago, and have not been carried.
+        came_in_time = _shifted(self.arrived, trains - 1)
+        gone_or_counted = np.maximum(self.carried, _shifted(self.arrived, trains))
+        people = (came_in_time - gone_or_counted)[:, :-1]
         return np.where(people > NOBODY, people, 0).sum(axis=1)
 
     def wait_percentile_s(self, share: float) -> np.ndarray:
-        """The wait that this share of passengers do not exceed, to 0.05 s. Waits still running end with the window."""
-        gone = np.hstack([self.carried[:, :-1], self.arrived[:, -1:]])
-        low = np.zeros((len(gone), 1))
-        width = 2.0 ** np.ceil(np.log2(self.curve.window.end_s - self.curve.window.start_s + 1))
-        while (width := width / 2) > 0.03:
-            longer = np.maximum(np.minimum(gone, self.curve.at(self.times_s - low - width)) - self.before, 0)
-            low += width * (longer.sum(axis=1, keepdims=True) > (1 - share) * gone[:, -1:] + NOBODY)
-        return low[:, 0]
+        """The wait that this share of passengers do not exceed, to 0.05 s. Waits still running end with the window.
 
-    def trace(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For drawing the first day: times, with each departure twice, and how many have arrived and left by then."""
-        knots = np.clip(self.curve.times_s[0], *self.curve.window)
-        times = np.sort(np.concatenate([knots, self.departures_s - 1e-3, self.departures_s]))
-        carried = np.append(0, self.carried[0])[np.searchsorted(self.departures_s, times, side="right")]
-        return times, self.curve.at(times)[0], carried
+        Passengers are a flow here, not a list that could be sorted. So each day's answer is found by halving.
+        """
+        gone = np.hstack([self.carried[:, :-1], self.arrived[:, -1:]])
+        allowed = (1 - share) * gone[:, -1:] + NOBODY
+        wait_s = np.zeros((len(gone), 1))
+        step_s = 2.0 ** np.ceil(np.log2(self.curve.window.end_s - self.curve.window.start_s + 1)) / 2
+        while step_s > 0.03:
+            came_earlier = self.curve.at(self.times_s - wait_s - step_s)
+            waited_longer = np.maximum(np.minimum(gone, came_earlier) - self.before, 0).sum(axis=1, keepdims=True)
+            wait_s += np.where(waited_longer > allowed, step_s, 0)
+            step_s /= 2
+        return wait_s[:, 0]
+
+    def trace(self) -> Trace:
+        """The first day, for drawing. Each departure is there twice: just before it, and just after."""
+        knots_s = np.clip(self.curve.times_s[0], *self.curve.window)
+        times_s = np.sort(np.concatenate([knots_s, self.departures_s - 1e-3, self.departures_s]))
+        trains_gone = np.searchsorted(self.departures_s, times_s, side="right")
+        return Trace(times_s, self.curve.at(times_s)[0], np.append(0, self.carried[0])[trains_gone])
 
     def fitted_dwells(self) -> np.ndarray:
         """For each train, the shortest dwell that boards its passengers on every day."""
@@ -96,6 +122,7 @@ class Queue:
 
 
 def _shifted(values: np.ndarray, columns: int) -> np.ndarray:
+    """Each row moved to the right, with zeros coming in: the values of so many trains earlier."""
     return np.pad(values, ((0, 0), (columns, 0)))[:, : values.shape[1]]
 
 
@@ -123,17 +150,38 @@ class Timetable:
     riders_wait_h: float | None
     trains: pd.DataFrame
 
+    def indicators(self) -> dict[str, object]:
+        """The figures by which timetables are compared."""
+        return {
+            "trains": len(self.departures_s),
+            "mean_wait_s": self.mean_wait_s,
+            "p95_wait_s": self.p95_wait_s,
+            "missed_a_train": self.missed_a_train,
+            "missed_two": self.missed_two,
+            "left_behind": self.left_behind,
+            "peak_platform": self.peak_platform,
+            "minutes_over": self.minutes_over,
+            "space_m2": self.space_m2,
+            "riders_wait_h": self.riders_wait_h,
+        }
+
 
 def replay(curve: Curve, service: Service, departures_s: np.ndarray, dwells_s: np.ndarray | None = None) -> Timetable:
     """Run a timetable on a one-day curve. Without dwells, each is the shortest that boards the train's passengers."""
     if dwells_s is None:
         dwells_s = Queue(curve, service, departures_s).fitted_dwells()
     queue = Queue(curve, service, departures_s, dwells_s)
-    gaps, waiting = np.diff(queue.times_s, prepend=curve.window.start_s), queue.waiting[0]
-    full_from = np.interp(queue.before[0] + queue.platform + NOBODY, curve.totals[0], curve.times_s[0])
-    over_s = np.clip(queue.times_s - full_from, 0, gaps)[waiting > queue.platform + NOBODY].sum()
-    space = in_force(service, lambda now: now.platform_area_m2 or np.nan, queue.times_s) / np.maximum(waiting, 1)
-    trains = pd.DataFrame({"departure_s": departures_s, "headway_s": gaps[:-1], "dwell_s": dwells_s}).assign(
+    gaps_s = np.diff(queue.times_s, prepend=curve.window.start_s)
+    waiting = queue.waiting[0]
+
+    # Read the curve backwards for when the platform filled. It then stays too full until the next train.
+    full_from_s = np.interp(queue.before[0] + queue.platform + NOBODY, curve.totals[0], curve.times_s[0])
+    overflowed = waiting > queue.platform + NOBODY
+    over_s = np.clip(queue.times_s - full_from_s, 0, gaps_s)[overflowed].sum()
+
+    area_m2 = in_force(service, lambda now: now.platform_area_m2 or np.nan, queue.times_s)
+    space = area_m2 / np.maximum(waiting, 1)
+    trains = pd.DataFrame({"departure_s": departures_s, "headway_s": gaps_s[:-1], "dwell_s": dwells_s}).assign(
         waiting=waiting[:-1],
         boarded=queue.boarded[0],
         left_behind=queue.left[0, :-1],

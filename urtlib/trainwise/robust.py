@@ -28,27 +28,38 @@ class Schedule(NamedTuple):
 def with_margins(hub: Hub, planned: ServiceTimetables, seed: int) -> dict[str, Schedule]:
     """`even`, `best` and `robust`, each with dwells long enough for the busiest of the days used for choosing."""
     if is_certain(hub):
-        even, best = (Schedule(each.departures_s, each.dwells_s) for each in (planned.even, planned.best))
-        return {"even": even, "best": best, "robust": best}
-    service, grid = planned.service, planned.search.grid
+        best = Schedule(planned.best.departures_s, planned.best.dwells_s)
+        return {"even": Schedule(planned.even.departures_s, planned.even.dwells_s), "best": best, "robust": best}
+    service, trains = planned.service, len(planned.best.departures_s)
     days = next(sampled_days(hub, service, planned.window, BATCH, seed, CHOOSING))
-    times = [planned.even.departures_s, planned.best.departures_s]
-    times += [Search(Grid(days, service, grid.step_s, margin)).solve(len(times[0]), prove=False) for margin in _MARGINS]
-    queues = [Queue(days, service, each) for each in times]
-    costs = [queue.wait_s + queue.riders_wait_s for queue in queues]
+    even = Queue(days, service, planned.even.departures_s)
+    fitted = Queue(days, service, planned.best.departures_s)
+    candidates = []
+    for margin in _MARGINS:
+        search = Search(Grid(days, service, planned.search.grid.step_s, margin))
+        candidates.append(Queue(days, service, search.solve(trains, prove=False)))
+    queues = {"even": even, "best": fitted, "robust": _choose(even, fitted, candidates)}
+    return {name: _with_margin(queue, planned) for name, queue in queues.items()}
 
-    # Leave the even headway only for a clear gain; among clear gains, prefer the platform that overflows least often.
-    def beats(n: int, rivals: tuple[int, ...]) -> bool:
-        return all(estimate(costs[n] - costs[rival]).high < 0 for rival in rivals)
 
-    winners = [n for n in range(2, len(times)) if beats(n, (0, 1))]
+def _choose(even: Queue, fitted: Queue, candidates: list[Queue]) -> Queue:
+    """Leave the even headway only for a clear gain. Among clear gains, prefer the platform that overflows least."""
+    winners = [queue for queue in candidates if _clearly_beats(queue, even) and _clearly_beats(queue, fitted)]
     if winners:
-        chosen = min(winners, key=lambda n: (round(queues[n].overflows.mean(), 1), costs[n].mean()))
-    else:
-        chosen = min([n for n in range(1, len(times)) if beats(n, (0,))] or [0], key=lambda n: costs[n].mean())
+        return min(winners, key=lambda queue: (round(queue.overflows.mean(), 1), _cost(queue).mean()))
+    better_than_even = [queue for queue in (fitted, *candidates) if _clearly_beats(queue, even)]
+    return min(better_than_even, key=lambda queue: _cost(queue).mean(), default=even)
 
-    def schedule(n: int) -> Schedule:
-        on_time = Queue(planned.curve, service, times[n]).fitted_dwells()
-        return Schedule(times[n], np.maximum(queues[n].fitted_dwells(), on_time).astype(int))
 
-    return {"even": schedule(0), "best": schedule(1), "robust": schedule(chosen)}
+def _cost(queue: Queue) -> np.ndarray:
+    return queue.wait_s + queue.riders_wait_s
+
+
+def _clearly_beats(queue: Queue, rival: Queue) -> bool:
+    return estimate(_cost(queue) - _cost(rival)).high < 0
+
+
+def _with_margin(sampled: Queue, planned: ServiceTimetables) -> Schedule:
+    on_time = Queue(planned.curve, planned.service, sampled.departures_s)
+    dwells_s = np.maximum(sampled.fitted_dwells(), on_time.fitted_dwells())
+    return Schedule(sampled.departures_s, dwells_s.astype(int))

@@ -24,22 +24,31 @@ def is_certain(hub: Hub) -> bool:
     return not ((late and hub.per_train) or options.load_cv or options.transfer_share_cv)
 
 
-def draw(hub: Hub, seed: int, stream: int, batch: int) -> tuple[np.ndarray, np.ndarray]:
-    """Delays (s) and factors on transfers, with a row for each day of a batch and a column a mainline train.
+class Draws(NamedTuple):
+    """Delays, and factors on transfers, with a row a day and a column a mainline train."""
+
+    delays_s: np.ndarray
+    scale: np.ndarray
+
+
+def draw(hub: Hub, seed: int, stream: int, batch: int) -> Draws:
+    """The chance events of one batch of days.
 
     Delays are exponential, or resampled from those observed; a train's load is gamma with a mean of its schedule;
     the day's transfer share is normal, cut off at 0 and 1. All are independent. Counts by period are not delayed.
     """
     options, shape = hub.scenario.arrivals, (BATCH, len(hub.arrivals))
     late, loads, shares = np.random.default_rng([seed, stream, batch]).spawn(3)
-    delays = (
-        late.exponential(size=shape) * options.mean_delay_s
-        if hub.delays_s is None
-        else late.choice(hub.delays_s, shape)
-    )
-    scale = loads.gamma(options.load_cv**-2, options.load_cv**2, shape) if options.load_cv else np.ones(shape)
-    most = 1 / (options.transfer_share or 1)
-    return delays * hub.per_train, scale * np.clip(shares.normal(1, options.transfer_share_cv, (BATCH, 1)), 0, most)
+    if not hub.per_train:
+        delays_s = np.zeros(shape)
+    elif hub.delays_s is None:
+        delays_s = late.exponential(size=shape) * options.mean_delay_s
+    else:
+        delays_s = late.choice(hub.delays_s, shape)
+    on_load = loads.gamma(options.load_cv**-2, options.load_cv**2, shape) if options.load_cv else np.ones(shape)
+    everyone_transfers = 1 / (options.transfer_share or 1)
+    on_share = np.clip(shares.normal(1, options.transfer_share_cv, (BATCH, 1)), 0, everyone_transfers)
+    return Draws(delays_s, on_load * on_share)
 
 
 def sampled_days(hub: Hub, service: Service, window: Window, days: int, seed: int, stream: int) -> Iterator[Curve]:
@@ -47,6 +56,25 @@ def sampled_days(hub: Hub, service: Service, window: Window, days: int, seed: in
     for batch, first in enumerate(range(0, days, BATCH)):
         delays, scale = draw(hub, seed, stream, batch)
         yield arrival_curve(hub, service, window, delays[: days - first], scale[: days - first])
+
+
+def uncertainty(hub: Hub) -> str:
+    """A sentence on how the days vary, and which of that is assumed."""
+    options = hub.scenario.arrivals
+    assumed = {value.key for value in hub.assumed}
+
+    def mark(key: str) -> str:
+        return " (assumed)" if key in assumed else ""
+
+    if not hub.per_train:
+        late = "nothing is late, as the counts are by period"
+    elif hub.delays_s is None:
+        late = f"trains are {options.mean_delay_s:g} s late on average{mark('mean_delay_s')}"
+    else:
+        late = f"delays are drawn from {len(hub.delays_s):,} observed ones, with a mean of {hub.delays_s.mean():.0f} s"
+    loads = f"loads vary by {options.load_cv:.0%}{mark('load_cv')}"
+    share = f"the transfer share by {options.transfer_share_cv:.0%}{mark('transfer_share_cv')}"
+    return f"On sampled days {late}, {loads} and {share}."
 
 
 class Estimate(NamedTuple):
@@ -70,9 +98,12 @@ def estimate(values: np.ndarray) -> Estimate:
 
 def _student(freedom: int) -> float:
     """The 97.5th percentile of Student's t, from Fisher's series, which is within 1% from 3 degrees of freedom."""
+    tabled = {1: 12.706, 2: 4.303}
+    if freedom in tabled:
+        return tabled[freedom]
     terms = (
         (_Z**3 + _Z) / 4,
         (5 * _Z**5 + 16 * _Z**3 + 3 * _Z) / 96,
         (3 * _Z**7 + 19 * _Z**5 + 17 * _Z**3 - 15 * _Z) / 384,
     )
-    return {1: 12.706, 2: 4.303}.get(freedom, _Z + sum(term / freedom**n for n, term in enumerate(terms, 1)))
+    return _Z + sum(term / freedom**power for power, term in enumerate(terms, 1))

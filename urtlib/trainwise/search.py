@@ -36,122 +36,168 @@ class _Labels(NamedTuple):
         return _Labels(*(field[which] for field in self))
 
 
+class _Outlook(NamedTuple):
+    """For a label at each time, with some number of trains to go."""
+
+    need: np.ndarray  # the least that it must have carried (rule 1)
+    bound: np.ndarray  # the least that the rest can cost (rule 2)
+
+
+class _Route(NamedTuple):
+    times: list[int]  # on the grid; empty if there is no route
+    cost: float
+
+
 class Search:
-    """Solves a grid for any number of trains. Its tables count trains from the end, so all numbers share them."""
+    """Solves a grid for any number of trains. Its outlooks count trains from the end, so all numbers share them."""
 
     def __init__(self, grid: Grid):
         self.grid = grid
-        gaps = grid.gaps_s
-        waiting = grid.ahead(grid.area, 0) - grid.area - grid.arrived * gaps + grid.ahead(grid.riders, 0) * gaps**2 / 2
-        self._cost = np.where(grid.allowed, waiting, np.inf)  # of each move, from an empty platform
-        self._next_gap_s = np.append(np.full(len(grid.times_s) - 1, grid.shortest_s), 0)  # at least
-        self._tables: dict[tuple[float, bool], tuple[list[np.ndarray], list[np.ndarray]]] = {}
+        self._outlooks: dict[tuple[float, bool], list[_Outlook]] = {}
 
-        longest = grid.allowed & ~np.pad(grid.allowed[1:, :-1], ((0, 1), (1, 0)))
-        same = [values[1:] == values[:-1] for values in (grid.places, grid.platform, grid.riders)]
-        worth = grid.places > grid.riders.max() * (grid.longest_s + grid.step_s)  # what riders lose is outweighed
+        # What each move costs if it starts from an empty platform.
+        waiting = grid.ahead(grid.area, 0) - grid.area - grid.arrived * grid.gaps_s
+        elsewhere = grid.ahead(grid.riders, 0) * grid.gaps_s**2 / 2
+        self._cost = np.where(grid.allowed, waiting + elsewhere, np.inf)
+        # Whoever is left behind waits at least the shortest headway more, except at the window's end.
+        self._next_gap_s = np.append(np.full(len(grid.times_s) - 1, grid.shortest_s), 0)
+
+        # Rule 4 holds where a step earlier changes nothing but the waiting. A move is the longest if the same
+        # arrival could not be reached from a step earlier.
+        allowed_from_earlier = np.pad(grid.allowed[1:, :-1], ((0, 1), (1, 0)))
+        longest = grid.allowed & ~allowed_from_earlier
+        unchanged = np.all([values[1:] == values[:-1] for values in (grid.places, grid.platform, grid.riders)], axis=0)
+        outweighs_riders = grid.places > grid.riders.max() * (grid.longest_s + grid.step_s)
         self._longest = longest.argmax(axis=0)
-        self._movable = np.append(False, np.all(same, axis=0)) & worth & (longest.sum(axis=0) <= 1)
+        self._movable = np.append(False, unchanged) & outweighs_riders & (longest.sum(axis=0) <= 1)
 
     def solve(self, trains: int, prove: bool = True) -> np.ndarray:
         """Departure times (s). Without `prove`, stop after the first pass."""
         grid = self.grid
         grid.check_size(trains)
-        if trains not in grid.fitting(max(trains, 0)):
+        most_carried = grid.fitting(max(trains, 0))
+        if trains not in most_carried:
             raise InputError(impossible(grid, trains))
-        for platform in (True, False):
-            need, bound = self._backward(trains, grid.fitting(trains)[trains], platform)
-            if need[trains][0] <= 0:
+        for platform in (True, False):  # within the platform's capacity if that can be done
+            outlooks = self._backward(trains, most_carried[trains], platform)
+            if outlooks[trains].need[0] <= 0:
                 break
-        route, cost = self._forward(trains, need, bound, platform, np.inf)
+        route = self._forward(trains, outlooks, platform, np.inf)
         if prove:
-            better, _ = self._forward(trains, need, bound, platform, cost - 1e-10 * abs(cost) - 1e-6)
-            route = better or route
-        return grid.times_s[route]
+            clearly_less = route.cost - 1e-10 * abs(route.cost) - 1e-6
+            better = self._forward(trains, outlooks, platform, clearly_less)
+            if better.times:
+                route = better
+        return grid.times_s[route.times]
 
-    def _backward(self, trains: int, target: float, platform: bool) -> tuple[list[np.ndarray], list[np.ndarray]]:
-        """With 0, 1, 2... trains to go at each time: the least carried that will do, and a bound on the cost to go."""
+    def _backward(self, trains: int, target: float, platform: bool) -> list[_Outlook]:
+        """The outlook with 0, 1, 2... trains to go, if `target` people are to be carried by the end."""
         grid, key = self.grid, (round(target, 6), platform)
-        if key not in self._tables:
-            last = np.append(np.full(len(grid.times_s) - 1, np.inf), 0)
-            self._tables = {old: tables for old, tables in self._tables.items() if old[0] == key[0]}
-            self._tables[key] = [last + target - NOBODY], [last]
-        need, bound = self._tables[key]
-        if len(need) <= trains:
-            newcomers = grid.ahead(grid.arrived, 0) - grid.arrived
-            relaxed = self._cost + np.maximum(newcomers - grid.ahead(grid.places, 0), 0) * grid.ahead(
-                self._next_gap_s, 0
-            )
-            if platform:
-                relaxed[newcomers > grid.ahead(grid.platform, 0) + NOBODY] = np.inf
-            barred = np.where(np.isinf(relaxed), np.inf, 0)
-            crowd = grid.arrived - grid.platform - NOBODY if platform else -np.inf
-        while len(need) <= trains:
-            live = np.flatnonzero(np.isfinite(need[-1]))
-            band = slice(*np.maximum([live[0] - grid.lengths[-1], live[-1]], 0)) if len(live) else slice(0)
-            least, rest = np.full((2, len(grid.times_s)), np.inf)
-            before = np.maximum(need[-1] - grid.places, crowd)
-            least[band] = (grid.ahead(before, np.inf)[:, band] + barred[:, band]).min(axis=0)
-            rest[band] = (grid.ahead(bound[-1], np.inf)[:, band] + relaxed[:, band]).min(axis=0)
-            least[least > grid.arrived] = rest[least > grid.arrived] = np.inf
-            need.append(least)
-            bound.append(rest)
-        return need, bound
+        if key not in self._outlooks:
+            # They are large, so those of any other target go.
+            self._outlooks = {old: kept for old, kept in self._outlooks.items() if old[0] == key[0]}
+            only_at_the_end = np.append(np.full(len(grid.times_s) - 1, np.inf), 0)
+            self._outlooks[key] = [_Outlook(only_at_the_end + target - NOBODY, only_at_the_end)]
+        outlooks = self._outlooks[key]
+        if len(outlooks) > trains:
+            return outlooks
 
-    def _forward(
-        self, trains: int, need: list[np.ndarray], bound: list[np.ndarray], platform: bool, to_beat: float
-    ) -> tuple[list[int], float]:
+        least_cost = self._least_cost(platform)
+        barred = np.where(np.isinf(least_cost), np.inf, 0)
+        to_fit_the_platform = grid.arrived - grid.platform - NOBODY if platform else -np.inf
+        while len(outlooks) <= trains:
+            later = outlooks[-1]
+            live = np.flatnonzero(np.isfinite(later.need))
+            band = slice(max(live[0] - grid.lengths[-1], 0), live[-1]) if len(live) else slice(0)  # one move before
+            need_before_the_train = np.maximum(later.need - grid.places, to_fit_the_platform)
+            need, bound = np.full((2, len(grid.times_s)), np.inf)
+            need[band] = (grid.ahead(need_before_the_train, np.inf)[:, band] + barred[:, band]).min(axis=0)
+            bound[band] = (grid.ahead(later.bound, np.inf)[:, band] + least_cost[:, band]).min(axis=0)
+            hopeless = need > grid.arrived
+            need[hopeless] = bound[hopeless] = np.inf
+            outlooks.append(_Outlook(need, bound))
+        return outlooks
+
+    def _least_cost(self, platform: bool) -> np.ndarray:
+        """A lower bound on each move's cost: as if the platform were empty at its start."""
+        grid = self.grid
+        newcomers = grid.ahead(grid.arrived, 0) - grid.arrived
+        left_behind = np.maximum(newcomers - grid.ahead(grid.places, 0), 0)
+        cost = self._cost + left_behind * grid.ahead(self._next_gap_s, 0)
+        if platform:
+            cost[newcomers > grid.ahead(grid.platform, 0) + NOBODY] = np.inf
+        return cost
+
+    def _forward(self, trains: int, outlooks: list[_Outlook], platform: bool, to_beat: float) -> _Route:
         """The cheapest route below `to_beat`, or an empty one. With nothing to beat, this is the first pass."""
-        start = np.zeros(1, dtype=np.int32)
-        labels = _Labels(start, np.zeros(1), self.grid.arrived[:1] * self._next_gap_s[0], start, start > 0)
+        labels = _Labels(
+            time=np.zeros(1, dtype=np.int32),
+            carried=np.zeros(1),
+            cost=self.grid.arrived[:1] * self._next_gap_s[0],
+            parent=np.zeros(1, dtype=np.int32),
+            forced=np.zeros(1, dtype=bool),
+        )
         trail, stored = [], 0
-        for to_go in range(trains - 1, -1, -1):
-            moves = np.where(labels.forced, 1, len(self._cost))
-            cuts = np.searchsorted(np.cumsum(moves), np.arange(_BATCH, moves.sum(), _BATCH))
-            batches = [
-                self._undominated(self._extend(labels, some, need[to_go], to_beat, bound[to_go], platform))
-                for some in np.split(np.arange(len(moves), dtype=np.int32), cuts)
-            ]
-            labels = _Labels(*map(np.concatenate, zip(*batches, strict=True)))
-            labels = self._undominated(labels) if len(cuts) else labels
+        for outlook in reversed(outlooks[:trains]):
+            labels = self._add_train(labels, outlook, platform, to_beat)
             if not len(labels.time):
-                return [], np.inf
-            if to_beat == np.inf:
+                return _Route([], np.inf)
+            if to_beat == np.inf:  # rule 4 counts on a twin that the first pass may drop
                 labels = labels._replace(forced=np.zeros_like(labels.forced))
-                labels = labels.take(np.argsort(labels.cost + bound[to_go][labels.time], kind="stable")[:_BEAM])
+                by_promise = np.argsort(labels.cost + outlook.bound[labels.time], kind="stable")
+                labels = labels.take(by_promise[:_BEAM])
             trail.append((labels.time, labels.parent))
-            if (stored := stored + len(labels.time)) > MAX_LABELS:
+            stored += len(labels.time)
+            if stored > MAX_LABELS:
                 raise InputError(
                     f"{self.grid.name}: trains run full for so long that the search passed its limit of "
                     f"{MAX_LABELS:,} partial timetables. Use a longer --step, a shorter window or more trains."
                 )
-        route, label = [], int(np.argmin(labels.cost))
+        backwards = []
+        label = int(np.argmin(labels.cost))
         for time, parent in reversed(trail):
-            route.append(int(time[label]))
+            backwards.append(int(time[label]))
             label = parent[label]
-        return route[::-1], float(labels.cost.min())
+        return _Route(backwards[::-1], float(labels.cost.min()))
 
-    def _extend(
-        self, labels: _Labels, some: np.ndarray, need: np.ndarray, to_beat: float, bound: np.ndarray, platform: bool
-    ) -> _Labels:
+    def _add_train(self, labels: _Labels, outlook: _Outlook, platform: bool, to_beat: float) -> _Labels:
+        """Extend all labels, in batches that bound the memory."""
+        moves = np.where(labels.forced, 1, len(self.grid.lengths))
+        cuts = np.searchsorted(np.cumsum(moves), np.arange(_BATCH, moves.sum(), _BATCH))
+        batches = []
+        for some in np.split(np.arange(len(moves), dtype=np.int32), cuts):
+            batches.append(self._undominated(self._extend(labels, some, outlook, platform, to_beat)))
+        if len(batches) == 1:
+            return batches[0]
+        fields = zip(*batches, strict=True)
+        return self._undominated(_Labels(*map(np.concatenate, fields)))
+
+    def _extend(self, labels: _Labels, some: np.ndarray, outlook: _Outlook, platform: bool, to_beat: float) -> _Labels:
         """Add one train to some labels in every way, and apply rules 1, 2 and 4."""
-        grid, free, forced = self.grid, some[~labels.forced[some]], some[labels.forced[some]]
+        grid = self.grid
+        free, forced = some[~labels.forced[some]], some[labels.forced[some]]
         origin = labels.time[free]
-        hopeful = labels.cost[free] + self._cost[:, origin] + grid.ahead(bound, np.inf)[:, origin] < to_beat
-        move, parent = np.nonzero(hopeful)
-        move, parent = np.append(move, self._longest[labels.time[forced]]), np.append(free[parent], forced)
+        at_best = labels.cost[free] + self._cost[:, origin] + grid.ahead(outlook.bound, np.inf)[:, origin]
+        free_move, free_label = np.nonzero(at_best < to_beat)
+        move = np.append(free_move, self._longest[labels.time[forced]])
+        parent = np.append(free[free_label], forced)
+
         origin, before = labels.time[parent], labels.carried[parent]
         time = np.minimum(origin + grid.lengths[move], len(grid.times_s) - 1).astype(np.int32)
-        full = before + grid.places[time]
-        carried = np.minimum(grid.arrived[time], full)
-        longer_s = grid.times_s[time] - grid.times_s[origin] - self._next_gap_s[origin]
-        cost = labels.cost[parent] + self._cost[move, origin] + (grid.arrived[origin] - before) * longer_s
+        if_full = before + grid.places[time]
+        carried = np.minimum(grid.arrived[time], if_full)
+
+        # Those whom the last train left have been charged the shortest gap already, and now pay the rest of this one.
+        rest_of_gap_s = grid.times_s[time] - grid.times_s[origin] - self._next_gap_s[origin]
+        cost = labels.cost[parent] + self._cost[move, origin] + (grid.arrived[origin] - before) * rest_of_gap_s
         cost += (grid.arrived[time] - carried) * self._next_gap_s[time]
-        keep = (cost + bound[time] < to_beat) & (carried >= need[time] - NOBODY / 100)
+
+        keep = (cost + outlook.bound[time] < to_beat) & (carried >= outlook.need[time] - NOBODY / 100)
         if platform:
             keep &= grid.arrived[time] - before <= grid.platform[time] + NOBODY * 1.01
-        slack = self._movable[time] & (move > 0) & grid.allowed[move - 1, origin] & (grid.arrived[time - 1] >= full)
-        return _Labels(time, carried, cost, parent, slack).take(np.flatnonzero(keep))
+        could_leave_earlier = self._movable[time] & (move > 0) & grid.allowed[move - 1, origin]
+        full_by_then = grid.arrived[time - 1] >= if_full
+        return _Labels(time, carried, cost, parent, could_leave_earlier & full_by_then).take(np.flatnonzero(keep))
 
     def _undominated(self, labels: _Labels) -> _Labels:
         """Rule 3. A label that empties the platform beats every dearer one, which spares most of the sorting."""
@@ -161,18 +207,20 @@ class Search:
         np.minimum.at(cheapest, labels.time[emptied], labels.cost[emptied])
         kept = np.flatnonzero(labels.cost <= cheapest[labels.time])
         kept = kept[np.lexsort((labels.cost[kept], labels.time[kept]))]
-        # One rising number for (time, carried), so that a running maximum compares labels of the same time only.
-        key = (labels.time[kept].astype(np.int64) << 44) + (labels.carried[kept] / (arrived[-1] + 1) * 2**44).astype(
-            int
-        )
-        return labels.take(kept[key > np.maximum.accumulate(np.append(-1, key))[:-1]])
+
+        # In order of time and then cost, a label stays if it has carried more than all before it at its time. With
+        # the time in the high bits of one number and the load in the low, one running maximum does every time at once.
+        load = (labels.carried[kept] / (arrived[-1] + 1) * 2**44).astype(int)
+        key = (labels.time[kept].astype(np.int64) << 44) + load
+        highest_before = np.maximum.accumulate(np.append(-1, key))[:-1]
+        return labels.take(kept[key > highest_before])
 
 
 def impossible(grid: Grid, trains: int) -> str:
     """Why this many trains do not fit, and what would."""
     limits = f"headways of {grid.shortest_s:g} to {grid.longest_s:g} s on a {grid.step_s} s grid"
-    fits = "Between {} and {} trains would".format(*grid.train_range) if grid.train_range else ""
-    return (
-        f"{grid.name}: {count(trains, 'train')} cannot fill {span(*grid.window)} with {limits}. "
-        f"{fits or 'No number would: change the window, --step or headway_range_s'}."
-    )
+    remedy = "No number would: change the window, --step or headway_range_s"
+    if grid.train_range:
+        fewest, most = grid.train_range
+        remedy = f"Between {fewest} and {most} trains would"
+    return f"{grid.name}: {count(trains, 'train')} cannot fill {span(*grid.window)} with {limits}. {remedy}."

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -46,17 +45,19 @@ def swings(hub: Hub, planned: ServiceTimetables, timetable: Timetable, by: float
     """The change in a timetable's mean wait (s) when each `input` is `lower` or `higher` by a share; largest first."""
 
     def wait(world: Hub) -> float:
-        service = world.services[hub.services.index(planned.service)]
+        service = world.service(planned.name)
         days = next(sampled_days(world, service, planned.window, BATCH, seed, JUDGING))
         return float(Queue(days, service, timetable.departures_s, timetable.dwells_s).mean_wait_s.mean())
 
-    base = wait(hub)
-    rows: list[tuple[Any, ...]] = [
-        (key, *(wait(hub.varied(key, partial(_scaled, factor, most))) - base for factor in (1 - by, 1 + by)))
-        for key, most in INPUTS.items()
-    ]
-    rows.sort(key=lambda row: -max(abs(row[1]), abs(row[2])))
-    return pd.DataFrame(rows, columns=["input", "lower", "higher"])
+    as_estimated = wait(hub)
+    rows = []
+    for key, most in INPUTS.items():
+        lower = wait(hub.varied(key, partial(_scaled, 1 - by, most)))
+        higher = wait(hub.varied(key, partial(_scaled, 1 + by, most)))
+        rows.append({"input": key, "lower": lower - as_estimated, "higher": higher - as_estimated})
+    table = pd.DataFrame(rows)
+    largest_change = table[["lower", "higher"]].abs().max(axis=1)
+    return table.iloc[np.argsort(-largest_change, kind="stable")].reset_index(drop=True)
 
 
 def headroom(hub: Hub, planned: ServiceTimetables, departures_s: np.ndarray, dwells_s: np.ndarray | None) -> float:
@@ -65,8 +66,9 @@ def headroom(hub: Hub, planned: ServiceTimetables, departures_s: np.ndarray, dwe
     It is negative if that happens already. Without dwells, each is the longest allowed.
     """
     queue = Queue(planned.curve, planned.service, departures_s, dwells_s)
-    others = arrival_curve(hub, planned.service, planned.window, scale=0.0).at(departures_s)[0]
-    transfers, others = np.diff(queue.arrived[0, :-1] - others, prepend=0), np.diff(others, prepend=0)
+    others_so_far = arrival_curve(hub, planned.service, planned.window, scale=0.0).at(departures_s)[0]
+    transfers = np.diff(queue.arrived[0, :-1] - others_so_far, prepend=0)  # for each train
+    others = np.diff(others_so_far, prepend=0)
     if (others > queue.places + NOBODY).any():
         return -1.0
     busy = transfers > NOBODY

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,10 +15,17 @@ from urtlib.trainwise.demand import Curve
 from urtlib.trainwise.planning import LEFT_OUT, Planning, ServiceTimetables, stacked
 from urtlib.trainwise.queue import Queue, Timetable, replay
 from urtlib.trainwise.robust import Schedule, with_margins
-from urtlib.trainwise.sampling import JUDGING, Estimate, estimate, sampled_days
+from urtlib.trainwise.sampling import JUDGING, Estimate, estimate, sampled_days, uncertainty
 
 MEASURES = ("mean_wait_s", "p95_wait_s", "chance_left_behind", "chance_overflow")
-_PAIRS = (("best", "even"), *(("robust", rival) for rival in ("current", "even", "best", "even_with_margin")))
+_RISKS = ("chance_left_behind", "chance_overflow")
+_PAIRS = (
+    ("best", "even"),
+    ("robust", "current"),
+    ("robust", "even"),
+    ("robust", "best"),
+    ("robust", "even_with_margin"),
+)
 ADVICE = {
     "robust": "run the robust timetable",
     "even_with_margin": "keep an even headway, with a margin in the dwells",
@@ -34,8 +40,13 @@ def simulate(days: Iterable[Curve], service: Service, schedules: Mapping[str, Sc
     for curve in days:
         for name, schedule in schedules.items():
             queue = Queue(curve, service, *schedule)
-            values = queue.mean_wait_s, queue.wait_percentile_s(0.95), queue.leaves_anyone, queue.overflows
-            batches[name].append(pd.DataFrame(dict(zip(MEASURES, values, strict=True))))
+            measures = {
+                "mean_wait_s": queue.mean_wait_s,
+                "p95_wait_s": queue.wait_percentile_s(0.95),
+                "chance_left_behind": queue.leaves_anyone,
+                "chance_overflow": queue.overflows,
+            }
+            batches[name].append(pd.DataFrame(measures))
     return {name: pd.concat(tables, ignore_index=True) for name, tables in batches.items()}
 
 
@@ -64,13 +75,53 @@ class ServiceStress:
     def advised(self) -> str:
         """What to run, which is `robust` if its timing pays, else `even_with_margin`; or `current` if it is as good."""
         new = "robust" if self.timing_pays else "even_with_margin"
-        safer = any(self.difference(new, "current", measure).high < -0.01 for measure in MEASURES[2:])
+        safer = any(self.difference(new, "current", measure).high < -0.01 for measure in _RISKS)
         return new if safer or self._gains(new, "current") else "current"
 
     @property
     def timing_pays(self) -> bool:
         """Whether `robust` clearly gains on an even headway with the same margin in its dwells."""
         return self._gains("robust", "even_with_margin")
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each timetable, with each measure and its interval in `_low` and `_high`."""
+        rows = []
+        for name in self.timetables:
+            estimates = {measure: self.estimate(name, measure) for measure in MEASURES}
+            rows.append({"service": self.name, "timetable": name, **_columns(estimates)})
+        return pd.DataFrame(rows)
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        """Like `table`, for one `timetable` less another (`against`), paired day by day."""
+        rows = []
+        for name, rival in _PAIRS:
+            estimates = {measure: self.difference(name, rival, measure) for measure in MEASURES}
+            rows.append({"service": self.name, "timetable": name, "against": rival, **_columns(estimates)})
+        return pd.DataFrame(rows)
+
+    @property
+    def advice(self) -> str:
+        """What to run, and the mean wait that it gives."""
+        waits = f"mean wait {number(self.estimate(self.advised).mean, 1)} s"
+        if self.advised != "current":
+            waits += f"; today {number(self.estimate('current').mean, 1)} s"
+        return f"on {self.name}, {ADVICE[self.advised]} ({waits})"
+
+    def _content(self) -> dict[str, object]:
+        content: dict[str, object] = {"name": self.name, "advised": self.advised}
+        for name, timetable in self.timetables.items():
+            estimates = {measure: self.estimate(name, measure) for measure in MEASURES}
+            means = {measure: value.mean for measure, value in estimates.items()}
+            intervals = {f"{measure}_interval": (value.low, value.high) for measure, value in estimates.items()}
+            content[name] = {
+                "departures_s": timetable.departures_s,
+                "dwells_s": timetable.dwells_s,
+                **means,
+                **intervals,
+            }
+        return content
 
     def _gains(self, timetable: str, rival: str) -> bool:
         gain = self.difference(rival, timetable)
@@ -91,11 +142,7 @@ class Stress(Result):
     @property
     def table(self) -> pd.DataFrame:
         """A row for each service and timetable, with each measure and its interval in `_low` and `_high`."""
-        return pd.DataFrame(
-            {"service": s.name, "timetable": name} | _spread({m: s.estimate(name, m) for m in MEASURES})
-            for s in self.services
-            for name in s.timetables
-        )
+        return pd.concat([service.table for service in self.services], ignore_index=True)
 
     @property
     def trains(self) -> pd.DataFrame:
@@ -105,43 +152,26 @@ class Stress(Result):
     @property
     def differences(self) -> pd.DataFrame:
         """Like `table`, for one `timetable` less another (`against`), paired day by day."""
-        return pd.DataFrame(
-            {"service": s.name, "timetable": name, "against": rival}
-            | _spread({m: s.difference(name, rival, m) for m in MEASURES})
-            for s in self.services
-            for name, rival in _PAIRS
-        )
+        return pd.concat([service.differences for service in self.services], ignore_index=True)
 
     @property
     def summary(self) -> str:
         """What to run on each service."""
-        parts = []
-        for s in self.services:
-            wait, today = (number(s.estimate(name).mean, 1) for name in (s.advised, "current"))
-            against = f"; today {today} s" * (s.advised != "current")
-            parts.append(f"on {s.name}, {ADVICE[s.advised]} (mean wait {wait} s{against})")
-        return f"Judged on {count(self.days, 'sampled day')}: {'; '.join(parts)}."
+        advice = "; ".join(service.advice for service in self.services)
+        return f"Judged on {count(self.days, 'sampled day')}: {advice}."
 
-    def _content(self) -> dict[str, Any]:
-        def entry(s: ServiceStress, name: str) -> dict[str, Any]:
-            each = s.timetables[name]
-            estimates = {measure: s.estimate(name, measure) for measure in MEASURES}
-            return (
-                {"departures_s": each.departures_s, "dwells_s": each.dwells_s}
-                | {measure: value.mean for measure, value in estimates.items()}
-                | {f"{measure}_interval": value[1:] for measure, value in estimates.items()}
-            )
-
-        services = [
-            {"name": s.name, "advised": s.advised} | {name: entry(s, name) for name in s.timetables}
-            for s in self.services
-        ]
+    def _content(self) -> dict[str, object]:
+        services = [service._content() for service in self.services]
         return {"days": self.days, "seed": self.seed, "services": services, "differences": self.differences}
 
 
-def _spread(estimates: Mapping[str, Estimate]) -> dict[str, float]:
-    ends = ("", "_low", "_high")
-    return {key + end: part for key, value in estimates.items() for end, part in zip(ends, value, strict=True)}
+def _columns(estimates: Mapping[str, Estimate]) -> dict[str, float]:
+    columns = {}
+    for measure, value in estimates.items():
+        columns[measure] = value.mean
+        columns[f"{measure}_low"] = value.low
+        columns[f"{measure}_high"] = value.high
+    return columns
 
 
 def stress(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
@@ -167,27 +197,9 @@ def _remarks(s: ServiceStress) -> list[str]:
 def stress_service(hub: Hub, planned: ServiceTimetables, days: int, seed: int) -> ServiceStress:
     """The same for one service."""
     margins = with_margins(hub, planned, seed)
-    timetables = planned.timetables | {
-        name: replay(planned.curve, planned.service, *margins[source])
-        for name, source in (("robust", "robust"), ("even_with_margin", "even"))
-    }
+    timetables = planned.timetables
+    timetables["robust"] = replay(planned.curve, planned.service, *margins["robust"])
+    timetables["even_with_margin"] = replay(planned.curve, planned.service, *margins["even"])
     schedules = {name: Schedule(each.departures_s, each.dwells_s) for name, each in timetables.items()}
     sample = sampled_days(hub, planned.service, planned.window, days, seed, JUDGING)
     return ServiceStress(planned.name, timetables, simulate(sample, planned.service, schedules), planned)
-
-
-def uncertainty(hub: Hub) -> str:
-    """A sentence on how the days vary, and which of that is assumed."""
-    options, assumed = hub.scenario.arrivals, {key for _, key, _ in hub.assumed}
-
-    def mark(key: str) -> str:
-        return " (assumed)" * (key in assumed)
-
-    late = f"trains are {options.mean_delay_s:g} s late on average{mark('mean_delay_s')}"
-    if hub.delays_s is not None:
-        late = f"delays are drawn from {len(hub.delays_s):,} observed ones, with a mean of {hub.delays_s.mean():.0f} s"
-    return (
-        f"On sampled days {late if hub.per_train else 'nothing is late, as the counts are by period'}, loads vary by "
-        f"{options.load_cv:.0%}{mark('load_cv')} and the transfer share by "
-        f"{options.transfer_share_cv:.0%}{mark('transfer_share_cv')}."
-    )

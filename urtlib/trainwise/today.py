@@ -1,0 +1,45 @@
+"""Today's timetable as departure times, whether the scenario lists them or gives a headway."""
+
+import numpy as np
+
+from urtlib.core.clock import DAY
+from urtlib.core.hub import Hub
+from urtlib.core.scenario import Service
+from urtlib.core.timeofday import pieces
+from urtlib.trainwise.demand import Window, crowds
+
+_QUARTER_HOUR = 900
+
+
+def service_day(hub: Hub, service: Service) -> Window:
+    """From today's first departure to its last or, under a headway, to the train that takes the last transfer."""
+    listed_s = hub.departures.get(service.name)
+    if listed_s is not None and listed_s[-1] > listed_s[0]:
+        return Window(int(listed_s[0]), int(listed_s[-1]))
+    transfers = crowds(hub, service)
+    quarters_before_the_first = int(np.ceil(transfers.first_s.min() / _QUARTER_HOUR)) - 1
+    start_s = max(quarters_before_the_first, 0) * _QUARTER_HOUR
+    last_transfer_s = max(int(np.ceil(transfers.last_s.max())), start_s + 1)
+    trains_s = todays_departures(hub, service, Window(start_s, last_transfer_s + DAY))
+    late_enough_s = trains_s[trains_s >= last_transfer_s]
+    return Window(start_s, int(late_enough_s[0]) if len(late_enough_s) else last_transfer_s)
+
+
+def todays_departures(hub: Hub, service: Service, window: Window) -> np.ndarray:
+    """Today's departures after the window's start, up to its end. A headway is counted from the start."""
+    if service.name in hub.departures:
+        listed_s = hub.departures[service.name]
+        return listed_s[(listed_s > window.start_s) & (listed_s <= window.end_s)]
+    # The headway may change through the day. So count trains as a running fraction; one leaves at each whole step.
+    edges_s, headways_s = pieces(service, lambda now: now.headway_s)
+    running_count = np.append(0, np.cumsum(np.diff(edges_s) / headways_s))
+    at_start, at_end = np.interp(window, edges_s, running_count)
+    trains = np.arange(1, int(at_end - at_start + 1e-9) + 1)
+    return np.round(np.interp(at_start + trains, running_count, edges_s)).astype(int)
+
+
+def all_departures(hub: Hub, service: Service) -> np.ndarray:
+    """Today's departures through the whole service day."""
+    if service.name in hub.departures:
+        return hub.departures[service.name]
+    return todays_departures(hub, service, service_day(hub, service))
