@@ -68,7 +68,7 @@ page.table(table, "The fitness of Table 10's plans under each scenario.")
 literal = readings.score(readings.Reading())
 page.table(literal.reset_index(), "The literal reading. Arriving and places are per train.")
 say(
-    f"""Read that way, {number(literal.arriving.iloc[0])} people wait for {number(literal.places.iloc[0])} places under
+    f"""Read that way, everyone fits under
     today's plan. Nobody is stranded, where the paper reports {number(published.table(11).stranded[0])}, and the mean wait
     is {literal.mean_wait_s.iloc[0]:.1f} s. This cannot be what the authors computed."""
 )

@@ -36,11 +36,15 @@ def claims() -> Iterator[Claim]:
     yield from _hours(period)
     yield from _search(period)
     yield from _results(period)
+    yield from _arithmetic(period)
 
 
 def _said(key: str, computed: float | str | None, why: str = "", rounded_to: float | None = None) -> Claim:
+    """A claim made in the paper's running text."""
     row = published.text().loc[key]
-    what = row.meaning + f" ({row.unit})" * (row.unit in ("%", "s", "min", "passengers/s"))
+    what = row.meaning
+    if row.unit in ("%", "s", "min", "passengers/s"):  # the others go without saying
+        what += f" ({row.unit})"
     return Claim(f"text.{key}", row.location, what, row.value, computed, why, rounded_to)
 
 
@@ -110,19 +114,20 @@ def _search(period: Period) -> Iterator[Claim]:
         )
         yield Claim(f"table10.code.{name}", "Table 10", f"Chromosome of {name}", row.chromosome, code)
         yield Claim(f"table10.fitness.{name}", "Table 10", f"Fitness of {name}", row.fitness, plan.fitness, why)
-    best, last = exact.search(period)[0].services[0], rows.iloc[-1]
+    best, last = exact.search(period).plan.services[0], rows.iloc[-1]
     why = "Scoring every plan finds many with a lower fitness."
     yield Claim("table10.best.headway", "Table 10", "Optimal headway (s)", last.headway_s, best.headway_s, why)
     yield Claim("table10.best.dwell", "Table 10", "Optimal dwell (s)", last.dwell_s, best.dwell_s, why)
 
 
 def _results(period: Period) -> Iterator[Claim]:
-    plans, rows = published.plans(period), published.table(11, as_text=True)
+    plans = published.plans(period)
     queue = "No reading of Eq. 11 to 16 that we tried gives this; read to the letter, they strand nobody."
-    for row in rows.itertuples():
-        plan, first = plans[row.scheme], row.scheme == "initial"
-        degree = "It is Table 7's value, to which flow control is set."
-        if not first:
+    for row in published.table(11, as_text=True).itertuples():
+        is_initial = row.scheme == "initial"
+        if is_initial:
+            degree = "It is Table 7's value, to which flow control is set."
+        else:
             degree = "No one flow control gives both of Table 11's matching degrees under Eq. 7."
         for key, what, why in (
             ("matching_degree", "Matching degree", degree),
@@ -130,9 +135,19 @@ def _results(period: Period) -> Iterator[Claim]:
             ("stranded", "Stranded", queue),
             ("trains", "Trains", ""),
         ):
-            names = f"table11.{key}.{row.scheme}", "Table 11", f"{what}, {row.scheme} plan"
-            yield Claim(*names, getattr(row, key), getattr(plan, key), why, calibrated=first and why == degree)
-    # The rest is the paper's own arithmetic, so it starts from the paper's own entries.
+            yield Claim(
+                id=f"table11.{key}.{row.scheme}",
+                location="Table 11",
+                what=f"{what}, {row.scheme} plan",
+                printed=getattr(row, key),
+                computed=getattr(plans[row.scheme], key),
+                why=why,
+                calibrated=is_initial and key == "matching_degree",
+            )
+
+
+def _arithmetic(period: Period) -> Iterator[Claim]:
+    """The paper's sums on its own results, which therefore start from its own entries."""
     before, after = published.table(11).itertuples()
     weights, dwells = period.objective, published.table(10).dwell_s
     gap = after.matching_degree - weights.target
@@ -140,7 +155,7 @@ def _results(period: Period) -> Iterator[Claim]:
         "table11.equation24",
         "Table 11",
         "Optimal fitness from its own row",
-        rows.fitness.iloc[-1],
+        published.table(11, as_text=True).fitness.iloc[-1],
         weights.matching_weight * gap + weights.waiting_weight * after.mean_wait_s,
         "The row's own matching degree and wait do not add up to its fitness under Eq. 24.",
     )

@@ -3,7 +3,6 @@
 import json
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
@@ -47,11 +46,12 @@ class Ledger(Result):
     @property
     def summary(self) -> str:
         """The score, and whether anything moved."""
-        score = ", ".join(f"{number} {verdict}" for verdict, number in self.score.items()).replace("differs", "differ")
+        score = ", ".join(f"{number} {verdict}" for verdict, number in self.score.items())
+        score = score.replace("differs", "differ")
         moved = f"{count(len(self.moved), 'claim')} moved ({some(self.moved)})" if self.moved else "none has moved"
         return f"Of the paper's {len(self.claims)} numbers: {score}; {moved} from the ledger."
 
-    def _content(self) -> dict[str, Any]:
+    def _content(self) -> dict[str, object]:
         return {"claims": self.claims, "moved": self.moved}
 
     def record(self) -> str:
@@ -62,40 +62,59 @@ class Ledger(Result):
 
 def verify() -> Ledger:
     """Recompute every claim."""
-    rows = [_judge(claim) for claim in claims()]
+    every_claim = list(claims())
+    rows = [_judge(claim) for claim in every_claim]
     recorded = {row["id"]: row for row in json.loads(RECORD.read_text("utf-8"))}
-    moved = [row["id"] for row in rows if not _same(row, recorded.pop(row["id"], None))]
-    return Ledger(pd.DataFrame(rows, dtype=object), (*moved, *recorded))
+    ids = [claim.id for claim in every_claim]
+    moved = [key for key, row in zip(ids, rows, strict=True) if key not in recorded or not _same(row, recorded[key])]
+    gone = [key for key in recorded if key not in ids]
+    return Ledger(pd.DataFrame(rows, dtype=object), (*moved, *gone))
 
 
-def _judge(claim: Claim) -> dict[str, Any]:
+def _judge(claim: Claim) -> dict[str, object]:
     printed: float | str = claim.printed
     computed, tolerance = claim.computed, None
-    if not isinstance(computed, str) and " " not in claim.printed:
+    is_one_number = not isinstance(computed, str) and " " not in claim.printed  # not a chromosome, or "3 to 5"
+    if is_one_number:
         printed = float(claim.printed)
         tolerance = claim.rounded_to / 2 if claim.rounded_to else published.tolerance(claim.printed)
-    if computed is None:
-        verdict = "not checkable"
+    if tolerance and computed is not None:
+        computed = round(float(computed), 9)
+        agrees = abs(computed - float(printed)) <= tolerance
     else:
         agrees = computed == printed
-        if tolerance:
-            computed = round(float(computed), 9)
-            agrees = abs(computed - float(printed)) <= tolerance
-        verdict = "differs" if not agrees else "calibrated" if claim.calibrated else "reproduced"
-    values = {"published": printed, "computed": computed, "tolerance": tolerance, "verdict": verdict}
-    reason = "" if verdict == "reproduced" else claim.why
-    return {"id": claim.id, "location": claim.location, "claim": claim.what, **values, "reason": reason}
+
+    if computed is None:
+        verdict = "not checkable"
+    elif not agrees:
+        verdict = "differs"
+    else:
+        verdict = "calibrated" if claim.calibrated else "reproduced"
+    return {
+        "id": claim.id,
+        "location": claim.location,
+        "claim": claim.what,
+        "published": printed,
+        "computed": computed,
+        "tolerance": tolerance,
+        "verdict": verdict,
+        "reason": "" if verdict == "reproduced" else claim.why,
+    }
 
 
-def _same(row: dict[str, Any], recorded: dict[str, Any] | None) -> bool:
-    pairs = [(row[key], recorded[key]) for key in _RECORDED] if recorded else [(0, 1)]
-    return all(
-        math.isclose(new, old, abs_tol=1e-8) if isinstance(new, float) and isinstance(old, float) else new == old
-        for new, old in pairs
-    )
+def _same(row: dict[str, object], recorded: dict[str, object]) -> bool:
+    for key in _RECORDED:
+        new, old = row[key], recorded[key]
+        is_close = isinstance(new, float) and isinstance(old, float) and math.isclose(new, old, abs_tol=1e-8)
+        if not is_close and new != old:
+            return False
+    return True
 
 
 def _written(value: float | str | None) -> str:
-    if value is None or isinstance(value, str):
-        return value or "–"
-    return "–" if math.isnan(value) else f"{value:,.{4 if value < 10 else 2}f}".rstrip("0").rstrip(".")
+    if isinstance(value, str):
+        return value
+    if value is None or math.isnan(value):
+        return "–"
+    decimals = 4 if value < 10 else 2
+    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".")

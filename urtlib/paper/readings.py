@@ -1,21 +1,24 @@
 """Other ways to read the paper's equations, to see whether any of them yields its results."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from itertools import product
-from typing import Any
+from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from urtlib.core.capacity import Numbers
 from urtlib.core.clock import HOUR
 from urtlib.paper import published
 
 
 def calibrated_flow_control() -> float:
     """The flow control under which Eq. 7 yields Table 7's capacity for the peak hour."""
-    given, hours = published.inputs().to_dict(), published.table(7)
-    uncontrolled = _places(given, given["dwell_s"], given["alighting_per_train"]) * HOUR / given["headway_s"]
-    return float(1 - hours.capacity[hours.matching_degree.idxmax()] / uncontrolled)
+    given, hours = SimpleNamespace(**published.inputs()), published.table(7)
+    uncontrolled = _places(given, given.dwell_s, given.alighting_per_train) * HOUR / given.headway_s
+    printed = hours.capacity[hours.matching_degree.idxmax()]
+    return float(1 - printed / uncontrolled)
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Reading:
     penalty: str = "mean"
 
 
-CHOICES: dict[str, tuple[Any, ...]] = {
+CHOICES: dict[str, tuple] = {
     "flow_control": ("printed", "calibrated"),
     "degree_counts": ("all lines", "this line"),
     "platform_gets": ("this line", "all lines"),
@@ -48,68 +51,104 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "wait_divided_by": ("all transfers", "platform arrivals"),
     "penalty": ("mean", "last train"),
 }
-_COUNT: dict[str, Any] = {"fraction": lambda trains: trains, "floor": np.floor, "ceiling": np.ceil}
+_INDICATORS = ("matching_degree", "mean_wait_s", "stranded")  # Table 11's
 
 
-def _given() -> dict[str, float]:
+class _Scores(NamedTuple):
+    fitness: np.ndarray
+    matching_degree: np.ndarray
+    mean_wait_s: np.ndarray
+    stranded: np.ndarray
+
+
+def _given() -> SimpleNamespace:
+    """Tables 8 and 9 under their scenario keys, with the target and the calibrated flow control."""
     target = published.peak_hour().objective.target
-    return published.inputs().to_dict() | {"calibrated": calibrated_flow_control(), "target": target}
+    return SimpleNamespace(**published.inputs(), target=target, calibrated=calibrated_flow_control())
 
 
-def _places(given: dict[str, float], dwell: Any, alighting: Any) -> Any:
-    room = given["train_capacity"] * (given["max_load_factor"] - given["load_on_arrival"]) + alighting
-    return np.minimum(room, given["doors"] * given["boarding_per_door_per_s"] * (dwell - given["door_time_s"]))
+def _places(given: SimpleNamespace, dwell_s: Numbers, alighting: Numbers) -> np.ndarray:
+    room = given.train_capacity * (given.max_load_factor - given.load_on_arrival) + alighting
+    through_doors = given.doors * given.boarding_per_door_per_s * (dwell_s - given.door_time_s)
+    return np.minimum(room, through_doors)
 
 
-def _score(reading: Reading, given: dict[str, float], headway: Any, dwell: Any) -> dict[str, Any]:
-    passing = 1 - given["flow_control" if reading.flow_control == "printed" else "calibrated"]
-    transfers = given["passengers"] * given["transfer_share"]
-    share = {"all lines": 1, "this line": given["share"]}
-    trains = _COUNT[reading.trains_in_queue](HOUR / headway)
-    places = _places(given, dwell, given["alighting_per_train"] / (trains if reading.alighting == "per hour" else 1))
-    capacity = places * (passing * _COUNT[reading.trains_in_capacity](HOUR / headway))
+def _trains(headway_s: np.ndarray, rounding: str) -> np.ndarray:
+    exact = HOUR / headway_s
+    if rounding == "fraction":
+        return exact
+    return np.floor(exact) if rounding == "floor" else np.ceil(exact)
+
+
+def _score(reading: Reading, given: SimpleNamespace, headway_s: np.ndarray, dwell_s: np.ndarray) -> _Scores:
+    passing = 1 - (given.flow_control if reading.flow_control == "printed" else given.calibrated)
+    transfers = given.passengers * given.transfer_share
+    share = {"all lines": 1, "this line": given.share}
+    trains = _trains(headway_s, reading.trains_in_queue)
+    alighting = given.alighting_per_train
+    if reading.alighting == "per hour":
+        alighting = alighting / trains
+    places = _places(given, dwell_s, alighting)
+    capacity = places * (passing * _trains(headway_s, reading.trains_in_capacity))
     degree = transfers * share[reading.degree_counts] / capacity
-    rate = transfers * share[reading.platform_gets] / HOUR + given["other_passengers_per_s"]
-    arriving = rate * headway * (passing if reading.control_thins_arrivals else 1)
-    places = places * (passing if reading.control_shrinks_trains else 1)
+
+    rate = transfers * share[reading.platform_gets] / HOUR + given.other_passengers_per_s
+    arriving = rate * headway_s
+    if reading.control_thins_arrivals:
+        arriving = arriving * passing
+    if reading.control_shrinks_trains:
+        places = places * passing
     growth = np.maximum(arriving - places, 0)  # the platform starts empty (Table 9), so R_j = j * growth
-    mean_stranded = growth * ((trains + 1) / 2)
-    own_wait = arriving * (headway / 2 if reading.wait_integral == "passenger-seconds" else 1)
+    stranded = growth * trains
+    mean_left = growth * ((trains + 1) / 2)
+
+    newcomers_wait = arriving * (headway_s / 2) if reading.wait_integral == "passenger-seconds" else arriving
     people = transfers if reading.wait_divided_by == "all transfers" else arriving * trains
-    wait, stranded = (own_wait + mean_stranded * headway) * (trains / people), growth * trains
-    fitness = given["matching_weight"] * np.abs(degree - given["target"]) + given["waiting_weight"] * wait
-    fitness += given["stranding_weight"] * (mean_stranded if reading.penalty == "mean" else stranded)
-    queue = {"mean_wait_s": wait, "stranded": stranded, "arriving": arriving, "places": places}
-    return {"fitness": fitness, "matching_degree": degree, **queue}
+    wait_s = (newcomers_wait + mean_left * headway_s) * (trains / people)
+    penalty = mean_left if reading.penalty == "mean" else stranded
+    fitness = given.matching_weight * np.abs(degree - given.target) + given.waiting_weight * wait_s
+    fitness += given.stranding_weight * penalty
+    return _Scores(fitness, degree, wait_s, stranded)
 
 
 def score(reading: Reading) -> pd.DataFrame:
-    """Table 10's plans under one reading; `arriving` and `places` are per train."""
+    """Table 10's plans under one reading."""
     plans = published.table(10).set_index("scheme")[["headway_s", "dwell_s"]]
-    return plans.assign(**_score(reading, _given(), plans.headway_s.to_numpy(), plans.dwell_s.to_numpy()))
+    scores = _score(reading, _given(), plans.headway_s.to_numpy(), plans.dwell_s.to_numpy())
+    return plans.assign(**scores._asdict())
 
 
 def sweep() -> pd.DataFrame:
-    """A row for every reading, with the `mean_wait_s` and `stranded` of the initial plan.
+    """A row for every reading, the literal one first, with the `mean_wait_s` and `stranded` of the initial plan.
 
     `better_plans` is how many plans have a lower fitness than the paper's optimum, and `hits` how many of the
     `targets` (the fitness, matching degree, wait and stranded of Tables 10 and 11) it meets to the printed digit.
     """
-    given, plans, indices = _given(), published.table(10, as_text=True), published.table(11, as_text=True)
-    headways = np.arange(given["headway_min_s"], given["headway_max_s"] + 1)[:, None]
-    dwells = np.arange(given["dwell_min_s"], given["dwell_max_s"] + 1)
-    named = plans.headway_s.to_numpy(float), plans.dwell_s.to_numpy(float)
-    keys = ("matching_degree", "mean_wait_s", "stranded")
-    printed = [*plans.fitness, *(value for key in keys for value in indices[key])]
-    values, slack = np.array(printed, dtype=float), np.array([published.tolerance(value) for value in printed])
+    given = _given()
+    table_10, table_11 = published.table(10, as_text=True), published.table(11, as_text=True)
+    named_headways_s, named_dwells_s = table_10.headway_s.to_numpy(float), table_10.dwell_s.to_numpy(float)
+    all_headways_s = np.arange(given.headway_min_s, given.headway_max_s + 1)[:, None]
+    all_dwells_s = np.arange(given.dwell_min_s, given.dwell_max_s + 1)
+    printed = np.concatenate([table_10.fitness, *(table_11[indicator] for indicator in _INDICATORS)])
+    targets = printed.astype(float)
+    tolerances = np.array([published.tolerance(value) for value in printed])
+    initial, optimal = 0, -1  # rows of Table 10
+
     rows = []
-    for answers in product(*(CHOICES[field.name] for field in fields(Reading))):
-        reading = Reading(*answers)
-        got = _score(reading, given, *named)
-        computed = np.concatenate([got["fitness"], *(got[key][[0, -1]] for key in keys)])
-        better = _score(reading, given, headways, dwells)["fitness"] < got["fitness"][-1] - 1e-12
-        hits = int((np.abs(computed - values) <= slack).sum())
-        initial = {"mean_wait_s": got["mean_wait_s"][0], "stranded": got["stranded"][0]}
-        counts = {"better_plans": int(better.sum()), "hits": hits, "targets": len(printed)}
-        rows.append(asdict(reading) | initial | counts)
+    for answers in product(*CHOICES.values()):
+        reading = Reading(**dict(zip(CHOICES, answers, strict=True)))
+        named = _score(reading, given, named_headways_s, named_dwells_s)
+        every = _score(reading, given, all_headways_s, all_dwells_s)
+        indicators = [getattr(named, indicator)[[initial, optimal]] for indicator in _INDICATORS]
+        computed = np.concatenate([named.fitness, *indicators])
+        rows.append(
+            {
+                **asdict(reading),
+                "mean_wait_s": named.mean_wait_s[initial],
+                "stranded": named.stranded[initial],
+                "better_plans": int((every.fitness < named.fitness[optimal] - 1e-12).sum()),
+                "hits": int((np.abs(computed - targets) <= tolerances).sum()),
+                "targets": len(targets),
+            }
+        )
     return pd.DataFrame(rows)

@@ -13,23 +13,26 @@ def synthetic_day(seed: int = 2017) -> pd.DataFrame:
     Each hour gets trains in proportion to its passengers, at distinct random minutes outside Table 6's burst.
     Loads vary around the hour's mean with a coefficient of variation of a quarter, which is an assumption.
     """
-    rng, said, hours, real = np.random.default_rng(seed), published.text().value, published.table(7), published.table(6)
-    real_minutes = real.time.map(parse_time) // 60
+    rng = np.random.default_rng(seed)
+    said, hours, burst = published.text().value, published.table(7), published.table(6)
+    burst_minutes = burst.time.map(parse_time) // 60
     first, last = parse_time(said.first_train) // 60, parse_time(said.last_train) // 60
-    rows = list(zip(real_minutes, real.passengers, real.train, strict=True))
-    for hour, trains in zip(hours.itertuples(), _apportion(int(said.day_trains), hours.passengers), strict=True):
+    trains = list(zip(burst_minutes, burst.passengers, burst.train, strict=True))
+
+    trains_by_hour = _apportion(int(said.day_trains), hours.passengers)
+    for hour, wanted in zip(hours.itertuples(), trains_by_hour, strict=True):
         minutes = parse_time(hour.period[:5]) // 60 + np.arange(60)
-        known = real[real_minutes.isin(minutes)]
+        known = burst[burst_minutes.isin(minutes)]
         fixed = [minute for minute in (first, last) if minute in minutes]
-        free = minutes[
-            (minutes > first) & (minutes < last) & ((minutes < min(real_minutes)) | (minutes > max(real_minutes)))
-        ]
-        times = [*fixed, *rng.choice(free, trains - len(known) - len(fixed), replace=False)]
+        in_the_day = (minutes > first) & (minutes < last)
+        in_the_burst = (minutes >= burst_minutes.min()) & (minutes <= burst_minutes.max())
+        drawn = rng.choice(minutes[in_the_day & ~in_the_burst], wanted - len(known) - len(fixed), replace=False)
+        times = [*fixed, *drawn]
         loads = _apportion(hour.passengers - known.passengers.sum(), rng.gamma(16, size=len(times)))
-        rows += [(time, load, "") for time, load in zip(times, loads, strict=True)]
+        trains += [(time, load, "") for time, load in zip(times, loads, strict=True)]
     return pd.DataFrame(
         {"train": name or f"SYN{n:03d}", "time": clock(minute * 60), "passengers": load}
-        for n, (minute, load, name) in enumerate(sorted(rows), 1)
+        for n, (minute, load, name) in enumerate(sorted(trains), 1)
     )
 
 
@@ -37,5 +40,6 @@ def _apportion(total: int, weights: np.ndarray) -> np.ndarray:
     """Whole numbers in proportion to the weights that add up to the total (largest remainders)."""
     exact = total * np.asarray(weights) / np.sum(weights)
     whole = exact.astype(int)
-    whole[np.argsort(whole - exact, kind="stable")[: total - whole.sum()]] += 1
+    by_remainder = np.argsort(whole - exact, kind="stable")
+    whole[by_remainder[: total - whole.sum()]] += 1
     return whole
