@@ -20,6 +20,7 @@ parts:
   - caption: Try it
     chapters:
       - file: 11-explorer
+      - file: running
       - file: own-hub
       - file: gtfs
       - file: publishing

@@ -49,7 +49,7 @@ def south_station(folder: Path) -> tuple[Hub, Request]:
     }
 
 
-def timed(function: Callable[..., Any], *arguments: Any, repeats: int = 1, **options: Any) -> tuple[float, Any]:
+def timed(function: Callable[..., Any], *arguments: object, repeats: int = 1, **options: object) -> tuple[float, Any]:
     """The median seconds that a call takes, and its result."""
     seconds = []
     for _ in range(repeats):
@@ -68,7 +68,7 @@ def _child(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[fl
     return seconds, int(peak.split()[1]) / 1000, result
 
 
-def alone(function: Callable[..., Any], *arguments: Any) -> tuple[float, float, Any]:
+def alone(function: Callable[..., Any], *arguments: object) -> tuple[float, float, Any]:
     """Seconds, peak MB of the whole process (Linux) and the result, from a call in a fresh process."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_child, function, arguments).result()

@@ -12,7 +12,7 @@ from pymoo.optimize import minimize
 
 from benchmarks.cases import timed
 from urtlib.core.scenario import Genetic
-from urtlib.hourly import exact, ga, model
+from urtlib.hourly import exact, ga, outcome
 from urtlib.paper import published
 
 PERIOD = published.peak_hour()
@@ -24,8 +24,8 @@ class Peer(Problem):
 
     def __init__(self) -> None:
         super().__init__(n_var=15, n_obj=1, n_ieq_constr=1, xl=0, xu=1, vtype=bool)
-        plans = model.every_plan(PERIOD, SERVICE)
-        self.fitness, self.excess = PERIOD.mismatch(plans.capacity) + plans.cost, model.excess(SERVICE, plans, None)
+        plans = outcome.every_plan(PERIOD, SERVICE)
+        self.fitness, self.excess = PERIOD.mismatch(plans.capacity) + plans.cost, outcome.excess(SERVICE, plans)
 
     def _evaluate(self, x: np.ndarray, out: dict, *_: object, **__: object) -> None:
         code = x @ 2 ** np.arange(14, -1, -1)

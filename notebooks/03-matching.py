@@ -1,100 +1,162 @@
 # %% [markdown]
 # # When does the metro fall short?
 #
-# We know who arrives, and what a train can take. Their ratio shows which periods need another timetable.
+# We know how many people arrive, and how many one train can take. In this chapter we set the two against each other,
+# period by period, and find the periods that need another timetable.
 
 # %% tags=["parameters"]
-scenario = ""  # a scenario file; empty for the bundled case
+scenario = ""  # a scenario file; empty for the paper's case
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import urtlib
+
+# %% [markdown]
+# ## Demand and capacity in one period
+#
+# We begin with the service and the period of the last chapter.
 
 # %%
-import urtlib
-from urtlib.book import page
-from urtlib.book.case import Case
-from urtlib.book.page import say, text
-from urtlib.core.words import count, number
-from urtlib.figures import demand
+focus = urtlib.focus(scenario)
+hub, period, line = focus.hub, focus.period, focus.service
+today = urtlib.evaluate(hub, period=period)
+print(focus.summary)
 
-case = Case(scenario)
-hub = case.day
+# %% [markdown]
+# **Demand** is the number of mainline passengers who want this service. Of the $F$ who arrive, a share $k_r$ go on by
+# metro, and a share $k_i$ of those want service $i$.
+#
+# **Capacity** is the number of places on offer. The time from one train to the next is the **headway** $I$. A period of
+# length $T$ then has $T/I$ trains, each with $c$ usable places (the paper's Eq. 6 and 7):
+#
+# $$
+# \text{demand} = F\,k_r\,k_i, \qquad U = c\,\frac{T}{I}.
+# $$
+
+# %%
+demand = period.passengers * period.transfer_share * line.share
+trains = period.length_s / line.headway_s
+capacity = today.services[0].places * trains
+pd.Series({"demand": demand, "trains": trains, "capacity": capacity}).round(1)
 
 # %% [markdown]
 # ## The matching degree
 #
-# A **service** is one metro line in one direction. With a **headway** of $I$ seconds between trains, it offers
-# $U = c\,T/I$ places in a period of length $T$. If a share $k_i$ of the transfers want service $i$, the
-# **matching degree** is demand over capacity (Eq. 4 to 7):
+# The paper's central measure is the ratio of the two, the **matching degree** $P$ (Eq. 4):
 #
 # $$
-# P = \frac{F\,k_r \sum_i k_i}{\sum_i U_i}.
+# P = \frac{\text{demand}}{U}.
 # $$
 #
-# Above 1, people are left over. Far below it, trains run empty. The paper grades $P$ from *very good* to
-# *very poor* ([the bands](glossary.md#grades)), and adjusts any period above a **target** that leaves a little slack.
+# At $P = 1$ every place is taken. Above that, people are left over; far below it, trains run empty.
 
-# %% tags=["teach"]
-matching = urtlib.match(hub)
 
 # %%
-say(text(matching.summary))
-page.figure(demand.degrees(matching.periods, matching.target), f"The matching degree through the day{case.synthetic}.")
+def matching_degree(demand: float, capacity: float) -> float:
+    """Passengers for each place."""
+    if demand == 0:
+        return 0.0
+    return demand / capacity if capacity > 0 else np.inf
 
-# %%
-source = "the input table's, where it gives one" if "capacity" in hub.arrivals else "that of today's timetable"
-caption = f"Capacity is {source}." + " The degrees are those of the paper's Table 7." * case.is_paper
-page.table(matching.periods.drop(columns="date"), caption, download="matching")
 
-# %% tags=["hub"]
-if len(case.hub.dates) > 1:
-    everyday = urtlib.match(case.hub)
-    say(
-        f"That was the worst day. Over all {len(case.hub.dates):,}, some period falls short on",
-        f"{count(everyday.short.date.nunique(), 'day')}.",
-    )
-    page.figure(demand.how_often(everyday.how_often), "How often each period is above the target.")
-    page.table(everyday.how_often, "Days short, and the highest matching degree, by period.", download="how-often")
-
-# %% tags=["hub"]
-if hub.per_train:
-    bursts = urtlib.match(hub, window=10)
-    say(
-        "The same ratio over ten minutes, with the metro's side shifted by the walk to its platform, finds bursts.",
-        text(bursts.summary),
-    )
-    worst = bursts.table.sort_values("matching_degree", ascending=False, kind="stable").drop(columns="date")
-    page.table(worst, "The worst ten-minute windows.", download="bursts", most=5)
+degree = matching_degree(demand, capacity)
+assert np.isclose(degree, today.matching_degree)
+print(f"{degree:.3f}")
 
 # %% [markdown]
-# ## Before and after
-#
-# The aim is a capacity that rises where demand does, and is otherwise left alone.
+# A full train is no comfort, and arrivals are never quite even. So the paper aims a little below 1, at a **target**
+# $P^*$, and marks every period above the target as one **to adjust**. It also gives each degree
+# [a grade](glossary.md#grades), which is best just under the target and worsens on both sides.
 
 # %%
-if len(matching.short):
-    say("Here each period to adjust runs the plan that [a later chapter](07-optimum.ipynb) advises.")
-    page.figure(
-        demand.before_and_after(matching.periods, case.adjusted_capacity),
-        f"Capacity and demand{case.synthetic}, today and adjusted. The paper's Figure 1 sketches this idea.",
-    )
-else:
-    say("On this day no period needs adjusting, so there is no after to show.")
+target = period.objective.target
+pd.Series({"target": target, "to adjust": degree > target})
+
+# %% [markdown] tags=["paper"]
+# ## The paper's Table 7
+#
+# Table 7 gives the passengers, the capacity and the matching degree of every hour at Hongqiao. It sets all transfers
+# against one capacity, so $k_i = 1$. We divide its first column by its second, and hold the result against its third.
+# To agree in the third decimal, the two may differ by 0.0005 at most.
+
+# %% tags=["paper"]
+table_7 = urtlib.paper_table(7).set_index("period")
+table_8 = urtlib.paper_table(8).set_index("key").value
+table_7["ours"] = table_8.transfer_share * table_7.passengers / table_7.capacity
+
+assert np.allclose(table_7.ours, table_7.matching_degree, rtol=0, atol=0.0005)
+assert np.allclose(table_7.ours, urtlib.match("hongqiao").periods.matching_degree)
+table_7[table_7.ours > 0.9].round(3)
+
+# %% [markdown] tags=["paper"]
+# All 18 hours agree, and the 5 shown are above the target of 0.9: the same hours that the paper picks. This checks
+# the paper's arithmetic and no more, since the capacities are its own.
+
+# %% [markdown]
+# ## The whole day
+#
+# `urtlib.match` does this for every period, and for all of a hub's services together: it adds up their demands, and
+# their capacities. If the table of arrivals gives a period's capacity, it takes that in place of $U$.
+
+# %% alt="Bar chart of the matching degree in each period. Bars above the dashed target are periods to adjust."
+matching = urtlib.match(focus.day)
+matching.plot()
+plt.show()
+
+# %%
+urtlib.show(matching, download="matching")
+
+# %% [markdown]
+# To bring a period down to the target, its capacity must rise to its demand divided by $P^*$. The other periods can stay as they
+# are. So the aim is a capacity that follows the crowds.
+
+# %% alt="Demand in each period as bars, under lines for today's capacity and for the capacity that meets the target."
+periods = matching.periods
+start_s, end_s = periods.start_s, periods.end_s
+middle_s = (start_s + end_s) / 2
+needed = (periods.demand / target).where(periods.adjust)
+
+ax = urtlib.canvas(focus.day, clock=True)
+ax.bar(middle_s, periods.demand, end_s - start_s, color="lightgrey", label="Demand")
+ax.hlines(periods.capacity, start_s, end_s, color="black", label="Capacity today")
+ax.plot(middle_s, needed, "v", label="Capacity needed")
+ax.set_ylabel("Passengers")
+ax.legend()
+plt.show()
+
+# %% [markdown] tags=["hub"]
+# ## Other days, and shorter periods
+#
+# That was one day. If the arrivals cover several, this table counts the days on which each period is above the target.
+
+# %% tags=["hub"]
+how_often = urtlib.match(scenario).how_often
+most_often = how_often.sort_values(["days_short", "matching_degree"], ascending=False)
+urtlib.show(most_often, rows=5, download="how-often")
+
+# %% [markdown] tags=["hub"]
+# An hour can look comfortable and still hold ten bad minutes. So we take the same ratio over a sliding window. Its
+# passengers need some time to walk to the metro, and they are set against the trains that leave that much later. These are the worst ten-minute windows.
+
+# %% tags=["hub"]
+bursts = urtlib.match(focus.day, window=10).table
+worst_first = bursts.sort_values("matching_degree", ascending=False, kind="stable")
+urtlib.show(worst_first.drop(columns="date"), rows=5, download="bursts")
 
 # %% [markdown]
 # ## What we learned
-
-# %%
-running = " in which the metro is fully open" * bool(matching.worst.start_s != case.period.start_s)
-say(
-    f"We should adjust {page.periods(matching.short)}." if len(matching.short) else "Capacity is enough all day.",
-    f"The next chapters look closely at {case.when}, the tightest{running}.",
-    "A ratio cannot say how long anyone waits, or how full the platform gets. That takes a queue.",
-)
-
-# %% [markdown]
+#
+# The matching degree says *when* the metro falls short, and by how many places. It cannot say how long anyone waits,
+# or how full the platform gets. For that we have to follow the queue.
+#
 # ## Exercise
 #
-# How many places would put the tightest period exactly on target?
+# Keep today's dwell. How many trains would put our period exactly on target, if a fraction of a train could run?
 
 # %% tags=["solution"]
-say(
-    f"Divide its demand by the target: {number(case.period.demand)} / {matching.target:g} = {number(case.period.demand / matching.target)}."
-)
+capacity_needed = demand / target
+places = today.services[0].places
+trains_needed = capacity_needed / places if places > 0 else np.inf
+print(f"{trains_needed:.1f}")

@@ -1,107 +1,157 @@
 # %% [markdown]
 # # What makes one plan better than another?
 #
-# A **plan** gives each service one headway and one dwell for a period. To compare plans, we follow the queue on the
-# platform and boil it down to one score.
+# A **plan** gives a service one headway and one dwell for a period. To compare plans, we follow the queue on the
+# platform from train to train, and then boil it down to one score.
 
 # %% tags=["parameters"]
-scenario = ""  # a scenario file; empty for the bundled case
+scenario = ""  # a scenario file; empty for the paper's case
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import urtlib
+
+# %% [markdown]
+# We score today's plan, for the same service and period as before. To score another, change the last two lines.
 
 # %%
-from urtlib.book import page
-from urtlib.book.case import Case
-from urtlib.book.page import say, text
-from urtlib.core.words import count, number
-from urtlib.figures import hourly
-from urtlib.hourly.model import evaluate
-from urtlib.hourly.optimisation import compare
+focus = urtlib.focus(scenario)
+hub, period, line = focus.hub, focus.period, focus.service
+print(focus.summary)
 
-case = Case(scenario)
-period, service, choice = case.period, case.service, case.choice
+headway_s = min(line.headway_s, period.length_s)  # at least one train a period
+dwell_s = line.dwell_s
 
 # %% [markdown]
 # ## The queue
 #
-# Transfers are spread evenly over the period, and other passengers add $v$ a second. So people reach a service's
-# platform at the steady rate $a = F k_r k_i / T + v$. The period has $m = \lfloor T / I \rfloor$ trains. Train $j$
-# finds $W_j$ people waiting and leaves $R_j$ behind (our reading of Eq. 8 to 15):
+# The paper spreads a period's transfers evenly over its length $T$. Other passengers, who come from the street, add
+# $v$ a second. So people reach the platform at a steady rate:
 #
 # $$
-# \begin{aligned} W_j &= R_{j-1} + aI, \\ R_j &= \max(W_j - c,\, 0). \end{aligned}
+# a = \frac{F\,k_r\,k_i}{T} + v.
 # $$
 #
-# Everything turns on whether one headway's arrivals $aI$ fit into one train's usable places $c$. If not, the queue
-# grows with every train. Those whom the last train leaves, $R_m$, are **stranded**.
+# In one headway, $aI$ of them gather. Everything turns on whether they fit into one train's $c$ usable places.
 
 # %%
-now = choice.current.services[case.which]
-say(
-    f"""In {case.when} on {text(service.name)}, {number(period.rate(service) * now.headway_s)} people arrive in each of
-    today's headways, for {number(now.places)} places."""
-    if now.trains
-    else f"In {case.when}, {text(service.name)} has no trains today.",
-    f"The crowd peaks at {number(now.peak_platform)}, and the number stranded is {number(now.stranded)}.",
-)
-page.figure(
-    hourly.queue(period, service, now), f"The platform under today's plan{case.synthetic}. Each drop is a train."
-)
+plan = urtlib.evaluate(hub, period=period, headway_s=headway_s, dwell_s=dwell_s)
+places = plan.services[0].places  # as in chapter 2
+
+transfers = period.passengers * period.transfer_share * line.share
+rate = transfers / period.length_s + line.other_passengers_per_s
+gathering = rate * headway_s
+pd.Series({"gather in one headway": gathering, "usable places": places}).round()
+
+# %% [markdown]
+# The period has $m$ whole headways, and a train at the end of each. Train $j$ finds $W_j$ people waiting: the newcomers,
+# and the $R_{j-1}$ whom the train before it left behind. It takes as many as it can, and leaves $R_j$:
+#
+# $$
+# \begin{aligned} W_j &= R_{j-1} + aI, \\ R_j &= \max(W_j - c,\ 0). \end{aligned}
+# $$
+
+# %%
+trains = int(round(period.length_s / headway_s, 6))
+left_behind = line.initial_queue
+rows = []
+for train in range(1, trains + 1):
+    waiting = left_behind + gathering
+    left_behind = max(waiting - places, 0)
+    rows.append({"train": train, "waiting": waiting, "left_behind": left_behind})
+
+queue = pd.DataFrame(rows).set_index("train")
+queue.round().astype(int)
+
+# %% [markdown]
+# If the newcomers do not fit, the queue grows with every train. Those whom the last train leaves are **stranded**. The
+# library gets the same queue, and can draw it: each drop is a train.
+
+# %% alt="People on the platform through the period. The count climbs between trains, and drops when each one leaves."
+assert np.allclose(queue.left_behind, plan.services[0].table.left_behind)
+plan.plot()
+plt.show()
+
+# %% [markdown] tags=["paper"]
+# At Hongqiao, 1,355 people gather for 814 places, so every train leaves more behind than the last. This is our reading of
+# the paper's Eq. 8 to 16. It departs from them as printed, and [the ledger](08-ledger.ipynb) says why.
+
+# %% [markdown]
+# ## The wait
+#
+# A newcomer waits half a headway on average for the next train. Anyone whom that train leaves behind waits a whole
+# headway more. We add up both kinds of waiting, and divide by everyone who came:
+#
+# $$
+# \bar w = \frac{\sum_j \left( aI \cdot I/2 + R_j I \right)}{a I m}.
+# $$
+
+# %%
+newcomers = gathering * trains
+waiting_for_the_first_train_s = newcomers * headway_s / 2
+waiting_after_being_left_s = queue.left_behind.sum() * headway_s
+all_waiting_s = waiting_for_the_first_train_s + waiting_after_being_left_s
+mean_wait_s = all_waiting_s / newcomers if newcomers > 0 else headway_s / 2
+print(f"{mean_wait_s:.1f}")
 
 # %% [markdown]
 # ## The score
 #
-# A newcomer waits half a headway on average, and anyone left behind waits a whole one more. The mean wait, after Eq. 16, is
-#
-# $$
-# \bar w = \frac{\sum_j \left( a I^2/2 + R_j I \right)}{a I m}.
-# $$
-#
-# The **fitness** adds three things to avoid: a matching degree off its target $P^*$, waiting, and the mean number
-# $\bar R$ that a train leaves behind (Eq. 17, 18 and 24). Despite its name, lower is better.
+# The paper wants three things of a plan: a matching degree $P$ near its target $P^*$, a short wait $\bar w$, and few
+# people left behind by the average train, $\bar R$. It gives each a weight, and calls the sum the **fitness** (Eq. 24).
+# Despite the name, lower is better.
 #
 # $$
 # \text{fitness} = \varphi\,\lvert P - P^* \rvert + \delta\,\bar w + \beta\,\bar R.
 # $$
-#
-# A plan is **feasible** if its headway and dwell are whole seconds within their ranges, and no $W_j$ exceeds the
-# platform's capacity $E$ (Eq. 19 to 23). Several services share one $P$; their waits are averaged over passengers.
 
 # %%
 weights = period.objective
-say(
-    rf"""The weights are $\varphi = {weights.matching_weight:g}$, $\delta = {weights.waiting_weight:g}$ and
-    $\beta = {weights.stranding_weight:g}$. With only two numbers to choose for a service, we can draw every plan.""",
-    "The other services are held at their optimum." * (len(period.services) > 1),
-)
-page.figure(
-    hourly.landscape(period, case.which, choice.best, {"current": choice.current, "best": choice.best}),
-    f"The fitness of every plan in {case.when}. Light is good. Capacity grows towards the top left.",
-)
+off_target = abs(plan.matching_degree - weights.target)
 
-# %% [markdown] tags=["paper"]
-# The printed equations differ from these in two places, and cannot have produced the paper's tables.
-# [The ledger](08-ledger.ipynb) sets out both readings.
+terms = pd.DataFrame(columns=["value", "weight"], dtype=float)
+terms.loc["off target"] = off_target, weights.matching_weight
+terms.loc["mean wait (s)"] = mean_wait_s, weights.waiting_weight
+terms.loc["mean left behind"] = queue.left_behind.mean(), weights.stranding_weight
+terms["adds"] = (terms.value * terms.weight).fillna(0)
+fitness = terms.adds.sum()
+terms.round(4)
+
+# %% [markdown]
+# A good score is not enough. A plan is **feasible** only if its headway and dwell are whole seconds within the ranges
+# that the operator allows, and no crowd $W_j$ exceeds what the platform can safely hold (Eq. 19 to 23). The library
+# scores the plan as we did, and says which limits it breaks.
+
+# %%
+assert np.isclose(plan.mean_wait_s, mean_wait_s)
+assert np.isclose(plan.fitness, fitness)
+plan
+
+# %% [markdown]
+# ## Every plan at a glance
+#
+# A plan is only two numbers, so we can draw the fitness of all of them as a map. Capacity grows towards the top left,
+# with more trains and longer dwells. The fitness punishes too much capacity as well as too little, so good plans, in
+# the light colour, lie along the line on which $P$ meets its target.
+
+# %% alt="Map of the fitness over all headways and dwells, with today's plan and the optimum marked."
+urtlib.optimise(hub, period=period).periods[0].plot()
+plt.show()
 
 # %% [markdown]
 # ## What we learned
-
-# %%
-say(
-    f"""Today's plan scores {number(choice.current.fitness, 3)}, and the optimum {number(choice.best.fitness, 3)}.
-    Fitness penalises too much capacity as well as too little, so good plans lie along the line on which $P$ meets
-    its target, where such a line exists.""",
-    "Here no plan is feasible, so *optimum* means the plan that breaks the limits least." * (not choice.best.feasible),
-)
-
-# %% [markdown]
+#
+# A plan's worth comes down to one comparison, of $aI$ with $c$, and to one score. With several services, each has its own
+# queue; they share one matching degree, and their waits are averaged over their passengers. The next chapters look for
+# the plan with the lowest score, and ask whether that is a plan to run.
+#
 # ## Exercise
 #
-# Keep today's headway, but give every train the longest dwell allowed. What changes?
+# Keep the headway, but give every train the longest dwell allowed. How many fewer are stranded?
 
 # %% tags=["solution"]
-longer = evaluate(period, [(s.headway_s, s.dwell_range_s[1]) for s in period.services])
-page.table(compare({"current": choice.current, "longest dwell": longer}), "The same trains, with a longer dwell.")
-say(
-    f"It strands {count(choice.current.stranded - longer.stranded, 'passenger')} fewer, with no extra train."
-    if longer.stranded < choice.current.stranded - 0.5
-    else "It strands no fewer: a longer dwell helps only where the doors keep people out."
-)
+longest_s = line.dwell_range_s[1]
+longer = urtlib.evaluate(hub, period=period, headway_s=headway_s, dwell_s=longest_s)
+pd.Series({"stranded before": plan.stranded, "after": longer.stranded}).round()

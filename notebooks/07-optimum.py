@@ -1,124 +1,201 @@
 # %% [markdown]
 # # Is the optimum a good plan?
 #
-# An optimum is only as good as its objective. We find the true one, see what it rewards, and then ask the question
-# that an operator would ask.
+# A plan is two whole numbers, each in a short range. So we need no search at all: we can score every plan, and take
+# the best. Then we look at what the winner does, and ask whether an operator would want it.
 
 # %% tags=["parameters"]
-scenario = ""  # a scenario file; empty for the bundled case
+scenario = ""  # a scenario file; empty for the paper's case
 
-# %%
+# %% tags=["hide-input"]
+from itertools import product
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
 import urtlib
-from urtlib.book import answer, page
-from urtlib.book.case import Case
-from urtlib.book.page import say, text
-from urtlib.core.clock import clock
-from urtlib.core.words import number
-from urtlib.figures import hourly
-from urtlib.hourly.model import better_plans
-from urtlib.hourly.optimisation import compare
-from urtlib.hourly.tradeoff import by_trains, reweigh, tradeoff
-from urtlib.paper import published
-
-case = Case(scenario)
-hub, period, service, start = case.day, case.period, case.service, clock(case.period.start_s)
 
 # %% [markdown]
-# ## The exact optimum
+# ## Score every plan
 #
-# One service has few enough plans to score them all. Several have too many, but they interact only through their
-# total capacity, which lets [the search](methods.md#the-hourly-search) skip nearly all and still prove its answer.
-
-# %% tags=["teach"]
-choice = urtlib.optimise(hub, period=start).periods[0]
+# We list each headway with each dwell, a plan to a row, and work out its usable places and its matching degree as in
+# chapters 2 and 3.
 
 # %%
-marks = {"current": choice.current, "best": choice.best} | ({"lean": choice.lean} if choice.lean else {})
-say(
-    f"In {case.when} the optimum runs {page.runs(choice.best)}.",
-    f"No plan is feasible, and in this one, the nearest, {text(page.listed(choice.best.limits))}."
-    * (not choice.best.feasible),
-    f"Its fitness is proven to be within {choice.gap:.2g} of the best possible." * (choice.gap > 0),
-)
+focus = urtlib.focus(scenario)
+hub, period, line = focus.hub, focus.period, focus.service
+print(focus.summary)
 
-# %% tags=["paper"]
-if case.is_paper:
-    marks["paper"] = published.plans(period)["optimal"]
-    say(
-        f"""Its fitness is {choice.best.fitness:.3f}. The paper's plan scores {marks["paper"].fitness:.3f}, and
-        {better_plans(period, marks["paper"]):,} plans beat it. These figures, and those below, are for the case as measured."""
-    )
+headways_s = range(line.headway_range_s[0], line.headway_range_s[1] + 1)
+dwells_s = range(line.dwell_range_s[0], line.dwell_range_s[1] + 1)
+plans = pd.DataFrame(product(headways_s, dwells_s), columns=["headway_s", "dwell_s"])
+
+# %%
+free_share = line.max_load_factor - line.load_on_arrival
+room = line.train_capacity * free_share + line.alighting_per_train
+open_s = np.maximum(plans.dwell_s - line.door_time_s, 0)
+through_doors = line.doors * line.boarding_per_door_per_s * open_s
+places = np.minimum(room, through_doors) * (1 - line.flow_control)
+capacity = places * period.length_s / plans.headway_s
+
+plans["trains"] = np.maximum(period.length_s // plans.headway_s, 1)
+plans["matching_degree"] = (period.demand / capacity).fillna(0)
 
 # %% [markdown]
-# Look again at the fitness, $\varphi\,\lvert P - P^* \rvert + \delta\,\bar w + \beta\,\bar R$. The paper means
-# its first term to hold down cost, by penalising unused capacity. That fails in two ways:
-#
-# - **Trains are free.** A shorter headway lowers the wait, and only the places that it adds are charged for.
-# - **Spare places are a fault.** A plan can improve its score by closing the doors early, only to push $P$ back up
-#   to its target. So many trains with short dwells look as thrifty as a few with long ones.
-#
-# ## Trains against waiting
-#
-# An operator pays for trains. So for each headway we take the dwell that serves passengers best, and ask what the
-# trains buy. A plan **serves everyone** if it strands nobody and keeps the platform within its capacity. The
-# **lean plan** adds as few trains to today's as will serve everyone and meet the target on each service.
+# The queue is that of chapter 4, run for all plans at once. A plan with fewer trains stops earlier than the others.
 
 # %%
-curve, fewest = tradeoff(period, service), choice.fewest_trains[service.name]
-say(
-    f"On {text(service.name)}, the fewest trains that serve everyone in {case.when} are **{fewest}**."
-    if fewest
-    else f"On {text(service.name)}, no number of trains in range serves everyone in {case.when}.",
-    "The longest headway allowed permits no fewer." * bool(fewest == curve.trains.min()),
-    f"The optimum runs {choice.best.services[case.which].trains}.",
-    "There is no lean plan for this period." * (not choice.lean),
-)
-page.figure(
-    hourly.tradeoff(period, case.which, curve, marks),
-    f"Mean wait against frequency{case.synthetic}. Once nobody is stranded, halving the wait takes twice the trains.",
-)
+rate = period.demand / period.length_s + line.other_passengers_per_s
+left_behind = np.full(len(plans), float(line.initial_queue))
+all_left_behind = np.zeros(len(plans))
+peak = np.zeros(len(plans))
+for train in range(1, plans.trains.max() + 1):
+    runs = train <= plans.trains
+    waiting = left_behind + rate * plans.headway_s
+    peak[runs] = np.maximum(peak, waiting)[runs]
+    left_behind[runs] = np.maximum(waiting - places, 0)[runs]
+    all_left_behind[runs] += left_behind[runs]
+
+plans["stranded"] = left_behind
+plans["overflow"] = np.maximum(peak - line.platform_capacity, 0).round(6)
+
+# %% [markdown]
+# Now the fitness, and the ranking. Plans that keep the platform within its capacity come first, and among them the lowest
+# fitness wins.
 
 # %%
-page.table(compare(marks), f"The plans for {case.when}.")
-page.table(by_trains(curve), f"What each number of trains buys on {service.name}.", download="hourly-tradeoff", most=6)
+mean_left_behind = all_left_behind / plans.trains
+extra_wait_s = mean_left_behind / rate if rate > 0 else 0
+plans["mean_wait_s"] = plans.headway_s / 2 + extra_wait_s
 
-# %% tags=["paper"]
-if case.is_paper:
-    say(
-        """Here is the lean plan for each hour to adjust. The paper gives today's plan for the evening alone, so we apply
-        it to every hour. Outside the peak, these figures for today therefore do not follow Table 7's capacities."""
-    )
-    page.table(answer.by_period(case.optimisation), "Today → lean plan.")
+weights = period.objective
+off_target = (plans.matching_degree - weights.target).abs()
+terms = pd.DataFrame({"matching": weights.matching_weight * off_target})
+terms["waiting"] = weights.waiting_weight * plans.mean_wait_s
+terms["stranding"] = weights.stranding_weight * mean_left_behind
+plans["fitness"] = terms.sum(axis=1)
+
+ranking = plans.sort_values(["overflow", "fitness"])
+urtlib.show(ranking.drop(columns="overflow"), "All plans, the best first.", rows=5)
+
+# %% [markdown]
+# The library agrees on every plan, and its search picks the same winner. For several services there are too many
+# combinations to list, and [the search](methods.md#the-hourly-search) then proves its answer without listing them.
+
+# %%
+assert np.allclose(plans.fitness, urtlib.every_plan(hub, period=period).fitness)
+
+optimisation = urtlib.optimise(hub, period=period)
+choice = optimisation.periods[0]
+assert np.isclose(ranking.fitness.iloc[0], choice.best.fitness)
+choice.best
 
 # %% [markdown] tags=["paper"]
-# ## The weights decide
+# ## Where the paper's plan stands
 #
-# The paper sets its three weights by trial. Changing one at a time shows what each does to the optimum.
+# The paper advises a train every 355 s with a 40 s dwell. We count the feasible plans that score lower.
 
 # %% tags=["paper"]
-if case.is_paper:
-    table = reweigh(period)
-    page.table(table, "The optimum's headway / dwell (s) when one weight is multiplied by a factor.")
-    say(
-        """Only the balance between matching and waiting matters. Favour waiting, and the optimum runs to the shortest
-        headway allowed. Favour matching, and it picks whichever plan happens to land nearest the target. The stranding
-        weight does nothing, since good plans strand nobody."""
-    )
+papers_plan = urtlib.evaluate("hongqiao", period="18:00", headway_s=355, dwell_s=40)
+rivals = urtlib.every_plan("hongqiao", period="18:00")
+better = rivals[rivals.feasible & (rivals.fitness < papers_plan.fitness)]
+pd.Series({"all plans": len(rivals), "better than the paper's": len(better)})
+
+# %% tags=["paper"] alt="Map of the fitness at Hongqiao. The paper's plan lies on the light band, far from the optimum at its other end."
+ax = urtlib.optimise("hongqiao", period="18:00").periods[0].plot()
+ax.plot(355, 40, "P", color="black", markersize=9, markeredgecolor="white")
+ax.text(345, 43, "Paper", ha="right", backgroundcolor="white")
+plt.show()
+
+# %% [markdown] tags=["paper"]
+# The paper's plan lies on the light band, where the matching degree is on target. But the fitness keeps falling along
+# that band, all the way to its far end: a train every 150 s with a 20 s dwell. That is 24 trains an hour, where the
+# paper runs 10.
+
+# %% [markdown]
+# ## What the fitness rewards
+#
+# The paper means its first term, $\varphi\,\lvert P - P^* \rvert$, to hold down cost: more trains bring more places, and
+# places that nobody uses push $P$ below its target. But a plan can dodge that charge.
+#
+# 1. It runs more trains, which shortens the wait.
+# 2. It cuts each train's dwell, so that fewer people can board. The extra places vanish, and $P$ is back on target.
+#
+# Many trains with short dwells then look as thrifty as a few with long ones. The fitness counts places, but an
+# operator pays for trains.
+#
+# The weights only decide how far this goes. Here we multiply one weight at a time by a factor, and list the winner's
+# headway in seconds.
+
+# %%
+factors = [0.01, 0.1, 1, 10, 100]
+winners_headway_s = pd.DataFrame(index=pd.Index(factors, name="factor"))
+least_overflow = plans.overflow == plans.overflow.min()
+for term in terms:
+    for factor in factors:
+        reweighted = terms[least_overflow].copy()
+        reweighted[term] *= factor
+        winner = reweighted.sum(axis=1).idxmin()
+        winners_headway_s.loc[factor, term] = plans.headway_s[winner]
+winners_headway_s.astype(int)
+
+# %% [markdown] tags=["paper"]
+# At Hongqiao only the balance between matching and waiting matters. Favour waiting, and the winner runs as many trains
+# as are allowed. Favour matching, and it stays where it is. The stranding weight does nothing, since good plans strand nobody.
+# None of these weights brings the winner near the paper's plan.
+
+# %% [markdown]
+# ## Trains against waiting
+#
+# So we ask the operator's question: what does each extra train buy? First we fix what must hold. A plan **serves
+# everyone** if it strands nobody and keeps the platform within its capacity. Then, for each number of trains, we take the
+# shortest wait among such plans. An empty table would mean that no plan in range serves everyone.
+
+# %%
+serves_everyone = (plans.stranded < 1e-6) & (plans.overflow == 0)
+shortest_wait_s = plans[serves_everyone].groupby("trains").mean_wait_s.min()
+
+fewest_trains = min(shortest_wait_s.index, default=None)
+assert fewest_trains == choice.fewest_trains[line.name]
+urtlib.show(shortest_wait_s.to_frame(), rows=6, download="hourly-tradeoff")
+
+# %% [markdown]
+# Once nobody is left behind, the wait is half a headway, so halving it takes twice the trains. The library marks one more
+# point on this curve. The **lean plan** adds as few trains to today's as will serve everyone and meet the target. A period
+# in which no plan does both has none.
+
+# %% alt="Mean wait against trains an hour, with today's plan, the optimum and the lean plan marked."
+optimisation.plot()
+plt.show()
+
+# %% [markdown] tags=["paper"]
+# In our calibrated case, 11 trains serve everyone, against the optimum's 24. With the inputs as the paper prints them,
+# 8 do.
+
+# %% [markdown]
+# ## The whole hub
+#
+# For a real decision, the library takes all the services together, in every period that is above the target. In its table,
+# *current* is today's plan, *best* has the lowest fitness, and *lean* is the one that we would run.
+
+# %%
+urtlib.show(urtlib.optimise(focus.day), rows=15, download="plans")
+
+# %% [markdown] tags=["paper"]
+# The paper gives today's plan for the evening alone, and we apply it to every hour. So outside the peak, the figures for
+# *current* do not follow Table 7's capacities.
 
 # %% [markdown]
 # ## What we learned
 #
-# Fitness is a poor judge of what to run, because it cannot see cost. Fix what must hold, which is that nobody is
-# stranded and the platform is safe, and then choose a point on the curve of trains against waiting.
+# An optimum is only as good as its objective, and this one cannot see what trains cost. It is better to fix what must
+# hold, that nobody is stranded and the platform is safe, and then to choose a point on the curve of trains against waiting.
 #
 # ## Exercise
 #
-# The depot can spare two more trains than today's busiest service runs. What is the best plan within that limit?
+# The depot can spare two more trains than run today. Which plans are the best within that limit?
 
 # %% tags=["solution"]
-most = max(s.trains for s in choice.current.services) + 2
-capped = urtlib.optimise(hub, period=start, max_trains=most).periods[0].best
-say(
-    f"With at most {most} trains a service, it runs {page.runs(capped)}, for a mean wait of {number(capped.mean_wait_s)} s.",
-    f"That is not feasible: {text(page.listed(capped.limits))}." * (not capped.feasible),
-)
+most_trains = choice.current.trains + 2
+affordable = ranking[ranking.trains <= most_trains]
+urtlib.show(affordable, rows=3)

@@ -1,123 +1,187 @@
 # %% [markdown] tags=["paper"]
 # # Which of the paper's numbers hold?
 #
-# This ledger lists every number that the paper derives, in its tables or its text, beside ours. It is about the paper
-# alone, whichever scenario is given.
+# To replicate a paper is to compute its results again from its inputs. This chapter keeps the account. Its **ledger** lists
+# each number that the paper derives, in a table or in the text, beside ours. It is about the paper alone, whichever
+# scenario is given.
 
 # %% tags=["parameters"]
-scenario = ""  # a scenario file; empty for the bundled case
+scenario = ""  # a scenario file; empty for the paper's case
 
-# %%
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
-
 import urtlib
-from urtlib.book import page
-from urtlib.book.page import say
-from urtlib.core.words import number
-from urtlib.figures import hourly, style
-from urtlib.paper import published, readings
-
-style.use()
-ledger = urtlib.verify()
 
 # %% [markdown]
-# ## The score
+# ## How a number is judged
 #
-# A number is **reproduced** if ours is within half a unit of its last printed digit: for $d$ decimals,
-# $\lvert \text{ours} - \text{published} \rvert \le 0.5 \times 10^{-d}$. Where the paper says "about", we allow half
-# the unit that it rounds to. It is **calibrated** if it agrees only because we set an input to make it agree.
+# A printed number has been rounded. So we count it as **reproduced** if ours would round to it: if the two are within half a
+# unit of the last printed digit. Take the mean waits of Table 11, which has one decimal for its new plan and none for its
+# initial one.
 
 # %%
-page.table(pd.DataFrame([ledger.score]), "Numbers by verdict.")
-say(
-    "Not all are equally hard to reproduce. Many are one division of two published values, and none of those tests the queue."
-)
+initial = urtlib.evaluate("hongqiao", period="18:00", headway_s=440, dwell_s=30)
+optimal = urtlib.evaluate("hongqiao", period="18:00", headway_s=355, dwell_s=40)
+
+waits = urtlib.paper_table(11).set_index("scheme").mean_wait_s.to_frame("published")
+waits["ours"] = [initial.mean_wait_s, optimal.mean_wait_s]
+waits["tolerance"] = [0.5, 0.05]
+waits["reproduced"] = (waits.ours - waits.published).abs() <= waits.tolerance
+waits.round(2)
 
 # %% [markdown]
+# `urtlib.verify` does this for every number. Where the paper says "about", it allows half the unit that the paper rounds to.
+# There are three other verdicts:
+#
+# - **calibrated**: it agrees, but only because we chose an input to make it agree.
+# - **differs**: we get another value.
+# - **not checkable**: it rests on data that the paper does not publish.
+
+# %% alt="Bar chart of how many of the paper's numbers have each of the four verdicts."
+ledger = urtlib.verify()
+verdicts = ledger.claims.set_index("id").verdict
+for scheme, reproduced in waits.reproduced.items():
+    assert reproduced == (verdicts[f"table11.mean_wait_s.{scheme}"] == "reproduced")
+ledger.plot()
+plt.show()
+
+# %% [markdown]
+# Do not read too much into the first bar. Many of its numbers are one published value divided by another, like the matching
+# degrees of Table 7. They show that the paper's arithmetic is careful, and say nothing about its model of the queue.
+#
 # ## What differs
 
 # %%
-page.table(ledger.with_verdict("differs").drop(columns="tolerance"), "Numbers that we compute differently.")
-page.table(ledger.with_verdict("calibrated").drop(columns="tolerance"), "Numbers that agree by calibration.")
+urtlib.show(ledger.with_verdict("differs").drop(columns="tolerance"))
 
 # %% [markdown]
-# ## Two scenarios
-#
-# Tables 7 and 8 cannot both be right under Eq. 7, so the library ships both. *As printed* takes Tables 8 and 9 at
-# their word. *As measured*, the book's default, sends all transfers to the one service, as Table 7 does, and sets flow
-# control to give Table 7's capacity for the peak hour.
+# And these agree only by calibration.
 
 # %%
-say(
-    f"That flow control is {readings.calibrated_flow_control():.4f}, where Table 8 prints {published.inputs().flow_control:g}."
-)
-table = published.table(10, as_text=True)[["scheme", "headway_s", "dwell_s", "fitness"]]
-table = table.astype({"headway_s": int, "dwell_s": int}).rename(columns={"fitness": "published"})
-for name, example in ("as_measured", "hongqiao"), ("as_printed", "hongqiao-printed"):
-    table[name] = [f"{plan.fitness:.4f}" for plan in published.plans(published.peak_hour(example)).values()]
-page.table(table, "The fitness of Table 10's plans under each scenario.")
+urtlib.show(ledger.with_verdict("calibrated").drop(columns="tolerance"))
+
+# %% [markdown]
+# ## Two tables that disagree
+#
+# Table 8 gives the inputs for the peak hour, and Table 7 gives that hour's capacity. The equations of chapters 2 and 3 lead
+# from the one to the other, so we can check that they meet.
+
+# %%
+given = pd.concat([urtlib.paper_table(8), urtlib.paper_table(9)]).set_index("key").value
+free_share = given.max_load_factor - given.load_on_arrival
+room = given.train_capacity * free_share + given.alighting_per_train
+open_s = given.dwell_s - given.door_time_s
+through_doors = given.doors * given.boarding_per_door_per_s * open_s
+can_board = min(room, through_doors)
+without_flow_control = can_board * 3600 / given.headway_s
+
+from_table_8 = without_flow_control * (1 - given.flow_control)
+in_table_7 = urtlib.paper_table(7).set_index("period").capacity["18:00-19:00"]
+pd.Series({"from Table 8": from_table_8, "in Table 7": in_table_7}).round()
+
+# %% [markdown]
+# They do not. We can keep either table, but not both, so the library has two scenarios.
+#
+# - `hongqiao-printed` takes Tables 8 and 9 at their word.
+# - `hongqiao`, which this book follows, keeps Table 7. It sends all transfers to the one line, as that table does, and it has
+#   the flow control that turns Table 8's other inputs into Table 7's capacity:
+
+# %%
+calibrated = 1 - in_table_7 / without_flow_control
+assert np.isclose(calibrated, urtlib.load("hongqiao").services[0].flow_control)
+print(f"{calibrated:.4f}")
+
+# %% [markdown]
+# Neither scenario gives all the fitness values of Table 10.
+
+# %%
+table_10 = urtlib.paper_table(10)[["headway_s", "dwell_s", "fitness"]]
+for case in "hongqiao", "hongqiao-printed":
+    for row, headway, dwell in table_10[["headway_s", "dwell_s"]].itertuples():
+        plan = urtlib.evaluate(case, period="18:00", headway_s=headway, dwell_s=dwell)
+        table_10.loc[row, case] = plan.fitness
+table_10.round(4)
 
 # %% [markdown]
 # ## Did we misread the equations?
 #
-# The library departs from the printed equations in two places. Eq. 11 and 13 let flow control thin the arrivals while
-# Eq. 15 leaves the train whole; we shrink the train, as Eq. 6 does. And the integral in Eq. 16 counts passengers, where
-# a waiting time needs passenger-seconds. Here is what the equations give to the letter.
+# The queue of chapter 4 is not the paper's to the letter, and that could be why we differ. The largest change concerns flow
+# control. We let it take places away from the train, as the paper itself does when it computes capacity (Eq. 6). But in its
+# queue (Eq. 11 to 15), flow control keeps a share of the *passengers* off the platform, and the train stays whole. Here is
+# that version, for the initial plan.
 
 # %%
-literal = readings.score(readings.Reading())
-page.table(literal.reset_index(), "The literal reading. Arriving and places are per train.")
-say(
-    f"""Read that way, everyone fits under
-    today's plan. Nobody is stranded, where the paper reports {number(published.table(11).stranded[0])}, and the mean wait
-    is {literal.mean_wait_s.iloc[0]:.1f} s. This cannot be what the authors computed."""
-)
-
-# %%
-sweep = readings.sweep()
-say(
-    f"""So we tried every combination of {len(readings.CHOICES)} open questions: which shares count, how trains are
-    rounded, what flow control scales, whether alighting is per train or per hour, and how waiting and stranding are
-    averaged. That makes {len(sweep):,} readings. The paper's plan is the optimum in
-    {(sweep.better_plans == 0).sum()} of them; at least {sweep.better_plans.min()} plans always beat it. No reading meets
-    more than {sweep.hits.max()} of the {sweep.targets[0]} model results in Tables 10 and 11."""
-)
-page.figure(hourly.readings(sweep), "How many plans beat the paper's, across readings. An optimum would stand at zero.")
+transfers = given.passengers * given.transfer_share * given.share
+rate = transfers / 3600 + given.other_passengers_per_s
+let_through = rate * given.headway_s * (1 - given.flow_control)
+stranded = max(let_through - can_board, 0) * (3600 // given.headway_s)
+pd.Series({"wait": let_through, "can board": can_board, "stranded": stranded}).round()
 
 # %% [markdown]
+# Read this way, everyone fits with room to spare, yet Table 11 reports 3,733 stranded. So the printed equations cannot be
+# quite what the authors computed. Another slip points the same way: the integral in Eq. 16 adds up passengers, where a
+# waiting time needs passengers multiplied by seconds.
+#
+# What did they compute, then? The text leaves 11 questions open, such as whether a fraction of a train counts, and whether
+# the people who get off are given per train or per hour. We call one answer to each question a **reading**, and try them all.
+# Here is the literal one, with its results.
+
+# %%
+readings = urtlib.paper_readings()
+literal = readings.iloc[0]
+assert literal.stranded == stranded
+literal.drop(["mean_wait_s", "better_plans", "hits", "targets"])
+
+# %% [markdown]
+# For each reading we ask two things. How many of the model's results in Tables 10 and 11 come out as printed? And how many
+# plans score better than the paper's? If a reading were the authors' own, the answers should be *all* and *none*.
+
+# %%
+findings = {
+    "readings": len(readings),
+    "results to meet": readings.targets.max(),
+    "most that one reading meets": readings.hits.max(),
+    "fewest plans that beat the paper's": readings.better_plans.min(),
+}
+pd.Series(findings)
+
+# %% alt="Histogram of how many plans beat the paper's, across all readings. No reading is at zero."
+ax = urtlib.canvas()
+bins = np.arange(0, readings.better_plans.max() + 200, 200)
+ax.hist(readings.better_plans, bins, rwidth=0.9)
+ax.set(xlabel="Plans that beat the paper's", ylabel="Readings", xlim=(0, None))
+plt.show()
+
+# %% [markdown]
+# No reading that we tried passes either test.
+#
 # ## Smaller points
-
-# %%
-given = published.inputs()
-page.bullets(
-    [
-        f"Today's headway of {given.headway_s:g} s is itself above the limit of {given.headway_max_s:g} s.",
-        f"""Table 9 does not say whether its {given.alighting_per_train:g} alighting passengers are per train or per hour.
-        In our model only per train reproduces a fitness in Table 10, yet a train arrives with just
-        {given.train_capacity * given.load_on_arrival:g} on board.""",
-        "Table 5's bands leave gaps between two-decimal values, which [we close](glossary.md#grades).",
-        r"The waiting weight is $\delta$ in Eq. 24 and $\mu$ just below it, and an index in Eq. 22 is garbled.",
-    ]
-)
-
-# %% [markdown]
+#
+# - Today's headway of 440 s is itself above the limit of 420 s.
+# - Table 9 does not say whether its 268 alighting passengers are per train or per hour. We take per train, since only that
+#   matches a fitness in Table 10. Yet a train arrives with just 248 on board.
+# - The grades of Table 5 leave gaps between their bands, which [we close](glossary.md#grades).
+# - The waiting weight is $\delta$ in Eq. 24 and $\mu$ just below it, and an index in Eq. 22 is garbled.
+#
 # ## The rest of the ledger
 
 # %%
-page.table(ledger.with_verdict("reproduced"), "Numbers that we reproduce.")
-unchecked = (
-    ledger.with_verdict("not checkable")
-    .groupby("reason", sort=False)
-    .agg(location=("location", "first"), numbers=("claim", "size"))
-)
-page.table(
-    unchecked.reset_index()[["location", "numbers", "reason"]], "Numbers that cannot be checked, by what is missing."
-)
-page.table(ledger.table.assign(reason=ledger.claims.reason), "The whole ledger", download="ledger", most=0)
+urtlib.show(ledger.with_verdict("reproduced"), "Numbers that we reproduce.")
+
+# %%
+by_reason = ledger.with_verdict("not checkable").groupby("reason", sort=False)
+unchecked = by_reason.agg(location=("location", "first"), numbers=("claim", "size"))
+urtlib.show(unchecked, "Numbers that cannot be checked, by what is missing.")
+
+# %%
+whole = ledger.table.assign(reason=ledger.claims.reason)
+urtlib.show(whole, "The whole ledger.", rows=2, download="ledger")
 
 # %% [markdown]
 # ## What we learned
 #
-# The paper's diagnosis is sound and its arithmetic careful: the matching degrees, the periods to adjust and the
-# chromosomes all hold. It also publishes enough of its inputs to be checked. Its optimisation
-# results do not follow from its equations under any reading that we tried, and its plan is an improvement but no optimum.
+# The paper's diagnosis follows from its data: the matching degrees and the hours to adjust all hold. It also publishes
+# enough of its inputs to be checked, which many papers do not. But its optimisation results do not follow from its
+# equations under any reading that we tried, and its plan is an improvement but no optimum.

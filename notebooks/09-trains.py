@@ -1,148 +1,218 @@
 # %% [markdown]
 # # What if trains leave when the crowd arrives?
 #
-# So far passengers have trickled in evenly. Real ones come in trainloads, so the same metro trains can serve them
-# better by leaving just after each crowd reaches the platform. This chapter goes beyond the paper, and gives each train
-# its own time and dwell.
+# So far passengers have trickled in evenly. Real ones come in trainloads, so the same metro trains can serve them better by
+# leaving just after each crowd has reached the platform. This chapter goes beyond the paper, and gives each train its own
+# time and dwell.
 
 # %% tags=["parameters"]
-scenario = ""  # a scenario file; empty for the bundled case
+scenario = ""  # a scenario file; empty for the paper's case
 
-# %%
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
 import urtlib
-from urtlib.book import page
-from urtlib.book.case import Case
-from urtlib.book.page import say, text
-from urtlib.core.clock import clock, span
-from urtlib.core.words import number
-from urtlib.figures import trainwise
-from urtlib.trainwise.planning import LEFT_OUT, stacked
 
-case = Case(scenario)
-hub, zoom, options, label = case.by_train, case.zoom, case.by_train.scenario.arrivals, case.synthetic_trains
-
-# %% tags=["paper"]
-if case.is_paper:
-    say(
-        f"""The paper publishes no list of trains, so **this chapter and the next use a synthetic day** of
-        {len(hub.arrivals)} trains. It keeps Table 7's hourly totals and Table 6's trains, and the rest is generated. The
-        evening's plan is assumed to run all day. The results show the method; they are not findings about Shanghai."""
-    )
+# %% [markdown] tags=["paper"]
+# The paper publishes no list of trains, so **this chapter and the next use a synthetic day** of 268 trains. It keeps Table 7's
+# hourly totals and Table 6's trains, and the rest is generated. The evening's plan is assumed to run all day. The results
+# show the method; they are not findings about Shanghai.
 
 # %% [markdown]
-# ## Two curves
+# We work one service and one period by hand, and then let the library plan the whole day. People need time to walk from
+# their train to the metro, so our window is the period moved on by that walk.
+
+# %%
+focus = urtlib.focus(scenario, by_train=True)
+hub, period, line = focus.hub, focus.period, focus.service
+walk = hub.scenario.arrivals
+
+start_s = period.start_s + round(walk.walk_s)
+end_s = start_s + period.length_s
+seconds = np.arange(start_s, end_s + 1)
+print(focus.summary)
+
+# %% [markdown]
+# ## The arrival curve
 #
-# Let $A(s)$ count everyone who has reached the platform by time $s$. Train $j$ leaves at $s_j$ with $c_j$ usable
-# places, and takes whoever it can, first come first served. So the number who have boarded is
+# Some walk faster than others. So a trainload's transfers reach the platform as a **crowd**: evenly, over a few minutes
+# around the mean walking time. If the arrivals are totals by period, each period is one long crowd, and there is little to
+# time a train for.
+
+# %%
+spread_s = walk.walk_spread_s if hub.per_train else 0
+crowds = pd.DataFrame()
+crowds["first_s"] = hub.arrivals.time_s + walk.walk_s - spread_s / 2
+crowds["last_s"] = hub.arrivals.end_s + walk.walk_s + spread_s / 2
+share = period.transfer_share * line.share
+crowds["people"] = share * hub.arrivals.passengers.clip(lower=0)
+
+# %% [markdown]
+# The **arrival curve** $A(s)$ counts everyone who has reached the platform by second $s$: the part of each crowd that is
+# there, and the passengers from the street. A train has just left when the window opens, so we count from then.
+
+# %%
+from_trains = np.zeros(len(seconds))
+for first_s, last_s, people in crowds.to_numpy():
+    duration_s = max(last_s - first_s, 1e-9)  # a crowd may come all at once
+    still_walking = np.clip((last_s - seconds) / duration_s, 0, 1)
+    from_trains += people * (1 - still_walking)
+
+from_the_street = line.other_passengers_per_s * (seconds - start_s)
+arrived = line.initial_queue + from_trains - from_trains[0] + from_the_street
+print(f"{arrived[-1]:,.0f}")
+
+# %% [markdown]
+# ## One queue
+#
+# We run about as many trains as today, evenly spaced, and give them the longest dwell so that each has all its $c$ places.
+# Train $j$ leaves at second $s_j$. It takes everyone who has come, unless it fills first. So the number who have boarded
+# by then is
 #
 # $$
-# B_j = \min\{A(s_j),\; B_{j-1} + c_j\},
+# B_j = \min\{A(s_j),\ B_{j-1} + c\}.
 # $$
+
+# %%
+trains = max(round(period.length_s / line.headway_s), 1)
+departures_s = np.linspace(start_s, end_s, trains + 1)[1:].round().astype(int)
+dwell_s = line.dwell_range_s[1]
+places = urtlib.evaluate(hub, period=period, dwell_s=dwell_s).services[0].places
+
+
+def boarded_by(departures_s: np.ndarray) -> np.ndarray:
+    """How many have boarded by each second of the window."""
+    boarded = np.zeros(len(seconds))
+    for now in np.sort(departures_s) - start_s:
+        boarded[now:] = min(arrived[now], boarded[now] + places)
+    return boarded
+
+
+# %% alt="Two rising curves: people who have reached the platform, and a staircase of those who have boarded."
+boarded = boarded_by(departures_s)
+
+ax = urtlib.canvas(hub, clock=True)
+ax.plot(seconds, arrived, color="black", linewidth=1, label="Reached the platform")
+ax.plot(seconds, boarded, label="Boarded")
+ax.fill_between(seconds, boarded, arrived, color="lightgrey", label="Waiting")
+ax.set_ylabel("Passengers so far")
+ax.legend()
+plt.show()
+
+# %% [markdown]
+# Each step is a train. The height between the curves is the crowd on the platform, and each person in it waits one more
+# second every second. So the grey area is all the waiting, and we divide it by everyone who came.
+
+
+# %%
+def mean_wait_s(departures_s: np.ndarray) -> float:
+    on_platform = arrived - boarded_by(departures_s)
+    newcomers = arrived[-1] - line.initial_queue
+    return on_platform[:-1].sum() / newcomers if newcomers > 1e-6 else 0.0
+
+
+print(f"{mean_wait_s(departures_s):.1f}")
+
+# %% [markdown]
+# `urtlib.replay` runs any timetable in this way. It measures the area exactly, where we added it up by whole seconds.
+
+# %%
+replayed = urtlib.replay(hub, departures=departures_s, start=start_s, dwell_s=dwell_s)
+assert np.isclose(replayed.boarded, boarded[-1])
+assert np.isclose(replayed.mean_wait_s, mean_wait_s(departures_s), atol=1)
+replayed
+
+# %% [markdown]
+# ## The best timetable for the day
 #
-# and all the waiting is the area between $A$ and $B$. We compare three timetables:
+# A train that leaves just before a crowd wastes its places, and one that leaves just after saves many people a long wait.
+# `urtlib.plan` chooses all the departure times together, and compares three timetables:
 #
 # - **current** is today's, as it stands.
-# - **even** spaces its trains evenly. It is the fair baseline, with as many trains as *best*.
-# - **best** leaves as few people as possible at the end, then keeps the platform within its capacity if that can be
-#   done, and then has the least waiting. [The search](methods.md#the-timetable-search) is exact on its grid of times.
+# - **even** spaces its trains evenly. It has as many as *best*, which makes it the fair baseline.
+# - **best** first leaves as few people as possible at the end of the day. Then it keeps the platform within its capacity, if
+#   that can be done. Within those two aims it has the least waiting. [The search](methods.md#the-timetable-search) is
+#   exact, for departures on a 10 s grid.
 #
-# In *even* and *best*, each dwell is the shortest that boards that train's passengers. Both run today's number of
-# trains, with more only if it takes more to carry everyone within the platform's capacity.
-
-# %% tags=["teach"]
-planning = urtlib.plan(hub, trains="enough")
+# In *even* and *best*, each dwell is the shortest that boards that train's passengers. We ask for `"enough"` trains: today's
+# number, and more only if it takes more to carry everyone within the platform's capacity. In the table, *left behind*
+# counts those who still wait when the day ends.
 
 # %%
-planned = planning.services[case.which]
-say(
-    f"Each trainload reaches the platform over {number(options.walk_spread_s)} s, centred {number(options.walk_s)} s after its train."
-    if hub.per_train
-    else "These counts are by period and are spread evenly, so there are no crowds to time trains for. A list of trains would show more.",
-    f"On {text(planned.name)}, the plan covers {span(*planned.window)} with {len(planned.best.departures_s)} trains,",
-    f"against {len(planned.current.departures_s)} today.",
-)
-page.figure(
-    trainwise.cumulative(planned, zoom),
-    f"The busiest hour on {planned.name}{label}. Each step is a train, and the grey area is waiting.",
-)
-
-# %%
-page.figure(
-    trainwise.connections(planned, hub.arrivals, options.walk_s, zoom),
-    f"Mainline arrivals, moved on by the walk, over metro departures in the same hour{label}.",
-)
+planning = urtlib.plan(focus.day, trains="enough")
+urtlib.show(planning, download="indicators")
 
 # %% [markdown]
-# ## The whole day
+# Below is our service's busiest hour. The grey shape is the flow of people onto the platform, and each mark under it is a
+# departure. Look for the marks of *best* at the end of each surge.
 
-# %%
-page.figure(trainwise.platform(planned), f"The platform of {planned.name}{label}. The top panel has its own scale.")
-
-# %%
-page.table(
-    planning.table,
-    f"The three timetables{label}. Left behind counts those still waiting at the end.",
-    download="indicators",
-)
-page.bullets(map(text, planning.caveats))
-page.table(
-    stacked({(s.name, "best"): s.best for s in planning.services}),
-    f"The best timetable{label}",
-    download="best-on-schedule",
-    most=0,
-)
+# %% alt="People reaching the platform each minute in the busiest hour, above the departures of the three timetables."
+planned = planning.service(line.name)
+planned.plot()
+plt.show()
 
 # %% [markdown]
-# ## The planner's choice
+# And here is the platform through the day. The top panel has its own scale. A dashed line is the platform's capacity, where
+# the crowd comes near it.
+
+# %% alt="People on the platform through the day under the current, the even and the best timetable."
+panels = urtlib.canvas(focus.day, rows=3)
+for ax, (name, timetable) in zip(panels, planned.timetables.items(), strict=True):
+    timetable.plot(ax)
+    ax.set_title(name)
+    ax.label_outer()
+top = max(ax.get_ylim()[1] for ax in panels[1:])
+plt.setp(panels[1:], ylim=(0, top))
+plt.show()
+
+# %% [markdown]
+# This is how the best timetable begins, on a day that runs to schedule.
+
+# %%
+urtlib.show(planning.trains, rows=4, download="best-on-schedule")
+
+# %% [markdown]
+# ## Where the gain comes from
 #
+# Going from *current* to *best* changes three things at once: the dwells, the number of trains, and their timing. Only the
+# last is this chapter's idea. These are the seconds of mean wait that each one saves.
+
+# %%
+pd.Series(planned.gains_s).round(1)
+
+# %% [markdown]
 # How many trains to run is a matter of money, and the model cannot settle it. It can show what each one buys.
 
+# %% alt="Mean wait against the number of trains in the day, for even and for best timetables."
+tradeoff = planned.tradeoff()
+
+ax = urtlib.canvas(focus.day)
+for name, marker in ("best", "o"), ("even", "^"):
+    rows = tradeoff[tradeoff.timetable == name]
+    ax.plot(rows.trains, rows.mean_wait_s, marker=marker, label=name)
+ax.set(xlabel="Trains in the day", ylabel="Mean wait (s)", ylim=(0, None))
+ax.legend()
+plt.show()
+
 # %%
-fewest = planned.fewest_trains
-say(
-    f"On {text(planned.name)},",
-    f"**{fewest['first_train']} trains** are the fewest in the headway range that can let everyone board their first train, within the platform's capacity."
-    if fewest["first_train"]
-    else "no number of trains in range lets everyone board their first train within the platform's capacity.",
-    f"Merely clearing the platform by the end takes {fewest['clear']}."
-    if fewest["clear"]
-    else "None clears the platform by the end.",
-)
-curve = planned.tradeoff()
-page.figure(trainwise.tradeoff(planned, curve), f"Mean wait against the number of trains{label}.")
-page.table(curve, "That curve", download="tradeoff", most=0)
+urtlib.show(tradeoff, "The points of that curve.", rows=2, download="tradeoff")
 
 # %% [markdown]
 # ## What we learned
-
-# %%
-gains, on_even = planned.gains_s, planned.even.mean_wait_s - planned.best.mean_wait_s
-say(
-    f"""On {text(planned.name)}{label}, the mean wait goes from {number(planned.current.mean_wait_s)} s today to
-    {number(planned.best.mean_wait_s)} s. Of the saving, **{number(gains["dwell"])} s comes from dwell**,
-    **{number(gains["trains"])} s from the number of trains** and **{number(gains["timing"])} s from timing**.""",
-    f"Against *even* with the same trains, the saving is {number(on_even)} s."
-    * (round(on_even) != round(gains["timing"])),
-    LEFT_OUT,
-    "Uneven headways also cost riders elsewhere on the line.",
-    "That cost is counted here."
-    if planned.best.riders_wait_h
-    else "That is not counted here; `line_riders_per_hour` puts a price on it.",
-)
-
-# %% [markdown]
+#
+# Waiting is the area between two curves, and a timetable shrinks it by putting its steps where the arrival curve has just
+# been steep. That has a price. Uneven headways lengthen the wait at the line's other stations, which is counted only if the
+# scenario gives `line_riders_per_hour`. And the fit is to a day on which every mainline train is on time.
+#
 # ## Exercise
 #
-# Suppose that trains could leave only on whole minutes. How much longer would passengers wait in the busiest hour?
+# Go back to the window that we worked by hand. You may add one train, at any half minute. When should it leave, and how
+# much does the choice matter?
 
 # %% tags=["solution"]
-window = {"start": clock(zoom.start_s), "end": clock(zoom.end_s)}
-try:
-    coarse = urtlib.plan(hub, **window, trains="enough", step=60).services[case.which].best
-    fine = urtlib.plan(hub, **window, trains=len(coarse.departures_s)).services[case.which].best
-    say(
-        f"""With {len(coarse.departures_s)} trains, the mean wait is {coarse.mean_wait_s:.1f} s on whole minutes and
-        {fine.mean_wait_s:.1f} s on a 10 s grid."""
-    )
-except urtlib.InputError as error:
-    say("It cannot be done.", text(str(error)))
+candidates_s = seconds[30:-1:30]
+waits_s = [mean_wait_s(np.append(departures_s, extra_s)) for extra_s in candidates_s]
+options = pd.DataFrame({"departure_s": candidates_s, "mean_wait_s": waits_s})
+ranked = options.round(6).sort_values("mean_wait_s", kind="stable")
+urtlib.show(ranked.iloc[[0, -1]], "The best time for one more train, and the worst.")

@@ -1,137 +1,227 @@
 # %% [markdown]
 # # Does the plan survive late trains and wrong guesses?
 #
-# A timetable fitted to the schedule may do worse than an even one when the schedule slips, and many of its inputs are
-# estimates. We try it on days that do not go to plan.
+# The last chapter fitted a timetable to the schedule. But mainline trains run late, their loads vary, and many of our inputs
+# are estimates. A close fit may then do worse than an even headway. So we make up days that do not go to plan, and try
+# every timetable on them.
 
 # %% tags=["parameters"]
-scenario = ""  # a scenario file; empty for the bundled case
+scenario = ""  # a scenario file; empty for the paper's case
 seed = 0
 days = 1000
 
-# %%
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
-
 import urtlib
-from urtlib.book import answer, page
-from urtlib.book.case import Case
-from urtlib.book.page import say, text
-from urtlib.core.words import number
-from urtlib.figures import trainwise
-from urtlib.trainwise import sensitivity
-from urtlib.trainwise.stress import ADVICE, uncertainty
-
-case = Case(scenario)
-hub, label = case.by_train, case.synthetic_trains
 
 # %% [markdown]
-# ## Sampled days
+# ## One sampled day
 #
-# On a sampled day each mainline train is late by a random time and carries a random load, and the day has its own
-# transfer share ([the distributions](methods.md#sampled-days)). Every timetable faces the same days. So to compare two,
-# we take their difference $d$ day by day, and give its mean over $n$ days with a 95% interval, close to
+# A **sampled day** is the scheduled day with three kinds of chance in it
+# ([the distributions](methods.md#sampled-days)):
 #
-# $$
-# \bar d \pm 1.96\, \mathrm{sd}(d) / \sqrt{n}.
-# $$
+# - Each mainline train is late by a random time. Most delays are short, and a few are long.
+# - Each train's load is its usual one, multiplied by a random factor near 1.
+# - The whole day's transfer share is a little higher or lower than usual.
 #
-# Two timetables join those of the last chapter. **Robust** is planned for the uncertainty, on other days than those
-# that judge it, and has a **margin** in its dwells. **Even with margin** is *even* with the same kind of dwells: what
-# *robust* gains on it is due to timing alone.
-
-# %% tags=["teach"]
-stressed = urtlib.stress(hub, trains="enough", days=days, seed=seed)
+# The scenario says how large each of them is. Unless someone has measured them, these sizes are assumptions.
 
 # %%
-line = stressed.services[case.which]
-planned, advised = line.planned, line.timetables[line.advised]
-say(text(uncertainty(hub)))
-page.figure(
-    trainwise.spread(line),
-    f"Mean wait on {days:,} sampled days{label}. The mark is the mean, and the line spans nine days in ten.",
+focus = urtlib.focus(scenario, by_train=True)
+hub, period, line = focus.hub, focus.period, focus.service
+chance = hub.scenario.arrivals
+rng = np.random.default_rng(seed)
+print(focus.summary)
+
+# %%
+size = len(hub.arrivals)
+if not hub.per_train:  # totals by period have no trains to delay
+    delays_s = np.zeros(size)
+elif hub.delays_s is None:
+    delays_s = rng.exponential(chance.mean_delay_s, size).round()
+else:  # the scenario lists observed delays, so we draw from those
+    delays_s = rng.choice(hub.delays_s, size).round()
+
+variance = max(chance.load_cv**2, 1e-12)
+load_factors = rng.gamma(1 / variance, variance, size)  # around 1, never negative
+share_factor = max(rng.normal(1, chance.transfer_share_cv), 0)
+
+# %%
+scheduled = hub.arrivals
+sampled = scheduled.assign(
+    time_s=scheduled.time_s + delays_s,
+    end_s=scheduled.end_s + delays_s,
+    passengers=scheduled.passengers * load_factors * share_factor,
 )
+late_day = hub.with_arrivals(sampled)
+pd.Series({"mean delay (s)": delays_s.mean(), "longest": delays_s.max()}).round()
+
+# %% [markdown]
+# Now we fix a timetable *before* we know the day. We take the window and the even departures of the last chapter, and let
+# each dwell be just long enough for the passengers that the schedule promises.
 
 # %%
-page.table(stressed.table, f"Means over the sampled days{label}, with 95% intervals.", download="stress")
-pairs = stressed.differences.query("service == @line.name")
-page.table(pairs, f"Differences on {line.name}, paired day by day. Below zero is better.")
-page.table(stressed.differences, "The table of differences for every service", download="differences", most=0)
-page.table(answer.advised_trains(stressed), "The advised timetable", download="timetable", most=0)
+start_s = period.start_s + round(chance.walk_s)
+trains = max(round(period.length_s / line.headway_s), 1)
+end_s = start_s + period.length_s
+departures_s = np.linspace(start_s, end_s, trains + 1)[1:].round().astype(int)
+promised = urtlib.replay(hub, departures=departures_s, start=start_s)
+
+dwells_s = np.maximum(promised.dwells_s, line.door_time_s)
+plans = [urtlib.evaluate(hub, period=period, dwell_s=each) for each in dwells_s]
+places = [plan.services[0].places for plan in plans]
+
+# %% [markdown]
+# Then the day happens. As before, we count who has reached the platform, this time only at each departure, and let each
+# train take whom it can.
+
+# %%
+spread_s = chance.walk_spread_s if hub.per_train else 0
+last_s = sampled.end_s + chance.walk_s + spread_s / 2
+duration_s = np.maximum(sampled.end_s - sampled.time_s + spread_s, 1e-9)
+people = sampled.passengers.clip(lower=0) * period.transfer_share * line.share
+
+
+def arrived_by(time_s: int) -> float:
+    still_walking = np.clip((last_s - time_s) / duration_s, 0, 1)
+    return (people * (1 - still_walking)).sum() + line.other_passengers_per_s * time_s
+
+
+newcomers = np.diff([arrived_by(time_s) for time_s in (start_s, *departures_s)])
+
+# %%
+left_behind = [line.initial_queue]
+for came, usable in zip(newcomers, places, strict=True):
+    left_behind.append(max(left_behind[-1] + came - usable, 0))
+
+timetable = {"departures": departures_s, "start": start_s}
+happened = urtlib.replay(late_day, **timetable, dwell_s=dwells_s)
+assert np.allclose(happened.trains.left_behind, left_behind[1:], atol=1e-5)
+
+comparison = promised.trains[["departure_s", "dwell_s"]].assign(
+    left_on_schedule=promised.trains.left_behind.round(),
+    left_on_this_day=np.round(left_behind[1:]),
+)
+urtlib.show(comparison, "The people whom each train leaves behind.", rows=12)
+
+# %% [markdown]
+# A dwell that is cut to fit the schedule has no time to spare. When a late train moves its crowd to the next metro, that
+# metro's doors close on people for whom it has room. The remedy is a **margin**: dwells that are long enough for a busy day.
+#
+# ## Many days
+#
+# One day proves nothing, so `urtlib.stress` samples many, for the whole day and every service. It runs the three timetables
+# of the last chapter, and two more:
+#
+# - **even with margin** has the departure times of *even*, and a margin in its dwells.
+# - **robust** has a margin too, and its departures are timed for the crowds as they come on average, delays included.
+#
+# *Robust* is planned on one set of sampled days and judged on another, so it cannot win by knowing the answers. In the figure,
+# a mark is the mean over all days, and its line spans nine days in ten.
+
+# %% alt="The mean wait under each of five timetables, with its range over the sampled days."
+stressed = urtlib.stress(focus.day, trains="enough", days=days, seed=seed)
+ours = stressed.service(line.name)
+ours.plot()
+plt.show()
+
+# %%
+urtlib.show(stressed, "Means, with 95% confidence intervals.", download="stress")
+
+# %% [markdown]
+# ## Is a gain real?
+#
+# Days differ far more than timetables do. But every timetable faces the same days, so we can take the difference $d$ between two
+# of them day by day, and the luck of the day cancels out. Over $n$ days, the true mean difference lies, with 95% confidence,
+# within
+#
+# $$
+# \bar d \pm 1.96\ \mathrm{sd}(d) / \sqrt{n}.
+# $$
+#
+# *Robust* and *even with margin* differ only in their departure times. So the difference between them is what timing saves.
+
+# %%
+saved_s = ours.days["even_with_margin"].mean_wait_s - ours.days["robust"].mean_wait_s
+half_width_s = 1.96 * saved_s.std() / np.sqrt(days)
+
+estimate = ours.difference("even_with_margin", "robust")
+assert np.isclose(estimate.mean, saved_s.mean())
+pd.Series({"saved (s)": saved_s.mean(), "give or take": half_width_s}).round(2)
+
+# %% [markdown]
+# The library advises *robust* only if this saving is clearly above zero, and at least a second: less does not pay for an
+# irregular timetable. The interval covers the luck of sampling alone. It does not cover a wrong guess at the delays.
+#
+# Here is the same comparison for other pairs: one timetable less another, so that below zero is better.
+
+# %%
+urtlib.show(stressed.differences, rows=5, download="differences")
+
+# %% [markdown]
+# And this is the advised timetable, as it runs on the scheduled day.
+
+# %%
+urtlib.show(stressed.trains, rows=4, download="timetable")
 
 # %% [markdown]
 # ## How late is too late?
 #
-# The later trains run, the less their schedule says about when a crowd will come. To see timing alone, we give
-# every timetable here a margin in its dwells. *Robust* can beat *best* even with punctual trains: loads still vary, and
-# *best* accepts longer waits to stay just within the platform's capacity.
+# The later trains run, the less their schedule says about when a crowd will come, and the less timing can save. We repeat the
+# comparison for several mean delays. Here every timetable has a margin in its dwells, so only timing differs. *Best* keeps the
+# times that it fitted to the schedule, and *robust* is planned again for each delay.
 
-# %%
-if hub.per_train:
-    gains = sensitivity.gain_by_delay(hub, planned, [0, 60, 180, 600, 1200], seed)
-    for name, rows in gains.groupby("timetable"):
-        gone = rows.mean_delay_s[rows.gain_s_low <= 0] / 60
-        say(
-            f"With punctual trains, the timing of *{name}* saves {number(rows.gain_s.iloc[0], 1)} s on an even headway.",
-            f"At a mean delay of {gone.iloc[0]:g} min it shows no clear gain."
-            if len(gone)
-            else f"It still saves {number(rows.gain_s.iloc[-1], 1)} s at a mean delay of {rows.mean_delay_s.iloc[-1] / 60:g} min.",
-        )
-    page.figure(
-        trainwise.gain_by_delay(gains),
-        f"What timing saves on {line.name}{label}, with 95% bands. All three have a margin in their dwells, and robust is planned anew for each delay.",
-    )
-else:
-    say("These counts are by period, so there are no trains to delay.")
+# %% alt="The mean wait that timing saves on an even headway, against the mean delay, for the best and the robust timetable."
+gains = ours.gain_by_delay([0, 60, 180, 600, 1200])
+
+ax = urtlib.canvas(focus.day)
+for name, marker in ("best", "o"), ("robust", "D"):
+    rows = gains[gains.timetable == name]
+    minutes = rows.mean_delay_s / 60
+    ax.plot(minutes, rows.gain_s, marker=marker, label=name)
+    ax.fill_between(minutes, rows.gain_s_low, rows.gain_s_high, alpha=0.2)
+ax.axhline(0, color="black", linewidth=1)
+ax.set(xlabel="Mean delay of mainline trains (min)", ylabel="Mean wait saved (s)")
+ax.legend()
+plt.show()
 
 # %% [markdown]
+# Below zero, an even headway is the better choice. *Robust* can beat *best* even when trains are punctual, because *best* accepts
+# longer waits in order to keep the scheduled crowds just within the platform's capacity.
+#
 # ## Which guesses matter?
 #
-# We keep the advised timetable, and make one input wrong at a time.
+# We keep the advised timetable, and make one input at a time 20% lower or higher than we assumed. The table gives the change
+# in the mean wait, in seconds. The input at the top is the one to measure first.
 
 # %%
-by = 0.2
-swings = sensitivity.swings(hub, planned, advised, by, seed)
-page.figure(
-    trainwise.swings(swings, by),
-    f"The change in mean wait on {line.name} when one input is {by:.0%} off{label}. The input at the top is the one to measure first.",
-)
+ours.swings(by=0.2).set_index("input").map("{:+z.1f}".format)
+
+# %% [markdown]
+# Last, traffic grows. By how much can the transfers grow before some train of the advised timetable leaves someone behind, on
+# the scheduled day? A figure below zero means that one already does.
 
 # %%
-rows = [
-    {"service": s.name, "dwells": words, "growth": sensitivity.headroom(hub, s.planned, plan.departures_s, dwells)}
-    for s in stressed.services
-    for plan in [s.timetables[s.advised]]
-    for words, dwells in (("as advised", plan.dwells_s), ("longest allowed", None))
-]
-page.table(
-    pd.DataFrame(rows),
-    "How much transfers can grow before a train of the advised timetable leaves someone behind on the scheduled day. Below zero, one already does.",
-)
+urtlib.show(ours.headroom())
 
 # %% [markdown]
 # ## What we learned
-
-# %%
-page.bullets(
-    f"""On {text(s.name)}{label}, **{ADVICE[s.advised]}**.
-    {f"Timing saves {number(s.difference('even_with_margin', 'robust').mean, 1)} s on an even headway" if s.timing_pays else "Timing gains nothing worth having on an even headway"},
-    and the margin in the dwells saves {number(s.difference("even", "even_with_margin").mean, 1)} s. Under the advised
-    timetable the platform overflows on {s.estimate(s.advised, "chance_overflow").mean:.0%} of days."""
-    for s in stressed.services
-)
-
-# %%
-page.bullets(text(caveat) for caveat in stressed.caveats if caveat not in stressed.planning.caveats)
-
-# %% [markdown]
+#
+# A timetable should be judged on days that it was not fitted to. Two things protect it: a margin in the dwells, and timing that
+# allows for delays. Neither can stop late trains from arriving together, so look at the chance of an overflowing platform as
+# well as at the wait. And all of this rests on sampled days, which are only as true as the sizes that we gave to chance.
+#
 # ## Exercise
 #
-# Timing cannot stop late trains from arriving together. Does running half as many trains again make the platform safe?
+# Go back to our one sampled day. Give every train the longest dwell allowed. What happens to the mean wait?
 
 # %% tags=["solution"]
-more = sensitivity.with_more_trains(hub, planned, 1.5, seed)
-say(
-    f"""With {len(more.timetables["robust"].departures_s)} trains on {text(line.name)}, *robust* has a mean wait of
-    {number(more.estimate("robust").mean)} s, and overflows on {more.estimate("robust", "chance_overflow").mean:.0%} of days. With
-    {len(planned.best.departures_s)} it overflowed on {line.estimate("robust", "chance_overflow").mean:.0%}."""
-)
+with_margin = urtlib.replay(late_day, **timetable, dwell_s=line.dwell_range_s[1])
+mean_waits_s = {
+    "as promised": promised.mean_wait_s,
+    "on the sampled day": happened.mean_wait_s,
+    "on that day, with the longest dwells": with_margin.mean_wait_s,
+}
+pd.Series(mean_waits_s).round(1)

@@ -36,7 +36,5 @@ if __name__ == "__main__":
         list(pool.map(refresh_notebook, sorted((ROOT / "notebooks").glob("*.py"))))
     # The README shows the book's own figure of the platform through the day.
     chapter = nbformat.read(ROOT / "notebooks" / "09-trains.ipynb", 4)
-    images = (
-        out.data["image/png"] for cell in chapter.cells for out in cell.get("outputs", []) if "image/png" in out.data
-    )
-    (ROOT / "book" / "_static" / "readme.png").write_bytes(base64.b64decode(list(images)[2]))
+    (cell,) = [cell for cell in chapter.cells if cell.metadata.get("alt", "").startswith("People on the platform")]
+    (ROOT / "book" / "_static" / "readme.png").write_bytes(base64.b64decode(cell.outputs[0].data["image/png"]))

@@ -9,18 +9,51 @@ from typing import TYPE_CHECKING
 from urtlib.core.errors import InputError
 
 if TYPE_CHECKING:
-    from urtlib.api import Hub, build_book, init, inspect, load, match, optimise, plan, stress, verify
+    from urtlib.api import (
+        Hub,
+        answer,
+        build_book,
+        canvas,
+        evaluate,
+        every_plan,
+        evolve,
+        explore,
+        focus,
+        init,
+        inspect,
+        load,
+        match,
+        optimise,
+        paper_readings,
+        paper_table,
+        plan,
+        replay,
+        show,
+        stress,
+        verify,
+    )
 
 __all__ = [
     "Hub",
     "InputError",
+    "answer",
     "build_book",
+    "canvas",
+    "evaluate",
+    "every_plan",
+    "evolve",
+    "explore",
+    "focus",
     "init",
     "inspect",
     "load",
     "match",
     "optimise",
+    "paper_readings",
+    "paper_table",
     "plan",
+    "replay",
+    "show",
     "stress",
     "verify",
 ]

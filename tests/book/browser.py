@@ -8,7 +8,8 @@ from urllib.request import url2pathname
 
 import pytest
 
-from urtlib.hourly import exact, matching, model
+import urtlib
+from urtlib.hourly import exact, focus, matching, model
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
@@ -38,6 +39,8 @@ _AUDIT = """() => {
         range.setEnd(node, word.index + word[0].length);
         return range.getClientRects().length > 1;
       }).map(String)).slice(0, 3),
+    unreadable: [...article.querySelectorAll(".cell_output img")]  // 10-point text at 150 dots an inch
+      .filter((img) => (img.width / img.naturalWidth) * 150 * (10 / 72) < 9.5).map((img) => img.alt),
     overflow: document.documentElement.scrollWidth - innerWidth,
     faint: [...article.querySelectorAll(".urt-table :is(td, th, small), .urt-caption, #urt-explorer :is(dd, button)")]
       .filter((node) => contrast(node) < 4.5).length,
@@ -58,7 +61,7 @@ def audit(browser, site, theme):
         pages[path.name] = found = tab.evaluate(_AUDIT)
         problems += [
             (path.name, key, found[key])
-            for key in ("badImages", "badMaths", "splitWords", "overflow", "faint")
+            for key in ("badImages", "unreadable", "badMaths", "splitWords", "overflow", "faint")
             if found[key]
         ]
         problems += [
@@ -74,11 +77,12 @@ def audit(browser, site, theme):
     return {name: found["text"] for name, found in pages.items()}
 
 
-def check_explorer(browser, site, case):
+def check_explorer(browser, site, scenario):
     """Move each slider by keyboard, and compare every reading with the library."""
     tab = browser.new_page()
     tab.goto((site / "11-explorer.html").as_uri())
-    period, which = case.period, case.which
+    period = focus.tightest(urtlib.focus(scenario).day)
+    which = period.services.index(focus.busiest(period))
     choices = [[service.headway_s, service.dwell_s] for service in period.services]
     moves = [
         ("headway", "Shift"),

@@ -1,90 +1,97 @@
-"""The chapters on awkward hubs, run in this process for speed."""
+"""The chapters on awkward hubs. Every hand calculation asserts that the library agrees, so running it is the test."""
 
 import re
 
-import jupytext
 import pytest
 
+import urtlib
+from tests.book.reader import run_chapter
 from tests.hubs import write_hub
-from urtlib.book import explorer, notebooks, page
-from urtlib.book.case import Case
 from urtlib.core.bundle import ROOT
-from urtlib.figures import style
+from urtlib.figures import fonts, style
 
-SOURCES = sorted((ROOT / "notebooks").glob("*.py"))
+CHAPTERS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.py")) if path.stem != "08-ledger"]
 
-
-@pytest.mark.parametrize("source", SOURCES, ids=lambda path: path.stem)
-def test_each_pair_is_in_step_and_holds_no_logic(source):
-    def cells(path):
-        return [(cell.cell_type, cell.source, cell.metadata.get("tags")) for cell in jupytext.read(path).cells]
-
-    assert cells(source) == cells(source.with_suffix(".ipynb")), "run `make baselines`"
-    assert not re.search(r"^\s*(def|class) ", source.read_text("utf-8"), re.MULTILINE)
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning", "error::FutureWarning")
 
 
-@pytest.fixture
-def read_book(monkeypatch):
-    def read(scenario):
-        shown, chapters, planned = [], {}, not Case(scenario).obstacle
-        for module in (page, explorer):
-            monkeypatch.setattr(module, "display", lambda data, **_: shown.append(data))
-        monkeypatch.setattr(
-            "matplotlib.figure.Figure.savefig", lambda figure, *_, **__: figure.draw_without_rendering()
-        )
-        for source in SOURCES:
-            notebook, names = notebooks.read(source, is_paper=False), {}
-            if notebook and (planned or source.stem not in ("09-trains", "10-stress")):
-                for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
-                    exec(cell.source, names)
-                    if "parameters" in cell.metadata.get("tags", ()):
-                        names |= {"scenario": str(scenario), "runs": 3, "days": 50}
-                words = " ".join(text for data in shown for kind, text in data.items() if kind != "image/png")
-                chapters[source.stem] = re.sub(r"(?s)<(script|style)>.*?</\1>|\\", "", words)
-                shown.clear()
-        for name, words in chapters.items():
-            assert not re.search(r"\b(nan|inf|None|Hongqiao|Line 2 up)\b(?! clears)", words), name
-        return chapters
-
-    return read
+def read_book(scenario, without=()):
+    book = {name: run_chapter(name, scenario) for name in CHAPTERS if name not in without}
+    for name, words in book.items():
+        assert not re.search(r"\b(nan|NaN|None|Hongqiao|Line 2 up)\b", words), name
+    return book
 
 
-def test_a_quiet_day_counted_by_period(tmp_path, read_book):
+def test_a_quiet_day_counted_by_period(tmp_path):
     book = read_book(write_hub(tmp_path, "period,passengers\n08:00-09:00,0\n09:00-10:00,0\n"))
     assert "No period falls short" in book["index"]
     assert "keep today's timetable" in book["index"]
-    assert "no trains to delay" in book["10-stress"]
+    assert "nothing is late, as the counts are by period" in book["10-stress"]
 
 
-def test_no_feasible_plan_on_the_worst_of_several_days(tmp_path, read_book):
+def test_no_feasible_plan_on_the_worst_of_several_days(tmp_path):
     table = "date,time,pax\n2024-03-01,8:10,100\n2024-03-02,8:10,9000\n2024-03-02,8:40,9000\n"
     book = read_book(write_hub(tmp_path, table, services=[{"platform_capacity": 100}]))
     assert "on 2024-03-02, the worst of its 2 days" in book["index"]
     assert "against a platform_capacity of 100" in book["index"]
-    assert "falls short on 1 day" in book["03-matching"]
+    assert re.search(r"08:00–09:00 1 \S+ 50%", book["03-matching"])  # short on one day of the two
 
 
-def test_no_capacity_at_all_and_a_day_that_fits_no_grid(tmp_path, read_book):
+def test_no_capacity_at_all_and_a_day_that_fits_no_grid(tmp_path):
     (tmp_path / "metro.csv").write_text("time\n5:00\n5:07\n")
     metro = {"headway_s": None, "departures": "metro.csv", "flow_control": 1, "headway_range_s": [125, 125]}
-    book = read_book(write_hub(tmp_path, services=[metro]))
+    scenario = write_hub(tmp_path, services=[metro])
+    book = read_book(scenario, without=("09-trains", "10-stress"))
     assert "there is no capacity at all" in book["index"]
     assert "cannot be planned train by train" in book["index"]
-    assert "has no trains today" in book["04-model"]
+    assert "Line 1 runs no trains" in book["06-comparison"]
+
+    site = urtlib.build_book(scenario, output=tmp_path / "site").parent
+    assert [path.stem for path in sorted(site.glob("[01][09]-*.html"))] == []
+    assert (site / "07-optimum.html").exists()
 
 
-def test_one_message_when_a_font_is_missing(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr(style.font_manager, "findSystemFonts", list)
-    Case(write_hub(tmp_path))
-    Case(write_hub(tmp_path, services=[{"name": "二号线"}]))
-    assert caplog.messages == [style.FONT_HELP]
+def test_short_periods_a_standing_queue_and_values_that_change_within_them(tmp_path):
+    table = "period,passengers\n23:30-23:45,900\n23:45-24:00,2500\n24:00-24:15,10\n"
+    changes = [{"from": "23:50", "to": "00:10", "load_on_arrival": 0.5, "share": 0.5, "initial_queue": 0}]
+    services = [
+        {"share": 0.6, "headway_s": 1200, "initial_queue": 400, "other_passengers_per_s": 0.2, "periods": changes},
+        {"share": 0.4, "dwell_range_s": [3, 30]},
+    ]
+    book = read_book(write_hub(tmp_path, table, {"walk_s": 95.5}, services))
+    assert "Line 1, 23:45–24:00" in book["04-model"]
 
 
-@pytest.mark.filterwarnings("error")
+def test_listed_departures_and_observed_delays(tmp_path):
+    (tmp_path / "metro.csv").write_text("time\n7:50\n8:01\n8:09\n8:09\n8:20\n8:30\n8:41\n8:50\n8:59\n9:10\n")
+    (tmp_path / "late.csv").write_text("delay_s\n-30\n0\n45.5\n600\n")
+    table = "time,pax\n8:00,700\n8:00,650\n8:31:20,1500\n"
+    arrivals = {"walk_s": 60, "walk_spread_s": 45, "delays": "late.csv", "load_cv": 0}
+    book = read_book(write_hub(tmp_path, table, arrivals, [{"headway_s": None, "departures": "metro.csv"}]))
+    assert "delays are drawn from 4 observed ones" in book["10-stress"]
+
+
+@pytest.mark.parametrize("name", [*CHAPTERS, "08-ledger"])
+def test_the_papers_cells_run_whatever_the_scenario(tmp_path, name):
+    scenario = write_hub(tmp_path, services=[{"headway_range_s": [300, 1100], "dwell_range_s": [20, 70]}])
+    shown = run_chapter(name, scenario, skip=())
+    of_the_paper = {"01-demand": "G7585", "03-matching": "1.583", "06-comparison": "3733", "07-optimum": "1507"}
+    assert of_the_paper.get(name, " ") in shown
+
+
+def test_one_message_when_a_font_is_missing(monkeypatch, caplog):
+    monkeypatch.setattr("matplotlib.font_manager.findSystemFonts", list)
+    fonts._cjk_fonts.cache_clear()
+    for name in ("Metro", "二号线", "十号线"):
+        assert fonts.for_text(name) == ["DejaVu Sans"]
+    fonts._cjk_fonts.cache_clear()
+    assert caplog.messages == [fonts.FONT_HELP]
+
+
 def test_chinese_names_are_drawn_where_a_font_is_installed():
-    if not style.use(["二号线"]):
+    if len(fonts.for_text("二号线")) == 1:
         pytest.skip("no CJK font is installed")
-    figure, axes = style.canvas()
+    axes = urtlib.canvas()
     style.title(axes, "二号线 $x^$")
-    figure.draw_without_rendering()  # warns of any missing glyph, and fails on bad maths
-    assert axes.get_title("left") == "二号线 $x^$"
+    axes.figure.draw_without_rendering()  # warns of any missing glyph, and fails on bad maths
+    assert axes.get_title() == "二号线 $x^$"

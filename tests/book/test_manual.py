@@ -12,8 +12,6 @@ import urtlib
 from urtlib import cli
 from urtlib.core import scenario
 from urtlib.core.bundle import ROOT
-from urtlib.hourly.model import better_plans
-from urtlib.hourly.optimisation import choose
 from urtlib.paper import published
 
 
@@ -57,11 +55,12 @@ def test_every_key_option_and_function_is_documented():
 
 def test_the_readmes_findings_are_the_computed_ones():
     readme, score = (ROOT / "README.md").read_text("utf-8"), urtlib.verify().score
-    period = published.peak_hour()
-    choice = choose(period)
+    choice = urtlib.optimise(period="18:00").periods[0]
+    plans, papers = urtlib.every_plan(period="18:00"), published.plans(published.peak_hour())["optimal"]
+    better = plans[plans.feasible & (plans.fitness < papers.fitness)]
     (best,), (fewest,) = choice.best.services, choice.fewest_trains.values()
     counts = "{} numbers that the paper derives, {} are reproduced, {} are calibrated, {} differ and {} cannot"
     assert counts.format(sum(score.values()), *score.values()) in readme
-    assert f"{better_plans(period, published.plans(period)['optimal']):,} plans are better" in readme
+    assert f"{len(better):,} plans are better" in readme
     assert f"{best.headway_s} s and {best.dwell_s} s, runs {best.trains} trains" in readme
     assert f"{fewest} are enough" in readme

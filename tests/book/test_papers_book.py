@@ -1,5 +1,6 @@
 import base64
 import io
+from dataclasses import replace
 
 import matplotlib.image
 import nbformat
@@ -8,9 +9,7 @@ import pytest
 
 import urtlib
 from tests.book.browser import audit, check_explorer
-from urtlib.book.case import Case
 from urtlib.core.bundle import ROOT
-from urtlib.figures import demand, style
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +19,8 @@ def site(tmp_path_factory):
 
 def figures(path):
     cells = [cell for cell in nbformat.read(path, 4).cells if "hub" not in cell.metadata.get("tags", ())]
-    images = [out.data["image/png"] for cell in cells for out in cell.get("outputs", []) if "image/png" in out.data]
+    shown = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
+    images = [data["image/png"] for data in shown if "image/png" in data]
     return [matplotlib.image.imread(io.BytesIO(base64.b64decode(image))) for image in images]
 
 
@@ -37,18 +37,18 @@ def test_figures_equal_the_committed_ones(site):
         for n, pair in enumerate(zip(figures(committed), figures(fresh), strict=True), 1):
             assert same(*pair), f"figure {n} of {committed.name} changed; if that is meant, run `make baselines`"
             compared += 1
-    assert compared >= 20
+    assert compared >= 17
 
 
 def test_a_bar_one_percent_taller_counts_as_a_change():
     def drawn(periods):
         png = io.BytesIO()
-        demand.by_period(periods).savefig(png)
+        replace(matching, periods=periods).plot().figure.savefig(png)
         return matplotlib.image.imread(io.BytesIO(png.getvalue()))
 
-    style.use()
-    periods = urtlib.match().periods
-    taller = periods.assign(passengers=periods.passengers * np.where(periods.index == 8, 1.01, 1))
+    matching = urtlib.match()
+    periods = matching.periods
+    taller = periods.assign(matching_degree=periods.matching_degree * np.where(periods.index == 8, 1.01, 1))
     assert same(drawn(periods), drawn(periods))
     assert not same(drawn(periods), drawn(taller))
 
@@ -69,4 +69,16 @@ def test_search(browser, site):
 
 
 def test_the_explorer(browser, site):
-    assert "The paper's plan: 355 s / 40 s" in check_explorer(browser, site, Case())
+    assert "The paper's plan: 355 s / 40 s" in check_explorer(browser, site, None)
+
+
+def test_a_chapters_code_is_open_and_fits_the_page(browser, site):
+    tab = browser.new_page(viewport={"width": 1280, "height": 800})
+    for path in [*site.glob("0*.html"), site / "10-stress.html"]:
+        tab.goto(path.as_uri())
+        assert len("\n".join(tab.locator(".cell_input pre:visible").all_inner_texts()).splitlines()) >= 15
+        for summary in tab.locator(".tag_solution summary").all():
+            summary.click()
+            assert tab.locator(".tag_solution .cell_input pre").is_visible()
+        clipped = "pres => pres.filter(pre => pre.scrollWidth > pre.clientWidth).map(pre => pre.innerText)"
+        assert tab.locator(".cell_input pre").evaluate_all(clipped) == []

@@ -1,6 +1,10 @@
 import hashlib
+import subprocess
+import sys
+from pathlib import Path
 
 import jupytext
+import nbformat
 import papermill
 import pytest
 
@@ -8,7 +12,6 @@ import urtlib
 from tests.book.browser import audit, check_explorer
 from tests.hubs import write_hub
 from urtlib.book import notebooks
-from urtlib.book.case import Case
 from urtlib.core.bundle import ROOT
 
 HUB = "<b>Nord</b> $5 & $6 {{x}} _a_ `b`"
@@ -20,7 +23,9 @@ def scenario(tmp_path_factory):
     table = "train,time,pax\n<u>$1$,8:05,1500\nB,8:12,1400\nC,8:40,1700\nD,9:20,600\n"
     services = [
         {"name": LINE, "share": 0.6, "initial_queue": 200, "platform_capacity": 900},
-        {"name": "Tram", "share": 0.3},
+        {"name": "Tram", "share": 0.2},
+        {"name": "M1 towards Helsingin yliopisto", "share": 0.1, "platform_capacity": 150},
+        {"name": "M2 towards Kamppi", "share": 0.1},
     ]
     return write_hub(
         tmp_path_factory.mktemp("my {hub}"), table, {"walk_s": 120, "walk_spread_s": 200}, services, name=HUB
@@ -47,8 +52,16 @@ def test_every_page_and_names_stay_text(browser, site):
     assert all(LINE in pages[name] for name in ("index.html", "02-capacity.html", "10-stress.html", "11-explorer.html"))
 
 
+def test_the_answer_for_four_services_fits_one_screen(browser, site):
+    tab = browser.new_page(viewport={"width": 1440, "height": 900})
+    tab.goto((site / "index.html").as_uri())
+    assert tab.locator(".urt-answer tbody tr:visible").count() == 4
+    box = tab.locator(".urt-answer").bounding_box()
+    assert box["y"] + box["height"] <= 900
+
+
 def test_the_explorer(browser, scenario, site):
-    assert "paper" not in check_explorer(browser, site, Case(scenario))
+    assert "paper" not in check_explorer(browser, site, scenario)
 
 
 def test_a_failing_cell_fails_the_build_and_leaves_the_book_whole(scenario, site, monkeypatch):
@@ -65,9 +78,9 @@ def test_a_failing_cell_fails_the_build_and_leaves_the_book_whole(scenario, site
     assert snapshot() == before
 
 
-def test_a_chapter_runs_alone_under_papermill(scenario):
-    path = ROOT / "notebooks" / "06-comparison.ipynb"
-    done = papermill.execute_notebook(path, None, {"scenario": str(scenario)}, progress_bar=False)
-    shown = str([output.data for cell in done.cells for output in cell.get("outputs", []) if "data" in output])
-    assert "Tram" in shown
-    assert "3,733" not in shown
+def test_a_chapter_runs_alone_under_papermill_from_any_folder(scenario):
+    command = [sys.executable, "-m", "papermill", ROOT / "notebooks" / "03-matching.ipynb", "out.ipynb"]
+    relative = Path(scenario.parent.name, scenario.name)
+    subprocess.run([*command, "-p", "scenario", relative], cwd=scenario.parents[1], check=True)
+    cells = nbformat.read(scenario.parents[1] / "out.ipynb", 4).cells
+    assert urtlib.match(scenario).summary in str([cell.get("outputs") for cell in cells])

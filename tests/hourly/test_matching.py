@@ -36,7 +36,7 @@ def test_listed_departures_and_an_hour_without_any(tmp_path):
 def test_the_papers_burst_is_found_against_the_metro_after_the_walk(tmp_path):
     (tmp_path / "metro.csv").write_text("time\n17:13\n17:15\n17:25\n17:31\n17:32\n")
     metro = [{"headway_s": None, "departures": "metro.csv", "doors": 100}]
-    path = write_hub(tmp_path, published.path(6).read_text(), {"walk_s": 600}, metro)
+    path = write_hub(tmp_path, published.table(6).to_csv(index=False), {"walk_s": 600}, metro)
     assert not urtlib.match(path).periods.adjust.any()
     (burst,) = urtlib.match(path, window=10).short.itertuples()
     assert (burst.start_s, burst.passengers, burst.capacity) == (17 * 3600 + 12 * 60, 3032, 2000)

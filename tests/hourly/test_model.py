@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import urtlib
 from tests.hubs import make_hub
 from urtlib.core.scenario import Genetic
-from urtlib.hourly import exact, ga, model, tradeoff
+from urtlib.hourly import exact, ga, model, outcome, tradeoff
 from urtlib.hourly.period import period_of
 from urtlib.paper import published
 
@@ -87,14 +87,14 @@ def test_closed_forms_equal_the_loop_and_conserve_passengers(period):
     )
     for service, part in zip(period.services, plan.services, strict=True):
         came = service.initial_queue + period.rate(service) * part.headway_s * part.trains
-        assert model.timetable(period, service, part).boarded.sum() + part.stranded == pytest.approx(came)
+        assert part.table.boarded.sum() + part.stranded == pytest.approx(came)
 
 
 @given(problems, st.floats(1, 3))
 def test_more_capacity_never_strands_more(period, factor):
     service = period.services[0]
     roomier = service.model_copy(update={"train_capacity": 1000 * factor, "doors": 10 * factor})
-    before, after = (model.every_plan(period, each).stranded for each in (service, roomier))
+    before, after = (outcome.every_plan(period, each).stranded for each in (service, roomier))
     assert (after <= before + 1e-9).all()
     assert (np.diff(before, axis=1) <= 1e-9).all()
 
@@ -117,7 +117,7 @@ def test_the_search_equals_brute_force_and_no_ga_run_beats_it(period):
 def test_wide_ranges_against_every_combination_and_the_gap_when_thinned(passengers, monkeypatch):
     ranges = {"headway_range_s": [200, 260], "dwell_range_s": [28, 31]}
     period = problem(passengers, [ranges | {"share": share, "doors": 7 + 9 * share} for share in (0.2, 0.3, 0.5)])
-    plans = [model.every_plan(period, service) for service in period.services]
+    plans = [outcome.every_plan(period, service) for service in period.services]
     capacity, cost = (sum(np.ix_(*(getattr(each, key).ravel() for each in plans))) for key in ("capacity", "cost"))
     optimum = (period.mismatch(capacity) + cost).min()
     assert exact.search(period)[0].fitness == pytest.approx(optimum, abs=1e-12)
@@ -155,7 +155,7 @@ def test_the_ga_repeats_with_its_seed_and_widens_its_genes():
     assert ga.chromosome(period.services[0], 1025, 65) == "10000000001" + "1000001"
     first, again, other = (ga.evolve(period, Genetic(generations=20), 2, seed) for seed in (1, 1, 2))
     assert first.mean.tolist() == again.mean.tolist() != other.mean.tolist()
-    assert first.fitness == pytest.approx(first.best.min(axis=1))
+    assert first.fitness == pytest.approx(first.best_so_far[:, -1])
 
 
 def test_selection_improves_the_population():

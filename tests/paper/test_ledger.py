@@ -33,7 +33,7 @@ def test_changing_one_published_input_fails_verify_and_nbval(tmp_path):
     verify = run("urtlib", "verify")
     assert (verify.returncode, "table7.degree.14:00" in verify.stdout) == (1, True)
     nbval = run("pytest", "--nbval", "--nbval-current-env", "notebooks/01-demand.ipynb")
-    assert (nbval.returncode, "mismatch 'text/markdown'" in nbval.stdout) == (1, True)
+    assert (nbval.returncode, "mismatch 'text/html'" in nbval.stdout) == (1, True)
 
 
 def test_the_printed_scenario_is_tables_8_and_9_and_the_measured_one_differs_in_two_values():

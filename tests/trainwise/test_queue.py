@@ -34,7 +34,7 @@ def test_one_trainload_by_hand():
 def test_even_demand_gives_the_hourly_models_queue():
     hub = make_hub([(28800, 32400, 1800)], services=[{"initial_queue": 40, "other_passengers_per_s": 0.1}])
     period = period_of(hub, urtlib.match(hub).worst)
-    hourly = model.timetable(period, period.services[0], model.today(period).services[0])
+    hourly = model.today(period).services[0].table
     ours = urtlib.plan(hub, start="08:00", end="09:00").services[0].current.trains
     for column in hourly:
         assert ours[column].tolist() == pytest.approx(hourly[column].tolist())

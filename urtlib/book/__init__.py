@@ -1,1 +1,1 @@
-"""The book: what notebooks use to show results, and the builder that runs them."""
+"""The book: what a notebook shows besides results, and the builder that runs the notebooks."""

@@ -1,78 +1,178 @@
-"""The tables of a book's opening page: what to run, what it gains and costs, and what was assumed."""
+"""A hub's one-page answer. The figures are worked out here, and the sentences are in answer.html."""
 
 import math
 from collections import Counter
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from urtlib.core.clock import span
+from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
-from urtlib.core.words import number
-from urtlib.hourly.optimisation import Optimisation
-from urtlib.trainwise.planning import stacked
-from urtlib.trainwise.stress import ServiceStress, Stress
+from urtlib.core.results import Result
+from urtlib.core.tables import to_html
+from urtlib.core.words import count, listed, number
+from urtlib.hourly.matching import Matching, match, worst_day
+from urtlib.hourly.optimisation import Choice, Optimisation, optimise
+from urtlib.trainwise.planning import LEFT_OUT, Planning, plan
+from urtlib.trainwise.sampling import uncertainty
+from urtlib.trainwise.stress import ServiceStress, Stress, stress
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_DAYS = 1000
+_RISKY = 0.05  # a platform that overflows on more of the days than this gets a warning
+_TIMETABLES = {"robust": "robust", "even_with_margin": "even", "current": "today's"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Answer(Result):
+    """A hub's worst day: its `matching`, the hourly `optimisation`, and the `stress` test of a timetable for it.
+
+    If the day cannot be planned train by train, `stress` is None and `obstacle` says why. Counts by period have no
+    trains to plan for, so they have no `stress` either. In Jupyter the answer shows as a page.
+    """
+
+    hub: Hub
+    matching: Matching
+    optimisation: Optimisation
+    stress: Stress | None
+    obstacle: str
+    notes: tuple[str, ...] = ()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Today against the advice, as text: by service or, without a stress test, by period."""
+        return _by_service(self.stress) if self.stress else _by_period(self.optimisation)
+
+    @property
+    def summary(self) -> str:
+        """What to run."""
+        return (self.stress or self.optimisation).summary
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the matching degree of each period."""
+        return self.matching.plot(ax)
+
+    def _repr_html_(self) -> str:
+        from jinja2 import Environment, PackageLoader, StrictUndefined
+
+        templates = Environment(loader=PackageLoader("urtlib.book", "."), autoescape=True, undefined=StrictUndefined)
+        templates.filters.update(table=to_html, periods=_in_words, listed=listed, counted=count)
+        services = self.stress.services if self.stress else ()
+        short = self.matching.short
+        return templates.get_template("answer.html").render(
+            hub=self.hub,
+            date=self.matching.worst.date,
+            target=f"{self.matching.target:.0%}",
+            short=short,
+            closed=short[short.capacity == 0],
+            stress=self.stress,
+            obstacle=self.obstacle,
+            advised={service.advised for service in services},
+            table=self.table,
+            by_period=_by_period(self.optimisation),
+            stuck=[choice for choice in self.optimisation.periods if not choice.best.feasible],
+            risky=[each.name for each in services if each.estimate(each.advised, "chance_overflow").mean > _RISKY],
+            assumptions=_assumptions(self.hub),
+            basis=[*self.hub.notes, *([uncertainty(self.hub)] if self.stress else []), LEFT_OUT],
+        )
+
+
+def whole_day(day: Hub) -> Planning:
+    """The timetables that the book is about: today's trains, and as few more as are needed, on a 10 s grid."""
+    return plan(day, None, None, "enough", 10)
+
+
+def answer_for(hub: Hub, seed: int) -> Answer:
+    """Run both models on the hub's worst day."""
+    day = worst_day(hub)
+    planning, obstacle = None, ""
+    if day.per_train:
+        try:
+            planning = whole_day(day)
+        except InputError as error:
+            obstacle = str(error)
+    stressed = stress(day, planning, _DAYS, seed) if planning else None
+    return Answer(hub, match(day), optimise(day), stressed, obstacle, stressed.notes if stressed else day.notes)
 
 
 def _change(before: float, after: float) -> str:
     return f"{number(before)} → {number(after)}"
 
 
-def by_period(optimisation: Optimisation) -> pd.DataFrame:
-    """For each period to adjust and each service, today's figures and the advised plan's."""
-    return pd.DataFrame(
-        {"start_s": choice.start_s, "end_s": choice.end_s, "service": new.name * (len(choice.best.services) > 1)}
-        | {"headway_s": new.headway_s, "dwell_s": new.dwell_s, "trains": _change(old.trains, new.trains)}
-        | {"mean wait (s)": _change(old.mean_wait_s if old.trains else math.inf, new.mean_wait_s)}
-        | {"stranded": _change(old.stranded, new.stranded)}
-        | {"note": "" if choice.lean else "misses the target" if choice.best.feasible else "not feasible"}
-        for choice in optimisation.periods
-        for old, new in zip(choice.current.services, choice.advised.services, strict=True)
-    )
+def _range(seconds: pd.Series) -> str:
+    if seconds.empty:
+        return "–"
+    low, high = number(seconds.min()), number(seconds.max())
+    return low if low == high else f"{low}–{high}"
 
 
-def by_service(stress: Stress) -> pd.DataFrame:
-    """For each service, today's figures on sampled days and the advised timetable's."""
+def _in_words(periods: pd.DataFrame) -> str:
+    """Periods as clock times, with neighbours joined."""
+    starts_a_run = periods.start_s != periods.end_s.shift()
+    return listed(span(run.start_s.min(), run.end_s.max()) for _, run in periods.groupby(starts_a_run.cumsum()))
+
+
+def _by_service(stressed: Stress) -> pd.DataFrame:
+    return pd.DataFrame(_service_row(service) for service in stressed.services)
+
+
+def _service_row(service: ServiceStress) -> dict[str, str]:
+    def change(measure: str, factor: int = 1) -> str:
+        today, advised = service.estimate("current", measure), service.estimate(service.advised, measure)
+        return _change(factor * today.mean, factor * advised.mean)
+
+    trains = service.timetables[service.advised].trains
+    return {
+        "on": service.name,
+        "run": _TIMETABLES[service.advised],
+        "headway (s)": _range(trains.headway_s),
+        "dwell (s)": _range(trains.dwell_s),
+        "trains": _change(len(service.timetables["current"].trains), len(trains)),
+        "mean wait (s)": change("mean_wait_s"),
+        "% of days some miss a train": change("chance_left_behind", 100),
+        "% of days over capacity": change("chance_overflow", 100),
+    }
+
+
+def _by_period(optimisation: Optimisation) -> pd.DataFrame:
     rows = []
-    for s in stress.services:
-        pair = ("current", s.advised)
-        row = {"service": s.name}
-        row["trains"] = _change(*(len(s.timetables[name].departures_s) for name in pair))
-        for label, measure, scale in (
-            ("mean wait (s)", "mean_wait_s", 1),
-            ("days with anyone left behind (%)", "chance_left_behind", 100),
-            ("days the platform overflows (%)", "chance_overflow", 100),
-        ):
-            row[label] = _change(*(scale * s.estimate(name, measure).mean for name in pair))
-        rows.append(row)
+    for choice in optimisation.periods:
+        for today, advised in zip(choice.current.services, choice.advised.services, strict=True):
+            todays_wait_s = today.mean_wait_s if today.trains else math.inf
+            rows.append(
+                {
+                    "start_s": choice.start_s,
+                    "end_s": choice.end_s,
+                    "service": advised.name,
+                    "headway_s": advised.headway_s,
+                    "dwell_s": advised.dwell_s,
+                    "trains": _change(today.trains, advised.trains),
+                    "mean wait (s)": _change(todays_wait_s, advised.mean_wait_s),
+                    "stranded": _change(today.stranded, advised.stranded),
+                    "note": _shortcoming(choice),
+                }
+            )
     return pd.DataFrame(rows)
 
 
-def rhythm(stressed: ServiceStress) -> str:
-    """The advised timetable's headways and dwells in words, against today's."""
-
-    def words(name: str) -> str:
-        trains = stressed.timetables[name].trains
-        headways, dwells = (
-            "–".join(map(number, sorted({*each.agg(["min", "max"])}))) for each in (trains.headway_s, trains.dwell_s)
-        )
-        return f"headways of {headways} s and dwells of {dwells} s" if len(trains) else "no trains"
-
-    return (
-        words("current")
-        if stressed.advised == "current"
-        else f"{words(stressed.advised)}, where today has {words('current')}"
-    )
+def _shortcoming(choice: Choice) -> str:
+    if choice.lean:
+        return ""
+    return "misses the target" if choice.best.feasible else "not feasible"
 
 
-def advised_trains(stress: Stress) -> pd.DataFrame:
-    """Every departure of the advised timetables, as it runs on the scheduled day."""
-    return stacked({(s.name, s.advised): s.timetables[s.advised] for s in stress.services})
-
-
-def assumptions(hub: Hub) -> pd.DataFrame:
+def _assumptions(hub: Hub) -> pd.DataFrame:
     """The assumed values, a row for each part of the scenario. What all services share is listed once."""
-    parts: dict[str, list[str]] = {}
     sharing = Counter((key, value) for _, key, value in set(hub.assumed))
+    parts: dict[str, list[str]] = {}
     for where, key, value in hub.assumed:
-        part = parts.setdefault("every service" if sharing[key, value] == len(hub.services) > 1 else where, [])
-        part += {f"{key}\xa0=\xa0{value}"} - set(part)
-    return pd.DataFrame({"part": list(parts), "assumed": ["; ".join(values) for values in parts.values()]})
+        is_shared = len(hub.services) > 1 and sharing[key, value] == len(hub.services)
+        settings = parts.setdefault("every service" if is_shared else where, [])
+        setting = f"{key}\xa0=\xa0{value}"
+        if setting not in settings:
+            settings.append(setting)
+    return pd.DataFrame({"part": list(parts), "assumed": ["; ".join(settings) for settings in parts.values()]})

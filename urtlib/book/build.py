@@ -2,25 +2,32 @@
 
 import os
 import platform
+import re
 import shutil
+import string
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 import nbformat
 import yaml
+from nbformat import NotebookNode
 
 from urtlib.book import notebooks
-from urtlib.book.case import Case
-from urtlib.book.page import text
+from urtlib.book.answer import whole_day
 from urtlib.core.bundle import DATA, ROOT
+from urtlib.core.errors import InputError
+from urtlib.core.hub import Hub
 from urtlib.export.folder import publishing
 from urtlib.export.sheets import write_csv
+from urtlib.figures import fonts
+from urtlib.hourly.matching import worst_day
 from urtlib.hourly.optimisation import Progress
+from urtlib.readers.load import is_papers_case, load_hub
 
 SEED = 0
 _BY_TRAIN = ("09-trains", "10-stress")
@@ -31,30 +38,62 @@ _PACKAGES = ("urtlib", "numpy", "pandas", "matplotlib", "papermill", "jupyter-bo
 
 def build(scenario: Path, output: Path, progress: Progress | None = None) -> Path:
     """Build into `output`, which changes only if every step succeeds. Return the opening page."""
-    case, report = Case(scenario), progress or (lambda *_: None)
+    hub, is_paper = load_hub(scenario), is_papers_case(scenario)
+    for service in hub.services:
+        fonts.for_text(service.name)  # a missing font is reported now, as a chapter's warnings are not shown
+    report = progress or (lambda *_: None)
+    sources = {path.stem: notebooks.read(path, is_paper) for path in sorted((ROOT / "notebooks").glob("*.py"))}
+    chapters = {name: chapter for name, chapter in sources.items() if chapter}
+    parameters = {"scenario": "" if is_paper else str(scenario.resolve()), "seed": SEED}
+    steps = len(chapters) + 1
+
     with publishing(output, "book", ("index.html",)) as site, tempfile.TemporaryDirectory() as work:
+        report(0, steps)
+        executed = {}
+        for done, (name, notebook) in enumerate(_execute_all(chapters, parameters, hub), 1):
+            if notebook:
+                executed[name] = notebook
+            report(done, steps)
+        left_out = sources.keys() - executed.keys()
+        if not is_paper:
+            left_out.update(_PAPER_PAGES)
+
         source = Path(work).resolve()
-        sources = {path.stem: notebooks.read(path, case.is_paper) for path in sorted((ROOT / "notebooks").glob("*.py"))}
-        left_out = {name for name, chapter in sources.items() if chapter is None}
-        left_out |= {*(() if case.is_paper else _PAPER_PAGES), *(_BY_TRAIN if case.obstacle else ())}
-        chapters = {name: chapter for name, chapter in sources.items() if chapter and name not in left_out}
         _gather(source, left_out)
-        report(0, len(chapters) + 1)
-        pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 2 if len(case.hub.arrivals) > 10**5 else 3))
-        try:
-            parameters = {"scenario": str(scenario.resolve()), "seed": SEED}
-            # Later chapters take longest, so they start first.
-            jobs = {pool.submit(notebooks.execute, chapters[name], parameters): name for name in reversed(chapters)}
-            for done, job in enumerate(as_completed(jobs), 1):
-                _add_chapter(source, jobs[job], job.result())
-                report(done, len(chapters) + 1)
-        finally:
-            pool.shutdown(cancel_futures=True)
-        (source / "downloads.md").write_text(_record(case, source), "utf-8")
+        for name, notebook in executed.items():
+            _add_chapter(source, name, notebook)
+        (source / "downloads.md").write_text(_record(hub, source), "utf-8")
         shutil.copytree(_render(source), site, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.map", "locales"))
         (site / ".nojekyll").touch()  # GitHub Pages would drop _static
-        report(len(chapters) + 1, len(chapters) + 1)
+        report(steps, steps)
     return output / "index.html"
+
+
+def _execute_all(
+    chapters: dict[str, NotebookNode], parameters: Mapping[str, object], hub: Hub
+) -> Iterator[tuple[str, NotebookNode | None]]:
+    """Each chapter as it finishes; None for one that needs a timetable which this hub cannot have."""
+    kernels = 2 if len(hub.arrivals) > 10**5 else 3  # each holds the whole hub in memory
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, kernels))
+    try:
+        # Later chapters take longest, so they start first.
+        jobs = {pool.submit(notebooks.execute, chapters[name], parameters): name for name in reversed(chapters)}
+        for job in as_completed(jobs):
+            name = jobs[job]
+            if name in _BY_TRAIN and isinstance(job.exception(), InputError) and not _can_be_planned(hub):
+                yield name, None
+            else:
+                yield name, job.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _can_be_planned(hub: Hub) -> bool:
+    try:
+        whole_day(worst_day(hub))
+    except InputError:
+        return False
+    return True
 
 
 def _gather(source: Path, left_out: set[str]) -> None:
@@ -74,21 +113,26 @@ def _gather(source: Path, left_out: set[str]) -> None:
     (source / "_toc.yml").write_text(yaml.safe_dump(contents), "utf-8")
 
 
-def _add_chapter(source: Path, name: str, notebook: Any) -> None:
+def _add_chapter(source: Path, name: str, notebook: NotebookNode) -> None:
+    nbformat.write(notebooks.as_page(notebook), source / f"{name}.ipynb")
     for table, csv in notebooks.take_downloads(notebook).items():
         write_csv(csv, source / "files" / f"{table}.csv")
     nbformat.write(notebook, source / "files" / f"{name}.ipynb")
-    nbformat.write(notebooks.as_page(notebook), source / f"{name}.ipynb")
 
 
-def _record(case: Case, source: Path) -> str:
+def _as_text(words: str) -> str:
+    """Put a backslash before all ASCII punctuation, so that Markdown acts on none of it."""
+    return re.sub(f"([{re.escape(string.punctuation)}])", r"\\\1", " ".join(words.split()))
+
+
+def _record(hub: Hub, source: Path) -> str:
     """The page of downloads, input hashes, versions and seed."""
 
     def links(pattern: str) -> str:
         files = sorted((source / "files").glob(pattern))
         return "\n".join(f"- {{download}}`{file.name} <files/{file.name}>`" for file in files)
 
-    hashes = "\n".join(f"- {text(Path(name).name)}: `{digest}`" for name, digest in case.hub.inputs.items())
+    hashes = "\n".join(f"- {_as_text(Path(name).name)}: `{digest}`" for name, digest in hub.inputs.items())
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in _PACKAGES)
     return (
         f"# Downloads and provenance\n\n## Result tables\n\n{links('*.csv')}\n\n"
@@ -100,15 +144,8 @@ def _record(case: Case, source: Path) -> str:
 
 
 def _render(source: Path) -> Path:
-    command = [
-        sys.executable,
-        "-c",
-        "from jupyter_book.cli.main import main; main()",
-        "build",
-        "-W",
-        "--keep-going",
-        ".",
-    ]
+    jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    command = [*jupyter_book, "build", "-W", "--keep-going", "."]
     run = subprocess.run(command, cwd=source, capture_output=True, encoding="utf-8", errors="replace")
     if run.returncode:
         raise RuntimeError(f"Jupyter Book failed:\n{run.stderr[-6000:]}")

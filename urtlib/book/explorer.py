@@ -3,18 +3,17 @@
 import json
 from collections.abc import Mapping
 
-from IPython.display import display
-
 from urtlib.core.bundle import ROOT
 from urtlib.core.results import jsonable
-from urtlib.core.scenario import Values
+from urtlib.core.scenario import Service, Values
 from urtlib.hourly.matching import GRADE_EDGES, GRADES
 from urtlib.hourly.model import Plan
 from urtlib.hourly.period import Period
 
 
-def explorer(period: Period, which: int, paper: Plan | None = None) -> None:
-    """Show the explorer for a period, with one service selected and, if given, the paper's plan marked."""
+def explorer_html(period: Period, selected: Service, paper: Plan | None = None) -> str:
+    """The explorer for a period, with one service selected and, if given, the paper's plan marked."""
+    which = period.services.index(selected)
     data: Mapping[str, object] = {
         "length_s": period.length_s,
         "passengers": period.passengers,
@@ -26,6 +25,7 @@ def explorer(period: Period, which: int, paper: Plan | None = None) -> None:
         "grade_edges": GRADE_EDGES,
         "grades": GRADES,
     }
-    form, script = ((ROOT / "book" / "explorer" / name).read_text("utf-8") for name in ("form.html", "explorer.js"))
-    values = json.dumps(jsonable(data)).replace("<", "\\u003c")
-    display({"text/html": f"{form}<script>\n{{\nconst data = {values};\n{script}}}\n</script>"}, raw=True)
+    form = (ROOT / "book" / "explorer" / "form.html").read_text("utf-8")
+    script = (ROOT / "book" / "explorer" / "explorer.js").read_text("utf-8")
+    values = json.dumps(jsonable(data)).replace("<", "\\u003c")  # so that no name can close the script
+    return f"{form}<script>\n{{\nconst data = {values};\n{script}}}\n</script>"

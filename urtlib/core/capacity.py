@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from urtlib.core.clock import DAY
+from urtlib.core.errors import InputError
 from urtlib.core.scenario import Service
 
 NOBODY = 1e-6
@@ -43,6 +45,17 @@ def dwell_to_board(service: Service, passengers: np.ndarray) -> np.ndarray:
     needed_s = np.ceil(service.door_time_s + passengers / flow - 1e-9)
     needed_s = np.where(passengers > NOBODY, needed_s, 0)
     return np.clip(needed_s, *service.dwell_range_s)
+
+
+def check_dwell(service: Service, dwell_s: float, whose: str) -> None:
+    """Refuse a dwell that no train can have. Today's own is taken as the scenario gives it."""
+    if dwell_s < service.door_time_s and dwell_s != service.dwell_s:
+        raise InputError(
+            f"dwell_s is {dwell_s:g} s for {whose}, shorter than the door time of {service.door_time_s:g} s, "
+            "so nobody could board. Give a longer dwell."
+        )
+    if dwell_s > DAY:
+        raise InputError(f"dwell_s is {dwell_s:g} s for {whose}, which is over a day. Give it in seconds.")
 
 
 def load_factor(service: Service, boarded: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from urtlib.core.clock import clock, span
@@ -30,7 +31,9 @@ def _growth(value: float) -> str:
     return "no limit" if math.isinf(value) else f"{value:+z.0%}"
 
 
-# A column that is not listed is headed by its name, and shown as text or as a whole number.
+_PEOPLE = ("passengers", "demand", "capacity", "stranded", "waiting", "boarded")
+
+# A column that is not listed is headed by its name.
 _LOOKS = {
     "start_s": _Look("Period", clock),
     "time_s": _Look("Time", clock),
@@ -81,7 +84,7 @@ def _is_shown(values: pd.Series) -> bool:
 
 
 def _cells(table: pd.DataFrame, column: str) -> list[str]:
-    if column == "start_s":
+    if column == "start_s" and "end_s" in table:
         return list(map(span, table.start_s, table.end_s))
     write = _writer(table[column])
     cells = ["–" if pd.isna(value) else write(value) for value in table[column]]
@@ -96,7 +99,12 @@ def _writer(values: pd.Series) -> Callable[..., str]:
         return _LOOKS[values.name].write
     if values.dtype == bool:
         return _yes_or_no
-    return number if pd.api.types.is_numeric_dtype(values) else str
+    if not pd.api.types.is_numeric_dtype(values):
+        return str
+    # A column of small numbers, like a share or a ratio, would say nothing if it were rounded to whole ones.
+    finite = values[np.isfinite(values)]
+    is_small = values.name not in _PEOPLE and finite.abs().max() < 10 and (finite % 1 != 0).any()
+    return partial(number, digits=3) if is_small else number
 
 
 def is_numeric(cells: pd.Series) -> bool:
@@ -111,9 +119,9 @@ def grouped(text: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {name: rows.drop(columns="Service") for name, rows in text.groupby("Service", sort=False)}
 
 
-def to_html(table: pd.DataFrame, caption: str = "") -> str:
-    """The whole table as HTML in which all text stays text."""
-    text = readable(table)
+def to_html(table: pd.DataFrame, caption: str = "", most_rows: int | None = None) -> str:
+    """The table as HTML in which all text stays text. If rows are left out, a line under it says so."""
+    text = readable(table.iloc[:most_rows])
     groups = grouped(text)
     headings = next(iter(groups.values())).columns
     numeric = [is_numeric(text[column]) for column in headings]
@@ -123,9 +131,12 @@ def to_html(table: pd.DataFrame, caption: str = "") -> str:
             body += f'<tr><th colspan="{len(headings)}">{html.escape(name)}</th></tr>\n'
         body += "".join(_row("td", cells, numeric) for cells in rows.to_numpy())
     above = f'<p class="urt-caption">{html.escape(caption)}</p>' if caption else ""
+    below = ""
+    if most_rows is not None and len(table) > most_rows:
+        below = f'<p class="urt-caption">The first {most_rows:,} of {len(table):,} rows.</p>'
     return (
         f'<div class="urt-table tex2jax_ignore mathjax_ignore" tabindex="0">{above}'
-        f"<table>\n<thead>{_row('th', headings, numeric)}</thead>\n<tbody>\n{body}</tbody></table></div>"
+        f"<table>\n<thead>{_row('th', headings, numeric)}</thead>\n<tbody>\n{body}</tbody></table>{below}</div>"
     )
 
 

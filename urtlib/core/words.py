@@ -25,6 +25,14 @@ def some(items: Iterable[object], most: int = 6) -> str:
     return f"{shown} and {len(words) - most:,} more"
 
 
+def listed(items: Iterable[str]) -> str:
+    """Join as "a, b and c"."""
+    words = list(items)
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """Return " Did you mean ...?" with the nearest choice, or nothing if none is near."""
     near = get_close_matches(word.lower(), list(choices), n=1, cutoff=0.5)

@@ -1,1 +1,1 @@
-"""Matplotlib figures in one style. Each function takes results and returns a Figure."""
+"""Matplotlib figures in one style. Each function draws one kind of result on the axes that it is given."""

@@ -1,174 +1,129 @@
 """The hourly model: its queue, its fitness, the GA, and the trade-off."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import LogNorm
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
-from urtlib.core.scenario import Service
-from urtlib.figures.style import (
-    BLUE,
-    GREY,
-    LOOKS,
-    ORANGE,
-    RED,
-    SKY,
-    canvas,
-    clock_axis,
-    count_axis,
-    legend,
-    mark,
-    title,
-)
-from urtlib.hourly.ga import Evolution, chromosome, gene_bits
-from urtlib.hourly.model import Plan, ServicePlan, every_plan, excess, outcome, timetable
-from urtlib.hourly.period import Period
+from urtlib.core.clock import HOUR
+from urtlib.figures.style import BLUE, GREY, LOOKS, PLAIN_NUMBERS, RED, SKY, clock_axis, count_axis, legend, title
+from urtlib.hourly.focus import busiest
+from urtlib.hourly.ga import Evolution
+from urtlib.hourly.model import ServicePlan, all_plans
+from urtlib.hourly.optimisation import Choice, Optimisation, worst_of
+from urtlib.hourly.tradeoff import tradeoff
 
-_PLAIN = FuncFormatter(lambda value, _: f"{value:,g}")
+_WORDS = {"current": "Today", "best": "Optimum", "lean": "Lean"}
+_DRAWABLE = (1e-3, 1e4)  # a fitness may be zero or infinite, and a scale can show neither
 
 
-def _plain_log(axis: Axis) -> None:
-    low, high = axis.get_view_interval()
-    marks = (1,) if high > 300 * low else (1, 2, 5) if high > 10 * low else (1, 1.5, 2, 3, 4, 6, 8)
-    axis.set(
-        major_locator=LogLocator(subs=marks),
-        major_formatter=_PLAIN,
-        minor_formatter=NullFormatter(),
-    )
-
-
-def queue(period: Period, service: Service, plan: ServicePlan) -> Figure:
-    """People on the platform through the period."""
-    figure, axes = canvas(height=3)
-    trains = timetable(period, service, plan)
-    times = [period.start_s, *np.repeat(trains.departure_s, 2)]
-    people = [service.initial_queue, *trains[["waiting", "left_behind"]].to_numpy().ravel()]
-    end = max(period.end_s, times[-1])
-    times, people = [*times, end], [*people, people[-1] + period.rate(service) * (end - times[-1])]
-    axes.fill_between(times, people, color=SKY, alpha=0.4, linewidth=0)
-    axes.plot(times, people, color=BLUE, label="On the platform")
-    if service.platform_capacity < 3 * max(people):
-        axes.axhline(service.platform_capacity, color="black", linestyle="--", linewidth=1, label="Platform capacity")
-    clock_axis(axes, period.start_s, end)
+def queues(axes: Axes, plans: Sequence[ServicePlan]) -> None:
+    """People on each service's platform through the period."""
+    period = plans[0].source
+    for plan in plans:
+        service, trains = period.service(plan.name), plan.table
+        # Each train is two points at one time: those who wait for it, and those whom it leaves.
+        times_s = [period.start_s, *np.repeat(trains.departure_s, 2)]
+        people = [service.initial_queue, *trains[["waiting", "left_behind"]].to_numpy().ravel()]
+        if times_s[-1] < period.end_s:
+            people.append(people[-1] + period.rate(service) * (period.end_s - times_s[-1]))
+            times_s.append(period.end_s)
+        axes.plot(times_s, people, label=plan.name[:40] if len(plans) > 1 else None)
+        if len(plans) == 1:
+            axes.fill_between(times_s, people, color=SKY, alpha=0.4, linewidth=0)
+            title(axes, plan.name)
+            if service.platform_capacity < 3 * max(people):
+                axes.axhline(service.platform_capacity, color="black", ls="--", lw=1, label="Platform capacity")
+    axes.margins(x=0)
+    clock_axis(axes)
     count_axis(axes, "People waiting")
-    title(axes, service.name)
-    return legend(figure)
+    legend(axes, 1)
 
 
-def landscape(period: Period, which: int, held: Plan, marks: Mapping[str, Plan]) -> Figure:
-    """Fitness over one service's plans, with the other services held at a plan."""
-    service, plans = period.services[which], every_plan(period, period.services[which])
-    others = [
-        outcome(period, other, plan.headway_s, plan.dwell_s)
-        for other, plan in zip(period.services, held.services, strict=True)
-        if other is not service
-    ]
-    fitness = (
-        period.mismatch(plans.capacity + sum(o.capacity for o in others)) + plans.cost + sum(o.cost for o in others)
-    )
-    fitness = np.clip(fitness, 1e-3, 1e4)
-    figure, axes = canvas(height=3.9)
-    (left, right), (bottom, top) = service.headway_range_s, service.dwell_range_s
-    box = (left - 0.5, right + 0.5, bottom - 0.5, top + 0.5)
-    norm = LogNorm(fitness.min(), max(fitness.max(), 3 * fitness.min()))
-    image = axes.imshow(fitness.T, extent=box, origin="lower", aspect="auto", cmap="cividis_r", norm=norm)
-    _plain_log(figure.colorbar(image, label="Fitness (lower is better)").ax.yaxis)
-    if (crowded := excess(service, plans, None) > 0).any() and min(crowded.shape) > 1:
-        hatch = axes.contourf(plans.headway_s, plans.dwell_s, crowded, [0.5, 1.5], colors="none", hatches=["//"])
-        hatch.set(edgecolor="white", linewidth=0)
+def landscape(axes: Axes, choice: Choice) -> None:
+    """Fitness over the busiest service's plans, with any other services held at their best."""
+    service = busiest(choice.source)
+    plans = all_plans(choice.best, service.name).pivot(index="dwell_s", columns="headway_s")
+    fitness = plans.fitness.clip(*_DRAWABLE).to_numpy()
+    headways_s, dwells_s = plans.fitness.columns, plans.index
+    box = (headways_s[0] - 0.5, headways_s[-1] + 0.5, dwells_s[0] - 0.5, dwells_s[-1] + 0.5)
+    scale = LogNorm(fitness.min(), max(fitness.max(), 3 * fitness.min()))
+    image = axes.imshow(fitness, extent=box, origin="lower", aspect="auto", cmap="cividis_r", norm=scale)
+    _plain_log(axes.figure.colorbar(image, ax=axes, label="Fitness (lower is better)").ax.yaxis)
+
+    for name in ("current", "best"):
+        plan = choice.plans[name].service(service.name)
+        if plan.trains:
+            axes.plot(plan.headway_s, plan.dwell_s, ls="", ms=8, mec="white", label=_label(name, plan), **LOOKS[name])
+    overflows = ~plans.feasible.to_numpy()
+    if overflows.any() and min(overflows.shape) > 1:
+        stripes = axes.contourf(headways_s, dwells_s, overflows, [0.5, 1.5], colors="none", hatches=["//"])
+        stripes.set(edgecolor="white", linewidth=0)
         axes.fill([], [], facecolor=GREY, edgecolor="white", hatch="///", label="Platform overflows")
-    for name, plan in marks.items():
-        if np.isfinite((point := plan.services[which]).headway_s):
-            look = LOOKS[name] | {"markersize": 9, "markeredgecolor": "white", "linestyle": "", "clip_on": False}
-            axes.plot(point.headway_s, point.dwell_s, label=_label(name, point), zorder=5, **look)
     axes.use_sticky_edges = False
     axes.autoscale()
-    axes.margins(0.02, 0.04)
+    axes.margins(0.03, 0.05)
     axes.grid(False)
     axes.set(xlabel="Headway (s)", ylabel="Dwell (s)")
     title(axes, service.name)
-    return legend(figure, 2)
+    legend(axes)
+
+
+def convergence(axes: Axes, evolution: Evolution) -> None:
+    """Each run's best fitness so far, by generation. Most is gained early, so the generations are on a log scale."""
+    so_far = np.clip(evolution.best_so_far, *_DRAWABLE)
+    generations = np.arange(1, so_far.shape[1] + 1)
+    lines = axes.step(generations, so_far.T, where="post", color=SKY, linewidth=0.7)
+    lines[0].set_label("Each run")
+    axes.step(generations, np.median(so_far, axis=0), where="post", color=BLUE, linewidth=2, label="Median")
+    axes.axhline(np.clip(evolution.optimum.fitness, *_DRAWABLE), color="black", ls="--", lw=1, label="Optimum")
+    axes.set(xscale="log", xlabel="Generation (log scale)", ylabel="Best fitness so far")
+    _plain_log(axes.xaxis)
+    legend(axes, 3)
+
+
+def trains_against_waiting(axes: Axes, optimisation: Optimisation) -> None:
+    """Mean wait against trains an hour on the busiest service in the worst period, one point a headway."""
+    axes.set(xlabel="Trains an hour", ylabel="Mean wait (s)")
+    if not optimisation.periods:
+        axes.text(0.5, 0.5, "Nothing needs adjusting", transform=axes.transAxes, ha="center")
+        return
+    choice = worst_of(optimisation.periods)
+    service = busiest(choice.source)
+    curve = tradeoff(choice.source, service)
+    for rows, colour, line, label in (
+        (curve.serves, BLUE, "-", "Serves everyone"),
+        (~curve.serves, RED, ":", "Strands or overflows"),
+    ):
+        if rows.any():
+            axes.plot(HOUR / curve.headway_s, curve.mean_wait_s.where(rows), color=colour, ls=line, label=label)
+    ceiling_s = 1.5 * curve.mean_wait_s.max()  # a plan far above the rest is drawn here, with its value
+    for name, whole in choice.plans.items():
+        plan = whole.service(service.name)
+        point = HOUR / plan.headway_s, min(plan.mean_wait_s, ceiling_s)
+        axes.plot(*point, linestyle="", label=_label(name, plan), **LOOKS[name])
+        if plan.mean_wait_s > ceiling_s:
+            axes.annotate(f"{plan.mean_wait_s:,.0f} s, off the scale", point, (10, -4), textcoords="offset points")
+    count_axis(axes, "Mean wait (s)")
+    title(axes, service.name)
+    legend(axes)
 
 
 def _label(name: str, plan: ServicePlan) -> str:
-    words = {"current": "Today", "best": "Optimum", "paper": "The paper's plan", "lean": "Lean plan"}[name]
-    return f"{words}: {plan.headway_s:.0f} s / {plan.dwell_s:.0f} s" if plan.trains else f"{words}: no trains"
+    runs = f"{plan.headway_s:.0f} / {plan.dwell_s:.0f} s" if plan.trains else "no trains"
+    return f"{_WORDS[name]}, {runs}"
 
 
-def genes(service: Service, headway_s: int, dwell_s: int) -> Figure:
-    """A chromosome, bit by bit (Figure 6)."""
-    figure, axes = canvas(height=1.1)
-    bits, split = chromosome(service, headway_s, dwell_s), gene_bits(service)[0]
-    cells = axes.bar(range(len(bits)), 1, 0.92, color=[SKY if n < split else ORANGE for n in range(len(bits))])
-    axes.bar_label(cells, list(bits), label_type="center", fontsize=13)
-    axes.text((split - 1) / 2, -0.2, f"Headway: {headway_s} s", ha="center", va="top")
-    axes.text((split + len(bits) - 1) / 2, -0.2, f"Dwell: {dwell_s} s", ha="center", va="top")
-    axes.set_axis_off()
-    return figure
-
-
-def convergence(evolution: Evolution, optimum: Plan) -> Figure:
-    """Best and mean fitness by generation in the winning run (Figure 7), over the band of all runs' records."""
-    figure, axes = canvas(height=3.4)
-    best, mean = (np.clip(values, 1e-3, 1e4) for values in (evolution.best, evolution.mean))
-    generations, records = np.arange(1, best.shape[1] + 1), np.minimum.accumulate(best, axis=1)
-    band = {"color": SKY, "alpha": 0.5, "linewidth": 0, "label": "Best so far, all runs"}
-    axes.fill_between(generations, records.min(axis=0), records.max(axis=0), **band)
-    axes.plot(generations, mean[evolution.winner], "^", markersize=3, color=ORANGE, label="Generation's mean")
-    axes.plot(generations, best[evolution.winner], "o", markersize=2.5, color=BLUE, label="Generation's best")
-    axes.axhline(np.clip(optimum.fitness, 1e-3, 1e4), color="black", linestyle="--", linewidth=1, label="Exact optimum")
-    lowest = min(best.min(), max(optimum.fitness, 1e-3))
-    axes.set(ylim=(0.85 * lowest, 1.2 * mean.max()), yscale="log", xlabel="Generation", ylabel="Fitness (log scale)")
-    _plain_log(axes.yaxis)
-    return legend(figure, 2)
-
-
-def timetables(period: Period, which: int, plans: Mapping[str, Plan]) -> Figure:
-    """Each departure's load factor, and who it leaves behind, under two plans (Figures 8 and 9)."""
-    service = period.services[which]
-    figure, grid = canvas(2, len(plans), height=4.2, sharex=True, sharey="row")
-    for (loads, left), (name, plan) in zip(grid.T, plans.items(), strict=True):
-        trains = timetable(period, service, plan.services[which])
-        width = min(plan.services[which].headway_s * 0.6, period.length_s / 25)
-        loads.bar(trains.departure_s, 100 * trains.load_factor, width, color=LOOKS[name]["color"])
-        left.bar(trains.departure_s, trains.left_behind, width, color=GREY)
-        if not (trains.left_behind > 0.5).any():
-            left.text(0.5, 0.5, "Nobody" if len(trains) else "No trains", transform=left.transAxes, ha="center")
-        loads.set_title(_label(name, plan.services[which]))
-        clock_axis(left, period.start_s, period.end_s + period.length_s / 30, "Departure", ticks=4.5)
-    grid[0, 0].set(ylim=(0, 100 * service.max_load_factor), ylabel="Load factor (%)")
-    count_axis(grid[1, 0], "Left behind")
-    return figure
-
-
-def tradeoff(period: Period, which: int, curve: pd.DataFrame, marks: Mapping[str, Plan]) -> Figure:
-    """Mean wait against trains an hour, one point a headway."""
-    figure, axes = canvas(height=3.6)
-    hourly = 3600 / curve.headway_s
-    for rows, look in (
-        (curve.serves, {"color": BLUE, "label": "Serves everyone"}),
-        (~curve.serves, {"color": RED, "linestyle": ":", "label": "Strands or overflows"}),
-    ):
-        if rows.any():
-            axes.plot(hourly, curve.mean_wait_s.where(rows), **look)
-    for name, plan in marks.items():
-        point = plan.services[which]
-        mark(axes, 3600 / point.headway_s, point.mean_wait_s, 1.5 * curve.mean_wait_s.max(), _label(name, point), name)
-    axes.set_xlabel("Trains an hour")
-    count_axis(axes, "Mean wait (s)")
-    title(axes, period.services[which].name)
-    return legend(figure, 3)
-
-
-def readings(sweep: pd.DataFrame) -> Figure:
-    """How many plans beat the paper's, over all readings of its equations."""
-    figure, axes = canvas(height=2.8)
-    axes.hist(sweep.better_plans, bins=np.arange(0, sweep.better_plans.max() + 200, 200), color=BLUE, rwidth=0.9)
-    axes.set(xlabel="Plans with a lower fitness than the paper's optimum", xlim=(0, None))
-    axes.xaxis.set_major_formatter(_PLAIN)
-    count_axis(axes, "Readings")
-    return figure
+def _plain_log(axis: Axis) -> None:
+    """Ticks like 0.2, 0.5 and 1, in place of powers of ten. The narrower the range, the more of them a decade."""
+    low, high = axis.get_view_interval()
+    if high > 1000 * low:
+        marks: tuple[float, ...] = (1,)
+    elif high > 10 * low:
+        marks = (1, 2, 5)
+    else:
+        marks = (1, 1.5, 2, 3, 4, 6, 8)
+    axis.set(major_locator=LogLocator(subs=marks), major_formatter=PLAIN_NUMBERS, minor_formatter=NullFormatter())

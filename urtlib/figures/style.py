@@ -1,122 +1,134 @@
-"""One look for every figure: Okabe and Ito's colour-blind-safe palette, and never colour alone."""
+"""One look for every figure: Okabe and Ito's colour-blind-safe palette, and never colour alone.
 
-import re
+Nothing here changes Matplotlib's global settings, so a user's own figures stay as they are.
+"""
+
 import textwrap
-from collections.abc import Iterable
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
+from typing import TypedDict
 
-import matplotlib as mpl
-from matplotlib import font_manager
+import matplotlib.pyplot as plt
+import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MultipleLocator
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, Locator
+from matplotlib.transforms import ScaledTranslation
 
-from urtlib.core.clock import DAY, clock
-from urtlib.core.words import number
+from urtlib.core.clock import DAY, HOUR, clock
+from urtlib.core.hub import SYNTHETIC
+from urtlib.figures import fonts
 
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-    "#666666",
-)
-LOOKS: dict[str, dict[str, Any]] = {
+WIDTH_IN = 4.4
+"""A phone shows a figure about 330 pixels wide. At this width, 10-point labels are then still 10 pixels high."""
+
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+GREY = "#666666"
+
+
+class Look(TypedDict):
+    """How a plan or a timetable is marked in every figure."""
+
+    color: str
+    marker: str
+
+
+LOOKS: dict[str, Look] = {
     "current": {"color": RED, "marker": "s"},
     "even": {"color": ORANGE, "marker": "^"},
     "even_with_margin": {"color": SKY, "marker": "v"},
     "best": {"color": BLUE, "marker": "o"},
     "robust": {"color": GREEN, "marker": "D"},
     "lean": {"color": GREEN, "marker": "D"},
-    "paper": {"color": PURPLE, "marker": "P"},
 }
-FONT_HELP = (
-    "Names in Chinese, Japanese or Korean show as boxes in figures, as no font for them is installed. "
-    "Install Noto Sans CJK (on Debian or Ubuntu: apt install fonts-noto-cjk), and build again."
-)
-_CJK_FILES = r"(?i)NotoSans(CJK|SC)|SourceHanSans|wqy|msyh|simhei|PingFang|STHeiti|Hiragino Sans GB|DroidSansFallback"
+PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:z,.8g}")
 
 
-def use(names: Iterable[str] = ()) -> bool:
-    """Set the style for figures that will show these names. False if they need a CJK font and there is none."""
-    mpl.rcdefaults()
-    mpl.rcParams.update(
-        {
-            "figure.constrained_layout.use": True,
-            "savefig.dpi": 150,
-            "font.size": 10,
-            "font.family": ["DejaVu Sans"],
-            "text.parse_math": False,  # a $ in a name is a dollar
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "axes.titlelocation": "left",
-            "axes.titlesize": 10,
-            "axes.titleweight": "bold",
-            "axes.axisbelow": True,
-            "axes.grid": True,
-            "axes.grid.axis": "y",
-            "grid.color": "#E5E5E5",
-            "legend.frameon": False,
-        }
-    )
-    if not re.search("[\u2e80-\u9fff\uac00-\ud7af]", "".join(names)):
-        return True
-    found = sorted(path for path in font_manager.findSystemFonts() if re.search(_CJK_FILES, Path(path).name))
-    for path in found:
-        font_manager.fontManager.addfont(path)  # it may be newer than Matplotlib's cache
-    mpl.rcParams["font.family"] = ["DejaVu Sans", *(font_manager.get_font(path).family_name for path in found[:1])]
-    return bool(found)
+def panels(rows: int = 1) -> np.ndarray:
+    """The axes of a new figure, one above another."""
+    size_in = (WIDTH_IN, 2.1 + 1.3 * rows)
+    _, grid = plt.subplots(rows, figsize=size_in, dpi=150, layout="constrained", sharex=True, squeeze=False)
+    for axes in grid[:, 0]:
+        axes.set_prop_cycle(color=[BLUE, RED, GREEN, ORANGE, PURPLE, SKY])
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(axis="y", color="#E5E5E5")
+        axes.set_axisbelow(True)
+        axes.yaxis.set_major_formatter(PLAIN_NUMBERS)
+    return grid[:, 0]
 
 
-def canvas(rows: int = 1, columns: int = 1, height: float = 3.2, **options: Any) -> tuple[Figure, Any]:
-    """A figure as wide as the page's text, and its axes."""
-    figure = Figure(figsize=(7.2, height))
-    return figure, figure.subplots(rows, columns, **options)
+class _ClockTicks(Locator):
+    """At most five ticks, at round times of day."""
+
+    def __call__(self) -> Sequence[float]:
+        assert self.axis
+        start_s, end_s = self.axis.get_view_interval()
+        steps_s = [60, 120, 300, 600, 900, 1800, *(hours * HOUR for hours in (1, 2, 3, 4, 6, 12))]
+        step_s = next((step_s for step_s in steps_s if end_s - start_s < 5 * step_s), DAY)
+        first = max(np.ceil(start_s / step_s), 0)
+        return list(np.arange(first, end_s // step_s + 1) * step_s)
 
 
-def clock_axis(axes: Axes, start_s: float, end_s: float, label: str = "Time of day", ticks: float = 9.5) -> None:
+def clock_axis(axes: Axes, start_s: float | None = None, end_s: float | None = None) -> None:
     """Show seconds on the x axis as clock times."""
-    steps = (60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
-    axes.xaxis.set_major_locator(
-        MultipleLocator(next((step for step in steps if (end_s - start_s) / step <= ticks), DAY))
-    )
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: clock(time)))
-    axes.set(xlim=(start_s, end_s), xlabel=label)
+    axes.xaxis.set_major_locator(_ClockTicks())
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda time_s, _: clock(time_s)))
+    axes.set_xlabel("Time of day")
+    if start_s is not None:
+        axes.set_xlim(start_s, end_s)
 
 
 def count_axis(axes: Axes, label: str) -> None:
-    """Start the y axis at zero, and group its thousands."""
+    """Start the y axis at zero."""
     axes.set_ylim(0, max(axes.get_ylim()[1], 1))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value, int(value % 1 > 0))))
     axes.set_ylabel(label)
 
 
-def mark(axes: Axes, x: float, wait_s: float, ceiling_s: float, label: str, look: str) -> None:
-    """Mark a plan's mean wait. One far above the rest is drawn at the ceiling, with its value."""
-    axes.plot(x, min(wait_s, ceiling_s), linestyle="", label=label, **LOOKS[look])
-    if wait_s > ceiling_s:
-        axes.annotate(
-            f"{wait_s:,.0f} s, off the scale",
-            (x, ceiling_s),
-            (10, -3),
-            textcoords="offset points",
-            backgroundcolor="white",
-        )
+def title(axes: Axes, name: str) -> None:
+    """A name from the user's files as a title. It is wrapped to fit."""
+    letters_a_line = 22 if fonts.is_cjk(name) else 40
+    _as_text(axes.set_title(textwrap.fill(name[:120], letters_a_line), fontsize=10))
 
 
-def title(axes: Axes, text: str) -> None:
-    """A title that fits."""
-    axes.set_title(textwrap.fill(text[:160], 80))
+def name_rows(axes: Axes, names: Sequence[str]) -> None:
+    """Label the y axis from the top down, a name at each whole number."""
+    axes.set_yticks(range(len(names)), [textwrap.fill(name[:60], 18) for name in names])
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.grid(False)
+    for label in axes.get_yticklabels():
+        _as_text(label)
 
 
-def legend(figure: Figure, columns: int = 4) -> Figure:
-    """One legend under the figure, where it hides nothing."""
-    entries = {
-        label: sign for axes in figure.axes for sign, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    if entries:
-        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
-    return figure
+def _as_text(label: Text) -> None:
+    """Show a name as it is written: a $ stays a dollar, and Chinese gets a font."""
+    label.set_parse_math(False)
+    label.set_fontfamily(fonts.for_text(label.get_text()))
+
+
+def label_synthetic(axes: Axes, notes: Sequence[str]) -> None:
+    """Say at the side of the axes that the arrivals are synthetic, if these notes say so."""
+    words = "Synthetic data"
+    if SYNTHETIC in notes and words not in [text.get_text() for text in axes.texts]:
+        axes.text(1.01, 0.5, words, transform=axes.transAxes, rotation=270, va="center", color=GREY)
+
+
+def legend(axes: Axes, columns: int = 2) -> None:
+    """A legend under the x axis's label, where it hides nothing."""
+    if not axes.get_legend_handles_labels()[0]:
+        return
+    below = axes.transAxes + ScaledTranslation(0, -0.42, axes.figure.dpi_scale_trans)
+    box = axes.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.45, 0),
+        bbox_transform=below,
+        ncols=columns,
+        frameon=False,
+        columnspacing=1,
+        handlelength=1.4,
+    )
+    for label in box.get_texts():
+        _as_text(label)

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from urtlib.core.scenario import Service
-from urtlib.hourly.model import Plan, evaluate, every_plan, excess
+from urtlib.hourly.model import Plan, evaluate
+from urtlib.hourly.outcome import every_plan, excess
 from urtlib.hourly.period import Period
 
 _MOST_PAIRS = 200_000_000  # about ten seconds' work, shared among the services

@@ -1,25 +1,24 @@
 """The paper's genetic algorithm (Section V.C), with all runs advancing together.
 
-The paper leaves these open; here they are fixed as follows.
-
-- Selection: the better of two individuals drawn at random.
-- Crossover: one cut, anywhere in the chromosome.
-- Mutation: the probability applies to each bit.
-- Out-of-range genes: read as the nearest value in range.
-- Limits: a plan that breaks one ranks below every plan that breaks them less.
-- Survival: the generation gap is the share replaced, worst first. At 1.0 nobody survives, so a run's answer is the
-  best plan that it ever saw.
-- Start: random chromosomes, and today's plan.
+book/methods.md lists our choices for the steps that the paper leaves open. With a generation gap of 1 nobody
+survives, so a run's answer is the best plan that it ever saw.
 """
 
+from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from urtlib.core.errors import MAX_GA_EVALUATIONS, InputError
+from urtlib.core.results import Result
 from urtlib.core.scenario import Genetic, Service
-from urtlib.hourly.model import Plan, evaluate, every_plan, excess
+from urtlib.core.words import count, number
+from urtlib.hourly import exact
+from urtlib.hourly.model import Plan, evaluate
+from urtlib.hourly.outcome import every_plan, excess
 from urtlib.hourly.period import Period
 
 
@@ -36,24 +35,54 @@ def chromosome(service: Service, headway_s: float, dwell_s: float) -> str:
     return code
 
 
-@dataclass(frozen=True, eq=False)
-class Evolution:
-    """Each run's answer, and the `best` and `mean` fitness of each generation (runs by generations)."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Evolution(Result):
+    """Runs of the genetic algorithm.
+
+    `plans` holds each run's answer, `found_in` the generation that found it, and `winner` the position of the best.
+    `best_so_far` and `mean` have a row a run and a column a generation: the fitness of the run's best plan up to
+    then, and the generation's mean fitness.
+    """
 
     plans: tuple[Plan, ...]
-    best: np.ndarray
+    best_so_far: np.ndarray
     mean: np.ndarray
     found_in: np.ndarray
     winner: int
+    period: Period
+    max_trains: int | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def fitness(self) -> np.ndarray:
         """The fitness of each run's answer."""
         return np.array([plan.fitness for plan in self.plans])
 
-    def hits(self, optimum: Plan) -> int:
-        """How many runs found a plan as good as the optimum."""
-        return int(np.isclose(self.fitness, optimum.fitness, rtol=0, atol=1e-9).sum())
+    @cached_property
+    def optimum(self) -> Plan:
+        """The plan that the exact search finds."""
+        return exact.search(self.period, self.max_trains).plan
+
+    def hits(self, plan: Plan) -> int:
+        """How many runs found a plan as good as this one."""
+        return int(np.isclose(self.fitness, plan.fitness, rtol=0, atol=1e-9).sum())
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each distinct answer and service, the best first, with the number of `runs` that gave it."""
+        answers = Counter(sorted(self.plans, key=lambda plan: (not plan.feasible, plan.fitness)))
+        table = pd.DataFrame({"runs": runs, **row} for plan, runs in answers.items() for row in plan.rows())
+        return table[["runs", "service", "headway_s", "dwell_s", "fitness"]]
+
+    @property
+    def summary(self) -> str:
+        """How often the optimum was found, and how soon."""
+        runs, generations = self.best_so_far.shape
+        return (
+            f"{self.hits(self.optimum)} of {count(runs, 'run')} found the exact optimum, whose fitness is "
+            f"{number(self.optimum.fitness, 4)}; the median run had its answer in generation "
+            f"{np.median(self.found_in):.0f} of {generations}."
+        )
 
 
 class _Scores(NamedTuple):
@@ -107,7 +136,7 @@ def evolve(period: Period, settings: Genetic, runs: int, seed: int, max_trains: 
     population[:, 0] = [bit == "1" for bit in today]
 
     each_run = np.arange(runs)
-    best, mean = np.empty((2, runs, settings.generations))
+    so_far, mean = np.empty((2, runs, settings.generations))
     record = _Scores(np.zeros((runs, len(judge.low)), dtype=int), np.full(runs, np.inf), np.full(runs, np.inf))
     found_in = np.zeros(runs, dtype=int)
     for generation in range(settings.generations):
@@ -115,19 +144,19 @@ def evolve(period: Period, settings: Genetic, runs: int, seed: int, max_trains: 
         ranking = np.lexsort((scores.fitness, scores.breach))  # by breach, and then by fitness
         leader = each_run, ranking[:, 0]
         fitness, breach = scores.fitness[leader], scores.breach[leader]
-        best[:, generation] = fitness
-        mean[:, generation] = scores.fitness.mean(axis=1)
 
         improved = (breach < record.breach) | ((breach == record.breach) & (fitness < record.fitness))
         record.genes[improved] = scores.genes[leader][improved]
         record.fitness[improved] = fitness[improved]
         record.breach[improved] = breach[improved]
         found_in[improved] = generation + 1
+        so_far[:, generation] = record.fitness
+        mean[:, generation] = scores.fitness.mean(axis=1)
         population = _breed(population[each_run[:, None], ranking], settings, rng)
 
     plans = tuple(evaluate(period, genes.reshape(-1, 2).tolist(), max_trains) for genes in record.genes)
     winner = int(np.lexsort((record.fitness, record.breach))[0])
-    return Evolution(plans, best, mean, found_in, winner)
+    return Evolution(plans, so_far, mean, found_in, winner, period, max_trains, period.labels)
 
 
 def _breed(ranked: np.ndarray, settings: Genetic, rng: np.random.Generator) -> np.ndarray:

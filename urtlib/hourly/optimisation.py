@@ -1,6 +1,6 @@
 """Choose a headway and a dwell for each period that needs them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,13 +10,13 @@ import pandas as pd
 from urtlib.core.clock import span
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
-from urtlib.core.results import Result
+from urtlib.core.results import Result, Sourced
 from urtlib.core.scenario import Genetic
 from urtlib.core.words import count, number
 from urtlib.hourly import exact, ga
 from urtlib.hourly.matching import match
 from urtlib.hourly.model import Plan, today
-from urtlib.hourly.period import Period, including, period_of, scoring_notes
+from urtlib.hourly.period import Period, including, period_of, split_notes
 from urtlib.hourly.tradeoff import by_trains, fewest_trains, leanest, tradeoff
 
 Progress = Callable[[int, int], None]
@@ -32,7 +32,7 @@ class Runs(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Choice:
+class Choice(Sourced[Period]):
     """One period's plans.
 
     `best` minimises the paper's fitness, to within `gap`. `lean` adds the fewest trains that serve everyone and meet
@@ -56,13 +56,28 @@ class Choice:
         return self.lean or self.best
 
     @property
-    def when(self) -> str:
-        """The period, in words."""
-        hours = span(self.start_s, self.end_s)
-        return f"{hours} on {self.date}" if self.date else hours
+    def plans(self) -> dict[str, Plan]:
+        """`current`, `best` and, if there is one, `lean`."""
+        plans = {"current": self.current, "best": self.best}
+        if self.lean:
+            plans["lean"] = self.lean
+        return plans
 
     @property
-    def verdict(self) -> str:
+    def table(self) -> pd.DataFrame:
+        """A row for each plan and service."""
+        return pd.DataFrame(self._rows())
+
+    @property
+    def summary(self) -> str:
+        """The best plan."""
+        return f"For {self.source.when}, {self._verdict}."
+
+    def _rows(self) -> list[dict[str, object]]:
+        return [{"plan": name, **row} for name, plan in self.plans.items() for row in plan.rows()]
+
+    @property
+    def _verdict(self) -> str:
         """What the best plan runs, and what that gains."""
         best = self.best
         if not best.feasible:
@@ -73,19 +88,6 @@ class Choice:
         if self.lean and self.lean.trains < best.trains:
             trains += f", though {self.lean.trains} would do"
         return f"the best plan runs {runs}: a mean wait of {waits}, with {trains}"
-
-
-def compare(plans: Mapping[str, Plan | None]) -> pd.DataFrame:
-    """A row for each named plan and service. `matching_degree` and `fitness` belong to the whole plan."""
-    return pd.DataFrame(_rows(plans)).replace({"plan": {"best": "optimum"}})
-
-
-def _rows(plans: Mapping[str, Plan | None]) -> list[dict[str, object]]:
-    rows = []
-    for name, plan in plans.items():
-        if plan:
-            rows += [{"plan": name, **row} for row in plan.rows()]
-    return rows
 
 
 @dataclass(frozen=True, repr=False)
@@ -102,7 +104,7 @@ class Optimisation(Result):
         return pd.DataFrame(
             {"date": choice.date, "start_s": choice.start_s, "end_s": choice.end_s, **row}
             for choice in self.periods
-            for row in _rows({"current": choice.current, "best": choice.best, "lean": choice.lean})
+            for row in choice._rows()
         )
 
     @property
@@ -110,17 +112,18 @@ class Optimisation(Result):
         """The best plan for the worst period."""
         if not self.periods:
             return "No period is above the target matching degree, so nothing needs adjusting."
-        worst = _worst(self.periods)
-        when = worst.when
+        worst = worst_of(self.periods)
+        when = worst.source.when
         if len(self.periods) > 1:
             when += f", the worst of {len(self.periods):,} periods"
-        return f"For {when}, {worst.verdict}."
+        return f"For {when}, {worst._verdict}."
 
     def _content(self) -> dict[str, object]:
         return {"periods": self.periods, "tradeoff": self.tradeoff}
 
 
-def _worst(choices: tuple[Choice, ...]) -> Choice:
+def worst_of(choices: tuple[Choice, ...]) -> Choice:
+    """The period with the highest matching degree today; among equals, with most stranded."""
     return max(choices, key=lambda choice: (choice.current.matching_degree, choice.current.stranded))
 
 
@@ -146,11 +149,14 @@ def optimise(
 
     notes, curve = list(hub.notes), pd.DataFrame()
     if choices:
-        worst = periods[choices.index(_worst(choices))]
+        worst = periods[choices.index(worst_of(choices))]
         curves = [by_trains(tradeoff(worst, service)).assign(service=service.name) for service in worst.services]
         curve = pd.concat(curves, ignore_index=True)
         notes += _remarks(choices)
-    return Optimisation(choices, curve, (*notes, *scoring_notes(hub, periods)))
+    notes += split_notes(hub, periods)
+    if "capacity" in hub.arrivals:
+        notes.append("Periods are picked by the table's capacity; plans, today's too, are scored by the model's.")
+    return Optimisation(choices, curve, tuple(notes))
 
 
 def _choose_all(
@@ -184,7 +190,7 @@ def choose(period: Period, max_trains: int | None = None, genetic: Runs | None =
             "optimum": optimum.fitness,
             "median_fitness": float(np.median(evolution.fitness)),
         }
-    return Choice(
+    choice = Choice(
         date=period.date,
         start_s=period.start_s,
         end_s=period.end_s,
@@ -195,6 +201,7 @@ def choose(period: Period, max_trains: int | None = None, genetic: Runs | None =
         fewest_trains={service.name: fewest_trains(period, service) for service in period.services},
         ga=statistics,
     )
+    return choice.of(period, period.labels)
 
 
 def _remarks(choices: tuple[Choice, ...]) -> list[str]:

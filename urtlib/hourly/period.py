@@ -9,7 +9,7 @@ import pandas as pd
 from urtlib.core.capacity import Numbers
 from urtlib.core.clock import DAY, clock, span
 from urtlib.core.errors import InputError
-from urtlib.core.hub import Hub
+from urtlib.core.hub import Hub, named
 from urtlib.core.scenario import Objective, Service
 from urtlib.core.timeofday import during
 from urtlib.core.words import some
@@ -18,7 +18,12 @@ from urtlib.hourly.matching import matching_degree
 
 @dataclass(frozen=True)
 class Period:
-    """One period's problem. Each service holds its values for this period, and today's headway (inf: no trains)."""
+    """One period's problem.
+
+    `passengers` leave mainline trains between `start_s` and `end_s`, and `transfer_share` of them go on by metro.
+    Each of the `services` holds its values for this period, and today's headway (inf: no trains). `objective` has the
+    keys of the scenario's `[objective]`.
+    """
 
     start_s: int
     end_s: int
@@ -27,16 +32,27 @@ class Period:
     services: tuple[Service, ...]
     objective: Objective
     date: str = ""
+    labels: tuple[str, ...] = ()
 
     @property
     def length_s(self) -> int:
-        """T."""
+        """The length in seconds, T."""
         return self.end_s - self.start_s
 
     @property
     def demand(self) -> float:
         """Mainline passengers bound for the services: F k_r sum(k_i) (Eq. 10)."""
         return sum(map(self.transfers, self.services))
+
+    @property
+    def when(self) -> str:
+        """The period, in words."""
+        hours = span(self.start_s, self.end_s)
+        return f"{hours} on {self.date}" if self.date else hours
+
+    def service(self, name: str) -> Service:
+        """The service with this name."""
+        return named(self.services, name)
 
     def transfers(self, service: Service) -> float:
         """Mainline passengers bound for one service."""
@@ -70,6 +86,7 @@ def period_of(hub: Hub, row: pd.Series) -> Period:
         services=tuple(_as_it_runs(hub, service, start_s, end_s) for service in hub.services),
         objective=hub.scenario.objective,
         date=row.date,
+        labels=hub.labels,
     )
 
 
@@ -93,18 +110,13 @@ def including(rows: pd.DataFrame, time_s: int) -> pd.DataFrame:
     return found
 
 
-def scoring_notes(hub: Hub, periods: Sequence[Period]) -> list[str]:
-    """Where the scores of these periods rest on something that the user may not expect."""
-    notes = []
+def split_notes(hub: Hub, periods: Sequence[Period]) -> list[str]:
+    """A note on the periods inside which a service's values change, if there are any."""
     changes_s = {time_s for service in hub.services if service.periods for time_s in service.changes_s}
     split = set()
     for period in periods:
         if any(0 < (time_s - period.start_s) % DAY < period.length_s for time_s in changes_s):
             split.add(span(period.start_s, period.end_s))
-    if split:
-        notes.append(
-            f"Values change inside {some(sorted(split))}. There, all plans are scored with the period's fewest places."
-        )
-    if "capacity" in hub.arrivals:
-        notes.append("Periods are picked by the table's capacity; plans, today's too, are scored by the model's.")
-    return notes
+    if not split:
+        return []
+    return [f"Values change inside {some(sorted(split))}. There, all plans are scored with the period's fewest places."]

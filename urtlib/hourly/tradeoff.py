@@ -1,14 +1,12 @@
 """What the paper's objective leaves out: trains cost money. Waiting against trains, and the leanest plan."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from urtlib.core.capacity import NOBODY
 from urtlib.core.scenario import Service
-from urtlib.hourly.exact import search
-from urtlib.hourly.model import Outcome, Plan, evaluate, every_plan, excess, outcome, whole_seconds
+from urtlib.hourly.model import Plan, evaluate
+from urtlib.hourly.outcome import Outcome, every_plan, excess, outcome, whole_seconds
 from urtlib.hourly.period import Period
 
 
@@ -65,13 +63,3 @@ def leanest(period: Period, max_trains: int | None = None) -> Plan | None:
         cell = longest_headway, shortest_dwell
         choices.append((plans.headway_s[cell], plans.dwell_s[cell]))
     return evaluate(period, choices, max_trains)
-
-
-def reweigh(period: Period, factors: tuple[float, ...] = (0.001, 0.01, 0.1, 1, 10, 100)) -> pd.DataFrame:
-    """The optimum, as "headway / dwell", with one of Eq. 24's weights (columns) multiplied by a factor (rows)."""
-    table = {"factor": [f"× {factor:g}" for factor in factors]}
-    for weight in ("matching_weight", "waiting_weight", "stranding_weight"):
-        changes = [{weight: getattr(period.objective, weight) * factor} for factor in factors]
-        plans = [search(replace(period, objective=period.objective.model_copy(update=each)))[0] for each in changes]
-        table[weight] = [", ".join(f"{s.headway_s} / {s.dwell_s}" for s in plan.services) for plan in plans]
-    return pd.DataFrame(table)

@@ -9,7 +9,8 @@ from urtlib.core.capacity import door_flow
 from urtlib.core.clock import HOUR, parse_time
 from urtlib.hourly import exact, ga
 from urtlib.hourly.matching import match
-from urtlib.hourly.model import every_plan, today
+from urtlib.hourly.model import today
+from urtlib.hourly.outcome import every_plan
 from urtlib.hourly.period import Period
 from urtlib.paper import published
 from urtlib.readers.load import load_hub

@@ -8,16 +8,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from urtlib.core.bundle import EXAMPLES
+from urtlib.core.bundle import EXAMPLES, PAPER
 from urtlib.core.errors import InputError
-from urtlib.core.hub import Hub
+from urtlib.core.hub import SYNTHETIC, Hub
 from urtlib.core.scenario import Reading, Source
 from urtlib.core.words import count, some, suggest
 from urtlib.readers import gtfs, timetables
 from urtlib.readers.feed import Feed
 from urtlib.readers.scenario_file import read_scenario
-
-SYNTHETIC = "The arrivals are synthetic: generated, not observed."
 
 
 def locate(scenario: str | Path) -> Path:
@@ -34,6 +32,13 @@ def locate(scenario: str | Path) -> Path:
             f"{', '.join(EXAMPLES)}.{hint}"
         )
     return path
+
+
+def is_papers_case(scenario: str | Path | Hub | None) -> bool:
+    """Whether this names the paper's own case, which is also what no scenario at all stands for."""
+    if isinstance(scenario, Hub):
+        return False
+    return not scenario or locate(scenario).resolve() == EXAMPLES[PAPER].resolve()
 
 
 def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:

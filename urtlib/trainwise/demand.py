@@ -32,6 +32,7 @@ class Curve:
     times_s: np.ndarray
     totals: np.ndarray
     initial_queue: float
+    labels: tuple[str, ...] = ()
 
     def at(self, times_s: Numbers) -> np.ndarray:
         """How many have arrived by each time, the initial queue included."""
@@ -105,7 +106,8 @@ def arrival_curve(hub: Hub, service: Service, window: Window, delays_s: Numbers 
     slopes = np.cumsum(np.take_along_axis(slope_changes, in_order, axis=1), axis=1)
     newcomers = np.take_along_axis(jumps, in_order, axis=1)
     newcomers[:, 1:] += np.maximum(slopes[:, :-1], 0) * np.diff(times_s)
-    return Curve(window, times_s, np.cumsum(newcomers, axis=1), service.at(window.start_s).initial_queue)
+    initial_queue = service.at(window.start_s).initial_queue
+    return Curve(window, times_s, np.cumsum(newcomers, axis=1), initial_queue, hub.labels)
 
 
 def _fixed_knots(service: Service, window: Window) -> np.ndarray:

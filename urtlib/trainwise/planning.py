@@ -9,8 +9,8 @@ import pandas as pd
 
 from urtlib.core.clock import span
 from urtlib.core.errors import InputError
-from urtlib.core.hub import Hub
-from urtlib.core.results import Result
+from urtlib.core.hub import Hub, named
+from urtlib.core.results import Result, Sourced
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import in_force
 from urtlib.core.words import count, number
@@ -32,7 +32,7 @@ def evenly(window: Window, trains: int) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class ServiceTimetables:
+class ServiceTimetables(Sourced[Hub]):
     """One service's `current`, `even` and `best` timetables in a window.
 
     `outside` transfers reach the platform before or after the window. `gains_s` splits the fall in mean wait from
@@ -57,6 +57,24 @@ class ServiceTimetables:
     def timetables(self) -> dict[str, Timetable]:
         """The three timetables by name."""
         return {"current": self.current, "even": self.even, "best": self.best}
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each timetable."""
+        return pd.DataFrame({"service": self.name, **row} for row in indicators(self.timetables))
+
+    @property
+    def summary(self) -> str:
+        """The mean wait under the three timetables."""
+        return f"On {self._verdict}."
+
+    @property
+    def _verdict(self) -> str:
+        best, even, today = (number(each.mean_wait_s, 1) for each in (self.best, self.even, self.current))
+        return (
+            f"{self.name}, {span(*self.window)}, the best timetable of {count(len(self.best.departures_s), 'train')} "
+            f"has a mean wait of {best} s, against {even} s evenly spaced and {today} s today"
+        )
 
     def tradeoff(self) -> pd.DataFrame:
         """Waiting against trains, around today's number: `trains`, `timetable` (even or best) and its indicators."""
@@ -112,7 +130,13 @@ class Planning(Result):
     @property
     def table(self) -> pd.DataFrame:
         """A row for each service and timetable."""
-        return pd.DataFrame({"service": s.name, **row} for s in self.services for row in indicators(s.timetables))
+        return pd.DataFrame(
+            {"service": service.name, **row} for service in self.services for row in indicators(service.timetables)
+        )
+
+    def service(self, name: str) -> ServiceTimetables:
+        """The timetables of the service with this name."""
+        return named(self.services, name)
 
     @property
     def trains(self) -> pd.DataFrame:
@@ -127,13 +151,7 @@ class Planning(Result):
     @property
     def summary(self) -> str:
         """Each service's mean wait under the three timetables."""
-        parts = [
-            f"{s.name}, {span(*s.window)}, the best timetable of {count(len(s.best.departures_s), 'train')} has a mean "
-            f"wait of {number(s.best.mean_wait_s, 1)} s, against {number(s.even.mean_wait_s, 1)} s evenly spaced and "
-            f"{number(s.current.mean_wait_s, 1)} s today"
-            for s in self.services
-        ]
-        return f"On {'; on '.join(parts)}."
+        return "On " + "; on ".join(service._verdict for service in self.services) + "."
 
     def _content(self) -> dict[str, object]:
         return {"services": [service._content() for service in self.services]}
@@ -194,7 +212,7 @@ def plan_service(
     todays_trains_evenly_s = Queue(curve, service, evenly(window, len(today_s))).mean_wait_s.item()
     gains_s = {"dwell": current.mean_wait_s - with_free_dwells_s, "trains": todays_trains_evenly_s - even.mean_wait_s}
     gains_s["timing"] = current.mean_wait_s - best.mean_wait_s - sum(gains_s.values())
-    return ServiceTimetables(
+    planned = ServiceTimetables(
         name=service.name,
         window=window,
         outside=outside(hub, service, window),
@@ -207,6 +225,7 @@ def plan_service(
         curve=curve,
         search=search,
     )
+    return planned.of(hub, hub.labels)
 
 
 def _nearest_that_fits(grid: Grid, wanted: int, notes: list[str]) -> int:

@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from urtlib.core.capacity import NOBODY, dwell_to_board, load_factor, places
+from urtlib.core.clock import clock, span
+from urtlib.core.results import Sourced
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import in_force, per_train
+from urtlib.core.words import count, number
 from urtlib.trainwise.demand import Curve
 
 
@@ -127,7 +131,7 @@ def _shifted(values: np.ndarray, columns: int) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Timetable:
+class Timetable(Sourced[Queue]):
     """A timetable and what it does on one day.
 
     `left_behind` is who still waits when the window ends, so `boarded + left_behind` is `passengers`.
@@ -149,6 +153,39 @@ class Timetable:
     space_m2: float | None
     riders_wait_h: float | None
     trains: pd.DataFrame
+
+    @property
+    def limits(self) -> tuple[str, ...]:
+        """Each limit that the timetable breaks, in words."""
+        queue, broken = self.source, []
+        for name in ("headway", "dwell"):
+            low_s, high_s = in_force(queue.service, attrgetter(f"{name}_range_s"), self.departures_s).T
+            outside = self.departures_s[~self.trains[f"{name}_s"].between(low_s, high_s)]
+            if len(outside):
+                trains = count(len(outside), "train")
+                broken.append(f"the {name} is outside its range for {trains}, first at {clock(outside[0])}")
+        if queue.overflows.item():
+            broken.append(f"the platform is over its capacity for {number(self.minutes_over, 1)} minutes")
+        return tuple(broken)
+
+    @property
+    def feasible(self) -> bool:
+        """Whether every headway and dwell is in range, and the platform stays within its capacity."""
+        return not self.limits
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The indicators, in one row."""
+        return pd.DataFrame([self.indicators()])
+
+    @property
+    def summary(self) -> str:
+        """The wait, who is left, and whether the timetable is feasible."""
+        verdict = "It is feasible" if self.feasible else f"It is not feasible: {'; '.join(self.limits)}"
+        return (
+            f"On {self.source.service.name}, {span(*self.source.curve.window)}, the timetable has a mean wait of "
+            f"{number(self.mean_wait_s, 1)} s and leaves {count(self.left_behind, 'passenger')} at the end. {verdict}."
+        )
 
     def indicators(self) -> dict[str, object]:
         """The figures by which timetables are compared."""
@@ -188,7 +225,7 @@ def replay(curve: Curve, service: Service, departures_s: np.ndarray, dwells_s: n
         load_factor=per_train(service, load_factor, departures_s, queue.boarded[0]),
         space_m2=space[:-1],
     )
-    return Timetable(
+    timetable = Timetable(
         departures_s=departures_s,
         dwells_s=dwells_s if (dwells_s % 1).any() else dwells_s.astype(int),
         mean_wait_s=queue.mean_wait_s.item(),
@@ -204,3 +241,4 @@ def replay(curve: Curve, service: Service, departures_s: np.ndarray, dwells_s: n
         riders_wait_h=queue.riders_wait_s / 3600 or None,
         trains=trains,
     )
+    return timetable.of(queue, curve.labels)

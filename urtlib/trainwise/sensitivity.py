@@ -10,11 +10,10 @@ import pandas as pd
 from urtlib.core.capacity import NOBODY
 from urtlib.core.hub import Hub
 from urtlib.trainwise.demand import arrival_curve
-from urtlib.trainwise.planning import ServiceTimetables, plan_service
+from urtlib.trainwise.planning import ServiceTimetables
 from urtlib.trainwise.queue import Queue, Timetable
 from urtlib.trainwise.robust import with_margins
 from urtlib.trainwise.sampling import BATCH, JUDGING, estimate, sampled_days
-from urtlib.trainwise.stress import ServiceStress, stress_service
 
 INPUTS = {
     "transfer_share": 1,
@@ -73,13 +72,6 @@ def headroom(hub: Hub, planned: ServiceTimetables, departures_s: np.ndarray, dwe
         return -1.0
     busy = transfers > NOBODY
     return float(np.min((queue.places - others)[busy] / transfers[busy], initial=np.inf)) - 1
-
-
-def with_more_trains(hub: Hub, planned: ServiceTimetables, factor: float, seed: int = 0) -> ServiceStress:
-    """The stress test with this many times the trains, or as many as fit."""
-    grid = planned.search.grid
-    trains = max(grid.fitting(round(factor * len(planned.best.departures_s))))
-    return stress_service(hub, plan_service(hub, planned.service, planned.window, trains, grid.step_s, []), BATCH, seed)
 
 
 def _instead(new: float, _: float) -> float:

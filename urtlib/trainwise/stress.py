@@ -1,16 +1,19 @@
 """Run each timetable on the same sampled days."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from urtlib.core.clock import DAY
 from urtlib.core.errors import MAX_DAYS, InputError
-from urtlib.core.hub import Hub
-from urtlib.core.results import Result
+from urtlib.core.hub import Hub, named
+from urtlib.core.results import Result, Sourced
 from urtlib.core.scenario import Service
 from urtlib.core.words import count, number
+from urtlib.trainwise import sensitivity
 from urtlib.trainwise.demand import Curve
 from urtlib.trainwise.planning import LEFT_OUT, Planning, ServiceTimetables, stacked
 from urtlib.trainwise.queue import Queue, Timetable, replay
@@ -34,6 +37,11 @@ ADVICE = {
 _WORTHWHILE_S = 1  # a smaller gain in mean wait does not pay for an irregular timetable
 
 
+class _Sample(NamedTuple):
+    hub: Hub
+    seed: int
+
+
 def simulate(days: Iterable[Curve], service: Service, schedules: Mapping[str, Schedule]) -> dict[str, pd.DataFrame]:
     """For each schedule, a row a day with the `MEASURES`."""
     batches: dict[str, list[pd.DataFrame]] = {name: [] for name in schedules}
@@ -51,7 +59,7 @@ def simulate(days: Iterable[Curve], service: Service, schedules: Mapping[str, Sc
 
 
 @dataclass(frozen=True, eq=False)
-class ServiceStress:
+class ServiceStress(Sourced[_Sample]):
     """One service's timetables on sampled days.
 
     `timetables` holds `current`, `even`, `best`, `robust`, and `even_with_margin`, which has `even`'s times and
@@ -101,9 +109,38 @@ class ServiceStress:
             rows.append({"service": self.name, "timetable": name, "against": rival, **_columns(estimates)})
         return pd.DataFrame(rows)
 
+    def gain_by_delay(self, mean_delays_s: Sequence[float] = (0, 60, 180, 600, 1200)) -> pd.DataFrame:
+        """The mean wait that the timing of `best` and `robust` saves on an even headway, for each mean delay.
+
+        The columns are `mean_delay_s`, `timetable`, and `gain_s` with its interval in `gain_s_low` and `gain_s_high`.
+        """
+        if not all(0 <= delay_s <= DAY for delay_s in mean_delays_s):
+            raise InputError(f"mean_delays_s is {list(mean_delays_s)}. Give seconds from 0 to {DAY:,}.")
+        return sensitivity.gain_by_delay(self.source.hub, self.planned, mean_delays_s, self.source.seed)
+
+    def swings(self, by: float = 0.2) -> pd.DataFrame:
+        """The change in the advised timetable's mean wait (s) when one `input` is `lower` or `higher` by a share."""
+        if not 0 < by < 1:
+            raise InputError(f"by is {by}. Give a share between 0 and 1, like 0.2.")
+        return sensitivity.swings(self.source.hub, self.planned, self.timetables[self.advised], by, self.source.seed)
+
+    def headroom(self) -> pd.DataFrame:
+        """The `growth` in transfers at which the advised timetable first leaves someone behind on the scheduled day.
+
+        There is a row for its own `dwells`, and one for the longest allowed. Below zero, someone is left already.
+        """
+        hub, advised = self.source.hub, self.timetables[self.advised]
+        as_advised = sensitivity.headroom(hub, self.planned, advised.departures_s, advised.dwells_s)
+        longest = sensitivity.headroom(hub, self.planned, advised.departures_s, None)
+        return pd.DataFrame({"dwells": ["as advised", "longest allowed"], "growth": [as_advised, longest]})
+
     @property
-    def advice(self) -> str:
+    def summary(self) -> str:
         """What to run, and the mean wait that it gives."""
+        return f"Judged on {count(len(self.days['current']), 'sampled day')}: {self._advice}."
+
+    @property
+    def _advice(self) -> str:
         waits = f"mean wait {number(self.estimate(self.advised).mean, 1)} s"
         if self.advised != "current":
             waits += f"; today {number(self.estimate('current').mean, 1)} s"
@@ -144,6 +181,10 @@ class Stress(Result):
         """A row for each service and timetable, with each measure and its interval in `_low` and `_high`."""
         return pd.concat([service.table for service in self.services], ignore_index=True)
 
+    def service(self, name: str) -> ServiceStress:
+        """The results of the service with this name."""
+        return named(self.services, name)
+
     @property
     def trains(self) -> pd.DataFrame:
         """A row for each departure of each service's advised timetable, as it runs on the scheduled day."""
@@ -157,7 +198,7 @@ class Stress(Result):
     @property
     def summary(self) -> str:
         """What to run on each service."""
-        advice = "; ".join(service.advice for service in self.services)
+        advice = "; ".join(service._advice for service in self.services)
         return f"Judged on {count(self.days, 'sampled day')}: {advice}."
 
     def _content(self) -> dict[str, object]:
@@ -202,4 +243,5 @@ def stress_service(hub: Hub, planned: ServiceTimetables, days: int, seed: int) -
     timetables["even_with_margin"] = replay(planned.curve, planned.service, *margins["even"])
     schedules = {name: Schedule(each.departures_s, each.dwells_s) for name, each in timetables.items()}
     sample = sampled_days(hub, planned.service, planned.window, days, seed, JUDGING)
-    return ServiceStress(planned.name, timetables, simulate(sample, planned.service, schedules), planned)
+    stressed = ServiceStress(planned.name, timetables, simulate(sample, planned.service, schedules), planned)
+    return stressed.of(_Sample(hub, seed), hub.labels)

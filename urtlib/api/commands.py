@@ -1,4 +1,4 @@
-"""One function for each command. Each loads its input, calls one model or writer, and returns the result."""
+"""One function for each `urt` command."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -8,8 +8,8 @@ from typing import Literal, TypeVar
 
 import pandas as pd
 
-from urtlib.core.bundle import EXAMPLES, PAPER, PAPER_BY_TRAIN
-from urtlib.core.clock import DAY, in_service_day, parse_time
+from urtlib.api.inputs import When, hub_of, load, time_in
+from urtlib.core.bundle import EXAMPLES, PAPER
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Reading
@@ -21,8 +21,9 @@ from urtlib.hourly.matching import Matching
 from urtlib.hourly.optimisation import Optimisation, Progress
 from urtlib.paper import ledger
 from urtlib.paper.ledger import Ledger
+from urtlib.readers import arguments
 from urtlib.readers.inspection import Inspection
-from urtlib.readers.load import add_loads, load_hub, locate
+from urtlib.readers.load import add_loads, locate
 from urtlib.readers.scenario_file import validate
 from urtlib.readers.timetables import read_arrivals
 from urtlib.trainwise import planning
@@ -32,19 +33,6 @@ from urtlib.trainwise.stress import Stress
 from urtlib.trainwise.today import all_departures
 
 _Timetables = TypeVar("_Timetables", bound=Planning | Stress)
-
-
-def load(scenario: str | Path | None = None, *, arrivals: pd.DataFrame | None = None) -> Hub:
-    """Read a scenario and the files that it names.
-
-    Parameters
-    ----------
-    scenario
-        A TOML file, a folder with a scenario.toml, or the name of a bundled example. The default is the paper's case.
-    arrivals
-        A table to use in place of the scenario's arrivals file.
-    """
-    return load_hub(locate(scenario) if scenario else EXAMPLES[PAPER], arrivals)
 
 
 def inspect(source: str | Path | pd.DataFrame | Hub, **keys: object) -> Inspection:
@@ -71,13 +59,13 @@ def match(scenario: str | Path | Hub | None = None, *, window: float | None = No
 
     With `window` (minutes), look for bursts in sliding windows, the metro's shifted by the walk.
     """
-    return matching.match(_hub(scenario, by_train=window is not None), window)
+    return matching.match(hub_of(scenario, by_train=window is not None), window)
 
 
 def optimise(
     scenario: str | Path | Hub | None = None,
     *,
-    period: str | None = None,
+    period: When | None = None,
     method: Literal["exact", "ga"] = "exact",
     seed: int = 0,
     runs: int = 30,
@@ -89,7 +77,7 @@ def optimise(
     Parameters
     ----------
     period
-        A time, like "18:00", in the period to optimise. The default is every period to adjust.
+        A time, like "18:00", in the period to optimise; or a `Period`. The default is every period to adjust.
     method
         The exact search, or the paper's genetic algorithm with `runs` runs from `seed`.
     max_trains
@@ -97,8 +85,9 @@ def optimise(
     progress
         Called with the number of periods done, and their total.
     """
-    hub = _hub(scenario)
-    return optimisation.optimise(hub, _time(hub, period, "--period"), method, seed, runs, max_trains, progress)
+    hub = hub_of(scenario)
+    time_s = None if period is None else time_in(hub, period, "--period")
+    return optimisation.optimise(hub, time_s, method, seed, runs, max_trains, progress)
 
 
 def plan(
@@ -124,8 +113,8 @@ def plan(
     output
         A folder for the timetable as CSV, as a workbook and, if it came from a feed, as GTFS.
     """
-    hub = matching.worst_day(_hub(scenario, by_train=True))
-    return _write(hub, planning.plan(hub, *_window(hub, start, end), trains, step), output)
+    hub = matching.worst_day(hub_of(scenario, by_train=True))
+    return _write(hub, planning.plan(hub, *arguments.window(hub, start, end), trains, step), output)
 
 
 def stress(
@@ -140,7 +129,7 @@ def stress(
     output: str | Path | None = None,
 ) -> Stress:
     """Run `plan`'s timetables, and a robust one, on `days` days sampled from `seed`. Other arguments are `plan`'s."""
-    hub = matching.worst_day(_hub(scenario, by_train=True))
+    hub = matching.worst_day(hub_of(scenario, by_train=True))
     planned = plan(hub, start=start, end=end, trains=trains, step=step)
     return _write(hub, stressing.stress(hub, planned, days, seed), output)
 
@@ -188,35 +177,6 @@ def build_book(
     from urtlib.book.build import build
 
     return build(locate(scenario) if scenario else EXAMPLES[PAPER], Path(output).expanduser(), progress)
-
-
-def _hub(scenario: str | Path | Hub | None, by_train: bool = False) -> Hub:
-    """The paper gives no list of trains, so where one is needed its case defaults to the synthetic day."""
-    return scenario if isinstance(scenario, Hub) else load(scenario or EXAMPLES[PAPER_BY_TRAIN if by_train else PAPER])
-
-
-def _time(hub: Hub, text: str | None, option: str) -> int | None:
-    if text is None:
-        return None
-    try:
-        time_s = parse_time(text)
-    except ValueError as error:
-        raise InputError(f"{option}: {error}.") from None
-    # A feed's day may have trains both at 00:30 and at 24:30, and then times are taken as written.
-    day_starts = hub.scenario.arrivals.day_starts
-    return time_s if hub.arrivals.time_s.min() < day_starts else in_service_day(time_s, day_starts)
-
-
-def _window(hub: Hub, start: str | None, end: str | None) -> tuple[int | None, int | None]:
-    """The window's ends. 22:00 to 03:00 runs into the night, and 02:00 to 08:00 out of it."""
-    start_s, end_s = _time(hub, start, "--from"), _time(hub, end, "--to")
-    if start_s is None or end_s is None or start_s < end_s:
-        return start_s, end_s
-    if start_s % DAY < end_s:
-        return start_s % DAY, end_s
-    if end_s < DAY / 2 <= start_s:  # from one afternoon or evening to the next morning
-        return start_s, end_s + DAY
-    return start_s, end_s
 
 
 def _write(hub: Hub, result: _Timetables, output: str | Path | None) -> _Timetables:

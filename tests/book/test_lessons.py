@@ -1,0 +1,81 @@
+"""How a chapter is written: in the open, on public names alone, and with no prose from code."""
+
+import ast
+
+import jupytext
+import pytest
+
+import urtlib
+from urtlib.core.bundle import ROOT
+
+SOURCES = sorted((ROOT / "notebooks").glob("*.py"))
+LESSONS = [path for path in SOURCES if path.stem not in ("index", "11-explorer")]
+
+
+def tags(cell):
+    return cell.metadata.get("tags", [])
+
+
+def code_cells(path):
+    return [cell for cell in jupytext.read(path).cells if cell.cell_type == "code"]
+
+
+def nodes(cell, kind):
+    return [node for node in ast.walk(ast.parse(cell.source)) if isinstance(node, kind)]
+
+
+def lines(cell):
+    return [line for line in cell.source.splitlines() if line.strip()]
+
+
+@pytest.mark.parametrize("source", SOURCES, ids=lambda path: path.stem)
+def test_each_pair_is_in_step(source):
+    def cells(path):
+        return [
+            (cell.cell_type, cell.source, tags(cell), cell.metadata.get("alt")) for cell in jupytext.read(path).cells
+        ]
+
+    assert cells(source) == cells(source.with_suffix(".ipynb")), "run `make baselines`"
+
+
+@pytest.mark.parametrize("source", SOURCES, ids=lambda path: path.stem)
+def test_only_public_names_and_no_prose_from_code(source):
+    for cell in code_cells(source):
+        modules = [node.module for node in nodes(cell, ast.ImportFrom)]
+        modules += [name.name for node in nodes(cell, ast.Import) for name in node.names if name.name != "urtlib"]
+        assert [module for module in modules if module.startswith("urtlib")] == []
+        for node in nodes(cell, ast.Attribute):
+            assert not node.attr.startswith("_")
+            assert ast.unparse(node.value) != "urtlib" or node.attr in urtlib.__all__
+        words = [
+            part.value for node in nodes(cell, ast.JoinedStr) for part in node.values if isinstance(part, ast.Constant)
+        ]
+        assert " " not in "".join(words), cell.source
+        assert "paper" not in tags(cell) or not nodes(cell, ast.If | ast.IfExp), cell.source
+        assert not any(tag.startswith("nbval") for tag in tags(cell))
+        assert "NBVAL" not in cell.source
+
+
+@pytest.mark.parametrize("source", LESSONS, ids=lambda path: path.stem)
+def test_a_lesson_works_in_short_open_cells_and_checks_itself(source):
+    cells = code_cells(source)
+    for_any_hub = [cell for cell in cells if not tags(cell)]
+    assert sum(len(lines(cell)) for cell in for_any_hub) >= 15
+    assert any(nodes(cell, ast.Assert) for cell in for_any_hub)
+    assert [cell.source for cell in cells if len(lines(cell)) > 15] == []
+    folded = [line for cell in cells if "hide-input" in tags(cell) for line in lines(cell)]
+    assert all(line.startswith(("import ", "from ")) for line in folded)
+    assert not any(tag.startswith("remove") for cell in cells for tag in tags(cell))
+
+
+def test_the_released_parameters():
+    found = {}
+    for source in SOURCES:
+        (cell,) = [cell for cell in code_cells(source) if "parameters" in tags(cell)]
+        exec(cell.source, {}, found.setdefault(source.stem, {}))
+    plain = ["01-demand", "02-capacity", "03-matching", "04-model", "06-comparison", "07-optimum", "08-ledger"]
+    for name in [*plain, "09-trains", "11-explorer"]:
+        assert found[name] == {"scenario": ""}
+    assert found["index"] == {"scenario": "", "seed": 0}
+    assert found["05-genetic"] == {"scenario": "", "seed": 0, "runs": 30}
+    assert found["10-stress"] == {"scenario": "", "seed": 0, "days": 1000}

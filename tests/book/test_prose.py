@@ -1,0 +1,113 @@
+"""Every number in the prose about the paper is pinned here to what the library computes or the paper prints."""
+
+import re
+
+import jupytext
+import pytest
+
+import urtlib
+from urtlib.core.bundle import ROOT
+from urtlib.core.clock import parse_time
+from urtlib.paper.readings import CHOICES
+
+_NO_RESULT = (
+    r"(?:Tables?|Eq\.|[Cc]hapters?|Line)\s\d+(?:(?:,| and| to) \d+)*"  # a reference
+    r"|\$[^$]*\$|\]\(.*?\)|\(2020\)"  # mathematics, a link's target, the citation
+)
+
+
+def papers_prose(name):
+    cells = jupytext.read(ROOT / "notebooks" / f"{name}.py").cells
+    whole_chapter = "paper" in cells[0].metadata.get("tags", ())
+    about_the_paper = [cell for cell in cells if whole_chapter or "paper" in cell.metadata.get("tags", ())]
+    return " ".join(" ".join(cell.source for cell in about_the_paper if cell.cell_type == "markdown").split())
+
+
+def runs(plan):
+    return f"a train every {plan.headway_s} s with a {plan.dwell_s} s dwell"
+
+
+@pytest.fixture(scope="module")
+def phrases():
+    table, said = urtlib.paper_table, urtlib.paper_table("text").value
+    given, indices = table(8).set_index("key").value, table(11).set_index("scheme")
+    peak_inputs = table(9).set_index("key").value
+    initial, theirs = table(10).iloc[0], table(10).iloc[-1]
+    matching, burst = urtlib.match(), table(6)
+    hours, short = len(matching.periods), len(matching.short)
+    minutes = (burst.time.map(parse_time).max() - burst.time.map(parse_time).min()) // 60
+    of_its_hour = burst.passengers.sum() / table(7).set_index("period").passengers["17:00-18:00"]
+
+    choice, printed = (urtlib.optimise(case, period="18:00").periods[0] for case in ("hongqiao", "hongqiao-printed"))
+    today, best = choice.current.services[0], choice.best.services[0]
+    papers = urtlib.evaluate(period="18:00", headway_s=theirs.headway_s, dwell_s=theirs.dwell_s)
+    longest = urtlib.evaluate(period="18:00", dwell_s=given.dwell_max_s).services[0]
+    plans = urtlib.every_plan(period="18:00")
+    better = (plans.feasible & (plans.fitness < papers.fitness)).sum()
+    enough = f"{choice.fewest_trains[best.name]} trains serve everyone, against the optimum's {best.trains}"
+    evolution = urtlib.evolve(period="18:00")
+
+    line = urtlib.stress(trains="enough").services[0]
+    planned = line.planned
+    return {
+        "index": [
+            f"in {short} of {hours} hours",
+            f"advises {runs(theirs)}",
+            f"{better:,} plans are better, and the optimum is {runs(best)}",
+            enough,
+            f"the same {len(planned.best.trains)} departures",
+            f"from {planned.even.mean_wait_s:.0f} s to {planned.best.mean_wait_s:.0f} s",
+            f"rises to {line.estimate('best').mean:.0f} s",
+            f"holds it at {line.estimate('robust').mean:.0f} s",
+            f"overflows on {line.estimate('robust', 'chance_overflow').mean:.0%} of days",
+        ],
+        "01-demand": [
+            f"{len(burst)} trains bring {burst.passengers.sum():,} people, or {of_its_hour:.0%}",
+            f"in {minutes} minutes",
+            f"takes {given.transfer_share:.0%}",
+            f"{table(1).set_index('station').metro_percent['Shanghai Hongqiao']}% at Hongqiao",
+        ],
+        "02-capacity": [
+            f"here, {urtlib.load().services[0].flow_control:.1%},",
+            f"prints {given.flow_control:.0%}",
+            f"{today.places:.0f} usable places to {longest.places:,.0f}",
+        ],
+        "03-matching": [
+            f"by {0.5 * 10**-3} at most",
+            f"All {hours} hours agree, and the {short} shown are above the target of {matching.target}",
+        ],
+        "04-model": [f"{today.table.waiting[0]:,.0f} people gather for {today.places:.0f} places"],
+        "05-genetic": [
+            f"a fitness of {theirs.fitness},",
+            f"the worst of our {len(evolution.plans)} at {evolution.fitness.max():.3f}",
+        ],
+        "06-comparison": [
+            f"{runs(theirs)}, in place of {initial.headway_s} s and {initial.dwell_s} s",
+            f"{today.mean_wait_s:,.0f} s, against its {indices.mean_wait_s.initial:.0f} s",
+            f"holds {given.platform_capacity:,.0f} people",
+            f"it gets {peak_inputs.share:.0%}",
+        ],
+        "07-optimum": [
+            f"advises {runs(theirs)}",
+            f"{runs(best)}. That is {best.trains} trains an hour, where the paper runs {papers.trains}",
+            enough,
+            f"prints them, {printed.fewest_trains[best.name]} do",
+        ],
+        "08-ledger": [
+            f"reports {indices.stranded.initial:,} stranded",
+            f"leaves {len(CHOICES)} questions open",
+            f"{given.headway_s:.0f} s is itself above the limit of {given.headway_max_s:.0f} s",
+            f"its {peak_inputs.alighting_per_train:.0f} alighting",
+            f"just {given.train_capacity * peak_inputs.load_on_arrival:.0f} on board",
+        ],
+        "09-trains": [f"of {said.day_trains} trains"],
+    }
+
+
+@pytest.mark.parametrize("name", [path.stem for path in sorted((ROOT / "notebooks").glob("*.py"))])
+def test_each_number_is_pinned(name, phrases):
+    prose = papers_prose(name)
+    for phrase in phrases.get(name, []):
+        assert phrase in prose
+        prose = prose.replace(phrase, "…")
+    assert re.findall(r".{0,30}\d+.{0,30}", re.sub(_NO_RESULT, "…", prose)) == []

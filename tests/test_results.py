@@ -1,0 +1,98 @@
+"""What every result offers, and what was released."""
+
+import dataclasses
+import json
+import pickle
+import pkgutil
+import re
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import pytest
+
+import urtlib
+from tests.book.reader import smallest_label_px
+from tests.hubs import make_hub, random_trains
+from urtlib.core.bundle import ROOT
+
+NAME = "<b>$x^$ & a very long name for a metro line that goes towards the airport"
+DOCUMENTED = re.findall(r"autoclass:: urtlib\.(\w+\.[\w.]+)", (ROOT / "book" / "api.md").read_text("utf-8"))
+RELEASED = {
+    "readers.inspection.Inspection": "arrivals notes departures",
+    "hourly.matching.Matching": "periods target notes",
+    "hourly.optimisation.Optimisation": "periods tradeoff notes",
+    "hourly.optimisation.Choice": "date start_s end_s current best gap lean fewest_trains ga",
+    "hourly.model.Plan": "fitness matching_degree mean_wait_s stranded feasible limits services",
+    "hourly.model.ServicePlan": "name headway_s dwell_s trains places limited_by mean_wait_s stranded peak_platform",
+    "trainwise.planning.Planning": "services caveats notes",
+    "trainwise.planning.ServiceTimetables": "name window outside current even best gains_s fewest_trains "
+    "service curve search",
+    "trainwise.queue.Timetable": "departures_s dwells_s mean_wait_s p95_wait_s passengers boarded left_behind "
+    "missed_a_train missed_two peak_platform minutes_over space_m2 riders_wait_h trains",
+    "trainwise.stress.Stress": "services days seed planning caveats notes",
+    "trainwise.stress.ServiceStress": "name timetables days planned",
+    "paper.ledger.Ledger": "claims moved",
+}
+
+
+@pytest.fixture(scope="module", params=[1, 2], ids=["one service", "two services"])
+def results(request):
+    services = [{"name": NAME, "share": 0.6}, {"share": 0.4}][: request.param]
+    hub = make_hub(random_trains(1, 12, 28_800, 32_400), {"synthetic": True}, services, ga={"generations": 5})
+    hub = dataclasses.replace(hub, notes=hub.labels)
+    optimisation, stress = urtlib.optimise(hub), urtlib.stress(hub, days=20)
+    choice, planned = optimisation.periods[0], stress.planning.services[0]
+    found = [urtlib.inspect(hub), urtlib.match(hub), urtlib.focus(hub), urtlib.answer(hub), urtlib.verify()]
+    found += [optimisation, choice, choice.best, choice.best.services[0], urtlib.evolve(hub, period="8:00", runs=2)]
+    found += [stress, stress.services[0], stress.planning, planned, planned.best]
+    return {type(result).__name__: result for result in found}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", [path.rpartition(".")[2] for path in DOCUMENTED if not path.endswith("Period")])
+def test_every_result_has_a_table_json_and_a_figure(results, kind):
+    result, settings = results[kind], dict(mpl.rcParams)
+    assert "<table>" in result._repr_html_()
+    assert "<b>$" not in result._repr_html_()
+    assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["summary"] == result.summary
+
+    drawn = result.plot()
+    assert drawn.has_data()
+    assert smallest_label_px(drawn.figure) >= 10
+    assert ("Synthetic data" in [text.get_text() for text in drawn.texts]) == (kind != "Ledger")
+    _, (left, right) = plt.subplots(1, 2)
+    assert result.plot(ax=right) is right
+    assert (left.has_data(), right.has_data()) == (False, True)
+    assert {key for key, value in mpl.rcParams.items() if settings[key] != value} <= {"backend"}
+    plt.close("all")
+
+
+def test_a_plan_still_draws_after_pickling(results):
+    plan = pickle.loads(pickle.dumps(results["Plan"]))
+    assert plan == results["Plan"]
+    assert plan.plot().has_data()
+
+
+def test_the_platform_that_is_drawn_is_the_one_that_was_scored(results):
+    plan, timetable = results["ServicePlan"], results["Timetable"]
+    assert plan.plot().dataLim.ymax == pytest.approx(plan.peak_platform)
+    assert timetable.plot().dataLim.ymax == pytest.approx(timetable.peak_platform)
+
+
+@pytest.mark.parametrize(("path", "fields"), RELEASED.items())
+def test_released_classes_keep_their_paths_and_fields(path, fields):
+    found = [field.name for field in dataclasses.fields(pkgutil.resolve_name(f"urtlib.{path}"))]
+    assert found[: len(fields.split())] == fields.split()
+    assert path in DOCUMENTED
+
+
+def test_the_public_surface_keeps_what_was_released_and_stays_small():
+    released = "Hub InputError build_book init inspect load match optimise plan stress verify"
+    assert set(released.split()) <= set(urtlib.__all__)
+    assert len(urtlib.__all__) <= 25
+
+
+def test_the_papers_tables():
+    assert urtlib.paper_table(6).passengers.sum() == int(urtlib.paper_table("text").value["burst_passengers"])
+    with pytest.raises(urtlib.InputError, match="no table 2 of numbers"):
+        urtlib.paper_table(2)

@@ -1,0 +1,73 @@
+"""Tables, figures and pages for a notebook. Matplotlib and IPython load when they are first needed."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from urtlib.api.inputs import hub_of
+from urtlib.book.answer import Answer, answer_for
+from urtlib.book.explorer import explorer_html
+from urtlib.book.page import table_output
+from urtlib.core.hub import Hub
+from urtlib.core.results import Result
+from urtlib.hourly.focus import busiest, tightest
+from urtlib.hourly.matching import worst_day
+from urtlib.paper import published
+from urtlib.readers.load import is_papers_case
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def show(table: pd.DataFrame | Result, caption: str = "", *, rows: int = 60, download: str = "") -> None:
+    """Show a table or a result in a notebook, with plain headings, clock times and rounded numbers.
+
+    Parameters
+    ----------
+    rows
+        The most rows to show. A line under the table says if there are more.
+    download
+        A name under which a built book offers the whole table as CSV.
+    """
+    from IPython.display import display
+
+    data, metadata = table_output(table, caption, rows, download)
+    display(data, metadata=metadata, raw=True)
+
+
+def canvas(hub: Hub | None = None, *, rows: int = 1, clock: bool = False) -> "Axes | np.ndarray":
+    """Matplotlib axes in the book's style, which can be read on a phone.
+
+    Parameters
+    ----------
+    hub
+        The hub whose results will be drawn. If its arrivals are synthetic, the axes say so.
+    rows
+        With more than one, return an array of axes that stand one above another and share their x axis.
+    clock
+        Show seconds on the x axis as times of day.
+    """
+    from urtlib.figures import style
+
+    panels = style.panels(rows)
+    for axes in panels:
+        style.label_synthetic(axes, hub.labels if hub else ())
+    if clock:
+        style.clock_axis(panels[-1])
+    return panels[0] if rows == 1 else panels
+
+
+def answer(scenario: str | Path | Hub | None = None, *, seed: int = 0) -> Answer:
+    """A hub's one-page answer: which periods fall short, what to run, and what that rests on."""
+    return answer_for(hub_of(scenario), seed)
+
+
+def explore(scenario: str | Path | Hub | None = None) -> None:
+    """Show sliders for the hourly model in a notebook, starting from today's plan for the tightest period."""
+    from IPython.display import display
+
+    period = tightest(worst_day(hub_of(scenario)))
+    papers_plan = published.plans(period)["optimal"] if is_papers_case(scenario) else None
+    display({"text/html": explorer_html(period, busiest(period), papers_plan)}, raw=True)

@@ -1,0 +1,63 @@
+"""Which figure each kind of result has."""
+
+from matplotlib.axes import Axes
+
+from urtlib.core.results import Result
+from urtlib.figures import demand, hourly, style, trainwise
+from urtlib.hourly.focus import Focus
+from urtlib.hourly.ga import Evolution
+from urtlib.hourly.matching import Matching
+from urtlib.hourly.model import Plan, ServicePlan
+from urtlib.hourly.optimisation import Choice, Optimisation
+from urtlib.paper.ledger import Ledger
+from urtlib.readers.inspection import Inspection
+from urtlib.trainwise.planning import Planning, ServiceTimetables
+from urtlib.trainwise.queue import Timetable
+from urtlib.trainwise.stress import ServiceStress, Stress
+
+
+def draw(result: Result, axes: Axes | None) -> Axes:
+    """Draw a result on the given axes, or on new ones."""
+    if axes is None:
+        axes = style.panels()[0]
+    match result:
+        case Inspection():
+            demand.arrivals(axes, result.arrivals)
+        case Focus():
+            demand.in_focus(axes, result)
+        case Matching():
+            demand.matching(axes, result)
+        case Plan():
+            hourly.queues(axes, result.services)
+        case ServicePlan():
+            hourly.queues(axes, [result])
+        case Choice():
+            hourly.landscape(axes, result)
+        case Optimisation():
+            hourly.trains_against_waiting(axes, result)
+        case Evolution():
+            hourly.convergence(axes, result)
+        case Timetable():
+            trainwise.platform(axes, result)
+        case ServiceTimetables():
+            trainwise.connections(axes, result)
+        case Planning():
+            trainwise.mean_waits(axes, result)
+        case ServiceStress():
+            trainwise.spread(axes, [result])
+        case Stress():
+            trainwise.spread(axes, result.services)
+        case Ledger():
+            _verdicts(axes, result)
+        case _:
+            raise TypeError(f"There is no figure for a {type(result).__name__}.")
+    style.label_synthetic(axes, result.notes)
+    return axes
+
+
+def _verdicts(axes: Axes, ledger: Ledger) -> None:
+    rows = range(len(ledger.score))
+    axes.bar_label(axes.barh(rows, list(ledger.score.values()), color=style.BLUE), padding=3)
+    style.name_rows(axes, list(ledger.score))
+    axes.set_xlabel("Numbers in the paper")
+    axes.margins(x=0.1)
