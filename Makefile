@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: book test lint baselines benchmarks
+.PHONY: book lab test lint baselines benchmarks
 
 book: .venv/.book
 	$(BIN)/urt book $(SCENARIO)
+
+lab: .venv/.lab
+	$(BIN)/jupyter lab notebooks
 
 test: .venv/.dev
 	$(BIN)/pytest -n 2 --dist loadscope
@@ -27,6 +30,10 @@ $(BIN)/python:
 .venv/.book: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
 	touch $@
+
+.venv/.lab: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[lab]"
+	touch $@ .venv/.book
 
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
