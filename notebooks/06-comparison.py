@@ -73,7 +73,7 @@ for name, marker in ("optimum", "o"), ("today", "s"):
     loads.plot(table.departure_s, 100 * table.load_factor, marker, ms=4, label=name)
     left.plot(table.departure_s, table.left_behind, marker, ms=4)
 loads.set(ylabel="Load factor (%)", ylim=(0, 105 * line.max_load_factor))
-left.set_ylabel("Left behind")
+left.set(ylabel="Left behind", ylim=(None, max(left.get_ylim()[1], 5)))
 loads.legend(ncols=2)
 plt.show()
 

@@ -179,7 +179,7 @@ urtlib.show(planning.trains, rows=4, download="best-on-schedule")
 # last is this chapter's idea. These are the seconds of mean wait that each one saves.
 
 # %%
-pd.Series(planned.gains_s).round(1)
+pd.Series(planned.gains_s).map("{:z.1f}".format)
 
 # %% [markdown]
 # How many trains to run is a matter of money, and the model cannot settle it. It can show what each one buys.

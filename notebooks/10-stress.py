@@ -16,6 +16,9 @@ import numpy as np
 import pandas as pd
 import urtlib
 
+# %% [markdown] tags=["paper"]
+# As in the last chapter, the day is **synthetic**, and the results are not findings about Shanghai.
+
 # %% [markdown]
 # ## One sampled day
 #
@@ -133,7 +136,7 @@ urtlib.show(stressed, "Means, with 95% confidence intervals.", download="stress"
 # %% [markdown]
 # ## Is a gain real?
 #
-# Days differ far more than timetables do. But every timetable faces the same days, so we can take the difference $d$ between two
+# A timetable may just have been lucky. But every timetable faces the same days, so we can take the difference $d$ between two
 # of them day by day, and the luck of the day cancels out. Over $n$ days, the true mean difference lies, with 95% confidence,
 # within
 #

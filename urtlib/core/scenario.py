@@ -196,14 +196,16 @@ class Service(Values, Source):
         period: Daily
         for period in self.periods:
             if period.covers(time_s):
-                changes |= {key: getattr(period, key) for key in period.model_fields_set & _optional.keys()}
+                for key in period.model_fields_set.intersection(_optional):
+                    changes[key] = getattr(period, key)
         return self.model_copy(update=changes)
 
     @property
     def changes_s(self) -> list[int]:
         """The times within a day at which a value may change, from midnight."""
         periods: tuple[Daily, ...] = self.periods
-        return sorted({0} | {time % DAY for period in periods for time in (period.start_s, period.end_s)})
+        ends_s = [time_s % DAY for period in periods for time_s in (period.start_s, period.end_s)]
+        return sorted({0, *ends_s})
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

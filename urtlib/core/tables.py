@@ -70,9 +70,10 @@ def heading(column: str) -> str:
     return column[:1].upper() + _spaced(column[1:])
 
 
-def readable(table: pd.DataFrame) -> pd.DataFrame:
-    """The table as text under plain headings. Columns that say nothing go; `x_low` and `x_high` follow `x`."""
-    return pd.DataFrame({heading(column): _cells(table, column) for column in table if _is_shown(table[column])})
+def readable(table: pd.DataFrame, most_rows: int | None = None) -> pd.DataFrame:
+    """The first rows as text under plain headings. Columns that say nothing go; `x_low` and `x_high` follow `x`."""
+    first = table.iloc[:most_rows]
+    return pd.DataFrame({heading(column): _cells(first, column) for column in table if _is_shown(table[column])})
 
 
 def _is_shown(values: pd.Series) -> bool:
@@ -121,7 +122,7 @@ def grouped(text: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 def to_html(table: pd.DataFrame, caption: str = "", most_rows: int | None = None) -> str:
     """The table as HTML in which all text stays text. If rows are left out, a line under it says so."""
-    text = readable(table.iloc[:most_rows])
+    text = readable(table, most_rows)
     groups = grouped(text)
     headings = next(iter(groups.values())).columns
     numeric = [is_numeric(text[column]) for column in headings]

@@ -12,17 +12,17 @@ from urtlib.hourly.matching import Matching
 
 
 def arrivals(axes: Axes, rows: pd.DataFrame) -> None:
-    """A line for each train, or a bar for each period. Several days are drawn on top of one another."""
-    if rows.passengers.isna().all():
-        trains = (rows.time_s // HOUR * HOUR).value_counts()
-        axes.bar(trains.index + HOUR / 2, trains, 0.85 * HOUR, color=BLUE)
-        count_axis(axes, "Arriving trains")
-    elif (rows.time_s == rows.end_s).all():
-        axes.vlines(rows.time_s, 0, rows.passengers, color=BLUE, linewidth=1)
-        count_axis(axes, "Passengers on each train")
-    else:
-        _bars(axes, rows.rename(columns={"time_s": "start_s"}), rows.passengers, BLUE)
-        count_axis(axes, "Arriving passengers")
+    """Passengers by period or by clock hour; trains, where nobody was counted. Several days give their mean."""
+    periods = rows.rename(columns={"time_s": "start_s"})
+    if (rows.time_s == rows.end_s).all():
+        hour_s = rows.time_s // HOUR * HOUR
+        periods = periods.assign(start_s=hour_s, end_s=hour_s + HOUR)
+    totals = periods.groupby(["start_s", "end_s"], as_index=False).passengers.agg(["sum", "size"])
+    counted = rows.passengers.notna().any()
+    days = rows.date.nunique()
+    _bars(axes, totals, totals["sum" if counted else "size"] / days, BLUE)
+    label = "Arriving passengers" if counted else "Arriving trains"
+    count_axis(axes, f"{label}, mean day" if days > 1 else label)
     clock_axis(axes)
 
 
@@ -37,6 +37,7 @@ def matching(axes: Axes, result: Matching) -> None:
     """The matching degree of each period or burst; for several days, how often each period falls short."""
     periods = result.periods
     if "burst" in periods:
+        axes.plot((periods.start_s + periods.end_s) / 2, periods.matching_degree, ".", color=GREY, markersize=2)
         _degrees(axes, result.table, result.target)
     elif periods.date.nunique() > 1:
         _bars(axes, result.how_often, 100 * result.how_often.share_of_days, ORANGE)

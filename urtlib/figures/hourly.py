@@ -1,6 +1,7 @@
 """The hourly model: its queue, its fitness, the GA, and the trade-off."""
 
 from collections.abc import Sequence
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -23,7 +24,7 @@ _DRAWABLE = (1e-3, 1e4)  # a fitness may be zero or infinite, and a scale can sh
 def queues(axes: Axes, plans: Sequence[ServicePlan]) -> None:
     """People on each service's platform through the period."""
     period = plans[0].source
-    for plan in plans:
+    for plan, line in zip(plans, cycle(["-", "--", ":", "-."])):
         service, trains = period.service(plan.name), plan.table
         # Each train is two points at one time: those who wait for it, and those whom it leaves.
         times_s = [period.start_s, *np.repeat(trains.departure_s, 2)]
@@ -31,7 +32,7 @@ def queues(axes: Axes, plans: Sequence[ServicePlan]) -> None:
         if times_s[-1] < period.end_s:
             people.append(people[-1] + period.rate(service) * (period.end_s - times_s[-1]))
             times_s.append(period.end_s)
-        axes.plot(times_s, people, label=plan.name[:40] if len(plans) > 1 else None)
+        axes.plot(times_s, people, linestyle=line, label=plan.name[:40] if len(plans) > 1 else None)
         if len(plans) == 1:
             axes.fill_between(times_s, people, color=SKY, alpha=0.4, linewidth=0)
             title(axes, plan.name)
