@@ -21,8 +21,9 @@ import urtlib
 # ## The arrivals
 #
 # A **scenario** describes a hub: who arrives, and which metro lines carry them away. Its arrivals are a table, with a
-# row for each mainline train, or for each period if only totals are known. We take one day of it; of several, the
-# one on which the metro is shortest of places.
+# row for each mainline train, or for each period if only totals are known. `urtlib.focus` gives us one day of it:
+# of several, the one on which the metro is shortest of places. For now only the passengers matter; the metro's lines and its
+# capacity come in the next two chapters.
 
 # %%
 day = urtlib.focus(scenario).day
@@ -48,7 +49,8 @@ arrivals = day.arrivals
 is_train = arrivals.end_s == arrivals.time_s
 clock_hour_s = arrivals.time_s // 3600 * 3600
 period_start_s = np.where(is_train, clock_hour_s, arrivals.time_s)
-passengers = arrivals.passengers.groupby(period_start_s).sum().clip(lower=0)
+passengers = arrivals.passengers.groupby(period_start_s).sum()
+passengers = passengers.clip(lower=0)  # a published average can dip below zero
 
 # %% [markdown]
 # The library counts in the same way, and also lists the hours in which no train comes.

@@ -15,8 +15,8 @@ import urtlib
 
 # %% [markdown]
 # A **service** is one metro line in one direction. A hub may have several, and their values may change through the
-# day. To keep the sums short, the lessons follow one service in one period: the busiest service, at the time when the
-# metro is shortest of places. `urtlib.focus` picks them.
+# day. To keep the sums short, the lessons follow one service in one period: the busiest service, in the period with most
+# passengers for each place. `urtlib.focus` picks them, and passes over periods in which some services have stopped running.
 
 # %%
 focus = urtlib.focus(scenario)

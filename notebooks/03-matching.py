@@ -78,7 +78,8 @@ pd.Series({"target": target, "to adjust": degree > target})
 # ## The paper's Table 7
 #
 # Table 7 gives the passengers, the capacity and the matching degree of every hour at Hongqiao. It sets all transfers
-# against one capacity, so $k_i = 1$. We divide its first column by its second, and hold the result against its third.
+# against one capacity, so $k_i = 1$. We take 70% of its passengers as transfers, divide by its capacity, and hold
+# the result against its matching degree.
 # To agree in the third decimal, the two may differ by 0.0005 at most.
 
 # %% tags=["paper"]

@@ -54,7 +54,7 @@ pd.Series({"gather in one headway": gathering, "usable places": places}).round()
 # $$
 
 # %%
-trains = int(round(period.length_s / headway_s, 6))
+trains = int(period.length_s / headway_s + 1e-9)  # so that 6.999... counts as 7
 left_behind = line.initial_queue
 rows = []
 for train in range(1, trains + 1):
@@ -121,7 +121,7 @@ terms.round(4)
 
 # %% [markdown]
 # A good score is not enough. A plan is **feasible** only if its headway and dwell are whole seconds within the ranges
-# that the operator allows, and no crowd $W_j$ exceeds what the platform can safely hold (Eq. 19 to 23). The library
+# that the scenario allows, and no crowd $W_j$ exceeds what the platform can safely hold (Eq. 19 to 23). The library
 # scores the plan as we did, and says which limits it breaks.
 
 # %%
@@ -134,7 +134,8 @@ plan
 #
 # A plan is only two numbers, so we can draw the fitness of all of them as a map. Capacity grows towards the top left,
 # with more trains and longer dwells. The fitness punishes too much capacity as well as too little, so good plans, in
-# the light colour, lie along the line on which $P$ meets its target.
+# the light colour, lie along the line on which $P$ meets its target. A quiet period, in which every plan has places to
+# spare, has no such line. Stripes cover the plans that overfill the platform.
 
 # %% alt="Map of the fitness over all headways and dwells, with today's plan and the optimum marked."
 urtlib.optimise(hub, period=period).periods[0].plot()

@@ -108,7 +108,8 @@ ax.text(345, 43, "Paper", ha="right", backgroundcolor="white")
 plt.show()
 
 # %% [markdown] tags=["paper"]
-# The paper's plan lies on the light band, where the matching degree is on target. But the fitness keeps falling along
+# The paper's plan lies on the light band, where the matching degree is on target, and just inside the stripes, as
+# chapter 6 found. But the fitness keeps falling along
 # that band, all the way to its far end: a train every 150 s with a 20 s dwell. That is 24 trains an hour, where the
 # paper runs 10.
 
@@ -116,10 +117,10 @@ plt.show()
 # ## What the fitness rewards
 #
 # The paper means its first term, $\varphi\,\lvert P - P^* \rvert$, to hold down cost: more trains bring more places, and
-# places that nobody uses push $P$ below its target. But a plan can dodge that charge.
+# places that nobody uses push $P$ below its target. But where the doors limit boarding, a plan can dodge that charge.
 #
 # 1. It runs more trains, which shortens the wait.
-# 2. It cuts each train's dwell, so that fewer people can board. The extra places vanish, and $P$ is back on target.
+# 2. It cuts each train's dwell, so that fewer people can board. The extra places vanish, and $P$ moves back up towards its target.
 #
 # Many trains with short dwells then look as thrifty as a few with long ones. The fitness counts places, but an
 # operator pays for trains.
@@ -153,16 +154,19 @@ winners_headway_s.astype(int)
 
 # %%
 serves_everyone = (plans.stranded < 1e-6) & (plans.overflow == 0)
-shortest_wait_s = plans[serves_everyone].groupby("trains").mean_wait_s.min()
+by_wait = plans[serves_everyone].sort_values(["trains", "mean_wait_s", "dwell_s"])
+tradeoff = by_wait.drop_duplicates("trains")[["trains", "headway_s", "mean_wait_s"]]
 
-fewest_trains = min(shortest_wait_s.index, default=None)
+fewest_trains = min(tradeoff.trains, default=None)
 assert fewest_trains == choice.fewest_trains[line.name]
-urtlib.show(shortest_wait_s.to_frame(), rows=6, download="hourly-tradeoff")
+urtlib.show(tradeoff, rows=6, download="hourly-tradeoff")
 
 # %% [markdown]
-# Once nobody is left behind, the wait is half a headway, so halving it takes twice the trains. The library marks one more
-# point on this curve. The **lean plan** adds as few trains to today's as will serve everyone and meet the target. A period
-# in which no plan does both has none.
+# Once nobody is left behind, the wait is half a headway, so halving it takes twice the trains. The table counts whole
+# trains, and so favours a headway that just fails to fit one more into the period. The figure counts fractions of a train too.
+#
+# It marks one more plan. The **lean plan** is the longest headway, no longer than today's, that serves everyone and meets the
+# target. A period in which no plan does both has none.
 
 # %% alt="Mean wait against trains an hour, with today's plan, the optimum and the lean plan marked."
 optimisation.plot()
@@ -182,8 +186,9 @@ plt.show()
 urtlib.show(urtlib.optimise(focus.day), rows=15, download="plans")
 
 # %% [markdown] tags=["paper"]
-# The paper gives today's plan for the evening alone, and we apply it to every hour. So outside the peak, the figures for
-# *current* do not follow Table 7's capacities.
+# These hours were picked by the capacities of Table 7. But to score a plan we need its headway and dwell, and the paper gives
+# today's for the evening alone. We apply them to every hour. So outside the peak, the matching degree of *current* is not
+# Table 7's, and may even be below the target.
 
 # %% [markdown]
 # ## What we learned
@@ -193,9 +198,10 @@ urtlib.show(urtlib.optimise(focus.day), rows=15, download="plans")
 #
 # ## Exercise
 #
-# The depot can spare two more trains than run today. Which plans are the best within that limit?
+# The depot can spare three more trains than run today. Which plans are the best within that limit? An overflow above zero
+# means that even they overfill the platform.
 
 # %% tags=["solution"]
-most_trains = choice.current.trains + 2
+most_trains = choice.current.trains + 3
 affordable = ranking[ranking.trains <= most_trains]
 urtlib.show(affordable, rows=3)

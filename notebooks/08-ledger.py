@@ -110,29 +110,42 @@ table_10.round(4)
 # The queue of chapter 4 is not the paper's to the letter, and that could be why we differ. The largest change concerns flow
 # control. We let it take places away from the train, as the paper itself does when it computes capacity (Eq. 6). But in its
 # queue (Eq. 11 to 15), flow control keeps a share of the *passengers* off the platform, and the train stays whole. Here is
-# that version, for the initial plan.
+# that version, for the initial plan: how many people wait for each train, how many can board, and how many are stranded.
 
 # %%
 transfers = given.passengers * given.transfer_share * given.share
 rate = transfers / 3600 + given.other_passengers_per_s
 let_through = rate * given.headway_s * (1 - given.flow_control)
 stranded = max(let_through - can_board, 0) * (3600 // given.headway_s)
-pd.Series({"wait": let_through, "can board": can_board, "stranded": stranded}).round()
+literally = {"waiting": let_through, "can board": can_board, "stranded": stranded}
+pd.Series(literally).round()
 
 # %% [markdown]
 # Read this way, everyone fits with room to spare, yet Table 11 reports 3,733 stranded. So the printed equations cannot be
 # quite what the authors computed. Another slip points the same way: the integral in Eq. 16 adds up passengers, where a
 # waiting time needs passengers multiplied by seconds.
 #
-# What did they compute, then? The text leaves 11 questions open, such as whether a fraction of a train counts, and whether
-# the people who get off are given per train or per hour. We call one answer to each question a **reading**, and try them all.
-# Here is the literal one, with its results.
+# What did they compute, then? We found 11 questions that could be answered in more than one way. We call one answer to each
+# a **reading**, and try every combination. The first answers make up the literal reading, which we have just worked.
+#
+# | Question | To the letter | Or else |
+# |---|---|---|
+# | Which flow control? | Table 8's | The calibrated one |
+# | Whose transfers count in the matching degree? | All lines' | This line's |
+# | Whose transfers reach the platform? | This line's | All lines' |
+# | Does a fraction of a train add capacity? | Yes | Round down, or up |
+# | How many trains does the queue see? | Round down | Round up |
+# | Does flow control hold back passengers? | Yes | No |
+# | Does it take places from a train in the queue? | No | Yes |
+# | Are those who get off given per train? | Yes | Per hour |
+# | What does the waiting integral add up? | Passengers | Passenger-seconds |
+# | Whom is the waiting divided by? | All transfers | All on this platform |
+# | Which stranding is penalised? | The mean train's | The last train's |
 
 # %%
 readings = urtlib.paper_readings()
 literal = readings.iloc[0]
 assert literal.stranded == stranded
-literal.drop(["mean_wait_s", "better_plans", "hits", "targets"])
 
 # %% [markdown]
 # For each reading we ask two things. How many of the model's results in Tables 10 and 11 come out as printed? And how many

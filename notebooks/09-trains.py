@@ -26,9 +26,9 @@ import urtlib
 # %%
 focus = urtlib.focus(scenario, by_train=True)
 hub, period, line = focus.hub, focus.period, focus.service
-walk = hub.scenario.arrivals
+mainline = hub.scenario.arrivals  # the scenario's settings for arriving passengers
 
-start_s = period.start_s + round(walk.walk_s)
+start_s = period.start_s + round(mainline.walk_s)
 end_s = start_s + period.length_s
 seconds = np.arange(start_s, end_s + 1)
 print(focus.summary)
@@ -41,10 +41,10 @@ print(focus.summary)
 # time a train for.
 
 # %%
-spread_s = walk.walk_spread_s if hub.per_train else 0
+spread_s = mainline.walk_spread_s if hub.per_train else 0
 crowds = pd.DataFrame()
-crowds["first_s"] = hub.arrivals.time_s + walk.walk_s - spread_s / 2
-crowds["last_s"] = hub.arrivals.end_s + walk.walk_s + spread_s / 2
+crowds["first_s"] = hub.arrivals.time_s + mainline.walk_s - spread_s / 2
+crowds["last_s"] = hub.arrivals.end_s + mainline.walk_s + spread_s / 2
 share = period.transfer_share * line.share
 crowds["people"] = share * hub.arrivals.passengers.clip(lower=0)
 
@@ -85,7 +85,8 @@ def boarded_by(departures_s: np.ndarray) -> np.ndarray:
     """How many have boarded by each second of the window."""
     boarded = np.zeros(len(seconds))
     for now in np.sort(departures_s) - start_s:
-        boarded[now:] = min(arrived[now], boarded[now] + places)
+        on_earlier_trains = boarded[now]
+        boarded[now:] = min(arrived[now], on_earlier_trains + places)
     return boarded
 
 
@@ -136,8 +137,9 @@ replayed
 #   exact, for departures on a 10 s grid.
 #
 # In *even* and *best*, each dwell is the shortest that boards that train's passengers. We ask for `"enough"` trains: today's
-# number, and more only if it takes more to carry everyone within the platform's capacity. In the table, *left behind*
-# counts those who still wait when the day ends.
+# number, and more only if it takes more to carry everyone within the platform's capacity. In the table, *miss a train*
+# counts those who see one leave without them, and *left behind* those who still wait when the day ends. The capacity in *minutes
+# over capacity* is the platform's.
 
 # %%
 planning = urtlib.plan(focus.day, trains="enough")
@@ -175,8 +177,9 @@ urtlib.show(planning.trains, rows=4, download="best-on-schedule")
 # %% [markdown]
 # ## Where the gain comes from
 #
-# Going from *current* to *best* changes three things at once: the dwells, the number of trains, and their timing. Only the
-# last is this chapter's idea. These are the seconds of mean wait that each one saves.
+# Going from *current* to *best* changes three things at once: the dwells, the number of trains, and their timing. These are
+# the seconds of mean wait that each one saves. If today's trains are irregular, *timing* includes what merely evening them out
+# would save. So the gain from meeting the crowds is the one of *best* over *even*, in the table above.
 
 # %%
 pd.Series(planned.gains_s).map("{:z.1f}".format)

@@ -29,12 +29,13 @@ import urtlib
 # - Each train's load is its usual one, multiplied by a random factor near 1.
 # - The whole day's transfer share is a little higher or lower than usual.
 #
-# The scenario says how large each of them is. Unless someone has measured them, these sizes are assumptions.
+# The scenario says how large each of them is: a mean delay, and for the other two a `cv`, which is the standard deviation as a
+# share of the mean. Unless someone has measured them, these sizes are assumptions.
 
 # %%
 focus = urtlib.focus(scenario, by_train=True)
 hub, period, line = focus.hub, focus.period, focus.service
-chance = hub.scenario.arrivals
+mainline = hub.scenario.arrivals
 rng = np.random.default_rng(seed)
 print(focus.summary)
 
@@ -43,20 +44,20 @@ size = len(hub.arrivals)
 if not hub.per_train:  # totals by period have no trains to delay
     delays_s = np.zeros(size)
 elif hub.delays_s is None:
-    delays_s = rng.exponential(chance.mean_delay_s, size).round()
+    delays_s = rng.exponential(mainline.mean_delay_s, size).round()
 else:  # the scenario lists observed delays, so we draw from those
     delays_s = rng.choice(hub.delays_s, size).round()
 
-variance = max(chance.load_cv**2, 1e-12)
-load_factors = rng.gamma(1 / variance, variance, size)  # around 1, never negative
-share_factor = max(rng.normal(1, chance.transfer_share_cv), 0)
+variance = max(mainline.load_cv**2, 1e-12)  # a gamma distribution needs some
+load_multipliers = rng.gamma(1 / variance, variance, size)  # around 1
+share_multiplier = max(rng.normal(1, mainline.transfer_share_cv), 0)
 
 # %%
 scheduled = hub.arrivals
 sampled = scheduled.assign(
     time_s=scheduled.time_s + delays_s,
     end_s=scheduled.end_s + delays_s,
-    passengers=scheduled.passengers * load_factors * share_factor,
+    passengers=scheduled.passengers * load_multipliers * share_multiplier,
 )
 late_day = hub.with_arrivals(sampled)
 pd.Series({"mean delay (s)": delays_s.mean(), "longest": delays_s.max()}).round()
@@ -66,13 +67,13 @@ pd.Series({"mean delay (s)": delays_s.mean(), "longest": delays_s.max()}).round(
 # each dwell be just long enough for the passengers that the schedule promises.
 
 # %%
-start_s = period.start_s + round(chance.walk_s)
+start_s = period.start_s + round(mainline.walk_s)
 trains = max(round(period.length_s / line.headway_s), 1)
 end_s = start_s + period.length_s
 departures_s = np.linspace(start_s, end_s, trains + 1)[1:].round().astype(int)
 promised = urtlib.replay(hub, departures=departures_s, start=start_s)
 
-dwells_s = np.maximum(promised.dwells_s, line.door_time_s)
+dwells_s = np.maximum(promised.dwells_s, line.door_time_s)  # the least possible
 plans = [urtlib.evaluate(hub, period=period, dwell_s=each) for each in dwells_s]
 places = [plan.services[0].places for plan in plans]
 
@@ -81,8 +82,8 @@ places = [plan.services[0].places for plan in plans]
 # train take whom it can.
 
 # %%
-spread_s = chance.walk_spread_s if hub.per_train else 0
-last_s = sampled.end_s + chance.walk_s + spread_s / 2
+spread_s = mainline.walk_spread_s if hub.per_train else 0
+last_s = sampled.end_s + mainline.walk_s + spread_s / 2
 duration_s = np.maximum(sampled.end_s - sampled.time_s + spread_s, 1e-9)
 people = sampled.passengers.clip(lower=0) * period.transfer_share * line.share
 
@@ -110,8 +111,8 @@ comparison = promised.trains[["departure_s", "dwell_s"]].assign(
 urtlib.show(comparison, "The people whom each train leaves behind.", rows=12)
 
 # %% [markdown]
-# A dwell that is cut to fit the schedule has no time to spare. When a late train moves its crowd to the next metro, that
-# metro's doors close on people for whom it has room. The remedy is a **margin**: dwells that are long enough for a busy day.
+# A dwell that is cut to fit the schedule has no time to spare, unless the trains are so empty that even the shortest dwell is
+# ample. When a late train moves its crowd to the next metro, that metro's doors can close on people for whom it has room. The remedy is a **margin**: dwells that are long enough for a busy day.
 #
 # ## Many days
 #
@@ -134,17 +135,25 @@ plt.show()
 urtlib.show(stressed, "Means, with 95% confidence intervals.", download="stress")
 
 # %% [markdown]
+# The last two columns are shares of days: those on which some train leaves anyone behind, and those on which the platform is ever
+# over its capacity. Where *even with margin* is far below *even*, it is the tight dwells that fail on a bad day.
+
+# %% [markdown] tags=["paper"]
+# That is so here. But no timetable keeps this platform within its capacity for a whole sampled day. Timing cannot cure that: it
+# would take more trains at the peaks, or holding people back before they reach the platform.
+
+# %% [markdown]
 # ## Is a gain real?
 #
-# A timetable may just have been lucky. But every timetable faces the same days, so we can take the difference $d$ between two
-# of them day by day, and the luck of the day cancels out. Over $n$ days, the true mean difference lies, with 95% confidence,
+# A gain on sampled days could be the luck of the draw. Every timetable faces the same days, so we can take the difference $d$
+# between two of them day by day, and see how much it varies. Over $n$ days, the true mean difference lies, with 95% confidence,
 # within
 #
 # $$
 # \bar d \pm 1.96\ \mathrm{sd}(d) / \sqrt{n}.
 # $$
 #
-# *Robust* and *even with margin* differ only in their departure times. So the difference between them is what timing saves.
+# *Robust* and *even with margin* set their dwells by the same rule. So the difference between them is what timing saves.
 
 # %%
 saved_s = ours.days["even_with_margin"].mean_wait_s - ours.days["robust"].mean_wait_s
@@ -191,8 +200,8 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
-# Below zero, an even headway is the better choice. *Robust* can beat *best* even when trains are punctual, because *best* accepts
-# longer waits in order to keep the scheduled crowds just within the platform's capacity.
+# Below zero, an even headway is the better choice. On a crowded platform, *robust* can beat *best* even when trains are punctual:
+# there *best* accepts longer waits in order to keep the scheduled crowds just within the platform's capacity.
 #
 # ## Which guesses matter?
 #

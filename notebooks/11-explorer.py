@@ -2,7 +2,7 @@
 # # Explorer
 #
 # What happens if you run more trains, hold the doors longer, or the crowd grows? Move a slider, with the mouse or the
-# arrow keys, and [the hourly model](04-model.ipynb) answers. It starts from today's plan for the tightest period.
+# arrow keys, and [the hourly model](04-model.ipynb) answers. It starts from today's plan for the period that the chapters follow.
 
 # %% tags=["parameters"]
 scenario = ""  # a scenario file; empty for the paper's case

@@ -29,15 +29,16 @@ import urtlib
 #
 # - **The diagnosis holds.** The paper's own counts show the metro falling short in 5 of 18 hours, as it says
 #   ([matching](03-matching.ipynb)).
-# - **Its plan helps, but is not the optimum.** The paper advises a train every 355 s with a 40 s dwell. Under our reading of its
-#   objective, 1,507 plans are better, and the optimum is a train every 150 s with a 20 s dwell
-#   ([chapter 7](07-optimum.ipynb)). No other reading that we tried makes its plan the optimum either.
-# - **The objective is the weak point.** It charges for spare places but not for trains. In our calibrated case, 11 trains serve
+# - **Its plan helps, but is not the optimum.** The paper advises a train every 355 s with a 40 s dwell. By its own score
+#   for a plan, as we read its equations, 1,507 plans are better, and the optimum is a train every 150 s with a 20 s dwell
+#   ([chapter 7](07-optimum.ipynb)). No other way that we tried to read them makes its plan the optimum either.
+# - **That score is the weak point.** It charges for spare places but not for trains. With the inputs that we fitted to the
+#   paper's Table 7, 11 trains serve
 #   everyone, against the optimum's 24.
 # - **Timing is worth something.** On a synthetic day, fitting the same 164 departures to the crowds cuts the mean wait from
 #   199 s to 183 s ([train by train](09-trains.ipynb)).
-# - **A perfect fit is brittle.** On days sampled with assumed delays and loads, that timetable's mean wait rises to 399 s. One
-#   planned with margins holds it at 182 s, though its platform still overflows on 100% of days
+# - **Dwells with no time to spare are brittle.** On days sampled with assumed delays and loads, that timetable's mean wait rises to
+#   399 s, and an even one's to 389 s. One planned with longer dwells holds it at 182 s, though its platform still overflows on 100% of days
 #   ([late trains](10-stress.ipynb)).
 #
 # ## The replication score

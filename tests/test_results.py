@@ -8,6 +8,7 @@ import re
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
+import pandas as pd
 import pytest
 
 import urtlib
@@ -96,3 +97,28 @@ def test_the_papers_tables():
     assert urtlib.paper_table(6).passengers.sum() == int(urtlib.paper_table("text").value["burst_passengers"])
     with pytest.raises(urtlib.InputError, match="no table 2 of numbers"):
         urtlib.paper_table(2)
+
+
+def test_show_keeps_labels_and_says_when_rows_are_left_out(capsys):
+    urtlib.show(pd.Series({"<first>": 0.25, "second": 2}), "Shares", rows=1)
+    shown = capsys.readouterr().out
+    assert "<td>&lt;first&gt;</td>" in shown
+    assert "0.250" in shown
+    assert "The first 1 of 2 rows" in shown
+
+
+@pytest.mark.parametrize(
+    ("mistake", "message"),
+    [
+        (lambda: urtlib.match(urtlib.focus()), "A Focus is not a scenario. Give its .hub"),
+        (lambda: urtlib.evaluate(pd.DataFrame(), period="8:00"), "A DataFrame is not a scenario"),
+        (lambda: urtlib.focus(service=urtlib.focus().service), "by its name, not by a Service"),
+        (lambda: urtlib.evolve(period="18:00", runs=2.5), "runs is 2.5"),
+        (lambda: urtlib.show({"a": 1}), "A dict cannot be shown"),
+        (lambda: urtlib.canvas(rows=0), "rows is 0"),
+        (lambda: urtlib.match().plot(plt.figure()), "ax is a Figure"),
+    ],
+)
+def test_a_wrong_kind_of_argument_is_named(mistake, message):
+    with pytest.raises(urtlib.InputError, match=message):
+        mistake()

@@ -57,7 +57,7 @@ function survey() {
   });
   const picture = Object.assign(document.createElement("canvas"), { width: image.width, height: image.height });
   picture.getContext("2d").putImageData(image, 0, 0);
-  const marks = [["●", best.excess ? "Least overflow" : services.length > 1 ? "Best for this service alone" : "Optimum", best.headway, best.dwell, "#0072B2"]];
+  const marks = [["●", best.excess ? "Least overflow" : services.length > 1 ? "Best with the others as they are" : "Optimum", best.headway, best.dwell, "#0072B2"]];
   if (s.headway_s) marks.unshift(["■", "Today", s.headway_s, s.dwell_s, "#D55E00"]);
   if (data.paper) marks.push(["▲", "The paper's plan", ...data.paper, "#CC79A7"]);
   map = { picture, marks };

@@ -58,6 +58,7 @@ def phrases():
             f"the same {len(planned.best.trains)} departures",
             f"from {planned.even.mean_wait_s:.0f} s to {planned.best.mean_wait_s:.0f} s",
             f"rises to {line.estimate('best').mean:.0f} s",
+            f"an even one's to {line.estimate('even').mean:.0f} s",
             f"holds it at {line.estimate('robust').mean:.0f} s",
             f"overflows on {line.estimate('robust', 'chance_overflow').mean:.0%} of days",
         ],
@@ -73,6 +74,7 @@ def phrases():
             f"{today.places:.0f} usable places to {longest.places:,.0f}",
         ],
         "03-matching": [
+            f"take {given.transfer_share:.0%} of its passengers",
             f"by {0.5 * 10**-3} at most",
             f"All {hours} hours agree, and the {short} shown are above the target of {matching.target}",
         ],
@@ -95,7 +97,7 @@ def phrases():
         ],
         "08-ledger": [
             f"reports {indices.stranded.initial:,} stranded",
-            f"leaves {len(CHOICES)} questions open",
+            f"found {len(CHOICES)} questions",
             f"{given.headway_s:.0f} s is itself above the limit of {given.headway_max_s:.0f} s",
             f"its {peak_inputs.alighting_per_train:.0f} alighting",
             f"just {given.train_capacity * peak_inputs.load_on_arrival:.0f} on board",

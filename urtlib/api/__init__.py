@@ -1,32 +1,9 @@
 """The public functions. Each loads its input, calls one model or writer, and returns the result."""
 
+# ruff: noqa: F401  (urtlib.__all__ lists these names)
 from urtlib.api.commands import build_book, init, inspect, match, optimise, plan, stress, verify
 from urtlib.api.display import answer, canvas, explore, show
 from urtlib.api.inputs import load
 from urtlib.api.paper import paper_readings, paper_table
 from urtlib.api.scoring import evaluate, every_plan, evolve, focus, replay
 from urtlib.core.hub import Hub
-
-__all__ = [
-    "Hub",
-    "answer",
-    "build_book",
-    "canvas",
-    "evaluate",
-    "every_plan",
-    "evolve",
-    "explore",
-    "focus",
-    "init",
-    "inspect",
-    "load",
-    "match",
-    "optimise",
-    "paper_readings",
-    "paper_table",
-    "plan",
-    "replay",
-    "show",
-    "stress",
-    "verify",
-]

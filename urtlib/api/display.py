@@ -10,18 +10,20 @@ from urtlib.api.inputs import hub_of
 from urtlib.book.answer import Answer, answer_for
 from urtlib.book.explorer import explorer_html
 from urtlib.book.page import table_output
+from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.results import Result
 from urtlib.hourly.focus import busiest, tightest
 from urtlib.hourly.matching import worst_day
 from urtlib.paper import published
+from urtlib.readers.arguments import check_whole
 from urtlib.readers.load import is_papers_case
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def show(table: pd.DataFrame | Result, caption: str = "", *, rows: int = 60, download: str = "") -> None:
+def show(table: pd.DataFrame | pd.Series | Result, caption: str = "", *, rows: int = 60, download: str = "") -> None:
     """Show a table or a result in a notebook, with plain headings, clock times and rounded numbers.
 
     Parameters
@@ -33,16 +35,19 @@ def show(table: pd.DataFrame | Result, caption: str = "", *, rows: int = 60, dow
     """
     from IPython.display import display
 
-    data, metadata = table_output(table, caption, rows, download)
+    if not isinstance(table, pd.DataFrame | pd.Series | Result):
+        raise InputError(f"A {type(table).__name__} cannot be shown. Give a DataFrame, a Series or a result.")
+    check_whole(rows, "rows", least=1)
+    data, metadata = table_output(table, str(caption), rows, download)
     display(data, metadata=metadata, raw=True)
 
 
-def canvas(hub: Hub | None = None, *, rows: int = 1, clock: bool = False) -> "Axes | np.ndarray":
+def canvas(scenario: str | Path | Hub | None = None, *, rows: int = 1, clock: bool = False) -> "Axes | np.ndarray":
     """Matplotlib axes in the book's style, which can be read on a phone.
 
     Parameters
     ----------
-    hub
+    scenario
         The hub whose results will be drawn. If its arrivals are synthetic, the axes say so.
     rows
         With more than one, return an array of axes that stand one above another and share their x axis.
@@ -51,9 +56,11 @@ def canvas(hub: Hub | None = None, *, rows: int = 1, clock: bool = False) -> "Ax
     """
     from urtlib.figures import style
 
+    check_whole(rows, "rows", least=1)
+    labels = () if scenario is None else hub_of(scenario).labels
     panels = style.panels(rows)
     for axes in panels:
-        style.label_synthetic(axes, hub.labels if hub else ())
+        style.label_synthetic(axes, labels)
     if clock:
         style.clock_axis(panels[-1])
     return panels[0] if rows == 1 else panels

@@ -1,5 +1,6 @@
 """From what a caller passes as `scenario`, `period` or `service` to the thing meant."""
 
+import os
 from pathlib import Path
 
 import pandas as pd
@@ -8,6 +9,7 @@ from urtlib.core.bundle import EXAMPLES, PAPER, PAPER_BY_TRAIN
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
+from urtlib.hourly.focus import Focus
 from urtlib.hourly.matching import match, worst_day
 from urtlib.hourly.period import Period, including, period_of
 from urtlib.readers.arguments import Time, time_of_day
@@ -27,6 +29,9 @@ def load(scenario: str | Path | None = None, *, arrivals: pd.DataFrame | None = 
     arrivals
         A table to use in place of the scenario's arrivals file.
     """
+    if not isinstance(scenario, str | os.PathLike | None):
+        remedy = "Give its .hub or its .day" if isinstance(scenario, Focus) else "Give a path or an example's name"
+        raise InputError(f"A {type(scenario).__name__} is not a scenario. {remedy}.")
     return load_hub(locate(scenario) if scenario else EXAMPLES[PAPER], arrivals)
 
 
@@ -34,7 +39,9 @@ def hub_of(scenario: str | Path | Hub | None, by_train: bool = False) -> Hub:
     """The paper gives no list of trains, so where one is needed its case defaults to the synthetic day."""
     if isinstance(scenario, Hub):
         return scenario
-    return load(scenario or EXAMPLES[PAPER_BY_TRAIN if by_train else PAPER])
+    if scenario is None or (isinstance(scenario, str) and not scenario):
+        return load(EXAMPLES[PAPER_BY_TRAIN if by_train else PAPER])
+    return load(scenario)
 
 
 def time_in(hub: Hub, period: When, name: str) -> int:

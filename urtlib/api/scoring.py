@@ -8,7 +8,6 @@ import pandas as pd
 
 from urtlib.api.inputs import When, day_of, hub_of, one_service, period_in
 from urtlib.core.bundle import EXAMPLES, PAPER_BY_TRAIN
-from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.hourly import ga, own
 from urtlib.hourly.focus import Focus, busiest, narrow, tightest
@@ -79,10 +78,10 @@ def replay(
 
 
 def every_plan(scenario: str | Path | Hub | None = None, *, period: When, service: str | None = None) -> pd.DataFrame:
-    """Score every whole-second headway and dwell in one service's ranges. Any other services keep today's plan.
+    """Score every whole-second headway and dwell in one service's ranges. Other services keep today's plan.
 
-    The columns are `headway_s`, `dwell_s`, `trains`, `mean_wait_s`, `stranded`, `peak_platform` and `feasible` for
-    the service, and `matching_degree` and `fitness` for the whole period.
+    A hub with several services needs the name of one. The columns are `headway_s`, `dwell_s`, `trains`, `mean_wait_s`,
+    `stranded`, `peak_platform` and `feasible` for the service, and `matching_degree` and `fitness` for the period.
     """
     day = day_of(hub_of(scenario), period)
     return all_plans(today(period_in(day, period)), one_service(day, service).name)
@@ -90,8 +89,8 @@ def every_plan(scenario: str | Path | Hub | None = None, *, period: When, servic
 
 def evolve(scenario: str | Path | Hub | None = None, *, period: When, runs: int = 30, seed: int = 0) -> Evolution:
     """Run the paper's genetic algorithm on a period `runs` times, and keep the course of each run."""
-    if runs < 1 or seed < 0:
-        raise InputError("runs must be 1 or more, and seed 0 or more.")
+    arguments.check_whole(runs, "runs", least=1)
+    arguments.check_whole(seed, "seed", least=0)
     day = day_of(hub_of(scenario), period)
     return replace(ga.evolve(period_in(day, period), day.scenario.ga, runs, seed), notes=day.notes)
 

@@ -75,6 +75,7 @@ class Answer(Result):
             table=self.table,
             by_period=_by_period(self.optimisation),
             stuck=[choice for choice in self.optimisation.periods if not choice.best.feasible],
+            riders_counted=all(each.timetables[each.advised].riders_wait_h for each in services),
             risky=[each.name for each in services if each.estimate(each.advised, "chance_overflow").mean > _RISKY],
             assumptions=_assumptions(self.hub),
             basis=[*self.hub.notes, *([uncertainty(self.hub)] if self.stress else []), LEFT_OUT],
@@ -122,19 +123,18 @@ def _by_service(stressed: Stress) -> pd.DataFrame:
 
 def _service_row(service: ServiceStress) -> dict[str, str]:
     def change(measure: str, factor: int = 1) -> str:
-        today, advised = service.estimate("current", measure), service.estimate(service.advised, measure)
-        return _change(factor * today.mean, factor * advised.mean)
+        before, after = service.estimate("current", measure), service.estimate(service.advised, measure)
+        return _change(factor * before.mean, factor * after.mean)
 
-    trains = service.timetables[service.advised].trains
+    today, advised = service.timetables["current"].trains, service.timetables[service.advised].trains
     return {
         "on": service.name,
         "run": _TIMETABLES[service.advised],
-        "headway (s)": _range(trains.headway_s),
-        "dwell (s)": _range(trains.dwell_s),
-        "trains": _change(len(service.timetables["current"].trains), len(trains)),
+        "headway (s)": f"{_range(today.headway_s)} → {_range(advised.headway_s)}",
+        "dwell (s)": f"{_range(today.dwell_s)} → {_range(advised.dwell_s)}",
+        "trains": _change(len(today), len(advised)),
         "mean wait (s)": change("mean_wait_s"),
-        "% of days some miss a train": change("chance_left_behind", 100),
-        "% of days over capacity": change("chance_overflow", 100),
+        "days overfull (%)": change("chance_overflow", 100),
     }
 
 

@@ -31,6 +31,8 @@ def named(services: Sequence[_Named], name: str) -> _Named:
         if service.name == name:
             return service
     names = ", ".join(repr(service.name) for service in services)
+    if not isinstance(name, str):
+        raise InputError(f"A service is chosen by its name, not by a {type(name).__name__}. Give one of {names}.")
     raise InputError(f"No service is called {name!r}. Give one of {names}.")
 
 

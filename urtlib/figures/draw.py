@@ -2,6 +2,7 @@
 
 from matplotlib.axes import Axes
 
+from urtlib.core.errors import InputError
 from urtlib.core.results import Result
 from urtlib.figures import demand, hourly, style, trainwise
 from urtlib.hourly.focus import Focus
@@ -20,6 +21,8 @@ def draw(result: Result, axes: Axes | None) -> Axes:
     """Draw a result on the given axes, or on new ones."""
     if axes is None:
         axes = style.panels()[0]
+    if not isinstance(axes, Axes):
+        raise InputError(f"ax is a {type(axes).__name__}. Give one Matplotlib Axes, or none.")
     match result:
         case Inspection():
             demand.arrivals(axes, result.arrivals)

@@ -17,7 +17,7 @@ class Focus(Result):
     """One service in one period.
 
     `day` is the hub on one day, with all its services. `hub` is that day with the one `service` alone, which keeps
-    its values for the `period` all day. It can be passed to any function in place of a scenario.
+    its values for the `period` all day. Either hub can be passed to a function in place of a scenario.
     """
 
     day: Hub
@@ -27,7 +27,7 @@ class Focus(Result):
 
     @property
     def service(self) -> Service:
-        """The service: its attributes are the keys of the scenario file, and `headway_s` is today's mean."""
+        """The service. Its attributes are the keys of the scenario file, and `headway_s` is today's mean."""
         return self.period.services[0]
 
     @property

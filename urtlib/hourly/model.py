@@ -32,7 +32,7 @@ class ServicePlan(Sourced[Period]):
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row a train (Eq. 8, 14, 15): `departure_s`, `waiting`, `boarded`, `left_behind` and `load_factor`."""
+        """A row a train (Eq. 8, 14, 15), with `departure_s`, `waiting`, `boarded`, `left_behind` and `load_factor`."""
         period = self.source
         service = period.service(self.name)
         train = np.arange(1, self.trains + 1)
@@ -87,10 +87,10 @@ class Plan(Sourced[Period]):
     def summary(self) -> str:
         """The wait, the stranded, and whether the plan is feasible."""
         verdict = "It is feasible" if self.feasible else f"It is not feasible: {'; '.join(self.limits)}"
-        return (
-            f"In {self.source.when}, the plan runs {count(self.trains, 'train')}, has a mean wait of "
-            f"{number(self.mean_wait_s)} s and strands {count(self.stranded, 'passenger')}. {verdict}."
-        )
+        runs = "runs no trains"
+        if self.trains:
+            runs = f"runs {count(self.trains, 'train')}, has a mean wait of {number(self.mean_wait_s)} s"
+        return f"In {self.source.when}, the plan {runs} and strands {count(self.stranded, 'passenger')}. {verdict}."
 
     def service(self, name: str) -> ServicePlan:
         """The plan of the service with this name."""

@@ -41,7 +41,7 @@ class Period:
 
     @property
     def demand(self) -> float:
-        """Mainline passengers bound for the services: F k_r sum(k_i) (Eq. 10)."""
+        """Mainline passengers bound for the services, F k_r sum(k_i) (Eq. 10)."""
         return sum(map(self.transfers, self.services))
 
     @property

@@ -4,7 +4,7 @@ import datetime as dt
 import math
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
-from numbers import Real
+from numbers import Integral, Real
 
 import numpy as np
 
@@ -82,6 +82,12 @@ def durations(values: Durations, name: str, wanted: int, each: str) -> np.ndarra
         if not _is_number(value) or value < 0:
             raise InputError(f"{name} holds {value!r}. Give a number of seconds, zero or more.")
     return np.array(listed, dtype=float)
+
+
+def check_whole(value: int, name: str, least: int) -> None:
+    """Refuse a count that is no whole number, or too small."""
+    if not isinstance(value, Integral) or value < least:
+        raise InputError(f"{name} is {value!r}. Give a whole number, {least} or more.")
 
 
 def _is_number(value: object) -> bool:

@@ -36,7 +36,7 @@ def locate(scenario: str | Path) -> Path:
 
 def is_papers_case(scenario: str | Path | Hub | None) -> bool:
     """Whether this names the paper's own case, which is also what no scenario at all stands for."""
-    if isinstance(scenario, Hub):
+    if not isinstance(scenario, str | Path | None):
         return False
     return not scenario or locate(scenario).resolve() == EXAMPLES[PAPER].resolve()
 

@@ -77,7 +77,7 @@ class ServiceTimetables(Sourced[Hub]):
         )
 
     def tradeoff(self) -> pd.DataFrame:
-        """Waiting against trains, around today's number: `trains`, `timetable` (even or best) and its indicators."""
+        """Waiting against trains, around today's number, as `trains`, `timetable` (even or best) and its indicators."""
         rows = []
         for trains in self._numbers_to_try():
             even = replay(self.curve, self.service, evenly(self.window, trains))
@@ -261,5 +261,5 @@ def _gains(planned: ServiceTimetables) -> str:
     gains = ", ".join(f"{number(gain, 1)} s from {cause}" for cause, gain in planned.gains_s.items())
     words = f"{planned.name}: the gain on today is {gains}"
     if fewest := planned.fewest_trains["first_train"]:
-        words += f"; in the headway range, {fewest} trains are the fewest with which everyone can board their first"
+        words += f"; with headways in range, it takes at least {fewest} trains for nobody to miss one"
     return f"{words}."
