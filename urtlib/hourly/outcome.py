@@ -30,7 +30,7 @@ def outcome(period: Period, service: Service, headway_s: Numbers, dwell_s: Numbe
     arithmetic series, and thousands of plans are scored with no loop over trains. A period shorter than the headway
     still gets one train. With an infinite headway there is none, and people wait out the period.
     """
-    headway, dwell = np.broadcast_arrays(np.asarray(headway_s, dtype=float), np.asarray(dwell_s, dtype=float))
+    headway, dwell = np.asarray(headway_s, dtype=float), np.asarray(dwell_s, dtype=float)
     rate, initial = period.rate(service), service.initial_queue
     runs = np.isfinite(headway)
     gap_s = np.where(runs, headway, period.length_s)
@@ -47,7 +47,7 @@ def outcome(period: Period, service: Service, headway_s: Numbers, dwell_s: Numbe
 
     waiting_cost = period.objective.waiting_weight * period.weight(service) * mean_wait_s
     stranding_cost = period.objective.stranding_weight * mean_left / len(period.services)
-    return Outcome(
+    plans = Outcome(
         headway_s=headway,
         dwell_s=dwell,
         trains=np.where(runs, trains, 0),
@@ -57,6 +57,7 @@ def outcome(period: Period, service: Service, headway_s: Numbers, dwell_s: Numbe
         peak_platform=most_left + rate * gap_s,
         cost=waiting_cost + stranding_cost,
     )
+    return Outcome(*np.broadcast_arrays(*plans))  # what depends on the headway alone was computed only once
 
 
 def whole_seconds(limits: tuple[int, int]) -> np.ndarray:

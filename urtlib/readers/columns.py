@@ -38,7 +38,8 @@ class Column:
     @property
     def blank(self) -> pd.Series:
         """Which cells are empty, or say so in some way."""
-        return self.cells.isin([text for text in self.cells.unique() if re.fullmatch(NOTHING, text)])
+        says_nothing = re.compile(NOTHING).fullmatch
+        return self.cells.isin([text for text in self.cells.unique() if says_nothing(text)])
 
     def is_headed(self, pattern: str) -> bool:
         """Whether the header fits a pattern, whatever its case and punctuation."""

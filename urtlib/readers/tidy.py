@@ -90,7 +90,8 @@ def _skip_untimed(time: Column, passengers: Column | None, role: str) -> None:
         if lost.any():
             raise table.error(lost.idxmax(), "there are passengers but no time. Add the time, or delete the row")
         table.skip(table.rows.index[totals], "of totals")
-    table.skip(table.rows.index[time.blank], f"with no {role} time")
+        untimed = untimed[~totals]
+    table.skip(table.rows.index[untimed], f"with no {role} time")
     if table.rows.empty:
         raise InputError(f"{table.name}: there is no {role} under the header. Give a row for each.")
 

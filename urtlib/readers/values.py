@@ -18,6 +18,7 @@ from urtlib.readers.columns import Column
 from urtlib.readers.notation import DASH, DATE, EXCEL_DATE, HALF_DAY, NOTHING, NUMERIC_DATE, OFFSET
 
 _EXCEL_EPOCH = dt.date(1899, 12, 30).toordinal()
+_EXCEL_TIME = re.compile(rf"[01][.,]\d{{4,}}|{EXCEL_DATE}[.,]\d+")  # without a date, or with one
 _OTHER_MARK = {".": ",", ",": "."}
 _USUAL_THOUSANDS_MARK = {",": ",", "\t": ",", "": ",", ";": "."}  # by the file's delimiter
 _time = lru_cache(maxsize=100_000)(parse_time)
@@ -206,7 +207,7 @@ class _TimeReader:
         """A time that has lost its format is a fraction of a day. In a text file, 0.25 is too short to be sure of."""
         if self.in_workbook and re.fullmatch(r"0\.\d+", text):
             return True
-        return bool(re.fullmatch(rf"[01][.,]\d{{4,}}|{EXCEL_DATE}[.,]\d+", text))
+        return bool(_EXCEL_TIME.fullmatch(text))
 
     def _local(self, day: int, time_s: int, offset: re.Match[str]) -> _Moment:
         self.offsets_seen.add(offset[0].strip())
