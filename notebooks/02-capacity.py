@@ -37,6 +37,7 @@ focus
 # C\,(\alpha_{\max} - \alpha) + D.
 # $$
 #
+# The room can exceed $C$, since $\alpha_{\max}$ may be above 1: a rush-hour train is often fuller than its rating.
 # At a terminus the train arrives empty, and $\alpha = D = 0$ (the paper's Eq. 3).
 
 # %%

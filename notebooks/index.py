@@ -35,10 +35,10 @@ import urtlib
 # - **That score is the weak point.** It charges for spare places but not for trains. With the inputs that we fitted to the
 #   paper's Table 7, 11 trains serve
 #   everyone, against the optimum's 24.
-# - **Timing is worth something.** On a synthetic day, fitting the same 164 departures to the crowds cuts the mean wait from
+# - **Timing is worth something.** On a synthetic day, fitting the same 164 departures to the crowds, in place of spacing them evenly, cuts the mean wait from
 #   199 s to 183 s ([train by train](09-trains.ipynb)).
 # - **Dwells with no time to spare are brittle.** On days sampled with assumed delays and loads, that timetable's mean wait rises to
-#   399 s, and an even one's to 389 s. One planned with longer dwells holds it at 182 s, though its platform still overflows on 100% of days
+#   399 s, and an even one's to 389 s. One planned for such days, with longer dwells, holds it at 182 s, though its platform still overflows on 100% of days
 #   ([late trains](10-stress.ipynb)).
 #
 # ## The replication score
