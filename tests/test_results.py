@@ -122,3 +122,9 @@ def test_show_keeps_labels_and_says_when_rows_are_left_out(capsys):
 def test_a_wrong_kind_of_argument_is_named(mistake, message):
     with pytest.raises(urtlib.InputError, match=message):
         mistake()
+
+
+def test_an_optimisation_rebuilt_from_its_released_fields_still_reports(results):
+    optimisation = results["Optimisation"]
+    rebuilt = dataclasses.replace(optimisation, periods=tuple(map(dataclasses.replace, optimisation.periods)))
+    assert rebuilt.to_dict() == optimisation.to_dict()

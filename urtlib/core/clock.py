@@ -46,6 +46,7 @@ def clock(time_s: float, seconds: bool = False) -> str:
     return f"{text}:{whole % 60:02d}" if seconds or whole % 60 else text
 
 
-def span(start_s: float, end_s: float) -> str:
-    """Write a period as 18:00–19:00."""
-    return f"{clock(start_s)}–{clock(end_s)}"
+def span(start_s: float, end_s: float, date: str = "") -> str:
+    """Write a period as 18:00–19:00, and its date if one is given."""
+    hours = f"{clock(start_s)}–{clock(end_s)}"
+    return f"{hours} on {date}" if date else hours

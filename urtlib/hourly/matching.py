@@ -93,9 +93,7 @@ class Matching(Result):
             found = f"1 {kind} is"
         else:
             found = f"{count(len(short), kind)} are"
-        when = span(worst.start_s, worst.end_s)
-        if self.periods.date.nunique() > 1:
-            when += f" on {worst.date}"
+        when = span(worst.start_s, worst.end_s, worst.date if self.periods.date.nunique() > 1 else "")
         level = f"the highest is {when}, at {number(worst.matching_degree, 3)}"
         if closed := (short.capacity == 0).sum():
             level = f"in {closed:,} of them, such as {when}, the metro has no capacity at all"

@@ -71,7 +71,7 @@ class Choice(Sourced[Period]):
     @property
     def summary(self) -> str:
         """The best plan."""
-        return f"For {self.source.when}, {self._verdict}."
+        return f"For {span(self.start_s, self.end_s, self.date)}, {self._verdict}."
 
     def _rows(self) -> list[dict[str, object]]:
         return [{"plan": name, **row} for name, plan in self.plans.items() for row in plan.rows()]
@@ -113,7 +113,7 @@ class Optimisation(Result):
         if not self.periods:
             return "No period is above the target matching degree, so nothing needs adjusting."
         worst = worst_of(self.periods)
-        when = worst.source.when
+        when = span(worst.start_s, worst.end_s, worst.date)
         if len(self.periods) > 1:
             when += f", the worst of {len(self.periods):,} periods"
         return f"For {when}, {worst._verdict}."

@@ -47,8 +47,7 @@ class Period:
     @property
     def when(self) -> str:
         """The period, in words."""
-        hours = span(self.start_s, self.end_s)
-        return f"{hours} on {self.date}" if self.date else hours
+        return span(self.start_s, self.end_s, self.date)
 
     def service(self, name: str) -> Service:
         """The service with this name."""
