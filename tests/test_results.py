@@ -128,3 +128,8 @@ def test_an_optimisation_rebuilt_from_its_released_fields_still_reports(results)
     optimisation = results["Optimisation"]
     rebuilt = dataclasses.replace(optimisation, periods=tuple(map(dataclasses.replace, optimisation.periods)))
     assert rebuilt.to_dict() == optimisation.to_dict()
+
+
+def test_show_drops_no_column_of_a_users_own_table(capsys):
+    urtlib.show(pd.DataFrame({"tide": [11], "tide_low": [22], "price_high": [33], "end_s": [44]}))
+    assert re.findall(r">(\d+)</td>", capsys.readouterr().out) == ["11", "22", "33", "44"]

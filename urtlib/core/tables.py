@@ -73,15 +73,23 @@ def heading(column: str) -> str:
 def readable(table: pd.DataFrame, most_rows: int | None = None) -> pd.DataFrame:
     """The first rows as text under plain headings. Columns that say nothing go; `x_low` and `x_high` follow `x`."""
     first = table.iloc[:most_rows]
-    return pd.DataFrame({heading(column): _cells(first, column) for column in table if _is_shown(table[column])})
+    return pd.DataFrame({heading(column): _cells(first, column) for column in table if _is_shown(table, column)})
 
 
-def _is_shown(values: pd.Series) -> bool:
-    if values.name == "end_s" or values.name.endswith(("_low", "_high")):
+def _is_shown(table: pd.DataFrame, column: str) -> bool:
+    measure, _, end = column.rpartition("_")
+    ends_an_interval = end in ("low", "high") and _has_interval(table, measure)
+    ends_a_period = column == "end_s" and ("start_s" in table or "time_s" in table)
+    if ends_an_interval or ends_a_period:
         return False  # written into another column's cells
-    if values.name == "service" and values.nunique() == 1:
+    values = table[column]
+    if column == "service" and values.nunique() == 1:
         return False
     return bool((values.notna() & (values != "")).any())
+
+
+def _has_interval(table: pd.DataFrame, column: str) -> bool:
+    return all(name in table for name in (column, f"{column}_low", f"{column}_high"))
 
 
 def _cells(table: pd.DataFrame, column: str) -> list[str]:
@@ -89,7 +97,7 @@ def _cells(table: pd.DataFrame, column: str) -> list[str]:
         return list(map(span, table.start_s, table.end_s))
     write = _writer(table[column])
     cells = ["–" if pd.isna(value) else write(value) for value in table[column]]
-    if f"{column}_low" not in table:
+    if not _has_interval(table, column):
         return cells
     intervals = zip(cells, table[f"{column}_low"], table[f"{column}_high"], strict=True)
     return [f"{cell} ({write(low)} to {write(high)})" for cell, low, high in intervals]
