@@ -4,7 +4,7 @@ import signal
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 import typer
 from typer import Argument, Option
@@ -163,13 +163,9 @@ def verify(json: Json = False) -> None:
 
 
 def _trains(text: str | None) -> int | Literal["enough"] | None:
-    if text is None:
-        return None
-    if text == "enough":
-        return "enough"
-    if not text.removeprefix("-").isdecimal():
-        raise urtlib.InputError(f"--trains is {text!r}. Give a whole number, or enough.")
-    return int(text)
+    if text and text.removeprefix("-").isdecimal():
+        return int(text)
+    return cast(Literal["enough"] | None, text)  # the library refuses any other word
 
 
 def _keys(pairs: list[str] | None) -> dict:

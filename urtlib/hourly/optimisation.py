@@ -149,7 +149,7 @@ def optimise(
 
     notes, curve = list(hub.notes), pd.DataFrame()
     if choices:
-        worst = periods[choices.index(worst_of(choices))]
+        worst = worst_of(choices).source
         curves = [by_trains(tradeoff(worst, service)).assign(service=service.name) for service in worst.services]
         curve = pd.concat(curves, ignore_index=True)
         notes += _remarks(choices)

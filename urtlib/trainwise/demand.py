@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from urtlib.core.capacity import Numbers
+from urtlib.core.clock import span
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import average, in_force, pieces
+from urtlib.core.words import count
 
 
 class Window(NamedTuple):
@@ -131,3 +133,8 @@ def outside(hub: Hub, service: Service, window: Window) -> float:
     curve = arrival_curve(transfers_only, transfers_only.service(service.name), window)
     everyone = crowds(hub, service).people.sum()
     return max(float(everyone - curve.at(window.end_s).item() + curve.initial_queue), 0)
+
+
+def outside_notes(transfers: float, window: Window) -> list[str]:
+    """A note on the transfers outside a window, if there are any."""
+    return [f"{count(transfers, 'transfer')} outside {span(*window)} went uncounted."] if transfers >= 0.5 else []

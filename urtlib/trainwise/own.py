@@ -3,12 +3,11 @@
 import numpy as np
 
 from urtlib.core.capacity import check_dwell
-from urtlib.core.clock import clock, span
+from urtlib.core.clock import clock
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
-from urtlib.core.words import count
-from urtlib.trainwise.demand import Window, arrival_curve, outside
+from urtlib.trainwise.demand import Window, arrival_curve, outside, outside_notes
 from urtlib.trainwise.queue import Timetable, replay
 from urtlib.trainwise.today import service_day
 
@@ -38,8 +37,6 @@ def score(
             "has just left. Set start earlier, or leave that departure out."
         )
     window = Window(start_s, departures_s[-1].item())
-    uncounted = outside(hub, service, window)
-    if uncounted >= 0.5:
-        notes.append(f"{count(uncounted, 'transfer')} outside {span(*window)} went uncounted.")
+    notes += outside_notes(outside(hub, service, window), window)
     timetable = replay(arrival_curve(hub, service, window), service, departures_s, dwells_s)
     return timetable.of(timetable.source, notes)

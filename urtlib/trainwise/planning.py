@@ -14,7 +14,7 @@ from urtlib.core.results import Result, Sourced
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import in_force
 from urtlib.core.words import count, number
-from urtlib.trainwise.demand import Curve, Window, arrival_curve, outside
+from urtlib.trainwise.demand import Curve, Window, arrival_curve, outside, outside_notes
 from urtlib.trainwise.grid import Grid
 from urtlib.trainwise.queue import Queue, Timetable, replay
 from urtlib.trainwise.search import Search, impossible
@@ -61,7 +61,7 @@ class ServiceTimetables(Sourced[Hub]):
     @property
     def table(self) -> pd.DataFrame:
         """A row for each timetable."""
-        return pd.DataFrame({"service": self.name, **row} for row in indicators(self.timetables))
+        return pd.DataFrame(self._rows())
 
     @property
     def summary(self) -> str:
@@ -84,6 +84,9 @@ class ServiceTimetables(Sourced[Hub]):
             best = replay(self.curve, self.service, self.search.solve(trains))
             rows += indicators({"even": even, "best": best})
         return pd.DataFrame(rows)
+
+    def _rows(self) -> list[dict[str, object]]:
+        return [{"service": self.name, **row} for row in indicators(self.timetables)]
 
     def _content(self) -> dict[str, object]:
         return {
@@ -130,9 +133,7 @@ class Planning(Result):
     @property
     def table(self) -> pd.DataFrame:
         """A row for each service and timetable."""
-        return pd.DataFrame(
-            {"service": service.name, **row} for service in self.services for row in indicators(service.timetables)
-        )
+        return pd.DataFrame(row for service in self.services for row in service._rows())
 
     def service(self, name: str) -> ServiceTimetables:
         """The timetables of the service with this name."""
@@ -238,9 +239,7 @@ def _nearest_that_fits(grid: Grid, wanted: int, notes: list[str]) -> int:
 
 
 def _remarks(planned: ServiceTimetables) -> list[str]:
-    remarks, fewest = [], planned.fewest_trains
-    if planned.outside >= 0.5:
-        remarks.append(f"{count(planned.outside, 'transfer')} outside {span(*planned.window)} went uncounted.")
+    remarks, fewest = outside_notes(planned.outside, planned.window), planned.fewest_trains
     if planned.best.left_behind >= 0.5:
         remedy = f"{fewest['clear']} trains would clear it" if fewest["clear"] else "no number of trains clears it"
         remarks.append(f"even the best timetable leaves {number(planned.best.left_behind)} on the platform; {remedy}.")
