@@ -15,10 +15,11 @@ CHAPTERS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.py")) if p
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning", "error::FutureWarning")
 
 
-def read_book(scenario, without=()):
+def read_book(scenario, without=(), has_capacity=True):
     book = {name: run_chapter(name, scenario) for name in CHAPTERS if name not in without}
     for name, words in book.items():
         assert not re.search(r"\b(nan|NaN|None|Hongqiao|Line 2 up)\b", words), name
+        assert not (has_capacity and re.search(r"\binf\b", words)), name  # with none, a hand calculation is infinite
     return book
 
 
@@ -41,7 +42,7 @@ def test_no_capacity_at_all_and_a_day_that_fits_no_grid(tmp_path):
     (tmp_path / "metro.csv").write_text("time\n5:00\n5:07\n")
     metro = {"headway_s": None, "departures": "metro.csv", "flow_control": 1, "headway_range_s": [125, 125]}
     scenario = write_hub(tmp_path, services=[metro])
-    book = read_book(scenario, without=("09-trains", "10-stress"))
+    book = read_book(scenario, without=("09-trains", "10-stress"), has_capacity=False)
     assert "there is no capacity at all" in book["index"]
     assert "cannot be planned train by train" in book["index"]
     assert "Line 1 runs no trains" in book["06-comparison"]
