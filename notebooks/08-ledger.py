@@ -107,7 +107,7 @@ table_10.round(4)
 # %% [markdown]
 # ## Did we misread the equations?
 #
-# The queue of chapter 4 is not the paper's to the letter, and that could be why we differ. The largest change concerns flow
+# The queue of chapter 4 is not the paper's to the letter, and that could be why we differ. One change concerns flow
 # control. We let it take places away from the train, as the paper itself does when it computes capacity (Eq. 6). But in its
 # queue (Eq. 11 to 15), flow control keeps a share of the *passengers* off the platform, and the train stays whole. Here is
 # that version, for the initial plan: how many people wait for each train, how many can board, and how many are stranded.
@@ -196,5 +196,5 @@ urtlib.show(whole, "The whole ledger.", rows=2, download="ledger")
 # ## What we learned
 #
 # The paper's diagnosis follows from its data: the matching degrees and the hours to adjust all hold. It also publishes
-# enough of its inputs to be checked, which many papers do not. But its optimisation results do not follow from its
+# enough of its inputs to be checked. But its optimisation results do not follow from its
 # equations under any reading that we tried, and its plan is an improvement but no optimum.

@@ -72,7 +72,7 @@ def test_the_explorer(browser, site):
     assert "The paper's plan: 355 s / 40 s" in check_explorer(browser, site, None)
 
 
-def test_a_chapters_code_is_open_and_fits_the_page(browser, site):
+def test_a_chapters_code_is_open_and_with_its_tables_fits_the_page(browser, site):
     tab = browser.new_page(viewport={"width": 1280, "height": 800})
     for path in [*site.glob("0*.html"), site / "10-stress.html"]:
         tab.goto(path.as_uri())
@@ -80,5 +80,5 @@ def test_a_chapters_code_is_open_and_fits_the_page(browser, site):
         for summary in tab.locator(".tag_solution summary").all():
             summary.click()
             assert tab.locator(".tag_solution .cell_input pre").is_visible()
-        clipped = "pres => pres.filter(pre => pre.scrollWidth > pre.clientWidth).map(pre => pre.innerText)"
-        assert tab.locator(".cell_input pre").evaluate_all(clipped) == []
+        clipped = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth).map(box => box.innerText)"
+        assert tab.locator(".cell_input pre, .urt-table, .text_html").evaluate_all(clipped) == []
