@@ -36,7 +36,7 @@ def test_changing_one_published_input_fails_verify_and_nbval(tmp_path):
     assert (nbval.returncode, "mismatch 'text/html'" in nbval.stdout) == (1, True)
 
 
-def test_the_printed_scenario_is_tables_8_and_9_and_the_measured_one_differs_in_two_values():
+def test_the_printed_scenario_is_tables_8_and_9_and_the_calibrated_one_differs_in_two_values():
     def values(example):
         scenario = urtlib.load(example).scenario
         found = scenario.arrivals.model_dump() | scenario.objective.model_dump() | scenario.services[0].model_dump()
@@ -46,8 +46,8 @@ def test_the_printed_scenario_is_tables_8_and_9_and_the_measured_one_differs_in_
 
     printed = published.inputs().drop("passengers").to_dict()
     assert values("hongqiao-printed") == printed
-    measured = printed | {"share": 1, "flow_control": round(readings.calibrated_flow_control(), 6)}
-    assert values("hongqiao") == values("hongqiao-synthetic") == measured
+    calibrated = printed | {"share": 1, "flow_control": round(readings.calibrated_flow_control(), 6)}
+    assert values("hongqiao") == values("hongqiao-synthetic") == calibrated
 
 
 def test_one_reading_of_the_sweep_is_the_librarys_model():

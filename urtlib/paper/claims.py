@@ -31,7 +31,7 @@ class Claim:
 
 
 def claims() -> Iterator[Claim]:
-    """The claims, under the "as measured" scenario unless they say otherwise."""
+    """The claims, under the "as calibrated" scenario unless they say otherwise."""
     period = published.peak_hour()
     yield from _demand(period)
     yield from _hours(period)
