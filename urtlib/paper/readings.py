@@ -63,7 +63,7 @@ class _Scores(NamedTuple):
 
 def _given() -> SimpleNamespace:
     """Tables 8 and 9 under their scenario keys, with the target and the calibrated flow control."""
-    target = published.peak_hour().objective.target
+    target = float(published.text().value["target"])
     return SimpleNamespace(**published.inputs(), target=target, calibrated=calibrated_flow_control())
 
 
