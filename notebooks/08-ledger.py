@@ -2,7 +2,7 @@
 # # Which of the paper's numbers hold?
 #
 # To replicate a paper is to compute its results again from its inputs. This chapter keeps the account. Its **ledger** lists
-# each number that the paper derives, in a table or in the text, beside ours. It is about the paper alone, whichever
+# each **claim**, a number that the paper derives or states in two places, beside ours. It is about the paper alone, whichever
 # scenario is given.
 
 # %% tags=["parameters"]
@@ -15,11 +15,54 @@ import pandas as pd
 import urtlib
 
 # %% [markdown]
+# ## The score
+#
+# Not every match is worth the same, so each claim has one of three kinds of **evidence**:
+#
+# - **model**: the paper's equations or its search make it from its inputs. Only these test the method.
+# - **arithmetic**: it follows from other printed results, like a percentage from two entries of a table.
+# - **input**: it is a fact about the data or the settings.
+#
+# And each has one of four verdicts:
+#
+# - **reproduced**: we get it from the paper's own inputs.
+# - **calibrated**: we get it only with an input that we fitted to Table 7, [as below](#two-tables-that-disagree).
+# - **differs**: we get another value.
+# - **not checkable**: it rests on something that the paper does not publish.
+
+# %% alt="Stacked bars of the verdicts for the model, the arithmetic and the inputs. The model has the fewest that are reproduced."
+ledger = urtlib.verify()
+print(ledger.summary)
+ledger.plot()
+plt.show()
+
+# %% [markdown]
+# These are the model's claims that can be checked. A plan is written as its headway and its dwell. *Computed* is our value as
+# calibrated, and *as printed* is our value from the paper's inputs as they stand.
+
+# %%
+claims = ledger.table.assign(reason=ledger.claims.reason)
+of_the_model = claims[claims.evidence == "model"]
+checked = of_the_model[of_the_model.verdict != "not checkable"]
+urtlib.show(checked[["claim", "published", "computed", "as_printed", "verdict"]])
+
+# %% [markdown]
+# What is reproduced is also what is easiest: the trains that fit into an hour, an empty platform, and a wait of half a headway.
+# Even these use our reading of the equations. The claims are not independent, either: the peak's capacity is
+# listed once for each scenario, and the initial matching degree is that capacity in another form. So read the score as a list, and
+# not as a percentage.
+
+# %%
+not_reproduced = checked[checked.verdict != "reproduced"]
+urtlib.show(
+    not_reproduced[["claim", "reason"]], "Why each of the others is not reproduced."
+)
+
+# %% [markdown]
 # ## How a number is judged
 #
-# A printed number has been rounded. So we count it as **reproduced** if ours would round to it: if the two are within half a
-# unit of the last printed digit. Take the mean waits of Table 11, which has one decimal for its new plan and none for its
-# initial one.
+# A printed number has been rounded. So ours agrees if it would round to it: if the two are within half a unit of the last
+# printed digit. Take the mean waits of Table 11, which has one decimal for its new plan and none for its initial one.
 
 # %%
 initial = urtlib.evaluate("hongqiao", period="18:00", headway_s=440, dwell_s=30)
@@ -28,39 +71,21 @@ optimal = urtlib.evaluate("hongqiao", period="18:00", headway_s=355, dwell_s=40)
 waits = urtlib.paper_table(11).set_index("scheme").mean_wait_s.to_frame("published")
 waits["ours"] = [initial.mean_wait_s, optimal.mean_wait_s]
 waits["tolerance"] = [0.5, 0.05]
-waits["reproduced"] = (waits.ours - waits.published).abs() <= waits.tolerance
+waits["agrees"] = (waits.ours - waits.published).abs() <= waits.tolerance
+
+verdicts = ledger.claims.set_index("id").verdict
+for scheme, agrees in waits.agrees.items():
+    assert agrees == (verdicts[f"table11.mean_wait_s.{scheme}"] == "reproduced")
 waits.round(2)
 
 # %% [markdown]
-# `urtlib.verify` does this for every number. Where the paper says "about", it allows half the unit that the paper rounds to.
-# There are three other verdicts:
-#
-# - **calibrated**: it agrees, but only because we chose an input to make it agree.
-# - **differs**: we get another value.
-# - **not checkable**: it rests on data that the paper does not publish.
-
-# %% alt="Bar chart of how many of the paper's numbers have each of the four verdicts."
-ledger = urtlib.verify()
-verdicts = ledger.claims.set_index("id").verdict
-for scheme, reproduced in waits.reproduced.items():
-    assert reproduced == (verdicts[f"table11.mean_wait_s.{scheme}"] == "reproduced")
-ledger.plot()
-plt.show()
-
-# %% [markdown]
-# Do not read too much into the first bar. Many of its numbers are one published value divided by another, like the matching
-# degrees of Table 7. They show that the paper's arithmetic is careful, and say nothing about its model of the queue.
-#
-# ## What differs
+# The rule is looser in two cases. One is a calibrated value, [below](#how-closely-the-calibration-is-fixed). The other is a number
+# that the paper gives as "nearly" or "about", or as a range. It agrees if ours is within half of the round unit, or inside
+# the range. None of these matches is to the printed digit, and none is the model's.
 
 # %%
-urtlib.show(ledger.with_verdict("differs").drop(columns="tolerance"))
-
-# %% [markdown]
-# And these agree only by calibration.
-
-# %%
-urtlib.show(ledger.with_verdict("calibrated").drop(columns="tolerance"))
+rough = claims[ledger.claims.rough & (claims.verdict == "reproduced")]
+urtlib.show(rough[["claim", "published", "computed", "tolerance"]])
 
 # %% [markdown]
 # ## Two tables that disagree
@@ -84,8 +109,8 @@ pd.Series({"from Table 8": from_table_8, "in Table 7": in_table_7}).round()
 # %% [markdown]
 # They do not. We can keep either table, but not both, so the library has two scenarios.
 #
-# - `hongqiao-printed` takes Tables 8 and 9 at their word.
-# - `hongqiao`, which this book follows, keeps Table 7. It sends all transfers to the one line, as that table does, and it has
+# - **As printed** (`hongqiao-printed`) takes Tables 8 and 9 at their word.
+# - **As calibrated** (`hongqiao`), which this book follows, keeps Table 7. It sends all transfers to the one line, as that table does, and it has
 #   the flow control that turns Table 8's other inputs into Table 7's capacity:
 
 # %%
@@ -94,15 +119,94 @@ assert np.isclose(calibrated, urtlib.load("hongqiao").services[0].flow_control)
 print(f"{calibrated:.4f}")
 
 # %% [markdown]
-# Neither scenario gives all the fitness values of Table 10.
+# Nothing in the calibrated scenario was observed, and a match that needs it is no reproduction.
+#
+# ## Where Table 7's capacities may come from
+#
+# Every matching degree of Table 7 is its demand over its capacity ([chapter 3](03-matching.ipynb)). But the division also works
+# backwards, and too well. A degree with three decimals has lost some detail: several whole capacities would all round to it.
+# So if we divide the demand by the *rounded* degree, we should usually miss the printed capacity by a few people.
 
 # %%
-table_10 = urtlib.paper_table(10)[["headway_s", "dwell_s", "fitness"]]
-for case in "hongqiao", "hongqiao-printed":
-    for row, headway, dwell in table_10[["headway_s", "dwell_s"]].itertuples():
-        plan = urtlib.evaluate(case, period="18:00", headway_s=headway, dwell_s=dwell)
-        table_10.loc[row, case] = plan.fitness
-table_10.round(4)
+table_7 = urtlib.paper_table(7).set_index("period")
+demand = given.transfer_share * table_7.passengers
+degree = table_7.matching_degree
+
+table_7["worked back"] = (demand / degree).round().astype(int)
+fewest = np.ceil(demand / (degree + 0.0005))
+most = np.floor(demand / (degree - 0.0005))
+table_7["capacities that fit"] = (most - fewest + 1).astype(int)
+assert (table_7["worked back"] == table_7.capacity).all()
+table_7
+
+# %% [markdown]
+# We never miss. Suppose that the capacities came first. Then each would be any one of those that fit, with about equal chance,
+# and the odds against hitting all of them are the product of the last column.
+
+# %%
+odds = table_7["capacities that fit"].astype(float).prod()
+print(f"{odds:.1e}")
+
+# %% [markdown]
+# So the capacities seem to have been worked out from the rounded degrees, and not the degrees from the capacities. We do not know how
+# the table was made, and there is an innocent way for this to happen: the degrees may have been computed properly, and the row of
+# capacities filled in from them for print. It does not show that any degree is wrong. It does mean that our 18 matches
+# undo the authors' own division, and so confirm nothing about the metro.
+#
+# ## How closely the calibration is fixed
+#
+# It also means that the peak's capacity is known no better than its degree, 1.583. Any flow control that gives this degree
+# is as good a calibration as ours. Here are the two extremes, and what they make of the paper's final plan, which strands nobody.
+
+# %%
+peak_demand = demand["18:00-19:00"]
+extremes = pd.DataFrame({"initial degree": [1.5825, 1.5835]})
+usable = peak_demand / extremes["initial degree"] / without_flow_control
+extremes["flow control"] = 1 - usable
+
+degree_after = optimal.matching_degree * (1 - calibrated) / usable
+matching = given.matching_weight * (degree_after - 0.9)
+extremes["fitness of 355/40"] = matching + given.waiting_weight * optimal.mean_wait_s
+extremes.round(5)
+
+# %% [markdown]
+# The second rounds to the published 0.273, though our own value, 0.2724, does not. It would be unfair to say that this fitness differs. So the
+# ledger keeps our value, widens the tolerance of each calibrated result by as much as these extremes move it, and calls this one *calibrated*.
+#
+# ## Arithmetic and inputs
+#
+# The paper's sums are careful. These few claims disagree with something else that it prints.
+
+# %%
+others = claims[claims.evidence != "model"]
+at_odds = others[others.verdict == "differs"]
+urtlib.show(at_odds[["location", "claim", "published", "computed", "reason"]])
+
+# %% [markdown]
+# Some smaller points are no claims of their own:
+#
+# - Today's headway of 440 s is itself above the limit of 420 s.
+# - Table 9 does not say whether its 268 alighting passengers are per train or per hour. We take per train, since only that
+#   matches a fitness in Table 10, as calibrated. Yet a train arrives with just 248 on board.
+# - The initial plan is said to run all evening, yet Table 7 gives its hours different capacities. Flow control that changes by the
+#   hour would explain that, and the paper gives it for the peak alone.
+# - The grades of Table 5 leave gaps between their bands, which [we close](glossary.md#grades).
+# - The waiting weight is $\delta$ in Eq. 24 and $\mu$ just below it.
+#
+# ## The rest of the ledger
+
+# %%
+by_reason = ledger.with_verdict("not checkable").groupby("reason", sort=False)
+unchecked = by_reason.agg(location=("location", "first"), claims=("claim", "size"))
+urtlib.show(unchecked, "Claims that cannot be checked, by what is missing.")
+
+# %%
+agree = others[others.verdict == "reproduced"]
+columns = ["evidence", "location", "claim", "published", "computed"]
+urtlib.show(agree[columns], "The sums and inputs that agree.")
+
+# %%
+urtlib.show(claims, "The whole ledger.", rows=1, download="ledger")
 
 # %% [markdown]
 # ## Did we misread the equations?
@@ -170,31 +274,8 @@ plt.show()
 # %% [markdown]
 # No reading that we tried passes either test.
 #
-# ## Smaller points
-#
-# - Today's headway of 440 s is itself above the limit of 420 s.
-# - Table 9 does not say whether its 268 alighting passengers are per train or per hour. We take per train, since only that
-#   matches a fitness in Table 10. Yet a train arrives with just 248 on board.
-# - The grades of Table 5 leave gaps between their bands, which [we close](glossary.md#grades).
-# - The waiting weight is $\delta$ in Eq. 24 and $\mu$ just below it, and an index in Eq. 22 is garbled.
-#
-# ## The rest of the ledger
-
-# %%
-urtlib.show(ledger.with_verdict("reproduced"), "Numbers that we reproduce.")
-
-# %%
-by_reason = ledger.with_verdict("not checkable").groupby("reason", sort=False)
-unchecked = by_reason.agg(location=("location", "first"), numbers=("claim", "size"))
-urtlib.show(unchecked, "Numbers that cannot be checked, by what is missing.")
-
-# %%
-whole = ledger.table.assign(reason=ledger.claims.reason)
-urtlib.show(whole, "The whole ledger.", rows=2, download="ledger")
-
-# %% [markdown]
 # ## What we learned
 #
-# The paper's diagnosis follows from its data: the matching degrees and the hours to adjust all hold. It also publishes
-# enough of its inputs to be checked. But its optimisation results do not follow from its
-# equations under any reading that we tried, and its plan is an improvement but no optimum.
+# The paper publishes enough to be checked, and its arithmetic holds. Its diagnosis follows from its own
+# table, though we cannot check the capacities in that table. Its plan is an improvement. But most results of its optimisation do not
+# follow from its equations as we read them, and its plan is no optimum.

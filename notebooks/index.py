@@ -43,11 +43,12 @@ import urtlib
 #
 # ## The replication score
 #
-# The book computes the paper's numbers again each time it is built. [The ledger](08-ledger.ipynb) gives each with its reason.
-# Many of those that we reproduce are plain arithmetic on other published numbers.
+# The book computes the paper's numbers again each time it is built. Only the first row below tests its model. The others are sums on its
+# own results, and facts about its inputs. *Calibrated* means that we match a number only with an input fitted for the purpose.
+# [The ledger](08-ledger.ipynb) gives each claim with its reason.
 
 # %% tags=["paper"]
-urtlib.verify().score
+urtlib.show(urtlib.verify().by_evidence)
 
 # %% [markdown] tags=["paper"]
 # ## Where to start

@@ -54,13 +54,12 @@ def test_every_key_option_and_function_is_documented():
 
 
 def test_the_readmes_findings_are_the_computed_ones():
-    readme, score = (ROOT / "README.md").read_text("utf-8"), urtlib.verify().score
+    readme = (ROOT / "README.md").read_text("utf-8")
     choice = urtlib.optimise(period="18:00").periods[0]
     plans, papers = urtlib.every_plan(period="18:00"), published.plans(published.peak_hour())["optimal"]
     better = plans[plans.feasible & (plans.fitness < papers.fitness)]
     (best,), (fewest,) = choice.best.services, choice.fewest_trains.values()
-    counts = "{} numbers that the paper derives, {} are reproduced, {} are calibrated, {} differ and {} cannot"
-    assert counts.format(sum(score.values()), *score.values()) in readme
+    assert urtlib.verify().summary.split(". ")[0] in readme
     assert f"{len(better):,} plans are better" in readme
     assert f"{best.headway_s} s and {best.dwell_s} s, runs {best.trains} trains" in readme
     assert f"{fewest} are enough" in readme

@@ -96,6 +96,9 @@ def phrases():
             f"prints them, {printed.fewest_trains[best.name]} do",
         ],
         "08-ledger": [
+            f"our {hours} matches",
+            f"its degree, {indices.matching_degree.initial}.",
+            f"the published {theirs.fitness}, though our own value, {papers.fitness:.4f},",
             f"reports {indices.stranded.initial:,} stranded",
             f"found {len(CHOICES)} questions",
             f"{given.headway_s:.0f} s is itself above the limit of {given.headway_max_s:.0f} s",

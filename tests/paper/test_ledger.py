@@ -2,13 +2,18 @@ import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
+from functools import partial
 
+import numpy as np
 import pytest
 
 import urtlib
 from tests.baselines import derived_tables
 from urtlib.core.bundle import DATA, ROOT
+from urtlib.hourly.model import evaluate
 from urtlib.paper import published, readings
+from urtlib.paper.claim import Claim
 
 
 def test_nothing_has_moved_and_every_gap_has_a_reason():
@@ -16,6 +21,43 @@ def test_nothing_has_moved_and_every_gap_has_a_reason():
     assert ledger.moved == ()
     assert ledger.claims.id.is_unique
     assert ((ledger.claims.verdict == "reproduced") == (ledger.claims.reason == "")).all()
+
+
+def test_a_claim_of_the_model_is_reproduced_only_from_the_printed_inputs():
+    claim = partial(Claim, "id", "Table 10", "Fitness", "model", "0.273")
+    assert claim(0.2731, as_printed=0.2734).verdict == "reproduced"
+    assert claim(0.2731, as_printed=0.2736).verdict == "calibrated"
+    assert claim(0.2724, as_printed=0.2831).verdict == "differs"
+    assert claim(0.2724, as_printed=0.2831, leeway=0.00015).verdict == "calibrated"
+    assert claim(None).verdict == "not checkable"
+    in_range = partial(Claim, "id", "Section III", "Peak", "input", "21 to 23")
+    assert [in_range(hour).verdict for hour in (20.5, 21.5, 23.5)] == ["differs", "reproduced", "differs"]
+
+
+def test_no_rough_match_is_the_models_and_each_other_is_to_the_printed_digit():
+    claims = urtlib.verify().claims
+    assert not claims[claims.evidence == "model"].rough.any()
+    exact = claims[(claims.verdict == "reproduced") & ~claims.rough.astype(bool)]
+    for claim in exact.itertuples():
+        decimals = len(str(claim.published).removesuffix(".0").partition(".")[2])
+        ours = claim.computed if isinstance(claim.computed, str) else round(claim.computed, decimals)
+        assert ours == claim.published, claim.id
+
+
+def test_the_ledgers_reasons_about_flow_control_are_true():
+    def under(flow_control, headway_s, dwell_s):
+        peak = published.peak_hour()
+        service = peak.services[0].model_copy(update={"flow_control": flow_control})
+        return evaluate(replace(peak, services=(service,)), [(headway_s, dwell_s)])
+
+    fit_table_7 = [mu for mu in np.arange(0.456, 0.459, 1e-5) if round(under(mu, 440, 30).matching_degree, 3) == 1.583]
+    final_plans = [under(mu, 355, 40) for mu in fit_table_7]
+    assert {round(plan.fitness, 3) for plan in final_plans} == {0.272, 0.273}
+    assert 0.923 not in {round(plan.matching_degree, 3) for plan in final_plans}
+
+    claim = urtlib.verify().claims.set_index("id").loc["table10.fitness.355/40"]
+    leeway = max(abs(plan.fitness - claim.computed) for plan in final_plans)
+    assert claim.tolerance == pytest.approx(0.0005 + leeway, abs=1e-5)
 
 
 def test_changing_one_published_input_fails_verify_and_nbval(tmp_path):

@@ -59,8 +59,15 @@ def draw(result: Result, axes: Axes | None) -> Axes:
 
 
 def _verdicts(axes: Axes, ledger: Ledger) -> None:
-    rows = range(len(ledger.score))
-    axes.bar_label(axes.barh(rows, list(ledger.score.values()), color=style.BLUE), padding=3)
-    style.name_rows(axes, list(ledger.score))
-    axes.set_xlabel("Numbers in the paper")
-    axes.margins(x=0.1)
+    counts = ledger.by_evidence
+    looks = [(style.SKY, ""), (style.SKY, "////"), (style.ORANGE, "...."), ("white", "")]
+    starts = counts.cumsum(axis=1) - counts
+    for verdict, (colour, hatch) in zip(counts, looks, strict=True):
+        numbers = counts[verdict]
+        bars = axes.barh(range(len(counts)), numbers, 0.5, starts[verdict], color=colour, hatch=hatch, label=verdict)
+        for bar, number in zip(bars, numbers, strict=True):
+            bar.set(edgecolor=style.GREY, linewidth=0.5)
+            axes.text(bar.get_center()[0], bar.get_y(), str(number or ""), ha="center", va="bottom")
+    style.name_rows(axes, list(counts.index))
+    axes.set_xlabel("Claims in the paper")
+    style.legend(axes)

@@ -3,26 +3,32 @@
 import json
 import math
 from dataclasses import dataclass
+from typing import get_args
 
 import pandas as pd
 
 from urtlib.core.bundle import DATA
 from urtlib.core.results import Result, jsonable
 from urtlib.core.words import count, some
-from urtlib.paper import published
-from urtlib.paper.claims import Claim, claims
+from urtlib.paper.claim import Claim, Evidence, Value, Verdict
+from urtlib.paper.model_claims import model_claims
+from urtlib.paper.other_claims import other_claims
 
 RECORD = DATA / "derived" / "ledger.json"
-VERDICTS = ("reproduced", "calibrated", "differs", "not checkable")
-_RECORDED = ("published", "computed", "verdict")
+VERDICTS, EVIDENCE = get_args(Verdict), get_args(Evidence)
+_RECORDED = ("evidence", "published", "computed", "as_printed", "verdict")
 
 
 @dataclass(frozen=True, repr=False)
 class Ledger(Result):
     """The paper's numbers against ours.
 
-    `claims` has `id`, `location`, `claim`, `published`, `computed`, `tolerance`, `verdict` and `reason`.
-    `moved` names those whose value or verdict is not the recorded one.
+    `claims` has `id`, `location`, `claim`, `published`, `computed`, `tolerance`, `verdict`, `reason`, `evidence`,
+    `as_printed` and `rough`. The `evidence` is "model" for what the paper's equations make of its inputs, "arithmetic"
+    for what follows from its other results, and "input" for a fact about its data or settings. A result of the model
+    for the peak hour is `computed` in the calibrated scenario, and `as_printed` is its value in the printed one.
+    A `rough` claim is a round number or a range, and so cannot agree to the printed digit.
+    `moved` names the claims whose value or verdict is not the recorded one.
     """
 
     claims: pd.DataFrame
@@ -30,14 +36,20 @@ class Ledger(Result):
 
     @property
     def score(self) -> dict[str, int]:
-        """How many claims have each verdict."""
-        return {verdict: int((self.claims.verdict == verdict).sum()) for verdict in VERDICTS}
+        """How many claims have each verdict, whatever their evidence."""
+        return self.by_evidence.sum().to_dict()
+
+    @property
+    def by_evidence(self) -> pd.DataFrame:
+        """How many claims have each verdict, a row for each kind of evidence. Only the first row tests the model."""
+        counts = pd.crosstab(self.claims.evidence, self.claims.verdict)
+        return counts.reindex(index=EVIDENCE, columns=VERDICTS, fill_value=0).rename_axis(columns=None)
 
     @property
     def table(self) -> pd.DataFrame:
         """The claims, with their values as text."""
-        values = {column: self.claims[column].map(_written) for column in ("published", "computed", "tolerance")}
-        return self.claims.assign(**values).drop(columns=["id", "reason"])
+        values = self.claims[["published", "computed", "as_printed", "tolerance"]].map(_written)
+        return pd.concat([self.claims[["evidence", "location", "claim"]], values, self.claims.verdict], axis=1)
 
     def with_verdict(self, verdict: str) -> pd.DataFrame:
         """The rows of `table` with one verdict, and their reasons."""
@@ -45,11 +57,18 @@ class Ledger(Result):
 
     @property
     def summary(self) -> str:
-        """The score, and whether anything moved."""
-        score = ", ".join(f"{number} {verdict}" for verdict, number in self.score.items())
-        score = score.replace("differs", "differ")
-        moved = f"{count(len(self.moved), 'claim')} moved ({some(self.moved)})" if self.moved else "none has moved"
-        return f"Of the paper's {len(self.claims)} numbers: {score}; {moved} from the ledger."
+        """The model's score, the other scores, and whether anything moved."""
+        counts = self.by_evidence
+        checked = counts.drop(columns="not checkable").sum(axis=1)
+        model, agree = counts.loc["model"], counts.reproduced
+        moved = f"{count(len(self.moved), 'claim')} moved ({some(self.moved)})" if self.moved else "None has moved"
+        return (
+            f"Of the model's {checked.model} claims that can be checked, {model.reproduced} are reproduced, "
+            f"{model.calibrated} agree only as calibrated and {model.differs} differ. "
+            f"Apart from the model, {agree.arithmetic} of {checked.arithmetic} sums and {agree.input} of "
+            f"{checked.input} inputs agree. Another {counts['not checkable'].sum()} claims cannot be checked, "
+            f"{model['not checkable']} of them the model's. {moved} from the ledger."
+        )
 
     def _content(self) -> dict[str, object]:
         return {"claims": self.claims, "moved": self.moved}
@@ -62,8 +81,8 @@ class Ledger(Result):
 
 def verify() -> Ledger:
     """Recompute every claim."""
-    every_claim = list(claims())
-    rows = [_judge(claim) for claim in every_claim]
+    every_claim = sorted([*model_claims(), *other_claims()], key=lambda claim: EVIDENCE.index(claim.evidence))
+    rows = [_row(claim) for claim in every_claim]
     recorded = {row["id"]: row for row in json.loads(RECORD.read_text("utf-8"))}
     ids = [claim.id for claim in every_claim]
     moved = [key for key, row in zip(ids, rows, strict=True) if key not in recorded or not _same(row, recorded[key])]
@@ -71,35 +90,25 @@ def verify() -> Ledger:
     return Ledger(pd.DataFrame(rows, dtype=object), (*moved, *gone))
 
 
-def _judge(claim: Claim) -> dict[str, object]:
-    printed: float | str = claim.printed
-    computed, tolerance = claim.computed, None
-    is_one_number = not isinstance(computed, str) and " " not in claim.printed  # not a chromosome, or "3 to 5"
-    if is_one_number:
-        printed = float(claim.printed)
-        tolerance = claim.rounded_to / 2 if claim.rounded_to else published.tolerance(claim.printed)
-    if tolerance and computed is not None:
-        computed = round(float(computed), 9)
-        agrees = abs(computed - float(printed)) <= tolerance
-    else:
-        agrees = computed == printed
-
-    if computed is None:
-        verdict = "not checkable"
-    elif not agrees:
-        verdict = "differs"
-    else:
-        verdict = "calibrated" if claim.calibrated else "reproduced"
+def _row(claim: Claim) -> dict[str, object]:
     return {
         "id": claim.id,
         "location": claim.location,
         "claim": claim.what,
-        "published": printed,
-        "computed": computed,
-        "tolerance": tolerance,
-        "verdict": verdict,
-        "reason": "" if verdict == "reproduced" else claim.why,
+        "published": claim.published,
+        "computed": _rounded(claim.computed),
+        "tolerance": _rounded(claim.tolerance),
+        "verdict": claim.verdict,
+        "reason": "" if claim.verdict == "reproduced" else claim.why,
+        "evidence": claim.evidence,
+        "as_printed": _rounded(claim.as_printed),
+        "rough": claim.is_rough,
     }
+
+
+def _rounded(value: Value) -> Value:
+    """Without the last digits, which differ between machines."""
+    return value if value is None or isinstance(value, str) else round(float(value), 9)
 
 
 def _same(row: dict[str, object], recorded: dict[str, object]) -> bool:
@@ -111,7 +120,7 @@ def _same(row: dict[str, object], recorded: dict[str, object]) -> bool:
     return True
 
 
-def _written(value: float | str | None) -> str:
+def _written(value: Value) -> str:
     if isinstance(value, str):
         return value
     if value is None or math.isnan(value):
