@@ -12,6 +12,9 @@ parts:
       - file: 06-comparison
       - file: 07-optimum
       - file: 08-ledger
+  - caption: Beside the paper
+    chapters:
+      - file: paper-readings
   - caption: Train by train
     numbered: 1
     chapters:

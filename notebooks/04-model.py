@@ -76,7 +76,7 @@ plt.show()
 
 # %% [markdown] tags=["paper"]
 # At Hongqiao, 1,355 people gather for 814 places, so every train leaves more behind than the last. This is our reading of
-# the paper's Eq. 8 to 16. It departs from them as printed, and [the ledger](08-ledger.ipynb) says why.
+# the paper's Eq. 8 to 16. It departs from them as printed, and [one table](paper-readings.ipynb#where-we-leave-the-paper) says where, why, and to what effect.
 
 # %% [markdown]
 # ## The wait
@@ -121,7 +121,7 @@ terms.round(4)
 
 # %% [markdown]
 # A good score is not enough. A plan is **feasible** only if its headway and dwell are whole seconds within the ranges
-# that the scenario allows, and no crowd $W_j$ exceeds what the platform can safely hold (Eq. 19 to 23). The library
+# that the scenario allows, and no crowd $W_j$ exceeds what the platform can safely hold (Eq. 19 to 21, and 23). The library
 # scores the plan as we did, and says which limits it breaks.
 
 # %%

@@ -117,9 +117,8 @@ both.loc[["initial", "optimal"]].T.map("{:.4g}".format)
 
 # %% [markdown] tags=["paper"]
 # For the paper's new plan we agree on the trains, the wait and the empty platform, and nearly on the rest. For the
-# initial plan we do not: our mean wait is 1,010 s, against its 415 s. We cannot derive its figure
-# from its equations ([the ledger](08-ledger.ipynb)). Nor can we call ours a correction: our queue leaves people behind again and
-# again, and one of the paper's assumptions is that nobody is left more than once.
+# initial plan we do not: our mean wait is 1,010 s, against its 415 s. Ours is no correction. Our queue leaves people behind again and
+# again, where the paper assumes that nobody is left more than once. [Under that assumption](paper-readings.ipynb) we get 396 s.
 #
 # One limit deserves a look. The platform holds 1,000 people, and the crowd before each train depends on how many of
 # the transfers want this line. Our calibrated case, `hongqiao`, sends it all of them, as Table 7 does. With the

@@ -48,7 +48,7 @@ urtlib.show(checked[["claim", "published", "computed", "as_printed", "verdict"]]
 
 # %% [markdown]
 # What is reproduced is also what is easiest: the trains that fit into an hour, an empty platform, and a wait of half a headway.
-# Even these use our reading of the equations. The claims are not independent, either: the peak's capacity is
+# Even these use [our reading](paper-readings.ipynb) of the equations. The claims are not independent, either: the peak's capacity is
 # listed once for each scenario, and the initial matching degree is that capacity in another form. So read the score as a list, and
 # not as a percentage.
 
@@ -209,73 +209,9 @@ urtlib.show(agree[columns], "The sums and inputs that agree.")
 urtlib.show(claims, "The whole ledger.", rows=1, download="ledger")
 
 # %% [markdown]
-# ## Did we misread the equations?
-#
-# The queue of chapter 4 is not the paper's to the letter, and that could be why we differ. One change concerns flow
-# control. We let it take places away from the train, as the paper itself does when it computes capacity (Eq. 6). But in its
-# queue (Eq. 11 to 15), flow control keeps a share of the *passengers* off the platform, and the train stays whole. Here is
-# that version, for the initial plan: how many people wait for each train, how many can board, and how many are stranded.
-
-# %%
-transfers = given.passengers * given.transfer_share * given.share
-rate = transfers / 3600 + given.other_passengers_per_s
-let_through = rate * given.headway_s * (1 - given.flow_control)
-stranded = max(let_through - can_board, 0) * (3600 // given.headway_s)
-literally = {"waiting": let_through, "can board": can_board, "stranded": stranded}
-pd.Series(literally).round()
-
-# %% [markdown]
-# Read this way, everyone fits with room to spare, yet Table 11 reports 3,733 stranded. So the printed equations cannot be
-# quite what the authors computed. Another slip points the same way: the integral in Eq. 16 adds up passengers, where a
-# waiting time needs passengers multiplied by seconds.
-#
-# What did they compute, then? We found 11 questions that could be answered in more than one way. We call one answer to each
-# a **reading**, and try every combination. The first answers make up the literal reading, which we have just worked.
-#
-# | Question | To the letter | Or else |
-# |---|---|---|
-# | Which flow control? | Table 8's | The calibrated one |
-# | Whose transfers count in the matching degree? | All lines' | This line's |
-# | Whose transfers reach the platform? | This line's | All lines' |
-# | Does a fraction of a train add capacity? | Yes | Round down, or up |
-# | How many trains does the queue see? | Round down | Round up |
-# | Does flow control hold back passengers? | Yes | No |
-# | Does it take places from a train in the queue? | No | Yes |
-# | Are those who get off given per train? | Yes | Per hour |
-# | What does the waiting integral add up? | Passengers | Passenger-seconds |
-# | Whom is the waiting divided by? | All transfers | All on this platform |
-# | Which stranding is penalised? | The mean train's | The last train's |
-
-# %%
-readings = urtlib.paper_readings()
-literal = readings.iloc[0]
-assert literal.stranded == stranded
-
-# %% [markdown]
-# For each reading we ask two things. How many of the model's results in Tables 10 and 11 come out as printed? And how many
-# plans score better than the paper's? If a reading were the authors' own, the answers should be *all* and *none*.
-
-# %%
-findings = {
-    "readings": len(readings),
-    "results to meet": readings.targets.max(),
-    "most that one reading meets": readings.hits.max(),
-    "fewest plans that beat the paper's": readings.better_plans.min(),
-}
-pd.Series(findings)
-
-# %% alt="Histogram of how many plans beat the paper's, across all readings. No reading is at zero."
-ax = urtlib.canvas()
-bins = np.arange(0, readings.better_plans.max() + 200, 200)
-ax.hist(readings.better_plans, bins, rwidth=0.9)
-ax.set(xlabel="Plans that beat the paper's", ylabel="Readings", xlim=(0, None))
-plt.show()
-
-# %% [markdown]
-# No reading that we tried passes either test.
-#
 # ## What we learned
 #
 # The paper publishes enough to be checked, and its arithmetic holds. Its diagnosis follows from its own
 # table, though we cannot check the capacities in that table. Its plan is an improvement. But most results of its optimisation do not
-# follow from its equations as we read them, and its plan is no optimum.
+# follow from its equations as we read them, and its plan is no optimum. [The next page](paper-readings.ipynb) asks whether that is
+# because we misread them.

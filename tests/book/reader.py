@@ -39,13 +39,13 @@ def run_chapter(name, scenario, skip=("paper",)):
         for cell in jupytext.read(ROOT / "notebooks" / f"{name}.py").cells:
             tags = cell.metadata.get("tags", ())
             if cell.cell_type == "code" and not set(tags) & set(skip):
-                _run_cell(cell.source, names)
+                run_cell(cell.source, names)
             if "parameters" in tags:
                 names.update(scenario=str(scenario), runs=3, days=50)
     return " ".join(html.unescape(re.sub(r"(?s)<(script|style)[^>]*>.*?</\1>|<[^>]+>", " ", shown.getvalue())).split())
 
 
-def _run_cell(source, names):
+def run_cell(source, names):
     module = ast.parse(source)
     last = module.body.pop() if isinstance(module.body[-1], ast.Expr) else None
     exec(compile(module, source, "exec"), names)

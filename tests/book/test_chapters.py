@@ -10,7 +10,8 @@ from tests.hubs import write_hub
 from urtlib.core.bundle import ROOT
 from urtlib.figures import fonts, style
 
-CHAPTERS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.py")) if path.stem != "08-ledger"]
+OF_THE_PAPER = ["08-ledger", "paper-readings"]
+CHAPTERS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.py")) if path.stem not in OF_THE_PAPER]
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning", "error::FutureWarning")
 
@@ -72,7 +73,7 @@ def test_listed_departures_and_observed_delays(tmp_path):
     assert "delays are drawn from 4 observed ones" in book["10-stress"]
 
 
-@pytest.mark.parametrize("name", [*CHAPTERS, "08-ledger"])
+@pytest.mark.parametrize("name", [*CHAPTERS, *OF_THE_PAPER])
 def test_the_papers_cells_run_whatever_the_scenario(tmp_path, name):
     scenario = write_hub(tmp_path, services=[{"headway_range_s": [300, 1100], "dwell_range_s": [20, 70]}])
     shown = run_chapter(name, scenario, skip=())

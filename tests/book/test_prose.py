@@ -1,6 +1,7 @@
 """Every number in the prose about the paper is pinned here to what the library computes or the paper prints."""
 
 import re
+from functools import partial
 
 import jupytext
 import pytest
@@ -8,10 +9,9 @@ import pytest
 import urtlib
 from urtlib.core.bundle import ROOT
 from urtlib.core.clock import parse_time
-from urtlib.paper.readings import CHOICES
 
 _NO_RESULT = (
-    r"(?:Tables?|Eq\.|[Cc]hapters?|Line)\s\d+(?:(?:,| and| to) \d+)*"  # a reference
+    r"(?:Tables?|Eq\.|[Cc]hapters?|Lines?)\s\d+(?:(?:,| and| to) \d+)*|[Aa]ssumption \(?\d"  # a reference
     r"|\$[^$]*\$|\]\(.*?\)|\(2020\)"  # mathematics, a link's target, the citation
 )
 
@@ -46,6 +46,9 @@ def phrases():
     better = (plans.feasible & (plans.fitness < papers.fitness)).sum()
     enough = f"{choice.fewest_trains[best.name]} trains serve everyone, against the optimum's {best.trains}"
     evolution = urtlib.evolve(period="18:00")
+
+    before, after = (partial(urtlib.paper_score, plan.headway_s, plan.dwell_s) for plan in (initial, theirs))
+    once, at_the_start = before(left_behind="once"), before(first_train="at the start")
 
     line = urtlib.stress(trains="enough").services[0]
     planned = line.planned
@@ -86,6 +89,7 @@ def phrases():
         "06-comparison": [
             f"{runs(theirs)}, in place of {initial.headway_s} s and {initial.dwell_s} s",
             f"{today.mean_wait_s:,.0f} s, against its {indices.mean_wait_s.initial:.0f} s",
+            f"we get {once.mean_wait_s:.0f} s",
             f"holds {given.platform_capacity:,.0f} people",
             f"it gets {peak_inputs.share:.0%}",
         ],
@@ -99,11 +103,24 @@ def phrases():
             f"our {hours} matches",
             f"its degree, {indices.matching_degree.initial}.",
             f"the published {theirs.fitness}, though our own value, {papers.fitness:.4f},",
-            f"reports {indices.stranded.initial:,} stranded",
-            f"found {len(CHOICES)} questions",
             f"{given.headway_s:.0f} s is itself above the limit of {given.headway_max_s:.0f} s",
             f"its {peak_inputs.alighting_per_train:.0f} alighting",
             f"just {given.train_capacity * peak_inputs.load_on_arrival:.0f} on board",
+        ],
+        "paper-readings": [
+            f"a mean wait of {today.mean_wait_s:,.0f} s and strands {today.stranded:,.0f}",
+            f"has {indices.mean_wait_s.initial:.0f} s and {indices.stranded.initial:,}",
+            f"strands nobody, and its fitness falls to {before(control_holds_back='arrivals').fitness:.3f}",
+            f"wait is {after(wait_adds_up='passengers').mean_wait_s:.0f} s",
+            f"against the published {indices.mean_wait_s.optimal} s",
+            f"wait is {after(wait_divided_by='transfers').mean_wait_s:.0f} s",
+            f"or {after('printed', wait_divided_by='transfers').mean_wait_s:.0f} s as printed",
+            f"strands {at_the_start.stranded:,.0f}, which is close, and its wait is {at_the_start.mean_wait_s:.0f} s",
+            f"wait is {once.mean_wait_s:.0f} s, which is close, but its fitness falls to {once.fitness:.3f}",
+            f"against the published {initial.fitness}",
+            f"from {before('printed').matching_degree:.3f} to {before('literal').matching_degree:.3f}",
+            f"wait by {said.wait_cut}%",
+            f"on the dwell, {said.dwell_limit} s",
         ],
         "09-trains": [f"of {said.day_trains} trains"],
     }

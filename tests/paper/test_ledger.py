@@ -45,8 +45,9 @@ def test_no_rough_match_is_the_models_and_each_other_is_to_the_printed_digit():
 
 
 def test_the_ledgers_reasons_about_flow_control_are_true():
+    peak = published.peak_hour()
+
     def under(flow_control, headway_s, dwell_s):
-        peak = published.peak_hour()
         service = peak.services[0].model_copy(update={"flow_control": flow_control})
         return evaluate(replace(peak, services=(service,)), [(headway_s, dwell_s)])
 
@@ -90,27 +91,6 @@ def test_the_printed_scenario_is_tables_8_and_9_and_the_calibrated_one_differs_i
     assert values("hongqiao-printed") == printed
     calibrated = printed | {"share": 1, "flow_control": round(readings.calibrated_flow_control(), 6)}
     assert values("hongqiao") == values("hongqiao-synthetic") == calibrated
-
-
-def test_one_reading_of_the_sweep_is_the_librarys_model():
-    ours = readings.Reading(
-        flow_control="calibrated",
-        platform_gets="all lines",
-        control_thins_arrivals=False,
-        control_shrinks_trains=True,
-        wait_integral="passenger-seconds",
-        wait_divided_by="platform arrivals",
-    )
-    expected = [plan.fitness for plan in published.plans(published.peak_hour()).values()]
-    assert readings.score(ours).fitness.tolist() == pytest.approx(expected, rel=1e-5)
-
-
-def test_the_ledgers_reasons_about_readings_are_true():
-    sweep, initial = readings.sweep(), published.table(11).iloc[0]
-    assert readings.score(readings.Reading()).stranded.max() == 0
-    assert (sweep.mean_wait_s - initial.mean_wait_s).abs().min() > 0.5
-    assert (sweep.stranded - initial.stranded).abs().min() > 0.5
-    assert sweep.better_plans.min() > 0
 
 
 def test_derived_files_are_what_their_generators_write():

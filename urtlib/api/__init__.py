@@ -4,6 +4,6 @@
 from urtlib.api.commands import build_book, init, inspect, match, optimise, plan, stress, verify
 from urtlib.api.display import answer, canvas, explore, show
 from urtlib.api.inputs import load
-from urtlib.api.paper import paper_readings, paper_table
+from urtlib.api.paper import paper_readings, paper_score, paper_table
 from urtlib.api.scoring import evaluate, every_plan, evolve, focus, replay
 from urtlib.core.hub import Hub

@@ -71,7 +71,7 @@ def _table_10(peak: _Peak) -> Iterator[Claim]:
         if claim.verdict == "calibrated":
             why = "It agrees with a flow control that fits Table 7, but not with the printed one."
         elif _indicator("stranded", row.headway_s, row.dwell_s, peak.calibrated):
-            why = "The plan strands people, and no way that we tried to count their waiting gives this."
+            why = "The plan strands people, so its fitness turns on how their waiting is counted."
         else:
             why = "Nobody is stranded, so Eq. 24 needs only the matching degree and half the headway."
         yield replace(claim, why=why)
