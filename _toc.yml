@@ -15,6 +15,8 @@ parts:
   - caption: Beside the paper
     chapters:
       - file: paper-readings
+      - file: paper
+      - file: paper-map
   - caption: Train by train
     numbered: 1
     chapters:

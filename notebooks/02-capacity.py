@@ -24,7 +24,7 @@ hub, period, line = focus.hub, focus.period, focus.service
 focus
 
 # %% [markdown] tags=["paper"]
-# The paper studies the same: *Line 2 up*, which runs from Hongqiao into the city, in the evening peak.
+# The paper studies the same: *Line 2 up*, which runs [from Hongqiao into the city](paper.md#the-hub), in the evening peak.
 
 # %% [markdown]
 # ## The room inside
@@ -121,7 +121,7 @@ ax.legend()
 plt.show()
 
 # %% [markdown] tags=["paper"]
-# At Hongqiao the doors are the limit. A longer dwell would raise a train's 814 usable places to 1,626, without
+# At Hongqiao the doors are the limit. As calibrated, a longer dwell would raise a train's 814 usable places to 1,626, without
 # adding a single train.
 
 # %% [markdown]

@@ -93,7 +93,40 @@ table_7[table_7.ours > 0.9].round(3)
 
 # %% [markdown] tags=["paper"]
 # All 18 hours agree, and the 5 shown are above the target of 0.9: the same hours that the paper picks. This checks
-# the paper's arithmetic and no more, since the capacities are its own.
+# the paper's arithmetic and no more, since the capacities are its own, and
+# [seem to have been worked out from the degrees](08-ledger.ipynb#where-table-7s-capacities-may-come-from).
+#
+# How many hours fall short also turns on the transfer share. Here they are counted for the share that Table 1 gives
+# for Hongqiao, for the top of the range that the paper calls usual in China, and for the one in Table 8.
+
+# %% tags=["paper"]
+passengers_a_place = table_7.passengers / table_7.capacity
+shares = pd.Series([0.425, 0.6, table_8.transfer_share], name="transfer share")
+hours_short = [(share * passengers_a_place > 0.9).sum() for share in shares]
+pd.Series(hours_short, index=shares)
+
+# %% [markdown] tags=["paper"]
+# The evening peak falls short under each. The other hours need a high share.
+#
+# ## The paper's burst
+#
+# Section IV.D applies the same ratio to the few minutes of Table 6, which [chapter 1](01-demand.ipynb) showed. Those passengers walk
+# for 10 minutes, so they are set against the metro trains that leave that much later, on both of the hub's lines. This example
+# assumes that 60% transfer.
+
+# %% tags=["paper"]
+said = urtlib.paper_table("text").value
+burst_demand = float(said.burst_share) * urtlib.paper_table(6).passengers.sum()
+burst_capacity = float(said.burst_capacity)
+burst_degree = burst_demand / burst_capacity
+
+assert round(100 * burst_degree, 2) == float(said.burst_degree)
+burst = {"demand": burst_demand, "capacity": burst_capacity, "degree": burst_degree}
+pd.Series(burst).round(4)
+
+# %% [markdown] tags=["paper"]
+# That is the paper's 120.08%. We have to take its capacity on trust. It gives the example's dwell, 20 s, and its flow control,
+# 53% on Line 2 and 46% on Line 10, but neither the departures nor the size of Line 10's trains.
 
 # %% [markdown]
 # ## The whole day

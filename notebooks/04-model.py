@@ -75,7 +75,7 @@ plan.plot()
 plt.show()
 
 # %% [markdown] tags=["paper"]
-# At Hongqiao, 1,355 people gather for 814 places, so every train leaves more behind than the last. This is our reading of
+# At Hongqiao as calibrated, 1,355 people gather for 814 places, so every train leaves more behind than the last. This is our reading of
 # the paper's Eq. 8 to 16. It departs from them as printed, and [one table](paper-readings.ipynb#where-we-leave-the-paper) says where, why, and to what effect.
 
 # %% [markdown]
@@ -140,6 +140,21 @@ plan
 # %% alt="Map of the fitness over all headways and dwells, with today's plan and the optimum marked."
 urtlib.optimise(hub, period=period).periods[0].plot()
 plt.show()
+
+# %% [markdown] tags=["paper"]
+# ## The paper's inputs
+#
+# We have now met every input. Table 8 gives the trains, the limits and the weights, and Table 9 the passengers of the peak
+# hour. Here they are under [our keys](glossary.md#symbols), with percentages as fractions. The model also rests on
+# [eight assumptions](paper.md#the-eight-assumptions).
+
+# %% tags=["paper"]
+tables = {number: urtlib.paper_table(number).set_index("key") for number in (8, 9)}
+inputs = pd.concat(tables, names=["table"]).fillna("")
+inputs.assign(value=inputs.value.map("{:g}".format))
+
+# %% [markdown] tags=["paper"]
+# The scenario `hongqiao-printed` is exactly these. The calibrated one, which the chapters follow, changes `flow_control` and `share`.
 
 # %% [markdown]
 # ## What we learned

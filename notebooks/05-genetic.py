@@ -139,6 +139,10 @@ pd.Series({"our run": found.fitness, "exact optimum": optimum.fitness}).round(4)
 settings.model_dump()
 
 # %% [markdown]
+# The last of them is the **stopping rule**. A run ends after that many generations, the paper's *MAXGEN*, whether or not it is still
+# improving.
+
+# %% [markdown]
 # It differs from ours in small ways: today's plan joins the first generation, each couple has two children, and a plan
 # that overfills the platform simply ranks below every plan that overfills it less. The paper does not say how it selects or
 # crosses, so those steps are [our choices](methods.md#the-genetic-algorithm).
@@ -158,12 +162,27 @@ plt.show()
 # %% [markdown] tags=["paper"]
 # ## The paper's run
 #
-# Table 10 shows five plans from the paper's own run. Their chromosomes decode to the printed headways and dwells, and we
+# Those are the paper's own settings. It made 30 runs, and kept the best. Each run scores nearly as many plans as there are.
+
+# %% tags=["paper"]
+case = urtlib.load("hongqiao")
+said = urtlib.paper_table("text").value
+for key, value in case.scenario.ga.model_dump().items():
+    assert value == float(said[key])
+
+in_one_run = int(said.population) * int(said.generations)
+in_all = len(urtlib.every_plan(case, period="18:00"))
+pd.Series({"scored in one run": in_one_run, "all plans": in_all})
+
+# %% [markdown] tags=["paper"]
+# Its runs converged after 180 to 200 generations, and the best found its answer in generation 197, just before the rule stopped it. So
+# it may still have been improving.
+#
+# Table 10 shows five plans from that run. Their chromosomes decode to the printed headways and dwells, and we
 # can score each of them.
 
 # %% tags=["paper"]
 table_10 = urtlib.paper_table(10).set_index("scheme")
-case = urtlib.load("hongqiao")
 for scheme, row in table_10.iterrows():
     headway_s = int(row.chromosome[:9], base=2)
     dwell_s = int(row.chromosome[9:], base=2)
@@ -173,7 +192,7 @@ for scheme, row in table_10.iterrows():
 table_10.drop(columns="chromosome").round(3)
 
 # %% [markdown] tags=["paper"]
-# We score the paper's final plan almost as it does. Yet its run ends at a fitness of 0.273, and the worst of our 30 at
+# As calibrated, we score the paper's final plan almost as it does. Yet its run ends at a fitness of 0.273, and the worst of our 30 at
 # 0.113. Without its code we cannot say why. It may have had a constraint that the text does not mention.
 
 # %% [markdown]

@@ -220,7 +220,7 @@ plt.show()
 #
 # ## The last train
 #
-# That leaves Eq. 22, which could rule out the plans that beat the paper's. It wants the last train to arrive at a time $A$ no more than a headway
+# That leaves Eq. 22, which could rule out the plans that beat the paper's. A train arrives a dwell before it leaves (Eq. 9). The last one's arrival $A$ must be no more than a headway
 # before the period's end:
 #
 # $$

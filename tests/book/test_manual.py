@@ -63,3 +63,14 @@ def test_the_readmes_findings_are_the_computed_ones():
     assert f"{len(better):,} plans are better" in readme
     assert f"{best.headway_s} s and {best.dwell_s} s, runs {best.trains} trains" in readme
     assert f"{fewest} are enough" in readme
+
+
+def test_the_map_has_each_part_of_the_paper_once():
+    def first_column(heading):
+        rows = page("paper-map").split(f"## {heading}")[1].split("\n## ")[0]
+        cells = re.findall(r"^\| (.+?) \|", rows, re.MULTILINE)[1:]
+        return [part for cell in cells for part in cell.split(", ")]
+
+    for heading, last in ("Equations", 24), ("Tables", 11), ("Figures", 9):
+        assert sorted(map(int, first_column(heading))) == list(range(1, last + 1))
+    assert " ".join(first_column("Sections")) == "I II III IV.A IV.B IV.C IV.D V V.A V.B V.C VI.A VI.B VII"

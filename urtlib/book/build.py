@@ -31,7 +31,7 @@ from urtlib.readers.load import is_papers_case, load_hub
 
 SEED = 0
 _BY_TRAIN = ("09-trains", "10-stress")
-_PAPER_PAGES = ("data", "benchmarks")  # they quote results for Hongqiao
+_PAPER_PAGES = ("paper", "paper-map", "data", "benchmarks")  # they are about Hongqiao
 _MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
 _PACKAGES = ("urtlib", "numpy", "pandas", "matplotlib", "papermill", "jupyter-book")
 

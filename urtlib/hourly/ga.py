@@ -28,7 +28,7 @@ def gene_bits(service: Service) -> tuple[int, int]:
 
 
 def chromosome(service: Service, headway_s: float, dwell_s: float) -> str:
-    """A plan as plain binary: headway, then dwell (Figure 6). A value too large for its gene becomes the largest."""
+    """A plan as plain binary: headway, then dwell (Section V.C). A value too large for its gene becomes the largest."""
     code = ""
     for seconds, bits in zip((headway_s, dwell_s), gene_bits(service), strict=True):
         code += np.binary_repr(round(min(seconds, 2**bits - 1)), bits)
