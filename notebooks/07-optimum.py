@@ -93,25 +93,51 @@ choice.best
 # %% [markdown] tags=["paper"]
 # ## Where the paper's plan stands
 #
-# The paper advises a train every 355 s with a 40 s dwell. We count the feasible plans that score lower.
+# The paper advises a train every 355 s with a 40 s dwell. We count the feasible plans that score lower, in
+# [both scenarios](08-ledger.ipynb#two-tables-that-disagree).
 
 # %% tags=["paper"]
-papers_plan = urtlib.evaluate("hongqiao", period="18:00", headway_s=355, dwell_s=40)
-rivals = urtlib.every_plan("hongqiao", period="18:00")
-better = rivals[rivals.feasible & (rivals.fitness < papers_plan.fitness)]
-pd.Series({"all plans": len(rivals), "better than the paper's": len(better)})
+cases = {"As calibrated": "hongqiao", "As printed": "hongqiao-printed"}
+rivals, counts = {}, {}
+for name, case in cases.items():
+    papers_plan = urtlib.evaluate(case, period="18:00", headway_s=355, dwell_s=40)
+    every = urtlib.every_plan(case, period="18:00")
+    better = every[every.feasible & (every.fitness < papers_plan.fitness)]
+    counts[name] = {"all plans": len(every), "better than the paper's": len(better)}
+    rivals[name] = every
+pd.DataFrame(counts)
 
-# %% tags=["paper"] alt="Map of the fitness at Hongqiao. The paper's plan lies on the light band, far from the optimum at its other end."
+# %% tags=["paper"] alt="Map of the fitness at Hongqiao, as calibrated. The paper's plan lies on the light band, far from the optimum at its other end."
 ax = urtlib.optimise("hongqiao", period="18:00").periods[0].plot()
 ax.plot(355, 40, "P", color="black", markersize=9, markeredgecolor="white")
 ax.text(345, 43, "Paper", ha="right", backgroundcolor="white")
 plt.show()
 
 # %% [markdown] tags=["paper"]
-# The paper's plan lies on the light band, where the matching degree is on target, and just inside the stripes, as
-# chapter 6 found. But the fitness keeps falling along
+# That map is as calibrated. The paper's plan lies on the light band, where the matching degree is on target. It is just inside the
+# stripes, though as printed it fits the platform (chapter 6). But the fitness keeps falling along
 # that band, all the way to its far end: a train every 150 s with a 20 s dwell. That is 24 trains an hour, where the
 # paper runs 10.
+#
+# We can follow the band by taking the best dwell for each headway. The two scenarios then tell one story.
+
+# %% tags=["paper"] alt="The lowest fitness at each headway, in both scenarios. The paper's plan lies on the curves, which fall further towards short headways."
+ax = urtlib.canvas()
+for (name, every), dashes in zip(rivals.items(), ["-", "--"], strict=True):
+    lowest = every.groupby("headway_s").fitness.min()
+    ax.plot(lowest, dashes, linewidth=1, label=name)
+    ax.plot(lowest.idxmin(), lowest.min(), "o", color=ax.lines[-1].get_color())
+
+final = urtlib.paper_table(10).iloc[-1]
+ax.plot(final.headway_s, final.fitness, "kP", markersize=9)
+ax.text(final.headway_s - 10, final.fitness + 0.01, "The paper's plan", ha="right")
+ax.text(140, 0.08, "The optima")
+ax.set(xlabel="Headway (s)", ylabel="Fitness (lower is better)", ylim=(0, None))
+ax.legend(loc="lower right")
+plt.show()
+
+# %% [markdown] tags=["paper"]
+# The cross is the fitness that the paper prints. It found about the best dwell for its headway, and not the best headway.
 
 # %% [markdown]
 # ## What the fitness rewards
@@ -141,7 +167,7 @@ for term in terms:
 winners_headway_s.astype(int)
 
 # %% [markdown] tags=["paper"]
-# At Hongqiao only the balance between matching and waiting matters. Favour waiting, and the winner runs as many trains
+# At Hongqiao as calibrated, only the balance between matching and waiting matters. Favour waiting, and the winner runs as many trains
 # as are allowed. Favour matching, and it stays where it is. The stranding weight does nothing, since good plans strand nobody.
 # None of these weights brings the winner near the paper's plan.
 
@@ -173,8 +199,7 @@ optimisation.plot()
 plt.show()
 
 # %% [markdown] tags=["paper"]
-# In our calibrated case, 11 trains serve everyone, against the optimum's 24. With the inputs as the paper prints them,
-# 8 do.
+# As calibrated, 11 trains serve everyone, against the optimum's 24. As printed, 8 do, against 22.
 
 # %% [markdown]
 # ## The whole hub

@@ -168,6 +168,10 @@ top = max(ax.get_ylim()[1] for ax in panels[1:])
 plt.setp(panels[1:], ylim=(0, top))
 plt.show()
 
+# %% [markdown] tags=["paper"]
+# The top panel is no picture of Shanghai. It runs the evening's plan, with a calibrated flow control, for a whole day, which nobody did,
+# and lets nobody give up. The fair comparison is between the other two.
+
 # %% [markdown]
 # This is how the best timetable begins, on a day that runs to schedule.
 

@@ -27,14 +27,17 @@ import urtlib
 #
 # ## What we found
 #
-# - **The diagnosis holds.** The paper's own counts show the metro falling short in 5 of 18 hours, as it says
-#   ([matching](03-matching.ipynb)).
-# - **Its plan helps, but is not the optimum.** The paper advises a train every 355 s with a 40 s dwell. By its own score
-#   for a plan, as we read its equations, 1,507 plans are better, and the optimum is a train every 150 s with a 20 s dwell
-#   ([chapter 7](07-optimum.ipynb)). No other way that we tried to read them makes its plan the optimum either.
-# - **That score is the weak point.** It charges for spare places but not for trains. With the inputs that we fitted to the
-#   paper's Table 7, 11 trains serve
-#   everyone, against the optimum's 24.
+# The paper's inputs (Table 8) do not give its own capacity for the peak (Table 7). So we work its case twice: **as printed**, and
+# **as calibrated**, with two inputs fitted to that capacity.
+#
+# - **The evening peak does fall short,** in both. The paper's table finds 5 of 18 hours short, and its sums are right, but we cannot check
+#   that table's capacities ([matching](03-matching.ipynb)).
+# - **Its plan helps.** It advises a train every 355 s with a 40 s dwell, which strands nobody in either case. Under the paper's own assumption
+#   about the queue, we get about the cut in waiting that it reports ([our readings](paper-readings.ipynb#how-large-is-the-gain)).
+# - **But it is not the optimum.** By the paper's own score for a plan, 1,507 plans are better as calibrated, and 1,651 as printed
+#   ([chapter 7](07-optimum.ipynb)). No other way that we tried to read its equations makes it the optimum either.
+# - **That score is the weak point.** It charges for spare places but not for trains.
+#   As calibrated, 11 trains serve everyone, against the optimum's 24. As printed, 8 do, against 22.
 # - **Timing is worth something.** On a synthetic day, fitting the same 164 departures to the crowds, in place of spacing them evenly, cuts the mean wait from
 #   199 s to 183 s ([train by train](09-trains.ipynb)).
 # - **Dwells with no time to spare are brittle.** On days sampled with assumed delays and loads, that timetable's mean wait rises to
@@ -54,7 +57,8 @@ urtlib.show(urtlib.verify().by_evidence)
 # ## Where to start
 #
 # - **To learn the method**, read chapters 1 to 4, then move the sliders of [the explorer](11-explorer.ipynb).
-# - **To judge the paper**, read chapters 5 to 8.
+# - **To judge the paper**, read chapters 5 to 8, and [where we leave it](paper-readings.ipynb). There is also
+#   [a summary of its setting](paper.md), and [a map](paper-map.md) from each of its parts to this book.
 # - **To plan a hub**, follow [Your own hub](own-hub.md), and read chapters 9 and 10 while your book builds.
 
 # %% tags=["hub", "remove-input"]

@@ -9,6 +9,7 @@ import pytest
 import urtlib
 from urtlib.core.bundle import ROOT
 from urtlib.core.clock import parse_time
+from urtlib.paper import published
 
 _NO_RESULT = (
     r"(?:Tables?|Eq\.|[Cc]hapters?|Lines?)\s\d+(?:(?:,| and| to) \d+)*|[Aa]ssumption \(?\d"  # a reference
@@ -27,6 +28,12 @@ def runs(plan):
     return f"a train every {plan.headway_s} s with a {plan.dwell_s} s dwell"
 
 
+def better_plans(example):
+    plans = urtlib.every_plan(example, period="18:00")
+    papers = published.plans(published.peak_hour(example))["optimal"]
+    return (plans.feasible & (plans.fitness < papers.fitness)).sum()
+
+
 @pytest.fixture(scope="module")
 def phrases():
     table, said = urtlib.paper_table, urtlib.paper_table("text").value
@@ -42,9 +49,11 @@ def phrases():
     today, best = choice.current.services[0], choice.best.services[0]
     papers = urtlib.evaluate(period="18:00", headway_s=theirs.headway_s, dwell_s=theirs.dwell_s)
     longest = urtlib.evaluate(period="18:00", dwell_s=given.dwell_max_s).services[0]
-    plans = urtlib.every_plan(period="18:00")
-    better = (plans.feasible & (plans.fitness < papers.fitness)).sum()
-    enough = f"{choice.fewest_trains[best.name]} trains serve everyone, against the optimum's {best.trains}"
+    enough = (
+        f"As calibrated, {choice.fewest_trains[best.name]} trains serve everyone, against the optimum's {best.trains}. "
+        f"As printed, {printed.fewest_trains[best.name]} do, against {printed.best.trains}."
+    )
+    better = f"{better_plans('hongqiao'):,} plans are better as calibrated, and {better_plans('hongqiao-printed'):,} as"
     evolution = urtlib.evolve(period="18:00")
 
     before, after = (partial(urtlib.paper_score, plan.headway_s, plan.dwell_s) for plan in (initial, theirs))
@@ -54,9 +63,9 @@ def phrases():
     planned = line.planned
     return {
         "index": [
-            f"in {short} of {hours} hours",
+            f"{short} of {hours} hours short",
             f"advises {runs(theirs)}",
-            f"{better:,} plans are better, and the optimum is {runs(best)}",
+            better,
             enough,
             f"the same {len(planned.best.trains)} departures",
             f"from {planned.even.mean_wait_s:.0f} s to {planned.best.mean_wait_s:.0f} s",
@@ -105,7 +114,6 @@ def phrases():
             f"advises {runs(theirs)}",
             f"{runs(best)}. That is {best.trains} trains an hour, where the paper runs {papers.trains}",
             enough,
-            f"prints them, {printed.fewest_trains[best.name]} do",
         ],
         "08-ledger": [
             f"our {hours} matches",
