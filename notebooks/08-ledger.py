@@ -54,9 +54,7 @@ urtlib.show(checked[["claim", "published", "computed", "as_printed", "verdict"]]
 
 # %%
 not_reproduced = checked[checked.verdict != "reproduced"]
-urtlib.show(
-    not_reproduced[["claim", "reason"]], "Why each of the others is not reproduced."
-)
+urtlib.show(not_reproduced[["claim", "reason"]], "Why the others fall short.")
 
 # %% [markdown]
 # ## How a number is judged
@@ -119,7 +117,7 @@ assert np.isclose(calibrated, urtlib.load("hongqiao").services[0].flow_control)
 print(f"{calibrated:.4f}")
 
 # %% [markdown]
-# Nothing in the calibrated scenario was observed, and a match that needs it is no reproduction.
+# These two inputs are fitted, and were not observed. So a match that needs them is no reproduction.
 #
 # ## Where Table 7's capacities may come from
 #
@@ -187,7 +185,7 @@ urtlib.show(at_odds[["location", "claim", "published", "computed", "reason"]])
 #
 # - Today's headway of 440 s is itself above the limit of 420 s.
 # - Table 9 does not say whether its 268 alighting passengers are per train or per hour. We take per train, since only that
-#   matches a fitness in Table 10, as calibrated. Yet a train arrives with just 248 on board.
+#   gives the third fitness of Table 10, as calibrated. Yet a train arrives with just 248 on board.
 # - The initial plan is said to run all evening, yet Table 7 gives its hours different capacities. Flow control that changes by the
 #   hour would explain that, and the paper gives it for the peak alone.
 # - The grades of Table 5 leave gaps between their bands, which [we close](glossary.md#grades).
@@ -201,9 +199,10 @@ unchecked = by_reason.agg(location=("location", "first"), claims=("claim", "size
 urtlib.show(unchecked, "Claims that cannot be checked, by what is missing.")
 
 # %%
-agree = others[others.verdict == "reproduced"]
-columns = ["evidence", "location", "claim", "published", "computed"]
-urtlib.show(agree[columns], "The sums and inputs that agree.")
+exact = others.drop(rough.index).query("verdict == 'reproduced'")
+exact = exact[exact.location != "Table 7"]  # shown above
+columns = ["evidence", "claim", "published", "computed"]
+urtlib.show(exact[columns], "The other sums and inputs that agree to the digit.")
 
 # %%
 urtlib.show(claims, "The whole ledger.", rows=1, download="ledger")
@@ -211,7 +210,7 @@ urtlib.show(claims, "The whole ledger.", rows=1, download="ledger")
 # %% [markdown]
 # ## What we learned
 #
-# The paper publishes enough to be checked, and its arithmetic holds. Its diagnosis follows from its own
+# The paper publishes enough to be checked, and nearly all its arithmetic holds. Its diagnosis follows from its own
 # table, though we cannot check the capacities in that table. Its plan is an improvement. But most results of its optimisation do not
 # follow from its equations as we read them, and its plan is no optimum. [The next page](paper-readings.ipynb) asks whether that is
 # because we misread them.

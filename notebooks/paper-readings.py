@@ -24,7 +24,7 @@ import urtlib
 # |---|---|---|---|
 # | **Flow control** holds back a share of the arrivals, and leaves the train whole (Eq. 11 to 15) | Let it hold back a share of the places | The paper does so itself in Eq. 6, and people who are held back still wait somewhere | The initial plan strands nobody, and its fitness falls to 0.671 |
 # | **The waiting integral** adds up passengers (Eq. 16) | Add up passengers times seconds | A wait is a time | The final plan's wait is 1 s, against the published 177.5 s |
-# | **The mean wait** divides by all transfers, $F k_r$ (Eq. 24) | Divide by everyone who reaches this platform | Theirs is the waiting that was added up | The final plan's wait is 184 s, or 131 s as printed |
+# | **The mean wait** divides by all transfers, $F k_r$ (Eq. 24) | Divide by everyone who reaches this platform | It is their waiting that Eq. 16 adds up | The final plan's wait is 184 s, or 131 s as printed |
 # | **The first train** leaves as counting starts, and so meets nobody (Eq. 8 and 14) | Let it leave one headway in | Eq. 7 counts on every train's places | The initial plan strands 3,784, which is close, and its wait is 922 s |
 # | **Nobody is left behind twice** (assumption 8) | Carry the queue over without limit | So does Eq. 14, and the initial plan cannot keep the assumption | The initial wait is 396 s, which is close, but its fitness falls to 1.475, against the published 2.326 |
 # | **The matching degree** sets all transfers against the capacity (Eq. 4) | Count only those who want the lines in the scenario | Table 9 sends some to Line 10, whose trains are left out | No change. As printed, the initial degree rises from 1.503 to 2.148 |

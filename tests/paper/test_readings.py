@@ -51,6 +51,8 @@ def test_the_ledgers_reasons_about_readings_are_true():
     assert (sweep.mean_wait_s - initial.mean_wait_s).abs().min() > 0.5
     assert (sweep.stranded - initial.stranded).abs().min() > 0.5
     assert sweep.better_plans.min() > 0
+    third = [round(urtlib.paper_score(*PLANS[2], alighting=way).fitness, 3) for way in ("per train", "per hour")]
+    assert third[0] == published.table(10).fitness[2] != third[1]
 
 
 @pytest.mark.parametrize(
