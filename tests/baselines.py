@@ -4,9 +4,11 @@ import base64
 from concurrent.futures import ThreadPoolExecutor
 
 import jupytext
+import matplotlib
 import nbformat
 
 import urtlib
+from tests.book import figure_data
 from urtlib.book import notebooks
 from urtlib.core.bundle import DATA, ROOT
 from urtlib.paper import ledger, published
@@ -32,6 +34,8 @@ if __name__ == "__main__":
     for name, text in derived_tables().items():
         (DATA / "derived" / name).write_text(text, "utf-8")
     ledger.RECORD.write_text(urtlib.verify().record(), "utf-8")
+    matplotlib.use("agg")
+    figure_data.RECORD.write_text(figure_data.record(), "utf-8")
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(refresh_notebook, sorted((ROOT / "notebooks").glob("*.py"))))
     # The README shows the book's own figure of the platform through the day.

@@ -23,12 +23,16 @@ def smallest_label_px(figure):
     return points / 72 * PHONE_PX / figure.get_tightbbox().width
 
 
-def run_chapter(name, scenario, skip=("paper",)):
-    """The chapter's outputs as plain text. Each of its asserts must hold, and each figure must fit a phone."""
+def run_chapter(name, scenario=None, skip=("paper",), on_figure=lambda figure: None):
+    """The chapter's outputs as plain text. Each of its asserts must hold, and each figure must fit a phone.
+
+    Without a scenario, its parameters stay as they are. With one, it makes few runs and samples few days.
+    """
     shown, names = io.StringIO(), {}
 
     def show_figure():
         assert smallest_label_px(plt.gcf()) >= 10
+        on_figure(plt.gcf())
         plt.close("all")
 
     with (
@@ -40,7 +44,7 @@ def run_chapter(name, scenario, skip=("paper",)):
             tags = cell.metadata.get("tags", ())
             if cell.cell_type == "code" and not set(tags) & set(skip):
                 run_cell(cell.source, names)
-            if "parameters" in tags:
+            if "parameters" in tags and scenario:
                 names.update(scenario=str(scenario), runs=3, days=50)
     return " ".join(html.unescape(re.sub(r"(?s)<(script|style)[^>]*>.*?</\1>|<[^>]+>", " ", shown.getvalue())).split())
 

@@ -37,7 +37,7 @@ def test_figures_equal_the_committed_ones(site):
         for n, pair in enumerate(zip(figures(committed), figures(fresh), strict=True), 1):
             assert same(*pair), f"figure {n} of {committed.name} changed; if that is meant, run `make baselines`"
             compared += 1
-    assert compared >= 17
+    assert compared >= 19
 
 
 def test_a_bar_one_percent_taller_counts_as_a_change():
