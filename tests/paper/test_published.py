@@ -1,8 +1,10 @@
 """The published numbers are as they were transcribed, and the library's defaults are those numbers."""
 
+import hashlib
 import inspect
 
 import urtlib
+from urtlib.core.bundle import DATA
 from urtlib.core.scenario import Genetic, Objective
 from urtlib.paper import published
 
@@ -13,3 +15,11 @@ def test_the_default_settings_are_the_papers():
     assert defaults == {key: float(printed[key]) for key in defaults}
     for search in (urtlib.evolve, urtlib.optimise):
         assert inspect.signature(search).parameters["runs"].default == int(printed["runs"])
+
+
+def test_no_published_value_has_changed():
+    """Some are only quoted, so no result would move with them. `make baselines` leaves this list alone."""
+    folder = DATA / "paper"
+    recorded = {name: digest for digest, name in map(str.split, (folder / "SHA256SUMS").read_text().splitlines())}
+    texts = {path.name: path.read_text("utf-8") for path in folder.glob("*.csv")}  # whatever their line endings
+    assert {name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()} == recorded
