@@ -74,3 +74,22 @@ def test_the_map_has_each_part_of_the_paper_once():
     for heading, last in ("Equations", 24), ("Tables", 11), ("Figures", 9):
         assert sorted(map(int, first_column(heading))) == list(range(1, last + 1))
     assert " ".join(first_column("Sections")) == "I II III IV.A IV.B IV.C IV.D V V.A V.B V.C VI.A VI.B VII"
+
+
+def test_the_glossarys_grades_are_table_5_without_its_gaps():
+    bands, low = set(), None
+    for row in published.table(5, as_text=True).itertuples():
+        if low is None:
+            bands.add((row.grade, rf"P \le {row.high}"))
+        elif row.high == "inf":
+            bands.add((row.grade, f"P > {low}"))
+        else:
+            bands.add((row.grade, rf"{low} < P \le {row.high}"))
+        low = row.high
+    rows = re.findall(r"^\| ([a-z ]+) \|(.*)", page("glossary").split("## Grades")[1], re.MULTILINE)
+    assert {(grade, band) for grade, cells in rows for band in re.findall(r"\$(.+?)\$", cells)} == bands
+
+
+def test_the_documented_settings_are_the_defaults():
+    defaults = scenario.Objective().model_dump() | scenario.Genetic().model_dump()
+    assert [key for key, value in defaults.items() if f"| `{key}` | {value} |" not in page("scenario")] == []
