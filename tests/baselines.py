@@ -14,6 +14,8 @@ from urtlib.core.bundle import DATA, ROOT
 from urtlib.paper import ledger, published
 from urtlib.paper.synthetic import synthetic_day
 
+README_FIGURE = ROOT / "book" / "_static" / "readme.png"
+
 
 def derived_tables():
     tables = {
@@ -30,6 +32,13 @@ def refresh_notebook(source):
     print("Wrote", source.with_suffix(".ipynb").name)
 
 
+def readme_figure():
+    """The README shows one of the book's own figures."""
+    chapter = nbformat.read(ROOT / "notebooks" / "07-optimum.ipynb", 4)
+    (cell,) = [cell for cell in chapter.cells if cell.metadata.get("alt", "").startswith("The lowest fitness")]
+    return base64.b64decode(cell.outputs[0].data["image/png"])
+
+
 if __name__ == "__main__":
     for name, text in derived_tables().items():
         (DATA / "derived" / name).write_text(text, "utf-8")
@@ -38,7 +47,4 @@ if __name__ == "__main__":
     figure_data.RECORD.write_text(figure_data.record(), "utf-8")
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(refresh_notebook, sorted((ROOT / "notebooks").glob("*.py"))))
-    # The README shows the book's own figure of the platform through the day.
-    chapter = nbformat.read(ROOT / "notebooks" / "09-trains.ipynb", 4)
-    (cell,) = [cell for cell in chapter.cells if cell.metadata.get("alt", "").startswith("People on the platform")]
-    (ROOT / "book" / "_static" / "readme.png").write_bytes(base64.b64decode(cell.outputs[0].data["image/png"]))
+    README_FIGURE.write_bytes(readme_figure())

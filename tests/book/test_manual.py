@@ -53,18 +53,6 @@ def test_every_key_option_and_function_is_documented():
     assert [name for name in urtlib.__all__ if name not in page("api") or not getattr(urtlib, name).__doc__] == []
 
 
-def test_the_readmes_findings_are_the_computed_ones():
-    readme = (ROOT / "README.md").read_text("utf-8")
-    choice = urtlib.optimise(period="18:00").periods[0]
-    plans, papers = urtlib.every_plan(period="18:00"), published.plans(published.peak_hour())["optimal"]
-    better = plans[plans.feasible & (plans.fitness < papers.fitness)]
-    (best,), (fewest,) = choice.best.services, choice.fewest_trains.values()
-    assert urtlib.verify().summary.split(". ")[0] in readme
-    assert f"{len(better):,} plans are better" in readme
-    assert f"{best.headway_s} s and {best.dwell_s} s, runs {best.trains} trains" in readme
-    assert f"{fewest} are enough" in readme
-
-
 def test_the_map_has_each_part_of_the_paper_once():
     def first_column(heading):
         rows = page("paper-map").split(f"## {heading}")[1].split("\n## ")[0]

@@ -1,0 +1,76 @@
+"""Every number in the README is pinned: to the library, or to the page of benchmarks."""
+
+import re
+
+import pytest
+
+import urtlib
+from benchmarks.cases import hongqiao_2016, south_station
+from tests.baselines import README_FIGURE, readme_figure
+from tests.book.test_prose import better_plans, runs
+from urtlib.core.bundle import ROOT
+from urtlib.trainwise.sensitivity import gain_by_delay
+
+BENCHMARKS = (ROOT / "book" / "benchmarks.md").read_text("utf-8")
+_NO_RESULT = r"\*IEEE Access\*, 2020|Python 3\.\d+|width=\"\d+\""
+
+
+def of_the_paper():
+    ledger = urtlib.verify()
+    sums = ledger.by_evidence.loc["arithmetic"]
+    better = min(better_plans("hongqiao"), better_plans("hongqiao-printed"))
+    calibrated, printed = (
+        urtlib.optimise(case, period="18:00").periods[0] for case in ("hongqiao", "hongqiao-printed")
+    )
+    return [
+        runs(urtlib.paper_table(10).iloc[-1]),
+        f"Of its {sums.sum()} sums, {sums.reproduced} agree",
+        ledger.summary.split(". ")[0],
+        f"over {better // 100 * 100:,} plans score better",
+        f"at least {urtlib.paper_readings().better_plans.min()} plans are better",
+        f"{ledger.score['not checkable']} claims cannot be checked",
+        f"As calibrated, its optimum runs {calibrated.best.trains} an hour",
+        f"where {calibrated.fewest_trains['Line 2 up']} serve everyone",
+        f"As printed, it runs {printed.best.trains}, where {printed.fewest_trains['Line 2 up']} do",
+    ]
+
+
+def cells(row_start):
+    """The cells of the benchmarks' first row that starts so."""
+    row = next(line for line in BENCHMARKS.splitlines() if line.startswith(row_start))
+    return [cell.strip() for cell in row.split("|")[1:-1]]
+
+
+def of_the_benchmarks():
+    _, _, even, best, *_ = cells("| South Station, 07:00")
+    when_late = dict(zip(cells("| Case | Timetable"), cells("| | robust"), strict=True))
+    kept = re.search(r"\((.+)\)", when_late["3 min"])[1]
+    return [
+        f"from {even} under an even headway to {best}",
+        f"a mean delay of 3 minutes, a timetable planned for them keeps {kept}",
+    ]
+
+
+def test_each_number_is_pinned():
+    readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
+    for phrase in [*of_the_paper(), *of_the_benchmarks()]:
+        assert phrase in readme
+        readme = readme.replace(phrase, "…")
+    assert re.findall(r".{0,30}\d+.{0,30}", re.sub(_NO_RESULT, "…", readme)) == []
+
+
+def test_the_picture_is_the_books():
+    assert README_FIGURE.read_bytes() == readme_figure()
+
+
+@pytest.mark.parametrize(("case", "name"), [(south_station, "South Station"), (hongqiao_2016, "Hongqiao 2016")])
+def test_the_benchmarks_waits_are_the_computed_ones(samples, case, name):
+    hub, request = case(samples)
+    planned = urtlib.plan(hub, **request).services[0]
+    even_s, best_s = planned.even.mean_wait_s, planned.best.mean_wait_s
+    assert cells(f"| {name}, 07:00")[2:4] == [f"{even_s:.1f} s", f"{best_s:.1f} s"]
+
+    rows = {"best": f"| {name} | best | {even_s - best_s:.1f} s |", "robust": "| | robust | |"}
+    for late in gain_by_delay(hub, planned, [60, 180, 600]).itertuples():
+        rows[late.timetable] += f" {late.gain_s:.1f} s ({late.gain_s / (even_s - best_s):.0%}) |"
+    assert "\n".join(rows.values()).replace("-", "−") in BENCHMARKS
