@@ -99,8 +99,8 @@ print(f"{mean_wait_s:.1f}")
 # %% [markdown]
 # ## The score
 #
-# The paper wants three things of a plan: a matching degree $P$ near its target $P^*$, a short wait $\bar w$, and few
-# people left behind by the average train, $\bar R$. It gives each a weight, and calls the sum the **fitness** (Eq. 24).
+# The paper has two objectives: a matching degree $P$ near its target $P^*$ (Eq. 17), and a short wait $\bar w$ (Eq. 18). To discourage
+# a crowded platform it adds a penalty on $\bar R$, the people left behind by the average train. It gives each of the three a weight, and calls the sum the **fitness** (Eq. 24).
 # Despite the name, lower is better.
 #
 # $$

@@ -141,9 +141,8 @@ settings.model_dump()
 # %% [markdown]
 # The last of them is the **stopping rule**. A run ends after that many generations, the paper's *MAXGEN*, whether or not it is still
 # improving.
-
-# %% [markdown]
-# It differs from ours in small ways: today's plan joins the first generation, each couple has two children, and a plan
+#
+# The library's GA differs from ours in small ways: today's plan joins the first generation, each couple has two children, and a plan
 # that overfills the platform simply ranks below every plan that overfills it less. The paper does not say how it selects or
 # crosses, so those steps are [our choices](methods.md#the-genetic-algorithm).
 

@@ -132,7 +132,8 @@ for example in "hongqiao", "hongqiao-printed":
 pd.Series(crowd).round()
 
 # %% [markdown] tags=["paper"]
-# So the paper's plan fits the platform with its printed inputs, and slightly overfills it in our calibrated case.
+# So the paper's plan fits the platform with its printed inputs, and slightly overfills it as calibrated. That is
+# no fault of the paper's: [another calibration](08-ledger.ipynb#two-tables-that-disagree) fits as well, and has no overflow.
 
 # %% [markdown]
 # ## What we learned

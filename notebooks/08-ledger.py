@@ -119,6 +119,24 @@ print(f"{calibrated:.4f}")
 # %% [markdown]
 # These two inputs are fitted, and were not observed. So a match that needs them is no reproduction.
 #
+# Nor is ours the only calibration. The paper says that Table 7 is for Line 2 alone. But suppose that its capacity is that of both lines, and
+# that Line 2 has the same share of it as of the transfers. Then Table 9's share can stay, and the flow control has to move only a little.
+
+# %%
+recalibrated = 1 - given.share * in_table_7 / without_flow_control
+print(f"{recalibrated:.4f}")
+
+final_plan = pd.DataFrame()
+final_plan["printed"] = urtlib.paper_score(355, 40, "printed")
+final_plan["calibrated"] = urtlib.paper_score(355, 40, "calibrated")
+other_fit = urtlib.paper_score(355, 40, "printed", flow_control="recalibrated")
+final_plan["recalibrated"] = other_fit
+final_plan.round(4)
+
+# %% [markdown]
+# That fits the paper's final plan just as well, and its crowd stays under the platform's limit. So the two tables may be closer than they look,
+# and what holds only as calibrated, like an overfull platform, is no finding against the paper.
+#
 # ## Where Table 7's capacities may come from
 #
 # Every matching degree of Table 7 is its demand over its capacity ([chapter 3](03-matching.ipynb)). But the division also works
@@ -184,10 +202,10 @@ urtlib.show(at_odds[["location", "claim", "published", "computed", "reason"]])
 # Some smaller points are no claims of their own:
 #
 # - Today's headway of 440 s is itself above the limit of 420 s.
-# - Table 9 does not say whether its 268 alighting passengers are per train or per hour. We take per train, since only that
-#   gives the third fitness of Table 10, as calibrated. Yet a train arrives with just 248 on board.
+# - Table 9's 268 alighting passengers are probably an hour's, since a train arrives with just 248 on board. Yet Eq. 7 adds the hour's total to
+#   every train's room. We add it to every train too, since only that gives the third fitness of Table 10, as calibrated.
 # - The initial plan is said to run all evening, yet Table 7 gives its hours different capacities. Flow control that changes by the
-#   hour would explain that, and the paper gives it for the peak alone.
+#   hour would explain that, and the worked burst does assume another value. It also assumes a shorter dwell than that plan's.
 # - The grades of Table 5 leave gaps between their bands, which [we close](glossary.md#grades).
 # - The waiting weight is $\delta$ in Eq. 24 and $\mu$ just below it.
 #

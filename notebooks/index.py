@@ -32,8 +32,8 @@ import urtlib
 #
 # - **The evening peak does fall short,** in both. The paper's table finds 5 of 18 hours short, and its sums are right, but we cannot check
 #   that table's capacities ([matching](03-matching.ipynb)).
-# - **Its plan helps.** It advises a train every 355 s with a 40 s dwell, which strands nobody in either case. Under the paper's own assumption
-#   about the queue, we get about the cut in waiting that it reports ([our readings](paper-readings.ipynb#how-large-is-the-gain)).
+# - **Its plan helps.** It advises a train every 355 s with a 40 s dwell, which strands nobody in either case. How much waiting it saves
+#   depends on how the equations are read, and one reading comes close to the paper's figure ([our readings](paper-readings.ipynb#how-large-is-the-gain)).
 # - **But it is not the optimum.** By the paper's own score for a plan, 1,507 plans are better as calibrated, and 1,651 as printed
 #   ([chapter 7](07-optimum.ipynb)). No other way that we tried to read its equations makes it the optimum either.
 # - **That score is the weak point.** It charges for spare places but not for trains.

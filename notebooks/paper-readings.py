@@ -17,7 +17,7 @@ import urtlib
 # %% [markdown]
 # ## Where we leave the paper
 #
-# There are eight departures. The last column says what happens if we undo that one alone, as calibrated unless it says otherwise. Under our
+# There are nine deviations. The last column says what happens if we undo that one alone, as calibrated unless it says otherwise. Under our
 # reading, the initial plan has a mean wait of 1,010 s and strands 4,324, where Table 11 has 415 s and 3,733.
 #
 # | The paper | We | Why | With the paper's form |
@@ -25,15 +25,16 @@ import urtlib
 # | **Flow control** holds back a share of the arrivals, and leaves the train whole (Eq. 11 to 15) | Let it hold back a share of the places | The paper does so itself in Eq. 6, and people who are held back still wait somewhere | The initial plan strands nobody, and its fitness falls to 0.671 |
 # | **The waiting integral** adds up passengers (Eq. 16) | Add up passengers times seconds | A wait is a time | The final plan's wait is 1 s, against the published 177.5 s |
 # | **The mean wait** divides by all transfers, $F k_r$ (Eq. 24) | Divide by everyone who reaches this platform | It is their waiting that Eq. 16 adds up | The final plan's wait is 184 s, or 131 s as printed |
-# | **The first train** leaves as counting starts, and so meets nobody (Eq. 8 and 14) | Let it leave one headway in | Eq. 7 counts on every train's places | The initial plan strands 3,784, which is close, and its wait is 922 s |
+# | **The first train** leaves as counting starts, and so meets nobody (Eq. 8 and 14) | Let it leave one headway in | Eq. 7 counts on every train's places | The initial plan's eight trains see only seven headways of passengers. It strands 3,784, and its wait is 922 s |
 # | **Nobody is left behind twice** (assumption 8) | Carry the queue over without limit | So does Eq. 14, and the initial plan cannot keep the assumption | The initial wait is 396 s, which is close, but its fitness falls to 1.475, against the published 2.326 |
 # | **The matching degree** sets all transfers against the capacity (Eq. 4) | Count only those who want the lines in the scenario | Table 9 sends some to Line 10, whose trains are left out | No change. As printed, the initial degree rises from 1.503 to 2.148 |
+# | **Those who get off** in the whole period are added to each train's room (Eq. 7) | Add one train's | So does Eq. 1 | No change, since we give each train the whole of Table 9's figure |
 # | **An overfull platform** is ruled out (Eq. 19), but the search only adds a penalty for those left behind (Section V.C) | Keep the penalty, and also rule such plans out | It is a safety limit | No score changes, nor the optimum. The final plan is then allowed, as it always is as printed |
-# | **The last train** must arrive within a headway of the period's end (Eq. 22) | Count the trains that have left by then, and impose nothing | With even headways, the rule only says which train is last | No score changes, nor the optimum |
+# | **The last train** must arrive within a headway of the period's end (Eq. 22) | Count the trains that have left by then, and impose nothing | A plan breaks it only if one more train stands at the platform as the period ends | No score changes, nor the optimum. [Some other plans drop out](#the-last-train) |
 #
 # ## Score a plan yourself
 #
-# A **reading** makes one choice for each departure. The first six change the scores, so we work those by hand. Here is the initial plan
+# A **reading** makes one choice for each deviation. The first six change the scores, so we work those by hand. Here is the initial plan
 # under assumption (8), with all else as we read it. Change any line, and run the cells again.
 
 # %%
@@ -118,9 +119,9 @@ assert np.allclose(by_hand, scores.drop("peak_platform"), rtol=1e-4, atol=0.01)
 scores.round(3)
 
 # %% [markdown]
-# ## One departure at a time
+# ## One deviation at a time
 #
-# These two tables are behind the last column above. Each row undoes one departure. The last row is the **literal** reading: all six
+# These two tables are behind the last column above. Each row undoes one deviation. The last row is the **literal** reading: all six
 # undone, with the inputs as printed. First, the fitness of the five plans in Table 10.
 
 # %%
@@ -164,7 +165,9 @@ pd.concat(indicators, axis=1).map("{:.4g}".format)
 
 # %% [markdown]
 # To the letter, nobody is ever stranded, and the mean wait is under a second. So the printed equations cannot be quite what the authors
-# computed. Two of our departures bring us to their wait for the final plan. Two others take us away from their figures for the initial one.
+# computed. Our waiting integral and our mean wait, together, give their wait for the final plan. For the initial plan, as calibrated, the paper's
+# first train comes closer to its stranded than ours does, and assumption (8) closer to its wait. The first may be chance: it drops a headway of passengers, which
+# Eq. 22 forbids, and as printed it is far off.
 #
 # ## How large is the gain?
 #
@@ -173,10 +176,11 @@ pd.concat(indicators, axis=1).map("{:.4g}".format)
 # %%
 waits = pd.concat(indicators, axis=1).xs("wait", axis=1, level=1)
 cut = 1 - waits.optimal / waits.initial
-cut[["published", "ours", "left_behind"]].map("{:.1%}".format)
+cut[["published", "ours", "left_behind", "control_holds_back"]].map("{:.1%}".format)
 
 # %% [markdown]
-# Under its own assumption, the paper's figure is about right. Ours is larger only because our queue never sheds anyone. The assumption cannot
+# With assumption (8) as we take it, and all else our way, we come close to the paper's figure. That is one reading of many: with the paper's flow control, the
+# initial plan leaves nobody behind, and the cut is far smaller. Ours is larger because our queue never sheds anyone. The assumption cannot
 # hold if everyone stays, since from the third train on, the queue from before is more than a trainload. But real people give up and take a taxi, or are
 # held outside, and the paper reports no observed wait. So we do not know the true gain, and do not claim that it is larger than the paper's.
 #
@@ -186,11 +190,11 @@ cut[["published", "ours", "left_behind"]].map("{:.1%}".format)
 #
 # | Question | Its name | Answers |
 # |---|---|---|
-# | Table 8's flow control, or the one that fits Table 7? | `flow_control` | `printed`, `calibrated` |
+# | Table 8's flow control, or one of [the two that fit Table 7](08-ledger.ipynb#two-tables-that-disagree)? | `flow_control` | `printed`, `calibrated`, `recalibrated` |
 # | Does the line get Table 9's share of the transfers, or all, as in Table 7? | `share` | `printed`, `calibrated` |
 # | Does a fraction of a train add capacity? | `trains_in_capacity` | `fraction`, `floor`, `ceiling` |
 # | How many trains does the queue see? | `trains_in_queue` | `floor`, `ceiling` |
-# | Are those who get off counted by train or by hour? | `alighting` | `per train`, `per hour` |
+# | Does each train set down Table 9's passengers, or do the hour's trains share them? | `alighting` | `per train`, `per hour` |
 # | Is the penalty on the mean left behind, or on Table 11's stranded? | `penalty_on` | `mean`, `stranded` |
 #
 # `paper_score` takes these too, and lets flow control hold back `both` places and arrivals, or `neither`. We try every combination, and ask two things of
@@ -228,7 +232,8 @@ plt.show()
 # $$
 #
 # In our copy of the text, the index on $I$ is unclear. It may be the plan's headway, or today's, which the paper defines just below and
-# uses nowhere else. We try both, and add the tighter of the paper's two limits on the dwell, 40 s.
+# uses nowhere else. We try both, and add the tighter of the paper's two limits on the dwell, 40 s. These are the plans that still
+# beat the paper's, with the inputs chosen above: as calibrated.
 
 # %%
 plans = urtlib.every_plan(case.hub, period=peak)
@@ -247,13 +252,13 @@ rules.sum()
 # %% [markdown]
 # ## What we learned
 #
-# Our departures explain much of why we differ on the initial plan: the paper's own assumptions come close to its wait, and to its
-# stranded, though no reading gives either exactly. They do not explain its optimum. If the authors had a further constraint, such as a
-# limit on trains, the text does not give it.
+# The initial plan's wait and stranded depend heavily on the reading, and none gives either exactly. So there, the difference may well be our
+# misreading. The optimum is another matter: no reading makes it the paper's. Nor can a limit on trains have kept its search from
+# short headways, since Table 10 has a plan with twice as many trains as the final one.
 #
 # ## Exercise
 #
-# Suppose that no more trains may run than in the paper's plan. Is that plan then the best, with the inputs as printed?
+# Suppose all the same that no more trains may run than in the paper's plan. Is that plan then the best, with the inputs as printed?
 
 # %% tags=["solution"]
 as_printed = urtlib.every_plan("hongqiao-printed", period="18:00")

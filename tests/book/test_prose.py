@@ -120,7 +120,7 @@ def phrases():
             f"its degree, {indices.matching_degree.initial}.",
             f"the published {theirs.fitness}, though our own value, {papers.fitness:.4f},",
             f"{given.headway_s:.0f} s is itself above the limit of {given.headway_max_s:.0f} s",
-            f"its {peak_inputs.alighting_per_train:.0f} alighting",
+            f"Table 9's {peak_inputs.alighting_per_train:.0f} alighting",
             f"just {given.train_capacity * peak_inputs.load_on_arrival:.0f} on board",
         ],
         "paper-readings": [
@@ -131,7 +131,7 @@ def phrases():
             f"against the published {indices.mean_wait_s.optimal} s",
             f"wait is {after(wait_divided_by='transfers').mean_wait_s:.0f} s",
             f"or {after('printed', wait_divided_by='transfers').mean_wait_s:.0f} s as printed",
-            f"strands {at_the_start.stranded:,.0f}, which is close, and its wait is {at_the_start.mean_wait_s:.0f} s",
+            f"strands {at_the_start.stranded:,.0f}, and its wait is {at_the_start.mean_wait_s:.0f} s",
             f"wait is {once.mean_wait_s:.0f} s, which is close, but its fitness falls to {once.fitness:.3f}",
             f"against the published {initial.fitness}",
             f"from {before('printed').matching_degree:.3f} to {before('literal').matching_degree:.3f}",

@@ -17,14 +17,12 @@ _NO_RESULT = r"\*IEEE Access\*, 2020|Python 3\.\d+|width=\"\d+\""
 
 def of_the_paper():
     ledger = urtlib.verify()
-    sums = ledger.by_evidence.loc["arithmetic"]
     better = min(better_plans("hongqiao"), better_plans("hongqiao-printed"))
     calibrated, printed = (
         urtlib.optimise(case, period="18:00").periods[0] for case in ("hongqiao", "hongqiao-printed")
     )
     return [
         runs(urtlib.paper_table(10).iloc[-1]),
-        f"Of its {sums.sum()} sums, {sums.reproduced} agree",
         ledger.summary.split(". ")[0],
         f"over {better // 100 * 100:,} plans score better",
         f"at least {urtlib.paper_readings().better_plans.min()} plans are better",

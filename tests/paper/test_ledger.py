@@ -61,6 +61,13 @@ def test_the_ledgers_reasons_about_flow_control_are_true():
     assert claim.tolerance == pytest.approx(0.0005 + leeway, abs=1e-5)
 
 
+def test_the_ledgers_reason_about_the_initial_fitness_is_true():
+    row, given = published.table(11).iloc[0], published.inputs()
+    objectives = given.matching_weight * (row.matching_degree - 0.9) + given.waiting_weight * row.mean_wait_s
+    for left_behind in (row.stranded, row.stranded / row.trains):
+        assert abs(objectives + given.stranding_weight * left_behind - row.fitness) > 0.5
+
+
 def test_changing_one_published_input_fails_verify_and_nbval(tmp_path):
     for folder in ("urtlib", "data", "notebooks"):
         shutil.copytree(ROOT / folder, tmp_path / folder)

@@ -19,13 +19,21 @@ def test_two_readings_are_the_librarys_model(reading, example):
         assert urtlib.paper_score(headway_s, dwell_s, reading).tolist() == pytest.approx(expected, rel=1e-5)
 
 
+def test_the_other_calibration_fits_as_well_and_has_no_overflow():
+    for plan in (440, 30), (355, 40):
+        ours, other = urtlib.paper_score(*plan), urtlib.paper_score(*plan, "printed", flow_control="recalibrated")
+        assert other.matching_degree == pytest.approx(ours.matching_degree)
+    assert other.fitness == pytest.approx(ours.fitness)
+    assert other.peak_platform < published.inputs().platform_capacity < ours.peak_platform
+
+
 def test_the_books_loop_over_trains_agrees_whichever_lines_a_reader_changes():
     sources = [cell.source for cell in code_cells(ROOT / "notebooks" / "paper-readings.py")]
     last = next(n for n, source in enumerate(sources) if "assert np.allclose(by_hand" in source)
     names = {}
     run_cell(sources[1], names)  # the imports
-    for inputs, *answers in product(("calibrated", "printed"), *(both[:2] for both in readings.DEPARTURES.values())):
-        reading = dict(zip(readings.DEPARTURES, answers, strict=True))
+    for inputs, *answers in product(("calibrated", "printed"), *(both[:2] for both in readings.DEVIATIONS.values())):
+        reading = dict(zip(readings.DEVIATIONS, answers, strict=True))
         names.update(headway_s=398, dwell_s=21, inputs=inputs, reading=reading)
         for source in sources[3 : last + 1]:
             run_cell(source, names)
@@ -33,7 +41,7 @@ def test_the_books_loop_over_trains_agrees_whichever_lines_a_reader_changes():
 
 
 @pytest.mark.parametrize("example", ["hongqiao", "hongqiao-printed"])
-def test_what_the_table_of_departures_says_in_words(example):
+def test_what_the_table_of_deviations_says_in_words(example):
     initial = urtlib.evaluate(example, period="18:00").services[0]
     left_twice = initial.table.left_behind.shift() > initial.places
     assert left_twice.tolist() == [False, False, *[True] * 6]  # from the third train on

@@ -70,6 +70,15 @@ def _gains(peak: Period) -> Iterator[Claim]:
         computed=weights.matching_weight * gap + weights.waiting_weight * after.mean_wait_s,
         why="The row's own matching degree and wait do not add up to its fitness under Eq. 24.",
     )
+    yield Claim(
+        id="table11.equation24.initial",
+        location="Table 11",
+        what="Initial fitness from its own row",
+        evidence="arithmetic",
+        printed=published.table(11, as_text=True).fitness.iloc[0],
+        computed=None,
+        why="Eq. 24 needs the mean left behind. Neither the printed stranded nor their share for each train fits.",
+    )
     yield said("fitness_cut", "arithmetic", 100 * (1 - after.fitness / before.fitness), rounded_to=10)
     yield said("added_trains", "arithmetic", after.trains - before.trains)
     yield said("added_dwell", "arithmetic", dwells.iloc[-1] - dwells.iloc[0])
@@ -87,7 +96,7 @@ def _arrivals() -> Iterator[Claim]:
     yield said("burst_share", "input", None, "The worked example assumes it, and the case study need not do the same.")
     yield said("day_passengers", "input", published.table(7).passengers.sum(), rounded_to=10_000)
     yield said("trains_per_hour", "input", int(text.day_trains) / hours, rounded_to=1)
-    for key in ("crest", "trough", "day_trains"):
+    for key in ("train_swings", "crest", "trough", "day_trains"):
         yield said(
             key, "input", None, "The list of trains is not published, and Figure 2's counts are not in the text."
         )
@@ -113,13 +122,9 @@ def _surges() -> Iterator[Claim]:
 
 def _settings(peak: Period) -> Iterator[Claim]:
     """Values that the paper gives in two places."""
-    text, service = published.text().value, peak.services[0]
+    service = peak.services[0]
     given = published.table(8, as_text=True).set_index("key").value
     minutes, seconds = divmod(int(given.headway_s), 60)
-    doors = int(text.cars) * int(text.doors_per_car)
-    passengers = published.table(9, as_text=True).set_index("key").value.passengers
-    yield Claim("table8.doors", "Table 8", "Doors of a train", "input", given.doors, doors)
-    yield Claim("table9.passengers", "Table 9", "Passengers in the peak hour", "input", passengers, peak.passengers)
     yield said("door_flow", "input", door_flow(service))
     yield said("headway", "input", f"{minutes}:{seconds:02d}")
     yield said("headway_limits", "input", f"{given.headway_min_s} to {given.headway_max_s}")

@@ -16,7 +16,7 @@ Reading = Mapping[str, str]
 """An answer to each question in `CHOICES`."""
 
 # Where the library leaves the paper. Its own answer is the first, and the paper's the second.
-DEPARTURES = {
+DEVIATIONS = {
     "control_holds_back": ("places", "arrivals", "both", "neither"),  # Eq. 11 to 15
     "wait_adds_up": ("passenger-seconds", "passengers"),  # Eq. 16
     "wait_divided_by": ("arrivals", "transfers"),  # Eq. 24
@@ -26,20 +26,20 @@ DEPARTURES = {
 }
 # Where the paper is silent, or says two things. The first answer is that of the printed scenario.
 OPEN_QUESTIONS = {
-    "flow_control": ("printed", "calibrated"),
+    "flow_control": ("printed", "calibrated", "recalibrated"),
     "share": ("printed", "calibrated"),
     "trains_in_capacity": ("fraction", "floor", "ceiling"),
     "trains_in_queue": ("floor", "ceiling"),
     "alighting": ("per train", "per hour"),
     "penalty_on": ("mean", "stranded"),
 }
-CHOICES = DEPARTURES | OPEN_QUESTIONS
+CHOICES = DEVIATIONS | OPEN_QUESTIONS
 
 _PRINTED = {question: answers[0] for question, answers in CHOICES.items()}
 NAMED: dict[str, Reading] = {
     "calibrated": _PRINTED | {"flow_control": "calibrated", "share": "calibrated"},
     "printed": _PRINTED,
-    "literal": _PRINTED | {question: answers[1] for question, answers in DEPARTURES.items()},
+    "literal": _PRINTED | {question: answers[1] for question, answers in DEVIATIONS.items()},
 }
 _INDICATORS = ("matching_degree", "mean_wait_s", "stranded")  # Table 11's
 
@@ -70,14 +70,20 @@ def calibrated_flow_control() -> float:
 
 
 def given_values() -> SimpleNamespace:
-    """Tables 8 and 9 under their scenario keys, with the target and the calibrated flow control."""
+    """Tables 8 and 9 under their scenario keys, with the target and each answer's flow control."""
+    inputs, calibrated = published.inputs(), calibrated_flow_control()
+    flow_controls = {
+        "printed": inputs.flow_control,
+        "calibrated": calibrated,
+        "recalibrated": 1 - inputs.share * (1 - calibrated),  # Table 7's matching degree, with Table 9's share
+    }
     target = float(published.text().value["target"])
-    return SimpleNamespace(**published.inputs(), target=target, calibrated=calibrated_flow_control())
+    return SimpleNamespace(**inputs, target=target, flow_controls=flow_controls)
 
 
 def score(reading: Reading, given: SimpleNamespace, headway_s: np.ndarray, dwell_s: np.ndarray) -> Scores:
     """Score plans for the peak hour under one reading."""
-    passing = 1 - (given.flow_control if reading["flow_control"] == "printed" else given.calibrated)
+    passing = 1 - given.flow_controls[reading["flow_control"]]
     transfers = given.passengers * given.transfer_share
     for_this_line = transfers * (given.share if reading["share"] == "printed" else 1)
     trains = _trains(headway_s, reading["trains_in_queue"])
