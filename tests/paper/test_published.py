@@ -3,6 +3,8 @@
 import hashlib
 import inspect
 
+import pytest
+
 import urtlib
 from urtlib.core.bundle import DATA
 from urtlib.core.scenario import Genetic, Objective
@@ -23,3 +25,11 @@ def test_no_published_value_has_changed():
     recorded = {name: digest for digest, name in map(str.split, (folder / "SHA256SUMS").read_text().splitlines())}
     texts = {path.name: path.read_text("utf-8") for path in folder.glob("*.csv")}  # whatever their line endings
     assert {name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()} == recorded
+
+
+def test_the_two_lines_are_what_their_comments_say():
+    line_2, line_10 = urtlib.load("hongqiao-two-lines").services
+    assert line_2 == urtlib.load("hongqiao-printed").services[0]
+    assert line_10.share == pytest.approx(1 - line_2.share)
+    assert line_10.flow_control == float(published.text().value.burst_flow_control_10)
+    assert (line_10.train_capacity, line_10.doors) == (line_2.train_capacity * 6 / 8, line_2.doors * 6 / 8)
