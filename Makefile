@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: book lab test lint baselines benchmarks
+.PHONY: book lab test lint baselines mutations benchmarks
 
 book: .venv/.book
 	$(BIN)/urt book $(SCENARIO)
@@ -20,6 +20,9 @@ lint: .venv/.dev
 
 baselines: .venv/.dev
 	$(BIN)/python -m tests.baselines
+
+mutations: .venv/.dev
+	$(BIN)/python -m tests.mutations
 
 benchmarks: .venv/.dev
 	for name in hourly reading timetable gtfs stress book; do $(BIN)/python -m benchmarks.$$name || exit; done
