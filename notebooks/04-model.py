@@ -76,7 +76,7 @@ plt.show()
 
 # %% [markdown] tags=["paper"]
 # At Hongqiao as calibrated, 1,355 people gather for 814 places, so every train leaves more behind than the last. This is our reading of
-# the paper's Eq. 8 to 16. It departs from them as printed, and [one table](paper-readings.ipynb#where-we-leave-the-paper) says where, why, and to what effect.
+# the paper's Eq. 8 to 16. It does not follow them to the letter, and [one table](paper-readings.ipynb#where-we-leave-the-paper) says where, why, and to what effect.
 
 # %% [markdown]
 # ## The wait
@@ -144,7 +144,7 @@ plt.show()
 # %% [markdown] tags=["paper"]
 # ## The paper's inputs
 #
-# We have now met every input. Table 8 gives the trains, the limits and the weights, and Table 9 the passengers of the peak
+# We have now met all that the model needs. Table 8 gives the trains, the limits and the weights, and Table 9 the passengers of the peak
 # hour. Here they are under [our keys](glossary.md#symbols), with percentages as fractions. The model also rests on
 # [eight assumptions](paper.md#the-eight-assumptions).
 

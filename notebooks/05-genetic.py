@@ -161,7 +161,7 @@ plt.show()
 # %% [markdown] tags=["paper"]
 # ## The paper's run
 #
-# Those are the paper's own settings. It made 30 runs, and kept the best. Each run scores nearly as many plans as there are.
+# The settings above are the paper's own. It made 30 runs, and kept the best. Each run scores nearly as many plans as there are.
 
 # %% tags=["paper"]
 case = urtlib.load("hongqiao")

@@ -30,7 +30,9 @@ import urtlib
 # The paper's inputs (Table 8) do not give its own capacity for the peak (Table 7). So we work its case twice: **as printed**, and
 # **as calibrated**, with two inputs fitted to that capacity.
 #
-# - **The evening peak does fall short,** in both. The paper's table finds 5 of 18 hours short, and its sums are right, but we cannot check
+# - **We reproduce little of its model.** Of the model's 17 claims that can be checked, 4 are reproduced, 4 agree only as calibrated and 9 differ
+#   ([the score](#the-replication-score)).
+# - **The evening peak does fall short,** in both cases. The paper's table finds 5 of 18 hours short, and its sums are right, but we cannot check
 #   that table's capacities ([matching](03-matching.ipynb)).
 # - **Its plan helps.** It advises a train every 355 s with a 40 s dwell, which strands nobody in either case. How much waiting it saves
 #   depends on how the equations are read, and one reading comes close to the paper's figure ([our readings](paper-readings.ipynb#how-large-is-the-gain)).
@@ -38,7 +40,7 @@ import urtlib
 #   ([chapter 7](07-optimum.ipynb)). No other way that we tried to read its equations makes it the optimum either.
 # - **That score is the weak point.** It charges for spare places but not for trains.
 #   As calibrated, 11 trains serve everyone, against the optimum's 24. As printed, 8 do, against 22.
-# - **Timing is worth something.** On a synthetic day, fitting the same 164 departures to the crowds, in place of spacing them evenly, cuts the mean wait from
+# - **Timing is worth something.** On a synthetic day with the calibrated inputs, fitting the same 164 departures to the crowds, in place of spacing them evenly, cuts the mean wait from
 #   199 s to 183 s ([train by train](09-trains.ipynb)).
 # - **Dwells with no time to spare are brittle.** On days sampled with assumed delays and loads, that timetable's mean wait rises to
 #   399 s, and an even one's to 389 s. One planned for such days, with longer dwells, holds it at 182 s, though its platform still overflows on 100% of days

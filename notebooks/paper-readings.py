@@ -232,7 +232,7 @@ plt.show()
 # $$
 #
 # In our copy of the text, the index on $I$ is unclear. It may be the plan's headway, or today's, which the paper defines just below and
-# uses nowhere else. We try both, and add the tighter of the paper's two limits on the dwell, 40 s. These are the plans that still
+# uses in no other equation. We try both, and add the tighter of the paper's two limits on the dwell, 40 s. These are the plans that still
 # beat the paper's, with the inputs chosen above: as calibrated.
 
 # %%

@@ -63,6 +63,7 @@ def phrases():
     planned = line.planned
     return {
         "index": [
+            urtlib.verify().summary.split(". ")[0],
             f"{short} of {hours} hours short",
             f"advises {runs(theirs)}",
             better,
