@@ -12,7 +12,7 @@ from urtlib.core.clock import parse_time
 from urtlib.paper import published
 
 _NO_RESULT = (
-    r"(?:Tables?|Eq\.|[Cc]hapters?|Lines?)\s\d+(?:(?:,| and| to) \d+)*|[Aa]ssumption \(?\d"  # a reference
+    r"(?:Tables?|Eq\.|[Cc]hapters?|Line)\s\d+(?:(?:,| and| to) \d+)*|[Aa]ssumption \(?\d"  # a reference
     r"|\$[^$]*\$|\]\(.*?\)|\(2020\)"  # mathematics, a link's target, the citation
 )
 
@@ -22,6 +22,14 @@ def papers_prose(name):
     whole_chapter = "paper" in cells[0].metadata.get("tags", ())
     about_the_paper = [cell for cell in cells if whole_chapter or "paper" in cell.metadata.get("tags", ())]
     return " ".join(" ".join(cell.source for cell in about_the_paper if cell.cell_type == "markdown").split())
+
+
+def assert_pinned(prose, phrases, no_result):
+    """Each phrase is in the prose, and no other number is, but for those that `no_result` matches."""
+    for phrase in phrases:
+        assert phrase in prose
+        prose = prose.replace(phrase, "…")
+    assert re.findall(r".{0,30}\d+.{0,30}", re.sub(no_result, "…", prose)) == []
 
 
 def runs(plan):
@@ -145,8 +153,4 @@ def phrases():
 
 @pytest.mark.parametrize("name", [path.stem for path in sorted((ROOT / "notebooks").glob("*.py"))])
 def test_each_number_is_pinned(name, phrases):
-    prose = papers_prose(name)
-    for phrase in phrases.get(name, []):
-        assert phrase in prose
-        prose = prose.replace(phrase, "…")
-    assert re.findall(r".{0,30}\d+.{0,30}", re.sub(_NO_RESULT, "…", prose)) == []
+    assert_pinned(papers_prose(name), phrases.get(name, []), _NO_RESULT)

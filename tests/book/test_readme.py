@@ -7,7 +7,7 @@ import pytest
 import urtlib
 from benchmarks.cases import hongqiao_2016, south_station
 from tests.baselines import README_FIGURE, readme_figure
-from tests.book.test_prose import better_plans, runs
+from tests.book.test_prose import assert_pinned, better_plans, runs
 from urtlib.core.bundle import ROOT
 from urtlib.trainwise.sensitivity import gain_by_delay
 
@@ -51,10 +51,7 @@ def of_the_benchmarks():
 
 def test_each_number_is_pinned():
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
-    for phrase in [*of_the_paper(), *of_the_benchmarks()]:
-        assert phrase in readme
-        readme = readme.replace(phrase, "…")
-    assert re.findall(r".{0,30}\d+.{0,30}", re.sub(_NO_RESULT, "…", readme)) == []
+    assert_pinned(readme, [*of_the_paper(), *of_the_benchmarks()], _NO_RESULT)
 
 
 def test_the_picture_is_the_books():
