@@ -23,6 +23,10 @@ def test_nothing_has_moved_and_every_gap_has_a_reason():
     assert ((ledger.claims.verdict == "reproduced") == (ledger.claims.reason == "")).all()
 
 
+def test_new_columns_follow_the_released_ones():
+    assert " ".join(urtlib.verify().table.columns[:6]) == "location claim published computed tolerance verdict"
+
+
 def test_a_claim_of_the_model_is_reproduced_only_from_the_printed_inputs():
     claim = partial(Claim, "id", "Table 10", "Fitness", "model", "0.273")
     assert claim(0.2731, as_printed=0.2734).verdict == "reproduced"

@@ -48,8 +48,8 @@ class Ledger(Result):
     @property
     def table(self) -> pd.DataFrame:
         """The claims, with their values as text."""
-        values = self.claims[["published", "computed", "as_printed", "tolerance"]].map(_written)
-        return pd.concat([self.claims[["evidence", "location", "claim"]], values, self.claims.verdict], axis=1)
+        values = self.claims[["published", "computed", "tolerance", "as_printed"]].map(_written)
+        return self.claims.assign(**values).drop(columns=["id", "reason", "rough"])
 
     def with_verdict(self, verdict: str) -> pd.DataFrame:
         """The rows of `table` with one verdict, and their reasons."""
