@@ -67,7 +67,11 @@ def _verdicts(axes: Axes, ledger: Ledger) -> None:
         bars = axes.barh(range(len(counts)), numbers, 0.5, starts[verdict], color=colour, hatch=hatch, label=verdict)
         for bar, number in zip(bars, numbers, strict=True):
             bar.set(edgecolor=style.GREY, linewidth=0.5)
-            axes.text(bar.get_center()[0], bar.get_y(), str(number or ""), ha="center", va="bottom")
+            if verdict != "not checkable":
+                axes.text(bar.get_center()[0], bar.get_y(), str(number or ""), ha="center", va="bottom")
+    # The last counts stand beside their bars: above two thin ones, 1 and 1 would read as 11.
+    axes.bar_label(bars, counts["not checkable"], padding=3)
+    axes.margins(x=0.1)
     style.name_rows(axes, list(counts.index))
     axes.set_xlabel("Claims in the paper")
     style.legend(axes)
