@@ -116,7 +116,7 @@ both = pd.concat({"paper": table_11, "ours": ours}).swaplevel()
 both.loc[["initial", "optimal"]].T.map("{:.4g}".format)
 
 # %% [markdown] tags=["paper"]
-# For the paper's new plan we agree on the trains, the wait and the empty platform, and nearly on the rest. For the
+# For the paper's new plan we agree on the trains, the wait and the empty platform, and as calibrated, nearly on the rest. For the
 # initial plan we do not: our mean wait is 1,010 s, against its 415 s. Ours is no correction. Our queue leaves people behind again and
 # again, where the paper assumes that nobody is left more than once. [Under that assumption](paper-readings.ipynb) we get 396 s.
 #

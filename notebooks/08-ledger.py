@@ -79,7 +79,7 @@ waits.round(2)
 # %% [markdown]
 # The rule is looser in two cases. One is a calibrated value, [below](#how-closely-the-calibration-is-fixed). The other is a number
 # that the paper gives as "nearly" or "about", or as a range. It agrees if ours is within half of the round unit, or inside
-# the range. None of these matches is to the printed digit, and none is the model's.
+# the range. None of these is held to the printed digit, and none is the model's.
 
 # %%
 rough = claims[ledger.claims.rough & (claims.verdict == "reproduced")]
@@ -166,12 +166,12 @@ print(f"{odds:.1e}")
 # %% [markdown]
 # So the capacities seem to have been worked out from the rounded degrees, and not the degrees from the capacities. We do not know how
 # the table was made, and there is an innocent way for this to happen: the degrees may have been computed properly, and the row of
-# capacities filled in from them for print. It does not show that any degree is wrong. It does mean that our 18 matches
+# capacities filled in from them for print. It does not show that any degree is wrong. But if it happened, our 18 matches
 # undo the authors' own division, and so confirm nothing about the metro.
 #
 # ## How closely the calibration is fixed
 #
-# It also means that the peak's capacity is known no better than its degree, 1.583. Any flow control that gives this degree
+# It would also mean that the peak's capacity is known no better than its degree, 1.583. Any flow control that gives this degree
 # is as good a calibration as ours. Here are the two extremes, and what they make of the paper's final plan, which strands nobody.
 
 # %%

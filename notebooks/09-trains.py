@@ -169,7 +169,7 @@ plt.setp(panels[1:], ylim=(0, top))
 plt.show()
 
 # %% [markdown] tags=["paper"]
-# The top panel is no picture of Shanghai. It runs the evening's plan, with a calibrated flow control, for a whole day, which nobody did,
+# The top panel is no picture of Shanghai. It runs the evening's plan, with a calibrated flow control, for a whole day, which the paper never says was done,
 # and lets nobody give up. The fair comparison is between the other two.
 
 # %% [markdown]

@@ -2,7 +2,7 @@
 # # Did we misread the equations?
 #
 # The model of chapters 2 to 4 is not the paper's to the letter, and that could be why [our numbers differ](08-ledger.ipynb). This
-# page lists every place where we leave the paper, measures what each does, and lets you score a plan the paper's way, ours, or
+# page lists each place where we know that we leave the paper, measures what each does, and lets you score a plan the paper's way, ours, or
 # any way in between. It is about the paper alone, whichever scenario is given.
 
 # %% tags=["parameters"]
