@@ -1,3 +1,6 @@
+import ntpath
+import os
+
 import pytest
 
 import urtlib
@@ -32,3 +35,11 @@ def test_a_feed_gives_a_service_for_each_direction(tmp_path):
     for station, date, message in ("North", "2025-03-03", "several stations"), ("Central", "2025-03-08", "2025-03-07"):
         with pytest.raises(urtlib.InputError, match=message):
             urtlib.init(tmp_path / "other", gtfs=[feed], stations=[station], date=date)
+
+
+def test_a_feed_on_another_windows_drive_is_named_by_its_whole_path(tmp_path, monkeypatch):
+    feed = write_feed(tmp_path / "feed.zip")
+    with monkeypatch.context() as patch:
+        patch.setattr(os.path, "relpath", lambda path, start: ntpath.relpath(f"D:{path}", f"C:{start}"))
+        scenario = urtlib.init(tmp_path / "hub", gtfs=[feed], stations=["Central"], date="2025-03-03")
+    assert urtlib.load(scenario).scenario.arrivals.gtfs == feed.resolve().as_posix()

@@ -100,8 +100,11 @@ def write_starter(
 
 
 def _source(found: Found, folder: Path) -> dict[str, object]:
-    path = Path(os.path.relpath(found.feed.path, folder.resolve())).as_posix()
-    keys = {"gtfs": path, "stops": found.stops, "routes": found.routes, "direction": found.direction}
+    try:
+        path = Path(os.path.relpath(found.feed.path, folder.resolve()))
+    except ValueError:  # on Windows, no relative path leads to another drive
+        path = found.feed.path
+    keys = {"gtfs": path.as_posix(), "stops": found.stops, "routes": found.routes, "direction": found.direction}
     return {key: value for key, value in keys.items() if value is not None}
 
 
