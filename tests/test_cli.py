@@ -3,7 +3,9 @@ import subprocess
 import sys
 
 import pytest
+from typer.main import get_command
 
+from tests.hubs import write_hub
 from urtlib import cli
 
 
@@ -12,6 +14,7 @@ def urt(monkeypatch, capsys):
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["urt", *map(str, arguments)])
         monkeypatch.setattr(cli.signal, "signal", lambda *_: None)
+        monkeypatch.setenv("PYTHONSAFEPATH", "")  # so that what main sets is undone
         with pytest.raises(SystemExit) as stop:
             cli.main()
         return stop.value.code, *capsys.readouterr()
@@ -80,3 +83,19 @@ def test_names_are_not_terminal_markup(urt, tmp_path):
 def test_help_loads_no_heavy_library():
     code = "import sys, urtlib.cli; print({'numpy', 'pandas', 'pydantic', 'matplotlib'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_workers_import_nothing_from_the_working_folder(tmp_path):
+    table = "date,time,passengers\n" + "".join(f"2025-03-{day:02d},8:10,9000\n" for day in range(1, 32))
+    scenario = write_hub(tmp_path, table)
+    (tmp_path / "numpy.py").write_text("raise SystemExit('the wrong numpy')")
+    as_urt_starts = "import sys; sys.path.remove(''); from urtlib.cli import main; main()"
+    command = [sys.executable, "-c", as_urt_starts, "optimise", scenario, "--method", "ga", "--runs", "1", "--json"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert len(json.loads(run.stdout)["periods"]) == 31
+
+
+@pytest.mark.parametrize("command", get_command(cli.app).commands)
+def test_every_command_has_help(urt, command):
+    code, out, _ = urt(command, "--help")
+    assert (code, "--json" in out) == (0, True)

@@ -1,5 +1,6 @@
 """The `urt` command. It parses, calls and prints."""
 
+import os
 import signal
 import sys
 from enum import StrEnum
@@ -189,6 +190,7 @@ def _keys(pairs: list[str] | None) -> dict:
 def main() -> None:
     """Run the command. Bad input exits 2, with a message and no traceback."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
+    os.environ["PYTHONSAFEPATH"] = "1"  # worker processes must not import from the working folder
     terminal.prepare()
     try:
         app()

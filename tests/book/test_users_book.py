@@ -84,3 +84,11 @@ def test_a_chapter_runs_alone_under_papermill_from_any_folder(scenario):
     subprocess.run([*command, "-p", "scenario", relative], cwd=scenario.parents[1], check=True)
     cells = nbformat.read(scenario.parents[1] / "out.ipynb", 4).cells
     assert urtlib.match(scenario).summary in str([cell.get("outputs") for cell in cells])
+
+
+def test_kernels_import_nothing_from_the_working_folder(tmp_path, monkeypatch):
+    for module in ("pandas", "ipykernel_launcher"):
+        (tmp_path / f"{module}.py").write_text("raise RuntimeError('imported from the working folder')")
+    monkeypatch.chdir(tmp_path)
+    chapter = '# %% tags=["parameters"]\nscenario = ""\n\n# %%\nimport pandas\nprint(pandas.Series([1, 2]).sum())\n'
+    assert notebooks.execute(jupytext.reads(chapter, "py"), {}).cells[-1].outputs[0].text == "3\n"

@@ -1,6 +1,7 @@
 """Execute a chapter, and turn the result into a page. CONTRIBUTING.md lists the cell tags."""
 
 import copy
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -40,15 +41,18 @@ def execute(notebook: NotebookNode, parameters: Mapping[str, object]) -> Noteboo
     declared = next(cell.source for cell in notebook.cells if "parameters" in _tags(cell))
     given = {name: value for name, value in parameters.items() if f"{name} =" in declared}
     try:
-        done = papermill.execute_notebook(
-            notebook,
-            None,
-            given,
-            progress_bar=False,
-            kernel_manager_class=_ThisPython,
-            extra_arguments=["--log-level=CRITICAL"],
-            record_timing=False,
-        )
+        # A kernel imports from the folder that it starts in, where the user may keep a pandas.py or a matplotlibrc.
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as empty_folder:
+            done = papermill.execute_notebook(
+                notebook,
+                None,
+                given,
+                progress_bar=False,
+                kernel_manager_class=_ThisPython,
+                extra_arguments=["--log-level=CRITICAL"],
+                record_timing=False,
+                resources={"metadata": {"path": empty_folder}},
+            )
     except papermill.PapermillExecutionError as error:
         if error.ename == InputError.__name__:
             raise InputError(error.evalue) from None
