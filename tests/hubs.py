@@ -6,6 +6,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 
+from urtlib.core.clock import clock
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Scenario
 
@@ -64,6 +65,11 @@ def write_hub(folder, table="time,passengers\n08:10,900\n08:40,1200\n", arrivals
     path = folder / "scenario.toml"
     path.write_text("".join(f"{key} = {toml(value)}\n" for key, value in content(arrivals, services, **top).items()))
     return path
+
+
+def read_back(result):
+    """The arrivals of a hub or an inspection, as (clock time, passengers)."""
+    return list(zip(map(clock, result.arrivals.time_s), result.arrivals.passengers, strict=True))
 
 
 def random_trains(seed, trains, start_s, end_s, most=600):

@@ -55,8 +55,13 @@ def find(table: Table, role: str, fits: Callable[[pd.Series], bool] = lambda _: 
     """The column for a role: the one that the scenario names, or else the one whose header and content fit."""
     key = key_for(role)
     if name := getattr(table.options.columns, key, None):
-        return Column(table, table.position(name, f"columns.{key}"))
-    found = [column for column in every(table) if column.is_headed(ROLES[role]) and fits(column.cells.head(_SAMPLE))]
+        position = table.position(name, f"columns.{key}")
+        table.check_sound(position)
+        return Column(table, position)
+    headed = [column for column in every(table) if column.is_headed(ROLES[role])]
+    for column in headed:
+        table.check_sound(column.position)
+    found = [column for column in headed if fits(column.cells.head(_SAMPLE))]
     if not found:
         return None
     headers = [column.header for column in found]

@@ -10,6 +10,7 @@ import pandas as pd
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Source
 from urtlib.core.words import count, some, suggest
+from urtlib.readers.marks import Marks
 from urtlib.readers.sheets import Sheet, read_sheets
 
 _WHEN = r"(?:scheduled|sched|planned|actual|expected|estimated|timetabled|train|metro|local|timeof)?"
@@ -54,6 +55,7 @@ class Table:
     delimiter: str
     options: Source
     notes: list[str] = field(default_factory=list)
+    marks: Marks = field(default_factory=Marks)
 
     def error(self, row: int, cause: str) -> InputError:
         """An error about one row."""
@@ -68,6 +70,12 @@ class Table:
         if len(row_numbers):
             self.note(f"skipped {count(len(row_numbers), 'row')} {why} (row {some(row_numbers, 3)}).")
             self.rows = self.rows.drop(row_numbers)
+
+    def check_sound(self, position: int) -> None:
+        """Refuse a column that has an error cell, or a formula without a value, in a row that is still here."""
+        for cell, cause in self.marks.broken.items():
+            if cell.position == position and cell.row in self.rows.index:
+                raise self.error(cell.row, f"the cell in column {self.header[position]!r} {cause}")
 
     def position(self, name: str, key: str) -> int:
         """The position of the column that a scenario's key names: by its header, or as "#3" for the third."""
@@ -95,17 +103,19 @@ class Table:
 def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Table:
     """The table whose header has a column for one of these roles, less title, total and filtered-out rows."""
     sheets = read_sheets(source, options)
-    tables = []
-    for sheet in sheets:
-        header_row = _header_row(sheet, options, roles)
-        if header_row is not None:
-            tables.append(_under(header_row, sheet, options))
-    if len(tables) > 1:
-        names = "; ".join(table.name for table in tables)
-        raise InputError(f"Several sheets hold such a table: {names}. Set sheet to one.")
-    if not tables:
+    headed = [(sheet, row) for sheet in sheets if (row := _header_row(sheet, options, roles)) is not None]
+    if not headed:
         raise _no_header(sheets, options, key_for(roles[0]))
-    (table,) = tables
+    in_view = [(sheet, row) for sheet, row in headed if not sheet.is_hidden] or headed
+    if len(in_view) > 1:
+        names = "; ".join(sheet.name for sheet, _ in in_view)
+        raise InputError(f"Several sheets hold such a table: {names}. Set sheet to one.")
+    chosen, header_row = in_view[0]
+    table = _under(header_row, chosen, options)
+    for sheet, _ in headed:
+        if sheet.is_hidden and options.sheet is None:
+            outcome = "no other has a table, so it was read" if sheet is chosen else "it was left out"
+            table.notes.append(f"{sheet.name} is hidden; {outcome}. Set sheet to choose.")
     repeats = table.rows.eq(table.header).all(axis=1)
     table.skip(table.rows.index[repeats], "repeating the header")
     table.skip(_labelled_totals(table), "of totals")
@@ -135,7 +145,7 @@ def _header_row(sheet: Sheet, options: Source, roles: tuple[str, ...]) -> int | 
 
 def _under(header_row: int, sheet: Sheet, options: Source) -> Table:
     header = list(sheet.cells.loc[header_row])
-    table = Table(sheet.name, header, sheet.cells.drop(header_row), sheet.delimiter, options, sheet.notes)
+    table = Table(sheet.name, header, sheet.cells.drop(header_row), sheet.delimiter, options, sheet.notes, sheet.marks)
     table.skip(table.rows.index[table.rows.index < header_row], "above the header")
     if sheet.delimiter == ",":
         # An unquoted 1,200 splits in two, and pushes digits past the last header.
@@ -166,7 +176,9 @@ def _labelled_totals(table: Table) -> list[int]:
 
 
 def _keep_where(table: Table, name: str, value: str) -> None:
-    cells = table.rows[table.position(name, "where")]
+    position = table.position(name, "where")
+    table.check_sound(position)
+    cells = table.rows[position]
     keep = cells.str.casefold() == value.strip().casefold()
     if not keep.any():
         raise InputError(f"{table.name}: no row has {name} = {value!r}. Set where to one of {some(cells.unique())}.")

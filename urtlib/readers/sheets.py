@@ -8,15 +8,20 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from xml.etree.ElementTree import ParseError
 
 import pandas as pd
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from urtlib.core.clock import HOUR, clock
 from urtlib.core.errors import MAX_ROWS, MAX_UNPACKED_BYTES, InputError
 from urtlib.core.scenario import Source
+from urtlib.core.words import count, some
+from urtlib.readers.marks import Cell, Marks, read_marks
 from urtlib.readers.text import decode, read_bytes
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_DAY_ZERO = {1900: dt.datetime(1899, 12, 31), 1904: dt.datetime(1904, 1, 1)}  # of Excel's two date systems
 
 
 @dataclass
@@ -27,6 +32,8 @@ class Sheet:
     cells: pd.DataFrame
     delimiter: str = ""
     notes: list[str] = field(default_factory=list)
+    marks: Marks = field(default_factory=Marks)
+    is_hidden: bool = False
 
 
 def read_sheets(source: Path | pd.DataFrame, options: Source) -> list[Sheet]:
@@ -34,8 +41,8 @@ def read_sheets(source: Path | pd.DataFrame, options: Source) -> list[Sheet]:
     if isinstance(source, pd.DataFrame):
         return [_frame(source)]
     raw = read_bytes(source)
-    if raw.startswith(_WORKBOOK_MARKS):
-        return list(_workbook(raw, source.name, options.sheet))
+    if raw.startswith(_WORKBOOK_STARTS):
+        return list(_workbook(raw, source.name, options.sheet)) or [Sheet(source.name, pd.DataFrame())]
     return [_delimited(raw, source.name, options.encoding)]
 
 
@@ -96,8 +103,6 @@ def _evidence(text: str, delimiter: str) -> int:
 
 
 def _workbook(raw: bytes, name: str, wanted: str | None) -> Iterator[Sheet]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
     try:
         if raw.startswith(b"PK"):
             with zipfile.ZipFile(io.BytesIO(raw)) as archive:
@@ -106,16 +111,45 @@ def _workbook(raw: bytes, name: str, wanted: str | None) -> Iterator[Sheet]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
         if wanted is not None and wanted not in book.sheet_names:
             raise InputError(f"{name}: no sheet is called {wanted!r}. Set sheet to one of {book.sheet_names}.")
-        for title in book.sheet_names if wanted is None else [wanted]:
-            rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-            texts = ([_text(cell) for cell in row] for row in rows)
-            cells = {number: row for number, row in enumerate(texts, 1) if any(row)}
-            yield Sheet(f"{name}, sheet {title!r}", _grid(cells, name))
-    except (CalamineError, zipfile.BadZipFile) as error:
+        for about in book.sheets_metadata:
+            if wanted in (None, about.name) and about.typ == SheetTypeEnum.WorkSheet:
+                marks = read_marks(raw, name, about.name)
+                sheet = _worksheet(book.get_sheet_by_name(about.name), f"{name}, sheet {about.name!r}", marks)
+                sheet.is_hidden = about.visible != SheetVisibleEnum.Visible
+                yield sheet
+    except (CalamineError, zipfile.BadZipFile, ParseError) as error:
         raise InputError(
             f"{name}: cannot be opened as a workbook ({error}). Save it again as xlsx or CSV; "
             "a GTFS feed goes in the gtfs key, or after --gtfs."
         ) from None
+
+
+def _worksheet(values: CalamineSheet, name: str, marks: Marks | None) -> Sheet:
+    notes = []
+    if marks is None:
+        marks = Marks()
+        notes.append(f"{name}: hidden rows and error cells cannot be seen in this kind of file. Save it as xlsx.")
+    texts = ([_text(cell) for cell in row] for row in values.to_python(skip_empty_area=False))
+    rows = {number: row for number, row in enumerate(texts, 1) if any(row)}
+    for number, position in marks.broken:
+        row = rows.setdefault(number, [])
+        row += [""] * (position + 1 - len(row))
+        row[position] = "#ERROR"  # it must not pass for a blank, or for a 0
+    cells = _grid(rows, name).sort_index()
+
+    # A merged cell's value is in its first row, and holds for the others. Across columns, it is only a wide cell.
+    for (top, position), (bottom, _) in values.merged_cell_ranges or []:
+        first = top + 1  # calamine counts from 0
+        if first in cells.index and position in cells.columns:
+            below = cells.loc[first + 1 : bottom + 1].index
+            cells.loc[below, position] = cells.loc[first, position]
+            marks.merged.update(Cell(number, position) for number in below)
+    if hidden := [number for number in marks.hidden_rows if number in rows]:
+        notes.append(
+            f"{name}: read {count(len(hidden), 'hidden row')} like any other (row {some(hidden, 3)}). "
+            "To leave rows out, set where or exclude."
+        )
+    return Sheet(name, cells, notes=notes, marks=marks)
 
 
 def _text(cell: object) -> str:
@@ -124,12 +158,14 @@ def _text(cell: object) -> str:
         return cell.strip()
     if pd.isna(cell):
         return ""
+    if type(cell) is dt.date and cell.year in _DAY_ZERO:  # exactly 24:00
+        cell = dt.datetime.combine(cell, dt.time())
     if isinstance(cell, dt.datetime):
         to_the_second = (cell + dt.timedelta(seconds=0.5)).replace(microsecond=0)
+        if to_the_second.year in _DAY_ZERO:  # how Excel holds a time past 24:00
+            return _text(to_the_second - _DAY_ZERO[to_the_second.year])
         if to_the_second.year > 1900:
             return to_the_second.isoformat(" ")
-        if to_the_second.year == 1900:  # how Excel holds a time past 24:00
-            return _text(to_the_second - dt.datetime(1899, 12, 31))
         return _text(to_the_second.time())
     if isinstance(cell, dt.time):
         return clock(cell.hour * HOUR + cell.minute * 60 + cell.second + cell.microsecond / 1e6, seconds=True)

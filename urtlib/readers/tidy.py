@@ -32,6 +32,10 @@ def timed_rows(table: Table, role: str, day_starts_s: int, passengers: Column | 
     if role == "arrival":
         end_s = _period_ends(time, start_s, end_s)
 
+    if np.isnan(days).all() and start_s.min() >= DAY and start_s.max() >= DAY + day_starts_s:
+        table.note("every time is past 24:00, as on the stand-in date 1900-01-01, so 24 hours were taken off.")
+        start_s, end_s = start_s - DAY, end_s - DAY
+
     undated = np.isnan(days)
     if undated.any() and not undated.all():
         raise table.error(table.rows.index[undated.argmax()], "this time has no date, but others do. Add it")

@@ -125,6 +125,9 @@ def _people(column: Column) -> np.ndarray:
         raise InputError(
             f"{table.name}: the column {column.header!r} is not in people. Convert it, and head it passengers."
         )
+    for row, position in sorted(table.marks.merged):
+        if position == column.position and row in table.rows.index and not column.blank[row]:
+            raise table.error(row, f"{column.header!r} is merged with the row above. Give each row its own count")
     if column.is_headed("(average|avg|mean).*"):
         people = values.numbers(column, signed=True)
         if (people < 0).any() and np.nanmin(people) >= -0.01 * np.nanmax(people):

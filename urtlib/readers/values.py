@@ -17,7 +17,6 @@ from urtlib.core.words import some
 from urtlib.readers.columns import Column
 from urtlib.readers.notation import DASH, DATE, EXCEL_DATE, HALF_DAY, NOTHING, NUMERIC_DATE, OFFSET
 
-_EXCEL_EPOCH = dt.date(1899, 12, 30).toordinal()
 _EXCEL_TIME = re.compile(rf"[01][.,]\d{{4,}}|{EXCEL_DATE}[.,]\d+")  # without a date, or with one
 _OTHER_MARK = {".": ",", ",": "."}
 _USUAL_THOUSANDS_MARK = {",": ",", "\t": ",", "": ",", ";": "."}  # by the file's delimiter
@@ -26,6 +25,7 @@ _time = lru_cache(maxsize=100_000)(parse_time)
 
 def _each(column: Column, parse: Callable[[str], object]) -> np.ndarray:
     """Parse each distinct value once, and blame the first row of one that fails."""
+    column.table.check_sound(column.position)
     codes, texts = pd.factorize(column.cells)
     parsed = []
     for code, text in enumerate(texts):
@@ -49,6 +49,8 @@ def numbers(column: Column, signed: bool = False) -> np.ndarray:
     def parse(text: str) -> float:
         if re.fullmatch(NOTHING, text):
             return np.nan
+        if text.startswith(("#", "=")):  # a workbook that was saved as text
+            raise ValueError(f"{text!r} is a spreadsheet's error or formula. Put the number in its place")
         text = text.replace("−", "-").removesuffix("人")
         if not pattern.fullmatch(text) or not re.match(r"\W*\d", text):
             raise ValueError(f"{text!r} is not a number. Correct it, or set decimal if the mark is not {decimal!r}")
@@ -93,11 +95,17 @@ def dates(column: Column) -> np.ndarray:
 
     def parse(text: str) -> int:
         if re.fullmatch(EXCEL_DATE, text):
-            return _EXCEL_EPOCH + int(text)
+            return _excel_epoch(column) + int(text)
         found = DATE.match(text)
         return _date(found["date"] if found else text, order)
 
     return _each(column, parse)
+
+
+def _excel_epoch(column: Column) -> int:
+    """The day from which a date that has lost its format counts."""
+    day = dt.date(1904, 1, 1) if column.table.marks.counts_from_1904 else dt.date(1899, 12, 30)
+    return day.toordinal()
 
 
 def _date_order(column: Column) -> str | None:
@@ -178,6 +186,7 @@ class _TimeReader:
         timezone = column.table.options.timezone
         self.zone = ZoneInfo(timezone) if timezone else None
         self.order = _date_order(column)
+        self.epoch = _excel_epoch(column)
         self.in_workbook = not column.table.delimiter
         self.whole_hours = column.header.lower() == "hour"
         self.in_utc = bool(re.search("UTC|GMT", column.header, re.IGNORECASE))
@@ -187,7 +196,7 @@ class _TimeReader:
         if self.whole_hours and text.isdigit() and int(text) < 48:
             return _Moment(np.nan, int(text) * HOUR, (int(text) + 1) * HOUR)
         if self._is_excel_time(text):
-            return _excel_time(float(text.replace(",", ".")))
+            return _excel_time(float(text.replace(",", ".")), self.epoch)
         date = DATE.match(text)
         if not date:
             return _time_or_period(np.nan, text)
@@ -222,11 +231,11 @@ class _TimeReader:
         return _Moment(local.toordinal(), local_s, local_s)
 
 
-def _excel_time(days: float) -> _Moment:
+def _excel_time(days: float, epoch: int) -> _Moment:
     if days <= 2:  # a time alone, perhaps past 24:00
         return _Moment(np.nan, round(days * DAY), round(days * DAY))
     time_s = round((days - int(days)) * DAY)
-    return _Moment(_EXCEL_EPOCH + int(days), time_s, time_s)
+    return _Moment(epoch + int(days), time_s, time_s)
 
 
 def _time_or_period(day: float, text: str) -> _Moment:

@@ -1,0 +1,128 @@
+import datetime as dt
+import zipfile
+
+import openpyxl
+import pandas as pd
+import pytest
+import xlwt
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
+
+import urtlib
+from tests.hubs import read_back
+
+HEADER = ["train", "time", "passengers", "remark"]
+ROWS = [["A", dt.time(6, 10), 500], ["B", dt.time(6, 40), 250], ["C", dt.time(9, 0), 75]]
+EXPECTED = [("06:10", 500), ("06:40", 250), ("09:00", 75)]
+
+
+@pytest.fixture
+def book():
+    book = openpyxl.Workbook()
+    for row in [HEADER, *ROWS]:
+        book.active.append(row)
+    return book
+
+
+@pytest.fixture
+def read(book, tmp_path):
+    def read(*replacement, **keys):
+        """The workbook as read, with one piece of its XML replaced as another program would write it."""
+        book.save(tmp_path / "plain.xlsx")
+        with zipfile.ZipFile(tmp_path / "plain.xlsx") as old, zipfile.ZipFile(tmp_path / "in.xlsx", "w") as new:
+            for name in old.namelist():
+                content = old.read(name).replace(b"<v></v>", b"<v />").replace(b"<v/>", b"<v />")
+                new.writestr(name, content.replace(*replacement) if replacement else content)
+        return urtlib.inspect(tmp_path / "in.xlsx", **keys)
+
+    return read
+
+
+@pytest.mark.parametrize("system", [1900, 1904])
+def test_midnight_and_after_in_both_date_systems(book, read, system):
+    if system == 1904:
+        book.epoch = CALENDAR_MAC_1904
+    for address, days in {"B2": 0.75, "B3": 1, "B4": 1.125 - 1 / 24}.items():
+        book.active[address] = days
+        book.active[address].number_format = "h:mm"
+    assert read_back(read()) == [("18:00", 500), ("24:00", 250), ("26:00", 75)]
+
+
+@pytest.mark.parametrize(("epoch", "serial"), [(None, 45719), (CALENDAR_MAC_1904, 44257)])
+def test_dates_with_and_without_their_format(book, read, epoch, serial):
+    book.epoch = epoch or book.epoch
+    for row, value in enumerate(["date", serial, serial, dt.date(2025, 3, 4)], 1):
+        book.active.cell(row, 4, value)
+    assert read().arrivals.date.tolist() == ["2025-03-03", "2025-03-03", "2025-03-04"]
+
+
+def test_times_that_pandas_put_on_the_first_day_of_1900():
+    frame = pd.DataFrame({"time": pd.to_datetime(["06:10", "00:20"], format="%H:%M"), "passengers": [5, 7]})
+    assert read_back(urtlib.inspect(frame)) == [("06:10", 5), ("24:20", 7)]
+
+
+def test_hidden_rows_count_and_are_named(book, read):
+    book.active.row_dimensions[3].hidden = True
+    result = read()
+    assert read_back(result) == EXPECTED
+    assert "1 hidden row like any other (row 3)" in " ".join(result.notes)
+
+
+def test_a_hidden_sheet_is_read_only_if_named_or_alone(book, read):
+    old = book.copy_worksheet(book.active)
+    old.title, old.sheet_state, old["C2"] = "Last year", "hidden", 1
+    assert read_back(read()) == EXPECTED
+    assert "'Last year' is hidden; it was left out" in " ".join(read().notes)
+    assert read_back(read(sheet="Last year"))[0] == ("06:10", 1)
+    book.active.delete_rows(1, 4)
+    assert read_back(read())[0] == ("06:10", 1)
+    assert "is hidden; no other has a table" in " ".join(read().notes)
+
+
+def test_a_merged_cell_holds_for_its_rows_but_a_count_is_not_doubled(book, read):
+    sheet = book.active
+    sheet["D1"], sheet["D2"], sheet["D4"] = "date", dt.date(2025, 6, 2), dt.date(2025, 6, 3)
+    sheet["A5"] = "Source: the operator"
+    sheet.merge_cells("D2:D3")
+    sheet.merge_cells("A5:D6")
+    assert read().arrivals.date.tolist() == ["2025-06-02", "2025-06-02", "2025-06-03"]
+    sheet.merge_cells("C2:C3")
+    with pytest.raises(urtlib.InputError, match="row 3: 'passengers' is merged"):
+        read()
+
+
+@pytest.mark.parametrize(("address", "column"), [("C3", "passengers"), ("B3", "time")])
+@pytest.mark.parametrize(
+    ("value", "cause"), [("#N/A", "error #N/A"), ("#DIV/0!", "error #DIV/0!"), ("=C2/2", "formula with no saved value")]
+)
+def test_a_broken_cell_is_not_a_blank(book, read, address, column, value, cause):
+    book.active[address] = value
+    with pytest.raises(urtlib.InputError, match=f"in.xlsx.*row 3: the cell in column '{column}' .*{cause}"):
+        read(passengers_per_train=1)
+    assert len(read(where={"train": "A"}).arrivals) == 1
+
+
+def test_saved_formulas_and_broken_cells_that_are_not_needed(book, read):
+    book.active["C3"], book.active["D2"] = "=C2/2", "#REF!"
+    assert read_back(read(b"<v />", b"<v>250</v>")) == EXPECTED
+    with pytest.raises(urtlib.InputError, match="no saved value"):
+        read(b"<v />", b"<v>0</v>")  # what XlsxWriter leaves
+    book.calculation.fullCalcOnLoad = False
+    assert read_back(read(b"<v />", b"<v>0</v>"))[1] == ("06:40", 0)
+    book.active["C3"] = 250
+    book.active.append(["Total", None, "=SUM(C2:C4)"])
+    assert read_back(read()) == EXPECTED
+
+
+def test_the_old_format_too(tmp_path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Data", cell_overwrite_ok=True)
+    for y, row in enumerate([HEADER, *ROWS]):
+        for x, cell in enumerate(row):
+            sheet.write(y, x, cell, xlwt.easyxf(num_format_str="h:mm" if x == 1 else "General"))
+    sheet.row(2).hidden = True
+    book.save(tmp_path / "in.xls")
+    assert "1 hidden row like any other (row 3)" in " ".join(urtlib.inspect(tmp_path / "in.xls").notes)
+    sheet.row(3).set_cell_error(2, "#REF!")
+    book.save(tmp_path / "in.xls")
+    with pytest.raises(urtlib.InputError, match=r"row 4: .*error #REF!"):
+        urtlib.inspect(tmp_path / "in.xls")
