@@ -6,6 +6,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 
+import urtlib
 from urtlib.core.clock import clock
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Scenario
@@ -65,6 +66,13 @@ def write_hub(folder, table="time,passengers\n08:10,900\n08:40,1200\n", arrivals
     path = folder / "scenario.toml"
     path.write_text("".join(f"{key} = {toml(value)}\n" for key, value in content(arrivals, services, **top).items()))
     return path
+
+
+def read_text(folder, content, **keys):
+    """Inspect a table that is given as text or bytes."""
+    path = folder / "in.csv"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return urtlib.inspect(path, **keys)
 
 
 def read_back(result):

@@ -99,3 +99,10 @@ def test_workers_import_nothing_from_the_working_folder(tmp_path):
 def test_every_command_has_help(urt, command):
     code, out, _ = urt(command, "--help")
     assert (code, "--json" in out) == (0, True)
+
+
+def test_a_repeated_filter_makes_a_list_that_init_keeps(urt, tmp_path):
+    (tmp_path / "in.csv").write_text("station,time,line\nA,7:00,x\nB,7:10,x\nC,7:20,x\nA,7:30,y\nD,7:40,x\n")
+    keys = [f"--set=where.station={name}" for name in "ABC"]
+    urt("init", tmp_path / "hub", "--arrivals", tmp_path / "in.csv", *keys, "--set=exclude.line=y")
+    assert "Read 3 trains" in urt("inspect", tmp_path / "hub")[1]

@@ -179,7 +179,12 @@ def _keys(pairs: list[str] | None) -> dict:
         key = key.strip()
         if "." in key:
             table, inner = key.split(".", 1)
-            keys.setdefault(table, {})[inner] = value
+            given = keys.setdefault(table, {})
+            if table in ("where", "exclude") and inner in given:  # a repeated key makes a list
+                earlier = given[inner] if isinstance(given[inner], list) else [given[inner]]
+                given[inner] = [*earlier, value]
+            else:
+                given[inner] = value
         elif key == "passengers_per_train" and value.isdecimal():
             keys[key] = float(value)
         else:

@@ -6,19 +6,13 @@ import pytest
 import xlwt
 
 import urtlib
-from tests.hubs import write_hub
+from tests.hubs import read_text, write_hub
 from urtlib.readers import sheets, text
 
 CLEAN = "train,time,passengers\nNA,07:05,1234\n002,19:05,560\nG3,24:15,80\n"
 EXPECTED = [["NA", 25500, 1234], ["002", 68700, 560], ["G3", 87300, 80]]
 CHINESE = CLEAN.replace("train,time,passengers", "车次,到站时间,下车人数")
 SEMICOLONS = CLEAN.replace(",", ";")
-
-
-def read(tmp_path, content, **keys):
-    path = tmp_path / "in.csv"
-    path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return urtlib.inspect(path, **keys)
 
 
 def rows(result):
@@ -58,14 +52,14 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_messy_forms_read_like_the_clean_file(tmp_path, form):
-    assert rows(read(tmp_path, FORMS[form])) == EXPECTED
+    assert rows(read_text(tmp_path, FORMS[form])) == EXPECTED
 
 
 @pytest.mark.parametrize(
     ("name", "encoding"), [("Zürich–Genève", "cp1252"), ("和谐号", "gbk"), ("Сапсан Москва", "cp1251")]
 )
 def test_names_survive_a_code_page(tmp_path, name, encoding):
-    assert read(tmp_path, CLEAN.replace("NA", name).encode(encoding)).arrivals.train[0] == name
+    assert read_text(tmp_path, CLEAN.replace("NA", name).encode(encoding)).arrivals.train[0] == name
 
 
 def test_workbooks_and_frames(tmp_path):
@@ -106,7 +100,7 @@ def test_workbooks_and_frames(tmp_path):
 
 @pytest.mark.parametrize("dash", ["-", " – ", "—", "~", " to ", "至", "－", "−"])
 def test_periods(tmp_path, dash):
-    arrivals = read(tmp_path, f"period,passengers\n23:00{dash}00:00,5\n18:00{dash}19:00,7\n").arrivals
+    arrivals = read_text(tmp_path, f"period,passengers\n23:00{dash}00:00,5\n18:00{dash}19:00,7\n").arrivals
     assert arrivals[["time_s", "end_s", "passengers"]].to_numpy().tolist() == [[64800, 68400, 7], [82800, 86400, 5]]
 
 
@@ -122,11 +116,11 @@ def test_periods(tmp_path, dash):
     ],
 )
 def test_other_ways_to_write_periods(tmp_path, table):
-    assert (read(tmp_path, table).arrivals[["time_s", "end_s"]] / 3600).to_numpy().tolist() == [[22, 23], [23, 24]]
+    assert (read_text(tmp_path, table).arrivals[["time_s", "end_s"]] / 3600).to_numpy().tolist() == [[22, 23], [23, 24]]
 
 
 def test_dates_under_any_header(tmp_path):
-    assert read(tmp_path, "run on,time\n2024-03-01,8:00\n2024-03-02,8:00").arrivals.date.nunique() == 2
+    assert read_text(tmp_path, "run on,time\n2024-03-01,8:00\n2024-03-02,8:00").arrivals.date.nunique() == 2
 
 
 def test_departures_in_two_directions_are_pointed_out(tmp_path):
@@ -137,14 +131,14 @@ def test_departures_in_two_directions_are_pointed_out(tmp_path):
 
 def test_a_time_zone_converts_and_its_absence_is_noted(tmp_path):
     utc = timed("2024-01-01 12:05:00+00", "2024-01-02T00:05:00Z", "2024-01-01 06:15:00+01:00")
-    assert rows(read(tmp_path, utc, timezone="America/New_York")) == EXPECTED
-    assert "set timezone" in " ".join(read(tmp_path, utc).notes)
+    assert rows(read_text(tmp_path, utc, timezone="America/New_York")) == EXPECTED
+    assert "set timezone" in " ".join(read_text(tmp_path, utc).notes)
 
 
 def test_two_days_less_than_24_hours_apart_stay_two(tmp_path):
     table = "date,time,passengers\n2024-03-01,18:00,1\n2024-03-02,00:15,2\n2024-03-02,09:00,3\n"
-    assert read(tmp_path, table).arrivals.date.tolist() == ["2024-03-01", "2024-03-01", "2024-03-02"]
-    assert read(tmp_path, table, date="2024-03-02").arrivals.passengers.tolist() == [3]
+    assert read_text(tmp_path, table).arrivals.date.tolist() == ["2024-03-01", "2024-03-01", "2024-03-02"]
+    assert read_text(tmp_path, table, date="2024-03-02").arrivals.passengers.tolist() == [3]
 
 
 @pytest.mark.parametrize(
@@ -160,8 +154,8 @@ def test_two_days_less_than_24_hours_apart_stay_two(tmp_path):
 )
 def test_ambiguity_names_the_key_that_settles_it(tmp_path, content, message, keys):
     with pytest.raises(urtlib.InputError, match=message):
-        read(tmp_path, content)
-    assert read(tmp_path, content, **keys).arrivals.time_s.tolist() == [25740]
+        read_text(tmp_path, content)
+    assert read_text(tmp_path, content, **keys).arrivals.time_s.tolist() == [25740]
 
 
 @pytest.mark.parametrize(
@@ -185,12 +179,12 @@ def test_ambiguity_names_the_key_that_settles_it(tmp_path, content, message, key
 )
 def test_bad_rows_get_file_row_and_cause(tmp_path, content, message):
     with pytest.raises(urtlib.InputError, match=message):
-        read(tmp_path, content)
+        read_text(tmp_path, content)
 
 
 def test_whatever_is_skipped_is_counted(tmp_path):
     table = "stop,time,pax\nA,7:00,1\nB,7:05,2\nA,----,\nA,----,0\n"
-    notes = " ".join(read(tmp_path, table, where={"stop": "a"}).notes)
+    notes = " ".join(read_text(tmp_path, table, where={"stop": "a"}).notes)
     assert "1 row where stop is not 'a' (row 3)" in notes
     assert "2 rows with no arrival time (row 4, 5)" in notes
 
@@ -206,7 +200,7 @@ def test_a_missing_count_needs_a_default(tmp_path):
 def test_limits(tmp_path, monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 2)
     with pytest.raises(urtlib.InputError, match="over the limit"):
-        read(tmp_path, CLEAN)
+        read_text(tmp_path, CLEAN)
 
 
 def test_delays_need_a_unit(tmp_path):

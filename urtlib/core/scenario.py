@@ -49,6 +49,16 @@ def _listed(value: object) -> object:
     return [value] if isinstance(value, str | int) else value
 
 
+def _cell_values(value: object) -> object:
+    """One value or a list of them, as text like the cells that they are compared with."""
+    if isinstance(value, list | tuple):
+        return [_cell_values(item) for item in value]
+    if not isinstance(value, str | int | float | dt.date | dt.time):
+        raise ValueError('write a value in quotes, or a list like ["A", "B"]')
+    return str(value)
+
+
+Choice = Annotated[str | tuple[str, ...], BeforeValidator(_cell_values)]
 Time = Annotated[int, BeforeValidator(_time)]
 Name = Annotated[str, AfterValidator(_name)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
@@ -81,7 +91,8 @@ class Source(Section):
 
     sheet: str | None = None
     columns: Columns = Columns()
-    where: dict[str, str] = Field(default_factory=dict)
+    where: dict[str, Choice] = Field(default_factory=dict)
+    exclude: dict[str, Choice] = Field(default_factory=dict)
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy"] | None = None

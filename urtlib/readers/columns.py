@@ -9,8 +9,9 @@ import pandas as pd
 
 from urtlib.core.errors import InputError
 from urtlib.core.words import some
-from urtlib.readers.headers import ROLES, Table, key_for, squash
+from urtlib.readers.headers import ROLES, key_for
 from urtlib.readers.notation import HALF_DAY, NOTHING, looks_like_dates, looks_like_times
+from urtlib.readers.table import Table, squash
 
 _SAMPLE = 500  # rows that are enough to tell what a column holds
 _PERIOD = r"(time)?period|interval|hour|时段|时间段"
@@ -34,6 +35,22 @@ class Column:
     def cells(self) -> pd.Series:
         """The text of each row."""
         return self.table.rows[self.position]
+
+    @property
+    def sample(self) -> pd.Series:
+        """Enough cells to tell what the column holds."""
+        return self.cells.head(_SAMPLE)
+
+    @property
+    def is_kept_by_where(self) -> bool:
+        """Whether the user has said which of its values to keep."""
+        return self.position in [self.table.position(name, "where") for name in self.table.options.where]
+
+    @property
+    def is_filtered(self) -> bool:
+        """Whether the user has said which of its values to keep, or to leave out."""
+        excluding = [self.table.position(name, "exclude") for name in self.table.options.exclude]
+        return self.is_kept_by_where or self.position in excluding
 
     @property
     def blank(self) -> pd.Series:
@@ -61,7 +78,7 @@ def find(table: Table, role: str, fits: Callable[[pd.Series], bool] = lambda _: 
     headed = [column for column in every(table) if column.is_headed(ROLES[role])]
     for column in headed:
         table.check_sound(column.position)
-    found = [column for column in headed if fits(column.cells.head(_SAMPLE))]
+    found = [column for column in headed if fits(column.sample)]
     if not found:
         return None
     headers = [column.header for column in found]
@@ -110,7 +127,7 @@ def join_am_pm(time: Column) -> None:
     """Where AM and PM stand in a column of their own, write them after the times."""
     table = time.table
     for column in every(table):
-        if column.cells.head(_SAMPLE).str.fullmatch(HALF_DAY).all():
+        if column.sample.str.fullmatch(HALF_DAY).all():
             table.rows = table.rows.copy()
             table.rows[time.position] = time.cells + " " + column.cells
 
@@ -141,4 +158,4 @@ def dates(time: Column) -> Column | None:
 
 def _holds_written_dates(column: Column) -> bool:
     """Under an unknown header, digits alone are more likely an id than a date."""
-    return looks_like_dates(column.cells.head(_SAMPLE).str.replace(r"^\d+$", "", regex=True))
+    return looks_like_dates(column.sample.str.replace(r"^\d+$", "", regex=True))

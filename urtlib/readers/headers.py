@@ -1,17 +1,14 @@
 """Step 2: find the header row among a sheet's cells, and keep the rows of data under it."""
 
 import re
-import unicodedata
-from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Source
-from urtlib.core.words import count, some, suggest
-from urtlib.readers.marks import Marks
 from urtlib.readers.sheets import Sheet, read_sheets
+from urtlib.readers.table import Table, squash
 
 _WHEN = r"(?:scheduled|sched|planned|actual|expected|estimated|timetabled|train|metro|local|timeof)?"
 _TIME = r"(?:date|stop|local)?times?|timestamp|(?:time)?period|interval|hour|zeit|时间|时刻|时段|时间段"
@@ -28,6 +25,7 @@ ROLES = {
     "train": r"train(?:no|nr|number|id|name|code)?|trip(?:id|shortname)?|service|车次|车次号|列车|列车号|車次|zug",
     "date": r"(?:service|operating|arrival|travel)?(?:date|day)|日期|运行日期|运营日|到达日期|datum",
     "capacity": r"(?:measured|metro|effective|evacuation)*capacity|运能|运力",
+    "direction": r"direction(?:id)?|方向",
     "delay": r"(?:arrival)?(?:delay|lateness|late)(?:s|secs?|seconds|mins?|minutes)?|晚点(?:时间|分钟|秒)?",
 }
 """For each thing that a column may hold, a pattern for its header once that has been through `squash`."""
@@ -35,69 +33,9 @@ ROLES = {
 _TOTAL = re.compile(r"(?i)(grand |sub-? ?)?(total|totals|sum|summe|gesamt)\b.*|(合\s*计|总\s*计|小\s*计|共计|总和).*")
 
 
-def squash(header: str) -> str:
-    """A header without its case, punctuation, spaces or bracketed unit."""
-    return re.sub(r"\(.*?\)|\[.*?]|[\W_]", "", unicodedata.normalize("NFKC", header).lower())
-
-
 def key_for(role: str) -> str:
     """The key under `columns` with which a scenario names the column for a role."""
     return "time" if role in ("arrival", "departure") else role
-
-
-@dataclass
-class Table:
-    """The rows under a header. Columns go by position, since two may have the same header."""
-
-    name: str
-    header: list[str]
-    rows: pd.DataFrame
-    delimiter: str
-    options: Source
-    notes: list[str] = field(default_factory=list)
-    marks: Marks = field(default_factory=Marks)
-
-    def error(self, row: int, cause: str) -> InputError:
-        """An error about one row."""
-        return InputError(f"{self.name}, row {row}: {cause}.")
-
-    def note(self, remark: str) -> None:
-        """Tell the user of something that was skipped or inferred."""
-        self.notes.append(f"{self.name}: {remark}")
-
-    def skip(self, row_numbers: pd.Index | list[int], why: str) -> None:
-        """Drop rows, and say so."""
-        if len(row_numbers):
-            self.note(f"skipped {count(len(row_numbers), 'row')} {why} (row {some(row_numbers, 3)}).")
-            self.rows = self.rows.drop(row_numbers)
-
-    def check_sound(self, position: int) -> None:
-        """Refuse a column that has an error cell, or a formula without a value, in a row that is still here."""
-        for cell, cause in self.marks.broken.items():
-            if cell.position == position and cell.row in self.rows.index:
-                raise self.error(cell.row, f"the cell in column {self.header[position]!r} {cause}")
-
-    def position(self, name: str, key: str) -> int:
-        """The position of the column that a scenario's key names: by its header, or as "#3" for the third."""
-        if re.fullmatch(r"#[1-9]\d*", name) and int(name[1:]) <= len(self.header):
-            return int(name[1:]) - 1
-        exact = [n for n, header in enumerate(self.header) if header == name]
-        loose = [n for n, header in enumerate(self.header) if header and squash(header) == squash(name)]
-        if not exact and not loose:
-            hint = suggest(name, self.header)
-            raise InputError(f"{self.name}: {key} names the column {name!r}, but the headers are {self.header}.{hint}")
-        return self.only(exact or loose, key)
-
-    def only(self, positions: list[int], key: str) -> int:
-        """The first of several columns that could be meant, provided that all hold the same."""
-        first, *others = positions
-        if any(not self.rows[other].equals(self.rows[first]) for other in others):
-            listed = " and ".join(f"{self.header[n]!r} (#{n + 1})" for n in positions)
-            raise InputError(
-                f"{self.name}: the columns {listed} could each be the one meant, and they differ. "
-                f'Set {key} to the right header, or to its number, like "#{first + 1}".'
-            )
-        return first
 
 
 def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Table:
@@ -119,8 +57,7 @@ def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Tab
     repeats = table.rows.eq(table.header).all(axis=1)
     table.skip(table.rows.index[repeats], "repeating the header")
     table.skip(_labelled_totals(table), "of totals")
-    for name, value in options.where.items():
-        _keep_where(table, name, value)
+    table.apply_filters()
     return table
 
 
@@ -173,13 +110,3 @@ def _labelled_totals(table: Table) -> list[int]:
     labels = [cell for cell in pd.unique(table.rows.to_numpy().ravel()) if _TOTAL.fullmatch(cell)]
     labelled = table.rows[table.rows.isin(labels).any(axis=1)]
     return [row for row, cells in labelled.iterrows() if not re.search(r"\d[:：]\d\d", " ".join(cells))]
-
-
-def _keep_where(table: Table, name: str, value: str) -> None:
-    position = table.position(name, "where")
-    table.check_sound(position)
-    cells = table.rows[position]
-    keep = cells.str.casefold() == value.strip().casefold()
-    if not keep.any():
-        raise InputError(f"{table.name}: no row has {name} = {value!r}. Set where to one of {some(cells.unique())}.")
-    table.skip(cells.index[~keep], f"where {name} is not {value!r}")

@@ -12,7 +12,7 @@ from urtlib.core.errors import InputError
 from urtlib.core.words import count, some
 from urtlib.readers import columns, values
 from urtlib.readers.columns import Column
-from urtlib.readers.headers import Table
+from urtlib.readers.table import Table
 
 
 def timed_rows(table: Table, role: str, day_starts_s: int, passengers: Column | None = None) -> pd.DataFrame:

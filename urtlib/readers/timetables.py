@@ -10,21 +10,22 @@ from urtlib.core.clock import DAY, span
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Reading, Source
 from urtlib.core.words import count, some
-from urtlib.readers import columns, values
+from urtlib.readers import columns, strangers, values
 from urtlib.readers.columns import Column
-from urtlib.readers.headers import Table, read_table
+from urtlib.readers.headers import ROLES, read_table
 from urtlib.readers.notation import looks_like_counts
+from urtlib.readers.table import Table
 from urtlib.readers.tidy import on_date, timed_rows
 
 
 def read_arrivals(source: Path | pd.DataFrame, options: Reading) -> tuple[pd.DataFrame, list[str]]:
     """The arrivals (see `Hub.arrivals`; passengers are NaN where not given), indexed by row, and notes."""
     table = read_table(source, options, "arrival", "start")
+    strangers.skip_by_labels(table, "arrival")
     passengers = columns.find(table, "passengers", looks_like_counts)
     rows = timed_rows(table, "arrival", options.day_starts, passengers)
     rows["passengers"] = _people(passengers) if passengers else np.nan
-    train = columns.find(table, "train")
-    rows.insert(1, "train", train.cells if train else "")
+    rows.insert(1, "train", _names(table))
     capacity = columns.find(table, "capacity")
     if _are_periods(rows, table) and capacity:
         rows["capacity"] = values.numbers(capacity)
@@ -33,10 +34,16 @@ def read_arrivals(source: Path | pd.DataFrame, options: Reading) -> tuple[pd.Dat
         table.note("no column of passengers was found. If there is one, set columns.passengers.")
     elif not passengers.is_headed("passengers"):
         table.note(f"passengers from {passengers.header!r}.")
+    rows = strangers.without_stand_ins(rows, table, "arrival")
+    rows = strangers.each_train_once(on_date(rows, table, options.date), table)
     rows = rows.sort_values(["date", "time_s", "train"], kind="stable")
-    rows = on_date(rows, table, options.date)
-    _check_repeats(rows, table)
+    _check_overlaps(rows, table)
     return rows, table.notes
+
+
+def _names(table: Table) -> pd.Series | str:
+    train = columns.find(table, "train")
+    return train.cells if train else ""
 
 
 def _are_periods(rows: pd.DataFrame, table: Table) -> bool:
@@ -47,25 +54,21 @@ def _are_periods(rows: pd.DataFrame, table: Table) -> bool:
     return bool(is_period.iloc[0])
 
 
-def _check_repeats(rows: pd.DataFrame, table: Table) -> None:
+def _check_overlaps(rows: pd.DataFrame, table: Table) -> None:
     overlaps = (rows.time_s < rows.end_s.shift()) & (rows.date == rows.date.shift())
     if overlaps.any():
         row = overlaps.idxmax()
         period = span(rows.time_s[row], rows.end_s[row])
         raise table.error(row, f"the period {period} overlaps another. Add a date column, or pick rows with where")
-    named = rows[rows.train != ""]
-    twice = named.index[named.duplicated(["date", "train", "time_s"])]
-    if len(twice):
-        table.note(
-            f"{count(len(twice), 'row')} with the train and time of another, all counted (row {some(twice, 3)})."
-        )
 
 
 def read_departures(path: Path, options: Source, day: Reading) -> tuple[np.ndarray, list[str]]:
     """One day's departure times (s), in order, and notes."""
     table = read_table(path, options, "departure")
-    rows = timed_rows(table, "departure", day.day_starts)
-    rows = on_date(rows, table, day.date)
+    strangers.skip_by_labels(table, "departure")
+    rows = timed_rows(table, "departure", day.day_starts).assign(train=_names(table))
+    rows = strangers.without_stand_ins(rows, table, "departure")
+    rows = strangers.each_train_once(on_date(rows, table, day.date), table)
     is_period = rows.end_s > rows.time_s
     if is_period.any():
         raise table.error(is_period.idxmax(), "a departure is a time, not a period. List each train")
@@ -73,7 +76,7 @@ def read_departures(path: Path, options: Source, day: Reading) -> tuple[np.ndarr
         raise InputError(f"{table.name}: the departures cover several dates. Set date under [arrivals], or use where.")
     if twice := rows.time_s.duplicated().sum():
         table.note(f"{count(twice, 'departure')} at the time of another, all counted.")
-    directions = [column for column in columns.every(table) if column.is_headed("direction(id)?|方向")]
+    directions = [column for column in columns.every(table) if column.is_headed(ROLES["direction"])]
     if any(column.cells.nunique() > 1 for column in directions):
         table.note("the departures mix directions. Give each its own service, with where.")
     return np.sort(rows.time_s.to_numpy()), table.notes

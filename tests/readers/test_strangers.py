@@ -1,0 +1,166 @@
+"""Rows that are no arrivals at the hub are skipped with a note, or asked about. None is counted in silence."""
+
+import pytest
+
+import urtlib
+from tests.hubs import read_back, read_text, write_hub
+
+THREE = "train,arrival,pax,{}\nA,06:10,500,{}\nB,06:25,40,{}\nC,09:00,75,{}\n"
+ALL = [("06:10", 500), ("06:25", 40), ("09:00", 75)]
+WITHOUT_B = [ALL[0], ALL[2]]
+
+
+@pytest.mark.parametrize("header", ["Station", "stop_name", "stationShortCode", "LOCATION", "站名", "Bahnhof"])
+def test_several_stations_need_where(tmp_path, header):
+    table = THREE.format(header, "Hub", "Zoo", "Hub low level")
+    with pytest.raises(urtlib.InputError, match=f"in.csv: the column '{header}' names several stations.*Set where"):
+        read_text(tmp_path, table)
+    assert read_back(read_text(tmp_path, table, where={header: "hub"})) == ALL[:1]
+    assert read_back(read_text(tmp_path, table, where={header: ["Hub", "Hub low level"]})) == WITHOUT_B
+    assert read_back(read_text(tmp_path, table, exclude={header: "Zoo"})) == WITHOUT_B
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ("station,stop_id", "Hub,1", "HUB,2", ",3"),
+        ("origin station", "Zoo", "Port", "Zoo"),
+        ("departure_cancelled", "0", "1", "0"),
+        ("cancelled,cancellation reason", "no,", "no,M8", "no,"),
+        ("status", "On time", "not cancelled", "Late"),
+        ("origin", "Cancale", "Cancún", "Annulus"),
+    ],
+)
+def test_columns_that_rule_no_row_out(tmp_path, cells):
+    result = read_text(tmp_path, THREE.format(*cells))
+    assert read_back(result) == ALL
+    assert result.notes == ("in.csv: passengers from 'pax'.",)
+
+
+def test_stations_under_an_unknown_header_show_in_trains_that_call_again(tmp_path):
+    table = "train,time,pax,punkt\nA,06:10,500,Hub\nA,06:25,40,Zoo\nC,09:00,75,Hub\nC,09:15,9,Zoo\n"
+    with pytest.raises(urtlib.InputError, match=r"'punkt' has each train several times.*where"):
+        read_text(tmp_path, table)
+    assert read_back(read_text(tmp_path, table, where={"punkt": "Hub"})) == WITHOUT_B
+    by_number = read_text(tmp_path, table.replace("Hub", "17").replace("Zoo", "18"))
+    assert "2 trains at several times of one day (A, C), all counted" in " ".join(by_number.notes)
+
+
+@pytest.mark.parametrize(
+    ("cells", "note"),
+    [
+        (("is_canceled", "False", "True", "False"), "1 row cancelled"),
+        (("Cancelled?", "", "Y", ""), "1 row cancelled"),
+        (("Arrival cancelled,Departure cancelled", "0,1", "1,1", "0,0"), "1 row cancelled"),
+        (("ran", "yes", "no", "yes"), "1 row cancelled"),
+        (("status", "ran", "CANCELLED", "not reported"), "1 row cancelled"),
+        (("remarks", "", "Cancelled - no driver", "busy"), "1 row cancelled"),
+        (("状态", "正点", "停运", "晚点"), "1 row cancelled"),
+        (("type", "ARRIVAL", "DEPARTURE", "ARRIVAL"), "1 row that 'type' marks as no arrival"),
+    ],
+)
+def test_rows_that_the_table_rules_out(tmp_path, cells, note):
+    result = read_text(tmp_path, THREE.format(*cells))
+    assert read_back(result) == WITHOUT_B
+    assert f"skipped {note}" in " ".join(result.notes)
+    assert "(row 3)" in " ".join(result.notes)
+
+
+def test_cancelled_in_place_of_a_time_and_cancelled_trains_that_are_asked_for(tmp_path):
+    table = THREE.format("status", "ran", "cancelled", "ran")
+    assert read_back(read_text(tmp_path, THREE.format("", "", "", "").replace("06:25", "Cancelled"))) == WITHOUT_B
+    assert read_back(read_text(tmp_path, table, where={"status": ["ran", "cancelled"]})) == ALL
+    with pytest.raises(urtlib.InputError, match=r"3 rows cancelled.*No arrival is left"):
+        read_text(tmp_path, table.replace("ran", "cancelled"))
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ("status", "A", "C", "A"),
+        ("status", "ran", "part cancelled", "ran"),
+        ("cancel_code", "", "M8", ""),
+        ("notes", "", "Cancelled after Derby", ""),
+    ],
+)
+def test_a_label_that_may_mean_cancelled_is_asked_about(tmp_path, cells):
+    table, header, label = THREE.format(*cells), cells[0], cells[2]
+    with pytest.raises(urtlib.InputError, match=f"row 3: the column '{header}' says '{label}'.*exclude"):
+        read_text(tmp_path, table)
+    assert read_back(read_text(tmp_path, table, exclude={header: [label]})) == WITHOUT_B
+    assert read_back(read_text(tmp_path, table, exclude={header: []})) == ALL
+
+
+@pytest.mark.parametrize(
+    ("cells", "keys", "note"),
+    [
+        (("status", "1", "4", "1"), {}, "counted trains whose 'status' is 1, 4"),
+        (("destination", "Hub", "Zoo", "Hub"), {}, "although 'destination' varies"),
+        (("line", "a", "b", "a"), {"where": {"line": ["a", "b", "z"]}}, "where names 'z', but no row has that"),
+    ],
+)
+def test_doubts_too_slight_to_stop_for_are_noted(tmp_path, cells, keys, note):
+    result = read_text(tmp_path, THREE.format(*cells), **keys)
+    assert (read_back(result), note in " ".join(result.notes)) == (ALL, True)
+
+
+@pytest.mark.parametrize(
+    ("header", "stand_in", "real"),
+    [("stop_sequence", "1", "7"), ("departure", "14:30", "00:04"), ("seq,departure", "1,00:30", "12,05:10")],
+)
+def test_midnight_as_a_stand_in_and_as_a_time(tmp_path, header, stand_in, real):
+    table = f"train,arrival,{header}\nA,06:10:00,{real}\nB,00:00:00,{stand_in}\nC,00:00:00,{real}\n"
+    result = read_text(tmp_path, table)
+    assert result.arrivals[["train", "time_s"]].to_numpy().tolist() == [["A", 22200], ["C", 86400]]
+    assert "1 row where 00:00 stands for no arrival (row 3)" in " ".join(result.notes)
+
+
+def test_many_midnights_with_nothing_to_tell_by_are_asked_about(tmp_path):
+    table = "train,arrival,pax\nA,06:10,500\nB,00:00,20\n"
+    assert read_back(read_text(tmp_path, table)) == [ALL[0], ("24:00", 20)]
+    table += "C,00:00,0\n"
+    with pytest.raises(urtlib.InputError, match=r"row 3: '00:00' in column 'arrival' could be midnight.*exclude"):
+        read_text(tmp_path, table)
+    assert read_back(read_text(tmp_path, table, exclude={"arrival": "00:00"})) == ALL[:1]
+    assert len(read_text(tmp_path, table.replace("00:00", "24:00")).arrivals) == 3
+    with pytest.raises(urtlib.InputError, match="row 3: '00:00'"):  # the first stop of a run, yet with passengers
+        read_text(tmp_path, "seq,arrival,pax\n4,06:10,500\n1,00:00,20\n")
+
+
+def test_a_named_train_at_one_time_on_one_date_counts_once(tmp_path):
+    table = """date,train,time,pax,polled
+        2025-03-03,A,06:10,,1
+        2025-03-03,A,6:10:00,500,2
+        2025-03-03,A,06:10,500,3
+        2025-03-03,B,06:10,40,3
+        2025-03-04,A,06:10,75,4
+        2025-03-04,,07:00,9,5
+        2025-03-04,,07:00,9,5"""
+    result = read_text(tmp_path, table)
+    assert result.arrivals.passengers.tolist() == [500, 40, 75, 9, 9]
+    assert "2 rows repeating the train and time of another (row 2, 4)" in " ".join(result.notes)
+    assert "1 row the same as another but with no train's name, all counted (row 8)" in " ".join(result.notes)
+    with pytest.raises(urtlib.InputError, match=r"row 4: train 'A' is repeated .* differ in .*'polled'.*where"):
+        read_text(tmp_path, table.replace("500,3", "510,3"))
+
+
+def test_a_line_may_arrive_from_both_directions_at_once(tmp_path):
+    table = "service,direction,time,pax\nS1,north,06:10,500\nS1,south,06:10,40\n"
+    assert read_text(tmp_path, table).arrivals.passengers.sum() == 540
+
+
+def test_departures_are_sifted_in_the_same_way(tmp_path):
+    rows = ["a,Hub,7:58,8:00,False", "a,Hub,7:58,8:00,False", "b,Hub,8:08,8:10,True", "c,Hub,8:18,0:00,False"]
+    rows += ["d,Hub,8:28,8:30,False", "d,Zoo,8:33,8:34,False"]
+    (tmp_path / "metro.csv").write_text("\n".join(["train,stop,arrival,departure,cancelled", *rows]))
+    service = {"headway_s": None, "departures": "metro.csv"}
+    with pytest.raises(urtlib.InputError, match=r"metro\.csv: the column 'stop' names several stations"):
+        urtlib.load(write_hub(tmp_path, services=[service]))
+    for where in ({"stop": ["Hub"]}, {"stop": "Hub", "cancelled": False}):
+        hub = urtlib.load(write_hub(tmp_path, services=[service | {"where": where}]))
+        assert hub.departures["Line 1"].tolist() == [28800, 30600]
+
+
+def test_a_real_log_loses_its_cancelled_trains(samples):
+    result = urtlib.inspect(samples / "birmingham/intercity.csv", columns={"time": "scheduled"})
+    assert len(result.arrivals) == 11_181 - 181

@@ -1,0 +1,104 @@
+"""The rows under a header, and a record of every row that is skipped."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from urtlib.core.errors import InputError
+from urtlib.core.scenario import Choice, Source
+from urtlib.core.words import count, some, suggest
+from urtlib.readers.marks import Marks
+
+
+def squash(header: str) -> str:
+    """A header without its case, punctuation, spaces or bracketed unit."""
+    return re.sub(r"\(.*?\)|\[.*?]|[\W_]", "", unicodedata.normalize("NFKC", header).lower())
+
+
+@dataclass
+class Table:
+    """The rows under a header. Columns go by position, since two may have the same header."""
+
+    name: str
+    header: list[str]
+    rows: pd.DataFrame
+    delimiter: str
+    options: Source
+    notes: list[str] = field(default_factory=list)
+    marks: Marks = field(default_factory=Marks)
+
+    def error(self, row: int, cause: str) -> InputError:
+        """An error about one row."""
+        return InputError(f"{self.name}, row {row}: {cause}.")
+
+    def note(self, remark: str) -> None:
+        """Tell the user of something that was skipped or inferred."""
+        self.notes.append(f"{self.name}: {remark}")
+
+    def skip(self, row_numbers: pd.Index | list[int], why: str) -> None:
+        """Drop rows, and say so."""
+        if len(row_numbers):
+            self.note(f"skipped {count(len(row_numbers), 'row')} {why} (row {some(row_numbers, 3)}).")
+            self.rows = self.rows.drop(row_numbers)
+
+    def check_sound(self, position: int) -> None:
+        """Refuse a column that has an error cell, or a formula without a value, in a row that is still here."""
+        for cell, cause in self.marks.broken.items():
+            if cell.position == position and cell.row in self.rows.index:
+                raise self.error(cell.row, f"the cell in column {self.header[position]!r} {cause}")
+
+    def position(self, name: str, key: str) -> int:
+        """The position of the column that a scenario's key names: by its header, or as "#3" for the third."""
+        if re.fullmatch(r"#[1-9]\d*", name) and int(name[1:]) <= len(self.header):
+            return int(name[1:]) - 1
+        exact = [n for n, header in enumerate(self.header) if header == name]
+        loose = [n for n, header in enumerate(self.header) if header and squash(header) == squash(name)]
+        if not exact and not loose:
+            hint = suggest(name, self.header)
+            raise InputError(f"{self.name}: {key} names the column {name!r}, but the headers are {self.header}.{hint}")
+        return self.only(exact or loose, key)
+
+    def only(self, positions: list[int], key: str) -> int:
+        """The first of several columns that could be meant, provided that all hold the same."""
+        first, *others = positions
+        if any(not self.rows[other].equals(self.rows[first]) for other in others):
+            listed = " and ".join(f"{self.header[n]!r} (#{n + 1})" for n in positions)
+            raise InputError(
+                f"{self.name}: the columns {listed} could each be the one meant, and they differ. "
+                f'Set {key} to the right header, or to its number, like "#{first + 1}".'
+            )
+        return first
+
+    def apply_filters(self) -> None:
+        """Keep the rows that `where` asks for, less those that `exclude` names."""
+        for name, wanted in self.options.where.items():
+            keep = self._with_values(name, wanted, "where")
+            if not keep.any():
+                held = some(self.rows[self.position(name, "where")].unique())
+                raise InputError(f"{self.name}: no row has {name} = {_either(wanted)}. Set where to one of {held}.")
+            self.skip(keep.index[~keep], f"where {name} is not {_either(wanted)}")
+        for name, unwanted in self.options.exclude.items():
+            drop = self._with_values(name, unwanted, "exclude")
+            if drop.all():
+                raise InputError(f"{self.name}: every row has {name} = {_either(unwanted)}. Shorten exclude.")
+            self.skip(drop.index[drop], f"where {name} is {_either(unwanted)}")
+
+    def _with_values(self, name: str, values: Choice, key: str) -> pd.Series:
+        position = self.position(name, key)
+        self.check_sound(position)
+        cells = self.rows[position].str.casefold()
+        folded = {value.strip().casefold(): value for value in _listed(values)}
+        present = set(cells.unique())
+        if absent := [value for word, value in folded.items() if word not in present]:
+            self.note(f"{key} names {_either(tuple(absent))}, but no row has that for {name}.")
+        return cells.isin(list(folded))
+
+
+def _listed(values: Choice) -> tuple[str, ...]:
+    return (values,) if isinstance(values, str) else values
+
+
+def _either(values: Choice) -> str:
+    return " or ".join(map(repr, _listed(values))) or "[]"
