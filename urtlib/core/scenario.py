@@ -96,6 +96,7 @@ class Source(Section):
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
+    time_format: Literal["clock", "days", "hours", "minutes", "seconds"] | None = None
     timezone: Annotated[str, AfterValidator(_zone)] | None = None
     gtfs: str | None = None
     stops: Names = ()

@@ -10,7 +10,7 @@ import pandas as pd
 from urtlib.core.errors import InputError
 from urtlib.core.words import some
 from urtlib.readers.headers import ROLES, key_for
-from urtlib.readers.notation import HALF_DAY, NOTHING, looks_like_dates, looks_like_times
+from urtlib.readers.notation import DOTTED_SECONDS, HALF_DAY, NOTHING, looks_like_dates, looks_like_times
 from urtlib.readers.table import Table, squash
 
 _SAMPLE = 500  # rows that are enough to tell what a column holds
@@ -68,14 +68,21 @@ def every(table: Table) -> list[Column]:
     return [Column(table, position) for position in table.rows]
 
 
-def find(table: Table, role: str, fits: Callable[[pd.Series], bool] = lambda _: True) -> Column | None:
-    """The column for a role: the one that the scenario names, or else the one whose header and content fit."""
+def find(
+    table: Table, role: str, fits: Callable[[pd.Series], bool] = lambda _: True, besides: str | None = None
+) -> Column | None:
+    """The column for a role: the one that the scenario names, or else the one whose header and content fit.
+
+    A header that also fits the role `besides` is passed over.
+    """
     key = key_for(role)
     if name := getattr(table.options.columns, key, None):
         position = table.position(name, f"columns.{key}")
         table.check_sound(position)
         return Column(table, position)
     headed = [column for column in every(table) if column.is_headed(ROLES[role])]
+    if besides:
+        headed = [column for column in headed if not column.is_headed(ROLES[besides])]
     for column in headed:
         table.check_sound(column.position)
     found = [column for column in headed if fits(column.sample)]
@@ -108,9 +115,15 @@ def times(table: Table, role: str) -> TimeColumns:
     start = find(table, "start", looks_like_times)
     if first := time or start:
         return TimeColumns(first, find(table, "end", looks_like_times))
-    if by_header_alone := find(table, role):
+    if by_header_alone := find(table, role, besides="passengers") or find(table, role):
         return TimeColumns(by_header_alone)
+    if start := find(table, "start", _are_numbers):
+        return TimeColumns(start, find(table, "end", _are_numbers))
     raise InputError(f"{table.name}: none of {table.header} holds times. Set columns.time to the right header.")
+
+
+def _are_numbers(cells: pd.Series) -> bool:
+    return bool(cells.str.fullmatch(r"[\d.,]+").any())
 
 
 def names_periods(time: Column) -> bool:
@@ -139,6 +152,8 @@ def dates(time: Column) -> Column | None:
         return headed
     varied = [column for column in every(table) if column.position != time.position and column.cells.nunique() > 1]
     written = [column for column in varied if _holds_written_dates(column)]
+    if time.sample.str.fullmatch(DOTTED_SECONDS.pattern).all():  # then other columns like it are times too
+        written = [column for column in written if not column.sample.str.fullmatch(DOTTED_SECONDS.pattern).any()]
     if len(written) > 1:
         headers = some(column.header for column in written)
         raise InputError(f"{table.name}: {headers} all hold dates. Set columns.date to one.")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Source
+from urtlib.readers import across
 from urtlib.readers.sheets import Sheet, read_sheets
 from urtlib.readers.table import Table, squash
 
@@ -58,7 +59,17 @@ def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Tab
     table.skip(table.rows.index[repeats], "repeating the header")
     table.skip(_labelled_totals(table), "of totals")
     table.apply_filters()
+    if "arrival" in roles and (periods := across.period_columns(table.header)) and len(table.rows):
+        _rehead_the_corner(table)
+        of_a_day = "|".join(ROLES[role] for role in ("passengers", "capacity"))
+        ignored = [n for n, header in enumerate(table.header) if re.fullmatch(of_a_day, squash(header))]
+        return across.by_period(table, periods, ignored)
     return table
+
+
+def _rehead_the_corner(table: Table) -> None:
+    """With periods across, a header like "Hour" names those to its right. Under it are the days."""
+    table.header = ["date" if re.fullmatch(_TIME, squash(header)) else header for header in table.header]
 
 
 def _header_row(sheet: Sheet, options: Source, roles: tuple[str, ...]) -> int | None:
@@ -77,7 +88,24 @@ def _header_row(sheet: Sheet, options: Source, roles: tuple[str, ...]) -> int | 
         if any(re.fullmatch(wanted, word) for word in words):
             known = [word for word in words if re.fullmatch(any_role, word)]
             scores[row] = (len(known), len(words))
-    return max(scores, key=lambda row: scores[row], default=None)
+    ordinary = max(scores, key=lambda row: scores[row], default=None)
+    if "arrival" in roles and not named:
+        return _row_of_periods(sheet, ordinary) or ordinary
+    return ordinary
+
+
+def _row_of_periods(sheet: Sheet, ordinary: int | None) -> int | None:
+    """The first row with periods across it and counts under them. It may lie under a heading like "Hour"."""
+    top = sheet.cells.head(50)
+    if ordinary is not None:
+        top = top.loc[: ordinary + 1]
+    for row, cells in top.iterrows():
+        periods = across.period_columns(list(cells))
+        under = sheet.cells.loc[row + 1 :].head(50)
+        are_data = ordinary is not None and row > ordinary and all(cells[n].isdigit() for n in periods)
+        if periods and not are_data and across.holds_counts(under[periods]):
+            return row
+    return None
 
 
 def _under(header_row: int, sheet: Sheet, options: Source) -> Table:

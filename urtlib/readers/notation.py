@@ -19,11 +19,14 @@ DATE = re.compile(
 )
 OFFSET = re.compile(r"\s*(?:Z|UTC|GMT|(?P<sign>[+-])(?P<hours>\d\d)(?::?(?P<minutes>\d\d))?)$")
 DASH = re.compile(r"\s*(?:[-‐‑‒–—―−~〜至到]+|to)\s*")  # between the two ends of a period
+DOTTED_SECONDS = re.compile(r"[0-2]?\d\.[0-5]\d\.[0-5]\d")  # 7.05.30, which could also be a date
 
 _TIME_LIKE = (
     r"(?i)\d\s*[:：h时点]\s*\d"  # 7:05
     r"|\d ?[ap]m"  # 7 pm
     r"|^(?:[01]|\d{5})[.,]\d+$"  # Excel's fraction of a day
+    r"|^0\d[.]?[0-5]\d(?:$|[-–~ ]|\.[0-5]\d$)"  # 0705 or 07.05
+    r"|^\d\d?\.?[0-5]\d ?[-–~] ?\d\d?\.?[0-5]\d$"  # 1800-1900
 )
 
 
@@ -34,7 +37,7 @@ def looks_like_times(cells: pd.Series) -> bool:
 
 def looks_like_counts(cells: pd.Series) -> bool:
     """Whether no cell is a clock time. The header "arrivals" stands over times as often as over people."""
-    return not looks_like_times(cells[cells.str.contains(":")])
+    return not looks_like_times(cells[cells.str.contains(r":|^0\d")])
 
 
 def looks_like_dates(cells: pd.Series) -> bool:

@@ -21,6 +21,7 @@ from urtlib.readers.marks import Cell, Marks, read_marks
 from urtlib.readers.text import decode, read_bytes
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_QUOTED = re.compile("(?:['‘“]|=?\")([^'‘’“”\"]*)['’”\"]")
 _DAY_ZERO = {1900: dt.datetime(1899, 12, 31), 1904: dt.datetime(1904, 1, 1)}  # of Excel's two date systems
 
 
@@ -82,18 +83,27 @@ def _delimited(raw: bytes, name: str, encoding: str | None) -> Sheet:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     rows = {}
     seen: dict[str, str] = {}
+    trim = _unquoted if re.search("['‘“]|=\"", text) else str.strip
     line = 1
     try:
         for row in reader:
             if reader.line_num - line > 5:
                 raise csv.Error("a quotation mark is never closed")
-            cells = [seen.setdefault(cell, cell) for cell in map(str.strip, row)]  # repeated text is stored once
+            cells = [seen.setdefault(cell, cell) for cell in map(trim, row)]  # repeated text is stored once
             if any(cells):
                 rows[line] = cells
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{name}, row {line}: {error}. Correct the row, or save the file again as CSV.") from None
     return Sheet(name, _grid(rows, name), delimiter, notes)
+
+
+def _unquoted(cell: str) -> str:
+    """A cell without the quotes that keep a spreadsheet from changing it: '07:05' or ="07:05"."""
+    text = cell.strip()
+    if text.endswith(("'", "’", "”", '"')) and (quoted := _QUOTED.fullmatch(text)):
+        return quoted[1].strip()
+    return text
 
 
 def _evidence(text: str, delimiter: str) -> int:
@@ -155,7 +165,7 @@ def _worksheet(values: CalamineSheet, name: str, marks: Marks | None) -> Sheet:
 def _text(cell: object) -> str:
     """A typed cell, written so that it can be read in only one way."""
     if isinstance(cell, str):
-        return cell.strip()
+        return _unquoted(cell)
     if pd.isna(cell):
         return ""
     if type(cell) is dt.date and cell.year in _DAY_ZERO:  # exactly 24:00

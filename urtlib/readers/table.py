@@ -28,8 +28,9 @@ class Table:
     options: Source
     notes: list[str] = field(default_factory=list)
     marks: Marks = field(default_factory=Marks)
+    has_a_row_a_day: bool = False  # as it was written, with the periods across
 
-    def error(self, row: int, cause: str) -> InputError:
+    def error(self, row: int | str, cause: str) -> InputError:
         """An error about one row."""
         return InputError(f"{self.name}, row {row}: {cause}.")
 

@@ -47,7 +47,8 @@ def timed_rows(table: Table, role: str, day_starts_s: int, passengers: Column | 
     if np.isnan(days).all():
         dates = np.full(len(days), "")
     else:
-        already_service_days = date is not None and columns.names_service_days(date)
+        night_ends_each_row = table.has_a_row_a_day and not after_midnight[0]
+        already_service_days = night_ends_each_row or (date is not None and columns.names_service_days(date))
         service_days = days if already_service_days else days - after_midnight
         strays = _strays(service_days, days * DAY + start_s, start_s < day_starts_s + 3 * HOUR)
         if strays.any():

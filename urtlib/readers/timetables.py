@@ -23,6 +23,9 @@ def read_arrivals(source: Path | pd.DataFrame, options: Reading) -> tuple[pd.Dat
     table = read_table(source, options, "arrival", "start")
     strangers.skip_by_labels(table, "arrival")
     passengers = columns.find(table, "passengers", looks_like_counts)
+    named = options.columns.time
+    if passengers and named and passengers.position == table.position(named, "columns.time"):
+        passengers = None  # times like 705 under the header "arrivals"
     rows = timed_rows(table, "arrival", options.day_starts, passengers)
     rows["passengers"] = _people(passengers) if passengers else np.nan
     rows.insert(1, "train", _names(table))

@@ -15,12 +15,11 @@ import pandas as pd
 from urtlib.core.clock import DAY, HOUR, parse_time
 from urtlib.core.words import some
 from urtlib.readers.columns import Column
-from urtlib.readers.notation import DASH, DATE, EXCEL_DATE, HALF_DAY, NOTHING, NUMERIC_DATE, OFFSET
+from urtlib.readers.notation import DATE, DOTTED_SECONDS, EXCEL_DATE, HALF_DAY, NOTHING, NUMERIC_DATE, OFFSET
+from urtlib.readers.spelling import BARE, Spelling, period_ends
 
-_EXCEL_TIME = re.compile(rf"[01][.,]\d{{4,}}|{EXCEL_DATE}[.,]\d+")  # without a date, or with one
 _OTHER_MARK = {".": ",", ",": "."}
 _USUAL_THOUSANDS_MARK = {",": ",", "\t": ",", "": ",", ";": "."}  # by the file's delimiter
-_time = lru_cache(maxsize=100_000)(parse_time)
 
 
 def _each(column: Column, parse: Callable[[str], object]) -> np.ndarray:
@@ -188,17 +187,20 @@ class _TimeReader:
         self.order = _date_order(column)
         self.epoch = _excel_epoch(column)
         self.in_workbook = not column.table.delimiter
-        self.whole_hours = column.header.lower() == "hour"
+        whole_hours = column.header.lower() == "hour" and column.cells.str.fullmatch(r"[0-3]?\d|4[0-7]").all()
         self.in_utc = bool(re.search("UTC|GMT", column.header, re.IGNORECASE))
         self.offsets_seen: set[str] = set()
+        self.spelling = None if whole_hours else Spelling(column)
 
     def read(self, text: str) -> _Moment:
-        if self.whole_hours and text.isdigit() and int(text) < 48:
+        if not self.spelling:
             return _Moment(np.nan, int(text) * HOUR, (int(text) + 1) * HOUR)
-        if self._is_excel_time(text):
-            return _excel_time(float(text.replace(",", ".")), self.epoch)
+        if BARE.fullmatch(text):
+            if unit_s := self.spelling.unit_s(text):
+                return _since_midnight(float(text.replace(",", ".")) * unit_s, self.epoch)
+            return _time_or_period(np.nan, self.spelling.on_the_clock(text))
         date = DATE.match(text)
-        if not date:
+        if not date or DOTTED_SECONDS.fullmatch(text):
             return _time_or_period(np.nan, text)
 
         day, time = _date(date["date"], self.order), text[date.end() :]
@@ -210,13 +212,7 @@ class _TimeReader:
         # 07:00-08:00 is a period, unless a T before it or seconds in it show that -08:00 is an offset.
         if not offset or (offset["sign"] == "-" and not date[0].endswith("T") and not re.match(r"\d+:\d\d:", time)):
             return _time_or_period(day, time)
-        return self._local(day, _time(time[: offset.start()]), offset)
-
-    def _is_excel_time(self, text: str) -> bool:
-        """A time that has lost its format is a fraction of a day. In a text file, 0.25 is too short to be sure of."""
-        if self.in_workbook and re.fullmatch(r"0\.\d+", text):
-            return True
-        return bool(_EXCEL_TIME.fullmatch(text))
+        return self._local(day, _start_and_end(time[: offset.start()])[0], offset)
 
     def _local(self, day: int, time_s: int, offset: re.Match[str]) -> _Moment:
         self.offsets_seen.add(offset[0].strip())
@@ -231,24 +227,32 @@ class _TimeReader:
         return _Moment(local.toordinal(), local_s, local_s)
 
 
-def _excel_time(days: float, epoch: int) -> _Moment:
-    if days <= 2:  # a time alone, perhaps past 24:00
-        return _Moment(np.nan, round(days * DAY), round(days * DAY))
-    time_s = round((days - int(days)) * DAY)
-    return _Moment(epoch + int(days), time_s, time_s)
+def _since_midnight(seconds: float, epoch: int) -> _Moment:
+    whole_s = round(seconds)
+    if whole_s <= 2 * DAY:  # a time alone, perhaps past 24:00
+        return _Moment(np.nan, whole_s, whole_s)
+    days, time_s = divmod(whole_s, DAY)
+    if not re.fullmatch(EXCEL_DATE, str(days)):
+        raise ValueError("the time is over 48 hours after midnight. Check time_format")
+    return _Moment(epoch + days, time_s, time_s)
 
 
 def _time_or_period(day: float, text: str) -> _Moment:
-    ends = DASH.split(text, maxsplit=1)
-    if len(ends) == 1 or not ends[0]:
-        return _Moment(day, _time(text), _time(text))
-    first, last = ends
-    start_s, end_s = _time(first), _time(last)
-    half_is_shared = re.search(f"{HALF_DAY}$", last) and first[-1].isdigit()
+    return _Moment(day, *_start_and_end(text))
+
+
+@lru_cache(maxsize=100_000)
+def _start_and_end(text: str) -> tuple[int, int]:
+    first, *rest = period_ends(text)
+    start_s = parse_time(first)
+    if not rest:
+        return start_s, start_s
+    end_s = parse_time(rest[0])
+    half_is_shared = re.search(f"{HALF_DAY}$", rest[0]) and first[-1].isdigit()
     if half_is_shared and start_s + 12 * HOUR < (end_s or DAY):  # 6:00-7:00 PM
         start_s += 12 * HOUR
     if start_s == end_s:
         raise ValueError(f"the period {text!r} has no length; correct its end")
     if end_s < start_s:  # it runs past midnight
         end_s += DAY
-    return _Moment(day, start_s, end_s)
+    return start_s, end_s

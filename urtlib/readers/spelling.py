@@ -1,0 +1,105 @@
+"""Times without a colon. Whether 7.30 is half past seven, or 7.3 hours, can only be told from its whole column."""
+
+import re
+
+from urtlib.core.clock import DAY, HOUR
+from urtlib.readers.columns import Column
+from urtlib.readers.notation import DASH, EXCEL_DATE, HALF_DAY
+
+_UNITS_S = {"days": DAY, "hours": HOUR, "minutes": 60, "seconds": 1}
+BARE = re.compile(r"\d{1,6}(?:[.,]\d+)?")  # a number, and nothing else
+
+_EXCEL_TIME = re.compile(rf"[01][.,]\d{{4,}}|{EXCEL_DATE}[.,]\d+")  # without a date, or with one
+_DOTTED = re.compile(r"(\d\d?)[.,](\d\d)(?:[.](\d\d))?")
+_DIGITS = re.compile(r"(\d\d?)(\d\d)(\d\d)?")
+_PART_OF_A_MINUTE = re.compile(r"(?<=\d\d) ?(1⁄4|1⁄2|3⁄4|H)$")  # ½ in its normal form, or a working timetable's H
+_SECONDS = {"1⁄4": ":15", "1⁄2": ":30", "H": ":30", "3⁄4": ":45"}
+_WHOLE_HOUR = re.compile(r"(\d\d?) ?[h时点時시]?")
+_NAMES_A_UNIT = re.compile(r"(?i)(?<![a-z])(h|hrs?|hours|min|mins|minutes|s|secs?|seconds|decimal)(?![a-z:])")
+_ENOUGH_MINUTES = 10  # so many decimal fractions all fall under .60 by chance less than once in a hundred
+
+
+class Spelling:
+    """How one column writes the times that are bare numbers: as a `clock` does, or as a count of some unit."""
+
+    def __init__(self, column: Column):
+        self.column = column
+        self.texts = column.cells.unique()
+        self.bare = list(filter(BARE.fullmatch, self.texts))
+        self.is_all_bare = len(self.bare) == len(self.texts)
+        self.has_decimals = any(not text.isdigit() for text in self.bare)
+        self.format = column.table.options.time_format or self._inferred()
+
+    def unit_s(self, text: str) -> int | None:
+        """The seconds in one unit, if this bare number is a count of units since midnight."""
+        if self.format != "clock":
+            return _UNITS_S[self.format]
+        if _EXCEL_TIME.fullmatch(text):  # one among clock times that has lost its format
+            return DAY
+        return None
+
+    def on_the_clock(self, text: str) -> str:
+        """A bare number with a colon. A spreadsheet drops the zeros of 7.20, 8.00 and 0005, so put them back."""
+        if re.fullmatch(r"\d\d?[.,]\d", text):
+            return _with_colon(text + "0")
+        if len(text) <= 2 and self.has_decimals:
+            return f"{text}:00"
+        if text == "0" or (len(text) <= 2 and self.is_all_bare):
+            return f"0:{text:0>2}"
+        return _with_colon(text)
+
+    def _inferred(self) -> str:
+        if not self.bare:
+            return "clock"
+        table = self.column.table
+        excels = [text for text in self.bare if _EXCEL_TIME.fullmatch(text)]
+        in_days = all(re.fullmatch(rf"([01]|{EXCEL_DATE})([.,]\d+)?", text) for text in self.bare)
+        if in_days and (excels or not table.delimiter):  # in a text file, 0.25 alone is too short to be sure of
+            return "days"
+        others = [text for text in self.bare if text not in excels]
+        example = max(others, key=len)
+        if not self._is_surely_clock(others):
+            raise table.error(
+                self.column.cells.eq(example).idxmax(),
+                f"in column {self.column.header!r}, {example!r} could be a clock time without its colon, decimal "
+                'hours, or a fraction of a day. Set time_format to "clock", "hours" or "days"; or to "minutes" or '
+                '"seconds" for those since midnight',
+            )
+        table.note(f"read {example} as {self.on_the_clock(example)}. If that is wrong, set time_format.")
+        return "clock"
+
+    def _is_surely_clock(self, texts: list[str]) -> bool:
+        if _NAMES_A_UNIT.search(self.column.header.replace("_", " ")):
+            return False
+        among_clock_times = 2 * len(self.bare) <= len(self.texts)
+        has_leading_zero = any(re.match(r"0\d[\d.,]", text) for text in texts)
+        if among_clock_times or has_leading_zero:
+            return True
+        if not self.has_decimals:
+            minutes = [int(text[-2:]) for text in texts]
+            return max(map(len, texts)) in (3, 4) and max(minutes) < 60
+        fractions = [re.split("[.,]", text + ".")[1].ljust(2, "0") for text in texts]
+        if any(len(fraction) > 2 or int(fraction) >= 60 for fraction in fractions):
+            return False
+        return set(fractions) == {"00"} or len(set(fractions)) >= _ENOUGH_MINUTES
+
+
+def _with_colon(time: str) -> str:
+    """07.05, 0705, 705 and 07:05½ as `parse_time` reads them. Anything else stays as it is."""
+    seconds = half = ""
+    if found := re.search(f"{HALF_DAY}$", time):
+        time, half = time[: found.start()].rstrip(), found[0]
+    if found := _PART_OF_A_MINUTE.search(time):
+        time, seconds = time[: found.start()], _SECONDS[found[1]]
+    if found := _DOTTED.fullmatch(time) or _DIGITS.fullmatch(time):
+        time = ":".join(filter(None, found.groups()))
+    return time + seconds + half
+
+
+def period_ends(text: str) -> list[str]:
+    """The two ends of a period, with colons; or a time alone. 6-7 is from one whole hour to another."""
+    ends = DASH.split(text, maxsplit=1)
+    if len(ends) == 1 or not ends[0]:
+        return [_with_colon(text)]
+    hours = [_WHOLE_HOUR.fullmatch(end) for end in ends]
+    return [f"{hour[1]}:00" if hour else _with_colon(end) for hour, end in zip(hours, ends, strict=True)]
