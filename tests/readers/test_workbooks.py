@@ -126,3 +126,14 @@ def test_the_old_format_too(tmp_path):
     book.save(tmp_path / "in.xls")
     with pytest.raises(urtlib.InputError, match=r"row 4: .*error #REF!"):
         urtlib.inspect(tmp_path / "in.xls")
+
+
+@pytest.mark.parametrize(("value", "cause"), [("#REF!", "error #REF!"), ("=C2/2", "no saved value")])
+def test_marks_far_down_a_long_sheet(book, read, value, cause):
+    for number in range(4000):
+        book.active.append([number, dt.time(7), 1])
+    book.active.row_dimensions[2000].hidden = True
+    assert "1 hidden row like any other (row 2000)" in " ".join(read().notes)
+    book.active["C3500"] = value
+    with pytest.raises(urtlib.InputError, match=f"row 3500: .*{cause}"):
+        read()

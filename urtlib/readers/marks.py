@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -27,6 +28,8 @@ class Marks:
     counts_from_1904: bool = False
 
 
+_HIDDEN = re.compile(rb"""hidden=["'][1t]""")
+_VALUELESS_FORMULA = re.compile(rb"<f[ />](?![^<]*(?:</f>)?<v>(?:[^0<]|0\.))")  # no value follows it, or 0 does
 _UNSAVED = "is a formula with no saved value. Open the workbook in a spreadsheet program, and save it"
 
 
@@ -64,14 +67,8 @@ def _xlsx(archive: zipfile.ZipFile, title: str) -> Marks:
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     marks = Marks(counts_from_1904=_is_set(book.find("{*}workbookPr"), "date1904"))
     never_calculated = _is_set(book.find("{*}calcPr"), "fullCalcOnLoad")
-    content = archive.read(_part(archive, book, title))
-    if not re.search(rb"""hidden=["'][1t]| t=["']e["']|[<:]f[ />]""", content):  # most sheets have nothing to find
-        return marks
-
     number = 0
-    for _, row in ElementTree.iterparse(io.BytesIO(content)):
-        if not row.tag.endswith("}row"):
-            continue
+    for row in _rows_to_look_at(archive, _part(archive, book, title)):
         number = int(row.get("r", number + 1))
         if _is_set(row, "hidden"):
             marks.hidden_rows.append(number)
@@ -80,6 +77,31 @@ def _xlsx(archive: zipfile.ZipFile, title: str) -> Marks:
                 marks.broken[Cell(number, _position(cell.get("r"), place))] = cause
         row.clear()
     return marks
+
+
+def _rows_to_look_at(archive: zipfile.ZipFile, part: str) -> Iterator[ElementTree.Element]:
+    """A sheet's rows, less the stretches with nothing suspect in them. Searching is far quicker than parsing."""
+    parser: ElementTree.XMLPullParser = ElementTree.XMLPullParser()
+    is_first = True  # that stretch opens the document, so the parser needs it
+    rest = b""
+    with archive.open(part) as stream:
+        while piece := stream.read(100_000):
+            text = rest + piece
+            stretch, last_tag, rest = text.rpartition(b"row>")
+            stretch += last_tag
+            if is_first or _is_suspect(stretch):
+                parser.feed(stretch)
+                for *_, element in parser.read_events():
+                    if isinstance(element, ElementTree.Element) and element.tag.endswith("}row"):
+                        yield element
+            is_first = is_first and not stretch
+
+
+def _is_suspect(rows: bytes) -> bool:
+    if b'<row r="' not in rows:  # written in an unusual way, which only the parser can be trusted with
+        return True
+    has_an_error = b"#" in rows  # as in #REF!
+    return has_an_error or bool(_HIDDEN.search(rows) or _VALUELESS_FORMULA.search(rows))
 
 
 def _is_set(element: ElementTree.Element | None, attribute: str) -> bool:

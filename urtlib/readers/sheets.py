@@ -7,6 +7,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache, lru_cache
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
 
@@ -82,14 +83,13 @@ def _delimited(raw: bytes, name: str, encoding: str | None) -> Sheet:
         delimiter = max("\t;,|", key=lambda mark: _evidence(text[:50_000], mark))
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     rows = {}
-    seen: dict[str, str] = {}
-    trim = _unquoted if re.search("['‘“]|=\"", text) else str.strip
+    trim = cache(_unquoted)  # so that repeated text is trimmed, and stored, once
     line = 1
     try:
         for row in reader:
             if reader.line_num - line > 5:
                 raise csv.Error("a quotation mark is never closed")
-            cells = [seen.setdefault(cell, cell) for cell in map(trim, row)]  # repeated text is stored once
+            cells = list(map(trim, row))
             if any(cells):
                 rows[line] = cells
             line = reader.line_num + 1
@@ -139,7 +139,8 @@ def _worksheet(values: CalamineSheet, name: str, marks: Marks | None) -> Sheet:
     if marks is None:
         marks = Marks()
         notes.append(f"{name}: hidden rows and error cells cannot be seen in this kind of file. Save it as xlsx.")
-    texts = ([_text(cell) for cell in row] for row in values.to_python(skip_empty_area=False))
+    text = lru_cache(maxsize=5000, typed=True)(_text)  # most cells are like a recent one
+    texts = (list(map(text, row)) for row in values.to_python(skip_empty_area=False))
     rows = {number: row for number, row in enumerate(texts, 1) if any(row)}
     for number, position in marks.broken:
         row = rows.setdefault(number, [])
