@@ -80,6 +80,11 @@ def read_back(result):
     return list(zip(map(clock, result.arrivals.time_s), result.arrivals.passengers, strict=True))
 
 
+def trains(hub):
+    """Each train's clock time, by name."""
+    return dict(zip(hub.arrivals.train, map(clock, hub.arrivals.time_s), strict=True))
+
+
 def random_trains(seed, trains, start_s, end_s, most=600):
     rng = np.random.default_rng(seed)
     return list(zip(rng.integers(start_s, end_s, trains).tolist(), rng.integers(0, most, trains).tolist(), strict=True))
@@ -147,6 +152,9 @@ FEED = {
         no-pick,09:22:00,09:22:00,1,2,1,
         no-pick,09:26:00,09:26:00,E,3,,""",
 }
+
+
+MONDAY = {"101": "08:10", "002": "08:30", "105": "24:15"}  # its arrivals on 2025-03-03
 
 
 def write_feed(path, inside="", encoding="utf-8", **changes):

@@ -8,22 +8,16 @@ import pandas as pd
 import pytest
 
 import urtlib
-from tests.hubs import FEED, write_feed, write_feed_hub
+from tests.hubs import FEED, MONDAY, trains, write_feed, write_feed_hub
 from urtlib.core.clock import clock, parse_time
 from urtlib.core.scenario import Source
-from urtlib.readers import feed, gtfs
+from urtlib.readers import feed, gtfs, trips
+from urtlib.readers.calendars import Day
 
 
 def load(tmp_path, arrivals=None, service=None, **tables):
     write_feed(tmp_path / "feed.zip", **tables)
     return urtlib.load(write_feed_hub(tmp_path, arrivals, service))
-
-
-def trains(hub):
-    return dict(zip(hub.arrivals.train, map(clock, hub.arrivals.time_s), strict=True))
-
-
-MONDAY = {"101": "08:10", "002": "08:30", "105": "24:15"}
 
 
 def test_arrivals_and_departures_by_hand(tmp_path):
@@ -58,14 +52,14 @@ def test_numeric_ids_stay_text(tmp_path):
         "trip_id,arrival_time,departure_time,stop_id,stop_sequence\nends,7:00:00,7:00:00,1,1\nends,7:09:00,7:09:00,01,2"
     )
     source = feed.Feed(write_feed(tmp_path / "feed.zip", stop_times=rows))
-    assert gtfs.calls(source, ["01"]).arrival_s.tolist() == [25740]
+    assert trips.calls(source, ["01"], ["ends"]).arrival_s.tolist() == [25740]
 
 
 def test_blank_times_follow_distance(tmp_path):
     rows = """trip_id,arrival_time,departure_time,stop_id,stop_sequence,shape_dist_traveled
         ends,7:00:00,7:00:00,NA,1,0\nends,,,01,2,9\nends,7:10:00,7:10:00,S,3,10"""
     source = feed.Feed(write_feed(tmp_path / "feed.zip", stop_times=rows))
-    assert gtfs.calls(source, ["01"]).arrival_s.tolist() == [25740]
+    assert trips.calls(source, ["01"], ["ends"]).arrival_s.tolist() == [25740]
 
 
 def test_names(tmp_path):
@@ -129,16 +123,22 @@ def test_an_archive_past_the_limit_is_refused(tmp_path, monkeypatch):
 )
 def test_sample_feeds_against_gtfs_kit(samples, name, date, stops, kind, expected):
     path = samples / "gtfs" / f"{name}.zip"
-    ours = gtfs.select(feed.Feed(path), Source(gtfs=name, stops=stops), dt.date.fromisoformat(date), kind)[0]
+    ours = gtfs.select(feed.Feed(path), Source(gtfs=name, stops=stops), Day(dt.date.fromisoformat(date)), kind)[0]
     assert len(ours) == expected
     if name == "hsl":  # gtfs-kit cannot read its long headways
         return
     peer = gtfs_kit.read_feed(path, dist_units="km").expand_frequencies()
-    calls = peer.stop_times[peer.stop_times.trip_id.isin(peer.get_trips(date.replace("-", "")).trip_id)]
-    end = calls.groupby("trip_id").stop_sequence.transform("min" if kind == "arrival" else "max")
-    times = calls[calls.stop_id.isin(stops) & (calls.stop_sequence != end)][f"{kind}_time"]
-    assert len(times) == expected
-    assert sorted(map(parse_time, times.dropna())) == ours.time_s[~ours.interpolated].tolist()
+
+    def peers_times(days_later):
+        day = dt.date.fromisoformat(date) + dt.timedelta(days_later)
+        calls = peer.stop_times[peer.stop_times.trip_id.isin(peer.get_trips(f"{day:%Y%m%d}").trip_id)]
+        end = calls.groupby("trip_id").stop_sequence.transform("min" if kind == "arrival" else "max")
+        return calls[calls.stop_id.isin(stops) & (calls.stop_sequence != end)][f"{kind}_time"]
+
+    assert len(peers_times(0)) == expected
+    own, next_days = (list(map(parse_time, peers_times(days).dropna())) for days in (0, 1))
+    from_three = [time for time in own if time >= 3 * 3600] + [time + 86400 for time in next_days if time < 3 * 3600]
+    assert sorted(from_three) == ours.time_s[~ours.interpolated].tolist()
 
 
 @pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])

@@ -13,6 +13,7 @@ from urtlib.core.clock import clock
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Reading
 from urtlib.export.folder import publishing
+from urtlib.readers.calendars import Day
 from urtlib.readers.feed import Feed
 from urtlib.readers.scenario_file import validate
 from urtlib.readers.survey import Found, Survey, survey
@@ -22,6 +23,7 @@ _INTRO = """\
 # A urtlib scenario. Paths are relative to this file.
 # A comment that begins with "assumed" marks a placeholder, which the book lists as an assumption.
 # Put in your own value, then delete that word.
+# One that begins with "init:" is shown as a note until you delete it.
 """
 _Placeholders = dict[str, tuple[object, str]]  # for each key, an assumed value and what it means
 
@@ -64,7 +66,8 @@ def write_starter(
     options = validate(Reading, keys, "--set")
     found = Survey(None, [], [])
     if feeds and stations and options.date:
-        found = survey([Feed(feed.resolve()) for feed in feeds], stations, options.date, mainline=arrivals is None)
+        day = Day(options.date, options.day_starts)
+        found = survey([Feed(feed.resolve()) for feed in feeds], stations, day, mainline=arrivals is None)
     elif feeds or stations:
         raise InputError("--gtfs, --station and --date go together. Give all three.")
 
@@ -89,7 +92,7 @@ def write_starter(
         services = [_service(line, found.services, folder) for line in found.services]
         parts = [
             _INTRO,
-            *(f"# {' '.join(note.split())}\n" for note in found.notes),
+            *(f"# init: {' '.join(note.split())}\n" for note in found.notes),
             f"\nname = {_toml(name)}\n",
             _section("[arrivals]", {**source, **keys}, assumed),
             *(services or [_section("[[services]]", {"name": "Metro"}, _SERVICE)]),

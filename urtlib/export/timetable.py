@@ -1,6 +1,5 @@
 """What `urt plan -o` and `urt stress -o` write."""
 
-import datetime as dt
 from collections import defaultdict
 from pathlib import Path
 
@@ -9,15 +8,16 @@ import pandas as pd
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.results import FORMAT
-from urtlib.export.gtfs import NewTimes, write_feed
+from urtlib.export.changes import NewTimes
+from urtlib.export.gtfs import write_feed
 from urtlib.export.sheets import to_csv, write_csv, write_workbook
-from urtlib.readers.feed import Feed
+from urtlib.readers.feeds import Feeds
 from urtlib.trainwise.planning import Planning, stacked
 from urtlib.trainwise.stress import Stress
 
 
 def write_timetable(hub: Hub, result: Planning | Stress, folder: Path) -> list[str]:
-    """Write the timetable to run (`best`, or the advised one after a stress test). Return notes on what was not."""
+    """Write the timetable to run (`best`, or the advised one after a stress test). Return notes on its feeds."""
     planning = result.planning if isinstance(result, Stress) else result
     tables = {"Timetable": result.trains, "Indicators": result.table}
     if isinstance(result, Stress):
@@ -26,25 +26,29 @@ def write_timetable(hub: Hub, result: Planning | Stress, folder: Path) -> list[s
     for title, table in tables.items():
         write_csv(to_csv(table), folder / f"{title.lower()}.csv")
 
+    on_feeds = _write_feeds(hub, planning, tables["Timetable"], folder)
     assumed = [f"Assumed: {where}, {key} = {value}" for where, key, value in hub.assumed]
-    notes = [hub.scenario.name, result.summary, *result.notes, *assumed, f"Format {FORMAT}"]
+    notes = [hub.scenario.name, result.summary, *result.notes, *on_feeds, *assumed, f"Format {FORMAT}"]
     tables["Notes"] = pd.DataFrame({"notes": notes})
     write_workbook(tables, folder / "timetable.xlsx")
-    return _write_feeds(hub, planning, tables["Timetable"], folder)
+    return on_feeds
 
 
 def _write_feeds(hub: Hub, planning: Planning, trains: pd.DataFrame, folder: Path) -> list[str]:
+    feeds = Feeds(hub.scenario, hub.folder)
     plans_by_feed = defaultdict(list)
     for planned in planning.services:
         if planned.service.gtfs:
             departures_s = trains.departure_s[trains.service == planned.name].to_numpy()
             plans_by_feed[planned.service.gtfs].append(NewTimes(planned.service, planned.window, departures_s))
-    date = hub.scenario.arrivals.date or dt.date.min  # a scenario with a feed always has one
-    problems = []
-    for number, (feed, plans) in enumerate(plans_by_feed.items(), 1):
+    notes = []
+    for number, plans in enumerate(plans_by_feed.values(), 1):
         target = folder / ("gtfs.zip" if len(plans_by_feed) == 1 else f"gtfs-{number}.zip")
         try:
-            write_feed(Feed((hub.folder / feed).resolve()), date, plans, target)
+            remarks = write_feed(feeds.of(plans[0].service), feeds.day, plans, target)
         except InputError as error:
-            problems.append(f"{target.name} was not written. {error}")
-    return problems
+            target.unlink(missing_ok=True)
+            notes.append(f"{target.name} was not written. {error}")
+        else:
+            notes += [f"{target.name}: {remark}" for remark in remarks]
+    return notes

@@ -1,25 +1,21 @@
-"""A GTFS feed: its tables, from a zip or a folder, and which services run on a date."""
+"""A GTFS feed: its tables, from a zip or a folder."""
 
 import codecs
-import datetime as dt
 import io
-import re
 import shutil
 import zipfile
 import zlib
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path, PurePosixPath
+from zoneinfo import ZoneInfo
 
-import numpy as np
 import pandas as pd
 
 from urtlib.core.errors import MAX_UNPACKED_BYTES, InputError
 from urtlib.core.words import some
-from urtlib.readers.lines import Lines
-
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_TIME = re.compile(r"\s*(\d{1,2}):([0-5]\d)(?::([0-5]\d))?\s*")
+from urtlib.readers.lines import WEEKDAYS, Lines
+from urtlib.readers.modes import mode_of
 
 
 class Feed:
@@ -52,15 +48,19 @@ class Feed:
         """A table that must have some columns. A missing or empty file is a table with no rows."""
         content = self.read(file) if file in self.files else b""
         if not content[:99].strip(codecs.BOM_UTF8 + b"\r\n "):
-            content = ",".join(needed.split()).encode()
+            content = ",".join(needed.split() or ["none"]).encode()
         lines = Lines(f"{self.name}, {file}", content)
         if missing := [column for column in needed.split() if column not in lines.columns]:
             raise InputError(f"{lines.name}: has no column {some(missing)}, which GTFS requires. Add it.")
         return lines
 
+    def whole(self, file: str, needed: str = "") -> pd.DataFrame:
+        """All columns of a table, indexed by row."""
+        return next(self.lines(file, needed).parts())
+
     def table(self, file: str, needed: str, optional: str = "") -> pd.DataFrame:
         """Some columns of a table, indexed by row."""
-        return _with(next(self.lines(file, needed).parts()), f"{needed} {optional}")
+        return _with(self.whole(file, needed), f"{needed} {optional}")
 
     def _required(self, file: str, needed: str, optional: str) -> pd.DataFrame:
         table = self.table(file, needed, optional)
@@ -71,17 +71,27 @@ class Feed:
     @cached_property
     def stops(self) -> pd.DataFrame:
         """stops.txt, by `stop_id`."""
-        table = self._required("stops.txt", "stop_id", "stop_name parent_station stop_lat stop_lon")
+        table = self._required("stops.txt", "stop_id", "stop_name parent_station stop_lat stop_lon stop_timezone")
+        parents = table.parent_station  # saved as numbers with blanks among them, they end in .0
+        table["parent_station"] = parents.where(parents.isin(table.stop_id), parents.str.removesuffix(".0"))
         return table.drop_duplicates("stop_id").set_index("stop_id")
 
     @cached_property
     def trips(self) -> pd.DataFrame:
-        """trips.txt, by `trip_id`, with each trip's `route` (its name) and `route_type`."""
+        """trips.txt, by `trip_id`, with the name of each trip's `route` and its `vehicle`, one of `modes`."""
         routes = self._required("routes.txt", "route_id", "route_short_name route_long_name route_type")
+        trips = self._required("trips.txt", "trip_id route_id service_id", "direction_id trip_short_name block_id")
+        unlisted = trips.loc[~trips.route_id.isin(routes.route_id), ["route_id"]]
+        routes = pd.concat([routes, unlisted]).fillna("").drop_duplicates("route_id")
         names = routes.route_short_name.where(routes.route_short_name != "", routes.route_long_name)
-        routes = routes.assign(route=names.where(names != "", routes.route_id)).drop_duplicates("route_id")
-        trips = self._required("trips.txt", "trip_id route_id service_id", "direction_id trip_short_name trip_headsign")
-        return trips.drop_duplicates("trip_id").merge(routes, on="route_id", how="left").fillna("").set_index("trip_id")
+        routes = routes.assign(route=names.where(names != "", routes.route_id), vehicle=routes.route_type.map(mode_of))
+
+        trips["direction_id"] = trips.direction_id.where(trips.direction_id.isin(["0", "1"]), "")
+        trips["is_listed_twice"] = False
+        if not trips.trip_id.is_unique:
+            trips = trips.drop_duplicates()
+            trips = trips.assign(is_listed_twice=trips.trip_id.duplicated(keep=False)).drop_duplicates("trip_id")
+        return trips.merge(routes, on="route_id").set_index("trip_id")
 
     @cached_property
     def stop_times(self) -> Lines:
@@ -91,76 +101,30 @@ class Feed:
     def times_of(self, trips: Iterable[str]) -> pd.DataFrame:
         """The stop times of these trips."""
         columns = (
-            "trip_id stop_id stop_sequence arrival_time departure_time pickup_type drop_off_type shape_dist_traveled"
+            "trip_id stop_id stop_sequence arrival_time departure_time pickup_type drop_off_type shape_dist_traveled "
+            "start_pickup_drop_off_window"
         )
         return _with(self.stop_times.of_trips(trips), columns)
 
     @cached_property
     def frequencies(self) -> pd.DataFrame:
-        """When each repeat of a trip begins: `trip_id`, `start_s`. `exact_times` makes no difference to a plan."""
-        rows = self.table("frequencies.txt", "trip_id start_time end_time headway_secs")
-        start, end = (self.seconds("frequencies.txt", rows, column) for column in ("start_time", "end_time"))
-        headway = pd.to_numeric(rows.headway_secs, errors="coerce").to_numpy(float)
-        if (bad := np.isnan(start + end) | ~(headway >= 1)).any():
-            row = rows.index[bad.argmax()]
-            raise InputError(f"{self.name}, frequencies.txt, row {row}: needs two times and a headway above 0.")
-        repeats = np.maximum(np.ceil((end - start) / headway), 0).astype(int)
-        row = np.repeat(np.arange(len(rows)), repeats)  # each row, once for each of its repeats
-        earlier_repeats = pd.Series(row).groupby(row).cumcount().to_numpy()
-        start_s = start[row] + earlier_repeats * headway[row]
-        return pd.DataFrame({"trip_id": rows.trip_id.iloc[row].array, "start_s": start_s}).drop_duplicates()
+        """frequencies.txt."""
+        return self.table("frequencies.txt", "trip_id start_time end_time headway_secs")
 
     @cached_property
-    def _calendars(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def calendars(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """calendar.txt and calendar_dates.txt."""
         weekly = self.table("calendar.txt", f"service_id start_date end_date {' '.join(WEEKDAYS)}")
         dated = self.table("calendar_dates.txt", "service_id date exception_type")
         if weekly.empty and dated.empty:
             raise InputError(f"{self.name}: has neither calendar.txt nor calendar_dates.txt. Get a complete feed.")
-        self._check_dates("calendar.txt", weekly.start_date)
-        self._check_dates("calendar.txt", weekly.end_date)
-        self._check_dates("calendar_dates.txt", dated.date)
         return weekly, dated
 
-    def _check_dates(self, file: str, dates: pd.Series) -> None:
-        for row, text in dates.drop_duplicates().items():
-            try:
-                dt.date.fromisoformat(text if text.isdigit() else "")  # GTFS allows no dashes
-            except ValueError:
-                raise InputError(f"{self.name}, {file}, row {row}: write the date like 20240301.") from None
-
-    def services_on(self, date: dt.date) -> set[str]:
-        """The service ids that run on a date."""
-        weekly, dated = self._calendars
-        day = f"{date:%Y%m%d}"
-        in_season = (weekly.start_date <= day) & (day <= weekly.end_date)
-        usual = weekly.service_id[in_season & (weekly[WEEKDAYS[date.weekday()]] == "1")]
-        exceptions = dated[dated.date == day]
-        added = exceptions.service_id[exceptions.exception_type == "1"]
-        removed = exceptions.service_id[exceptions.exception_type == "2"]
-        return (set(usual) - set(removed)) | set(added)
-
-    def dates_of(self, service_ids: set[str]) -> list[dt.date]:
-        """Every date on which any of these services runs."""
-        weekly, dated = (table[table.service_id.isin(service_ids)] for table in self._calendars)
-        running = set()
-        for row in weekly.itertuples():
-            first, last = (dt.date.fromisoformat(day).toordinal() for day in (row.start_date, row.end_date))
-            last = min(last, first + 7500)  # some feeds say "for ever" with the year 9999
-            days = map(dt.date.fromordinal, range(first, last + 1))
-            running |= {(row.service_id, day) for day in days if getattr(row, WEEKDAYS[day.weekday()]) == "1"}
-        for row in dated.itertuples():
-            change = running.add if row.exception_type == "1" else running.discard
-            change((row.service_id, dt.date.fromisoformat(row.date)))
-        return sorted({day for _, day in running})
-
-    def seconds(self, file: str, rows: pd.DataFrame, column: str) -> np.ndarray:
-        """A column of H:MM:SS as seconds; NaN where blank."""
-        codes, texts = pd.factorize(rows[column])
-        seconds = np.array([_seconds(text) for text in texts.tolist()], dtype=float)[codes]
-        if (seconds < 0).any():
-            trip, text = rows[["trip_id", column]].iloc[np.argmax(seconds < 0)]
-            raise InputError(f"{self.name}, {file}, trip {trip!r}: {text!r} is not a time. Write it like 07:05:00.")
-        return seconds
+    @cached_property
+    def zone(self) -> ZoneInfo | None:
+        """The time zone of all its times, if agency.txt gives one."""
+        names = self.table("agency.txt", "", "agency_timezone").agency_timezone
+        return next(filter(None, map(zone_named, names)), None)
 
 
 def _sizes(path: Path) -> dict[str, int]:
@@ -187,11 +151,12 @@ def _feed_files(path: Path, names: Iterable[str]) -> dict[str, str]:
     return {member.name: str(member) for member in members if member.parent == homes[0]}
 
 
-def _seconds(text: str) -> float:
-    """NaN for a blank, and -1 for what is no time."""
-    if found := _TIME.fullmatch(text):
-        return int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
-    return -1 if text.strip() else np.nan
+def zone_named(name: str) -> ZoneInfo | None:
+    """A time zone, unless the name is blank or unknown."""
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        return None
 
 
 def _with(table: pd.DataFrame, columns: str) -> pd.DataFrame:

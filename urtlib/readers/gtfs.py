@@ -1,153 +1,140 @@
-"""A station's arrivals and departures on one service day, from a GTFS feed.
+"""A station's arrivals and departures on one day, from a GTFS feed, on the metro's clock."""
 
-The day is the feed's own service day: its trips with their times as written, past 24:00 too. The previous day's
-after-midnight trips belong to that day, and are left out, so no trip is counted twice.
-"""
-
-import datetime as dt
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from urtlib.core.clock import DAY, clock
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Source
-from urtlib.core.words import count, some
+from urtlib.core.words import some
+from urtlib.readers import coupling, remarks, trips
+from urtlib.readers.calendars import Calendar, Day
 from urtlib.readers.feed import Feed
 from urtlib.readers.stations import find_stops, on_routes, served
 
+Kind = Literal["arrival", "departure"]
 
-def read_arrivals(feed: Feed, source: Source, date: dt.date) -> tuple[pd.DataFrame, list[str]]:
-    """Arrivals as in `Hub.arrivals`, with unknown passengers and each train's route and trip; and notes."""
-    rows, notes = select(feed, source, date, "arrival")
+
+def read_arrivals(feed: Feed, source: Source, day: Day) -> tuple[pd.DataFrame, list[str]]:
+    """Arrivals as in `Hub.arrivals`, with unknown passengers; and notes. A row is a trip, of the train `unit`."""
+    rows, notes = select(feed, source, day, "arrival")
     rows["train"] = rows.trip_short_name.where(rows.trip_short_name != "", rows.trip_id)
-    rows = rows.assign(date=date.isoformat(), end_s=rows.time_s, passengers=np.nan)
-    return rows[["date", "train", "time_s", "end_s", "passengers", "route", "route_id", "trip_id"]], notes
+    rows = rows.assign(date=day.date.isoformat(), end_s=rows.time_s, passengers=np.nan)
+    return rows[["date", "train", "time_s", "end_s", "passengers", "route", "route_id", "trip_id", "unit"]], notes
 
 
-def read_departures(feed: Feed, source: Source, date: dt.date, name: str) -> tuple[np.ndarray, list[str]]:
+def read_departures(feed: Feed, source: Source, day: Day, name: str) -> tuple[np.ndarray, list[str]]:
     """A service's departure times (s), and notes."""
-    rows, notes = select(feed, source, date, "departure")
+    rows, notes = select(feed, source, day, "departure")
     directions = set(rows.direction_id) - {""}
-    if len(directions) > 1 or (not directions and rows.next_stop.nunique() > 1):
-        towards = some(feed.stops.stop_name.reindex(rows.next_stop.unique()).unique())
+    next_stops = feed.stops.stop_name.reindex(rows.next_stop.unique())
+    turns_back = next_stops.isin(feed.stops.stop_name.reindex(rows.previous_stop.dropna().unique())).sum() > 1
+    if len(directions) > 1 or turns_back or (not directions and len(next_stops) > 1):
         notes.append(
-            f"{name}: its departures mix directions (next stop: {towards}), as if any train would do for any "
-            "passenger. Give each direction its own service, with direction or the platform's id in stops."
+            f"{name}: its departures mix directions (next stop: {some(next_stops.unique())}), as if any train would do "
+            "for any passenger. Give each direction its own service, with direction or the platform's id in stops."
         )
-    return rows.time_s.to_numpy(), notes
+    return rows.drop_duplicates("unit").time_s.to_numpy(), notes
 
 
-def select(feed: Feed, source: Source, date: dt.date, kind: str) -> tuple[pd.DataFrame, list[str]]:
-    """The calls that a scenario's keys pick, as arrivals or as departures, in order of `time_s`; and notes."""
+def select(feed: Feed, source: Source, day: Day, kind: Kind) -> tuple[pd.DataFrame, list[str]]:
+    """The day's calls that a scenario's keys pick, in order of `time_s`; and notes."""
     place = f"{feed.name}, {some(source.stops)}"
-    notes = []
     stops = find_stops(feed, source.stops, source.routes)
-    trips = served(feed, stops)
-    if unknown := [route for route in source.routes if not on_routes(trips, [route]).any()]:
-        known = some(trips.route.unique(), 20)
+    here = served(feed, stops)
+    if unknown := [route for route in source.routes if not on_routes(here, [route]).any()]:
+        known = some(here.route.unique(), 20)
         raise InputError(f"{place}: no route {some(unknown)} calls. Set routes to some of {known}.")
-    if source.routes:
-        trips = trips[on_routes(trips, source.routes)]
-    if source.direction is not None:
-        if blank := (trips.direction_id == "").sum():
-            notes.append(f"{place}: direction leaves out {count(blank, 'trip')} with a blank direction_id.")
-        trips = trips[trips.direction_id == str(source.direction)]
-    running = trips.trip_id[trips.service_id.isin(feed.services_on(date))]
-    today = on_date(feed, calls(feed, stops, running), date, kind)
-    useful = today[today[f"is_{kind}"]]
+    picked = here[picks(source, here)]
+    calls = calls_around(feed, stops, picked, day, kind)
+    today = calls[calls.is_today]
+    useful = today[today[f"is_{kind}"] & ~today.is_on_demand]
+    check_sound(feed, useful)
     if useful.empty:
-        ever = calls(feed, stops, trips.trip_id).query(f"is_{kind}")
-        if len(ever):
-            raise no_service(feed, place, ever, date, kind)
+        check_other_dates(feed, stops, picked, day, kind)
+        if unknown_trips := remarks.on_unknown_trips(feed, stops, picked):
+            raise InputError(f"{place}: there is no {kind} on any date, having {unknown_trips[0]}")
         raise InputError(
-            f"{place}: there is no {kind} on any date. A trip that starts here brings nobody, and one that ends here "
-            "takes nobody; check stops, routes and direction, which the feed may leave blank."
+            f"{place}: there is no timed {kind} on any date. A trip that starts here brings nobody, and one that ends "
+            "here takes nobody; check stops, routes and direction, which the feed may leave blank."
         )
-    if idle := len(today) - len(useful):
-        why = "start here or set nobody down" if kind == "arrival" else "end here or pick nobody up"
-        notes.append(f"{place}: left out {count(idle, 'call')} by trips that {why}.")
-    if guessed := useful.interpolated.sum():
-        notes.append(f"{place}: interpolated {count(guessed, 'blank time')}.")
-    return useful.reset_index(drop=True), notes
+
+    useful = useful.astype({"time_s": int, "shift_s": int}).sort_values(["time_s", "trip_id"], ignore_index=True)
+    useful, coupled = coupling.with_units(feed, useful, kind)
+    said = [
+        *remarks.on_the_clock(feed, day, useful, calls[~calls.is_today], kind),
+        *remarks.on_repairs(useful),
+        *coupled,
+        *coupling.running_through(feed, today),
+        *remarks.on_idle_calls(today, kind),
+        *remarks.on_unknown_trips(feed, stops, picked),
+    ]
+    return useful, [f"{place}: {remark}" for remark in said]
 
 
-def no_service(feed: Feed, place: str, rows: pd.DataFrame, date: dt.date, kind: str) -> InputError:
-    """The error for a date on which none of these calls is made, with dates on which some are."""
-    dates = feed.dates_of(set(rows.service_id))
-    by_nearness = sorted(dates, key=lambda day: abs(day - date))
-    nearest = sorted(by_nearness[:3])
-    when = f"from {dates[0]} to {dates[-1]}; set date to one such as {some(nearest)}" if dates else "on no date"
-    return InputError(f"{place}: there is no {kind} on {date}. Trains call {when}.")
+def calls_around(feed: Feed, stops: list[str], picked: pd.DataFrame, day: Day, kind: Kind) -> pd.DataFrame:
+    """Some trips' calls on the service days around a day, with `service_date`, `time_s` and whether each `is_today`."""
+    calendar = Calendar(feed, picked.service_id)
+    calendar.check()
+    running = calendar.running(day, _days_under_way(picked) if kind == "arrival" else 0)
+    calls = trips.calls(feed, stops, picked.trip_id[picked.service_id.isin(running.service_id)])
+    calls = calls.merge(running, on="service_id")
+    calls["time_s"] = calls[f"{kind}_s"] + calls.shift_s + calls.offset_s
+    return calls.assign(is_today=_in_the_day(calls, day, kind))
 
 
-def on_date(feed: Feed, rows: pd.DataFrame, date: dt.date, kind: str) -> pd.DataFrame:
-    """The calls on a date, with a row for each repeat of a trip, which is `shift_s` later than its stop times."""
-    rows = rows[rows.service_id.isin(feed.services_on(date))].merge(feed.frequencies, on="trip_id", how="left")
-    rows["shift_s"] = (rows.start_s - rows.first_s).fillna(0).astype(int)
-    rows["time_s"] = rows[f"{kind}_s"].astype(int) + rows.shift_s
-    return rows.sort_values(["time_s", "trip_id"], ignore_index=True)
+def picks(source: Source, here: pd.DataFrame) -> pd.Series:
+    """Which trips are on the routes, and in the direction, that a scenario names."""
+    picked = pd.Series(True, here.index)
+    if source.routes:
+        picked &= on_routes(here, source.routes)
+    if source.direction is not None:
+        picked &= here.direction_id == str(source.direction)
+    return picked
 
 
-def calls(feed: Feed, stops: list[str], trips: pd.Series | None = None) -> pd.DataFrame:
-    """The calls of some trips, or of all, at these stops, with the columns of `Feed.trips`.
+def _days_under_way(here: pd.DataFrame) -> int:
+    """How many service days back a train may have set out. One more than the times show, since they may wrap."""
+    return int(np.nanmax(trips.seconds(here.arrival_time), initial=0) // DAY) + 1
 
-    A call `is_arrival` if it comes from elsewhere and sets down, and `is_departure` if it picks up and goes elsewhere.
-    """
-    if trips is None:
-        trips = served(feed, stops).trip_id
-    rows = _in_order(feed, feed.times_of(trips.unique()))
-    trip = pd.factorize(rows.trip_id)[0]
-    is_first = np.diff(trip, prepend=-1) != 0
-    is_last = np.diff(trip, append=-1) != 0
 
-    arrival = feed.seconds("stop_times.txt", rows, "arrival_time")
-    departure = feed.seconds("stop_times.txt", rows, "departure_time")
-    arrival = np.where(np.isnan(arrival), departure, arrival)  # where one time is given, it stands for both
-    departure = np.where(np.isnan(departure), arrival, departure)
-    blank = np.isnan(arrival)
-    open_ended = blank & (is_first | is_last)
-    if open_ended.any():
-        name = rows.trip_id[open_ended].iloc[0]
-        raise InputError(f"{feed.name}, stop_times.txt, trip {name!r}: its first and last stop need a time. Add it.")
-    if blank.any():
-        arrival[blank] = departure[blank] = _interpolate(arrival, departure, _numbers(rows.shape_dist_traveled))
+def _in_the_day(calls: pd.DataFrame, day: Day, kind: Kind) -> pd.Series:
+    """Which calls belong to the day. The metro's day also keeps its own last trains, however late they run."""
+    is_own = calls.service_date == day.date
+    in_time = calls.time_s < day.starts_s + DAY
+    if kind == "departure":
+        in_time |= is_own
+    return ((calls.time_s >= day.starts_s) & in_time) | (calls.time_s.isna() & is_own)
 
-    here = rows.stop_id.isin(stops).to_numpy()
-    was_here, will_be_here = np.roll(here, 1), np.roll(here, -1)
-    table = rows[["trip_id", "stop_id"]].assign(
-        next_stop=rows.stop_id.shift(-1),
-        arrival_s=arrival,
-        departure_s=departure,
-        first_s=departure[is_first][trip],
-        interpolated=blank,
-        is_arrival=~is_first & ~was_here & (rows.drop_off_type != "1"),
-        is_departure=~is_last & ~will_be_here & (rows.pickup_type != "1"),
+
+def check_sound(feed: Feed, calls: pd.DataFrame) -> None:
+    """Refuse calls that are needed, if their trip has a fault."""
+    faults = calls.fault[calls.fault != ""]
+    if len(faults):
+        raise InputError(f"{feed.name}, {faults.iloc[0]}")
+    untimed = calls.trip_id[calls.time_s.isna()]
+    if len(untimed):
+        raise InputError(
+            f"{feed.name}, stop_times.txt, trip {untimed.iloc[0]!r}: its first and last stop need a time. Add it."
+        )
+
+
+def check_other_dates(feed: Feed, stops: list[str], picked: pd.DataFrame, day: Day, kind: Kind) -> None:
+    """For a day without a call: if these trips make some on other days, refuse it, and name such days."""
+    calls = trips.calls(feed, stops, picked.trip_id)
+    dates = Calendar(feed, calls.service_id[calls[f"is_{kind}"] & ~calls.is_on_demand]).dates()
+    if not dates:
+        return
+    place = f"{feed.name}, {some(feed.stops.stop_name.reindex(stops).unique())}"
+    if day.date in dates:
+        raise InputError(
+            f"{place}: every {kind} of {day.date} is outside the 24 hours from {clock(day.starts_s)}. "
+            "Set date or day_starts so that they fall inside."
+        )
+    by_nearness = sorted(dates, key=lambda date: abs(date - day.date))
+    raise InputError(
+        f"{place}: there is no {kind} on {day.date}. "
+        f"Trains call from {dates[0]} to {dates[-1]}; set date to one such as {some(sorted(by_nearness[:3]))}."
     )
-    return table[here].join(feed.trips, on="trip_id", how="inner").reset_index(drop=True)
-
-
-def _in_order(feed: Feed, rows: pd.DataFrame) -> pd.DataFrame:
-    """Stop times trip by trip, each from its first stop to its last."""
-    order = _numbers(rows.stop_sequence)
-    if np.isnan(order).any():
-        name = rows.trip_id[np.isnan(order)].iloc[0]
-        raise InputError(f"{feed.name}, stop_times.txt, trip {name!r}: stop_sequence is no number.")
-    return rows.assign(order=order).sort_values(["trip_id", "order"]).drop_duplicates(["trip_id", "order"])
-
-
-def _numbers(column: pd.Series) -> np.ndarray:
-    """NaN for what is no number. Each distinct text is converted once."""
-    codes, texts = pd.factorize(column)
-    return pd.to_numeric(texts, errors="coerce").to_numpy(float)[codes]
-
-
-def _interpolate(arrival: np.ndarray, departure: np.ndarray, distance: np.ndarray) -> np.ndarray:
-    """Times for the blank stops: by distance between the timed stops around them if it is given, else evenly."""
-    blank, timed = np.flatnonzero(np.isnan(arrival)), np.flatnonzero(~np.isnan(arrival))
-    next_timed = np.searchsorted(timed, blank)
-    before, after = timed[next_timed - 1], timed[next_timed]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        by_distance = (distance[blank] - distance[before]) / (distance[after] - distance[before])
-    by_stops = (blank - before) / (after - before)
-    along = np.where((by_distance >= 0) & (by_distance <= 1), by_distance, by_stops)
-    return departure[before] + np.round(along * (arrival[after] - departure[before]))

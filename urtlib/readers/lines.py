@@ -11,6 +11,12 @@ import pandas as pd
 
 from urtlib.core.errors import InputError
 
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_WHOLE_NUMBERS = {
+    *WEEKDAYS,
+    *("date", "start_date", "end_date", "exception_type", "route_type", "direction_id", "trip_short_name"),
+    *("stop_sequence", "pickup_type", "drop_off_type", "transfer_type", "min_transfer_time"),
+}
 _VALUE = rb' *+(?:"[^"\n]*+")*+[^,\n]*+'  # one value, perhaps quoted; *+ never gives back, which keeps it fast
 _PADDING = b' "\r'
 
@@ -26,6 +32,7 @@ class Lines:
         self.header = self.content[: self._line_end(0)]
         first_row = next(csv.reader(self.header.decode(errors="replace").splitlines()), [])
         self.columns = [column.strip() for column in first_row]
+        self._mentions: dict[frozenset[str], pd.DataFrame] = {}
 
     def parts(self, rows: int | None = None) -> Iterator[pd.DataFrame]:
         """The whole table, indexed by row, so many rows at a time."""
@@ -33,10 +40,12 @@ class Lines:
 
     def mentioning(self, column: str, values: Iterable[str]) -> pd.DataFrame:
         """The rows with one of a few values in a column. Only lines that hold such a value somewhere are parsed."""
-        values = list(values)
-        starts = {start for value in values if value for start in self._lines_with(_as_written(value))}
-        table = self._rows((start, self._line_end(start)) for start in sorted(starts))
-        return table[table[column].isin(values)]
+        wanted = frozenset(values)
+        if wanted not in self._mentions:
+            starts = {start for value in wanted if value for start in self._lines_with(_as_written(value))}
+            self._mentions[wanted] = self._rows((start, self._line_end(start)) for start in sorted(starts))
+        table = self._mentions[wanted]
+        return table[table[column].isin(wanted)]
 
     def _lines_with(self, value: bytes) -> Iterator[int]:
         """Where each line starts that has this as a whole value, and not as part of a longer one."""
@@ -88,9 +97,18 @@ class Lines:
             )
             for table in parts:
                 table = table.rename(columns=str.strip).set_axis(table.index + 2)  # the header is row 1
-                yield table.map(str.strip).astype(object) if is_padded else table
+                yield _with_whole_numbers(table.map(str.strip).astype(object) if is_padded else table)
         except ValueError as error:
             raise InputError(f"{self.name}: cannot be read ({error}). GTFS files are CSV in UTF-8.") from None
+
+
+def _with_whole_numbers(table: pd.DataFrame) -> pd.DataFrame:
+    """pandas saves 1 as 1.0 when its column also has blanks."""
+    for column in _WHOLE_NUMBERS.intersection(table.columns):
+        saved = [text for text in table[column].unique() if text.endswith(".0") and text[:-2].isdigit()]
+        if saved:
+            table[column] = table[column].mask(table[column].isin(saved), table[column].str[:-2])
+    return table
 
 
 def _as_written(value: str) -> bytes:

@@ -1,8 +1,6 @@
 """Read a scenario and every file that it names into a Hub."""
 
-import datetime as dt
 import hashlib
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +12,7 @@ from urtlib.core.hub import SYNTHETIC, Hub
 from urtlib.core.scenario import Reading, Source
 from urtlib.core.words import count, some, suggest
 from urtlib.readers import gtfs, timetables
-from urtlib.readers.feed import Feed
+from urtlib.readers.feeds import Feeds
 from urtlib.readers.scenario_file import read_scenario
 
 
@@ -45,20 +43,17 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
     """Read everything. A DataFrame takes the place of the scenario's arrivals."""
     scenario, assumed, notes = read_scenario(path)
     folder, options = path.parent, scenario.arrivals
-    date = options.date or dt.date.min  # a scenario with a feed always has one
     if options.synthetic:
         notes.insert(0, SYNTHETIC)
 
-    @cache
-    def feed(name: str) -> Feed:
-        return Feed((folder / name).resolve())
+    feeds = Feeds(scenario, folder, with_arrivals=frame is None)
 
     if frame is not None:
         arrivals, remarks = timetables.read_arrivals(frame, options)
     elif options.file:
         arrivals, remarks = timetables.read_arrivals(folder / options.file, options)
     else:
-        arrivals, remarks = gtfs.read_arrivals(feed(options.gtfs), options, date)
+        arrivals, remarks = gtfs.read_arrivals(feeds.of(options), options, feeds.day)
     notes += remarks
     arrivals = add_loads(arrivals, options, folder, notes)
     _check_counted(arrivals, options)
@@ -71,8 +66,11 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
             )
             notes += remarks
         elif service.gtfs:
-            departures[service.name], remarks = gtfs.read_departures(feed(service.gtfs), service, date, service.name)
+            departures[service.name], remarks = gtfs.read_departures(
+                feeds.of(service), service, feeds.day, service.name
+            )
             notes += remarks
+    notes += feeds.passed_over()
     delays_s = None
     if options.delays:
         delays_s, remarks = timetables.read_delays(folder / options.delays)
@@ -119,6 +117,9 @@ def add_loads(arrivals: pd.DataFrame, options: Reading, folder: Path, notes: lis
             )
         if len(unused):
             notes.append(f"{options.counts}: no arrival for {count(len(unused), 'train')} ({some(unused)}).")
+    if "unit" in arrivals:
+        arrivals = _a_row_a_train(arrivals.assign(passengers=people))
+        people = arrivals.passengers
     guess = np.full(len(arrivals), options.passengers_per_train, dtype=float)
     for n, load in enumerate(options.loads, 1):
         fits = np.asarray(load.covers(arrivals.time_s.to_numpy()))
@@ -131,6 +132,13 @@ def add_loads(arrivals: pd.DataFrame, options: Reading, folder: Path, notes: lis
     if filled.any():
         notes.append(f"Assumed loads: {count(filled.sum(), 'train')} with no count took passengers_per_train.")
     return arrivals.assign(passengers=people.mask(filled, guess))
+
+
+def _a_row_a_train(trips: pd.DataFrame) -> pd.DataFrame:
+    """Coupled portions with counts of their own add up. A trip that is listed twice has one."""
+    counts = trips.drop_duplicates(["unit", "train"]).groupby("unit").passengers.sum(min_count=1)
+    trains = trips.drop_duplicates("unit")
+    return trains.assign(passengers=trains.unit.map(counts)).drop(columns="unit")
 
 
 def digest(path: Path) -> str:

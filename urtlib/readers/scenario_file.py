@@ -30,6 +30,7 @@ _SECTIONS: dict[str, type[BaseModel]] = {
 _ASSUMED_DEFAULTS = ("walk_spread_s", "mean_delay_s", "load_cv", "transfer_share_cv")
 _TABLE_HEADER = re.compile(r"\s*\[+\s*(?P<table>[a-z]+)\s*]+\s*(#|$)")  # [arrivals] or [[services]]
 _MARKED = re.compile(r"\s*(?P<key>\w+)\s*=\s*(?P<value>.+?)\s*#\s*assumed\b", re.IGNORECASE)  # doors = 24  # assumed
+_LEFT_BY_INIT = re.compile(r"^# init: (.+)", re.MULTILINE)
 
 
 def read_scenario(path: Path) -> tuple[schema.Scenario, tuple[Assumed, ...], list[str]]:
@@ -44,7 +45,7 @@ def read_scenario(path: Path) -> tuple[schema.Scenario, tuple[Assumed, ...], lis
             "write decimals with a point and paths with /. `urt init` writes one to start from."
         ) from None
     scenario = validate(schema.Scenario, content, str(path))
-    return scenario, _assumed(text, scenario), guessed
+    return scenario, _assumed(text, scenario), guessed + _LEFT_BY_INIT.findall(text)
 
 
 def validate(model: type[Model], content: Mapping[str, object], name: str) -> Model:

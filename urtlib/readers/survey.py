@@ -1,22 +1,21 @@
 """Find a hub in GTFS feeds: where mainline trains arrive, and which metro lines leave from beside them."""
 
-import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from urtlib.core.clock import HOUR
-from urtlib.core.errors import InputError
-from urtlib.core.words import some, suggest
-from urtlib.readers import gtfs, stations
+from urtlib.core.errors import MAX_SERVICES, InputError
+from urtlib.core.words import count, some, suggest
+from urtlib.readers import gtfs, modes, remarks, stations, trips
+from urtlib.readers.calendars import Calendar, Day
 from urtlib.readers.feed import Feed
+from urtlib.readers.gtfs import Kind
 
-# Basic and extended route types. Where a hub has no metro, trams and then buses carry the passengers away.
-_MAINLINE = r"2|1[01]\d"
-_ONWARD = (r"1|12|4\d\d", r"0|9\d\d", r"3|11|7\d\d|800")
+_ONWARD = (modes.METRO, modes.TRAM, modes.BUS, modes.OTHER)  # the first that a hub has carries its passengers away
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,68 +38,121 @@ class Survey(NamedTuple):
     notes: list[str]
 
 
-def survey(feeds: Sequence[Feed], names: Sequence[str], date: dt.date, mainline: bool) -> Survey:
-    """Look around the named stations on one date."""
-    calls = _nearby_calls(feeds, names)
+def survey(feeds: Sequence[Feed], names: Sequence[str], day: Day, mainline: bool) -> Survey:
+    """Look around the named stations on one day."""
+    nearby = _nearby_trips(feeds, names)
     where = f"within {stations.NEARBY_M} m of {some(names)}"
-    arrivals, notes = None, []
+    arrivals = None
     if mainline:
-        trains = _running(calls, _MAINLINE, "arrival", date, names)
+        trains = _running(nearby, modes.MAINLINE, "arrival", day)
         if not trains:
             raise InputError(
-                f"No mainline train (route_type 2 or 100 to 119) arrives {where}. Add its feed, or --arrivals."
+                f"No mainline train (route_type 2, 1xx or 3xx) arrives {where}{_instead(nearby)}. "
+                "Add the railway's feed, or give a table with --arrivals."
             )
-        busiest, *others = trains
+        busiest = max(trains, key=lambda feed: len(trains[feed]))  # a scenario takes its arrivals from one feed
         arrivals = _found("", busiest, trains[busiest], None)
-        for feed in others:
-            notes.append(f"Left out {len(trains[feed])} arrivals in {feed.name}: a scenario takes them from one feed.")
-    for route_types in _ONWARD:
-        if onward := _running(calls, route_types, "departure", date, names):
-            services = [service for feed, rows in onward.items() for service in _services(feed, rows, notes)]
-            return Survey(arrivals, services, notes)
-    raise InputError(f"No metro, tram or bus leaves {where}. Add its feed, or name its stop with another --station.")
+    for mode in _ONWARD:
+        if onward := _running(nearby, mode, "departure", day):
+            notes: list[str] = []
+            lines = [service for feed, calls in onward.items() for service in _services(feed, calls, notes)]
+            services = _busiest_with_their_own_names(lines, notes)
+            chosen = [arrivals, *services] if arrivals else services
+            return Survey(arrivals, services, notes + _left_out(nearby, chosen, day, mainline))
+    raise InputError(
+        f"No metro, tram or bus leaves {where}{_instead(nearby)}. "
+        "Add its feed, or name its stop with another --station."
+    )
 
 
-def _nearby_calls(feeds: Sequence[Feed], names: Sequence[str]) -> dict[Feed, pd.DataFrame]:
-    """Each route's calls at whichever of its stations is nearest the named ones, if that is nearby."""
+def _instead(nearby: dict[Feed, pd.DataFrame]) -> str:
+    found = sorted({mode for here in nearby.values() for mode in here.vehicle})
+    return f"; what calls there is {some(found)}" if found else ""
+
+
+def _nearby_trips(feeds: Sequence[Feed], names: Sequence[str]) -> dict[Feed, pd.DataFrame]:
+    """A row for each call near the named stations, with its stop's distance in `metres`."""
     named = [_named(feeds, name) for name in names]
     hub = np.vstack([stations.positions(feed, ids) for each in named for feed, ids in each.items()])
-    calls = {}
+    nearby = {}
     for feed in feeds:
         apart = stations.distances(stations.positions(feed, feed.stops.index), hub)
         metres = pd.Series(np.nan_to_num(apart, nan=np.inf).min(axis=1), feed.stops.index)
         metres[[stop for each in named for stop in each.get(feed, [])]] = 0  # even without a position
-        near = feed.stops[metres <= stations.NEARBY_M]
-        if near.empty:
+        near = metres[metres <= stations.NEARBY_M]
+        if len(near):
+            here = stations.served(feed, near.index)
+            nearby[feed] = here.assign(metres=here.stop_id.map(near))
+    return nearby
+
+
+def _stations(feed: Feed) -> pd.Series:
+    """For each stop, the station that it is a platform of."""
+    return feed.stops.parent_station.where(feed.stops.parent_station != "", feed.stops.stop_name)
+
+
+def _at_the_hub(feed: Feed, here: pd.DataFrame) -> pd.DataFrame:
+    """Leave out each route's neighbouring stations: those that one of its trips calls at just before or after a nearer.
+
+    Distance alone cannot tell them from the other direction's platform, which may have a name of its own.
+    """
+    here = here.assign(station=here.stop_id.map(_stations(feed)))
+    rows = trips.stop_times(feed, here.trip_id.unique())
+    rows = rows[["trip_id", "stop_id"]].assign(route_id=rows.trip_id.map(feed.trips.route_id))
+    rows["station"] = rows.stop_id.map(_stations(feed))
+    metres = rows.station.map(here.groupby("station").metres.min())
+    along_a_trip = metres.groupby(rows.trip_id)
+    beside_a_nearer = (along_a_trip.shift(1) < metres) | (along_a_trip.shift(-1) < metres)
+    neighbours = pd.MultiIndex.from_frame(rows.loc[beside_a_nearer, ["route_id", "station"]])
+    return here[~pd.MultiIndex.from_frame(here[["route_id", "station"]]).isin(neighbours)]
+
+
+def _running(nearby: dict[Feed, pd.DataFrame], mode: str, kind: Kind, day: Day) -> dict[Feed, pd.DataFrame]:
+    """Each feed's arrivals or departures by one mode, on the day."""
+    running, idle = {}, {}
+    for feed, near in nearby.items():
+        if not (near.vehicle == mode).any():
             continue
-        # Neighbouring stations of one line may both be near, so each station's calls are read on their own.
-        station = near.parent_station.where(near.parent_station != "", near.stop_name)
-        by_station = [
-            gtfs.calls(feed, list(stops.index)).assign(metres=metres[stops.index].min())
-            for _, stops in near.groupby(station)
+        here = _at_the_hub(feed, near[near.vehicle == mode])
+        # One route's platform may be another's neighbouring station, so routes with other stops are read apart.
+        stops_of_route = here.groupby("route_id").stop_id.agg(lambda ids: "\n".join(sorted(set(ids))))
+        parts = [
+            gtfs.calls_around(feed, sorted(set(routes.stop_id)), routes, day, kind)
+            for _, routes in here.groupby(here.route_id.map(stops_of_route))
         ]
-        rows = pd.concat(by_station, ignore_index=True)
-        calls[feed] = rows[rows.metres == rows.groupby("route_id").metres.transform("min")]
-    return calls
+        calls = pd.concat(parts, ignore_index=True)
+        calls = calls[calls.is_today & calls[f"is_{kind}"] & ~calls.is_on_demand]
+        gtfs.check_sound(feed, calls)
+        if len(calls):
+            running[feed] = calls.sort_values("time_s", kind="stable")
+        else:
+            idle[feed] = here
+    if not running:
+        for feed, here in idle.items():
+            gtfs.check_other_dates(feed, sorted(set(here.stop_id)), here, day, kind)
+    return running
 
 
-def _running(
-    calls: dict[Feed, pd.DataFrame], route_types: str, kind: str, date: dt.date, names: Sequence[str]
-) -> dict[Feed, pd.DataFrame]:
-    """The date's arrivals or departures on some types of route, from the busiest feed down."""
-    ever = {feed: rows[rows.route_type.str.fullmatch(route_types) & rows[f"is_{kind}"]] for feed, rows in calls.items()}
-    today = {feed: gtfs.on_date(feed, rows, date, kind) for feed, rows in ever.items() if len(rows)}
-    running = [feed for feed, rows in today.items() if len(rows)]
-    if today and not running:
-        feed = next(iter(today))
-        raise gtfs.no_service(feed, f"{feed.name}, {some(names)}", ever[feed], date, kind)
-    running.sort(key=lambda feed: -len(today[feed]))
-    return {feed: today[feed] for feed in running}
+def _left_out(nearby: dict[Feed, pd.DataFrame], chosen: Sequence[Found], day: Day, mainline: bool) -> list[str]:
+    """Notes on the day's trips at other stops nearby. Those at the chosen stops are noted when the scenario is read."""
+    notes = []
+    for feed, here in nearby.items():
+        stops = {stop for found in chosen if found.feed is feed for stop in found.stops}
+        elsewhere = here[~here.trip_id.isin(here.trip_id[here.stop_id.isin(stops)])]
+        running = Calendar(feed, elsewhere.service_id).services_on(day.date)
+        calls = trips.calls(feed, list(here.stop_id.unique()), elsewhere.trip_id[elsewhere.service_id.isin(running)])
+        could_matter = (calls.is_arrival & mainline) | (calls.is_departure & (calls.vehicle != modes.MAINLINE))
+        runs = calls[could_matter].drop_duplicates(["trip_id", "shift_s"])
+        if len(runs):
+            notes.append(
+                f"{feed.name}: left out, at other stops within {stations.NEARBY_M} m, {remarks.by_mode(runs)}."
+            )
+    return notes
 
 
 def _found(name: str, feed: Feed, calls: pd.DataFrame, direction: int | None) -> Found:
     stops, routes = sorted(set(calls.stop_id)), sorted(set(calls.route_id))
-    return Found(name, feed, stops, routes, direction, np.sort(calls.time_s.to_numpy()))
+    return Found(name, feed, stops, routes, direction, np.unique(calls.time_s.to_numpy()))
 
 
 def _named(feeds: Sequence[Feed], name: str) -> dict[Feed, list[str]]:
@@ -125,10 +177,18 @@ def _named(feeds: Sequence[Feed], name: str) -> dict[Feed, list[str]]:
     raise InputError(f"No stop in {some(feed.name for feed in feeds)} is called {name!r}.{hint or ' See stops.txt.'}")
 
 
-def _services(feed: Feed, rows: pd.DataFrame, notes: list[str]) -> list[Found]:
+def _services(feed: Feed, calls: pd.DataFrame, notes: list[str]) -> list[Found]:
     """A service for each line and direction. A line that runs part of the day joins its platform's main line."""
-    heading = rows.direction_id.where(rows.direction_id != "", "from " + rows.stop_id)
-    lines = sorted((part for _, part in rows.groupby([rows.route, heading])), key=len, reverse=True)
+    # Where a route leaves some directions blank, the key `direction` would lose those trips, so its stops must do.
+    has_blanks = (calls.direction_id == "").groupby(calls.route).transform("any")
+    calls = calls.assign(direction_id=calls.direction_id.mask(has_blanks, ""))
+    next_station = calls.next_stop.map(_stations(feed)).fillna(calls.next_stop)
+    platforms = next_station.groupby([calls.route, calls.direction_id, calls.stop_id])
+    towards = platforms.transform(lambda names: names.mode().iloc[0])
+    lines = sorted(
+        (part for _, part in calls.groupby([calls.route, calls.direction_id, towards])), key=len, reverse=True
+    )
+
     groups: list[pd.DataFrame] = []
     for line in lines:
         part_time = len(line) < 10 or line.time_s.diff().max() > 2 * HOUR
@@ -138,15 +198,28 @@ def _services(feed: Feed, rows: pd.DataFrame, notes: list[str]) -> list[Found]:
             groups[same_way[0]] = pd.concat([groups[same_way[0]], line])
         else:
             groups.append(line)
-    found: list[Found] = []
+    found = []
     for group in groups:
         next_stop, direction = group.next_stop.mode().iloc[0], group.direction_id.iloc[0]
         name = f"{' + '.join(group.route.unique())} towards {feed.stops.stop_name.get(next_stop) or next_stop}"
-        if any(each.name == name for each in found):
-            name += f" ({len(found) + 1})"
         found.append(_found(name, feed, group, int(direction) if direction else None))
     return sorted(found, key=lambda each: each.name)
 
 
 def _platform(line: pd.DataFrame) -> tuple[str, str]:
     return line.stop_id.mode().iloc[0], line.direction_id.iloc[0]
+
+
+def _busiest_with_their_own_names(lines: list[Found], notes: list[str]) -> list[Found]:
+    by_departures = sorted(lines, key=lambda line: -len(line.times_s))
+    if surplus := by_departures[MAX_SERVICES:]:
+        names = some(line.name for line in surplus)
+        notes.append(
+            f"A scenario holds {MAX_SERVICES} services, so {count(len(surplus), 'quiet one')} fell out: {names}."
+        )
+    services: list[Found] = []
+    for line in lines:
+        if line not in surplus:
+            is_taken = any(service.name == line.name for service in services)
+            services.append(replace(line, name=f"{line.name} ({len(services) + 1})") if is_taken else line)
+    return services

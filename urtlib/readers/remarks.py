@@ -1,0 +1,78 @@
+"""What a user is told about the calls that were read from a feed, and about those that were not."""
+
+import pandas as pd
+
+from urtlib.core.clock import HOUR, clock
+from urtlib.core.words import count, some
+from urtlib.readers.calendars import Calendar, Day
+from urtlib.readers.feed import Feed
+
+
+def by_mode(rows: pd.DataFrame) -> str:
+    """Trips in words, like "12 trips by bus (7, 9)"."""
+    modes = rows.groupby("vehicle")
+    return "; ".join(
+        f"{count(len(each), 'trip')} by {mode} ({some(sorted(set(each.route)), 4)})" for mode, each in modes
+    )
+
+
+def on_the_clock(feed: Feed, day: Day, ours: pd.DataFrame, others: pd.DataFrame, kind: str) -> list[str]:
+    """Times that were moved to another time zone, and calls that were moved to another day."""
+    remarks = []
+    if ahead_s := day.offset_s(feed, day.date):
+        remarks.append(
+            f"moved its times by {ahead_s / HOUR:+g} h, from the time zone {feed.zone} to the metro's, {day.zone}."
+        )
+    if day.zone and not feed.zone:
+        remarks.append(f"agency.txt gives no valid time zone, so its times were taken to be in {day.zone}.")
+    moves = []
+    borrowed = ours.service_date[ours.service_date != day.date]
+    if len(borrowed):
+        moves.append(f"took {count(len(borrowed), kind)} that the feed files under {some(sorted(set(borrowed)))}")
+    if lent := (others[f"is_{kind}"] & (others.service_date == day.date)).sum():
+        moves.append(f"left {count(lent, kind)} filed under {day.date} to another day")
+    if moves:
+        remarks.append(f"{' and '.join(moves)}, since one night runs past midnight to {clock(day.starts_s)}.")
+    return remarks
+
+
+def on_repairs(calls: pd.DataFrame) -> list[str]:
+    """Times that were not taken just as they stand, or that look wrong."""
+    remarks = []
+    if guessed := calls.interpolated.sum():
+        remarks.append(f"interpolated {count(guessed, 'blank time')}.")
+    if wrapped := _trips(calls[calls.wrapped]):
+        remarks.append(f"the times of {wrapped} start again at midnight, and were read as running on past 24:00.")
+    if backwards := _trips(calls[calls.runs_backwards]):
+        remarks.append(f"the time here of {backwards} is earlier than at the stop before, and was taken as written.")
+    return remarks
+
+
+def on_idle_calls(today: pd.DataFrame, kind: str) -> list[str]:
+    """Calls that bring or take nobody at a known time."""
+    remarks = []
+    if on_demand := _trips(today[today.is_on_demand]):
+        remarks.append(f"left out {on_demand} on demand, with a window in place of a time.")
+    if idle := (~today[f"is_{kind}"] & ~today.is_on_demand).sum():
+        why = "start here or set nobody down" if kind == "arrival" else "end here or pick nobody up"
+        remarks.append(f"left out {count(idle, 'call')} by trips that {why}.")
+    return remarks
+
+
+def on_unknown_trips(feed: Feed, stops: list[str], picked: pd.DataFrame) -> list[str]:
+    """Trips of which it cannot be told when they run."""
+    remarks = []
+    calls = feed.stop_times.mentioning("stop_id", stops)
+    if missing := _trips(calls[~calls.trip_id.isin(feed.trips.index)]):
+        remarks.append(f"left out {missing} that trips.txt lacks. Add a row there for each that runs.")
+    if undated := _trips(picked[picked.service_id.isin(Calendar(feed, picked.service_id).unlisted)]):
+        remarks.append(f"left out {undated} whose service_id is in no calendar. Add it to one, if it runs.")
+    if doubled := _trips(picked[picked.is_listed_twice]):
+        remarks.append(f"took the first row of trips.txt for {doubled} with several that differ.")
+    return remarks
+
+
+def _trips(rows: pd.DataFrame) -> str:
+    """Like "2 trips (a, b)"; nothing if there are none."""
+    ids = rows.trip_id.unique()
+    return f"{count(len(ids), 'trip')} ({some(ids, 3)})" if len(ids) else ""

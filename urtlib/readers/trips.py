@@ -1,0 +1,165 @@
+"""A feed's trips as stops and seconds. A trip's fault is recorded, not raised: the trip may never be needed."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from urtlib.core.clock import DAY, HOUR
+from urtlib.readers.feed import Feed
+
+_TIME = re.compile(r"\s*(\d{1,3}):([0-5]\d)(?::([0-5]\d)(?:\.0+)?)?\s*")
+_LEAST_WRAP_S = 6 * HOUR  # a time this much earlier than the one before is on the next day, and not just a slip
+_NO_TIME = -1
+
+
+def seconds(cells: pd.Series) -> np.ndarray:
+    """H:MM:SS as seconds; NaN for a blank, and -1 for what is no time."""
+
+    def read(text: str) -> float:
+        if found := _TIME.fullmatch(text):
+            return int(found[1]) * HOUR + int(found[2]) * 60 + int(found[3] or 0)
+        return _NO_TIME if text.strip() else np.nan
+
+    codes, texts = pd.factorize(cells)
+    return np.array([read(text) for text in texts.tolist()], dtype=float)[codes]
+
+
+def stop_times(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
+    """The trips' rows of stop_times.txt, each trip from its first stop to its last.
+
+    Added are `trip` (a number), `arrival_s`, `departure_s`, whether they were `interpolated` or `wrapped`, and any
+    `fault` of the row.
+    """
+    rows = feed.times_of(trips)
+    rows = rows.assign(order=_numbers(rows.stop_sequence)).sort_values(["trip_id", "order"], kind="stable")
+    rows = rows.drop_duplicates(["trip_id", "order", "stop_id"]).reset_index(drop=True)
+    trip = pd.factorize(rows.trip_id)[0]
+    times = np.column_stack([seconds(rows.arrival_time), seconds(rows.departure_time)])
+
+    fault = np.full(len(rows), "", dtype=object)
+    for row, side in np.argwhere(times == _NO_TIME):
+        text = rows[["arrival_time", "departure_time"][side]][row]
+        fault[row] = f"stop_times.txt, trip {rows.trip_id[row]!r}: {text!r} is not a time. Write it like 07:05:00."
+    for row in np.flatnonzero(rows.order.isna()):
+        fault[row] = f"stop_times.txt, trip {rows.trip_id[row]!r}: stop_sequence is no number. Number its stops."
+    times[times == _NO_TIME] = np.nan
+
+    times, wrapped = _unwrapped(times, trip)
+    times = np.where(np.isnan(times), times[:, ::-1], times)  # where one time is given, it stands for both
+    blank = np.isnan(times[:, 0])
+    if blank.any():
+        times[blank] = _interpolated(times, trip, _numbers(rows.shape_dist_traveled))[:, None]
+    arrival_s, departure_s = times.T
+    return rows.assign(
+        trip=trip, arrival_s=arrival_s, departure_s=departure_s, interpolated=blank, wrapped=wrapped, fault=fault
+    )
+
+
+def repeats(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
+    """When each repeat of these trips begins: `trip_id`, `start_s`, `fault`. `exact_times` makes no difference."""
+    rows = feed.frequencies[feed.frequencies.trip_id.isin(list(trips))]
+    start, end, headway = seconds(rows.start_time), seconds(rows.end_time), _numbers(rows.headway_secs)
+    is_sound = (start >= 0) & (end >= 0) & (headway >= 1)
+    end = np.where(start - end >= _LEAST_WRAP_S, end + DAY, end)
+    is_sound &= end >= start
+    start, headway = np.where(is_sound, start, np.nan), np.where(is_sound, headway, 1)
+    how_many = np.where(is_sound, np.maximum(np.ceil((end - start) / headway), 1), 1).astype(int)
+    faults = [
+        "" if sound else f"frequencies.txt, row {number}: needs two times in order and a headway above 0. Correct it."
+        for number, sound in zip(rows.index, is_sound, strict=True)
+    ]
+    row = np.repeat(np.arange(len(rows)), how_many)  # each row, once for each of its repeats
+    earlier_repeats = pd.Series(row).groupby(row).cumcount().to_numpy()
+    starts = rows[["trip_id"]].assign(fault=pd.Series(faults, rows.index, object)).iloc[row]
+    return starts.assign(start_s=start[row] + earlier_repeats * headway[row]).drop_duplicates()
+
+
+def runs(feed: Feed, times: pd.DataFrame) -> pd.DataFrame:
+    """A row for each time in a service day that a trip runs: `trip_id`, `shift_s` on its stop times, and `fault`."""
+    firsts = times.drop_duplicates("trip_id")[["trip_id", "departure_s"]]
+    rows = firsts.merge(repeats(feed, firsts.trip_id), on="trip_id", how="left")
+    is_repeated = rows.fault.notna()
+    rows["shift_s"] = (rows.start_s - rows.departure_s).where(is_repeated, 0)
+    faults = times[times.fault != ""].drop_duplicates("trip_id").set_index("trip_id").fault
+    rows["fault"] = rows.trip_id.map(faults).astype(object).fillna(rows.fault).fillna("")
+    return rows[["trip_id", "shift_s", "fault"]]
+
+
+def calls(feed: Feed, stops: list[str], trips: Iterable[str]) -> pd.DataFrame:
+    """The calls of some trips at these stops, a row for each of their `runs`, with the columns of `Feed.trips`.
+
+    A call `is_arrival` if it comes from elsewhere and sets down, and `is_departure` if it picks up and goes elsewhere.
+    """
+    rows = stop_times(feed, set(trips))
+    is_here = rows.stop_id.isin(stops).to_numpy()
+    here = rows[is_here]
+
+    def along(steps: int) -> pd.DataFrame:
+        """The stop so many further along each call's trip; NaN past either end."""
+        there = rows[["trip", "stop_id", "arrival_s", "departure_s"]].reindex(here.index + steps).set_axis(here.index)
+        return there.where(there.trip == here.trip)
+
+    previous, following = along(-1), along(1)
+    table = here[["trip_id", "stop_id", "arrival_s", "departure_s", "interpolated", "wrapped"]].assign(
+        previous_stop=previous.stop_id,
+        next_stop=following.stop_id,
+        is_on_demand=here.start_pickup_drop_off_window != "",
+        is_arrival=previous.stop_id.notna() & ~previous.stop_id.isin(stops) & (here.drop_off_type != "1"),
+        is_departure=following.stop_id.notna() & ~following.stop_id.isin(stops) & (here.pickup_type != "1"),
+        runs_backwards=previous.departure_s > here.arrival_s,
+        # The way in and the way out, as stops and running times, tell whether two trips are one train.
+        arrival_near=_legs(previous.stop_id, here.arrival_s - previous.departure_s),
+        arrival_far=_legs(along(-2).stop_id, here.arrival_s - along(-2).departure_s),
+        departure_near=_legs(following.stop_id, following.arrival_s - here.departure_s),
+        departure_far=_legs(along(2).stop_id, along(2).arrival_s - here.departure_s),
+    )
+    table = table.merge(runs(feed, rows), on="trip_id")
+    return table.join(feed.trips, on="trip_id", how="inner").reset_index(drop=True)
+
+
+def _legs(stops: pd.Series, lengths_s: pd.Series) -> pd.Series:
+    legs = [f"{stop} {length_s}" for stop, length_s in zip(stops.tolist(), lengths_s.tolist(), strict=True)]
+    return pd.Series(legs, stops.index, object).where(stops.notna())
+
+
+def _numbers(column: pd.Series) -> np.ndarray:
+    """NaN for what is no number. Each distinct text is converted once."""
+    codes, texts = pd.factorize(column)
+    return pd.to_numeric(texts, errors="coerce").to_numpy(float)[codes]
+
+
+def _unwrapped(times: np.ndarray, trip: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Some feeds start again at 00:00 in the middle of a trip. Return times that run on, and which rows changed."""
+    flat, owner = times.ravel().copy(), np.repeat(trip, 2)
+    timed = np.flatnonzero(~np.isnan(flat))
+    same_trip = np.diff(owner[timed]) == 0
+    if not (same_trip & (np.diff(flat[timed]) < 0)).any():
+        return times, np.zeros(len(times), bool)
+
+    # A 00:00:00 with the same day's times on both sides of it stands for a blank.
+    others = pd.Series(flat).where(flat > 0).groupby(owner)
+    flat[(flat == 0) & (others.ffill() <= others.bfill())] = np.nan
+    before = pd.Series(flat).groupby(owner).ffill().groupby(owner).shift()
+    midnights = (before - flat >= _LEAST_WRAP_S).groupby(owner).cumsum().to_numpy()
+    return (flat + midnights * DAY).reshape(-1, 2), midnights.reshape(-1, 2).any(axis=1)
+
+
+def _interpolated(times: np.ndarray, trip: np.ndarray, distance: np.ndarray) -> np.ndarray:
+    """Times for the blank stops: by distance between the timed stops around them if it is given, else evenly.
+
+    A stop with no timed one on one side stays blank.
+    """
+    arrival, departure = times.T
+    blank, timed = np.flatnonzero(np.isnan(arrival)), np.flatnonzero(~np.isnan(arrival))
+    if not len(timed):
+        return arrival
+    next_timed = np.searchsorted(timed, blank)
+    before, after = timed[next_timed - 1], timed[next_timed % len(timed)]
+    is_between = (before < blank) & (blank < after) & (trip[before] == trip[after])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        by_distance = (distance[blank] - distance[before]) / (distance[after] - distance[before])
+        by_stops = np.where(is_between, (blank - before) / (after - before), np.nan)
+    along = np.where(is_between & (by_distance >= 0) & (by_distance <= 1), by_distance, by_stops)
+    return departure[before] + np.round(along * (arrival[after] - departure[before]))
