@@ -13,6 +13,7 @@ from pathlib import Path
 import pandas as pd
 
 from urtlib.core.clock import clock
+from urtlib.core.words import some
 from urtlib.export.changes import NewTimes, change_for
 from urtlib.readers import trips
 from urtlib.readers.calendars import Day
@@ -43,7 +44,10 @@ def write_feed(feed: Feed, day: Day, plans: list[NewTimes], path: Path) -> list[
                     _write(rewritten[file], io.TextIOWrapper(target, "utf-8", newline=""))
                 else:
                     target.write(feed.read(file))
-    return []
+    notes = []
+    if feed.other_files:
+        notes.append(f"left out what is no GTFS table: {some(feed.other_files)}.")
+    return notes
 
 
 def _unused_tag(feed: Feed) -> str:

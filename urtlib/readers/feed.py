@@ -17,6 +17,14 @@ from urtlib.core.words import some
 from urtlib.readers.lines import WEEKDAYS, Lines
 from urtlib.readers.modes import mode_of
 
+_OF_THE_STANDARD = """agency stops routes trips stop_times calendar calendar_dates fare_attributes fare_rules timeframes
+    rider_categories fare_media fare_products fare_leg_rules fare_leg_join_rules fare_transfer_rules areas stop_areas
+    networks route_networks shapes frequencies transfers pathways levels location_groups location_group_stops
+    booking_rules translations feed_info attributions"""
+_OF_GTFS_PLUS = """calendar_attributes directions fare_rider_categories farezone_attributes realtime_routes
+    realtime_stops route_attributes stop_attributes timepoints"""
+_TABLES = {"locations.geojson", *(f"{name}.txt" for name in f"{_OF_THE_STANDARD} {_OF_GTFS_PLUS}".split())}
+
 
 class Feed:
     """Reads each table once, when it is first needed. Every value is text, and a blank is ""."""
@@ -24,7 +32,9 @@ class Feed:
     def __init__(self, path: Path):
         self.path, self.name = path, path.name
         sizes = _sizes(path)
-        self.files = _feed_files(path, sizes)
+        beside = _feed_files(path, sizes)
+        self.files = {name: member for name, member in beside.items() if name in _TABLES}
+        self.other_files = sorted(name for name in beside if name not in _TABLES and not name.startswith("."))
         size = sum(sizes.get(member, 0) for member in self.files.values())
         if size > MAX_UNPACKED_BYTES:
             raise InputError(
@@ -131,7 +141,9 @@ def _sizes(path: Path) -> dict[str, int]:
     """The unpacked size of each file in a zip or a folder."""
     try:
         if path.is_dir():
-            return {file.relative_to(path).as_posix(): file.stat().st_size for file in path.rglob("*.*")}
+            return {
+                file.relative_to(path).as_posix(): file.stat().st_size for file in path.rglob("*.*") if file.is_file()
+            }
         with zipfile.ZipFile(path) as archive:
             return {member.filename: member.file_size for member in archive.infolist() if not member.is_dir()}
     except (OSError, zipfile.BadZipFile) as error:

@@ -1,0 +1,64 @@
+"""An exported feed gives nothing away, loses nothing in silence, and says where its trains conflict."""
+
+import zipfile
+
+import pandas as pd
+
+import urtlib
+from tests import feeds
+from tests.feeds import METROS, TRAINS, load, metro, trip
+from urtlib.core.clock import clock, parse_time
+from urtlib.export.changes import NewTimes
+from urtlib.export.gtfs import write_feed
+from urtlib.readers.feeds import Feeds
+from urtlib.trainwise.demand import Window
+
+
+def table(tmp_path, name):
+    with zipfile.ZipFile(tmp_path / "out/gtfs.zip") as archive:
+        return pd.read_csv(archive.open(f"{name}.txt"), dtype=str, keep_default_na=False)
+
+
+def export(hub, start, *times):
+    """Write these departures in place of today's, and return the notes."""
+    times_s = pd.Series(map(parse_time, times)).to_numpy()
+    plan = NewTimes(hub.services[0], Window(parse_time(start), times_s[-1]), times_s)
+    opened = Feeds(hub.scenario, hub.folder)
+    (hub.folder / "out").mkdir(exist_ok=True)
+    return " ".join(write_feed(opened.of(plan.service), opened.day, [plan], hub.folder / "out/gtfs.zip"))
+
+
+def read_again(tmp_path, date=feeds.DATE):
+    """The metro's departures in the exported feed."""
+    text = (tmp_path / "scenario.toml").read_text().replace('"feed"', '"out/gtfs.zip"').replace(feeds.DATE, date)
+    (tmp_path / "again.toml").write_text(text)
+    return list(map(clock, urtlib.load(tmp_path / "again.toml").departures["Line 1"]))
+
+
+def test_only_the_feeds_own_tables_are_packed(tmp_path):
+    hub = load(tmp_path, directions=["route_id,direction_id,direction", "M,0,North"], rota=["trip_id,driver", "m1,17"])
+    (tmp_path / "feed/budget.xlsx").write_text("private")
+    (tmp_path / "feed/drafts.old").mkdir()
+    result = urtlib.plan(hub, output=tmp_path / "out")
+    names = {name.removesuffix(".txt") for name in zipfile.ZipFile(tmp_path / "out/gtfs.zip").namelist()}
+    assert names == {"agency", "stops", "routes", "trips", "stop_times", "calendar_dates", "directions"}
+    assert "gtfs.zip: left out what is no GTFS table: budget.xlsx, rota.txt." in result.notes
+
+
+def test_a_night_that_is_split_across_dates_is_replaced_on_both(tmp_path):
+    night = [metro("late", 1430), metro("later", 5, service="next"), metro("last", 20, service="next")]
+    tomorrow = [metro("morning", 400, service="next"), trip("t3", "town 7:00, hub 7:20", service="next")]
+    export(load(tmp_path, [*TRAINS, *METROS, *night, *tomorrow]), "23:50", "23:57", "24:20")
+    assert read_again(tmp_path)[-4:] == ["08:30", "23:50", "23:57", "24:20"]
+    assert read_again(tmp_path, "2025-06-04") == ["06:40"]
+
+
+def test_coupled_trips_move_together_and_wrapped_times_are_written_running_on(tmp_path):
+    portions = [trip(name, "port 23:55, m 0:01, park 0:04, zoo 0:07", "M") for name in "ab"]
+    export(load(tmp_path, [*TRAINS, *METROS, *portions]), "23:00", "24:02")
+    calls = table(tmp_path, "stop_times")
+    assert (
+        calls.departure_time[calls.trip_id.str.contains("urt")].tolist()
+        == ["23:56:00", "24:02:00", "24:05:00", "24:08:00"] * 2
+    )
+    assert read_again(tmp_path)[-2:] == ["08:30", "24:02"]
