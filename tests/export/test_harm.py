@@ -3,6 +3,7 @@
 import zipfile
 
 import pandas as pd
+import pytest
 
 import urtlib
 from tests import feeds
@@ -62,3 +63,36 @@ def test_coupled_trips_move_together_and_wrapped_times_are_written_running_on(tm
         == ["23:56:00", "24:02:00", "24:05:00", "24:08:00"] * 2
     )
     assert read_again(tmp_path)[-2:] == ["08:30", "24:02"]
+
+
+SLOW_AND_FAST = [
+    *TRAINS,
+    metro("first", 400),
+    metro("slow", 420, minutes_a_stop=6),
+    trip("fast", "m 7:12, zoo 7:18", "M"),  # it does not stop at Park
+    metro("last", 460),
+    metro("other way", 420, "zoo park m", route="N"),
+]
+
+
+@pytest.mark.parametrize(
+    ("fast", "words"),
+    [
+        ("07:12", ""),
+        ("07:08", ""),
+        ("07:07", "1 pair of trains come closer than today, and than 120 s. The closest are slow-"),
+        ("07:07", "60 s apart at Zoo at 07:13"),
+        ("07:03", "shifted trips overtake 1 time: fast-"),
+        ("07:03", "by Zoo at 07:09"),
+    ],
+)
+def test_overtaking_is_reported_with_its_place_and_time(tmp_path, fast, words):
+    said = export(load(tmp_path, SLOW_AND_FAST, types={"N": 1}), "06:40", "07:00", fast, "07:40")
+    assert words in said
+    assert bool(said) == bool(words)
+
+
+def test_a_line_that_joins_further_on_is_checked_too(tmp_path):
+    joining = trip("joins", "port 7:00, park 7:17, zoo 7:18", "N")
+    hub = load(tmp_path, [*TRAINS, *METROS, joining], types={"N": 1})
+    assert "joins passes m3-" in export(hub, "07:00", "07:13", "07:20")

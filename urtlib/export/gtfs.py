@@ -13,8 +13,10 @@ from pathlib import Path
 import pandas as pd
 
 from urtlib.core.clock import clock
+from urtlib.core.timeofday import in_force
 from urtlib.core.words import some
 from urtlib.export.changes import NewTimes, change_for
+from urtlib.export.conflicts import conflicts
 from urtlib.readers import trips
 from urtlib.readers.calendars import Day
 from urtlib.readers.feed import Feed
@@ -24,7 +26,8 @@ _ADDED, _REMOVED = "1", "2"  # the values of exception_type
 
 def write_feed(feed: Feed, day: Day, plans: list[NewTimes], path: Path) -> list[str]:
     """Write a zip in which each service leaves at its planned times inside its window. Return notes."""
-    retired, copies = change_for(feed, day, plans)
+    change = change_for(feed, day, plans)
+    retired, copies = change
     tag = _unused_tag(feed)
     copies["service_id"] = [f"{tag}-{date:%Y%m%d}" for date in copies.service_date]
     copies["new_id"] = copies.trip_id + "-" + copies.service_id + [f"-{n}" for n in range(1, len(copies) + 1)]
@@ -44,7 +47,10 @@ def write_feed(feed: Feed, day: Day, plans: list[NewTimes], path: Path) -> list[
                     _write(rewritten[file], io.TextIOWrapper(target, "utf-8", newline=""))
                 else:
                     target.write(feed.read(file))
-    notes = []
+    shortest_s = min(
+        int(in_force(plan.service, lambda now: now.headway_range_s[0], plan.departures_s).min()) for plan in plans
+    )
+    notes = conflicts(feed, day, change, shortest_s)
     if feed.other_files:
         notes.append(f"left out what is no GTFS table: {some(feed.other_files)}.")
     return notes
