@@ -96,3 +96,34 @@ def test_a_line_that_joins_further_on_is_checked_too(tmp_path):
     joining = trip("joins", "port 7:00, park 7:17, zoo 7:18", "N")
     hub = load(tmp_path, [*TRAINS, *METROS, joining], types={"N": 1})
     assert "joins passes m3-" in export(hub, "07:00", "07:13", "07:20")
+
+
+def test_rows_that_name_a_replaced_trip_follow_it_or_are_reported(tmp_path):
+    tables = {
+        "transfers": [
+            "from_stop_id,to_stop_id,from_trip_id,to_trip_id,transfer_type,min_transfer_time",
+            "hub,m,t1,m5,2,300",  # 07:20 to 07:30, which becomes 07:27
+            "hub,m,t2,m8,2,480",  # 07:51 to 08:00, which becomes 07:57
+            "park,park,m6,,1,",
+            "hub,m,t1,m11,1,",
+        ],
+        "attributions": ["attribution_id,trip_id,organization_name,is_operator", "a,m5,Contractor,1", "b,,Agency,1"],
+        "translations": [
+            "table_name,field_name,language,translation,record_id,record_sub_id",
+            "trips,trip_headsign,nb,Dyreparken,m5,",
+            "stops,stop_name,nb,Samme id,m5,",
+        ],
+    }
+    hub = load(tmp_path, [*TRAINS, *({**each, "block_id": "1"} for each in METROS)], **tables)
+    said = export(hub, "07:20", "07:27", "07:41", "07:50", "07:57", "08:10")
+    new = {name.split("-")[0]: name for name in table(tmp_path, "trips").trip_id if "urt" in name}
+    transfers = table(tmp_path, "transfers")[["from_trip_id", "to_trip_id"]].to_numpy().tolist()
+    assert transfers[4:] == [["t1", new["m5"]], [new["m6"], ""]]
+    assert "1 row of transfers.txt" in said
+    assert "(row 3)" in said
+    assert "5 replaced trips had a block_id" in said
+    assert table(tmp_path, "attributions").to_numpy().tolist()[2:] == [["", new["m5"], "Contractor", "1"]]
+    assert table(tmp_path, "translations").to_numpy().tolist()[2:] == [
+        ["trips", "trip_headsign", "nb", "Dyreparken", new["m5"], ""]
+    ]
+    assert "(row 2" in export(hub, "07:20", "07:41", "07:50", "08:00", "08:10")  # m5 is removed

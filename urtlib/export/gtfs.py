@@ -17,6 +17,7 @@ from urtlib.core.timeofday import in_force
 from urtlib.core.words import some
 from urtlib.export.changes import NewTimes, change_for
 from urtlib.export.conflicts import conflicts
+from urtlib.export.followers import follow
 from urtlib.readers import trips
 from urtlib.readers.calendars import Day
 from urtlib.readers.feed import Feed
@@ -32,7 +33,9 @@ def write_feed(feed: Feed, day: Day, plans: list[NewTimes], path: Path) -> list[
     copies["service_id"] = [f"{tag}-{date:%Y%m%d}" for date in copies.service_date]
     copies["new_id"] = copies.trip_id + "-" + copies.service_id + [f"-{n}" for n in range(1, len(copies) + 1)]
     moved = _moved_services(feed, retired, tag)
+    following, notes = follow(feed, change)
     rewritten = {
+        **following,
         "trips.txt": _trips(feed.whole("trips.txt", "trip_id"), moved, copies),
         "stop_times.txt": _stop_times(feed, copies),
         "calendar_dates.txt": _calendar_dates(feed, moved, copies),
@@ -50,7 +53,7 @@ def write_feed(feed: Feed, day: Day, plans: list[NewTimes], path: Path) -> list[
     shortest_s = min(
         int(in_force(plan.service, lambda now: now.headway_range_s[0], plan.departures_s).min()) for plan in plans
     )
-    notes = conflicts(feed, day, change, shortest_s)
+    notes += conflicts(feed, day, change, shortest_s)
     if feed.other_files:
         notes.append(f"left out what is no GTFS table: {some(feed.other_files)}.")
     return notes

@@ -1,0 +1,93 @@
+"""Rows of other tables that name a replaced trip. They are written again for its copies."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from urtlib.core.words import count, some
+from urtlib.export.changes import Change
+from urtlib.readers import trips
+from urtlib.readers.feed import Feed
+
+_NO_TRANSFER = "3"  # a transfer_type, which stays true whenever the trains run
+
+
+def follow(feed: Feed, change: Change) -> tuple[dict[str, list[pd.DataFrame]], list[str]]:
+    """For each table that gains rows, its old rows and its new ones; and notes on what could not follow."""
+    copies = change.copies[["trip_id", "new_id"]]
+    tables: dict[str, list[pd.DataFrame]] = {}
+    notes = []
+    for file in ("attributions.txt", "timepoints.txt"):
+        rows = feed.whole(file)
+        if "trip_id" in rows:
+            new = rows.merge(copies, on="trip_id")
+            tables[file] = [rows, new.assign(trip_id=new.new_id, attribution_id="")]  # an id may not be used twice
+    rows = feed.whole("translations.txt")
+    if {"table_name", "record_id"} <= set(rows):
+        of_trips = rows[rows.table_name.isin(["trips", "stop_times"])]
+        new = of_trips.merge(copies, left_on="record_id", right_on="trip_id")
+        tables["translations.txt"] = [rows, new.assign(record_id=new.new_id)]
+    rows = feed.whole("transfers.txt")
+    if {"from_trip_id", "to_trip_id"} & set(rows):
+        new, lost = _transfers(feed, rows, change)
+        tables["transfers.txt"] = [rows, new]
+        if lost:
+            notes.append(
+                f"{count(len(lost), 'row')} of transfers.txt lost on the date, since a train was removed or "
+                f"now leaves before its connection arrives (row {some(lost)})."
+            )
+    blocks = feed.trips.block_id[change.retired.trip_id.unique()]
+    if in_blocks := (blocks != "").sum():
+        notes.append(
+            f"{count(in_blocks, 'replaced trip')} had a block_id, and the copies have none. Plan the vehicles anew, "
+            "and any running through from one trip to the next."
+        )
+    return {file: parts for file, parts in tables.items() if len(parts[1])}, notes
+
+
+def _transfers(feed: Feed, rows: pd.DataFrame, change: Change) -> tuple[pd.DataFrame, list[int]]:
+    """The new rows of transfers.txt, and the numbers of the rows that could not follow."""
+    columns = ["from_trip_id", "to_trip_id", "from_stop_id", "to_stop_id", "transfer_type", "min_transfer_time"]
+    links = rows.reindex(columns=list(dict.fromkeys([*rows, *columns])), fill_value="")
+    replaced = set(change.retired.trip_id)
+    links = links[links.from_trip_id.isin(replaced) | links.to_trip_id.isin(replaced)]
+    if links.empty:
+        return links, []
+    successors: dict[str, list[tuple[str, int]]] = {trip: [] for trip in replaced}
+    for copy in change.copies[~change.copies.is_extra].itertuples():
+        successors[copy.trip_id].append((copy.new_id, copy.moved_s))
+    time_at = _timer(feed, {*links.from_trip_id, *links.to_trip_id} - {""})
+
+    new, lost = [], []
+    for number, link in links.iterrows():
+        needed_s = int(link.min_transfer_time) if link.min_transfer_time.isdecimal() else 0
+        leaves_s = time_at(link.to_trip_id, link.to_stop_id, "departure")
+        spare_s = leaves_s - time_at(link.from_trip_id, link.from_stop_id, "arrival") - needed_s
+        still_connect = [
+            {**link, "from_trip_id": from_id, "to_trip_id": to_id}
+            for from_id, from_moved_s in successors.get(link.from_trip_id, [(link.from_trip_id, 0)])
+            for to_id, to_moved_s in successors.get(link.to_trip_id, [(link.to_trip_id, 0)])
+            if link.transfer_type == _NO_TRANSFER or not spare_s + to_moved_s - from_moved_s < min(spare_s, 0)
+        ]
+        new += still_connect
+        if not still_connect:
+            lost.append(number)
+    return pd.DataFrame(new), lost
+
+
+def _timer(feed: Feed, trip_ids: set[str]) -> Callable[[str, str, str], float]:
+    """When a trip arrives at, or leaves, a stop or station. Without a stop, that is at its end, or at its start."""
+    times = trips.stop_times(feed, trip_ids)
+    times["station"] = times.stop_id.map(feed.stops.parent_station)
+    by_trip = dict(list(times.groupby("trip_id")))
+
+    def time_at(trip: str, stop: str, kind: str) -> float:
+        calls = by_trip.get(trip, times.head(0))
+        if stop:
+            calls = calls[(calls.stop_id == stop) | (calls.station == stop)]
+        if calls.empty:
+            return np.nan
+        return calls.arrival_s.iloc[-1] if kind == "arrival" else calls.departure_s.iloc[0]
+
+    return time_at
