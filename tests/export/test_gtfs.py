@@ -79,5 +79,11 @@ def test_real_hubs_from_init_to_a_valid_feed(samples, tmp_path, feeds, station, 
     paths = [samples / "gtfs" / f"{name}.zip" for name in feeds]
     hub = urtlib.load(urtlib.init(tmp_path, gtfs=paths, stations=[station], date=date))
     assert (len(hub.arrivals), sum(map(len, hub.departures.values()))) == counts
-    check_reading_back(hub, urtlib.plan(hub, start="07:00", end="10:00", output=tmp_path), tmp_path / "gtfs.zip")
+    planning = urtlib.plan(hub, start="07:00", end="09:00", output=tmp_path)
+    check_reading_back(hub, planning, tmp_path / "gtfs.zip")
+    for planned in planning.services:
+        today_s, (shortest_s, longest_s) = hub.departures[planned.name], planned.service.headway_range_s
+        first_s, last_s = planned.best.departures_s[[0, -1]]
+        assert shortest_s <= first_s - today_s[today_s <= planned.window.start_s].max() <= longest_s
+        assert today_s[today_s > planned.window.end_s].min() - last_s >= shortest_s
     assert errors(tmp_path / "gtfs.zip") <= errors(paths[-1])

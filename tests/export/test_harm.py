@@ -7,7 +7,7 @@ import pytest
 
 import urtlib
 from tests import feeds
-from tests.feeds import METROS, TRAINS, load, metro, trip
+from tests.feeds import METROS, TRAINS, load, metro, notes, trip
 from urtlib.core.clock import clock, parse_time
 from urtlib.export.changes import NewTimes
 from urtlib.export.gtfs import write_feed
@@ -127,3 +127,30 @@ def test_rows_that_name_a_replaced_trip_follow_it_or_are_reported(tmp_path):
         ["trips", "trip_headsign", "nb", "Dyreparken", new["m5"], ""]
     ]
     assert "(row 2" in export(hub, "07:20", "07:41", "07:50", "08:00", "08:10")  # m5 is removed
+
+
+@pytest.mark.parametrize("command", [urtlib.plan, urtlib.stress])
+@pytest.mark.parametrize(
+    ("end", "moved_to"), [("07:59:50", "08:00"), ("07:58:01", "08:00"), ("07:58", ""), ("08:00", "")]
+)
+def test_the_last_planned_train_keeps_its_distance_from_the_next(tmp_path, command, end, moved_to):
+    result = command(load(tmp_path), start="07:00", end=end, output=tmp_path / "out")
+    times_s = pd.Series(map(parse_time, read_again(tmp_path)))
+    assert (len(times_s), times_s.diff().min() >= 120) == (12, True)
+    assert ("now ends at" in notes(result)) == bool(moved_to)
+    assert getattr(result, "planning", result).services[0].window.end_s == parse_time(moved_to or end)
+
+
+def test_the_first_planned_train_keeps_within_the_longest_headway_of_the_one_before(tmp_path):
+    hub = load(tmp_path, service={"headway_range_s": [120, 720]})
+    result = urtlib.plan(hub, start="07:09", end="08:00", trains=5, output=tmp_path / "out")
+    assert "the window now starts at 07:00" in notes(result)
+    assert pd.Series(map(parse_time, read_again(tmp_path))).diff().max() <= 720
+    assert urtlib.plan(hub, start="07:19", end="08:00").services[0].window.start_s == parse_time("07:19")
+
+
+def test_a_number_of_trains_that_fits_no_wider_window(tmp_path):
+    hub = load(tmp_path, service={"headway_range_s": [120, 600]})
+    result = urtlib.plan(hub, start="07:09", end="07:59", trains=5)
+    assert list(map(clock, result.services[0].window)) == ["07:09", "07:58"]
+    assert "follows today's at 07:00 by more than the longest headway" in notes(result)

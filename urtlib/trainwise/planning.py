@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from urtlib.core.clock import span
+from urtlib.core.clock import clock, span
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub, named
 from urtlib.core.results import Result, Sourced
@@ -18,7 +18,7 @@ from urtlib.trainwise.demand import Curve, Window, arrival_curve, outside, outsi
 from urtlib.trainwise.grid import Grid
 from urtlib.trainwise.queue import Queue, Timetable, replay
 from urtlib.trainwise.search import Search, impossible
-from urtlib.trainwise.today import service_day, todays_departures
+from urtlib.trainwise.today import service_day, todays_departures, train_too_long_before, train_too_soon_after
 
 LEFT_OUT = (
     "The model sees one platform. It leaves out fleet circulation, crews, the other stations of the line, "
@@ -172,7 +172,7 @@ def plan(hub: Hub, start_s: int | None, end_s: int | None, trains: int | str | N
         window = Window(day.start_s if start_s is None else start_s, day.end_s if end_s is None else end_s)
         if window.end_s <= window.start_s:
             raise InputError(f"{service.name}: the window {span(*window)} is empty. Put --from before --to.")
-        planned = plan_service(hub, service, window, trains, int(step_s), notes)
+        planned = _plan_between_todays_trains(hub, service, window, trains, int(step_s), notes)
         services.append(planned)
         notes += [f"{service.name}: {remark}" for remark in _remarks(planned)]
     for first, second in combinations(hub.services, 2):
@@ -183,6 +183,49 @@ def plan(hub: Hub, start_s: int | None, end_s: int | None, trains: int | str | N
                 "To plan them as one, list the routes of both in one service."
             )
     return Planning(tuple(services), tuple(notes), (*hub.notes, *notes, *map(_gains, services), LEFT_OUT))
+
+
+def _plan_between_todays_trains(
+    hub: Hub, service: Service, window: Window, trains: int | str | None, step_s: int, notes: list[str]
+) -> ServiceTimetables:
+    """Plan one service. Where a gap to today's trains outside the window would break the headways, move that end."""
+
+    def fits(wider: Window) -> bool:
+        if trains is None or isinstance(trains, str):
+            return True
+        return trains in Grid(arrival_curve(hub, service, wider), service, step_s).fitting(trains)
+
+    if next_s := train_too_soon_after(hub, service, window.end_s):
+        in_good_time_s = next_s - service.at(next_s).headway_range_s[0]
+        end_s = next_s if fits(Window(window.start_s, next_s)) else max(in_good_time_s, window.start_s + 1)
+        notes.append(
+            f"{service.name}: the window now ends at {clock(end_s)}, since today's train at {clock(next_s)} would have "
+            f"followed one at {clock(window.end_s)} by less than the shortest headway."
+        )
+        window = Window(window.start_s, end_s)
+    remarks: list[str] = []
+    planned = plan_service(hub, service, window, trains, step_s, remarks)
+    before_s = train_too_long_before(hub, service, window.start_s, planned.best.departures_s[0])
+    if before_s is not None and fits(Window(before_s, window.end_s)):
+        remarks = [
+            f"{service.name}: the window now starts at {clock(before_s)}, with today's last train before "
+            f"{clock(window.start_s)}, so that the gap after it stays within the longest headway."
+        ]
+        planned = plan_service(hub, service, Window(before_s, window.end_s), trains, step_s, remarks)
+    notes += remarks + on_the_first_gap(hub, planned, planned.best)
+    return planned
+
+
+def on_the_first_gap(hub: Hub, planned: ServiceTimetables, timetable: Timetable) -> list[str]:
+    """A note if a timetable's first train comes too long after today's last one before the window."""
+    first_s = timetable.departures_s.min(initial=planned.window.end_s)
+    before_s = train_too_long_before(hub, planned.service, planned.window.start_s, first_s)
+    if before_s is None:
+        return []
+    return [
+        f"{planned.name}: the train at {clock(first_s)} follows today's at {clock(before_s)} by more than the longest "
+        f"headway. Start the window at {clock(before_s)}, with enough trains for it."
+    ]
 
 
 def plan_service(

@@ -15,7 +15,7 @@ from urtlib.core.scenario import Service
 from urtlib.core.words import count, number
 from urtlib.trainwise import sensitivity
 from urtlib.trainwise.demand import Curve
-from urtlib.trainwise.planning import LEFT_OUT, Planning, ServiceTimetables, stacked
+from urtlib.trainwise.planning import LEFT_OUT, Planning, ServiceTimetables, on_the_first_gap, stacked
 from urtlib.trainwise.queue import Queue, Timetable, replay
 from urtlib.trainwise.robust import Schedule, with_margins
 from urtlib.trainwise.sampling import JUDGING, Estimate, estimate, sampled_days, uncertainty
@@ -220,7 +220,10 @@ def stress(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
     if not 1 <= days <= MAX_DAYS or seed < 0:
         raise InputError(f"--days must be from 1 to {MAX_DAYS:,}, and --seed 0 or more.")
     services = tuple(stress_service(hub, planned, days, seed) for planned in planning.services)
-    caveats = (*planning.caveats, *(remark for s in services for remark in _remarks(s)))
+    remarks = list(planning.caveats)
+    for s in services:
+        remarks += _remarks(s) + on_the_first_gap(hub, s.planned, s.timetables[s.advised])
+    caveats = tuple(dict.fromkeys(remarks))
     return Stress(services, days, seed, planning, caveats, (*hub.notes, *caveats, uncertainty(hub), LEFT_OUT))
 
 

@@ -43,3 +43,28 @@ def all_departures(hub: Hub, service: Service) -> np.ndarray:
     if service.name in hub.departures:
         return hub.departures[service.name]
     return todays_departures(hub, service, service_day(hub, service))
+
+
+def train_too_soon_after(hub: Hub, service: Service, end_s: int) -> int | None:
+    """Today's first listed train after a window, if it would follow a new one at its end by under a headway."""
+    listed_s = hub.departures.get(service.name, np.array([]))
+    later_s = listed_s[listed_s >= end_s]
+    if len(later_s) and 0 < later_s[0] - end_s < service.at(later_s[0]).headway_range_s[0]:
+        return int(later_s[0])
+    return None
+
+
+def train_too_long_before(hub: Hub, service: Service, start_s: int, first_s: float) -> int | None:
+    """Today's last listed train before a window, if the plan's first follows it by over a headway.
+
+    A gap that is too long today, like the night's, is left alone.
+    """
+    listed_s = hub.departures.get(service.name, np.array([]))
+    earlier_s, later_s = listed_s[listed_s <= start_s], listed_s[listed_s > start_s]
+    if not len(earlier_s) or not len(later_s):
+        return None
+    longest_s = service.at(first_s).headway_range_s[1]
+    is_a_break_today = later_s[0] - earlier_s[-1] > longest_s
+    if first_s - earlier_s[-1] > longest_s and not is_a_break_today:
+        return int(earlier_s[-1])
+    return None
