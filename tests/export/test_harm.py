@@ -80,7 +80,7 @@ SLOW_AND_FAST = [
     [
         ("07:12", ""),
         ("07:08", ""),
-        ("07:07", "1 pair of trains come closer than today, and than 120 s. The closest are slow-"),
+        ("07:07", "closer than today, and than 120 s, 1 time. The closest are slow-"),
         ("07:07", "60 s apart at Zoo at 07:13"),
         ("07:03", "shifted trips overtake 1 time: fast-"),
         ("07:03", "by Zoo at 07:09"),
@@ -96,6 +96,8 @@ def test_a_line_that_joins_further_on_is_checked_too(tmp_path):
     joining = trip("joins", "port 7:00, park 7:17, zoo 7:18", "N")
     hub = load(tmp_path, [*TRAINS, *METROS, joining], types={"N": 1})
     assert "joins passes m3-" in export(hub, "07:00", "07:13", "07:20")
+    (row,) = pd.read_csv(tmp_path / "out/gtfs-conflicts.csv").itertuples()
+    assert (clock(row.time_s), row.stop, row.second_trip, row.overtakes) == ("07:18", "Zoo", "joins", True)
 
 
 def test_rows_that_name_a_replaced_trip_follow_it_or_are_reported(tmp_path):

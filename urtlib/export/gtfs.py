@@ -10,14 +10,16 @@ from collections.abc import Iterable, Iterator
 from itertools import count as counting
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from urtlib.core.clock import clock
 from urtlib.core.timeofday import in_force
 from urtlib.core.words import some
-from urtlib.export.changes import NewTimes, change_for
-from urtlib.export.conflicts import conflicts
+from urtlib.export.changes import Change, NewTimes, change_for
+from urtlib.export.conflicts import find_conflicts, in_words
 from urtlib.export.followers import follow
+from urtlib.export.sheets import to_csv, write_csv
 from urtlib.readers import trips
 from urtlib.readers.calendars import Day
 from urtlib.readers.feed import Feed
@@ -50,13 +52,24 @@ def write_feed(feed: Feed, day: Day, plans: list[NewTimes], path: Path) -> list[
                     _write(rewritten[file], io.TextIOWrapper(target, "utf-8", newline=""))
                 else:
                     target.write(feed.read(file))
-    shortest_s = min(
-        int(in_force(plan.service, lambda now: now.headway_range_s[0], plan.departures_s).min()) for plan in plans
-    )
-    notes += conflicts(feed, day, change, shortest_s)
+    notes += _report_conflicts(feed, day, plans, change, path.with_name(f"{path.stem}-conflicts.csv"))
     if feed.other_files:
         notes.append(f"left out what is no GTFS table: {some(feed.other_files)}.")
     return notes
+
+
+def _report_conflicts(feed: Feed, day: Day, plans: list[NewTimes], change: Change, path: Path) -> list[str]:
+    limits_s = [in_force(plan.service, lambda now: now.headway_range_s[0], plan.departures_s) for plan in plans]
+    shortest_s = int(min(np.concatenate(limits_s), default=0))
+    conflicts = find_conflicts(feed, day, change, shortest_s)
+    if not conflicts:
+        return []
+    write_csv(to_csv(pd.DataFrame(conflicts)), path)
+    remedy = (
+        f"a plan spaces each service at the hub alone, so check {path.name} against the track. Plan lines that share "
+        "it as one service, or raise the shortest headway."
+    )
+    return [*in_words(conflicts, shortest_s), remedy]
 
 
 def _unused_tag(feed: Feed) -> str:
