@@ -41,33 +41,33 @@ class Calendar:
 
     def __init__(self, feed: Feed, service_ids: Iterable[str]):
         self.feed, wanted = feed, set(service_ids)
-        self.weekly, self.dated = (table[table.service_id.isin(wanted)] for table in feed.calendars)
-        self.unlisted = wanted - set(self.weekly.service_id) - set(self.dated.service_id)
+        self.weekly, self.dated = (list(table[table.service_id.isin(wanted)].itertuples()) for table in feed.calendars)
 
     def check(self) -> None:
         """Refuse a date that is not written as GTFS requires."""
-        self._check_dates("calendar.txt", self.weekly.start_date)
-        self._check_dates("calendar.txt", self.weekly.end_date)
-        self._check_dates("calendar_dates.txt", self.dated.date)
+        for row in self.weekly:
+            self._check_date("calendar.txt", row.Index, row.start_date)
+            self._check_date("calendar.txt", row.Index, row.end_date)
+        for row in self.dated:
+            self._check_date("calendar_dates.txt", row.Index, row.date)
 
-    def _check_dates(self, file: str, dates: pd.Series) -> None:
-        for row, text in dates.drop_duplicates().items():
-            try:
-                dt.date.fromisoformat(text if text.isdigit() else "")  # GTFS allows no dashes
-            except ValueError:
-                raise InputError(
-                    f"{self.feed.name}, {file}, row {row}: {text!r} is not a GTFS date. Write it like 20240301."
-                ) from None
+    def _check_date(self, file: str, row: int, text: str) -> None:
+        try:
+            dt.date.fromisoformat(text if text.isdigit() else "")  # GTFS allows no dashes
+        except ValueError:
+            raise InputError(
+                f"{self.feed.name}, {file}, row {row}: {text!r} is not a GTFS date. Write it like 20240301."
+            ) from None
 
     def services_on(self, date: dt.date) -> set[str]:
         """The service ids that run on a date."""
-        weekly, day = self.weekly, f"{date:%Y%m%d}"
-        in_season = (weekly.start_date <= day) & (day <= weekly.end_date)
-        usual = weekly.service_id[in_season & (weekly[WEEKDAYS[date.weekday()]] == "1")]
-        exceptions = self.dated[self.dated.date == day]
-        added = exceptions.service_id[exceptions.exception_type == "1"]
-        removed = exceptions.service_id[exceptions.exception_type == "2"]
-        return (set(usual) - set(removed)) | set(added)
+        day, weekday = f"{date:%Y%m%d}", WEEKDAYS[date.weekday()]
+        in_season = (row for row in self.weekly if row.start_date <= day <= row.end_date)
+        usual = {row.service_id for row in in_season if getattr(row, weekday) == "1"}
+        exceptions = [row for row in self.dated if row.date == day]
+        added = {row.service_id for row in exceptions if row.exception_type == "1"}
+        removed = {row.service_id for row in exceptions if row.exception_type == "2"}
+        return (usual - removed) | added
 
     def running(self, day: Day, days_before: int) -> pd.DataFrame:
         """A row for each `service_id` and each `service_date` around a day on which it runs, with its `offset_s`."""
@@ -82,12 +82,12 @@ class Calendar:
     def dates(self) -> list[dt.date]:
         """Every date on which any of the services runs."""
         running = set()
-        for row in self.weekly.itertuples():
+        for row in self.weekly:
             first, last = (dt.date.fromisoformat(day).toordinal() for day in (row.start_date, row.end_date))
             last = min(last, first + 7500)  # some feeds say "for ever" with the year 9999
             days = map(dt.date.fromordinal, range(first, last + 1))
             running |= {(row.service_id, day) for day in days if getattr(row, WEEKDAYS[day.weekday()]) == "1"}
-        for row in self.dated.itertuples():
+        for row in self.dated:
             change = running.add if row.exception_type == "1" else running.discard
             change((row.service_id, dt.date.fromisoformat(row.date)))
         return sorted({day for _, day in running})

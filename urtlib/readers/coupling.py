@@ -1,5 +1,10 @@
 """Which trips are one train: a trip that is listed twice, portions that run coupled, or a run under two ids."""
 
+from collections import defaultdict
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
 import pandas as pd
 
 from urtlib.core.clock import clock
@@ -7,48 +12,60 @@ from urtlib.core.words import count, some
 from urtlib.readers.feed import Feed
 
 
+class _Trip(NamedTuple):
+    row: int
+    trip_id: str
+    name: str
+    platform: str
+    next_station: str | None  # along `way`, which leads away from the hub
+    way: tuple[tuple[str, float], ...]
+
+
 def with_units(feed: Feed, calls: pd.DataFrame, kind: str) -> tuple[pd.DataFrame, list[str]]:
-    """Number each train in `unit`, and say which trips share one.
+    """Number each train in `unit`, and say which trips share one."""
+    units = list(range(len(calls)))
+    at_one_time = defaultdict(list)
+    ways = calls.way_in if kind == "arrival" else calls.way_out
+    for n in np.flatnonzero(calls.time_s.duplicated(keep=False)).tolist():
+        way = ways.iloc[n]
+        beside = feed.stops.stop_name.get(way[0][0])
+        trip = _Trip(n, calls.trip_id.iloc[n], calls.trip_short_name.iloc[n], calls.stop_id.iloc[n], beside, way)
+        at_one_time[calls.time_s.iloc[n]].append(trip)
 
-    Trips are one train if they keep the same times at the hub's platform and at the two stops beside it, or if they
-    have the same name and time. One stop is too little: trains do run side by side into a terminus.
-    """
-    if calls.time_s.is_unique:
-        return calls.assign(unit=range(len(calls))), []
-    alongside = calls.groupby(["time_s", "stop_id", f"{kind}_near"]).ngroup()
-    far = calls[f"{kind}_far"]
-    far = far.fillna(far.groupby(alongside).transform("first")).fillna("")  # a portion may start or end one stop away
-    unit = calls.groupby([alongside, far]).ngroup()
-
-    beside = (calls.previous_stop if kind == "arrival" else calls.next_stop).map(feed.stops.stop_name).fillna("")
-    of_that_name = unit.groupby([calls.time_s, calls.trip_short_name, beside]).transform("min")
-    calls = calls.assign(unit=of_that_name.where(calls.trip_short_name != "", unit).groupby(unit).transform("min"))
-
+    coupled, abreast = [], []
+    for time_s, trips in at_one_time.items():
+        for one, other in combinations(trips, 2):
+            pair = f"{one.trip_id} + {other.trip_id} at {clock(time_s)}"
+            if _are_one_train(one, other):
+                coupled.append(pair)
+                old, new = units[other.row], units[one.row]
+                for trip in trips:
+                    if units[trip.row] == old:
+                        units[trip.row] = new
+            elif (one.platform, one.way[0]) == (other.platform, other.way[0]):
+                abreast.append(pair)
     remarks = []
-    if coupled := _together(calls, calls.unit):
-        remarks.append(
-            f"counted duplicate or coupled trips as one train, {count(len(coupled), 'time')}: {some(coupled, 3)}."
-        )
-    trains = calls.drop_duplicates("unit")
-    if abreast := _together(trains, alongside[trains.index]):
-        remarks.append(
-            f"counted trips that run together for only one stop as separate trains, {count(len(abreast), 'time')}: "
-            f"{some(abreast, 3)}."
-        )
-    return calls, remarks
+    if coupled:
+        remarks.append(f"counted duplicate or coupled trips as one train: {some(coupled, 3)}.")
+    if abreast:
+        remarks.append(f"counted trips that run together for only one stop as separate trains: {some(abreast, 3)}.")
+    return calls.assign(unit=units), remarks
 
 
-def _together(calls: pd.DataFrame, groups: pd.Series) -> list[str]:
-    shared = groups.duplicated(keep=False)
-    return [
-        f"{' + '.join(trips.trip_id)} at {clock(trips.time_s.iloc[0])}"
-        for _, trips in calls[shared].groupby(groups[shared], sort=False)
-    ]
+def _are_one_train(one: _Trip, other: _Trip) -> bool:
+    """Of two trips at one time: whether they have one name, or one platform and the same times at the next two stops.
+
+    One stop is too little, since trains do run side by side into a terminus; unless a trip has no more.
+    """
+    if one.name and (one.name, one.next_station) == (other.name, other.next_station):
+        return True
+    stops = min(len(one.way), len(other.way))
+    return one.platform == other.platform and one.way[:stops] == other.way[:stops]
 
 
 def running_through(feed: Feed, calls: pd.DataFrame) -> list[str]:
     """A remark on trains that end one trip at the hub and go on as another, with their passengers on board."""
-    ending, starting = calls[calls.next_stop.isna()], calls[calls.previous_stop.isna()]
+    ending, starting = calls[calls.next_stop == ""], calls[calls.previous_stop == ""]
     if ending.empty or starting.empty:
         return []
     links = feed.table("transfers.txt", "", "from_trip_id to_trip_id transfer_type")

@@ -49,8 +49,8 @@ class Feeds:
         notes = []
         for feed in self._opened.values():
             sources = [source for source in (*self.mainline, *self.metros) if self.of(source) is feed]
-            missed = self._missed(feed, sources)
-            if len(missed):
+            any_filter = any(source.routes or source.direction is not None for source in sources)
+            if any_filter and len(missed := self._missed(feed, sources)):
                 notes.append(
                     f"{feed.name}: routes or direction leave out, at the same stops, {remarks.by_mode(missed)}."
                 )

@@ -29,14 +29,17 @@ def read_departures(feed: Feed, source: Source, day: Day, name: str) -> tuple[np
     """A service's departure times (s), and notes."""
     rows, notes = select(feed, source, day, "departure")
     directions = set(rows.direction_id) - {""}
-    next_stops = feed.stops.stop_name.reindex(rows.next_stop.unique())
-    turns_back = next_stops.isin(feed.stops.stop_name.reindex(rows.previous_stop.dropna().unique())).sum() > 1
-    if len(directions) > 1 or turns_back or (not directions and len(next_stops) > 1):
+    name_of = feed.stops.stop_name
+    next_stops = [name_of.get(stop, stop) for stop in rows.next_stop.unique()]
+    previous_stops = {name_of.get(stop, stop) for stop in rows.previous_stop.unique()}
+    goes_both_ways = len(previous_stops.intersection(next_stops)) > 1  # whatever direction_id says
+    if len(directions) > 1 or goes_both_ways or (not directions and len(next_stops) > 1):
         notes.append(
-            f"{name}: its departures mix directions (next stop: {some(next_stops.unique())}), as if any train would do "
-            "for any passenger. Give each direction its own service, with direction or the platform's id in stops."
+            f"{name}: its departures mix directions (next stop: {some(dict.fromkeys(next_stops))}), as if any "
+            "train would do for any passenger. Give each direction its own service, with direction or the "
+            "platform's id in stops."
         )
-    return rows.drop_duplicates("unit").time_s.to_numpy(), notes
+    return rows.time_s[~rows.unit.duplicated()].to_numpy(), notes
 
 
 def select(feed: Feed, source: Source, day: Day, kind: Kind) -> tuple[pd.DataFrame, list[str]]:

@@ -63,12 +63,13 @@ class Lines:
         """The rows of these trips."""
         trips = list(trips)
         wanted = {_as_written(trip).strip(_PADDING) for trip in trips}
-        table = self._rows(run.span() for run in self._runs if (run[1] or b"").strip(_PADDING) in wanted)
+        ids, runs = self._runs
+        table = self._rows(run.span() for trip, run in zip(ids, runs, strict=True) if trip in wanted)
         return table[table.trip_id.isin(trips)]
 
     @cached_property
-    def _runs(self) -> list[re.Match[bytes]]:
-        """Each stretch of lines of one trip, with the trip's id as group 1.
+    def _runs(self) -> tuple[list[bytes], list[re.Match[bytes]]]:
+        """The trip ids and, beside them, each stretch of lines of one trip.
 
         A loop over millions of lines is slow in Python. A trip's lines usually stand together, so one match of a
         regular expression can take them all.
@@ -78,13 +79,14 @@ class Lines:
         lines_with_the_same_id = b"(?:" + up_to_the_id + rb"\1(?![^,\n]).*+\n)*+"
         any_other_line = rb".*+\n"
         run = re.compile(first_line + lines_with_the_same_id + b"|" + any_other_line)
-        return list(run.finditer(self.content, len(self.header)))
+        runs = list(run.finditer(self.content, len(self.header)))
+        return [(found[1] or b"").strip(_PADDING) for found in runs], runs
 
     def _rows(self, spans: Iterable[tuple[int, int]]) -> pd.DataFrame:
         return next(self._parse(b"".join([self.header, *(self.content[start:end] for start, end in spans)])))
 
     def _parse(self, content: bytes, rows: int | None = None) -> Iterator[pd.DataFrame]:
-        is_padded = b" " in content and re.search(rb' [,\r\n"]|" ', content)  # trimming is slow, so look first
+        is_padded = re.search(rb' (?:[,\r\n"]|(?<=" ))', content)  # trimming is slow, so look first
         try:
             parts = pd.read_csv(
                 io.BytesIO(content),

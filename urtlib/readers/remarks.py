@@ -4,7 +4,7 @@ import pandas as pd
 
 from urtlib.core.clock import HOUR, clock
 from urtlib.core.words import count, some
-from urtlib.readers.calendars import Calendar, Day
+from urtlib.readers.calendars import Day
 from urtlib.readers.feed import Feed
 
 
@@ -41,9 +41,9 @@ def on_repairs(calls: pd.DataFrame) -> list[str]:
     remarks = []
     if guessed := calls.interpolated.sum():
         remarks.append(f"interpolated {count(guessed, 'blank time')}.")
-    if wrapped := _trips(calls[calls.wrapped]):
+    if wrapped := _trips(calls, calls.wrapped):
         remarks.append(f"the times of {wrapped} start again at midnight, and were read as running on past 24:00.")
-    if backwards := _trips(calls[calls.runs_backwards]):
+    if backwards := _trips(calls, calls.runs_backwards):
         remarks.append(f"the time here of {backwards} is earlier than at the stop before, and was taken as written.")
     return remarks
 
@@ -51,7 +51,7 @@ def on_repairs(calls: pd.DataFrame) -> list[str]:
 def on_idle_calls(today: pd.DataFrame, kind: str) -> list[str]:
     """Calls that bring or take nobody at a known time."""
     remarks = []
-    if on_demand := _trips(today[today.is_on_demand]):
+    if on_demand := _trips(today, today.is_on_demand):
         remarks.append(f"left out {on_demand} on demand, with a window in place of a time.")
     if idle := (~today[f"is_{kind}"] & ~today.is_on_demand).sum():
         why = "start here or set nobody down" if kind == "arrival" else "end here or pick nobody up"
@@ -63,16 +63,17 @@ def on_unknown_trips(feed: Feed, stops: list[str], picked: pd.DataFrame) -> list
     """Trips of which it cannot be told when they run."""
     remarks = []
     calls = feed.stop_times.mentioning("stop_id", stops)
-    if missing := _trips(calls[~calls.trip_id.isin(feed.trips.index)]):
+    if missing := _trips(calls, feed.trips.index.get_indexer(calls.trip_id) < 0):
         remarks.append(f"left out {missing} that trips.txt lacks. Add a row there for each that runs.")
-    if undated := _trips(picked[picked.service_id.isin(Calendar(feed, picked.service_id).unlisted)]):
+    weekly, dated = feed.calendars
+    if undated := _trips(picked, ~picked.service_id.isin({*weekly.service_id.unique(), *dated.service_id.unique()})):
         remarks.append(f"left out {undated} whose service_id is in no calendar. Add it to one, if it runs.")
-    if doubled := _trips(picked[picked.is_listed_twice]):
+    if doubled := _trips(picked, picked.is_listed_twice):
         remarks.append(f"took the first row of trips.txt for {doubled} with several that differ.")
     return remarks
 
 
-def _trips(rows: pd.DataFrame) -> str:
+def _trips(rows: pd.DataFrame, which: pd.Series) -> str:
     """Like "2 trips (a, b)"; nothing if there are none."""
-    ids = rows.trip_id.unique()
+    ids = pd.unique(rows.trip_id.to_numpy()[which])
     return f"{count(len(ids), 'trip')} ({some(ids, 3)})" if len(ids) else ""

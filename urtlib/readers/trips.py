@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -16,14 +17,15 @@ _NO_TIME = -1
 
 def seconds(cells: pd.Series) -> np.ndarray:
     """H:MM:SS as seconds; NaN for a blank, and -1 for what is no time."""
-
-    def read(text: str) -> float:
-        if found := _TIME.fullmatch(text):
-            return int(found[1]) * HOUR + int(found[2]) * 60 + int(found[3] or 0)
-        return _NO_TIME if text.strip() else np.nan
-
     codes, texts = pd.factorize(cells)
-    return np.array([read(text) for text in texts.tolist()], dtype=float)[codes]
+    return np.array(list(map(_seconds, texts.tolist())), dtype=float)[codes]
+
+
+@lru_cache(maxsize=20_000)
+def _seconds(text: str) -> float:
+    if found := _TIME.fullmatch(text):
+        return int(found[1]) * HOUR + int(found[2]) * 60 + int(found[3] or 0)
+    return _NO_TIME if text.strip() else np.nan
 
 
 def stop_times(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
@@ -33,16 +35,18 @@ def stop_times(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
     `fault` of the row.
     """
     rows = feed.times_of(trips)
-    rows = rows.assign(order=_numbers(rows.stop_sequence)).sort_values(["trip_id", "order"], kind="stable")
-    rows = rows.drop_duplicates(["trip_id", "order", "stop_id"]).reset_index(drop=True)
-    trip = pd.factorize(rows.trip_id)[0]
+    trip, order = pd.factorize(rows.trip_id)[0], _numbers(rows.stop_sequence)
+    in_order = np.lexsort([order, trip])
+    if ((np.diff(trip[in_order]) == 0) & (np.diff(order[in_order]) == 0)).any():  # some rows may be there twice
+        in_order = in_order[~rows.duplicated(["trip_id", "stop_sequence", "stop_id"]).to_numpy()[in_order]]
+    rows, trip, order = rows.take(in_order).reset_index(drop=True), trip[in_order], order[in_order]
     times = np.column_stack([seconds(rows.arrival_time), seconds(rows.departure_time)])
 
     fault = np.full(len(rows), "", dtype=object)
     for row, side in np.argwhere(times == _NO_TIME):
         text = rows[["arrival_time", "departure_time"][side]][row]
         fault[row] = f"stop_times.txt, trip {rows.trip_id[row]!r}: {text!r} is not a time. Write it like 07:05:00."
-    for row in np.flatnonzero(rows.order.isna()):
+    for row in np.flatnonzero(np.isnan(order)):
         fault[row] = f"stop_times.txt, trip {rows.trip_id[row]!r}: stop_sequence is no number. Number its stops."
     times[times == _NO_TIME] = np.nan
 
@@ -52,12 +56,17 @@ def stop_times(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
     if blank.any():
         times[blank] = _interpolated(times, trip, _numbers(rows.shape_dist_traveled))[:, None]
     arrival_s, departure_s = times.T
-    return rows.assign(
-        trip=trip, arrival_s=arrival_s, departure_s=departure_s, interpolated=blank, wrapped=wrapped, fault=fault
-    )
+    added = {
+        "trip": trip,
+        "arrival_s": arrival_s,
+        "departure_s": departure_s,
+        "interpolated": blank,
+        "wrapped": wrapped,
+    }
+    return rows.assign(**added, fault=pd.Series(fault, dtype=object))
 
 
-def repeats(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
+def _repeats(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
     """When each repeat of these trips begins: `trip_id`, `start_s`, `fault`. `exact_times` makes no difference."""
     rows = feed.frequencies[feed.frequencies.trip_id.isin(list(trips))]
     start, end, headway = seconds(rows.start_time), seconds(rows.end_time), _numbers(rows.headway_secs)
@@ -78,12 +87,16 @@ def repeats(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
 
 def runs(feed: Feed, times: pd.DataFrame) -> pd.DataFrame:
     """A row for each time in a service day that a trip runs: `trip_id`, `shift_s` on its stop times, and `fault`."""
-    firsts = times.drop_duplicates("trip_id")[["trip_id", "departure_s"]]
-    rows = firsts.merge(repeats(feed, firsts.trip_id), on="trip_id", how="left")
-    is_repeated = rows.fault.notna()
-    rows["shift_s"] = (rows.start_s - rows.departure_s).where(is_repeated, 0)
-    faults = times[times.fault != ""].drop_duplicates("trip_id").set_index("trip_id").fault
-    rows["fault"] = rows.trip_id.map(faults).astype(object).fillna(rows.fault).fillna("")
+    is_first = np.diff(times.trip, prepend=-1) != 0
+    rows = times.loc[is_first, ["trip_id", "departure_s", "fault"]].assign(shift_s=0.0)
+    faulty = times[times.fault.to_numpy() != ""]
+    if len(faulty):
+        rows["fault"] = rows.trip_id.map(faulty.groupby("trip_id").fault.first()).fillna("")
+    if len(feed.frequencies):
+        rows = rows.merge(_repeats(feed, rows.trip_id), on="trip_id", how="left", suffixes=("", "_in_repeats"))
+        is_repeated = rows.fault_in_repeats.notna()
+        rows["shift_s"] = (rows.start_s - rows.departure_s).where(is_repeated, 0)
+        rows["fault"] = rows.fault.mask(is_repeated & (rows.fault == ""), rows.fault_in_repeats)
     return rows[["trip_id", "shift_s", "fault"]]
 
 
@@ -91,37 +104,37 @@ def calls(feed: Feed, stops: list[str], trips: Iterable[str]) -> pd.DataFrame:
     """The calls of some trips at these stops, a row for each of their `runs`, with the columns of `Feed.trips`.
 
     A call `is_arrival` if it comes from elsewhere and sets down, and `is_departure` if it picks up and goes elsewhere.
+    `way_in` and `way_out` are the two stops on either side, the nearer first, each with the running time.
     """
     rows = stop_times(feed, set(trips))
-    is_here = rows.stop_id.isin(stops).to_numpy()
-    here = rows[is_here]
+    here = rows[rows.stop_id.isin(stops)]
+    trip, stop_id = rows.trip.to_numpy(), rows.stop_id.to_numpy()
+    arrival_s, departure_s = rows.arrival_s.to_numpy(), rows.departure_s.to_numpy()
 
-    def along(steps: int) -> pd.DataFrame:
-        """The stop so many further along each call's trip; NaN past either end."""
-        there = rows[["trip", "stop_id", "arrival_s", "departure_s"]].reindex(here.index + steps).set_axis(here.index)
-        return there.where(there.trip == here.trip)
+    def way(row: int, step: int) -> tuple[tuple[str, float], ...]:
+        beside = [n for n in (row + step, row + 2 * step) if 0 <= n < len(trip) and trip[n] == trip[row]]
+        return tuple((stop_id[n], arrival_s[max(n, row)] - departure_s[min(n, row)]) for n in beside)
 
-    previous, following = along(-1), along(1)
-    table = here[["trip_id", "stop_id", "arrival_s", "departure_s", "interpolated", "wrapped"]].assign(
-        previous_stop=previous.stop_id,
-        next_stop=following.stop_id,
-        is_on_demand=here.start_pickup_drop_off_window != "",
-        is_arrival=previous.stop_id.notna() & ~previous.stop_id.isin(stops) & (here.drop_off_type != "1"),
-        is_departure=following.stop_id.notna() & ~following.stop_id.isin(stops) & (here.pickup_type != "1"),
-        runs_backwards=previous.departure_s > here.arrival_s,
-        # The way in and the way out, as stops and running times, tell whether two trips are one train.
-        arrival_near=_legs(previous.stop_id, here.arrival_s - previous.departure_s),
-        arrival_far=_legs(along(-2).stop_id, here.arrival_s - along(-2).departure_s),
-        departure_near=_legs(following.stop_id, following.arrival_s - here.departure_s),
-        departure_far=_legs(along(2).stop_id, along(2).arrival_s - here.departure_s),
+    way_in, way_out = ([way(row, step) for row in here.index] for step in (-1, 1))
+    previous, following = (
+        np.array([each[0][0] if each else "" for each in ways], object) for ways in (way_in, way_out)
     )
-    table = table.merge(runs(feed, rows), on="trip_id")
+    no_elsewhere = ["", *stops]
+    about = {
+        "previous_stop": previous,
+        "next_stop": following,
+        "way_in": pd.Series(way_in, here.index, object),
+        "way_out": pd.Series(way_out, here.index, object),
+        "is_on_demand": here.start_pickup_drop_off_window != "",
+        "is_arrival": ~np.isin(previous, no_elsewhere) & (here.drop_off_type != "1"),
+        "is_departure": ~np.isin(following, no_elsewhere) & (here.pickup_type != "1"),
+        "runs_backwards": np.array([bool(each) and each[0][1] < 0 for each in way_in], bool),
+    }
+    as_given = {
+        name: here[name] for name in ("trip_id", "stop_id", "arrival_s", "departure_s", "interpolated", "wrapped")
+    }
+    table = pd.DataFrame(as_given | about).merge(runs(feed, rows), on="trip_id")
     return table.join(feed.trips, on="trip_id", how="inner").reset_index(drop=True)
-
-
-def _legs(stops: pd.Series, lengths_s: pd.Series) -> pd.Series:
-    legs = [f"{stop} {length_s}" for stop, length_s in zip(stops.tolist(), lengths_s.tolist(), strict=True)]
-    return pd.Series(legs, stops.index, object).where(stops.notna())
 
 
 def _numbers(column: pd.Series) -> np.ndarray:
