@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := _build/lowest
 
-.PHONY: book lab test lint baselines mutations benchmarks
+.PHONY: book lab test lint lowest baselines mutations benchmarks
 
 book: .venv/.book
 	$(BIN)/urt book $(SCENARIO)
@@ -17,6 +18,14 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# Each direct dependency at its lower bound. The book's own tests compare figures, which differ with the versions.
+lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -n '/^dependencies = \[/,/^]/s/ *"\(.*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > $(LOWEST)/bounds.txt
+	$(LOWEST)/bin/python -m pip install --quiet -c $(LOWEST)/bounds.txt -e ".[dev]"
+	$(LOWEST)/bin/pytest -q -n 2 --dist loadscope --disable-warnings tests --ignore tests/book
+	$(LOWEST)/bin/urt book -o $(LOWEST)/html
 
 baselines: .venv/.dev
 	$(BIN)/python -m tests.baselines

@@ -27,6 +27,15 @@ jobs:
         with:
           path: _build/html
 
+  lowest:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+      - run: make lowest
+
   deploy:
     if: github.event_name == 'push'
     needs: build
