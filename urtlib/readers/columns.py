@@ -58,6 +58,18 @@ class Column:
         says_nothing = re.compile(NOTHING).fullmatch
         return self.cells.isin([text for text in self.cells.unique() if says_nothing(text)])
 
+    @property
+    def labels(self) -> list[str]:
+        """The distinct values, without blanks."""
+        return list(self.cells[~self.blank].unique())
+
+    def pick_one(self, why: str) -> InputError:
+        """An error that asks which of the column's values is meant."""
+        return InputError(
+            f"{self.table.name}: the column {self.header!r} {why} ({some(self.labels)}). Set where to the value "
+            f'meant, or to a list of them, like where = {{ "{self.header}" = "{self.labels[0]}" }}.'
+        )
+
     def is_headed(self, pattern: str) -> bool:
         """Whether the header fits a pattern, whatever its case and punctuation."""
         return bool(re.fullmatch(pattern, squash(self.header)))
@@ -66,6 +78,11 @@ class Column:
 def every(table: Table) -> list[Column]:
     """All the columns, from the left."""
     return [Column(table, position) for position in table.rows]
+
+
+def headed(table: Table, pattern: str) -> list[Column]:
+    """The columns whose header fits a pattern."""
+    return [column for column in every(table) if column.is_headed(pattern)]
 
 
 def find(
@@ -80,12 +97,12 @@ def find(
         position = table.position(name, f"columns.{key}")
         table.check_sound(position)
         return Column(table, position)
-    headed = [column for column in every(table) if column.is_headed(ROLES[role])]
+    candidates = headed(table, ROLES[role])
     if besides:
-        headed = [column for column in headed if not column.is_headed(ROLES[besides])]
-    for column in headed:
+        candidates = [column for column in candidates if not column.is_headed(ROLES[besides])]
+    for column in candidates:
         table.check_sound(column.position)
-    found = [column for column in headed if fits(column.sample)]
+    found = [column for column in candidates if fits(column.sample)]
     if not found:
         return None
     headers = [column.header for column in found]
@@ -148,8 +165,8 @@ def join_am_pm(time: Column) -> None:
 def dates(time: Column) -> Column | None:
     """The column of dates beside the times, whatever its header: days must never pile up into one unnoticed."""
     table = time.table
-    if headed := find(table, "date", looks_like_dates):
-        return headed
+    if by_header := find(table, "date", looks_like_dates):
+        return by_header
     varied = [column for column in every(table) if column.position != time.position and column.cells.nunique() > 1]
     written = [column for column in varied if _holds_written_dates(column)]
     if time.sample.str.fullmatch(DOTTED_SECONDS.pattern).all():  # then other columns like it are times too

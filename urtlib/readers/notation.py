@@ -5,6 +5,8 @@ import re
 import pandas as pd
 
 NOTHING = r"(?i)[-–—−_/.\s]*|n/?a|#n/a|null|none|nan"
+YES = {"true", "t", "1", "1.0", "yes", "y", "x", "ja", "wahr", "oui", "是"}
+NO = {"false", "f", "0", "0.0", "no", "n", "nein", "falsch", "non", "否"}
 HALF_DAY = r"(?i)[ap]\.?m\.?"
 EXCEL_DATE = r"[3-6]\d{4}"  # days since 1899, in a cell that has lost its date format
 NUMERIC_DATE = r"(\d{1,4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,4})日?"

@@ -10,7 +10,7 @@ from urtlib.core.clock import DAY, span
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Reading, Source
 from urtlib.core.words import count, some
-from urtlib.readers import columns, strangers, values
+from urtlib.readers import columns, origins, repeats, strangers, values
 from urtlib.readers.columns import Column
 from urtlib.readers.headers import ROLES, read_table
 from urtlib.readers.notation import looks_like_counts
@@ -37,8 +37,8 @@ def read_arrivals(source: Path | pd.DataFrame, options: Reading) -> tuple[pd.Dat
         table.note("no column of passengers was found. If there is one, set columns.passengers.")
     elif not passengers.is_headed("passengers"):
         table.note(f"passengers from {passengers.header!r}.")
-    rows = strangers.without_stand_ins(rows, table, "arrival")
-    rows = strangers.each_train_once(on_date(rows, table, options.date), table)
+    rows = origins.without_stand_ins(rows, table, "arrival")
+    rows = repeats.each_train_once(on_date(rows, table, options.date), table)
     rows = rows.sort_values(["date", "time_s", "train"], kind="stable")
     _check_overlaps(rows, table)
     return rows, table.notes
@@ -70,8 +70,8 @@ def read_departures(path: Path, options: Source, day: Reading) -> tuple[np.ndarr
     table = read_table(path, options, "departure")
     strangers.skip_by_labels(table, "departure")
     rows = timed_rows(table, "departure", day.day_starts).assign(train=_names(table))
-    rows = strangers.without_stand_ins(rows, table, "departure")
-    rows = strangers.each_train_once(on_date(rows, table, day.date), table)
+    rows = origins.without_stand_ins(rows, table, "departure")
+    rows = repeats.each_train_once(on_date(rows, table, day.date), table)
     is_period = rows.end_s > rows.time_s
     if is_period.any():
         raise table.error(is_period.idxmax(), "a departure is a time, not a period. List each train")
@@ -79,7 +79,7 @@ def read_departures(path: Path, options: Source, day: Reading) -> tuple[np.ndarr
         raise InputError(f"{table.name}: the departures cover several dates. Set date under [arrivals], or use where.")
     if twice := rows.time_s.duplicated().sum():
         table.note(f"{count(twice, 'departure')} at the time of another, all counted.")
-    directions = [column for column in columns.every(table) if column.is_headed(ROLES["direction"])]
+    directions = columns.headed(table, ROLES["direction"])
     if any(column.cells.nunique() > 1 for column in directions):
         table.note("the departures mix directions. Give each its own service, with where.")
     return np.sort(rows.time_s.to_numpy()), table.notes
