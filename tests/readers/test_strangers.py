@@ -10,7 +10,21 @@ ALL = [("06:10", 500), ("06:25", 40), ("09:00", 75)]
 WITHOUT_B = [ALL[0], ALL[2]]
 
 
-@pytest.mark.parametrize("header", ["Station", "stop_name", "stationShortCode", "LOCATION", "站名", "Bahnhof"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Station",
+        "stop_name",
+        "stationShortCode",
+        "LOCATION",
+        "站名",
+        "Bahnhof",
+        "HALTESTELLEN_NAME",
+        "Stop:Station name",
+        "Arriving at",
+        "LocationSignature",
+    ],
+)
 def test_several_stations_need_where(tmp_path, header):
     table = THREE.format(header, "Hub", "Zoo", "Hub low level")
     with pytest.raises(urtlib.InputError, match=f"in.csv: the column '{header}' names several stations.*Set where"):
@@ -25,6 +39,8 @@ def test_several_stations_need_where(tmp_path, header):
     [
         ("station,stop_id", "Hub,1", "HUB,2", ",3"),
         ("origin station", "Zoo", "Port", "Zoo"),
+        ("departure station,previous stop,Startbahnhof", "Zoo,a,b", "Port,c,d", "Zoo,e,f"),
+        ("non-stop", "yes", "no", "yes"),
         ("departure_cancelled", "0", "1", "0"),
         ("cancelled,cancellation reason", "no,", "no,M8", "no,"),
         ("status", "On time", "not cancelled", "Late"),
@@ -96,6 +112,9 @@ def test_a_label_that_may_mean_cancelled_is_asked_about(tmp_path, cells):
     [
         (("status", "1", "4", "1"), {}, "counted trains whose 'status' is 1, 4"),
         (("destination", "Hub", "Zoo", "Hub"), {}, "although 'destination' varies"),
+        (("Terminal", "Hub", "Zoo", "Hub"), {}, "although 'Terminal' varies"),
+        (("location", "Platform 1", "Platform 2a", "Platform 1"), {}, "If those are stations"),
+        (("stop_number", "4", "12", "7"), {}, "counted rows whose 'stop_number' is 4, 12, 7"),
         (("line", "a", "b", "a"), {"where": {"line": ["a", "b", "z"]}}, "where names 'z', but no row has that"),
     ],
 )

@@ -36,7 +36,7 @@ def _skip_flagged(table: Table, role: str) -> None:
     other_half = "depart" if role == "arrival" else "arriv"
     not_ours = rf".*(?:{other_half}|partly|partial).*"
     about_it = [column for column in columns.headed(table, rf".*(?:{_CANCEL}).*") if not column.is_headed(not_ours)]
-    flags = [column for column in about_it if {label.casefold() for label in column.labels} <= YES | NO]
+    flags = [column for column in about_it if column.is_a_flag]
     if any(column.is_filtered for column in about_it if column not in flags):
         about_it = flags
     for column in flags + columns.headed(table, "ran|operated"):

@@ -10,7 +10,7 @@ import pandas as pd
 from urtlib.core.errors import InputError
 from urtlib.core.words import some
 from urtlib.readers.headers import ROLES, key_for
-from urtlib.readers.notation import DOTTED_SECONDS, HALF_DAY, NOTHING, looks_like_dates, looks_like_times
+from urtlib.readers.notation import DOTTED_SECONDS, HALF_DAY, NO, NOTHING, YES, looks_like_dates, looks_like_times
 from urtlib.readers.table import Table, squash
 
 _SAMPLE = 500  # rows that are enough to tell what a column holds
@@ -62,6 +62,11 @@ class Column:
     def labels(self) -> list[str]:
         """The distinct values, without blanks."""
         return list(self.cells[~self.blank].unique())
+
+    @property
+    def is_a_flag(self) -> bool:
+        """Whether every value is a yes or a no."""
+        return {label.casefold() for label in self.labels} <= YES | NO
 
     def pick_one(self, why: str) -> InputError:
         """An error that asks which of the column's values is meant."""

@@ -23,13 +23,17 @@ ROLES = {
     "passengers": r"(?:numberof|noof|num|n|average|avg|mean|total)?(?:arriving|alighting)?(?:railway|rail)?"
     r"(?:passengers?|pax|alightings?|alighters|offs|riders|people|persons)(?:count|number|alighting|off)?"
     r"|count|load|ridership|arrivals|(?:下车|到达|到站|出站|旅客|乘客)?(?:人数|客流|客流量)|旅客数|乘客数|fahrgäste",
-    "train": r"train(?:no|nr|number|id|name|code)?|trip(?:id|shortname)?|service|车次|车次号|列车|列车号|車次|zug",
+    "train": r"(?:service)?train(?:no|nr|number|id|name|code)?|trip(?:id|shortname)?|service"
+    r"|车次|车次号|列车|列车号|車次|zug",
     "date": r"(?:service|operating|arrival|travel)?(?:date|day)|日期|运行日期|运营日|到达日期|datum",
     "capacity": r"(?:measured|metro|effective|evacuation)*capacity|运能|运力",
     "direction": r"direction(?:id)?|方向",
     "delay": r"(?:arrival)?(?:delay|lateness|late)(?:s|secs?|seconds|mins?|minutes)?|晚点(?:时间|分钟|秒)?",
 }
 """For each thing that a column may hold, a pattern for its header once that has been through `squash`."""
+
+ORIGIN = r".*(?:origin|from|source).*|起点站?|始发站?|出发站|von|herkunft"
+DESTINATION = r"to|to(?:station|stop).*|.*(?:destination|termin(?:al|us)|headsign).*|dest|终点站?|终到站|nach|ziel"
 
 _TOTAL = re.compile(r"(?i)(grand |sub-? ?)?(total|totals|sum|summe|gesamt)\b.*|(合\s*计|总\s*计|小\s*计|共计|总和).*")
 

@@ -3,17 +3,25 @@
 Where the table shows which rows those are, they are skipped with a note. Where it does not, the user is asked.
 """
 
+import re
+
 from urtlib.core.errors import InputError
+from urtlib.core.words import some
 from urtlib.readers import cancelled, columns
+from urtlib.readers.columns import Column
+from urtlib.readers.headers import DESTINATION, ORIGIN
 from urtlib.readers.notation import looks_like_times
 from urtlib.readers.table import Table
 
 _STATION = (
-    r"(?:arrival|arr|current|event|gtfs)?(?:station|stop|location|stn|loc|tiploc|crs|stanox|eva|bahnhof|haltestelle"
-    r"|gare|estaci[oó]n|esta[cç][aã]o|stazione|asema)(?:name|id|(?:short|uic)?code|no|nr|number)?"
-    r"|(?:到达|停靠)?(?:车站|車站|站点|站|駅)(?:名|名称|名稱|代码|编号)?|역명"
+    r"(?:.*(?:station|stop|location|stn|bahnhof|haltestellen?)"
+    r"|(?:arrival|arr|current|event)?(?:loc|tiploc|crs|stanox|eva|gare|estaci[oó]n|esta[cç][aã]o|stazione|asema))"
+    r"(?:name|id|(?:short|uic)?code|no|nr|number|signature)?"
+    r"|(?:arriving|arrives|calling|calls)at|(?:到达|停靠)?(?:车站|車站|站点|站|駅)(?:名|名称|名稱|代码|编号)?|역명"
 )
-_DESTINATION = r"to|dest|destination(?:station)?(?:name|id|code)?|tostation|终点站?|终到站"
+_ELSEWHERE_ON_THE_RUN = rf"{ORIGIN}|{DESTINATION}|.*(?:prev|next|first|last|final|start|dest|ziel).*|end.*"
+_OTHER_END = {"arrival": "dep.*|boarding.*", "departure": "arr.*"}
+_PLATFORM = re.compile(r"(?i)(?:platform|plat|pl|p|track|gleis|voie)?[. ]*\d\d?[a-z]?")
 _EVENTS = {"arrival": {"arrival", "arr", "到达"}, "departure": {"departure", "dep", "出发"}}
 
 
@@ -26,19 +34,28 @@ def skip_by_labels(table: Table, role: str) -> None:
         raise InputError(f"{table.notes[-1]} No {role} is left. Check that column, and any where or exclude.")
 
 
+def _station_columns(table: Table, role: str) -> list[Column]:
+    """The columns that say where each row's call is, and not where its train comes from or goes."""
+    not_here = f"{_ELSEWHERE_ON_THE_RUN}|{_OTHER_END[role]}"
+    headed = [column for column in columns.headed(table, _STATION) if not column.is_headed(not_here)]
+    named = [column for column in headed if column.labels and not looks_like_times(column.sample)]
+    return [column for column in named if not column.is_a_flag or column.is_headed(".*(?:id|code)|station|stop")]
+
+
 def _check_one_station(table: Table, role: str) -> None:
-    stations = [column for column in columns.headed(table, _STATION) if not looks_like_times(column.sample)]
-    stations = [column for column in stations if column.labels]
+    stations = _station_columns(table, role)
     if any(column.is_filtered for column in stations):
         return
     varied = [column for column in stations if len({label.casefold() for label in column.labels}) > 1]
     if len(varied) < len(stations):  # beside the name of one station, ids that vary are its platforms'
         varied = [column for column in varied if not column.is_headed(".*(?:id|code|no|nr|number)")]
-    if varied:
-        raise varied[0].pick_one("names several stations, and only one is the hub")
+    for column in varied:
+        if not column.is_headed("location|stop(?:no|nr|number)") or not all(map(_PLATFORM.fullmatch, column.labels)):
+            raise column.pick_one("names several stations, and only one is the hub")
+        table.note(f"counted rows whose {column.header!r} is {some(column.labels)}. If those are stations, set where.")
     if stations:
         return
-    for column in columns.headed(table, _DESTINATION):
+    for column in columns.headed(table, DESTINATION):
         varies = not looks_like_times(column.sample) and len(column.labels) > 1
         if role == "arrival" and varies and not column.is_filtered:
             table.note(
