@@ -72,6 +72,12 @@ def test_stations_under_an_unknown_header_show_in_trains_that_call_again(tmp_pat
         (("status", "ran", "CANCELLED", "not reported"), "1 row cancelled"),
         (("remarks", "", "Cancelled - no driver", "busy"), "1 row cancelled"),
         (("状态", "正点", "停运", "晚点"), "1 row cancelled"),
+        (("FAELLT_AUS_TF", "false", "true", "false"), "1 row cancelled"),
+        (("Hinweis", "", "Zug fällt aus", "voll"), "1 row cancelled"),
+        (("备注", "", "今日停运", ""), "1 row cancelled"),
+        (("remarks", "", "Not running today", ""), "1 row cancelled"),
+        (("trainStopping", "true", "false", "true"), "1 row that 'trainStopping' marks as passing"),
+        (("DURCHFAHRT_TF", "false", "true", "false"), "1 row that 'DURCHFAHRT_TF' marks as passing"),
         (("type", "ARRIVAL", "DEPARTURE", "ARRIVAL"), "1 row that 'type' marks as no arrival"),
     ],
 )
@@ -96,6 +102,8 @@ def test_cancelled_in_place_of_a_time_and_cancelled_trains_that_are_asked_for(tm
         ("status", "A", "C", "A"),
         ("status", "ran", "part cancelled", "ran"),
         ("cancel_code", "", "M8", ""),
+        ("cancelled", "0", "-1", "0"),
+        ("备注", "", "周末停运", ""),
         ("notes", "", "Cancelled after Derby", ""),
     ],
 )

@@ -9,13 +9,16 @@ from urtlib.readers.columns import Column
 from urtlib.readers.notation import NO, YES
 from urtlib.readers.table import Table
 
-_CANCEL = r"cancel|cancl|ausfall|ausgefallen|annul|supprim|peruttu|停运|停開|取消|運休"
+_CANCEL = r"cancel|cancl|ausfall|ausgefallen|f(?:ä|ae)lltaus|annul|supprim|peruttu|停运|停開|取消|運休"
 _CANCELLED = re.compile(  # a whole cell, perhaps with a reason after it
-    r"(?i)(?:train |service |fully )?(?:cancell?ed|cancell?ation|cancell?ad[oa]|cancellato|canc|cancel|did not run"
-    r"|not run|ausfall|ausgefallen|fällt aus|annulée?|supprimée?|soppresso|peruttu|已?停运|已?取消|運休)"
-    r"(?:\s*[-–:;,.(（].*| due to .*)?"
+    r"(?i)(?:(?:train|service|fully|zug|fahrt|halt) |今日|列车|本次列车)?"
+    r"(?:cancell?ed|cancell?ation|cancell?ad[oa]|cancellato|canc|canx|cancel|did not run|not run|not running"
+    r"|ausfall|ausgefallen|fällt aus|entfällt|annulée?|supprimée?|soppresso|peruttu|已?停运|已?取消|運休)"
+    r"(?: today)?(?:\s*[-–:;,.(（].*| due to .*)?"
 )
-_MENTIONS_IT = re.compile(r"(?i)(?<!not )\bcancell?ed\b")  # as in "cancelled after Derby"
+_MENTIONS_IT = re.compile(  # as in "cancelled after Derby"
+    r"(?i)(?<!not )\bcancell?ed\b|not running|fällt aus|entfällt|supprimé|停运|運休"
+)
 _DOUBTFUL = re.compile(rf"(?i)c|x|can|cx|.*(?:{_CANCEL}|divert|skip).*")  # a status that may mean either
 _RAN = re.compile(
     r"(?i)ran|ok|on.?time|late|early|delayed|arrived|departed|scheduled|estimated|正点|晚点"
@@ -48,6 +51,7 @@ def _skip_flagged(table: Table, role: str) -> None:
     if not flags:
         for column in about_it:
             unclear = [label for label in column.labels if not _CANCELLED.fullmatch(label)]
+            unclear = [label for label in unclear if label.casefold() not in NO]
             if unclear:
                 raise _which_ran(column, unclear)
 

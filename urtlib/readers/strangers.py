@@ -10,7 +10,7 @@ from urtlib.core.words import some
 from urtlib.readers import cancelled, columns
 from urtlib.readers.columns import Column
 from urtlib.readers.headers import DESTINATION, ORIGIN
-from urtlib.readers.notation import looks_like_times
+from urtlib.readers.notation import NO, YES, looks_like_times
 from urtlib.readers.table import Table
 
 _STATION = (
@@ -22,6 +22,8 @@ _STATION = (
 _ELSEWHERE_ON_THE_RUN = rf"{ORIGIN}|{DESTINATION}|.*(?:prev|next|first|last|final|start|dest|ziel).*|end.*"
 _OTHER_END = {"arrival": "dep.*|boarding.*", "departure": "arr.*"}
 _PLATFORM = re.compile(r"(?i)(?:platform|plat|pl|p|track|gleis|voie)?[. ]*\d\d?[a-z]?")
+_STOPS = r"(?:train|is)?stopping|stopshere|commercialstop"
+_PASSES = r"(?:is)?pass(?:ing|es)(?:through)?|durchfahrt(?:tf)?"
 _EVENTS = {"arrival": {"arrival", "arr", "到达"}, "departure": {"departure", "dep", "出发"}}
 
 
@@ -29,6 +31,7 @@ def skip_by_labels(table: Table, role: str) -> None:
     """Skip what a row's words mark as no arrival (or departure) here. This comes before any value is read."""
     _check_one_station(table, role)
     _skip_other_events(table, role)
+    _skip_passing(table)
     cancelled.skip(table, role)
     if table.rows.empty and table.notes:
         raise InputError(f"{table.notes[-1]} No {role} is left. Check that column, and any where or exclude.")
@@ -71,3 +74,11 @@ def _skip_other_events(table: Table, role: str) -> None:
         if not column.is_filtered and set(column.sample.str.casefold()) <= either:
             other = column.cells.str.casefold().isin(either - _EVENTS[role])
             table.skip(table.rows.index[other], f"that {column.header!r} marks as no {role}")
+
+
+def _skip_passing(table: Table) -> None:
+    """A log of train movements also has those that run through, and a flag that says so."""
+    for column in columns.headed(table, f"{_STOPS}|{_PASSES}"):
+        if column.is_a_flag and not column.is_filtered:
+            passing = column.cells.str.casefold().isin(YES if column.is_headed(_PASSES) else NO)
+            table.skip(table.rows.index[passing], f"that {column.header!r} marks as passing without a stop")
