@@ -142,6 +142,29 @@ def test_midnight_as_a_stand_in_and_as_a_time(tmp_path, header, stand_in, real):
     assert "1 row where 00:00 stands for no arrival (row 3)" in " ".join(result.notes)
 
 
+@pytest.mark.parametrize(
+    ("header", "places", "left"),
+    [
+        ("stop_sequence", ("7.0", "1.0", "2.0"), "AC"),
+        ("stop_sequence", (7, 0, 1), "AC"),
+        ("SEQ", (7, 1, 2), "AC"),
+        ("seq", (1, 2, 3), "ABC"),  # it numbers the rows
+    ],
+)
+def test_a_train_that_starts_here_does_not_arrive(tmp_path, header, places, left):
+    table = f"train,arrival,{header}\n" + "A,06:10,{}\nB,06:25,{}\nC,09:00,{}\n".format(*places)
+    result = read_text(tmp_path, table)
+    assert "".join(result.arrivals.train) == left
+    assert ("1 row at the first stop of a train's run (row 3)" in " ".join(result.notes)) == (left == "AC")
+    assert len(read_text(tmp_path, table, exclude={header: []}).arrivals) == 3
+
+
+def test_a_lone_midnight_counts_with_a_note(tmp_path):
+    result = read_text(tmp_path, "train,arrival\nA,06:10\nB,00:00:00\n")
+    assert result.arrivals.time_s.tolist() == [22200, 86400]
+    assert "took 00:00 for midnight, and not for a blank (row 3)" in " ".join(result.notes)
+
+
 def test_many_midnights_with_nothing_to_tell_by_are_asked_about(tmp_path):
     table = "train,arrival,pax\nA,06:10,500\nB,00:00,20\n"
     assert read_back(read_text(tmp_path, table)) == [ALL[0], ("24:00", 20)]
