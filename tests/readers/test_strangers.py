@@ -199,6 +199,20 @@ def test_a_line_may_arrive_from_both_directions_at_once(tmp_path):
     assert read_text(tmp_path, table).arrivals.passengers.sum() == 540
 
 
+@pytest.mark.parametrize(
+    ("header", "rows", "trains"),
+    [
+        ("service,time,coming from", "Intercity,6:10,Leeds Intercity,6:10,York Intercity,6:10,York", 2),
+        ("train_name,time,final_destination", "S1,6:10,North S1,6:10,South S1,6:30,North S1,6:30,South", 4),
+        ("Train Name,time,Train No", "Express,6:10,12951 Express,6:10,12953", 2),
+        ("service,time,coming from", "A1,6:10,Leeds A1,7:10,York B2,6:20,Leeds B2,7:20,York", 4),
+        ("train,time,origin", "G12,6:10,Wuxi G12,6:10,Suzhou", 1),  # listed from each station on its way
+    ],
+)
+def test_a_line_s_name_is_not_a_train_s(tmp_path, header, rows, trains):
+    assert len(read_text(tmp_path, "\n".join([header, *rows.split()])).arrivals) == trains
+
+
 def test_departures_are_sifted_in_the_same_way(tmp_path):
     rows = ["a,Hub,7:58,8:00,False", "a,Hub,7:58,8:00,False", "b,Hub,8:08,8:10,True", "c,Hub,8:18,0:00,False"]
     rows += ["d,Hub,8:28,8:30,False", "d,Zoo,8:33,8:34,False"]

@@ -5,8 +5,10 @@ import pandas as pd
 from urtlib.core.words import count, some
 from urtlib.readers import columns
 from urtlib.readers.columns import Column
-from urtlib.readers.headers import ROLES
+from urtlib.readers.headers import DESTINATION, ORIGIN, ROLES
 from urtlib.readers.table import Table
+
+_RUN = r".*(?:ride|journey|run)(?:id|no|number)|(?:train)?uid|rid|headcode"
 
 
 def each_train_once(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
@@ -20,9 +22,9 @@ def each_train_once(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
     if not named.duplicated(["date", "train"]).any():
         return rows
 
-    repeated = named.duplicated(keep=False)
-    if repeated.any():
-        again = named[repeated]
+    again = named[named.duplicated(keep=False)]
+    if len(again):
+        again = again.assign(particulars=_particulars(again, named, table))
         if "passengers" in rows:
             again = _counted_first(again, rows.passengers, table)
         surplus = again.index[again.duplicated()].sort_values()
@@ -30,6 +32,16 @@ def each_train_once(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
         rows, named = rows.drop(surplus), named.drop(surplus)
     _check_one_call_each(named, table)
     return rows
+
+
+def _particulars(again: pd.DataFrame, named: pd.DataFrame, table: Table) -> pd.Series:
+    """What else tells trains apart, where the name is not a train's own: "Intercity", or an S1 that runs all day."""
+    times_a_day = named.groupby(["date", "train"]).time_s.transform("nunique")
+    is_shared = (times_a_day[again.index] > 1) | ~again.train.str.contains(r"\d")
+    particulars = pd.Series("", again.index)
+    for column in columns.headed(table, "|".join([ROLES["train"], _RUN, ORIGIN, DESTINATION])):
+        particulars += "\n" + column.cells[again.index]
+    return particulars.where(is_shared, "")
 
 
 def _note_unnamed_repeats(unnamed: pd.DataFrame, table: Table) -> None:
@@ -77,7 +89,7 @@ def _tells_apart(column: Column, recurring: pd.DataFrame) -> bool:
     """Whether a column of names that trains share has another name in each of a train's rows."""
     labels = column.cells[recurring.index]
     is_words = labels.head(100).str.match(r"[^\W\d]").all()
-    is_a_way = column.is_headed(ROLES["direction"] + "|origin|from")  # a line's trains come both ways
+    is_a_way = column.is_headed(f"{ROLES['direction']}|{ORIGIN}")  # a line's trains come both ways
     if not is_words or is_a_way or labels.is_unique:
         return False
     return not recurring.assign(label=labels).duplicated(["date", "train", "label"]).any()
