@@ -228,3 +228,13 @@ def test_departures_are_sifted_in_the_same_way(tmp_path):
 def test_a_real_log_loses_its_cancelled_trains(samples):
     result = urtlib.inspect(samples / "birmingham/intercity.csv", columns={"time": "scheduled"})
     assert len(result.arrivals) == 11_181 - 181
+
+
+@pytest.mark.parametrize("days", [("2025-03-03", "2025-03-04"), ("Monday 3 March", "Tuesday 4 March")])
+def test_days_as_headings_do_not_pile_up(tmp_path, days):
+    table = "train,time\n{}\nA,06:10\n{}\nA,06:10\n".format(*days)
+    with pytest.raises(urtlib.InputError, match=f"row 4: '{days[1]}' heads another day's rows"):
+        read_text(tmp_path, table)
+    assert len(read_text(tmp_path, "train,time\n{}\nA,06:10\nB,06:20\n{}\n".format(*days)).arrivals) == 2
+    with pytest.raises(urtlib.InputError, match="row 4: in column 'date', the date is missing"):
+        read_text(tmp_path, "date,time,pax\n2025-03-03,06:10,1\n2025-03-04,06:10,2\n,06:20,3\n")

@@ -12,7 +12,10 @@ from urtlib.core.errors import InputError
 from urtlib.core.words import count, some
 from urtlib.readers import columns, values
 from urtlib.readers.columns import Column
+from urtlib.readers.notation import DATE, looks_like_dates
 from urtlib.readers.table import Table
+
+_WEEKDAY = re.compile(r"(?i)(?:mon|tues|wednes|thurs|fri|satur|sun)days?\b|(?:星期|周)[一二三四五六日]$")
 
 
 def timed_rows(table: Table, role: str, day_starts_s: int, passengers: Column | None = None) -> pd.DataFrame:
@@ -82,6 +85,7 @@ def _skip_untimed(time: Column, passengers: Column | None, role: str) -> None:
     """Skip footnotes, unlabelled totals and trains that do not arrive, but never a count of people."""
     table = time.table
     lone_cells = table.rows[(table.rows != "").sum(axis=1) == 1].sum(axis=1)
+    _check_no_day_headings(lone_cells, table)
     begins_with_a_word = r"\W*[^\W\d]{2}"
     table.skip([row for row, text in lone_cells.items() if re.match(begins_with_a_word, text)], "of text")
 
@@ -99,6 +103,19 @@ def _skip_untimed(time: Column, passengers: Column | None, role: str) -> None:
     table.skip(table.rows.index[untimed], f"with no {role} time")
     if table.rows.empty:
         raise InputError(f"{table.name}: there is no {role} under the header. Give a row for each.")
+
+
+def _check_no_day_headings(lone_cells: pd.Series, table: Table) -> None:
+    """Days that stand as headings among the rows would pile up into one, unless the rows have dates too."""
+    days = [row for row, text in lone_cells.items() if _WEEKDAY.match(text) or DATE.fullmatch(text)]
+    if not days:
+        return
+    full_rows = table.rows.drop(lone_cells.index)
+    if full_rows.empty or any(looks_like_dates(full_rows[position]) for position in full_rows):
+        return
+    for row in days:
+        if full_rows.index[0] < row < full_rows.index[-1]:
+            raise table.error(row, f"{lone_cells[row]!r} heads another day's rows. Give each row its date, in a column")
 
 
 def _period_ends(time: Column, start_s: np.ndarray, end_s: np.ndarray) -> np.ndarray:

@@ -93,6 +93,8 @@ def dates(column: Column) -> np.ndarray:
     order = _date_order(column)
 
     def parse(text: str) -> int:
+        if not text:
+            raise ValueError("the date is missing. Give each row its own")
         if re.fullmatch(EXCEL_DATE, text):
             return _excel_epoch(column) + int(text)
         found = DATE.match(text)
