@@ -158,3 +158,18 @@ def test_a_row_of_small_numbers_is_not_a_header_of_hours(tmp_path):
         ("06:10", 3),
         ("07:10", 4),
     ]
+
+
+@pytest.mark.parametrize("keys", [{}, {"columns": {"time": "arrival"}}])
+def test_a_timetable_with_numbered_columns_stays_a_timetable(tmp_path, keys):
+    table = "train,arrival,pax,1,2,3,4\nA,06:10,500,1,1,0,1\nB,06:25,40,1,0,0,1\n"
+    assert read_back(read_text(tmp_path, table, **keys)) == [("06:10", 500), ("06:25", 40)]
+
+
+def test_numbers_beside_the_periods_are_named(tmp_path):
+    table = "date,before 6,6-7,7-8,later\n2025-03-03,,10,20,2.5\n2025-03-04,4,30,40,1\n"
+    assert "did not count 'before 6', 'later'" in " ".join(read_text(tmp_path, table).notes)
+
+
+def test_a_header_in_traditional_chinese(tmp_path):
+    assert read_text(tmp_path, "時段,passengers\n07:00,5\n08:00,6\n").arrivals.end_s.tolist() == [28800, 32400]

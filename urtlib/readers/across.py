@@ -10,7 +10,7 @@ import pandas as pd
 from urtlib.core.errors import InputError
 from urtlib.core.words import count, some
 from urtlib.readers.marks import Marks
-from urtlib.readers.notation import DASH
+from urtlib.readers.notation import DASH, NOTHING
 from urtlib.readers.table import Table
 
 _CLOCK = r"\d\d?[:.h]\d\d(?::00)?(?: ?[ap]m)?|\d\d? ?[ap]m|\d\d[0-5][05]"
@@ -45,6 +45,12 @@ def holds_counts(cells: pd.DataFrame) -> bool:
     return bool(texts.str.match(r"\d").any() and not texts.str.contains(":").any())
 
 
+def _holds_numbers(cells: pd.Series) -> bool:
+    """Whether a column could be counts too. A date has more digits, or more dots."""
+    written = cells[~cells.str.fullmatch(NOTHING)]
+    return bool(len(written) and written.str.fullmatch(r"\d{1,3}(?:[, ]?\d{3})?(?:[.,]\d+)?").all())
+
+
 def by_period(table: Table, positions: list[int], ignored: list[int]) -> Table:
     """A row for each of the table's rows and each period. Its number says both, like "2 (07:00-08:00)"."""
     beside = [position for position in table.rows if position not in positions + ignored]
@@ -68,7 +74,7 @@ def by_period(table: Table, positions: list[int], ignored: list[int]) -> Table:
     table.note(
         f"read {count(len(positions), 'column')} ({some(headings, 2)}) as periods, and their cells as passengers."
     )
-    numeric = [n for n in sorted(beside + ignored) if table.rows[n].str.fullmatch(r"[\d, ]{1,7}").all()]
+    numeric = [n for n in sorted(beside + ignored) if _holds_numbers(table.rows[n])]
     if numeric:
         table.note(f"did not count {some(repr(table.header[n]) for n in numeric)}: the header is no period.")
     header = [*(table.header[position] for position in beside), "period", "passengers"]

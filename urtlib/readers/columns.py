@@ -14,7 +14,7 @@ from urtlib.readers.notation import DOTTED_SECONDS, HALF_DAY, NO, NOTHING, YES, 
 from urtlib.readers.table import Table, squash
 
 _SAMPLE = 500  # rows that are enough to tell what a column holds
-_PERIOD = r"(time)?period|interval|hour|时段|时间段"
+_PERIOD = r"(time)?period|interval|hour|时段|时间段|時段"
 _SERVICE_DATE = r"(service|operating)(date|day)|运行日期|运营日"
 _AT_THIS_STATION, _AT_THE_TERMINUS = "到站时间", "到达时间"  # China Railway's timetables have both
 

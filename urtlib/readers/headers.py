@@ -8,11 +8,12 @@ import pandas as pd
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Source
 from urtlib.readers import across
+from urtlib.readers.notation import looks_like_times
 from urtlib.readers.sheets import Sheet, read_sheets
 from urtlib.readers.table import Table, squash
 
 _WHEN = r"(?:scheduled|sched|planned|actual|expected|estimated|timetabled|train|metro|local|timeof)?"
-_TIME = r"(?:date|stop|local)?times?|timestamp|(?:time)?period|interval|hour|zeit|时间|时刻|时段|时间段"
+_TIME = r"(?:date|stop|local)?times?|timestamp|(?:time)?period|interval|hour|zeit|时间|时刻|时段|时间段|時間|時刻|時段"
 ROLES = {
     "arrival": rf"{_WHEN}(?:arrivals?|arrives?|arrived|arr|eta)(?:date)?(?:time|at)?{_WHEN}\d?|{_TIME}"
     r"|(?:计划|实际|图定)?(?:到站|到达|抵达|到點|到達)(?:时间|时刻|時間)?|到点|ankunft(?:szeit)?",
@@ -63,12 +64,25 @@ def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Tab
     table.skip(table.rows.index[repeats], "repeating the header")
     table.skip(_labelled_totals(table), "of totals")
     table.apply_filters()
-    if "arrival" in roles and (periods := across.period_columns(table.header)) and len(table.rows):
+    periods = across.period_columns(table.header) if "arrival" in roles else []
+    if periods and len(table.rows) and not _has_times_down(table):
         _rehead_the_corner(table)
         of_a_day = "|".join(ROLES[role] for role in ("passengers", "capacity"))
         ignored = [n for n, header in enumerate(table.header) if re.fullmatch(of_a_day, squash(header))]
         return across.by_period(table, periods, ignored)
     return table
+
+
+def _has_times_down(table: Table) -> bool:
+    """Whether each row has its own time. Then headers like 1, 2 and 3 are weekdays or coaches, and not hours."""
+    if table.options.columns.time:
+        return True
+    for position, header in enumerate(table.header):
+        if re.fullmatch(ROLES["arrival"], squash(header)):
+            cells = table.rows[position].head(50)
+            if looks_like_times(cells[~cells.str.endswith(" 00:00:00")]):  # that is how a DataFrame gives a date
+                return True
+    return False
 
 
 def _rehead_the_corner(table: Table) -> None:
