@@ -173,3 +173,8 @@ def test_numbers_beside_the_periods_are_named(tmp_path):
 
 def test_a_header_in_traditional_chinese(tmp_path):
     assert read_text(tmp_path, "時段,passengers\n07:00,5\n08:00,6\n").arrivals.end_s.tolist() == [28800, 32400]
+
+
+def test_whole_numbers_as_pandas_saves_them(tmp_path):
+    result = read_text(tmp_path, "train,arrival\n1.0,705.0\n,1310.0\n3.0,\n4.0,5.0\n")
+    assert result.arrivals[["train", "time_s"]].to_numpy().tolist() == [["1", 25500], ["", 47400], ["4", 86700]]

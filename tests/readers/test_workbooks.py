@@ -137,3 +137,12 @@ def test_marks_far_down_a_long_sheet(book, read, value, cause):
     book.active["C3500"] = value
     with pytest.raises(urtlib.InputError, match=f"row 3500: .*{cause}"):
         read()
+
+
+def test_short_decimals_are_days_only_on_the_quarter_hour(book, read):
+    for row, days in enumerate([0.25, 0.375, 0.5], 2):
+        book.active[f"B{row}"].value, book.active[f"B{row}"].number_format = days, "General"
+    assert read_back(read()) == [("06:00", 500), ("09:00", 250), ("12:00", 75)]
+    book.active["B2"], book.active["B3"], book.active["B4"] = 0.45, 1.15, 1.3
+    with pytest.raises(urtlib.InputError, match=r"could be a clock time .* Set time_format"):
+        read()

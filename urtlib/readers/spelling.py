@@ -27,6 +27,9 @@ class Spelling:
         self.texts = column.cells.unique()
         self.bare = list(filter(BARE.fullmatch, self.texts))
         self.is_all_bare = len(self.bare) == len(self.texts)
+        self.is_saved_as_floats = self.is_all_bare and _are_whole_floats(self.bare)
+        if self.is_saved_as_floats:
+            self.bare = [text.removesuffix(".0") for text in self.bare]
         self.has_decimals = any(not text.isdigit() for text in self.bare)
         self.format = column.table.options.time_format or self._inferred()
 
@@ -40,6 +43,8 @@ class Spelling:
 
     def on_the_clock(self, text: str) -> str:
         """A bare number with a colon. A spreadsheet drops the zeros of 7.20, 8.00 and 0005, so put them back."""
+        if self.is_saved_as_floats:
+            text = text.removesuffix(".0")
         if re.fullmatch(r"\d\d?[.,]\d", text):
             return _with_colon(text + "0")
         if len(text) <= 2 and self.has_decimals:
@@ -54,13 +59,14 @@ class Spelling:
         table = self.column.table
         excels = [text for text in self.bare if _EXCEL_TIME.fullmatch(text)]
         in_days = all(re.fullmatch(rf"([01]|{EXCEL_DATE})([.,]\d+)?", text) for text in self.bare)
-        if in_days and (excels or not table.delimiter):  # in a text file, 0.25 alone is too short to be sure of
+        in_a_workbook = not table.delimiter  # in a text file, 0.25 alone is too short to be sure of
+        if in_days and (excels or (in_a_workbook and all(map(_is_on_a_quarter_hour, self.bare)))):
             return "days"
         others = [text for text in self.bare if text not in excels]
         example = max(others, key=len)
         if not self._is_surely_clock(others):
             raise table.error(
-                self.column.cells.eq(example).idxmax(),
+                self.column.cells.isin([example, f"{example}.0"]).idxmax(),
                 f"in column {self.column.header!r}, {example!r} could be a clock time without its colon, decimal "
                 'hours, or a fraction of a day. Set time_format to "clock", "hours" or "days"; or to "minutes" or '
                 '"seconds" for those since midnight',
@@ -82,6 +88,16 @@ class Spelling:
         if any(len(fraction) > 2 or int(fraction) >= 60 for fraction in fractions):
             return False
         return set(fractions) == {"00"} or len(set(fractions)) >= _ENOUGH_MINUTES
+
+
+def _are_whole_floats(texts: list[str]) -> bool:
+    """pandas saves 705 as 705.0 when its column also has blanks. 7.0 could be hours, but 705.0 cannot."""
+    return all(text.endswith(".0") for text in texts) and any(len(text) in (5, 6) for text in texts)
+
+
+def _is_on_a_quarter_hour(days: str) -> bool:
+    """0.25 is 06:00. But 0.45 would be 10:48, and is as likely to mean 00:45."""
+    return (float(days.replace(",", ".")) * DAY / 900).is_integer()
 
 
 def _with_colon(time: str) -> str:

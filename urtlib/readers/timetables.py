@@ -46,7 +46,14 @@ def read_arrivals(source: Path | pd.DataFrame, options: Reading) -> tuple[pd.Dat
 
 def _names(table: Table) -> pd.Series | str:
     train = columns.find(table, "train")
-    return train.cells if train else ""
+    return _train_names(train) if train else ""
+
+
+def _train_names(column: Column) -> pd.Series:
+    """pandas saves 101 as 101.0 when its column also has blanks."""
+    if column.sample.str.fullmatch(r"(?:\d+\.0)?").all():
+        return column.cells.str.removesuffix(".0")
+    return column.cells
 
 
 def _are_periods(rows: pd.DataFrame, table: Table) -> bool:
@@ -99,7 +106,7 @@ def read_counts(path: Path, options: Source) -> tuple[pd.Series, list[str]]:
     twice = train.cells.duplicated()
     if twice.any():
         raise table.error(twice.idxmax(), "this train is listed twice. Keep one count a train, or pick rows with where")
-    return pd.Series(_people(passengers), index=train.cells.to_numpy()), table.notes
+    return pd.Series(_people(passengers), index=_train_names(train).to_numpy()), table.notes
 
 
 def read_delays(path: Path) -> tuple[np.ndarray, list[str]]:
