@@ -238,3 +238,10 @@ def test_days_as_headings_do_not_pile_up(tmp_path, days):
     assert len(read_text(tmp_path, "train,time\n{}\nA,06:10\nB,06:20\n{}\n".format(*days)).arrivals) == 2
     with pytest.raises(urtlib.InputError, match="row 4: in column 'date', the date is missing"):
         read_text(tmp_path, "date,time,pax\n2025-03-03,06:10,1\n2025-03-04,06:10,2\n,06:20,3\n")
+
+
+def test_a_row_that_says_arrival_is_not_the_header(tmp_path):
+    table = "type,scheduledTime\nARRIVAL,2025-03-03T06:10\nDEPARTURE,2025-03-03T06:12\nARRIVAL,2025-03-03T06:20\n"
+    with pytest.raises(urtlib.InputError, match=r"the first row is \['type', 'scheduledTime'\].*columns.time"):
+        read_text(tmp_path, table)
+    assert read_text(tmp_path, table, columns={"time": "scheduledTime"}).arrivals.time_s.tolist() == [22200, 22800]

@@ -146,3 +146,17 @@ def test_short_decimals_are_days_only_on_the_quarter_hour(book, read):
     book.active["B2"], book.active["B3"], book.active["B4"] = 0.45, 1.15, 1.3
     with pytest.raises(urtlib.InputError, match=r"could be a clock time .* Set time_format"):
         read()
+
+
+@pytest.mark.parametrize("merged", [["A1:A2", "B1:C1", "D1:E1"], []])
+def test_a_header_in_two_rows(book, read, merged):
+    sheet = book.active
+    sheet.delete_rows(1, 4)
+    sheet.append(["Train", "Arrival", None, "Passengers", None])
+    sheet.append([None, "Planned", "Actual", "On", "Off"])
+    sheet.append(["A", dt.time(6, 10), dt.time(6, 14), 20, 500])
+    for cells in merged:
+        sheet.merge_cells(cells)
+    with pytest.raises(urtlib.InputError, match=r"'Arrival Planned' \(#2\) and 'Arrival Actual' \(#3\) could each"):
+        read()
+    assert read_back(read(columns={"time": "Arrival Actual"})) == [("06:14", 500)]

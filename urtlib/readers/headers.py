@@ -102,14 +102,22 @@ def _header_row(sheet: Sheet, options: Source, roles: tuple[str, ...]) -> int | 
     any_role = "|".join(ROLES.values())
     scores = {}
     for row, cells in sheet.cells.head(50).iterrows():
-        words = [squash(cell) for cell in cells if cell]
-        if any(re.fullmatch(wanted, word) for word in words):
+        words = [squash(cell) for cell in _in_two_rows(sheet, row) or cells if cell]
+        if any(re.fullmatch(wanted, word) for word in words) and not _is_data(sheet, row):
             known = [word for word in words if re.fullmatch(any_role, word)]
             scores[row] = (len(known), len(words))
     ordinary = max(scores, key=lambda row: scores[row], default=None)
     if "arrival" in roles and not named:
         return _row_of_periods(sheet, ordinary) or ordinary
     return ordinary
+
+
+def _is_data(sheet: Sheet, row: int) -> bool:
+    """A log's row may say "ARRIVAL". It gives itself away by a time, with another above or under it."""
+    is_a_time = re.compile(r"(?:\S+[ T])?\d\d?:\d\d").match
+    timed = [position for position, cell in sheet.cells.loc[row].items() if is_a_time(cell)]
+    beside = pd.concat([sheet.cells.loc[: row - 1].tail(1), sheet.cells.loc[row + 1 :].head(1)])
+    return any(map(is_a_time, beside[timed].to_numpy().ravel()))
 
 
 def _row_of_periods(sheet: Sheet, ordinary: int | None) -> int | None:
@@ -130,13 +138,33 @@ def _under(header_row: int, sheet: Sheet, options: Source) -> Table:
     header = list(sheet.cells.loc[header_row])
     table = Table(sheet.name, header, sheet.cells.drop(header_row), sheet.delimiter, options, sheet.notes, sheet.marks)
     table.skip(table.rows.index[table.rows.index < header_row], "above the header")
+    if joined := _in_two_rows(sheet, header_row):
+        table.header, table.rows = joined, table.rows.drop(header_row + 1)
+        table.note(f"read rows {header_row} and {header_row + 1} as one header.")
     if sheet.delimiter == ",":
         # An unquoted 1,200 splits in two, and pushes digits past the last header.
-        width = max(n for n, name in enumerate(header) if name) + 1
+        width = max(n for n, name in enumerate(table.header) if name) + 1
         spilled = table.rows.iloc[:, width : width + 1].map(str.isdigit).any(axis=1)
         if spilled.any():
             raise table.error(spilled.idxmax(), "there are more cells than headers. Put numbers like 1,200 in quotes")
     return table
+
+
+def _in_two_rows(sheet: Sheet, row: int) -> list[str]:
+    """The header, if it takes the next row too: a wide "Arrival" over "Planned" and "Actual". Otherwise nothing."""
+    if row + 1 not in sheet.cells.index or re.search(r"\d", "".join(sheet.cells.loc[row + 1])):
+        return []
+    upper, lower = list(sheet.cells.loc[row]), list(sheet.cells.loc[row + 1])
+    is_wide = [n > 0 and not upper[n] and bool(lower[n - 1] and lower[n]) for n in range(len(upper))]
+    is_a_title = sum(map(bool, upper)) < 2
+    has_its_own = any(top and bottom in ("", top) for top, bottom in zip(upper, lower, strict=True))
+    if is_a_title or not has_its_own or not any(is_wide):
+        return []
+    header, above = [], ""
+    for top, bottom, goes_on in zip(upper, lower, is_wide, strict=True):
+        above = above if goes_on else top
+        header.append(above if above == bottom else f"{above} {bottom}".strip())
+    return header
 
 
 def _no_header(sheets: list[Sheet], options: Source, key: str) -> InputError:
