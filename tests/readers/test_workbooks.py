@@ -160,3 +160,12 @@ def test_a_header_in_two_rows(book, read, merged):
     with pytest.raises(urtlib.InputError, match=r"'Arrival Planned' \(#2\) and 'Arrival Actual' \(#3\) could each"):
         read()
     assert read_back(read(columns={"time": "Arrival Actual"})) == [("06:14", 500)]
+
+
+def test_a_total_that_was_never_calculated(book, read):
+    book.active["C5"] = "=SUM(C2:C4)"
+    assert read_back(read()) == EXPECTED
+    assert "1 row of formulas with no value, at the foot of the table (row 5)" in " ".join(read().notes)
+    book.active["B5"] = "=B4"
+    with pytest.raises(urtlib.InputError, match=r"row 5: .* no saved value"):
+        read()

@@ -63,6 +63,7 @@ def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Tab
     repeats = table.rows.eq(table.header).all(axis=1)
     table.skip(table.rows.index[repeats], "repeating the header")
     table.skip(_labelled_totals(table), "of totals")
+    table.skip(_unsaved_total(table), "of formulas with no value, at the foot of the table")
     table.apply_filters()
     periods = across.period_columns(table.header) if "arrival" in roles else []
     if periods and len(table.rows) and not _has_times_down(table):
@@ -184,3 +185,14 @@ def _labelled_totals(table: Table) -> list[int]:
     labels = [cell for cell in pd.unique(table.rows.to_numpy().ravel()) if _TOTAL.fullmatch(cell)]
     labelled = table.rows[table.rows.isin(labels).any(axis=1)]
     return [row for row, cells in labelled.iterrows() if not re.search(r"\d[:：]\d\d", " ".join(cells))]
+
+
+def _unsaved_total(table: Table) -> list[int]:
+    """The last row, if it has only broken cells, under numbers. A script leaves a sum so."""
+    if len(table.rows) < 2:
+        return []
+    row, cells = table.rows.index[-1], table.rows.iloc[-1]
+    broken = [position for position in table.rows if (row, position) in table.marks.broken]
+    only_broken = (cells.drop(broken) == "").all()
+    over_numbers = all(re.fullmatch(r"[\d.]*", cell) for cell in table.rows.iloc[-2][broken])
+    return [row] if only_broken and over_numbers else []
