@@ -180,3 +180,24 @@ def test_a_bad_date_stops_only_a_service_that_is_needed(tmp_path):
     assert read_back(load(tmp_path, dates={"day": "20250603", "other": "someday"})) == USUAL
     with pytest.raises(urtlib.InputError, match=r"calendar_dates\.txt, row 2: '2025-06-03' is not a GTFS date"):
         load(tmp_path, dates={"day": "2025-06-03"})
+
+
+@pytest.mark.parametrize(
+    ("file", "resave", "cause"),
+    [
+        ("trips", lambda text: text.encode("utf-16"), "is not in UTF-8"),
+        ("stops", lambda text: text.replace(",", ";").encode(), "its first line is 'stop_id;stop_name.*commas"),
+        ("routes", lambda text: text.upper().encode(), "its first line is 'ROUTE_ID,.*lower case"),
+        ("stop_times", lambda text: b"", "has no rows"),
+        ("agency", lambda text: text.replace("Test", "Société").encode("cp1252"), None),
+    ],
+)
+def test_a_table_that_was_saved_in_another_form(tmp_path, file, resave, cause):
+    load(tmp_path)
+    path = tmp_path / f"feed/{file}.txt"
+    path.write_bytes(resave(path.read_text()))
+    if cause:
+        with pytest.raises(urtlib.InputError, match=f"feed, {file}.txt: {cause}"):
+            urtlib.load(tmp_path / "scenario.toml")
+    else:
+        assert read_back(urtlib.load(tmp_path / "scenario.toml")) == USUAL

@@ -68,7 +68,7 @@ def running_through(feed: Feed, calls: pd.DataFrame) -> list[str]:
     ending, starting = calls[calls.next_stop == ""], calls[calls.previous_stop == ""]
     if ending.empty or starting.empty:
         return []
-    links = feed.table("transfers.txt", "", "from_trip_id to_trip_id transfer_type")
+    links = feed.aside("transfers.txt", "from_trip_id to_trip_id transfer_type")
     links = links[(links.transfer_type == "4") & links.to_trip_id.isin(starting.trip_id)]
     through = set(links.from_trip_id) & set(ending.trip_id)
 

@@ -61,7 +61,7 @@ class Feed:
             content = ",".join(needed.split() or ["none"]).encode()
         lines = Lines(f"{self.name}, {file}", content)
         if missing := [column for column in needed.split() if column not in lines.columns]:
-            raise InputError(f"{lines.name}: has no column {some(missing)}, which GTFS requires. Add it.")
+            raise InputError(f"{lines.name}: {_why_missing(missing, lines.header)}")
         return lines
 
     def whole(self, file: str, needed: str = "") -> pd.DataFrame:
@@ -71,6 +71,11 @@ class Feed:
     def table(self, file: str, needed: str, optional: str = "") -> pd.DataFrame:
         """Some columns of a table, indexed by row."""
         return _with(self.whole(file, needed), f"{needed} {optional}")
+
+    def aside(self, file: str, columns: str) -> pd.DataFrame:
+        """Some columns of a table that a hub can do without. A name in the wrong encoding there stops nothing."""
+        content = self.lines(file).content.decode(errors="replace").encode()
+        return _with(next(Lines(f"{self.name}, {file}", content).parts()), columns)
 
     def _required(self, file: str, needed: str, optional: str) -> pd.DataFrame:
         table = self.table(file, needed, optional)
@@ -106,7 +111,10 @@ class Feed:
     @cached_property
     def stop_times(self) -> Lines:
         """stop_times.txt, by far the largest table, of which a hub needs little."""
-        return self.lines("stop_times.txt", "trip_id stop_id stop_sequence")
+        lines = self.lines("stop_times.txt", "trip_id stop_id stop_sequence")
+        if not lines.content[len(lines.header) : len(lines.header) + 999].strip():
+            raise InputError(f"{lines.name}: has no rows. Get a complete feed.")
+        return lines
 
     def times_of(self, trips: Iterable[str]) -> pd.DataFrame:
         """The stop times of these trips."""
@@ -133,8 +141,18 @@ class Feed:
     @cached_property
     def zone(self) -> ZoneInfo | None:
         """The time zone of all its times, if agency.txt gives one."""
-        names = self.table("agency.txt", "", "agency_timezone").agency_timezone
+        names = self.aside("agency.txt", "agency_timezone").agency_timezone
         return next(filter(None, map(zone_named, names)), None)
+
+
+def _why_missing(columns: list[str], header: bytes) -> str:
+    """Columns seem to be missing, too, from a table that a spreadsheet has saved in its own way."""
+    first_line = header.decode(errors="replace").strip()
+    if "\0" in first_line:
+        return "is not in UTF-8, which GTFS requires. Save it as CSV in UTF-8."
+    if columns[0] in first_line.lower():
+        return f"its first line is {first_line[:60]!r}. GTFS requires names in lower case, between commas. Save it so."
+    return f"has no column {some(columns)}, which GTFS requires, in its first line. Add it."
 
 
 def _sizes(path: Path) -> dict[str, int]:
