@@ -201,3 +201,11 @@ def test_a_table_that_was_saved_in_another_form(tmp_path, file, resave, cause):
             urtlib.load(tmp_path / "scenario.toml")
     else:
         assert read_back(urtlib.load(tmp_path / "scenario.toml")) == USUAL
+
+
+def test_a_trip_whose_first_stop_has_no_number_is_not_lost(tmp_path):
+    load(tmp_path)
+    path = tmp_path / "feed/stop_times.txt"
+    path.write_text(path.read_text().replace("7:31:00,town,1", "7:31:00,town,"))
+    with pytest.raises(urtlib.InputError, match="trip 't2': stop_sequence is no number"):
+        urtlib.load(tmp_path / "scenario.toml")

@@ -120,14 +120,17 @@ def calls(feed: Feed, stops: list[str], trips: Iterable[str]) -> pd.DataFrame:
         np.array([each[0][0] if each else "" for each in ways], object) for ways in (way_in, way_out)
     )
     no_elsewhere = ["", *stops]
+    is_unordered = np.isin(trip[here.index], trip[np.isnan(_numbers(rows.stop_sequence))])  # so it may be needed
+    comes_in = ~np.isin(previous, no_elsewhere) | is_unordered
+    goes_on = ~np.isin(following, no_elsewhere) | is_unordered
     about = {
         "previous_stop": previous,
         "next_stop": following,
         "way_in": pd.Series(way_in, here.index, object),
         "way_out": pd.Series(way_out, here.index, object),
         "is_on_demand": here.start_pickup_drop_off_window != "",
-        "is_arrival": ~np.isin(previous, no_elsewhere) & (here.drop_off_type != "1"),
-        "is_departure": ~np.isin(following, no_elsewhere) & (here.pickup_type != "1"),
+        "is_arrival": comes_in & (here.drop_off_type != "1"),
+        "is_departure": goes_on & (here.pickup_type != "1"),
         "runs_backwards": np.array([bool(each) and each[0][1] < 0 for each in way_in], bool),
     }
     as_given = {
