@@ -86,3 +86,8 @@ def test_a_sleeper_on_the_night_that_the_clocks_go_forward(tmp_path):
 def test_a_date_whose_trains_all_belong_to_another_day_says_so(tmp_path):
     with pytest.raises(urtlib.InputError, match=r"every arrival of 2025-06-03 is outside .* from 03:00.*day_starts"):
         load(tmp_path, [trip("x", "town 0:10, hub 0:30"), *METROS])
+
+
+def test_a_train_whose_times_wrap_at_three_midnights(tmp_path):
+    sleeper = trip("s", "far 22:00, vale 10:00, zoo 21:00, park 9:00, town 23:00, hub 8:00", service="earlier")
+    assert trains(load(tmp_path, [*TRAINS, *METROS, sleeper])) == USUAL | {"s": "08:00"}

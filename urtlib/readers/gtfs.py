@@ -9,12 +9,14 @@ from urtlib.core.clock import DAY, clock
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Source
 from urtlib.core.words import some
-from urtlib.readers import coupling, remarks, trips
+from urtlib.readers import coupling, modes, remarks, trips
 from urtlib.readers.calendars import Calendar, Day
 from urtlib.readers.feed import Feed
 from urtlib.readers.stations import find_stops, on_routes, served
 
 Kind = Literal["arrival", "departure"]
+
+_LONGEST_RUN_DAYS = 7
 
 
 def read_arrivals(feed: Feed, source: Source, day: Day) -> tuple[pd.DataFrame, list[str]]:
@@ -99,8 +101,10 @@ def picks(source: Source, here: pd.DataFrame) -> pd.Series:
 
 
 def _days_under_way(here: pd.DataFrame) -> int:
-    """How many service days back a train may have set out. One more than the times show, since they may wrap."""
-    return int(np.nanmax(trips.seconds(here.arrival_time), initial=0) // DAY) + 1
+    """How many service days back a train may have set out. Times that wrap at midnight do not show it."""
+    shown = int(np.nanmax(trips.seconds(here.arrival_time), initial=0) // DAY)
+    hidden = _LONGEST_RUN_DAYS if (here.vehicle == modes.MAINLINE).any() else 1
+    return shown + hidden
 
 
 def _in_the_day(calls: pd.DataFrame, day: Day, kind: Kind) -> pd.Series:
