@@ -209,3 +209,18 @@ def test_a_trip_whose_first_stop_has_no_number_is_not_lost(tmp_path):
     path.write_text(path.read_text().replace("7:31:00,town,1", "7:31:00,town,"))
     with pytest.raises(urtlib.InputError, match="trip 't2': stop_sequence is no number"):
         urtlib.load(tmp_path / "scenario.toml")
+
+
+@pytest.mark.parametrize(
+    ("second", "name", "count"),
+    [
+        ("vale 8:00, hub 8:30", 11, 1),
+        ("vale 8:00, town 8:10, hub-b 8:30", 12, 1),
+        ("town 8:10, hub-b 8:30", 12, 2),
+        ("coast 8:10, hub 8:30", 11, 2),
+    ],
+)
+def test_copies_and_portions_that_differ_a_little(tmp_path, second, name, count):
+    pair = [trip("a", "vale 8:00, town 8:10, hub 8:30", trip_short_name=11), trip("b", second, trip_short_name=name)]
+    hub = load(tmp_path, [*BASE, *pair], {"stops": ["hub", "hub-b"]}, stops={"hub-b": ("Hub", 20)})
+    assert read_back(hub) == USUAL + [("08:30", 100)] * count

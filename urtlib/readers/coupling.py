@@ -17,7 +17,7 @@ class _Trip(NamedTuple):
     trip_id: str
     name: str
     platform: str
-    next_station: str | None  # along `way`, which leads away from the hub
+    stations: set[str]  # along `way`, which leads away from the hub
     way: tuple[tuple[str, float], ...]
 
 
@@ -28,7 +28,7 @@ def with_units(feed: Feed, calls: pd.DataFrame, kind: str) -> tuple[pd.DataFrame
     ways = calls.way_in if kind == "arrival" else calls.way_out
     for n in np.flatnonzero(calls.time_s.duplicated(keep=False)).tolist():
         way = ways.iloc[n]
-        beside = feed.stops.stop_name.get(way[0][0])
+        beside = {feed.stops.stop_name.get(stop) or stop for stop, _ in way}
         trip = _Trip(n, calls.trip_id.iloc[n], calls.trip_short_name.iloc[n], calls.stop_id.iloc[n], beside, way)
         at_one_time[calls.time_s.iloc[n]].append(trip)
 
@@ -53,14 +53,14 @@ def with_units(feed: Feed, calls: pd.DataFrame, kind: str) -> tuple[pd.DataFrame
 
 
 def _are_one_train(one: _Trip, other: _Trip) -> bool:
-    """Of two trips at one time: whether they have one name, or one platform and the same times at the next two stops.
+    """Of two trips at one time: whether they go one way under one name, or keep the same times at the next two stops.
 
-    One stop is too little, since trains do run side by side into a terminus; unless a trip has no more.
+    One stop is too little, since trains run side by side into a terminus; unless a trip has no more, at one platform.
     """
-    if one.name and (one.name, one.next_station) == (other.name, other.next_station):
+    if one.name and one.name == other.name and one.stations & other.stations:
         return True
     stops = min(len(one.way), len(other.way))
-    return one.platform == other.platform and one.way[:stops] == other.way[:stops]
+    return one.way[:stops] == other.way[:stops] and (stops > 1 or one.platform == other.platform)
 
 
 def running_through(feed: Feed, calls: pd.DataFrame) -> list[str]:
