@@ -224,3 +224,26 @@ def test_copies_and_portions_that_differ_a_little(tmp_path, second, name, count)
     pair = [trip("a", "vale 8:00, town 8:10, hub 8:30", trip_short_name=11), trip("b", second, trip_short_name=name)]
     hub = load(tmp_path, [*BASE, *pair], {"stops": ["hub", "hub-b"]}, stops={"hub-b": ("Hub", 20)})
     assert read_back(hub) == USUAL + [("08:30", 100)] * count
+
+
+def test_init_leaves_out_the_next_station_even_where_one_line_ends_there(tmp_path):
+    both = trip("both", "coast 8:00, east 8:18, hub 8:20")
+    short = trip("short", "coast 8:10, east 8:28", route="S")
+    hub = init(tmp_path, [*BASE, both, short], stops={"east": ("East", -300)}, types={"S": 2})
+    assert trains(hub) == {"t1": "07:20", "t2": "07:51", "both": "08:20"}
+    assert "left out, at other stops within 500 m, 1 trip by mainline" in notes(hub)
+
+
+def test_init_keeps_a_platform_that_one_train_reaches_from_the_other(tmp_path):
+    south = [metro(f"s{n}", 405 + 10 * n, "park m2 port", direction_id=1) for n in range(12)]
+    turning = metro("turns", 600, "port m m2 port", direction_id=1)
+    hub = init(tmp_path, [*BASE, *south, turning], stops={"m2": ("Hub South", -110)})
+    assert departures(hub)["M towards Park"] == 12
+    assert departures(hub)["M towards Port"] == 13
+
+
+def test_init_finds_where_trains_start_if_they_only_end_at_the_nearest_stop(tmp_path):
+    leaving = [metro(f"out{n}", 400 + 10 * n, "m2 park zoo") for n in range(12)]
+    ending = [metro(f"in{n}", 405 + 10 * n, "park m2 m", direction_id=1) for n in range(12)]
+    hub = init(tmp_path, [*TRAINS, *leaving, *ending], stops={"m2": ("Square", 110)})
+    assert departures(hub) == {"M towards Park": 12}

@@ -16,6 +16,7 @@ from urtlib.readers.feed import Feed
 from urtlib.readers.gtfs import Kind
 
 _ONWARD = (modes.METRO, modes.TRAM, modes.BUS, modes.OTHER)  # the first that a hub has carries its passengers away
+_MANY_TRIPS = 0.25  # of those at a stop. Fewer may be trains that turn round, from one platform to the other
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,8 +92,8 @@ def _stations(feed: Feed) -> pd.Series:
     return feed.stops.parent_station.where(feed.stops.parent_station != "", feed.stops.stop_name)
 
 
-def _at_the_hub(feed: Feed, here: pd.DataFrame) -> pd.DataFrame:
-    """Leave out each route's neighbouring stations: those that one of its trips calls at just before or after a nearer.
+def _at_the_hub(feed: Feed, here: pd.DataFrame, kind: Kind) -> pd.DataFrame:
+    """Leave out a route's neighbouring stations: those that many of its trips call at just before or after a nearer.
 
     Distance alone cannot tell them from the other direction's platform, which may have a name of its own.
     """
@@ -100,10 +101,15 @@ def _at_the_hub(feed: Feed, here: pd.DataFrame) -> pd.DataFrame:
     rows = trips.stop_times(feed, here.trip_id.unique())
     rows = rows[["trip_id", "stop_id"]].assign(route_id=rows.trip_id.map(feed.trips.route_id))
     rows["station"] = rows.stop_id.map(_stations(feed))
-    metres = rows.station.map(here.groupby("station").metres.min())
+    is_of_the_kind = rows.trip_id.duplicated(keep="first" if kind == "arrival" else "last")
+    of_use = here[here.station.isin(rows.station[is_of_the_kind])]  # nothing leaves from a stop where all trips end
+    metres = rows.station.map(of_use.groupby("station").metres.min())
     along_a_trip = metres.groupby(rows.trip_id)
     beside_a_nearer = (along_a_trip.shift(1) < metres) | (along_a_trip.shift(-1) < metres)
-    neighbours = pd.MultiIndex.from_frame(rows.loc[beside_a_nearer, ["route_id", "station"]])
+    share = beside_a_nearer.groupby([rows.route_id, rows.station]).mean()
+    neighbours = share.index[share >= _MANY_TRIPS]
+    if kind == "arrival":  # all routes' arrivals are read from one list of stops
+        return here[~here.station.isin(neighbours.get_level_values("station"))]
     return here[~pd.MultiIndex.from_frame(here[["route_id", "station"]]).isin(neighbours)]
 
 
@@ -113,7 +119,7 @@ def _running(nearby: dict[Feed, pd.DataFrame], mode: str, kind: Kind, day: Day) 
     for feed, near in nearby.items():
         if not (near.vehicle == mode).any():
             continue
-        here = _at_the_hub(feed, near[near.vehicle == mode])
+        here = _at_the_hub(feed, near[near.vehicle == mode], kind)
         # One route's platform may be another's neighbouring station, so routes with other stops are read apart.
         stops_of_route = here.groupby("route_id").stop_id.agg(lambda ids: "\n".join(sorted(set(ids))))
         parts = [
