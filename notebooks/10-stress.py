@@ -25,7 +25,8 @@ import urtlib
 # A **sampled day** is the scheduled day with three kinds of chance in it
 # ([the distributions](methods.md#sampled-days)):
 #
-# - Each mainline train is late by a random time. Most delays are short, and a few are long.
+# - Each mainline train is late by a random time. Some are early, most delays are short, and a few are very long. Trains
+#   that are due close together share part of their delay, as they do behind one failed signal.
 # - Each train's load is its usual one, multiplied by a random factor near 1.
 # - The whole day's transfer share is a little higher or lower than usual.
 #
@@ -39,15 +40,28 @@ mainline = hub.scenario.arrivals
 rng = np.random.default_rng(seed)
 print(focus.summary)
 
+# %% [markdown]
+# We draw each train's luck from a normal distribution, with a covariance that fades as the time between two trains grows. A sinh
+# then stretches bad luck into a long tail. The constants were [fitted to a real log](real-days.md#without-a-history).
+
 # %%
-size = len(hub.arrivals)
+due_s = hub.arrivals.time_s.to_numpy()
+size = len(due_s)
+shared = 0.15 * np.exp(-abs(due_s[:, None] - due_s) / 3600)
+luck = np.linalg.cholesky(shared + 0.85 * np.eye(size)) @ rng.standard_normal(size)
+
+stretched = np.sinh((luck + 0.72) / 0.97)
+on_average = np.exp(0.5 / 0.97**2) * np.sinh(0.72 / 0.97)
+delays_s = (mainline.mean_delay_s * (1 + 0.86 * (stretched - on_average))).round()
+if (
+    hub.delays_s is not None
+):  # the scenario lists observed delays, so luck picks among those
+    rank = (luck.argsort().argsort() + 0.5) / size
+    delays_s = np.quantile(hub.delays_s, rank).round()
 if not hub.per_train:  # totals by period have no trains to delay
     delays_s = np.zeros(size)
-elif hub.delays_s is None:
-    delays_s = rng.exponential(mainline.mean_delay_s, size).round()
-else:  # the scenario lists observed delays, so we draw from those
-    delays_s = rng.choice(hub.delays_s, size).round()
 
+# %%
 variance = max(mainline.load_cv**2, 1e-12)  # a gamma distribution needs some
 load_multipliers = rng.gamma(1 / variance, variance, size)  # around 1
 share_multiplier = max(rng.normal(1, mainline.transfer_share_cv), 0)

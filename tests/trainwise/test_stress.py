@@ -6,7 +6,7 @@ from scipy import stats
 
 import urtlib
 from tests.hubs import CERTAIN, make_hub, random_trains
-from urtlib.trainwise import sampling, sensitivity
+from urtlib.trainwise import delays, sampling, sensitivity
 from urtlib.trainwise.demand import Window
 from urtlib.trainwise.queue import Queue
 
@@ -39,11 +39,24 @@ def test_a_day_depends_only_on_the_seed_and_its_number():
 
 
 def test_draws_have_their_documented_moments():
-    delays, scale = sampling.draw(lumpy(mean_delay_s=90, load_cv=0.3, transfer_share_cv=0), 0, 0, 0)
-    assert (delays.mean(), delays.std(), scale.mean(), scale.std()) == pytest.approx((90, 90, 1, 0.3), rel=0.06)
+    late_s, scale = sampling.draw(lumpy(mean_delay_s=90, load_cv=0.3, transfer_share_cv=0), 0, 0, 0)
+    assert (late_s.mean(), scale.mean(), scale.std()) == pytest.approx((90, 1, 0.3), rel=0.1)
     shares = sampling.draw(lumpy(transfer_share=0.5, load_cv=0, transfer_share_cv=0.1), 0, 0, 0)[1]
     assert (np.ptp(shares, axis=1).max(), shares.std()) == pytest.approx((0, 0.1), rel=0.15)
     assert set(sampling.draw(replace(lumpy(), delays_s=np.array([-30, 500])), 0, 0, 0)[0].ravel()) == {-30, 500}
+
+
+def test_delays_are_johnsons_with_a_mean_of_one():
+    peer = stats.johnsonsu(-delays.SKEW, delays.TAIL, scale=delays.WIDTH)
+    shares = np.array([0.01, 0.2, 0.5, 0.9, 0.999])
+    assert delays.relative_delay(stats.norm.ppf(shares)) == pytest.approx(peer.ppf(shares) - peer.mean() + 1)
+
+
+def test_trains_close_in_time_share_part_of_their_luck():
+    times_s = np.array([0, 0, 1800, 3600, 36_000])
+    luck = delays.luck(times_s, 200_000, np.random.default_rng(0))
+    shared = delays.SHARED * np.exp(-np.abs(times_s[:, None] - times_s) / delays.MEMORY_S)
+    assert np.cov(luck.T) == pytest.approx(shared + (1 - delays.SHARED) * np.eye(5), abs=0.01)
 
 
 def test_intervals_cover_a_closed_form():
@@ -52,14 +65,15 @@ def test_intervals_cover_a_closed_form():
     mean, headway = 200, 300
     q, departures = np.exp(-headway / mean), START + np.arange(1, 41) * headway
     small = {"from": "08:10", "to": "08:11", "train_capacity": 10}
-    hub = make_hub([(START, 100)], CERTAIN | {"mean_delay_s": mean}, [{}, {"share": 0, "periods": [small]}])
+    hub = make_hub([(START, 100)], CERTAIN, [{}, {"share": 0, "periods": [small]}])
+    hub = replace(hub, delays_s=stats.expon.ppf((np.arange(20_000) + 0.5) / 20_000, scale=mean))
     covered = np.zeros(2)
-    for seed in range(400):
+    for seed in range(1200):
         days = next(sampling.sampled_days(hub, hub.services[0], Window(START, departures[-1]), 200, seed, 1))
         wait = sampling.estimate(Queue(days, hub.services[0], departures).mean_wait_s)
         chance = sampling.estimate(Queue(days, hub.services[1], departures).leaves_anyone)
         covered += wait.low <= headway / (1 - q) - mean <= wait.high, chance.low <= q * (1 - q) <= chance.high
-    assert covered / 400 == pytest.approx([0.95, 0.95], abs=0.025)
+    assert covered / 1200 == pytest.approx([0.95, 0.95], abs=0.025)
 
 
 @pytest.mark.parametrize("days", [2, 3, 4, 10, 500])

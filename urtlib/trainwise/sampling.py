@@ -5,9 +5,11 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtrit
 
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
+from urtlib.trainwise import delays
 from urtlib.trainwise.demand import Curve, Window, arrival_curve
 
 CHOOSING, JUDGING = 0, 1
@@ -32,30 +34,28 @@ class Draws(NamedTuple):
 
 
 def draw(hub: Hub, seed: int, stream: int, batch: int) -> Draws:
-    """The chance events of one batch of days.
-
-    Delays are exponential, or resampled from those observed; a train's load is gamma with a mean of its schedule;
-    the day's transfer share is normal, cut off at 0 and 1. All are independent. Counts by period are not delayed.
-    """
-    options, shape = hub.scenario.arrivals, (BATCH, len(hub.arrivals))
+    """The chance events of one batch of days."""
     late, loads, shares = np.random.default_rng([seed, stream, batch]).spawn(3)
-    if not hub.per_train:
-        delays_s = np.zeros(shape)
-    elif hub.delays_s is None:
-        delays_s = late.exponential(size=shape) * options.mean_delay_s
-    else:
-        delays_s = late.choice(hub.delays_s, shape)
+    shape = (BATCH, len(hub.arrivals))
+    return Draws(delays.sample(hub, BATCH, late), load_factors(hub, shape, loads, shares))
+
+
+def load_factors(
+    hub: Hub, shape: tuple[int, int], loads: np.random.Generator, shares: np.random.Generator
+) -> np.ndarray:
+    """A train's load is gamma, with a mean of 1. The day's transfer share is normal, cut off at 0 and 1."""
+    options = hub.scenario.arrivals
     on_load = loads.gamma(options.load_cv**-2, options.load_cv**2, shape) if options.load_cv else np.ones(shape)
     everyone_transfers = 1 / (options.transfer_share or 1)
-    on_share = np.clip(shares.normal(1, options.transfer_share_cv, (BATCH, 1)), 0, everyone_transfers)
-    return Draws(delays_s, on_load * on_share)
+    on_share = np.clip(shares.normal(1, options.transfer_share_cv, (shape[0], 1)), 0, everyone_transfers)
+    return on_load * on_share
 
 
 def sampled_days(hub: Hub, service: Service, window: Window, days: int, seed: int, stream: int) -> Iterator[Curve]:
     """Arrival curves in batches. A day's draws depend on the seed, the stream and its number, and on nothing else."""
     for batch, first in enumerate(range(0, days, BATCH)):
-        delays, scale = draw(hub, seed, stream, batch)
-        yield arrival_curve(hub, service, window, delays[: days - first], scale[: days - first])
+        delays_s, scale = draw(hub, seed, stream, batch)
+        yield arrival_curve(hub, service, window, delays_s[: days - first], scale[: days - first])
 
 
 def uncertainty(hub: Hub) -> str:
@@ -92,18 +92,5 @@ def estimate(values: np.ndarray) -> Estimate:
         centre = (mean + _Z**2 / (2 * days)) / (1 + _Z**2 / days)
         half = _Z * np.sqrt(mean * (1 - mean) / days + _Z**2 / (4 * days**2)) / (1 + _Z**2 / days)
         return Estimate(mean, float(np.clip(centre - half, 0, mean)), float(np.clip(centre + half, mean, 1)))
-    half = _student(days - 1) * float(values.std(ddof=1)) / days**0.5 if days > 1 else np.inf
+    half = float(stdtrit(days - 1, 0.975)) * float(values.std(ddof=1)) / days**0.5 if days > 1 else np.inf
     return Estimate(mean, mean - half, mean + half)
-
-
-def _student(freedom: int) -> float:
-    """The 97.5th percentile of Student's t, from Fisher's series, which is within 1% from 3 degrees of freedom."""
-    tabled = {1: 12.706, 2: 4.303}
-    if freedom in tabled:
-        return tabled[freedom]
-    terms = (
-        (_Z**3 + _Z) / 4,
-        (5 * _Z**5 + 16 * _Z**3 + 3 * _Z) / 96,
-        (3 * _Z**7 + 19 * _Z**5 + 17 * _Z**3 - 15 * _Z) / 384,
-    )
-    return _Z + sum(term / freedom**power for power, term in enumerate(terms, 1))
