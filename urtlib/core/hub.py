@@ -1,6 +1,6 @@
 """A scenario together with the tables that it names, as read. The models take this and touch no file."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple, Protocol, Self, TypeVar
@@ -10,9 +10,11 @@ import pandas as pd
 
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Scenario, Section, Service
-from urtlib.core.words import some
+from urtlib.core.words import count, some
 
-SYNTHETIC = "The arrivals are synthetic: generated, not observed."
+NOT_OBSERVED = "synthetic: generated, not observed."
+SYNTHETIC = f"The arrivals are {NOT_OBSERVED}"
+FEWEST_DATES = 10  # of a history
 
 _Section = TypeVar("_Section", bound=Section)
 
@@ -34,6 +36,29 @@ def named(services: Sequence[_Named], name: str) -> _Named:
     if not isinstance(name, str):
         raise InputError(f"A service is chosen by its name, not by a {type(name).__name__}. Give one of {names}.")
     raise InputError(f"No service is called {name!r}. Give one of {names}.")
+
+
+class Halves(NamedTuple):
+    """The dates that are learned from, and the later ones that judge what was learned."""
+
+    learned: list[str]
+    judged: list[str]
+
+
+def halves(dates: Iterable[str]) -> Halves:
+    """The earlier half of some dates, rounded down, and the rest. A single date is learned from."""
+    in_order = sorted(set(dates))
+    middle = max(len(in_order) // 2, 1)
+    return Halves(in_order[:middle], in_order[middle:])
+
+
+def check_enough_dates(history: pd.DataFrame, name: str) -> None:
+    """Refuse a history that is too short to learn from one half and judge on the other."""
+    if (dates := history.date.nunique()) < FEWEST_DATES:
+        raise InputError(
+            f"{name}: covers {count(dates, 'date')}, and a history needs {FEWEST_DATES}: half to learn from, and half "
+            "to judge on. Add dates, or remove history and set mean_delay_s."
+        )
 
 
 class Assumed(NamedTuple):
@@ -67,6 +92,15 @@ class Hub:
         The SHA-256 of each file read.
     folder
         Where the scenario's paths start from.
+    history
+        Observed arrivals, if there are any: `date`, `train`, the scheduled `time_s`, `delay_s` (NaN if the train
+        did not come) and `passengers` (NaN if they were not counted).
+    gate_counts
+        Entries at the metro's gates, if there are any: `date`, `start_s`, `end_s` and `entries`.
+    has_counts
+        Whether most trains have a count of their own, and not an assumed load.
+    generated
+        Which of `history` and `gate_counts` are synthetic.
     """
 
     scenario: Scenario
@@ -77,6 +111,10 @@ class Hub:
     notes: tuple[str, ...] = ()
     inputs: dict[str, str] = field(default_factory=dict)
     folder: Path = Path()
+    history: pd.DataFrame | None = None
+    gate_counts: pd.DataFrame | None = None
+    has_counts: bool = True
+    generated: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Hub {self.scenario.name!r}: {len(self.arrivals)} rows of arrivals, {len(self.services)} services>"
@@ -98,8 +136,10 @@ class Hub:
 
     @property
     def labels(self) -> tuple[str, ...]:
-        """The notes that go with even the smallest result: that the arrivals are synthetic, if they are."""
-        return (SYNTHETIC,) if self.scenario.arrivals.synthetic else ()
+        """The notes that go with even the smallest result: which of its inputs are synthetic."""
+        if self.scenario.arrivals.synthetic:
+            return (SYNTHETIC,)
+        return tuple(f"The rows of {key} are {NOT_OBSERVED}" for key in self.generated)
 
     def service(self, name: str) -> Service:
         """The service with this name."""
@@ -133,6 +173,27 @@ class Hub:
         )
         return replace(self, arrivals=rows.sort_values(["date", "time_s"], kind="stable", ignore_index=True))
 
+    def with_history(self, history: pd.DataFrame, *, synthetic: bool = False) -> Self:
+        """The same hub with a table like its `history`. If that is `synthetic`, every result says so."""
+        unknown = {"train": "", "passengers": np.nan}
+        complete = history.assign(**{key: value for key, value in unknown.items() if key not in history})
+        rows = _checked(complete, "history", ["time_s"], ["delay_s", "passengers"])
+        check_enough_dates(rows, "history")
+        return replace(self, history=rows)._labelled("history", synthetic)
+
+    def with_gate_counts(self, gate_counts: pd.DataFrame, *, synthetic: bool = False) -> Self:
+        """The same hub with a table like its `gate_counts`. If that is `synthetic`, every result says so."""
+        rows = _checked(gate_counts, "gate_counts", ["start_s", "end_s", "entries"], [])
+        if (rows.end_s <= rows.start_s).any():
+            raise InputError(f"gate_counts, row {(rows.end_s <= rows.start_s).idxmax()}: end_s must follow start_s.")
+        return replace(self, gate_counts=rows)._labelled("gate_counts", synthetic)
+
+    def _labelled(self, key: str, synthetic: bool) -> Self:
+        others = tuple(other for other in self.generated if other != key)
+        hub = replace(self, generated=(*others, key) if synthetic else others)
+        unlabelled = [note for note in self.notes if note not in self.labels]
+        return replace(hub, notes=(*hub.labels, *unlabelled))
+
     def varied(self, key: str, change: Callable[[float], float]) -> Self:
         """The same hub with one value changed, in `[arrivals]` or in every service and period. Not validated."""
 
@@ -146,3 +207,21 @@ class Hub:
             services.append(vary(service).model_copy(update={"periods": periods}))
         changes = {"arrivals": vary(self.scenario.arrivals), "services": tuple(services)}
         return replace(self, scenario=self.scenario.model_copy(update=changes))
+
+
+def _checked(table: pd.DataFrame, name: str, needed: list[str], may_be_blank: list[str]) -> pd.DataFrame:
+    """A caller's table of records, with ISO dates, numbers where they belong, and in order."""
+    numbers = needed + may_be_blank
+    if missing := [column for column in ("date", *numbers) if column not in table]:
+        raise InputError(f"{name} has no column {some(missing)}. Add it; or name a file in the scenario.")
+    if table.empty:
+        raise InputError(f"{name} has no rows. Give at least one.")
+    table = table.reset_index(drop=True)
+    values = table[numbers].apply(pd.to_numeric, errors="coerce").astype(float)
+    dates = pd.to_datetime(table.date.astype(str), format="ISO8601", errors="coerce")
+    is_given = table[numbers].notna() | values.columns.isin(needed)
+    bad = dates.isna() | (is_given & ~np.isfinite(values)).any(axis=1)
+    if bad.any():
+        raise InputError(f"{name}, row {bad.idxmax()}: needs a date like 2024-03-01, and numbers in {some(numbers)}.")
+    rows = table.assign(date=dates.dt.strftime("%Y-%m-%d"), **values)
+    return rows.sort_values(["date", needed[0]], kind="stable", ignore_index=True)

@@ -84,6 +84,7 @@ class Columns(Section):
     train: str | None = None
     date: str | None = None
     capacity: str | None = None
+    actual: str | None = None
 
 
 class Source(Section):
@@ -110,6 +111,19 @@ class Source(Section):
         if not self.gtfs and (self.stops or self.routes or self.direction is not None):
             raise ValueError("stops, routes and direction apply to a gtfs feed; filter a table with where")
         return self
+
+
+def _as_a_table(value: object) -> object:
+    return {"file": value} if isinstance(value, str) else value
+
+
+class RecordFile(Source):
+    """A table of observations, with reading keys of its own. A path alone will do."""
+
+    file: str
+
+
+Record = Annotated[RecordFile, BeforeValidator(_as_a_table)]
 
 
 class Daily(Section):
@@ -155,14 +169,21 @@ class Arrivals(Reading):
     delays: str | None = None
     load_cv: Fraction = 0.15
     transfer_share_cv: Fraction = 0.05
+    history: Record | None = None
+    gate_counts: Record | None = None
+
+    @property
+    def history_stands_in(self) -> bool:
+        """Whether the timetable is to be made from the history."""
+        return not self.file and not self.gtfs
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if bool(self.file) == bool(self.gtfs):
-            raise ValueError("give either file or gtfs")
+        if (self.file and self.gtfs) or (self.history_stands_in and not self.history):
+            raise ValueError("give either file or gtfs, or a history to stand in for them")
         if self.delays and "mean_delay_s" in self.model_fields_set:
             raise ValueError("give either mean_delay_s or delays")
-        if self.file and any(load.routes for load in self.loads):
+        if not self.gtfs and any(load.routes for load in self.loads):
             raise ValueError("loads by routes need a gtfs feed; give a table a passengers column instead")
         return self
 

@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, Locator
 from matplotlib.transforms import ScaledTranslation
 
 from urtlib.core.clock import DAY, HOUR, clock
-from urtlib.core.hub import SYNTHETIC
+from urtlib.core.hub import NOT_OBSERVED
 from urtlib.figures import fonts
 
 WIDTH_IN = 4.4
@@ -110,9 +110,10 @@ def _as_text(label: Text) -> None:
 
 
 def label_synthetic(axes: Axes, notes: Sequence[str]) -> None:
-    """Say at the side of the axes that the arrivals are synthetic, if these notes say so."""
+    """Say at the side of the axes that the data are synthetic, if these notes say so."""
     words = "Synthetic data"
-    if SYNTHETIC in notes and words not in [text.get_text() for text in axes.texts]:
+    is_synthetic = any(note.endswith(NOT_OBSERVED) for note in notes)
+    if is_synthetic and words not in [text.get_text() for text in axes.texts]:
         axes.text(1.01, 0.5, words, transform=axes.transAxes, rotation=270, va="center", color=GREY)
 
 

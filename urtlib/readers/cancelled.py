@@ -1,6 +1,9 @@
 """Trains that did not run: by a flag, a status or a remark. Where a label may mean either, the user is asked."""
 
 import re
+from dataclasses import replace
+
+import pandas as pd
 
 from urtlib.core.errors import InputError
 from urtlib.core.words import some
@@ -32,6 +35,15 @@ def skip(table: Table, role: str) -> None:
     _skip_flagged(table, role)
     _skip_called_cancelled(table)
     _check_statuses(table)
+
+
+def which(table: Table) -> pd.Series:
+    """Whether each row's arrival was cancelled. The rows stay."""
+    ran = replace(table, notes=[])
+    _skip_flagged(ran, "arrival")
+    _skip_called_cancelled(ran)
+    _check_statuses(replace(table, rows=ran.rows))
+    return pd.Series(~table.rows.index.isin(ran.rows.index), table.rows.index)
 
 
 def _skip_flagged(table: Table, role: str) -> None:

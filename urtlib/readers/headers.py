@@ -29,7 +29,13 @@ ROLES = {
     "date": r"(?:service|operating|arrival|travel)?(?:date|day)|日期|运行日期|运营日|到达日期|datum",
     "capacity": r"(?:measured|metro|effective|evacuation)*capacity|运能|运力",
     "direction": r"direction(?:id)?|方向",
-    "delay": r"(?:arrival)?(?:delay|lateness|late)(?:s|secs?|seconds|mins?|minutes)?|晚点(?:时间|分钟|秒)?",
+    "scheduled": r"(?:arrival|arr)?(?:scheduled?|sched|planned|plan|timetabled|booked|advertised|aimed|gbtt)"
+    r"(?:arrival|arr)?(?:date)?(?:time)?|sta|pta|(?:计划|图定)(?:到站|到达)?(?:时间|时刻)?|soll(?:ankunft)?",
+    "actual": r"(?:arrival|arr)?(?:actual|act|real|observed|recorded)(?:arrival|arr)?(?:date)?(?:time)?|ata|arrived"
+    r"|实际(?:到站|到达)?(?:时间|时刻)?|ist(?:ankunft)?",
+    "entries": r"(?:gate|metro|station|total)?(?:entries|entry|entered|taps?|tapins?|checkins?|inflow|validations)"
+    r"(?:count)?|进站(?:量|人数|客流|客流量)?",
+    "delay": r"(?:arrival)?(?:delay|lateness|late)(?:in)?(?:s|secs?|seconds|mins?|minutes)?|晚点(?:时间|分钟|秒)?",
 }
 """For each thing that a column may hold, a pattern for its header once that has been through `squash`."""
 
@@ -41,7 +47,9 @@ _TOTAL = re.compile(r"(?i)(grand |sub-? ?)?(total|totals|sum|summe|gesamt)\b.*|(
 
 def key_for(role: str) -> str:
     """The key under `columns` with which a scenario names the column for a role."""
-    return "time" if role in ("arrival", "departure") else role
+    if role in ("arrival", "departure", "scheduled"):
+        return "time"
+    return "passengers" if role == "entries" else role
 
 
 def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Table:

@@ -1,6 +1,8 @@
 """Read a scenario and every file that it names into a Hub."""
 
 import hashlib
+import re
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +11,9 @@ import pandas as pd
 from urtlib.core.bundle import EXAMPLES, PAPER
 from urtlib.core.errors import InputError
 from urtlib.core.hub import SYNTHETIC, Hub
-from urtlib.core.scenario import Reading, Source
+from urtlib.core.scenario import Arrivals, Reading, RecordFile, Source
 from urtlib.core.words import count, some, suggest
-from urtlib.readers import gtfs, timetables
+from urtlib.readers import gtfs, records, timetables
 from urtlib.readers.feeds import Feeds
 from urtlib.readers.scenario_file import read_scenario
 
@@ -48,15 +50,24 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
 
     feeds = Feeds(scenario, folder, with_arrivals=frame is None)
 
+    history = _records(records.read_history, "history", options, folder, notes)
+    gate_counts = _records(records.read_gate_counts, "gate_counts", options, folder, notes)
+
     if frame is not None:
         arrivals, remarks = timetables.read_arrivals(frame, options)
     elif options.file:
         arrivals, remarks = timetables.read_arrivals(folder / options.file, options)
+    elif history is not None and not options.gtfs:
+        arrivals = records.usual_timetable(history, "history").assign(date=str(options.date or ""))
+        remarks = [f"The timetable is the {count(len(arrivals), 'train')} due on most of the history's earlier days."]
     else:
         arrivals, remarks = gtfs.read_arrivals(feeds.of(options), options, feeds.day)
     notes += remarks
-    arrivals = add_loads(arrivals, options, folder, notes)
+    counted = _with_counts(arrivals, options, folder, notes)
+    arrivals = _with_assumed_loads(counted, options, notes)
     _check_counted(arrivals, options)
+    if history is not None and (arrivals.end_s > arrivals.time_s).any():
+        raise InputError(f"{options.file}: has counts by period, and a history is of trains. Remove file or history.")
 
     departures = {}
     for service in scenario.services:
@@ -77,6 +88,7 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
         notes += remarks
 
     files = [path.name, options.file if frame is None else None, options.gtfs, options.counts, options.delays]
+    files += [record.file for record in (options.history, options.gate_counts) if record]
     files += [service.departures or service.gtfs for service in scenario.services]
     return Hub(
         scenario=scenario,
@@ -87,21 +99,55 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
         notes=tuple(dict.fromkeys(notes)),  # each once, in order
         inputs={name: digest(folder / name) for name in dict.fromkeys(files) if name},
         folder=folder.resolve(),
+        history=history,
+        gate_counts=gate_counts,
+        has_counts=counted.passengers.notna().mean() > 0.5,
     )
+
+
+def _records(
+    read: Callable[[Path, Source, int], tuple[pd.DataFrame, list[str]]],
+    key: str,
+    options: Arrivals,
+    folder: Path,
+    notes: list[str],
+) -> pd.DataFrame | None:
+    """The history or the gate counts, if the scenario names them."""
+    record: RecordFile | None = getattr(options, key)
+    if record is None:
+        return None
+    keys: Source = record.model_copy(update={"timezone": record.timezone or options.timezone})
+    takes_the_timetables_keys = key == "history" and options.history_stands_in
+    if takes_the_timetables_keys:
+        keys = options.model_copy(update={name: getattr(record, name) for name in record.model_fields_set})
+    try:
+        rows, remarks = read(folder / record.file, keys, options.day_starts)
+    except InputError as error:
+        if takes_the_timetables_keys or not re.search(r"\b[Ss]et |where|exclude", str(error)):
+            raise
+        raise InputError(f'{error} This table\'s keys go in {key} = {{ file = "{record.file}", ... }}.') from None
+    notes += remarks
+    return rows
 
 
 def _check_counted(arrivals: pd.DataFrame, options: Reading) -> None:
     unknown = arrivals[arrivals.passengers.isna()]
     if len(unknown):
         which = f"row {some(unknown.index)}" if options.file else f"train {some(unknown.train)}"
+        if not options.file and not options.gtfs:
+            which = "any train"
         raise InputError(
-            f"{options.file or options.gtfs}: there is no passenger count for {which}. "
+            f"{options.file or options.gtfs or 'history'}: there is no passenger count for {which}. "
             "Fill in the counts or, for a row per train, set passengers_per_train under [arrivals]."
         )
 
 
 def add_loads(arrivals: pd.DataFrame, options: Reading, folder: Path, notes: list[str]) -> pd.DataFrame:
     """Give trains without a count one from `counts`, else from the last fitting `loads`, else the flat figure."""
+    return _with_assumed_loads(_with_counts(arrivals, options, folder, notes), options, notes)
+
+
+def _with_counts(arrivals: pd.DataFrame, options: Reading, folder: Path, notes: list[str]) -> pd.DataFrame:
     people = arrivals.passengers
     if options.counts:
         counts, more = timetables.read_counts(folder / options.counts, options if options.gtfs else Source())
@@ -117,9 +163,12 @@ def add_loads(arrivals: pd.DataFrame, options: Reading, folder: Path, notes: lis
             )
         if len(unused):
             notes.append(f"{options.counts}: no arrival for {count(len(unused), 'train')} ({some(unused)}).")
-    if "unit" in arrivals:
-        arrivals = _a_row_a_train(arrivals.assign(passengers=people))
-        people = arrivals.passengers
+    counted = arrivals.assign(passengers=people)
+    return _a_row_a_train(counted) if "unit" in arrivals else counted
+
+
+def _with_assumed_loads(arrivals: pd.DataFrame, options: Reading, notes: list[str]) -> pd.DataFrame:
+    people = arrivals.passengers
     guess = np.full(len(arrivals), options.passengers_per_train, dtype=float)
     for n, load in enumerate(options.loads, 1):
         fits = np.asarray(load.covers(arrivals.time_s.to_numpy()))

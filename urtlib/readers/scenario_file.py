@@ -23,6 +23,8 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "services": schema.Service,
     "periods": schema.Override,
     "loads": schema.Load,
+    "history": schema.RecordFile,
+    "gate_counts": schema.RecordFile,
     "columns": schema.Columns,
     "objective": schema.Objective,
     "ga": schema.Genetic,
@@ -101,7 +103,7 @@ def _assumed(text: str, scenario: schema.Scenario) -> tuple[Assumed, ...]:
         elif marked := _MARKED.match(line):
             found.append(Assumed(where, marked["key"], marked["value"]))
     given = set(scenario.arrivals.model_fields_set)
-    if scenario.arrivals.delays:
+    if scenario.arrivals.delays or scenario.arrivals.history:
         given.add("mean_delay_s")
     for key in _ASSUMED_DEFAULTS:
         if key not in given:

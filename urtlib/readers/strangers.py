@@ -29,12 +29,17 @@ _EVENTS = {"arrival": {"arrival", "arr", "到达"}, "departure": {"departure", "
 
 def skip_by_labels(table: Table, role: str) -> None:
     """Skip what a row's words mark as no arrival (or departure) here. This comes before any value is read."""
-    _check_one_station(table, role)
-    _skip_other_events(table, role)
-    _skip_passing(table)
+    skip_other_calls(table, role)
     cancelled.skip(table, role)
     if table.rows.empty and table.notes:
         raise InputError(f"{table.notes[-1]} No {role} is left. Check that column, and any where or exclude.")
+
+
+def skip_other_calls(table: Table, role: str) -> None:
+    """The same, but for cancelled trains, which were still due here."""
+    _check_one_station(table, role)
+    _skip_other_events(table, role)
+    _skip_passing(table)
 
 
 def _station_columns(table: Table, role: str) -> list[Column]:

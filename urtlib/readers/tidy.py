@@ -18,7 +18,9 @@ from urtlib.readers.table import Table
 _WEEKDAY = re.compile(r"(?i)(?:mon|tues|wednes|thurs|fri|satur|sun)days?\b|(?:星期|周)[一二三四五六日]$")
 
 
-def timed_rows(table: Table, role: str, day_starts_s: int, passengers: Column | None = None) -> pd.DataFrame:
+def timed_rows(
+    table: Table, role: str, day_starts_s: int, passengers: Column | None = None, are_periods: bool = False
+) -> pd.DataFrame:
     """Drop the rows that have no time, and return `date`, `time_s` and `end_s` for the others."""
     time, end = columns.times(table, role)
     if passengers and passengers.position == time.position:
@@ -33,7 +35,7 @@ def timed_rows(table: Table, role: str, day_starts_s: int, passengers: Column | 
         end_s = values.times(end).start_s
         end_s = np.where(end_s <= start_s, end_s + DAY, end_s)  # a period that runs past midnight
     if role == "arrival":
-        end_s = _period_ends(time, start_s, end_s)
+        end_s = _period_ends(time, start_s, end_s, are_periods)
 
     if np.isnan(days).all() and start_s.min() >= DAY and start_s.max() >= DAY + day_starts_s:
         table.note("every time is past 24:00, as on the stand-in date 1900-01-01, so 24 hours were taken off.")
@@ -118,12 +120,13 @@ def _check_no_day_headings(lone_cells: pd.Series, table: Table) -> None:
             raise table.error(row, f"{lone_cells[row]!r} heads another day's rows. Give each row its date, in a column")
 
 
-def _period_ends(time: Column, start_s: np.ndarray, end_s: np.ndarray) -> np.ndarray:
+def _period_ends(time: Column, start_s: np.ndarray, end_s: np.ndarray, are_periods: bool) -> np.ndarray:
     """Complete periods that are given by their start alone, or that end at 07:59 and mean 08:00."""
     table = time.table
     steps_s = np.diff(np.unique(start_s))
     if (end_s == start_s).all() and not columns.find(table, "train"):
-        if columns.names_periods(time) and _in_five_minutes(start_s):
+        is_regular = len(steps_s) > 0 and not (steps_s % steps_s.min()).any()
+        if (columns.names_periods(time) and _in_five_minutes(start_s)) or (are_periods and is_regular):
             length_s = steps_s.min() if len(steps_s) else HOUR
             table.note(f"read each time as the start of a period of {length_s / 60:g} minutes.")
             return start_s + length_s

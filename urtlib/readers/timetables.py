@@ -10,7 +10,7 @@ from urtlib.core.clock import DAY, span
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Reading, Source
 from urtlib.core.words import count, some
-from urtlib.readers import columns, origins, repeats, strangers, values
+from urtlib.readers import cancelled, columns, origins, repeats, strangers, values
 from urtlib.readers.columns import Column
 from urtlib.readers.headers import ROLES, read_table
 from urtlib.readers.notation import looks_like_counts
@@ -27,8 +27,8 @@ def read_arrivals(source: Path | pd.DataFrame, options: Reading) -> tuple[pd.Dat
     if passengers and named and passengers.position == table.position(named, "columns.time"):
         passengers = None  # times like 705 under the header "arrivals"
     rows = timed_rows(table, "arrival", options.day_starts, passengers)
-    rows["passengers"] = _people(passengers) if passengers else np.nan
-    rows.insert(1, "train", _names(table))
+    rows["passengers"] = people_in(passengers) if passengers else np.nan
+    rows.insert(1, "train", names_in(table))
     capacity = columns.find(table, "capacity")
     if _are_periods(rows, table) and capacity:
         rows["capacity"] = values.numbers(capacity)
@@ -40,11 +40,12 @@ def read_arrivals(source: Path | pd.DataFrame, options: Reading) -> tuple[pd.Dat
     rows = origins.without_stand_ins(rows, table, "arrival")
     rows = repeats.each_train_once(on_date(rows, table, options.date), table)
     rows = rows.sort_values(["date", "time_s", "train"], kind="stable")
-    _check_overlaps(rows, table)
+    check_overlaps(rows, table)
     return rows, table.notes
 
 
-def _names(table: Table) -> pd.Series | str:
+def names_in(table: Table) -> pd.Series | str:
+    """Each row's train, if a column names it."""
     train = columns.find(table, "train")
     return _train_names(train) if train else ""
 
@@ -64,7 +65,8 @@ def _are_periods(rows: pd.DataFrame, table: Table) -> bool:
     return bool(is_period.iloc[0])
 
 
-def _check_overlaps(rows: pd.DataFrame, table: Table) -> None:
+def check_overlaps(rows: pd.DataFrame, table: Table) -> None:
+    """Refuse periods, given in order, of which one begins before the last has ended."""
     overlaps = (rows.time_s < rows.end_s.shift()) & (rows.date == rows.date.shift())
     if overlaps.any():
         row = overlaps.idxmax()
@@ -76,7 +78,7 @@ def read_departures(path: Path, options: Source, day: Reading) -> tuple[np.ndarr
     """One day's departure times (s), in order, and notes."""
     table = read_table(path, options, "departure")
     strangers.skip_by_labels(table, "departure")
-    rows = timed_rows(table, "departure", day.day_starts).assign(train=_names(table))
+    rows = timed_rows(table, "departure", day.day_starts).assign(train=names_in(table))
     rows = origins.without_stand_ins(rows, table, "departure")
     rows = repeats.each_train_once(on_date(rows, table, day.date), table)
     is_period = rows.end_s > rows.time_s
@@ -106,32 +108,38 @@ def read_counts(path: Path, options: Source) -> tuple[pd.Series, list[str]]:
     twice = train.cells.duplicated()
     if twice.any():
         raise table.error(twice.idxmax(), "this train is listed twice. Keep one count a train, or pick rows with where")
-    return pd.Series(_people(passengers), index=_train_names(train).to_numpy()), table.notes
+    return pd.Series(people_in(passengers), index=_train_names(train).to_numpy()), table.notes
 
 
 def read_delays(path: Path) -> tuple[np.ndarray, list[str]]:
-    """Observed delays (s; negative if early), and notes. The header gives the unit."""
+    """Observed delays (s; negative if early), and notes."""
     table = read_table(path, Source(), "delay")
     delay = columns.find(table, "delay")
     assert delay  # read_table found its header
-    header = delay.header.lower()
+    cancelled.skip(table, "arrival")
+    table.skip(table.rows.index[delay.blank], "with no delay")
+    if table.rows.empty:
+        raise InputError(f"{table.name}: there are no delays under the header. Give one a row.")
+    return delays_in(delay), table.notes
+
+
+def delays_in(column: Column) -> np.ndarray:
+    """A column of delays, in seconds. The header gives the unit."""
+    table, header = column.table, column.header.lower()
     if re.search("min|分", header):
         unit_s = 60
     elif re.search(r"[_ (]s\)?$|sec|秒", header):  # delay_s, delay (s) or seconds
         unit_s = 1
     else:
         raise InputError(f"{table.name}: {header!r} has no unit. Head the column delay_s or delay_min.")
-    table.skip(table.rows.index[delay.blank], "with no delay")
-    if table.rows.empty:
-        raise InputError(f"{table.name}: there are no delays under the header. Give one a row.")
-    delays_s = values.numbers(delay, signed=True) * unit_s
+    delays_s = values.numbers(column, signed=True) * unit_s
     too_long = np.abs(delays_s) > DAY
     if too_long.any():
         raise table.error(table.rows.index[too_long.argmax()], "the delay is over a day. Check its unit")
-    return delays_s, table.notes
+    return delays_s
 
 
-def _people(column: Column) -> np.ndarray:
+def people_in(column: Column) -> np.ndarray:
     """A count is never negative. A published average can dip just below zero, where ons and offs were balanced."""
     table = column.table
     if re.search(r"(?i)%|percent|thousand|000|\(k\)|[万千]", column.header):
