@@ -131,7 +131,7 @@ def stress(
     end: End = None,
     trains: Trains = None,
     step: Step = 10,
-    days: Annotated[int, Option(metavar="N", help="Days to sample.")] = 1000,
+    days: Annotated[int, Option(metavar="N", help="Days to sample, if there is no history.")] = 1000,
     seed: Seed = 0,
     output: Output = None,
     json: Json = False,

@@ -128,7 +128,10 @@ def stress(
     seed: int = 0,
     output: str | Path | None = None,
 ) -> Stress:
-    """Run `plan`'s timetables, and a robust one, on `days` days sampled from `seed`. Other arguments are `plan`'s."""
+    """Run `plan`'s timetables, and a robust one, on `days` days sampled from `seed`. Other arguments are `plan`'s.
+
+    If the hub has a history, the robust timetable is learned from its earlier days, and all are run on the later ones.
+    """
     hub = matching.worst_day(hub_of(scenario, by_train=True))
     planned = plan(hub, start=start, end=end, trains=trains, step=step)
     return _write(hub, stressing.stress(hub, planned, days, seed), output)

@@ -15,8 +15,8 @@ from urtlib.core.tables import to_html
 from urtlib.core.words import count, listed, number
 from urtlib.hourly.matching import Matching, match, worst_day
 from urtlib.hourly.optimisation import Choice, Optimisation, optimise
+from urtlib.trainwise import days
 from urtlib.trainwise.planning import LEFT_OUT, Planning, plan
-from urtlib.trainwise.sampling import uncertainty
 from urtlib.trainwise.stress import ServiceStress, Stress, stress
 
 if TYPE_CHECKING:
@@ -70,6 +70,7 @@ class Answer(Result):
             short=short,
             closed=short[short.capacity == 0],
             stress=self.stress,
+            judged_on=days.in_words(self.hub, self.stress.days) if self.stress else "",
             obstacle=self.obstacle,
             advised={service.advised for service in services},
             table=self.table,
@@ -78,7 +79,7 @@ class Answer(Result):
             riders_counted=all(each.timetables[each.advised].riders_wait_h for each in services),
             risky=[each.name for each in services if each.estimate(each.advised, "chance_overflow").mean > _RISKY],
             assumptions=_assumptions(self.hub),
-            basis=[*self.hub.notes, *([uncertainty(self.hub)] if self.stress else []), LEFT_OUT],
+            basis=[*self.hub.notes, *(days.basis(services[0].source.hub) if services else []), LEFT_OUT],
         )
 
 

@@ -14,7 +14,14 @@ if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
 
 _TIMES = ("departure_s", "start_s", "end_s")
-_FORMATS = {"load_factor": "0%", "chance": "0.0%", "mean_wait": "0.0", "minutes": "0.0", "space": "0.00"}
+_FORMATS = {
+    "load_factor": "0%",
+    "chance": "0.0%",
+    "mean_wait": "0.0",
+    "promised": "0.0",
+    "minutes": "0.0",
+    "space": "0.00",
+}
 
 
 def write_csv(text: str, path: Path) -> None:

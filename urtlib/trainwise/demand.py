@@ -67,6 +67,11 @@ class Crowds(NamedTuple):
     last_s: np.ndarray
     people: np.ndarray
 
+    def changed(self, delays_s: Numbers, scale: Numbers) -> "Crowds":
+        """The same crowds, later and larger, with a row a day."""
+        by_day = np.atleast_2d(self.first_s + delays_s, self.last_s + delays_s, self.people * scale)
+        return Crowds(*np.broadcast_arrays(*by_day))
+
 
 def crowds(hub: Hub, service: Service) -> Crowds:
     """The crowds bound for one service."""
@@ -83,14 +88,17 @@ def crowds(hub: Hub, service: Service) -> Crowds:
 
 
 def arrival_curve(hub: Hub, service: Service, window: Window, delays_s: Numbers = 0.0, scale: Numbers = 1.0) -> Curve:
-    """One service's curve. `delays_s` and `scale` may have a row a day and a column a mainline train.
+    """One service's curve. `delays_s` and `scale` may have a row a day and a column a mainline train."""
+    return curve_of(crowds(hub, service).changed(delays_s, scale), service, window, hub.labels)
+
+
+def curve_of(by_day: Crowds, service: Service, window: Window, labels: tuple[str, ...]) -> Curve:
+    """The curve of crowds that have a row a day.
 
     The curve is built from knots: times at which its slope changes, or at which it jumps. A crowd makes the slope
     steeper at its first passenger, and less steep again at its last.
     """
-    scheduled = crowds(hub, service)
-    by_day = np.atleast_2d(scheduled.first_s + delays_s, scheduled.last_s + delays_s, scheduled.people * scale)
-    first_s, last_s, people = np.broadcast_arrays(*by_day)
+    first_s, last_s, people = by_day
     sudden = last_s - first_s < 1e-3  # a crowd with no spread is a jump
     rate = np.where(sudden, 0, people / np.maximum(last_s - first_s, 1e-3))
     jump = np.where(sudden & (last_s > window.start_s) & (last_s <= window.end_s), people, 0)
@@ -109,7 +117,7 @@ def arrival_curve(hub: Hub, service: Service, window: Window, delays_s: Numbers 
     newcomers = np.take_along_axis(jumps, in_order, axis=1)
     newcomers[:, 1:] += np.maximum(slopes[:, :-1], 0) * np.diff(times_s)
     initial_queue = service.at(window.start_s).initial_queue
-    return Curve(window, times_s, np.cumsum(newcomers, axis=1), initial_queue, hub.labels)
+    return Curve(window, times_s, np.cumsum(newcomers, axis=1), initial_queue, labels)
 
 
 def _fixed_knots(service: Service, window: Window) -> np.ndarray:

@@ -1,7 +1,7 @@
 """A timetable planned for late trains and uncertain loads.
 
 While no train is full, waiting is linear in the arrival curve, so the timetable that is best for the mean curve is
-best on average. Full trains break that, so a few candidates are tried on sampled days. This is a heuristic.
+best on average. Full trains break that, so a few candidates are tried on many days. This is a heuristic.
 """
 
 from typing import NamedTuple
@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from urtlib.core.hub import Hub
+from urtlib.trainwise.days import is_certain, to_choose_on
 from urtlib.trainwise.grid import Grid
 from urtlib.trainwise.planning import ServiceTimetables
 from urtlib.trainwise.queue import Queue
-from urtlib.trainwise.sampling import BATCH, CHOOSING, estimate, is_certain, sampled_days
+from urtlib.trainwise.sampling import estimate
 from urtlib.trainwise.search import Search
 
 _MARGINS = (0, 0.2)
@@ -31,7 +32,7 @@ def with_margins(hub: Hub, planned: ServiceTimetables, seed: int) -> dict[str, S
         best = Schedule(planned.best.departures_s, planned.best.dwells_s)
         return {"even": Schedule(planned.even.departures_s, planned.even.dwells_s), "best": best, "robust": best}
     service, trains = planned.service, len(planned.best.departures_s)
-    days = next(sampled_days(hub, service, planned.window, BATCH, seed, CHOOSING))
+    days = to_choose_on(hub, service, planned.window, seed)
     even = Queue(days, service, planned.even.departures_s)
     fitted = Queue(days, service, planned.best.departures_s)
     candidates = []

@@ -19,13 +19,6 @@ BATCH = 250
 _Z = NormalDist().inv_cdf(0.975)
 
 
-def is_certain(hub: Hub) -> bool:
-    """Whether every day is the scheduled one."""
-    options = hub.scenario.arrivals
-    late = options.mean_delay_s if hub.delays_s is None else hub.delays_s.any()
-    return not ((late and hub.per_train) or options.load_cv or options.transfer_share_cv)
-
-
 class Draws(NamedTuple):
     """Delays, and factors on transfers, with a row a day and a column a mainline train."""
 
@@ -41,7 +34,7 @@ def draw(hub: Hub, seed: int, stream: int, batch: int) -> Draws:
 
 
 def load_factors(
-    hub: Hub, shape: tuple[int, int], loads: np.random.Generator, shares: np.random.Generator
+    hub: Hub, shape: tuple[int, ...], loads: np.random.Generator, shares: np.random.Generator
 ) -> np.ndarray:
     """A train's load is gamma, with a mean of 1. The day's transfer share is normal, cut off at 0 and 1."""
     options = hub.scenario.arrivals
@@ -56,25 +49,6 @@ def sampled_days(hub: Hub, service: Service, window: Window, days: int, seed: in
     for batch, first in enumerate(range(0, days, BATCH)):
         delays_s, scale = draw(hub, seed, stream, batch)
         yield arrival_curve(hub, service, window, delays_s[: days - first], scale[: days - first])
-
-
-def uncertainty(hub: Hub) -> str:
-    """A sentence on how the days vary, and which of that is assumed."""
-    options = hub.scenario.arrivals
-    assumed = {value.key for value in hub.assumed}
-
-    def mark(key: str) -> str:
-        return " (assumed)" if key in assumed else ""
-
-    if not hub.per_train:
-        late = "nothing is late, as the counts are by period"
-    elif hub.delays_s is None:
-        late = f"trains are {options.mean_delay_s:g} s late on average{mark('mean_delay_s')}"
-    else:
-        late = f"delays are drawn from {len(hub.delays_s):,} observed ones, with a mean of {hub.delays_s.mean():.0f} s"
-    loads = f"loads vary by {options.load_cv:.0%}{mark('load_cv')}"
-    share = f"the transfer share by {options.transfer_share_cv:.0%}{mark('transfer_share_cv')}"
-    return f"On sampled days {late}, {loads} and {share}."
 
 
 class Estimate(NamedTuple):

@@ -9,6 +9,7 @@ import pandas as pd
 
 from urtlib.core.capacity import NOBODY
 from urtlib.core.hub import Hub
+from urtlib.trainwise.days import to_judge_on
 from urtlib.trainwise.demand import arrival_curve
 from urtlib.trainwise.planning import ServiceTimetables
 from urtlib.trainwise.queue import Queue, Timetable
@@ -32,7 +33,7 @@ def gain_by_delay(hub: Hub, planned: ServiceTimetables, mean_delays_s: Sequence[
     """
     rows = []
     for delay in mean_delays_s:
-        late = replace(hub, delays_s=None).varied("mean_delay_s", partial(_instead, delay))
+        late = replace(hub, delays_s=None, history=None).varied("mean_delay_s", partial(_instead, delay))
         days = next(sampled_days(late, planned.service, planned.window, BATCH, seed, JUDGING))
         schedules = with_margins(late, planned, seed)
         waits = {name: Queue(days, planned.service, *schedule).mean_wait_s for name, schedule in schedules.items()}
@@ -45,7 +46,7 @@ def swings(hub: Hub, planned: ServiceTimetables, timetable: Timetable, by: float
 
     def wait(world: Hub) -> float:
         service = world.service(planned.name)
-        days = next(sampled_days(world, service, planned.window, BATCH, seed, JUDGING))
+        days = next(to_judge_on(world, service, planned.window, BATCH, seed))
         return float(Queue(days, service, timetable.departures_s, timetable.dwells_s).mean_wait_s.mean())
 
     as_estimated = wait(hub)

@@ -1,4 +1,4 @@
-"""Run each timetable on the same sampled days."""
+"""Run each timetable on the same days: sampled ones, or those of a history."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,16 +9,17 @@ import pandas as pd
 
 from urtlib.core.clock import DAY
 from urtlib.core.errors import MAX_DAYS, InputError
-from urtlib.core.hub import Hub, named
+from urtlib.core.hub import Hub, halves, named
 from urtlib.core.results import Result, Sourced
 from urtlib.core.scenario import Service
-from urtlib.core.words import count, number
+from urtlib.core.words import number
 from urtlib.trainwise import sensitivity
+from urtlib.trainwise.days import basis, in_words, to_judge_on
 from urtlib.trainwise.demand import Curve
 from urtlib.trainwise.planning import LEFT_OUT, Planning, ServiceTimetables, on_the_first_gap, stacked
 from urtlib.trainwise.queue import Queue, Timetable, replay
 from urtlib.trainwise.robust import Schedule, with_margins
-from urtlib.trainwise.sampling import JUDGING, Estimate, estimate, sampled_days, uncertainty
+from urtlib.trainwise.sampling import Estimate, estimate
 
 MEASURES = ("mean_wait_s", "p95_wait_s", "chance_left_behind", "chance_overflow")
 _RISKS = ("chance_left_behind", "chance_overflow")
@@ -60,10 +61,10 @@ def simulate(days: Iterable[Curve], service: Service, schedules: Mapping[str, Sc
 
 @dataclass(frozen=True, eq=False)
 class ServiceStress(Sourced[_Sample]):
-    """One service's timetables on sampled days.
+    """One service's timetables on sampled days, or on the later days of a history.
 
     `timetables` holds `current`, `even`, `best`, `robust`, and `even_with_margin`, which has `even`'s times and
-    `robust`'s kind of dwells, each as it runs on the scheduled day. `days` has, for each, a row a sampled day.
+    `robust`'s kind of dwells, each as it runs on the scheduled day. `days` has, for each, a row a judged day.
     """
 
     name: str
@@ -95,9 +96,10 @@ class ServiceStress(Sourced[_Sample]):
     def table(self) -> pd.DataFrame:
         """A row for each timetable, with each measure and its interval in `_low` and `_high`."""
         rows = []
-        for name in self.timetables:
+        for name, timetable in self.timetables.items():
             estimates = {measure: self.estimate(name, measure) for measure in MEASURES}
-            rows.append({"service": self.name, "timetable": name, **_columns(estimates)})
+            beside = {"promised_wait_s": timetable.mean_wait_s}
+            rows.append({"service": self.name, "timetable": name, **_columns(estimates), **beside})
         return pd.DataFrame(rows)
 
     @property
@@ -137,7 +139,11 @@ class ServiceStress(Sourced[_Sample]):
     @property
     def summary(self) -> str:
         """What to run, and the mean wait that it gives."""
-        return f"Judged on {count(len(self.days['current']), 'sampled day')}: {self._advice}."
+        return f"Judged on {self._judged_on}: {self._advice}."
+
+    @property
+    def _judged_on(self) -> str:
+        return in_words(self.source.hub, len(self.days["current"]))
 
     @property
     def _advice(self) -> str:
@@ -155,6 +161,7 @@ class ServiceStress(Sourced[_Sample]):
             content[name] = {
                 "departures_s": timetable.departures_s,
                 "dwells_s": timetable.dwells_s,
+                "promised_wait_s": timetable.mean_wait_s,
                 **means,
                 **intervals,
             }
@@ -167,7 +174,7 @@ class ServiceStress(Sourced[_Sample]):
 
 @dataclass(frozen=True, repr=False)
 class Stress(Result):
-    """The `services` on `days` sampled days, and the `planning` for the scheduled day that they start from."""
+    """The `services` on `days` sampled or observed days, and the `planning` for the scheduled day behind them."""
 
     services: tuple[ServiceStress, ...]
     days: int
@@ -199,11 +206,17 @@ class Stress(Result):
     def summary(self) -> str:
         """What to run on each service."""
         advice = "; ".join(service._advice for service in self.services)
-        return f"Judged on {count(self.days, 'sampled day')}: {advice}."
+        return f"Judged on {self.services[0]._judged_on}: {advice}."
 
     def _content(self) -> dict[str, object]:
         services = [service._content() for service in self.services]
-        return {"days": self.days, "seed": self.seed, "services": services, "differences": self.differences}
+        content = {"days": self.days, "seed": self.seed, "services": services, "differences": self.differences}
+        history = self.services[0].source.hub.history
+        if history is not None:
+            learned, judged = halves(history.date)
+            content["days"] = {"learned": len(learned), "judged": len(judged)}
+            content["dates"] = {"learned": learned, "judged": judged}
+        return content
 
 
 def _columns(estimates: Mapping[str, Estimate]) -> dict[str, float]:
@@ -224,7 +237,8 @@ def stress(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
     for s in services:
         remarks += _remarks(s) + on_the_first_gap(hub, s.planned, s.timetables[s.advised])
     caveats = tuple(dict.fromkeys(remarks))
-    return Stress(services, days, seed, planning, caveats, (*hub.notes, *caveats, uncertainty(hub), LEFT_OUT))
+    judged = len(services[0].days["current"])
+    return Stress(services, judged, seed, planning, caveats, (*hub.notes, *caveats, *basis(hub), LEFT_OUT))
 
 
 def _remarks(s: ServiceStress) -> list[str]:
@@ -234,7 +248,7 @@ def _remarks(s: ServiceStress) -> list[str]:
     return [
         f"{s.name}: on the scheduled day the advised timetable's platform reaches {number(advised.peak_platform)}, "
         f"over its capacity. One fitted exactly to that day would stay within it, yet overflow on "
-        f"{s.estimate('best', 'chance_overflow').mean:.0%} of sampled days."
+        f"{s.estimate('best', 'chance_overflow').mean:.0%} of the judged days."
     ]
 
 
@@ -245,6 +259,6 @@ def stress_service(hub: Hub, planned: ServiceTimetables, days: int, seed: int) -
     timetables["robust"] = replay(planned.curve, planned.service, *margins["robust"])
     timetables["even_with_margin"] = replay(planned.curve, planned.service, *margins["even"])
     schedules = {name: Schedule(each.departures_s, each.dwells_s) for name, each in timetables.items()}
-    sample = sampled_days(hub, planned.service, planned.window, days, seed, JUDGING)
+    sample = to_judge_on(hub, planned.service, planned.window, days, seed)
     stressed = ServiceStress(planned.name, timetables, simulate(sample, planned.service, schedules), planned)
     return stressed.of(_Sample(hub, seed), hub.labels)

@@ -1,0 +1,77 @@
+"""Timetables that are learned from observed days, and judged on later ones."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import urtlib
+from tests import simulation
+from tests.hubs import make_hub
+
+START = 8 * 3600
+WINDOW = {"start": "08:00", "end": "10:00", "trains": 16}
+DUE_S = START + np.array([300, 1260, 1260, 2700, 3900, 4800, 6000])
+HABITS_S = np.array([240, 0, 0, -60, 420, 120, 300])
+DATES = pd.date_range("2025-03-03", periods=13).strftime("%Y-%m-%d")
+HUB = make_hub([(due_s, 200) for due_s in DUE_S], {"walk_s": 60, "walk_spread_s": 60})
+
+
+def history(scatter_s=30):
+    rng = np.random.default_rng(0)
+    days = [{"date": date, "time_s": DUE_S, "delay_s": HABITS_S + rng.normal(0, scatter_s, 7)} for date in DATES]
+    return pd.concat(map(pd.DataFrame, days), ignore_index=True)
+
+
+def stressed(rows):
+    return urtlib.stress(HUB.with_history(rows), **WINDOW)
+
+
+def test_each_trains_own_habit_is_learned():
+    result = stressed(history(scatter_s=0))
+    as_they_come = make_hub([(due_s, 200) for due_s in DUE_S + HABITS_S], {"walk_s": 60, "walk_spread_s": 60})
+    ideal_s = urtlib.plan(as_they_come, **WINDOW).services[0].best.mean_wait_s
+    (line,) = result.services
+    assert line.estimate("robust").mean == pytest.approx(ideal_s, rel=0.02)
+    assert line.estimate("best").mean > 2 * ideal_s
+    assert result.summary.startswith("Judged on 7 observed days: on Line 1, run the robust timetable")
+    content = result.to_dict()
+    assert content["days"] == {"learned": 6, "judged": 7}
+    assert content["services"][0]["best"]["promised_wait_s"] == result.planning.services[0].best.mean_wait_s
+
+
+def test_judged_days_are_replayed_as_they_happened():
+    rows = history().assign(passengers=np.arange(91) * 3.0)
+    rows.loc[[60, 75], "delay_s"] = np.nan  # cancelled
+    extra = pd.DataFrame([{"date": DATES[-1], "time_s": START + 2000, "delay_s": 30, "passengers": 700}])
+    rows = pd.concat([rows.drop(66), extra])
+    (line,) = stressed(rows).services
+    robust = line.timetables["robust"]
+    for date, wait_s in zip(DATES[6:], line.days["robust"].mean_wait_s, strict=True):
+        day = rows[rows.date == date].dropna()
+        trains = zip(day.time_s + day.delay_s + 60, day.passengers.astype(int), strict=True)
+        people_s = simulation.arrival_times(trains, 60, 0, START, START + 7200)
+        peer = simulation.simulate(people_s, robust.departures_s, robust.source.places, START, START + 7200)
+        assert wait_s == pytest.approx(peer["waits"].mean(), rel=0.01)
+
+
+def test_nothing_about_a_judged_day_reaches_a_timetable():
+    rows = history()
+    is_judged = rows.date.isin(DATES[6:])
+    other = rows.assign(delay_s=rows.delay_s.mask(is_judged, 900), passengers=np.where(is_judged, 50, np.nan))
+    (ours,), (theirs,) = stressed(rows).services, stressed(other.drop(80)).services
+    for name, timetable in ours.timetables.items():
+        assert timetable.departures_s.tolist() == theirs.timetables[name].departures_s.tolist()
+        assert timetable.dwells_s.tolist() == theirs.timetables[name].dwells_s.tolist()
+    assert ours.estimate("robust") != theirs.estimate("robust")
+
+
+def test_a_history_must_fit_the_timetable():
+    rows = history()
+    with pytest.raises(urtlib.InputError, match=r"does not fit the timetable.* 0 of the timetable's 7 trains"):
+        stressed(rows.assign(time_s=rows.time_s + 420))
+    partial = stressed(rows[rows.time_s != DUE_S[0]])
+    assert "The history lacks 1 train (08:05), taken to run on time." in partial.notes
+    punctual = stressed(rows.assign(delay_s=rows.delay_s.mask(rows.time_s == DUE_S[0], 0)))
+    assert partial.services[0].estimate("even") == pytest.approx(punctual.services[0].estimate("even"))
+    changed = stressed(rows.assign(time_s=rows.time_s + 420 * rows.date.isin(DATES[6:])))
+    assert "100% of trains are not in the timetable" in " ".join(changed.notes)

@@ -1,0 +1,83 @@
+"""The days on which a timetable is chosen, and the others on which it is judged: observed if there is a history."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from urtlib.core.hub import Hub
+from urtlib.core.scenario import Service
+from urtlib.core.words import count
+from urtlib.trainwise.demand import Curve, Window, curve_of
+from urtlib.trainwise.history import History
+from urtlib.trainwise.sampling import BATCH, CHOOSING, JUDGING, load_factors, sampled_days
+
+
+def is_certain(hub: Hub) -> bool:
+    """Whether every day is the scheduled one."""
+    if hub.history is not None:
+        return False
+    options = hub.scenario.arrivals
+    late = options.mean_delay_s if hub.delays_s is None else hub.delays_s.any()
+    return not ((late and hub.per_train) or options.load_cv or options.transfer_share_cv)
+
+
+def to_choose_on(hub: Hub, service: Service, window: Window, seed: int) -> Curve:
+    """A batch of days. Where a history has no counts, its loads are sampled, so that dwells get their margin."""
+    if hub.history is None:
+        return next(sampled_days(hub, service, window, BATCH, seed, CHOOSING))
+    history = History(hub)
+    days = history.smoothed(service, BATCH)
+    if not history.has_counts:
+        days = days.changed(0.0, load_factors(hub, days.people.shape, *np.random.default_rng(seed).spawn(2)))
+    return curve_of(days, service, window, hub.labels)
+
+
+def to_judge_on(hub: Hub, service: Service, window: Window, days: int, seed: int) -> Iterator[Curve]:
+    """In batches: so many sampled days, or all the later days of a history, as they happened."""
+    if hub.history is None:
+        yield from sampled_days(hub, service, window, days, seed, JUDGING)
+    else:
+        history = History(hub)
+        yield curve_of(history.crowds(service, history.judged), service, window, hub.labels)
+
+
+def in_words(hub: Hub, days: int) -> str:
+    """Like "250 sampled days" or "21 observed days"."""
+    if hub.history is None:
+        return count(days, "sampled day")
+    if hub.scenario.arrivals.synthetic or "history" in hub.generated:
+        return f"{count(days, 'day')} of a synthetic history"
+    return count(days, "observed day")
+
+
+def basis(hub: Hub) -> list[str]:
+    """Sentences on how the days vary, and which of that is assumed."""
+    if hub.history is None:
+        return [_uncertainty(hub)]
+    history = History(hub)
+    learned, judged = history.learned, history.judged
+    words = (
+        f"The history's first {len(learned)} days ({learned[0]} to {learned[-1]}) are learned from, and the other "
+        f"{len(judged)} ({judged[0]} to {judged[-1]}) judge."
+    )
+    if not history.has_counts:
+        words += " It has no counts, so each train is judged with its usual load, which understates crowding."
+    return [words, *history.notes]
+
+
+def _uncertainty(hub: Hub) -> str:
+    options = hub.scenario.arrivals
+    assumed = {value.key for value in hub.assumed}
+
+    def mark(key: str) -> str:
+        return " (assumed)" if key in assumed else ""
+
+    if not hub.per_train:
+        late = "nothing is late, as the counts are by period"
+    elif hub.delays_s is None:
+        late = f"trains are {options.mean_delay_s:g} s late on average{mark('mean_delay_s')}"
+    else:
+        late = f"delays are drawn from {len(hub.delays_s):,} observed ones, with a mean of {hub.delays_s.mean():.0f} s"
+    loads = f"loads vary by {options.load_cv:.0%}{mark('load_cv')}"
+    share = f"the transfer share by {options.transfer_share_cv:.0%}{mark('transfer_share_cv')}"
+    return f"On sampled days {late}, {loads} and {share}."

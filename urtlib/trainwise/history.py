@@ -1,0 +1,110 @@
+"""Observed days: a history set beside the timetable, and turned into crowds."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from urtlib.core.clock import clock
+from urtlib.core.errors import InputError
+from urtlib.core.hub import Hub, halves
+from urtlib.core.scenario import Service
+from urtlib.core.words import count, some
+from urtlib.trainwise.demand import Crowds, crowds
+
+_LEAST_SEEN = 0.8  # of the timetable's trains, in the history
+_LEAST_KNOWN = 0.5  # of the history's rows, in the timetable
+_SLOT = ["minute", "nth"]
+
+
+class History:
+    """A one-day hub's history. A train is known by the minute at which it is due, and its place among those due then.
+
+    `rows` has every train of every day: `date`, `train`, the scheduled `time_s` and `end_s`, `delay_s` and
+    `passengers`. A train that did not come has no passengers, and no delay.
+    """
+
+    def __init__(self, hub: Hub):
+        assert hub.history is not None
+        self.hub = hub
+        self.learned, self.judged = halves(hub.history.date)
+        self.has_counts = bool(hub.history.passengers[hub.history.date.isin(self.learned)].notna().any())
+
+        timetable = _with_slots(hub.arrivals)
+        timetable["length_s"] = timetable.end_s - timetable.time_s
+        usual = timetable[[*_SLOT, "length_s"]].assign(usual_load=timetable.passengers)
+        rows = _with_slots(hub.history).merge(usual, how="left", on=_SLOT)
+        self.is_known = rows.usual_load.notna()
+        self.is_learned = rows.date.isin(self.learned)
+        self.unseen = _without(timetable, rows[self.is_learned], _SLOT)
+        self._check_fit()
+
+        load = rows.passengers.fillna(rows.usual_load).fillna(timetable.passengers.mean())
+        rows["passengers"] = load.where(rows.delay_s.notna(), 0)
+        rows["end_s"] = rows.time_s + rows.length_s.fillna(timetable.length_s.min())
+        on_time = self.unseen.drop(columns="date").merge(rows[["date"]].drop_duplicates(), how="cross")
+        on_time = _without(on_time, rows, ["date", *_SLOT]).assign(delay_s=0.0)
+        everyone = pd.concat([rows, on_time]) if len(on_time) else rows
+        self.rows = everyone[["date", "train", "time_s", "end_s", "delay_s", "passengers"]]
+
+    def _check_fit(self) -> None:
+        trains = len(self.hub.arrivals)
+        known = self.is_known[self.is_learned].mean()
+        if len(self.unseen) > (1 - _LEAST_SEEN) * trains or known < _LEAST_KNOWN:
+            raise InputError(
+                f"The history does not fit the timetable. On its first {len(self.learned)} dates, it has "
+                f"{trains - len(self.unseen):,} of the timetable's {count(trains, 'train')} at their scheduled minute, "
+                f"and {known:.0%} of its own rows are in the timetable. Give both for the same station, hours and "
+                "season; or remove file, and the history stands in for it."
+            )
+
+    @property
+    def notes(self) -> list[str]:
+        """What had to be assumed, and a warning if the timetable changed between the two halves."""
+        notes = []
+        if len(self.unseen):
+            times = some(map(clock, self.unseen.time_s), 3)
+            notes.append(f"The history lacks {count(len(self.unseen), 'train')} ({times}), taken to run on time.")
+        strangers = ~self.is_known[~self.is_learned]
+        if strangers.mean() > 1 - _LEAST_SEEN:
+            notes.append(
+                f"On the judged days, {strangers.mean():.0%} of trains are not in the timetable, which may have "
+                "changed. To judge one season, cut the history to it."
+            )
+        return notes
+
+    def crowds(self, service: Service, dates: Sequence[str]) -> Crowds:
+        """The crowds as they came, with a row a date. A date with fewer trains is filled up with empty ones."""
+        rows = self.rows[self.rows.date.isin(dates)]
+        as_due = crowds(replace(self.hub, arrivals=rows), service)
+        as_they_came = as_due.changed(rows.delay_s.fillna(0).to_numpy(), 1.0)
+        day, nth = pd.Index(dates).get_indexer(rows.date), rows.groupby("date").cumcount().to_numpy()
+        by_day = np.zeros((3, len(dates), nth.max() + 1))
+        by_day[:, day, nth] = np.vstack(as_they_came)
+        return Crowds(*by_day)
+
+    def smoothed(self, service: Service, at_least: int) -> Crowds:
+        """Copies of the learned days, each whole, and moved a little earlier or later.
+
+        A few days show only a few of the times at which a train may come, and a timetable would fit those too closely.
+        The moves are a normal kernel, as wide as Silverman's rule makes it for the scatter of one train's delays.
+        """
+        days = len(self.learned)
+        copies = -(-at_least // days)
+        rows = self.rows[self.rows.date.isin(self.learned)].dropna(subset="delay_s")
+        off_its_habit_s = rows.delay_s - rows.groupby("time_s").delay_s.transform("median")
+        scatter_s = np.ptp(np.quantile(off_its_habit_s, [0.25, 0.75])) / 1.34 if len(rows) else 0
+        moves_s = 0.9 * scatter_s * days**-0.2 * ndtri((np.arange(copies) + 0.5) / copies)
+        repeated = Crowds(*(np.tile(part, (copies, 1)) for part in self.crowds(service, self.learned)))
+        return repeated.changed(np.repeat(moves_s, days)[:, None], 1.0)
+
+
+def _with_slots(rows: pd.DataFrame) -> pd.DataFrame:
+    slotted = rows.assign(minute=(rows.time_s // 60).astype(int))
+    return slotted.assign(nth=slotted.groupby(["date", "minute"]).cumcount())
+
+
+def _without(rows: pd.DataFrame, others: pd.DataFrame, key: list[str]) -> pd.DataFrame:
+    return rows[~pd.MultiIndex.from_frame(rows[key]).isin(pd.MultiIndex.from_frame(others[key]))]
