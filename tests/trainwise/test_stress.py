@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -116,3 +117,18 @@ def test_sensitivity():
     assert swings.lower["boarding_per_door_per_s"] > 0 > swings.higher["boarding_per_door_per_s"]
     gains = sensitivity.gain_by_delay(hub, planned, [0, 120, 1200])
     assert gains.query("timetable == 'best'").gain_s.is_monotonic_decreasing
+
+
+@pytest.mark.parametrize(
+    ("delay_s", "words"), [(20, "its gain on even goes from"), (1800, "an even headway does as well")]
+)
+def test_a_plan_says_what_is_left_when_trains_are_late(tmp_path, delay_s, words):
+    hub = lumpy(mean_delay_s=delay_s)
+    planning = urtlib.plan(hub, **WINDOW, output=tmp_path)
+    assert words in planning.summary
+    assert words in " ".join(pd.read_excel(tmp_path / "timetable.xlsx", "Notes").Notes)
+    late = planning.to_dict()["services"][0]["when_late"]
+    (line,) = urtlib.stress(hub, **WINDOW, days=250).services
+    assert late["gain_s"] == pytest.approx(line.difference("even", "best").mean)
+    assert late["even_does_as_well"] == (delay_s == 1800)
+    assert "this gain is untested" in urtlib.plan(lumpy(**CERTAIN), **WINDOW).summary

@@ -44,6 +44,7 @@ _LOOKS = {
     "fitness": _Look("Fitness", partial(number, digits=4)),
     "mean_wait_s": _Look("Mean wait (s)", partial(number, digits=1)),
     "promised_wait_s": _Look("Mean wait on schedule (s)", partial(number, digits=1)),
+    "mean_wait_late_s": _Look("Mean wait when trains are late (s)", partial(number, digits=1)),
     "p95_wait_s": _Look("95th-percentile wait (s)", number),
     "timetable": _Look("Timetable", _spaced),
     "against": _Look("Against", _spaced),

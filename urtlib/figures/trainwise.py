@@ -52,17 +52,19 @@ def _busiest_hour(curve: Curve) -> Window:
 
 
 def mean_waits(axes: Axes, planning: Planning) -> None:
-    """Each service's mean wait under its three timetables."""
+    """Each service's mean wait under its three timetables, and a mark for what it is when trains are late."""
     rows = np.arange(len(planning.services))
     for name, offset, hatch in ("current", -0.27, "//"), ("even", 0, ".."), ("best", 0.27, ""):
         waits_s = [service.timetables[name].mean_wait_s for service in planning.services]
         colour = LOOKS[name]["color"]
         bars = axes.barh(rows + offset, waits_s, 0.25, color=colour, hatch=hatch, edgecolor="white", label=name)
-        axes.bar_label(bars, fmt="{:,.0f}", padding=3)
+        axes.bar_label(bars, fmt="{:,.0f}", label_type="center", bbox={"color": "white", "pad": 0.5})
+        late_s = [service.when_late.waits_s[name] for service in planning.services]
+        axes.plot(late_s, rows + offset, "k|", markersize=9, label="when late" if name == "best" else "")
     name_rows(axes, [service.name for service in planning.services])
     axes.set_xlabel("Mean wait (s)")
     axes.margins(x=0.2)
-    legend(axes, 3)
+    legend(axes)
 
 
 def spread(axes: Axes, services: Sequence[ServiceStress]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -14,8 +15,10 @@ from urtlib.core.results import Result, Sourced
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import in_force
 from urtlib.core.words import count, number
+from urtlib.trainwise.days import basis
 from urtlib.trainwise.demand import Curve, Window, arrival_curve, outside, outside_notes
 from urtlib.trainwise.grid import Grid
+from urtlib.trainwise.late import WhenLate, is_worthwhile, when_late
 from urtlib.trainwise.queue import Queue, Timetable, replay
 from urtlib.trainwise.search import Search, impossible
 from urtlib.trainwise.today import service_day, todays_departures, train_too_long_before, train_too_soon_after
@@ -58,6 +61,11 @@ class ServiceTimetables(Sourced[Hub]):
         """The three timetables by name."""
         return {"current": self.current, "even": self.even, "best": self.best}
 
+    @cached_property
+    def when_late(self) -> WhenLate:
+        """The three timetables on days with late trains: their `waits_s`, and the `gain_s` of `best` on `even`."""
+        return when_late(self.source, self.timetables)
+
     @property
     def table(self) -> pd.DataFrame:
         """A row for each timetable."""
@@ -65,15 +73,13 @@ class ServiceTimetables(Sourced[Hub]):
 
     @property
     def summary(self) -> str:
-        """The mean wait under the three timetables."""
-        return f"On {self._verdict}."
-
-    @property
-    def _verdict(self) -> str:
+        """The mean wait under the three timetables, and what is left of the gain when trains run late."""
+        trains = count(len(self.best.departures_s), "train")
         best, even, today = (number(each.mean_wait_s, 1) for each in (self.best, self.even, self.current))
         return (
-            f"{self.name}, {span(*self.window)}, the best timetable of {count(len(self.best.departures_s), 'train')} "
-            f"has a mean wait of {best} s, against {even} s evenly spaced and {today} s today"
+            f"On {self.name}, {span(*self.window)}, the best timetable of {trains} "
+            f"has a mean wait of {best} s, against {even} s evenly spaced and {today} s today; "
+            f"{self.when_late.verdict}."
         )
 
     def tradeoff(self) -> pd.DataFrame:
@@ -86,9 +92,14 @@ class ServiceTimetables(Sourced[Hub]):
         return pd.DataFrame(rows)
 
     def _rows(self) -> list[dict[str, object]]:
-        return [{"service": self.name, **row} for row in indicators(self.timetables)]
+        late_s = self.when_late.waits_s
+        return [
+            {"service": self.name, "timetable": name, **timetable.indicators(), "mean_wait_late_s": late_s[name]}
+            for name, timetable in self.timetables.items()
+        ]
 
     def _content(self) -> dict[str, object]:
+        late = self.when_late
         return {
             "name": self.name,
             "from_s": self.window.start_s,
@@ -99,6 +110,13 @@ class ServiceTimetables(Sourced[Hub]):
             "best": self.best,
             "gains_s": self.gains_s,
             "fewest_trains": self.fewest_trains,
+            "when_late": {
+                "judged_on": late.judged_on,
+                "mean_wait_s": late.waits_s,
+                "gain_s": late.gain_s.mean,
+                "gain_s_interval": (late.gain_s.low, late.gain_s.high),
+                "even_does_as_well": not is_worthwhile(late.gain_s),
+            },
         }
 
     def _numbers_to_try(self) -> list[int]:
@@ -152,7 +170,7 @@ class Planning(Result):
     @property
     def summary(self) -> str:
         """Each service's mean wait under the three timetables."""
-        return "On " + "; on ".join(service._verdict for service in self.services) + "."
+        return " ".join(service.summary for service in self.services)
 
     def _content(self) -> dict[str, object]:
         return {"services": [service._content() for service in self.services]}
@@ -182,7 +200,7 @@ def plan(hub: Hub, start_s: int | None, end_s: int | None, trains: int | str | N
                 f"{first.name} and {second.name} share a platform but are planned apart, so their trains may clash. "
                 "To plan them as one, list the routes of both in one service."
             )
-    return Planning(tuple(services), tuple(notes), (*hub.notes, *notes, *map(_gains, services), LEFT_OUT))
+    return Planning(tuple(services), tuple(notes), (*hub.notes, *notes, *map(_gains, services), *basis(hub), LEFT_OUT))
 
 
 def _plan_between_todays_trains(

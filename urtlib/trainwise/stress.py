@@ -16,6 +16,7 @@ from urtlib.core.words import number
 from urtlib.trainwise import sensitivity
 from urtlib.trainwise.days import basis, in_words, to_judge_on
 from urtlib.trainwise.demand import Curve
+from urtlib.trainwise.late import is_worthwhile
 from urtlib.trainwise.planning import LEFT_OUT, Planning, ServiceTimetables, on_the_first_gap, stacked
 from urtlib.trainwise.queue import Queue, Timetable, replay
 from urtlib.trainwise.robust import Schedule, with_margins
@@ -32,10 +33,9 @@ _PAIRS = (
 )
 ADVICE = {
     "robust": "run the robust timetable",
-    "even_with_margin": "keep an even headway, with a margin in the dwells",
+    "even_with_margin": "an even headway does as well as timing, so keep one, with a margin in the dwells",
     "current": "keep today's timetable",
 }
-_WORTHWHILE_S = 1  # a smaller gain in mean wait does not pay for an irregular timetable
 
 
 class _Sample(NamedTuple):
@@ -168,8 +168,7 @@ class ServiceStress(Sourced[_Sample]):
         return content
 
     def _gains(self, timetable: str, rival: str) -> bool:
-        gain = self.difference(rival, timetable)
-        return gain.low > 0 and gain.mean >= _WORTHWHILE_S
+        return is_worthwhile(self.difference(rival, timetable))
 
 
 @dataclass(frozen=True, repr=False)

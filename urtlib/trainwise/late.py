@@ -1,0 +1,53 @@
+"""What is left of a plan's gain on days that do not run to schedule."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from urtlib.core.hub import Hub
+from urtlib.core.words import number
+from urtlib.trainwise.days import in_words, is_certain, to_judge_on
+from urtlib.trainwise.queue import Queue, Timetable
+from urtlib.trainwise.sampling import BATCH, Estimate, estimate
+
+_WORTHWHILE_S = 1  # a smaller gain in mean wait does not pay for an irregular timetable
+
+
+def is_worthwhile(gain_s: Estimate) -> bool:
+    """Whether a gain in mean wait is clearly above zero, and large enough to matter."""
+    return gain_s.low > 0 and gain_s.mean >= _WORTHWHILE_S
+
+
+class WhenLate(NamedTuple):
+    """Each timetable's mean wait on the days that it was `judged_on`, and the gain of `best` on `even`."""
+
+    judged_on: str
+    waits_s: dict[str, float]
+    gain_s: Estimate
+    verdict: str
+
+
+def when_late(hub: Hub, timetables: Mapping[str, Timetable]) -> WhenLate:
+    """Run a plan's timetables, dwells and all, on the first days that `stress` would judge them on."""
+    on_schedule = timetables["best"].source
+    service, window = on_schedule.service, on_schedule.curve.window
+    days = next(to_judge_on(hub, service, window, BATCH, seed=0))
+    waits_s = {
+        name: Queue(days, service, timetable.departures_s, timetable.dwells_s).mean_wait_s
+        for name, timetable in timetables.items()
+    }
+    means_s = {name: float(np.mean(each)) for name, each in waits_s.items()}
+    gain_s = estimate(waits_s["even"] - waits_s["best"])
+    judged_on = in_words(hub, len(days.totals))
+    if is_certain(hub):
+        return WhenLate(judged_on, means_s, gain_s, "the scenario has no delays, so this gain is untested")
+
+    promised_s = timetables["even"].mean_wait_s - timetables["best"].mean_wait_s
+    both = f"{number(means_s['best'], 1)} s against {number(means_s['even'], 1)} s"
+    if is_worthwhile(gain_s):
+        outcome = f"its gain on even goes from {number(promised_s, 1)} s to {number(gain_s.mean, 1)} s ({both})"
+    else:
+        outcome = f"no clear gain is left ({both}), so an even headway does as well"
+    how = "with late trains" if hub.per_train else "with other loads"
+    return WhenLate(judged_on, means_s, gain_s, f"on {judged_on} {how}, {outcome}")
