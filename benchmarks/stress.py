@@ -34,9 +34,8 @@ if __name__ == "__main__":
 
     peer_s, peer = timed(lambda: [simpy_day(day) for day in range(5)])
     print(f"One timetable: {1000 / ours_s:,.0f} days a second, SimPy {5 / peer_s:.1f}, {200 * peer_s / ours_s:,.0f}x")
-    print(
-        f"  mean wait on the same five days: {ours['best'].mean_wait_s[:5].mean():.1f} s, SimPy {sum(peer) / 5:.1f} s"
-    )
+    our_wait_s = ours.days["best"].mean_wait_s[:5].mean()
+    print(f"  mean wait on the same five days: {our_wait_s:.1f} s, SimPy {sum(peer) / 5:.1f} s")
 
     for case in (south_station, hongqiao_2016):
         hub, request = case(samples())

@@ -105,7 +105,7 @@ def optimise(
         result = urtlib.optimise(
             scenario, period=period, method=method.value, seed=seed, runs=runs, max_trains=max_trains, progress=step
         )
-    terminal.show(result, json, "Trains against waiting, in the worst period", result.tradeoff)
+    terminal.show(result, json, {"Trains against waiting, in the worst period": result.tradeoff})
 
 
 @app.command()
@@ -121,7 +121,8 @@ def plan(
 ) -> None:
     """Find the best timetable, train by train."""
     result = urtlib.plan(scenario, start=start, end=end, trains=_trains(trains), step=step, output=output)
-    terminal.show(result, json, "Trains against waiting", result.tradeoff() if tradeoff else None, output)
+    more = {"Trains against waiting": result.tradeoff()} if tradeoff else {}
+    terminal.show(result, json, more, _wrote_timetable(output))
 
 
 @app.command()
@@ -140,7 +141,11 @@ def stress(
     result = urtlib.stress(
         scenario, start=start, end=end, trains=_trains(trains), step=step, days=days, seed=seed, output=output
     )
-    terminal.show(result, json, "Differences, paired day by day", None if json else result.differences, output)
+    more = {} if json else {"Differences, paired day by day": result.differences}
+    if not json and any(service.warning for service in result.services):
+        more["The platform, hour by hour"] = result.risk_by_hour.query("chance_overflow > 0")
+        more["The platform with more trains, evenly spaced at the longest dwell"] = result.risk_by_trains
+    terminal.show(result, json, more, _wrote_timetable(output))
 
 
 @app.command()
@@ -161,6 +166,10 @@ def verify(json: Json = False) -> None:
     result = urtlib.verify()
     terminal.show(result, json)
     raise typer.Exit(1 if result.moved else 0)
+
+
+def _wrote_timetable(folder: Path | None) -> str:
+    return f"Wrote the timetable to {folder}." if folder else ""
 
 
 def _trains(text: str | None) -> int | Literal["enough"] | None:

@@ -6,7 +6,6 @@ import re
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -24,25 +23,27 @@ def prepare() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-def show(
-    result: "Result", as_json: bool, title: str = "", extra: "pd.DataFrame | None" = None, written: Path | None = None
-) -> None:
-    """Print a result's table, a second table if there is one, its notes and its conclusion; or its JSON."""
+def show(result: "Result", as_json: bool, more: "Mapping[str, pd.DataFrame] | None" = None, written: str = "") -> None:
+    """Print a result's table, more tables under their titles, its notes and its conclusion; or its JSON.
+
+    A command that has a further table to give as JSON has one: its trade-off.
+    """
     from urtlib.core.results import jsonable
 
     if as_json:
         content = result.to_dict()
-        if extra is not None:
-            content = {"tradeoff": jsonable(extra), **content}
+        for tradeoff in (more or {}).values():
+            content = {"tradeoff": jsonable(tradeoff), **content}
         print(json.dumps(content))
         return
     _table(result.table)
-    if extra is not None and len(extra):
-        print(title)
-        _table(extra)
+    for title, table in (more or {}).items():
+        if len(table):
+            print(title)
+            _table(table)
     _conclude(result.summary, result.notes)
     if written:
-        print(_plain(f"Wrote the timetable to {written}."))
+        print(_plain(written))
 
 
 def done(words: str, facts: Mapping[str, object], as_json: bool, notes: Sequence[str] = ()) -> None:

@@ -126,7 +126,7 @@ def test_a_plan_says_what_is_left_when_trains_are_late(tmp_path, delay_s, words)
     hub = lumpy(mean_delay_s=delay_s)
     planning = urtlib.plan(hub, **WINDOW, output=tmp_path)
     assert words in planning.summary
-    assert words in " ".join(pd.read_excel(tmp_path / "timetable.xlsx", "Notes").Notes)
+    assert words in " ".join(pd.read_excel(tmp_path / "timetable.xlsx", "Notes", engine="calamine").Notes)
     late = planning.to_dict()["services"][0]["when_late"]
     (line,) = urtlib.stress(hub, **WINDOW, days=250).services
     assert late["gain_s"] == pytest.approx(line.difference("even", "best").mean)

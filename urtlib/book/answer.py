@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from urtlib.core.clock import span
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.results import Result
 from urtlib.core.tables import to_html
-from urtlib.core.words import count, listed, number
+from urtlib.core.words import count, listed, number, spans
 from urtlib.hourly.matching import Matching, match, worst_day
 from urtlib.hourly.optimisation import Choice, Optimisation, optimise
 from urtlib.trainwise import days
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _DAYS = 1000
-_RISKY = 0.05  # a platform that overflows on more of the days than this gets a warning
 _TIMETABLES = {"robust": "robust", "even_with_margin": "even", "current": "today's"}
 
 
@@ -77,7 +75,7 @@ class Answer(Result):
             by_period=_by_period(self.optimisation),
             stuck=[choice for choice in self.optimisation.periods if not choice.best.feasible],
             riders_counted=all(each.timetables[each.advised].riders_wait_h for each in services),
-            risky=[each.name for each in services if each.estimate(each.advised, "chance_overflow").mean > _RISKY],
+            risky=[each for each in services if each.risk().held_outside],
             assumptions=_assumptions(self.hub),
             basis=[*self.hub.notes, *(days.basis(services[0].source.hub) if services else []), LEFT_OUT],
         )
@@ -113,9 +111,7 @@ def _range(seconds: pd.Series) -> str:
 
 
 def _in_words(periods: pd.DataFrame) -> str:
-    """Periods as clock times, with neighbours joined."""
-    starts_a_run = periods.start_s != periods.end_s.shift()
-    return listed(span(run.start_s.min(), run.end_s.max()) for _, run in periods.groupby(starts_a_run.cumsum()))
+    return spans(periods.start_s, periods.end_s)
 
 
 def _by_service(stressed: Stress) -> pd.DataFrame:
@@ -136,6 +132,7 @@ def _service_row(service: ServiceStress) -> dict[str, str]:
         "trains": _change(len(today), len(advised)),
         "mean wait (s)": change("mean_wait_s"),
         "days overfull (%)": change("chance_overflow", 100),
+        "held outside": _change(service.risk("current").held_outside, service.risk().held_outside),
     }
 
 

@@ -60,6 +60,8 @@ _LOOKS = {
     "riders_wait_h": _Look("Wait elsewhere on the line (h)", partial(number, digits=1)),
     "chance_left_behind": _Look("Chance anyone is left behind", "{:z.1%}".format),
     "chance_overflow": _Look("Chance the platform overflows", "{:z.1%}".format),
+    "held_outside": _Look("Held outside on a bad day", number),
+    "mean_dwell_s": _Look("Mean dwell (s)", number),
     "mean_delay_s": _Look("Mean delay (s)", number),
     "growth": _Look("Growth", _growth),
 }

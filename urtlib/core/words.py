@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from urtlib.core.clock import span
+
 
 def number(value: float, digits: int = 0) -> str:
     """A number for people: grouped thousands, no "-0", and ∞ where nothing bounds it."""
@@ -31,6 +33,17 @@ def listed(items: Iterable[str]) -> str:
     if len(words) < 2:
         return "".join(words)
     return f"{', '.join(words[:-1])} and {words[-1]}"
+
+
+def spans(starts_s: Iterable[float], ends_s: Iterable[float]) -> str:
+    """Periods in order as clock times, with neighbours joined: "07:00–09:00 and 17:00–18:00"."""
+    runs: list[list[float]] = []
+    for start_s, end_s in zip(starts_s, ends_s, strict=True):
+        if runs and runs[-1][1] == start_s:
+            runs[-1][1] = end_s
+        else:
+            runs.append([start_s, end_s])
+    return listed(span(start_s, end_s) for start_s, end_s in runs)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

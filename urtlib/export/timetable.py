@@ -23,8 +23,10 @@ def write_timetable(hub: Hub, result: Planning | Stress, folder: Path) -> list[s
     if isinstance(result, Stress):
         tables["Differences"] = result.differences
     tables["Today"] = stacked({(service.name, "current"): service.current for service in planning.services})
+    if isinstance(result, Stress):
+        tables |= {"Risk by hour": result.risk_by_hour, "Risk by trains": result.risk_by_trains}
     for title, table in tables.items():
-        write_csv(to_csv(table), folder / f"{title.lower()}.csv")
+        write_csv(to_csv(table), folder / f"{title.lower().replace(' ', '-')}.csv")
 
     on_feeds = _write_feeds(hub, planning, tables["Timetable"], folder)
     assumed = [f"Assumed: {where}, {key} = {value}" for where, key, value in hub.assumed]

@@ -14,6 +14,7 @@ from urtlib.paper.ledger import Ledger
 from urtlib.readers.inspection import Inspection
 from urtlib.trainwise.planning import Planning, ServiceTimetables
 from urtlib.trainwise.queue import Timetable
+from urtlib.trainwise.risk import Risk
 from urtlib.trainwise.stress import ServiceStress, Stress
 
 
@@ -50,6 +51,8 @@ def draw(result: Result, axes: Axes | None) -> Axes:
             trainwise.spread(axes, [result])
         case Stress():
             trainwise.spread(axes, result.services)
+        case Risk():
+            trainwise.held_outside(axes, result)
         case Ledger():
             _verdicts(axes, result)
         case _:

@@ -7,10 +7,11 @@ from matplotlib.axes import Axes
 
 from urtlib.core.clock import HOUR
 from urtlib.core.timeofday import in_force
-from urtlib.figures.style import GREY, LOOKS, SKY, clock_axis, count_axis, legend, name_rows, title
+from urtlib.figures.style import GREY, LOOKS, RED, SKY, clock_axis, count_axis, legend, name_rows, title
 from urtlib.trainwise.demand import Curve, Window
 from urtlib.trainwise.planning import Planning, ServiceTimetables
 from urtlib.trainwise.queue import Timetable
+from urtlib.trainwise.risk import Risk
 from urtlib.trainwise.stress import ServiceStress
 
 
@@ -93,3 +94,17 @@ def _range(axes: Axes, row: float, service: ServiceStress, name: str, label: str
     waits_s = service.days[name].mean_wait_s
     axes.plot(waits_s.quantile([0.05, 0.95]), [row, row], color=LOOKS[name]["color"], linewidth=2)
     axes.plot(waits_s.mean(), row, linestyle="", markersize=6, label=label, **LOOKS[name])
+
+
+def held_outside(axes: Axes, risk: Risk) -> None:
+    """A bar an hour for the people who must wait outside on a bad day. Over it stands the chance that anyone must."""
+    hours = risk.hours
+    widths_s = hours.end_s - hours.start_s
+    bars = axes.bar(hours.start_s, hours.held_outside, widths_s, align="edge", color=RED, edgecolor="white")
+    chances = [f"{chance:.0%}" if chance >= 0.005 else "" for chance in hours.chance_overflow]
+    axes.bar_label(bars, chances, padding=2, rotation=90 if len(hours) > 8 else 0)
+    axes.margins(y=0.25)
+    clock_axis(axes, hours.start_s.min(), hours.end_s.max())
+    axes.set_xlabel("Time of day, and its chance of overflow")
+    count_axis(axes, "Held outside on a bad day")
+    title(axes, risk.name)

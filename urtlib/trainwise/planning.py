@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,8 @@ from urtlib.trainwise.late import WhenLate, is_worthwhile, when_late
 from urtlib.trainwise.queue import Queue, Timetable, replay
 from urtlib.trainwise.search import Search, impossible
 from urtlib.trainwise.today import service_day, todays_departures, train_too_long_before, train_too_soon_after
+
+_Key = TypeVar("_Key")
 
 LEFT_OUT = (
     "The model sees one platform. It leaves out fleet circulation, crews, the other stations of the line, "
@@ -136,8 +139,12 @@ def indicators(timetables: Mapping[str, Timetable]) -> list[dict[str, object]]:
 
 def stacked(timetables: Mapping[tuple[str, str], Timetable]) -> pd.DataFrame:
     """The `trains` of timetables keyed by (service, timetable), one under another."""
-    tables = {key: each.trains for key, each in timetables.items()}
-    return pd.concat(tables, names=["service", "timetable"]).reset_index([0, 1]).reset_index(drop=True)
+    return one_under_another({key: each.trains for key, each in timetables.items()}, "service", "timetable")
+
+
+def one_under_another(tables: Mapping[_Key, pd.DataFrame], *names: str) -> pd.DataFrame:
+    """Tables as one, with their keys in its first columns."""
+    return pd.concat(tables, names=list(names)).reset_index(list(names)).reset_index(drop=True)
 
 
 @dataclass(frozen=True, repr=False)
@@ -164,8 +171,7 @@ class Planning(Result):
 
     def tradeoff(self) -> pd.DataFrame:
         """Each service's `ServiceTimetables.tradeoff`, one under another."""
-        tables = {s.name: s.tradeoff() for s in self.services}
-        return pd.concat(tables, names=["service"]).reset_index(0).reset_index(drop=True)
+        return one_under_another({s.name: s.tradeoff() for s in self.services}, "service")
 
     @property
     def summary(self) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,16 @@ from urtlib.trainwise import sensitivity
 from urtlib.trainwise.days import basis, in_words, to_judge_on
 from urtlib.trainwise.demand import Curve
 from urtlib.trainwise.late import is_worthwhile
-from urtlib.trainwise.planning import LEFT_OUT, Planning, ServiceTimetables, on_the_first_gap, stacked
+from urtlib.trainwise.planning import (
+    LEFT_OUT,
+    Planning,
+    ServiceTimetables,
+    on_the_first_gap,
+    one_under_another,
+    stacked,
+)
 from urtlib.trainwise.queue import Queue, Timetable, replay
+from urtlib.trainwise.risk import Risk, assess, by_trains, held_by_hour, remedy
 from urtlib.trainwise.robust import Schedule, with_margins
 from urtlib.trainwise.sampling import Estimate, estimate
 
@@ -36,16 +45,26 @@ ADVICE = {
     "even_with_margin": "an even headway does as well as timing, so keep one, with a margin in the dwells",
     "current": "keep today's timetable",
 }
+_DAYS_FOR_MORE_TRAINS = 1000
 
 
 class _Sample(NamedTuple):
     hub: Hub
     seed: int
+    held: dict[str, np.ndarray]
 
 
-def simulate(days: Iterable[Curve], service: Service, schedules: Mapping[str, Schedule]) -> dict[str, pd.DataFrame]:
-    """For each schedule, a row a day with the `MEASURES`."""
-    batches: dict[str, list[pd.DataFrame]] = {name: [] for name in schedules}
+class Outcomes(NamedTuple):
+    """For each schedule, a row a day: with the `MEASURES`, and with the people held outside in each hour."""
+
+    days: dict[str, pd.DataFrame]
+    held: dict[str, np.ndarray]
+
+
+def simulate(days: Iterable[Curve], service: Service, schedules: Mapping[str, Schedule]) -> Outcomes:
+    """Run each schedule on each day."""
+    measured: dict[str, list[pd.DataFrame]] = {name: [] for name in schedules}
+    held: dict[str, list[np.ndarray]] = {name: [] for name in schedules}
     for curve in days:
         for name, schedule in schedules.items():
             queue = Queue(curve, service, *schedule)
@@ -55,8 +74,12 @@ def simulate(days: Iterable[Curve], service: Service, schedules: Mapping[str, Sc
                 "chance_left_behind": queue.leaves_anyone,
                 "chance_overflow": queue.overflows,
             }
-            batches[name].append(pd.DataFrame(measures))
-    return {name: pd.concat(tables, ignore_index=True) for name, tables in batches.items()}
+            measured[name].append(pd.DataFrame(measures))
+            held[name].append(held_by_hour(queue))
+    return Outcomes(
+        {name: pd.concat(batches, ignore_index=True) for name, batches in measured.items()},
+        {name: np.vstack(batches) for name, batches in held.items()},
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +121,11 @@ class ServiceStress(Sourced[_Sample]):
         rows = []
         for name, timetable in self.timetables.items():
             estimates = {measure: self.estimate(name, measure) for measure in MEASURES}
-            beside = {"promised_wait_s": timetable.mean_wait_s}
+            beside = {
+                "held_outside": self.risk(name).held_outside,
+                "promised_wait_s": timetable.mean_wait_s,
+                "mean_dwell_s": _mean_dwell_s(timetable),
+            }
             rows.append({"service": self.name, "timetable": name, **_columns(estimates), **beside})
         return pd.DataFrame(rows)
 
@@ -110,6 +137,28 @@ class ServiceStress(Sourced[_Sample]):
             estimates = {measure: self.difference(name, rival, measure) for measure in MEASURES}
             rows.append({"service": self.name, "timetable": name, "against": rival, **_columns(estimates)})
         return pd.DataFrame(rows)
+
+    def risk(self, timetable: str | None = None) -> Risk:
+        """When the platform overflows under a timetable, by default the advised one, and by how many people."""
+        name = timetable or self.advised
+        if name not in self.timetables:
+            raise InputError(f"There is no timetable {name!r}. Give one of {', '.join(self.timetables)}.")
+        return assess(self.name, name, self.source.held[name], self.planned.window, self.notes)
+
+    @cached_property
+    def risk_by_trains(self) -> pd.DataFrame:
+        """`chance_overflow` and `held_outside` against the number of `trains`, evenly spaced at the longest dwell."""
+        hub, planned = self.source.hub, self.planned
+        days = min(len(self.days["current"]), _DAYS_FOR_MORE_TRAINS)
+        return by_trains(planned, to_judge_on(hub, planned.service, planned.window, days, self.source.seed))
+
+    @property
+    def warning(self) -> str:
+        """What to do about the advised timetable's platform; empty if it never overflows."""
+        risk = self.risk()
+        if risk.held_outside:
+            return f"{risk.summary} {remedy(self.risk_by_trains)}"
+        return risk.summary if risk.chance_overflow else ""
 
     def gain_by_delay(self, mean_delays_s: Sequence[float] = (0, 60, 180, 600, 1200)) -> pd.DataFrame:
         """The mean wait that the timing of `best` and `robust` saves on an even headway, for each mean delay.
@@ -138,8 +187,8 @@ class ServiceStress(Sourced[_Sample]):
 
     @property
     def summary(self) -> str:
-        """What to run, and the mean wait that it gives."""
-        return f"Judged on {self._judged_on}: {self._advice}."
+        """What to run, the mean wait that it gives, and any `warning`."""
+        return f"Judged on {self._judged_on}: {self._advice}. {self.warning}".strip()
 
     @property
     def _judged_on(self) -> str:
@@ -164,7 +213,9 @@ class ServiceStress(Sourced[_Sample]):
                 "promised_wait_s": timetable.mean_wait_s,
                 **means,
                 **intervals,
+                **self.risk(name)._content(),
             }
+        content["risk_by_trains"] = self.risk_by_trains
         return content
 
     def _gains(self, timetable: str, rival: str) -> bool:
@@ -202,10 +253,21 @@ class Stress(Result):
         return pd.concat([service.differences for service in self.services], ignore_index=True)
 
     @property
+    def risk_by_hour(self) -> pd.DataFrame:
+        """The `Risk.hours` of each `service` under its advised `timetable`."""
+        return one_under_another({(s.name, s.advised): s.risk().hours for s in self.services}, "service", "timetable")
+
+    @property
+    def risk_by_trains(self) -> pd.DataFrame:
+        """Each `service`'s `ServiceStress.risk_by_trains`."""
+        return one_under_another({s.name: s.risk_by_trains for s in self.services}, "service")
+
+    @property
     def summary(self) -> str:
-        """What to run on each service."""
+        """What to run on each service, and when to staff its gates."""
         advice = "; ".join(service._advice for service in self.services)
-        return f"Judged on {self.services[0]._judged_on}: {advice}."
+        warnings = [service.warning for service in self.services if service.warning]
+        return " ".join([f"Judged on {self.services[0]._judged_on}: {advice}.", *warnings])
 
     def _content(self) -> dict[str, object]:
         services = [service._content() for service in self.services]
@@ -237,7 +299,22 @@ def stress(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
         remarks += _remarks(s) + on_the_first_gap(hub, s.planned, s.timetables[s.advised])
     caveats = tuple(dict.fromkeys(remarks))
     judged = len(services[0].days["current"])
-    return Stress(services, judged, seed, planning, caveats, (*hub.notes, *caveats, *basis(hub), LEFT_OUT))
+    notes = (*hub.notes, *caveats, *map(_on_the_margin, services), *basis(hub), LEFT_OUT)
+    return Stress(services, judged, seed, planning, caveats, notes)
+
+
+def _mean_dwell_s(timetable: Timetable) -> float:
+    return float(timetable.dwells_s.mean()) if len(timetable.dwells_s) else np.nan
+
+
+def _on_the_margin(s: ServiceStress) -> str:
+    tight_s, ample_s = (number(_mean_dwell_s(s.timetables[name])) for name in ("even", "even_with_margin"))
+    return (
+        f"{s.name}: even with margin leaves at the same times as even, but its dwells fit a busy day and not just the "
+        f"schedule ({ample_s} s on average, against {tight_s} s). That saves "
+        f"{number(s.difference('even', 'even_with_margin').mean, 1)} s of waiting; the timing of robust saves "
+        f"{number(s.difference('even_with_margin', 'robust').mean, 1)} s more."
+    )
 
 
 def _remarks(s: ServiceStress) -> list[str]:
@@ -259,5 +336,6 @@ def stress_service(hub: Hub, planned: ServiceTimetables, days: int, seed: int) -
     timetables["even_with_margin"] = replay(planned.curve, planned.service, *margins["even"])
     schedules = {name: Schedule(each.departures_s, each.dwells_s) for name, each in timetables.items()}
     sample = to_judge_on(hub, planned.service, planned.window, days, seed)
-    stressed = ServiceStress(planned.name, timetables, simulate(sample, planned.service, schedules), planned)
-    return stressed.of(_Sample(hub, seed), hub.labels)
+    outcomes = simulate(sample, planned.service, schedules)
+    stressed = ServiceStress(planned.name, timetables, outcomes.days, planned)
+    return stressed.of(_Sample(hub, seed, outcomes.held), hub.labels)
