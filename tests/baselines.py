@@ -12,7 +12,7 @@ from tests.book import figure_data
 from urtlib.book import notebooks
 from urtlib.core.bundle import DATA, ROOT
 from urtlib.paper import ledger, published
-from urtlib.paper.synthetic import synthetic_day
+from urtlib.paper.synthetic import synthetic_day, synthetic_gates
 
 README_FIGURE = ROOT / "book" / "_static" / "readme.png"
 
@@ -20,6 +20,7 @@ README_FIGURE = ROOT / "book" / "_static" / "readme.png"
 def derived_tables():
     tables = {
         "synthetic-day.csv": synthetic_day(),
+        "synthetic-gates.csv": synthetic_gates(synthetic_day()),
         "hourly-passengers.csv": published.table(7)[["period", "passengers"]],
     }
     return {name: table.to_csv(index=False, lineterminator="\n") for name, table in tables.items()}

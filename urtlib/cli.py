@@ -149,6 +149,19 @@ def stress(
 
 
 @app.command()
+def calibrate(
+    scenario: Scenario = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="DIR", help="Write a fitted scenario here.")
+    ] = None,
+    to_platform: Annotated[float, Option(metavar="S", help="Seconds from the gates to the platform, for -o.")] = 0,
+    json: Json = False,
+) -> None:
+    """Fit the walk and the loads to counts at the metro's gates."""
+    terminal.show(urtlib.calibrate(scenario, output=output, to_platform_s=to_platform), json)
+
+
+@app.command()
 def book(
     scenario: Scenario = None,
     output: Site = Path("_build/html"),

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 import pandas as pd
 
@@ -31,6 +31,9 @@ from urtlib.trainwise import stress as stressing
 from urtlib.trainwise.planning import Planning
 from urtlib.trainwise.stress import Stress
 from urtlib.trainwise.today import all_departures
+
+if TYPE_CHECKING:
+    from urtlib.gates.calibration import Calibration
 
 _Timetables = TypeVar("_Timetables", bound=Planning | Stress)
 
@@ -135,6 +138,30 @@ def stress(
     hub = matching.worst_day(hub_of(scenario, by_train=True))
     planned = plan(hub, start=start, end=end, trains=trains, step=step)
     return _write(hub, stressing.stress(hub, planned, days, seed), output)
+
+
+def calibrate(
+    scenario: str | Path | Hub | None = None, *, output: str | Path | None = None, to_platform_s: float = 0
+) -> "Calibration":
+    """Fit the walk, its spread and the loads to a hub's `gate_counts`, and judge the fit on their later days.
+
+    Parameters
+    ----------
+    output
+        A folder for a copy of the scenario with the fitted values.
+    to_platform_s
+        The time from the gates to the platform, which that copy adds to the walk.
+    """
+    from urtlib.export.fitted import write_fitted  # SciPy's solvers are slow to import
+    from urtlib.gates import calibration
+
+    if not 0 <= to_platform_s <= 3600:
+        raise InputError(f"--to-platform is {to_platform_s}. Give seconds from 0 to 3,600.")
+    hub = hub_of(scenario, by_train=True)
+    result = calibration.calibrate(hub)
+    if output is None:
+        return result
+    return replace(result, notes=(*result.notes, *write_fitted(hub, result, Path(output).expanduser(), to_platform_s)))
 
 
 def verify() -> Ledger:

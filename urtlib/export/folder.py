@@ -43,6 +43,14 @@ def publishing(folder: Path, kind: str | None, expected: tuple[str, ...] = ()) -
         ) from None
 
 
+def path_from(folder: Path, target: Path) -> str:
+    """How a scenario in this folder names a file."""
+    try:
+        return Path(os.path.relpath(target, folder.resolve())).as_posix()
+    except ValueError:  # on Windows, no relative path leads to another drive
+        return target.as_posix()
+
+
 def _manifest(folder: Path) -> dict[str, dict[str, str]]:
     try:
         return {kind: dict(files) for kind, files in json.loads((folder / MANIFEST).read_text("utf-8")).items()}

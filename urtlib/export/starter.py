@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,7 +11,7 @@ import numpy as np
 from urtlib.core.clock import clock
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Reading
-from urtlib.export.folder import publishing
+from urtlib.export.folder import path_from, publishing
 from urtlib.readers.calendars import Day
 from urtlib.readers.feed import Feed
 from urtlib.readers.scenario_file import validate
@@ -103,11 +102,8 @@ def write_starter(
 
 
 def _source(found: Found, folder: Path) -> dict[str, object]:
-    try:
-        path = Path(os.path.relpath(found.feed.path, folder.resolve()))
-    except ValueError:  # on Windows, no relative path leads to another drive
-        path = found.feed.path
-    keys = {"gtfs": path.as_posix(), "stops": found.stops, "routes": found.routes, "direction": found.direction}
+    path = path_from(folder, found.feed.path)
+    keys = {"gtfs": path, "stops": found.stops, "routes": found.routes, "direction": found.direction}
     return {key: value for key, value in keys.items() if value is not None}
 
 

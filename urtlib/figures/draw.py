@@ -4,7 +4,8 @@ from matplotlib.axes import Axes
 
 from urtlib.core.errors import InputError
 from urtlib.core.results import Result
-from urtlib.figures import demand, hourly, style, trainwise
+from urtlib.figures import demand, gates, hourly, style, trainwise
+from urtlib.gates.calibration import Calibration
 from urtlib.hourly.focus import Focus
 from urtlib.hourly.ga import Evolution
 from urtlib.hourly.matching import Matching
@@ -53,6 +54,8 @@ def draw(result: Result, axes: Axes | None) -> Axes:
             trainwise.spread(axes, result.services)
         case Risk():
             trainwise.held_outside(axes, result)
+        case Calibration():
+            gates.counts(axes, result)
         case Ledger():
             _verdicts(axes, result)
         case _:

@@ -1,9 +1,11 @@
 """A synthetic day of trains. The paper publishes only hourly totals and six trains, and this day keeps both."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
-from urtlib.core.clock import clock, parse_time
+from urtlib.core.clock import HOUR, clock, parse_time
 from urtlib.paper import published
 
 
@@ -34,6 +36,24 @@ def synthetic_day(seed: int = 2017) -> pd.DataFrame:
         {"train": name or f"SYN{n:03d}", "time": clock(minute * 60), "passengers": load}
         for n, (minute, load, name) in enumerate(sorted(trains), 1)
     )
+
+
+def synthetic_gates(day: pd.DataFrame, seed: int = 2017) -> pd.DataFrame:
+    """Ten weekdays of five-minute gate counts for that day, made with its scenario's values.
+
+    Each passenger walks alone, so the counts share no code with the model that is fitted to them.
+    """
+    rng = np.random.default_rng(seed)
+    edges_s = np.arange(6 * HOUR, 24 * HOUR + 1, 300)
+    periods = [f"{clock(start_s)}-{clock(end_s)}" for start_s, end_s in pairwise(edges_s.tolist())]
+    days = []
+    for date in pd.bdate_range("2017-03-01", periods=10).strftime("%Y-%m-%d"):
+        transfers = rng.poisson(day.passengers * 0.7 * rng.gamma(1 / 0.15**2, 0.15**2, len(day)))
+        came_s = np.repeat(day.time.map(parse_time), transfers)
+        from_trains, _ = np.histogram(came_s + rng.uniform(450, 750, len(came_s)), edges_s)
+        others = rng.poisson(0.15 * 300, len(periods))
+        days.append(pd.DataFrame({"date": date, "period": periods, "entries": from_trains + others}))
+    return pd.concat(days, ignore_index=True)
 
 
 def _apportion(total: int, weights: np.ndarray) -> np.ndarray:

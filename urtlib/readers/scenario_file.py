@@ -32,13 +32,19 @@ _SECTIONS: dict[str, type[BaseModel]] = {
 _ASSUMED_DEFAULTS = ("walk_spread_s", "mean_delay_s", "load_cv", "transfer_share_cv")
 _TABLE_HEADER = re.compile(r"\s*\[+\s*(?P<table>[a-z]+)\s*]+\s*(#|$)")  # [arrivals] or [[services]]
 _MARKED = re.compile(r"\s*(?P<key>\w+)\s*=\s*(?P<value>.+?)\s*#\s*assumed\b", re.IGNORECASE)  # doors = 24  # assumed
+_FITTED = re.compile(r"^\s*(\w+ *= *\S+) *# *fitted\b", re.MULTILINE)
 _LEFT_BY_INIT = re.compile(r"^# init: (.+)", re.MULTILINE)
+
+
+def read_text(path: Path) -> tuple[str, list[str]]:
+    """The file's text, and a note if its encoding was guessed."""
+    text, guessed = decode(read_bytes(path), path.name, remedy="save it as UTF-8")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), guessed
 
 
 def read_scenario(path: Path) -> tuple[schema.Scenario, tuple[Assumed, ...], list[str]]:
     """The scenario, its assumed values, and notes."""
-    text, guessed = decode(read_bytes(path), path.name, remedy="save it as UTF-8")
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text, guessed = read_text(path)
     try:
         content = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -47,7 +53,10 @@ def read_scenario(path: Path) -> tuple[schema.Scenario, tuple[Assumed, ...], lis
             "write decimals with a point and paths with /. `urt init` writes one to start from."
         ) from None
     scenario = validate(schema.Scenario, content, str(path))
-    return scenario, _assumed(text, scenario), guessed + _LEFT_BY_INIT.findall(text)
+    notes = guessed + _LEFT_BY_INIT.findall(text)
+    if fitted := _FITTED.findall(text):
+        notes.append(f"Fitted to gate counts: {'; '.join(fitted)}.")
+    return scenario, _assumed(text, scenario), notes
 
 
 def validate(model: type[Model], content: Mapping[str, object], name: str) -> Model:

@@ -16,7 +16,7 @@ from urtlib.trainwise.demand import Crowds, crowds
 
 _LEAST_SEEN = 0.8  # of the timetable's trains, in the history
 _LEAST_KNOWN = 0.5  # of the history's rows, in the timetable
-_SLOT = ["minute", "nth"]
+SLOT = ["minute", "nth"]
 
 
 class History:
@@ -32,22 +32,22 @@ class History:
         self.learned, self.judged = halves(hub.history.date)
         self.has_counts = bool(hub.history.passengers[hub.history.date.isin(self.learned)].notna().any())
 
-        timetable = _with_slots(hub.arrivals)
+        timetable = with_slots(hub.arrivals)
         timetable["length_s"] = timetable.end_s - timetable.time_s
-        usual = timetable[[*_SLOT, "length_s"]].assign(usual_load=timetable.passengers)
-        rows = _with_slots(hub.history).merge(usual, how="left", on=_SLOT)
+        usual = timetable[[*SLOT, "length_s"]].assign(usual_load=timetable.passengers)
+        rows = with_slots(hub.history).merge(usual, how="left", on=SLOT)
         self.is_known = rows.usual_load.notna()
         self.is_learned = rows.date.isin(self.learned)
-        self.unseen = _without(timetable, rows[self.is_learned], _SLOT)
+        self.unseen = _without(timetable, rows[self.is_learned], SLOT)
         self._check_fit()
 
         load = rows.passengers.fillna(rows.usual_load).fillna(timetable.passengers.mean())
         rows["passengers"] = load.where(rows.delay_s.notna(), 0)
         rows["end_s"] = rows.time_s + rows.length_s.fillna(timetable.length_s.min())
         on_time = self.unseen.drop(columns="date").merge(rows[["date"]].drop_duplicates(), how="cross")
-        on_time = _without(on_time, rows, ["date", *_SLOT]).assign(delay_s=0.0)
+        on_time = _without(on_time, rows, ["date", *SLOT]).assign(delay_s=0.0)
         everyone = pd.concat([rows, on_time]) if len(on_time) else rows
-        self.rows = everyone[["date", "train", "time_s", "end_s", "delay_s", "passengers"]]
+        self.rows = everyone[["date", "train", "time_s", "end_s", "delay_s", "passengers", *SLOT]]
 
     def _check_fit(self) -> None:
         trains = len(self.hub.arrivals)
@@ -101,7 +101,8 @@ class History:
         return repeated.changed(np.repeat(moves_s, days)[:, None], 1.0)
 
 
-def _with_slots(rows: pd.DataFrame) -> pd.DataFrame:
+def with_slots(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add the `minute` at which each train is due, and which `nth` of that date's trains it is then."""
     slotted = rows.assign(minute=(rows.time_s // 60).astype(int))
     return slotted.assign(nth=slotted.groupby(["date", "minute"]).cumcount())
 

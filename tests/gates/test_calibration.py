@@ -1,0 +1,179 @@
+"""Known values come back from generated counts, and counts that cannot show them get no values."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+import urtlib
+from tests import feeds
+from tests.hubs import make_hub, write_hub
+from urtlib import cli
+from urtlib.core.clock import clock, span
+
+TRUTH = {"walk_s": 335, "walk_spread_s": 410, "entries_per_train": 150}
+
+
+def timetable(seed, trains=90):
+    return np.sort(np.random.default_rng(seed).choice(np.arange(6 * 60, 20 * 60), trains, replace=False)) * 60
+
+
+def gates(times_s, seed=0, days=10, period_s=300, loads=150, spread_s=410, delays_s=0, load_cv=0.2):
+    """Counts made passenger by passenger, on a background with two peaks."""
+    rng = np.random.default_rng(seed)
+    edges_s = np.arange(6 * 3600, 21 * 3600 + 1, period_s)
+    others = period_s * (0.2 + 0.15 * np.cos((edges_s[:-1] - 8 * 3600) / 5200))
+    tables = []
+    for n, date in enumerate(pd.bdate_range("2025-03-03", periods=days).strftime("%Y-%m-%d")):
+        usual = np.broadcast_to(loads, (days, len(times_s)))[n]
+        people = rng.poisson(usual * rng.gamma(load_cv**-2, load_cv**2, len(times_s)))
+        came_s = np.repeat(np.broadcast_to(times_s + delays_s, (days, len(times_s)))[n], people)
+        at_the_gates_s = came_s + TRUTH["walk_s"] + rng.uniform(-spread_s / 2, spread_s / 2, len(came_s))
+        entries = np.histogram(at_the_gates_s, edges_s)[0] + rng.poisson(others)
+        tables.append(pd.DataFrame({"date": date, "start_s": edges_s[:-1], "end_s": edges_s[1:], "entries": entries}))
+    return pd.concat(tables, ignore_index=True)
+
+
+def hub_with(times_s, counts):
+    return make_hub([(time_s, 300) for time_s in times_s]).with_gate_counts(counts)
+
+
+def holds(estimate, value):
+    return estimate.low <= value <= estimate.high
+
+
+def test_known_values_come_back_inside_their_intervals():
+    inside, widths = [], []
+    for seed in range(20):
+        habits = np.random.default_rng(seed).gamma(16, 150 / 16, 90) if seed % 2 else 150  # some trains always fuller
+        result = urtlib.calibrate(hub_with(timetable(seed), gates(timetable(seed), seed, loads=habits)))
+        inside.append([holds(getattr(result, key), value) for key, value in TRUTH.items()])
+        widths.append([np.ptp(getattr(result, key)) / value for key, value in TRUTH.items()])
+        assert result.transfer_share.mean == pytest.approx(result.entries_per_train.mean / 300)
+    assert np.mean(inside, axis=0).min() >= 0.9
+    assert np.mean(widths, axis=0).max() < 0.25
+
+
+def test_a_clock_face_timetable_is_not_mistaken_for_a_moved_one():
+    times_s = np.sort(np.add.outer(np.arange(12, 40) * 1800, [120, 300, 1020]).ravel())
+    result = urtlib.calibrate(hub_with(times_s, gates(times_s, period_s=120)))
+    assert result.walk_s.mean == pytest.approx(TRUTH["walk_s"], abs=10)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_another_stations_trains_get_no_values(seed):
+    content = urtlib.calibrate(hub_with(timetable(seed + 100), gates(timetable(seed), seed))).to_dict()
+    assert (content["follows_timetable"], content["walk_s"], content["entries_per_train_interval"]) == (
+        False,
+        None,
+        None,
+    )
+    assert "do not follow the timetable" in content["summary"]
+
+
+@pytest.mark.parametrize("made", [{"period_s": 3600}, {"period_s": 1800}, {"period_s": 900, "spread_s": 20}])
+def test_counts_that_are_too_coarse_get_no_values(made):
+    result = urtlib.calibrate(hub_with(timetable(0), gates(timetable(0), **made)))
+    assert (result.too_coarse, result.walk_spread_s) == (True, None)
+    assert "too coarse" in result.summary
+
+
+def test_loads_by_train_and_weekday_are_learned_from_the_earlier_days_alone():
+    rng = np.random.default_rng(0)
+    loads = rng.gamma(6, 25, 90) * np.tile([1, 1, 1, 1, 1.4], 4)[:, None]
+    counts = gates(timetable(0), days=20, period_s=120, loads=loads, load_cv=0.05)
+    result = urtlib.calibrate(hub_with(timetable(0), counts))
+    fitted = result.loads.pivot_table("entries", "weekday", "time_s")
+    assert np.corrcoef(fitted.to_numpy().ravel(), loads[:5].ravel())[0, 1] > 0.95
+    rms = result.held_out_rms
+    assert rms["model"] < 0.8 * min(rms["one_load"], rms["past_days"]) < rms["smooth"]
+
+    by_period = counts.pivot_table("entries", "date", "start_s")
+    assert rms["past_days"] == pytest.approx(np.sqrt(((by_period[10:] - by_period[:10].mean()) ** 2).mean(axis=None)))
+    doubled = counts.assign(entries=counts.entries.mask(result.periods.is_judged, 2 * counts.entries))
+    again = urtlib.calibrate(hub_with(timetable(0), doubled))
+    assert (again.walk_s, again.periods.model.tolist()) == (result.walk_s, result.periods.model.tolist())
+
+
+def test_one_date_is_fitted_and_nothing_is_held_out():
+    result = urtlib.calibrate(hub_with(timetable(0), gates(timetable(0), days=1)))
+    assert holds(result.walk_s, TRUTH["walk_s"])
+    assert result.held_out_rms is None
+    assert "nothing was held out" in result.summary
+
+
+def test_a_history_takes_the_delays_out_of_the_walk():
+    times_s, delays_s = timetable(0), np.random.default_rng(0).exponential(200, (10, 90))
+    counts = gates(times_s, delays_s=delays_s)
+    log = {"date": np.repeat(counts.date.unique(), 90), "time_s": np.tile(times_s, 10), "delay_s": delays_s.ravel()}
+    assert urtlib.calibrate(hub_with(times_s, counts)).walk_s.low > TRUTH["walk_s"] + 100
+    assert holds(urtlib.calibrate(hub_with(times_s, counts).with_history(pd.DataFrame(log))).walk_s, TRUTH["walk_s"])
+
+
+def write_gates(folder, counts):
+    table = counts.assign(period=list(map(span, counts.start_s, counts.end_s)))
+    table[["date", "period", "entries"]].to_csv(folder / "gates.csv", index=False)
+
+
+def run(*words):
+    return CliRunner().invoke(cli.app, list(map(str, words)), catch_exceptions=False).output
+
+
+@pytest.mark.parametrize("source", ["counted", "uncounted", "history", "feed"])
+def test_the_fitted_scenario_runs_and_the_users_own_stays(tmp_path, source):
+    times_s = timetable(0)
+    counts = gates(times_s)
+    write_gates(tmp_path, counts)
+    arrivals = {"gate_counts": "gates.csv", "transfer_share": 0.25, "passengers_per_train": 10}
+    table = "station,time,pax\n" + "".join(f"Hub,{clock(time_s)},300\n" for time_s in times_s)
+    if source == "uncounted":
+        table, arrivals["where"] = table.replace(",300", ","), {"station": "Hub"}
+    if source == "history":
+        rows = [f"{date},{clock(time_s)},{clock(time_s)}" for date in counts.date.unique() for time_s in times_s]
+        table = "\n".join(["date,due,actual", *rows])
+        arrivals |= {"file": None, "history": "arrivals.csv", "columns": {"time": "due"}}
+    if source == "feed":
+        feeds.write(tmp_path / "feed", [feeds.trip(f"t{s}", f"town 5:00, hub {clock(s)}") for s in times_s])
+        arrivals |= {"file": None, "gtfs": "feed", "stops": ["hub"], "date": feeds.DATE}
+    scenario = write_hub(tmp_path, table, arrivals)
+    before = scenario.read_text()
+
+    content = json.loads(run("calibrate", scenario, "-o", tmp_path / "fit", "--to-platform", 60, "--json"))
+    assert (content["transfer_share"] is None) == (source != "counted")
+    assert scenario.read_text() == before
+    fitted = urtlib.load(tmp_path / "fit")
+    options = fitted.scenario.arrivals
+    assert options.walk_s == round(content["walk_s"] + 60)
+    assert fitted.arrivals.time_s.tolist() == times_s.tolist()
+    assert fitted.arrivals.passengers.mean() * options.transfer_share == pytest.approx(150, rel=0.05)
+    assert f"walk_s = {options.walk_s:.0f}" in next(note for note in fitted.notes if note.startswith("Fitted to"))
+    assert "Judged on" in urtlib.stress(fitted, start="08:00", end="09:00", days=5).summary
+
+
+def test_comments_stay_and_assumed_becomes_fitted(tmp_path):
+    write_gates(tmp_path, gates(timetable(0)))
+    (tmp_path / "trains.csv").write_text("time\n" + "\n".join(map(clock, timetable(0))))
+    scenario = urtlib.init(tmp_path, arrivals=tmp_path / "trains.csv")
+    scenario.write_text(scenario.read_text().replace("[arrivals]\n", '[arrivals]\ngate_counts = "gates.csv"\n'))
+    urtlib.calibrate(scenario, output=tmp_path / "fit")
+    assumed = [{each.key for each in urtlib.load(folder).assumed} for folder in (tmp_path, tmp_path / "fit")]
+    assert assumed[0] - assumed[1] == {"walk_s", "walk_spread_s", "passengers_per_train"}
+    with pytest.raises(urtlib.InputError, match="holds the scenario that is being fitted"):
+        urtlib.calibrate(scenario, output=tmp_path)
+
+    write_gates(tmp_path, gates(timetable(1)))
+    assert "Nothing was written" in run("calibrate", scenario, "-o", tmp_path / "none")
+    assert not (tmp_path / "none").exists()
+
+
+def test_what_calibration_needs(tmp_path):
+    counts = gates(timetable(0), days=2)
+    with pytest.raises(urtlib.InputError, match="has no gate counts"):
+        urtlib.calibrate(make_hub([(30_000, 1)]))
+    with pytest.raises(urtlib.InputError, match="can only be timed from trains"):
+        urtlib.calibrate(make_hub([(30_000, 33_600, 1)]).with_gate_counts(counts))
+    other_days = urtlib.load(write_hub(tmp_path, "date,time,pax\n2020-01-01,8:00,5\n2020-01-02,8:00,5\n"))
+    with pytest.raises(urtlib.InputError, match="share no date with the arrivals"):
+        urtlib.calibrate(other_days.with_gate_counts(counts))

@@ -1,0 +1,116 @@
+"""What `urt calibrate -o` writes: the user's scenario with the fitted values in it, and its comments kept."""
+
+import re
+from collections.abc import MutableMapping
+from pathlib import Path
+
+import pandas as pd
+import tomlkit
+
+from urtlib.core.clock import clock
+from urtlib.core.errors import InputError
+from urtlib.core.hub import Hub
+from urtlib.core.scenario import Source
+from urtlib.export.folder import path_from, publishing
+from urtlib.export.sheets import to_csv, write_csv
+from urtlib.gates.calibration import Calibration
+from urtlib.gates.observed import weekdays
+from urtlib.readers.scenario_file import read_text
+from urtlib.trainwise.history import SLOT, with_slots
+
+_PATHS = ("file", "gtfs", "counts", "delays", "history", "gate_counts", "departures")
+_ARRIVALS_FILE = "fitted-arrivals.csv"
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday", "")
+
+
+def write_fitted(hub: Hub, result: Calibration, folder: Path, to_platform_s: float) -> list[str]:
+    """Write scenario.toml and loads.csv, and the trains with their fitted loads if they had no counts. Return notes."""
+    if not hub.inputs or hub.generated:
+        raise InputError("Only a hub as read from its files can be written again. Name its tables in the scenario.")
+    if folder.resolve() == hub.folder:
+        raise InputError(f"{folder}: holds the scenario that is being fitted, which stays as it is. Choose another.")
+    if not (result.walk_s and result.walk_spread_s):
+        return [f"Nothing was written to {folder}, as nothing was fitted."]
+    text, _ = read_text(hub.folder / next(iter(hub.inputs)))
+    document = _with_arrivals_as_a_section(tomlkit.parse(text))
+    arrivals = document["arrivals"]
+    for table in [arrivals, *document["services"]]:
+        _repoint(table, hub.folder, folder)
+
+    rest = f"plus {to_platform_s:g} s to the platform" if to_platform_s else "so add the time to the platform"
+    walk, spread, share = result.walk_s, result.walk_spread_s, result.transfer_share
+    _set(
+        arrivals,
+        "walk_s",
+        round(walk.mean + to_platform_s),
+        f"{walk.low:.0f} to {walk.high:.0f} s to the gates, {rest}",
+    )
+    _set(arrivals, "walk_spread_s", round(spread.mean), f"{spread.low:.0f} to {spread.high:.0f} s")
+    with publishing(folder, "calibration") as new:
+        if share and share.mean <= 1:
+            _set(arrivals, "transfer_share", round(share.mean, 3), f"{share.low:.3f} to {share.high:.3f}")
+        else:
+            write_csv(to_csv(_fitted_arrivals(hub, result)), new / _ARRIVALS_FILE)
+            _use_fitted_arrivals(arrivals, hub)
+        write_csv(to_csv(_readable(result.loads)), new / "loads.csv")
+        (new / "scenario.toml").write_text(tomlkit.dumps(document), "utf-8")
+    return [f"Wrote {folder / 'scenario.toml'}."]
+
+
+def _with_arrivals_as_a_section(document: tomlkit.TOMLDocument) -> MutableMapping:
+    """Keys between braces, or after `arrivals.`, have no room for a comment each."""
+    if not re.search(r"(?m)^\s*\[\s*arrivals\s*]", document.as_string()):
+        arrivals = document.unwrap()["arrivals"]
+        del document["arrivals"]
+        document["arrivals"] = arrivals
+    return document
+
+
+def _repoint(table: MutableMapping, old: Path, new: Path) -> None:
+    """Make a table's paths lead to the same files from the new folder."""
+    for key in _PATHS:
+        if isinstance(table.get(key), str):
+            table[key] = path_from(new, old / table[key])
+        elif key in table:
+            _repoint(table[key], old, new)
+
+
+def _set(table: MutableMapping, key: str, value: float | str, remark: str) -> None:
+    table[key] = value
+    trivia = table[key].trivia
+    trivia.comment_ws, trivia.comment = "  ", f"# fitted: {remark}"
+
+
+def _readable(loads: pd.DataFrame) -> pd.DataFrame:
+    named = loads.assign(time=loads.time_s.map(clock), weekday=[_WEEKDAYS[day] for day in loads.weekday])
+    return named[["train", "time", "weekday", "entries"]].round(1)
+
+
+def _fitted_arrivals(hub: Hub, result: Calibration) -> pd.DataFrame:
+    """Each train takes its weekday's load, or else its own mean, or else that of all trains."""
+    trains = with_slots(hub.arrivals).assign(weekday=weekdays(hub.arrivals.date))
+    on_its_weekday = trains.merge(result.loads[[*SLOT, "weekday", "entries"]], "left").entries
+    on_any_day = trains.join(result.loads.groupby(SLOT).entries.mean(), on=SLOT).entries
+    entries = on_its_weekday.fillna(on_any_day).fillna(result.loads.entries.mean())
+    passengers = (entries / (hub.scenario.arrivals.transfer_share or 1)).round()
+    table = {"service date": trains.date, "train": trains.train, "time": trains.time_s.map(clock)}
+    given = {header: cells for header, cells in table.items() if (cells != "").any()}
+    return pd.DataFrame(given).assign(passengers=passengers.astype(int))
+
+
+def _use_fitted_arrivals(arrivals: MutableMapping, hub: Hub) -> None:
+    """The new file replaces the old one, with all that said how to read it and what its trains carry."""
+    options = hub.scenario.arrivals
+    reading = [key for key in Source.model_fields if key in arrivals and key != "timezone"]
+    if options.history_stands_in:  # then those keys were the history's
+        history = arrivals["history"].unwrap()
+        own_keys = history if isinstance(history, dict) else {"file": history}
+        inline = tomlkit.inline_table()
+        inline.update({key: arrivals[key].unwrap() for key in reading} | own_keys)
+        del arrivals["history"]
+        arrivals["history"] = inline
+    for key in [*reading, "counts", "loads", "passengers_per_train"]:
+        arrivals.pop(key, None)
+    _set(arrivals, "file", _ARRIVALS_FILE, "its passengers are entries at the gates, over transfer_share")
+    if not options.transfer_share:
+        arrivals["transfer_share"] = 1

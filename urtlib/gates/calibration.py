@@ -1,0 +1,157 @@
+"""Fit on the earlier days of the gate counts, and judge on the later ones."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from urtlib.core.hub import Hub, halves
+from urtlib.core.results import Result
+from urtlib.core.words import count, number
+from urtlib.gates import loads, walk
+from urtlib.gates.observed import Observed, observe
+from urtlib.trainwise.history import SLOT
+from urtlib.trainwise.sampling import Estimate
+
+LONGEST_PERIOD_S = 900
+_FITTED = {
+    "walk_s": "walk to the gates (s)",
+    "walk_spread_s": "its spread (s)",
+    "entries_per_train": "entries a train",
+    "transfer_share": "transfer share",
+}
+_FORECASTS = ("model", "one_load", "smooth", "past_days")
+_TO_THE_GATES = "The walk ends at the gates. Add the time from there to the platform, with --to-platform."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Calibration(Result):
+    """What gate counts say. Each fitted value has a `mean`, and a 95% interval from `low` to `high`.
+
+    All are None unless the counts `follows_timetable` and are not `too_coarse`; `transfer_share` also needs passenger
+    counts. `periods` has a row for each count: its `entries`, whether it `is_judged`, and what is expected by the
+    `model`, by the model with `one_load` for all trains, by the `smooth` background alone, and by the mean of
+    `past_days`. `loads` has the `entries` of each train (`minute`, `nth`, `train`) on each `weekday`, 0 being Monday.
+    """
+
+    follows_timetable: bool
+    too_coarse: bool
+    periods: pd.DataFrame
+    notes: tuple[str, ...] = ()
+    walk_s: Estimate | None = None
+    walk_spread_s: Estimate | None = None
+    entries_per_train: Estimate | None = None
+    transfer_share: Estimate | None = None
+    loads: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @property
+    def held_out_rms(self) -> dict[str, float] | None:
+        """Each forecast's root-mean-square error on the judged days, in entries a period. None without such days."""
+        judged = self.periods[self.periods.is_judged]
+        if judged.empty:
+            return None
+        return {name: float(np.sqrt(((judged[name] - judged.entries) ** 2).mean())) for name in _FORECASTS}
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each fitted value, as text."""
+        rows = []
+        for key, words in _FITTED.items():
+            if value := getattr(self, key):
+                mean, low, high = (number(each, 3 if key == "transfer_share" else 0) for each in value)
+                rows.append((words, mean, f"{low} to {high}"))
+        return pd.DataFrame(rows, columns=["fitted", "value", "95% interval"])
+
+    @property
+    def summary(self) -> str:
+        """The fitted values and how they fare on later days; or why there are none."""
+        if not (self.walk_s and self.walk_spread_s and self.entries_per_train):
+            if self.too_coarse:
+                return "The counts are too coarse to show a trainload's spread, so nothing was fitted. Use finer ones."
+            return (
+                "The counts do not follow the timetable, so nothing was fitted. Check that both are of the same "
+                "station, dates and clock, and use the gates nearest the railway."
+            )
+        days = self._days
+        words = (
+            f"Fitted to {count(days['learned'], 'day')}: a train brings {number(self.entries_per_train.mean)} entries, "
+            f"{number(self.walk_s.mean)} s after it arrives, spread over {number(self.walk_spread_s.mean)} s."
+        )
+        if not (rms := self.held_out_rms):
+            return f"{words} With one date, nothing was held out to judge that on."
+        return (
+            f"{words} On {count(days['judged'], 'later day')} the error is {number(rms['model'])} entries a period, "
+            f"against {number(rms['smooth'])} for a smooth profile and {number(rms['past_days'])} for past days."
+        )
+
+    @property
+    def _days(self) -> dict[str, int]:
+        learned, judged = halves(self.periods.date)
+        return {"learned": len(learned), "judged": len(judged)}
+
+    def _content(self) -> dict[str, object]:
+        content: dict[str, object] = {"follows_timetable": self.follows_timetable, "too_coarse": self.too_coarse}
+        for key in _FITTED:
+            value = getattr(self, key)
+            content[key] = value.mean if value else None
+            content[f"{key}_interval"] = (value.low, value.high) if value else None
+        return {**content, "days": self._days, "held_out_rms": self.held_out_rms, "loads": self.loads}
+
+
+def calibrate(hub: Hub) -> Calibration:
+    """Fit a hub's gate counts to its trains."""
+    days, remarks = observe(hub)
+    learned = halves(days.counts.date).learned
+    mean_load = days.on(learned).trains.passengers.mean()
+    has_counts = hub.has_counts and mean_load > 0
+    weights = days.trains.passengers.clip(lower=0) / mean_load if has_counts else 1.0
+    days = replace(days, trains=days.trains.assign(weight=weights))
+    periods, notes = _baselines(days, learned), [*hub.notes, *remarks]
+
+    period_s = (periods.end_s - periods.start_s).median()
+    if period_s > LONGEST_PERIOD_S:
+        notes.append(f"The periods last {period_s / 60:g} minutes; a fit needs {LONGEST_PERIOD_S // 60} or less.")
+        return Calibration(False, True, periods, tuple(notes))
+    evidence = walk.evidence(days.on(learned))
+    notes.append(
+        f"With one load for all trains, the timetable explains {evidence.explains:.1%} of what a smooth profile "
+        f"leaves. Moved by half an hour or more, it adds at most {evidence.moved_at_best:.1%}."
+    )
+    fitted = walk.fit(days.on(learned)) if evidence.is_clear else None
+    if not fitted:
+        return Calibration(evidence.is_clear, evidence.is_clear, periods, tuple(notes))
+    plain = loads.with_one_load(days, learned, fitted)
+    if reason := _why_not(fitted, periods.assign(one_load=plain.expected)):
+        return Calibration(False, False, periods, (*notes, reason))
+
+    refined = loads.refine(days, learned, fitted, plain)
+    periods = periods.assign(model=refined.expected, one_load=plain.expected)
+    share = Estimate(*(each / mean_load for each in fitted.entries_per_train)) if has_counts else None
+    if share and share.mean > 1:
+        notes.append("More people enter than the trains' counts allow. Check those counts, and for missing trains.")
+    return Calibration(True, False, periods, (*notes, _TO_THE_GATES), *fitted, share, _by_weekday(days, refined.loads))
+
+
+def _baselines(days: Observed, learned: list[str]) -> pd.DataFrame:
+    """The counts, with the two forecasts that need no trains."""
+    periods = days.counts[["date", "start_s", "end_s", "entries"]].assign(is_judged=~days.counts.date.isin(learned))
+    earlier = days.on(learned)
+    smooth = pd.Series(days.background @ earlier.background_of(earlier.entries))
+    past = periods.entries.mask(periods.is_judged).groupby([periods.start_s, periods.end_s]).transform("mean")
+    return periods.assign(model=np.nan, one_load=np.nan, smooth=smooth, past_days=past.fillna(smooth))
+
+
+def _why_not(fitted: walk.Walk, periods: pd.DataFrame) -> str:
+    """A reason to distrust a fit, if there is one."""
+    if fitted.walk_s.mean > walk.LONGEST_WALK_S - 1 or fitted.spread_s.mean > walk.WIDEST_SPREAD_S - 1:
+        return f"The best fit needs a walk over {walk.LONGEST_WALK_S} s, or a spread over {walk.WIDEST_SPREAD_S} s."
+    judged = periods[periods.is_judged]
+    if ((judged.one_load - judged.entries) ** 2).sum() > ((judged.smooth - judged.entries) ** 2).sum():
+        return "On the later days, a smooth profile does better than the trains."
+    return ""
+
+
+def _by_weekday(days: Observed, entries: np.ndarray) -> pd.DataFrame:
+    trains = days.trains.assign(entries=entries)
+    groups = trains.groupby([*SLOT, "weekday"], as_index=False)
+    return groups.agg(train=("train", "last"), time_s=("time_s", "last"), entries=("entries", "mean"))

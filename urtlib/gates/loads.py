@@ -1,0 +1,77 @@
+"""Loads by train and weekday, shrunk towards the mean.
+
+A train's load is the mean, plus a part for the train, one for the weekday, and one for that train on that weekday.
+Counts cannot tell apart two trains that always come together, so every part is held back by a penalty on its square.
+How strong a penalty is decided on the days learned from, by leaving some of them out in turn.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from urtlib.gates.observed import Observed
+from urtlib.gates.walk import Walk
+from urtlib.trainwise.history import SLOT
+
+_PENALTIES = (0.3, 1, 3, 10, 100)
+_FOLDS = 3  # it does not divide a week of five days or of seven, so each weekday stays among the days kept
+_FREELY = 10  # so many trains stand behind a weekday's part that it is hardly held back
+
+
+class Refined(NamedTuple):
+    """Each train's entries, and the entries that the whole model expects in each period."""
+
+    loads: np.ndarray
+    expected: np.ndarray
+
+
+def with_one_load(days: Observed, learned: list[str], walk: Walk) -> Refined:
+    """The model before any refinement, on all the days."""
+    loads = walk.entries_per_train.mean * days.trains.weight.to_numpy()
+    from_trains = days.shares(walk.walk_s.mean, walk.spread_s.mean) @ loads
+    rest = (days.entries - from_trains)[days.counts.date.isin(learned)]
+    return Refined(loads, from_trains + days.background @ days.on(learned).background_of(rest))
+
+
+def refine(days: Observed, learned: list[str], walk: Walk, plain: Refined) -> Refined:
+    """Fit the parts to what one load leaves unexplained on the learned days. If that does not help, keep one load."""
+    if len(learned) < 2:
+        return plain
+    trains, counts = days.trains, days.counts
+    by_weekday = _FREELY * _indicators(trains, ["weekday"])
+    parts = sparse.hstack([_indicators(trains, SLOT), by_weekday, _indicators(trains, [*SLOT, "weekday"])], "csr")
+    tents = sparse.csr_array(days.background / days.background.max())
+    on_each_weekday = [tents * (counts.weekday == day).to_numpy()[:, None] for day in counts.weekday.unique()]
+    shares = days.shares(walk.walk_s.mean, walk.spread_s.mean)
+    design = sparse.hstack([shares @ parts, _FREELY * tents, *on_each_weekday], "csr")
+
+    unexplained = days.entries - plain.expected
+    place = pd.Index(learned).get_indexer(counts.date)  # -1 for a judged date
+    is_learned = place >= 0
+    folds = [is_learned & (place % _FOLDS == fold) for fold in range(_FOLDS)]
+
+    def solve(rows: np.ndarray, penalty: float) -> np.ndarray:
+        ours = design[np.flatnonzero(rows)]
+        normal = ours.T @ ours + penalty * sparse.eye_array(design.shape[1])
+        return np.asarray(spsolve(normal.tocsc(), ours.T @ unexplained[rows], permc_spec="MMD_AT_PLUS_A"))
+
+    def error_when_left_out(penalty: float) -> float:
+        misses = [(unexplained - design @ solve(is_learned & ~fold, penalty))[fold] for fold in folds]
+        return float(np.sum(np.concatenate(misses) ** 2))
+
+    least_error, penalty = min((error_when_left_out(penalty), penalty) for penalty in _PENALTIES)
+    if least_error >= np.sum(unexplained[is_learned] ** 2):
+        return plain
+    fitted = solve(is_learned, penalty)
+    loads = plain.loads + parts @ fitted[: parts.shape[1]]
+    below_zero = np.minimum(loads, 0)
+    return Refined(loads - below_zero, plain.expected + design @ fitted - shares @ below_zero)
+
+
+def _indicators(rows: pd.DataFrame, keys: list[str]) -> sparse.csr_array:
+    """A column for each group of rows, with a 1 in those rows."""
+    group = rows.groupby(keys).ngroup().to_numpy()
+    return sparse.csr_array((np.ones(len(rows)), (np.arange(len(rows)), group)))

@@ -1,0 +1,127 @@
+"""Fit the walk, its spread and the entries a train, and test whether the counts follow the trains at all."""
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import least_squares
+from scipy.special import stdtrit
+
+from urtlib.core.clock import HOUR
+from urtlib.gates.observed import Observed
+from urtlib.trainwise.sampling import Estimate
+
+LONGEST_WALK_S = 1500
+WIDEST_SPREAD_S = 1800
+_NO_SPREAD_S = 10
+_GRID = list(product(range(0, LONGEST_WALK_S + 1, 60), (60, 120, 240, 420, 720, 1200)))
+_MOVES_S = [sign * minutes * 60 for minutes in range(30, 181) for sign in (-1, 1)]
+_TIMES_CHANCE = (
+    20  # the walk was picked from many, so the timetable must explain far more than a moved one usually does
+)
+_PERIODS_TO_SEARCH = 5000
+
+
+class Walk(NamedTuple):
+    """The fitted values, each with its 95% interval."""
+
+    walk_s: Estimate
+    spread_s: Estimate
+    entries_per_train: Estimate
+
+
+class Evidence(NamedTuple):
+    """The share of the counts' bumps that the timetable `explains`; and a moved one, at best and as a rule."""
+
+    explains: float
+    moved_at_best: float
+    moved_as_a_rule: float
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the counts follow the timetable."""
+        return self.explains > max(1.5 * self.moved_at_best, _TIMES_CHANCE * self.moved_as_a_rule)
+
+
+def _pattern(days: Observed, weights: np.ndarray, walk_s: float, spread_s: float) -> np.ndarray:
+    """The bumps that one entry a train would make."""
+    return days.bumps(days.shares(walk_s, spread_s) @ weights)
+
+
+def _correlation(one: np.ndarray, other: np.ndarray) -> float:
+    size = np.linalg.norm(one) * np.linalg.norm(other)
+    return float(one @ other / size) if size > 1e-6 else 0.0
+
+
+def _few(days: Observed) -> Observed:
+    """Enough dates to search a grid on."""
+    return days.on(days.counts.date.head(_PERIODS_TO_SEARCH).unique())
+
+
+def _best_on_the_grid(days: Observed, weights: np.ndarray) -> tuple[float, float]:
+    bumps = days.bumps(days.entries)
+    return max(_GRID, key=lambda point: _correlation(_pattern(days, weights, *point), bumps))
+
+
+def evidence(learned: Observed) -> Evidence:
+    """With one load for all trains, since free loads can fit any profile. Moved timetables show what chance can do."""
+    days = _few(learned)
+    equal, bumps = np.ones(len(days.trains)), days.bumps(days.entries)
+    walk_s, spread_s = _best_on_the_grid(days, equal)
+    ours = _pattern(days, equal, walk_s, spread_s)
+    if not ours.any():
+        return Evidence(0, 0, 0)
+    by_chance = np.zeros(len(_MOVES_S))
+    for n, move_s in enumerate(_MOVES_S):
+        theirs = _pattern(days, equal, walk_s + move_s, spread_s)
+        # A clock-face timetable, moved by an hour, is itself again. Only what differs from the true one is chance.
+        different = theirs - ours * (theirs @ ours) / (ours @ ours)
+        by_chance[n] = _correlation(different, bumps)
+    at_best, explains = max(float(by_chance.max()), 0), max(_correlation(ours, bumps), 0)
+    as_a_rule = float(np.mean(by_chance[by_chance != 0] ** 2)) if by_chance.any() else 0.0
+    return Evidence(explains**2, at_best**2, as_a_rule)
+
+
+def fit(days: Observed) -> Walk | None:
+    """Least squares, from the best point of a grid. None if the counts cannot tell the spread from none."""
+    weights, bumps = days.trains.weight.to_numpy(), days.bumps(days.entries)
+
+    def errors(values: np.ndarray) -> np.ndarray:
+        walk_s, spread_s, entries = values
+        return bumps - entries * _pattern(days, weights, walk_s, spread_s)
+
+    few = _few(days)
+    walk_s, spread_s = _best_on_the_grid(few, few.trains.weight.to_numpy())
+    pattern = _pattern(days, weights, walk_s, spread_s)
+    entries = max(pattern @ bumps / (pattern @ pattern), 1e-3)
+    bounds = ([0, _NO_SPREAD_S, 0], [LONGEST_WALK_S, WIDEST_SPREAD_S, np.inf])
+    start = [np.clip(walk_s, 1, LONGEST_WALK_S - 1), spread_s, entries]
+    found = least_squares(errors, start, jac="3-point", bounds=bounds, diff_step=1e-3, x_scale="jac")
+    walk_s, spread_s, entries = found.x
+
+    squared = found.fun @ found.fun
+    walks_s = np.linspace(walk_s - spread_s / 2, walk_s + spread_s / 2, 21)
+    with_no_spread = min(np.sum(errors(np.array([each, _NO_SPREAD_S, entries])) ** 2) for each in walks_s)
+    if with_no_spread < squared * (1 + 10 / len(bumps)) or np.linalg.matrix_rank(found.jac) < 3:
+        return None
+    halves = _half_widths(days.counts, found.jac, found.fun)
+    intervals = np.column_stack([found.x, found.x - halves, found.x + halves])
+    walk = Walk(*(Estimate(*each) for each in intervals.tolist()))
+    return walk if walk.spread_s.low > 0 else None
+
+
+def _half_widths(counts: pd.DataFrame, slopes: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    """Half of each 95% interval, from how hard each period's error pulls on each value.
+
+    Errors are not independent: a full train is full every day, and a busy day is busy all day. So pulls are added up
+    by time of day, and again by date, and the scatter of both sums counts.
+    """
+    pulls = pd.DataFrame(slopes * errors[:, None] @ np.linalg.inv(slopes.T @ slopes))
+    block_s = min(HOUR, (counts.end_s.max() - counts.start_s.min()) / 12)
+    squared = np.zeros(3)
+    for groups in (counts.start_s // block_s, counts.date):
+        sums = pulls.groupby(groups.to_numpy()).sum().to_numpy()
+        if (size := len(sums)) >= 4:
+            squared += stdtrit(size - 1, 0.975) ** 2 * size / (size - 1) * (sums**2).sum(axis=0)
+    return np.sqrt(squared) if squared.any() else np.full(3, np.inf)
