@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import takewhile
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from urtlib.core.results import Result
 
 _MOST_ROWS = 100
+_WIDEST = 120
 
 
 def prepare() -> None:
@@ -76,18 +78,32 @@ def _table(table: "pd.DataFrame") -> None:
     if table.empty:
         return
     text = readable(table.head(_MOST_ROWS)).map(_plain)
+    widths = {column: max(map(cell_len, [*text[column], *column.split()])) for column in text}
+    numeric = {column: is_numeric(text[column]) for column in text}
     for name, rows in grouped(text).items():
-        view = Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
-        for column in rows:
-            width = max(map(cell_len, [*text[column], *column.split()]))
-            view.add_column(column, justify="right" if is_numeric(text[column]) else "left", width=width)
-        for row in rows.to_numpy():
-            view.add_row(*row)
         if name:
             print(name)
-        Console(markup=False, emoji=False, highlight=False, width=1000).print(view)  # never cut a number short
+        for columns in _side_by_side({column: widths[column] for column in rows}, numeric):
+            view = Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
+            for column in columns:
+                view.add_column(column, justify="right" if numeric[column] else "left", width=widths[column])
+            for row in rows[columns].to_numpy():
+                view.add_row(*row)
+            Console(markup=False, emoji=False, highlight=False, width=1000).print(view)  # never cut a number short
     if len(table) > _MOST_ROWS:
         print(f"These are the first {_MOST_ROWS} of {len(table):,} rows; --json gives them all.")
+
+
+def _side_by_side(widths: Mapping[str, int], numeric: Mapping[str, bool]) -> list[list[str]]:
+    """The columns in parts that fit a terminal. Each part repeats the words that name the rows."""
+    naming = list(takewhile(lambda column: not numeric[column], widths))
+    parts = [list(naming)]
+    for column in list(widths)[len(naming) :]:
+        is_too_wide = sum(widths[each] + 2 for each in [*parts[-1], column]) > _WIDEST
+        if naming and parts[-1] != naming and is_too_wide:
+            parts.append(list(naming))
+        parts[-1].append(column)
+    return parts
 
 
 @contextmanager
