@@ -1,0 +1,48 @@
+"""The page on real days says what its benchmark computes, and our promises hold there."""
+
+import numpy as np
+import pytest
+
+import urtlib
+from benchmarks import real_days
+from urtlib.core.bundle import ROOT
+from urtlib.trainwise import delays
+
+PAGE = (ROOT / "book" / "real-days.md").read_text("utf-8")
+
+
+@pytest.fixture
+def birmingham(samples, tmp_path):
+    return urtlib.load(real_days.birmingham(samples / "birmingham/intercity.csv", tmp_path))
+
+
+@pytest.fixture
+def beijing(samples, tmp_path):
+    return urtlib.load(real_days.beijing(samples / "beijing_south", tmp_path))
+
+
+def test_birminghams_figures(birmingham):
+    assert real_days.waits_table(birmingham) in PAGE
+    assert real_days.delays_table(birmingham) in PAGE
+    assert [words for words in real_days.gain_and_losers(birmingham) if words not in " ".join(PAGE.split())] == []
+
+
+def test_sampled_days_foretell_the_real_ones_and_a_history_does_better(birmingham):
+    waits = real_days.waits(birmingham)
+    assert (waits["On sampled days"] / waits["On the real days"] - 1).abs().max() < 0.03
+    assert waits["On the real days"].idxmin() == "Robust, learned from the earlier days"
+
+
+def test_the_delays_form_is_the_one_fitted_to_the_earlier_days(birmingham):
+    ours = [delays.SKEW, delays.TAIL, delays.WIDTH, delays.SHARED, delays.SHARED * np.exp(-3600 / delays.MEMORY_S)]
+    assert list(real_days.delay_form(birmingham).values()) == pytest.approx(ours, abs=0.015)
+
+
+def test_beijings_figures(beijing):
+    assert [table for table in real_days.gate_tables(beijing) if table not in PAGE] == []
+
+
+def test_beijings_gates_do_not_follow_another_stations_trains(samples, beijing):
+    hongqiao = urtlib.inspect(samples / "tables/hongqiao_arrivals_2016-03-10.csv", passengers_per_train=500).arrivals
+    result = urtlib.calibrate(beijing.with_arrivals(hongqiao))
+    assert (result.follows_timetable, result.walk_s) == (False, None)
