@@ -47,7 +47,7 @@ MUTATIONS = [
         "Figure: the median run", "urtlib/figures/hourly.py", "np.median(so_far, axis=0)", "np.mean(so_far, axis=0)"
     ),
     Mutation("Prose: the README's score", "README.md", "4 are reproduced", "5 are reproduced"),
-    Mutation("Prose: the README's gain", "README.md", "keeps 71%", "keeps 81%"),
+    Mutation("Prose: the README's gain", "README.md", "gives 165.9 s", "gives 155.9 s"),
     Mutation(
         "Prose: a wait in the benchmarks", "book/benchmarks.md", "208.5 s | 128.2 s | 0.05", "208.5 s | 118.2 s | 0.05"
     ),

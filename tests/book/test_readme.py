@@ -1,4 +1,4 @@
-"""Every number in the README is pinned: to the library, or to the page of benchmarks."""
+"""Every number in the README is pinned: to the library, or to the page on real days."""
 
 import re
 
@@ -12,6 +12,7 @@ from urtlib.core.bundle import ROOT
 from urtlib.trainwise.sensitivity import gain_by_delay
 
 BENCHMARKS = (ROOT / "book" / "benchmarks.md").read_text("utf-8")
+REAL_DAYS = (ROOT / "book" / "real-days.md").read_text("utf-8")
 _NO_RESULT = r"\*IEEE Access\*, 2020|Python 3\.\d+|width=\"\d+\""
 
 
@@ -33,25 +34,27 @@ def of_the_paper():
     ]
 
 
-def cells(row_start):
-    """The cells of the benchmarks' first row that starts so."""
-    row = next(line for line in BENCHMARKS.splitlines() if line.startswith(row_start))
+def cells(row_start, page=BENCHMARKS):
+    """The cells of a page's first row that starts so."""
+    row = next(line for line in page.splitlines() if line.startswith(row_start))
     return [cell.strip() for cell in row.split("|")[1:-1]]
 
 
-def of_the_benchmarks():
-    _, _, even, best, *_ = cells("| South Station, 07:00")
-    when_late = dict(zip(cells("| Case | Timetable"), cells("| | robust"), strict=True))
-    kept = re.search(r"\((.+)\)", when_late["3 min"])[1]
+def of_real_days():
+    even, best, learned = (cells(start, REAL_DAYS) for start in ("| Even", "| Best", "| Robust, learned"))
+    model, past = (cells(start, REAL_DAYS)[1] for start in ("| The trains, with loads", "| The same period"))
     return [
-        f"from {even} under an even headway to {best}",
-        f"a mean delay of 3 minutes, a timetable planned for them keeps {kept}",
+        f"An even headway gives a mean wait of {even[-1]}",
+        f"promises {best[1]}, and gives {best[-1]}",
+        f"from earlier days gives {learned[-1]}",
+        re.search(r"with [\d.]+ such riders for each transfer", REAL_DAYS)[0],
+        f"by {model} entries a period, against {past} for",
     ]
 
 
 def test_each_number_is_pinned():
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
-    assert_pinned(readme, [*of_the_paper(), *of_the_benchmarks()], _NO_RESULT)
+    assert_pinned(readme, [*of_the_paper(), *of_real_days()], _NO_RESULT)
 
 
 def test_the_picture_is_the_books():
