@@ -22,6 +22,8 @@ parts:
     chapters:
       - file: 09-trains
       - file: 10-stress
+      - file: calibration
+      - file: real-days
   - caption: Try it
     chapters:
       - file: 11-explorer

@@ -139,7 +139,7 @@ replayed
 # In *even* and *best*, each dwell is the shortest that boards that train's passengers. We ask for `"enough"` trains: today's
 # number, and more only if it takes more to carry everyone within the platform's capacity. In the table, *miss a train*
 # counts those who see one leave without them, and *left behind* those who still wait when the day ends. The capacity in *minutes
-# over capacity* is the platform's.
+# over capacity* is the platform's. The last column is a first check on days with late trains, which [the next chapter](10-stress.ipynb) explains.
 
 # %%
 planning = urtlib.plan(focus.day, trains="enough")

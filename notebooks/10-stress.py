@@ -2,8 +2,8 @@
 # # Does the plan survive late trains and wrong guesses?
 #
 # The last chapter fitted a timetable to the schedule. But mainline trains run late, their loads vary, and many of our inputs
-# are estimates. A close fit may then do worse than an even headway. So we make up days that do not go to plan, and try
-# every timetable on them.
+# are estimates. A close fit may then do worse than an even headway. So we try every timetable on days that do not go to
+# plan: first on made-up ones, and then on a history of observed ones.
 
 # %% tags=["parameters"]
 scenario = ""  # a scenario file; empty for the paper's case
@@ -136,8 +136,8 @@ urtlib.show(comparison, "The people whom each train leaves behind.", rows=12)
 # - **even with margin** has the departure times of *even*, and a margin in its dwells.
 # - **robust** has a margin too, and its departures are timed for the crowds as they come on average, delays included.
 #
-# *Robust* is planned on one set of sampled days and judged on another, so it cannot win by knowing the answers. In the figure,
-# a mark is the mean over all days, and its line spans nine days in ten.
+# *Robust* is planned on one set of days and judged on another, so it cannot win by knowing the answers. If the scenario has a
+# `history`, [its days](#learning-from-observed-days) take the place of sampled ones. In the figure, a mark is the mean over all days, and its line spans nine days in ten.
 
 # %% alt="The mean wait under each of five timetables, with its range over the sampled days."
 stressed = urtlib.stress(focus.day, trains="enough", days=days, seed=seed)
@@ -149,17 +149,17 @@ plt.show()
 urtlib.show(stressed, "Means, with 95% confidence intervals.", download="stress")
 
 # %% [markdown]
-# The last two columns are shares of days: those on which some train leaves anyone behind, and those on which the platform is ever
+# The two chances are shares of days: those on which some train leaves anyone behind, and those on which the platform is ever
 # over its capacity. Where *even with margin* is far below *even*, it is the tight dwells that fail on a bad day.
 
 # %% [markdown] tags=["paper"]
-# That is so here. But no timetable keeps this platform within its capacity for a whole sampled day. Timing cannot cure that: it
-# would take more trains at the peaks, or holding people back before they reach the platform.
+# That is so here. But no timetable keeps this platform within its capacity for a whole sampled day. Timing cannot cure that, so
+# we [come back to it](#when-must-the-gates-be-staffed).
 
 # %% [markdown]
 # ## Is a gain real?
 #
-# A gain on sampled days could be the luck of the draw. Every timetable faces the same days, so we can take the difference $d$
+# A gain could be the luck of the draw. Every timetable faces the same days, so we can take the difference $d$
 # between two of them day by day, and see how much it varies. Over $n$ days, the true mean difference lies, with 95% confidence,
 # within
 #
@@ -171,7 +171,7 @@ urtlib.show(stressed, "Means, with 95% confidence intervals.", download="stress"
 
 # %%
 saved_s = ours.days["even_with_margin"].mean_wait_s - ours.days["robust"].mean_wait_s
-half_width_s = 1.96 * saved_s.std() / np.sqrt(days)
+half_width_s = 1.96 * saved_s.std() / np.sqrt(len(saved_s))
 
 estimate = ours.difference("even_with_margin", "robust")
 assert np.isclose(estimate.mean, saved_s.mean())
@@ -193,10 +193,104 @@ urtlib.show(stressed.differences, rows=5, download="differences")
 urtlib.show(stressed.trains, rows=4, download="timetable")
 
 # %% [markdown]
+# ## When must the gates be staffed?
+#
+# A platform that would overflow has to be protected: staff hold people at the gates until a train has left. The number held is
+# the crowd less the platform's capacity, and it is largest just before a departure. On our one sampled day:
+
+# %%
+held = (happened.trains.waiting - line.platform_capacity).clip(lower=0)
+assert np.isclose(held.max(), max(happened.peak_platform - line.platform_capacity, 0))
+pd.Series({"most held outside": held.max(), "trains": (held > 0).sum()}).round()
+
+# %% [markdown]
+# The library finds that number for every hour of every day. A **bad day** is the 95th percentile: one day in twenty is worse. The
+# bars show the advised timetable on such a day, and over each stands the share of days on which anyone is held in that hour.
+
+# %% alt="People held outside the platform on a bad day, hour by hour, with the chance of overflow in each hour."
+risk = ours.risk()
+assert np.isclose(risk.chance_overflow, ours.days[ours.advised].chance_overflow.mean())
+risk.plot()
+plt.show()
+
+# %%
+urtlib.show(stressed.risk_by_hour, risk.summary, rows=4, download="risk-by-hour")
+
+# %% [markdown]
+# The other remedy is more trains. Here they are spaced evenly, at the longest dwell, from the plan's number up to all that the
+# shortest headway allows. Where a crowd comes faster than any train can, some risk stays.
+
+# %% alt="The chance of overflow, and the people held outside on a bad day, against the number of trains."
+by_trains = ours.risk_by_trains
+upper, lower = urtlib.canvas(focus.day, rows=2)
+upper.plot(by_trains.trains, 100 * by_trains.chance_overflow, marker="o")
+upper.set(ylabel="Days overfull (%)", ylim=(-5, 105))
+lower.plot(by_trains.trains, by_trains.held_outside, marker="o")
+lower.set(xlabel="Trains in the day", ylabel="Held on a bad day")
+plt.show()
+
+# %% [markdown]
+# ## Learning from observed days
+#
+# Sampled days treat all trains alike. Real trains have habits: one is nearly always punctual, and another nearly always late. A
+# **history** lists each train's scheduled and actual time, day by day, and so shows those habits.
+#
+# We use the scenario's `history`. If it has none, we make up twenty **synthetic** days, on which each train has a habit and
+# some luck. Those show the method, and are no evidence: for that, see [Does it hold on real days?](real-days.md)
+
+# %%
+recorded = focus.day
+if recorded.history is None:
+    usual_s = mainline.mean_delay_s if hub.per_train else 0
+    habits_s = rng.exponential(usual_s, size)
+    made_up = []
+    for date in pd.bdate_range("2025-03-03", periods=20):
+        late_s = habits_s + rng.normal(0, usual_s / 2, size)
+        made_up.append(pd.DataFrame({"date": date, "time_s": due_s, "delay_s": late_s}))
+    recorded = recorded.with_history(pd.concat(made_up), synthetic=True)
+
+# %% [markdown]
+# The earlier half of the dates is for learning, and the later half for judging. Learning can only pay if habits last. Each dot is
+# a train, with its median delay in both halves: the nearer the dots lie to the diagonal, the more there is to learn.
+
+# %% alt="Each train's median delay on the later days against that on the earlier days, with the diagonal."
+history = recorded.history
+dates = sorted(history.date.unique())
+learned, judged = dates[: len(dates) // 2], dates[len(dates) // 2 :]
+earlier = history[history.date.isin(learned)].groupby("time_s").delay_s.median() / 60
+later = history[history.date.isin(judged)].groupby("time_s").delay_s.median() / 60
+
+ax = urtlib.canvas(recorded)
+ax.plot(earlier, later.reindex(earlier.index), "o", markersize=3)
+ax.axline((0, 0), slope=1, color="black", linewidth=1)
+ax.set(xlabel="Delay on the earlier days (min)", ylabel="On the later days (min)")
+plt.show()
+
+# %% [markdown]
+# With a history, *robust* is timed for the crowds as they came on the earlier days. Then every timetable is run on each later day,
+# whole and as it happened. Compare what each promises on schedule with what those days give.
+
+# %%
+replayed = stressed
+if recorded is not focus.day:
+    replayed = urtlib.stress(recorded, trains="enough", seed=seed)
+assert replayed.to_dict()["dates"] == {"learned": learned, "judged": judged}
+
+waits = [
+    "timetable",
+    "promised_wait_s",
+    "mean_wait_s",
+    "mean_wait_s_low",
+    "mean_wait_s_high",
+]
+theirs = replayed.service(line.name)
+urtlib.show(theirs.table[waits], " ".join(theirs.notes))
+
+# %% [markdown]
 # ## How late is too late?
 #
 # The later trains run, the less their schedule says about when a crowd will come, and the less timing can save. We repeat the
-# comparison for several mean delays. Here every timetable has a margin in its dwells, so only timing differs. *Best* keeps the
+# comparison on sampled days, for several mean delays. Here every timetable has a margin in its dwells, so only timing differs. *Best* keeps the
 # times that it fitted to the schedule, and *robust* is planned again for each delay.
 
 # %% alt="The mean wait that timing saves on an even headway, against the mean delay, for the best and the robust timetable."
@@ -236,8 +330,8 @@ urtlib.show(ours.headroom())
 # ## What we learned
 #
 # A timetable should be judged on days that it was not fitted to. Two things protect it: a margin in the dwells, and timing that
-# allows for delays. Neither can stop late trains from arriving together, so look at the chance of an overflowing platform as
-# well as at the wait. And all of this rests on sampled days, which are only as true as the sizes that we gave to chance.
+# allows for delays. Neither can stop late trains from arriving together, so look at when the platform overflows, as
+# well as at the wait. Sampled days are only as true as the sizes that we gave to chance: where you can, give a history.
 #
 # ## Exercise
 #

@@ -43,8 +43,10 @@ import urtlib
 # - **Timing is worth something.** On a synthetic day with the calibrated inputs, fitting the same 164 departures to the crowds, in place of spacing them evenly, cuts the mean wait from
 #   199 s to 183 s ([train by train](09-trains.ipynb)).
 # - **Dwells with no time to spare are brittle.** On days sampled with assumed delays and loads, that timetable's mean wait rises to
-#   399 s, and an even one's to 389 s. One planned for such days, with longer dwells, holds it at 182 s, though its platform still overflows on 100% of days
+#   450 s, and an even one's to 437 s. One planned for such days, with longer dwells, holds it at 187 s, though its platform still overflows on 100% of days
 #   ([late trains](10-stress.ipynb)).
+# - **On real days, timing gains much less than it promises.** A timetable fitted to the schedule loses to an even headway, and one learned
+#   from past days wins by a little ([Does it hold on real days?](real-days.md)).
 #
 # ## The replication score
 #
@@ -61,7 +63,7 @@ urtlib.show(urtlib.verify().by_evidence)
 # - **To learn the method**, read chapters 1 to 4, then move the sliders of [the explorer](11-explorer.ipynb).
 # - **To judge the paper**, read chapters 5 to 8, and [where we leave it](paper-readings.ipynb). There is also
 #   [a summary of its setting](paper.md), and [a map](paper-map.md) from each of its parts to this book.
-# - **To plan a hub**, follow [Your own hub](own-hub.md), and read chapters 9 and 10 while your book builds.
+# - **To plan a hub**, follow [Your own hub](own-hub.md), and read chapters 9 to 11 while your book builds.
 
 # %% tags=["hub", "remove-input"]
 answer = urtlib.answer(scenario, seed=seed)

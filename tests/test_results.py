@@ -13,6 +13,7 @@ import pytest
 
 import urtlib
 from tests.book.reader import smallest_label_px
+from tests.counts import gates, timetable
 from tests.hubs import make_hub, random_trains
 from urtlib.core.bundle import ROOT
 
@@ -45,6 +46,8 @@ def results(request):
     choice, planned = optimisation.periods[0], stress.planning.services[0]
     found = [urtlib.inspect(hub), urtlib.match(hub), urtlib.focus(hub), urtlib.answer(hub), urtlib.verify()]
     found += [optimisation, choice, choice.best, choice.best.services[0], urtlib.evolve(hub, period="8:00", runs=2)]
+    counted = make_hub([(time_s, 300) for time_s in timetable(0)]).with_gate_counts(gates(timetable(0)), synthetic=True)
+    found += [urtlib.calibrate(counted), stress.services[0].risk()]
     found += [stress, stress.services[0], stress.planning, planned, planned.best]
     return {type(result).__name__: result for result in found}
 

@@ -6,8 +6,10 @@ import pytest
 
 import urtlib
 from tests.book.reader import run_chapter
+from tests.counts import gates, timetable, write_gates
 from tests.hubs import write_hub
 from urtlib.core.bundle import ROOT
+from urtlib.core.clock import clock
 from urtlib.figures import fonts, style
 
 OF_THE_PAPER = ["08-ledger", "paper-readings"]
@@ -25,7 +27,7 @@ def read_book(scenario, without=(), has_capacity=True):
 
 
 def test_a_quiet_day_counted_by_period(tmp_path):
-    book = read_book(write_hub(tmp_path, "period,passengers\n08:00-09:00,0\n09:00-10:00,0\n"))
+    book = read_book(write_hub(tmp_path, "period,passengers\n08:00-09:00,0\n09:00-10:00,0\n"), without=["calibration"])
     assert "No period falls short" in book["index"]
     assert "keep today's timetable" in book["index"]
     assert "nothing is late, as the counts are by period" in book["10-stress"]
@@ -60,7 +62,7 @@ def test_short_periods_a_standing_queue_and_values_that_change_within_them(tmp_p
         {"share": 0.6, "headway_s": 1200, "initial_queue": 400, "other_passengers_per_s": 0.2, "periods": changes},
         {"share": 0.4, "dwell_range_s": [3, 30]},
     ]
-    book = read_book(write_hub(tmp_path, table, {"walk_s": 95.5}, services))
+    book = read_book(write_hub(tmp_path, table, {"walk_s": 95.5}, services), without=["calibration"])
     assert "Line 1, 23:45–24:00" in book["04-model"]
 
 
@@ -71,6 +73,20 @@ def test_listed_departures_and_observed_delays(tmp_path):
     arrivals = {"walk_s": 60, "walk_spread_s": 45, "delays": "late.csv", "load_cv": 0}
     book = read_book(write_hub(tmp_path, table, arrivals, [{"headway_s": None, "departures": "metro.csv"}]))
     assert "delays are drawn from 4 observed ones" in book["10-stress"]
+    assert "history are synthetic" in book["10-stress"]
+    assert "gate_counts are synthetic" in book["calibration"]
+
+
+@pytest.mark.parametrize("station", [0, 1], ids=["its own gates", "another station's"])
+def test_a_hub_with_a_history_and_gate_counts(tmp_path, station):
+    counts = gates(timetable(station))
+    write_gates(tmp_path, counts)
+    rows = [f"{date},{clock(due_s)},{due_s % 7}" for date in counts.date.unique() for due_s in timetable(0)]
+    arrivals = {"file": None, "history": "arrivals.csv", "gate_counts": "gates.csv", "passengers_per_train": 150}
+    book = read_book(write_hub(tmp_path, "\n".join(["date,scheduled,delay_s", *rows]), arrivals))
+    assert all("5 observed days" in book[name] for name in ("index", "09-trains", "10-stress"))
+    assert "synthetic" not in book["10-stress"] + book["calibration"]
+    assert ("do not follow the timetable" in book["calibration"]) == bool(station)
 
 
 @pytest.mark.parametrize("name", [*CHAPTERS, *OF_THE_PAPER])

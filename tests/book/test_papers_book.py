@@ -74,7 +74,12 @@ def test_the_explorer(browser, site):
 
 def test_a_chapters_code_is_open_and_with_its_tables_fits_the_page(browser, site):
     tab = browser.new_page(viewport={"width": 1280, "height": 800})
-    for path in [*site.glob("0*.html"), site / "10-stress.html", site / "paper-readings.html"]:
+    for path in [
+        *site.glob("0*.html"),
+        site / "10-stress.html",
+        site / "calibration.html",
+        site / "paper-readings.html",
+    ]:
         tab.goto(path.as_uri())
         assert len("\n".join(tab.locator(".cell_input pre:visible").all_inner_texts()).splitlines()) >= 15
         for summary in tab.locator(".tag_solution summary").all():

@@ -69,6 +69,7 @@ def phrases():
 
     line = urtlib.stress(trains="enough").services[0]
     planned = line.planned
+    walk = urtlib.load("hongqiao-synthetic").scenario.arrivals
     return {
         "index": [
             urtlib.verify().summary.split(". ")[0],
@@ -82,6 +83,10 @@ def phrases():
             f"an even one's to {line.estimate('even').mean:.0f} s",
             f"holds it at {line.estimate('robust').mean:.0f} s",
             f"overflows on {line.estimate('robust', 'chance_overflow').mean:.0%} of days",
+        ],
+        "calibration": [
+            f"a walk of {walk.walk_s:g} s spread over {walk.walk_spread_s:g} s",
+            f"a transfer share of {walk.transfer_share}",
         ],
         "01-demand": [
             f"{len(burst)} trains bring {burst.passengers.sum():,} people, or {of_its_hour:.0%}",

@@ -44,6 +44,8 @@ def build(scenario: Path, output: Path, progress: Progress | None = None) -> Pat
     report = progress or (lambda *_: None)
     sources = {path.stem: notebooks.read(path, is_paper) for path in sorted((ROOT / "notebooks").glob("*.py"))}
     chapters = {name: chapter for name, chapter in sources.items() if chapter}
+    if not is_paper and not hub.per_train:
+        chapters.pop("calibration", None)  # a walk can only be timed from trains
     parameters = {"scenario": "" if is_paper else str(scenario.resolve()), "seed": SEED}
     steps = len(chapters) + 1
 

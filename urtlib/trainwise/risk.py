@@ -124,4 +124,4 @@ def remedy(risks: pd.DataFrame) -> str:
         return (
             f"Even {count(most.trains, 'train')}, the most that fit, would leave {number(most.held_outside)} outside."
         )
-    return f"With {count(safe.trains.iloc[0], 'evenly spaced train')} at the longest dwell, nobody would be."
+    return f"With {count(safe.trains.iloc[0], 'evenly spaced train')} at the longest dwell, nobody need be held."
