@@ -37,8 +37,10 @@ def test_a_bad_day_is_the_nineteenth_of_twenty():
     risk = result.services[0].risk()
     assert risk.hours[["chance_overflow", "held_outside"]].to_numpy().tolist() == [[0, 0], [0.5, 90], [0, 0]]
     assert risk.chance_overflow == result.services[0].estimate(risk.timetable, "chance_overflow").mean
-    assert "overflows on 50% of days. On a bad day (1 in 20), 90 passengers must be held outside" in result.summary
-    assert "staff the gates 09:00–10:00. Even 90 trains, the most that fit, would leave 90 outside." in result.summary
+    assert (
+        "overflows on 50% of days. On a bad day (1 in 20), up to 90 passengers must be held outside" in result.summary
+    )
+    assert "staff the gates 09:00–10:00. With 90 trains, the most that fit, it would still be 90." in result.summary
 
 
 def test_more_trains_against_a_steady_flow():

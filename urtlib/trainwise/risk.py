@@ -79,14 +79,13 @@ class Risk(Result):
         if not self.held_outside:
             return f"{words}."
         worst = self.hours.sort_values(["held_outside", "chance_overflow"], kind="stable").iloc[-1]
-        words += f". On a bad day (1 in 20), {count(self.held_outside, 'passenger')} must be held outside"
+        words += f". On a bad day (1 in 20), up to {count(self.held_outside, 'passenger')} must be held outside"
         if self.to_staff.empty:
             return f"{words}, at no regular hour; {span(worst.start_s, worst.end_s)} is the likeliest."
         when = spans(self.to_staff.start_s, self.to_staff.end_s)
         if len(self.to_staff) == 1:
             return f"{words}: staff the gates {when}."
-        most = f"{span(worst.start_s, worst.end_s)} ({number(worst.held_outside)})"
-        return f"{words}: staff the gates {when}, and above all {most}."
+        return f"{words}: staff the gates {when}, and above all {span(worst.start_s, worst.end_s)}."
 
     def _content(self) -> dict[str, object]:
         return {"chance_overflow": self.chance_overflow, "held_outside": self.held_outside, "by_hour": self.hours}
@@ -121,7 +120,5 @@ def remedy(risks: pd.DataFrame) -> str:
     safe = risks[risks.held_outside == 0]
     if safe.empty:
         most = risks.iloc[-1]
-        return (
-            f"Even {count(most.trains, 'train')}, the most that fit, would leave {number(most.held_outside)} outside."
-        )
-    return f"With {count(safe.trains.iloc[0], 'evenly spaced train')} at the longest dwell, nobody need be held."
+        return f"With {count(most.trains, 'train')}, the most that fit, it would still be {number(most.held_outside)}."
+    return f"With {count(safe.trains.iloc[0], 'evenly spaced train')} at the longest dwell, it would be none."
