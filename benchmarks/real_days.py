@@ -135,6 +135,11 @@ def gate_tables(hub: Hub) -> list[str]:
         "model": "The trains, with loads by train and weekday",
     }
     errors = [f"{words} | {result.held_out_rms[key]:.0f}" for key, words in forecasts.items()]
+    periods = result.periods  # the model knows the weekday, so a fair rival does too
+    weekday = pd.to_datetime(periods.date).dt.day_of_week
+    like_days = periods.entries.mask(periods.is_judged).groupby([weekday, periods.start_s]).transform("mean")
+    misses = (like_days - periods.entries)[periods.is_judged]
+    errors.insert(3, f"That period on past days of the same weekday | {np.sqrt((misses**2).mean()):.0f}")
     return [markdown("Fitted | Value | 95% interval", fitted), markdown("Forecast | Error (entries a period)", errors)]
 
 

@@ -42,13 +42,15 @@ def cells(row_start, page=BENCHMARKS):
 
 def of_real_days():
     even, best, learned = (cells(start, REAL_DAYS) for start in ("| Even", "| Best", "| Robust, learned"))
-    model, past = (cells(start, REAL_DAYS)[1] for start in ("| The trains, with loads", "| The same period"))
+    rivals = ("| The trains, with loads", "| A smooth", "| That period")
+    model, smooth, past = (cells(start, REAL_DAYS)[1] for start in rivals)
     return [
         f"An even headway gives a mean wait of {even[-1]}",
         f"promises {best[1]}, and gives {best[-1]}",
         f"from earlier days gives {learned[-1]}",
         re.search(r"with [\d.]+ such riders for each transfer", REAL_DAYS)[0],
-        f"by {model} entries a period, against {past} for",
+        f"by {model} entries a period",
+        f"misses by {smooth}, and past days of the same weekday by {past}",
     ]
 
 
