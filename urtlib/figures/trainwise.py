@@ -58,13 +58,18 @@ def mean_waits(axes: Axes, planning: Planning) -> None:
     for name, offset, hatch in ("current", -0.27, "//"), ("even", 0, ".."), ("best", 0.27, ""):
         waits_s = [service.timetables[name].mean_wait_s for service in planning.services]
         colour = LOOKS[name]["color"]
-        bars = axes.barh(rows + offset, waits_s, 0.25, color=colour, hatch=hatch, edgecolor="white", label=name)
-        axes.bar_label(bars, fmt="{:,.0f}", label_type="center", bbox={"color": "white", "pad": 0.5})
+        axes.barh(rows + offset, waits_s, 0.25, color=colour, hatch=hatch, edgecolor="white", label=name)
         late_s = [service.when_late.waits_s[name] for service in planning.services]
         axes.plot(late_s, rows + offset, "k|", markersize=9, label="when late" if name == "best" else "")
+        for row, wait_s, when_late_s in zip(rows + offset, waits_s, late_s, strict=True):
+            end = (max(wait_s, when_late_s), row)
+            axes.annotate(
+                f"{wait_s:,.0f} → {when_late_s:,.0f}", end, xytext=(4, 0), textcoords="offset points", va="center"
+            )
     name_rows(axes, [service.name for service in planning.services])
     axes.set_xlabel("Mean wait (s)")
-    axes.margins(x=0.2)
+    axes.margins(x=0.5)
+    axes.set_xlim(left=0)
     legend(axes)
 
 
