@@ -127,6 +127,8 @@ def read_gate_counts(path: Path, options: Source, day_starts_s: int) -> tuple[pd
     if not entries:
         raise InputError(f"{table.name}: no header names the counts. Head them entries, or set columns.passengers.")
     table.skip(table.rows.index[entries.blank], "with no count")
+    if table.rows.empty:
+        raise InputError(f"{table.name}: there are no counts under the header. Give one a period.")
     rows = timed_rows(table, "arrival", day_starts_s, entries, are_periods=True)
     rows = rows.assign(entries=timetables.people_in(entries)).sort_values(["date", "time_s"], kind="stable")
     is_a_moment = rows.end_s == rows.time_s
