@@ -75,3 +75,17 @@ def test_a_history_must_fit_the_timetable():
     assert partial.services[0].estimate("even") == pytest.approx(punctual.services[0].estimate("even"))
     changed = stressed(rows.assign(time_s=rows.time_s + 420 * rows.date.isin(DATES[6:])))
     assert "100% of trains are not in the timetable" in " ".join(changed.notes)
+
+
+def test_a_day_without_passengers_has_no_wait_to_count():
+    rows = history()
+    waits_s = stressed(rows).services[0].days["even"].mean_wait_s
+    blank = rows.delay_s.mask(rows.date == DATES[-1])
+    after_hours = blank.mask(rows.date == DATES[-2], 10_000)
+    result = stressed(rows.assign(delay_s=after_hours))
+    assert result.services[0].estimate("even").mean == pytest.approx(waits_s[:-2].mean())
+    assert "Left out 1 date on which no train came (2025-03-15)." in result.notes
+    with pytest.raises(urtlib.InputError, match="no actual time on 7 dates"):
+        stressed(rows.assign(delay_s=rows.delay_s.mask(rows.date.isin(DATES[6:]))))
+    cut_short = stressed(rows[rows.date.isin(DATES[:6]) | (rows.time_s < DUE_S[4])])
+    assert "The judged days list only 57% of the timetable's trains" in " ".join(cut_short.notes)

@@ -1,9 +1,11 @@
 """The days on which a timetable is chosen, and the others on which it is judged: observed if there is a history."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from urtlib.core.capacity import NOBODY
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
 from urtlib.core.words import count
@@ -38,7 +40,11 @@ def to_judge_on(hub: Hub, service: Service, window: Window, days: int, seed: int
         yield from sampled_days(hub, service, window, days, seed, JUDGING)
     else:
         history = History(hub)
-        yield curve_of(history.crowds(service, history.judged), service, window, hub.labels)
+        curve = curve_of(history.crowds(service, history.judged), service, window, hub.labels)
+        has_a_wait = curve.totals[:, -1] - curve.initial_queue > NOBODY  # a day without passengers has no mean wait
+        if has_a_wait.any():
+            curve = replace(curve, times_s=curve.times_s[has_a_wait], totals=curve.totals[has_a_wait])
+        yield curve
 
 
 def in_words(hub: Hub, days: int) -> str:

@@ -29,7 +29,13 @@ class History:
     def __init__(self, hub: Hub):
         assert hub.history is not None
         self.hub = hub
-        self.learned, self.judged = halves(hub.history.date)
+        self.idle = sorted(set(hub.history.date) - set(hub.history.date[hub.history.delay_s.notna()]))
+        self.learned, self.judged = (sorted(set(half) - set(self.idle)) for half in halves(hub.history.date))
+        if min(len(self.learned), len(self.judged)) < 2:
+            raise InputError(
+                f"The history has no actual time on {count(len(self.idle), 'date')} ({some(self.idle, 3)}), which "
+                "leaves too few to learn from or to judge on. Fill them in, or delete those dates."
+            )
         self.has_counts = bool(hub.history.passengers[hub.history.date.isin(self.learned)].notna().any())
 
         timetable = with_slots(hub.arrivals)
@@ -37,7 +43,7 @@ class History:
         usual = timetable[[*SLOT, "length_s"]].assign(usual_load=timetable.passengers)
         rows = with_slots(hub.history).merge(usual, how="left", on=SLOT)
         self.is_known = rows.usual_load.notna()
-        self.is_learned = rows.date.isin(self.learned)
+        self.is_learned, self.is_judged = rows.date.isin(self.learned), rows.date.isin(self.judged)
         self.unseen = _without(timetable, rows[self.is_learned], SLOT)
         self._check_fit()
 
@@ -67,11 +73,19 @@ class History:
         if len(self.unseen):
             times = some(map(clock, self.unseen.time_s), 3)
             notes.append(f"The history lacks {count(len(self.unseen), 'train')} ({times}), taken to run on time.")
-        strangers = ~self.is_known[~self.is_learned]
+        if self.idle:
+            notes.append(f"Left out {count(len(self.idle), 'date')} on which no train came ({some(self.idle, 3)}).")
+        strangers = ~self.is_known[self.is_judged]
         if strangers.mean() > 1 - _LEAST_SEEN:
             notes.append(
                 f"On the judged days, {strangers.mean():.0%} of trains are not in the timetable, which may have "
                 "changed. To judge one season, cut the history to it."
+            )
+        listed = (~strangers).sum() / len(self.judged) / (len(self.hub.arrivals) - len(self.unseen))
+        if listed < _LEAST_SEEN:
+            notes.append(
+                f"The judged days list only {listed:.0%} of the timetable's trains, and the others bring nobody. "
+                "If rows are missing, the crowds are understated."
             )
         return notes
 

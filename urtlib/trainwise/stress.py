@@ -10,13 +10,14 @@ import pandas as pd
 
 from urtlib.core.clock import DAY
 from urtlib.core.errors import MAX_DAYS, InputError
-from urtlib.core.hub import Hub, halves, named
+from urtlib.core.hub import Hub, named
 from urtlib.core.results import Result, Sourced
 from urtlib.core.scenario import Service
 from urtlib.core.words import number
 from urtlib.trainwise import sensitivity
 from urtlib.trainwise.days import basis, in_words, to_judge_on
 from urtlib.trainwise.demand import Curve
+from urtlib.trainwise.history import History
 from urtlib.trainwise.late import is_worthwhile
 from urtlib.trainwise.planning import (
     LEFT_OUT,
@@ -272,11 +273,11 @@ class Stress(Result):
     def _content(self) -> dict[str, object]:
         services = [service._content() for service in self.services]
         content = {"days": self.days, "seed": self.seed, "services": services, "differences": self.differences}
-        history = self.services[0].source.hub.history
-        if history is not None:
-            learned, judged = halves(history.date)
-            content["days"] = {"learned": len(learned), "judged": len(judged)}
-            content["dates"] = {"learned": learned, "judged": judged}
+        hub = self.services[0].source.hub
+        if hub.history is not None:
+            history = History(hub)
+            content["days"] = {"learned": len(history.learned), "judged": self.days}
+            content["dates"] = {"learned": history.learned, "judged": history.judged}
         return content
 
 
