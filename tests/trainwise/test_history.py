@@ -89,3 +89,10 @@ def test_a_day_without_passengers_has_no_wait_to_count():
         stressed(rows.assign(delay_s=rows.delay_s.mask(rows.date.isin(DATES[6:]))))
     cut_short = stressed(rows[rows.date.isin(DATES[:6]) | (rows.time_s < DUE_S[4])])
     assert "The judged days list only 57% of the timetable's trains" in " ".join(cut_short.notes)
+
+
+def test_the_day_that_is_planned_for_is_never_a_judged_one():
+    rows = history()
+    loads = rows.date.map({DATES[2]: 5000, DATES[9]: 9000}).fillna(200)
+    hub = HUB.with_arrivals(rows.assign(train="", end_s=rows.time_s, passengers=loads)).with_history(rows)
+    assert f"the worst that is not kept to judge, {DATES[2]}" in " ".join(urtlib.plan(hub, **WINDOW).notes)

@@ -8,7 +8,7 @@ import pandas as pd
 from urtlib.core.capacity import Numbers, places
 from urtlib.core.clock import span
 from urtlib.core.errors import InputError
-from urtlib.core.hub import Hub
+from urtlib.core.hub import Hub, halves
 from urtlib.core.results import Result
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import average, in_force
@@ -143,9 +143,14 @@ def _capacity(hub: Hub, service: Service, start_s: np.ndarray, end_s: np.ndarray
 
 
 def worst_day(hub: Hub) -> Hub:
-    """The hub itself if it has one day; otherwise its worst day, with a note."""
+    """The hub itself if it has one day; otherwise its worst day, with a note. A day that is to judge is passed over."""
     if len(hub.dates) == 1:
         return hub
-    date = match(hub).worst_date
-    note = f"The arrivals cover {len(hub.dates)} days; this is the worst, {date}. Set date to choose another."
+    candidates, which = hub, "the worst"
+    if hub.history is not None:
+        is_judged = hub.arrivals.date.isin(halves(hub.history.date).judged)
+        if is_judged.any() and not is_judged.all():
+            candidates, which = replace(hub, arrivals=hub.arrivals[~is_judged]), "the worst that is not kept to judge"
+    date = match(candidates).worst_date
+    note = f"The arrivals cover {len(hub.dates)} days; this is {which}, {date}. Set date to choose another."
     return replace(hub.on(date), notes=(*hub.notes, note))
