@@ -9,7 +9,9 @@ from urtlib.core.clock import span
 
 def number(value: float, digits: int = 0) -> str:
     """A number for people: grouped thousands, no "-0", and ∞ where nothing bounds it."""
-    return "∞" if math.isinf(value) else f"{value:z,.{digits}f}"
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    return f"{value:z,.{digits}f}"
 
 
 def count(amount: float, noun: str) -> str:

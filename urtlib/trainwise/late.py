@@ -26,6 +26,7 @@ class WhenLate(NamedTuple):
     waits_s: dict[str, float]
     gain_s: Estimate
     verdict: str
+    holds_up: bool
 
 
 def when_late(hub: Hub, timetables: Mapping[str, Timetable]) -> WhenLate:
@@ -41,13 +42,19 @@ def when_late(hub: Hub, timetables: Mapping[str, Timetable]) -> WhenLate:
     gain_s = estimate(waits_s["even"] - waits_s["best"])
     judged_on = in_words(hub, len(days.totals))
     if is_certain(hub):
-        return WhenLate(judged_on, means_s, gain_s, "the scenario has no delays, so this gain is untested")
+        return WhenLate(judged_on, means_s, gain_s, "The scenario has no delays, so this gain is untested", True)
 
     promised_s = timetables["even"].mean_wait_s - timetables["best"].mean_wait_s
-    both = f"{number(means_s['best'], 1)} s against {number(means_s['even'], 1)} s"
-    if is_worthwhile(gain_s):
-        outcome = f"its gain on even goes from {number(promised_s, 1)} s to {number(gain_s.mean, 1)} s ({both})"
-    else:
-        outcome = f"no clear gain is left ({both}), so an even headway does as well"
+    best, even, today = (number(means_s[name], 1) for name in ("best", "even", "current"))
     how = "with late trains" if hub.per_train else "with other loads"
-    return WhenLate(judged_on, means_s, gain_s, f"on {judged_on} {how}, {outcome}")
+    verdict = f"On {judged_on} {how}, those are {best} s, {even} s and {today} s: "
+    if is_worthwhile(gain_s):
+        verdict += f"the gain on even goes from {number(promised_s, 1)} s to {number(gain_s.mean, 1)} s"
+    else:
+        verdict += "no clear gain is left, and an even headway does as well"
+        if is_worthwhile(estimate(waits_s["best"] - waits_s["even"])):
+            verdict += " or better"
+    today_is_better = is_worthwhile(estimate(waits_s["best"] - waits_s["current"]))
+    if today_is_better:
+        verdict += ". Today's timetable beats it"
+    return WhenLate(judged_on, means_s, gain_s, verdict, is_worthwhile(gain_s) and not today_is_better)

@@ -81,7 +81,7 @@ class ServiceTimetables(Sourced[Hub]):
         best, even, today = (number(each.mean_wait_s, 1) for each in (self.best, self.even, self.current))
         return (
             f"On {self.name}, {span(*self.window)}, the best timetable of {trains} "
-            f"has a mean wait of {best} s, against {even} s evenly spaced and {today} s today; "
+            f"has a mean wait of {best} s, against {even} s evenly spaced and {today} s today. "
             f"{self.when_late.verdict}."
         )
 
@@ -176,7 +176,10 @@ class Planning(Result):
     @property
     def summary(self) -> str:
         """Each service's mean wait under the three timetables."""
-        return " ".join(service.summary for service in self.services)
+        sentences = [service.summary for service in self.services]
+        if not all(service.when_late.holds_up for service in self.services):
+            sentences.append("For a timetable that allows for such days, in its times and its dwells, run urt stress.")
+        return " ".join(sentences)
 
     def _content(self) -> dict[str, object]:
         return {"services": [service._content() for service in self.services]}
@@ -312,7 +315,7 @@ def _remarks(planned: ServiceTimetables) -> list[str]:
         remarks.append(f"even the best timetable leaves {number(planned.best.left_behind)} on the platform; {remedy}.")
     if planned.best.minutes_over:
         remedy = f"{fewest['platform']} can" if fewest["platform"] else "no number can while carrying everyone"
-        remarks.append(f"this many trains cannot keep the platform within platform_capacity; {remedy}.")
+        remarks.append(f"this many trains cannot keep the platform within platform_capacity; on schedule, {remedy}.")
     if planned.best.mean_wait_s > planned.current.mean_wait_s + 0.05:
         why = "best must keep to the grid and the limits, and has its own number of trains"
         if planned.window.end_s not in planned.current.departures_s:

@@ -310,6 +310,8 @@ def _mean_dwell_s(timetable: Timetable) -> float:
 
 def _on_the_margin(s: ServiceStress) -> str:
     tight_s, ample_s = (number(_mean_dwell_s(s.timetables[name])) for name in ("even", "even_with_margin"))
+    if tight_s == ample_s:
+        return f"{s.name}: even with margin is even with dwells for a busy day, which here need be hardly longer."
     return (
         f"{s.name}: even with margin leaves at the same times as even, but its dwells fit a busy day and not just the "
         f"schedule ({ample_s} s on average, against {tight_s} s). That saves "
