@@ -123,6 +123,7 @@ def test_the_fitted_scenario_runs_and_the_users_own_stays(tmp_path, source):
     assert fitted.arrivals.time_s.tolist() == times_s.tolist()
     assert fitted.arrivals.passengers.mean() * options.transfer_share == pytest.approx(150, rel=0.05)
     assert f"walk_s = {options.walk_s:.0f}" in next(note for note in fitted.notes if note.startswith("Fitted to"))
+    assert fitted.has_counts == (source == "counted")
     assert "Judged on" in urtlib.stress(fitted, start="08:00", end="09:00", days=5).summary
 
 

@@ -122,3 +122,10 @@ def test_records_from_python_are_checked_and_labelled(tmp_path):
     ):
         with pytest.raises(urtlib.InputError, match=message):
             hub.with_history(bad)
+
+
+def test_a_timetable_without_counts_takes_the_historys(tmp_path):
+    load(tmp_path, "scheduled,actual,passengers", ["08:10,08:11,700", "08:40,08:41,300"])
+    keys = {"history": "log.csv", "passengers_per_train": 5}
+    hub = urtlib.load(write_hub(tmp_path, "time,pax\n08:10,\n08:40,250\n09:00,\n", keys))
+    assert (read_back(hub), hub.has_counts) == ([("08:10", 700), ("08:40", 250), ("09:00", 500)], True)

@@ -15,11 +15,11 @@ from urtlib.export.folder import path_from, publishing
 from urtlib.export.sheets import to_csv, write_csv
 from urtlib.gates.calibration import Calibration
 from urtlib.gates.observed import weekdays
+from urtlib.readers.load import FITTED_ARRIVALS
 from urtlib.readers.scenario_file import read_text
 from urtlib.trainwise.history import SLOT, with_slots
 
 _PATHS = ("file", "gtfs", "counts", "delays", "history", "gate_counts", "departures")
-_ARRIVALS_FILE = "fitted-arrivals.csv"
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday", "")
 
 
@@ -50,7 +50,7 @@ def write_fitted(hub: Hub, result: Calibration, folder: Path, to_platform_s: flo
         if share and share.mean <= 1:
             _set(arrivals, "transfer_share", round(share.mean, 3), f"{share.low:.3f} to {share.high:.3f}")
         else:
-            write_csv(to_csv(_fitted_arrivals(hub, result)), new / _ARRIVALS_FILE)
+            write_csv(to_csv(_fitted_arrivals(hub, result)), new / FITTED_ARRIVALS)
             _use_fitted_arrivals(arrivals, hub)
         write_csv(to_csv(_readable(result.loads)), new / "loads.csv")
         (new / "scenario.toml").write_text(tomlkit.dumps(document), "utf-8")
@@ -111,6 +111,6 @@ def _use_fitted_arrivals(arrivals: MutableMapping, hub: Hub) -> None:
         arrivals["history"] = inline
     for key in [*reading, "counts", "loads", "passengers_per_train"]:
         arrivals.pop(key, None)
-    _set(arrivals, "file", _ARRIVALS_FILE, "its passengers are entries at the gates, over transfer_share")
+    _set(arrivals, "file", FITTED_ARRIVALS, "its passengers are entries at the gates, over transfer_share")
     if not options.transfer_share:
         arrivals["transfer_share"] = 1

@@ -17,6 +17,8 @@ from urtlib.readers import gtfs, records, timetables
 from urtlib.readers.feeds import Feeds
 from urtlib.readers.scenario_file import read_scenario
 
+FITTED_ARRIVALS = "fitted-arrivals.csv"  # `urt calibrate` writes it, so its loads are no counts
+
 
 def locate(scenario: str | Path) -> Path:
     """The scenario file that a path, a folder or a bundled example's name stands for."""
@@ -64,6 +66,8 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
         arrivals, remarks = gtfs.read_arrivals(feeds.of(options), options, feeds.day)
     notes += remarks
     counted = _with_counts(arrivals, options, folder, notes)
+    if history is not None:
+        counted["passengers"] = counted.passengers.fillna(records.usual_loads(history, counted.time_s))
     arrivals = _with_assumed_loads(counted, options, notes)
     _check_counted(arrivals, options)
     if history is not None and (arrivals.end_s > arrivals.time_s).any():
@@ -101,7 +105,7 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
         folder=folder.resolve(),
         history=history,
         gate_counts=gate_counts,
-        has_counts=counted.passengers.notna().mean() > 0.5,
+        has_counts=counted.passengers.notna().mean() > 0.5 and options.file != FITTED_ARRIVALS,
     )
 
 

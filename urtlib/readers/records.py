@@ -115,8 +115,15 @@ def usual_timetable(history: pd.DataFrame, name: str) -> pd.DataFrame:
             f"{name}: no train is scheduled at one time on most of the first {len(dates)} dates. "
             "Check that columns.time holds the scheduled times, or give the timetable as file."
         )
-    usual = usual.assign(date="", end_s=usual.time_s, passengers=usual.passengers.fillna(usual.passengers.mean()))
+    usual = usual.assign(date="", end_s=usual.time_s)
     return usual[["date", "train", "time_s", "end_s", "passengers"]].reset_index(drop=True)
+
+
+def usual_loads(history: pd.DataFrame, times_s: pd.Series) -> pd.Series:
+    """For trains due at these times, their mean counts on the days learned from; or else that of all trains."""
+    came = history[history.date.isin(halves(history.date).learned) & history.delay_s.notna()]
+    by_minute = came.groupby(came.time_s // 60).passengers.mean()
+    return (times_s // 60).map(by_minute).fillna(came.passengers.mean())
 
 
 def read_gate_counts(path: Path, options: Source, day_starts_s: int) -> tuple[pd.DataFrame, list[str]]:
