@@ -160,3 +160,12 @@ def test_the_bundled_counts_give_back_their_scenarios_values():
         holds(getattr(result, key), getattr(given, key)) for key in ("walk_s", "walk_spread_s", "transfer_share")
     )
     assert "synthetic" in result.notes[0]
+
+
+def test_weekends_stay_out_of_a_working_days_loads(tmp_path):
+    counts = gates(timetable(0), days=14, loads=np.tile([150] * 5 + [50] * 2, 2)[:, None])
+    every_day = dict(zip(counts.date.unique(), pd.date_range("2025-03-03", periods=14).astype(str), strict=True))
+    write_gates(tmp_path, counts.assign(date=counts.date.map(every_day)))
+    keys = {"gate_counts": "gates.csv", "passengers_per_train": 1}
+    urtlib.calibrate(write_hub(tmp_path, "time\n" + "\n".join(map(clock, timetable(0))), keys), output=tmp_path / "fit")
+    assert urtlib.load(tmp_path / "fit").arrivals.passengers.mean() == pytest.approx(150, rel=0.05)

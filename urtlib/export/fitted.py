@@ -14,7 +14,7 @@ from urtlib.core.scenario import Source
 from urtlib.export.folder import path_from, publishing
 from urtlib.export.sheets import to_csv, write_csv
 from urtlib.gates.calibration import Calibration
-from urtlib.gates.observed import weekdays
+from urtlib.gates.observed import FRIDAY, weekdays
 from urtlib.readers.load import FITTED_ARRIVALS
 from urtlib.readers.scenario_file import read_text
 from urtlib.trainwise.history import SLOT, with_slots
@@ -87,11 +87,13 @@ def _readable(loads: pd.DataFrame) -> pd.DataFrame:
 
 
 def _fitted_arrivals(hub: Hub, result: Calibration) -> pd.DataFrame:
-    """Each train takes its weekday's load, or else its own mean, or else that of all trains."""
+    """Each train takes its weekday's load, or else its mean on working days, or else that of all trains."""
     trains = with_slots(hub.arrivals).assign(weekday=weekdays(hub.arrivals.date))
     on_its_weekday = trains.merge(result.loads[[*SLOT, "weekday", "entries"]], "left").entries
-    on_any_day = trains.join(result.loads.groupby(SLOT).entries.mean(), on=SLOT).entries
-    entries = on_its_weekday.fillna(on_any_day).fillna(result.loads.entries.mean())
+    working_days = result.loads[result.loads.weekday <= FRIDAY]
+    usual = working_days if len(working_days) else result.loads
+    as_usual = trains.join(usual.groupby(SLOT).entries.mean(), on=SLOT).entries
+    entries = on_its_weekday.fillna(as_usual).fillna(usual.entries.mean())
     passengers = (entries / (hub.scenario.arrivals.transfer_share or 1)).round()
     table = {"service date": trains.date, "train": trains.train, "time": trains.time_s.map(clock)}
     given = {header: cells for header, cells in table.items() if (cells != "").any()}

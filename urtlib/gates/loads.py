@@ -1,8 +1,8 @@
 """Loads by train and weekday, shrunk towards the mean.
 
-A train's load is the mean, plus a part for the train, one for the weekday, and one for that train on that weekday.
-Counts cannot tell apart two trains that always come together, so every part is held back by a penalty on its square.
-How strong a penalty is decided on the days learned from, by leaving some of them out in turn.
+A train's load is the mean, plus parts for the train, the weekday, the weekend, and that train on that weekday. Counts
+cannot tell apart two trains that always come together, so every part is held back by a penalty on its square. How
+strong a penalty is decided on the days learned from, by leaving some of them out in turn.
 """
 
 from typing import NamedTuple
@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import cg
 
-from urtlib.gates.observed import Observed
+from urtlib.gates.observed import FRIDAY, Observed
 from urtlib.gates.walk import Walk
 from urtlib.trainwise.history import SLOT
 
@@ -41,8 +41,9 @@ def refine(days: Observed, learned: list[str], walk: Walk, plain: Refined) -> Re
     if len(learned) < 2:
         return plain
     trains, counts = days.trains, days.counts
-    by_weekday = _FREELY * _indicators(trains, ["weekday"])
-    parts = sparse.hstack([_indicators(trains, SLOT), by_weekday, _indicators(trains, [*SLOT, "weekday"])], "csr")
+    trains = trains.assign(is_weekend=trains.weekday > FRIDAY)
+    of_the_day = [_FREELY * _indicators(trains, [key]) for key in ("weekday", "is_weekend")]
+    parts = sparse.hstack([_indicators(trains, SLOT), *of_the_day, _indicators(trains, [*SLOT, "weekday"])], "csr")
     tents = sparse.csr_array(days.background / days.background.max())
     on_each_weekday = [tents * (counts.weekday == day).to_numpy()[:, None] for day in counts.weekday.unique()]
     shares = days.shares(walk.walk_s.mean, walk.spread_s.mean)
@@ -56,7 +57,8 @@ def refine(days: Observed, learned: list[str], walk: Walk, plain: Refined) -> Re
     def solve(rows: np.ndarray, penalty: float) -> np.ndarray:
         ours = design[np.flatnonzero(rows)]
         normal = ours.T @ ours + penalty * sparse.eye_array(design.shape[1])
-        return np.asarray(spsolve(normal.tocsc(), ours.T @ unexplained[rows], permc_spec="MMD_AT_PLUS_A"))
+        solution, _ = cg(normal, ours.T @ unexplained[rows], rtol=1e-8, M=sparse.diags_array(1 / normal.diagonal()))
+        return np.asarray(solution)
 
     def error_when_left_out(penalty: float) -> float:
         misses = [(unexplained - design @ solve(is_learned & ~fold, penalty))[fold] for fold in folds]

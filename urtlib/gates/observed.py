@@ -14,7 +14,7 @@ from urtlib.core.hub import Hub, halves
 from urtlib.core.words import count, some
 from urtlib.trainwise.history import History, with_slots
 
-_FRIDAY = 4
+FRIDAY = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +124,7 @@ def _background(counts: pd.DataFrame) -> np.ndarray:
     hours_s = np.arange(middles_s.min() // HOUR, middles_s.max() // HOUR + 2) * HOUR
     lengths_s = (counts.end_s - counts.start_s).to_numpy()
     tents = np.maximum(1 - np.abs(middles_s[:, None] - hours_s) / HOUR, 0) * (lengths_s / HOUR)[:, None]
-    kind = counts.weekday.clip(lower=_FRIDAY)
+    kind = counts.weekday.clip(lower=FRIDAY)
     learned_kinds = kind[counts.date.isin(halves(counts.date).learned)]
     kind = kind.where(kind.isin(learned_kinds), learned_kinds.min()).to_numpy()
     return np.hstack([tents * (kind == each)[:, None] for each in np.unique(kind)])
