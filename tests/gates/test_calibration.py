@@ -169,3 +169,15 @@ def test_weekends_stay_out_of_a_working_days_loads(tmp_path):
     keys = {"gate_counts": "gates.csv", "passengers_per_train": 1}
     urtlib.calibrate(write_hub(tmp_path, "time\n" + "\n".join(map(clock, timetable(0))), keys), output=tmp_path / "fit")
     assert urtlib.load(tmp_path / "fit").arrivals.passengers.mean() == pytest.approx(150, rel=0.05)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_regular_trains_under_regular_periods_give_no_confident_wrong_spread(seed):
+    times_s = np.arange(6 * 3600, 20 * 3600, 900) + 65
+    result = urtlib.calibrate(hub_with(times_s, gates(times_s, seed, spread_s=300)))
+    assert result.too_coarse or holds(result.walk_spread_s, 300)
+
+
+def test_a_walk_beyond_the_search_is_named():
+    result = urtlib.calibrate(hub_with(timetable(0), gates(timetable(0), delays_s=1300)))
+    assert (result.walk_s, "need a walk over 1,500 s" in result.summary) == (None, True)

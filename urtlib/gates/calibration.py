@@ -21,14 +21,23 @@ _FITTED = {
     "transfer_share": "transfer share",
 }
 _FORECASTS = ("model", "one_load", "smooth", "past_days")
-_TO_THE_GATES = "The walk ends at the gates. Add the time from there to the platform, with --to-platform."
+_TO_THE_GATES = "The walk ends at the gates. --to-platform adds the rest of the way to the scenario that -o writes."
+_TOO_COARSE = "The counts are too coarse to show a trainload's spread, so nothing was fitted. Use finer ones."
+_NOT_THEIRS = (
+    "The counts do not follow the timetable, so nothing was fitted. Check that both are of the same station, dates "
+    "and clock, and use the gates nearest the railway."
+)
+_TOO_FAR = (
+    f"The counts would need a walk over {walk.LONGEST_WALK_S:,} s or a spread over {walk.WIDEST_SPREAD_S:,} s, so "
+    "nothing was fitted. Check that the gates and the railway keep the same clock."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Calibration(Result):
     """What gate counts say. Each fitted value has a `mean`, and a 95% interval from `low` to `high`.
 
-    All are None unless the counts `follows_timetable` and are not `too_coarse`; `transfer_share` also needs passenger
+    All are None if there is an `obstacle`: see `follows_timetable` and `too_coarse`. `transfer_share` needs passenger
     counts. `periods` has a row for each count: its `entries`, whether it `is_judged`, and what is expected by the
     `model`, by the model with `one_load` for all trains, by the `smooth` background alone, and by the mean of
     `past_days`. `loads` has the `entries` of each train (`minute`, `nth`, `train`) on each `weekday`, 0 being Monday.
@@ -43,6 +52,7 @@ class Calibration(Result):
     entries_per_train: Estimate | None = None
     transfer_share: Estimate | None = None
     loads: pd.DataFrame = field(default_factory=pd.DataFrame)
+    obstacle: str = ""
 
     @property
     def held_out_rms(self) -> dict[str, float] | None:
@@ -66,12 +76,7 @@ class Calibration(Result):
     def summary(self) -> str:
         """The fitted values and how they fare on later days; or why there are none."""
         if not (self.walk_s and self.walk_spread_s and self.entries_per_train):
-            if self.too_coarse:
-                return "The counts are too coarse to show a trainload's spread, so nothing was fitted. Use finer ones."
-            return (
-                "The counts do not follow the timetable, so nothing was fitted. Check that both are of the same "
-                "station, dates and clock, and use the gates nearest the railway."
-            )
+            return self.obstacle
         days = self._days
         words = (
             f"Fitted to {count(days['learned'], 'day')}: a train brings {number(self.entries_per_train.mean)} entries, "
@@ -111,18 +116,24 @@ def calibrate(hub: Hub) -> Calibration:
     period_s = (periods.end_s - periods.start_s).median()
     if period_s > LONGEST_PERIOD_S:
         notes.append(f"The periods last {period_s / 60:g} minutes; a fit needs {LONGEST_PERIOD_S // 60} or less.")
-        return Calibration(False, True, periods, tuple(notes))
+        return Calibration(False, True, periods, tuple(notes), obstacle=_TOO_COARSE)
     evidence = walk.evidence(days.on(learned))
     notes.append(
         f"With one load for all trains, the timetable explains {evidence.explains:.1%} of what a smooth profile "
         f"leaves. Moved by half an hour or more, it adds at most {evidence.moved_at_best:.1%}."
     )
-    fitted = walk.fit(days.on(learned)) if evidence.is_clear else None
-    if not fitted:
-        return Calibration(evidence.is_clear, evidence.is_clear, periods, tuple(notes))
+    if not evidence.is_clear:
+        return Calibration(False, False, periods, tuple(notes), obstacle=_NOT_THEIRS)
+    fitted = walk.fit(days.on(learned))
+    if walk.is_out_of_range(fitted):
+        return Calibration(True, False, periods, tuple(notes), obstacle=_TOO_FAR)
+    if not walk.shows_the_spread(days.on(learned), fitted):
+        return Calibration(True, True, periods, tuple(notes), obstacle=_TOO_COARSE)
     plain = loads.with_one_load(days, learned, fitted)
-    if reason := _why_not(fitted, periods.assign(one_load=plain.expected)):
-        return Calibration(False, False, periods, (*notes, reason))
+    judged = periods.assign(one_load=plain.expected)[periods.is_judged]
+    if ((judged.one_load - judged.entries) ** 2).sum() > ((judged.smooth - judged.entries) ** 2).sum():
+        notes.append("On the later days, a smooth profile does better than the trains.")
+        return Calibration(False, False, periods, tuple(notes), obstacle=_NOT_THEIRS)
 
     refined = loads.refine(days, learned, fitted, plain)
     periods = periods.assign(model=refined.expected, one_load=plain.expected)
@@ -139,16 +150,6 @@ def _baselines(days: Observed, learned: list[str]) -> pd.DataFrame:
     smooth = pd.Series(days.background @ earlier.background_of(earlier.entries))
     past = periods.entries.mask(periods.is_judged).groupby([periods.start_s, periods.end_s]).transform("mean")
     return periods.assign(model=np.nan, one_load=np.nan, smooth=smooth, past_days=past.fillna(smooth))
-
-
-def _why_not(fitted: walk.Walk, periods: pd.DataFrame) -> str:
-    """A reason to distrust a fit, if there is one."""
-    if fitted.walk_s.mean > walk.LONGEST_WALK_S - 1 or fitted.spread_s.mean > walk.WIDEST_SPREAD_S - 1:
-        return f"The best fit needs a walk over {walk.LONGEST_WALK_S} s, or a spread over {walk.WIDEST_SPREAD_S} s."
-    judged = periods[periods.is_judged]
-    if ((judged.one_load - judged.entries) ** 2).sum() > ((judged.smooth - judged.entries) ** 2).sum():
-        return "On the later days, a smooth profile does better than the trains."
-    return ""
 
 
 def _by_weekday(days: Observed, entries: np.ndarray) -> pd.DataFrame:

@@ -1,11 +1,12 @@
 """Fit the walk, its spread and the entries a train, and test whether the counts follow the trains at all."""
 
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, minimize_scalar
 from scipy.special import stdtrit
 
 from urtlib.core.clock import HOUR
@@ -83,8 +84,8 @@ def evidence(learned: Observed) -> Evidence:
     return Evidence(explains**2, at_best**2, as_a_rule)
 
 
-def fit(days: Observed) -> Walk | None:
-    """Least squares, from the best point of a grid. None if the counts cannot tell the spread from none."""
+def fit(days: Observed) -> Walk:
+    """Least squares, from the best point of a grid."""
     weights, bumps = days.trains.weight.to_numpy(), days.bumps(days.entries)
 
     def errors(values: np.ndarray) -> np.ndarray:
@@ -98,17 +99,40 @@ def fit(days: Observed) -> Walk | None:
     bounds = ([0, _NO_SPREAD_S, 0], [LONGEST_WALK_S, WIDEST_SPREAD_S, np.inf])
     start = [np.clip(walk_s, 1, LONGEST_WALK_S - 1), spread_s, entries]
     found = least_squares(errors, start, jac="3-point", bounds=bounds, diff_step=1e-3, x_scale="jac")
-    walk_s, spread_s, entries = found.x
 
-    squared = found.fun @ found.fun
-    walks_s = np.linspace(walk_s - spread_s / 2, walk_s + spread_s / 2, 21)
-    with_no_spread = min(np.sum(errors(np.array([each, _NO_SPREAD_S, entries])) ** 2) for each in walks_s)
-    if with_no_spread < squared * (1 + 10 / len(bumps)) or np.linalg.matrix_rank(found.jac) < 3:
-        return None
-    halves = _half_widths(days.counts, found.jac, found.fun)
+    is_determined = np.linalg.matrix_rank(found.jac) == 3
+    halves = _half_widths(days.counts, found.jac, found.fun) if is_determined else np.full(3, np.inf)
     intervals = np.column_stack([found.x, found.x - halves, found.x + halves])
-    walk = Walk(*(Estimate(*each) for each in intervals.tolist()))
-    return walk if walk.spread_s.low > 0 else None
+    return Walk(*(Estimate(*each) for each in intervals.tolist()))
+
+
+def is_out_of_range(walk: Walk) -> bool:
+    """Whether the search ended at its limit."""
+    return walk.walk_s.mean > LONGEST_WALK_S - 30 or walk.spread_s.mean > WIDEST_SPREAD_S - 30
+
+
+def shows_the_spread(days: Observed, walk: Walk) -> bool:
+    """Whether the counts rule out no spread at all, and spreads well outside the interval.
+
+    The interval sees only the slopes at the fit. With long periods and regular trains, equal fits may lie further off.
+    """
+    spread = walk.spread_s
+    if not spread.low > 0:
+        return False
+    weights, bumps = days.trains.weight.to_numpy(), days.bumps(days.entries)
+
+    def unexplained(walk_s: float, spread_s: float) -> float:
+        return 1 - _correlation(_pattern(days, weights, walk_s, spread_s), bumps) ** 2
+
+    clearly_worse = unexplained(walk.walk_s.mean, spread.mean) * (1 + 10 / len(bumps))
+    walks_s = walk.walk_s.mean + np.linspace(-0.5, 0.5, 21) * spread.mean
+    off_s = max(spread.high - spread.low, spread.mean / 5)
+    for spread_s in (_NO_SPREAD_S, max(spread.mean - off_s, _NO_SPREAD_S), spread.mean + off_s):
+        near_s = min(walks_s, key=partial(unexplained, spread_s=spread_s))
+        around = (near_s - spread.mean / 20, near_s + spread.mean / 20)
+        if minimize_scalar(unexplained, bounds=around, args=(spread_s,)).fun < clearly_worse:
+            return False
+    return True
 
 
 def _half_widths(counts: pd.DataFrame, slopes: np.ndarray, errors: np.ndarray) -> np.ndarray:
