@@ -181,3 +181,9 @@ def test_regular_trains_under_regular_periods_give_no_confident_wrong_spread(see
 def test_a_walk_beyond_the_search_is_named():
     result = urtlib.calibrate(hub_with(timetable(0), gates(timetable(0), delays_s=1300)))
     assert (result.walk_s, "need a walk over 1,500 s" in result.summary) == (None, True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_counts_by_the_minute_show_a_short_spread(seed):
+    result = urtlib.calibrate(hub_with(timetable(seed), gates(timetable(seed), seed, period_s=60, spread_s=120)))
+    assert (result.walk_s.mean, result.walk_spread_s.mean) == pytest.approx((TRUTH["walk_s"], 120), abs=5)

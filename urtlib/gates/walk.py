@@ -61,8 +61,16 @@ def _few(days: Observed) -> Observed:
 
 
 def _best_on_the_grid(days: Observed, weights: np.ndarray) -> tuple[float, float]:
+    """A coarse grid, then a fine one around its best. A crowd within one or two periods leaves no slope to follow."""
     bumps = days.bumps(days.entries)
-    return max(_GRID, key=lambda point: _correlation(_pattern(days, weights, *point), bumps))
+
+    def likeness(point: tuple[float, float]) -> float:
+        return _correlation(_pattern(days, weights, *point), bumps)
+
+    walk_s, spread_s = max(_GRID, key=likeness)
+    walks_s = np.clip(walk_s + np.arange(-45, 46, 10), 1, LONGEST_WALK_S - 1)
+    spreads_s = np.minimum(spread_s * np.geomspace(0.55, 2.9, 10), WIDEST_SPREAD_S - 1)
+    return max(product(walks_s.tolist(), spreads_s.tolist()), key=likeness)
 
 
 def evidence(learned: Observed) -> Evidence:
@@ -97,7 +105,7 @@ def fit(days: Observed) -> Walk:
     pattern = _pattern(days, weights, walk_s, spread_s)
     entries = max(pattern @ bumps / (pattern @ pattern), 1e-3)
     bounds = ([0, _NO_SPREAD_S, 0], [LONGEST_WALK_S, WIDEST_SPREAD_S, np.inf])
-    start = [np.clip(walk_s, 1, LONGEST_WALK_S - 1), spread_s, entries]
+    start = [walk_s, spread_s, entries]
     found = least_squares(errors, start, jac="3-point", bounds=bounds, diff_step=1e-3, x_scale="jac")
 
     is_determined = np.linalg.matrix_rank(found.jac) == 3
