@@ -185,6 +185,8 @@ def _no_header(sheets: list[Sheet], options: Source, key: str) -> InputError:
     remedy = f"Head the column {key!r}"
     if hasattr(options.columns, key):
         remedy += f", or set columns.{key} to its header"
+    if all(any(re.fullmatch(ROLES[role], squash(cell)) for cell in first_row) for role in ("scheduled", "actual")):
+        remedy += ". A log of scheduled and actual times can also be a scenario's history"
     return InputError(f"{sheet.name}: no header names the {wanted!r} column; the first row is {first_row}. {remedy}.")
 
 
