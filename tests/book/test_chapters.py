@@ -89,6 +89,14 @@ def test_a_hub_with_a_history_and_gate_counts(tmp_path, station):
     assert ("do not follow the timetable" in book["calibration"]) == bool(station)
 
 
+def test_a_log_that_is_both_the_timetable_and_the_history(tmp_path):
+    days = [(f"2025-03-{day:02d}", 2000 + 100 * day) for day in range(1, 11)]
+    rows = [f"{date},{time},{time}:40,{people}" for date, people in days for time in ("08:10", "08:30", "09:15")]
+    arrivals = {"history": "arrivals.csv", "columns": {"time": "scheduled"}}
+    book = read_book(write_hub(tmp_path, "\n".join(["date,scheduled,actual,pax", *rows]), arrivals))
+    assert "on 2025-03-05, the worst of its earlier days" in book["index"]
+
+
 @pytest.mark.parametrize("name", [*CHAPTERS, *OF_THE_PAPER])
 def test_the_papers_cells_run_whatever_the_scenario(tmp_path, name):
     scenario = write_hub(tmp_path, services=[{"headway_range_s": [300, 1100], "dwell_range_s": [20, 70]}])

@@ -64,6 +64,7 @@ class Answer(Result):
         return templates.get_template("answer.html").render(
             hub=self.hub,
             date=self.matching.worst.date,
+            passed_over=self.hub.history is not None and self.matching.worst.date != match(self.hub).worst_date,
             target=f"{self.matching.target:.0%}",
             short=short,
             closed=short[short.capacity == 0],
