@@ -15,6 +15,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import urtlib
+from scipy import stats
 
 # %% [markdown] tags=["paper"]
 # As in the last chapter, the day is **synthetic**, and the results are not findings about Shanghai.
@@ -164,17 +165,21 @@ urtlib.show(stressed, "Means, with 95% confidence intervals.", download="stress"
 # within
 #
 # $$
-# \bar d \pm 1.96\ \mathrm{sd}(d) / \sqrt{n}.
+# \bar d \pm t\ \mathrm{sd}(d) / \sqrt{n},
 # $$
+#
+# where Student's $t$ is 1.96 for many days, and more for few.
 #
 # *Robust* and *even with margin* set their dwells by the same rule. So the difference between them is what timing saves.
 
 # %%
 saved_s = ours.days["even_with_margin"].mean_wait_s - ours.days["robust"].mean_wait_s
-half_width_s = 1.96 * saved_s.std() / np.sqrt(len(saved_s))
+t = stats.t.ppf(0.975, len(saved_s) - 1)
+half_width_s = t * saved_s.std() / np.sqrt(len(saved_s))
 
 estimate = ours.difference("even_with_margin", "robust")
 assert np.isclose(estimate.mean, saved_s.mean())
+assert days == 1 or np.isclose(estimate.high - estimate.mean, half_width_s)
 pd.Series({"saved (s)": saved_s.mean(), "give or take": half_width_s}).round(2)
 
 # %% [markdown]
@@ -204,8 +209,8 @@ assert np.isclose(held.max(), max(happened.peak_platform - line.platform_capacit
 pd.Series({"most held outside": held.max(), "trains": (held > 0).sum()}).round()
 
 # %% [markdown]
-# The library finds that number for every hour of every day. A **bad day** is the 95th percentile: one day in twenty is worse. The
-# bars show the advised timetable on such a day, and over each stands the share of days on which anyone is held in that hour.
+# The library finds that number for every hour of every day. A **bad day** is the 95th percentile: one day in twenty is worse. Each
+# bar shows that hour's own bad day under the advised timetable. Over it stands the share of days on which anyone is held in that hour.
 
 # %% alt="People held outside the platform on a bad day, hour by hour, with the chance of overflow in each hour."
 risk = ours.risk()
@@ -274,7 +279,8 @@ plt.show()
 replayed = stressed
 if recorded is not focus.day:
     replayed = urtlib.stress(recorded, trains="enough", seed=seed)
-assert replayed.to_dict()["dates"] == {"learned": learned, "judged": judged}
+used = replayed.to_dict()["dates"]
+assert set(used["learned"]) <= set(learned) and set(used["judged"]) <= set(judged)
 
 waits = [
     "timetable",

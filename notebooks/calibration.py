@@ -189,7 +189,7 @@ urtlib.show(rms.round().rename("error").rename_axis("forecast"))
 #
 # Gate counts can replace three guesses by measurements with intervals, and `urt calibrate -o` writes them into
 # [a new scenario](commands.md#calibration). Mind two limits. The walk ends at the gates, so the way on to the platform must be added. And if the
-# trains' times are scheduled ones, their usual delays pass for part of the walk: with a `history`, the library uses the actual times.
+# trains' times are scheduled ones, their usual delays pass for part of the walk: with a `history` of the same dates, the library uses the actual times.
 #
 # ## Exercise
 #

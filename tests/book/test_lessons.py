@@ -7,6 +7,7 @@ import pytest
 
 import urtlib
 from urtlib.core.bundle import ROOT
+from urtlib.trainwise import delays
 
 SOURCES = sorted((ROOT / "notebooks").glob("*.py"))
 LESSONS = [path for path in SOURCES if path.stem not in ("index", "11-explorer")]
@@ -79,3 +80,10 @@ def test_the_released_parameters():
     assert found["index"] == {"scenario": "", "seed": 0}
     assert found["05-genetic"] == {"scenario": "", "seed": 0, "runs": 30}
     assert found["10-stress"] == {"scenario": "", "seed": 0, "days": 1000}
+
+
+def test_the_delays_that_are_drawn_by_hand_have_the_librarys_constants():
+    code = (ROOT / "notebooks" / "10-stress.py").read_text("utf-8")
+    assert f"{delays.SHARED} * np.exp(-abs(due_s[:, None] - due_s) / {delays.MEMORY_S})" in code
+    assert f"np.sinh((luck + {delays.SKEW}) / {delays.TAIL})" in code
+    assert f"(1 + {delays.WIDTH} * (stretched - on_average))" in code
