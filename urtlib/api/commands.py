@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypeVar
+from typing import Literal, TypeVar
 
 import pandas as pd
 
@@ -16,6 +16,7 @@ from urtlib.core.scenario import Reading
 from urtlib.export.folder import publishing
 from urtlib.export.starter import write_starter
 from urtlib.export.timetable import write_timetable
+from urtlib.gates.calibration import Calibration
 from urtlib.hourly import matching, optimisation
 from urtlib.hourly.matching import Matching
 from urtlib.hourly.optimisation import Optimisation, Progress
@@ -31,9 +32,6 @@ from urtlib.trainwise import stress as stressing
 from urtlib.trainwise.planning import Planning
 from urtlib.trainwise.stress import Stress
 from urtlib.trainwise.today import all_departures
-
-if TYPE_CHECKING:
-    from urtlib.gates.calibration import Calibration
 
 _Timetables = TypeVar("_Timetables", bound=Planning | Stress)
 
@@ -142,7 +140,7 @@ def stress(
 
 def calibrate(
     scenario: str | Path | Hub | None = None, *, output: str | Path | None = None, to_platform_s: float = 0
-) -> "Calibration":
+) -> Calibration:
     """Fit the walk, its spread and the loads to a hub's `gate_counts`, and judge the fit on their later days.
 
     Parameters
@@ -153,12 +151,12 @@ def calibrate(
         The time from the gates to the platform, which that copy adds to the walk.
     """
     from urtlib.export.fitted import write_fitted  # SciPy's solvers are slow to import
-    from urtlib.gates import calibration
+    from urtlib.gates import fitting
 
     if not 0 <= to_platform_s <= 3600:
         raise InputError(f"--to-platform is {to_platform_s}. Give seconds from 0 to 3,600.")
     hub = hub_of(scenario, by_train=True)
-    result = calibration.calibrate(hub)
+    result = fitting.calibrate(hub)
     if output is None:
         return result
     return replace(result, notes=(*result.notes, *write_fitted(hub, result, Path(output).expanduser(), to_platform_s)))

@@ -4,7 +4,6 @@ The numbers were fitted to 20 days at Birmingham New Street; `benchmarks/real_da
 """
 
 import numpy as np
-from scipy.special import ndtr
 
 from urtlib.core.hub import Hub
 
@@ -37,5 +36,7 @@ def sample(hub: Hub, days: int, rng: np.random.Generator) -> np.ndarray:
     drawn = luck(hub.arrivals.time_s.to_numpy(), days, rng)
     if hub.delays_s is None:
         return relative_delay(drawn) * hub.scenario.arrivals.mean_delay_s
+    from scipy.special import ndtr  # slow to import
+
     rank = np.minimum(ndtr(drawn) * len(hub.delays_s), len(hub.delays_s) - 1).astype(int)
     return np.sort(hub.delays_s)[rank]

@@ -1,11 +1,12 @@
 """Observed days: a history set beside the timetable, and turned into crowds."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from urtlib.core.clock import clock
 from urtlib.core.errors import InputError
@@ -106,11 +107,12 @@ class History:
         The moves are a normal kernel, as wide as Silverman's rule makes it for the scatter of one train's delays.
         """
         days = len(self.learned)
-        copies = -(-at_least // days)
+        copies = math.ceil(at_least / days)
         rows = self.rows[self.rows.date.isin(self.learned)].dropna(subset="delay_s")
         off_its_habit_s = rows.delay_s - rows.groupby("time_s").delay_s.transform("median")
         scatter_s = np.ptp(np.quantile(off_its_habit_s, [0.25, 0.75])) / 1.34 if len(rows) else 0
-        moves_s = 0.9 * scatter_s * days**-0.2 * ndtri((np.arange(copies) + 0.5) / copies)
+        width_s = 0.9 * scatter_s * days**-0.2
+        moves_s = [width_s * NormalDist().inv_cdf((n + 0.5) / copies) for n in range(copies)]
         repeated = Crowds(*(np.tile(part, (copies, 1)) for part in self.crowds(service, self.learned)))
         return repeated.changed(np.repeat(moves_s, days)[:, None], 1.0)
 

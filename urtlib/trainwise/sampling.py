@@ -5,7 +5,6 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
@@ -61,6 +60,8 @@ class Estimate(NamedTuple):
 
 def estimate(values: np.ndarray) -> Estimate:
     """Wilson's interval for yes-or-no values, and Student's for any others."""
+    from scipy.special import stdtrit  # slow to import, and most commands estimate nothing
+
     days, mean = len(values), float(values.mean())
     if values.dtype == bool:
         centre = (mean + _Z**2 / (2 * days)) / (1 + _Z**2 / days)

@@ -1,0 +1,80 @@
+"""Fit on the earlier days of the gate counts, and judge on the later ones."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from urtlib.core.hub import Hub, halves
+from urtlib.gates import loads, walk
+from urtlib.gates.calibration import Calibration
+from urtlib.gates.observed import Observed, observe
+from urtlib.trainwise.history import SLOT
+from urtlib.trainwise.sampling import Estimate
+
+LONGEST_PERIOD_S = 900
+_TO_THE_GATES = "The walk ends at the gates. --to-platform adds the rest of the way to the scenario that -o writes."
+_TOO_COARSE = "The counts are too coarse to show a trainload's spread, so nothing was fitted. Use finer ones."
+_NOT_THEIRS = (
+    "The counts do not follow the timetable, so nothing was fitted. Check that both are of the same station, dates "
+    "and clock, and use the gates nearest the railway."
+)
+_TOO_FAR = (
+    f"The counts would need a walk over {walk.LONGEST_WALK_S:,} s or a spread over {walk.WIDEST_SPREAD_S:,} s, so "
+    "nothing was fitted. Check that the gates and the railway keep the same clock."
+)
+
+
+def calibrate(hub: Hub) -> Calibration:
+    """Fit a hub's gate counts to its trains."""
+    days, remarks = observe(hub)
+    learned = halves(days.counts.date).learned
+    mean_load = days.on(learned).trains.passengers.mean()
+    has_counts = hub.has_counts and mean_load > 0
+    weights = days.trains.passengers.clip(lower=0) / mean_load if has_counts else 1.0
+    days = replace(days, trains=days.trains.assign(weight=weights))
+    periods, notes = _baselines(days, learned), [*hub.notes, *remarks]
+
+    period_s = (periods.end_s - periods.start_s).median()
+    if period_s > LONGEST_PERIOD_S:
+        notes.append(f"The periods last {period_s / 60:g} minutes; a fit needs {LONGEST_PERIOD_S // 60} or less.")
+        return Calibration(False, True, periods, tuple(notes), obstacle=_TOO_COARSE)
+    evidence = walk.evidence(days.on(learned))
+    notes.append(
+        f"With one load for all trains, the timetable explains {evidence.explains:.1%} of what a smooth profile "
+        f"leaves. Moved by half an hour or more, it adds at most {evidence.moved_at_best:.1%}."
+    )
+    if not evidence.is_clear:
+        return Calibration(False, False, periods, tuple(notes), obstacle=_NOT_THEIRS)
+    fitted = walk.fit(days.on(learned))
+    if walk.is_out_of_range(fitted):
+        return Calibration(True, False, periods, tuple(notes), obstacle=_TOO_FAR)
+    if not walk.shows_the_spread(days.on(learned), fitted):
+        return Calibration(True, True, periods, tuple(notes), obstacle=_TOO_COARSE)
+    plain = loads.with_one_load(days, learned, fitted)
+    judged = periods.assign(one_load=plain.expected)[periods.is_judged]
+    if ((judged.one_load - judged.entries) ** 2).sum() > ((judged.smooth - judged.entries) ** 2).sum():
+        notes.append("On the later days, a smooth profile does better than the trains.")
+        return Calibration(False, False, periods, tuple(notes), obstacle=_NOT_THEIRS)
+
+    refined = loads.refine(days, learned, fitted, plain)
+    periods = periods.assign(model=refined.expected, one_load=plain.expected)
+    share = Estimate(*(each / mean_load for each in fitted.entries_per_train)) if has_counts else None
+    if share and share.mean > 1:
+        notes.append("More people enter than the trains' counts allow. Check those counts, and for missing trains.")
+    return Calibration(True, False, periods, (*notes, _TO_THE_GATES), *fitted, share, _by_weekday(days, refined.loads))
+
+
+def _baselines(days: Observed, learned: list[str]) -> pd.DataFrame:
+    """The counts, with the two forecasts that need no trains."""
+    periods = days.counts[["date", "start_s", "end_s", "entries"]].assign(is_judged=~days.counts.date.isin(learned))
+    earlier = days.on(learned)
+    smooth = pd.Series(days.background @ earlier.background_of(earlier.entries))
+    past = periods.entries.mask(periods.is_judged).groupby([periods.start_s, periods.end_s]).transform("mean")
+    return periods.assign(model=np.nan, one_load=np.nan, smooth=smooth, past_days=past.fillna(smooth))
+
+
+def _by_weekday(days: Observed, entries: np.ndarray) -> pd.DataFrame:
+    trains = days.trains.assign(entries=entries)
+    groups = trains.groupby([*SLOT, "weekday"], as_index=False)
+    return groups.agg(train=("train", "last"), time_s=("time_s", "last"), entries=("entries", "mean"))
