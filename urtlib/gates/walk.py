@@ -132,7 +132,8 @@ def shows_the_spread(days: Observed, walk: Walk) -> bool:
     def unexplained(walk_s: float, spread_s: float) -> float:
         return 1 - _correlation(_pattern(days, weights, walk_s, spread_s), bumps) ** 2
 
-    clearly_worse = unexplained(walk.walk_s.mean, spread.mean) * (1 + 10 / len(bumps))
+    beyond_noise = max(10 / len(bumps), 0.01)  # ten periods' worth of error, and at least 1% of all
+    clearly_worse = unexplained(walk.walk_s.mean, spread.mean) * (1 + beyond_noise)
     walks_s = walk.walk_s.mean + np.linspace(-0.5, 0.5, 21) * spread.mean
     off_s = max(spread.high - spread.low, spread.mean / 5)
     for spread_s in (_NO_SPREAD_S, max(spread.mean - off_s, _NO_SPREAD_S), spread.mean + off_s):
