@@ -63,8 +63,8 @@ mainline = hub.scenario.arrivals
 
 # %%
 first_s = max(day.arrivals.time_s.min() // 3600 - 1, 0) * 3600
-starts_s = np.arange(first_s, day.arrivals.time_s.max() + 3600, 120)
-periods = pd.DataFrame({"start_s": starts_s, "end_s": starts_s + 120})
+starts_s = np.arange(first_s, day.arrivals.time_s.max() + 3600, 60)
+periods = pd.DataFrame({"start_s": starts_s, "end_s": starts_s + 60})
 
 if hub.gate_counts is None:
     rng = np.random.default_rng(seed)
@@ -74,7 +74,7 @@ if hub.gate_counts is None:
     made_up = []
     for date in pd.bdate_range("2025-03-03", periods=10):
         loads = transfers * rng.gamma(40, 1 / 40, len(transfers))
-        entries = rng.poisson(passing @ loads + 20)  # 20 others in each period
+        entries = rng.poisson(passing @ loads + 10)  # 10 others in each period
         made_up.append(periods.assign(date=date, entries=entries))
     hub = day.with_gate_counts(pd.concat(made_up), synthetic=True)
 
