@@ -18,9 +18,7 @@ WIDEST_SPREAD_S = 1800
 _NO_SPREAD_S = 10
 _GRID = list(product(range(0, LONGEST_WALK_S + 1, 60), (60, 120, 240, 420, 720, 1200)))
 _MOVES_S = [sign * minutes * 60 for minutes in range(30, 181) for sign in (-1, 1)]
-_TIMES_CHANCE = (
-    20  # the walk was picked from many, so the timetable must explain far more than a moved one usually does
-)
+_TIMES_CHANCE = 30  # the walk was picked from many, so it must do far better than a moved timetable
 _PERIODS_TO_SEARCH = 5000
 
 
