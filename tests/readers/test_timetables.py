@@ -221,3 +221,8 @@ def test_sample_tables(samples):
     for keys in ({}, {"timezone": "America/New_York"}):
         boston = urtlib.inspect(samples / "tables/south_station_inbound.csv", **keys).arrivals
         assert (len(boston), boston.passengers.sum(), boston.date.nunique()) == (171, 20_941, 1)
+
+
+def test_a_table_of_delays_is_not_asked_about_its_statuses(tmp_path):
+    (tmp_path / "late.csv").write_text("status,delay_s\nA,30\nC,\nA,90\n")
+    assert urtlib.load(write_hub(tmp_path, arrivals={"delays": "late.csv"})).delays_s.tolist() == [30, 90]

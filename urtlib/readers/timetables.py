@@ -10,7 +10,7 @@ from urtlib.core.clock import DAY, span
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Reading, Source
 from urtlib.core.words import count, some
-from urtlib.readers import cancelled, columns, origins, repeats, strangers, values
+from urtlib.readers import columns, origins, repeats, strangers, values
 from urtlib.readers.columns import Column
 from urtlib.readers.headers import ROLES, read_table
 from urtlib.readers.notation import looks_like_counts
@@ -116,7 +116,6 @@ def read_delays(path: Path) -> tuple[np.ndarray, list[str]]:
     table = read_table(path, Source(), "delay")
     delay = columns.find(table, "delay")
     assert delay  # read_table found its header
-    cancelled.skip(table, "arrival")
     table.skip(table.rows.index[delay.blank], "with no delay")
     if table.rows.empty:
         raise InputError(f"{table.name}: there are no delays under the header. Give one a row.")
