@@ -29,29 +29,30 @@ def calibrate(hub: Hub) -> Calibration:
     """Fit a hub's gate counts to its trains."""
     days, remarks = observe(hub)
     learned = halves(days.counts.date).learned
-    mean_load = days.on(learned).trains.passengers.mean()
+    mean_load = days.trains.passengers[days.trains.date.isin(learned)].mean()
     has_counts = hub.has_counts and mean_load > 0
     weights = days.trains.passengers.clip(lower=0) / mean_load if has_counts else 1.0
     days = replace(days, trains=days.trains.assign(weight=weights))
-    periods, notes = _baselines(days, learned), [*hub.notes, *remarks]
+    earlier = days.on(learned)
+    periods, notes = _baselines(days, earlier), [*hub.notes, *remarks]
 
     period_s = (periods.end_s - periods.start_s).median()
     if period_s > LONGEST_PERIOD_S:
         notes.append(f"The periods last {period_s / 60:g} minutes; a fit needs {LONGEST_PERIOD_S // 60} or less.")
         return Calibration(False, True, periods, tuple(notes), obstacle=_TOO_COARSE)
-    evidence = walk.evidence(days.on(learned))
+    evidence = walk.evidence(earlier)
     notes.append(
         f"With one load for all trains, the timetable explains {evidence.explains:.1%} of what a smooth profile "
         f"leaves. Moved by half an hour or more, it adds at most {evidence.moved_at_best:.1%}."
     )
     if not evidence.is_clear:
         return Calibration(False, False, periods, tuple(notes), obstacle=_NOT_THEIRS)
-    fitted = walk.fit(days.on(learned))
+    fitted = walk.fit(earlier)
     if walk.is_out_of_range(fitted):
         return Calibration(True, False, periods, tuple(notes), obstacle=_TOO_FAR)
-    if not walk.shows_the_spread(days.on(learned), fitted):
+    if not walk.shows_the_spread(earlier, fitted):
         return Calibration(True, True, periods, tuple(notes), obstacle=_TOO_COARSE)
-    plain = loads.with_one_load(days, learned, fitted)
+    plain = loads.with_one_load(days, earlier, fitted)
     judged = periods.assign(one_load=plain.expected)[periods.is_judged]
     if ((judged.one_load - judged.entries) ** 2).sum() > ((judged.smooth - judged.entries) ** 2).sum():
         notes.append("On the later days, a smooth profile does better than the trains.")
@@ -65,10 +66,10 @@ def calibrate(hub: Hub) -> Calibration:
     return Calibration(True, False, periods, (*notes, _TO_THE_GATES), *fitted, share, _by_weekday(days, refined.loads))
 
 
-def _baselines(days: Observed, learned: list[str]) -> pd.DataFrame:
+def _baselines(days: Observed, earlier: Observed) -> pd.DataFrame:
     """The counts, with the two forecasts that need no trains."""
-    periods = days.counts[["date", "start_s", "end_s", "entries"]].assign(is_judged=~days.counts.date.isin(learned))
-    earlier = days.on(learned)
+    is_judged = ~days.counts.date.isin(earlier.counts.date)
+    periods = days.counts[["date", "start_s", "end_s", "entries"]].assign(is_judged=is_judged)
     smooth = pd.Series(days.background @ earlier.background_of(earlier.entries))
     past = periods.entries.mask(periods.is_judged).groupby([periods.start_s, periods.end_s]).transform("mean")
     return periods.assign(model=np.nan, one_load=np.nan, smooth=smooth, past_days=past.fillna(smooth))

@@ -28,12 +28,12 @@ class Refined(NamedTuple):
     expected: np.ndarray
 
 
-def with_one_load(days: Observed, learned: list[str], walk: Walk) -> Refined:
-    """The model before any refinement, on all the days."""
+def with_one_load(days: Observed, earlier: Observed, walk: Walk) -> Refined:
+    """The model before any refinement, on all the days, with the background of the earlier ones."""
     loads = walk.entries_per_train.mean * days.trains.weight.to_numpy()
     from_trains = days.shares(walk.walk_s.mean, walk.spread_s.mean) @ loads
-    rest = (days.entries - from_trains)[days.counts.date.isin(learned)]
-    return Refined(loads, from_trains + days.background @ days.on(learned).background_of(rest))
+    rest = (days.entries - from_trains)[days.counts.date.isin(earlier.counts.date)]
+    return Refined(loads, from_trains + days.background @ earlier.background_of(rest))
 
 
 def refine(days: Observed, learned: list[str], walk: Walk, plain: Refined) -> Refined:
