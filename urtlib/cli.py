@@ -105,7 +105,9 @@ def optimise(
         result = urtlib.optimise(
             scenario, period=period, method=method.value, seed=seed, runs=runs, max_trains=max_trains, progress=step
         )
-    terminal.show(result, json, {"Trains against waiting, in the worst period": result.tradeoff})
+    terminal.show(
+        result, json, {"Trains against waiting, in the worst period": result.tradeoff}, tradeoff=result.tradeoff
+    )
 
 
 @app.command()
@@ -121,8 +123,9 @@ def plan(
 ) -> None:
     """Find the best timetable, train by train."""
     result = urtlib.plan(scenario, start=start, end=end, trains=_trains(trains), step=step, output=output)
-    more = {"Trains against waiting": result.tradeoff()} if tradeoff else {}
-    terminal.show(result, json, more, _wrote_timetable(output))
+    curve = result.tradeoff() if tradeoff else None
+    more = {} if curve is None else {"Trains against waiting": curve}
+    terminal.show(result, json, more, _wrote_timetable(output), curve)
 
 
 @app.command()
@@ -141,8 +144,8 @@ def stress(
     result = urtlib.stress(
         scenario, start=start, end=end, trains=_trains(trains), step=step, days=days, seed=seed, output=output
     )
-    more = {} if json else {"Differences, paired day by day": result.differences}
-    if not json and any(service.warning for service in result.services):
+    more = {"Differences, paired day by day": result.differences}
+    if any(service.warning for service in result.services):
         more["The platform, hour by hour"] = result.risk_by_hour.query("chance_overflow > 0")
         more["The platform with more trains, evenly spaced at the longest dwell"] = result.risk_by_trains
     terminal.show(result, json, more, _wrote_timetable(output))

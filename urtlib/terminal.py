@@ -25,16 +25,22 @@ def prepare() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-def show(result: "Result", as_json: bool, more: "Mapping[str, pd.DataFrame] | None" = None, written: str = "") -> None:
+def show(
+    result: "Result",
+    as_json: bool,
+    more: "Mapping[str, pd.DataFrame] | None" = None,
+    written: str = "",
+    tradeoff: "pd.DataFrame | None" = None,
+) -> None:
     """Print a result's table, more tables under their titles, its notes and its conclusion; or its JSON.
 
-    A command that has a further table to give as JSON has one: its trade-off.
+    Of those further tables, the JSON gets only a `tradeoff`.
     """
     from urtlib.core.results import jsonable
 
     if as_json:
         content = result.to_dict()
-        for tradeoff in (more or {}).values():
+        if tradeoff is not None:
             content = {"tradeoff": jsonable(tradeoff), **content}
         print(json.dumps(content))
         return
