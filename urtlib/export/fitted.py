@@ -15,12 +15,12 @@ from urtlib.export.folder import path_from, publishing
 from urtlib.export.sheets import to_csv, write_csv
 from urtlib.gates.calibration import Calibration
 from urtlib.gates.observed import FRIDAY, weekdays
+from urtlib.readers.lines import WEEKDAYS
 from urtlib.readers.load import FITTED_ARRIVALS
 from urtlib.readers.scenario_file import read_text
 from urtlib.trainwise.history import SLOT, with_slots
 
 _PATHS = ("file", "gtfs", "counts", "delays", "history", "gate_counts", "departures")
-_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday", "")
 
 
 def write_fitted(hub: Hub, result: Calibration, folder: Path, to_platform_s: float) -> list[str]:
@@ -82,7 +82,8 @@ def _set(table: MutableMapping, key: str, value: float | str, remark: str) -> No
 
 
 def _readable(loads: pd.DataFrame) -> pd.DataFrame:
-    named = loads.assign(time=loads.time_s.map(clock), weekday=[_WEEKDAYS[day] for day in loads.weekday])
+    names = [WEEKDAYS[day].title() if day >= 0 else "" for day in loads.weekday]
+    named = loads.assign(time=loads.time_s.map(clock), weekday=names)
     return named[["train", "time", "weekday", "entries"]].round(1)
 
 

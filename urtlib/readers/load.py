@@ -60,7 +60,7 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
     elif options.file:
         arrivals, remarks = timetables.read_arrivals(folder / options.file, options)
     elif history is not None and not options.gtfs:
-        arrivals = records.usual_timetable(history, "history").assign(date=str(options.date or ""))
+        arrivals = records.usual_timetable(history).assign(date=str(options.date or ""))
         remarks = [f"The timetable is the {count(len(arrivals), 'train')} due on most of the history's earlier days."]
     else:
         arrivals, remarks = gtfs.read_arrivals(feeds.of(options), options, feeds.day)

@@ -27,7 +27,7 @@ def read_history(path: Path, options: Source, day_starts_s: int) -> tuple[pd.Dat
     table = read_table(path, options, "scheduled", "arrival")
     strangers.skip_other_calls(table, "arrival")
     scheduled = _scheduled(table)
-    _name(scheduled, "time")
+    _take_as_the_time(scheduled)
     is_cancelled = cancelled.which(table)
     table.skip(table.rows.index[is_cancelled & ~scheduled.cells.str.contains(r"\d")], "cancelled, with no time")
 
@@ -57,10 +57,10 @@ def _scheduled(table: Table) -> Column:
     return found
 
 
-def _name(column: Column, key: str) -> None:
-    """Settle a column's role for the steps that follow, as if the scenario had."""
+def _take_as_the_time(column: Column) -> None:
+    """Settle that for the steps that follow, as if the scenario had set columns.time."""
     options = column.table.options
-    named = options.columns.model_copy(update={key: f"#{column.position + 1}"})
+    named = options.columns.model_copy(update={"time": f"#{column.position + 1}"})
     column.table.options = options.model_copy(update={"columns": named})
 
 
@@ -98,7 +98,7 @@ def _whole_days(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
     return rows[~rows.date.isin(fragments)]
 
 
-def usual_timetable(history: pd.DataFrame, name: str) -> pd.DataFrame:
+def usual_timetable(history: pd.DataFrame) -> pd.DataFrame:
     """The trains that are scheduled on most of the days learned from, like `Hub.arrivals`, with their mean counts."""
     dates = halves(history.date).learned
     learned = history[history.date.isin(dates)]
@@ -112,7 +112,7 @@ def usual_timetable(history: pd.DataFrame, name: str) -> pd.DataFrame:
     usual = trains[2 * trains.days > len(dates)]
     if usual.empty:
         raise InputError(
-            f"{name}: no train is scheduled at one time on most of the first {len(dates)} dates. "
+            f"history: no train is scheduled at one time on most of the first {len(dates)} dates. "
             "Check that columns.time holds the scheduled times, or give the timetable as file."
         )
     usual = usual.assign(date="", end_s=usual.time_s)

@@ -110,7 +110,7 @@ class History:
         copies = math.ceil(at_least / days)
         rows = self.rows[self.rows.date.isin(self.learned)].dropna(subset="delay_s")
         off_its_habit_s = rows.delay_s - rows.groupby("time_s").delay_s.transform("median")
-        scatter_s = np.ptp(np.quantile(off_its_habit_s, [0.25, 0.75])) / 1.34 if len(rows) else 0
+        scatter_s = np.ptp(np.quantile(off_its_habit_s, [0.25, 0.75])) / 1.34
         width_s = 0.9 * scatter_s * days**-0.2
         moves_s = [width_s * NormalDist().inv_cdf((n + 0.5) / copies) for n in range(copies)]
         repeated = Crowds(*(np.tile(part, (copies, 1)) for part in self.crowds(service, self.learned)))
