@@ -3,7 +3,7 @@
 #
 # The last chapter fitted a timetable to the schedule. But mainline trains run late, their loads vary, and many of our inputs
 # are estimates. A close fit may then do worse than an even headway. So we try every timetable on days that do not go to
-# plan: first on made-up ones, and then on a history of observed ones.
+# plan: first on made-up ones, and then on a history, which is a log of days.
 
 # %% tags=["parameters"]
 scenario = ""  # a scenario file; empty for the paper's case
@@ -42,8 +42,8 @@ rng = np.random.default_rng(seed)
 print(focus.summary)
 
 # %% [markdown]
-# We draw each train's luck from a normal distribution, with a covariance that fades as the time between two trains grows. A sinh
-# then stretches bad luck into a long tail. The constants were [fitted to a real log](real-days.md#without-a-history).
+# We draw each train's luck from a normal distribution, with a covariance that fades as the time between two trains grows (its
+# Cholesky factor turns independent draws into such ones). A sinh then stretches bad luck into a long tail. The constants were [fitted to a real log](real-days.md#without-a-history).
 
 # %%
 due_s = hub.arrivals.time_s.to_numpy()
@@ -54,9 +54,7 @@ luck = np.linalg.cholesky(shared + 0.85 * np.eye(size)) @ rng.standard_normal(si
 stretched = np.sinh((luck + 0.72) / 0.97)
 on_average = np.exp(0.5 / 0.97**2) * np.sinh(0.72 / 0.97)
 delays_s = (mainline.mean_delay_s * (1 + 0.86 * (stretched - on_average))).round()
-if (
-    hub.delays_s is not None
-):  # the scenario lists observed delays, so luck picks among those
+if hub.delays_s is not None:  # luck picks among the scenario's observed delays
     rank = (luck.argsort().argsort() + 0.5) / size
     delays_s = np.quantile(hub.delays_s, rank).round()
 if not hub.per_train:  # totals by period have no trains to delay

@@ -173,7 +173,7 @@ plt.show()
 
 # %% [markdown]
 # Two forecasts need no trains: the smooth background alone, and the mean of the same period on past days. The second is hard to
-# beat, as it has the bumps in it too. But it cannot say what a new mainline timetable would do, and the model can. These are the
+# beat, as it has the bumps in it too. But it cannot say what a new mainline timetable would do, and the model gives an estimate. These are the
 # errors on the later days, in entries a period.
 
 # %%

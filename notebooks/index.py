@@ -45,8 +45,8 @@ import urtlib
 # - **Dwells with no time to spare are brittle.** On days sampled with assumed delays and loads, that timetable's mean wait rises to
 #   450 s, and an even one's to 437 s. One planned for such days, with longer dwells, holds it at 187 s, though its platform still overflows on 100% of days
 #   ([late trains](10-stress.ipynb)).
-# - **On real days, timing gains much less than it promises.** A timetable fitted to the schedule loses to an even headway, and one learned
-#   from past days wins by a little ([Does it hold on real days?](real-days.md)).
+# - **On real days, timing gained much less than it promised.** At the one station that we tried, with an assumed metro, a timetable fitted to
+#   the schedule lost to an even headway. One learned from past days won by a little ([Does it hold on real days?](real-days.md)).
 #
 # ## The replication score
 #

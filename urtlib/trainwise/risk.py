@@ -74,7 +74,7 @@ class Risk(Result):
     def summary(self) -> str:
         """How often the platform overflows, when to staff the gates, and for how many people."""
         if not self.chance_overflow:
-            return f"The platform of {self.name} never overflows."
+            return f"The platform of {self.name} overflows on none of the judged days."
         words = f"The platform of {self.name} overflows on {_percent(self.chance_overflow)} of days"
         if not self.held_outside:
             return f"{words}."
