@@ -66,7 +66,7 @@ class ServiceTimetables(Sourced[Hub]):
 
     @cached_property
     def when_late(self) -> WhenLate:
-        """The three timetables on days with late trains: their `waits_s`, and the `gain_s` of `best` on `even`."""
+        """The three timetables' `waits_s` on days with late trains, and the `gain_s` of `best` on `even`."""
         return when_late(self.source, self.timetables)
 
     @property
