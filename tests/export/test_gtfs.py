@@ -7,10 +7,10 @@ import pytest
 
 import urtlib
 from tests.hubs import write_feed, write_feed_hub
-from urtlib.export.changes import _assign
 from urtlib.readers import gtfs, trips
 from urtlib.readers.calendars import Calendar, Day
 from urtlib.readers.feed import Feed
+from urtlib.trainwise.changes import _assign
 
 
 def runs(path, date):

@@ -9,9 +9,9 @@ import urtlib
 from tests import feeds
 from tests.feeds import METROS, TRAINS, load, metro, notes, trip
 from urtlib.core.clock import clock, parse_time
-from urtlib.export.changes import NewTimes
 from urtlib.export.gtfs import write_feed
 from urtlib.readers.feeds import Feeds
+from urtlib.trainwise.changes import NewTimes, change_for
 from urtlib.trainwise.demand import Window
 
 
@@ -24,9 +24,9 @@ def export(hub, start, *times):
     """Write these departures in place of today's, and return the notes."""
     times_s = pd.Series(map(parse_time, times)).to_numpy()
     plan = NewTimes(hub.services[0], Window(parse_time(start), times_s[-1]), times_s)
-    opened = Feeds(hub.scenario, hub.folder)
+    feed, (traffic,) = Feeds(hub.scenario, hub.folder).of(plan.service), hub.traffic
     (hub.folder / "out").mkdir(exist_ok=True)
-    return " ".join(write_feed(opened.of(plan.service), opened.day, [plan], hub.folder / "out/gtfs.zip"))
+    return " ".join(write_feed(feed, traffic, change_for(traffic, [plan]), hub.folder / "out/gtfs.zip"))
 
 
 def read_again(tmp_path, date=feeds.DATE):
@@ -80,7 +80,7 @@ SLOW_AND_FAST = [
     [
         ("07:12", ""),
         ("07:08", ""),
-        ("07:07", "closer than today, and than 120 s, 1 time. The closest are slow-"),
+        ("07:07", "closer than today, and than the shortest headway, 1 time. The closest are slow-"),
         ("07:07", "60 s apart at Zoo at 07:13"),
         ("07:03", "shifted trips overtake 1 time: fast-"),
         ("07:03", "by Zoo at 07:09"),

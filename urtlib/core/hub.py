@@ -10,6 +10,7 @@ import pandas as pd
 
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Scenario, Section, Service
+from urtlib.core.traffic import Traffic
 from urtlib.core.words import count, some
 
 NOT_OBSERVED = "synthetic: generated, not observed."
@@ -115,6 +116,7 @@ class Hub:
     gate_counts: pd.DataFrame | None = None
     has_counts: bool = True
     generated: tuple[str, ...] = ()
+    read_traffic: Callable[[], tuple[Traffic, ...]] = tuple
 
     def __repr__(self) -> str:
         return f"<Hub {self.scenario.name!r}: {len(self.arrivals)} rows of arrivals, {len(self.services)} services>"
@@ -140,6 +142,12 @@ class Hub:
         if self.scenario.arrivals.synthetic:
             return (SYNTHETIC,)
         return tuple(f"The rows of {key} are {NOT_OBSERVED}" for key in self.generated)
+
+    @property
+    def traffic(self) -> list[Traffic]:
+        """For each feed of the services, their trains from end to end. The reader fetches them on first use."""
+        of_all_feeds = [each.under(self.services) for each in self.read_traffic()]
+        return [each for each in of_all_feeds if each.services]
 
     def service(self, name: str) -> Service:
         """The service with this name."""

@@ -221,6 +221,8 @@ class Service(Values, Source):
 
     name: Name
     departures: str | None = None
+    turnaround_s: Seconds = 180
+    cycle_s: Annotated[float, Field(gt=0, le=DAY, strict=True)] | None = None
     periods: tuple[Override, ...] = ()  # type: ignore[valid-type]
 
     def at(self, time_s: float) -> Self:

@@ -1,19 +1,14 @@
 """Rows of other tables that name a replaced trip. They are written again for its copies."""
 
-from collections.abc import Callable
-
-import numpy as np
 import pandas as pd
 
 from urtlib.core.words import count, some
-from urtlib.export.changes import Change
-from urtlib.readers import trips
+from urtlib.export.replacement import Replacement
+from urtlib.readers import connections
 from urtlib.readers.feed import Feed
 
-_NO_TRANSFER = "3"  # a transfer_type, which stays true whenever the trains run
 
-
-def follow(feed: Feed, change: Change) -> tuple[dict[str, list[pd.DataFrame]], list[str]]:
+def follow(feed: Feed, change: Replacement) -> tuple[dict[str, list[pd.DataFrame]], list[str]]:
     """For each table that gains rows, its old rows and its new ones; and notes on what could not follow."""
     copies = change.copies[["trip_id", "new_id"]]
     tables: dict[str, list[pd.DataFrame]] = {}
@@ -37,7 +32,8 @@ def follow(feed: Feed, change: Change) -> tuple[dict[str, list[pd.DataFrame]], l
                 f"{count(len(lost), 'row')} of transfers.txt lost on the date, since a train was removed or "
                 f"now leaves before its connection arrives (row {some(lost)})."
             )
-    blocks = feed.trips.block_id[change.retired.trip_id.unique()]
+    without_a_block = set(change.retired.trip_id) - set(change.copies.trip_id[change.copies.block != ""])
+    blocks = feed.trips.block_id[sorted(without_a_block)]
     if in_blocks := (blocks != "").sum():
         notes.append(
             f"{count(in_blocks, 'replaced trip')} had a block_id, and the copies have none. Plan the vehicles anew, "
@@ -46,10 +42,9 @@ def follow(feed: Feed, change: Change) -> tuple[dict[str, list[pd.DataFrame]], l
     return {file: parts for file, parts in tables.items() if len(parts[1])}, notes
 
 
-def _transfers(feed: Feed, rows: pd.DataFrame, change: Change) -> tuple[pd.DataFrame, list[int]]:
+def _transfers(feed: Feed, rows: pd.DataFrame, change: Replacement) -> tuple[pd.DataFrame, list[int]]:
     """The new rows of transfers.txt, and the numbers of the rows that could not follow."""
-    columns = ["from_trip_id", "to_trip_id", "from_stop_id", "to_stop_id", "transfer_type", "min_transfer_time"]
-    links = rows.reindex(columns=list(dict.fromkeys([*rows, *columns])), fill_value="")
+    links = rows.reindex(columns=list(dict.fromkeys([*rows, *connections.COLUMNS.split()])), fill_value="")
     replaced = set(change.retired.trip_id)
     links = links[links.from_trip_id.isin(replaced) | links.to_trip_id.isin(replaced)]
     if links.empty:
@@ -57,37 +52,16 @@ def _transfers(feed: Feed, rows: pd.DataFrame, change: Change) -> tuple[pd.DataF
     successors: dict[str, list[tuple[str, int]]] = {trip: [] for trip in replaced}
     for copy in change.copies[~change.copies.is_extra].itertuples():
         successors[copy.trip_id].append((copy.new_id, copy.moved_s))
-    time_at = _timer(feed, {*links.from_trip_id, *links.to_trip_id} - {""})
 
     new, lost = [], []
-    for number, link in links.iterrows():
-        needed_s = int(link.min_transfer_time) if link.min_transfer_time.isdecimal() else 0
-        leaves_s = time_at(link.to_trip_id, link.to_stop_id, "departure")
-        spare_s = leaves_s - time_at(link.from_trip_id, link.from_stop_id, "arrival") - needed_s
+    for (number, link), spare_s in zip(links.iterrows(), connections.spare_s(feed, links), strict=True):
         still_connect = [
             {**link, "from_trip_id": from_id, "to_trip_id": to_id}
             for from_id, from_moved_s in successors.get(link.from_trip_id, [(link.from_trip_id, 0)])
             for to_id, to_moved_s in successors.get(link.to_trip_id, [(link.to_trip_id, 0)])
-            if link.transfer_type == _NO_TRANSFER or not spare_s + to_moved_s - from_moved_s < min(spare_s, 0)
+            if not spare_s + to_moved_s - from_moved_s < min(spare_s, 0)
         ]
         new += still_connect
         if not still_connect:
             lost.append(number)
     return pd.DataFrame(new), lost
-
-
-def _timer(feed: Feed, trip_ids: set[str]) -> Callable[[str, str, str], float]:
-    """When a trip arrives at, or leaves, a stop or station. Without a stop, that is at its end, or at its start."""
-    times = trips.stop_times(feed, trip_ids)
-    times["station"] = times.stop_id.map(feed.stops.parent_station)
-    by_trip = dict(list(times.groupby("trip_id")))
-
-    def time_at(trip: str, stop: str, kind: str) -> float:
-        calls = by_trip.get(trip, times.head(0))
-        if stop:
-            calls = calls[(calls.stop_id == stop) | (calls.station == stop)]
-        if calls.empty:
-            return np.nan
-        return calls.arrival_s.iloc[-1] if kind == "arrival" else calls.departure_s.iloc[0]
-
-    return time_at

@@ -10,32 +10,30 @@ from collections.abc import Iterable, Iterator
 from itertools import count as counting
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from urtlib.core.clock import clock
-from urtlib.core.timeofday import in_force
+from urtlib.core.traffic import Change, Traffic
 from urtlib.core.words import some
-from urtlib.export.changes import Change, NewTimes, change_for
-from urtlib.export.conflicts import find_conflicts, in_words
 from urtlib.export.followers import follow
+from urtlib.export.replacement import replacement_for
 from urtlib.export.sheets import to_csv, write_csv
 from urtlib.readers import trips
-from urtlib.readers.calendars import Day
 from urtlib.readers.feed import Feed
+from urtlib.trainwise.check import Conflict, check, in_words
 
 _ADDED, _REMOVED = "1", "2"  # the values of exception_type
 
 
-def write_feed(feed: Feed, day: Day, plans: list[NewTimes], path: Path) -> list[str]:
-    """Write a zip in which each service leaves at its planned times inside its window. Return notes."""
-    change = change_for(feed, day, plans)
-    retired, copies = change
+def write_feed(feed: Feed, traffic: Traffic, change: Change, path: Path) -> list[str]:
+    """Write a zip in which a feed's traffic has this change. Return notes."""
+    replacement = replacement_for(feed, traffic, change)
+    retired, copies = replacement
     tag = _unused_tag(feed)
     copies["service_id"] = [f"{tag}-{date:%Y%m%d}" for date in copies.service_date]
     copies["new_id"] = copies.trip_id + "-" + copies.service_id + [f"-{n}" for n in range(1, len(copies) + 1)]
     moved = _moved_services(feed, retired, tag)
-    following, notes = follow(feed, change)
+    following, notes = follow(feed, replacement)
     rewritten = {
         **following,
         "trips.txt": _trips(feed.whole("trips.txt", "trip_id"), moved, copies),
@@ -52,16 +50,14 @@ def write_feed(feed: Feed, day: Day, plans: list[NewTimes], path: Path) -> list[
                     _write(rewritten[file], io.TextIOWrapper(target, "utf-8", newline=""))
                 else:
                     target.write(feed.read(file))
-    notes += _report_conflicts(feed, day, plans, change, path.with_name(f"{path.stem}-conflicts.csv"))
+    conflicts = check(traffic, change, copies.new_id[: len(change.copies)].tolist()).new_conflicts
+    notes += _report(conflicts, path.with_name(f"{path.stem}-conflicts.csv"))
     if feed.other_files:
         notes.append(f"left out what is no GTFS table: {some(feed.other_files)}.")
     return notes
 
 
-def _report_conflicts(feed: Feed, day: Day, plans: list[NewTimes], change: Change, path: Path) -> list[str]:
-    limits_s = [in_force(plan.service, lambda now: now.headway_range_s[0], plan.departures_s) for plan in plans]
-    shortest_s = int(min(np.concatenate(limits_s), default=0))
-    conflicts = find_conflicts(feed, day, change, shortest_s)
+def _report(conflicts: list[Conflict], path: Path) -> list[str]:
     if not conflicts:
         return []
     write_csv(to_csv(pd.DataFrame(conflicts)), path)
@@ -69,7 +65,7 @@ def _report_conflicts(feed: Feed, day: Day, plans: list[NewTimes], change: Chang
         f"a plan spaces each service at the hub alone, so check {path.name} against the track. Plan lines that share "
         "it as one service, or raise the shortest headway."
     )
-    return [*in_words(conflicts, shortest_s), remedy]
+    return [*in_words(conflicts), remedy]
 
 
 def _unused_tag(feed: Feed) -> str:
@@ -92,7 +88,7 @@ def _trips(today: pd.DataFrame, moved: pd.DataFrame, copies: pd.DataFrame) -> li
     """Today's trips, with the retired ones moved to their new services; and the copies."""
     new = today.drop_duplicates("trip_id").set_index("trip_id", drop=False).loc[copies.trip_id]
     new = new.assign(trip_id=copies.new_id.to_numpy(), service_id=copies.service_id.to_numpy())
-    new["block_id"] = ""  # vehicles must be planned anew
+    new["block_id"] = copies.block.to_numpy()
     if "trip_short_name" in new:
         new["trip_short_name"] = new.trip_short_name.mask(new.index.duplicated() | copies.is_extra.to_numpy(), "")
     services = today.trip_id.map(dict(zip(moved.trip_id, moved.new_service, strict=True)))

@@ -1,6 +1,5 @@
 """What `urt plan -o` and `urt stress -o` write."""
 
-from collections import defaultdict
 from pathlib import Path
 
 import pandas as pd
@@ -8,10 +7,10 @@ import pandas as pd
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.results import FORMAT
-from urtlib.export.changes import NewTimes
 from urtlib.export.gtfs import write_feed
 from urtlib.export.sheets import to_csv, write_csv, write_workbook
 from urtlib.readers.feeds import Feeds
+from urtlib.trainwise.changes import NewTimes, change_for
 from urtlib.trainwise.planning import Planning, stacked
 from urtlib.trainwise.stress import Stress
 
@@ -38,16 +37,15 @@ def write_timetable(hub: Hub, result: Planning | Stress, folder: Path) -> list[s
 
 def _write_feeds(hub: Hub, planning: Planning, trains: pd.DataFrame, folder: Path) -> list[str]:
     feeds = Feeds(hub.scenario, hub.folder)
-    plans_by_feed = defaultdict(list)
-    for planned in planning.services:
-        if planned.service.gtfs:
-            departures_s = trains.departure_s[trains.service == planned.name].to_numpy()
-            plans_by_feed[planned.service.gtfs].append(NewTimes(planned.service, planned.window, departures_s))
+    plans = [
+        NewTimes(planned.service, planned.window, trains.departure_s[trains.service == planned.name].to_numpy())
+        for planned in planning.services
+    ]
     notes = []
-    for number, plans in enumerate(plans_by_feed.values(), 1):
-        target = folder / ("gtfs.zip" if len(plans_by_feed) == 1 else f"gtfs-{number}.zip")
+    for number, traffic in enumerate(hub.traffic, 1):
+        target = folder / ("gtfs.zip" if len(hub.traffic) == 1 else f"gtfs-{number}.zip")
         try:
-            remarks = write_feed(feeds.of(plans[0].service), feeds.day, plans, target)
+            remarks = write_feed(feeds.of(traffic.services[0]), traffic, change_for(traffic, plans), target)
         except InputError as error:
             target.unlink(missing_ok=True)
             notes.append(f"{target.name} was not written. {error}")

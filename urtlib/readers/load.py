@@ -16,6 +16,7 @@ from urtlib.core.words import count, some, suggest
 from urtlib.readers import gtfs, records, timetables
 from urtlib.readers.feeds import Feeds
 from urtlib.readers.scenario_file import read_scenario
+from urtlib.readers.traffic import TrafficReader
 
 FITTED_ARRIVALS = "fitted-arrivals.csv"  # `urt calibrate` writes it, so its loads are no counts
 
@@ -106,6 +107,7 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
         history=history,
         gate_counts=gate_counts,
         has_counts=counted.passengers.notna().mean() > 0.5 and options.file != FITTED_ARRIVALS,
+        read_traffic=TrafficReader(scenario, folder.resolve()),
     )
 
 
