@@ -127,10 +127,13 @@ def test_a_wrong_kind_of_argument_is_named(mistake, message):
         mistake()
 
 
-def test_an_optimisation_rebuilt_from_its_released_fields_still_reports(results):
-    optimisation = results["Optimisation"]
-    rebuilt = dataclasses.replace(optimisation, periods=tuple(map(dataclasses.replace, optimisation.periods)))
-    assert rebuilt.to_dict() == optimisation.to_dict()
+@pytest.mark.parametrize(
+    ("kind", "parts"), [("Optimisation", "periods"), ("Planning", "services"), ("Stress", "services")]
+)
+def test_a_result_rebuilt_from_its_released_fields_still_reports(results, kind, parts):
+    result = results[kind]
+    rebuilt = dataclasses.replace(result, **{parts: tuple(map(dataclasses.replace, getattr(result, parts)))})
+    assert rebuilt.to_dict() == result.to_dict()
 
 
 def test_show_drops_no_column_of_a_users_own_table(capsys):

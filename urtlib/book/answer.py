@@ -78,7 +78,7 @@ class Answer(Result):
             riders_counted=all(each.timetables[each.advised].riders_wait_h for each in services),
             risky=[each for each in services if each.risk().held_outside],
             assumptions=_assumptions(self.hub),
-            basis=[*self.hub.notes, *(days.basis(services[0].source.hub) if services else []), LEFT_OUT],
+            basis=[*self.hub.notes, *(days.basis(services[0].planned.hub) if services else []), LEFT_OUT],
         )
 
 

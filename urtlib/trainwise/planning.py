@@ -12,7 +12,7 @@ import pandas as pd
 from urtlib.core.clock import clock, span
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub, named
-from urtlib.core.results import Result, Sourced
+from urtlib.core.results import Result
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import in_force
 from urtlib.core.words import count, number
@@ -38,7 +38,7 @@ def evenly(window: Window, trains: int) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class ServiceTimetables(Sourced[Hub]):
+class ServiceTimetables(Result):
     """One service's `current`, `even` and `best` timetables in a window.
 
     `outside` transfers reach the platform before or after the window. `gains_s` splits the fall in mean wait from
@@ -58,6 +58,8 @@ class ServiceTimetables(Sourced[Hub]):
     service: Service = field(repr=False)
     curve: Curve = field(repr=False)
     search: Search = field(repr=False)
+    hub: Hub = field(repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def timetables(self) -> dict[str, Timetable]:
@@ -67,7 +69,7 @@ class ServiceTimetables(Sourced[Hub]):
     @cached_property
     def when_late(self) -> WhenLate:
         """The three timetables' `waits_s` on days with late trains, and the `gain_s` of `best` on `even`."""
-        return when_late(self.source, self.timetables)
+        return when_late(self.hub, self.timetables)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -283,7 +285,7 @@ def plan_service(
     todays_trains_evenly_s = Queue(curve, service, evenly(window, len(today_s))).mean_wait_s.item()
     gains_s = {"dwell": current.mean_wait_s - with_free_dwells_s, "trains": todays_trains_evenly_s - even.mean_wait_s}
     gains_s["timing"] = current.mean_wait_s - best.mean_wait_s - sum(gains_s.values())
-    planned = ServiceTimetables(
+    return ServiceTimetables(
         name=service.name,
         window=window,
         outside=outside(hub, service, window),
@@ -295,8 +297,9 @@ def plan_service(
         service=service,
         curve=curve,
         search=search,
+        hub=hub,
+        notes=hub.labels,
     )
-    return planned.of(hub, hub.labels)
 
 
 def _nearest_that_fits(grid: Grid, wanted: int, notes: list[str]) -> int:

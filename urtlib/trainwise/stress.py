@@ -11,7 +11,7 @@ import pandas as pd
 from urtlib.core.clock import DAY
 from urtlib.core.errors import MAX_DAYS, InputError
 from urtlib.core.hub import Hub, named
-from urtlib.core.results import Result, Sourced
+from urtlib.core.results import Result
 from urtlib.core.scenario import Service
 from urtlib.core.words import number
 from urtlib.trainwise import sensitivity
@@ -49,12 +49,6 @@ ADVICE = {
 _DAYS_FOR_MORE_TRAINS = 1000
 
 
-class _Sample(NamedTuple):
-    hub: Hub
-    seed: int
-    held: dict[str, np.ndarray]
-
-
 class Outcomes(NamedTuple):
     """For each schedule, a row a day: with the `MEASURES`, and with the people held outside in each hour."""
 
@@ -84,7 +78,7 @@ def simulate(days: Iterable[Curve], service: Service, schedules: Mapping[str, Sc
 
 
 @dataclass(frozen=True, eq=False)
-class ServiceStress(Sourced[_Sample]):
+class ServiceStress(Result):
     """One service's timetables on sampled days, or on the later days of a history.
 
     `timetables` holds `current`, `even`, `best`, `robust`, and `even_with_margin`, which has `even`'s times and
@@ -95,6 +89,9 @@ class ServiceStress(Sourced[_Sample]):
     timetables: dict[str, Timetable]
     days: dict[str, pd.DataFrame] = field(repr=False)
     planned: ServiceTimetables = field(repr=False)
+    seed: int = field(default=0, repr=False)
+    held: dict[str, np.ndarray] = field(default_factory=dict, repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
 
     def estimate(self, timetable: str, measure: str = "mean_wait_s") -> Estimate:
         """A measure's mean over the days, with its 95% interval."""
@@ -144,14 +141,14 @@ class ServiceStress(Sourced[_Sample]):
         name = timetable or self.advised
         if name not in self.timetables:
             raise InputError(f"There is no timetable {name!r}. Give one of {', '.join(self.timetables)}.")
-        return assess(self.name, name, self.source.held[name], self.planned.window, self.notes)
+        return assess(self.name, name, self.held[name], self.planned.window, self.notes)
 
     @cached_property
     def risk_by_trains(self) -> pd.DataFrame:
         """`chance_overflow` and `held_outside` against the number of `trains`, evenly spaced at the longest dwell."""
-        hub, planned = self.source.hub, self.planned
+        hub, planned = self.planned.hub, self.planned
         days = min(len(self.days["current"]), _DAYS_FOR_MORE_TRAINS)
-        return by_trains(planned, to_judge_on(hub, planned.service, planned.window, days, self.source.seed))
+        return by_trains(planned, to_judge_on(hub, planned.service, planned.window, days, self.seed))
 
     @property
     def warning(self) -> str:
@@ -168,20 +165,20 @@ class ServiceStress(Sourced[_Sample]):
         """
         if not all(0 <= delay_s <= DAY for delay_s in mean_delays_s):
             raise InputError(f"mean_delays_s is {list(mean_delays_s)}. Give seconds from 0 to {DAY:,}.")
-        return sensitivity.gain_by_delay(self.source.hub, self.planned, mean_delays_s, self.source.seed)
+        return sensitivity.gain_by_delay(self.planned.hub, self.planned, mean_delays_s, self.seed)
 
     def swings(self, by: float = 0.2) -> pd.DataFrame:
         """The change in the advised timetable's mean wait (s) when one `input` is `lower` or `higher` by a share."""
         if not 0 < by < 1:
             raise InputError(f"by is {by}. Give a share between 0 and 1, like 0.2.")
-        return sensitivity.swings(self.source.hub, self.planned, self.timetables[self.advised], by, self.source.seed)
+        return sensitivity.swings(self.planned.hub, self.planned, self.timetables[self.advised], by, self.seed)
 
     def headroom(self) -> pd.DataFrame:
         """The `growth` in transfers at which the advised timetable first leaves someone behind on the scheduled day.
 
         There is a row for its own `dwells`, and one for the longest allowed. Below zero, someone is left already.
         """
-        hub, advised = self.source.hub, self.timetables[self.advised]
+        hub, advised = self.planned.hub, self.timetables[self.advised]
         as_advised = sensitivity.headroom(hub, self.planned, advised.departures_s, advised.dwells_s)
         longest = sensitivity.headroom(hub, self.planned, advised.departures_s, None)
         return pd.DataFrame({"dwells": ["as advised", "longest allowed"], "growth": [as_advised, longest]})
@@ -193,7 +190,7 @@ class ServiceStress(Sourced[_Sample]):
 
     @property
     def _judged_on(self) -> str:
-        return in_words(self.source.hub, len(self.days["current"]))
+        return in_words(self.planned.hub, len(self.days["current"]))
 
     @property
     def _advice(self) -> str:
@@ -273,7 +270,7 @@ class Stress(Result):
     def _content(self) -> dict[str, object]:
         services = [service._content() for service in self.services]
         content = {"days": self.days, "seed": self.seed, "services": services, "differences": self.differences}
-        hub = self.services[0].source.hub
+        hub = self.services[0].planned.hub
         if hub.history is not None:
             history = History(hub)
             content["days"] = {"learned": len(history.learned), "judged": self.days}
@@ -340,5 +337,4 @@ def stress_service(hub: Hub, planned: ServiceTimetables, days: int, seed: int) -
     schedules = {name: Schedule(each.departures_s, each.dwells_s) for name, each in timetables.items()}
     sample = to_judge_on(hub, planned.service, planned.window, days, seed)
     outcomes = simulate(sample, planned.service, schedules)
-    stressed = ServiceStress(planned.name, timetables, outcomes.days, planned)
-    return stressed.of(_Sample(hub, seed, outcomes.held), hub.labels)
+    return ServiceStress(planned.name, timetables, outcomes.days, planned, seed, outcomes.held, hub.labels)
