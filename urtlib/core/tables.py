@@ -58,6 +58,7 @@ _LOOKS = {
     "missed_a_train": _Look("Miss a train", number),
     "missed_two": _Look("Miss two or more", number),
     "riders_wait_h": _Look("Wait elsewhere on the line (h)", partial(number, digits=1)),
+    "break_even": _Look("Break-even (riders an hour elsewhere)", number),
     "chance_left_behind": _Look("Chance anyone is left behind", "{:z.1%}".format),
     "chance_overflow": _Look("Chance the platform overflows", "{:z.1%}".format),
     "held_outside": _Look("Held outside on a bad day", number),

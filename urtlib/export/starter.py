@@ -43,6 +43,7 @@ _SERVICE: _Placeholders = {
     "door_time_s": (5, "part of the dwell lost to opening and closing"),
     "flow_control": (0.0, "share of the free places kept for later stations"),
     "other_passengers_per_s": (0.1, "passengers who do not come by mainline train"),
+    "line_riders_per_hour": (2000, "boardings at the line's other stations, who suffer from uneven gaps"),
     "platform_capacity": (1000, "most people who can safely wait"),
     "headway_s": (360, 'time between trains today; or list them, with departures = "file.csv"'),
     "dwell_s": (30, "time at the platform today"),
@@ -50,6 +51,7 @@ _SERVICE: _Placeholders = {
     "dwell_range_s": ([20, 60], "shortest and longest dwell allowed"),
 }
 _OUTRO = """
+# Without a feed, give a service its cycle_s, a vehicle's shortest round trip, and plans will count their vehicles.
 # Add a [[services]] table for each other line or direction. Values can change by time of day:
 # [[services.periods]]
 # from = "07:00"
@@ -112,6 +114,7 @@ def _service(line: Found, lines: Sequence[Found], folder: Path) -> str:
     share = math.floor(1000 * len(line.times_s) / departures) / 1000  # rounded down, so the shares stay within 1
     assumed = dict(_SERVICE)
     del assumed["headway_s"]  # the feed gives today's timetable
+    assumed["turnaround_s"] = (180, "shortest layover at a terminal")
     assumed["share"] = (share, "share of transfers, in proportion to departures")
     assumed["headway_range_s"] = (_headway_range(line.times_s), "set around today's headways")
     return _section("[[services]]", {"name": line.name, **_source(line, folder)}, assumed)

@@ -16,10 +16,11 @@ from urtlib.core.results import Result
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import in_force
 from urtlib.core.words import count, number
+from urtlib.trainwise.balance import Balance, between, is_worthwhile
 from urtlib.trainwise.days import basis
 from urtlib.trainwise.demand import Curve, Window, arrival_curve, outside, outside_notes
 from urtlib.trainwise.grid import Grid
-from urtlib.trainwise.late import WhenLate, is_worthwhile, when_late
+from urtlib.trainwise.late import WhenLate, when_late
 from urtlib.trainwise.queue import Queue, Timetable, replay
 from urtlib.trainwise.search import Search, impossible
 from urtlib.trainwise.today import service_day, todays_departures, train_too_long_before, train_too_soon_after
@@ -66,6 +67,11 @@ class ServiceTimetables(Result):
         """The three timetables by name."""
         return {"current": self.current, "even": self.even, "best": self.best}
 
+    @property
+    def balance(self) -> Balance:
+        """The gain of `best` on `even` on the scheduled day, at the hub and elsewhere."""
+        return between(self.best.source, self.even.source)
+
     @cached_property
     def when_late(self) -> WhenLate:
         """The three timetables' `waits_s` on days with late trains, and the `gain_s` of `best` on `even`."""
@@ -81,10 +87,11 @@ class ServiceTimetables(Result):
         """The mean wait under the three timetables, and what is left of the gain when trains run late."""
         trains = count(len(self.best.departures_s), "train")
         best, even, today = (number(each.mean_wait_s, 1) for each in (self.best, self.even, self.current))
+        on_schedule = f"Its gain on even {self.balance.gone_when()}. " if self.balance.break_even else ""
         return (
             f"On {self.name}, {span(*self.window)}, the best timetable of {trains} "
             f"has a mean wait of {best} s, against {even} s evenly spaced and {today} s today. "
-            f"{self.when_late.verdict}."
+            f"{on_schedule}{self.when_late.verdict}."
         )
 
     def tradeoff(self) -> pd.DataFrame:
@@ -115,12 +122,14 @@ class ServiceTimetables(Result):
             "best": self.best,
             "gains_s": self.gains_s,
             "fewest_trains": self.fewest_trains,
+            **self.balance.to_dict(),
             "when_late": {
                 "judged_on": late.judged_on,
                 "mean_wait_s": late.waits_s,
                 "gain_s": late.gain_s.mean,
                 "gain_s_interval": (late.gain_s.low, late.gain_s.high),
-                "even_does_as_well": not is_worthwhile(late.gain_s),
+                "even_does_as_well": not is_worthwhile(late.gain_s) or late.balance.harms,
+                **late.balance.to_dict(),
             },
         }
 

@@ -25,6 +25,17 @@ class Trace(NamedTuple):
     carried: np.ndarray
 
 
+def carried_away(arrived: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """How many have boarded by each train: min(arrived, those on earlier trains + its places). A column is a train.
+
+    A loop over trains would be slow, but the same number is all the places offered so far, less those that left empty:
+    the most by which places have ever led arrivals.
+    """
+    offered = np.cumsum(places)
+    left_empty = np.maximum(np.maximum.accumulate(offered - arrived, axis=1), 0)
+    return offered - left_empty
+
+
 class Queue:
     """The platform under one timetable, on every day of a curve. Without dwells, each is the longest allowed.
 
@@ -39,13 +50,7 @@ class Queue:
         self.places = per_train(service, places, departures_s, dwells_s)
         self.times_s = np.append(departures_s, curve.window.end_s)
         self.arrived = curve.at(self.times_s)
-
-        # carried_j = min(arrived_j, carried_(j-1) + places_j). A loop over trains would be slow, but the same number is
-        # all the places offered so far, less those that left empty: the most by which places have ever led arrivals.
-        offered = np.cumsum(np.append(self.places, 0))
-        left_empty = np.maximum(np.maximum.accumulate(offered - self.arrived, axis=1), 0)
-        self.carried = offered - left_empty
-
+        self.carried = carried_away(self.arrived, np.append(self.places, 0))
         self.before = _shifted(self.carried, 1)  # carried by the earlier trains
         self.waiting = self.arrived - self.before
         self.left = np.where(self.arrived - self.carried > NOBODY, self.arrived - self.carried, 0)
@@ -68,10 +73,15 @@ class Queue:
         return under_arrivals - under_boardings
 
     @property
+    def gaps_s(self) -> np.ndarray:
+        """The time before each departure, and before the window's end."""
+        return np.diff(self.times_s, prepend=self.curve.window.start_s)
+
+    @property
     def riders_wait_s(self) -> float:
         """Passenger-seconds waited elsewhere on the line: rate x headway^2 / 2 a gap."""
         rate = in_force(self.service, lambda now: now.line_riders_per_hour / 3600, self.times_s)
-        return float((rate * np.diff(self.times_s, prepend=self.curve.window.start_s) ** 2).sum() / 2)
+        return float((rate * self.gaps_s**2).sum() / 2)
 
     @property
     def mean_wait_s(self) -> np.ndarray:
@@ -208,7 +218,7 @@ def replay(curve: Curve, service: Service, departures_s: np.ndarray, dwells_s: n
     if dwells_s is None:
         dwells_s = Queue(curve, service, departures_s).fitted_dwells()
     queue = Queue(curve, service, departures_s, dwells_s)
-    gaps_s = np.diff(queue.times_s, prepend=curve.window.start_s)
+    gaps_s = queue.gaps_s
     waiting = queue.waiting[0]
 
     # Read the curve backwards for when the platform filled. It then stays too full until the next train.

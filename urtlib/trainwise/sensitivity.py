@@ -9,6 +9,7 @@ import pandas as pd
 
 from urtlib.core.capacity import NOBODY
 from urtlib.core.hub import Hub
+from urtlib.trainwise.balance import between
 from urtlib.trainwise.days import to_judge_on
 from urtlib.trainwise.demand import arrival_curve
 from urtlib.trainwise.planning import ServiceTimetables
@@ -27,7 +28,7 @@ INPUTS = {
 
 
 def gain_by_delay(hub: Hub, planned: ServiceTimetables, mean_delays_s: Sequence[float], seed: int = 0) -> pd.DataFrame:
-    """The mean wait that timing saves on an even headway: `mean_delay_s`, `timetable`, `gain_s` and its interval.
+    """The mean wait that timing saves on an even headway: `mean_delay_s`, `timetable`, `gain_s` and `break_even`.
 
     Every timetable has a margin in its dwells, so only timing differs. `robust` is planned again for each delay.
     """
@@ -36,9 +37,13 @@ def gain_by_delay(hub: Hub, planned: ServiceTimetables, mean_delays_s: Sequence[
         late = replace(hub, delays_s=None, history=None).varied("mean_delay_s", partial(_instead, delay))
         days = next(sampled_days(late, planned.service, planned.window, BATCH, seed, JUDGING))
         schedules = with_margins(late, planned, seed)
-        waits = {name: Queue(days, planned.service, *schedule).mean_wait_s for name, schedule in schedules.items()}
-        rows += [(delay, name, *estimate(waits["even"] - waits[name])) for name in ("best", "robust")]
-    return pd.DataFrame(rows, columns=["mean_delay_s", "timetable", "gain_s", "gain_s_low", "gain_s_high"])
+        even = Queue(days, planned.service, *schedules["even"])
+        for name in ("best", "robust"):
+            timed = Queue(days, planned.service, *schedules[name])
+            rows.append((delay, name, *estimate(even.mean_wait_s - timed.mean_wait_s), between(timed, even).break_even))
+    return pd.DataFrame(
+        rows, columns=["mean_delay_s", "timetable", "gain_s", "gain_s_low", "gain_s_high", "break_even"]
+    )
 
 
 def swings(hub: Hub, planned: ServiceTimetables, timetable: Timetable, by: float, seed: int = 0) -> pd.DataFrame:

@@ -1,24 +1,24 @@
 """Run each timetable on the same days: sampled ones, or those of a history."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from urtlib.core.clock import DAY
+from urtlib.core.clock import DAY, HOUR
 from urtlib.core.errors import MAX_DAYS, InputError
 from urtlib.core.hub import Hub, named
 from urtlib.core.results import Result
 from urtlib.core.scenario import Service
 from urtlib.core.words import number
 from urtlib.trainwise import sensitivity
+from urtlib.trainwise.balance import Balance, between, is_worthwhile
 from urtlib.trainwise.days import basis, in_words, to_judge_on
 from urtlib.trainwise.demand import Curve
 from urtlib.trainwise.history import History
-from urtlib.trainwise.late import is_worthwhile
 from urtlib.trainwise.planning import (
     LEFT_OUT,
     Planning,
@@ -50,7 +50,7 @@ _DAYS_FOR_MORE_TRAINS = 1000
 
 
 class Outcomes(NamedTuple):
-    """For each schedule, a row a day: with the `MEASURES`, and with the people held outside in each hour."""
+    """For each schedule, a row a day: with the `MEASURES` and `hub_wait_h`, and with the people held outside in each hour."""
 
     days: dict[str, pd.DataFrame]
     held: dict[str, np.ndarray]
@@ -68,6 +68,7 @@ def simulate(days: Iterable[Curve], service: Service, schedules: Mapping[str, Sc
                 "p95_wait_s": queue.wait_percentile_s(0.95),
                 "chance_left_behind": queue.leaves_anyone,
                 "chance_overflow": queue.overflows,
+                "hub_wait_h": queue.wait_s / HOUR,
             }
             measured[name].append(pd.DataFrame(measures))
             held[name].append(held_by_hour(queue))
@@ -101,6 +102,12 @@ class ServiceStress(Result):
         """One timetable less another, paired day by day."""
         return estimate(np.subtract(self.days[timetable][measure], self.days[rival][measure], dtype=float).to_numpy())
 
+    def balance(self, timetable: str = "robust", rival: str = "even_with_margin") -> Balance:
+        """One timetable's gain on another, at the hub and elsewhere. By default that is the gain from timing."""
+        on_schedule = between(self.timetables[timetable].source, self.timetables[rival].source)
+        saved_h = self.days[rival].hub_wait_h - self.days[timetable].hub_wait_h
+        return replace(on_schedule, saved_s=HOUR * saved_h.to_numpy())
+
     @property
     def advised(self) -> str:
         """What to run, which is `robust` if its timing pays, else `even_with_margin`; or `current` if it is as good."""
@@ -110,7 +117,7 @@ class ServiceStress(Result):
 
     @property
     def timing_pays(self) -> bool:
-        """Whether `robust` clearly gains on an even headway with the same margin in its dwells."""
+        """Whether `robust` clearly gains on an even headway with the same margin in its dwells, net of other riders."""
         return self._gains("robust", "even_with_margin")
 
     @property
@@ -162,6 +169,7 @@ class ServiceStress(Result):
         """The mean wait that the timing of `best` and `robust` saves on an even headway, for each mean delay.
 
         The columns are `mean_delay_s`, `timetable`, and `gain_s` with its interval in `gain_s_low` and `gain_s_high`.
+        `break_even` is the boardings an hour elsewhere on the line at which that gain is gone.
         """
         if not all(0 <= delay_s <= DAY for delay_s in mean_delays_s):
             raise InputError(f"mean_delays_s is {list(mean_delays_s)}. Give seconds from 0 to {DAY:,}.")
@@ -197,10 +205,12 @@ class ServiceStress(Result):
         waits = f"mean wait {number(self.estimate(self.advised).mean, 1)} s"
         if self.advised != "current":
             waits += f"; today {number(self.estimate('current').mean, 1)} s"
+        if self.advised == "robust":
+            waits += f"; the gain from timing {self.balance().gone_when()}"
         return f"on {self.name}, {ADVICE[self.advised]} ({waits})"
 
     def _content(self) -> dict[str, object]:
-        content: dict[str, object] = {"name": self.name, "advised": self.advised}
+        content: dict[str, object] = {"name": self.name, "advised": self.advised, **self.balance().to_dict()}
         for name, timetable in self.timetables.items():
             estimates = {measure: self.estimate(name, measure) for measure in MEASURES}
             means = {measure: value.mean for measure, value in estimates.items()}
@@ -217,7 +227,7 @@ class ServiceStress(Result):
         return content
 
     def _gains(self, timetable: str, rival: str) -> bool:
-        return is_worthwhile(self.difference(rival, timetable))
+        return is_worthwhile(self.difference(rival, timetable)) and not self.balance(timetable, rival).harms
 
 
 @dataclass(frozen=True, repr=False)
@@ -297,7 +307,7 @@ def stress(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
         remarks += _remarks(s) + on_the_first_gap(hub, s.planned, s.timetables[s.advised])
     caveats = tuple(dict.fromkeys(remarks))
     judged = len(services[0].days["current"])
-    notes = (*hub.notes, *caveats, *map(_on_the_margin, services), *basis(hub), LEFT_OUT)
+    notes = (*hub.notes, *caveats, *map(_on_the_margin, services), *_on_other_riders(services), *basis(hub), LEFT_OUT)
     return Stress(services, judged, seed, planning, caveats, notes)
 
 
@@ -315,6 +325,19 @@ def _on_the_margin(s: ServiceStress) -> str:
         f"{number(s.difference('even', 'even_with_margin').mean, 1)} s of waiting; the timing of robust saves "
         f"{number(s.difference('even_with_margin', 'robust').mean, 1)} s more."
     )
+
+
+def _on_other_riders(services: Sequence[ServiceStress]) -> list[str]:
+    notes = []
+    for s in services:
+        balance = s.balance()
+        if not balance.break_even:
+            continue
+        words = f"{s.name}: the timing of robust saves {number(balance.hub_h.mean, 1)} passenger-hours a day at the hub"
+        if balance.lost_s:
+            words += f", and {number(balance.net_h.mean, 1)} net of the scenario's riders elsewhere"
+        notes.append(f"{words}. The gain {balance.gone_when()}.")
+    return notes
 
 
 def _remarks(s: ServiceStress) -> list[str]:
