@@ -102,6 +102,8 @@ class Hub:
         Whether most trains have a count of their own, and not an assumed load.
     generated
         Which of `history` and `gate_counts` are synthetic.
+    trip_ids
+        For a table of departures, the name that it gives each train; empty if it gives none.
     """
 
     scenario: Scenario
@@ -116,6 +118,7 @@ class Hub:
     gate_counts: pd.DataFrame | None = None
     has_counts: bool = True
     generated: tuple[str, ...] = ()
+    trip_ids: dict[str, list[str]] = field(default_factory=dict)
     read_traffic: Callable[[], tuple[Traffic, ...]] = tuple
 
     def __repr__(self) -> str:

@@ -84,9 +84,9 @@ class Traffic:
             np.maximum.at(turnaround_s, here.run, service.turnaround_s)
         return pd.DataFrame({"shortest_s": shortest_s, "turnaround_s": turnaround_s})
 
-    def fleets_of(self, name: str) -> set[int]:
-        """The fleets that run a service. As a rule there is one."""
-        return set(self.runs.fleet[self.departures[name].run])
+    def fleet_of(self, name: str) -> int:
+        """The fleet that runs a service."""
+        return int(self.runs.fleet[self.departures[name].run[0]])
 
     def after(self, change: Change) -> pd.DataFrame:
         """A row for each train that runs after a change, the copies first: its `run`, and how far it has `moved_s`."""

@@ -27,8 +27,8 @@ def read_arrivals(feed: Feed, source: Source, day: Day) -> tuple[pd.DataFrame, l
     return rows[["date", "train", "time_s", "end_s", "passengers", "route", "route_id", "trip_id", "unit"]], notes
 
 
-def read_departures(feed: Feed, source: Source, day: Day, name: str) -> tuple[np.ndarray, list[str]]:
-    """A service's departure times (s), and notes."""
+def read_departures(feed: Feed, source: Source, day: Day, name: str) -> tuple[pd.DataFrame, list[str]]:
+    """A service's departures as from `select`, and notes. A row is a trip, of the train `unit`."""
     rows, notes = select(feed, source, day, "departure")
     directions = set(rows.direction_id) - {""}
     name_of = feed.stops.stop_name
@@ -41,7 +41,7 @@ def read_departures(feed: Feed, source: Source, day: Day, name: str) -> tuple[np
             "train would do for any passenger. Give each direction its own service, with direction or the "
             "platform's id in stops."
         )
-    return rows.time_s[~rows.unit.duplicated()].to_numpy(), notes
+    return rows, notes
 
 
 def select(feed: Feed, source: Source, day: Day, kind: Kind) -> tuple[pd.DataFrame, list[str]]:

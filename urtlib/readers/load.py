@@ -74,17 +74,15 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
     if history is not None and (arrivals.end_s > arrivals.time_s).any():
         raise InputError(f"{options.file}: has counts by period, and a history is of trains. Remove file or history.")
 
-    departures = {}
+    departures, trip_ids, on_feeds = {}, {}, {}
     for service in scenario.services:
         if service.departures:
-            departures[service.name], remarks = timetables.read_departures(
-                folder / service.departures, service, options
-            )
+            listed, remarks = timetables.read_departures(folder / service.departures, service, options)
+            departures[service.name], trip_ids[service.name] = listed.time_s.to_numpy(), listed.train.tolist()
             notes += remarks
         elif service.gtfs:
-            departures[service.name], remarks = gtfs.read_departures(
-                feeds.of(service), service, feeds.day, service.name
-            )
+            on_feeds[service.name], remarks = gtfs.read_departures(feeds.of(service), service, feeds.day, service.name)
+            departures[service.name] = on_feeds[service.name].drop_duplicates("unit").time_s.to_numpy()
             notes += remarks
     notes += feeds.passed_over()
     delays_s = None
@@ -107,7 +105,8 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
         history=history,
         gate_counts=gate_counts,
         has_counts=counted.passengers.notna().mean() > 0.5 and options.file != FITTED_ARRIVALS,
-        read_traffic=TrafficReader(scenario, folder.resolve()),
+        trip_ids=trip_ids,
+        read_traffic=TrafficReader(scenario, folder.resolve(), on_feeds),
     )
 
 

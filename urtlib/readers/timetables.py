@@ -74,8 +74,8 @@ def check_overlaps(rows: pd.DataFrame, table: Table) -> None:
         raise table.error(row, f"the period {period} overlaps another. Add a date column, or pick rows with where")
 
 
-def read_departures(path: Path, options: Source, day: Reading) -> tuple[np.ndarray, list[str]]:
-    """One day's departure times (s), in order, and notes."""
+def read_departures(path: Path, options: Source, day: Reading) -> tuple[pd.DataFrame, list[str]]:
+    """One day's departures, as `time_s` and `train` in order; and notes."""
     table = read_table(path, options, "departure")
     strangers.skip_by_labels(table, "departure")
     rows = timed_rows(table, "departure", day.day_starts).assign(train=names_in(table))
@@ -91,7 +91,7 @@ def read_departures(path: Path, options: Source, day: Reading) -> tuple[np.ndarr
     directions = columns.headed(table, ROLES["direction"])
     if any(column.cells.nunique() > 1 for column in directions):
         table.note("the departures mix directions. Give each its own service, with where.")
-    return np.sort(rows.time_s.to_numpy()), table.notes
+    return rows.sort_values("time_s", kind="stable")[["time_s", "train"]], table.notes
 
 
 def read_counts(path: Path, options: Source) -> tuple[pd.Series, list[str]]:

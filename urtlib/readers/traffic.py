@@ -1,12 +1,13 @@
 """Read the `Traffic` of a scenario's services: their trains from end to end, and the others that bear on them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from urtlib.core.errors import InputError
 from urtlib.core.scenario import Scenario, Service
 from urtlib.core.traffic import RUN, Traffic
 from urtlib.core.words import count, some
@@ -23,8 +24,9 @@ _MARGIN_S = 5400  # runs further than this from the services' first and last can
 class TrafficReader:
     """Reads when it is first called, since only the timetable tools need more of a feed than the hub's own stops."""
 
-    def __init__(self, scenario: Scenario, folder: Path):
+    def __init__(self, scenario: Scenario, folder: Path, at_the_hub: Mapping[str, pd.DataFrame]):
         self.scenario, self.folder = scenario, folder
+        self.at_the_hub = {name: rows[[*RUN, "unit", "time_s"]] for name, rows in at_the_hub.items()}
         self._read: tuple[Traffic, ...] | None = None
 
     def __call__(self) -> tuple[Traffic, ...]:
@@ -33,17 +35,19 @@ class TrafficReader:
             by_feed = defaultdict(list)
             for service in feeds.metros:
                 by_feed[feeds.of(service)].append(service)
-            self._read = tuple(read_traffic(feed, feeds.day, services) for feed, services in by_feed.items())
+            self._read = tuple(
+                _traffic(feed, feeds.day, services, self.at_the_hub) for feed, services in by_feed.items()
+            )
         return self._read
 
 
-def read_traffic(feed: Feed, day: Day, services: Sequence[Service]) -> Traffic:
-    """The traffic of some services that are on one feed."""
-    at_the_hub = {service.name: gtfs.select(feed, service, day, "departure")[0] for service in services}
+def _traffic(feed: Feed, day: Day, services: Sequence[Service], departures: Mapping[str, pd.DataFrame]) -> Traffic:
+    """The traffic of some services that are on one feed, given their departures from the hub."""
+    at_the_hub = {service.name: departures[service.name] for service in services}
     own = pd.concat(at_the_hub.values())
     watched = set(own.trip_id)
     running = feed.trips.reset_index().merge(Calendar(feed, feed.trips.service_id).running(day, 1), on="service_id")
-    candidates = running[_may_meet(running, own)]
+    candidates = running[_may_meet(running, running[running.trip_id.isin(watched)])]
     times = trips.stop_times(feed, candidates.trip_id.unique())
     runs = _runs(feed, candidates, times)
     gtfs.check_sound(feed, runs[runs.trip_id.isin(watched)].assign(time_s=runs.start_s + runs.end_s))
@@ -54,15 +58,20 @@ def read_traffic(feed: Feed, day: Day, services: Sequence[Service]) -> Traffic:
     faulty = runs.trip_id[shares_a_stop & ~is_sound].unique()
     runs = runs[is_sound].astype({"shift_s": int, "start_s": int, "end_s": int})
 
-    ours = runs.merge(own[RUN], on=RUN)
+    ours = own.merge(runs, on=RUN)
+    if len(ours) < len(own):
+        raise InputError(f"{feed.name}: its trips have changed since the scenario was loaded. Load it again.")
     runs = runs[(runs.end_s > ours.start_s.min() - _MARGIN_S) & (runs.start_s < ours.end_s.max() + _MARGIN_S)]
     runs = runs.assign(**vehicles.terminals(feed, runs))
-    runs["fleet"] = vehicles.fleets(runs)
+    runs["fleet"] = vehicles.fleets(runs, [rows.trip_id for rows in at_the_hub.values()])
     in_our_fleets = runs.fleet.isin(runs.fleet[runs.trip_id.isin(watched)])
     runs = runs[in_our_fleets | shares_a_stop[runs.index]]
     runs = runs.sort_values(["start_s", "trip_id"], ignore_index=True)
 
     legs = tracks.legs_of(times, runs, watched)
+    remarks = _remarks(feed, runs, watched, faulty)
+    if any(service.cycle_s for service in services):
+        remarks.append("the feed shows how vehicles go round, so cycle_s is not used.")
     numbered = runs[RUN].assign(run=runs.index)
     return Traffic(
         feed=feed.name,
@@ -72,7 +81,7 @@ def read_traffic(feed: Feed, day: Day, services: Sequence[Service]) -> Traffic:
         connections=connections_of(feed, runs, watched, set(running.trip_id[running.service_date == day.date])),
         departures={name: rows.merge(numbered)[["run", "unit", "time_s"]] for name, rows in at_the_hub.items()},
         calls=_calls(feed, times[times.trip_id.isin(watched)]),
-        notes=tuple(f"{feed.name}: {remark}" for remark in _remarks(feed, runs, watched, faulty)),
+        notes=tuple(f"{feed.name}: {remark}" for remark in remarks),
         services=tuple(services),
     )
 

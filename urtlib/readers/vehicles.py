@@ -1,6 +1,7 @@
 """Which run a vehicle makes next: the next of its block or, without one, first in, first out at each terminal."""
 
 from collections import defaultdict, deque
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -25,16 +26,19 @@ def terminals(feed: Feed, runs: pd.DataFrame) -> dict[str, pd.Series]:
     return {"origin": kind + runs.first_stop.map(places), "terminus": kind + runs.last_stop.map(places)}
 
 
-def fleets(runs: pd.DataFrame) -> np.ndarray:
-    """A number for each run. Runs have the same if terminals and blocks join them, so that they can share vehicles."""
+def fleets(runs: pd.DataFrame, services: Iterable[pd.Series]) -> np.ndarray:
+    """A number for each run: the same for those that a terminal, a block or one of the services' `trip_id`s joins."""
     from scipy.sparse import coo_array, csgraph  # slow to import
 
-    block = ("block " + runs.block).mask(runs.block == "", runs.origin)
-    numbers, places = pd.factorize(pd.concat([runs.origin, runs.terminus, block]))
-    origin, terminus, block = numbers.reshape(3, -1)
-    ends = (np.append(origin, origin), np.append(terminus, block))
-    joined = coo_array((np.ones(2 * len(runs)), ends), shape=(len(places), len(places)))
-    return csgraph.connected_components(joined.tocsr(), directed=False)[1][origin]
+    blocked = runs[runs.block != ""]
+    links = [runs.origin, runs.terminus, "block " + blocked.block]
+    links += [pd.Series(f"service {n}", runs.index[runs.trip_id.isin(ids)]) for n, ids in enumerate(services)]
+    joins = pd.concat(links)
+    numbers, names = pd.factorize(joins)
+    size = len(runs) + len(names)  # the graph's nodes are the runs, and then what joins them
+    edges = (runs.index.get_indexer(joins.index), len(runs) + numbers)
+    graph = coo_array((np.ones(len(joins)), edges), shape=(size, size))
+    return csgraph.connected_components(graph.tocsr(), directed=False)[1][: len(runs)]
 
 
 def turns_of(runs: pd.DataFrame) -> pd.DataFrame:

@@ -131,7 +131,7 @@ def _short_layovers(turns: pd.DataFrame, trains: pd.DataFrame) -> pd.DataFrame:
 
 
 def _vehicles(traffic: Traffic, trains: pd.DataFrame) -> dict[str, int]:
-    """For each service, the vehicles of the fleets that run it: one for each block, and enough for the other trains.
+    """For each service, the vehicles of the fleet that runs it: one for each block, and enough for the other trains.
 
     At a terminal, those are the most by which departures ever lead the vehicles that are ready. A vehicle is ready
     after the turnaround, or after the shortest layover there today if that is less.
@@ -147,5 +147,4 @@ def _vehicles(traffic: Traffic, trains: pd.DataFrame) -> dict[str, int]:
     at_terminals = events.groupby(["fleet", "terminal"]).lead.max().groupby("fleet").sum()
     in_blocks = trains[trains.block != ""].groupby("fleet").block.nunique()
     by_fleet = at_terminals.add(in_blocks, fill_value=0)
-    names = [service.name for service in traffic.services]
-    return {name: int(by_fleet[by_fleet.index.isin(traffic.fleets_of(name))].sum()) for name in names}
+    return {service.name: int(by_fleet.get(traffic.fleet_of(service.name), 0)) for service in traffic.services}
