@@ -13,12 +13,15 @@ from urtlib.core.tables import heading
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
 
-_TIMES = ("departure_s", "start_s", "end_s")
+_TIMES = ("departure_s", "new_departure_s", "start_s", "end_s")
 _FORMATS = {
     "load_factor": "0%",
     "chance": "0.0%",
     "mean_wait": "0.0",
     "promised": "0.0",
+    "hub_": "#,##0.0",
+    "line_": "#,##0.0",
+    "net_": "#,##0.0",
     "minutes": "0.0",
     "space": "0.00",
 }
@@ -71,16 +74,17 @@ def _write_column(sheet: "Worksheet", position: int, values: pd.Series) -> None:
     top.font = Font(bold=True, color="FFFFFF")
     top.fill = PatternFill("solid", fgColor="0072B2")
     top.alignment = Alignment(wrap_text=True, vertical="center")
-    width = 13
+    width, number_format = 13, _number_format(values.name)
     for row, value in enumerate(values.tolist(), 2):
         if isinstance(value, str):
             cell = sheet.cell(row, position, ILLEGAL_CHARACTERS_RE.sub(" ", value))
             cell.data_type = "s"  # text, even if it begins with =
-            cell.alignment = Alignment(wrap_text=len(value) > 100)
+            if len(value) > 100:
+                cell.alignment = Alignment(wrap_text=True)
             width = max(width, len(value.encode()) + 2)
         elif value is not None and math.isfinite(value):
             cell = sheet.cell(row, position, value / DAY if values.name in _TIMES else value)
-            cell.number_format = _number_format(values.name)
+            cell.number_format = number_format
     sheet.column_dimensions[top.column_letter].width = min(width, 100)
 
 
