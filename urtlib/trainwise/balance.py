@@ -71,6 +71,15 @@ class Balance:
         rounded = float(f"{self.break_even:.2g}")
         return f"is gone if {number(rounded)} an hour board {where}"
 
+    def indicators(self) -> dict[str, float]:
+        """Its columns in a table."""
+        return {
+            **self.hub_h.as_columns("hub_gain_h"),
+            "line_gain_h": self.line_h,
+            **self.net_h.as_columns("net_gain_h"),
+            "break_even": self.break_even,
+        }
+
     def to_dict(self) -> dict[str, object]:
         """Its keys in the JSON."""
         hub, net = self.hub_h, self.net_h

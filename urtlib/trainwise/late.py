@@ -14,7 +14,7 @@ from urtlib.trainwise.sampling import BATCH, Estimate, estimate
 
 
 class WhenLate(NamedTuple):
-    """Each timetable's mean wait on the days that it was `judged_on`, and the gain and `balance` of `best` on `even`."""
+    """Each timetable's mean wait on the days it was `judged_on`, and the gain and `balance` of `best` on `even`."""
 
     judged_on: str
     waits_s: dict[str, float]

@@ -1,7 +1,7 @@
 """Today's timetable, an even one and the best one, for each service; and what more trains would buy."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
 from typing import TypeVar
@@ -16,11 +16,14 @@ from urtlib.core.results import Result
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import in_force
 from urtlib.core.words import count, number
+from urtlib.trainwise import needs
 from urtlib.trainwise.balance import Balance, between, is_worthwhile
+from urtlib.trainwise.changes import NewTimes
 from urtlib.trainwise.days import basis
 from urtlib.trainwise.demand import Curve, Window, arrival_curve, outside, outside_notes
 from urtlib.trainwise.grid import Grid
 from urtlib.trainwise.late import WhenLate, when_late
+from urtlib.trainwise.needs import Needs
 from urtlib.trainwise.queue import Queue, Timetable, replay
 from urtlib.trainwise.search import Search, impossible
 from urtlib.trainwise.today import service_day, todays_departures, train_too_long_before, train_too_soon_after
@@ -28,8 +31,8 @@ from urtlib.trainwise.today import service_day, todays_departures, train_too_lon
 _Key = TypeVar("_Key")
 
 LEFT_OUT = (
-    "The model sees one platform. It leaves out fleet circulation, crews, the other stations of the line, "
-    "and conflicts between lines that share track."
+    "Crews, and crowding at the line's later stations, are outside the model. Riders elsewhere are taken to come at "
+    "random, and count only as far as line_riders_per_hour says."
 )
 
 
@@ -46,6 +49,7 @@ class ServiceTimetables(Result):
     `current` to `best` into `dwell`, `trains` and `timing`. `fewest_trains` gives the fewest that leave nobody at
     the window's end (`clear`), that also keep the platform within its capacity (`platform`), and that also let
     everyone board their first train (`first_train`); None where no number does.
+    `needs` has each timetable's `vehicles` and new `conflicts`.
     """
 
     name: str
@@ -61,6 +65,7 @@ class ServiceTimetables(Result):
     search: Search = field(repr=False)
     hub: Hub = field(repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
+    needs: dict[str, Needs] = field(default_factory=dict, repr=False)
 
     @property
     def timetables(self) -> dict[str, Timetable]:
@@ -87,12 +92,16 @@ class ServiceTimetables(Result):
         """The mean wait under the three timetables, and what is left of the gain when trains run late."""
         trains = count(len(self.best.departures_s), "train")
         best, even, today = (number(each.mean_wait_s, 1) for each in (self.best, self.even, self.current))
-        on_schedule = f"Its gain on even {self.balance.gone_when()}. " if self.balance.break_even else ""
+        on_schedule = f" On schedule, its gain on even {self.balance.gone_when()}." if self.balance.break_even else ""
         return (
             f"On {self.name}, {span(*self.window)}, the best timetable of {trains} "
             f"has a mean wait of {best} s, against {even} s evenly spaced and {today} s today. "
-            f"{on_schedule}{self.when_late.verdict}."
+            f"{self.when_late.verdict}.{on_schedule}"
         )
+
+    def new_times(self, timetable: Timetable) -> NewTimes:
+        """A timetable for this window, as a change to today's."""
+        return NewTimes(self.service, self.window, timetable.departures_s)
 
     def tradeoff(self) -> pd.DataFrame:
         """Waiting against trains, around today's number, as `trains`, `timetable` (even or best) and its indicators."""
@@ -106,7 +115,13 @@ class ServiceTimetables(Result):
     def _rows(self) -> list[dict[str, object]]:
         late_s = self.when_late.waits_s
         return [
-            {"service": self.name, "timetable": name, **timetable.indicators(), "mean_wait_late_s": late_s[name]}
+            {
+                "service": self.name,
+                "timetable": name,
+                **timetable.indicators(),
+                **self.needs[name].indicators(),
+                "mean_wait_late_s": late_s[name],
+            }
             for name, timetable in self.timetables.items()
         ]
 
@@ -117,9 +132,7 @@ class ServiceTimetables(Result):
             "from_s": self.window.start_s,
             "to_s": self.window.end_s,
             "outside": self.outside,
-            "current": self.current,
-            "even": self.even,
-            "best": self.best,
+            **{name: asdict(each) | self.needs[name].indicators() for name, each in self.timetables.items()},
             "gains_s": self.gains_s,
             "fewest_trains": self.fewest_trains,
             **self.balance.to_dict(),
@@ -186,11 +199,12 @@ class Planning(Result):
 
     @property
     def summary(self) -> str:
-        """Each service's mean wait under the three timetables."""
+        """Each service's mean wait under the three timetables, and the vehicles and conflicts of the best."""
         sentences = [service.summary for service in self.services]
+        sentences.append(needs.in_words("The best timetable", {s.name: s.needs["best"] for s in self.services}))
         if not all(service.when_late.holds_up for service in self.services):
             sentences.append("For a timetable that allows for such days, in its times and its dwells, run urt stress.")
-        return " ".join(sentences)
+        return " ".join(filter(None, sentences))
 
     def _content(self) -> dict[str, object]:
         return {"services": [service._content() for service in self.services]}
@@ -213,14 +227,34 @@ def plan(hub: Hub, start_s: int | None, end_s: int | None, trains: int | str | N
         planned = _plan_between_todays_trains(hub, service, window, trains, int(step_s), notes)
         services.append(planned)
         notes += [f"{service.name}: {remark}" for remark in _remarks(planned)]
+    for first, second in sharing_a_platform(hub):
+        notes.append(
+            f"{first} and {second} share a platform but are planned apart, so their trains may clash. "
+            "To plan them as one, list the routes of both in one service; or run urt retime."
+        )
+    checked = _with_needs(hub, services)
+    on_the_fleet = needs.notes({each.name: each.needs["best"] for each in checked})
+    every_note = (*hub.notes, *notes, *map(_gains, checked), *on_the_fleet, *basis(hub), LEFT_OUT)
+    return Planning(checked, tuple(notes), every_note)
+
+
+def sharing_a_platform(hub: Hub) -> list[tuple[str, str]]:
+    """The pairs of services that leave the same stop of a feed in the same direction."""
+    pairs = []
     for first, second in combinations(hub.services, 2):
         same_way = (first.gtfs, first.direction) == (second.gtfs, second.direction)
         if first.gtfs and same_way and set(first.stops) & set(second.stops):
-            notes.append(
-                f"{first.name} and {second.name} share a platform but are planned apart, so their trains may clash. "
-                "To plan them as one, list the routes of both in one service."
-            )
-    return Planning(tuple(services), tuple(notes), (*hub.notes, *notes, *map(_gains, services), *basis(hub), LEFT_OUT))
+            pairs.append((first.name, second.name))
+    return pairs
+
+
+def _with_needs(hub: Hub, services: list[ServiceTimetables]) -> tuple[ServiceTimetables, ...]:
+    even = needs.needs_of(hub, [each.new_times(each.even) for each in services])
+    best = needs.needs_of(hub, [each.new_times(each.best) for each in services])
+    return tuple(
+        replace(each, needs={"current": best[each.name].today, "even": even[each.name], "best": best[each.name]})
+        for each in services
+    )
 
 
 def _plan_between_todays_trains(

@@ -57,6 +57,10 @@ class Estimate(NamedTuple):
     low: float
     high: float
 
+    def as_columns(self, name: str) -> dict[str, float]:
+        """As a table holds it."""
+        return {name: self.mean, f"{name}_low": self.low, f"{name}_high": self.high}
+
 
 def estimate(values: np.ndarray) -> Estimate:
     """Wilson's interval for yes-or-no values, and Student's for any others."""

@@ -14,11 +14,13 @@ from urtlib.core.hub import Hub, named
 from urtlib.core.results import Result
 from urtlib.core.scenario import Service
 from urtlib.core.words import number
-from urtlib.trainwise import sensitivity
+from urtlib.trainwise import needs, sensitivity
 from urtlib.trainwise.balance import Balance, between, is_worthwhile
+from urtlib.trainwise.changes import NewTimes
 from urtlib.trainwise.days import basis, in_words, to_judge_on
 from urtlib.trainwise.demand import Curve
 from urtlib.trainwise.history import History
+from urtlib.trainwise.needs import Needs
 from urtlib.trainwise.planning import (
     LEFT_OUT,
     Planning,
@@ -50,7 +52,7 @@ _DAYS_FOR_MORE_TRAINS = 1000
 
 
 class Outcomes(NamedTuple):
-    """For each schedule, a row a day: with the `MEASURES` and `hub_wait_h`, and with the people held outside in each hour."""
+    """For each schedule, a row a day: with the `MEASURES` and `hub_wait_h`; and with those held outside by hour."""
 
     days: dict[str, pd.DataFrame]
     held: dict[str, np.ndarray]
@@ -114,6 +116,11 @@ class ServiceStress(Result):
         new = "robust" if self.timing_pays else "even_with_margin"
         safer = any(self.difference(new, "current", measure).high < -0.01 for measure in _RISKS)
         return new if safer or self._gains(new, "current") else "current"
+
+    @property
+    def new_times(self) -> NewTimes:
+        """The advised timetable, as a change to today's."""
+        return self.planned.new_times(self.timetables[self.advised])
 
     @property
     def timing_pays(self) -> bool:
@@ -232,7 +239,10 @@ class ServiceStress(Result):
 
 @dataclass(frozen=True, repr=False)
 class Stress(Result):
-    """The `services` on `days` sampled or observed days, and the `planning` for the scheduled day behind them."""
+    """The `services` on `days` sampled or observed days, and the `planning` for the scheduled day behind them.
+
+    `needs` has, by service, the `vehicles` and new `conflicts` of the advised timetables.
+    """
 
     services: tuple[ServiceStress, ...]
     days: int
@@ -240,6 +250,7 @@ class Stress(Result):
     planning: Planning
     caveats: tuple[str, ...]
     notes: tuple[str, ...] = ()
+    needs: dict[str, Needs] = field(default_factory=dict)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -275,10 +286,18 @@ class Stress(Result):
         """What to run on each service, and when to staff its gates."""
         advice = "; ".join(service._advice for service in self.services)
         warnings = [service.warning for service in self.services if service.warning]
-        return " ".join([f"Judged on {self.services[0]._judged_on}: {advice}.", *warnings])
+        sentences = [f"Judged on {self.services[0]._judged_on}: {advice}.", self.to_run_it, *warnings]
+        return " ".join(filter(None, sentences))
+
+    @property
+    def to_run_it(self) -> str:
+        """The vehicles and conflicts of the advice in words; empty if they are unknown, or if nothing is to change."""
+        if all(service.advised == "current" for service in self.services):
+            return ""
+        return needs.in_words("The advice", self.needs)
 
     def _content(self) -> dict[str, object]:
-        services = [service._content() for service in self.services]
+        services = [service._content() | self.needs[service.name].indicators() for service in self.services]
         content = {"days": self.days, "seed": self.seed, "services": services, "differences": self.differences}
         hub = self.services[0].planned.hub
         if hub.history is not None:
@@ -289,11 +308,9 @@ class Stress(Result):
 
 
 def _columns(estimates: Mapping[str, Estimate]) -> dict[str, float]:
-    columns = {}
+    columns: dict[str, float] = {}
     for measure, value in estimates.items():
-        columns[measure] = value.mean
-        columns[f"{measure}_low"] = value.low
-        columns[f"{measure}_high"] = value.high
+        columns |= value.as_columns(measure)
     return columns
 
 
@@ -306,9 +323,18 @@ def stress(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
     for s in services:
         remarks += _remarks(s) + on_the_first_gap(hub, s.planned, s.timetables[s.advised])
     caveats = tuple(dict.fromkeys(remarks))
+    to_run = needs.needs_of(hub, [service.new_times for service in services])
     judged = len(services[0].days["current"])
-    notes = (*hub.notes, *caveats, *map(_on_the_margin, services), *_on_other_riders(services), *basis(hub), LEFT_OUT)
-    return Stress(services, judged, seed, planning, caveats, notes)
+    notes = (
+        *hub.notes,
+        *caveats,
+        *map(_on_the_margin, services),
+        *_on_other_riders(services),
+        *needs.notes(to_run),
+        *basis(hub),
+        LEFT_OUT,
+    )
+    return Stress(services, judged, seed, planning, caveats, notes, to_run)
 
 
 def _mean_dwell_s(timetable: Timetable) -> float:

@@ -1,0 +1,106 @@
+"""What it takes to run new timetables: the vehicles beside today's, and the conflicts to be cleared."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from urtlib.core.errors import InputError
+from urtlib.core.hub import Hub
+from urtlib.core.traffic import NO_CHANGE, Traffic
+from urtlib.core.words import count, some
+from urtlib.trainwise.changes import NewTimes, change_for
+from urtlib.trainwise.check import Check, Conflict, check, in_a_cycle
+from urtlib.trainwise.today import todays_departures
+
+
+class Needs(NamedTuple):
+    """One service's timetable, run together with those of the others.
+
+    `vehicles` are for the whole day, and for all the services of the `fleet`. `conflicts` are the new ones on its feed.
+    Either is None if it cannot be told.
+    """
+
+    fleet: tuple[str, ...]
+    vehicles: int | None = None
+    vehicles_today: int | None = None
+    conflicts: tuple[Conflict, ...] | None = None
+    notes: tuple[str, ...] = ()
+
+    def indicators(self) -> dict[str, int | None]:
+        """Its columns in a table, and its keys in the JSON."""
+        return {"vehicles": self.vehicles, "new_conflicts": None if self.conflicts is None else len(self.conflicts)}
+
+    @property
+    def today(self) -> "Needs":
+        """The same for today's timetable."""
+        return self._replace(vehicles=self.vehicles_today, conflicts=None if self.conflicts is None else ())
+
+
+def needs_of(hub: Hub, plans: Sequence[NewTimes]) -> dict[str, Needs]:
+    """By service: from its feed, or else from its `cycle_s`."""
+    found = {plan.service.name: _from_the_cycle(hub, plan) for plan in plans if not plan.service.gtfs}
+    why: tuple[str, ...] = ()
+    try:
+        for traffic in hub.traffic:
+            without_blocks = check(traffic, NO_CHANGE._replace(keeps_vehicles=False))  # as a new timetable has none
+            found |= from_checks(traffic, check(traffic, change_for(traffic, plans)), without_blocks)
+    except InputError as error:  # the plan itself needs only the hub's own stops
+        why = (f"Vehicles and conflicts are unchecked. {error}",)
+    names = [plan.service.name for plan in plans]
+    return {name: found.get(name, Needs((name,), notes=why)) for name in names}
+
+
+def _from_the_cycle(hub: Hub, plan: NewTimes) -> Needs:
+    service, window, departures_s = plan
+    if not service.cycle_s:
+        return Needs((service.name,))
+    listed_s = hub.departures.get(service.name, np.array([window.start_s]))
+    outside_s = listed_s[(listed_s <= window.start_s) | (listed_s > window.end_s)]
+    days_s = (np.sort(np.append(outside_s, inside_s)) for inside_s in (departures_s, todays_departures(hub, *plan[:2])))
+    planned, today = (in_a_cycle(day_s, service.cycle_s) for day_s in days_s)
+    return Needs((service.name,), planned, today)
+
+
+def from_checks(traffic: Traffic, new: Check, today: Check) -> dict[str, Needs]:
+    """The needs of a feed's services, from checks on a change and on today's timetable."""
+    conflicts = tuple(new.new_conflicts)
+    fleets = {name: traffic.fleet_of(name) for name in new.vehicles}
+    found = {}
+    for name, fleet in fleets.items():
+        sharing = tuple(other for other in fleets if fleets[other] == fleet)
+        found[name] = Needs(sharing, new.vehicles[name], today.vehicles[name], conflicts, traffic.notes)
+    return found
+
+
+def in_words(subject: str, needs: Mapping[str, Needs]) -> str:
+    """Sentences on what some timetables need. `subject` is like "The best timetable"."""
+    fleets = {each.fleet: each for each in needs.values() if each.vehicles is not None}
+    if not fleets:
+        return ""
+    vehicles = sum(each.vehicles or 0 for each in fleets.values())
+    today = sum(each.vehicles_today or 0 for each in fleets.values())
+    counted = [name for fleet in fleets for name in fleet]
+    where = "" if set(needs) <= set(counted) else f" on {some(counted, 3)}"
+    words = f"{subject} needs {count(vehicles, 'vehicle')}{where} (today {today})"
+    short = [each for each in fleets.values() if (each.vehicles or 0) > (each.vehicles_today or 0)]
+    if short and len(fleets) > 1:
+        words += f", with more on {some((name for each in short for name in each.fleet), 3)}"
+
+    feeds = {each.conflicts for each in fleets.values() if each.conflicts is not None}
+    conflicts = sorted(conflict for feed in feeds for conflict in feed)
+    if conflicts:
+        words += f". It has {count(len(conflicts), 'new conflict')} on the track, beginning with this: {conflicts[0]}"
+    elif feeds:
+        words += ", and has no new conflict on the track"
+    if short or conflicts:
+        words += ". To stay with today's trains and vehicles, run urt retime"
+    return f"{words}."
+
+
+def notes(needs: Mapping[str, Needs]) -> list[str]:
+    """How the vehicles were counted, and on which services they were not."""
+    remarks = dict.fromkeys(note for each in needs.values() for note in each.notes)
+    if unknown := [name for name, each in needs.items() if each.vehicles is None and not each.notes]:
+        remarks[f"The fleet is unchecked on {some(unknown)}. Give cycle_s, a vehicle's shortest round trip."] = None
+    return list(remarks)
