@@ -152,6 +152,23 @@ def stress(
 
 
 @app.command()
+def retime(
+    scenario: Scenario = None,
+    start: Annotated[str | None, Option("--from", metavar="HH:MM", help="The first train from then on stays.")] = None,
+    end: Annotated[str | None, Option("--to", metavar="HH:MM", help="So does the last train up to then.")] = None,
+    max_shift: Annotated[int, Option(metavar="S", help="The most seconds that a trip moves, either way.")] = 120,
+    step: Step = 10,
+    seed: Seed = 0,
+    output: Output = None,
+    json: Json = False,
+) -> None:
+    """Nudge today's trips, keeping the same trains and vehicles."""
+    result = urtlib.retime(scenario, start=start, end=end, max_shift=max_shift, step=step, seed=seed, output=output)
+    more = {f"Passenger-hours saved a day, on {result.judged_on}": result.gains}
+    terminal.show(result, json, more, _wrote_timetable(output))
+
+
+@app.command()
 def calibrate(
     scenario: Scenario = None,
     output: Annotated[

@@ -27,13 +27,16 @@ from urtlib.readers.inspection import Inspection
 from urtlib.readers.load import add_loads, locate
 from urtlib.readers.scenario_file import validate
 from urtlib.readers.timetables import read_arrivals
+from urtlib.retiming import retime as retiming
+from urtlib.retiming.problem import Request
+from urtlib.retiming.result import Retiming
 from urtlib.trainwise import planning
 from urtlib.trainwise import stress as stressing
 from urtlib.trainwise.planning import Planning
 from urtlib.trainwise.stress import Stress
 from urtlib.trainwise.today import all_departures
 
-_Timetables = TypeVar("_Timetables", bound=Planning | Stress)
+_Timetables = TypeVar("_Timetables", bound=Planning | Stress | Retiming)
 
 
 def inspect(source: str | Path | pd.DataFrame | Hub, **keys: object) -> Inspection:
@@ -136,6 +139,37 @@ def stress(
     hub = matching.worst_day(hub_of(scenario, by_train=True))
     planned = plan(hub, start=start, end=end, trains=trains, step=step)
     return _write(hub, stressing.stress(hub, planned, days, seed), output)
+
+
+def retime(
+    scenario: str | Path | Hub | None = None,
+    *,
+    start: str | None = None,
+    end: str | None = None,
+    max_shift: int = 120,
+    step: int = 10,
+    seed: int = 0,
+    output: str | Path | None = None,
+) -> Retiming:
+    """Move each of today's trips a little, for the least waiting that the same trains and vehicles allow.
+
+    Parameters
+    ----------
+    start, end
+        The window, whose first and last departures stay. The default is the whole service day.
+    max_shift, step
+        A trip moves by a multiple of `step` seconds, and by at most `max_shift` either way.
+    seed
+        For the sampled days, where the hub has no history.
+    output
+        A folder for the shifts, and for the retimed timetable as `plan` writes it.
+    """
+    arguments.check_whole(max_shift, "--max-shift", least=0)
+    arguments.check_whole(step, "--step", least=1)
+    arguments.check_whole(seed, "--seed", least=0)
+    hub = matching.worst_day(hub_of(scenario, by_train=True))
+    request = Request(*arguments.window(hub, start, end), max_shift, step, seed)
+    return _write(hub, retiming.retime(hub, request), output)
 
 
 def calibrate(

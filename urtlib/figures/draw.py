@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 
 from urtlib.core.errors import InputError
 from urtlib.core.results import Result
-from urtlib.figures import demand, gates, hourly, style, trainwise
+from urtlib.figures import demand, gates, hourly, retiming, style, trainwise
 from urtlib.gates.calibration import Calibration
 from urtlib.hourly.focus import Focus
 from urtlib.hourly.ga import Evolution
@@ -13,6 +13,7 @@ from urtlib.hourly.model import Plan, ServicePlan
 from urtlib.hourly.optimisation import Choice, Optimisation
 from urtlib.paper.ledger import Ledger
 from urtlib.readers.inspection import Inspection
+from urtlib.retiming.result import Retiming, ServiceRetiming
 from urtlib.trainwise.planning import Planning, ServiceTimetables
 from urtlib.trainwise.queue import Timetable
 from urtlib.trainwise.risk import Risk
@@ -54,6 +55,10 @@ def draw(result: Result, axes: Axes | None) -> Axes:
             trainwise.spread(axes, result.services)
         case Risk():
             trainwise.held_outside(axes, result)
+        case Retiming():
+            retiming.gains(axes, result)
+        case ServiceRetiming():
+            retiming.time_and_distance(axes, result)
         case Calibration():
             gates.counts(axes, result)
         case Ledger():

@@ -43,6 +43,7 @@ LOOKS: dict[str, Look] = {
     "even_with_margin": {"color": SKY, "marker": "v"},
     "best": {"color": BLUE, "marker": "o"},
     "robust": {"color": GREEN, "marker": "D"},
+    "retimed": {"color": BLUE, "marker": "o"},
     "lean": {"color": GREEN, "marker": "D"},
 }
 PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:z,.8g}")

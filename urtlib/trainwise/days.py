@@ -9,9 +9,9 @@ from urtlib.core.capacity import NOBODY
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
 from urtlib.core.words import count
-from urtlib.trainwise.demand import Curve, Window, curve_of
+from urtlib.trainwise.demand import Crowds, Curve, Window, crowds, curve_of
 from urtlib.trainwise.history import History
-from urtlib.trainwise.sampling import BATCH, CHOOSING, JUDGING, load_factors, sampled_days
+from urtlib.trainwise.sampling import BATCH, CHOOSING, JUDGING, draw, load_factors, sampled_days
 
 
 def is_certain(hub: Hub) -> bool:
@@ -34,17 +34,35 @@ def to_choose_on(hub: Hub, service: Service, window: Window, seed: int) -> Curve
     return curve_of(days, service, window, hub.labels)
 
 
+def expected_day(hub: Hub, service: Service, window: Window, seed: int) -> Curve:
+    """The mean of the days to choose on, as one curve. Sampled loads would only average out, so none are drawn."""
+    days = crowds(hub, service).changed(0.0, 1.0)
+    if hub.history is not None:
+        days = History(hub).smoothed(service, BATCH)
+    elif (delays_s := draw(hub, seed, CHOOSING, 0).delays_s).any():
+        days = days.changed(delays_s, 1.0)
+    first_s, last_s, people = (part.reshape(1, -1) for part in days)
+    return curve_of(Crowds(first_s, last_s, people / len(days.people)), service, window, hub.labels)
+
+
 def to_judge_on(hub: Hub, service: Service, window: Window, days: int, seed: int) -> Iterator[Curve]:
     """In batches: so many sampled days, or all the later days of a history, as they happened."""
     if hub.history is None:
         yield from sampled_days(hub, service, window, days, seed, JUDGING)
     else:
-        history = History(hub)
-        curve = curve_of(history.crowds(service, history.judged), service, window, hub.labels)
+        curve = same_for_all(hub, service, window, seed)
         has_a_wait = curve.totals[:, -1] - curve.initial_queue > NOBODY  # a day without passengers has no mean wait
         if has_a_wait.any():
             curve = replace(curve, times_s=curve.times_s[has_a_wait], totals=curve.totals[has_a_wait])
         yield curve
+
+
+def same_for_all(hub: Hub, service: Service, window: Window, seed: int) -> Curve:
+    """One batch of days to judge on, with none left out, so that several services can be added up day by day."""
+    if hub.history is None:
+        return next(sampled_days(hub, service, window, BATCH, seed, JUDGING))
+    history = History(hub)
+    return curve_of(history.crowds(service, history.judged), service, window, hub.labels)
 
 
 def in_words(hub: Hub, days: int) -> str:

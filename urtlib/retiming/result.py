@@ -1,0 +1,181 @@
+"""What a retiming gains, for whom, and what it takes to run."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from urtlib.core.clock import span
+from urtlib.core.hub import named
+from urtlib.core.results import Result
+from urtlib.core.traffic import Change, Traffic
+from urtlib.core.words import count, number
+from urtlib.trainwise import needs
+from urtlib.trainwise.balance import Balance, together
+from urtlib.trainwise.needs import Needs
+from urtlib.trainwise.planning import stacked
+from urtlib.trainwise.queue import Timetable
+
+
+@dataclass(frozen=True, eq=False)
+class Waiting:
+    """A timetable on the expected day. `departures_s` includes both ends, and waiting is counted between them.
+
+    `hub_wait_h` and `line_wait_h` are passenger-hours, at the hub and elsewhere. `left_behind` still wait at the end.
+    """
+
+    departures_s: np.ndarray
+    mean_wait_s: float
+    hub_wait_h: float
+    line_wait_h: float
+    left_behind: float
+    vehicles: int | None
+
+
+class FeedChange(NamedTuple):
+    """What a retiming does to one feed."""
+
+    traffic: Traffic
+    change: Change
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ServiceRetiming(Result):
+    """One service's `current` and `retimed` timetables, each a `Waiting`; and the `balance` on the days that judge.
+
+    `shifts` has a row a trip: `trip_id`, today's `departure_s` from the hub, and `shift_s`. `on_schedule` has both
+    timetables as they run on the scheduled day. With a feed, `paths` has the `km` from the hub and today's `time_s` of
+    each `train` at each arrival and departure, with its `shift_s`. `flow` has the expected `people_a_minute`.
+    """
+
+    name: str
+    current: Waiting
+    retimed: Waiting
+    balance: Balance
+    needs: Needs
+    shifts: pd.DataFrame
+    on_schedule: dict[str, Timetable]
+    paths: pd.DataFrame | None
+    flow: pd.DataFrame
+    judged_on: str
+    notes: tuple[str, ...] = ()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each timetable, on the expected day."""
+        rows = []
+        for name, waiting in ("current", self.current), ("retimed", self.retimed):
+            figures = {key: value for key, value in vars(waiting).items() if key != "departures_s"}
+            rows.append({"service": self.name, "timetable": name, "trains": len(waiting.departures_s), **figures})
+        return pd.DataFrame(rows)
+
+    @property
+    def summary(self) -> str:
+        """What the shifts gain."""
+        window = span(*self.current.departures_s[[0, -1]])
+        return f"On {self.name}, {window}: {_gain_in_words(self.shifts, self.balance, self.judged_on, 1)}"
+
+    def _content(self) -> dict[str, object]:
+        return {"name": self.name, "current": self.current, "retimed": self.retimed, **self.balance.to_dict()}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Retiming(Result):
+    """The retiming of each of the `services`, and the days that it was `judged_on`.
+
+    No timetable that keeps the rules saves over `gap` passenger-hours more on the expected day. It is 0 unless trains
+    fill.
+    """
+
+    services: tuple[ServiceRetiming, ...]
+    gap: float
+    judged_on: str
+    feeds: tuple[FeedChange, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def service(self, name: str) -> ServiceRetiming:
+        """The retiming of the service with this name."""
+        return named(self.services, name)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each service and timetable, on the expected day."""
+        return pd.concat([service.table for service in self.services], ignore_index=True)
+
+    @property
+    def shifts(self) -> pd.DataFrame:
+        """A row a trip, with its `service`, `trip_id`, today's `departure_s` from the hub, and `shift_s`."""
+        tables = [service.shifts.assign(service=service.name) for service in self.services]
+        return pd.concat(tables, ignore_index=True)[["service", "trip_id", "departure_s", "shift_s"]]
+
+    @property
+    def trains(self) -> pd.DataFrame:
+        """A row for each retimed departure after the first, as it runs on the scheduled day."""
+        return stacked({(service.name, "retimed"): service.on_schedule["retimed"] for service in self.services})
+
+    @property
+    def balance(self) -> Balance:
+        """The gain on today's timetable over all services, on the days that judge."""
+        return together([service.balance for service in self.services])
+
+    @property
+    def gains(self) -> pd.DataFrame:
+        """Each `service`'s balance, with intervals in `_low` and `_high`. Several have a last row for all."""
+        balances = [(service.name, service.balance) for service in self.services]
+        if len(balances) > 1:
+            balances.append(("All services", self.balance))
+        return pd.DataFrame({"service": name, **balance.indicators()} for name, balance in balances)
+
+    @property
+    def advised(self) -> str:
+        """What to run, which is `retimed` if the net gain is clear, and otherwise `current`."""
+        return "retimed" if self.balance.is_clear else "current"
+
+    @property
+    def summary(self) -> str:
+        """What the shifts gain at the hub, elsewhere and net; what they need; and whether to make them."""
+        shifts = self.shifts
+        sentences = [_gain_in_words(shifts, self.balance, self.judged_on, len(self.services))]
+        if shifts.shift_s.any():
+            sentences.append(
+                needs.in_words("The retimed timetable", {service.name: service.needs for service in self.services})
+            )
+        if self.advised == "retimed":
+            sentences.append("The net gain is clear, so run it.")
+        elif shifts.shift_s.any():
+            sentences.append("The net gain is not clear, so keep today's timetable.")
+        else:
+            sentences.append("So keep today's timetable.")
+        words = " ".join(filter(None, sentences))
+        return words[0].upper() + words[1:]
+
+    def _content(self) -> dict[str, object]:
+        return {
+            "services": [service._content() for service in self.services],
+            "shifts": self.shifts,
+            "gap": self.gap,
+            "advised": self.advised,
+            "judged_on": self.judged_on,
+            **self.balance.to_dict(),
+        }
+
+
+def _gain_in_words(shifts: pd.DataFrame, balance: Balance, judged_on: str, services: int) -> str:
+    moved_s = shifts.shift_s[shifts.shift_s != 0].abs()
+    if moved_s.empty:
+        return "no shift that the rules allow shortens the waiting."
+    net = balance.net_h
+    words = (
+        f"judged on {judged_on}, moving {len(moved_s):,} of {count(len(shifts), 'trip')} by up to {moved_s.max()} s "
+        f"{_saves(balance.hub_h.mean)} passenger-hours a day at the hub, and {_saves(balance.line_h)} elsewhere on the "
+        f"line. That is {number(net.mean, 1)} net ({number(net.low, 1)} to {number(net.high, 1)})."
+    )
+    if not balance.break_even:
+        return words
+    where = "elsewhere on each service" if services > 1 else "elsewhere on the line"
+    return f"{words} The gain {balance.gone_when(where)}."
+
+
+def _saves(hours: float) -> str:
+    return f"{'costs' if hours < 0 else 'saves'} {number(abs(hours), 1)}"
