@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import urtlib
-from tests.hubs import make_hub
+from tests.hubs import make_hub, random_trains
+from urtlib.core.clock import clock
 from urtlib.core.hub import Hub
 
 Request = dict[str, Any]
@@ -47,6 +48,22 @@ def south_station(folder: Path) -> tuple[Hub, Request]:
         "end": "09:00",
         "trains": 20,
     }
+
+
+def helsinki(samples: Path, folder: Path) -> Path:
+    """The scenario that `init` writes for the central station, with its assumed values."""
+    return urtlib.init(folder, gtfs=[samples / "gtfs/hsl.zip"], stations=["Helsinki"], date="2022-02-22")
+
+
+def new_york(samples: Path, folder: Path) -> Path:
+    """The same for the subway around Times Square. The feed has no mainline trains, so those are synthetic."""
+    folder.mkdir(exist_ok=True)
+    rows = [f"{clock(time_s)},{people}" for time_s, people in sorted(random_trains(0, 400, 21_600, 82_800, 1500))]
+    (folder / "trains.csv").write_text("\n".join(["time,passengers", *rows]))
+    feeds, station = [samples / "gtfs/nyc_subway.zip"], "Times Sq - 42 St"
+    path = urtlib.init(folder, arrivals=folder / "trains.csv", gtfs=feeds, stations=[station], date="2018-09-12")
+    path.write_text(path.read_text("utf-8").replace("[arrivals]\n", "[arrivals]\nsynthetic = true\n"), "utf-8")
+    return path
 
 
 def timed(function: Callable[..., Any], *arguments: object, repeats: int = 1, **options: object) -> tuple[float, Any]:
