@@ -20,13 +20,15 @@ def time_and_distance(axes: Axes, service: ServiceRetiming) -> None:
     paths = paths[paths.train.isin(paths.train[paths.time_s.between(start_s, end_s)])]
 
     flow = service.flow[service.flow.time_s.between(start_s - 60, end_s + 60)]
-    length_km = paths.km.max() - paths.km.min() or 1
+    back_km, on_km = _covered_km(paths, service, start_s, end_s)
+    length_km = on_km - back_km or 1
     swell = 0.1 * length_km * flow.people_a_minute / max(flow.people_a_minute.max(), 1)
     axes.fill_between(flow.time_s, -swell, swell, color=GREY, alpha=0.35, linewidth=0, label="reach the platform")
     for name, moved, dashes in ("current", 0, "--"), ("retimed", 1, "-"):
         for n, (_, path) in enumerate(paths.groupby("train")):
             times_s, label = path.time_s + moved * path.shift_s, "" if n else name
             axes.plot(times_s, path.km, dashes, color=LOOKS[name]["color"], linewidth=1.2, label=label)
+    axes.set_ylim(min(back_km - length_km / 20, -length_km / 8), max(on_km + length_km / 20, length_km / 8))
     if service.paths is None:
         axes.set_yticks([0, 1], ["Hub", "Onward"])
     else:
@@ -44,6 +46,13 @@ def _busiest(service: ServiceRetiming) -> tuple[float, float]:
     shown_s = today_s[max(min(first, len(today_s) - _TRAINS_SHOWN), 0) :][:_TRAINS_SHOWN]
     margin_s = np.ptp(shown_s) / 12 + 30
     return shown_s[0] - margin_s, shown_s[-1] + margin_s
+
+
+def _covered_km(paths: pd.DataFrame, service: ServiceRetiming, start_s: float, end_s: float) -> np.ndarray:
+    """Where the middle train is at both ends of the span. More of a long line would only crowd the figure."""
+    middle = (service.shifts.departure_s - (start_s + end_s) / 2).abs().idxmin()
+    path = paths[paths.train == middle]
+    return np.interp([start_s, end_s], path.time_s, path.km)
 
 
 def _strokes(service: ServiceRetiming, length_s: float) -> pd.DataFrame:

@@ -168,9 +168,11 @@ def _gain_in_words(shifts: pd.DataFrame, balance: Balance, judged_on: str, servi
     net = balance.net_h
     words = (
         f"judged on {judged_on}, moving {len(moved_s):,} of {count(len(shifts), 'trip')} by up to {moved_s.max()} s "
-        f"{_saves(balance.hub_h.mean)} passenger-hours a day at the hub, and {_saves(balance.line_h)} elsewhere on the "
-        f"line. That is {number(net.mean, 1)} net ({number(net.low, 1)} to {number(net.high, 1)})."
+        f"{_saves(balance.hub_h.mean)} passenger-hours a day at the hub"
     )
+    if balance.line_h:
+        words += f", and {_saves(balance.line_h)} elsewhere on the line. That is {number(net.mean, 1)} net"
+    words += f" ({number(net.low, 1)} to {number(net.high, 1)})."
     if not balance.break_even:
         return words
     where = "elsewhere on each service" if services > 1 else "elsewhere on the line"
