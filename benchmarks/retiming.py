@@ -17,7 +17,7 @@ from urtlib.retiming.problem import Problem, Request, problems_of
 from urtlib.retiming.search import solve
 from urtlib.trainwise.balance import Balance
 
-DEFAULTS = Request(None, None, 120, 10, 0)
+DEFAULTS = Request()
 
 
 def waiting_h(problem: Problem, shifts: np.ndarray) -> float:

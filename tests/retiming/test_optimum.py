@@ -131,7 +131,7 @@ def test_the_cut_on_any_graph_and_at_any_scale(seed, scale):
 
 def test_helsinkis_day_against_highs(samples, tmp_path):
     """The benchmark does the same in steps of 10 s, which takes HiGHS much longer."""
-    (problem,) = problems_of(urtlib.load(helsinki(samples, tmp_path)), Request(None, None, 120, 30, 0))
+    (problem,) = problems_of(urtlib.load(helsinki(samples, tmp_path)), Request(step_s=30))
     ours, theirs = solve(problem).shifts, highs(problem)
     ours_s, theirs_s, today_s = (
         sum(platform.wait_s(shifts).item() for platform in problem.platforms) for shifts in (ours, theirs, 0 * ours)

@@ -14,7 +14,11 @@ from urtlib.core.tables import to_html
 from urtlib.core.words import count, listed, number, spans
 from urtlib.hourly.matching import Matching, match, worst_day
 from urtlib.hourly.optimisation import Choice, Optimisation, optimise
+from urtlib.retiming.problem import Request
+from urtlib.retiming.result import Retiming
+from urtlib.retiming.retime import retime
 from urtlib.trainwise import days
+from urtlib.trainwise.balance import together
 from urtlib.trainwise.planning import LEFT_OUT, Planning, plan
 from urtlib.trainwise.stress import ServiceStress, Stress, stress
 
@@ -30,7 +34,8 @@ class Answer(Result):
     """A hub's worst day: its `matching`, the hourly `optimisation`, and the `stress` test of a timetable for it.
 
     If the day cannot be planned train by train, `stress` is None and `obstacle` says why. Counts by period have no
-    trains to plan for, so they have no `stress` either. In Jupyter the answer shows as a page.
+    trains to plan for, so they have no `stress` either. `retiming` is the change that costs no trains, or None if
+    there is none to try. In Jupyter the answer shows as a page.
     """
 
     hub: Hub
@@ -39,6 +44,7 @@ class Answer(Result):
     stress: Stress | None
     obstacle: str
     notes: tuple[str, ...] = ()
+    retiming: Retiming | None = None
 
     @property
     def table(self) -> pd.DataFrame:
@@ -58,8 +64,9 @@ class Answer(Result):
         from jinja2 import Environment, PackageLoader, StrictUndefined
 
         templates = Environment(loader=PackageLoader("urtlib.book", "."), autoescape=True, undefined=StrictUndefined)
-        templates.filters.update(table=to_html, periods=_in_words, listed=listed, counted=count)
+        templates.filters.update(table=to_html, periods=_in_words, listed=listed, counted=count, number=number)
         services = self.stress.services if self.stress else ()
+        timed = [service.balance() for service in services if service.advised == "robust"]
         short = self.matching.short
         return templates.get_template("answer.html").render(
             hub=self.hub,
@@ -75,7 +82,8 @@ class Answer(Result):
             table=self.table,
             by_period=_by_period(self.optimisation),
             stuck=[choice for choice in self.optimisation.periods if not choice.best.feasible],
-            riders_counted=all(each.timetables[each.advised].riders_wait_h for each in services),
+            timing=together(timed) if timed else None,
+            retiming=self.retiming,
             risky=[each for each in services if each.risk().held_outside],
             assumptions=_assumptions(self.hub),
             basis=[*self.hub.notes, *(days.basis(services[0].planned.hub) if services else []), LEFT_OUT],
@@ -85,6 +93,14 @@ class Answer(Result):
 def whole_day(day: Hub) -> Planning:
     """The timetables that the book is about: today's trains, and as few more as are needed, on a 10 s grid."""
     return plan(day, None, None, "enough", 10)
+
+
+def retimed_day(day: Hub, seed: int) -> Retiming | None:
+    """The whole day, as `urt retime` does it. None if it has too few trains to move, or too many."""
+    try:
+        return retime(day, Request(seed=seed))
+    except InputError:
+        return None
 
 
 def answer_for(hub: Hub, seed: int) -> Answer:
@@ -97,7 +113,9 @@ def answer_for(hub: Hub, seed: int) -> Answer:
         except InputError as error:
             obstacle = str(error)
     stressed = stress(day, planning, _DAYS, seed) if planning else None
-    return Answer(hub, match(day), optimise(day), stressed, obstacle, stressed.notes if stressed else day.notes)
+    notes = stressed.notes if stressed else day.notes
+    retiming = retimed_day(day, seed) if day.per_train else None
+    return Answer(hub, match(day), optimise(day), stressed, obstacle, notes, retiming)
 
 
 def _change(before: float, after: float) -> str:

@@ -21,11 +21,11 @@ from urtlib.trainwise.today import service_day, todays_departures
 class Request(NamedTuple):
     """A window, whose ends default to each service's own day; and the shifts allowed."""
 
-    start_s: int | None
-    end_s: int | None
-    max_shift_s: int
-    step_s: int
-    seed: int
+    start_s: int | None = None
+    end_s: int | None = None
+    max_shift_s: int = 120
+    step_s: int = 10
+    seed: int = 0
 
     @property
     def reach(self) -> int:
