@@ -22,6 +22,7 @@ parts:
     chapters:
       - file: 09-trains
       - file: 10-stress
+      - file: retiming
       - file: calibration
       - file: real-days
   - caption: Try it

@@ -139,7 +139,7 @@ replayed
 # In *even* and *best*, each dwell is the shortest that boards that train's passengers. We ask for `"enough"` trains: today's
 # number, and more only if it takes more to carry everyone within the platform's capacity. In the table, *miss a train*
 # counts those who see one leave without them, and *left behind* those who still wait when the day ends. The capacity in *minutes
-# over capacity* is the platform's. The last column is a first check on days with late trains, which [the next chapter](10-stress.ipynb) explains.
+# over capacity* is the platform's. *Vehicles* and *new conflicts* show where a feed, or the line's round trip, lets us count them. The last column is a first check on days with late trains, which [the next chapter](10-stress.ipynb) explains.
 
 # %%
 planning = urtlib.plan(focus.day, trains="enough")
@@ -210,7 +210,8 @@ urtlib.show(tradeoff, "The points of that curve.", rows=2, download="tradeoff")
 #
 # Waiting is the area between two curves, and a timetable shrinks it by putting its steps where the arrival curve has just
 # been steep. That has a price. Uneven headways lengthen the wait at the line's other stations, which is counted only if the
-# scenario gives `line_riders_per_hour`. And the fit is to a day on which every mainline train is on time.
+# scenario gives `line_riders_per_hour`; the conclusion says how many such riders would undo the gain. A new timetable may also need more
+# vehicles, which [a retiming](retiming.ipynb) does not. And the fit is to a day on which every mainline train is on time.
 #
 # ## Exercise
 #

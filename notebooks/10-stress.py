@@ -182,7 +182,7 @@ pd.Series({"saved (s)": saved_s.mean(), "give or take": half_width_s}).round(2)
 
 # %% [markdown]
 # The library advises *robust* only if this saving is clearly above zero, and at least a second: less does not pay for an
-# irregular timetable. The interval covers the luck of sampling alone. It does not cover a wrong guess at the delays.
+# irregular timetable. That must hold net of the scenario's riders elsewhere, too. The interval covers the luck of sampling alone. It does not cover a wrong guess at the delays.
 #
 # Here is the same comparison for other pairs: one timetable less another, so that below zero is better.
 

@@ -47,6 +47,8 @@ import urtlib
 #   ([late trains](10-stress.ipynb)).
 # - **On real days, timing gained much less than it promised.** At the one station that we tried, with an assumed metro, a timetable fitted to
 #   the schedule lost to an even headway. One learned from past days won by a little ([Does it hold on real days?](real-days.md)).
+# - **A gain at the hub can be a loss for the line.** Uneven gaps cost the riders at every other station. Nudging today's trips, with those riders counted,
+#   keeps part of the gain and needs no more vehicles ([retiming](retiming.ipynb)).
 #
 # ## The replication score
 #

@@ -77,6 +77,7 @@ def test_a_chapters_code_is_open_and_with_its_tables_fits_the_page(browser, site
     for path in [
         *site.glob("0*.html"),
         site / "10-stress.html",
+        site / "retiming.html",
         site / "calibration.html",
         site / "paper-readings.html",
     ]:

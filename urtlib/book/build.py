@@ -18,7 +18,7 @@ import yaml
 from nbformat import NotebookNode
 
 from urtlib.book import notebooks
-from urtlib.book.answer import whole_day
+from urtlib.book.answer import retimed_day, whole_day
 from urtlib.core.bundle import DATA, ROOT
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
@@ -30,7 +30,6 @@ from urtlib.hourly.optimisation import Progress
 from urtlib.readers.load import is_papers_case, load_hub
 
 SEED = 0
-_BY_TRAIN = ("09-trains", "10-stress")
 _PAPER_PAGES = ("paper", "paper-map", "data", "benchmarks")  # they are about Hongqiao
 _MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
 _PACKAGES = ("urtlib", "numpy", "pandas", "matplotlib", "papermill", "jupyter-book")
@@ -82,12 +81,18 @@ def _execute_all(
         jobs = {pool.submit(notebooks.execute, chapters[name], parameters): name for name in reversed(chapters)}
         for job in as_completed(jobs):
             name = jobs[job]
-            if name in _BY_TRAIN and isinstance(job.exception(), InputError) and not _can_be_planned(hub):
+            if isinstance(job.exception(), InputError) and _cannot_have(hub, name):
                 yield name, None
             else:
                 yield name, job.result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _cannot_have(hub: Hub, chapter: str) -> bool:
+    if chapter == "retiming":
+        return retimed_day(worst_day(hub), SEED) is None
+    return chapter in ("09-trains", "10-stress") and not _can_be_planned(hub)
 
 
 def _can_be_planned(hub: Hub) -> bool:
