@@ -95,6 +95,21 @@ def gain_and_losers(hub: Hub) -> list[str]:
     ]
 
 
+def retimed(hub: Hub) -> list[str]:
+    """What nudging the even timetable gains, with the riders elsewhere that `urt init` assumes."""
+    riders = 2000
+    result = urtlib.retime(hub.varied("line_riders_per_hour", lambda _: riders), start="07:00", end="21:00")
+    balance, net = result.balance, result.balance.net_h
+    return [
+        f"an assumed {riders:,} boardings an hour elsewhere",
+        f"no train by more than {result.shifts.shift_s.abs().max()} s",
+        f"saves {balance.hub_h.mean:.1f} passenger-hours a day at the hub, and costs {-balance.line_h:.1f} elsewhere",
+        f"{net.mean:.1f} net (95% interval {net.low:.1f} to {net.high:.1f})",
+        f"{3600 * net.mean / balance.passengers:.1f} s for each transfer",
+        balance.gone_when(),
+    ]
+
+
 def delays_table(hub: Hub) -> str:
     """The log is to the minute, so early means by over half a minute, and late by over 15 means by over 15.5."""
     observed_s = hub.history.delay_s.dropna().to_numpy()
@@ -182,7 +197,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         hub = urtlib.load(birmingham(log, folder))
-        print(waits_table(hub), *gain_and_losers(hub), delays_table(hub), delay_form(hub), sep="\n\n")
+        print(waits_table(hub), *gain_and_losers(hub), *retimed(hub), delays_table(hub), delay_form(hub), sep="\n\n")
         draw_days(hub, pictures / "birmingham.png")
         report_speed("stress, 41 days", stress, birmingham(log, folder), log)
         year = a_year(log, folder)

@@ -5,6 +5,7 @@ import re
 import pytest
 
 import urtlib
+from benchmarks import retiming
 from benchmarks.cases import hongqiao_2016, south_station
 from tests.baselines import README_FIGURE, readme_figure
 from tests.book.test_prose import assert_pinned, better_plans, runs
@@ -49,6 +50,9 @@ def of_real_days():
         f"promises {best[1]}, and gives {best[-1]}",
         f"from earlier days gives {learned[-1]}",
         re.search(r"with [\d.]+ such riders for each transfer", REAL_DAYS)[0],
+        re.search(r"no train by more than \d+ s", REAL_DAYS)[0],
+        re.search(r"[\d.]+ s for each transfer", REAL_DAYS)[0],
+        re.search(r"an assumed [\d,]+ boardings an hour elsewhere", REAL_DAYS)[0],
         f"by {model} entries a period",
         f"misses by {smooth}, and past days of the same weekday by {past}",
     ]
@@ -74,3 +78,8 @@ def test_the_benchmarks_waits_are_the_computed_ones(samples, case, name):
     for late in gain_by_delay(hub, planned, [60, 180, 600]).itertuples():
         rows[late.timetable] += f" {late.gain_s:.1f} s ({late.gain_s / (even_s - best_s):.0%}) |"
     assert "\n".join(rows.values()).replace("-", "−") in BENCHMARKS
+
+
+def test_south_stations_net_gains_are_the_computed_ones(samples):
+    assert f"{retiming.red_line_riders_per_hour(samples):,.0f} an hour" in BENCHMARKS
+    assert "\n".join(retiming.south_station_rows(samples)) in BENCHMARKS

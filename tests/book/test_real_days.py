@@ -24,7 +24,8 @@ def beijing(samples, tmp_path):
 def test_birminghams_figures(birmingham):
     assert real_days.waits_table(birmingham) in PAGE
     assert real_days.delays_table(birmingham) in PAGE
-    assert [words for words in real_days.gain_and_losers(birmingham) if words not in " ".join(PAGE.split())] == []
+    phrases = [*real_days.gain_and_losers(birmingham), *real_days.retimed(birmingham)]
+    assert [words for words in phrases if words not in " ".join(PAGE.split())] == []
 
 
 def test_sampled_days_foretell_the_real_ones_and_a_history_does_better(birmingham):
