@@ -18,6 +18,7 @@ from tests.hubs import make_hub, random_trains
 from urtlib.core.bundle import ROOT
 
 NAME = "<b>$x^$ & a very long name for a metro line that goes towards the airport"
+PARTS = ("Period", "Balance", "Needs", "Waiting")  # documented, but not results of their own
 DOCUMENTED = re.findall(r"autoclass:: urtlib\.(\w+\.[\w.]+)", (ROOT / "book" / "api.md").read_text("utf-8"))
 RELEASED = {
     "readers.inspection.Inspection": "arrivals notes departures",
@@ -49,11 +50,13 @@ def results(request):
     counted = make_hub([(time_s, 300) for time_s in timetable(0)]).with_gate_counts(gates(timetable(0)), synthetic=True)
     found += [urtlib.calibrate(counted), stress.services[0].risk()]
     found += [stress, stress.services[0], stress.planning, planned, planned.best]
+    retiming = urtlib.retime(hub.varied("headway_range_s", lambda _: (120, 900)))
+    found += [retiming, retiming.services[0]]
     return {type(result).__name__: result for result in found}
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("kind", [path.rpartition(".")[2] for path in DOCUMENTED if not path.endswith("Period")])
+@pytest.mark.parametrize("kind", [path.rpartition(".")[2] for path in DOCUMENTED if not path.endswith(PARTS)])
 def test_every_result_has_a_table_json_and_a_figure(results, kind):
     result, settings = results[kind], dict(mpl.rcParams)
     assert "<table>" in result._repr_html_()
