@@ -211,7 +211,7 @@ urtlib.show(tradeoff, "The points of that curve.", rows=2, download="tradeoff")
 # Waiting is the area between two curves, and a timetable shrinks it by putting its steps where the arrival curve has just
 # been steep. That has a price. Uneven headways lengthen the wait at the line's other stations, which is counted only if the
 # scenario gives `line_riders_per_hour`; the conclusion says how many such riders would undo the gain. A new timetable may also need more
-# vehicles, which [a retiming](retiming.ipynb) does not. And the fit is to a day on which every mainline train is on time.
+# vehicles, which [a retiming](methods.md#retiming) does not. And the fit is to a day on which every mainline train is on time.
 #
 # ## Exercise
 #

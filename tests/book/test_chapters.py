@@ -74,6 +74,7 @@ def test_listed_departures_and_observed_delays(tmp_path):
     book = read_book(write_hub(tmp_path, table, arrivals, [{"headway_s": None, "departures": "metro.csv"}]))
     assert "delays are drawn from 4 observed ones" in book["10-stress"]
     assert "history are synthetic" in book["10-stress"]
+    assert re.search(r"costs no trains is to retime today's. Moving \d trips .* not counting riders", book["index"])
     assert "gate_counts are synthetic" in book["calibration"]
 
 
@@ -121,3 +122,11 @@ def test_chinese_names_are_drawn_where_a_font_is_installed():
     style.title(axes, "二号线 $x^$")
     axes.figure.draw_without_rendering()  # warns of any missing glyph, and fails on bad maths
     assert axes.get_title() == "二号线 $x^$"
+
+
+def test_a_day_with_one_departure_has_no_retiming(tmp_path):
+    (tmp_path / "metro.csv").write_text("time\n8:20\n")
+    scenario = write_hub(tmp_path, services=[{"headway_s": None, "departures": "metro.csv"}])
+    site = urtlib.build_book(scenario, output=tmp_path / "site").parent
+    assert not (site / "retiming.html").exists()
+    assert "costs no trains" not in (site / "index.html").read_text("utf-8")

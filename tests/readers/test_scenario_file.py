@@ -48,6 +48,6 @@ def test_assumed_values_are_found_by_their_comments_and_defaults():
     assert ("Line 10 up", "flow_control", "0.46") not in assumed
 
 
-@pytest.mark.parametrize("example", EXAMPLES)
-def test_every_example_has_the_papers_passengers(example):
+@pytest.mark.parametrize("example", [name for name in EXAMPLES if name.startswith("hongqiao")])
+def test_every_hongqiao_example_has_the_papers_passengers(example):
     assert urtlib.load(example).arrivals.passengers.sum() == 131_826

@@ -151,7 +151,7 @@ def _remarks(hub: Hub, platform: Platform, result: ServiceRetiming) -> list[str]
     elif len(gaps_s) > 1 and (gaps_s <= shortest_s).all():
         remarks.append("no gap may shrink, so no train can move. Lower the shortest of headway_range_s.")
     elif broken := ((gaps_s < shortest_s) | (gaps_s > longest_s)).sum():
-        remarks.append(f"today has {count(broken, 'gap')} outside headway_range_s. None is made worse.")
+        remarks.append(f"today has {count(broken, 'gap')} outside headway_range_s. No shift makes that worse.")
     if result.retimed.left_behind >= 0.5:
         left, today = number(result.retimed.left_behind), number(result.current.left_behind)
         remarks.append(f"the last train leaves {left} behind (today {today}), whose further wait is not counted.")
@@ -164,4 +164,4 @@ def _already_broken(traffic: Traffic, today: Check) -> list[str]:
         faults.append(f"{count(len(today.conflicts), 'pair')} of trains that pass, or are under the shortest headway")
     if len(today.short_layovers):
         faults.append(f"{count(len(today.short_layovers), 'layover')} under turnaround_s")
-    return [f"{traffic.feed}: today has {', and '.join(faults)}. None is made worse."] if faults else []
+    return [f"{traffic.feed}: today has {', and '.join(faults)}. No shift makes that worse."] if faults else []
