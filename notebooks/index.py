@@ -65,7 +65,7 @@ urtlib.show(urtlib.verify().by_evidence)
 # - **To learn the method**, read chapters 1 to 4, then move the sliders of [the explorer](11-explorer.ipynb).
 # - **To judge the paper**, read chapters 5 to 8, and [where we leave it](paper-readings.ipynb). There is also
 #   [a summary of its setting](paper.md), and [a map](paper-map.md) from each of its parts to this book.
-# - **To plan a hub**, follow [Your own hub](own-hub.md), and read chapters 9 to 11 while your book builds.
+# - **To plan a hub**, follow [Your own hub](own-hub.md), and read chapters 9 to 12 while your book builds.
 
 # %% tags=["hub", "remove-input"]
 answer = urtlib.answer(scenario, seed=seed)

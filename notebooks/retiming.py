@@ -65,7 +65,7 @@ urtlib.show(tried.sort_values("minutes waited"))
 
 # %% [markdown]
 # The first and the third trip wait for their crowds. The second has no crowd to wait for, and moving it alone makes things worse.
-# Yet in the best timetable it moves too, to keep the gaps even. So trips cannot be chosen one at a time. Nor can we try every
+# Yet in the best timetable it moves too, to keep the gaps even. So what is best for one trip depends on its neighbours. And we cannot try every
 # timetable of a real day: 500 trips with 25 shifts each make $25^{500}$.
 #
 # ## Why one cut finds the best
@@ -91,7 +91,7 @@ for j in range(4):
     own[j + 1] += w[1, 1] - w[1, 0]
     k[j] = w[0, 1] + w[1, 0] - w[0, 0] - w[1, 1]
 assert (k >= 0).all()
-print(own, k)
+urtlib.show(pd.DataFrame({"minute": today, "own cost": own, "k before it": [0, *k]}))
 
 # %% [markdown]
 # Now draw a network, with a node for each train and two more, called *moves* and *stays*. A timetable **cuts** it in two: the
@@ -155,7 +155,7 @@ urtlib.show(nudged.shifts)
 # day. The gain in the sentence below it is judged on other days, which the search has not seen.
 
 # %% [markdown] tags=["paper"]
-# The paper says nothing of the rest of its line, so ours is **made up**: a short one with a GTFS feed, whose vehicles have little
+# The paper gives no timetable for the rest of its line, so ours is **made up**: a short one with a GTFS feed, whose vehicles have little
 # time to spare at its ends.
 
 # %%
@@ -181,7 +181,8 @@ urtlib.show(retiming.shifts, rows=5, download="shifts")
 # %% [markdown]
 # ## Who gains, and who pays?
 #
-# If today's gaps are even, any shift costs the riders elsewhere something. If they are ragged, those riders can gain too. The
+# If today's gaps are even, any shift costs the riders elsewhere something. If they are ragged, those riders can gain too. And where services
+# share vehicles or track, one may lose so that another can gain more. The
 # **break-even** is the number of boardings an hour elsewhere at which these shifts would gain nothing. Compare it with what you know of the line.
 
 # %%

@@ -74,7 +74,7 @@ class ServiceRetiming(Result):
     def summary(self) -> str:
         """What the shifts gain."""
         window = span(*self.current.departures_s[[0, -1]])
-        return f"On {self.name}, {window}: {_gain_in_words(self.shifts, self.balance, self.judged_on, 1)}"
+        return f"On {self.name}, {window}: {_gain_in_words(self.shifts, self.balance, self.judged_on)}"
 
     def _content(self) -> dict[str, object]:
         return {"name": self.name, "current": self.current, "retimed": self.retimed, **self.balance.to_dict()}
@@ -136,7 +136,7 @@ class Retiming(Result):
     def summary(self) -> str:
         """What the shifts gain at the hub, elsewhere and net; what they need; and whether to make them."""
         shifts = self.shifts
-        sentences = [_gain_in_words(shifts, self.balance, self.judged_on, len(self.services))]
+        sentences = [_gain_in_words(shifts, self.balance, self.judged_on)]
         if shifts.shift_s.any():
             sentences.append(
                 needs.in_words("The retimed timetable", {service.name: service.needs for service in self.services})
@@ -161,7 +161,7 @@ class Retiming(Result):
         }
 
 
-def _gain_in_words(shifts: pd.DataFrame, balance: Balance, judged_on: str, services: int) -> str:
+def _gain_in_words(shifts: pd.DataFrame, balance: Balance, judged_on: str) -> str:
     moved_s = shifts.shift_s[shifts.shift_s != 0].abs()
     if moved_s.empty:
         return "no shift that the rules allow shortens the waiting."
@@ -173,10 +173,9 @@ def _gain_in_words(shifts: pd.DataFrame, balance: Balance, judged_on: str, servi
     if balance.line_h:
         words += f", and {_saves(balance.line_h)} elsewhere on the line. That is {number(net.mean, 1)} net"
     words += f" ({number(net.low, 1)} to {number(net.high, 1)})."
-    if not balance.break_even:
-        return words
-    where = "elsewhere on each service" if services > 1 else "elsewhere on the line"
-    return f"{words} The gain {balance.gone_when(where)}."
+    if balance.break_even:
+        words += f" The gain {balance.gone_when()}."
+    return words
 
 
 def _saves(hours: float) -> str:

@@ -31,6 +31,7 @@ class Balance:
     passengers: float  # at the hub, on an average day
     lost_s: float  # by the scenario's riders elsewhere
     lost_per_rider_s: float  # by one boarding an hour elsewhere
+    services: int = 1
 
     @property
     def hub_h(self) -> Estimate:
@@ -64,12 +65,13 @@ class Balance:
         """Whether the scenario's riders elsewhere lose so much that no clear gain is left."""
         return self.lost_s > 0 and not self.is_clear
 
-    def gone_when(self, where: str = "elsewhere on the line") -> str:
+    def gone_when(self) -> str:
         """The break-even, as words that follow "the gain"."""
         if math.isinf(self.break_even):
             return "costs riders elsewhere nothing, as the gaps are no more uneven"
         rounded = float(f"{self.break_even:.2g}")
-        return f"is gone if {number(rounded)} an hour board {where}"
+        where = "the line" if self.services == 1 else "each service"
+        return f"is gone if {number(rounded)} an hour board elsewhere on {where}"
 
     def indicators(self) -> dict[str, float]:
         """Its columns in a table."""
@@ -110,4 +112,5 @@ def together(balances: Sequence[Balance]) -> Balance:
         passengers=sum(each.passengers for each in balances),
         lost_s=sum(each.lost_s for each in balances),
         lost_per_rider_s=sum(each.lost_per_rider_s for each in balances),
+        services=len(balances),
     )

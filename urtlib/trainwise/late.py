@@ -46,7 +46,7 @@ def when_late(hub: Hub, timetables: Mapping[str, Timetable]) -> WhenLate:
     verdict = f"On {judged_on} {how}, those are {best} s, {even} s and {today} s: "
     if is_worthwhile(gain_s):
         verdict += f"the gain on even goes from {number(promised_s, 1)} s to {number(gain_s.mean, 1)} s"
-        verdict += f", which {balance.gone_when('elsewhere')}"
+        verdict += f", which {balance.gone_when()}"
         if balance.lost_s > 0:
             verdict += f". Net of the scenario's riders there, it is {number(balance.net_h.mean, 1)} passenger-hours"
         if balance.harms:

@@ -73,8 +73,8 @@ def from_checks(traffic: Traffic, new: Check, today: Check) -> dict[str, Needs]:
     return found
 
 
-def in_words(subject: str, needs: Mapping[str, Needs]) -> str:
-    """Sentences on what some timetables need. `subject` is like "The best timetable"."""
+def in_words(subject: str, needs: Mapping[str, Needs], briefly: bool = False) -> str:
+    """What some timetables need, and unless `briefly` what to do about it. `subject` is like "The best timetable"."""
     fleets = {each.fleet: each for each in needs.values() if each.vehicles is not None}
     if not fleets:
         return ""
@@ -89,11 +89,11 @@ def in_words(subject: str, needs: Mapping[str, Needs]) -> str:
 
     feeds = {each.conflicts for each in fleets.values() if each.conflicts is not None}
     conflicts = sorted(conflict for feed in feeds for conflict in feed)
-    if conflicts:
-        words += f". It has {count(len(conflicts), 'new conflict')} on the track, beginning with this: {conflicts[0]}"
-    elif feeds:
-        words += ", and has no new conflict on the track"
-    if short or conflicts:
+    if feeds:
+        words += f", and has {count(len(conflicts), 'new conflict') if conflicts else 'no new conflict'} on the track"
+    if conflicts and not briefly:
+        words += f". The first is this: {conflicts[0]}"
+    if (short or conflicts) and not briefly:
         words += ". To stay with today's trains and vehicles, run urt retime"
     return f"{words}."
 

@@ -286,15 +286,14 @@ class Stress(Result):
         """What to run on each service, and when to staff its gates."""
         advice = "; ".join(service._advice for service in self.services)
         warnings = [service.warning for service in self.services if service.warning]
-        sentences = [f"Judged on {self.services[0]._judged_on}: {advice}.", self.to_run_it, *warnings]
+        sentences = [f"Judged on {self.services[0]._judged_on}: {advice}.", self.to_run_it(), *warnings]
         return " ".join(filter(None, sentences))
 
-    @property
-    def to_run_it(self) -> str:
+    def to_run_it(self, briefly: bool = False) -> str:
         """The vehicles and conflicts of the advice in words; empty if they are unknown, or if nothing is to change."""
         if all(service.advised == "current" for service in self.services):
             return ""
-        return needs.in_words("The advice", self.needs)
+        return needs.in_words("The advice", self.needs, briefly)
 
     def _content(self) -> dict[str, object]:
         services = [service._content() | self.needs[service.name].indicators() for service in self.services]
