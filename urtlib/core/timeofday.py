@@ -51,7 +51,7 @@ def per_train(
 def average(service: Service, quantity: Quantity, start_s: np.ndarray, end_s: np.ndarray) -> np.ndarray:
     """The quantity's mean over each period from start_s to end_s."""
     if not service.periods:
-        return np.full(np.shape(start_s), quantity(service))
+        return np.full(np.shape(end_s), quantity(service))
     edges, values = pieces(service, quantity)
     total = np.append(0, np.cumsum(values * np.diff(edges)))
     return (np.interp(end_s, edges, total) - np.interp(start_s, edges, total)) / (end_s - start_s)

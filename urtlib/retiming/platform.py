@@ -4,7 +4,7 @@ import numpy as np
 
 from urtlib.core.capacity import places
 from urtlib.core.scenario import Service
-from urtlib.core.timeofday import in_force
+from urtlib.core.timeofday import average, in_force, pieces
 from urtlib.retiming.cut import Costs
 from urtlib.trainwise.demand import Curve
 from urtlib.trainwise.queue import Queue, carried_away
@@ -13,7 +13,7 @@ from urtlib.trainwise.queue import Queue, carried_away
 class Platform:
     """Today's departures in the window, both ends included, with the `expected` arrivals between them.
 
-    `trips` has each one's number in the cut. In the search, a train keeps the values of its time today. Methods take
+    `trips` has each one's number in the cut. A train keeps the places and dwell of its time today. Methods take
     the `shifts` of all the cut's trips, in steps, and one more 0 for `STAYS`; or several such, a row each.
     """
 
@@ -23,14 +23,18 @@ class Platform:
         self.service, self.today_s, self.trips, self.expected = service, today_s, trips, expected
         self.dwells_s = in_force(service, lambda now: now.dwell_s, today_s[1:])
         self.places = in_force(service, lambda now: places(now, now.dwell_s), today_s[1:])
-        self.riders_per_s = in_force(service, lambda now: now.line_riders_per_hour / 3600, today_s[1:])
 
-        # A row for each train, and a column for each shift.
+        # How many have come, at the hub and elsewhere: a row for each train, and a column for each shift.
         self.times_s = today_s[:, None] + offsets_s
         self.arrived = expected.at(self.times_s.ravel()).reshape(self.times_s.shape)
         self.arrived[0] = 0  # the train that opens the window takes none of ours
+        origin_s = self.times_s.min() - 1
+        self.elsewhere = average(service, _riders_per_s, origin_s, self.times_s) * (self.times_s - origin_s)
         self._no_shift = len(offsets_s) // 2
-        self._with_no_trains_s = expected.area(today_s[-1]).item()
+
+        # The area under both arrival curves, from which each train takes away.
+        saved_elsewhere_s = self.elsewhere[:-1, self._no_shift] @ np.diff(today_s)
+        self._with_no_trains_s = expected.area(today_s[-1]).item() + self.line_wait_s(today_s) + saved_elsewhere_s
 
     @property
     def range_s(self) -> tuple[np.ndarray, np.ndarray]:
@@ -41,13 +45,12 @@ class Platform:
     def costs(self) -> Costs:
         """Everyone's waiting in each gap, less a constant, as long as every train takes all who have come.
 
-        Waiting at the hub is the area under the arrivals, which is constant, less that under the boardings. A train at
-        s raises the boardings to A(s) until the next leaves at t, and so saves A(s) (t - s).
+        Waiting is the area under the arrivals, which is constant, less that under the boardings. A train at s raises
+        the boardings to A(s) until the next leaves at t, and so saves A(s) (t - s).
         """
         gaps_s = self.times_s[1:, None, :] - self.times_s[:-1, :, None]
-        elsewhere = self.riders_per_s[:, None, None] * gaps_s**2 / 2
-        saved = self.arrived[:-1, :, None] * gaps_s
-        return Costs(self.trips[:-1], self.trips[1:], elsewhere - saved)
+        saved = (self.arrived + self.elsewhere)[:-1, :, None] * gaps_s
+        return Costs(self.trips[:-1], self.trips[1:], -saved)
 
     def departures_s(self, shifts: np.ndarray) -> np.ndarray:
         """When the trains leave."""
@@ -55,17 +58,32 @@ class Platform:
 
     def queue(self, shifts: np.ndarray, days: Curve | None = None) -> Queue:
         """The platform on the expected day, or on others."""
-        return Queue(days or self.expected, self.service, self.departures_s(shifts)[1:], self.dwells_s)
+        return Queue(
+            days or self.expected, self.service, self.departures_s(shifts)[1:], self.dwells_s, self.today_s[1:]
+        )
+
+    def line_wait_s(self, departures_s: np.ndarray) -> float:
+        """Passenger-seconds waited elsewhere on the line. While the rate is steady, that is rate x gap^2 / 2 a gap."""
+        changes_s = pieces(self.service, _riders_per_s).edges_s.clip(departures_s[0], departures_s[-1])
+        edges_s = np.union1d(departures_s, changes_s)
+        middles_s = (edges_s[:-1] + edges_s[1:]) / 2
+        riders = in_force(self.service, _riders_per_s, middles_s) * np.diff(edges_s)
+        next_train_s = departures_s[np.searchsorted(departures_s, middles_s)]
+        return float(riders @ (next_train_s - middles_s))
 
     def wait_s(self, shifts: np.ndarray, with_room_for_all: bool = False) -> np.ndarray:
         """Passenger-seconds waited at the hub and elsewhere: what `queue` gives, but quick enough for a search."""
-        departures_s = np.atleast_2d(self.departures_s(shifts))
+        gaps_s = np.diff(np.atleast_2d(self.departures_s(shifts)))
         boarded = np.atleast_2d(self._at(self.arrived, shifts))[:, 1:]
         if not with_room_for_all:
             boarded = carried_away(boarded, self.places)
-        saved_s = (boarded[:, :-1] * np.diff(departures_s[:, 1:])).sum(axis=1)
-        elsewhere_s = np.diff(departures_s) ** 2 @ self.riders_per_s / 2
-        return self._with_no_trains_s - saved_s + elsewhere_s
+        saved_s = (boarded[:, :-1] * gaps_s[:, 1:]).sum(axis=1)
+        saved_elsewhere_s = (self._at(self.elsewhere, shifts)[..., :-1] * gaps_s).sum(axis=1)
+        return self._with_no_trains_s - saved_s - saved_elsewhere_s
 
     def _at(self, table: np.ndarray, shifts: np.ndarray) -> np.ndarray:
         return table[np.arange(len(table)), self._no_shift + shifts[..., self.trips]]
+
+
+def _riders_per_s(now: Service) -> float:
+    return now.line_riders_per_hour / 3600

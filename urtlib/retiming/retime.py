@@ -1,5 +1,6 @@
 """Retime a hub's services, have the checker confirm the answer, and judge it on days that it has not seen."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from urtlib.trainwise.check import Check, check, in_a_cycle
 from urtlib.trainwise.demand import arrival_curve, outside, outside_notes
 from urtlib.trainwise.needs import Needs
 from urtlib.trainwise.planning import LEFT_OUT, sharing_a_platform
-from urtlib.trainwise.queue import replay
+from urtlib.trainwise.queue import timetable_of
 
 
 class _Trips(NamedTuple):
@@ -109,19 +110,18 @@ def _judged(hub: Hub, platform: Platform, solution: Solution, trips: _Trips, see
     unseen = days.same_for_all(hub, service, window, seed)
     scheduled = arrival_curve(hub, service, window)
     judged_on = "the scheduled day alone" if days.is_certain(hub) else days.in_words(hub, len(unseen.totals))
+    queues = {name: platform.queue(each, unseen) for name, each in shifts.items()}
+    lost_s = platform.line_wait_s(platform.departures_s(solution.shifts)) - platform.line_wait_s(platform.today_s)
     edges_s = np.append(np.arange(*window, 30), window.end_s)
     people_a_minute = 60 * np.diff(platform.expected.at(edges_s)[0]) / np.diff(edges_s)
     return ServiceRetiming(
         name=service.name,
         current=_waiting(platform, shifts["current"], trips.needs.vehicles_today),
         retimed=_waiting(platform, shifts["retimed"], trips.needs.vehicles),
-        balance=between(platform.queue(shifts["retimed"], unseen), platform.queue(shifts["current"], unseen)),
+        balance=replace(between(queues["retimed"], queues["current"]), lost_s=lost_s),
         needs=trips.needs,
         shifts=trips.shifts,
-        on_schedule={
-            name: replay(scheduled, service, platform.departures_s(each)[1:], platform.dwells_s)
-            for name, each in shifts.items()
-        },
+        on_schedule={name: timetable_of(platform.queue(each, scheduled)) for name, each in shifts.items()},
         paths=trips.paths,
         flow=pd.DataFrame({"time_s": (edges_s[:-1] + edges_s[1:]) / 2, "people_a_minute": people_a_minute}),
         judged_on=judged_on,
@@ -135,7 +135,7 @@ def _waiting(platform: Platform, shifts: np.ndarray, vehicles: int | None) -> Wa
         departures_s=platform.departures_s(shifts),
         mean_wait_s=queue.mean_wait_s.item(),
         hub_wait_h=queue.wait_s.item() / HOUR,
-        line_wait_h=queue.riders_wait_s / HOUR,
+        line_wait_h=platform.line_wait_s(platform.departures_s(shifts)) / HOUR,
         left_behind=float(queue.left[0, -1]),
         vehicles=vehicles,
     )

@@ -43,16 +43,10 @@ def solve(problem: Problem) -> Solution:
         if problem.movable > _FEW_TRIPS:
             starts = starts[:1]
         best = min((_improved(problem, start) for start in starts), key=wait_s)
-    if _replayed_s(problem, best) > _replayed_s(problem, today) - _NOTHING_S:
+    if wait_s(best) > wait_s(today) - _NOTHING_S:
         best = today
     gap_s = wait_s(best) - bound_s
     return Solution(best, gap_s if gap_s > _NOTHING_S else 0.0)
-
-
-def _replayed_s(problem: Problem, shifts: np.ndarray) -> float:
-    """Everyone's waiting in the true queue, where a train that moves into another period takes on its values."""
-    queues = [platform.queue(shifts) for platform in problem.platforms]
-    return sum(queue.wait_s.item() + queue.riders_wait_s for queue in queues)
 
 
 def _improved(problem: Problem, start: np.ndarray) -> np.ndarray:

@@ -40,14 +40,23 @@ class Queue:
     """The platform under one timetable, on every day of a curve. Without dwells, each is the longest allowed.
 
     `arrived` and `carried` are cumulative, with a row a day and a column for each departure and the window's end.
+    A train has the places of the time at which it leaves, or of its time in `as_at_s`.
     """
 
-    def __init__(self, curve: Curve, service: Service, departures_s: np.ndarray, dwells_s: np.ndarray | None = None):
+    def __init__(
+        self,
+        curve: Curve,
+        service: Service,
+        departures_s: np.ndarray,
+        dwells_s: np.ndarray | None = None,
+        as_at_s: np.ndarray | None = None,
+    ):
         if dwells_s is None:
             dwells_s = in_force(service, lambda now: now.dwell_range_s[1], departures_s)
         self.curve, self.service = curve, service
         self.departures_s, self.dwells_s = departures_s, dwells_s
-        self.places = per_train(service, places, departures_s, dwells_s)
+        self.as_at_s = departures_s if as_at_s is None else as_at_s
+        self.places = per_train(service, places, self.as_at_s, dwells_s)
         self.times_s = np.append(departures_s, curve.window.end_s)
         self.arrived = curve.at(self.times_s)
         self.carried = carried_away(self.arrived, np.append(self.places, 0))
@@ -217,7 +226,12 @@ def replay(curve: Curve, service: Service, departures_s: np.ndarray, dwells_s: n
     """Run a timetable on a one-day curve. Without dwells, each is the shortest that boards the train's passengers."""
     if dwells_s is None:
         dwells_s = Queue(curve, service, departures_s).fitted_dwells()
-    queue = Queue(curve, service, departures_s, dwells_s)
+    return timetable_of(Queue(curve, service, departures_s, dwells_s))
+
+
+def timetable_of(queue: Queue) -> Timetable:
+    """What a queue on a one-day curve comes to."""
+    curve, service, departures_s, dwells_s = queue.curve, queue.service, queue.departures_s, queue.dwells_s
     gaps_s = queue.gaps_s
     waiting = queue.waiting[0]
 
@@ -232,7 +246,7 @@ def replay(curve: Curve, service: Service, departures_s: np.ndarray, dwells_s: n
         waiting=waiting[:-1],
         boarded=queue.boarded[0],
         left_behind=queue.left[0, :-1],
-        load_factor=per_train(service, load_factor, departures_s, queue.boarded[0]),
+        load_factor=per_train(service, load_factor, queue.as_at_s, queue.boarded[0]),
         space_m2=space[:-1],
     )
     timetable = Timetable(
