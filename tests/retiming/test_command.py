@@ -53,7 +53,7 @@ def test_it_learns_from_the_earlier_days_and_is_judged_on_the_later():
     assert (same.judged_on, same.advised) == ("6 observed days", "retimed")
     assert same.balance.hub_h.mean == pytest.approx(600 * 500 / 3600)
     assert changed.balance.hub_h.mean == pytest.approx(-600 * 100 / 3600)
-    assert changed.summary.endswith("The net gain is not clear, so keep today's timetable.")
+    assert changed.summary.endswith("That is a loss, so keep today's timetable.")
 
 
 def test_on_sampled_days_it_allows_for_delays_and_gains_less():
@@ -95,6 +95,7 @@ def test_the_json(tmp_path):
         "hub_wait_h": pytest.approx(5),
         "line_wait_h": 0,
         "left_behind": 0,
+        "peak_platform": pytest.approx(600),
         "vehicles": 3,
     }
     assert service["current"]["mean_wait_s"] == pytest.approx(540)
@@ -118,3 +119,22 @@ def test_a_request_that_cannot_be_met_is_refused(options, message):
 
 def test_it_says_why_no_train_can_move():
     assert "no gap may grow" in notes(urtlib.retime(one_crowd(headway_range_s=[120, 600]), **WINDOW))
+
+
+@pytest.mark.parametrize(("capacity", "more_held", "advised"), [(500, 200, "current"), (700, 0, "retimed")])
+def test_shifts_that_overfill_the_platform_are_not_advised(capacity, more_held, advised):
+    """Waiting for the second crowd puts it on the platform with the first."""
+    hub = make_hub([(29_380, 300), (29_460, 400)], CERTAIN, [ROOMY | {"platform_capacity": capacity}])
+    result = urtlib.retime(hub, **WINDOW)
+    (service,) = result.services
+    assert (service.current.peak_platform, service.retimed.peak_platform) == pytest.approx((400, 700))
+    assert (service.more_held.mean, result.advised) == (more_held, advised)
+    assert ("over its capacity" in result.summary) == bool(more_held)
+    assert "today's trains are counted by headway_s from 08:00" in notes(result)
+
+
+def test_a_gain_within_the_luck_of_the_days_is_not_advised():
+    history = pd.DataFrame({"date": DATES, "time_s": 29_460, "delay_s": [40] * 7 + [-70] * 4 + [40]})
+    result = urtlib.retime(one_crowd({"load_cv": 0, "transfer_share_cv": 0}).with_history(history), **WINDOW)
+    assert result.balance.net_h.low < 0 < result.balance.net_h.mean
+    assert result.summary.endswith("The net gain is not clear, so keep today's timetable.")

@@ -90,6 +90,19 @@ def test_what_is_broken_today_is_named(tmp_path):
     assert "no block_id names the vehicle of 3 trips" in said
 
 
+def test_a_gain_that_needs_riders_to_wait_for_their_own_line_says_so(tmp_path):
+    """Together, M and N leave every five minutes. M's own gaps are ragged, and evening them out bunches the two."""
+    trips = [metro(f"t{n}", 420 + 5 * n, route=route) for n, route in enumerate("MMNM")] + [metro("n", 415, route="N")]
+    feeds.write(tmp_path / "feed", trips, types={"N": 1})
+    line = {"headway_s": None, "gtfs": "feed", "stops": ["m"], "share": 0.5, "line_riders_per_hour": 3600}
+    services = [line | {"routes": [route], "headway_range_s": [120, 900]} for route in "MN"]
+    result = urtlib.retime(write_hub(tmp_path, "time,pax\n7:20,0", CERTAIN | {"date": feeds.DATE}, services))
+    assert result.service("Line 1").shifts.shift_s.tolist() == [0, 120, 0]
+    assert result.balance.net_h.mean == pytest.approx((300**2 + 600**2 - 420**2 - 480**2) / 2 / 3600)
+    assert result.if_shared.net_h.mean == pytest.approx(2 * (2 * 300**2 - 420**2 - 180**2) / 2 / 3600)
+    assert result.summary.endswith("If any train from their platform will do, it costs 8.0 passenger-hours net.")
+
+
 def random_line(folder, seed):
     """Two routes that share a trunk in both directions, with vehicles in blocks; and a hub with a service for each."""
     rng, trips = np.random.default_rng(seed), []

@@ -75,6 +75,11 @@ def in_the_window(times_s: np.ndarray, request: Request) -> np.ndarray:
 
 def check_size(trips: int, request: Request) -> None:
     """Refuse shifts that would take minutes or gigabytes to search."""
+    if request.max_shift_s > MAX_SHIFT_S:
+        raise InputError(
+            f"--max-shift is {request.max_shift_s:,} s, over the limit of {MAX_SHIFT_S:,} s. "
+            "Give less; for a wholly new timetable, run urt plan."
+        )
     edges = trips * (2 * request.reach) ** 2
     if edges > MAX_CUT_EDGES:
         reach = int((MAX_CUT_EDGES / trips) ** 0.5 / 2)
@@ -82,11 +87,6 @@ def check_size(trips: int, request: Request) -> None:
             f"Shifting {trips:,} trips by up to {request.max_shift_s:,} s in steps of {request.step_s} s takes a cut "
             f"of {edges:,} edges, over the limit of {MAX_CUT_EDGES:,}. Keep --max-shift within {reach} times --step, "
             "or shorten the window."
-        )
-    if request.max_shift_s > MAX_SHIFT_S:
-        raise InputError(
-            f"--max-shift is {request.max_shift_s:,} s, over the limit of {MAX_SHIFT_S:,} s. "
-            "Give less; for a wholly new timetable, run urt plan."
         )
 
 

@@ -10,19 +10,21 @@ from urtlib.core.clock import span
 from urtlib.core.hub import named
 from urtlib.core.results import Result
 from urtlib.core.traffic import Change, Traffic
-from urtlib.core.words import count, number
+from urtlib.core.words import count, number, some
 from urtlib.trainwise import needs
 from urtlib.trainwise.balance import Balance, together
 from urtlib.trainwise.needs import Needs
 from urtlib.trainwise.planning import stacked
 from urtlib.trainwise.queue import Timetable
+from urtlib.trainwise.sampling import Estimate
 
 
 @dataclass(frozen=True, eq=False)
 class Waiting:
     """A timetable on the expected day. `departures_s` includes both ends, and waiting is counted between them.
 
-    `hub_wait_h` and `line_wait_h` are passenger-hours, at the hub and elsewhere. `left_behind` still wait at the end.
+    `hub_wait_h` and `line_wait_h` are passenger-hours, at the hub and elsewhere. `left_behind` still wait at the end,
+    and `peak_platform` is the largest crowd.
     """
 
     departures_s: np.ndarray
@@ -30,6 +32,7 @@ class Waiting:
     hub_wait_h: float
     line_wait_h: float
     left_behind: float
+    peak_platform: float
     vehicles: int | None
 
 
@@ -44,6 +47,9 @@ class FeedChange(NamedTuple):
 class ServiceRetiming(Result):
     """One service's `current` and `retimed` timetables, each a `Waiting`; and the `balance` on the days that judge.
 
+    `if_shared` is the balance if its riders take any train from their platform; None if no other service uses that.
+    `more_held` is how many more people than today exceed the platform's capacity at a day's worst.
+
     `shifts` has a row a trip: `trip_id`, today's `departure_s` from the hub, and `shift_s`. `on_schedule` has both
     timetables as they run on the scheduled day. With a feed, `paths` has the `km` from the hub and today's `time_s` of
     each `train` at each arrival and departure, with its `shift_s`. `flow` has the expected `people_a_minute`.
@@ -53,6 +59,8 @@ class ServiceRetiming(Result):
     current: Waiting
     retimed: Waiting
     balance: Balance
+    if_shared: Balance | None
+    more_held: Estimate
     needs: Needs
     shifts: pd.DataFrame
     on_schedule: dict[str, Timetable]
@@ -77,7 +85,8 @@ class ServiceRetiming(Result):
         return f"On {self.name}, {window}: {_gain_in_words(self.shifts, self.balance, self.judged_on)}"
 
     def _content(self) -> dict[str, object]:
-        return {"name": self.name, "current": self.current, "retimed": self.retimed, **self.balance.to_dict()}
+        timetables = {"current": self.current, "retimed": self.retimed}
+        return {"name": self.name, **timetables, **self.balance.to_dict(), "more_held": self.more_held.mean}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -128,26 +137,51 @@ class Retiming(Result):
         return pd.DataFrame({"service": name, **balance.indicators()} for name, balance in balances)
 
     @property
+    def if_shared(self) -> Balance | None:
+        """The same if riders take any train from their platform. None if no services share one."""
+        if not any(service.if_shared for service in self.services):
+            return None
+        return together([service.if_shared or service.balance for service in self.services])
+
+    @property
+    def overfilled(self) -> list[str]:
+        """The services whose platforms the shifts clearly take further over their capacity."""
+        return [each.name for each in self.services if each.more_held.low > 0 and each.more_held.mean >= 1]
+
+    @property
     def advised(self) -> str:
-        """What to run, which is `retimed` if the net gain is clear, and otherwise `current`."""
-        return "retimed" if self.balance.is_clear else "current"
+        """What to run, which is `retimed` if the net gain is clear and no platform is overfilled, else `current`."""
+        return "retimed" if self.balance.is_clear and not self.overfilled else "current"
+
+    @property
+    def verdict(self) -> str:
+        """The advice in words, with any condition."""
+        if not self.shifts.shift_s.any():
+            return "So keep today's timetable."
+        if self.balance.net_h.high < 0:
+            return "That is a loss, so keep today's timetable."
+        if not self.balance.is_clear:
+            return "The net gain is not clear, so keep today's timetable."
+        if self.overfilled:
+            return (
+                f"The platform of {some(self.overfilled, 3)} would be further over its capacity than today, so keep "
+                "today's timetable, or try a smaller --max-shift."
+            )
+        if self.if_shared and not self.if_shared.is_clear:
+            return (
+                "Run it only if riders wait for their own service. If any train from their platform will do, it "
+                f"{_saves(self.if_shared.net_h.mean)} passenger-hours net."
+            )
+        return "The net gain is clear, so run it."
 
     @property
     def summary(self) -> str:
         """What the shifts gain at the hub, elsewhere and net; what they need; and whether to make them."""
-        shifts = self.shifts
-        sentences = [_gain_in_words(shifts, self.balance, self.judged_on)]
-        if shifts.shift_s.any():
-            sentences.append(
-                needs.in_words("The retimed timetable", {service.name: service.needs for service in self.services})
-            )
-        if self.advised == "retimed":
-            sentences.append("The net gain is clear, so run it.")
-        elif shifts.shift_s.any():
-            sentences.append("The net gain is not clear, so keep today's timetable.")
-        else:
-            sentences.append("So keep today's timetable.")
-        words = " ".join(filter(None, sentences))
+        sentences = [_gain_in_words(self.shifts, self.balance, self.judged_on)]
+        if self.shifts.shift_s.any():
+            to_run = {service.name: service.needs for service in self.services}
+            sentences.append(needs.in_words("The retimed timetable", to_run))
+        words = " ".join(filter(None, [*sentences, self.verdict]))
         return words[0].upper() + words[1:]
 
     def _content(self) -> dict[str, object]:
@@ -158,6 +192,7 @@ class Retiming(Result):
             "advised": self.advised,
             "judged_on": self.judged_on,
             **self.balance.to_dict(),
+            "if_shared": self.if_shared and self.if_shared.to_dict(),
         }
 
 
@@ -172,7 +207,8 @@ def _gain_in_words(shifts: pd.DataFrame, balance: Balance, judged_on: str) -> st
     )
     if balance.line_h:
         words += f", and {_saves(balance.line_h)} elsewhere on the line. That is {number(net.mean, 1)} net"
-    words += f" ({number(net.low, 1)} to {number(net.high, 1)})."
+    low, high = number(net.low, 1), number(net.high, 1)
+    words += "." if low == high else f" ({low} to {high})."
     if balance.break_even:
         words += f" The gain {balance.gone_when()}."
     return words
