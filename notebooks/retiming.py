@@ -155,8 +155,8 @@ urtlib.show(nudged.shifts)
 # day. The gain in the sentence below it is judged on other days, which the search has not seen.
 
 # %% [markdown] tags=["paper"]
-# The paper gives no timetable for the rest of its line, so ours is **made up**: a short one with a GTFS feed, whose vehicles have little
-# time to spare at its ends.
+# The paper gives no timetable for the rest of its line, so ours is **made up**: a short one with a GTFS feed, whose vehicles have two
+# minutes to spare at each end.
 
 # %%
 hub = urtlib.load(scenario or "harbour-line")
@@ -173,7 +173,8 @@ service.plot()
 plt.show()
 
 # %% [markdown]
-# This is what the scheduler gets: a shift for each trip. `urt retime -o` also writes [the feed](gtfs.md#a-retimed-feed).
+# This is what the scheduler gets: a shift for each trip. The repeats of a trip that a feed runs by frequency share its name.
+# `urt retime -o` also writes [the feed](gtfs.md#a-retimed-feed).
 
 # %%
 urtlib.show(retiming.shifts, rows=5, download="shifts")
@@ -191,8 +192,8 @@ urtlib.show(retiming.gains, "Passenger-hours saved a day, with 95% intervals.")
 # %% [markdown]
 # ## How far need trips move?
 #
-# We solve the day again for several limits on the shift, in coarser steps. A wider limit can only help on the expected day. But a train
-# need not move further than the nearest crowd, and the rules bind sooner or later.
+# We solve the day again for several limits on the shift, in coarser steps. Each gain is judged as before, on days that the search has not
+# seen. Where the curve flattens, larger shifts would trouble the scheduler for nothing.
 
 # %% alt="Passenger-hours saved a day, at the hub and net, against the largest shift allowed."
 limits_s = [0, 30, 60, 120, 180, 240]
@@ -212,7 +213,8 @@ plt.show()
 # find the best of all retimings, for a whole network at once. Full trains break the argument, since those left behind tie one gap to the
 # next. The library then improves the cut's answer by trial, and reports as `gap` how much more could at most be saved.
 #
-# A retiming adds no places, so it cannot cure a hub that has too few. Crews, and crowding at the line's later stations, are outside the model.
+# A train that waits for a crowd also lets the platform fill. The cut does not see that, so the library checks it afterwards, and advises
+# against shifts that overfill it. A retiming adds no places, so it cannot cure a hub that has too few. Crews, and crowding at the line's later stations, are outside the model.
 #
 # ## Exercise
 #
@@ -224,6 +226,6 @@ lost_per_rider = (saved_at_the_hub - saved) / elsewhere
 break_even = saved_at_the_hub / lost_per_rider
 assert np.isclose(60 * break_even, nudged.balance.break_even)
 
-print(f"{break_even:.0f}")
-tried["minutes waited"] = [round(total_wait(shifts, break_even)) for shifts in choices]
-urtlib.show(tried.sort_values("minutes waited", kind="stable"), rows=3)
+least = min(total_wait(shifts, break_even) for shifts in choices)
+others_gain = total_wait((0, 0, 0), break_even) - least
+pd.Series({"boardings a minute": break_even, "most that any shifts save": others_gain})
