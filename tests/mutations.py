@@ -37,6 +37,8 @@ MUTATIONS = [
     Mutation("Formula: the mean wait", "urtlib/hourly/outcome.py", "gap_s / 2 +", "gap_s / 2.01 +"),
     Mutation("Formula: assumption (8)", "urtlib/paper/readings.py", "all_left = stranded\n", "all_left = excess\n"),
     Mutation("Formula: a grade's edge", "urtlib/hourly/matching.py", "0.53, 0.69,", "0.53, 0.68,"),
+    Mutation("Rule: separation on a track", "urtlib/retiming/rules.py", "gaps_s - needed_s", "gaps_s"),
+    Mutation("Rule: a vehicle's layover", "urtlib/retiming/rules.py", "layovers_s - needed_s", "layovers_s"),
     Mutation(
         "Figure: the heat map times 1.5",
         "urtlib/figures/hourly.py",
