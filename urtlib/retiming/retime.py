@@ -1,6 +1,5 @@
 """Retime a hub's services, have the checker confirm the answer, and judge it on days that it has not seen."""
 
-
 import numpy as np
 import pandas as pd
 
