@@ -13,7 +13,7 @@ from urtlib.retiming.problem import Problem, Request, in_the_window, problems_of
 from urtlib.retiming.result import FeedChange, Retiming, ServiceRetiming
 from urtlib.retiming.search import solve
 from urtlib.trainwise import days, needs
-from urtlib.trainwise.check import Check, check, in_a_cycle
+from urtlib.trainwise.check import Check, check
 from urtlib.trainwise.demand import outside, outside_notes
 from urtlib.trainwise.needs import Needs
 from urtlib.trainwise.planning import LEFT_OUT, sharing_a_platform
@@ -70,11 +70,7 @@ def _without_a_feed(hub: Hub, problem: Problem, moves_s: np.ndarray, request: Re
         names = [""] * len(day_s)
     trip_ids = [name or str(number) for number, name in enumerate(names, 1)]
     shifts = pd.DataFrame({"trip_id": trip_ids, "departure_s": day_s, "shift_s": moves_s})
-    to_run = Needs((service.name,))
-    if service.cycle_s:
-        to_run = Needs(
-            (service.name,), in_a_cycle(day_s + moves_s, service.cycle_s), in_a_cycle(day_s, service.cycle_s)
-        )
+    to_run = needs.from_the_cycle(service, day_s + moves_s, day_s)
     return Trips(shifts.iloc[in_the_window(day_s, request)].reset_index(drop=True), to_run, None)
 
 

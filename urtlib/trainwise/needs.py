@@ -7,6 +7,7 @@ import numpy as np
 
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
+from urtlib.core.scenario import Service
 from urtlib.core.traffic import NO_CHANGE, Traffic
 from urtlib.core.words import count, some
 from urtlib.trainwise.changes import NewTimes, change_for
@@ -39,7 +40,7 @@ class Needs(NamedTuple):
 
 def needs_of(hub: Hub, plans: Sequence[NewTimes]) -> dict[str, Needs]:
     """By service: from its feed, or else from its `cycle_s`."""
-    found = {plan.service.name: _from_the_cycle(hub, plan) for plan in plans if not plan.service.gtfs}
+    found = {plan.service.name: _without_a_feed(hub, plan) for plan in plans if not plan.service.gtfs}
     why: tuple[str, ...] = ()
     try:
         for traffic in hub.traffic:
@@ -51,15 +52,21 @@ def needs_of(hub: Hub, plans: Sequence[NewTimes]) -> dict[str, Needs]:
     return {name: found.get(name, Needs((name,), notes=why)) for name in names}
 
 
-def _from_the_cycle(hub: Hub, plan: NewTimes) -> Needs:
+def _without_a_feed(hub: Hub, plan: NewTimes) -> Needs:
     service, window, departures_s = plan
-    if not service.cycle_s:
-        return Needs((service.name,))
     listed_s = hub.departures.get(service.name, np.array([window.start_s]))
     outside_s = listed_s[(listed_s <= window.start_s) | (listed_s > window.end_s)]
-    days_s = (np.sort(np.append(outside_s, inside_s)) for inside_s in (departures_s, todays_departures(hub, *plan[:2])))
-    planned, today = (in_a_cycle(day_s, service.cycle_s) for day_s in days_s)
-    return Needs((service.name,), planned, today)
+    new_s = np.sort(np.append(outside_s, departures_s))
+    today_s = np.sort(np.append(outside_s, todays_departures(hub, service, window)))
+    return from_the_cycle(service, new_s, today_s)
+
+
+def from_the_cycle(service: Service, new_s: np.ndarray, today_s: np.ndarray) -> Needs:
+    """The needs of a service without a feed, from its whole day's departures. Without `cycle_s` they are unknown."""
+    fleet = (service.name,)
+    if not service.cycle_s:
+        return Needs(fleet)
+    return Needs(fleet, in_a_cycle(new_s, service.cycle_s), in_a_cycle(today_s, service.cycle_s))
 
 
 def from_checks(traffic: Traffic, new: Check, today: Check) -> dict[str, Needs]:
