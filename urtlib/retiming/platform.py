@@ -4,7 +4,7 @@ import numpy as np
 
 from urtlib.core.capacity import places
 from urtlib.core.scenario import Service
-from urtlib.core.timeofday import average, in_force, pieces
+from urtlib.core.timeofday import average, in_force, per_train, pieces
 from urtlib.retiming.cut import Costs
 from urtlib.trainwise.demand import Curve
 from urtlib.trainwise.queue import Queue, carried_away
@@ -22,7 +22,7 @@ class Platform:
     ):
         self.service, self.today_s, self.trips, self.expected = service, today_s, trips, expected
         self.dwells_s = in_force(service, lambda now: now.dwell_s, today_s[1:])
-        self.places = in_force(service, lambda now: places(now, now.dwell_s), today_s[1:])
+        self.places = per_train(service, places, today_s[1:], self.dwells_s)
 
         # How many have come, at the hub and elsewhere: a row for each train, and a column for each shift.
         self.times_s = today_s[:, None] + offsets_s
