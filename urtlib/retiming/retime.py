@@ -16,7 +16,7 @@ from urtlib.trainwise import days, needs
 from urtlib.trainwise.check import Check, check
 from urtlib.trainwise.demand import outside, outside_notes
 from urtlib.trainwise.needs import Needs
-from urtlib.trainwise.planning import LEFT_OUT, sharing_a_platform
+from urtlib.trainwise.planning import LEFT_OUT, SPREAD_EVENLY, sharing_a_platform
 
 
 def retime(hub: Hub, request: Request) -> Retiming:
@@ -43,7 +43,7 @@ def retime(hub: Hub, request: Request) -> Retiming:
     if idle := [service.name for service in hub.services if service.name not in retimed]:
         remarks.append(f"Left as it is, with fewer than two departures in the window: {some(idle)}.")
     if not hub.per_train:
-        remarks.append("The counts are by period and were spread evenly, so timing has little to gain.")
+        remarks.append(SPREAD_EVENLY)
     if gap_h:
         remarks.append(
             "Trains fill on the expected day, so the result is not proven best. Its gap to the bound, of "

@@ -30,6 +30,7 @@ from urtlib.trainwise.today import service_day, todays_departures, train_too_lon
 
 _Key = TypeVar("_Key")
 
+SPREAD_EVENLY = "The counts are by period and were spread evenly, so timing has little to gain."
 LEFT_OUT = (
     "Crews, and crowding at the line's later stations, are outside the model. Riders elsewhere are taken to come at "
     "random, and count only as far as line_riders_per_hour says."
@@ -218,7 +219,7 @@ def plan(hub: Hub, start_s: int | None, end_s: int | None, trains: int | str | N
         raise InputError(f"--trains is {trains!r}. Give a whole number, or enough.")
     notes, services = [], []
     if not hub.per_train:
-        notes.append("The counts are by period and were spread evenly, so timing has little to gain.")
+        notes.append(SPREAD_EVENLY)
     for service in hub.services:
         day = service_day(hub, service)
         window = Window(day.start_s if start_s is None else start_s, day.end_s if end_s is None else end_s)
