@@ -27,9 +27,10 @@ def retime(hub: Hub, request: Request) -> Retiming:
         gap_h += solution.gap_s / HOUR
         moves_s = solution.shifts[problem.trips] * request.step_s
         if traffic := problem.traffic:
-            feeds.append(FeedChange(traffic, Change.moving(moves_s)))
+            change = Change.moving(moves_s)
+            feeds.append(FeedChange(traffic, change))
             today = check(traffic)
-            to_run = needs.from_checks(traffic, check(traffic, Change.moving(moves_s)), today)
+            to_run = needs.from_checks(traffic, check(traffic, change), today)
             trips = [_on_the_feed(traffic, each, moves_s, to_run[each.service.name]) for each in problem.platforms]
             remarks += _already_broken(traffic, today)
         else:
