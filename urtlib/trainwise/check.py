@@ -1,6 +1,7 @@
 """Can a timetable be run? Its conflicts on the track, its short layovers, and the vehicles that it needs.
 
-This knows nothing of how a timetable was made, and shares no code with the searches whose answers it checks.
+This knows nothing of how a timetable was made. It reads the same `Traffic` as a retiming, so it can catch a wrong
+search, but not a wrong guess at the tracks.
 """
 
 from typing import NamedTuple
