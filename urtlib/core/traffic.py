@@ -46,7 +46,7 @@ class Traffic:
         The feed's name.
     runs
         `trip_id`, `service_date`, `shift_s` on the trip's stop times, and `later_s` to the day's clock.
-        Its `block`, `origin`, `start_s`, `terminus` and `end_s`; and its `fleet`, which terminals and blocks join.
+        Its `block`, `origin`, `start_s`, `terminus` and `end_s`; and its `fleet`: see `vehicles.fleets`.
     legs
         Each `run`'s way over a `track`: it `leaves_s` a `stop`, and `reaches_s` the `next_stop`.
     turns
