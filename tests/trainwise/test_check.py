@@ -69,6 +69,9 @@ def test_plan_names_the_vehicles_and_conflicts_of_a_feed(tmp_path):
     assert rows.vehicles["even"] == 6  # the four added trains never come back
     assert f"The best timetable needs {rows.vehicles['best']} vehicles (today 2)" in result.summary
     assert result.to_dict()["services"][0]["even"]["new_conflicts"] == 1
+    first, second = result._repr_html_().split("<table>")[1:]  # one table would not fit the page
+    assert "Mean wait (s)" in first
+    assert all(word in second for word in ("Timetable", "even", "Vehicles", "New conflicts"))
 
 
 @pytest.mark.parametrize("command", [urtlib.plan, urtlib.stress])

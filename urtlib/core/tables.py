@@ -34,6 +34,7 @@ def _growth(value: float) -> str:
 _PEOPLE = ("passengers", "demand", "capacity", "stranded", "waiting", "boarded")
 
 # A column that is not listed is headed by its name.
+_MOST_COLUMNS = 10  # that fit the book's page
 _LOOKS = {
     "start_s": _Look("Period", clock),
     "time_s": _Look("Time", clock),
@@ -145,23 +146,32 @@ def grouped(text: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 def to_html(table: pd.DataFrame, caption: str = "", most_rows: int | None = None) -> str:
     """The table as HTML in which all text stays text. If rows are left out, a line under it says so."""
-    text = readable(table, most_rows)
-    groups = grouped(text)
-    headings = next(iter(groups.values())).columns
+    groups = grouped(readable(table, most_rows))
+    headings = list(next(iter(groups.values())).columns)
+    tables = "".join(_table(groups, part) for part in _to_fit_a_page(headings))
+    above = f'<p class="urt-caption">{html.escape(caption)}</p>' if caption else ""
+    below = ""
+    if most_rows is not None and len(table) > most_rows:
+        below = f'<p class="urt-caption">The first {most_rows:,} of {len(table):,} rows.</p>'
+    return f'<div class="urt-table tex2jax_ignore mathjax_ignore" tabindex="0">{above}{tables}{below}</div>'
+
+
+def _to_fit_a_page(headings: list[str]) -> list[list[str]]:
+    """A comparison of timetables that is too wide goes on in a second table, which names them again."""
+    if len(headings) <= _MOST_COLUMNS or headings[0] != "Timetable":
+        return [headings]
+    return [headings[: _MOST_COLUMNS - 1], ["Timetable", *headings[_MOST_COLUMNS - 1 :]]]
+
+
+def _table(groups: dict[str, pd.DataFrame], headings: list[str]) -> str:
+    text = pd.concat(groups.values())
     numeric = [is_numeric(text[column]) for column in headings]
     body = ""
     for name, rows in groups.items():
         if name:
             body += f'<tr><th colspan="{len(headings)}">{html.escape(name)}</th></tr>\n'
-        body += "".join(_row("td", cells, numeric) for cells in rows.to_numpy())
-    above = f'<p class="urt-caption">{html.escape(caption)}</p>' if caption else ""
-    below = ""
-    if most_rows is not None and len(table) > most_rows:
-        below = f'<p class="urt-caption">The first {most_rows:,} of {len(table):,} rows.</p>'
-    return (
-        f'<div class="urt-table tex2jax_ignore mathjax_ignore" tabindex="0">{above}'
-        f"<table>\n<thead>{_row('th', headings, numeric)}</thead>\n<tbody>\n{body}</tbody></table>{below}</div>"
-    )
+        body += "".join(_row("td", cells, numeric) for cells in rows[headings].to_numpy())
+    return f"<table>\n<thead>{_row('th', headings, numeric)}</thead>\n<tbody>\n{body}</tbody></table>"
 
 
 def _row(tag: str, cells: Iterable[str], numeric: list[bool]) -> str:
