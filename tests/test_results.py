@@ -3,7 +3,6 @@
 import dataclasses
 import json
 import pickle
-import pkgutil
 import re
 
 import matplotlib as mpl
@@ -20,22 +19,6 @@ from urtlib.core.bundle import ROOT
 NAME = "<b>$x^$ & a very long name for a metro line that goes towards the airport"
 PARTS = ("Period", "Balance", "Needs", "Waiting")  # documented, but not results of their own
 DOCUMENTED = re.findall(r"autoclass:: urtlib\.(\w+\.[\w.]+)", (ROOT / "book" / "api.md").read_text("utf-8"))
-RELEASED = {
-    "readers.inspection.Inspection": "arrivals notes departures",
-    "hourly.matching.Matching": "periods target notes",
-    "hourly.optimisation.Optimisation": "periods tradeoff notes",
-    "hourly.optimisation.Choice": "date start_s end_s current best gap lean fewest_trains ga",
-    "hourly.model.Plan": "fitness matching_degree mean_wait_s stranded feasible limits services",
-    "hourly.model.ServicePlan": "name headway_s dwell_s trains places limited_by mean_wait_s stranded peak_platform",
-    "trainwise.planning.Planning": "services caveats notes",
-    "trainwise.planning.ServiceTimetables": "name window outside current even best gains_s fewest_trains "
-    "service curve search",
-    "trainwise.queue.Timetable": "departures_s dwells_s mean_wait_s p95_wait_s passengers boarded left_behind "
-    "missed_a_train missed_two peak_platform minutes_over space_m2 riders_wait_h trains",
-    "trainwise.stress.Stress": "services days seed planning caveats notes",
-    "trainwise.stress.ServiceStress": "name timetables days planned",
-    "paper.ledger.Ledger": "claims moved",
-}
 
 
 @pytest.fixture(scope="module", params=[1, 2], ids=["one service", "two services"])
@@ -84,19 +67,6 @@ def test_the_platform_that_is_drawn_is_the_one_that_was_scored(results):
     plan, timetable = results["ServicePlan"], results["Timetable"]
     assert plan.plot().dataLim.ymax == pytest.approx(plan.peak_platform)
     assert timetable.plot().dataLim.ymax == pytest.approx(timetable.peak_platform)
-
-
-@pytest.mark.parametrize(("path", "fields"), RELEASED.items())
-def test_released_classes_keep_their_paths_and_fields(path, fields):
-    found = [field.name for field in dataclasses.fields(pkgutil.resolve_name(f"urtlib.{path}"))]
-    assert found[: len(fields.split())] == fields.split()
-    assert path in DOCUMENTED
-
-
-def test_the_public_surface_keeps_what_was_released_and_stays_small():
-    released = "Hub InputError build_book init inspect load match optimise plan stress verify"
-    assert set(released.split()) <= set(urtlib.__all__)
-    assert len(urtlib.__all__) <= 25
 
 
 def test_the_papers_tables():

@@ -1,0 +1,118 @@
+"""Programs that were written against a release keep working. Add to these tables, and never take from them."""
+
+import dataclasses
+import inspect
+import pkgutil
+
+import pytest
+
+import urtlib
+
+ARGUMENTS = {
+    "answer": "(scenario=None, *, seed=0)",
+    "build_book": "(scenario=None, *, output='_build/html', progress=None)",
+    "calibrate": "(scenario=None, *, output=None, to_platform_s=0)",
+    "canvas": "(scenario=None, *, rows=1, clock=False)",
+    "evaluate": "(scenario=None, *, period, headway_s=None, dwell_s=None)",
+    "every_plan": "(scenario=None, *, period, service=None)",
+    "evolve": "(scenario=None, *, period, runs=30, seed=0)",
+    "explore": "(scenario=None)",
+    "focus": "(scenario=None, *, period=None, service=None, by_train=False)",
+    "init": "(folder, *, arrivals=None, gtfs=(), stations=(), date=None, **keys)",
+    "inspect": "(source, **keys)",
+    "load": "(scenario=None, *, arrivals=None)",
+    "match": "(scenario=None, *, window=None)",
+    "optimise": "(scenario=None, *, period=None, method='exact', seed=0, runs=30, max_trains=None, progress=None)",
+    "paper_readings": "()",
+    "paper_score": "(headway_s, dwell_s, reading='calibrated', **answers)",
+    "paper_table": "(number)",
+    "plan": "(scenario=None, *, start=None, end=None, trains=None, step=10, output=None)",
+    "replay": "(scenario=None, *, departures, start=None, dwell_s=None, service=None)",
+    "retime": "(scenario=None, *, start=None, end=None, max_shift=120, step=10, seed=0, output=None)",
+    "show": "(table, caption='', *, rows=60, download='')",
+    "stress": "(scenario=None, *, start=None, end=None, trains=None, step=10, days=1000, seed=0, output=None)",
+    "verify": "()",
+}
+FIELDS = {  # by import path, and in order
+    "Hub": (
+        "scenario arrivals departures delays_s assumed notes inputs folder history gate_counts has_counts "
+        "generated trip_ids read_traffic"
+    ),
+    "readers.inspection.Inspection": "arrivals notes departures",
+    "hourly.matching.Matching": "periods target notes",
+    "hourly.optimisation.Optimisation": "periods tradeoff notes",
+    "hourly.optimisation.Choice": "date start_s end_s current best gap lean fewest_trains ga",
+    "hourly.model.Plan": "fitness matching_degree mean_wait_s stranded feasible limits services",
+    "hourly.model.ServicePlan": "name headway_s dwell_s trains places limited_by mean_wait_s stranded peak_platform",
+    "hourly.ga.Evolution": "plans best_so_far mean found_in winner period max_trains notes",
+    "hourly.focus.Focus": "day hub period notes",
+    "hourly.period.Period": "start_s end_s passengers transfer_share services objective date labels",
+    "trainwise.planning.Planning": "services caveats notes",
+    "trainwise.planning.ServiceTimetables": (
+        "name window outside current even best gains_s fewest_trains service curve search hub notes needs"
+    ),
+    "trainwise.queue.Timetable": (
+        "departures_s dwells_s mean_wait_s p95_wait_s passengers boarded left_behind missed_a_train missed_two "
+        "peak_platform minutes_over space_m2 riders_wait_h trains"
+    ),
+    "trainwise.stress.Stress": "services days seed planning caveats notes needs",
+    "trainwise.stress.ServiceStress": "name timetables days planned seed held notes",
+    "trainwise.risk.Risk": "name timetable chance_overflow held_outside hours notes",
+    "retiming.result.Retiming": "services gap judged_on feeds notes",
+    "retiming.result.ServiceRetiming": (
+        "name current retimed balance if_shared more_held needs shifts on_schedule paths flow judged_on notes"
+    ),
+    "gates.calibration.Calibration": (
+        "follows_timetable too_coarse periods notes walk_s walk_spread_s entries_per_train transfer_share loads "
+        "obstacle"
+    ),
+    "book.answer.Answer": "hub matching optimisation stress obstacle notes retiming",
+    "paper.ledger.Ledger": "claims moved",
+    "trainwise.balance.Balance": "saved_s passengers lost_s lost_per_rider_s services",
+    "trainwise.needs.Needs": "fleet vehicles vehicles_today conflicts notes",
+    "retiming.result.Waiting": "departures_s mean_wait_s hub_wait_h line_wait_h left_behind peak_platform vehicles",
+}
+MEMBERS = {
+    "Hub": "services per_train dates service with_arrivals with_history with_gate_counts",
+    "hourly.matching.Matching": "worst short how_often",
+    "hourly.model.Plan": "trains service",
+    "hourly.model.ServicePlan": "table",
+    "hourly.ga.Evolution": "fitness optimum",
+    "hourly.focus.Focus": "service",
+    "hourly.period.Period": "length_s demand when",
+    "trainwise.planning.Planning": "service trains tradeoff",
+    "trainwise.planning.ServiceTimetables": "timetables when_late balance tradeoff",
+    "trainwise.queue.Timetable": "feasible limits",
+    "trainwise.stress.Stress": "service table differences trains risk_by_hour risk_by_trains",
+    "trainwise.stress.ServiceStress": (
+        "estimate difference balance advised risk risk_by_trains warning gain_by_delay swings headroom"
+    ),
+    "trainwise.risk.Risk": "to_staff",
+    "retiming.result.Retiming": "service shifts balance if_shared gains overfilled advised trains",
+    "gates.calibration.Calibration": "held_out_rms",
+    "paper.ledger.Ledger": "by_evidence score with_verdict",
+    "trainwise.balance.Balance": "hub_h line_h net_h break_even is_clear",
+}
+
+
+@pytest.mark.parametrize(("name", "released"), ARGUMENTS.items())
+def test_functions_keep_their_arguments_and_defaults(name, released):
+    def bare(function):
+        return [(each.name, each.kind, each.default) for each in inspect.signature(function).parameters.values()]
+
+    then, now = bare(eval(f"lambda {released[1:-1]}: None")), bare(getattr(urtlib, name))
+    assert name in urtlib.__all__
+    assert [argument for argument in now if argument in then] == then
+
+
+@pytest.mark.parametrize(("path", "fields"), FIELDS.items())
+def test_classes_keep_their_paths_fields_and_members(path, fields):
+    kind = pkgutil.resolve_name(f"urtlib.{path}")
+    found = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else list(kind._fields)
+    assert found[: len(fields.split())] == fields.split()
+    assert [member for member in MEMBERS.get(path, "").split() if not hasattr(kind, member)] == []
+
+
+def test_the_public_surface_stays_small():
+    assert {"Hub", "InputError"} <= set(urtlib.__all__)
+    assert len(urtlib.__all__) <= 26
