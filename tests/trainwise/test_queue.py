@@ -63,3 +63,13 @@ def test_passengers_are_conserved(seed, spread, departures):
     got = run(hub, (0, 1800), sorted(departures))
     accounted = got.trains.boarded.sum() + got.left_behind + outside(hub, hub.services[0], Window(0, 1800))
     assert accounted == pytest.approx(sum(people for _, people in trains) + 180 + 7)
+
+
+def test_riders_elsewhere_come_at_the_rate_of_their_own_time_in_every_command():
+    # One a second come until 08:05, and three after. All leave at 08:10 or 08:20.
+    busy = {"from": "08:05", "to": "09:00", "line_riders_per_hour": 10_800}
+    hub = make_hub([(29_000, 10)], services=[{"line_riders_per_hour": 3600, "periods": [busy]}])
+    by_hand_h = (300 * 450 + 900 * 150 + 1800 * 300) / 3600
+    window = {"start": "08:00", "end": "08:20"}
+    assert urtlib.plan(hub, **window).services[0].current.riders_wait_h == pytest.approx(by_hand_h)
+    assert urtlib.retime(hub, **window).services[0].current.line_wait_h == pytest.approx(by_hand_h)

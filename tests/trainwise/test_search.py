@@ -53,6 +53,7 @@ def scorer(hub, length):
 
     totals, area = arrived(seconds), arrived(seconds[:-1] + 0.5).sum()
     values = {time: service.at(START + time) for time in [*range(0, length, 60), length]}
+    riders = np.array([values[second // 60 * 60].line_riders_per_hour / 3600 for second in seconds])
 
     def score(departures):
         carried, cost, overflows = 0, area, False
@@ -60,7 +61,7 @@ def scorer(hub, length):
             now, gap = values[time], time - before
             if not now.headway_range_s[0] <= gap <= now.headway_range_s[1]:
                 return None
-            cost += now.line_riders_per_hour / 3600 * gap**2 / 2 - carried * gap
+            cost += riders[before:time] @ (time - seconds[before:time] - 0.5) - carried * gap
             overflows |= totals[time] - carried > now.platform_capacity + 1e-6
             carried = min(totals[time], carried + now.train_capacity)
         return round(totals[-1] - carried, 5), bool(overflows), cost

@@ -1,6 +1,5 @@
 """What one service's shifts do on the expected day, and on days that the search has not seen."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from urtlib.core.hub import Hub
 from urtlib.retiming.platform import Platform
 from urtlib.retiming.result import ServiceRetiming, Waiting
 from urtlib.trainwise import days
-from urtlib.trainwise.balance import Balance, between
+from urtlib.trainwise.balance import between
 from urtlib.trainwise.demand import Curve, arrival_curve
 from urtlib.trainwise.needs import Needs
 from urtlib.trainwise.planning import sharing_a_platform
@@ -35,13 +34,13 @@ def judge(
     service, window, none = platform.service, platform.expected.window, np.zeros_like(shifts)
     unseen = days.same_for_all(hub, service, window, seed)
     new, old = platform.queue(shifts, unseen), platform.queue(none, unseen)
-    balance = _balance(platform, new, old)
+    balance = between(new, old)
 
     partners = {name for pair in sharing_a_platform(hub) if service.name in pair for name in pair}
     sharing = [each for each in others if each.service.name in partners]
     if_shared = None
     if len(sharing) > 1:
-        if_shared = _balance(platform, *(_for_any_train(platform, sharing, each, unseen) for each in (shifts, none)))
+        if_shared = between(*(_for_any_train(platform, sharing, each, unseen) for each in (shifts, none)))
 
     scheduled = arrival_curve(hub, service, window)
     edges_s = np.append(np.arange(*window, 30), window.end_s)
@@ -66,11 +65,6 @@ def judge(
     )
 
 
-def _balance(platform: Platform, new: Queue, old: Queue) -> Balance:
-    new_s, old_s = (platform.line_wait_s(np.append(platform.today_s[0], each.departures_s)) for each in (new, old))
-    return replace(between(new, old), lost_s=new_s - old_s)
-
-
 def _for_any_train(platform: Platform, sharing: list[Platform], shifts: np.ndarray, unseen: Curve) -> Queue:
     """A service's own riders, if the trains of all that share its platform would do for them."""
     start_s, end_s = platform.expected.window
@@ -84,7 +78,7 @@ def _waiting(platform: Platform, shifts: np.ndarray, vehicles: int | None) -> Wa
         departures_s=departures_s,
         mean_wait_s=queue.mean_wait_s.item(),
         hub_wait_h=queue.wait_s.item() / HOUR,
-        line_wait_h=platform.line_wait_s(departures_s) / HOUR,
+        line_wait_h=queue.line_wait_s / HOUR,
         left_behind=float(queue.left[0, -1]),
         peak_platform=float(queue.waiting.max()),
         vehicles=vehicles,

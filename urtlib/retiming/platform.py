@@ -4,10 +4,10 @@ import numpy as np
 
 from urtlib.core.capacity import places
 from urtlib.core.scenario import Service
-from urtlib.core.timeofday import average, in_force, per_train, pieces
+from urtlib.core.timeofday import average, in_force, per_train
 from urtlib.retiming.cut import Costs
 from urtlib.trainwise.demand import Curve
-from urtlib.trainwise.queue import Queue, carried_away
+from urtlib.trainwise.queue import Queue, carried_away, line_riders_per_s, line_wait_s
 
 
 class Platform:
@@ -29,12 +29,13 @@ class Platform:
         self.arrived = expected.at(self.times_s.ravel()).reshape(self.times_s.shape)
         self.arrived[0] = 0  # the train that opens the window takes none of ours
         origin_s = self.times_s.min() - 1
-        self.elsewhere = average(service, _riders_per_s, origin_s, self.times_s) * (self.times_s - origin_s)
+        self.elsewhere = average(service, line_riders_per_s, origin_s, self.times_s) * (self.times_s - origin_s)
         self._no_shift = len(offsets_s) // 2
 
         # The area under both arrival curves, from which each train takes away.
         saved_elsewhere_s = self.elsewhere[:-1, self._no_shift] @ np.diff(today_s)
-        self._with_no_trains_s = expected.area(today_s[-1]).item() + self.line_wait_s(today_s) + saved_elsewhere_s
+        waited_elsewhere_s = line_wait_s(service, today_s[:-1], today_s[1:]).sum()
+        self._with_no_trains_s = expected.area(today_s[-1]).item() + waited_elsewhere_s + saved_elsewhere_s
 
     @property
     def range_s(self) -> tuple[np.ndarray, np.ndarray]:
@@ -62,15 +63,6 @@ class Platform:
             days or self.expected, self.service, self.departures_s(shifts)[1:], self.dwells_s, self.today_s[1:]
         )
 
-    def line_wait_s(self, departures_s: np.ndarray) -> float:
-        """Passenger-seconds waited elsewhere on the line. While the rate is steady, that is rate x gap^2 / 2 a gap."""
-        changes_s = pieces(self.service, _riders_per_s).edges_s.clip(departures_s[0], departures_s[-1])
-        edges_s = np.union1d(departures_s, changes_s)
-        middles_s = (edges_s[:-1] + edges_s[1:]) / 2
-        riders = in_force(self.service, _riders_per_s, middles_s) * np.diff(edges_s)
-        next_train_s = departures_s[np.searchsorted(departures_s, middles_s)]
-        return float(riders @ (next_train_s - middles_s))
-
     def wait_s(self, shifts: np.ndarray, with_room_for_all: bool = False) -> np.ndarray:
         """Passenger-seconds waited at the hub and elsewhere: what `queue` gives, but quick enough for a search."""
         gaps_s = np.diff(np.atleast_2d(self.departures_s(shifts)))
@@ -83,7 +75,3 @@ class Platform:
 
     def _at(self, table: np.ndarray, shifts: np.ndarray) -> np.ndarray:
         return table[np.arange(len(table)), self._no_shift + shifts[..., self.trips]]
-
-
-def _riders_per_s(now: Service) -> float:
-    return now.line_riders_per_hour / 3600

@@ -100,7 +100,7 @@ def between(new: Queue, old: Queue) -> Balance:
     return Balance(
         saved_s=old.wait_s - new.wait_s,
         passengers=float(new.arrived[:, -1].mean()),
-        lost_s=new.riders_wait_s - old.riders_wait_s,
+        lost_s=new.line_wait_s - old.line_wait_s,
         lost_per_rider_s=float((new.gaps_s**2).sum() - (old.gaps_s**2).sum()) / 2 / HOUR,
     )
 

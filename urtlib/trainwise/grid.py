@@ -27,7 +27,7 @@ class Grid:
     """
 
     def __init__(self, curve: Curve, service: Service, step_s: int, margin: float = 0):
-        self.name, self.step_s, self.window = service.name, step_s, curve.window
+        self.service, self.step_s, self.window = service, step_s, curve.window
         times = np.append(np.arange(*curve.window, step_s), curve.window.end_s)
         self.times_s = times
         self._low_s, self._high_s = in_force(service, lambda now: now.headway_range_s, times).T
@@ -46,7 +46,6 @@ class Grid:
         self.area = np.concatenate([curve.area(part).mean(axis=0) for part in parts])
         self.places = in_force(service, lambda now: places(now, now.dwell_range_s[1]), times) * (1 - margin)
         self.platform = in_force(service, lambda now: now.platform_capacity, times) * (1 - margin)
-        self.riders = in_force(service, lambda now: now.line_riders_per_hour / 3600, times)
 
         # What 1, 2, 3... trains can carry is worked out only as far as it is asked for, and then kept.
         self._further = self.most_carried()
@@ -55,7 +54,7 @@ class Grid:
     def _check(self, size: float, limit: int, what: str) -> None:
         if size > limit:
             raise InputError(
-                f"{self.name}: the search has {size:,.0f} {what}, over the limit of {limit:,}. "
+                f"{self.service.name}: the search has {size:,.0f} {what}, over the limit of {limit:,}. "
                 "Use a longer --step, a shorter window or a narrower headway_range_s."
             )
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from urtlib.core.capacity import NOBODY, dwell_to_board, load_factor, places
-from urtlib.core.clock import clock, span
+from urtlib.core.clock import HOUR, clock, span
 from urtlib.core.results import Sourced
 from urtlib.core.scenario import Service
-from urtlib.core.timeofday import in_force, per_train
+from urtlib.core.timeofday import in_force, per_train, pieces
 from urtlib.core.words import count, number
 from urtlib.trainwise.demand import Curve
 
@@ -34,6 +34,26 @@ def carried_away(arrived: np.ndarray, places: np.ndarray) -> np.ndarray:
     offered = np.cumsum(places)
     left_empty = np.maximum(np.maximum.accumulate(offered - arrived, axis=1), 0)
     return offered - left_empty
+
+
+def line_riders_per_s(service: Service) -> float:
+    """Boardings a second at the line's other stations."""
+    return service.line_riders_per_hour / HOUR
+
+
+def line_wait_s(service: Service, last_train_s: np.ndarray, next_train_s: np.ndarray) -> np.ndarray:
+    """Passenger-seconds waited at the line's other stations, in each gap between two trains.
+
+    Those riders come at random, so a steady rate costs rate x gap^2 / 2. Where the rate changes inside a gap, the
+    change costs the same over the rest of that gap.
+    """
+    waited_s = in_force(service, line_riders_per_s, last_train_s) * (next_train_s - last_train_s) ** 2 / 2
+    edges_s, rates = pieces(service, line_riders_per_s)
+    for change_s, change in zip(edges_s[1:-1], np.diff(rates), strict=True):
+        if change and last_train_s.min() < change_s < next_train_s.max():
+            is_inside = (last_train_s < change_s) & (change_s < next_train_s)
+            waited_s += np.where(is_inside, change * (next_train_s - change_s) ** 2 / 2, 0)
+    return waited_s
 
 
 class Queue:
@@ -87,10 +107,10 @@ class Queue:
         return np.diff(self.times_s, prepend=self.curve.window.start_s)
 
     @property
-    def riders_wait_s(self) -> float:
-        """Passenger-seconds waited elsewhere on the line: rate x headway^2 / 2 a gap."""
-        rate = in_force(self.service, lambda now: now.line_riders_per_hour / 3600, self.times_s)
-        return float((rate * self.gaps_s**2).sum() / 2)
+    def line_wait_s(self) -> float:
+        """Passenger-seconds waited at the line's other stations, inside the window."""
+        last_train_s = np.append(self.curve.window.start_s, self.departures_s)
+        return float(line_wait_s(self.service, last_train_s, self.times_s).sum())
 
     @property
     def mean_wait_s(self) -> np.ndarray:
@@ -262,7 +282,7 @@ def timetable_of(queue: Queue) -> Timetable:
         peak_platform=float(waiting.max()),
         minutes_over=float(over_s) / 60,
         space_m2=None if np.isnan(space).all() else float(np.nanmin(space)),
-        riders_wait_h=queue.riders_wait_s / 3600 or None,
+        riders_wait_h=queue.line_wait_s / 3600 or None,
         trains=trains,
     )
     return timetable.of(queue, curve.labels)

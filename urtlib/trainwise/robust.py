@@ -53,7 +53,7 @@ def _choose(even: Queue, fitted: Queue, candidates: list[Queue]) -> Queue:
 
 
 def _cost(queue: Queue) -> np.ndarray:
-    return queue.wait_s + queue.riders_wait_s
+    return queue.wait_s + queue.line_wait_s
 
 
 def _clearly_beats(queue: Queue, rival: Queue) -> bool:

@@ -18,8 +18,10 @@ import numpy as np
 from urtlib.core.capacity import NOBODY
 from urtlib.core.clock import span
 from urtlib.core.errors import MAX_LABELS, InputError
+from urtlib.core.timeofday import pieces
 from urtlib.core.words import count
 from urtlib.trainwise.grid import Grid
+from urtlib.trainwise.queue import line_riders_per_s, line_wait_s
 
 _BEAM = 200
 _BATCH = 500_000  # moves tried at once
@@ -57,7 +59,7 @@ class Search:
 
         # What each move costs if it starts from an empty platform.
         waiting = grid.ahead(grid.area, 0) - grid.area - grid.arrived * grid.gaps_s
-        elsewhere = grid.ahead(grid.riders, 0) * grid.gaps_s**2 / 2
+        elsewhere = line_wait_s(grid.service, grid.times_s, grid.ahead(grid.times_s, 0))
         self._cost = np.where(grid.allowed, waiting + elsewhere, np.inf)
         # Whoever is left behind waits at least the shortest headway more, except at the window's end.
         self._next_gap_s = np.append(np.full(len(grid.times_s) - 1, grid.shortest_s), 0)
@@ -66,8 +68,9 @@ class Search:
         # arrival could not be reached from a step earlier.
         allowed_from_earlier = np.pad(grid.allowed[1:, :-1], ((0, 1), (1, 0)))
         longest = grid.allowed & ~allowed_from_earlier
-        unchanged = np.all([values[1:] == values[:-1] for values in (grid.places, grid.platform, grid.riders)], axis=0)
-        outweighs_riders = grid.places > grid.riders.max() * (grid.longest_s + grid.step_s)
+        unchanged = np.all([values[1:] == values[:-1] for values in (grid.places, grid.platform)], axis=0)
+        most_line_riders_per_s = pieces(grid.service, line_riders_per_s).values.max()
+        outweighs_riders = grid.places > most_line_riders_per_s * (grid.longest_s + grid.step_s)
         self._longest = longest.argmax(axis=0)
         self._movable = np.append(False, unchanged) & outweighs_riders & (longest.sum(axis=0) <= 1)
 
@@ -150,7 +153,7 @@ class Search:
             stored += len(labels.time)
             if stored > MAX_LABELS:
                 raise InputError(
-                    f"{self.grid.name}: trains run full for so long that the search passed its limit of "
+                    f"{self.grid.service.name}: trains run full for so long that the search passed its limit of "
                     f"{MAX_LABELS:,} partial timetables. Use a longer --step, a shorter window or more trains."
                 )
         backwards = []
@@ -223,4 +226,4 @@ def impossible(grid: Grid, trains: int) -> str:
     if grid.train_range:
         fewest, most = grid.train_range
         remedy = f"Between {fewest} and {most} trains would"
-    return f"{grid.name}: {count(trains, 'train')} cannot fill {span(*grid.window)} with {limits}. {remedy}."
+    return f"{grid.service.name}: {count(trains, 'train')} cannot fill {span(*grid.window)} with {limits}. {remedy}."
