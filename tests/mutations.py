@@ -32,11 +32,19 @@ MUTATIONS = [
         "crossover: Fraction = 0.7",
     ),
     Mutation(
-        "Formula: room in a train", "urtlib/core/capacity.py", "free + service.alighting", "free - service.alighting"
+        "Formula: room in a train",
+        "urtlib/method/train_capacity.py",
+        "free_share + alighting",
+        "free_share - alighting",
     ),
-    Mutation("Formula: the mean wait", "urtlib/hourly/outcome.py", "gap_s / 2 +", "gap_s / 2.01 +"),
-    Mutation("Formula: assumption (8)", "urtlib/paper/readings.py", "all_left = stranded\n", "all_left = excess\n"),
-    Mutation("Formula: a grade's edge", "urtlib/hourly/matching.py", "0.53, 0.69,", "0.53, 0.68,"),
+    Mutation("Formula: the mean wait", "urtlib/method/platform_queue.py", "headway_s / 2 +", "headway_s / 2.01 +"),
+    Mutation(
+        "Formula: assumption (8)",
+        "urtlib/paper/readings.py",
+        "all_left = queue.stranded\n",
+        "all_left = queue.stranded / gaps\n",
+    ),
+    Mutation("Formula: a grade's edge", "urtlib/method/matching.py", "0.53, 0.69,", "0.53, 0.68,"),
     Mutation("Rule: separation on a track", "urtlib/retiming/rules.py", "gaps_s - needed_s", "gaps_s"),
     Mutation("Rule: a vehicle's layover", "urtlib/retiming/rules.py", "layovers_s - needed_s", "layovers_s"),
     Mutation(

@@ -9,7 +9,8 @@ from urllib.request import url2pathname
 import pytest
 
 import urtlib
-from urtlib.hourly import exact, focus, matching, model
+from urtlib import method
+from urtlib.hourly import exact, focus, model
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
@@ -108,7 +109,7 @@ def check_explorer(browser, site, scenario):
         for name, (value, digits) in expected.items():
             shown = tab.inner_text(f"#{name}").removesuffix(", over capacity").replace(",", "").replace("∞", "inf")
             assert float(shown) == pytest.approx(value, abs=0.51 * 10**-digits), (slider, key, name)
-        assert tab.inner_text("#grade") == matching.grade(plan.matching_degree)
+        assert tab.inner_text("#grade") == method.grade(plan.matching_degree)
         if len(services) == 1 and flow < 1 and passengers:
             best = exact.search(now)[0].services[0]
             assert f"{best.headway_s} s / {best.dwell_s} s" in tab.inner_text("#marks")

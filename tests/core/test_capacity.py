@@ -8,7 +8,7 @@ from urtlib.paper import published
 
 def test_line_2_by_hand():
     service = published.peak_hour("hongqiao-printed").services[0]
-    assert capacity.room(service) == pytest.approx(2480 * 1.1 + 268)
+    assert capacity.places(service, 3600) == pytest.approx((2480 * 1.1 + 268) * 0.4)
     assert capacity.places(service, 30) == pytest.approx(60 * 25 * 0.4)
     assert capacity.places(service, 60) == pytest.approx(2996 * 0.4)
     assert capacity.places(service, 3) == 0

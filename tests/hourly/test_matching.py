@@ -2,7 +2,7 @@ import pytest
 
 import urtlib
 from tests.hubs import make_hub, write_hub
-from urtlib.hourly.matching import grade
+from urtlib.method import grade
 from urtlib.paper import published
 
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import urtlib
 from tests.hubs import make_hub
+from urtlib import method
 from urtlib.core.scenario import Genetic
 from urtlib.hourly import exact, ga, model, outcome, tradeoff
 from urtlib.hourly.period import period_of
@@ -128,8 +129,8 @@ def test_wide_ranges_against_every_combination_and_the_gap_when_thinned(passenge
 
 @pytest.mark.parametrize(("example", "optimum"), [("hongqiao", (150, 20)), ("hongqiao-printed", (158, 20))])
 def test_the_optimum_by_both_methods(example, optimum):
-    for method in ("exact", "ga"):
-        (best,) = urtlib.optimise(example, period="18:30", method=method).periods[0].best.services
+    for search in ("exact", "ga"):
+        (best,) = urtlib.optimise(example, period="18:30", method=search).periods[0].best.services
         assert (best.headway_s, best.dwell_s) == optimum
 
 
@@ -152,7 +153,7 @@ def test_fewest_trains_and_the_lean_plan_by_hand():
 
 def test_the_ga_repeats_with_its_seed_and_widens_its_genes():
     period = problem(900, [{"headway_range_s": [600, 1100], "dwell_range_s": [20, 70]}])
-    assert ga.chromosome(period.services[0], 1025, 65) == "10000000001" + "1000001"
+    assert method.chromosome([1025, 65], method.gene_bits([1100, 70])) == "10000000001" + "1000001"
     first, again, other = (ga.evolve(period, Genetic(generations=20), 2, seed) for seed in (1, 1, 2))
     assert first.mean.tolist() == again.mean.tolist() != other.mean.tolist()
     assert first.fitness == pytest.approx(first.best_so_far[:, -1])

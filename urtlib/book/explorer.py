@@ -3,10 +3,10 @@
 import json
 from collections.abc import Mapping
 
+from urtlib import method
 from urtlib.core.bundle import ROOT
 from urtlib.core.results import jsonable
 from urtlib.core.scenario import Service, Values
-from urtlib.hourly.matching import GRADE_EDGES, GRADES
 from urtlib.hourly.model import Plan
 from urtlib.hourly.period import Period
 
@@ -22,8 +22,8 @@ def explorer_html(period: Period, selected: Service, paper: Plan | None = None) 
         "services": [service.model_dump(include={"name", *Values.model_fields}) for service in period.services],
         "selected": which,
         "paper": paper and (paper.services[which].headway_s, paper.services[which].dwell_s),
-        "grade_edges": GRADE_EDGES,
-        "grades": GRADES,
+        "grade_edges": method.GRADE_EDGES,
+        "grades": method.GRADES,
     }
     form = (ROOT / "book" / "explorer" / "form.html").read_text("utf-8")
     script = (ROOT / "book" / "explorer" / "explorer.js").read_text("utf-8")

@@ -2,46 +2,41 @@
 
 import numpy as np
 
+from urtlib import method
 from urtlib.core.clock import DAY
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Service
+from urtlib.method import Numbers
 
 NOBODY = 1e-6
 """Fewer passengers than this is rounding error."""
 
-Numbers = float | np.ndarray
-"""One number, or an array with one for each plan or train."""
 
-
-def room(service: Service) -> float:
-    """Places free once people have got off: C (alpha_max - alpha) + D. At a terminus alpha = D = 0 (Eq. 3)."""
-    free = max(service.max_load_factor - service.load_on_arrival, 0)
-    return service.train_capacity * free + service.alighting_per_train
-
-
-def door_flow(service: Service) -> float:
-    """Passengers a second through all doors: K = L omega (Eq. 2)."""
-    return service.doors * service.boarding_per_door_per_s
-
-
-def through_doors(service: Service, dwell_s: Numbers) -> np.ndarray:
-    """Passengers who can get through the doors in a dwell: K (t - tau)."""
-    return door_flow(service) * np.maximum(dwell_s - service.door_time_s, 0)
+def _room_and_doors(service: Service, dwell_s: Numbers) -> tuple[Numbers, np.ndarray]:
+    """The two sides of Eq. 1: the room in a train, and the passengers who can get through its doors."""
+    room = method.room(
+        service.train_capacity, service.max_load_factor, service.load_on_arrival, service.alighting_per_train
+    )
+    flow = method.door_flow(service.doors, service.boarding_per_door_per_s)
+    return room, method.through_doors(flow, dwell_s, service.door_time_s)
 
 
 def places(service: Service, dwell_s: Numbers) -> np.ndarray:
-    """Usable places per train, c: Eq. 1, less the share mu that flow control keeps for later stations."""
-    return np.minimum(room(service), through_doors(service, dwell_s)) * (1 - service.flow_control)
+    """The usable places in one of a service's trains, for each dwell."""
+    room, through_doors = _room_and_doors(service, dwell_s)
+    return method.places(room, through_doors, service.flow_control)
 
 
 def limited_by(service: Service, dwell_s: float) -> str:
     """Which side of Eq. 1 is the smaller: "doors" or "room"."""
-    return "doors" if through_doors(service, dwell_s) < room(service) else "room"
+    room, through_doors = _room_and_doors(service, dwell_s)
+    return "doors" if through_doors < room else "room"
 
 
 def dwell_to_board(service: Service, passengers: np.ndarray) -> np.ndarray:
     """The shortest whole-second dwell in range that boards these passengers, or the longest if none does."""
-    flow = max(door_flow(service) * (1 - service.flow_control), 1e-12)
+    door_flow = method.door_flow(service.doors, service.boarding_per_door_per_s)
+    flow = max(door_flow * (1 - service.flow_control), 1e-12)
     needed_s = np.ceil(service.door_time_s + passengers / flow - 1e-9)
     needed_s = np.where(passengers > NOBODY, needed_s, 0)
     return np.clip(needed_s, *service.dwell_range_s)

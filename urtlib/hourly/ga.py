@@ -1,38 +1,21 @@
-"""The paper's genetic algorithm (Section V.C), with all runs advancing together.
-
-book/methods.md lists our choices for the steps that the paper leaves open. With a generation gap of 1 nobody
-survives, so a run's answer is the best plan that it ever saw.
-"""
+"""The paper's genetic algorithm, run on one period of a hub."""
 
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from urtlib import method
 from urtlib.core.errors import MAX_GA_EVALUATIONS, InputError
 from urtlib.core.results import Result
-from urtlib.core.scenario import Genetic, Service
+from urtlib.core.scenario import Genetic
 from urtlib.core.words import count, number
 from urtlib.hourly import exact
 from urtlib.hourly.model import Plan, evaluate
 from urtlib.hourly.outcome import every_plan, excess
 from urtlib.hourly.period import Period
-
-
-def gene_bits(service: Service) -> tuple[int, int]:
-    """Bits for headway and dwell: the paper's 9 and 6, or more where the ranges need them."""
-    return max(9, service.headway_range_s[1].bit_length()), max(6, service.dwell_range_s[1].bit_length())
-
-
-def chromosome(service: Service, headway_s: float, dwell_s: float) -> str:
-    """A plan as plain binary: headway, then dwell (Section V.C). A value too large for its gene becomes the largest."""
-    code = ""
-    for seconds, bits in zip((headway_s, dwell_s), gene_bits(service), strict=True):
-        code += np.binary_repr(round(min(seconds, 2**bits - 1)), bits)
-    return code
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,96 +68,39 @@ class Evolution(Result):
         )
 
 
-class _Scores(NamedTuple):
-    """Arrays with a row a run and a column an individual."""
-
-    genes: np.ndarray  # along a third axis: headway and dwell for each service
-    fitness: np.ndarray
-    breach: np.ndarray  # how far the limits are broken
-
-
-class _Judge:
-    """Decodes chromosomes, and looks up their scores in a table of each service's plans."""
-
-    def __init__(self, period: Period, max_trains: int | None):
-        self.period = period
-        self.tables = [every_plan(period, service) for service in period.services]
-        self.breaches = [excess(s, table, max_trains) for s, table in zip(period.services, self.tables, strict=True)]
-        ranges = [(service.headway_range_s, service.dwell_range_s) for service in period.services]
-        self.low, self.high = np.reshape(ranges, (-1, 2)).T
-
-        # A row a bit and a column a gene, so that one matrix product decodes every chromosome.
-        widths = [bits for service in period.services for bits in gene_bits(service)]
-        self.place_values = np.zeros((sum(widths), len(widths)), dtype=np.float32)
-        for gene, width in enumerate(widths):
-            first_bit = sum(widths[:gene])
-            self.place_values[first_bit : first_bit + width, gene] = 2 ** np.arange(width)[::-1]
-
-    def score(self, population: np.ndarray) -> _Scores:
-        genes = np.clip((population @ self.place_values).astype(int), self.low, self.high)
-        offsets = genes - self.low
-        capacity, cost, breach = np.zeros((3, *population.shape[:2]))
-        for n, table in enumerate(self.tables):
-            cell = offsets[..., 2 * n], offsets[..., 2 * n + 1]
-            capacity += table.capacity[cell]
-            cost += table.cost[cell]
-            breach += self.breaches[n][cell]
-        return _Scores(genes, self.period.mismatch(capacity) + cost, np.round(breach, 6))
-
-
-def evolve(period: Period, settings: Genetic, runs: int, seed: int, max_trains: int | None = None) -> Evolution:
-    """Run the algorithm `runs` times."""
-    if runs * settings.population * max(settings.generations, 50) * len(period.services) > MAX_GA_EVALUATIONS:
+def run_genetic_algorithm(
+    period: Period, settings: Genetic, runs: int, seed: int, max_trains: int | None = None
+) -> method.Runs:
+    """Run the paper's algorithm on a period. Each service's plans are scored once, and the algorithm looks them up."""
+    services = period.services
+    if runs * settings.population * max(settings.generations, 50) * len(services) > MAX_GA_EVALUATIONS:
         raise InputError(
             f"The GA would score more than the limit of {MAX_GA_EVALUATIONS:,} plans. "
             "Lower --runs, or population or generations under [ga]."
         )
-    rng = np.random.default_rng(seed)
-    judge = _Judge(period, max_trains)
-    today = "".join(chromosome(service, service.headway_s or np.inf, service.dwell_s) for service in period.services)
-    population = rng.random((runs, settings.population, len(today))) < 0.5
-    population[:, 0] = [bit == "1" for bit in today]
+    tables = [every_plan(period, service) for service in services]
+    breaches = [excess(service, table, max_trains) for service, table in zip(services, tables, strict=True)]
+    ranges_s = [(service.headway_range_s, service.dwell_range_s) for service in services]
+    shortest_s, longest_s = np.reshape(ranges_s, (-1, 2)).T
 
-    each_run = np.arange(runs)
-    so_far, mean = np.empty((2, runs, settings.generations))
-    record = _Scores(np.zeros((runs, len(judge.low)), dtype=int), np.full(runs, np.inf), np.full(runs, np.inf))
-    found_in = np.zeros(runs, dtype=int)
-    for generation in range(settings.generations):
-        scores = judge.score(population)
-        ranking = np.lexsort((scores.fitness, scores.breach))  # by breach, and then by fitness
-        leader = each_run, ranking[:, 0]
-        fitness, breach = scores.fitness[leader], scores.breach[leader]
+    def score(plans_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        positions = plans_s - shortest_s
+        capacity, cost, breach = np.zeros((3, *plans_s.shape[:2]))
+        for n, table in enumerate(tables):
+            cell = positions[..., 2 * n], positions[..., 2 * n + 1]
+            capacity += table.capacity[cell]
+            cost += table.cost[cell]
+            breach += breaches[n][cell]
+        return period.mismatch(capacity) + cost, np.round(breach, 6)
 
-        improved = (breach < record.breach) | ((breach == record.breach) & (fitness < record.fitness))
-        record.genes[improved] = scores.genes[leader][improved]
-        record.fitness[improved] = fitness[improved]
-        record.breach[improved] = breach[improved]
-        found_in[improved] = generation + 1
-        so_far[:, generation] = record.fitness
-        mean[:, generation] = scores.fitness.mean(axis=1)
-        population = _breed(population[each_run[:, None], ranking], settings, rng)
-
-    plans = tuple(evaluate(period, genes.reshape(-1, 2).tolist(), max_trains) for genes in record.genes)
-    winner = int(np.lexsort((record.fitness, record.breach))[0])
-    return Evolution(plans, so_far, mean, found_in, winner, period, max_trains, period.labels)
+    today_s = [seconds for service in services for seconds in (service.headway_s or np.inf, service.dwell_s)]
+    return method.evolve(score, shortest_s, longest_s, today_s, method.Settings(**dict(settings)), runs, seed)
 
 
-def _breed(ranked: np.ndarray, settings: Genetic, rng: np.random.Generator) -> np.ndarray:
-    """The next generation, from chromosomes sorted best first."""
-    runs, size, length = ranked.shape
-    born = max(round(size * settings.generation_gap), 1)
-    couples = (runs, (born + 1) // 2)
-
-    # Selection: of two places in the ranking, the lower is the better individual.
-    rivals = rng.integers(size, size=(2, 2, *couples))
-    mothers, fathers = ranked[np.arange(runs)[:, None], rivals.min(axis=0)]
-
-    # Crossover: to swap two tails, flip the bits after the cut in which they differ. A cut at the end swaps nothing.
-    crosses = rng.random(couples) < settings.crossover
-    cut = np.where(crosses, rng.integers(1, length, size=couples), length)
-    flips = (mothers ^ fathers) & (np.arange(length) >= cut[..., None])
-    children = np.concatenate([mothers ^ flips, fathers ^ flips], axis=1)[:, :born]
-
-    children ^= rng.random(children.shape, dtype=np.float32) < settings.mutation
-    survivors = ranked[:, : size - born]
-    return np.concatenate([survivors, children], axis=1)
+def evolve(period: Period, settings: Genetic, runs: int, seed: int, max_trains: int | None = None) -> Evolution:
+    """Run the genetic algorithm `runs` times, and score each run's answer."""
+    found = run_genetic_algorithm(period, settings, runs, seed, max_trains)
+    plans = tuple(evaluate(period, answer.reshape(-1, 2).tolist(), max_trains) for answer in found.answers)
+    return Evolution(
+        plans, found.best_so_far, found.mean, found.found_in, found.winner, period, max_trains, period.labels
+    )

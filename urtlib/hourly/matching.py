@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from urtlib.core.capacity import Numbers, places
+from urtlib import method
+from urtlib.core.capacity import places
 from urtlib.core.clock import span
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub, halves
@@ -14,21 +15,7 @@ from urtlib.core.scenario import Service
 from urtlib.core.timeofday import average, in_force
 from urtlib.core.words import count, number
 from urtlib.hourly.counting import bursts, count_periods, count_windows
-
-# Table 5 leaves gaps between two-decimal bands. Here each band runs from just above the one before to its upper edge.
-GRADE_EDGES = (0.37, 0.53, 0.69, 0.85, 0.90, 0.95, 1.00, 1.10)
-GRADES = ("very poor", "poor", "even", "good", "very good", "good", "even", "poor", "very poor")
-
-
-def matching_degree(demand: Numbers, capacity: Numbers) -> np.ndarray:
-    """P (Eq. 4). It is 0 where nobody transfers, and infinite where somebody does and there is no capacity."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(np.asarray(demand) > 0, np.divide(demand, capacity), 0.0)
-
-
-def grade(degree: Numbers) -> np.ndarray:
-    """Table 5's word for a matching degree."""
-    return np.array(GRADES)[np.searchsorted(GRADE_EDGES, np.round(degree, 12))]
+from urtlib.method import Numbers
 
 
 @dataclass(frozen=True, repr=False)
@@ -121,10 +108,10 @@ def match(hub: Hub, window_min: float | None = None) -> Matching:
         capacity = rows.pop("capacity").fillna(pd.Series(capacity))
 
     rows["passengers"] = rows.passengers.clip(lower=0)
-    rows["demand"] = rows.passengers * options.transfer_share * share
+    rows["demand"] = method.transfers(rows.passengers, options.transfer_share, share)
     rows["capacity"] = capacity
-    rows["matching_degree"] = matching_degree(rows.demand, rows.capacity)
-    rows["grade"] = grade(rows.matching_degree)
+    rows["matching_degree"] = method.matching_degree(rows.demand, rows.capacity)
+    rows["grade"] = method.grade(rows.matching_degree)
     rows["adjust"] = rows.matching_degree > target + 1e-12
     if window_min is not None:
         rows["burst"] = bursts(rows)
@@ -134,12 +121,15 @@ def match(hub: Hub, window_min: float | None = None) -> Matching:
 def _capacity(hub: Hub, service: Service, start_s: np.ndarray, end_s: np.ndarray) -> np.ndarray:
     """U (Eq. 6 and 7) under today's timetable."""
     if service.name not in hub.departures:
-        places_per_s = average(service, lambda now: places(now, now.dwell_s) / now.headway_s, start_s, end_s)
-        return places_per_s * (end_s - start_s)
+        return average(service, _capacity_per_s, start_s, end_s) * (end_s - start_s)
     times_s = hub.departures[service.name]
     per_train = in_force(service, lambda now: places(now, now.dwell_s), times_s)
     offered = np.append(0, np.cumsum(per_train))  # by the first 0, 1, 2... trains
     return offered[np.searchsorted(times_s, end_s)] - offered[np.searchsorted(times_s, start_s)]
+
+
+def _capacity_per_s(now: Service) -> Numbers:
+    return method.capacity(places(now, now.dwell_s), now.headway_s or np.inf, period_s=1)
 
 
 def worst_day(hub: Hub) -> Hub:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from urtlib import method
 from urtlib.core.capacity import NOBODY, limited_by, load_factor, places
 from urtlib.core.hub import named
 from urtlib.core.results import Sourced
 from urtlib.core.scenario import Service
 from urtlib.core.words import count, number
-from urtlib.hourly.matching import matching_degree
 from urtlib.hourly.outcome import every_plan, excess, outcome
 from urtlib.hourly.period import Period
 
@@ -36,9 +36,10 @@ class ServicePlan(Sourced[Period]):
         period = self.source
         service = period.service(self.name)
         train = np.arange(1, self.trains + 1)
-        arriving = period.rate(service) * self.headway_s if self.trains else 0.0
-        left = np.maximum(service.initial_queue + train * (arriving - self.places), 0)
-        waiting = np.append(service.initial_queue, left)[:-1] + arriving
+        headway_s = self.headway_s if self.trains else 0.0
+        waiting, left = method.queue_by_train(
+            period.rate(service), headway_s, self.places, self.trains, service.initial_queue
+        )
         boarded = waiting - left
         return pd.DataFrame(
             {
@@ -117,7 +118,7 @@ class Plan(Sourced[Period]):
 def evaluate(period: Period, choices: Sequence[Sequence[float]], max_trains: int | None = None) -> Plan:
     """Score one (headway, dwell) for each service."""
     parts, limits = [], []
-    capacity = cost = mean_wait_s = 0.0
+    capacity = mean_wait_s = mean_left_behind = 0.0
     for service, (headway_s, dwell_s) in zip(period.services, choices, strict=True):
         result = outcome(period, service, headway_s, dwell_s)
         part = ServicePlan(
@@ -134,11 +135,12 @@ def evaluate(period: Period, choices: Sequence[Sequence[float]], max_trains: int
         parts.append(part.of(period, period.labels))
         limits += [f"{service.name} {broken}" for broken in _broken(service, part, max_trains)]
         capacity += float(result.capacity)
-        cost += float(result.cost)
+        mean_left_behind += float(result.mean_left_behind) / len(period.services)
         mean_wait_s += period.weight(service) * part.mean_wait_s
+    degree = float(method.matching_degree(period.demand, capacity))
     plan = Plan(
-        fitness=float(period.mismatch(capacity)) + cost,
-        matching_degree=float(matching_degree(period.demand, capacity)),
+        fitness=float(method.fitness(degree, mean_wait_s, mean_left_behind, period.objective.weights)),
+        matching_degree=degree,
         mean_wait_s=mean_wait_s,
         stranded=sum(part.stranded for part in parts),
         feasible=not limits,
@@ -193,7 +195,7 @@ def all_plans(held: Plan, name: str) -> pd.DataFrame:
         "mean_wait_s": plans.mean_wait_s,
         "stranded": plans.stranded,
         "peak_platform": plans.peak_platform,
-        "matching_degree": matching_degree(period.demand, capacity),
+        "matching_degree": method.matching_degree(period.demand, capacity),
         "fitness": period.mismatch(capacity) + cost,
         "feasible": excess(service, plans) == 0,
     }

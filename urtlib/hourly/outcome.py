@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urtlib.core.capacity import NOBODY, Numbers, places
+from urtlib import method
+from urtlib.core.capacity import NOBODY, places
 from urtlib.core.errors import MAX_PLANS_PER_SERVICE, InputError
 from urtlib.core.scenario import Service
 from urtlib.hourly.period import Period
+from urtlib.method import Numbers
 
 
 class Outcome(NamedTuple):
@@ -18,46 +20,30 @@ class Outcome(NamedTuple):
     trains: np.ndarray  # m
     capacity: np.ndarray  # U
     mean_wait_s: np.ndarray
+    mean_left_behind: np.ndarray  # the mean of R_j
     stranded: np.ndarray  # R_m
     peak_platform: np.ndarray  # the largest W_j
     cost: np.ndarray  # this service's part of Eq. 24's waiting and stranding terms
 
 
 def outcome(period: Period, service: Service, headway_s: Numbers, dwell_s: Numbers) -> Outcome:
-    """Run one service's queue (Eq. 14 to 16) under each plan.
+    """Run one service's queue under each plan.
 
-    Every train changes the queue by the same `growth`, a I - c. So R_j = max(R_0 + j growth, 0), its sum is an
-    arithmetic series, and thousands of plans are scored with no loop over trains. A period shorter than the headway
-    still gets one train. With an infinite headway there is none, and people wait out the period.
+    An infinite headway means no trains. That is scored as one train without places, at the period's end.
     """
-    headway, dwell = np.asarray(headway_s, dtype=float), np.asarray(dwell_s, dtype=float)
-    rate, initial = period.rate(service), service.initial_queue
-    runs = np.isfinite(headway)
-    gap_s = np.where(runs, headway, period.length_s)
-    usable = np.where(runs, places(service, dwell), 0)
-    trains = np.maximum(np.floor(period.length_s / gap_s + 1e-9), 1)
-    growth = rate * gap_s - usable
+    headway_s, dwell_s = np.asarray(headway_s, dtype=float), np.asarray(dwell_s, dtype=float)
+    has_trains = np.isfinite(headway_s)
+    gap_s = np.where(has_trains, headway_s, period.length_s)
+    usable = np.where(has_trains, places(service, dwell_s), 0)
+    trains = method.trains(period.length_s, gap_s)
+    queue = method.queue_outcome(period.rate(service), gap_s, usable, trains, service.initial_queue)
+    capacity = method.capacity(usable, gap_s, period.length_s)
+    weights, share = period.objective.weights, period.weight(service)
+    cost = method.queue_terms(queue.mean_wait_s, queue.mean_left_behind, weights, share, len(period.services))
 
-    # Only the trains that go before the queue has cleared leave anyone behind. One that grows never clears.
-    until_clear = np.floor(initial / np.maximum(-growth, 1e-300))
-    overfull = np.where(growth < 0, np.minimum(until_clear, trains), trains)
-    mean_left = (overfull * initial + growth * overfull * (overfull + 1) / 2) / trains
-    mean_wait_s = gap_s / 2 + (mean_left / rate if rate else 0)
-    most_left = np.maximum(initial, initial + (trains - 1) * growth)  # before the first train, or before the last
-
-    waiting_cost = period.objective.waiting_weight * period.weight(service) * mean_wait_s
-    stranding_cost = period.objective.stranding_weight * mean_left / len(period.services)
-    plans = Outcome(
-        headway_s=headway,
-        dwell_s=dwell,
-        trains=np.where(runs, trains, 0),
-        capacity=usable * period.length_s / gap_s,
-        mean_wait_s=mean_wait_s,
-        stranded=np.maximum(initial + trains * growth, 0),
-        peak_platform=most_left + rate * gap_s,
-        cost=waiting_cost + stranding_cost,
-    )
-    return Outcome(*np.broadcast_arrays(*plans))  # what depends on the headway alone was computed only once
+    # What depends on the headway alone was computed once for all dwells, and is now repeated for each.
+    fields = np.broadcast_arrays(headway_s, dwell_s, np.where(has_trains, trains, 0), capacity, *queue, cost)
+    return Outcome(*fields)
 
 
 def whole_seconds(limits: tuple[int, int]) -> np.ndarray:

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from urtlib.core.capacity import Numbers
+from urtlib import method
 from urtlib.core.clock import DAY, clock, span
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub, named
 from urtlib.core.scenario import Objective, Service
 from urtlib.core.timeofday import during
 from urtlib.core.words import some
-from urtlib.hourly.matching import matching_degree
+from urtlib.method import Numbers
 
 
 @dataclass(frozen=True)
@@ -55,11 +55,11 @@ class Period:
 
     def transfers(self, service: Service) -> float:
         """Mainline passengers bound for one service."""
-        return self.passengers * self.transfer_share * service.share
+        return float(method.transfers(self.passengers, self.transfer_share, service.share))
 
     def rate(self, service: Service) -> float:
         """a: passengers a second reaching one service's platform (Eq. 11 and 13)."""
-        return self.transfers(service) / self.length_s + service.other_passengers_per_s
+        return method.arrival_rate(self.transfers(service), self.length_s, service.other_passengers_per_s)
 
     def weight(self, service: Service) -> float:
         """A service's part in the mean wait."""
@@ -67,11 +67,8 @@ class Period:
         return self.rate(service) / total if total else 1 / len(self.services)
 
     def mismatch(self, capacity: Numbers) -> np.ndarray:
-        """Eq. 24's first term, phi |P - target|: the only one that ties the services together."""
-        distance = np.abs(matching_degree(self.demand, capacity) - self.objective.target)
-        if self.objective.matching_weight == 0:
-            return np.zeros_like(distance)  # the distance may be infinite, and 0 x infinity is no number
-        return self.objective.matching_weight * distance
+        """The first term of the fitness, if all the services together have this capacity."""
+        return method.matching_term(method.matching_degree(self.demand, capacity), self.objective.weights)
 
 
 def period_of(hub: Hub, row: pd.Series) -> Period:

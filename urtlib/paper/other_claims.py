@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
+from urtlib import method
 from urtlib.core.bundle import EXAMPLES, PAPER
-from urtlib.core.capacity import door_flow
 from urtlib.core.clock import HOUR, clock, parse_time
-from urtlib.hourly import ga
 from urtlib.hourly.matching import match
 from urtlib.hourly.outcome import every_plan
 from urtlib.hourly.period import Period
@@ -49,10 +48,15 @@ def _burst() -> Iterator[Claim]:
     yield said("burst_degree", "arithmetic", 100 * transfers / float(text.burst_capacity))
 
 
+def _gene_bits(peak: Period) -> list[int]:
+    (service,) = peak.services
+    return method.gene_bits([service.headway_range_s[1], service.dwell_range_s[1]])
+
+
 def _chromosomes(peak: Period) -> Iterator[Claim]:
     for row in published.table(10).itertuples():
         name = f"{row.headway_s}/{row.dwell_s}"
-        code = ga.chromosome(peak.services[0], row.headway_s, row.dwell_s)
+        code = method.chromosome([row.headway_s, row.dwell_s], _gene_bits(peak))
         yield Claim(f"table10.code.{name}", "Table 10", f"Chromosome of {name}", "arithmetic", row.chromosome, code)
 
 
@@ -125,11 +129,11 @@ def _settings(peak: Period) -> Iterator[Claim]:
     service = peak.services[0]
     given = published.table(8, as_text=True).set_index("key").value
     minutes, seconds = divmod(int(given.headway_s), 60)
-    yield said("door_flow", "input", door_flow(service))
+    yield said("door_flow", "input", method.door_flow(service.doors, service.boarding_per_door_per_s))
     yield said("headway", "input", f"{minutes}:{seconds:02d}")
     yield said("headway_limits", "input", f"{given.headway_min_s} to {given.headway_max_s}")
     yield said(
         "dwell_limit", "input", service.dwell_range_s[1], "Table 8 allows longer dwells, and Table 10 uses them."
     )
-    yield said("bits", "input", sum(ga.gene_bits(service)))
+    yield said("bits", "input", sum(_gene_bits(peak)))
     yield said("plans", "input", every_plan(peak, service).cost.size, rounded_to=1000)

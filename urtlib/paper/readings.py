@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urtlib.core.capacity import Numbers
+from urtlib import method
 from urtlib.core.clock import HOUR
+from urtlib.method import Numbers
 from urtlib.paper import published
 
 Reading = Mapping[str, str]
@@ -42,6 +43,15 @@ NAMED: dict[str, Reading] = {
     "literal": _PRINTED | {question: answers[1] for question, answers in DEVIATIONS.items()},
 }
 _INDICATORS = ("matching_degree", "mean_wait_s", "stranded")  # Table 11's
+_ABOUT_THE_QUEUE = (
+    "control_holds_back",
+    "first_train",
+    "left_behind",
+    "flow_control",
+    "share",
+    "trains_in_queue",
+    "alighting",
+)
 
 
 class Scores(NamedTuple):
@@ -54,8 +64,14 @@ class Scores(NamedTuple):
     peak_platform: np.ndarray
 
 
-class _Queue(NamedTuple):
-    mean_left: np.ndarray  # by the average train
+class _Platform(NamedTuple):
+    """The queue under one reading. Each field has an entry a plan."""
+
+    places: np.ndarray  # in one train, before flow control
+    transfer_rate: float  # in passengers a second
+    newcomers: np.ndarray  # in one headway
+    trains: np.ndarray
+    gaps: np.ndarray  # the headways in which people gather
     all_left: np.ndarray  # the sum of R_j
     stranded: np.ndarray
     peak: np.ndarray
@@ -64,7 +80,7 @@ class _Queue(NamedTuple):
 def calibrated_flow_control() -> float:
     """The flow control under which Eq. 7 yields Table 7's capacity for the peak hour."""
     given, hours = SimpleNamespace(**published.inputs()), published.table(7)
-    uncontrolled = _places(given, given.dwell_s, given.alighting_per_train) * HOUR / given.headway_s
+    uncontrolled = method.capacity(_places(given, given.dwell_s, given.alighting_per_train), given.headway_s, HOUR)
     printed = hours.capacity[hours.matching_degree.idxmax()]
     return float(1 - printed / uncontrolled)
 
@@ -78,49 +94,67 @@ def given_values() -> SimpleNamespace:
         "recalibrated": 1 - inputs.share * (1 - calibrated),  # Table 7's matching degree, with Table 9's share
     }
     target = float(published.text().value["target"])
-    return SimpleNamespace(**inputs, target=target, flow_controls=flow_controls)
+    weights = method.Weights(target, inputs.matching_weight, inputs.waiting_weight, inputs.stranding_weight)
+    return SimpleNamespace(**inputs, weights=weights, flow_controls=flow_controls)
 
 
 def score(reading: Reading, given: SimpleNamespace, headway_s: np.ndarray, dwell_s: np.ndarray) -> Scores:
     """Score plans for the peak hour under one reading."""
-    passing = 1 - given.flow_controls[reading["flow_control"]]
-    transfers = given.passengers * given.transfer_share
-    for_this_line = transfers * (given.share if reading["share"] == "printed" else 1)
+    return _scores(reading, given, headway_s, _platform(reading, given, headway_s, dwell_s))
+
+
+def _platform(reading: Reading, given: SimpleNamespace, headway_s: np.ndarray, dwell_s: np.ndarray) -> _Platform:
+    """Run the queue, which starts empty (Table 9). Only the answers `_ABOUT_THE_QUEUE` matter here."""
     trains = _trains(headway_s, reading["trains_in_queue"])
+    gaps = trains - 1 if reading["first_train"] == "at the start" else trains
     alighting = given.alighting_per_train
     if reading["alighting"] == "per hour":
         alighting = alighting / trains
     places = _places(given, dwell_s, alighting)
-    capacity = places * (passing * _trains(headway_s, reading["trains_in_capacity"]))
-    degree = (for_this_line if reading["degree_counts"] == "this line" else transfers) / capacity
 
-    transfer_rate = for_this_line / HOUR
-    other_rate = given.other_passengers_per_s
-    if reading["control_holds_back"] in ("arrivals", "both"):
-        transfer_rate, other_rate = transfer_rate * passing, other_rate * passing
-    if reading["control_holds_back"] in ("places", "both"):
-        places = places * passing
-    gathering = (transfer_rate + other_rate) * headway_s
-    gaps = trains - 1 if reading["first_train"] == "at the start" else trains
-    queue = _queue(reading, gathering, places, trains, gaps)
+    passing = 1 - given.flow_controls[reading["flow_control"]]
+    usable = places * passing if reading["control_holds_back"] in ("places", "both") else places
+    let_in = passing if reading["control_holds_back"] in ("arrivals", "both") else 1
+    transfer_rate = _for_this_line(reading, given) / HOUR * let_in
+    rate = transfer_rate + given.other_passengers_per_s * let_in
+
+    queue = method.queue_outcome(rate, headway_s, usable, gaps)
+    all_left, peak = queue.mean_left_behind * gaps, queue.peak_platform
+    if reading["left_behind"] == "once":  # nobody is left twice, so the crowd stops growing after the second train
+        all_left = queue.stranded
+        peak = method.queue_outcome(rate, headway_s, usable, np.minimum(gaps, 2)).peak_platform
+    return _Platform(places, transfer_rate, rate * headway_s, trains, gaps, all_left, queue.stranded, peak)
+
+
+def _scores(reading: Reading, given: SimpleNamespace, headway_s: np.ndarray, platform: _Platform) -> Scores:
+    passing = 1 - given.flow_controls[reading["flow_control"]]
+    capacity = platform.places * (passing * _trains(headway_s, reading["trains_in_capacity"]))
+    all_transfers = method.transfers(given.passengers, given.transfer_share, share=1)
+    counted = _for_this_line(reading, given) if reading["degree_counts"] == "this line" else all_transfers
+    degree = method.matching_degree(counted, capacity)
 
     if reading["wait_adds_up"] == "passenger-seconds":
-        newcomers_wait = gathering * headway_s / 2
-    else:  # Eq. 16 as printed, which also leaves the other passengers unthinned
-        newcomers_wait = (transfer_rate + given.other_passengers_per_s) * headway_s
-    people = transfers if reading["wait_divided_by"] == "transfers" else gathering * gaps
-    wait_s = (newcomers_wait * gaps + queue.all_left * headway_s) / people
+        newcomers_wait = platform.newcomers * headway_s / 2
+    else:  # Eq. 16 as printed, in which flow control does not hold back the other passengers
+        newcomers_wait = (platform.transfer_rate + given.other_passengers_per_s) * headway_s
+    people = all_transfers if reading["wait_divided_by"] == "transfers" else platform.newcomers * platform.gaps
+    wait_s = (newcomers_wait * platform.gaps + platform.all_left * headway_s) / people
 
-    penalty = queue.mean_left if reading["penalty_on"] == "mean" else queue.stranded
-    fitness = given.matching_weight * np.abs(degree - given.target) + given.waiting_weight * wait_s
-    fitness += given.stranding_weight * penalty
-    return Scores(fitness, degree, wait_s, queue.stranded, queue.peak)
+    left_behind = platform.all_left / platform.trains if reading["penalty_on"] == "mean" else platform.stranded
+    fitness = method.fitness(degree, wait_s, left_behind, given.weights)
+    return Scores(fitness, degree, wait_s, platform.stranded, platform.peak)
+
+
+def _for_this_line(reading: Reading, given: SimpleNamespace) -> float:
+    share = given.share if reading["share"] == "printed" else 1
+    return float(method.transfers(given.passengers, given.transfer_share, share))
 
 
 def _places(given: SimpleNamespace, dwell_s: Numbers, alighting: Numbers) -> np.ndarray:
-    room = given.train_capacity * (given.max_load_factor - given.load_on_arrival) + alighting
-    through_doors = given.doors * given.boarding_per_door_per_s * (dwell_s - given.door_time_s)
-    return np.minimum(room, through_doors)
+    """A train's places before flow control, since the readings differ in where that applies."""
+    room = method.room(given.train_capacity, given.max_load_factor, given.load_on_arrival, alighting)
+    flow = method.door_flow(given.doors, given.boarding_per_door_per_s)
+    return method.places(room, method.through_doors(flow, dwell_s, given.door_time_s), flow_control=0)
 
 
 def _trains(headway_s: np.ndarray, rounding: str) -> np.ndarray:
@@ -128,19 +162,6 @@ def _trains(headway_s: np.ndarray, rounding: str) -> np.ndarray:
     if rounding == "fraction":
         return exact
     return np.floor(exact) if rounding == "floor" else np.ceil(exact)
-
-
-def _queue(reading: Reading, gathering: np.ndarray, places: np.ndarray, trains: np.ndarray, gaps: np.ndarray) -> _Queue:
-    """The platform starts empty (Table 9), and in each gap `excess` more people come than the next train takes."""
-    excess = np.maximum(gathering - places, 0)
-    stranded = excess * gaps
-    if reading["left_behind"] == "once":  # each train leaves only its own excess, and all of those count as stranded
-        all_left = stranded
-        before_the_last = excess * np.minimum(gaps - 1, 1)
-    else:  # the queue grows: R_j = j * excess
-        all_left = stranded * ((gaps + 1) / 2)
-        before_the_last = stranded - excess
-    return _Queue(all_left / trains, all_left, stranded, before_the_last + gathering)
 
 
 def sweep() -> pd.DataFrame:
@@ -155,23 +176,23 @@ def sweep() -> pd.DataFrame:
     tolerances = np.array([published.tolerance(value) for value in printed])
     initial, optimal = 0, -1  # rows of Table 10
 
-    rows = []
-    for answers in product(*CHOICES.values()):
-        reading = dict(zip(CHOICES, answers, strict=True))
-        named = score(reading, given, named_headways_s, named_dwells_s)
-        every = score(reading, given, all_headways_s, all_dwells_s)
-        indicators = [getattr(named, indicator)[[initial, optimal]] for indicator in _INDICATORS]
-        computed = np.concatenate([named.fitness, *indicators])
-        fits = every.peak_platform <= given.platform_capacity
-        is_better = every.fitness < named.fitness[optimal] - 1e-12
-        rows.append(
-            {
-                **reading,
+    readings = pd.DataFrame(product(*CHOICES.values()), columns=list(CHOICES))
+    rows = {}
+    for _, alike in readings.groupby(list(_ABOUT_THE_QUEUE)):  # the queue is slow to run, and these readings share it
+        named_platform = _platform(alike.iloc[0], given, named_headways_s, named_dwells_s)
+        every_platform = _platform(alike.iloc[0], given, all_headways_s, all_dwells_s)
+        fits = every_platform.peak <= given.platform_capacity
+        for row, reading in alike.to_dict("index").items():
+            named = _scores(reading, given, named_headways_s, named_platform)
+            every = _scores(reading, given, all_headways_s, every_platform)
+            indicators = [getattr(named, indicator)[[initial, optimal]] for indicator in _INDICATORS]
+            computed = np.concatenate([named.fitness, *indicators])
+            is_better = every.fitness < named.fitness[optimal] - 1e-12
+            rows[row] = {
                 "mean_wait_s": named.mean_wait_s[initial],
                 "stranded": named.stranded[initial],
                 "better_plans": np.count_nonzero(fits & is_better),
                 "hits": np.count_nonzero(np.abs(computed - targets) <= tolerances),
                 "targets": len(targets),
             }
-        )
-    return pd.DataFrame(rows)
+    return readings.join(pd.DataFrame.from_dict(rows, orient="index"))

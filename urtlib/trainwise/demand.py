@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urtlib.core.capacity import Numbers
+from urtlib import method
 from urtlib.core.clock import span
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import average, in_force, pieces
 from urtlib.core.words import count
+from urtlib.method import Numbers
 
 
 class Window(NamedTuple):
@@ -83,8 +84,8 @@ def crowds(hub: Hub, service: Service) -> Crowds:
     else:
         share = average(service, lambda now: now.share, start_s, end_s)
         half_spread_s = 0
-    people = rows.passengers.clip(lower=0).to_numpy() * options.transfer_share * share
-    return Crowds(start_s + options.walk_s - half_spread_s, end_s + options.walk_s + half_spread_s, people)
+    people = method.transfers(rows.passengers.clip(lower=0).to_numpy(), options.transfer_share, share)
+    return Crowds(start_s + options.walk_s - half_spread_s, end_s + options.walk_s + half_spread_s, np.asarray(people))
 
 
 def arrival_curve(hub: Hub, service: Service, window: Window, delays_s: Numbers = 0.0, scale: Numbers = 1.0) -> Curve:
