@@ -9,13 +9,13 @@ import pandas as pd
 
 from benchmarks.cases import alone, samples, timed
 from urtlib.core.scenario import Source
-from urtlib.readers import gtfs
 from urtlib.readers.calendars import Day
 from urtlib.readers.feed import Feed
+from urtlib.readers.gtfs import select_calls
 
 
 def ours(path: Path) -> int:
-    return len(gtfs.select(Feed(path), Source(gtfs="nyc", stops=("128N",)), Day(dt.date(2018, 9, 12)), "departure")[0])
+    return len(select_calls(Feed(path), Source(gtfs="nyc", stops=("128N",)), Day(dt.date(2018, 9, 12)), "departure")[0])
 
 
 def enlarge(source: Path, target: Path, times: int) -> None:

@@ -12,7 +12,9 @@ from pymoo.optimize import minimize
 
 from benchmarks.cases import timed
 from urtlib.core.scenario import Genetic
-from urtlib.hourly import exact, ga, outcome
+from urtlib.hourly.exact import exact_optimum
+from urtlib.hourly.ga import evolution_of
+from urtlib.hourly.outcome import breach_of_limits, score_every_plan
 from urtlib.paper import published
 
 PERIOD = published.peak_hour()
@@ -24,8 +26,8 @@ class Peer(Problem):
 
     def __init__(self) -> None:
         super().__init__(n_var=15, n_obj=1, n_ieq_constr=1, xl=0, xu=1, vtype=bool)
-        plans = outcome.every_plan(PERIOD, SERVICE)
-        self.fitness, self.excess = PERIOD.mismatch(plans.capacity) + plans.cost, outcome.excess(SERVICE, plans)
+        plans = score_every_plan(PERIOD, SERVICE)
+        self.fitness, self.excess = PERIOD.mismatch(plans.capacity) + plans.cost, breach_of_limits(SERVICE, plans)
 
     def _evaluate(self, x: np.ndarray, out: dict, *_: object, **__: object) -> None:
         code = x @ 2 ** np.arange(14, -1, -1)
@@ -41,8 +43,8 @@ def pymoo_run(seed: int) -> float:
 
 if __name__ == "__main__":
     peer_s, peer = timed(lambda: [pymoo_run(seed) for seed in range(30)])
-    ours_s, ours = timed(ga.evolve, PERIOD, Genetic(), 30, 0, repeats=5)
-    exact_s, _ = timed(exact.search, PERIOD, repeats=21)
+    ours_s, ours = timed(evolution_of, PERIOD, Genetic(), 30, 0, repeats=5)
+    exact_s, _ = timed(exact_optimum, PERIOD, repeats=21)
     print(f"30 GA runs: {ours_s:.3f} s, pymoo {peer_s:.1f} s, {peer_s / ours_s:.0f}x")
     print(f"  median fitness {np.median(ours.fitness):.5f}, pymoo {np.median(peer):.5f}")
     print(f"Exact search: {exact_s * 1000:.2f} ms, {peer_s / 30 / exact_s:.0f}x one pymoo run")
@@ -53,7 +55,7 @@ if __name__ == "__main__":
             values = zip(rng.dirichlet([5] * count), rng.uniform(0.3, 0.7, count), strict=True)
             services = tuple(SERVICE.model_copy(update={"share": share, "flow_control": mu}) for share, mu in values)
             seconds, (_, gap) = timed(
-                exact.search, replace(PERIOD, passengers=rng.uniform(3e3, 5e4), services=services)
+                exact_optimum, replace(PERIOD, passengers=rng.uniform(3e3, 5e4), services=services)
             )
             results.append((seconds, gap))
         (median, _), (slowest, gap) = np.median(results, axis=0), np.max(results, axis=0)

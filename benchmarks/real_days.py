@@ -19,7 +19,7 @@ from urtlib.core.bundle import ROOT
 from urtlib.core.hub import Hub, halves
 from urtlib.figures import style
 from urtlib.trainwise import delays
-from urtlib.trainwise.days import to_judge_on
+from urtlib.trainwise.days import days_to_judge_on
 from urtlib.trainwise.queue import Queue, Timetable
 from urtlib.trainwise.stress import Stress
 
@@ -44,7 +44,7 @@ def markdown(header: str, rows: list[str]) -> str:
 
 def on_real_days_s(hub: Hub, timetable: Timetable) -> float:
     service, window = timetable.source.service, timetable.source.curve.window
-    days = next(to_judge_on(hub, service, window, 0, 0))
+    days = next(days_to_judge_on(hub, service, window, 0, 0))
     return float(Queue(days, service, timetable.departures_s, timetable.dwells_s).mean_wait_s.mean())
 
 

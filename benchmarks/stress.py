@@ -8,6 +8,7 @@ from urtlib.trainwise import sampling, sensitivity, stress
 from urtlib.trainwise.demand import crowds
 from urtlib.trainwise.queue import Queue
 from urtlib.trainwise.robust import Schedule
+from urtlib.trainwise.sampling import draw_days
 
 
 def whole_command(hub: Hub, request: Request, days: int) -> None:
@@ -24,7 +25,7 @@ if __name__ == "__main__":
     best, service = Schedule(planned.best.departures_s, planned.best.dwells_s), planned.service
     sample = sampling.sampled_days(hub, service, planned.window, 1000, 0, 1)
     ours_s, ours = timed(stress.simulate, sample, service, {"best": best})
-    (start, end, people), (delays, scale) = crowds(hub, service), sampling.draw(hub, 0, 1, 0)
+    (start, end, people), (delays, scale) = crowds(hub, service), draw_days(hub, 0, 1, 0)
 
     def simpy_day(day: int) -> float:
         trains = zip((start + end) / 2 + delays[day], (people * scale[day]).round().astype(int), strict=True)

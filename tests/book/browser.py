@@ -10,7 +10,9 @@ import pytest
 
 import urtlib
 from urtlib import method
-from urtlib.hourly import exact, focus, model
+from urtlib.hourly.exact import exact_optimum
+from urtlib.hourly.focus import busiest_service, tightest_period
+from urtlib.hourly.model import plan_of
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
@@ -82,8 +84,8 @@ def check_explorer(browser, site, scenario):
     """Move each slider by keyboard, and compare every reading with the library."""
     tab = browser.new_page()
     tab.goto((site / "11-explorer.html").as_uri())
-    period = focus.tightest(urtlib.focus(scenario).day)
-    which = period.services.index(focus.busiest(period))
+    period = tightest_period(urtlib.focus(scenario).day)
+    which = period.services.index(busiest_service(period))
     choices = [[service.headway_s, service.dwell_s] for service in period.services]
     moves = [
         ("headway", "Shift"),
@@ -103,7 +105,7 @@ def check_explorer(browser, site, scenario):
         services[which] = services[which].model_copy(update={"flow_control": flow})
         choices[which] = [headway, dwell]
         now = replace(period, passengers=passengers, services=tuple(services))
-        plan = model.evaluate(now, choices)
+        plan = plan_of(now, choices)
         expected = {"degree": (plan.matching_degree, 3), "wait": (plan.mean_wait_s, 1), "stranded": (plan.stranded, 0)}
         expected |= {"fitness": (plan.fitness, 4), "peak": (plan.services[which].peak_platform, 0)}
         for name, (value, digits) in expected.items():
@@ -111,7 +113,7 @@ def check_explorer(browser, site, scenario):
             assert float(shown) == pytest.approx(value, abs=0.51 * 10**-digits), (slider, key, name)
         assert tab.inner_text("#grade") == method.grade(plan.matching_degree)
         if len(services) == 1 and flow < 1 and passengers:
-            best = exact.search(now)[0].services[0]
+            best = exact_optimum(now)[0].services[0]
             assert f"{best.headway_s} s / {best.dwell_s} s" in tab.inner_text("#marks")
         seen.add((headway, dwell, passengers, flow))
     assert len(seen) == len(moves)

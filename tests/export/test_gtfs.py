@@ -7,9 +7,10 @@ import pytest
 
 import urtlib
 from tests.hubs import write_feed, write_feed_hub
-from urtlib.readers import gtfs, trips
 from urtlib.readers.calendars import Calendar, Day
 from urtlib.readers.feed import Feed
+from urtlib.readers.gtfs import select_calls
+from urtlib.readers.trips import calls_at
 from urtlib.trainwise.changes import _assign
 
 
@@ -17,12 +18,12 @@ def runs(path, date):
     """Every run on a date, as (route, direction, stops, times)."""
     feed = Feed(path)
     running = feed.trips.service_id.isin(Calendar(feed, feed.trips.service_id).services_on(date))
-    calls = trips.calls(feed, list(feed.stops.index), feed.trips.index[running])
-    calls = calls.assign(arrives=calls.arrival_s + calls.shift_s, time_s=calls.departure_s + calls.shift_s)
+    calls = calls_at(feed, list(feed.stops.index), feed.trips.index[running])
+    calls = calls.assign(arrives=calls.arrival_s + calls.run_offset_s, time_s=calls.departure_s + calls.run_offset_s)
     calls = calls.sort_values(["time_s", "stop_id"])
     return Counter(
         (run.route_id.iloc[0], run.direction_id.iloc[0], tuple(run.stop_id), (*run.arrives, *run.time_s))
-        for _, run in calls.groupby(["trip_id", "shift_s"])
+        for _, run in calls.groupby(["trip_id", "run_offset_s"])
     )
 
 
@@ -34,7 +35,7 @@ def check_reading_back(hub, planning, written):
     for planned in planning.services:
         before = hub.departures[planned.name]
         kept = before[(before <= planned.window.start_s) | (before > planned.window.end_s)]
-        after = gtfs.select(Feed(written), planned.service, Day(hub.scenario.arrivals.date), "departure")[0].time_s
+        after = select_calls(Feed(written), planned.service, Day(hub.scenario.arrivals.date), "departure")[0].time_s
         assert after.tolist() == sorted([*kept, *planned.best.departures_s])
 
 

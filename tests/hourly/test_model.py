@@ -11,7 +11,11 @@ import urtlib
 from tests.hubs import make_hub
 from urtlib import method
 from urtlib.core.scenario import Genetic
-from urtlib.hourly import exact, ga, model, outcome, tradeoff
+from urtlib.hourly import exact, tradeoff
+from urtlib.hourly.exact import exact_optimum
+from urtlib.hourly.ga import evolution_of
+from urtlib.hourly.model import plan_of, todays_plan
+from urtlib.hourly.outcome import score_every_plan
 from urtlib.hourly.period import period_of
 from urtlib.paper import published
 
@@ -66,13 +70,13 @@ problems = st.builds(problem, st.integers(0, 20_000), st.integers(1, 3).flatmap(
     ],
 )
 def test_hongqiao_against_an_independent_calculation(example, plan, expected):
-    got = model.evaluate(published.peak_hour(example), [plan])
+    got = plan_of(published.peak_hour(example), [plan])
     assert (got.fitness, got.matching_degree, got.mean_wait_s, got.stranded) == pytest.approx(expected, rel=2e-4)
 
 
 def test_a_queue_by_hand():
     # 300 arrive a headway for 250 places, so the six trains leave 50, 100, ... 300 behind.
-    plan = model.today(problem(1800, [{}]))
+    plan = todays_plan(problem(1800, [{}]))
     assert (plan.stranded, plan.mean_wait_s, plan.services[0].peak_platform) == pytest.approx(
         (300, 300 + 175 / 0.5, 550)
     )
@@ -82,7 +86,7 @@ def test_a_queue_by_hand():
 @given(problems)
 def test_closed_forms_equal_the_loop_and_conserve_passengers(period):
     choices = [(s.headway_range_s[0], s.dwell_range_s[0]) for s in period.services]
-    plan = model.evaluate(period, choices)
+    plan = plan_of(period, choices)
     assert (plan.fitness, plan.mean_wait_s, plan.stranded, plan.feasible) == pytest.approx(
         by_loop(period, choices), abs=1e-6
     )
@@ -95,7 +99,7 @@ def test_closed_forms_equal_the_loop_and_conserve_passengers(period):
 def test_more_capacity_never_strands_more(period, factor):
     service = period.services[0]
     roomier = service.model_copy(update={"train_capacity": 1000 * factor, "doors": 10 * factor})
-    before, after = (outcome.every_plan(period, each).stranded for each in (service, roomier))
+    before, after = (score_every_plan(period, each).stranded for each in (service, roomier))
     assert (after <= before + 1e-9).all()
     assert (np.diff(before, axis=1) <= 1e-9).all()
 
@@ -106,11 +110,11 @@ def test_the_search_equals_brute_force_and_no_ga_run_beats_it(period):
         product(*(range(low, high + 1) for low, high in (s.headway_range_s, s.dwell_range_s))) for s in period.services
     ]
     feasible = [score[0] for plan in product(*ranges) if (score := by_loop(period, plan))[3]]
-    best, gap = exact.search(period)
+    best, gap = exact_optimum(period)
     assert (best.feasible, gap) == (bool(feasible), 0)
     if feasible:
         assert best.fitness == pytest.approx(min(feasible), abs=1e-9)
-        runs = ga.evolve(period, Genetic(population=9, generations=8, generation_gap=0.8), 3, 0).plans
+        runs = evolution_of(period, Genetic(population=9, generations=8, generation_gap=0.8), 3, 0).plans
         assert all(run.fitness >= best.fitness - 1e-9 for run in runs if run.feasible)
 
 
@@ -118,12 +122,12 @@ def test_the_search_equals_brute_force_and_no_ga_run_beats_it(period):
 def test_wide_ranges_against_every_combination_and_the_gap_when_thinned(passengers, monkeypatch):
     ranges = {"headway_range_s": [200, 260], "dwell_range_s": [28, 31]}
     period = problem(passengers, [ranges | {"share": share, "doors": 7 + 9 * share} for share in (0.2, 0.3, 0.5)])
-    plans = [outcome.every_plan(period, service) for service in period.services]
+    plans = [score_every_plan(period, service) for service in period.services]
     capacity, cost = (sum(np.ix_(*(getattr(each, key).ravel() for each in plans))) for key in ("capacity", "cost"))
     optimum = (period.mismatch(capacity) + cost).min()
-    assert exact.search(period)[0].fitness == pytest.approx(optimum, abs=1e-12)
+    assert exact_optimum(period)[0].fitness == pytest.approx(optimum, abs=1e-12)
     monkeypatch.setattr(exact, "_MOST_PAIRS", 10)
-    rough, gap = exact.search(period)
+    rough, gap = exact_optimum(period)
     assert rough.fitness - gap <= optimum + 1e-12
 
 
@@ -154,11 +158,11 @@ def test_fewest_trains_and_the_lean_plan_by_hand():
 def test_the_ga_repeats_with_its_seed_and_widens_its_genes():
     period = problem(900, [{"headway_range_s": [600, 1100], "dwell_range_s": [20, 70]}])
     assert method.chromosome([1025, 65], method.gene_bits([1100, 70])) == "10000000001" + "1000001"
-    first, again, other = (ga.evolve(period, Genetic(generations=20), 2, seed) for seed in (1, 1, 2))
+    first, again, other = (evolution_of(period, Genetic(generations=20), 2, seed) for seed in (1, 1, 2))
     assert first.mean.tolist() == again.mean.tolist() != other.mean.tolist()
     assert first.fitness == pytest.approx(first.best_so_far[:, -1])
 
 
 def test_selection_improves_the_population():
-    mean = ga.evolve(published.peak_hour(), Genetic(mutation=0.001, generations=40), 10, 0).mean.mean(axis=0)
+    mean = evolution_of(published.peak_hour(), Genetic(mutation=0.001, generations=40), 10, 0).mean.mean(axis=0)
     assert mean[-1] < mean[0] / 3

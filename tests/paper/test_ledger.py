@@ -11,9 +11,10 @@ import pytest
 import urtlib
 from tests.baselines import derived_tables
 from urtlib.core.bundle import DATA, ROOT
-from urtlib.hourly.model import evaluate
-from urtlib.paper import published, readings
+from urtlib.hourly.model import plan_of
+from urtlib.paper import published
 from urtlib.paper.claim import Claim
+from urtlib.paper.readings import calibrated_flow_control
 
 
 def test_nothing_has_moved_and_every_gap_has_a_reason():
@@ -53,7 +54,7 @@ def test_the_ledgers_reasons_about_flow_control_are_true():
 
     def under(flow_control, headway_s, dwell_s):
         service = peak.services[0].model_copy(update={"flow_control": flow_control})
-        return evaluate(replace(peak, services=(service,)), [(headway_s, dwell_s)])
+        return plan_of(replace(peak, services=(service,)), [(headway_s, dwell_s)])
 
     fit_table_7 = [mu for mu in np.arange(0.456, 0.459, 1e-5) if round(under(mu, 440, 30).matching_degree, 3) == 1.583]
     final_plans = [under(mu, 355, 40) for mu in fit_table_7]
@@ -100,7 +101,7 @@ def test_the_printed_scenario_is_tables_8_and_9_and_the_calibrated_one_differs_i
 
     printed = published.inputs().drop("passengers").to_dict()
     assert values("hongqiao-printed") == printed
-    calibrated = printed | {"share": 1, "flow_control": round(readings.calibrated_flow_control(), 6)}
+    calibrated = printed | {"share": 1, "flow_control": round(calibrated_flow_control(), 6)}
     assert values("hongqiao") == values("hongqiao-synthetic") == calibrated
 
 

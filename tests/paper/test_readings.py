@@ -6,7 +6,8 @@ import urtlib
 from tests.book.reader import run_cell
 from tests.book.test_lessons import code_cells
 from urtlib.core.bundle import ROOT
-from urtlib.paper import published, readings
+from urtlib.paper import published
+from urtlib.paper.readings import DEVIATIONS
 
 PLANS = [(plan.headway_s, plan.dwell_s) for plan in published.table(10).itertuples()]
 
@@ -32,8 +33,8 @@ def test_the_books_loop_over_trains_agrees_whichever_lines_a_reader_changes():
     last = next(n for n, source in enumerate(sources) if "assert np.allclose(by_hand" in source)
     names = {}
     run_cell(sources[1], names)  # the imports
-    for inputs, *answers in product(("calibrated", "printed"), *(both[:2] for both in readings.DEVIATIONS.values())):
-        reading = dict(zip(readings.DEVIATIONS, answers, strict=True))
+    for inputs, *answers in product(("calibrated", "printed"), *(both[:2] for both in DEVIATIONS.values())):
+        reading = dict(zip(DEVIATIONS, answers, strict=True))
         names.update(headway_s=398, dwell_s=21, inputs=inputs, reading=reading)
         for source in sources[3 : last + 1]:
             run_cell(source, names)
@@ -54,7 +55,7 @@ def test_what_the_table_of_deviations_says_in_words(example):
 
 
 def test_the_ledgers_reasons_about_readings_are_true():
-    sweep, initial = readings.sweep(), published.table(11).iloc[0]
+    sweep, initial = urtlib.paper_readings(), published.table(11).iloc[0]
     assert max(urtlib.paper_score(*plan, "literal").stranded for plan in PLANS) == 0
     assert (sweep.mean_wait_s - initial.mean_wait_s).abs().min() > 0.5
     assert (sweep.stranded - initial.stranded).abs().min() > 0.5

@@ -11,8 +11,10 @@ import urtlib
 from tests.hubs import FEED, MONDAY, trains, write_feed, write_feed_hub
 from urtlib.core.clock import clock, parse_time
 from urtlib.core.scenario import Source
-from urtlib.readers import feed, gtfs, trips
+from urtlib.readers import feed
 from urtlib.readers.calendars import Day
+from urtlib.readers.gtfs import select_calls
+from urtlib.readers.trips import calls_at
 
 
 def load(tmp_path, arrivals=None, service=None, **tables):
@@ -52,14 +54,14 @@ def test_numeric_ids_stay_text(tmp_path):
         "trip_id,arrival_time,departure_time,stop_id,stop_sequence\nends,7:00:00,7:00:00,1,1\nends,7:09:00,7:09:00,01,2"
     )
     source = feed.Feed(write_feed(tmp_path / "feed.zip", stop_times=rows))
-    assert trips.calls(source, ["01"], ["ends"]).arrival_s.tolist() == [25740]
+    assert calls_at(source, ["01"], ["ends"]).arrival_s.tolist() == [25740]
 
 
 def test_blank_times_follow_distance(tmp_path):
     rows = """trip_id,arrival_time,departure_time,stop_id,stop_sequence,shape_dist_traveled
         ends,7:00:00,7:00:00,NA,1,0\nends,,,01,2,9\nends,7:10:00,7:10:00,S,3,10"""
     source = feed.Feed(write_feed(tmp_path / "feed.zip", stop_times=rows))
-    assert trips.calls(source, ["01"], ["ends"]).arrival_s.tolist() == [25740]
+    assert calls_at(source, ["01"], ["ends"]).arrival_s.tolist() == [25740]
 
 
 def test_names(tmp_path):
@@ -123,7 +125,7 @@ def test_an_archive_past_the_limit_is_refused(tmp_path, monkeypatch):
 )
 def test_sample_feeds_against_gtfs_kit(samples, name, date, stops, kind, expected):
     path = samples / "gtfs" / f"{name}.zip"
-    ours = gtfs.select(feed.Feed(path), Source(gtfs=name, stops=stops), Day(dt.date.fromisoformat(date)), kind)[0]
+    ours = select_calls(feed.Feed(path), Source(gtfs=name, stops=stops), Day(dt.date.fromisoformat(date)), kind)[0]
     assert len(ours) == expected
     if name == "hsl":  # gtfs-kit cannot read its long headways
         return

@@ -8,7 +8,7 @@ from tests import feeds
 from tests.feeds import TRAINS, load, metro, notes, trip
 from tests.hubs import CERTAIN, make_hub
 from urtlib.core.traffic import Change
-from urtlib.trainwise.check import check, in_a_cycle
+from urtlib.trainwise.check import check, vehicles_for_cycle
 
 
 def shuttle(back_after, **columns):
@@ -57,7 +57,7 @@ def test_a_conflict_is_new_only_if_it_is_worse_than_today(tmp_path, move_s, gaps
 
 
 def test_a_round_trip_is_half_open():
-    assert [in_a_cycle(np.arange(0, 3600, 300), cycle_s) for cycle_s in (899, 900, 901)] == [3, 3, 4]
+    assert [vehicles_for_cycle(np.arange(0, 3600, 300), cycle_s) for cycle_s in (899, 900, 901)] == [3, 3, 4]
 
 
 def test_plan_names_the_vehicles_and_conflicts_of_a_feed(tmp_path):

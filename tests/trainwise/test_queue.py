@@ -6,16 +6,18 @@ from hypothesis import strategies as st
 import urtlib
 from tests import simulation
 from tests.hubs import make_hub, random_trains
-from urtlib.hourly import model
+from urtlib.hourly.model import todays_plan
 from urtlib.hourly.period import period_of
-from urtlib.trainwise.demand import Window, arrival_curve, outside
-from urtlib.trainwise.queue import replay
+from urtlib.trainwise.demand import Window, arrival_curve, transfers_outside
+from urtlib.trainwise.queue import replay_timetable
 
 
 def run(hub, window, departures, dwell=None):
     dwells = None if dwell is None else np.full(len(departures), float(dwell))
     service = hub.services[0]
-    return replay(arrival_curve(hub, service, Window(*window)), service, np.array(departures, dtype=int), dwells)
+    return replay_timetable(
+        arrival_curve(hub, service, Window(*window)), service, np.array(departures, dtype=int), dwells
+    )
 
 
 def test_one_trainload_by_hand():
@@ -34,7 +36,7 @@ def test_one_trainload_by_hand():
 def test_even_demand_gives_the_hourly_models_queue():
     hub = make_hub([(28800, 32400, 1800)], services=[{"initial_queue": 40, "other_passengers_per_s": 0.1}])
     period = period_of(hub, urtlib.match(hub).worst)
-    hourly = model.today(period).services[0].table
+    hourly = todays_plan(period).services[0].table
     ours = urtlib.plan(hub, start="08:00", end="09:00").services[0].current.trains
     for column in hourly:
         assert ours[column].tolist() == pytest.approx(hourly[column].tolist())
@@ -61,7 +63,7 @@ def test_passengers_are_conserved(seed, spread, departures):
     trains = random_trains(seed, 8, -300, 2100)
     hub = make_hub(trains, {"walk_spread_s": spread}, [{"other_passengers_per_s": 0.1, "initial_queue": 7}])
     got = run(hub, (0, 1800), sorted(departures))
-    accounted = got.trains.boarded.sum() + got.left_behind + outside(hub, hub.services[0], Window(0, 1800))
+    accounted = got.trains.boarded.sum() + got.left_behind + transfers_outside(hub, hub.services[0], Window(0, 1800))
     assert accounted == pytest.approx(sum(people for _, people in trains) + 180 + 7)
 
 

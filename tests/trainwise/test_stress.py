@@ -10,6 +10,7 @@ from tests.hubs import CERTAIN, make_hub, random_trains
 from urtlib.trainwise import delays, sampling, sensitivity
 from urtlib.trainwise.demand import Window
 from urtlib.trainwise.queue import Queue
+from urtlib.trainwise.sampling import draw_days
 
 START = 8 * 3600
 WINDOW = {"start": "08:00", "end": "10:00", "trains": 20}
@@ -35,16 +36,16 @@ def test_a_day_depends_only_on_the_seed_and_its_number():
 
     assert waits(300, 1)[:40] == pytest.approx(waits(40, 1), rel=1e-12)
     assert waits(40, 1) != waits(40, 2)
-    choosing, judging = (sampling.draw(lumpy(), 1, stream, 0)[0] for stream in (sampling.CHOOSING, sampling.JUDGING))
+    choosing, judging = (draw_days(lumpy(), 1, stream, 0)[0] for stream in (sampling.CHOOSING, sampling.JUDGING))
     assert not np.isin(choosing, judging).any()
 
 
 def test_draws_have_their_documented_moments():
-    late_s, scale = sampling.draw(lumpy(mean_delay_s=90, load_cv=0.3, transfer_share_cv=0), 0, 0, 0)
+    late_s, scale = draw_days(lumpy(mean_delay_s=90, load_cv=0.3, transfer_share_cv=0), 0, 0, 0)
     assert (late_s.mean(), scale.mean(), scale.std()) == pytest.approx((90, 1, 0.3), rel=0.1)
-    shares = sampling.draw(lumpy(transfer_share=0.5, load_cv=0, transfer_share_cv=0.1), 0, 0, 0)[1]
+    shares = draw_days(lumpy(transfer_share=0.5, load_cv=0, transfer_share_cv=0.1), 0, 0, 0)[1]
     assert (np.ptp(shares, axis=1).max(), shares.std()) == pytest.approx((0, 0.1), rel=0.15)
-    assert set(sampling.draw(replace(lumpy(), delays_s=np.array([-30, 500])), 0, 0, 0)[0].ravel()) == {-30, 500}
+    assert set(draw_days(replace(lumpy(), delays_s=np.array([-30, 500])), 0, 0, 0)[0].ravel()) == {-30, 500}
 
 
 def test_delays_are_johnsons_with_a_mean_of_one():

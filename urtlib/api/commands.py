@@ -17,23 +17,20 @@ from urtlib.export.folder import publishing
 from urtlib.export.starter import write_starter
 from urtlib.export.timetable import write_timetable
 from urtlib.gates.calibration import Calibration
-from urtlib.hourly import matching, optimisation
-from urtlib.hourly.matching import Matching
-from urtlib.hourly.optimisation import Optimisation, Progress
-from urtlib.paper import ledger
-from urtlib.paper.ledger import Ledger
-from urtlib.readers import arguments
+from urtlib.gates.fitting import calibration_of
+from urtlib.hourly.matching import Matching, matching_of, worst_day
+from urtlib.hourly.optimisation import Optimisation, Progress, optimisation_of
+from urtlib.paper.ledger import Ledger, compute_ledger
+from urtlib.readers.arguments import check_whole, window_ends
 from urtlib.readers.inspection import Inspection
 from urtlib.readers.load import add_loads, locate
 from urtlib.readers.scenario_file import validate
 from urtlib.readers.timetables import read_arrivals
-from urtlib.retiming import retime as retiming
 from urtlib.retiming.problem import Request
 from urtlib.retiming.result import Retiming
-from urtlib.trainwise import planning
-from urtlib.trainwise import stress as stressing
-from urtlib.trainwise.planning import Planning
-from urtlib.trainwise.stress import Stress
+from urtlib.retiming.retime import retiming_of
+from urtlib.trainwise.planning import Planning, planning_of
+from urtlib.trainwise.stress import Stress, stress_of
 from urtlib.trainwise.today import all_departures
 
 _Timetables = TypeVar("_Timetables", bound=Planning | Stress | Retiming)
@@ -63,7 +60,7 @@ def match(scenario: str | Path | Hub | None = None, *, window: float | None = No
 
     With `window` (minutes), look for bursts in sliding windows, the metro's shifted by the walk.
     """
-    return matching.match(hub_of(scenario, by_train=window is not None), window)
+    return matching_of(hub_of(scenario, by_train=window is not None), window)
 
 
 def optimise(
@@ -91,7 +88,7 @@ def optimise(
     """
     hub = hub_of(scenario)
     time_s = None if period is None else time_in(hub, period, "--period")
-    return optimisation.optimise(hub, time_s, method, seed, runs, max_trains, progress)
+    return optimisation_of(hub, time_s, method, seed, runs, max_trains, progress)
 
 
 def plan(
@@ -117,8 +114,8 @@ def plan(
     output
         A folder for the timetable as CSV, as a workbook and, if it came from a feed, as GTFS.
     """
-    hub = matching.worst_day(hub_of(scenario, by_train=True))
-    return _write(hub, planning.plan(hub, *arguments.window(hub, start, end), trains, step), output)
+    hub = worst_day(hub_of(scenario, by_train=True))
+    return _write(hub, planning_of(hub, *window_ends(hub, start, end), trains, step), output)
 
 
 def stress(
@@ -136,9 +133,9 @@ def stress(
 
     If the hub has a history, the robust timetable is learned from its earlier days, and all are run on the later ones.
     """
-    hub = matching.worst_day(hub_of(scenario, by_train=True))
+    hub = worst_day(hub_of(scenario, by_train=True))
     planned = plan(hub, start=start, end=end, trains=trains, step=step)
-    return _write(hub, stressing.stress(hub, planned, days, seed), output)
+    return _write(hub, stress_of(hub, planned, days, seed), output)
 
 
 def retime(
@@ -164,12 +161,12 @@ def retime(
     output
         A folder for the shifts, and for the retimed timetable as `plan` writes it.
     """
-    arguments.check_whole(max_shift, "--max-shift", least=0)
-    arguments.check_whole(step, "--step", least=1)
-    arguments.check_whole(seed, "--seed", least=0)
-    hub = matching.worst_day(hub_of(scenario, by_train=True))
-    request = Request(*arguments.window(hub, start, end), max_shift, step, seed)
-    return _write(hub, retiming.retime(hub, request), output)
+    check_whole(max_shift, "--max-shift", least=0)
+    check_whole(step, "--step", least=1)
+    check_whole(seed, "--seed", least=0)
+    hub = worst_day(hub_of(scenario, by_train=True))
+    request = Request(*window_ends(hub, start, end), max_shift, step, seed)
+    return _write(hub, retiming_of(hub, request), output)
 
 
 def calibrate(
@@ -185,12 +182,11 @@ def calibrate(
         The time from the gates to the platform, which that copy adds to the walk.
     """
     from urtlib.export.fitted import write_fitted  # SciPy's solvers are slow to import
-    from urtlib.gates import fitting
 
     if not 0 <= to_platform_s <= 3600:
         raise InputError(f"--to-platform is {to_platform_s}. Give seconds from 0 to 3,600.")
     hub = hub_of(scenario, by_train=True)
-    result = fitting.calibrate(hub)
+    result = calibration_of(hub)
     if output is None:
         return result
     return replace(result, notes=(*result.notes, *write_fitted(hub, result, Path(output).expanduser(), to_platform_s)))
@@ -198,7 +194,7 @@ def calibrate(
 
 def verify() -> Ledger:
     """Recompute the paper's numbers, and compare them with the published ones and with the recorded ledger."""
-    return ledger.verify()
+    return compute_ledger()
 
 
 def init(

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from urtlib.api.inputs import hub_of
-from urtlib.book.answer import Answer, answer_for
+from urtlib.book.answer import Answer, answer_of
 from urtlib.book.explorer import explorer_html
 from urtlib.book.page import table_output
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.results import Result
-from urtlib.hourly.focus import busiest, tightest
+from urtlib.hourly.focus import busiest_service, tightest_period
 from urtlib.hourly.matching import worst_day
 from urtlib.paper import published
 from urtlib.readers.arguments import check_whole
@@ -68,13 +68,13 @@ def canvas(scenario: str | Path | Hub | None = None, *, rows: int = 1, clock: bo
 
 def answer(scenario: str | Path | Hub | None = None, *, seed: int = 0) -> Answer:
     """A hub's one-page answer: which periods fall short, what to run, and what that rests on."""
-    return answer_for(hub_of(scenario), seed)
+    return answer_of(hub_of(scenario), seed)
 
 
 def explore(scenario: str | Path | Hub | None = None) -> None:
     """Show sliders for the hourly model in a notebook, starting from today's plan for the tightest period."""
     from IPython.display import display
 
-    period = tightest(worst_day(hub_of(scenario)))
+    period = tightest_period(worst_day(hub_of(scenario)))
     papers_plan = published.plans(period)["optimal"] if is_papers_case(scenario) else None
-    display({"text/html": explorer_html(period, busiest(period), papers_plan)}, raw=True)
+    display({"text/html": explorer_html(period, busiest_service(period), papers_plan)}, raw=True)

@@ -9,8 +9,9 @@ import pandas as pd
 from urtlib.core.clock import HOUR
 from urtlib.core.errors import InputError
 from urtlib.core.words import some
-from urtlib.paper import published, readings
-from urtlib.readers import arguments
+from urtlib.paper import published
+from urtlib.paper.readings import CHOICES, NAMED, given_values, score_reading, sweep
+from urtlib.readers.arguments import durations
 
 
 def paper_table(number: int | Literal["text"]) -> pd.DataFrame:
@@ -37,18 +38,18 @@ def paper_score(headway_s: float, dwell_s: float, reading: str = "calibrated", *
         What to change, like `left_behind="once"`. The first columns of `paper_readings` are the questions, and their
         values the answers.
     """
-    _check_choice("reading", reading, readings.NAMED)
+    _check_choice("reading", reading, NAMED)
     for question, answer in answers.items():
-        _check_choice("A question", question, readings.CHOICES)
-        _check_choice(question, answer, readings.CHOICES[question])
-    given = readings.given_values()
-    (headway_s,) = arguments.durations(headway_s, "headway_s", 1, "plan")
-    (dwell_s,) = arguments.durations(dwell_s, "dwell_s", 1, "plan")
+        _check_choice("A question", question, CHOICES)
+        _check_choice(question, answer, CHOICES[question])
+    given = given_values()
+    (headway_s,) = durations(headway_s, "headway_s", 1, "plan")
+    (dwell_s,) = durations(dwell_s, "dwell_s", 1, "plan")
     if not 1 <= headway_s <= HOUR / 2:
         raise InputError(f"headway_s is {headway_s:g} s. Give 1 to {HOUR // 2} s, so that at least two trains run.")
     if dwell_s <= given.door_time_s:
         raise InputError(f"dwell_s is {dwell_s:g} s, but the doors take {given.door_time_s:g} s. Give a longer dwell.")
-    scores = readings.score({**readings.NAMED[reading], **answers}, given, np.array(headway_s), np.array(dwell_s))
+    scores = score_reading({**NAMED[reading], **answers}, given, np.array(headway_s), np.array(dwell_s))
     return pd.Series(scores._asdict(), dtype=float)
 
 
@@ -64,4 +65,4 @@ def paper_readings() -> pd.DataFrame:
     paper's initial plan. `better_plans` counts the plans that fit the platform and have a lower fitness than its
     optimum, and `hits` how many of the `targets`, the scores in Tables 10 and 11, come out as printed.
     """
-    return readings.sweep()
+    return sweep()

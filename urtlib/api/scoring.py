@@ -9,16 +9,15 @@ import pandas as pd
 from urtlib.api.inputs import When, day_of, hub_of, one_service, period_in
 from urtlib.core.bundle import EXAMPLES, PAPER_BY_TRAIN
 from urtlib.core.hub import Hub
-from urtlib.hourly import ga, own
-from urtlib.hourly.focus import Focus, busiest, narrow, tightest
-from urtlib.hourly.ga import Evolution
+from urtlib.hourly.focus import Focus, busiest_service, focus_of, tightest_period
+from urtlib.hourly.ga import Evolution, evolution_of
 from urtlib.hourly.matching import worst_day
-from urtlib.hourly.model import Plan, all_plans, today
+from urtlib.hourly.model import Plan, all_plans, todays_plan
+from urtlib.hourly.own import own_plan
 from urtlib.hourly.period import split_notes
-from urtlib.readers import arguments
-from urtlib.readers.arguments import Durations, Time
+from urtlib.readers.arguments import Durations, Time, check_whole, departure_times, durations, time_of_day
 from urtlib.readers.load import is_papers_case
-from urtlib.trainwise import own as own_timetable
+from urtlib.trainwise.own import own_timetable
 from urtlib.trainwise.queue import Timetable
 
 
@@ -41,9 +40,9 @@ def evaluate(
     day = day_of(hub_of(scenario), period)
     problem = period_in(day, period)
     services = len(day.services)
-    headways_s = None if headway_s is None else arguments.durations(headway_s, "headway_s", services, "service")
-    dwells_s = None if dwell_s is None else arguments.durations(dwell_s, "dwell_s", services, "service")
-    plan = own.score(problem, headways_s, dwells_s)
+    headways_s = None if headway_s is None else durations(headway_s, "headway_s", services, "service")
+    dwells_s = None if dwell_s is None else durations(dwell_s, "dwell_s", services, "service")
+    plan = own_plan(problem, headways_s, dwells_s)
     return plan.of(problem, [*day.notes, *split_notes(day, [problem])])
 
 
@@ -71,10 +70,10 @@ def replay(
     """
     day = worst_day(hub_of(scenario, by_train=True))
     line = one_service(day, service)
-    departures_s = arguments.departures(day, line.name, departures)
-    start_s = None if start is None else round(arguments.time_of_day(day, start, "start"))
-    dwells_s = None if dwell_s is None else arguments.durations(dwell_s, "dwell_s", len(departures_s), "train")
-    return own_timetable.score(day, line, departures_s, start_s, dwells_s)
+    departures_s = departure_times(day, line.name, departures)
+    start_s = None if start is None else round(time_of_day(day, start, "start"))
+    dwells_s = None if dwell_s is None else durations(dwell_s, "dwell_s", len(departures_s), "train")
+    return own_timetable(day, line, departures_s, start_s, dwells_s)
 
 
 def every_plan(scenario: str | Path | Hub | None = None, *, period: When, service: str | None = None) -> pd.DataFrame:
@@ -84,15 +83,15 @@ def every_plan(scenario: str | Path | Hub | None = None, *, period: When, servic
     `stranded`, `peak_platform` and `feasible` for the service, and `matching_degree` and `fitness` for the period.
     """
     day = day_of(hub_of(scenario), period)
-    return all_plans(today(period_in(day, period)), one_service(day, service).name)
+    return all_plans(todays_plan(period_in(day, period)), one_service(day, service).name)
 
 
 def evolve(scenario: str | Path | Hub | None = None, *, period: When, runs: int = 30, seed: int = 0) -> Evolution:
     """Run the paper's genetic algorithm on a period `runs` times, and keep the course of each run."""
-    arguments.check_whole(runs, "runs", least=1)
-    arguments.check_whole(seed, "seed", least=0)
+    check_whole(runs, "runs", least=1)
+    check_whole(seed, "seed", least=0)
     day = day_of(hub_of(scenario), period)
-    return replace(ga.evolve(period_in(day, period), day.scenario.ga, runs, seed), notes=day.notes)
+    return replace(evolution_of(period_in(day, period), day.scenario.ga, runs, seed), notes=day.notes)
 
 
 def focus(
@@ -116,5 +115,5 @@ def focus(
     if by_train and is_papers_case(scenario):
         scenario = EXAMPLES[PAPER_BY_TRAIN]
     day = day_of(hub_of(scenario), period)
-    problem = tightest(day) if period is None else period_in(day, period)
-    return narrow(day, problem, busiest(problem).name if service is None else service)
+    problem = tightest_period(day) if period is None else period_in(day, period)
+    return focus_of(day, problem, busiest_service(problem).name if service is None else service)

@@ -12,15 +12,15 @@ from urtlib.core.hub import Hub
 from urtlib.core.results import Result
 from urtlib.core.tables import to_html
 from urtlib.core.words import count, listed, number, spans
-from urtlib.hourly.matching import Matching, match, worst_day
-from urtlib.hourly.optimisation import Choice, Optimisation, optimise
+from urtlib.hourly.matching import Matching, matching_of, worst_day
+from urtlib.hourly.optimisation import Choice, Optimisation, optimisation_of
 from urtlib.retiming.problem import Request
 from urtlib.retiming.result import Retiming
-from urtlib.retiming.retime import retime
-from urtlib.trainwise import days
+from urtlib.retiming.retime import retiming_of
 from urtlib.trainwise.balance import together
-from urtlib.trainwise.planning import LEFT_OUT, Planning, plan
-from urtlib.trainwise.stress import ServiceStress, Stress, stress
+from urtlib.trainwise.days import judged_days_in_words, notes_on_the_days
+from urtlib.trainwise.planning import LEFT_OUT, Planning, planning_of
+from urtlib.trainwise.stress import ServiceStress, Stress, stress_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -71,12 +71,12 @@ class Answer(Result):
         return templates.get_template("answer.html").render(
             hub=self.hub,
             date=self.matching.worst.date,
-            passed_over=self.hub.history is not None and self.matching.worst.date != match(self.hub).worst_date,
+            passed_over=self.hub.history is not None and self.matching.worst.date != matching_of(self.hub).worst_date,
             target=f"{self.matching.target:.0%}",
             short=short,
             closed=short[short.capacity == 0],
             stress=self.stress,
-            judged_on=days.in_words(self.hub, self.stress.days) if self.stress else "",
+            judged_on=judged_days_in_words(self.hub, self.stress.days) if self.stress else "",
             obstacle=self.obstacle,
             advised={service.advised for service in services},
             table=self.table,
@@ -86,24 +86,24 @@ class Answer(Result):
             retiming=self.retiming,
             risky=[each for each in services if each.risk().held_outside],
             assumptions=_assumptions(self.hub),
-            basis=[*self.hub.notes, *(days.basis(services[0].planned.hub) if services else []), LEFT_OUT],
+            basis=[*self.hub.notes, *(notes_on_the_days(services[0].planned.hub) if services else []), LEFT_OUT],
         )
 
 
 def whole_day(day: Hub) -> Planning:
     """The timetables that the book is about: today's trains, and as few more as are needed, on a 10 s grid."""
-    return plan(day, None, None, "enough", 10)
+    return planning_of(day, None, None, "enough", 10)
 
 
 def retimed_day(day: Hub, seed: int) -> Retiming | None:
     """The whole day, as `urt retime` does it. None if it has too few trains to move, or too many."""
     try:
-        return retime(day, Request(seed=seed))
+        return retiming_of(day, Request(seed=seed))
     except InputError:
         return None
 
 
-def answer_for(hub: Hub, seed: int) -> Answer:
+def answer_of(hub: Hub, seed: int) -> Answer:
     """Run both models on the hub's worst day."""
     day = worst_day(hub)
     planning, obstacle = None, ""
@@ -112,10 +112,10 @@ def answer_for(hub: Hub, seed: int) -> Answer:
             planning = whole_day(day)
         except InputError as error:
             obstacle = str(error)
-    stressed = stress(day, planning, _DAYS, seed) if planning else None
+    stressed = stress_of(day, planning, _DAYS, seed) if planning else None
     notes = stressed.notes if stressed else day.notes
     retiming = retimed_day(day, seed) if day.per_train else None
-    return Answer(hub, match(day), optimise(day), stressed, obstacle, notes, retiming)
+    return Answer(hub, matching_of(day), optimisation_of(day), stressed, obstacle, notes, retiming)
 
 
 def _change(before: float, after: float) -> str:

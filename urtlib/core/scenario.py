@@ -59,8 +59,8 @@ def _cell_values(value: object) -> object:
     return str(value)
 
 
-Choice = Annotated[str | tuple[str, ...], BeforeValidator(_cell_values)]
-Time = Annotated[int, BeforeValidator(_time)]
+CellValues = Annotated[str | tuple[str, ...], BeforeValidator(_cell_values)]
+TimeOfDay = Annotated[int, BeforeValidator(_time)]
 Name = Annotated[str, AfterValidator(_name)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
 Amount = Annotated[float, Field(ge=0, le=1e9, strict=True)]
@@ -93,8 +93,8 @@ class Source(Section):
 
     sheet: str | None = None
     columns: Columns = Columns()
-    where: dict[str, Choice] = Field(default_factory=dict)
-    exclude: dict[str, Choice] = Field(default_factory=dict)
+    where: dict[str, CellValues] = Field(default_factory=dict)
+    exclude: dict[str, CellValues] = Field(default_factory=dict)
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
@@ -130,8 +130,8 @@ Record = Annotated[RecordFile, BeforeValidator(_as_a_table)]
 class Daily(Section):
     """Something that holds from one time of day up to, but not including, another."""
 
-    start_s: Time = Field(alias="from")
-    end_s: Time = Field(alias="to")
+    start_s: TimeOfDay = Field(alias="from")
+    end_s: TimeOfDay = Field(alias="to")
 
     def covers(self, time_s: float | np.ndarray) -> bool | np.ndarray:
         """Whether it holds at these times. It may run across midnight, and with equal ends it holds all day."""
@@ -142,8 +142,8 @@ class Daily(Section):
 class Load(Daily):
     """Passengers per train for some routes or some hours."""
 
-    start_s: Time = Field(0, alias="from")
-    end_s: Time = Field(DAY, alias="to")
+    start_s: TimeOfDay = Field(0, alias="from")
+    end_s: TimeOfDay = Field(DAY, alias="to")
     routes: Names = ()
     passengers_per_train: Amount
 
@@ -153,7 +153,7 @@ class Reading(Source):
 
     file: str | None = None
     date: Annotated[dt.date, BeforeValidator(_date)] | None = None
-    day_starts: Annotated[Time, Field(lt=DAY)] = 3 * HOUR
+    day_starts: Annotated[TimeOfDay, Field(lt=DAY)] = 3 * HOUR
     passengers_per_train: Amount | None = None
     loads: tuple[Load, ...] = ()
     counts: str | None = None

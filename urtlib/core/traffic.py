@@ -10,12 +10,12 @@ import pandas as pd
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import in_force
 
-RUN = ["trip_id", "service_date", "shift_s"]
+RUN = ["trip_id", "service_date", "run_offset_s"]
 """The columns that tell one run from another."""
 
 
 class Change(NamedTuple):
-    """The `retired` runs stop running. Each of the `copies` is of a `run`, `moved_s` later than today.
+    """The `retired` runs stop running. Each of the `copies` is of a `run`, `shift_s` later than today.
 
     A copy `is_extra` if another stays nearer to that run. Copies keep their blocks only if the change `keeps_vehicles`.
     """
@@ -25,10 +25,10 @@ class Change(NamedTuple):
     keeps_vehicles: bool
 
     @classmethod
-    def moving(cls, moves_s: np.ndarray) -> Self:
+    def moving(cls, shifts_s: np.ndarray) -> Self:
         """Move each run by its own number of seconds."""
-        moved = np.flatnonzero(moves_s)
-        return cls(moved, pd.DataFrame({"run": moved, "moved_s": moves_s[moved], "is_extra": False}), True)
+        moved = np.flatnonzero(shifts_s)
+        return cls(moved, pd.DataFrame({"run": moved, "shift_s": shifts_s[moved], "is_extra": False}), True)
 
 
 NO_CHANGE = Change.moving(np.zeros(0, dtype=int))
@@ -45,7 +45,7 @@ class Traffic:
     feed
         The feed's name.
     runs
-        `trip_id`, `service_date`, `shift_s` on the trip's stop times, and `later_s` to the day's clock.
+        `trip_id`, `service_date`, `run_offset_s` on the trip's stop times, and `later_s` to the day's clock.
         Its `block`, `origin`, `start_s`, `terminus` and `end_s`; and its `fleet`: see `vehicles.fleets`.
     legs
         Each `run`'s way over a `track`: it `leaves_s` a `stop`, and `reaches_s` the `next_stop`.
@@ -89,6 +89,6 @@ class Traffic:
         return int(self.runs.fleet[self.departures[name].run[0]])
 
     def after(self, change: Change) -> pd.DataFrame:
-        """A row for each train that runs after a change, the copies first: its `run`, and how far it has `moved_s`."""
-        kept = pd.DataFrame({"run": self.runs.index.difference(change.retired), "moved_s": 0})
-        return pd.concat([change.copies[["run", "moved_s"]], kept], ignore_index=True).astype(int)
+        """A row for each train that runs after a change, the copies first: its `run`, and how far it has `shift_s`."""
+        kept = pd.DataFrame({"run": self.runs.index.difference(change.retired), "shift_s": 0})
+        return pd.concat([change.copies[["run", "shift_s"]], kept], ignore_index=True).astype(int)

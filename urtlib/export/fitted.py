@@ -75,10 +75,10 @@ def _repoint(table: MutableMapping, old: Path, new: Path) -> None:
             _repoint(table[key], old, new)
 
 
-def _set(table: MutableMapping, key: str, value: float | str, remark: str) -> None:
+def _set(table: MutableMapping, key: str, value: float | str, comment: str) -> None:
     table[key] = value
     trivia = table[key].trivia
-    trivia.comment_ws, trivia.comment = "  ", f"# fitted: {remark}"
+    trivia.comment_ws, trivia.comment = "  ", f"# fitted: {comment}"
 
 
 def _readable(loads: pd.DataFrame) -> pd.DataFrame:

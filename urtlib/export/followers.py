@@ -4,7 +4,7 @@ import pandas as pd
 
 from urtlib.core.words import count, some
 from urtlib.export.replacement import Replacement
-from urtlib.readers import connections
+from urtlib.readers.connections import TRANSFER_COLUMNS, spare_time_s
 from urtlib.readers.feed import Feed
 
 
@@ -44,22 +44,22 @@ def follow(feed: Feed, change: Replacement) -> tuple[dict[str, list[pd.DataFrame
 
 def _transfers(feed: Feed, rows: pd.DataFrame, change: Replacement) -> tuple[pd.DataFrame, list[int]]:
     """The new rows of transfers.txt, and the numbers of the rows that could not follow."""
-    links = rows.reindex(columns=list(dict.fromkeys([*rows, *connections.COLUMNS.split()])), fill_value="")
+    links = rows.reindex(columns=list(dict.fromkeys([*rows, *TRANSFER_COLUMNS.split()])), fill_value="")
     replaced = set(change.retired.trip_id)
     links = links[links.from_trip_id.isin(replaced) | links.to_trip_id.isin(replaced)]
     if links.empty:
         return links, []
     successors: dict[str, list[tuple[str, int]]] = {trip: [] for trip in replaced}
     for copy in change.copies[~change.copies.is_extra].itertuples():
-        successors[copy.trip_id].append((copy.new_id, copy.moved_s))
+        successors[copy.trip_id].append((copy.new_id, copy.shift_s))
 
     new, lost = [], []
-    for (number, link), spare_s in zip(links.iterrows(), connections.spare_s(feed, links), strict=True):
+    for (number, link), spare_s in zip(links.iterrows(), spare_time_s(feed, links), strict=True):
         still_connect = [
             {**link, "from_trip_id": from_id, "to_trip_id": to_id}
-            for from_id, from_moved_s in successors.get(link.from_trip_id, [(link.from_trip_id, 0)])
-            for to_id, to_moved_s in successors.get(link.to_trip_id, [(link.to_trip_id, 0)])
-            if not spare_s + to_moved_s - from_moved_s < min(spare_s, 0)
+            for from_id, from_shift_s in successors.get(link.from_trip_id, [(link.from_trip_id, 0)])
+            for to_id, to_shift_s in successors.get(link.to_trip_id, [(link.to_trip_id, 0)])
+            if not spare_s + to_shift_s - from_shift_s < min(spare_s, 0)
         ]
         new += still_connect
         if not still_connect:

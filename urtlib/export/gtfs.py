@@ -18,9 +18,9 @@ from urtlib.core.words import some
 from urtlib.export.followers import follow
 from urtlib.export.replacement import replacement_for
 from urtlib.export.sheets import to_csv, write_csv
-from urtlib.readers import trips
 from urtlib.readers.feed import Feed
-from urtlib.trainwise.check import Conflict, check, in_words
+from urtlib.readers.trips import stop_times_of
+from urtlib.trainwise.check import Conflict, check, conflict_notes
 
 _ADDED, _REMOVED = "1", "2"  # the values of exception_type
 
@@ -65,7 +65,7 @@ def _report(conflicts: list[Conflict], path: Path) -> list[str]:
         f"a plan spaces each service at the hub alone, so check {path.name} against the track. Plan lines that share "
         "it as one service, or raise the shortest headway."
     )
-    return [*in_words(conflicts), remedy]
+    return [*conflict_notes(conflicts), remedy]
 
 
 def _unused_tag(feed: Feed) -> str:
@@ -115,11 +115,11 @@ def _stop_times(feed: Feed, copies: pd.DataFrame) -> Iterator[pd.DataFrame]:
     yield from feed.stop_times.parts(250_000)
     models = copies.trip_id.unique()
     keys = ["trip_id", "stop_sequence", "stop_id"]
-    timed = trips.stop_times(feed, models)[[*keys, "arrival_s", "departure_s", "interpolated"]]
+    timed = stop_times_of(feed, models)[[*keys, "arrival_s", "departure_s", "interpolated"]]
     rows = timed.merge(feed.stop_times.of_trips(models).drop_duplicates(keys), on=keys)
-    rows = copies[["trip_id", "new_id", "shift_s"]].merge(rows, on="trip_id")
+    rows = copies[["trip_id", "new_id", "run_offset_s"]].merge(rows, on="trip_id")
     for kind in ("arrival", "departure"):
-        times_s = (rows[f"{kind}_s"] + rows.shift_s).mask(rows.interpolated)
+        times_s = (rows[f"{kind}_s"] + rows.run_offset_s).mask(rows.interpolated)
         rows[f"{kind}_time"] = ["" if pd.isna(time_s) else clock(time_s, seconds=True) for time_s in times_s]
     yield rows.assign(trip_id=rows.new_id)
 

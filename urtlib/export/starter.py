@@ -15,7 +15,7 @@ from urtlib.export.folder import path_from, publishing
 from urtlib.readers.calendars import Day
 from urtlib.readers.feed import Feed
 from urtlib.readers.scenario_file import validate
-from urtlib.readers.survey import Found, Survey, survey
+from urtlib.readers.survey import FoundHub, FoundTrains, find_hub
 from urtlib.readers.timetables import read_arrivals
 
 _INTRO = """\
@@ -65,10 +65,10 @@ def write_starter(
 ) -> Path:
     """Write scenario.toml, and a copy of the arrivals table beside it. `keys` go under [arrivals]."""
     options = validate(Reading, keys, "--set")
-    found = Survey(None, [], [])
+    found = FoundHub(None, [], [])
     if feeds and stations and options.date:
         day = Day(options.date, options.day_starts)
-        found = survey([Feed(feed.resolve()) for feed in feeds], stations, day, mainline=arrivals is None)
+        found = find_hub([Feed(feed.resolve()) for feed in feeds], stations, day, mainline=arrivals is None)
     elif feeds or stations:
         raise InputError("--gtfs, --station and --date go together. Give all three.")
 
@@ -103,13 +103,13 @@ def write_starter(
     return folder / "scenario.toml"
 
 
-def _source(found: Found, folder: Path) -> dict[str, object]:
+def _source(found: FoundTrains, folder: Path) -> dict[str, object]:
     path = path_from(folder, found.feed.path)
     keys = {"gtfs": path, "stops": found.stops, "routes": found.routes, "direction": found.direction}
     return {key: value for key, value in keys.items() if value is not None}
 
 
-def _service(line: Found, lines: Sequence[Found], folder: Path) -> str:
+def _service(line: FoundTrains, lines: Sequence[FoundTrains], folder: Path) -> str:
     departures = sum(len(each.times_s) for each in lines)
     share = math.floor(1000 * len(line.times_s) / departures) / 1000  # rounded down, so the shares stay within 1
     assumed = dict(_SERVICE)

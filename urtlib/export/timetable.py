@@ -25,14 +25,14 @@ def write_timetable(hub: Hub, result: Planning | Stress | Retiming, folder: Path
     for title, table in tables.items():
         write_csv(to_csv(table), folder / f"{title.lower().replace(' ', '-')}.csv")
 
-    remarks = _write_feeds(hub, partial(_change, result), folder)
+    more_notes = _write_feeds(hub, partial(_change, result), folder)
     if isinstance(result, Retiming) and result.advised == "current" and result.shifts.shift_s.any():
-        remarks.append("The files hold the retimed timetable, for you to look at. The advice is still today's.")
+        more_notes.append("The files hold the retimed timetable, for you to look at. The advice is still today's.")
     assumed = [f"Assumed: {where}, {key} = {value}" for where, key, value in hub.assumed]
-    notes = [hub.scenario.name, result.summary, *result.notes, *remarks, *assumed, f"Format {FORMAT}"]
+    notes = [hub.scenario.name, result.summary, *result.notes, *more_notes, *assumed, f"Format {FORMAT}"]
     tables["Notes"] = pd.DataFrame({"notes": notes})
     write_workbook(tables, folder / "timetable.xlsx")
-    return remarks
+    return more_notes
 
 
 def _tables(result: Planning | Stress | Retiming) -> dict[str, pd.DataFrame]:
@@ -67,10 +67,10 @@ def _write_feeds(hub: Hub, change_to: Callable[[Traffic], Change], folder: Path)
     for number, traffic in enumerate(traffics, 1):
         target = folder / ("gtfs.zip" if len(traffics) == 1 else f"gtfs-{number}.zip")
         try:
-            remarks = write_feed(feeds.of(traffic.services[0]), traffic, change_to(traffic), target)
+            more_notes = write_feed(feeds.of(traffic.services[0]), traffic, change_to(traffic), target)
         except InputError as error:
             target.unlink(missing_ok=True)
             notes.append(f"{target.name} was not written. {error}")
         else:
-            notes += [f"{target.name}: {remark}" for remark in remarks]
+            notes += [f"{target.name}: {note}" for note in more_notes]
     return notes

@@ -11,11 +11,11 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from urtlib.core.clock import HOUR
 from urtlib.figures.style import BLUE, GREY, LOOKS, PLAIN_NUMBERS, RED, SKY, clock_axis, count_axis, legend, title
-from urtlib.hourly.focus import busiest
+from urtlib.hourly.focus import busiest_service
 from urtlib.hourly.ga import Evolution
 from urtlib.hourly.model import ServicePlan, all_plans
 from urtlib.hourly.optimisation import Choice, Optimisation, worst_of
-from urtlib.hourly.tradeoff import tradeoff
+from urtlib.hourly.tradeoff import tradeoff_curve
 
 _WORDS = {"current": "Today", "best": "Optimum", "lean": "Lean"}
 _DRAWABLE = (1e-3, 1e4)  # a fitness may be zero or infinite, and a scale can show neither
@@ -46,7 +46,7 @@ def queues(axes: Axes, plans: Sequence[ServicePlan]) -> None:
 
 def landscape(axes: Axes, choice: Choice) -> None:
     """Fitness over the busiest service's plans, with any other services held at their best."""
-    service = busiest(choice.source)
+    service = busiest_service(choice.source)
     plans = all_plans(choice.best, service.name).pivot(index="dwell_s", columns="headway_s")
     fitness = plans.fitness.clip(*_DRAWABLE).to_numpy()
     headways_s, dwells_s = plans.fitness.columns, plans.index
@@ -93,8 +93,8 @@ def trains_against_waiting(axes: Axes, optimisation: Optimisation) -> None:
         axes.text(0.5, 0.5, "Nothing needs adjusting", transform=axes.transAxes, ha="center")
         return
     choice = worst_of(optimisation.periods)
-    service = busiest(choice.source)
-    curve = tradeoff(choice.source, service)
+    service = busiest_service(choice.source)
+    curve = tradeoff_curve(choice.source, service)
     for rows, colour, line, label in (
         (curve.serves, BLUE, "-", "Serves everyone"),
         (~curve.serves, RED, ":", "Strands or overflows"),

@@ -6,9 +6,17 @@ import numpy as np
 import pandas as pd
 
 from urtlib.core.hub import Hub, halves
-from urtlib.gates import loads, walk
 from urtlib.gates.calibration import Calibration
+from urtlib.gates.loads import refine_loads, with_one_load
 from urtlib.gates.observed import Observed, observe
+from urtlib.gates.walk import (
+    LONGEST_WALK_S,
+    WIDEST_SPREAD_S,
+    fit_walk,
+    is_out_of_range,
+    shows_the_spread,
+    timetable_evidence,
+)
 from urtlib.trainwise.history import SLOT
 from urtlib.trainwise.sampling import Estimate
 
@@ -20,45 +28,45 @@ _NOT_THEIRS = (
     "and clock, and use the gates nearest the railway."
 )
 _TOO_FAR = (
-    f"The counts would need a walk over {walk.LONGEST_WALK_S:,} s or a spread over {walk.WIDEST_SPREAD_S:,} s, so "
+    f"The counts would need a walk over {LONGEST_WALK_S:,} s or a spread over {WIDEST_SPREAD_S:,} s, so "
     "nothing was fitted. Check that the gates and the railway keep the same clock."
 )
 
 
-def calibrate(hub: Hub) -> Calibration:
+def calibration_of(hub: Hub) -> Calibration:
     """Fit a hub's gate counts to its trains."""
-    days, remarks = observe(hub)
+    days, more_notes = observe(hub)
     learned = halves(days.counts.date).learned
     mean_load = days.trains.passengers[days.trains.date.isin(learned)].mean()
     has_counts = hub.has_counts and mean_load > 0
     weights = days.trains.passengers.clip(lower=0) / mean_load if has_counts else 1.0
     days = replace(days, trains=days.trains.assign(weight=weights))
     earlier = days.on(learned)
-    periods, notes = _baselines(days, earlier), [*hub.notes, *remarks]
+    periods, notes = _baselines(days, earlier), [*hub.notes, *more_notes]
 
     period_s = (periods.end_s - periods.start_s).median()
     if period_s > LONGEST_PERIOD_S:
         notes.append(f"The periods last {period_s / 60:g} minutes; a fit needs {LONGEST_PERIOD_S // 60} or less.")
         return Calibration(False, True, periods, tuple(notes), obstacle=_TOO_COARSE)
-    evidence = walk.evidence(earlier)
+    evidence = timetable_evidence(earlier)
     notes.append(
         f"With one load for all trains, the timetable explains {evidence.explains:.1%} of what a smooth profile "
         f"leaves. Moved by half an hour or more, it adds at most {evidence.moved_at_best:.1%}."
     )
     if not evidence.is_clear:
         return Calibration(False, False, periods, tuple(notes), obstacle=_NOT_THEIRS)
-    fitted = walk.fit(earlier)
-    if walk.is_out_of_range(fitted):
+    fitted = fit_walk(earlier)
+    if is_out_of_range(fitted):
         return Calibration(True, False, periods, tuple(notes), obstacle=_TOO_FAR)
-    if not walk.shows_the_spread(earlier, fitted):
+    if not shows_the_spread(earlier, fitted):
         return Calibration(True, True, periods, tuple(notes), obstacle=_TOO_COARSE)
-    plain = loads.with_one_load(days, earlier, fitted)
+    plain = with_one_load(days, earlier, fitted)
     judged = periods.assign(one_load=plain.expected)[periods.is_judged]
     if ((judged.one_load - judged.entries) ** 2).sum() > ((judged.smooth - judged.entries) ** 2).sum():
         notes.append("On the later days, a smooth profile does better than the trains.")
         return Calibration(False, False, periods, tuple(notes), obstacle=_NOT_THEIRS)
 
-    refined = loads.refine(days, learned, fitted, plain)
+    refined = refine_loads(days, learned, fitted, plain)
     periods = periods.assign(model=refined.expected, one_load=plain.expected)
     share = Estimate(*(each / mean_load for each in fitted.entries_per_train)) if has_counts else None
     if share and share.mean > 1:

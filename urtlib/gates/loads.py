@@ -36,7 +36,7 @@ def with_one_load(days: Observed, earlier: Observed, walk: Walk) -> Refined:
     return Refined(loads, from_trains + days.background @ earlier.background_of(rest))
 
 
-def refine(days: Observed, learned: list[str], walk: Walk, plain: Refined) -> Refined:
+def refine_loads(days: Observed, learned: list[str], walk: Walk, plain: Refined) -> Refined:
     """Fit the parts to what one load leaves unexplained on the learned days. If that does not help, keep one load."""
     if len(learned) < 2:
         return plain

@@ -30,7 +30,7 @@ class Walk(NamedTuple):
     entries_per_train: Estimate
 
 
-class Evidence(NamedTuple):
+class TimetableEvidence(NamedTuple):
     """The share of the counts' bumps that the timetable `explains`; and a moved one, at best and as a rule."""
 
     explains: float
@@ -71,14 +71,14 @@ def _best_on_the_grid(days: Observed, weights: np.ndarray) -> tuple[float, float
     return max(product(walks_s.tolist(), spreads_s.tolist()), key=likeness)
 
 
-def evidence(learned: Observed) -> Evidence:
+def timetable_evidence(learned: Observed) -> TimetableEvidence:
     """With one load for all trains, since free loads can fit any profile. Moved timetables show what chance can do."""
     days = _few(learned)
     equal, bumps = np.ones(len(days.trains)), days.bumps(days.entries)
     walk_s, spread_s = _best_on_the_grid(days, equal)
     ours = _pattern(days, equal, walk_s, spread_s)
     if not ours.any():
-        return Evidence(0, 0, 0)
+        return TimetableEvidence(0, 0, 0)
     by_chance = np.zeros(len(_MOVES_S))
     for n, move_s in enumerate(_MOVES_S):
         theirs = _pattern(days, equal, walk_s + move_s, spread_s)
@@ -87,10 +87,10 @@ def evidence(learned: Observed) -> Evidence:
         by_chance[n] = _correlation(different, bumps)
     at_best, explains = max(float(by_chance.max()), 0), max(_correlation(ours, bumps), 0)
     as_a_rule = float(np.mean(by_chance[by_chance != 0] ** 2)) if by_chance.any() else 0.0
-    return Evidence(explains**2, at_best**2, as_a_rule)
+    return TimetableEvidence(explains**2, at_best**2, as_a_rule)
 
 
-def fit(days: Observed) -> Walk:
+def fit_walk(days: Observed) -> Walk:
     """Least squares, from the best point of a grid."""
     weights, bumps = days.trains.weight.to_numpy(), days.bumps(days.entries)
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from urtlib.core.scenario import Service
-from urtlib.hourly.model import Plan, evaluate
-from urtlib.hourly.outcome import every_plan, excess
+from urtlib.hourly.model import Plan, plan_of
+from urtlib.hourly.outcome import breach_of_limits, score_every_plan
 from urtlib.hourly.period import Period
 
 _MOST_PAIRS = 200_000_000  # about ten seconds' work, shared among the services
@@ -35,7 +35,7 @@ class _Points(NamedTuple):
         return _Points(self.capacity[which], self.cost[which], self.choices[which])
 
 
-def search(period: Period, max_trains: int | None = None) -> Optimum:
+def exact_optimum(period: Period, max_trains: int | None = None) -> Optimum:
     """The best plan. Where a service has no feasible one, only those that break its limits least are considered."""
     options = [_options(period, service, max_trains) for service in period.services]
     good = _descend(period, options)
@@ -45,12 +45,12 @@ def search(period: Period, max_trains: int | None = None) -> Optimum:
         finalists, gap = _Proof(period, options, in_hand).finalists()
         if len(finalists.cost):
             choices = finalists.choices[np.argmin(period.mismatch(finalists.capacity) + finalists.cost)]
-    return Optimum(evaluate(period, choices.reshape(-1, 2).tolist(), max_trains), gap)
+    return Optimum(plan_of(period, choices.reshape(-1, 2).tolist(), max_trains), gap)
 
 
 def _options(period: Period, service: Service, max_trains: int | None) -> _Points:
-    plans = every_plan(period, service)
-    over = excess(service, plans, max_trains)
+    plans = score_every_plan(period, service)
+    over = breach_of_limits(service, plans, max_trains)
     keep = over == 0
     if not keep.any():
         keep = over <= over.min() + 1e-6

@@ -7,8 +7,8 @@ import pandas as pd
 from urtlib.core.hub import Hub
 from urtlib.core.results import Result
 from urtlib.core.scenario import Service
-from urtlib.hourly.matching import match
-from urtlib.hourly.model import today
+from urtlib.hourly.matching import matching_of
+from urtlib.hourly.model import todays_plan
 from urtlib.hourly.period import Period, period_of
 
 
@@ -46,24 +46,24 @@ class Focus(Result):
         return f"{words}."
 
 
-def tightest(day: Hub) -> Period:
+def tightest_period(day: Hub) -> Period:
     """The period with the highest matching degree, among those in which the most services run."""
-    periods = [(period_of(day, row), row.capacity) for _, row in match(day).ranked.iterrows()]
+    periods = [(period_of(day, row), row.capacity) for _, row in matching_of(day).ranked.iterrows()]
     running = [_running(period) if capacity > 0 else 0 for period, capacity in periods]
     period, _ = periods[running.index(max(running))]
     return period
 
 
 def _running(period: Period) -> int:
-    return sum(service.trains > 0 for service in today(period).services)
+    return sum(service.trains > 0 for service in todays_plan(period).services)
 
 
-def busiest(period: Period) -> Service:
+def busiest_service(period: Period) -> Service:
     """The service whose platform most people reach."""
     return max(period.services, key=period.rate)
 
 
-def narrow(day: Hub, period: Period, name: str) -> Focus:
+def focus_of(day: Hub, period: Period, name: str) -> Focus:
     """Leave out every service but one."""
     alone = (period.service(name),)
     scenario = day.scenario.model_copy(update={"services": alone})

@@ -12,9 +12,9 @@ from urtlib.core.errors import MAX_GA_EVALUATIONS, InputError
 from urtlib.core.results import Result
 from urtlib.core.scenario import Genetic
 from urtlib.core.words import count, number
-from urtlib.hourly import exact
-from urtlib.hourly.model import Plan, evaluate
-from urtlib.hourly.outcome import every_plan, excess
+from urtlib.hourly.exact import exact_optimum
+from urtlib.hourly.model import Plan, plan_of
+from urtlib.hourly.outcome import breach_of_limits, score_every_plan
 from urtlib.hourly.period import Period
 
 
@@ -44,7 +44,7 @@ class Evolution(Result):
     @cached_property
     def optimum(self) -> Plan:
         """The plan that the exact search finds."""
-        return exact.search(self.period, self.max_trains).plan
+        return exact_optimum(self.period, self.max_trains).plan
 
     def hits(self, plan: Plan) -> int:
         """How many runs found a plan as good as this one."""
@@ -78,8 +78,8 @@ def run_genetic_algorithm(
             f"The GA would score more than the limit of {MAX_GA_EVALUATIONS:,} plans. "
             "Lower --runs, or population or generations under [ga]."
         )
-    tables = [every_plan(period, service) for service in services]
-    breaches = [excess(service, table, max_trains) for service, table in zip(services, tables, strict=True)]
+    tables = [score_every_plan(period, service) for service in services]
+    breaches = [breach_of_limits(service, table, max_trains) for service, table in zip(services, tables, strict=True)]
     ranges_s = [(service.headway_range_s, service.dwell_range_s) for service in services]
     shortest_s, longest_s = np.reshape(ranges_s, (-1, 2)).T
 
@@ -97,10 +97,10 @@ def run_genetic_algorithm(
     return method.evolve(score, shortest_s, longest_s, today_s, method.Settings(**dict(settings)), runs, seed)
 
 
-def evolve(period: Period, settings: Genetic, runs: int, seed: int, max_trains: int | None = None) -> Evolution:
+def evolution_of(period: Period, settings: Genetic, runs: int, seed: int, max_trains: int | None = None) -> Evolution:
     """Run the genetic algorithm `runs` times, and score each run's answer."""
     found = run_genetic_algorithm(period, settings, runs, seed, max_trains)
-    plans = tuple(evaluate(period, answer.reshape(-1, 2).tolist(), max_trains) for answer in found.answers)
+    plans = tuple(plan_of(period, answer.reshape(-1, 2).tolist(), max_trains) for answer in found.answers)
     return Evolution(
         plans, found.best_so_far, found.mean, found.found_in, found.winner, period, max_trains, period.labels
     )

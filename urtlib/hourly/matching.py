@@ -90,7 +90,7 @@ class Matching(Result):
         return {"periods": self.periods}
 
 
-def match(hub: Hub, window_min: float | None = None) -> Matching:
+def matching_of(hub: Hub, window_min: float | None = None) -> Matching:
     """Match clock hours, the table's own periods, or sliding windows whose metro side is shifted by the walk."""
     options, target, notes = hub.scenario.arrivals, hub.scenario.objective.target, hub.notes
     if window_min is None:
@@ -141,6 +141,6 @@ def worst_day(hub: Hub) -> Hub:
         is_judged = hub.arrivals.date.isin(halves(hub.history.date).judged)
         if is_judged.any() and not is_judged.all():
             candidates, which = replace(hub, arrivals=hub.arrivals[~is_judged]), "the worst that is not kept to judge"
-    date = match(candidates).worst_date
+    date = matching_of(candidates).worst_date
     note = f"The arrivals cover {len(hub.dates)} days; this is {which}, {date}. Set date to choose another."
     return replace(hub.on(date), notes=(*hub.notes, note))

@@ -12,7 +12,7 @@ from urtlib.core.hub import named
 from urtlib.core.results import Sourced
 from urtlib.core.scenario import Service
 from urtlib.core.words import count, number
-from urtlib.hourly.outcome import every_plan, excess, outcome
+from urtlib.hourly.outcome import breach_of_limits, score_every_plan, score_plans
 from urtlib.hourly.period import Period
 
 
@@ -115,12 +115,12 @@ class Plan(Sourced[Period]):
         ]
 
 
-def evaluate(period: Period, choices: Sequence[Sequence[float]], max_trains: int | None = None) -> Plan:
+def plan_of(period: Period, choices: Sequence[Sequence[float]], max_trains: int | None = None) -> Plan:
     """Score one (headway, dwell) for each service."""
     parts, limits = [], []
     capacity = mean_wait_s = mean_left_behind = 0.0
     for service, (headway_s, dwell_s) in zip(period.services, choices, strict=True):
-        result = outcome(period, service, headway_s, dwell_s)
+        result = score_plans(period, service, headway_s, dwell_s)
         part = ServicePlan(
             name=service.name,
             headway_s=_whole_if_possible(headway_s),
@@ -170,9 +170,9 @@ def _broken(service: Service, plan: ServicePlan, max_trains: int | None) -> list
     return broken
 
 
-def today(period: Period) -> Plan:
+def todays_plan(period: Period) -> Plan:
     """Today's plan."""
-    return evaluate(period, [(service.headway_s or np.inf, service.dwell_s) for service in period.services])
+    return plan_of(period, [(service.headway_s or np.inf, service.dwell_s) for service in period.services])
 
 
 def all_plans(held: Plan, name: str) -> pd.DataFrame:
@@ -182,11 +182,11 @@ def all_plans(held: Plan, name: str) -> pd.DataFrame:
     """
     period = held.source
     service = period.service(name)
-    plans = every_plan(period, service)
+    plans = score_every_plan(period, service)
     capacity, cost = plans.capacity, plans.cost
     for other, part in zip(period.services, held.services, strict=True):
         if other is not service:
-            result = outcome(period, other, part.headway_s, part.dwell_s)
+            result = score_plans(period, other, part.headway_s, part.dwell_s)
             capacity, cost = capacity + result.capacity, cost + result.cost
     columns = {
         "headway_s": plans.headway_s.astype(int),
@@ -197,6 +197,6 @@ def all_plans(held: Plan, name: str) -> pd.DataFrame:
         "peak_platform": plans.peak_platform,
         "matching_degree": method.matching_degree(period.demand, capacity),
         "fitness": period.mismatch(capacity) + cost,
-        "feasible": excess(service, plans) == 0,
+        "feasible": breach_of_limits(service, plans) == 0,
     }
     return pd.DataFrame({column: values.ravel() for column, values in columns.items()})

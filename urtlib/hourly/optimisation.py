@@ -13,17 +13,18 @@ from urtlib.core.hub import Hub
 from urtlib.core.results import Result, Sourced
 from urtlib.core.scenario import Genetic
 from urtlib.core.words import count, number
-from urtlib.hourly import exact, ga
-from urtlib.hourly.matching import match
-from urtlib.hourly.model import Plan, today
+from urtlib.hourly.exact import exact_optimum
+from urtlib.hourly.ga import evolution_of
+from urtlib.hourly.matching import matching_of
+from urtlib.hourly.model import Plan, todays_plan
 from urtlib.hourly.period import Period, including, period_of, split_notes
-from urtlib.hourly.tradeoff import by_trains, fewest_trains, leanest, tradeoff
+from urtlib.hourly.tradeoff import by_number_of_trains, fewest_trains, leanest, tradeoff_curve
 
 Progress = Callable[[int, int], None]
 """Called with how many steps are done, and how many there are."""
 
 
-class Runs(NamedTuple):
+class GeneticRuns(NamedTuple):
     """How to run the genetic algorithm, where it is to pick the best plan."""
 
     settings: Genetic
@@ -127,7 +128,7 @@ def worst_of(choices: tuple[Choice, ...]) -> Choice:
     return max(choices, key=lambda choice: (choice.current.matching_degree, choice.current.stranded))
 
 
-def optimise(
+def optimisation_of(
     hub: Hub,
     time_s: int | None = None,
     method: str = "exact",
@@ -141,18 +142,21 @@ def optimise(
         raise InputError(f"The method {method!r} is not known. Use exact or ga.")
     if runs < 1 or seed < 0 or (max_trains is not None and max_trains < 1):
         raise InputError("--runs and --max-trains must be 1 or more, and --seed 0 or more.")
-    rows = match(hub).periods
+    rows = matching_of(hub).periods
     wanted = rows[rows.adjust] if time_s is None else including(rows, time_s)
     periods = [period_of(hub, row) for _, row in wanted.iterrows()]
-    genetic = Runs(hub.scenario.ga, runs, seed) if method == "ga" else None
+    genetic = GeneticRuns(hub.scenario.ga, runs, seed) if method == "ga" else None
     choices = tuple(_choose_all(periods, max_trains, genetic, progress))
 
     notes, curve = list(hub.notes), pd.DataFrame()
     if choices:
         worst = worst_of(choices).source
-        curves = [by_trains(tradeoff(worst, service)).assign(service=service.name) for service in worst.services]
+        curves = [
+            by_number_of_trains(tradeoff_curve(worst, service)).assign(service=service.name)
+            for service in worst.services
+        ]
         curve = pd.concat(curves, ignore_index=True)
-        notes += _remarks(choices)
+        notes += _search_notes(choices)
     notes += split_notes(hub, periods)
     if "capacity" in hub.arrivals:
         notes.append("Periods are picked by the table's capacity; plans, today's too, are scored by the model's.")
@@ -160,12 +164,12 @@ def optimise(
 
 
 def _choose_all(
-    periods: list[Period], max_trains: int | None, genetic: Runs | None, progress: Progress | None
+    periods: list[Period], max_trains: int | None, genetic: GeneticRuns | None, progress: Progress | None
 ) -> list[Choice]:
     from joblib import Parallel, delayed
 
     workers = -1 if len(periods) > (30 if genetic else 400) else 1  # starting workers takes about a second
-    jobs = (delayed(choose)(period, max_trains, genetic) for period in periods)
+    jobs = (delayed(choice_of)(period, max_trains, genetic) for period in periods)
     choices = []
     for choice in Parallel(workers, return_as="generator")(jobs):
         choices.append(choice)
@@ -174,12 +178,12 @@ def _choose_all(
     return choices
 
 
-def choose(period: Period, max_trains: int | None = None, genetic: Runs | None = None) -> Choice:
+def choice_of(period: Period, max_trains: int | None = None, genetic: GeneticRuns | None = None) -> Choice:
     """One period's plans."""
-    optimum, gap = exact.search(period, max_trains)
+    optimum, gap = exact_optimum(period, max_trains)
     best, statistics = optimum, None
     if genetic:
-        evolution = ga.evolve(period, genetic.settings, genetic.runs, genetic.seed, max_trains)
+        evolution = evolution_of(period, genetic.settings, genetic.runs, genetic.seed, max_trains)
         best = evolution.plans[evolution.winner]
         if best.fitness > optimum.fitness:
             gap += best.fitness - optimum.fitness
@@ -194,7 +198,7 @@ def choose(period: Period, max_trains: int | None = None, genetic: Runs | None =
         date=period.date,
         start_s=period.start_s,
         end_s=period.end_s,
-        current=today(period),
+        current=todays_plan(period),
         best=best,
         gap=gap,
         lean=leanest(period, max_trains),
@@ -204,18 +208,18 @@ def choose(period: Period, max_trains: int | None = None, genetic: Runs | None =
     return choice.of(period, period.labels)
 
 
-def _remarks(choices: tuple[Choice, ...]) -> list[str]:
-    remarks = []
+def _search_notes(choices: tuple[Choice, ...]) -> list[str]:
+    notes = []
     if stuck := [choice for choice in choices if not choice.best.feasible]:
         first = stuck[0]
-        remarks.append(
+        notes.append(
             f"No plan is feasible in {count(len(stuck), 'period')}, so best is the plan that breaks the limits least. "
             f"In {span(first.start_s, first.end_s)}, {' and '.join(first.best.limits)}."
         )
     if runs := [choice.ga for choice in choices if choice.ga]:
         hits = sum(each["hits"] for each in runs)
         total = sum(each["runs"] for each in runs)
-        remarks.append(f"{hits} of {total} GA runs found the exact optimum.")
+        notes.append(f"{hits} of {total} GA runs found the exact optimum.")
     if (gap := max(choice.gap for choice in choices)) > 1e-12:
-        remarks.append(f"Each best plan is proven to be within {gap:.2g} of the optimum fitness.")
-    return remarks
+        notes.append(f"Each best plan is proven to be within {gap:.2g} of the optimum fitness.")
+    return notes

@@ -12,7 +12,7 @@ from urtlib.hourly.period import Period
 from urtlib.method import Numbers
 
 
-class Outcome(NamedTuple):
+class ScoredPlans(NamedTuple):
     """One service under many plans; every field is an array with an entry a plan."""
 
     headway_s: np.ndarray  # I
@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
     cost: np.ndarray  # this service's part of Eq. 24's waiting and stranding terms
 
 
-def outcome(period: Period, service: Service, headway_s: Numbers, dwell_s: Numbers) -> Outcome:
+def score_plans(period: Period, service: Service, headway_s: Numbers, dwell_s: Numbers) -> ScoredPlans:
     """Run one service's queue under each plan.
 
     An infinite headway means no trains. That is scored as one train without places, at the period's end.
@@ -43,7 +43,7 @@ def outcome(period: Period, service: Service, headway_s: Numbers, dwell_s: Numbe
 
     # What depends on the headway alone was computed once for all dwells, and is now repeated for each.
     fields = np.broadcast_arrays(headway_s, dwell_s, np.where(has_trains, trains, 0), capacity, *queue, cost)
-    return Outcome(*fields)
+    return ScoredPlans(*fields)
 
 
 def whole_seconds(limits: tuple[int, int]) -> np.ndarray:
@@ -52,7 +52,7 @@ def whole_seconds(limits: tuple[int, int]) -> np.ndarray:
     return np.arange(low, high + 1)
 
 
-def every_plan(period: Period, service: Service) -> Outcome:
+def score_every_plan(period: Period, service: Service) -> ScoredPlans:
     """All whole-second headways (rows) and dwells (columns) in range (Eq. 20, 21 and 23)."""
     headways, dwells = whole_seconds(service.headway_range_s), whole_seconds(service.dwell_range_s)
     if headways.size * dwells.size > MAX_PLANS_PER_SERVICE:
@@ -60,10 +60,10 @@ def every_plan(period: Period, service: Service) -> Outcome:
             f"{service.name}: its ranges hold {headways.size * dwells.size:,} plans, over the limit of "
             f"{MAX_PLANS_PER_SERVICE:,}. Narrow headway_range_s or dwell_range_s."
         )
-    return outcome(period, service, headways[:, None], dwells)
+    return score_plans(period, service, headways[:, None], dwells)
 
 
-def excess(service: Service, plans: Outcome, max_trains: int | None = None) -> np.ndarray:
+def breach_of_limits(service: Service, plans: ScoredPlans, max_trains: int | None = None) -> np.ndarray:
     """How far each plan breaks the limits; 0 if feasible. A train too many outweighs any crowd (Eq. 19)."""
     crowd = plans.peak_platform - service.platform_capacity
     crowd = np.where(crowd > NOBODY, crowd, 0)

@@ -6,11 +6,11 @@ import numpy as np
 
 from urtlib.core.capacity import check_dwell
 from urtlib.core.errors import InputError
-from urtlib.hourly.model import Plan, evaluate
+from urtlib.hourly.model import Plan, plan_of
 from urtlib.hourly.period import Period
 
 
-def score(period: Period, headways_s: np.ndarray | None, dwells_s: np.ndarray | None) -> Plan:
+def own_plan(period: Period, headways_s: np.ndarray | None, dwells_s: np.ndarray | None) -> Plan:
     """Score a headway and a dwell for each service. What is not given stays as it is today."""
     choices, fractions = [], []
     for n, service in enumerate(period.services):
@@ -24,7 +24,7 @@ def score(period: Period, headways_s: np.ndarray | None, dwells_s: np.ndarray | 
         for name, new_s, today_s in ("headway", headway_s, service.headway_s), ("dwell", dwell_s, service.dwell_s):
             if new_s != today_s and new_s != np.floor(new_s):
                 fractions.append(f"{service.name} has a {name} that is not a whole number of seconds")
-    plan = evaluate(period, choices)
+    plan = plan_of(period, choices)
     if fractions:
         return replace(plan, feasible=False, limits=(*plan.limits, *fractions)).of(period, plan.notes)
     return plan

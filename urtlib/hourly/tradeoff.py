@@ -5,22 +5,22 @@ import pandas as pd
 
 from urtlib.core.capacity import NOBODY
 from urtlib.core.scenario import Service
-from urtlib.hourly.model import Plan, evaluate
-from urtlib.hourly.outcome import Outcome, every_plan, excess, outcome, whole_seconds
+from urtlib.hourly.model import Plan, plan_of
+from urtlib.hourly.outcome import ScoredPlans, breach_of_limits, score_every_plan, score_plans, whole_seconds
 from urtlib.hourly.period import Period
 
 
-def _serves(service: Service, plans: Outcome) -> np.ndarray:
-    return (plans.stranded <= NOBODY) & (excess(service, plans) == 0)
+def _serves(service: Service, plans: ScoredPlans) -> np.ndarray:
+    return (plans.stranded <= NOBODY) & (breach_of_limits(service, plans) == 0)
 
 
-def tradeoff(period: Period, service: Service) -> pd.DataFrame:
+def tradeoff_curve(period: Period, service: Service) -> pd.DataFrame:
     """A row a headway, longest first, each with the shortest dwell that gives its least wait.
 
     Columns: `trains`, `headway_s`, `dwell_s`, `mean_wait_s`, `stranded`, `peak_platform`, and `serves`:
     nobody is stranded and the platform stays within its capacity.
     """
-    plans = every_plan(period, service)
+    plans = score_every_plan(period, service)
     best_dwell = np.argmin(np.round(plans.mean_wait_s + plans.stranded, 6), axis=1)  # the first among equals
     longest_first = np.arange(len(plans.trains))[::-1]
     cells = longest_first, best_dwell[longest_first]
@@ -30,7 +30,7 @@ def tradeoff(period: Period, service: Service) -> pd.DataFrame:
     return table.astype({"trains": int, "headway_s": int, "dwell_s": int})
 
 
-def by_trains(curve: pd.DataFrame) -> pd.DataFrame:
+def by_number_of_trains(curve: pd.DataFrame) -> pd.DataFrame:
     """One row of a trade-off for each number of trains: its longest headway that serves, or else its longest."""
     ordered = curve.sort_values(["trains", "serves"], ascending=[True, False], kind="stable")
     return ordered.drop_duplicates("trains", ignore_index=True)
@@ -39,7 +39,7 @@ def by_trains(curve: pd.DataFrame) -> pd.DataFrame:
 def fewest_trains(period: Period, service: Service) -> int | None:
     """The fewest trains that strand nobody and keep the platform within its capacity; None if no number does."""
     longest_dwell_s = service.dwell_range_s[1]
-    plans = outcome(period, service, whole_seconds(service.headway_range_s), longest_dwell_s)
+    plans = score_plans(period, service, whole_seconds(service.headway_range_s), longest_dwell_s)
     trains = plans.trains[_serves(service, plans)]
     return int(trains.min()) if trains.size else None
 
@@ -51,8 +51,8 @@ def leanest(period: Period, max_trains: int | None = None) -> Plan | None:
     """
     choices = []
     for service in period.services:
-        plans = every_plan(period, service)
-        enough = _serves(service, plans) & (excess(service, plans, max_trains) == 0)
+        plans = score_every_plan(period, service)
+        enough = _serves(service, plans) & (breach_of_limits(service, plans, max_trains) == 0)
         enough &= plans.capacity * period.objective.target >= period.transfers(service) - NOBODY
         enough &= plans.headway_s <= max(service.headway_s or np.inf, service.headway_range_s[0])
         enough &= plans.dwell_s >= min(service.dwell_s, service.dwell_range_s[1])
@@ -62,4 +62,4 @@ def leanest(period: Period, max_trains: int | None = None) -> Plan | None:
         shortest_dwell = np.argmax(enough[longest_headway])
         cell = longest_headway, shortest_dwell
         choices.append((plans.headway_s[cell], plans.dwell_s[cell]))
-    return evaluate(period, choices, max_trains)
+    return plan_of(period, choices, max_trains)

@@ -79,7 +79,7 @@ class Ledger(Result):
         return "[\n" + ",\n".join(json.dumps(jsonable(row)) for row in rows) + "\n]\n"
 
 
-def verify() -> Ledger:
+def compute_ledger() -> Ledger:
     """Recompute every claim."""
     every_claim = sorted([*model_claims(), *other_claims()], key=lambda claim: EVIDENCE.index(claim.evidence))
     rows = [_row(claim) for claim in every_claim]

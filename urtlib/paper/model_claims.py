@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 
 from urtlib.core.clock import parse_time
-from urtlib.hourly import exact
-from urtlib.hourly.model import evaluate, today
+from urtlib.hourly.exact import exact_optimum
+from urtlib.hourly.model import plan_of, todays_plan
 from urtlib.hourly.period import Period
 from urtlib.paper import published
 from urtlib.paper.claim import Claim, said
@@ -25,7 +25,7 @@ class _Peak:
 
     def _calibrated_to(self, degree: float) -> Period:
         (service,) = self.calibrated.services
-        usable = (1 - service.flow_control) * today(self.calibrated).matching_degree / degree
+        usable = (1 - service.flow_control) * todays_plan(self.calibrated).matching_degree / degree
         return replace(self.calibrated, services=(service.model_copy(update={"flow_control": 1 - usable}),))
 
     def claim(
@@ -51,15 +51,15 @@ def model_claims() -> Iterator[Claim]:
 
 
 def _indicator(name: str, headway_s: str, dwell_s: str, period: Period) -> float:
-    return getattr(evaluate(period, [(int(headway_s), int(dwell_s))]), name)
+    return getattr(plan_of(period, [(int(headway_s), int(dwell_s))]), name)
 
 
 def _of_the_optimum(name: str, period: Period) -> float:
-    return getattr(exact.search(period).plan.services[0], name)
+    return getattr(exact_optimum(period).plan.services[0], name)
 
 
 def _capacity(period: Period) -> float:
-    return period.demand / today(period).matching_degree
+    return period.demand / todays_plan(period).matching_degree
 
 
 def _table_10(peak: _Peak) -> Iterator[Claim]:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from urtlib import method
 from urtlib.core.bundle import EXAMPLES, PAPER
 from urtlib.core.clock import HOUR, clock, parse_time
-from urtlib.hourly.matching import match
-from urtlib.hourly.outcome import every_plan
+from urtlib.hourly.matching import matching_of
+from urtlib.hourly.outcome import score_every_plan
 from urtlib.hourly.period import Period
 from urtlib.paper import published
 from urtlib.paper.claim import Claim, said
@@ -26,7 +26,7 @@ def other_claims() -> Iterator[Claim]:
 
 
 def _table_7() -> Iterator[Claim]:
-    matching = match(load_hub(EXAMPLES[PAPER]))
+    matching = matching_of(load_hub(EXAMPLES[PAPER]))
     rows = published.table(7, as_text=True).assign(ours=matching.periods.matching_degree)
     for row in rows.itertuples():
         hour = row.period[:5]
@@ -136,4 +136,4 @@ def _settings(peak: Period) -> Iterator[Claim]:
         "dwell_limit", "input", service.dwell_range_s[1], "Table 8 allows longer dwells, and Table 10 uses them."
     )
     yield said("bits", "input", sum(_gene_bits(peak)))
-    yield said("plans", "input", every_plan(peak, service).cost.size, rounded_to=1000)
+    yield said("plans", "input", score_every_plan(peak, service).cost.size, rounded_to=1000)

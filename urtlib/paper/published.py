@@ -3,8 +3,8 @@
 import pandas as pd
 
 from urtlib.core.bundle import DATA, EXAMPLES, PAPER
-from urtlib.hourly.matching import match
-from urtlib.hourly.model import Plan, evaluate
+from urtlib.hourly.matching import matching_of
+from urtlib.hourly.model import Plan, plan_of
 from urtlib.hourly.period import Period, period_of
 from urtlib.readers.load import load_hub
 
@@ -31,12 +31,12 @@ def inputs() -> pd.Series:
 def peak_hour(example: str = PAPER) -> Period:
     """The hour that the paper optimises, in one of the bundled scenarios."""
     hub = load_hub(EXAMPLES[example])
-    return period_of(hub, match(hub).worst)
+    return period_of(hub, matching_of(hub).worst)
 
 
 def plans(period: Period) -> dict[str, Plan]:
     """Table 10's plans by name, from "initial" to "optimal", scored by the library."""
-    return {row.scheme: evaluate(period, [(row.headway_s, row.dwell_s)]) for row in table(10).itertuples()}
+    return {row.scheme: plan_of(period, [(row.headway_s, row.dwell_s)]) for row in table(10).itertuples()}
 
 
 def tolerance(printed: str) -> float:

@@ -13,7 +13,7 @@ from urtlib.core.clock import HOUR
 from urtlib.method import Numbers
 from urtlib.paper import published
 
-Reading = Mapping[str, str]
+Answers = Mapping[str, str]
 """An answer to each question in `CHOICES`."""
 
 # Where the library leaves the paper. Its own answer is the first, and the paper's the second.
@@ -37,7 +37,7 @@ OPEN_QUESTIONS = {
 CHOICES = DEVIATIONS | OPEN_QUESTIONS
 
 _PRINTED = {question: answers[0] for question, answers in CHOICES.items()}
-NAMED: dict[str, Reading] = {
+NAMED: dict[str, Answers] = {
     "calibrated": _PRINTED | {"flow_control": "calibrated", "share": "calibrated"},
     "printed": _PRINTED,
     "literal": _PRINTED | {question: answers[1] for question, answers in DEVIATIONS.items()},
@@ -98,12 +98,12 @@ def given_values() -> SimpleNamespace:
     return SimpleNamespace(**inputs, weights=weights, flow_controls=flow_controls)
 
 
-def score(reading: Reading, given: SimpleNamespace, headway_s: np.ndarray, dwell_s: np.ndarray) -> Scores:
+def score_reading(reading: Answers, given: SimpleNamespace, headway_s: np.ndarray, dwell_s: np.ndarray) -> Scores:
     """Score plans for the peak hour under one reading."""
     return _scores(reading, given, headway_s, _platform(reading, given, headway_s, dwell_s))
 
 
-def _platform(reading: Reading, given: SimpleNamespace, headway_s: np.ndarray, dwell_s: np.ndarray) -> _Platform:
+def _platform(reading: Answers, given: SimpleNamespace, headway_s: np.ndarray, dwell_s: np.ndarray) -> _Platform:
     """Run the queue, which starts empty (Table 9). Only the answers `_ABOUT_THE_QUEUE` matter here."""
     trains = _trains(headway_s, reading["trains_in_queue"])
     gaps = trains - 1 if reading["first_train"] == "at the start" else trains
@@ -126,7 +126,7 @@ def _platform(reading: Reading, given: SimpleNamespace, headway_s: np.ndarray, d
     return _Platform(places, transfer_rate, rate * headway_s, trains, gaps, all_left, queue.stranded, peak)
 
 
-def _scores(reading: Reading, given: SimpleNamespace, headway_s: np.ndarray, platform: _Platform) -> Scores:
+def _scores(reading: Answers, given: SimpleNamespace, headway_s: np.ndarray, platform: _Platform) -> Scores:
     passing = 1 - given.flow_controls[reading["flow_control"]]
     capacity = platform.places * (passing * _trains(headway_s, reading["trains_in_capacity"]))
     all_transfers = method.transfers(given.passengers, given.transfer_share, share=1)
@@ -145,7 +145,7 @@ def _scores(reading: Reading, given: SimpleNamespace, headway_s: np.ndarray, pla
     return Scores(fitness, degree, wait_s, platform.stranded, platform.peak)
 
 
-def _for_this_line(reading: Reading, given: SimpleNamespace) -> float:
+def _for_this_line(reading: Answers, given: SimpleNamespace) -> float:
     share = given.share if reading["share"] == "printed" else 1
     return float(method.transfers(given.passengers, given.transfer_share, share))
 

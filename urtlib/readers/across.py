@@ -51,7 +51,7 @@ def _holds_numbers(cells: pd.Series) -> bool:
     return bool(len(written) and written.str.fullmatch(r"\d{1,3}(?:[, ]?\d{3})?(?:[.,]\d+)?").all())
 
 
-def by_period(table: Table, positions: list[int], ignored: list[int]) -> Table:
+def one_row_per_period(table: Table, positions: list[int], ignored: list[int]) -> Table:
     """A row for each of the table's rows and each period. Its number says both, like "2 (07:00-08:00)"."""
     beside = [position for position in table.rows if position not in positions + ignored]
     parts = []

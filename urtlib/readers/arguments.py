@@ -35,7 +35,7 @@ def time_of_day(hub: Hub, time: Time, name: str) -> float:
     return time_s if hub.arrivals.time_s.min() < day_starts_s else in_service_day(time_s, day_starts_s)
 
 
-def window(hub: Hub, start: str | None, end: str | None) -> tuple[int | None, int | None]:
+def window_ends(hub: Hub, start: str | None, end: str | None) -> tuple[int | None, int | None]:
     """A window's ends. 22:00 to 03:00 runs into the night, and 02:00 to 08:00 out of it."""
     start_s = None if start is None else round(time_of_day(hub, start, "--from"))
     end_s = None if end is None else round(time_of_day(hub, end, "--to"))
@@ -48,7 +48,7 @@ def window(hub: Hub, start: str | None, end: str | None) -> tuple[int | None, in
     return start_s, end_s
 
 
-def departures(hub: Hub, service: str, times: Iterable[Time]) -> np.ndarray:
+def departure_times(hub: Hub, service: str, times: Iterable[Time]) -> np.ndarray:
     """Departure times (s), which must be in order. Two may be at one time only where today's timetable has that."""
     if isinstance(times, str) or not isinstance(times, Iterable):
         raise InputError(f'departures is {times!r}. Give a list of times, like ["18:05", "18:10"].')

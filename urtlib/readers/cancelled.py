@@ -7,8 +7,7 @@ import pandas as pd
 
 from urtlib.core.errors import InputError
 from urtlib.core.words import some
-from urtlib.readers import columns
-from urtlib.readers.columns import Column
+from urtlib.readers.columns import Column, all_columns, columns_headed
 from urtlib.readers.notation import NO, YES
 from urtlib.readers.table import Table
 
@@ -30,14 +29,14 @@ _RAN = re.compile(
 _STATUS = r"(?:train|trip|service|arrival|running)?(?:status|state)|schedulerelationship|(?:运行|列车)?状态"
 
 
-def skip(table: Table, role: str) -> None:
+def skip_cancelled(table: Table, role: str) -> None:
     """Skip the rows of cancelled trains."""
     _skip_flagged(table, role)
     _skip_called_cancelled(table)
     _check_statuses(table)
 
 
-def which(table: Table) -> pd.Series:
+def which_were_cancelled(table: Table) -> pd.Series:
     """Whether each row's arrival was cancelled. The rows stay."""
     ran = replace(table, notes=[])
     _skip_flagged(ran, "arrival")
@@ -50,11 +49,11 @@ def _skip_flagged(table: Table, role: str) -> None:
     """Columns like is_cancelled. One about the other half of the call, or other parts of the run, is not ours."""
     other_half = "depart" if role == "arrival" else "arriv"
     not_ours = rf".*(?:{other_half}|partly|partial).*"
-    about_it = [column for column in columns.headed(table, rf".*(?:{_CANCEL}).*") if not column.is_headed(not_ours)]
+    about_it = [column for column in columns_headed(table, rf".*(?:{_CANCEL}).*") if not column.is_headed(not_ours)]
     flags = [column for column in about_it if column.is_a_flag]
     if any(column.is_filtered for column in about_it if column not in flags):
         about_it = flags
-    for column in flags + columns.headed(table, "ran|operated"):
+    for column in flags + columns_headed(table, "ran|operated"):
         table.check_sound(column.position)
         says_it_ran = column.is_headed("ran|operated|(?:is)?(?:not|non|un).*")
         if not column.is_kept_by_where:
@@ -70,7 +69,7 @@ def _skip_flagged(table: Table, role: str) -> None:
 
 def _skip_called_cancelled(table: Table) -> None:
     """The word may stand in a column of its own, among remarks, or in place of a time or a platform."""
-    for column in columns.every(table):
+    for column in all_columns(table):
         texts = [text for text in column.cells.unique() if not text[:1].isdigit()]
         words = list(filter(_CANCELLED.fullmatch, texts))
         if words and not column.is_kept_by_where:
@@ -82,7 +81,7 @@ def _skip_called_cancelled(table: Table) -> None:
 
 
 def _check_statuses(table: Table) -> None:
-    for column in columns.headed(table, _STATUS):
+    for column in columns_headed(table, _STATUS):
         if column.is_filtered:
             continue
         table.check_sound(column.position)

@@ -14,7 +14,7 @@ from urtlib.readers.notation import DOTTED_SECONDS, HALF_DAY, NO, NOTHING, YES, 
 from urtlib.readers.table import Table, squash
 
 _SAMPLE = 500  # rows that are enough to tell what a column holds
-_PERIOD = r"(time)?period|interval|hour|时段|时间段|時段"
+_PERIOD_HEADER = r"(time)?period|interval|hour|时段|时间段|時段"
 _SERVICE_DATE = r"(service|operating)(date|day)|运行日期|运营日"
 _AT_THIS_STATION, _AT_THE_TERMINUS = "到站时间", "到达时间"  # China Railway's timetables have both
 
@@ -80,17 +80,17 @@ class Column:
         return bool(re.fullmatch(pattern, squash(self.header)))
 
 
-def every(table: Table) -> list[Column]:
+def all_columns(table: Table) -> list[Column]:
     """All the columns, from the left."""
     return [Column(table, position) for position in table.rows]
 
 
-def headed(table: Table, pattern: str) -> list[Column]:
+def columns_headed(table: Table, pattern: str) -> list[Column]:
     """The columns whose header fits a pattern."""
-    return [column for column in every(table) if column.is_headed(pattern)]
+    return [column for column in all_columns(table) if column.is_headed(pattern)]
 
 
-def find(
+def find_column(
     table: Table, role: str, fits: Callable[[pd.Series], bool] = lambda _: True, besides: str | None = None
 ) -> Column | None:
     """The column for a role: the one that the scenario names, or else the one whose header and content fit.
@@ -102,7 +102,7 @@ def find(
         position = table.position(name, f"columns.{key}")
         table.check_sound(position)
         return Column(table, position)
-    candidates = headed(table, ROLES[role])
+    candidates = columns_headed(table, ROLES[role])
     if besides:
         candidates = [column for column in candidates if not column.is_headed(ROLES[besides])]
     for column in candidates:
@@ -129,18 +129,18 @@ class TimeColumns(NamedTuple):
     end: Column | None = None
 
 
-def times(table: Table, role: str) -> TimeColumns:
+def time_columns(table: Table, role: str) -> TimeColumns:
     """Where a table says when each arrival or departure happens."""
-    time = find(table, role, looks_like_times)
-    if time and not time.is_headed(f"time|{_PERIOD}"):
+    time = find_column(table, role, looks_like_times)
+    if time and not time.is_headed(f"time|{_PERIOD_HEADER}"):
         return TimeColumns(time)  # headed like "arrival", so each row is a train, and has no end
-    start = find(table, "start", looks_like_times)
+    start = find_column(table, "start", looks_like_times)
     if first := time or start:
-        return TimeColumns(first, find(table, "end", looks_like_times))
-    if by_header_alone := find(table, role, besides="passengers") or find(table, role):
+        return TimeColumns(first, find_column(table, "end", looks_like_times))
+    if by_header_alone := find_column(table, role, besides="passengers") or find_column(table, role):
         return TimeColumns(by_header_alone)
-    if start := find(table, "start", _are_numbers):
-        return TimeColumns(start, find(table, "end", _are_numbers))
+    if start := find_column(table, "start", _are_numbers):
+        return TimeColumns(start, find_column(table, "end", _are_numbers))
     raise InputError(f"{table.name}: none of {table.header} holds times. Set columns.time to the right header.")
 
 
@@ -150,7 +150,7 @@ def _are_numbers(cells: pd.Series) -> bool:
 
 def names_periods(time: Column) -> bool:
     """Whether the header says that each time stands for a period."""
-    return time.is_headed(_PERIOD)
+    return time.is_headed(_PERIOD_HEADER)
 
 
 def names_service_days(date: Column) -> bool:
@@ -161,18 +161,20 @@ def names_service_days(date: Column) -> bool:
 def join_am_pm(time: Column) -> None:
     """Where AM and PM stand in a column of their own, write them after the times."""
     table = time.table
-    for column in every(table):
+    for column in all_columns(table):
         if column.sample.str.fullmatch(HALF_DAY).all():
             table.rows = table.rows.copy()
             table.rows[time.position] = time.cells + " " + column.cells
 
 
-def dates(time: Column) -> Column | None:
+def date_column(time: Column) -> Column | None:
     """The column of dates beside the times, whatever its header: days must never pile up into one unnoticed."""
     table = time.table
-    if by_header := find(table, "date", looks_like_dates):
+    if by_header := find_column(table, "date", looks_like_dates):
         return by_header
-    varied = [column for column in every(table) if column.position != time.position and column.cells.nunique() > 1]
+    varied = [
+        column for column in all_columns(table) if column.position != time.position and column.cells.nunique() > 1
+    ]
     written = [column for column in varied if _holds_written_dates(column)]
     if time.sample.str.fullmatch(DOTTED_SECONDS.pattern).all():  # then other columns like it are times too
         written = [column for column in written if not column.sample.str.fullmatch(DOTTED_SECONDS.pattern).any()]
@@ -182,7 +184,7 @@ def dates(time: Column) -> Column | None:
     if written:
         table.note(f"dates from {written[0].header!r}.")
         return written[0]
-    days = find(table, "date")
+    days = find_column(table, "date")
     if days and days.position in [column.position for column in varied]:
         if days.cells.str.len().max() < 20:
             raise InputError(

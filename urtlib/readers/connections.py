@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from urtlib.readers import trips
 from urtlib.readers.feed import Feed
+from urtlib.readers.trips import stop_times_of
 
-COLUMNS = "from_trip_id to_trip_id from_stop_id to_stop_id transfer_type min_transfer_time"
+TRANSFER_COLUMNS = "from_trip_id to_trip_id from_stop_id to_stop_id transfer_type min_transfer_time"
 _NO_TRANSFER = "3"  # a transfer_type, which stays true whenever the trains run
 
 
-def spare_s(feed: Feed, links: pd.DataFrame) -> list[float]:
+def spare_time_s(feed: Feed, links: pd.DataFrame) -> list[float]:
     """For each row with the `COLUMNS`, the time beyond what the change of trains needs; NaN if no time can break it."""
     time_at = _timer(feed, {*links.from_trip_id, *links.to_trip_id} - {""})
     spares_s = []
@@ -26,7 +26,7 @@ def spare_s(feed: Feed, links: pd.DataFrame) -> list[float]:
 
 def connections_of(feed: Feed, runs: pd.DataFrame, watched: set[str], running: set[str]) -> pd.DataFrame:
     """`Traffic.connections`, between the watched trips and any that are running."""
-    links = feed.aside("transfers.txt", COLUMNS)
+    links = feed.aside("transfers.txt", TRANSFER_COLUMNS)
     trip_ids = links[["from_trip_id", "to_trip_id"]]
     is_one_train = trip_ids.isin(running - set(feed.frequencies.trip_id))  # a row cannot name one repeat of a trip
     links = links[is_one_train.all(axis=1) & trip_ids.isin(watched).any(axis=1)]
@@ -35,7 +35,7 @@ def connections_of(feed: Feed, runs: pd.DataFrame, watched: set[str], running: s
         {
             "run": [run_of.get(trip, -1) for trip in links.from_trip_id],
             "next_run": [run_of.get(trip, -1) for trip in links.to_trip_id],
-            "spare_s": spare_s(feed, links) if len(links) else [],
+            "spare_s": spare_time_s(feed, links) if len(links) else [],
         }
     )
     return table.dropna().astype(int)
@@ -43,7 +43,7 @@ def connections_of(feed: Feed, runs: pd.DataFrame, watched: set[str], running: s
 
 def _timer(feed: Feed, trip_ids: set[str]) -> Callable[[str, str, str], float]:
     """When a trip arrives at, or leaves, a stop or station. Without a stop, that is at its end, or at its start."""
-    times = trips.stop_times(feed, trip_ids)
+    times = stop_times_of(feed, trip_ids)
     times["station"] = times.stop_id.map(feed.stops.parent_station)
     by_trip = dict(list(times.groupby("trip_id")))
 

@@ -21,7 +21,7 @@ class _Trip(NamedTuple):
     way: tuple[tuple[str, float], ...]
 
 
-def with_units(feed: Feed, calls: pd.DataFrame, kind: str) -> tuple[pd.DataFrame, list[str]]:
+def number_the_trains(feed: Feed, calls: pd.DataFrame, kind: str) -> tuple[pd.DataFrame, list[str]]:
     """Number each train in `unit`, and say which trips share one."""
     units = list(range(len(calls)))
     at_one_time = defaultdict(list)
@@ -44,12 +44,12 @@ def with_units(feed: Feed, calls: pd.DataFrame, kind: str) -> tuple[pd.DataFrame
                         units[trip.row] = new
             elif (one.platform, one.way[0]) == (other.platform, other.way[0]):
                 abreast.append(pair)
-    remarks = []
+    notes = []
     if coupled:
-        remarks.append(f"counted duplicate or coupled trips as one train: {some(coupled, 3)}.")
+        notes.append(f"counted duplicate or coupled trips as one train: {some(coupled, 3)}.")
     if abreast:
-        remarks.append(f"counted trips that run together for only one stop as separate trains: {some(abreast, 3)}.")
-    return calls.assign(unit=units), remarks
+        notes.append(f"counted trips that run together for only one stop as separate trains: {some(abreast, 3)}.")
+    return calls.assign(unit=units), notes
 
 
 def _are_one_train(one: _Trip, other: _Trip) -> bool:
@@ -63,7 +63,7 @@ def _are_one_train(one: _Trip, other: _Trip) -> bool:
     return one.way[:stops] == other.way[:stops] and (stops > 1 or one.platform == other.platform)
 
 
-def running_through(feed: Feed, calls: pd.DataFrame) -> list[str]:
+def through_running_notes(feed: Feed, calls: pd.DataFrame) -> list[str]:
     """A remark on trains that end one trip at the hub and go on as another, with their passengers on board."""
     ending, starting = calls[calls.next_stop == ""], calls[calls.previous_stop == ""]
     if ending.empty or starting.empty:

@@ -7,10 +7,12 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from urtlib.core.scenario import Scenario, Source
-from urtlib.readers import gtfs, remarks, trips
 from urtlib.readers.calendars import Calendar, Day
 from urtlib.readers.feed import Feed, zone_named
-from urtlib.readers.stations import find_stops, served
+from urtlib.readers.gtfs import is_picked
+from urtlib.readers.remarks import trips_by_mode
+from urtlib.readers.stations import find_stops, trips_calling_at
+from urtlib.readers.trips import calls_at
 
 
 class Feeds:
@@ -51,22 +53,20 @@ class Feeds:
             sources = [source for source in (*self.mainline, *self.metros) if self.of(source) is feed]
             any_filter = any(source.routes or source.direction is not None for source in sources)
             if any_filter and len(missed := self._missed(feed, sources)):
-                notes.append(
-                    f"{feed.name}: routes or direction leave out, at the same stops, {remarks.by_mode(missed)}."
-                )
+                notes.append(f"{feed.name}: routes or direction leave out, at the same stops, {trips_by_mode(missed)}.")
         return notes
 
     def _missed(self, feed: Feed, sources: list[Source]) -> pd.DataFrame:
         stops = [find_stops(feed, source.stops, source.routes) for source in sources]
-        calling = [served(feed, ids) for ids in stops]
+        calling = [trips_calling_at(feed, ids) for ids in stops]
         taken: set[str] = set()
         for source, here in zip(sources, calling, strict=True):
-            taken.update(here.trip_id[gtfs.picks(source, here)])
+            taken.update(here.trip_id[is_picked(source, here)])
         missed = []
         for source, ids, here in zip(sources, stops, calling, strict=True):
             others = here[~here.trip_id.isin(taken)]
             if len(others):
                 running = Calendar(feed, others.service_id).services_on(self.day.date)
-                calls = trips.calls(feed, ids, others.trip_id[others.service_id.isin(running)])
+                calls = calls_at(feed, ids, others.trip_id[others.service_id.isin(running)])
                 missed.append(calls[calls.is_arrival if source is self.options else calls.is_departure])
-        return pd.concat(missed).drop_duplicates(["trip_id", "shift_s"]) if missed else pd.DataFrame()
+        return pd.concat(missed).drop_duplicates(["trip_id", "run_offset_s"]) if missed else pd.DataFrame()

@@ -7,7 +7,7 @@ import pandas as pd
 
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Source
-from urtlib.readers import across
+from urtlib.readers.across import holds_counts, one_row_per_period, period_columns
 from urtlib.readers.notation import looks_like_times
 from urtlib.readers.sheets import Sheet, read_sheets
 from urtlib.readers.table import Table, squash
@@ -73,12 +73,12 @@ def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Tab
     table.skip(_labelled_totals(table), "of totals")
     table.skip(_unsaved_total(table), "of formulas with no value, at the foot of the table")
     table.apply_filters()
-    periods = across.period_columns(table.header) if "arrival" in roles else []
+    periods = period_columns(table.header) if "arrival" in roles else []
     if periods and len(table.rows) and not _has_times_down(table):
         _rehead_the_corner(table)
         of_a_day = "|".join(ROLES[role] for role in ("passengers", "capacity"))
         ignored = [n for n, header in enumerate(table.header) if re.fullmatch(of_a_day, squash(header))]
-        return across.by_period(table, periods, ignored)
+        return one_row_per_period(table, periods, ignored)
     return table
 
 
@@ -135,10 +135,10 @@ def _row_of_periods(sheet: Sheet, ordinary: int | None) -> int | None:
     if ordinary is not None:
         top = top.loc[: ordinary + 1]
     for row, cells in top.iterrows():
-        periods = across.period_columns(list(cells))
+        periods = period_columns(list(cells))
         under = sheet.cells.loc[row + 1 :].head(50)
         are_data = ordinary is not None and row > ordinary and all(cells[n].isdigit() for n in periods)
-        if periods and not are_data and across.holds_counts(under[periods]):
+        if periods and not are_data and holds_counts(under[periods]):
             return row
     return None
 

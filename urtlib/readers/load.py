@@ -13,9 +13,11 @@ from urtlib.core.errors import InputError
 from urtlib.core.hub import SYNTHETIC, Hub
 from urtlib.core.scenario import Arrivals, Reading, RecordFile, Source
 from urtlib.core.words import count, some, suggest
-from urtlib.readers import gtfs, records, timetables
 from urtlib.readers.feeds import Feeds
+from urtlib.readers.gtfs import read_feed_arrivals, read_feed_departures
+from urtlib.readers.records import read_gate_counts, read_history, usual_loads, usual_timetable
 from urtlib.readers.scenario_file import read_scenario
+from urtlib.readers.timetables import read_arrivals, read_counts, read_delays, read_departures
 from urtlib.readers.traffic import TrafficReader
 
 FITTED_ARRIVALS = "fitted-arrivals.csv"  # `urt calibrate` writes it, so its loads are no counts
@@ -53,22 +55,24 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
 
     feeds = Feeds(scenario, folder, with_arrivals=frame is None)
 
-    history = _records(records.read_history, "history", options, folder, notes)
-    gate_counts = _records(records.read_gate_counts, "gate_counts", options, folder, notes)
+    history = _records(read_history, "history", options, folder, notes)
+    gate_counts = _records(read_gate_counts, "gate_counts", options, folder, notes)
 
     if frame is not None:
-        arrivals, remarks = timetables.read_arrivals(frame, options)
+        arrivals, more_notes = read_arrivals(frame, options)
     elif options.file:
-        arrivals, remarks = timetables.read_arrivals(folder / options.file, options)
+        arrivals, more_notes = read_arrivals(folder / options.file, options)
     elif history is not None and not options.gtfs:
-        arrivals = records.usual_timetable(history).assign(date=str(options.date or ""))
-        remarks = [f"The timetable is the {count(len(arrivals), 'train')} due on most of the history's earlier days."]
+        arrivals = usual_timetable(history).assign(date=str(options.date or ""))
+        more_notes = [
+            f"The timetable is the {count(len(arrivals), 'train')} due on most of the history's earlier days."
+        ]
     else:
-        arrivals, remarks = gtfs.read_arrivals(feeds.of(options), options, feeds.day)
-    notes += remarks
+        arrivals, more_notes = read_feed_arrivals(feeds.of(options), options, feeds.day)
+    notes += more_notes
     counted = _with_counts(arrivals, options, folder, notes)
     if history is not None:
-        counted["passengers"] = counted.passengers.fillna(records.usual_loads(history, counted.time_s))
+        counted["passengers"] = counted.passengers.fillna(usual_loads(history, counted.time_s))
     arrivals = _with_assumed_loads(counted, options, notes)
     _check_counted(arrivals, options)
     if history is not None and (arrivals.end_s > arrivals.time_s).any():
@@ -77,18 +81,20 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
     departures, trip_ids, on_feeds = {}, {}, {}
     for service in scenario.services:
         if service.departures:
-            listed, remarks = timetables.read_departures(folder / service.departures, service, options)
+            listed, more_notes = read_departures(folder / service.departures, service, options)
             departures[service.name], trip_ids[service.name] = listed.time_s.to_numpy(), listed.train.tolist()
-            notes += remarks
+            notes += more_notes
         elif service.gtfs:
-            on_feeds[service.name], remarks = gtfs.read_departures(feeds.of(service), service, feeds.day, service.name)
+            on_feeds[service.name], more_notes = read_feed_departures(
+                feeds.of(service), service, feeds.day, service.name
+            )
             departures[service.name] = on_feeds[service.name].drop_duplicates("unit").time_s.to_numpy()
-            notes += remarks
+            notes += more_notes
     notes += feeds.passed_over()
     delays_s = None
     if options.delays:
-        delays_s, remarks = timetables.read_delays(folder / options.delays)
-        notes += remarks
+        delays_s, more_notes = read_delays(folder / options.delays)
+        notes += more_notes
 
     files = [path.name, options.file if frame is None else None, options.gtfs, options.counts, options.delays]
     files += [record.file for record in (options.history, options.gate_counts) if record]
@@ -126,12 +132,12 @@ def _records(
     if takes_the_timetables_keys:
         keys = options.model_copy(update={name: getattr(record, name) for name in record.model_fields_set})
     try:
-        rows, remarks = read(folder / record.file, keys, options.day_starts)
+        rows, more_notes = read(folder / record.file, keys, options.day_starts)
     except InputError as error:
         if takes_the_timetables_keys or not re.search(r"\b[Ss]et |where|exclude", str(error)):
             raise
         raise InputError(f'{error} This table\'s keys go in {key} = {{ file = "{record.file}", ... }}.') from None
-    notes += remarks
+    notes += more_notes
     return rows
 
 
@@ -155,7 +161,7 @@ def add_loads(arrivals: pd.DataFrame, options: Reading, folder: Path, notes: lis
 def _with_counts(arrivals: pd.DataFrame, options: Reading, folder: Path, notes: list[str]) -> pd.DataFrame:
     people = arrivals.passengers
     if options.counts:
-        counts, more = timetables.read_counts(folder / options.counts, options if options.gtfs else Source())
+        counts, more = read_counts(folder / options.counts, options if options.gtfs else Source())
         numbers = [arrivals[column] for column in ("train", "trip_id") if column in arrivals]
         for number in numbers:
             people = people.fillna(number.map(counts))

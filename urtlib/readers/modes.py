@@ -1,7 +1,7 @@
 """What kind of vehicle a route_type stands for, among GTFS's basic types and the extended ones."""
 
 MAINLINE, METRO, TRAM, BUS = "mainline train", "metro", "tram", "bus"
-REPLACEMENT_BUS, OTHER = "rail replacement bus", "ferry or cableway"
+REPLACEMENT_BUS, FERRY_OR_CABLEWAY = "rail replacement bus", "ferry or cableway"
 
 _TYPES = {
     REPLACEMENT_BUS: [714],
@@ -9,7 +9,7 @@ _TYPES = {
     METRO: [1, 12, *range(400, 700)],
     TRAM: [0, 5, *range(900, 1000)],
     BUS: [3, 11, *range(200, 300), *range(700, 900)],
-    OTHER: [4, 6, 7, *range(1000, 1100), *range(1200, 1500), 1701],
+    FERRY_OR_CABLEWAY: [4, 6, 7, *range(1000, 1100), *range(1200, 1500), 1701],
 }
 
 

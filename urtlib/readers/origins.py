@@ -8,17 +8,17 @@ import pandas as pd
 from urtlib.core.clock import DAY, HOUR
 from urtlib.core.errors import InputError
 from urtlib.core.words import some
-from urtlib.readers import columns, values
-from urtlib.readers.columns import Column
+from urtlib.readers.columns import Column, columns_headed, time_columns
 from urtlib.readers.headers import ROLES
 from urtlib.readers.table import Table
+from urtlib.readers.values import parse_times
 
 _SEQUENCE = r"(?:stop|station|call)(?:seq|sequence|order|num|index)|seq|sequence|islno|站序"
 
 
-def without_stand_ins(rows: pd.DataFrame, table: Table, role: str) -> pd.DataFrame:
+def without_placeholder_times(rows: pd.DataFrame, table: Table, role: str) -> pd.DataFrame:
     """Skip the rows whose time only fills the cell: 00:00, or the departure of a train that starts here."""
-    time = columns.times(table, role).start
+    time = time_columns(table, role).start
     if (rows.end_s > rows.time_s).any():
         return rows
     places = _places_in_run(table) if role == "arrival" else pd.Series(np.nan, rows.index)
@@ -64,13 +64,13 @@ def _false_midnights(rows: pd.DataFrame, time: Column, role: str, places: pd.Ser
 def _stays_s(few: Table, time: Column, role: str) -> np.ndarray:
     """How long these trains would stand at the hub, if their time were midnight; NaN where the table does not say."""
     other_role = "departure" if role == "arrival" else "arrival"
-    others = [column for column in columns.headed(few, ROLES[other_role]) if not column.is_headed(ROLES[role])]
+    others = [column for column in columns_headed(few, ROLES[other_role]) if not column.is_headed(ROLES[role])]
     others = [column for column in others if column.position != time.position]
     stay_s = np.full(len(few.rows), np.nan)
     if len(others) == 1:
         known = ~others[0].blank.to_numpy()
         try:
-            other_s = values.times(Column(replace(few, rows=few.rows[known]), others[0].position)).start_s
+            other_s = parse_times(Column(replace(few, rows=few.rows[known]), others[0].position)).start_s
         except InputError:
             return stay_s  # a column that is not needed stops nothing
         stay_s[known] = (other_s if role == "arrival" else -other_s) % DAY
@@ -79,7 +79,7 @@ def _stays_s(few: Table, time: Column, role: str) -> np.ndarray:
 
 def _places_in_run(table: Table) -> pd.Series:
     """Which stop of each train's run this is, from 1; NaN where the table does not say."""
-    for column in columns.headed(table, _SEQUENCE):
+    for column in columns_headed(table, _SEQUENCE):
         places = pd.to_numeric(column.cells, errors="coerce")
         counts_up = (places.diff() == 1).mean() > 0.5 or (places.is_unique and places.is_monotonic_increasing)
         numbers_the_rows = column.is_headed("seq|sequence") and counts_up

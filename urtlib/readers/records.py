@@ -11,12 +11,17 @@ from urtlib.core.errors import InputError
 from urtlib.core.hub import check_enough_dates, halves
 from urtlib.core.scenario import Source
 from urtlib.core.words import count, some
-from urtlib.readers import cancelled, columns, origins, repeats, strangers, timetables, values
-from urtlib.readers.columns import Column
+from urtlib.readers.cancelled import which_were_cancelled
+from urtlib.readers.columns import Column, columns_headed, find_column
 from urtlib.readers.headers import ROLES, read_table
 from urtlib.readers.notation import looks_like_counts
+from urtlib.readers.origins import without_placeholder_times
+from urtlib.readers.repeats import each_train_once
+from urtlib.readers.strangers import skip_other_calls
 from urtlib.readers.table import Table
 from urtlib.readers.tidy import timed_rows
+from urtlib.readers.timetables import check_overlaps, delays_in, names_in, people_in
+from urtlib.readers.values import parse_times
 
 _EARLIEST_S = 3 * HOUR  # an actual time that seems earlier than this is on the next day
 _FRAGMENT = 0.25  # of the usual number of trains
@@ -25,19 +30,19 @@ _FRAGMENT = 0.25  # of the usual number of trains
 def read_history(path: Path, options: Source, day_starts_s: int) -> tuple[pd.DataFrame, list[str]]:
     """A table like `Hub.history`, and notes."""
     table = read_table(path, options, "scheduled", "arrival")
-    strangers.skip_other_calls(table, "arrival")
+    skip_other_calls(table, "arrival")
     scheduled = _scheduled(table)
     _take_as_the_time(scheduled)
-    is_cancelled = cancelled.which(table)
+    is_cancelled = which_were_cancelled(table)
     table.skip(table.rows.index[is_cancelled & ~scheduled.cells.str.contains(r"\d")], "cancelled, with no time")
 
-    passengers = columns.find(table, "passengers", looks_like_counts)
+    passengers = find_column(table, "passengers", looks_like_counts)
     rows = timed_rows(table, "arrival", day_starts_s)
     if (rows.end_s > rows.time_s).any() or rows.date.iloc[0] == "":
         raise InputError(f"{table.name}: a history has a row for each train and date. Give it a column of each.")
-    rows["passengers"] = timetables.people_in(passengers) if passengers else np.nan
-    rows["train"] = timetables.names_in(table)
-    rows = repeats.each_train_once(origins.without_stand_ins(rows, table, "arrival"), table)
+    rows["passengers"] = people_in(passengers) if passengers else np.nan
+    rows["train"] = names_in(table)
+    rows = each_train_once(without_placeholder_times(rows, table, "arrival"), table)
 
     is_cancelled = is_cancelled[rows.index]
     rows["delay_s"] = _delays_s(replace(table, rows=table.rows[~is_cancelled]), rows.time_s)
@@ -51,7 +56,7 @@ def read_history(path: Path, options: Source, day_starts_s: int) -> tuple[pd.Dat
 
 
 def _scheduled(table: Table) -> Column:
-    found = columns.find(table, "scheduled") or columns.find(table, "arrival", besides="actual")
+    found = find_column(table, "scheduled") or find_column(table, "arrival", besides="actual")
     if not found:
         raise InputError(f"{table.name}: no header names the scheduled time. Head it scheduled, or set columns.time.")
     return found
@@ -66,7 +71,7 @@ def _take_as_the_time(column: Column) -> None:
 
 def _delays_s(table: Table, scheduled_s: pd.Series) -> pd.Series:
     """From the actual times, or else from a column of delays. Rows with neither are left out."""
-    column = columns.find(table, "actual") or columns.find(table, "delay") or _arrival_beside_the_schedule(table)
+    column = find_column(table, "actual") or find_column(table, "delay") or _arrival_beside_the_schedule(table)
     if not column:
         raise InputError(
             f"{table.name}: none of {table.header} says when trains came. Head a column actual, delay_s or "
@@ -76,14 +81,14 @@ def _delays_s(table: Table, scheduled_s: pd.Series) -> pd.Series:
     if table.rows.empty:
         raise InputError(f"{table.name}: the column {column.header!r} is empty. Give each train that came its time.")
     if column.is_headed(ROLES["delay"]):
-        return pd.Series(timetables.delays_in(column), table.rows.index)
-    apart_s = values.times(column).start_s - scheduled_s[table.rows.index]
+        return pd.Series(delays_in(column), table.rows.index)
+    apart_s = parse_times(column).start_s - scheduled_s[table.rows.index]
     return (apart_s + _EARLIEST_S) % DAY - _EARLIEST_S  # 00:05 is ten minutes after 23:55
 
 
 def _arrival_beside_the_schedule(table: Table) -> Column | None:
     others = [
-        column for column in columns.headed(table, "arrival(?:time)?") if column.position != _scheduled(table).position
+        column for column in columns_headed(table, "arrival(?:time)?") if column.position != _scheduled(table).position
     ]
     return others[0] if others else None
 
@@ -129,17 +134,17 @@ def usual_loads(history: pd.DataFrame, times_s: pd.Series) -> pd.Series:
 def read_gate_counts(path: Path, options: Source, day_starts_s: int) -> tuple[pd.DataFrame, list[str]]:
     """A table like `Hub.gate_counts`, and notes."""
     table = read_table(path, options, "arrival", "start")
-    strangers.skip_other_calls(table, "arrival")
-    entries = columns.find(table, "entries") or columns.find(table, "passengers", looks_like_counts)
+    skip_other_calls(table, "arrival")
+    entries = find_column(table, "entries") or find_column(table, "passengers", looks_like_counts)
     if not entries:
         raise InputError(f"{table.name}: no header names the counts. Head them entries, or set columns.passengers.")
     table.skip(table.rows.index[entries.blank], "with no count")
     if table.rows.empty:
         raise InputError(f"{table.name}: there are no counts under the header. Give one a period.")
     rows = timed_rows(table, "arrival", day_starts_s, entries, are_periods=True)
-    rows = rows.assign(entries=timetables.people_in(entries)).sort_values(["date", "time_s"], kind="stable")
+    rows = rows.assign(entries=people_in(entries)).sort_values(["date", "time_s"], kind="stable")
     is_a_moment = rows.end_s == rows.time_s
     if is_a_moment.any():
         raise table.error(is_a_moment.idxmax(), "gate counts are by period. Write each like 07:00-07:10")
-    timetables.check_overlaps(rows, table)
+    check_overlaps(rows, table)
     return rows.rename(columns={"time_s": "start_s"}).reset_index(drop=True), table.notes

@@ -3,8 +3,7 @@
 import pandas as pd
 
 from urtlib.core.words import count, some
-from urtlib.readers import columns
-from urtlib.readers.columns import Column
+from urtlib.readers.columns import Column, all_columns, columns_headed
 from urtlib.readers.headers import DESTINATION, ORIGIN, ROLES
 from urtlib.readers.table import Table
 
@@ -14,7 +13,7 @@ _RUN = r".*(?:ride|journey|run)(?:id|no|number)|(?:train)?uid|rid|headcode"
 def each_train_once(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
     """A named train at one time on one date is one train, however many rows it has."""
     calls = rows[["date", "train", "time_s"]].assign(direction="")
-    for column in columns.headed(table, ROLES["direction"]):
+    for column in columns_headed(table, ROLES["direction"]):
         calls["direction"] = column.cells
     is_unnamed = calls.train.isin(["", "-", "--", "?"])
     named = calls[~is_unnamed]
@@ -39,7 +38,7 @@ def _particulars(again: pd.DataFrame, named: pd.DataFrame, table: Table) -> pd.S
     times_a_day = named.groupby(["date", "train"]).time_s.transform("nunique")
     is_shared = (times_a_day[again.index] > 1) | ~again.train.str.contains(r"\d")
     particulars = pd.Series("", again.index)
-    for column in columns.headed(table, "|".join([ROLES["train"], _RUN, ORIGIN, DESTINATION])):
+    for column in columns_headed(table, "|".join([ROLES["train"], _RUN, ORIGIN, DESTINATION])):
         particulars += "\n" + column.cells[again.index]
     return particulars.where(is_shared, "")
 
@@ -61,7 +60,7 @@ def _counted_first(again: pd.DataFrame, passengers: pd.Series, table: Table) -> 
     if clashes.any():
         row = clashes.idxmax()
         first = again.eq(again.loc[row]).all(axis=1).idxmax()
-        differing = [column.header for column in columns.every(table) if column.cells[row] != column.cells[first]]
+        differing = [column.header for column in all_columns(table) if column.cells[row] != column.cells[first]]
         raise table.error(
             row,
             f"train {again.train[row]!r} is repeated from row {first} with another count; the rows differ in "
@@ -76,7 +75,7 @@ def _check_one_call_each(named: pd.DataFrame, table: Table) -> None:
     if recurring.empty:
         return
     if 2 * len(recurring) > len(named) and recurring.train.nunique() > 1:
-        for column in columns.every(table):
+        for column in all_columns(table):
             if not column.is_filtered and _tells_apart(column, recurring):
                 raise column.pick_one("has each train several times a day, once for each of its values")
     table.note(

@@ -7,8 +7,8 @@ import re
 
 from urtlib.core.errors import InputError
 from urtlib.core.words import some
-from urtlib.readers import cancelled, columns
-from urtlib.readers.columns import Column
+from urtlib.readers.cancelled import skip_cancelled
+from urtlib.readers.columns import Column, all_columns, columns_headed
 from urtlib.readers.headers import DESTINATION, ORIGIN
 from urtlib.readers.notation import NO, YES, looks_like_times
 from urtlib.readers.table import Table
@@ -27,10 +27,10 @@ _PASSES = r"(?:is)?pass(?:ing|es)(?:through)?|durchfahrt(?:tf)?"
 _EVENTS = {"arrival": {"arrival", "arr", "到达"}, "departure": {"departure", "dep", "出发"}}
 
 
-def skip_by_labels(table: Table, role: str) -> None:
+def skip_non_arrivals(table: Table, role: str) -> None:
     """Skip what a row's words mark as no arrival (or departure) here. This comes before any value is read."""
     skip_other_calls(table, role)
-    cancelled.skip(table, role)
+    skip_cancelled(table, role)
     if table.rows.empty and table.notes:
         raise InputError(f"{table.notes[-1]} No {role} is left. Check that column, and any where or exclude.")
 
@@ -45,7 +45,7 @@ def skip_other_calls(table: Table, role: str) -> None:
 def _station_columns(table: Table, role: str) -> list[Column]:
     """The columns that say where each row's call is, and not where its train comes from or goes."""
     not_here = f"{_ELSEWHERE_ON_THE_RUN}|{_OTHER_END[role]}"
-    headed = [column for column in columns.headed(table, _STATION) if not column.is_headed(not_here)]
+    headed = [column for column in columns_headed(table, _STATION) if not column.is_headed(not_here)]
     named = [column for column in headed if column.labels and not looks_like_times(column.sample)]
     return [column for column in named if not column.is_a_flag or column.is_headed(".*(?:id|code)|station|stop")]
 
@@ -63,7 +63,7 @@ def _check_one_station(table: Table, role: str) -> None:
         table.note(f"counted rows whose {column.header!r} is {some(column.labels)}. If those are stations, set where.")
     if stations:
         return
-    for column in columns.headed(table, DESTINATION):
+    for column in columns_headed(table, DESTINATION):
         varies = not looks_like_times(column.sample) and len(column.labels) > 1
         if role == "arrival" and varies and not column.is_filtered:
             table.note(
@@ -75,7 +75,7 @@ def _check_one_station(table: Table, role: str) -> None:
 def _skip_other_events(table: Table, role: str) -> None:
     """A log may have a row for each arrival and one for each departure, and a column that says which."""
     either = _EVENTS["arrival"] | _EVENTS["departure"]
-    for column in columns.every(table):
+    for column in all_columns(table):
         if not column.is_filtered and set(column.sample.str.casefold()) <= either:
             other = column.cells.str.casefold().isin(either - _EVENTS[role])
             table.skip(table.rows.index[other], f"that {column.header!r} marks as no {role}")
@@ -83,7 +83,7 @@ def _skip_other_events(table: Table, role: str) -> None:
 
 def _skip_passing(table: Table) -> None:
     """A log of train movements also has those that run through, and a flag that says so."""
-    for column in columns.headed(table, f"{_STOPS}|{_PASSES}"):
+    for column in columns_headed(table, f"{_STOPS}|{_PASSES}"):
         if column.is_a_flag and not column.is_filtered:
             passing = column.cells.str.casefold().isin(YES if column.is_headed(_PASSES) else NO)
             table.skip(table.rows.index[passing], f"that {column.header!r} marks as passing without a stop")

@@ -10,17 +10,20 @@ import pandas as pd
 from urtlib.core.clock import HOUR
 from urtlib.core.errors import MAX_SERVICES, InputError
 from urtlib.core.words import count, some, suggest
-from urtlib.readers import gtfs, modes, remarks, stations, trips
 from urtlib.readers.calendars import Calendar, Day
 from urtlib.readers.feed import Feed
-from urtlib.readers.gtfs import Kind
+from urtlib.readers.gtfs import Kind, calls_around, check_other_dates, check_trips
+from urtlib.readers.modes import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, TRAM
+from urtlib.readers.remarks import trips_by_mode
+from urtlib.readers.stations import NEARBY_M, describe_stops, distances_m, platform_ids, positions_m, trips_calling_at
+from urtlib.readers.trips import calls_at, stop_times_of
 
-_ONWARD = (modes.METRO, modes.TRAM, modes.BUS, modes.OTHER)  # the first that a hub has carries its passengers away
+_ONWARD = (METRO, TRAM, BUS, FERRY_OR_CABLEWAY)  # the first that a hub has carries its passengers away
 _MANY_TRIPS = 0.25  # of those at a stop. Fewer may be trains that turn round, from one platform to the other
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class FoundTrains:
     """Some trains of a feed, and the scenario keys that pick exactly those."""
 
     name: str
@@ -31,21 +34,21 @@ class Found:
     times_s: np.ndarray
 
 
-class Survey(NamedTuple):
+class FoundHub(NamedTuple):
     """The mainline arrivals, if they were wanted, and a service for each onward line and direction."""
 
-    mainline: Found | None
-    services: list[Found]
+    mainline: FoundTrains | None
+    services: list[FoundTrains]
     notes: list[str]
 
 
-def survey(feeds: Sequence[Feed], names: Sequence[str], day: Day, mainline: bool) -> Survey:
+def find_hub(feeds: Sequence[Feed], names: Sequence[str], day: Day, mainline: bool) -> FoundHub:
     """Look around the named stations on one day."""
     nearby = _nearby_trips(feeds, names)
-    where = f"within {stations.NEARBY_M} m of {some(names)}"
+    where = f"within {NEARBY_M} m of {some(names)}"
     arrivals = None
     if mainline:
-        trains = _running(nearby, modes.MAINLINE, "arrival", day)
+        trains = _running(nearby, MAINLINE, "arrival", day)
         if not trains:
             raise InputError(
                 f"No mainline train (route_type 2, 1xx or 3xx) arrives {where}{_instead(nearby)}. "
@@ -59,7 +62,7 @@ def survey(feeds: Sequence[Feed], names: Sequence[str], day: Day, mainline: bool
             lines = [service for feed, calls in onward.items() for service in _services(feed, calls, notes)]
             services = _busiest_with_their_own_names(lines, notes)
             chosen = [arrivals, *services] if arrivals else services
-            return Survey(arrivals, services, notes + _left_out(nearby, chosen, day, mainline))
+            return FoundHub(arrivals, services, notes + _left_out(nearby, chosen, day, mainline))
     raise InputError(
         f"No metro, tram or bus leaves {where}{_instead(nearby)}. "
         "Add its feed, or name its stop with another --station."
@@ -74,15 +77,15 @@ def _instead(nearby: dict[Feed, pd.DataFrame]) -> str:
 def _nearby_trips(feeds: Sequence[Feed], names: Sequence[str]) -> dict[Feed, pd.DataFrame]:
     """A row for each call near the named stations, with its stop's distance in `metres`."""
     named = [_named(feeds, name) for name in names]
-    hub = np.vstack([stations.positions(feed, ids) for each in named for feed, ids in each.items()])
+    hub = np.vstack([positions_m(feed, ids) for each in named for feed, ids in each.items()])
     nearby = {}
     for feed in feeds:
-        apart = stations.distances(stations.positions(feed, feed.stops.index), hub)
+        apart = distances_m(positions_m(feed, feed.stops.index), hub)
         metres = pd.Series(np.nan_to_num(apart, nan=np.inf).min(axis=1), feed.stops.index)
         metres[[stop for each in named for stop in each.get(feed, [])]] = 0  # even without a position
-        near = metres[metres <= stations.NEARBY_M]
+        near = metres[metres <= NEARBY_M]
         if len(near):
-            here = stations.served(feed, near.index)
+            here = trips_calling_at(feed, near.index)
             nearby[feed] = here.assign(metres=here.stop_id.map(near))
     return nearby
 
@@ -98,7 +101,7 @@ def _at_the_hub(feed: Feed, here: pd.DataFrame, kind: Kind) -> pd.DataFrame:
     Distance alone cannot tell them from the other direction's platform, which may have a name of its own.
     """
     here = here.assign(station=here.stop_id.map(_stations(feed)))
-    rows = trips.stop_times(feed, here.trip_id.unique())
+    rows = stop_times_of(feed, here.trip_id.unique())
     rows = rows[["trip_id", "stop_id"]].assign(route_id=rows.trip_id.map(feed.trips.route_id))
     rows["station"] = rows.stop_id.map(_stations(feed))
     is_of_the_kind = rows.trip_id.duplicated(keep="first" if kind == "arrival" else "last")
@@ -123,42 +126,40 @@ def _running(nearby: dict[Feed, pd.DataFrame], mode: str, kind: Kind, day: Day) 
         # One route's platform may be another's neighbouring station, so routes with other stops are read apart.
         stops_of_route = here.groupby("route_id").stop_id.agg(lambda ids: "\n".join(sorted(set(ids))))
         parts = [
-            gtfs.calls_around(feed, sorted(set(routes.stop_id)), routes, day, kind)
+            calls_around(feed, sorted(set(routes.stop_id)), routes, day, kind)
             for _, routes in here.groupby(here.route_id.map(stops_of_route))
         ]
         calls = pd.concat(parts, ignore_index=True)
         calls = calls[calls.is_today & calls[f"is_{kind}"] & ~calls.is_on_demand]
-        gtfs.check_sound(feed, calls)
+        check_trips(feed, calls)
         if len(calls):
             running[feed] = calls.sort_values("time_s", kind="stable")
         else:
             idle[feed] = here
     if not running:
         for feed, here in idle.items():
-            gtfs.check_other_dates(feed, sorted(set(here.stop_id)), here, day, kind)
+            check_other_dates(feed, sorted(set(here.stop_id)), here, day, kind)
     return running
 
 
-def _left_out(nearby: dict[Feed, pd.DataFrame], chosen: Sequence[Found], day: Day, mainline: bool) -> list[str]:
+def _left_out(nearby: dict[Feed, pd.DataFrame], chosen: Sequence[FoundTrains], day: Day, mainline: bool) -> list[str]:
     """Notes on the day's trips at other stops nearby. Those at the chosen stops are noted when the scenario is read."""
     notes = []
     for feed, here in nearby.items():
         stops = {stop for found in chosen if found.feed is feed for stop in found.stops}
         elsewhere = here[~here.trip_id.isin(here.trip_id[here.stop_id.isin(stops)])]
         running = Calendar(feed, elsewhere.service_id).services_on(day.date)
-        calls = trips.calls(feed, list(here.stop_id.unique()), elsewhere.trip_id[elsewhere.service_id.isin(running)])
-        could_matter = (calls.is_arrival & mainline) | (calls.is_departure & (calls.vehicle != modes.MAINLINE))
-        runs = calls[could_matter].drop_duplicates(["trip_id", "shift_s"])
+        calls = calls_at(feed, list(here.stop_id.unique()), elsewhere.trip_id[elsewhere.service_id.isin(running)])
+        could_matter = (calls.is_arrival & mainline) | (calls.is_departure & (calls.vehicle != MAINLINE))
+        runs = calls[could_matter].drop_duplicates(["trip_id", "run_offset_s"])
         if len(runs):
-            notes.append(
-                f"{feed.name}: left out, at other stops within {stations.NEARBY_M} m, {remarks.by_mode(runs)}."
-            )
+            notes.append(f"{feed.name}: left out, at other stops within {NEARBY_M} m, {trips_by_mode(runs)}.")
     return notes
 
 
-def _found(name: str, feed: Feed, calls: pd.DataFrame, direction: int | None) -> Found:
+def _found(name: str, feed: Feed, calls: pd.DataFrame, direction: int | None) -> FoundTrains:
     stops, routes = sorted(set(calls.stop_id)), sorted(set(calls.route_id))
-    return Found(name, feed, stops, routes, direction, np.unique(calls.time_s.to_numpy()))
+    return FoundTrains(name, feed, stops, routes, direction, np.unique(calls.time_s.to_numpy()))
 
 
 def _named(feeds: Sequence[Feed], name: str) -> dict[Feed, list[str]]:
@@ -170,11 +171,11 @@ def _named(feeds: Sequence[Feed], name: str) -> dict[Feed, list[str]]:
             names = feed.stops.stop_name.str.casefold()
             fits = (names == word) | (names.index == name) if exact else names.str.contains(word, regex=False)
             if fits.any():
-                found[feed] = stations.platforms(feed, names.index[fits])
+                found[feed] = platform_ids(feed, names.index[fits])
         if found:
-            points = np.vstack([stations.positions(feed, ids) for feed, ids in found.items()])[:2000]
-            if (stations.distances(points, points) > 2 * stations.NEARBY_M).any():
-                listed = "".join(stations.describe(feed, ids) for feed, ids in found.items())
+            points = np.vstack([positions_m(feed, ids) for feed, ids in found.items()])[:2000]
+            if (distances_m(points, points) > 2 * NEARBY_M).any():
+                listed = "".join(describe_stops(feed, ids) for feed, ids in found.items())
                 raise InputError(
                     f"{name!r} could be several stations. Give --station one of these ids or names:{listed}"
                 )
@@ -183,7 +184,7 @@ def _named(feeds: Sequence[Feed], name: str) -> dict[Feed, list[str]]:
     raise InputError(f"No stop in {some(feed.name for feed in feeds)} is called {name!r}.{hint or ' See stops.txt.'}")
 
 
-def _services(feed: Feed, calls: pd.DataFrame, notes: list[str]) -> list[Found]:
+def _services(feed: Feed, calls: pd.DataFrame, notes: list[str]) -> list[FoundTrains]:
     """A service for each line and direction. A line that runs part of the day joins its platform's main line."""
     # Where a route leaves some directions blank, the key `direction` would lose those trips, so its stops must do.
     has_blanks = (calls.direction_id == "").groupby(calls.route).transform("any")
@@ -216,14 +217,14 @@ def _platform(line: pd.DataFrame) -> tuple[str, str]:
     return line.stop_id.mode().iloc[0], line.direction_id.iloc[0]
 
 
-def _busiest_with_their_own_names(lines: list[Found], notes: list[str]) -> list[Found]:
+def _busiest_with_their_own_names(lines: list[FoundTrains], notes: list[str]) -> list[FoundTrains]:
     by_departures = sorted(lines, key=lambda line: -len(line.times_s))
     if surplus := by_departures[MAX_SERVICES:]:
         names = some(line.name for line in surplus)
         notes.append(
             f"A scenario holds {MAX_SERVICES} services, so {count(len(surplus), 'quiet one')} fell out: {names}."
         )
-    services: list[Found] = []
+    services: list[FoundTrains] = []
     for line in lines:
         if line not in surplus:
             is_taken = any(service.name == line.name for service in services)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from urtlib.core.errors import InputError
-from urtlib.core.scenario import Choice, Source
+from urtlib.core.scenario import CellValues, Source
 from urtlib.core.words import count, some, suggest
 from urtlib.readers.marks import Marks
 
@@ -34,9 +34,9 @@ class Table:
         """An error about one row."""
         return InputError(f"{self.name}, row {row}: {cause}.")
 
-    def note(self, remark: str) -> None:
+    def note(self, note: str) -> None:
         """Tell the user of something that was skipped or inferred."""
-        self.notes.append(f"{self.name}: {remark}")
+        self.notes.append(f"{self.name}: {note}")
 
     def skip(self, row_numbers: pd.Index | list[int], why: str) -> None:
         """Drop rows, and say so."""
@@ -86,7 +86,7 @@ class Table:
                 raise InputError(f"{self.name}: every row has {name} = {_either(unwanted)}. Shorten exclude.")
             self.skip(drop.index[drop], f"where {name} is {_either(unwanted)}")
 
-    def _with_values(self, name: str, values: Choice, key: str) -> pd.Series:
+    def _with_values(self, name: str, values: CellValues, key: str) -> pd.Series:
         position = self.position(name, key)
         self.check_sound(position)
         cells = self.rows[position].str.casefold()
@@ -97,9 +97,9 @@ class Table:
         return cells.isin(list(folded))
 
 
-def _listed(values: Choice) -> tuple[str, ...]:
+def _listed(values: CellValues) -> tuple[str, ...]:
     return (values,) if isinstance(values, str) else values
 
 
-def _either(values: Choice) -> str:
+def _either(values: CellValues) -> str:
     return " or ".join(map(repr, _listed(values))) or "[]"

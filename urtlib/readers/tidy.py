@@ -10,10 +10,18 @@ import pandas as pd
 from urtlib.core.clock import DAY, HOUR
 from urtlib.core.errors import InputError
 from urtlib.core.words import count, some
-from urtlib.readers import columns, values
-from urtlib.readers.columns import Column
+from urtlib.readers.columns import (
+    Column,
+    date_column,
+    find_column,
+    join_am_pm,
+    names_periods,
+    names_service_days,
+    time_columns,
+)
 from urtlib.readers.notation import DATE, looks_like_dates
 from urtlib.readers.table import Table
+from urtlib.readers.values import parse_dates, parse_numbers, parse_times
 
 _WEEKDAY = re.compile(r"(?i)(?:mon|tues|wednes|thurs|fri|satur|sun)days?\b|(?:星期|周)[一二三四五六日]$")
 
@@ -22,17 +30,17 @@ def timed_rows(
     table: Table, role: str, day_starts_s: int, passengers: Column | None = None, are_periods: bool = False
 ) -> pd.DataFrame:
     """Drop the rows that have no time, and return `date`, `time_s` and `end_s` for the others."""
-    time, end = columns.times(table, role)
+    time, end = time_columns(table, role)
     if passengers and passengers.position == time.position:
         raise InputError(f"{table.name}: no column of times was found in {table.header}. Set columns.time.")
     _skip_untimed(time, passengers, role)
     if not time.is_headed(f"time|period|{role}") and time.header not in "".join(table.notes):
         table.note(f"times from {time.header!r}.")
-    columns.join_am_pm(time)
+    join_am_pm(time)
 
-    days, start_s, end_s = values.times(time)
+    days, start_s, end_s = parse_times(time)
     if end:
-        end_s = values.times(end).start_s
+        end_s = parse_times(end).start_s
         end_s = np.where(end_s <= start_s, end_s + DAY, end_s)  # a period that runs past midnight
     if role == "arrival":
         end_s = _period_ends(time, start_s, end_s, are_periods)
@@ -44,16 +52,16 @@ def timed_rows(
     undated = np.isnan(days)
     if undated.any() and not undated.all():
         raise table.error(table.rows.index[undated.argmax()], "this time has no date, but others do. Add it")
-    date = columns.dates(time) if undated.all() else None
+    date = date_column(time) if undated.all() else None
     if date:
-        days = values.dates(date)
+        days = parse_dates(date)
 
     after_midnight = start_s < day_starts_s
     if np.isnan(days).all():
         dates = np.full(len(days), "")
     else:
         night_ends_each_row = table.has_a_row_a_day and not after_midnight[0]
-        already_service_days = night_ends_each_row or (date is not None and columns.names_service_days(date))
+        already_service_days = night_ends_each_row or (date is not None and names_service_days(date))
         service_days = days if already_service_days else days - after_midnight
         strays = _strays(service_days, days * DAY + start_s, start_s < day_starts_s + 3 * HOUR)
         if strays.any():
@@ -64,8 +72,10 @@ def timed_rows(
             service_days = np.full_like(service_days, service_days[~strays][0])
             after_midnight |= strays
         dates = _written(service_days)
-    shift_s = np.where(after_midnight, DAY, 0)
-    rows = pd.DataFrame({"date": dates, "time_s": start_s + shift_s, "end_s": end_s + shift_s}, index=table.rows.index)
+    to_next_day_s = np.where(after_midnight, DAY, 0)
+    rows = pd.DataFrame(
+        {"date": dates, "time_s": start_s + to_next_day_s, "end_s": end_s + to_next_day_s}, index=table.rows.index
+    )
     return rows.astype({"time_s": int, "end_s": int})
 
 
@@ -94,7 +104,7 @@ def _skip_untimed(time: Column, passengers: Column | None, role: str) -> None:
     untimed = time.blank
     if passengers and untimed.any():
         unnoted = Column(replace(table, notes=[]), passengers.position)  # it is read again later, and noted then
-        people = pd.Series(values.numbers(unnoted, signed=True), index=table.rows.index).fillna(0)
+        people = pd.Series(parse_numbers(unnoted, signed=True), index=table.rows.index).fillna(0)
         counted = untimed & (people > 0)
         totals = counted & np.isclose(people, people[~untimed].sum())
         lost = counted & ~totals
@@ -124,9 +134,9 @@ def _period_ends(time: Column, start_s: np.ndarray, end_s: np.ndarray, are_perio
     """Complete periods that are given by their start alone, or that end at 07:59 and mean 08:00."""
     table = time.table
     steps_s = np.diff(np.unique(start_s))
-    if (end_s == start_s).all() and not columns.find(table, "train"):
+    if (end_s == start_s).all() and not find_column(table, "train"):
         is_regular = len(steps_s) > 0 and not (steps_s % steps_s.min()).any()
-        if (columns.names_periods(time) and _in_five_minutes(start_s)) or (are_periods and is_regular):
+        if (names_periods(time) and _in_five_minutes(start_s)) or (are_periods and is_regular):
             length_s = steps_s.min() if len(steps_s) else HOUR
             table.note(f"read each time as the start of a period of {length_s / 60:g} minutes.")
             return start_s + length_s

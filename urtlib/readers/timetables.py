@@ -10,35 +10,38 @@ from urtlib.core.clock import DAY, span
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Reading, Source
 from urtlib.core.words import count, some
-from urtlib.readers import columns, origins, repeats, strangers, values
-from urtlib.readers.columns import Column
+from urtlib.readers.columns import Column, columns_headed, find_column
 from urtlib.readers.headers import ROLES, read_table
 from urtlib.readers.notation import looks_like_counts
+from urtlib.readers.origins import without_placeholder_times
+from urtlib.readers.repeats import each_train_once
+from urtlib.readers.strangers import skip_non_arrivals
 from urtlib.readers.table import Table
 from urtlib.readers.tidy import on_date, timed_rows
+from urtlib.readers.values import parse_numbers
 
 
 def read_arrivals(source: Path | pd.DataFrame, options: Reading) -> tuple[pd.DataFrame, list[str]]:
     """The arrivals (see `Hub.arrivals`; passengers are NaN where not given), indexed by row, and notes."""
     table = read_table(source, options, "arrival", "start")
-    strangers.skip_by_labels(table, "arrival")
-    passengers = columns.find(table, "passengers", looks_like_counts)
+    skip_non_arrivals(table, "arrival")
+    passengers = find_column(table, "passengers", looks_like_counts)
     named = options.columns.time
     if passengers and named and passengers.position == table.position(named, "columns.time"):
         passengers = None  # times like 705 under the header "arrivals"
     rows = timed_rows(table, "arrival", options.day_starts, passengers)
     rows["passengers"] = people_in(passengers) if passengers else np.nan
     rows.insert(1, "train", names_in(table))
-    capacity = columns.find(table, "capacity")
+    capacity = find_column(table, "capacity")
     if _are_periods(rows, table) and capacity:
-        rows["capacity"] = values.numbers(capacity)
+        rows["capacity"] = parse_numbers(capacity)
 
     if not passengers:
         table.note("no column of passengers was found. If there is one, set columns.passengers.")
     elif not passengers.is_headed("passengers"):
         table.note(f"passengers from {passengers.header!r}.")
-    rows = origins.without_stand_ins(rows, table, "arrival")
-    rows = repeats.each_train_once(on_date(rows, table, options.date), table)
+    rows = without_placeholder_times(rows, table, "arrival")
+    rows = each_train_once(on_date(rows, table, options.date), table)
     rows = rows.sort_values(["date", "time_s", "train"], kind="stable")
     check_overlaps(rows, table)
     return rows, table.notes
@@ -46,7 +49,7 @@ def read_arrivals(source: Path | pd.DataFrame, options: Reading) -> tuple[pd.Dat
 
 def names_in(table: Table) -> pd.Series | str:
     """Each row's train, if a column names it."""
-    train = columns.find(table, "train")
+    train = find_column(table, "train")
     return _train_names(train) if train else ""
 
 
@@ -77,10 +80,10 @@ def check_overlaps(rows: pd.DataFrame, table: Table) -> None:
 def read_departures(path: Path, options: Source, day: Reading) -> tuple[pd.DataFrame, list[str]]:
     """One day's departures, as `time_s` and `train` in order; and notes."""
     table = read_table(path, options, "departure")
-    strangers.skip_by_labels(table, "departure")
+    skip_non_arrivals(table, "departure")
     rows = timed_rows(table, "departure", day.day_starts).assign(train=names_in(table))
-    rows = origins.without_stand_ins(rows, table, "departure")
-    rows = repeats.each_train_once(on_date(rows, table, day.date), table)
+    rows = without_placeholder_times(rows, table, "departure")
+    rows = each_train_once(on_date(rows, table, day.date), table)
     is_period = rows.end_s > rows.time_s
     if is_period.any():
         raise table.error(is_period.idxmax(), "a departure is a time, not a period. List each train")
@@ -88,7 +91,7 @@ def read_departures(path: Path, options: Source, day: Reading) -> tuple[pd.DataF
         raise InputError(f"{table.name}: the departures cover several dates. Set date under [arrivals], or use where.")
     if twice := rows.time_s.duplicated().sum():
         table.note(f"{count(twice, 'departure')} at the time of another, all counted.")
-    directions = columns.headed(table, ROLES["direction"])
+    directions = columns_headed(table, ROLES["direction"])
     if any(column.cells.nunique() > 1 for column in directions):
         table.note("the departures mix directions. Give each its own service, with where.")
     return rows.sort_values("time_s", kind="stable")[["time_s", "train"]], table.notes
@@ -97,9 +100,9 @@ def read_departures(path: Path, options: Source, day: Reading) -> tuple[pd.DataF
 def read_counts(path: Path, options: Source) -> tuple[pd.Series, list[str]]:
     """Passengers by train number, and notes."""
     table = read_table(path, options, "train")
-    train = columns.find(table, "train")
+    train = find_column(table, "train")
     assert train  # read_table found its header
-    passengers = columns.find(table, "passengers")
+    passengers = find_column(table, "passengers")
     if not passengers:
         raise InputError(f"{table.name}: no header names the passengers. Set columns.passengers to its header.")
     table.skip(table.rows.index[passengers.blank], "with no count")
@@ -114,7 +117,7 @@ def read_counts(path: Path, options: Source) -> tuple[pd.Series, list[str]]:
 def read_delays(path: Path) -> tuple[np.ndarray, list[str]]:
     """Observed delays (s; negative if early), and notes."""
     table = read_table(path, Source(), "delay")
-    delay = columns.find(table, "delay")
+    delay = find_column(table, "delay")
     assert delay  # read_table found its header
     table.skip(table.rows.index[delay.blank], "with no delay")
     if table.rows.empty:
@@ -131,7 +134,7 @@ def delays_in(column: Column) -> np.ndarray:
         unit_s = 1
     else:
         raise InputError(f"{table.name}: {header!r} has no unit. Head the column delay_s or delay_min.")
-    delays_s = values.numbers(column, signed=True) * unit_s
+    delays_s = parse_numbers(column, signed=True) * unit_s
     too_long = np.abs(delays_s) > DAY
     if too_long.any():
         raise table.error(table.rows.index[too_long.argmax()], "the delay is over a day. Check its unit")
@@ -149,11 +152,11 @@ def people_in(column: Column) -> np.ndarray:
         if position == column.position and row in table.rows.index and not column.blank[row]:
             raise table.error(row, f"{column.header!r} is merged with the row above. Give each row its own count")
     if column.is_headed("(average|avg|mean).*"):
-        people = values.numbers(column, signed=True)
+        people = parse_numbers(column, signed=True)
         if (people < 0).any() and np.nanmin(people) >= -0.01 * np.nanmax(people):
             table.notes.append(
                 f"{table.name}, row {some(table.rows.index[people < 0])}: the average is just below zero. "
                 "It stays in totals, and the train brings nobody to the platform."
             )
             return people
-    return values.numbers(column)
+    return parse_numbers(column)

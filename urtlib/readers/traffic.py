@@ -11,12 +11,16 @@ from urtlib.core.errors import InputError
 from urtlib.core.scenario import Scenario, Service
 from urtlib.core.traffic import RUN, Traffic
 from urtlib.core.words import count, some
-from urtlib.readers import gtfs, modes, tracks, trips, vehicles
 from urtlib.readers.calendars import Calendar, Day
 from urtlib.readers.connections import connections_of
 from urtlib.readers.feed import Feed
 from urtlib.readers.feeds import Feeds
-from urtlib.readers.stations import positions
+from urtlib.readers.gtfs import check_trips
+from urtlib.readers.modes import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, REPLACEMENT_BUS
+from urtlib.readers.stations import positions_m
+from urtlib.readers.tracks import legs_of
+from urtlib.readers.trips import runs_of, stop_times_of
+from urtlib.readers.vehicles import fleet_numbers, terminals_of, turns_of
 
 _MARGIN_S = 5400  # runs further than this from the services' first and last cannot meet them, even when moved
 
@@ -48,48 +52,48 @@ def _traffic(feed: Feed, day: Day, services: Sequence[Service], departures: Mapp
     watched = set(own.trip_id)
     running = feed.trips.reset_index().merge(Calendar(feed, feed.trips.service_id).running(day, 1), on="service_id")
     candidates = running[_may_meet(running, running[running.trip_id.isin(watched)])]
-    times = trips.stop_times(feed, candidates.trip_id.unique())
+    times = stop_times_of(feed, candidates.trip_id.unique())
     runs = _runs(feed, candidates, times)
-    gtfs.check_sound(feed, runs[runs.trip_id.isin(watched)].assign(time_s=runs.start_s + runs.end_s))
+    check_trips(feed, runs[runs.trip_id.isin(watched)].assign(time_s=runs.start_s + runs.end_s))
 
     own_stops = times.stop_id[times.trip_id.isin(watched)]
     shares_a_stop = runs.trip_id.isin(times.trip_id[times.stop_id.isin(own_stops)])
     is_sound = (runs.fault == "") & runs.start_s.notna() & runs.end_s.notna()
     faulty = runs.trip_id[shares_a_stop & ~is_sound].unique()
-    runs = runs[is_sound].astype({"shift_s": int, "start_s": int, "end_s": int})
+    runs = runs[is_sound].astype({"run_offset_s": int, "start_s": int, "end_s": int})
 
     ours = own.merge(runs, on=RUN)
     if len(ours) < len(own):
         raise InputError(f"{feed.name}: its trips have changed since the scenario was loaded. Load it again.")
     runs = runs[(runs.end_s > ours.start_s.min() - _MARGIN_S) & (runs.start_s < ours.end_s.max() + _MARGIN_S)]
-    runs = runs.assign(**vehicles.terminals(feed, runs))
-    runs["fleet"] = vehicles.fleets(runs, [rows.trip_id for rows in at_the_hub.values()])
+    runs = runs.assign(**terminals_of(feed, runs))
+    runs["fleet"] = fleet_numbers(runs, [rows.trip_id for rows in at_the_hub.values()])
     in_our_fleets = runs.fleet.isin(runs.fleet[runs.trip_id.isin(watched)])
     runs = runs[in_our_fleets | shares_a_stop[runs.index]]
     runs = runs.sort_values(["start_s", "trip_id"], ignore_index=True)
 
-    legs = tracks.legs_of(times, runs, watched)
-    remarks = _remarks(feed, runs, watched, faulty)
+    legs = legs_of(times, runs, watched)
+    notes = _vehicle_notes(feed, runs, watched, faulty)
     if any(service.cycle_s for service in services):
-        remarks.append("the feed shows how vehicles go round, so cycle_s is not used.")
+        notes.append("the feed shows how vehicles go round, so cycle_s is not used.")
     numbered = runs[RUN].assign(run=runs.index)
     return Traffic(
         feed=feed.name,
         runs=runs[[*RUN, "later_s", "block", "origin", "start_s", "terminus", "end_s", "fleet"]],
         legs=legs.assign(stop=_names(feed, legs.stop), next_stop=_names(feed, legs.next_stop)),
-        turns=vehicles.turns_of(runs),
+        turns=turns_of(runs),
         connections=connections_of(feed, runs, watched, set(running.trip_id[running.service_date == day.date])),
         departures={name: rows.merge(numbered)[["run", "unit", "time_s"]] for name, rows in at_the_hub.items()},
         calls=_calls(feed, times[times.trip_id.isin(watched)]),
-        notes=tuple(f"{feed.name}: {remark}" for remark in remarks),
+        notes=tuple(f"{feed.name}: {note}" for note in notes),
         services=tuple(services),
     )
 
 
 def _may_meet(running: pd.DataFrame, own: pd.DataFrame) -> pd.Series:
     """Buses and ferries are most of a city's feed, and are not read for a railway."""
-    is_a_railway = own.vehicle.isin([modes.METRO, modes.MAINLINE]).all()
-    off_the_rails = running.vehicle.isin([modes.BUS, modes.REPLACEMENT_BUS, modes.OTHER])
+    is_a_railway = own.vehicle.isin([METRO, MAINLINE]).all()
+    off_the_rails = running.vehicle.isin([BUS, REPLACEMENT_BUS, FERRY_OR_CABLEWAY])
     in_our_blocks = running.block_id.isin(set(own.block_id) - {""})
     return in_our_blocks | ~(off_the_rails & is_a_railway)
 
@@ -98,8 +102,8 @@ def _runs(feed: Feed, running: pd.DataFrame, times: pd.DataFrame) -> pd.DataFram
     """A row for each time that these trips run, with its two ends on the day's clock."""
     first = times.drop_duplicates("trip_id").set_index("trip_id")
     last = times.drop_duplicates("trip_id", keep="last").set_index("trip_id")
-    runs = running.merge(trips.runs(feed, times), on="trip_id")
-    later_s = runs.shift_s + runs.offset_s
+    runs = running.merge(runs_of(feed, times), on="trip_id")
+    later_s = runs.run_offset_s + runs.offset_s
     return runs.assign(
         later_s=later_s,
         first_stop=runs.trip_id.map(first.stop_id),
@@ -118,29 +122,29 @@ def _names(feed: Feed, stop_ids: pd.Series) -> pd.Series:
 def _calls(feed: Feed, times: pd.DataFrame) -> pd.DataFrame:
     """`Traffic.calls`. Distances are straight lines from stop to stop, and a stop without a position adds none."""
     times = times[times.stop_id.isin(feed.stops.index)]
-    points = positions(feed, times.stop_id)
+    points = positions_m(feed, times.stop_id)
     steps_km = np.nan_to_num(np.linalg.norm(points - np.roll(points, 1, axis=0), axis=1)) / 1000
     steps_km[~times.trip_id.duplicated()] = 0
     calls = times[["trip_id", "arrival_s", "departure_s"]].assign(stop=_names(feed, times.stop_id), km=steps_km)
     return calls.assign(km=calls.groupby("trip_id").km.cumsum())
 
 
-def _remarks(feed: Feed, runs: pd.DataFrame, watched: set[str], faulty: np.ndarray) -> list[str]:
-    remarks = []
+def _vehicle_notes(feed: Feed, runs: pd.DataFrame, watched: set[str], faulty: np.ndarray) -> list[str]:
+    notes = []
     if len(faulty):
-        remarks.append(
+        notes.append(
             f"could not check against {count(len(faulty), 'trip')} with a missing or faulty time ({some(faulty, 3)})."
         )
     unblocked = runs[runs.trip_id.isin(watched) & (runs.block == "")]
     if len(unblocked):
-        remarks.append(
+        notes.append(
             f"no block_id names the vehicle of {count(len(unblocked), 'trip')}, so vehicles are taken to leave each "
             "terminal in the order in which they came."
         )
     stranded = unblocked[~unblocked.terminus.isin(runs.origin)]
     if len(stranded):
-        remarks.append(
+        notes.append(
             f"no trip starts at {some(_names(feed, stranded.last_stop).unique(), 3)}, so the vehicles of "
             f"{count(len(stranded), 'trip')} ending there are not seen again, and the number needed is overstated."
         )
-    return remarks
+    return notes

@@ -15,7 +15,7 @@ _LEAST_WRAP_S = 6 * HOUR  # a time this much earlier than the one before is on t
 _NO_TIME = -1
 
 
-def seconds(cells: pd.Series) -> np.ndarray:
+def gtfs_seconds(cells: pd.Series) -> np.ndarray:
     """H:MM:SS as seconds; NaN for a blank, and -1 for what is no time."""
     codes, texts = pd.factorize(cells)
     return np.array(list(map(_seconds, texts.tolist())), dtype=float)[codes]
@@ -28,7 +28,7 @@ def _seconds(text: str) -> float:
     return _NO_TIME if text.strip() else np.nan
 
 
-def stop_times(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
+def stop_times_of(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
     """The trips' rows of stop_times.txt, each trip from its first stop to its last.
 
     Added are `trip` (a number), `arrival_s`, `departure_s`, whether they were `interpolated` or `wrapped`, and any
@@ -40,7 +40,7 @@ def stop_times(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
     if ((np.diff(trip[in_order]) == 0) & (np.diff(order[in_order]) == 0)).any():  # some rows may be there twice
         in_order = in_order[~rows.duplicated(["trip_id", "stop_sequence", "stop_id"]).to_numpy()[in_order]]
     rows, trip, order = rows.take(in_order).reset_index(drop=True), trip[in_order], order[in_order]
-    times = np.column_stack([seconds(rows.arrival_time), seconds(rows.departure_time)])
+    times = np.column_stack([gtfs_seconds(rows.arrival_time), gtfs_seconds(rows.departure_time)])
 
     fault = np.full(len(rows), "", dtype=object)
     for row, side in np.argwhere(times == _NO_TIME):
@@ -69,7 +69,7 @@ def stop_times(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
 def _repeats(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
     """When each repeat of these trips begins: `trip_id`, `start_s`, `fault`. `exact_times` makes no difference."""
     rows = feed.frequencies[feed.frequencies.trip_id.isin(list(trips))]
-    start, end, headway = seconds(rows.start_time), seconds(rows.end_time), _numbers(rows.headway_secs)
+    start, end, headway = gtfs_seconds(rows.start_time), gtfs_seconds(rows.end_time), _numbers(rows.headway_secs)
     is_sound = (start >= 0) & (end >= 0) & (headway >= 1)
     end = np.where(start - end >= _LEAST_WRAP_S, end + DAY, end)
     is_sound &= end >= start
@@ -85,28 +85,31 @@ def _repeats(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
     return starts.assign(start_s=start[row] + earlier_repeats * headway[row]).drop_duplicates()
 
 
-def runs(feed: Feed, times: pd.DataFrame) -> pd.DataFrame:
-    """A row for each time in a service day that a trip runs: `trip_id`, `shift_s` on its stop times, and `fault`."""
+def runs_of(feed: Feed, times: pd.DataFrame) -> pd.DataFrame:
+    """A row for each time in a service day that a trip runs, with its `trip_id` and any `fault`.
+
+    A repeat in frequencies.txt runs `run_offset_s` after the trip's stop times. For any other trip that is 0.
+    """
     is_first = np.diff(times.trip, prepend=-1) != 0
-    rows = times.loc[is_first, ["trip_id", "departure_s", "fault"]].assign(shift_s=0.0)
+    rows = times.loc[is_first, ["trip_id", "departure_s", "fault"]].assign(run_offset_s=0.0)
     faulty = times[times.fault.to_numpy() != ""]
     if len(faulty):
         rows["fault"] = rows.trip_id.map(faulty.groupby("trip_id").fault.first()).fillna("")
     if len(feed.frequencies):
         rows = rows.merge(_repeats(feed, rows.trip_id), on="trip_id", how="left", suffixes=("", "_in_repeats"))
         is_repeated = rows.fault_in_repeats.notna()
-        rows["shift_s"] = (rows.start_s - rows.departure_s).where(is_repeated, 0)
+        rows["run_offset_s"] = (rows.start_s - rows.departure_s).where(is_repeated, 0)
         rows["fault"] = rows.fault.mask(is_repeated & (rows.fault == ""), rows.fault_in_repeats)
-    return rows[["trip_id", "shift_s", "fault"]]
+    return rows[["trip_id", "run_offset_s", "fault"]]
 
 
-def calls(feed: Feed, stops: list[str], trips: Iterable[str]) -> pd.DataFrame:
+def calls_at(feed: Feed, stops: list[str], trips: Iterable[str]) -> pd.DataFrame:
     """The calls of some trips at these stops, a row for each of their `runs`, with the columns of `Feed.trips`.
 
     A call `is_arrival` if it comes from elsewhere and sets down, and `is_departure` if it picks up and goes elsewhere.
     `way_in` and `way_out` are the two stops on either side, the nearer first, each with the running time.
     """
-    rows = stop_times(feed, set(trips))
+    rows = stop_times_of(feed, set(trips))
     here = rows[rows.stop_id.isin(stops)]
     trip, stop_id = rows.trip.to_numpy(), rows.stop_id.to_numpy()
     arrival_s, departure_s = rows.arrival_s.to_numpy(), rows.departure_s.to_numpy()
@@ -136,7 +139,7 @@ def calls(feed: Feed, stops: list[str], trips: Iterable[str]) -> pd.DataFrame:
     as_given = {
         name: here[name] for name in ("trip_id", "stop_id", "arrival_s", "departure_s", "interpolated", "wrapped")
     }
-    table = pd.DataFrame(as_given | about).merge(runs(feed, rows), on="trip_id")
+    table = pd.DataFrame(as_given | about).merge(runs_of(feed, rows), on="trip_id")
     return table.join(feed.trips, on="trip_id", how="inner").reset_index(drop=True)
 
 

@@ -22,7 +22,7 @@ _OTHER_MARK = {".": ",", ",": "."}
 _USUAL_THOUSANDS_MARK = {",": ",", "\t": ",", "": ",", ";": "."}  # by the file's delimiter
 
 
-def _each(column: Column, parse: Callable[[str], object]) -> np.ndarray:
+def parse_each(column: Column, parse: Callable[[str], object]) -> np.ndarray:
     """Parse each distinct value once, and blame the first row of one that fails."""
     column.table.check_sound(column.position)
     codes, texts = pd.factorize(column.cells)
@@ -36,7 +36,7 @@ def _each(column: Column, parse: Callable[[str], object]) -> np.ndarray:
     return np.array(parsed, dtype=float)[codes]
 
 
-def numbers(column: Column, signed: bool = False) -> np.ndarray:
+def parse_numbers(column: Column, signed: bool = False) -> np.ndarray:
     """A column of numbers; NaN where a cell is empty."""
     decimal = column.table.options.decimal or _decimal_mark(column)
     thousands = f"[{_OTHER_MARK[decimal]} '’]"
@@ -60,7 +60,7 @@ def numbers(column: Column, signed: bool = False) -> np.ndarray:
             raise ValueError(f"{text} is too large to be meant. Correct it")
         return value
 
-    return _each(column, parse)
+    return parse_each(column, parse)
 
 
 def _decimal_mark(column: Column) -> str:
@@ -88,28 +88,28 @@ def _decimal_mark(column: Column) -> str:
     return _OTHER_MARK[mark]
 
 
-def dates(column: Column) -> np.ndarray:
+def parse_dates(column: Column) -> np.ndarray:
     """A column of dates, as ordinals."""
-    order = _date_order(column)
+    order = date_order(column)
 
     def parse(text: str) -> int:
         if not text:
             raise ValueError("the date is missing. Give each row its own")
         if re.fullmatch(EXCEL_DATE, text):
-            return _excel_epoch(column) + int(text)
+            return excel_epoch(column) + int(text)
         found = DATE.match(text)
-        return _date(found["date"] if found else text, order)
+        return parse_date(found["date"] if found else text, order)
 
-    return _each(column, parse)
+    return parse_each(column, parse)
 
 
-def _excel_epoch(column: Column) -> int:
+def excel_epoch(column: Column) -> int:
     """The day from which a date that has lost its format counts."""
     day = dt.date(1904, 1, 1) if column.table.marks.counts_from_1904 else dt.date(1899, 12, 30)
     return day.toordinal()
 
 
-def _date_order(column: Column) -> str | None:
+def date_order(column: Column) -> str | None:
     """Whether 01/02/2024 has the day first ("dmy") or the month ("mdy"); None if no date in the column shows it."""
     if column.table.options.date_order:
         return column.table.options.date_order
@@ -122,7 +122,7 @@ def _date_order(column: Column) -> str | None:
 
 
 @lru_cache(maxsize=100_000)
-def _date(text: str, order: str | None) -> int:
+def parse_date(text: str, order: str | None) -> int:
     found = re.fullmatch(NUMERIC_DATE, text)
     if not found:
         return _spelled_date(text)
@@ -166,10 +166,10 @@ class _Moment(NamedTuple):
     end_s: float
 
 
-def times(column: Column) -> Times:
+def parse_times(column: Column) -> Times:
     """A column of times, date-times or periods."""
     reader = _TimeReader(column)
-    parsed = Times(*_each(column, reader.read).T)
+    parsed = Times(*parse_each(column, reader.read).T)
     if reader.in_utc and not reader.offsets_seen:
         column.table.note("times in UTC need a date to be converted, so they were taken as written.")
     if reader.offsets_seen and not reader.zone:
@@ -186,8 +186,8 @@ class _TimeReader:
     def __init__(self, column: Column):
         timezone = column.table.options.timezone
         self.zone = ZoneInfo(timezone) if timezone else None
-        self.order = _date_order(column)
-        self.epoch = _excel_epoch(column)
+        self.order = date_order(column)
+        self.epoch = excel_epoch(column)
         self.in_workbook = not column.table.delimiter
         whole_hours = column.header.lower() == "hour" and column.cells.str.fullmatch(r"[0-3]?\d|4[0-7]").all()
         self.in_utc = bool(re.search("UTC|GMT", column.header, re.IGNORECASE))
@@ -205,7 +205,7 @@ class _TimeReader:
         if not date or DOTTED_SECONDS.fullmatch(text):
             return _time_or_period(np.nan, text)
 
-        day, time = _date(date["date"], self.order), text[date.end() :]
+        day, time = parse_date(date["date"], self.order), text[date.end() :]
         if not time and self.in_workbook:  # a workbook gives midnight as the date alone
             time = "00:00"
         if self.in_utc and not OFFSET.search(time):

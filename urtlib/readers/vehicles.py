@@ -11,7 +11,7 @@ from urtlib.readers.feed import Feed
 _ARRIVES, _LEAVES = 0, 1  # in one second, arrivals come first
 
 
-def terminals(feed: Feed, runs: pd.DataFrame) -> dict[str, pd.Series]:
+def terminals_of(feed: Feed, runs: pd.DataFrame) -> dict[str, pd.Series]:
     """Each run's `origin` and `terminus`, from its `first_stop` and `last_stop`, and apart for each kind of `vehicle`.
 
     A train often arrives at one platform and leaves from another. So a terminal is the parent station or, failing that,
@@ -26,7 +26,7 @@ def terminals(feed: Feed, runs: pd.DataFrame) -> dict[str, pd.Series]:
     return {"origin": kind + runs.first_stop.map(places), "terminus": kind + runs.last_stop.map(places)}
 
 
-def fleets(runs: pd.DataFrame, services: Iterable[pd.Series]) -> np.ndarray:
+def fleet_numbers(runs: pd.DataFrame, services: Iterable[pd.Series]) -> np.ndarray:
     """A number for each run: the same for those that a terminal, a block or one of the services' `trip_id`s joins."""
     from scipy.sparse import coo_array, csgraph  # slow to import
 

@@ -11,6 +11,7 @@ from urtlib.retiming.platform import Platform
 from urtlib.retiming.result import ServiceRetiming, Waiting
 from urtlib.trainwise import days
 from urtlib.trainwise.balance import between
+from urtlib.trainwise.days import common_days_to_judge_on, judged_days_in_words
 from urtlib.trainwise.demand import Curve, arrival_curve
 from urtlib.trainwise.needs import Needs
 from urtlib.trainwise.planning import sharing_a_platform
@@ -32,7 +33,7 @@ def judge(
 ) -> ServiceRetiming:
     """`others` are the platforms that were solved with this one."""
     service, window, none = platform.service, platform.expected.window, np.zeros_like(shifts)
-    unseen = days.same_for_all(hub, service, window, seed)
+    unseen = common_days_to_judge_on(hub, service, window, seed)
     new, old = platform.queue(shifts, unseen), platform.queue(none, unseen)
     balance = between(new, old)
 
@@ -60,7 +61,7 @@ def judge(
         },
         paths=trips.paths,
         flow=pd.DataFrame({"time_s": (edges_s[:-1] + edges_s[1:]) / 2, "people_a_minute": people_a_minute}),
-        judged_on="the scheduled day alone" if days.is_certain(hub) else days.in_words(hub, len(unseen.totals)),
+        judged_on="the scheduled day alone" if days.is_certain(hub) else judged_days_in_words(hub, len(unseen.totals)),
         notes=hub.labels,
     )
 

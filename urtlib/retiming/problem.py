@@ -10,9 +10,9 @@ from urtlib.core.errors import MAX_CUT_EDGES, MAX_SHIFT_S, InputError
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
 from urtlib.core.traffic import Traffic
-from urtlib.retiming import rules
 from urtlib.retiming.cut import STAYS, Rules
 from urtlib.retiming.platform import Platform
+from urtlib.retiming.rules import fleet_rule, headway_rules, line_rules, tightest_rules
 from urtlib.trainwise.days import expected_day
 from urtlib.trainwise.demand import Window
 from urtlib.trainwise.today import service_day, todays_departures
@@ -110,11 +110,11 @@ def without_a_feed(hub: Hub, service: Service, request: Request) -> Problem:
     inside = in_the_window(day_s, request)
     trips = _numbered(np.isin(np.arange(len(day_s)), inside[1:-1]))
     platform = _platform(hub, service, day_s[inside], trips[inside], request)
-    found = rules.at_the_hub(platform)
+    found = headway_rules(platform)
     if service.cycle_s:
-        found.append(rules.same_vehicles(day_s, trips, service.cycle_s))
-        found.append(rules.same_vehicles(platform.today_s, platform.trips, service.cycle_s))  # spares may be stabled
-    return Problem([platform], trips, request.reach, rules.in_steps(found, request.step_s, request.reach), None)
+        found.append(fleet_rule(day_s, trips, service.cycle_s))
+        found.append(fleet_rule(platform.today_s, platform.trips, service.cycle_s))  # spares may be stabled
+    return Problem([platform], trips, request.reach, tightest_rules(found, request.step_s, request.reach), None)
 
 
 def on_a_feed(hub: Hub, traffic: Traffic, request: Request) -> Problem:
@@ -134,11 +134,11 @@ def on_a_feed(hub: Hub, traffic: Traffic, request: Request) -> Problem:
             in_windows[service.name] = inside
     trips = _numbered(is_free & ~is_held)[leaders]
 
-    platforms, found = [], rules.along_the_line(traffic, trips)
+    platforms, found = [], line_rules(traffic, trips)
     for name, inside in in_windows.items():
         platforms.append(_platform(hub, hub.service(name), inside.time_s.to_numpy(), trips[inside.run], request))
-        found += rules.at_the_hub(platforms[-1])
-    return Problem(platforms, trips, request.reach, rules.in_steps(found, request.step_s, request.reach), traffic)
+        found += headway_rules(platforms[-1])
+    return Problem(platforms, trips, request.reach, tightest_rules(found, request.step_s, request.reach), traffic)
 
 
 def _numbered(may_move: np.ndarray) -> np.ndarray:

@@ -11,9 +11,8 @@ from urtlib.core.hub import named
 from urtlib.core.results import Result
 from urtlib.core.traffic import Change, Traffic
 from urtlib.core.words import count, number, some
-from urtlib.trainwise import needs
 from urtlib.trainwise.balance import Balance, together
-from urtlib.trainwise.needs import Needs
+from urtlib.trainwise.needs import Needs, needs_in_words
 from urtlib.trainwise.planning import stacked
 from urtlib.trainwise.queue import Timetable
 from urtlib.trainwise.sampling import Estimate
@@ -180,7 +179,7 @@ class Retiming(Result):
         sentences = [_gain_in_words(self.shifts, self.balance, self.judged_on)]
         if self.shifts.shift_s.any():
             to_run = {service.name: service.needs for service in self.services}
-            sentences.append(needs.in_words("The retimed timetable", to_run))
+            sentences.append(needs_in_words("The retimed timetable", to_run))
         words = " ".join(filter(None, [*sentences, self.verdict]))
         return words[0].upper() + words[1:]
 

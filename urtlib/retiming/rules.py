@@ -9,23 +9,23 @@ import pandas as pd
 from urtlib.core.traffic import Traffic
 from urtlib.retiming.cut import STAYS, Rules
 from urtlib.retiming.platform import Platform
-from urtlib.trainwise.check import in_a_cycle
+from urtlib.trainwise.check import vehicles_for_cycle
 
 
-def at_the_hub(platform: Platform) -> list[pd.DataFrame]:
+def headway_rules(platform: Platform) -> list[pd.DataFrame]:
     """Each gap stays within the headway range."""
     ahead, behind, gaps_s = platform.trips[:-1], platform.trips[1:], np.diff(platform.today_s)
     shortest_s, longest_s = platform.range_s
     return [_may_gain(ahead, behind, gaps_s - shortest_s), _may_gain(behind, ahead, longest_s - gaps_s)]
 
 
-def same_vehicles(departures_s: np.ndarray, trips: np.ndarray, cycle_s: float) -> pd.DataFrame:
+def fleet_rule(departures_s: np.ndarray, trips: np.ndarray, cycle_s: float) -> pd.DataFrame:
     """With n vehicles, each departure is a round trip or more after the nth before it."""
-    n = in_a_cycle(departures_s, cycle_s)
+    n = vehicles_for_cycle(departures_s, cycle_s)
     return _may_gain(trips[:-n], trips[n:], departures_s[n:] - departures_s[:-n] - cycle_s)
 
 
-def along_the_line(traffic: Traffic, trips: np.ndarray) -> list[pd.DataFrame]:
+def line_rules(traffic: Traffic, trips: np.ndarray) -> list[pd.DataFrame]:
     """Order and separation on every track, layovers and connections. `trips` has each run's number in the cut."""
     shortest_s, turnaround_s = traffic.limits.to_numpy().T
     rules = []
@@ -48,7 +48,7 @@ def along_the_line(traffic: Traffic, trips: np.ndarray) -> list[pd.DataFrame]:
     return [*rules, _may_gain(or_no_run[feeder], or_no_run[onward], spare_s)]
 
 
-def in_steps(rules: list[pd.DataFrame], step_s: int, reach: int) -> Rules:
+def tightest_rules(rules: list[pd.DataFrame], step_s: int, reach: int) -> Rules:
     """The tightest rule for each pair of trips, if any shift can break it."""
     table = pd.concat(rules)
     table["slack"] = (table.slack_s.clip(lower=0) // step_s).astype(int)

@@ -37,8 +37,8 @@ def _for_one_service(today: pd.DataFrame, plan: NewTimes) -> Change:
     inside = today[(today.time_s > window.start_s) & (today.time_s <= window.end_s)]
     models = (inside if len(inside) else today).drop_duplicates("unit")
     models = models.iloc[_assign(models.time_s.to_numpy(), times_s)]
-    moves = pd.DataFrame({"unit": models.unit.to_numpy(), "moved_s": times_s - models.time_s.to_numpy()})
-    nearest_first = moves.sort_values("moved_s", key=abs, kind="stable")
+    moves = pd.DataFrame({"unit": models.unit.to_numpy(), "shift_s": times_s - models.time_s.to_numpy()})
+    nearest_first = moves.sort_values("shift_s", key=abs, kind="stable")
     moves["is_extra"] = nearest_first.unit.duplicated() | ~moves.unit.isin(inside.unit)
     copies = moves.merge(today[["unit", "run"]], on="unit").drop(columns="unit")  # coupled runs move together
     return Change(inside.run.to_numpy(), copies, keeps_vehicles=False)

@@ -50,8 +50,8 @@ def check(traffic: Traffic, change: Change = NO_CHANGE, names: list[str] | None 
     trains = trains.join(traffic.runs, on="run").join(traffic.limits, on="run")
     if names:
         trains.loc[: len(names) - 1, "trip_id"] = names
-    trains["start_s"] += trains.moved_s
-    trains["end_s"] += trains.moved_s
+    trains["start_s"] += trains.shift_s
+    trains["end_s"] += trains.shift_s
     turns = traffic.turns
     if not change.keeps_vehicles:
         trains["block"] = ""
@@ -65,13 +65,13 @@ def check(traffic: Traffic, change: Change = NO_CHANGE, names: list[str] | None 
     )
 
 
-def in_a_cycle(departures_s: np.ndarray, cycle_s: float) -> int:
+def vehicles_for_cycle(departures_s: np.ndarray, cycle_s: float) -> int:
     """The vehicles needed without a feed: the most departures in any half-open span as long as a round trip."""
     not_yet_back = np.searchsorted(departures_s, departures_s + cycle_s) - np.arange(len(departures_s))
     return int(not_yet_back.max(initial=0))
 
 
-def in_words(conflicts: list[Conflict]) -> list[str]:
+def conflict_notes(conflicts: list[Conflict]) -> list[str]:
     """A note on the new overtaking, and one on the trains that come close."""
     notes = []
     if passing := [each for each in conflicts if each.overtakes]:
@@ -86,15 +86,15 @@ def in_words(conflicts: list[Conflict]) -> list[str]:
 
 def _too_close(legs: pd.DataFrame, trains: pd.DataFrame) -> pd.DataFrame:
     """A row for each time that a train passes the one ahead on a track, or is too near it at either end."""
-    legs = trains[["run", "moved_s", "shortest_s"]].reset_index(names="train").merge(legs, on="run")
-    legs["leaves_s"] += legs.moved_s
-    legs["reaches_s"] += legs.moved_s
+    legs = trains[["run", "shift_s", "shortest_s"]].reset_index(names="train").merge(legs, on="run")
+    legs["leaves_s"] += legs.shift_s
+    legs["reaches_s"] += legs.shift_s
     found = []
     for stop, here, there in ("stop", "leaves_s", "reaches_s"), ("next_stop", "reaches_s", "leaves_s"):
         in_order = legs.sort_values(["track", here, there])
         ahead, behind = (rows.reset_index(drop=True) for rows in (in_order[:-1], in_order[1:]))
         gap_s, other_gap_s = behind[here] - ahead[here], behind[there] - ahead[there]
-        opened_s = behind.moved_s - ahead.moved_s
+        opened_s = behind.shift_s - ahead.shift_s
         shortest_s = np.maximum(ahead.shortest_s, behind.shortest_s)
         are_ours = (ahead.track == behind.track) & (ahead.train != behind.train) & (shortest_s > 0)
         pairs = pd.DataFrame({"first": ahead.train, "second": behind.train})
@@ -127,7 +127,7 @@ def _short_layovers(turns: pd.DataFrame, trains: pd.DataFrame) -> pd.DataFrame:
     layover_s = starting.start_s - ending.end_s
     turnaround_s = np.maximum(ending.turnaround_s, starting.turnaround_s)
     table = pd.DataFrame({"trip_id": ending.trip_id, "next_trip_id": starting.trip_id, "layover_s": layover_s})
-    table["is_new"] = starting.moved_s < ending.moved_s
+    table["is_new"] = starting.shift_s < ending.shift_s
     return table[(turnaround_s > 0) & (layover_s < turnaround_s)].reset_index(drop=True)
 
 

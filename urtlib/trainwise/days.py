@@ -11,7 +11,7 @@ from urtlib.core.scenario import Service
 from urtlib.core.words import count
 from urtlib.trainwise.demand import Crowds, Curve, Window, crowds, curve_of
 from urtlib.trainwise.history import History
-from urtlib.trainwise.sampling import BATCH, CHOOSING, JUDGING, draw, load_factors, sampled_days
+from urtlib.trainwise.sampling import BATCH, CHOOSING, JUDGING, draw_days, load_factors, sampled_days
 
 
 def is_certain(hub: Hub) -> bool:
@@ -23,7 +23,7 @@ def is_certain(hub: Hub) -> bool:
     return not ((late and hub.per_train) or options.load_cv or options.transfer_share_cv)
 
 
-def to_choose_on(hub: Hub, service: Service, window: Window, seed: int) -> Curve:
+def days_to_learn_from(hub: Hub, service: Service, window: Window, seed: int) -> Curve:
     """A batch of days. Where a history has no counts, its loads are sampled, so that dwells get their margin."""
     if hub.history is None:
         return next(sampled_days(hub, service, window, BATCH, seed, CHOOSING))
@@ -39,25 +39,25 @@ def expected_day(hub: Hub, service: Service, window: Window, seed: int) -> Curve
     days = crowds(hub, service).changed(0.0, 1.0)
     if hub.history is not None:
         days = History(hub).smoothed(service, BATCH)
-    elif (delays_s := draw(hub, seed, CHOOSING, 0).delays_s).any():
+    elif (delays_s := draw_days(hub, seed, CHOOSING, 0).delays_s).any():
         days = days.changed(delays_s, 1.0)
     first_s, last_s, people = (part.reshape(1, -1) for part in days)
     return curve_of(Crowds(first_s, last_s, people / len(days.people)), service, window, hub.labels)
 
 
-def to_judge_on(hub: Hub, service: Service, window: Window, days: int, seed: int) -> Iterator[Curve]:
+def days_to_judge_on(hub: Hub, service: Service, window: Window, days: int, seed: int) -> Iterator[Curve]:
     """In batches: so many sampled days, or all the later days of a history, as they happened."""
     if hub.history is None:
         yield from sampled_days(hub, service, window, days, seed, JUDGING)
     else:
-        curve = same_for_all(hub, service, window, seed)
+        curve = common_days_to_judge_on(hub, service, window, seed)
         has_a_wait = curve.totals[:, -1] - curve.initial_queue > NOBODY  # a day without passengers has no mean wait
         if has_a_wait.any():
             curve = replace(curve, times_s=curve.times_s[has_a_wait], totals=curve.totals[has_a_wait])
         yield curve
 
 
-def same_for_all(hub: Hub, service: Service, window: Window, seed: int) -> Curve:
+def common_days_to_judge_on(hub: Hub, service: Service, window: Window, seed: int) -> Curve:
     """One batch of days to judge on, with none left out, so that several services can be added up day by day."""
     if hub.history is None:
         return next(sampled_days(hub, service, window, BATCH, seed, JUDGING))
@@ -65,7 +65,7 @@ def same_for_all(hub: Hub, service: Service, window: Window, seed: int) -> Curve
     return curve_of(history.crowds(service, history.judged), service, window, hub.labels)
 
 
-def in_words(hub: Hub, days: int) -> str:
+def judged_days_in_words(hub: Hub, days: int) -> str:
     """Like "250 sampled days" or "21 observed days"."""
     if hub.history is None:
         return count(days, "sampled day")
@@ -74,7 +74,7 @@ def in_words(hub: Hub, days: int) -> str:
     return count(days, "observed day")
 
 
-def basis(hub: Hub) -> list[str]:
+def notes_on_the_days(hub: Hub) -> list[str]:
     """Sentences on how the days vary, and which of that is assumed."""
     if hub.history is None:
         return [_uncertainty(hub)]

@@ -29,7 +29,7 @@ def relative_delay(luck: np.ndarray) -> np.ndarray:
     return 1 + WIDTH * (stretched - mean)
 
 
-def sample(hub: Hub, days: int, rng: np.random.Generator) -> np.ndarray:
+def sample_delays(hub: Hub, days: int, rng: np.random.Generator) -> np.ndarray:
     """Delays (s) with a row a day and a column a train: of that form, or from those observed. Periods have none."""
     if not hub.per_train:
         return np.zeros((days, len(hub.arrivals)))

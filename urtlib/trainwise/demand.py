@@ -136,7 +136,7 @@ def _fixed_knots(service: Service, window: Window) -> np.ndarray:
     return np.array(knots, dtype=float)
 
 
-def outside(hub: Hub, service: Service, window: Window) -> float:
+def transfers_outside(hub: Hub, service: Service, window: Window) -> float:
     """How many transfers reach the platform before the window or after it."""
     transfers_only = hub.varied("other_passengers_per_s", lambda _: 0)
     curve = arrival_curve(transfers_only, transfers_only.service(service.name), window)

@@ -8,7 +8,7 @@ import numpy as np
 from urtlib.core.hub import Hub
 from urtlib.core.words import number
 from urtlib.trainwise.balance import Balance, between, is_worthwhile
-from urtlib.trainwise.days import in_words, is_certain, to_judge_on
+from urtlib.trainwise.days import days_to_judge_on, is_certain, judged_days_in_words
 from urtlib.trainwise.queue import Queue, Timetable
 from urtlib.trainwise.sampling import BATCH, Estimate, estimate
 
@@ -28,13 +28,13 @@ def when_late(hub: Hub, timetables: Mapping[str, Timetable]) -> WhenLate:
     """Run a plan's timetables, dwells and all, on the first days that `stress` would judge them on."""
     on_schedule = timetables["best"].source
     service, window = on_schedule.service, on_schedule.curve.window
-    days = next(to_judge_on(hub, service, window, BATCH, seed=0))
+    days = next(days_to_judge_on(hub, service, window, BATCH, seed=0))
     queues = {name: Queue(days, service, each.departures_s, each.dwells_s) for name, each in timetables.items()}
     waits_s = {name: queue.mean_wait_s for name, queue in queues.items()}
     balance = between(queues["best"], queues["even"])
     means_s = {name: float(np.mean(each)) for name, each in waits_s.items()}
     gain_s = estimate(waits_s["even"] - waits_s["best"])
-    judged_on = in_words(hub, len(days.totals))
+    judged_on = judged_days_in_words(hub, len(days.totals))
     if is_certain(hub):
         return WhenLate(
             judged_on, means_s, gain_s, "The scenario has no delays, so this gain is untested", True, balance

@@ -11,7 +11,7 @@ from urtlib.core.scenario import Service
 from urtlib.core.traffic import NO_CHANGE, Traffic
 from urtlib.core.words import count, some
 from urtlib.trainwise.changes import NewTimes, change_for
-from urtlib.trainwise.check import Check, Conflict, check, in_a_cycle
+from urtlib.trainwise.check import Check, Conflict, check, vehicles_for_cycle
 from urtlib.trainwise.today import todays_departures
 
 
@@ -40,36 +40,36 @@ class Needs(NamedTuple):
 
 def needs_of(hub: Hub, plans: Sequence[NewTimes]) -> dict[str, Needs]:
     """By service: from its feed, or else from its `cycle_s`."""
-    found = {plan.service.name: _without_a_feed(hub, plan) for plan in plans if not plan.service.gtfs}
+    found = {plan.service.name: _needs_without_a_feed(hub, plan) for plan in plans if not plan.service.gtfs}
     why: tuple[str, ...] = ()
     try:
         for traffic in hub.traffic:
             without_blocks = check(traffic, NO_CHANGE._replace(keeps_vehicles=False))  # as a new timetable has none
-            found |= from_checks(traffic, check(traffic, change_for(traffic, plans)), without_blocks)
+            found |= needs_from_checks(traffic, check(traffic, change_for(traffic, plans)), without_blocks)
     except InputError as error:  # the plan itself needs only the hub's own stops
         why = (f"Vehicles and conflicts are unchecked. {error}",)
     names = [plan.service.name for plan in plans]
     return {name: found.get(name, Needs((name,), notes=why)) for name in names}
 
 
-def _without_a_feed(hub: Hub, plan: NewTimes) -> Needs:
+def _needs_without_a_feed(hub: Hub, plan: NewTimes) -> Needs:
     service, window, departures_s = plan
     listed_s = hub.departures.get(service.name, np.array([window.start_s]))
     outside_s = listed_s[(listed_s <= window.start_s) | (listed_s > window.end_s)]
     new_s = np.sort(np.append(outside_s, departures_s))
     today_s = np.sort(np.append(outside_s, todays_departures(hub, service, window)))
-    return from_the_cycle(service, new_s, today_s)
+    return needs_from_the_cycle(service, new_s, today_s)
 
 
-def from_the_cycle(service: Service, new_s: np.ndarray, today_s: np.ndarray) -> Needs:
+def needs_from_the_cycle(service: Service, new_s: np.ndarray, today_s: np.ndarray) -> Needs:
     """The needs of a service without a feed, from its whole day's departures. Without `cycle_s` they are unknown."""
     fleet = (service.name,)
     if not service.cycle_s:
         return Needs(fleet)
-    return Needs(fleet, in_a_cycle(new_s, service.cycle_s), in_a_cycle(today_s, service.cycle_s))
+    return Needs(fleet, vehicles_for_cycle(new_s, service.cycle_s), vehicles_for_cycle(today_s, service.cycle_s))
 
 
-def from_checks(traffic: Traffic, new: Check, today: Check) -> dict[str, Needs]:
+def needs_from_checks(traffic: Traffic, new: Check, today: Check) -> dict[str, Needs]:
     """The needs of a feed's services, from checks on a change and on today's timetable."""
     conflicts = tuple(new.new_conflicts)
     fleets = {name: traffic.fleet_of(name) for name in new.vehicles}
@@ -80,7 +80,7 @@ def from_checks(traffic: Traffic, new: Check, today: Check) -> dict[str, Needs]:
     return found
 
 
-def in_words(subject: str, needs: Mapping[str, Needs], briefly: bool = False) -> str:
+def needs_in_words(subject: str, needs: Mapping[str, Needs], briefly: bool = False) -> str:
     """What some timetables need, and unless `briefly` what to do about it. `subject` is like "The best timetable"."""
     fleets = {each.fleet: each for each in needs.values() if each.vehicles is not None}
     if not fleets:
@@ -105,9 +105,9 @@ def in_words(subject: str, needs: Mapping[str, Needs], briefly: bool = False) ->
     return f"{words}."
 
 
-def notes(needs: Mapping[str, Needs]) -> list[str]:
+def fleet_notes(needs: Mapping[str, Needs]) -> list[str]:
     """How the vehicles were counted, and on which services they were not."""
-    remarks = dict.fromkeys(note for each in needs.values() for note in each.notes)
+    notes = dict.fromkeys(note for each in needs.values() for note in each.notes)
     if unknown := [name for name, each in needs.items() if each.vehicles is None and not each.notes]:
-        remarks[f"The fleet is unchecked on {some(unknown)}. Give cycle_s, a vehicle's shortest round trip."] = None
-    return list(remarks)
+        notes[f"The fleet is unchecked on {some(unknown)}. Give cycle_s, a vehicle's shortest round trip."] = None
+    return list(notes)

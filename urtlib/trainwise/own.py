@@ -7,12 +7,12 @@ from urtlib.core.clock import clock
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
-from urtlib.trainwise.demand import Window, arrival_curve, outside, outside_notes
-from urtlib.trainwise.queue import Timetable, replay
+from urtlib.trainwise.demand import Window, arrival_curve, outside_notes, transfers_outside
+from urtlib.trainwise.queue import Timetable, replay_timetable
 from urtlib.trainwise.today import service_day
 
 
-def score(
+def own_timetable(
     hub: Hub, service: Service, departures_s: np.ndarray, start_s: int | None, dwells_s: np.ndarray | None
 ) -> Timetable:
     """Run the departures from `start_s`, or from the start of the service day, up to the last of them."""
@@ -37,6 +37,6 @@ def score(
             "has just left. Set start earlier, or leave that departure out."
         )
     window = Window(start_s, departures_s[-1].item())
-    notes += outside_notes(outside(hub, service, window), window)
-    timetable = replay(arrival_curve(hub, service, window), service, departures_s, dwells_s)
+    notes += outside_notes(transfers_outside(hub, service, window), window)
+    timetable = replay_timetable(arrival_curve(hub, service, window), service, departures_s, dwells_s)
     return timetable.of(timetable.source, notes)

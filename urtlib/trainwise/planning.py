@@ -19,12 +19,12 @@ from urtlib.core.words import count, number
 from urtlib.trainwise import needs
 from urtlib.trainwise.balance import Balance, between, is_worthwhile
 from urtlib.trainwise.changes import NewTimes
-from urtlib.trainwise.days import basis
-from urtlib.trainwise.demand import Curve, Window, arrival_curve, outside, outside_notes
+from urtlib.trainwise.days import notes_on_the_days
+from urtlib.trainwise.demand import Curve, Window, arrival_curve, outside_notes, transfers_outside
 from urtlib.trainwise.grid import Grid
 from urtlib.trainwise.late import WhenLate, when_late
-from urtlib.trainwise.needs import Needs
-from urtlib.trainwise.queue import Queue, Timetable, replay
+from urtlib.trainwise.needs import Needs, fleet_notes, needs_in_words
+from urtlib.trainwise.queue import Queue, Timetable, replay_timetable
 from urtlib.trainwise.search import Search, impossible
 from urtlib.trainwise.today import service_day, todays_departures, train_too_long_before, train_too_soon_after
 
@@ -108,8 +108,8 @@ class ServiceTimetables(Result):
         """Waiting against trains, around today's number, as `trains`, `timetable` (even or best) and its indicators."""
         rows = []
         for trains in self._numbers_to_try():
-            even = replay(self.curve, self.service, evenly(self.window, trains))
-            best = replay(self.curve, self.service, self.search.solve(trains))
+            even = replay_timetable(self.curve, self.service, evenly(self.window, trains))
+            best = replay_timetable(self.curve, self.service, self.search.solve(trains))
             rows += indicators({"even": even, "best": best})
         return pd.DataFrame(rows)
 
@@ -202,7 +202,7 @@ class Planning(Result):
     def summary(self) -> str:
         """Each service's mean wait under the three timetables, and the vehicles and conflicts of the best."""
         sentences = [service.summary for service in self.services]
-        sentences.append(needs.in_words("The best timetable", {s.name: s.needs["best"] for s in self.services}))
+        sentences.append(needs_in_words("The best timetable", {s.name: s.needs["best"] for s in self.services}))
         if not all(service.when_late.holds_up for service in self.services):
             sentences.append("For a timetable that allows for such days, in its times and its dwells, run urt stress.")
         return " ".join(filter(None, sentences))
@@ -211,7 +211,7 @@ class Planning(Result):
         return {"services": [service._content() for service in self.services]}
 
 
-def plan(hub: Hub, start_s: int | None, end_s: int | None, trains: int | str | None, step_s: int) -> Planning:
+def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: int | str | None, step_s: int) -> Planning:
     """Plan every service of a one-day hub. `trains` is a number, None for today's, or "enough"."""
     if step_s < 1 or step_s != int(step_s):
         raise InputError(f"A step of {step_s} s cannot be used. Give a whole number of seconds, 1 or more.")
@@ -227,15 +227,15 @@ def plan(hub: Hub, start_s: int | None, end_s: int | None, trains: int | str | N
             raise InputError(f"{service.name}: the window {span(*window)} is empty. Put --from before --to.")
         planned = _plan_between_todays_trains(hub, service, window, trains, int(step_s), notes)
         services.append(planned)
-        notes += [f"{service.name}: {remark}" for remark in _remarks(planned)]
+        notes += [f"{service.name}: {note}" for note in _shortfall_notes(planned)]
     for first, second in sharing_a_platform(hub):
         notes.append(
             f"{first} and {second} share a platform but are planned apart, so their trains may clash. "
             "To plan them as one, list the routes of both in one service; or run urt retime."
         )
     checked = _with_needs(hub, services)
-    on_the_fleet = needs.notes({each.name: each.needs["best"] for each in checked})
-    every_note = (*hub.notes, *notes, *map(_gains, checked), *on_the_fleet, *basis(hub), LEFT_OUT)
+    on_the_fleet = fleet_notes({each.name: each.needs["best"] for each in checked})
+    every_note = (*hub.notes, *notes, *map(_gain_note, checked), *on_the_fleet, *notes_on_the_days(hub), LEFT_OUT)
     return Planning(checked, tuple(notes), every_note)
 
 
@@ -276,16 +276,16 @@ def _plan_between_todays_trains(
             f"followed one at {clock(window.end_s)} by less than the shortest headway."
         )
         window = Window(window.start_s, end_s)
-    remarks: list[str] = []
-    planned = plan_service(hub, service, window, trains, step_s, remarks)
+    more_notes: list[str] = []
+    planned = plan_service(hub, service, window, trains, step_s, more_notes)
     before_s = train_too_long_before(hub, service, window.start_s, planned.best.departures_s[0])
     if before_s is not None and fits(Window(before_s, window.end_s)):
-        remarks = [
+        more_notes = [
             f"{service.name}: the window now starts at {clock(before_s)}, with today's last train before "
             f"{clock(window.start_s)}, so that the gap after it stays within the longest headway."
         ]
-        planned = plan_service(hub, service, Window(before_s, window.end_s), trains, step_s, remarks)
-    notes += remarks + on_the_first_gap(hub, planned, planned.best)
+        planned = plan_service(hub, service, Window(before_s, window.end_s), trains, step_s, more_notes)
+    notes += more_notes + on_the_first_gap(hub, planned, planned.best)
     return planned
 
 
@@ -321,9 +321,9 @@ def plan_service(
         trains = _nearest_that_fits(grid, max(len(today_s), enough), notes)
 
     search = Search(grid)
-    best = replay(curve, service, search.solve(trains))
-    even = replay(curve, service, evenly(window, trains))
-    current = replay(curve, service, today_s, in_force(service, lambda now: now.dwell_s, today_s))
+    best = replay_timetable(curve, service, search.solve(trains))
+    even = replay_timetable(curve, service, evenly(window, trains))
+    current = replay_timetable(curve, service, today_s, in_force(service, lambda now: now.dwell_s, today_s))
 
     with_free_dwells_s = Queue(curve, service, today_s).mean_wait_s.item()
     todays_trains_evenly_s = Queue(curve, service, evenly(window, len(today_s))).mean_wait_s.item()
@@ -332,7 +332,7 @@ def plan_service(
     return ServiceTimetables(
         name=service.name,
         window=window,
-        outside=outside(hub, service, window),
+        outside=transfers_outside(hub, service, window),
         current=current,
         even=even,
         best=best,
@@ -355,25 +355,25 @@ def _nearest_that_fits(grid: Grid, wanted: int, notes: list[str]) -> int:
     return trains
 
 
-def _remarks(planned: ServiceTimetables) -> list[str]:
-    remarks, fewest = outside_notes(planned.outside, planned.window), planned.fewest_trains
+def _shortfall_notes(planned: ServiceTimetables) -> list[str]:
+    notes, fewest = outside_notes(planned.outside, planned.window), planned.fewest_trains
     if planned.best.left_behind >= 0.5:
         remedy = f"{fewest['clear']} trains would clear it" if fewest["clear"] else "no number of trains clears it"
-        remarks.append(f"even the best timetable leaves {number(planned.best.left_behind)} on the platform; {remedy}.")
+        notes.append(f"even the best timetable leaves {number(planned.best.left_behind)} on the platform; {remedy}.")
     if planned.best.minutes_over:
         remedy = f"{fewest['platform']} can" if fewest["platform"] else "no number can while carrying everyone"
-        remarks.append(f"this many trains cannot keep the platform within platform_capacity; on schedule, {remedy}.")
+        notes.append(f"this many trains cannot keep the platform within platform_capacity; on schedule, {remedy}.")
     if planned.best.mean_wait_s > planned.current.mean_wait_s + 0.05:
         why = "best must keep to the grid and the limits, and has its own number of trains"
         if planned.window.end_s not in planned.current.departures_s:
             why = f"the window ends between today's trains, and {number(planned.current.left_behind)} wait on uncounted"
-        remarks.append(f"today's mean wait is shorter than the best timetable's; {why}.")
+        notes.append(f"today's mean wait is shorter than the best timetable's; {why}.")
     if planned.best.mean_wait_s > planned.even.mean_wait_s + 0.05:
-        remarks.append("best waits longer than even, which ignores the grid, the limits and riders elsewhere.")
-    return remarks
+        notes.append("best waits longer than even, which ignores the grid, the limits and riders elsewhere.")
+    return notes
 
 
-def _gains(planned: ServiceTimetables) -> str:
+def _gain_note(planned: ServiceTimetables) -> str:
     gains = ", ".join(f"{number(gain, 1)} s from {cause}" for cause, gain in planned.gains_s.items())
     words = f"{planned.name}: the gain on today is {gains}"
     if fewest := planned.fewest_trains["first_train"]:

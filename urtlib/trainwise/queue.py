@@ -242,7 +242,9 @@ class Timetable(Sourced[Queue]):
         }
 
 
-def replay(curve: Curve, service: Service, departures_s: np.ndarray, dwells_s: np.ndarray | None = None) -> Timetable:
+def replay_timetable(
+    curve: Curve, service: Service, departures_s: np.ndarray, dwells_s: np.ndarray | None = None
+) -> Timetable:
     """Run a timetable on a one-day curve. Without dwells, each is the shortest that boards the train's passengers."""
     if dwells_s is None:
         dwells_s = Queue(curve, service, departures_s).fitted_dwells()

@@ -95,7 +95,7 @@ def _percent(share: float) -> str:
     return "under 1%" if share < 0.01 else f"{share:.0%}"
 
 
-def assess(name: str, timetable: str, held: np.ndarray, window: Window, notes: tuple[str, ...]) -> Risk:
+def risk_of(name: str, timetable: str, held: np.ndarray, window: Window, notes: tuple[str, ...]) -> Risk:
     """The risk, from `held_by_hour` on many days."""
     edges_s = hour_edges_s(window)
     hours = pd.DataFrame({"start_s": edges_s[:-1], "end_s": edges_s[1:], **_figures(held)})
@@ -103,7 +103,7 @@ def assess(name: str, timetable: str, held: np.ndarray, window: Window, notes: t
     return Risk(name, timetable, float(whole_day["chance_overflow"]), float(whole_day["held_outside"]), hours, notes)
 
 
-def by_trains(planned: ServiceTimetables, days: Iterable[Curve]) -> pd.DataFrame:
+def risk_with_more_trains(planned: ServiceTimetables, days: Iterable[Curve]) -> pd.DataFrame:
     """The risk with the plan's number of `trains` and with more, up to all that fit: evenly, at the longest dwell."""
     fewest = len(planned.even.departures_s)
     _, most = planned.search.grid.train_range or (fewest, fewest)
@@ -115,7 +115,7 @@ def by_trains(planned: ServiceTimetables, days: Iterable[Curve]) -> pd.DataFrame
     return pd.DataFrame({"trains": numbers, **_figures(np.vstack(batches))})
 
 
-def remedy(risks: pd.DataFrame) -> str:
+def more_trains_in_words(risks: pd.DataFrame) -> str:
     """A sentence on a table from `by_trains`."""
     safe = risks[risks.held_outside == 0]
     if safe.empty:

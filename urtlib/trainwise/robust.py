@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from urtlib.core.hub import Hub
-from urtlib.trainwise.days import is_certain, to_choose_on
+from urtlib.trainwise.days import days_to_learn_from, is_certain
 from urtlib.trainwise.grid import Grid
 from urtlib.trainwise.planning import ServiceTimetables
 from urtlib.trainwise.queue import Queue
@@ -32,7 +32,7 @@ def with_margins(hub: Hub, planned: ServiceTimetables, seed: int) -> dict[str, S
         best = Schedule(planned.best.departures_s, planned.best.dwells_s)
         return {"even": Schedule(planned.even.departures_s, planned.even.dwells_s), "best": best, "robust": best}
     service, trains = planned.service, len(planned.best.departures_s)
-    days = to_choose_on(hub, service, planned.window, seed)
+    days = days_to_learn_from(hub, service, planned.window, seed)
     even = Queue(days, service, planned.even.departures_s)
     fitted = Queue(days, service, planned.best.departures_s)
     candidates = []

@@ -8,7 +8,7 @@ import numpy as np
 
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
-from urtlib.trainwise import delays
+from urtlib.trainwise.delays import sample_delays
 from urtlib.trainwise.demand import Curve, Window, arrival_curve
 
 CHOOSING, JUDGING = 0, 1
@@ -25,11 +25,11 @@ class Draws(NamedTuple):
     scale: np.ndarray
 
 
-def draw(hub: Hub, seed: int, stream: int, batch: int) -> Draws:
+def draw_days(hub: Hub, seed: int, stream: int, batch: int) -> Draws:
     """The chance events of one batch of days."""
     late, loads, shares = np.random.default_rng([seed, stream, batch]).spawn(3)
     shape = (BATCH, len(hub.arrivals))
-    return Draws(delays.sample(hub, BATCH, late), load_factors(hub, shape, loads, shares))
+    return Draws(sample_delays(hub, BATCH, late), load_factors(hub, shape, loads, shares))
 
 
 def load_factors(
@@ -46,7 +46,7 @@ def load_factors(
 def sampled_days(hub: Hub, service: Service, window: Window, days: int, seed: int, stream: int) -> Iterator[Curve]:
     """Arrival curves in batches. A day's draws depend on the seed, the stream and its number, and on nothing else."""
     for batch, first in enumerate(range(0, days, BATCH)):
-        delays_s, scale = draw(hub, seed, stream, batch)
+        delays_s, scale = draw_days(hub, seed, stream, batch)
         yield arrival_curve(hub, service, window, delays_s[: days - first], scale[: days - first])
 
 

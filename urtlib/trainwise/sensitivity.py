@@ -10,7 +10,7 @@ import pandas as pd
 from urtlib.core.capacity import NOBODY
 from urtlib.core.hub import Hub
 from urtlib.trainwise.balance import between
-from urtlib.trainwise.days import to_judge_on
+from urtlib.trainwise.days import days_to_judge_on
 from urtlib.trainwise.demand import arrival_curve
 from urtlib.trainwise.planning import ServiceTimetables
 from urtlib.trainwise.queue import Queue, Timetable
@@ -51,7 +51,7 @@ def swings(hub: Hub, planned: ServiceTimetables, timetable: Timetable, by: float
 
     def wait(world: Hub) -> float:
         service = world.service(planned.name)
-        days = next(to_judge_on(world, service, planned.window, BATCH, seed))
+        days = next(days_to_judge_on(world, service, planned.window, BATCH, seed))
         return float(Queue(days, service, timetable.departures_s, timetable.dwells_s).mean_wait_s.mean())
 
     as_estimated = wait(hub)

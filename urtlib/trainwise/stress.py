@@ -17,10 +17,10 @@ from urtlib.core.words import number
 from urtlib.trainwise import needs, sensitivity
 from urtlib.trainwise.balance import Balance, between, is_worthwhile
 from urtlib.trainwise.changes import NewTimes
-from urtlib.trainwise.days import basis, in_words, to_judge_on
+from urtlib.trainwise.days import days_to_judge_on, judged_days_in_words, notes_on_the_days
 from urtlib.trainwise.demand import Curve
 from urtlib.trainwise.history import History
-from urtlib.trainwise.needs import Needs
+from urtlib.trainwise.needs import Needs, fleet_notes, needs_in_words
 from urtlib.trainwise.planning import (
     LEFT_OUT,
     Planning,
@@ -29,8 +29,8 @@ from urtlib.trainwise.planning import (
     one_under_another,
     stacked,
 )
-from urtlib.trainwise.queue import Queue, Timetable, replay
-from urtlib.trainwise.risk import Risk, assess, by_trains, held_by_hour, remedy
+from urtlib.trainwise.queue import Queue, Timetable, replay_timetable
+from urtlib.trainwise.risk import Risk, held_by_hour, more_trains_in_words, risk_of, risk_with_more_trains
 from urtlib.trainwise.robust import Schedule, with_margins
 from urtlib.trainwise.sampling import Estimate, estimate
 
@@ -155,21 +155,21 @@ class ServiceStress(Result):
         name = timetable or self.advised
         if name not in self.timetables:
             raise InputError(f"There is no timetable {name!r}. Give one of {', '.join(self.timetables)}.")
-        return assess(self.name, name, self.held[name], self.planned.window, self.notes)
+        return risk_of(self.name, name, self.held[name], self.planned.window, self.notes)
 
     @cached_property
     def risk_by_trains(self) -> pd.DataFrame:
         """`chance_overflow` and `held_outside` against the number of `trains`, evenly spaced at the longest dwell."""
         hub, planned = self.planned.hub, self.planned
         days = min(len(self.days["current"]), _DAYS_FOR_MORE_TRAINS)
-        return by_trains(planned, to_judge_on(hub, planned.service, planned.window, days, self.seed))
+        return risk_with_more_trains(planned, days_to_judge_on(hub, planned.service, planned.window, days, self.seed))
 
     @property
     def warning(self) -> str:
         """What to do about the advised timetable's platform; empty if it never overflows."""
         risk = self.risk()
         if risk.held_outside:
-            return f"{risk.summary} {remedy(self.risk_by_trains)}"
+            return f"{risk.summary} {more_trains_in_words(self.risk_by_trains)}"
         return risk.summary if risk.chance_overflow else ""
 
     def gain_by_delay(self, mean_delays_s: Sequence[float] = (0, 60, 180, 600, 1200)) -> pd.DataFrame:
@@ -205,7 +205,7 @@ class ServiceStress(Result):
 
     @property
     def _judged_on(self) -> str:
-        return in_words(self.planned.hub, len(self.days["current"]))
+        return judged_days_in_words(self.planned.hub, len(self.days["current"]))
 
     @property
     def _advice(self) -> str:
@@ -293,7 +293,7 @@ class Stress(Result):
         """The vehicles and conflicts of the advice in words; empty if they are unknown, or if nothing is to change."""
         if all(service.advised == "current" for service in self.services):
             return ""
-        return needs.in_words("The advice", self.needs, briefly)
+        return needs_in_words("The advice", self.needs, briefly)
 
     def _content(self) -> dict[str, object]:
         services = [service._content() | self.needs[service.name].indicators() for service in self.services]
@@ -313,15 +313,15 @@ def _columns(estimates: Mapping[str, Estimate]) -> dict[str, float]:
     return columns
 
 
-def stress(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
+def stress_of(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
     """Add a robust timetable to each service of a planning, and judge all on days not used to choose it."""
     if not 1 <= days <= MAX_DAYS or seed < 0:
         raise InputError(f"--days must be from 1 to {MAX_DAYS:,}, and --seed 0 or more.")
     services = tuple(stress_service(hub, planned, days, seed) for planned in planning.services)
-    remarks = list(planning.caveats)
+    more_notes = list(planning.caveats)
     for s in services:
-        remarks += _remarks(s) + on_the_first_gap(hub, s.planned, s.timetables[s.advised])
-    caveats = tuple(dict.fromkeys(remarks))
+        more_notes += _overflow_notes(s) + on_the_first_gap(hub, s.planned, s.timetables[s.advised])
+    caveats = tuple(dict.fromkeys(more_notes))
     to_run = needs.needs_of(hub, [service.new_times for service in services])
     judged = len(services[0].days["current"])
     notes = (
@@ -329,8 +329,8 @@ def stress(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
         *caveats,
         *map(_on_the_margin, services),
         *_on_other_riders(services),
-        *needs.notes(to_run),
-        *basis(hub),
+        *fleet_notes(to_run),
+        *notes_on_the_days(hub),
         LEFT_OUT,
     )
     return Stress(services, judged, seed, planning, caveats, notes, to_run)
@@ -365,7 +365,7 @@ def _on_other_riders(services: Sequence[ServiceStress]) -> list[str]:
     return notes
 
 
-def _remarks(s: ServiceStress) -> list[str]:
+def _overflow_notes(s: ServiceStress) -> list[str]:
     best, advised = s.timetables["best"], s.timetables[s.advised]
     if not advised.minutes_over or best.minutes_over:
         return []
@@ -380,9 +380,9 @@ def stress_service(hub: Hub, planned: ServiceTimetables, days: int, seed: int) -
     """The same for one service."""
     margins = with_margins(hub, planned, seed)
     timetables = planned.timetables
-    timetables["robust"] = replay(planned.curve, planned.service, *margins["robust"])
-    timetables["even_with_margin"] = replay(planned.curve, planned.service, *margins["even"])
+    timetables["robust"] = replay_timetable(planned.curve, planned.service, *margins["robust"])
+    timetables["even_with_margin"] = replay_timetable(planned.curve, planned.service, *margins["even"])
     schedules = {name: Schedule(each.departures_s, each.dwells_s) for name, each in timetables.items()}
-    sample = to_judge_on(hub, planned.service, planned.window, days, seed)
+    sample = days_to_judge_on(hub, planned.service, planned.window, days, seed)
     outcomes = simulate(sample, planned.service, schedules)
     return ServiceStress(planned.name, timetables, outcomes.days, planned, seed, outcomes.held, hub.labels)
