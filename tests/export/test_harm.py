@@ -8,11 +8,10 @@ import pytest
 import urtlib
 from tests import feeds
 from tests.feeds import METROS, TRAINS, load, metro, notes, trip
-from urtlib.core.clock import clock, parse_time
+from urtlib.core.clock import Window, clock, parse_time
 from urtlib.export.gtfs import write_feed
 from urtlib.readers.feeds import Feeds
 from urtlib.trainwise.changes import NewTimes, change_for
-from urtlib.trainwise.demand import Window
 
 
 def table(tmp_path, name):

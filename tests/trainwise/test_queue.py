@@ -6,9 +6,10 @@ from hypothesis import strategies as st
 import urtlib
 from tests import simulation
 from tests.hubs import make_hub, random_trains
+from urtlib.core.clock import Window
 from urtlib.hourly.model import todays_plan
 from urtlib.hourly.period import period_of
-from urtlib.trainwise.demand import Window, arrival_curve, transfers_outside
+from urtlib.trainwise.demand import arrival_curve, transfers_outside
 from urtlib.trainwise.queue import replay_timetable
 
 

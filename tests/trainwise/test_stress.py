@@ -7,8 +7,8 @@ from scipy import stats
 
 import urtlib
 from tests.hubs import CERTAIN, make_hub, random_trains
+from urtlib.core.clock import Window
 from urtlib.trainwise import delays, sampling, sensitivity
-from urtlib.trainwise.demand import Window
 from urtlib.trainwise.queue import Queue
 from urtlib.trainwise.sampling import draw_days
 

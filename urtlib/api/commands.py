@@ -10,6 +10,7 @@ import pandas as pd
 
 from urtlib.api.inputs import When, hub_of, load, time_in
 from urtlib.core.bundle import EXAMPLES, PAPER
+from urtlib.core.current_timetable import all_departures
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Reading
@@ -31,7 +32,6 @@ from urtlib.retiming.result import Retiming
 from urtlib.retiming.retime import retiming_of
 from urtlib.trainwise.planning import Planning, planning_of
 from urtlib.trainwise.stress import Stress, stress_of
-from urtlib.trainwise.today import all_departures
 
 _Timetables = TypeVar("_Timetables", bound=Planning | Stress | Retiming)
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from typing import NamedTuple
 
 HOUR = 3600
 DAY = 86400
@@ -13,6 +14,13 @@ _TIME = re.compile(
     r"(?:[:分](?P<s>\d{2}(?:[.,]\d+)?)秒?|分)?)?"  # seconds, perhaps with decimals
     r"\s*(?P<after>[ap]\.? ?m\.?)?"  # the half of the day, written last
 )
+
+
+class Window(NamedTuple):
+    """A train has just left at `start_s`, and the last of the plan leaves at `end_s`."""
+
+    start_s: int
+    end_s: int
 
 
 def parse_time(text: str) -> int:

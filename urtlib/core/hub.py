@@ -152,6 +152,15 @@ class Hub:
         of_all_feeds = [each.under(self.services) for each in self.read_traffic()]
         return [each for each in of_all_feeds if each.services]
 
+    @property
+    def on_the_platform_s(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each row of the arrivals, when its first transfer reaches the platform, and when its last does."""
+        options = self.scenario.arrivals
+        half_spread_s = options.walk_spread_s / 2 if self.per_train else 0
+        first_s = self.arrivals.time_s.to_numpy() + options.walk_s - half_spread_s
+        last_s = self.arrivals.end_s.to_numpy() + options.walk_s + half_spread_s
+        return first_s, last_s
+
     def service(self, name: str) -> Service:
         """The service with this name."""
         return named(self.services, name)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from urtlib.core.clock import HOUR
+from urtlib.core.clock import HOUR, Window
 from urtlib.core.timeofday import in_force
 from urtlib.figures.style import GREY, LOOKS, RED, SKY, clock_axis, count_axis, legend, name_rows, title
-from urtlib.trainwise.demand import Curve, Window
+from urtlib.trainwise.demand import Curve
 from urtlib.trainwise.planning import Planning, ServiceTimetables
 from urtlib.trainwise.queue import Timetable
 from urtlib.trainwise.risk import Risk

@@ -2,20 +2,17 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from urtlib import method
-from urtlib.core.capacity import places
 from urtlib.core.clock import span
+from urtlib.core.current_timetable import todays_capacity
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub, halves
 from urtlib.core.results import Result
-from urtlib.core.scenario import Service
-from urtlib.core.timeofday import average, in_force
+from urtlib.core.timeofday import average
 from urtlib.core.words import count, number
 from urtlib.hourly.counting import bursts, count_periods, count_windows
-from urtlib.method import Numbers
 
 
 @dataclass(frozen=True, repr=False)
@@ -103,7 +100,7 @@ def matching_of(hub: Hub, window_min: float | None = None) -> Matching:
         raise InputError(f"A window of {window_min:g} minutes cannot be used. Give 1 to 1440.")
     start_s, end_s = rows.start_s.to_numpy(), rows.end_s.to_numpy()
     share = sum(average(service, lambda now: now.share, start_s, end_s) for service in hub.services)
-    capacity = sum(_capacity(hub, service, start_s + walk_s, end_s + walk_s) for service in hub.services)
+    capacity = sum(todays_capacity(hub, service, start_s + walk_s, end_s + walk_s) for service in hub.services)
     if "capacity" in rows:  # what the table gives comes before what is computed
         capacity = rows.pop("capacity").fillna(pd.Series(capacity))
 
@@ -116,20 +113,6 @@ def matching_of(hub: Hub, window_min: float | None = None) -> Matching:
     if window_min is not None:
         rows["burst"] = bursts(rows)
     return Matching(rows, target, notes)
-
-
-def _capacity(hub: Hub, service: Service, start_s: np.ndarray, end_s: np.ndarray) -> np.ndarray:
-    """U (Eq. 6 and 7) under today's timetable."""
-    if service.name not in hub.departures:
-        return average(service, _capacity_per_s, start_s, end_s) * (end_s - start_s)
-    times_s = hub.departures[service.name]
-    per_train = in_force(service, lambda now: places(now, now.dwell_s), times_s)
-    offered = np.append(0, np.cumsum(per_train))  # by the first 0, 1, 2... trains
-    return offered[np.searchsorted(times_s, end_s)] - offered[np.searchsorted(times_s, start_s)]
-
-
-def _capacity_per_s(now: Service) -> Numbers:
-    return method.capacity(places(now, now.dwell_s), now.headway_s or np.inf, period_s=1)
 
 
 def worst_day(hub: Hub) -> Hub:

@@ -8,10 +8,10 @@ import pandas as pd
 
 from urtlib import method
 from urtlib.core.clock import DAY, clock, span
+from urtlib.core.current_timetable import as_it_runs
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub, named
 from urtlib.core.scenario import Objective, Service
-from urtlib.core.timeofday import during
 from urtlib.core.words import some
 from urtlib.method import Numbers
 
@@ -79,22 +79,11 @@ def period_of(hub: Hub, row: pd.Series) -> Period:
         end_s=end_s,
         passengers=float(row.passengers),
         transfer_share=hub.scenario.arrivals.transfer_share,
-        services=tuple(_as_it_runs(hub, service, start_s, end_s) for service in hub.services),
+        services=tuple(as_it_runs(hub, service, start_s, end_s) for service in hub.services),
         objective=hub.scenario.objective,
         date=row.date,
         labels=hub.labels,
     )
-
-
-def _as_it_runs(hub: Hub, service: Service, start_s: int, end_s: int) -> Service:
-    """A service's values in a period. Where today's departures are listed, the headway is their mean."""
-    now = during(service, start_s, end_s)
-    if service.name not in hub.departures:
-        return now
-    times_s = hub.departures[service.name]
-    trains = int(np.count_nonzero((times_s >= start_s) & (times_s < end_s)))
-    headway_s = (end_s - start_s) / trains if trains else np.inf
-    return now.model_copy(update={"headway_s": headway_s})
 
 
 def including(rows: pd.DataFrame, time_s: int) -> pd.DataFrame:

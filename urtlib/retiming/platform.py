@@ -3,6 +3,7 @@
 import numpy as np
 
 from urtlib.core.capacity import places
+from urtlib.core.current_timetable import todays_dwells_s
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import average, in_force, per_train
 from urtlib.retiming.cut import Costs
@@ -21,7 +22,7 @@ class Platform:
         self, service: Service, today_s: np.ndarray, trips: np.ndarray, expected: Curve, offsets_s: np.ndarray
     ):
         self.service, self.today_s, self.trips, self.expected = service, today_s, trips, expected
-        self.dwells_s = in_force(service, lambda now: now.dwell_s, today_s[1:])
+        self.dwells_s = todays_dwells_s(service, today_s[1:])
         self.places = per_train(service, places, today_s[1:], self.dwells_s)
 
         # How many have come, at the hub and elsewhere: a row for each train, and a column for each shift.

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urtlib.core.clock import DAY
+from urtlib.core.clock import DAY, Window
+from urtlib.core.current_timetable import departures_around, window_or_day
 from urtlib.core.errors import MAX_CUT_EDGES, MAX_SHIFT_S, InputError
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
@@ -14,8 +15,6 @@ from urtlib.retiming.cut import STAYS, Rules
 from urtlib.retiming.platform import Platform
 from urtlib.retiming.rules import fleet_rule, headway_rules, line_rules, tightest_rules
 from urtlib.trainwise.days import expected_day
-from urtlib.trainwise.demand import Window
-from urtlib.trainwise.today import service_day, todays_departures
 
 
 class Request(NamedTuple):
@@ -57,13 +56,8 @@ class Problem(NamedTuple):
 
 
 def todays_day(hub: Hub, service: Service, request: Request) -> np.ndarray:
-    """All of a service's departures. A plain headway has one at the window's start, and none outside it."""
-    if service.name in hub.departures:
-        return hub.departures[service.name]
-    day = service_day(hub, service)
-    start_s = day.start_s if request.start_s is None else request.start_s
-    end_s = day.end_s if request.end_s is None else request.end_s
-    return np.append(start_s, todays_departures(hub, service, Window(start_s, end_s)))
+    """All of a service's departures today, inside the request's window and outside it."""
+    return departures_around(hub, service, window_or_day(hub, service, request.start_s, request.end_s))
 
 
 def in_the_window(times_s: np.ndarray, request: Request) -> np.ndarray:

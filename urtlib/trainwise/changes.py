@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from urtlib.core.clock import Window
 from urtlib.core.errors import InputError
 from urtlib.core.scenario import Service
 from urtlib.core.traffic import Change, Traffic
-from urtlib.trainwise.demand import Window
 
 
 class NewTimes(NamedTuple):

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from urtlib.core.capacity import NOBODY
+from urtlib.core.clock import Window
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
 from urtlib.core.words import count
-from urtlib.trainwise.demand import Crowds, Curve, Window, crowds, curve_of
+from urtlib.trainwise.demand import Crowds, Curve, crowds, curve_of
 from urtlib.trainwise.history import History
 from urtlib.trainwise.sampling import BATCH, CHOOSING, JUDGING, draw_days, load_factors, sampled_days
 

@@ -6,19 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from urtlib import method
-from urtlib.core.clock import span
+from urtlib.core.clock import Window, span
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import average, in_force, pieces
 from urtlib.core.words import count
 from urtlib.method import Numbers
-
-
-class Window(NamedTuple):
-    """A train has just left at `start_s`, and the last of the plan leaves at `end_s`."""
-
-    start_s: int
-    end_s: int
 
 
 class _Position(NamedTuple):
@@ -80,12 +73,10 @@ def crowds(hub: Hub, service: Service) -> Crowds:
     start_s, end_s = rows.time_s.to_numpy(), rows.end_s.to_numpy()
     if hub.per_train:
         share = in_force(service, lambda now: now.share, start_s)
-        half_spread_s = options.walk_spread_s / 2
     else:
         share = average(service, lambda now: now.share, start_s, end_s)
-        half_spread_s = 0
     people = method.transfers(rows.passengers.clip(lower=0).to_numpy(), options.transfer_share, share)
-    return Crowds(start_s + options.walk_s - half_spread_s, end_s + options.walk_s + half_spread_s, np.asarray(people))
+    return Crowds(*hub.on_the_platform_s, np.asarray(people))
 
 
 def arrival_curve(hub: Hub, service: Service, window: Window, delays_s: Numbers = 0.0, scale: Numbers = 1.0) -> Curve:

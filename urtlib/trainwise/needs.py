@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from urtlib.core.current_timetable import departures_around
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
@@ -12,7 +13,6 @@ from urtlib.core.traffic import NO_CHANGE, Traffic
 from urtlib.core.words import count, some
 from urtlib.trainwise.changes import NewTimes, change_for
 from urtlib.trainwise.check import Check, Conflict, check, vehicles_for_cycle
-from urtlib.trainwise.today import todays_departures
 
 
 class Needs(NamedTuple):
@@ -54,11 +54,9 @@ def needs_of(hub: Hub, plans: Sequence[NewTimes]) -> dict[str, Needs]:
 
 def _needs_without_a_feed(hub: Hub, plan: NewTimes) -> Needs:
     service, window, departures_s = plan
-    listed_s = hub.departures.get(service.name, np.array([window.start_s]))
-    outside_s = listed_s[(listed_s <= window.start_s) | (listed_s > window.end_s)]
-    new_s = np.sort(np.append(outside_s, departures_s))
-    today_s = np.sort(np.append(outside_s, todays_departures(hub, service, window)))
-    return needs_from_the_cycle(service, new_s, today_s)
+    today_s = departures_around(hub, service, window)
+    outside_s = today_s[(today_s <= window.start_s) | (today_s > window.end_s)]
+    return needs_from_the_cycle(service, np.sort(np.append(outside_s, departures_s)), today_s)
 
 
 def needs_from_the_cycle(service: Service, new_s: np.ndarray, today_s: np.ndarray) -> Needs:

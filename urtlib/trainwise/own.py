@@ -3,13 +3,13 @@
 import numpy as np
 
 from urtlib.core.capacity import check_dwell
-from urtlib.core.clock import clock
+from urtlib.core.clock import Window, clock
+from urtlib.core.current_timetable import service_day
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
-from urtlib.trainwise.demand import Window, arrival_curve, outside_notes, transfers_outside
+from urtlib.trainwise.demand import arrival_curve, outside_notes, transfers_outside
 from urtlib.trainwise.queue import Timetable, replay_timetable
-from urtlib.trainwise.today import service_day
 
 
 def own_timetable(

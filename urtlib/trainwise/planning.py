@@ -9,24 +9,29 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from urtlib.core.clock import clock, span
+from urtlib.core.clock import Window, clock, span
+from urtlib.core.current_timetable import (
+    todays_departures,
+    todays_dwells_s,
+    train_too_long_before,
+    train_too_soon_after,
+    window_or_day,
+)
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub, named
 from urtlib.core.results import Result
 from urtlib.core.scenario import Service
-from urtlib.core.timeofday import in_force
 from urtlib.core.words import count, number
 from urtlib.trainwise import needs
 from urtlib.trainwise.balance import Balance, between, is_worthwhile
 from urtlib.trainwise.changes import NewTimes
 from urtlib.trainwise.days import notes_on_the_days
-from urtlib.trainwise.demand import Curve, Window, arrival_curve, outside_notes, transfers_outside
+from urtlib.trainwise.demand import Curve, arrival_curve, outside_notes, transfers_outside
 from urtlib.trainwise.grid import Grid
 from urtlib.trainwise.late import WhenLate, when_late
 from urtlib.trainwise.needs import Needs, fleet_notes, needs_in_words
 from urtlib.trainwise.queue import Queue, Timetable, replay_timetable
 from urtlib.trainwise.search import Search, impossible
-from urtlib.trainwise.today import service_day, todays_departures, train_too_long_before, train_too_soon_after
 
 _Key = TypeVar("_Key")
 
@@ -221,8 +226,7 @@ def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: int | 
     if not hub.per_train:
         notes.append(SPREAD_EVENLY)
     for service in hub.services:
-        day = service_day(hub, service)
-        window = Window(day.start_s if start_s is None else start_s, day.end_s if end_s is None else end_s)
+        window = window_or_day(hub, service, start_s, end_s)
         if window.end_s <= window.start_s:
             raise InputError(f"{service.name}: the window {span(*window)} is empty. Put --from before --to.")
         planned = _plan_between_todays_trains(hub, service, window, trains, int(step_s), notes)
@@ -323,7 +327,7 @@ def plan_service(
     search = Search(grid)
     best = replay_timetable(curve, service, search.solve(trains))
     even = replay_timetable(curve, service, evenly(window, trains))
-    current = replay_timetable(curve, service, today_s, in_force(service, lambda now: now.dwell_s, today_s))
+    current = replay_timetable(curve, service, today_s, todays_dwells_s(service, today_s))
 
     with_free_dwells_s = Queue(curve, service, today_s).mean_wait_s.item()
     todays_trains_evenly_s = Queue(curve, service, evenly(window, len(today_s))).mean_wait_s.item()

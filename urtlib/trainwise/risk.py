@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from urtlib.core.capacity import NOBODY
-from urtlib.core.clock import HOUR, span
+from urtlib.core.clock import HOUR, Window, span
 from urtlib.core.results import Result
 from urtlib.core.words import count, number, spans
-from urtlib.trainwise.demand import Curve, Window
+from urtlib.trainwise.demand import Curve
 from urtlib.trainwise.planning import ServiceTimetables, evenly
 from urtlib.trainwise.queue import Queue
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from urtlib.core.clock import Window
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
 from urtlib.trainwise.delays import sample_delays
-from urtlib.trainwise.demand import Curve, Window, arrival_curve
+from urtlib.trainwise.demand import Curve, arrival_curve
 
 CHOOSING, JUDGING = 0, 1
 """Two streams of draws that share nothing."""
