@@ -19,6 +19,7 @@ from urtlib.core.bundle import ROOT
 NAME = "<b>$x^$ & a very long name for a metro line that goes towards the airport"
 PARTS = ("Period", "Balance", "Needs", "Waiting")  # documented, but not results of their own
 DOCUMENTED = re.findall(r"autoclass:: urtlib\.(\w+\.[\w.]+)", (ROOT / "book" / "api.md").read_text("utf-8"))
+KINDS = [path.rpartition(".")[2] for path in DOCUMENTED if not path.endswith(PARTS)]
 
 
 @pytest.fixture(scope="module", params=[1, 2], ids=["one service", "two services"])
@@ -39,7 +40,7 @@ def results(request):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("kind", [path.rpartition(".")[2] for path in DOCUMENTED if not path.endswith(PARTS)])
+@pytest.mark.parametrize("kind", KINDS)
 def test_every_result_has_a_table_json_and_a_figure(results, kind):
     result, settings = results[kind], dict(mpl.rcParams)
     assert "<table>" in result._repr_html_()
@@ -57,10 +58,21 @@ def test_every_result_has_a_table_json_and_a_figure(results, kind):
     plt.close("all")
 
 
-def test_a_plan_still_draws_after_pickling(results):
-    plan = pickle.loads(pickle.dumps(results["Plan"]))
-    assert plan == results["Plan"]
-    assert plan.plot().has_data()
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_result_is_whole_after_replace_and_after_pickling(results, kind):
+    result = results[kind]
+    for copy in dataclasses.replace(result), pickle.loads(pickle.dumps(result)):
+        assert (copy.to_dict(), copy.notes) == (result.to_dict(), result.notes)
+        assert copy.table.equals(result.table)
+    assert dataclasses.replace(result).plot().has_data()
+    plt.close("all")
+
+
+def test_what_a_result_was_computed_from_stays_out_of_comparisons_and_the_json(results):
+    plan = results["Plan"]
+    assert plan == dataclasses.replace(plan, source=None, notes=())
+    assert "source" not in json.dumps(results["Optimisation"].to_dict())
+    assert dataclasses.replace(results["Timetable"]).feasible == results["Timetable"].feasible
 
 
 def test_the_platform_that_is_drawn_is_the_one_that_was_scored(results):
@@ -98,15 +110,6 @@ def test_show_keeps_labels_and_says_when_rows_are_left_out(capsys):
 def test_a_wrong_kind_of_argument_is_named(mistake, message):
     with pytest.raises(urtlib.InputError, match=message):
         mistake()
-
-
-@pytest.mark.parametrize(
-    ("kind", "parts"), [("Optimisation", "periods"), ("Planning", "services"), ("Stress", "services")]
-)
-def test_a_result_rebuilt_from_its_released_fields_still_reports(results, kind, parts):
-    result = results[kind]
-    rebuilt = dataclasses.replace(result, **{parts: tuple(map(dataclasses.replace, getattr(result, parts)))})
-    assert rebuilt.to_dict() == result.to_dict()
 
 
 def test_show_drops_no_column_of_a_users_own_table(capsys):

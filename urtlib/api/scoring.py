@@ -43,7 +43,7 @@ def evaluate(
     headways_s = None if headway_s is None else durations(headway_s, "headway_s", services, "service")
     dwells_s = None if dwell_s is None else durations(dwell_s, "dwell_s", services, "service")
     plan = own_plan(problem, headways_s, dwells_s)
-    return plan.of(problem, [*day.notes, *split_notes(day, [problem])])
+    return replace(plan, notes=(*day.notes, *split_notes(day, [problem])))
 
 
 def replay(

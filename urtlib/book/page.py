@@ -26,7 +26,7 @@ def table_output(shown: pd.DataFrame | pd.Series | Result, caption: str, rows: i
     table = table.rename(columns=str)
     page = to_html(table, caption, rows)
     if isinstance(shown, Result):
-        page += shown._conclusion_html()
+        page += shown.conclusion_html()
     metadata = {"urt": {"name": download, "csv": to_csv(table)}} if download else {}
     text = readable(table, rows).to_string(index=False)  # for a terminal
     return Output({"text/html": page, "text/plain": text}, metadata)

@@ -193,26 +193,20 @@ class Hub:
         )
         return replace(self, arrivals=rows.sort_values(["date", "time_s"], kind="stable", ignore_index=True))
 
-    def with_history(self, history: pd.DataFrame, *, synthetic: bool = False) -> Self:
+    def with_history(self, history: pd.DataFrame, *, synthetic: bool = False) -> "Hub":
         """The same hub with a table like its `history`. If that is `synthetic`, every result says so."""
         unknown = {"train": "", "passengers": np.nan}
         complete = history.assign(**{key: value for key, value in unknown.items() if key not in history})
         rows = _checked(complete, "history", ["time_s"], ["delay_s", "passengers"])
         check_enough_dates(rows, "history")
-        return replace(self, history=rows)._labelled("history", synthetic)
+        return _labelled(replace(self, history=rows), "history", synthetic)
 
-    def with_gate_counts(self, gate_counts: pd.DataFrame, *, synthetic: bool = False) -> Self:
+    def with_gate_counts(self, gate_counts: pd.DataFrame, *, synthetic: bool = False) -> "Hub":
         """The same hub with a table like its `gate_counts`. If that is `synthetic`, every result says so."""
         rows = _checked(gate_counts, "gate_counts", ["start_s", "end_s", "entries"], [])
         if (rows.end_s <= rows.start_s).any():
             raise InputError(f"gate_counts, row {(rows.end_s <= rows.start_s).idxmax()}: end_s must follow start_s.")
-        return replace(self, gate_counts=rows)._labelled("gate_counts", synthetic)
-
-    def _labelled(self, key: str, synthetic: bool) -> Self:
-        others = tuple(other for other in self.generated if other != key)
-        hub = replace(self, generated=(*others, key) if synthetic else others)
-        unlabelled = [note for note in self.notes if note not in self.labels]
-        return replace(hub, notes=(*hub.labels, *unlabelled))
+        return _labelled(replace(self, gate_counts=rows), "gate_counts", synthetic)
 
     def varied(self, key: str, change: Callable[[float], float]) -> Self:
         """The same hub with one value changed, in `[arrivals]` or in every service and period. Not validated."""
@@ -227,6 +221,14 @@ class Hub:
             services.append(vary(service).model_copy(update={"periods": periods}))
         changes = {"arrivals": vary(self.scenario.arrivals), "services": tuple(services)}
         return replace(self, scenario=self.scenario.model_copy(update=changes))
+
+
+def _labelled(hub: Hub, table: str, synthetic: bool) -> Hub:
+    """The hub with one of its tables marked as synthetic, or as observed, and with notes that say so."""
+    others = tuple(other for other in hub.generated if other != table)
+    marked = replace(hub, generated=(*others, table) if synthetic else others)
+    other_notes = [note for note in hub.notes if note not in hub.labels]
+    return replace(marked, notes=(*marked.labels, *other_notes))
 
 
 def _checked(table: pd.DataFrame, name: str, needed: list[str], may_be_blank: list[str]) -> pd.DataFrame:

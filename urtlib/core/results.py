@@ -1,12 +1,11 @@
 """What every result offers: a table, a conclusion, notes, a figure and JSON."""
 
-import copy
 import html
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, is_dataclass
-from typing import TYPE_CHECKING, Generic, Self, TypeVar
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -16,16 +15,21 @@ from urtlib.core.tables import to_html
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Source = TypeVar("Source")
 
 FORMAT = 1
 """The version of the JSON and of exported files."""
 
 
+def reported_fields(value: object) -> dict[str, object]:
+    """A dataclass's fields, less those that are kept out of its repr, such as what it was computed from."""
+    assert is_dataclass(value)
+    return {each.name: getattr(value, each.name) for each in fields(value) if each.repr}
+
+
 def jsonable(value: object) -> object:
     """Plain lists, dicts and numbers. JSON has no infinity, so what is unbounded or unknown becomes null."""
-    if is_dataclass(value) and not isinstance(value, type):
-        value = asdict(value)
+    if is_dataclass(value):
+        value = reported_fields(value)
     if isinstance(value, pd.DataFrame):
         value = value.to_dict("records")
     if isinstance(value, np.ndarray | np.generic):
@@ -55,13 +59,13 @@ class Result(ABC):
     def summary(self) -> str:
         """The conclusion, in one sentence."""
 
-    def _content(self) -> Mapping[str, object]:
+    def content(self) -> Mapping[str, object]:
         """The keys of the JSON that are this result's own."""
         return {"table": self.table}
 
     def to_dict(self) -> dict:
         """What `--json` prints."""
-        content = {"format": FORMAT, **self._content(), "summary": self.summary, "notes": self.notes}
+        content = {"format": FORMAT, **self.content(), "summary": self.summary, "notes": self.notes}
         return {key: jsonable(value) for key, value in content.items()}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -77,27 +81,9 @@ class Result(ABC):
         return {"text/plain": self.summary}  # rounded, so that it is the same on every machine
 
     def _repr_html_(self) -> str:
-        return to_html(self.table) + self._conclusion_html()
+        return to_html(self.table) + self.conclusion_html()
 
-    def _conclusion_html(self) -> str:
+    def conclusion_html(self) -> str:
+        """The summary and the notes, as HTML."""
         notes = "".join(f'<p class="urt-caption">{html.escape(note)}</p>' for note in self.notes)
         return f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(self.summary)}</p>{notes}</div>'
-
-
-class Sourced(Result, Generic[Source]):
-    """A result that remembers what it was computed from, so that it can draw itself.
-
-    The source is no dataclass field, so it stays out of `asdict`, of comparisons and of the JSON.
-    """
-
-    source: Source
-
-    def of(self, source: Source, notes: Iterable[str] = ()) -> Self:
-        """The same result, with its source and its notes."""
-        result = copy.copy(self)
-        object.__setattr__(result, "source", source)  # the dataclass is frozen
-        object.__setattr__(result, "notes", tuple(notes))
-        return result
-
-    def _content(self) -> Mapping[str, object]:
-        return asdict(self) if is_dataclass(self) else super()._content()

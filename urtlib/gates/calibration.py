@@ -80,7 +80,7 @@ class Calibration(Result):
         learned, judged = halves(self.periods.date)
         return {"learned": len(learned), "judged": len(judged)}
 
-    def _content(self) -> dict[str, object]:
+    def content(self) -> dict[str, object]:
         content: dict[str, object] = {"follows_timetable": self.follows_timetable, "too_coarse": self.too_coarse}
         for key in _FITTED:
             value = getattr(self, key)

@@ -83,7 +83,7 @@ class Matching(Result):
             level = f"in {closed:,} of them, such as {when}, the metro has no capacity at all"
         return f"{found} above the target matching degree of {self.target:g}; {level}."
 
-    def _content(self) -> dict[str, object]:
+    def content(self) -> dict[str, object]:
         return {"periods": self.periods}
 
 

@@ -1,7 +1,7 @@
 """A plan for one period, and its score: matching degree, waiting and fitness (the paper's Eq. 24)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from urtlib import method
 from urtlib.core.capacity import NOBODY, limited_by, load_factor, places
 from urtlib.core.hub import named
-from urtlib.core.results import Sourced
+from urtlib.core.results import Result, reported_fields
 from urtlib.core.scenario import Service
 from urtlib.core.words import count, number
 from urtlib.hourly.outcome import breach_of_limits, score_every_plan, score_plans
@@ -17,7 +17,7 @@ from urtlib.hourly.period import Period
 
 
 @dataclass(frozen=True)
-class ServicePlan(Sourced[Period]):
+class ServicePlan(Result):
     """One service's headway and dwell, and what follows from them. `limited_by` is "doors" or "room"."""
 
     name: str
@@ -29,6 +29,11 @@ class ServicePlan(Sourced[Period]):
     mean_wait_s: float
     stranded: float
     peak_platform: float
+    source: Period = field(default=None, repr=False, compare=False)  # type: ignore[assignment]
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+
+    def content(self) -> dict[str, object]:
+        return reported_fields(self)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -63,7 +68,7 @@ class ServicePlan(Sourced[Period]):
 
 
 @dataclass(frozen=True)
-class Plan(Sourced[Period]):
+class Plan(Result):
     """A headway and a dwell for every service. `limits` words each limit that it breaks."""
 
     fitness: float
@@ -73,6 +78,11 @@ class Plan(Sourced[Period]):
     feasible: bool
     limits: tuple[str, ...]
     services: tuple[ServicePlan, ...]
+    source: Period = field(default=None, repr=False, compare=False)  # type: ignore[assignment]
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+
+    def content(self) -> dict[str, object]:
+        return reported_fields(self)
 
     @property
     def trains(self) -> int:
@@ -131,14 +141,16 @@ def plan_of(period: Period, choices: Sequence[Sequence[float]], max_trains: int 
             mean_wait_s=float(result.mean_wait_s),
             stranded=float(result.stranded),
             peak_platform=float(result.peak_platform),
+            source=period,
+            notes=period.labels,
         )
-        parts.append(part.of(period, period.labels))
+        parts.append(part)
         limits += [f"{service.name} {broken}" for broken in _broken(service, part, max_trains)]
         capacity += float(result.capacity)
         mean_left_behind += float(result.mean_left_behind) / len(period.services)
         mean_wait_s += period.weight(service) * part.mean_wait_s
     degree = float(method.matching_degree(period.demand, capacity))
-    plan = Plan(
+    return Plan(
         fitness=float(method.fitness(degree, mean_wait_s, mean_left_behind, period.objective.weights)),
         matching_degree=degree,
         mean_wait_s=mean_wait_s,
@@ -146,8 +158,9 @@ def plan_of(period: Period, choices: Sequence[Sequence[float]], max_trains: int 
         feasible=not limits,
         limits=tuple(limits),
         services=tuple(parts),
+        source=period,
+        notes=period.labels,
     )
-    return plan.of(period, period.labels)
 
 
 def _whole_if_possible(seconds: float) -> float:

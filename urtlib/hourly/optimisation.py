@@ -1,7 +1,7 @@
 """Choose a headway and a dwell for each period that needs them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 from urtlib.core.clock import span
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
-from urtlib.core.results import Result, Sourced
+from urtlib.core.results import Result, reported_fields
 from urtlib.core.scenario import Genetic
 from urtlib.core.words import count, number
 from urtlib.hourly.exact import exact_optimum
@@ -33,7 +33,7 @@ class GeneticRuns(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Choice(Sourced[Period]):
+class Choice(Result):
     """One period's plans.
 
     `best` minimises the paper's fitness, to within `gap`. `lean` adds the fewest trains that serve everyone and meet
@@ -50,6 +50,11 @@ class Choice(Sourced[Period]):
     lean: Plan | None
     fewest_trains: dict[str, int | None]
     ga: dict[str, float] | None = None
+    source: Period = field(default=None, repr=False, compare=False)  # type: ignore[assignment]
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+
+    def content(self) -> dict[str, object]:
+        return reported_fields(self)
 
     @property
     def advised(self) -> Plan:
@@ -67,18 +72,19 @@ class Choice(Sourced[Period]):
     @property
     def table(self) -> pd.DataFrame:
         """A row for each plan and service."""
-        return pd.DataFrame(self._rows())
+        return pd.DataFrame(self.rows())
 
     @property
     def summary(self) -> str:
         """The best plan."""
-        return f"For {span(self.start_s, self.end_s, self.date)}, {self._verdict}."
+        return f"For {span(self.start_s, self.end_s, self.date)}, {self.verdict}."
 
-    def _rows(self) -> list[dict[str, object]]:
+    def rows(self) -> list[dict[str, object]]:
+        """The rows of `table`."""
         return [{"plan": name, **row} for name, plan in self.plans.items() for row in plan.rows()]
 
     @property
-    def _verdict(self) -> str:
+    def verdict(self) -> str:
         """What the best plan runs, and what that gains."""
         best = self.best
         if not best.feasible:
@@ -105,7 +111,7 @@ class Optimisation(Result):
         return pd.DataFrame(
             {"date": choice.date, "start_s": choice.start_s, "end_s": choice.end_s, **row}
             for choice in self.periods
-            for row in choice._rows()
+            for row in choice.rows()
         )
 
     @property
@@ -117,9 +123,9 @@ class Optimisation(Result):
         when = span(worst.start_s, worst.end_s, worst.date)
         if len(self.periods) > 1:
             when += f", the worst of {len(self.periods):,} periods"
-        return f"For {when}, {worst._verdict}."
+        return f"For {when}, {worst.verdict}."
 
-    def _content(self) -> dict[str, object]:
+    def content(self) -> dict[str, object]:
         return {"periods": self.periods, "tradeoff": self.tradeoff}
 
 
@@ -194,7 +200,7 @@ def choice_of(period: Period, max_trains: int | None = None, genetic: GeneticRun
             "optimum": optimum.fitness,
             "median_fitness": float(np.median(evolution.fitness)),
         }
-    choice = Choice(
+    return Choice(
         date=period.date,
         start_s=period.start_s,
         end_s=period.end_s,
@@ -204,8 +210,9 @@ def choice_of(period: Period, max_trains: int | None = None, genetic: GeneticRun
         lean=leanest(period, max_trains),
         fewest_trains={service.name: fewest_trains(period, service) for service in period.services},
         ga=statistics,
+        source=period,
+        notes=period.labels,
     )
-    return choice.of(period, period.labels)
 
 
 def _search_notes(choices: tuple[Choice, ...]) -> list[str]:

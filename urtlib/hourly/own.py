@@ -26,5 +26,5 @@ def own_plan(period: Period, headways_s: np.ndarray | None, dwells_s: np.ndarray
                 fractions.append(f"{service.name} has a {name} that is not a whole number of seconds")
     plan = plan_of(period, choices)
     if fractions:
-        return replace(plan, feasible=False, limits=(*plan.limits, *fractions)).of(period, plan.notes)
+        return replace(plan, feasible=False, limits=(*plan.limits, *fractions))
     return plan

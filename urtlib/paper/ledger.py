@@ -70,7 +70,7 @@ class Ledger(Result):
             f"{model['not checkable']} of them the model's. {moved} from the ledger."
         )
 
-    def _content(self) -> dict[str, object]:
+    def content(self) -> dict[str, object]:
         return {"claims": self.claims, "moved": self.moved}
 
     def record(self) -> str:

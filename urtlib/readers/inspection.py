@@ -37,7 +37,7 @@ class Inspection(Result):
         parts += [f"{name} has {count(len(times), 'departure')}" for name, times in self.departures.items()]
         return "; ".join(parts) + "."
 
-    def _content(self) -> dict[str, object]:
+    def content(self) -> dict[str, object]:
         if not self.departures:
             return {"arrivals": self.arrivals}
         services = [{"name": name, "departures_s": times} for name, times in self.departures.items()]

@@ -83,7 +83,7 @@ class ServiceRetiming(Result):
         window = span(*self.current.departures_s[[0, -1]])
         return f"On {self.name}, {window}: {_gain_in_words(self.shifts, self.balance, self.judged_on)}"
 
-    def _content(self) -> dict[str, object]:
+    def content(self) -> dict[str, object]:
         timetables = {"current": self.current, "retimed": self.retimed}
         return {"name": self.name, **timetables, **self.balance.to_dict(), "more_held": self.more_held.mean}
 
@@ -183,9 +183,9 @@ class Retiming(Result):
         words = " ".join(filter(None, [*sentences, self.verdict]))
         return words[0].upper() + words[1:]
 
-    def _content(self) -> dict[str, object]:
+    def content(self) -> dict[str, object]:
         return {
-            "services": [service._content() for service in self.services],
+            "services": [service.content() for service in self.services],
             "shifts": self.shifts,
             "gap": self.gap,
             "advised": self.advised,

@@ -4,10 +4,7 @@ A move is a gap between two departures. Matrices have a row for each length of m
 Having carried more people is never worse, so questions of feasibility need one number a time, not a search.
 """
 
-from collections.abc import Iterator
 from functools import cached_property
-from itertools import count as counting
-from itertools import islice
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -48,7 +45,7 @@ class Grid:
         self.platform = in_force(service, lambda now: now.platform_capacity, times) * (1 - margin)
 
         # What 1, 2, 3... trains can carry is worked out only as far as it is asked for, and then kept.
-        self._further = self.most_carried()
+        self._front = self._no_train_yet()
         self._carried: list[float] = []
 
     def _check(self, size: float, limit: int, what: str) -> None:
@@ -83,34 +80,41 @@ class Grid:
         gaps = self.times_s - self.behind(self.times_s, np.inf)
         return np.where((gaps >= self._low_s) & (gaps <= self._high_s), 0, -np.inf)
 
-    def most_carried(self, platform: bool = False, first_train: bool = False) -> Iterator[float]:
-        """The most that 1, 2, 3... trains can carry by the window's end; -inf where that many do not fit.
+    def _no_train_yet(self) -> np.ndarray:
+        """For each time, the most that trains can have carried if the last leaves then; -inf if none can leave then."""
+        return np.append(0, np.full(len(self.times_s) - 1, -np.inf))
+
+    def _add_train(self, carried: np.ndarray, platform: bool = False, first_train: bool = False) -> np.ndarray:
+        """Like `_no_train_yet`, with one train more than `carried` has."""
+        possible = np.flatnonzero(carried > -np.inf)
+        band = slice(possible[0] + self.lengths[0], possible[-1] + self.lengths[-1] + 1)  # one move away
+        before = (self.behind(carried, -np.inf)[:, band] + self._arriving[:, band]).max(axis=0)
+        waiting = self.arrived[band] - before - NOBODY
+        broken = (platform & (waiting > self.platform[band])) | (first_train & (waiting > self.places[band]))
+        carried = np.full(len(carried), -np.inf)
+        carried[band] = np.where(broken, -np.inf, np.minimum(self.arrived[band], before + self.places[band]))
+        return carried
+
+    def fewest(self, platform: bool = False, first_train: bool = False) -> int | None:
+        """The fewest trains that carry everyone by the window's end; None if no number does.
 
         `platform` keeps the platform within its capacity, and `first_train` lets no train leave anyone behind.
         """
-        carried = np.full(len(self.times_s), -np.inf)
-        carried[0] = 0
-        for trains in counting(1):
+        carried, trains = self._no_train_yet(), 0
+        while carried.max() > -np.inf:
+            trains += 1
             self.check_size(trains)
-            live = np.flatnonzero(carried > -np.inf)
-            if not len(live):
-                return
-            band = slice(live[0] + self.lengths[0], live[-1] + self.lengths[-1] + 1)  # one move away
-            before = (self.behind(carried, -np.inf)[:, band] + self._arriving[:, band]).max(axis=0)
-            waiting = self.arrived[band] - before - NOBODY
-            broken = (platform & (waiting > self.platform[band])) | (first_train & (waiting > self.places[band]))
-            carried = np.full(len(carried), -np.inf)
-            carried[band] = np.where(broken, -np.inf, np.minimum(self.arrived[band], before + self.places[band]))
-            yield float(carried[-1])
-
-    def fewest(self, platform: bool = False, first_train: bool = False) -> int | None:
-        """The fewest trains that carry everyone by the window's end; None if no number does."""
-        reach = enumerate(self.most_carried(platform, first_train), 1)
-        return next((trains for trains, carried in reach if carried >= self.arrived[-1] - NOBODY), None)
+            carried = self._add_train(carried, platform, first_train)
+            if carried[-1] >= self.arrived[-1] - NOBODY:
+                return trains
+        return None
 
     def fitting(self, up_to: int) -> dict[int, float]:
         """The numbers of trains, up to some number, that fit the window, and the most that each can carry."""
-        self._carried += islice(self._further, max(up_to - len(self._carried), 0))
+        while len(self._carried) < up_to and self._front.max() > -np.inf:
+            self.check_size(len(self._carried) + 1)
+            self._front = self._add_train(self._front)
+            self._carried.append(float(self._front[-1]))
         return {trains: carried for trains, carried in enumerate(self._carried[:up_to], 1) if carried > -np.inf}
 
     @cached_property

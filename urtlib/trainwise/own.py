@@ -1,5 +1,7 @@
 """Replay a timetable of the user's own in the train-by-train model."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from urtlib.core.capacity import check_dwell
@@ -39,4 +41,4 @@ def own_timetable(
     window = Window(start_s, departures_s[-1].item())
     notes += outside_notes(transfers_outside(hub, service, window), window)
     timetable = replay_timetable(arrival_curve(hub, service, window), service, departures_s, dwells_s)
-    return timetable.of(timetable.source, notes)
+    return replace(timetable, notes=tuple(notes))

@@ -1,7 +1,7 @@
 """Today's timetable, an even one and the best one, for each service; and what more trains would buy."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
 from typing import TypeVar
@@ -91,7 +91,7 @@ class ServiceTimetables(Result):
     @property
     def table(self) -> pd.DataFrame:
         """A row for each timetable."""
-        return pd.DataFrame(self._rows())
+        return pd.DataFrame(self.rows())
 
     @property
     def summary(self) -> str:
@@ -118,7 +118,8 @@ class ServiceTimetables(Result):
             rows += indicators({"even": even, "best": best})
         return pd.DataFrame(rows)
 
-    def _rows(self) -> list[dict[str, object]]:
+    def rows(self) -> list[dict[str, object]]:
+        """The rows of `table`."""
         late_s = self.when_late.waits_s
         return [
             {
@@ -131,14 +132,14 @@ class ServiceTimetables(Result):
             for name, timetable in self.timetables.items()
         ]
 
-    def _content(self) -> dict[str, object]:
+    def content(self) -> dict[str, object]:
         late = self.when_late
         return {
             "name": self.name,
             "from_s": self.window.start_s,
             "to_s": self.window.end_s,
             "outside": self.outside,
-            **{name: asdict(each) | self.needs[name].indicators() for name, each in self.timetables.items()},
+            **{name: each.content() | self.needs[name].indicators() for name, each in self.timetables.items()},
             "gains_s": self.gains_s,
             "fewest_trains": self.fewest_trains,
             **self.balance.to_dict(),
@@ -188,7 +189,7 @@ class Planning(Result):
     @property
     def table(self) -> pd.DataFrame:
         """A row for each service and timetable."""
-        return pd.DataFrame(row for service in self.services for row in service._rows())
+        return pd.DataFrame(row for service in self.services for row in service.rows())
 
     def service(self, name: str) -> ServiceTimetables:
         """The timetables of the service with this name."""
@@ -212,8 +213,8 @@ class Planning(Result):
             sentences.append("For a timetable that allows for such days, in its times and its dwells, run urt stress.")
         return " ".join(filter(None, sentences))
 
-    def _content(self) -> dict[str, object]:
-        return {"services": [service._content() for service in self.services]}
+    def content(self) -> dict[str, object]:
+        return {"services": [service.content() for service in self.services]}
 
 
 def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: int | str | None, step_s: int) -> Planning:

@@ -1,6 +1,6 @@
 """Replay a timetable against an arrival curve, first come first served."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import pandas as pd
 
 from urtlib.core.capacity import NOBODY, dwell_to_board, load_factor, places
 from urtlib.core.clock import HOUR, clock, span
-from urtlib.core.results import Sourced
+from urtlib.core.results import Result, reported_fields
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import in_force, per_train, pieces
 from urtlib.core.words import count, number
@@ -170,7 +170,7 @@ def _shifted(values: np.ndarray, columns: int) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Timetable(Sourced[Queue]):
+class Timetable(Result):
     """A timetable and what it does on one day.
 
     `left_behind` is who still waits when the window ends, so `boarded + left_behind` is `passengers`.
@@ -192,6 +192,11 @@ class Timetable(Sourced[Queue]):
     space_m2: float | None
     riders_wait_h: float | None
     trains: pd.DataFrame
+    source: Queue = field(default=None, repr=False, compare=False)  # type: ignore[assignment]
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+
+    def content(self) -> dict[str, object]:
+        return reported_fields(self)
 
     @property
     def limits(self) -> tuple[str, ...]:
@@ -271,7 +276,7 @@ def timetable_of(queue: Queue) -> Timetable:
         load_factor=per_train(service, load_factor, queue.as_at_s, queue.boarded[0]),
         space_m2=space[:-1],
     )
-    timetable = Timetable(
+    return Timetable(
         departures_s=departures_s,
         dwells_s=dwells_s if (dwells_s % 1).any() else dwells_s.astype(int),
         mean_wait_s=queue.mean_wait_s.item(),
@@ -286,5 +291,6 @@ def timetable_of(queue: Queue) -> Timetable:
         space_m2=None if np.isnan(space).all() else float(np.nanmin(space)),
         riders_wait_h=queue.line_wait_s / 3600 or None,
         trains=trains,
+        source=queue,
+        notes=curve.labels,
     )
-    return timetable.of(queue, curve.labels)

@@ -87,7 +87,7 @@ class Risk(Result):
             return f"{words}: staff the gates {when}."
         return f"{words}: staff the gates {when}, and above all {span(worst.start_s, worst.end_s)}."
 
-    def _content(self) -> dict[str, object]:
+    def content(self) -> dict[str, object]:
         return {"chance_overflow": self.chance_overflow, "held_outside": self.held_outside, "by_hour": self.hours}
 
 

@@ -201,14 +201,16 @@ class ServiceStress(Result):
     @property
     def summary(self) -> str:
         """What to run, the mean wait that it gives, and any `warning`."""
-        return f"Judged on {self._judged_on}: {self._advice}. {self.warning}".strip()
+        return f"Judged on {self.judged_on}: {self.advice}. {self.warning}".strip()
 
     @property
-    def _judged_on(self) -> str:
+    def judged_on(self) -> str:
+        """The days in words, like "250 sampled days"."""
         return judged_days_in_words(self.planned.hub, len(self.days["current"]))
 
     @property
-    def _advice(self) -> str:
+    def advice(self) -> str:
+        """What to run and the mean wait that it gives, as part of a sentence."""
         waits = f"mean wait {number(self.estimate(self.advised).mean, 1)} s"
         if self.advised != "current":
             waits += f"; today {number(self.estimate('current').mean, 1)} s"
@@ -216,7 +218,7 @@ class ServiceStress(Result):
             waits += f"; the gain from timing {self.balance().gone_when()}"
         return f"on {self.name}, {ADVICE[self.advised]} ({waits})"
 
-    def _content(self) -> dict[str, object]:
+    def content(self) -> dict[str, object]:
         content: dict[str, object] = {"name": self.name, "advised": self.advised, **self.balance().to_dict()}
         for name, timetable in self.timetables.items():
             estimates = {measure: self.estimate(name, measure) for measure in MEASURES}
@@ -228,7 +230,7 @@ class ServiceStress(Result):
                 "promised_wait_s": timetable.mean_wait_s,
                 **means,
                 **intervals,
-                **self.risk(name)._content(),
+                **self.risk(name).content(),
             }
         content["risk_by_trains"] = self.risk_by_trains
         return content
@@ -284,9 +286,9 @@ class Stress(Result):
     @property
     def summary(self) -> str:
         """What to run on each service, and when to staff its gates."""
-        advice = "; ".join(service._advice for service in self.services)
+        advice = "; ".join(service.advice for service in self.services)
         warnings = [service.warning for service in self.services if service.warning]
-        sentences = [f"Judged on {self.services[0]._judged_on}: {advice}.", self.to_run_it(), *warnings]
+        sentences = [f"Judged on {self.services[0].judged_on}: {advice}.", self.to_run_it(), *warnings]
         return " ".join(filter(None, sentences))
 
     def to_run_it(self, briefly: bool = False) -> str:
@@ -295,8 +297,8 @@ class Stress(Result):
             return ""
         return needs_in_words("The advice", self.needs, briefly)
 
-    def _content(self) -> dict[str, object]:
-        services = [service._content() | self.needs[service.name].indicators() for service in self.services]
+    def content(self) -> dict[str, object]:
+        services = [service.content() | self.needs[service.name].indicators() for service in self.services]
         content = {"days": self.days, "seed": self.seed, "services": services, "differences": self.differences}
         hub = self.services[0].planned.hub
         if hub.history is not None:
