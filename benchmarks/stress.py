@@ -4,11 +4,10 @@ import urtlib
 from benchmarks.cases import Request, alone, hongqiao_2016, samples, south_station, timed
 from tests import simulation
 from urtlib.core.hub import Hub
-from urtlib.trainwise import sampling, sensitivity, stress
+from urtlib.trainwise.balance import MEASURES, compare
 from urtlib.trainwise.demand import crowds
-from urtlib.trainwise.queue import Queue
-from urtlib.trainwise.robust import Schedule
-from urtlib.trainwise.sampling import draw_days
+from urtlib.trainwise.queue import Queue, Schedule
+from urtlib.trainwise.sampling import draw_days, sampled_days
 
 
 def whole_command(hub: Hub, request: Request, days: int) -> None:
@@ -23,8 +22,8 @@ if __name__ == "__main__":
 
     planned = urtlib.plan(hub, **request).services[0]
     best, service = Schedule(planned.best.departures_s, planned.best.dwells_s), planned.service
-    sample = sampling.sampled_days(hub, service, planned.window, 1000, 0, 1)
-    ours_s, ours = timed(stress.simulate, sample, service, {"best": best})
+    sample = sampled_days(hub, service, planned.window, 1000, 0, 1)
+    ours_s, ours = timed(compare, sample, service, {"best": best}, MEASURES, with_held=True)
     (start, end, people), (delays, scale) = crowds(hub, service), draw_days(hub, 0, 1, 0)
 
     def simpy_day(day: int) -> float:
@@ -40,10 +39,11 @@ if __name__ == "__main__":
 
     for case in (south_station, hongqiao_2016):
         hub, request = case(samples())
-        planned = urtlib.plan(hub, **request).services[0]
+        (stressed,) = urtlib.stress(hub, **request, days=1).services
+        planned = stressed.planned
         promised = planned.even.mean_wait_s - planned.best.mean_wait_s
         print(f"{case.__name__}: {promised:.1f} s gained on schedule")
-        for row in sensitivity.gain_by_delay(hub, planned, [60, 180, 600]).itertuples():
+        for row in stressed.gain_by_delay([60, 180, 600]).itertuples():
             print(
                 f"  {row.mean_delay_s // 60} min late, {row.timetable}: {row.gain_s:.1f} s, {row.gain_s / promised:.0%}"
             )

@@ -10,7 +10,6 @@ from benchmarks.cases import hongqiao_2016, south_station
 from tests.baselines import README_FIGURE, readme_figure
 from tests.book.test_prose import assert_pinned, better_plans, runs
 from urtlib.core.bundle import ROOT
-from urtlib.trainwise.sensitivity import gain_by_delay
 
 BENCHMARKS = (ROOT / "book" / "benchmarks.md").read_text("utf-8")
 REAL_DAYS = (ROOT / "book" / "real-days.md").read_text("utf-8")
@@ -70,12 +69,13 @@ def test_the_picture_is_the_books():
 @pytest.mark.parametrize(("case", "name"), [(south_station, "South Station"), (hongqiao_2016, "Hongqiao 2016")])
 def test_the_benchmarks_waits_are_the_computed_ones(samples, case, name):
     hub, request = case(samples)
-    planned = urtlib.plan(hub, **request).services[0]
+    (stressed,) = urtlib.stress(hub, **request, days=1).services
+    planned = stressed.planned
     even_s, best_s = planned.even.mean_wait_s, planned.best.mean_wait_s
     assert cells(f"| {name}, 07:00")[2:4] == [f"{even_s:.1f} s", f"{best_s:.1f} s"]
 
     rows = {"best": f"| {name} | best | {even_s - best_s:.1f} s |", "robust": "| | robust | |"}
-    for late in gain_by_delay(hub, planned, [60, 180, 600]).itertuples():
+    for late in stressed.gain_by_delay([60, 180, 600]).itertuples():
         rows[late.timetable] += f" {late.gain_s:.1f} s ({late.gain_s / (even_s - best_s):.0%}) |"
     assert "\n".join(rows.values()).replace("-", "−") in BENCHMARKS
 

@@ -11,12 +11,13 @@ import urtlib
 from tests.hubs import make_hub
 from urtlib import method
 from urtlib.core.scenario import Genetic
-from urtlib.hourly import exact, tradeoff
+from urtlib.hourly import exact
 from urtlib.hourly.exact import exact_optimum
 from urtlib.hourly.ga import evolution_of
 from urtlib.hourly.model import plan_of, todays_plan
 from urtlib.hourly.outcome import score_every_plan
 from urtlib.hourly.period import period_of
+from urtlib.hourly.tradeoff import fewest_trains, leanest
 from urtlib.paper import published
 
 
@@ -150,8 +151,8 @@ def test_limits_that_cannot_be_met_are_named():
 
 def test_fewest_trains_and_the_lean_plan_by_hand():
     period = published.peak_hour()  # 3.0785 people a second fill the platform's 1,000 places in 324.8 s
-    assert tradeoff.fewest_trains(period, period.services[0]) == 3600 // 324
-    (lean,) = tradeoff.leanest(period).services
+    assert fewest_trains(period, period.services[0]) == 3600 // 324
+    (lean,) = leanest(period).services
     assert (lean.headway_s, lean.dwell_s) == (324, 38)  # 10,543 / 0.9 places an hour need 32.4 s of boarding
 
 

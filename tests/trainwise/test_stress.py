@@ -8,9 +8,11 @@ from scipy import stats
 import urtlib
 from tests.hubs import CERTAIN, make_hub, random_trains
 from urtlib.core.clock import Window
-from urtlib.trainwise import delays, sampling, sensitivity
+from urtlib.trainwise import delays
+from urtlib.trainwise.balance import estimate
 from urtlib.trainwise.queue import Queue
-from urtlib.trainwise.sampling import draw_days
+from urtlib.trainwise.sampling import CHOOSING, JUDGING, draw_days, sampled_days
+from urtlib.trainwise.sensitivity import headroom, swings
 
 START = 8 * 3600
 WINDOW = {"start": "08:00", "end": "10:00", "trains": 20}
@@ -36,7 +38,7 @@ def test_a_day_depends_only_on_the_seed_and_its_number():
 
     assert waits(300, 1)[:40] == pytest.approx(waits(40, 1), rel=1e-12)
     assert waits(40, 1) != waits(40, 2)
-    choosing, judging = (draw_days(lumpy(), 1, stream, 0)[0] for stream in (sampling.CHOOSING, sampling.JUDGING))
+    choosing, judging = (draw_days(lumpy(), 1, stream, 0)[0] for stream in (CHOOSING, JUDGING))
     assert not np.isin(choosing, judging).any()
 
 
@@ -71,9 +73,9 @@ def test_intervals_cover_a_closed_form():
     hub = replace(hub, delays_s=stats.expon.ppf((np.arange(20_000) + 0.5) / 20_000, scale=mean))
     covered = np.zeros(2)
     for seed in range(1200):
-        days = next(sampling.sampled_days(hub, hub.services[0], Window(START, departures[-1]), 200, seed, 1))
-        wait = sampling.estimate(Queue(days, hub.services[0], departures).mean_wait_s)
-        chance = sampling.estimate(Queue(days, hub.services[1], departures).leaves_anyone)
+        days = next(sampled_days(hub, hub.services[0], Window(START, departures[-1]), 200, seed, 1))
+        wait = estimate(Queue(days, hub.services[0], departures).mean_wait_s)
+        chance = estimate(Queue(days, hub.services[1], departures).leaves_anyone)
         covered += wait.low <= headway / (1 - q) - mean <= wait.high, chance.low <= q * (1 - q) <= chance.high
     assert covered / 1200 == pytest.approx([0.95, 0.95], abs=0.025)
 
@@ -82,9 +84,9 @@ def test_intervals_cover_a_closed_form():
 def test_intervals_against_scipy(days):
     values = np.random.default_rng(0).normal(size=days)
     peer = stats.ttest_1samp(values, 0).confidence_interval()
-    assert np.ptp(sampling.estimate(values)) == pytest.approx(peer.high - peer.low, rel=0.01)
+    assert np.ptp(estimate(values)) == pytest.approx(peer.high - peer.low, rel=0.01)
     wilson = stats.binomtest(int((values > 0).sum()), days).proportion_ci(method="wilson")
-    assert sampling.estimate(values > 0)[1:] == pytest.approx(tuple(wilson))
+    assert estimate(values > 0)[1:] == pytest.approx(tuple(wilson))
 
 
 @pytest.mark.parametrize(("seed", "delay"), [(0, 30), (1, 180), (2, 600), (3, 3000)])
@@ -105,7 +107,7 @@ def test_the_advice():
 def test_headroom_is_where_stranding_begins():
     hub = lumpy(transfer_share=0.5)
     planned = urtlib.plan(hub, **WINDOW).services[0]
-    growth = sensitivity.headroom(hub, planned, planned.even.departures_s, None)
+    growth = headroom(hub, Queue(planned.curve, planned.service, planned.even.departures_s))
     grown = [hub.varied("transfer_share", lambda share, by=by: share * (1 + growth) * by) for by in (0.999, 1.001)]
     assert [urtlib.plan(each, **WINDOW).services[0].even.missed_a_train > 0 for each in grown] == [False, True]
 
@@ -113,10 +115,10 @@ def test_headroom_is_where_stranding_begins():
 def test_sensitivity():
     hub = lumpy(walk_s=300, mean_delay_s=20)
     planned = urtlib.plan(hub, **WINDOW).services[0]
-    swings = sensitivity.swings(hub, planned, planned.best, 0.2).set_index("input")
-    assert swings.loc["flow_control"].tolist() == [0, 0]  # it is zero, and stays so
-    assert swings.lower["boarding_per_door_per_s"] > 0 > swings.higher["boarding_per_door_per_s"]
-    gains = sensitivity.gain_by_delay(hub, planned, [0, 120, 1200])
+    changes = swings(hub, planned.best.source, 0.2, 0).set_index("input")
+    assert changes.loc["flow_control"].tolist() == [0, 0]  # it is zero, and stays so
+    assert changes.lower["boarding_per_door_per_s"] > 0 > changes.higher["boarding_per_door_per_s"]
+    gains = urtlib.stress(hub, **WINDOW, days=1).services[0].gain_by_delay([0, 120, 1200])
     assert gains.query("timetable == 'best'").gain_s.is_monotonic_decreasing
 
 

@@ -1,5 +1,6 @@
 """Times of day, as seconds after the service day's midnight."""
 
+import math
 import re
 import unicodedata
 from typing import NamedTuple
@@ -21,6 +22,12 @@ class Window(NamedTuple):
 
     start_s: int
     end_s: int
+
+    @property
+    def hour_edges_s(self) -> list[int]:
+        """The window's ends, and the whole hours between them."""
+        first_hour_s = (int(self.start_s) // HOUR + 1) * HOUR
+        return [self.start_s, *range(first_hour_s, math.ceil(self.end_s), HOUR), self.end_s]
 
 
 def parse_time(text: str) -> int:

@@ -8,7 +8,7 @@ import pandas as pd
 from urtlib.core.hub import halves
 from urtlib.core.results import Result
 from urtlib.core.words import count, number
-from urtlib.trainwise.sampling import Estimate
+from urtlib.trainwise.balance import Estimate
 
 _FITTED = {
     "walk_s": "walk to the gates (s)",

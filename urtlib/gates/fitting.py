@@ -17,8 +17,8 @@ from urtlib.gates.walk import (
     shows_the_spread,
     timetable_evidence,
 )
+from urtlib.trainwise.balance import Estimate
 from urtlib.trainwise.history import SLOT
-from urtlib.trainwise.sampling import Estimate
 
 LONGEST_PERIOD_S = 900
 _TO_THE_GATES = "The walk ends at the gates. --to-platform adds the rest of the way to the scenario that -o writes."

@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 
 from urtlib.core.clock import HOUR
 from urtlib.gates.observed import Observed
-from urtlib.trainwise.sampling import Estimate
+from urtlib.trainwise.balance import Estimate
 
 LONGEST_WALK_S = 1500
 WIDEST_SPREAD_S = 1800

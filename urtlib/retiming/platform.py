@@ -8,7 +8,7 @@ from urtlib.core.scenario import Service
 from urtlib.core.timeofday import average, in_force, per_train
 from urtlib.retiming.cut import Costs
 from urtlib.trainwise.demand import Curve
-from urtlib.trainwise.queue import Queue, carried_away, line_riders_per_s, line_wait_s
+from urtlib.trainwise.queue import Queue, Schedule, carried_away, line_riders_per_s, line_wait_s
 
 
 class Platform:
@@ -58,11 +58,13 @@ class Platform:
         """When the trains leave."""
         return self._at(self.times_s, shifts)
 
+    def schedule(self, shifts: np.ndarray) -> Schedule:
+        """The trains after the one that opens the window."""
+        return Schedule(self.departures_s(shifts)[1:], self.dwells_s, self.today_s[1:])
+
     def queue(self, shifts: np.ndarray, days: Curve | None = None) -> Queue:
-        """The platform on the expected day, or on others."""
-        return Queue(
-            days or self.expected, self.service, self.departures_s(shifts)[1:], self.dwells_s, self.today_s[1:]
-        )
+        """The platform on the expected day, or on other days."""
+        return Queue(days or self.expected, self.service, *self.schedule(shifts))
 
     def wait_s(self, shifts: np.ndarray, with_room_for_all: bool = False) -> np.ndarray:
         """Passenger-seconds waited at the hub and elsewhere: what `queue` gives, but quick enough for a search."""

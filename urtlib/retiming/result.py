@@ -11,11 +11,10 @@ from urtlib.core.hub import named
 from urtlib.core.results import Result
 from urtlib.core.traffic import Change, Traffic
 from urtlib.core.words import count, number, some
-from urtlib.trainwise.balance import Balance, together
+from urtlib.trainwise.balance import Balance, Estimate, together
 from urtlib.trainwise.needs import Needs, needs_in_words
 from urtlib.trainwise.planning import stacked
 from urtlib.trainwise.queue import Timetable
-from urtlib.trainwise.sampling import Estimate
 
 
 @dataclass(frozen=True, eq=False)

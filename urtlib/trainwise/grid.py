@@ -10,10 +10,16 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from urtlib.core.capacity import NOBODY, places
+from urtlib.core.clock import Window
 from urtlib.core.errors import MAX_GRID_MOVES, MAX_SEARCH_STEPS, InputError
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import in_force
 from urtlib.trainwise.demand import Curve
+
+
+def evenly(window: Window, trains: int) -> np.ndarray:
+    """Evenly spaced departures, to the second."""
+    return np.round(np.linspace(*window, trains + 1)[1:]).astype(int)
 
 
 class Grid:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -22,15 +22,14 @@ from urtlib.core.hub import Hub, named
 from urtlib.core.results import Result
 from urtlib.core.scenario import Service
 from urtlib.core.words import count, number
-from urtlib.trainwise import needs
-from urtlib.trainwise.balance import Balance, between, is_worthwhile
+from urtlib.trainwise.balance import Balance, Estimate, compare
 from urtlib.trainwise.changes import NewTimes
-from urtlib.trainwise.days import notes_on_the_days
+from urtlib.trainwise.days import days_to_judge_on, is_certain, judged_days_in_words, notes_on_the_days
 from urtlib.trainwise.demand import Curve, arrival_curve, outside_notes, transfers_outside
-from urtlib.trainwise.grid import Grid
-from urtlib.trainwise.late import WhenLate, when_late
-from urtlib.trainwise.needs import Needs, fleet_notes, needs_in_words
+from urtlib.trainwise.grid import Grid, evenly
+from urtlib.trainwise.needs import Needs, fleet_notes, needs_in_words, needs_of
 from urtlib.trainwise.queue import Queue, Timetable, replay_timetable
+from urtlib.trainwise.sampling import BATCH
 from urtlib.trainwise.search import Search, impossible
 
 _Key = TypeVar("_Key")
@@ -42,9 +41,51 @@ LEFT_OUT = (
 )
 
 
-def evenly(window: Window, trains: int) -> np.ndarray:
-    """Evenly spaced departures, to the second."""
-    return np.round(np.linspace(*window, trains + 1)[1:]).astype(int)
+class WhenLate(NamedTuple):
+    """Each timetable's mean wait on the days it was `judged_on`, and the gain and `balance` of `best` on `even`."""
+
+    judged_on: str
+    waits_s: dict[str, float]
+    gain_s: Estimate
+    verdict: str
+    holds_up: bool
+    balance: Balance
+    beats_even: bool = True
+
+
+def _when_late(hub: Hub, timetables: Mapping[str, Timetable]) -> WhenLate:
+    """Run a plan's timetables, with their dwells, on the first days that `stress` would judge them on."""
+    on_schedule = timetables["best"].source
+    service, window = on_schedule.service, on_schedule.curve.window
+    days = days_to_judge_on(hub, service, window, BATCH, seed=0)
+    late = compare(days, service, {name: each.source.schedule for name, each in timetables.items()})
+    waits_s = {name: late.estimate(name).mean for name in timetables}
+    gain_s, balance = late.difference("even", "best"), late.balance("best", "even")
+    beats_even = late.clearly_gains("best", "even")
+    judged_on = judged_days_in_words(hub, len(late.days["best"]))
+    if is_certain(hub):
+        verdict = "The scenario has no delays, so this gain is untested"
+        return WhenLate(judged_on, waits_s, gain_s, verdict, True, balance, beats_even)
+
+    promised_s = timetables["even"].mean_wait_s - timetables["best"].mean_wait_s
+    best, even, today = (number(waits_s[name], 1) for name in ("best", "even", "current"))
+    how = "with late trains" if hub.per_train else "with other loads"
+    verdict = f"On {judged_on} {how}, those are {best} s, {even} s and {today} s: "
+    if late.waits_less("best", "even"):
+        verdict += f"the gain on even goes from {number(promised_s, 1)} s to {number(gain_s.mean, 1)} s"
+        verdict += f", which {balance.gone_when()}"
+        if balance.lost_s > 0:
+            verdict += f". Net of the scenario's riders there, it is {number(balance.net_h.mean, 1)} passenger-hours"
+        if not beats_even:
+            verdict += ", so an even headway does as well"
+    else:
+        verdict += "no clear gain is left, and an even headway does as well"
+        if late.waits_less("even", "best"):
+            verdict += " or better"
+    today_is_better = late.waits_less("current", "best")
+    if today_is_better:
+        verdict += ". Today's timetable beats it"
+    return WhenLate(judged_on, waits_s, gain_s, verdict, beats_even and not today_is_better, balance, beats_even)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,14 +120,20 @@ class ServiceTimetables(Result):
         return {"current": self.current, "even": self.even, "best": self.best}
 
     @property
+    def step_s(self) -> int:
+        """The seconds between possible departure times."""
+        return self.search.grid.step_s
+
+    @property
     def balance(self) -> Balance:
         """The gain of `best` on `even` on the scheduled day, at the hub and elsewhere."""
-        return between(self.best.source, self.even.source)
+        schedules = {"best": self.best.source.schedule, "even": self.even.source.schedule}
+        return compare([self.curve], self.service, schedules).balance("best", "even")
 
     @cached_property
     def when_late(self) -> WhenLate:
         """The three timetables' `waits_s` on days with late trains, and the `gain_s` of `best` on `even`."""
-        return when_late(self.hub, self.timetables)
+        return _when_late(self.hub, self.timetables)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -148,7 +195,7 @@ class ServiceTimetables(Result):
                 "mean_wait_s": late.waits_s,
                 "gain_s": late.gain_s.mean,
                 "gain_s_interval": (late.gain_s.low, late.gain_s.high),
-                "even_does_as_well": not is_worthwhile(late.gain_s) or late.balance.harms,
+                "even_does_as_well": not late.beats_even,
                 **late.balance.to_dict(),
             },
         }
@@ -255,8 +302,8 @@ def sharing_a_platform(hub: Hub) -> list[tuple[str, str]]:
 
 
 def _with_needs(hub: Hub, services: list[ServiceTimetables]) -> tuple[ServiceTimetables, ...]:
-    even = needs.needs_of(hub, [each.new_times(each.even) for each in services])
-    best = needs.needs_of(hub, [each.new_times(each.best) for each in services])
+    even = needs_of(hub, [each.new_times(each.even) for each in services])
+    best = needs_of(hub, [each.new_times(each.best) for each in services])
     return tuple(
         replace(each, needs={"current": best[each.name].today, "even": even[each.name], "best": best[each.name]})
         for each in services

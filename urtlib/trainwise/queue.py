@@ -17,6 +17,21 @@ from urtlib.core.words import count, number
 from urtlib.trainwise.demand import Curve
 
 
+class Schedule(NamedTuple):
+    """A timetable as a `Queue` takes it."""
+
+    departures_s: np.ndarray
+    dwells_s: np.ndarray | None = None
+    as_at_s: np.ndarray | None = None
+
+
+class Elsewhere(NamedTuple):
+    """What a timetable's gaps cost the riders at the line's other stations."""
+
+    wait_s: float  # in passenger-seconds, for the scenario's riders
+    squared_gaps: float  # their sum, which gives the cost for any other steady rate of riders
+
+
 class Trace(NamedTuple):
     """How many have reached the platform by each of some times, and how many have been carried away."""
 
@@ -107,10 +122,16 @@ class Queue:
         return np.diff(self.times_s, prepend=self.curve.window.start_s)
 
     @property
-    def line_wait_s(self) -> float:
-        """Passenger-seconds waited at the line's other stations, inside the window."""
+    def elsewhere(self) -> Elsewhere:
+        """The waiting at the line's other stations, inside the window."""
         last_train_s = np.append(self.curve.window.start_s, self.departures_s)
-        return float(line_wait_s(self.service, last_train_s, self.times_s).sum())
+        wait_s = line_wait_s(self.service, last_train_s, self.times_s).sum()
+        return Elsewhere(float(wait_s), float((self.gaps_s**2).sum()))
+
+    @property
+    def schedule(self) -> Schedule:
+        """The timetable, to be run on other days."""
+        return Schedule(self.departures_s, self.dwells_s, self.as_at_s)
 
     @property
     def mean_wait_s(self) -> np.ndarray:
@@ -151,6 +172,20 @@ class Queue:
             wait_s += np.where(waited_longer > allowed, step_s, 0)
             step_s /= 2
         return wait_s[:, 0]
+
+    def held_by_hour(self) -> np.ndarray:
+        """The most people beyond the platform's capacity, with a row a day and a column an hour.
+
+        The crowd only grows between trains, so it is largest just before a departure, or as the hour ends.
+        """
+        ends_s = np.array(self.curve.window.hour_edges_s[1:])
+        next_train = np.searchsorted(self.times_s, ends_s)
+        held = self.curve.at(ends_s) - self.before[:, next_train] - self.platform[next_train]
+        hours = np.searchsorted(ends_s, self.times_s)
+        at_departures = self.waiting - self.platform
+        for hour in np.unique(hours):
+            held[:, hour] = np.maximum(held[:, hour], at_departures[:, hours == hour].max(axis=1))
+        return np.where(held > NOBODY, held, 0).astype(np.float32)
 
     def trace(self) -> Trace:
         """The first day, for drawing. Each departure is there twice: just before it, and just after."""
@@ -289,7 +324,7 @@ def timetable_of(queue: Queue) -> Timetable:
         peak_platform=float(waiting.max()),
         minutes_over=float(over_s) / 60,
         space_m2=None if np.isnan(space).all() else float(np.nanmin(space)),
-        riders_wait_h=queue.line_wait_s / 3600 or None,
+        riders_wait_h=queue.elsewhere.wait_s / HOUR or None,
         trains=trains,
         source=queue,
         notes=curve.labels,

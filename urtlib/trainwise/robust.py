@@ -4,63 +4,51 @@ While no train is full, waiting is linear in the arrival curve, so the timetable
 best on average. Full trains break that, so a few candidates are tried on many days. This is a heuristic.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from urtlib.core.hub import Hub
+from urtlib.trainwise.balance import Comparison, compare
 from urtlib.trainwise.days import days_to_learn_from, is_certain
 from urtlib.trainwise.grid import Grid
-from urtlib.trainwise.planning import ServiceTimetables
-from urtlib.trainwise.queue import Queue
-from urtlib.trainwise.sampling import estimate
+from urtlib.trainwise.queue import Queue, Schedule
 from urtlib.trainwise.search import Search
 
-_MARGINS = (0, 0.2)
+_CANDIDATES = {"for the mean day": 0, "with room to spare": 0.2}  # the share of places and platform held back
 
 
-class Schedule(NamedTuple):
-    """Departure times and dwells, in seconds."""
+def with_margins(hub: Hub, even: Queue, best: Queue, step_s: int, seed: int) -> dict[str, Schedule]:
+    """From a plan's two timetables on the scheduled day: `even`, `best` and `robust`, with dwells for a busy day."""
+    service, trains = best.service, len(best.departures_s)
+    schedules = {"even": Schedule(even.departures_s), "best": Schedule(best.departures_s)}
+    days, robust = best.curve, "best"
+    if not is_certain(hub):
+        days = days_to_learn_from(hub, service, best.curve.window, seed)
+        for name, margin in _CANDIDATES.items():
+            schedules[name] = Schedule(Search(Grid(days, service, step_s, margin)).solve(trains, prove=False))
+        robust = _most_robust(compare([days], service, schedules, ["hub_wait_h", "chance_overflow"]))
 
-    departures_s: np.ndarray
-    dwells_s: np.ndarray
+    def with_margin(name: str) -> Schedule:
+        """Each dwell is long enough for the scheduled day, and for the busiest of the days learned from."""
+        departures_s = schedules[name].departures_s
+        on_schedule_s, when_busy_s = (Queue(each, service, departures_s).fitted_dwells() for each in (best.curve, days))
+        return Schedule(departures_s, np.maximum(on_schedule_s, when_busy_s).astype(int))
 
-
-def with_margins(hub: Hub, planned: ServiceTimetables, seed: int) -> dict[str, Schedule]:
-    """`even`, `best` and `robust`, each with dwells long enough for the busiest of the days used for choosing."""
-    if is_certain(hub):
-        best = Schedule(planned.best.departures_s, planned.best.dwells_s)
-        return {"even": Schedule(planned.even.departures_s, planned.even.dwells_s), "best": best, "robust": best}
-    service, trains = planned.service, len(planned.best.departures_s)
-    days = days_to_learn_from(hub, service, planned.window, seed)
-    even = Queue(days, service, planned.even.departures_s)
-    fitted = Queue(days, service, planned.best.departures_s)
-    candidates = []
-    for margin in _MARGINS:
-        search = Search(Grid(days, service, planned.search.grid.step_s, margin))
-        candidates.append(Queue(days, service, search.solve(trains, prove=False)))
-    queues = {"even": even, "best": fitted, "robust": _choose(even, fitted, candidates)}
-    return {name: _with_margin(queue, planned) for name, queue in queues.items()}
+    return {"even": with_margin("even"), "best": with_margin("best"), "robust": with_margin(robust)}
 
 
-def _choose(even: Queue, fitted: Queue, candidates: list[Queue]) -> Queue:
-    """Leave the even headway only for a clear gain. Among clear gains, prefer the platform that overflows least."""
-    winners = [queue for queue in candidates if _clearly_beats(queue, even) and _clearly_beats(queue, fitted)]
-    if winners:
-        return min(winners, key=lambda queue: (round(queue.overflows.mean(), 1), _cost(queue).mean()))
-    better_than_even = [queue for queue in (fitted, *candidates) if _clearly_beats(queue, even)]
-    return min(better_than_even, key=lambda queue: _cost(queue).mean(), default=even)
+def _most_robust(comparison: Comparison) -> str:
+    """Leave the even headway only for a sure gain. Among sure gains, prefer the platform that overflows least."""
 
+    def beats(name: str, rival: str) -> bool:
+        return comparison.balance(name, rival).net_h.low > 0
 
-def _cost(queue: Queue) -> np.ndarray:
-    return queue.wait_s + queue.line_wait_s
+    def waiting_h(name: str) -> float:
+        return -comparison.balance(name, "even").net_h.mean
 
+    def overflows(name: str) -> float:
+        return np.round(comparison.estimate(name, "chance_overflow").mean, 1)
 
-def _clearly_beats(queue: Queue, rival: Queue) -> bool:
-    return estimate(_cost(queue) - _cost(rival)).high < 0
-
-
-def _with_margin(sampled: Queue, planned: ServiceTimetables) -> Schedule:
-    on_time = Queue(planned.curve, planned.service, sampled.departures_s)
-    dwells_s = np.maximum(sampled.fitted_dwells(), on_time.fitted_dwells())
-    return Schedule(sampled.departures_s, dwells_s.astype(int))
+    if winners := [name for name in _CANDIDATES if beats(name, "even") and beats(name, "best")]:
+        return min(winners, key=lambda name: (overflows(name), waiting_h(name)))
+    better_than_even = [name for name in ("best", *_CANDIDATES) if beats(name, "even")]
+    return min(better_than_even, key=waiting_h, default="even")

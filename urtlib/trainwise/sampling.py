@@ -1,7 +1,6 @@
 """Days as they might turn out, and estimates from them."""
 
 from collections.abc import Iterator
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,6 @@ CHOOSING, JUDGING = 0, 1
 """Two streams of draws that share nothing."""
 
 BATCH = 250
-_Z = NormalDist().inv_cdf(0.975)
 
 
 class Draws(NamedTuple):
@@ -49,28 +47,3 @@ def sampled_days(hub: Hub, service: Service, window: Window, days: int, seed: in
     for batch, first in enumerate(range(0, days, BATCH)):
         delays_s, scale = draw_days(hub, seed, stream, batch)
         yield arrival_curve(hub, service, window, delays_s[: days - first], scale[: days - first])
-
-
-class Estimate(NamedTuple):
-    """A mean over days, and its 95% confidence interval."""
-
-    mean: float
-    low: float
-    high: float
-
-    def as_columns(self, name: str) -> dict[str, float]:
-        """As a table holds it."""
-        return {name: self.mean, f"{name}_low": self.low, f"{name}_high": self.high}
-
-
-def estimate(values: np.ndarray) -> Estimate:
-    """Wilson's interval for yes-or-no values, and Student's for any others."""
-    from scipy.special import stdtrit  # slow to import, and most commands estimate nothing
-
-    days, mean = len(values), float(values.mean())
-    if values.dtype == bool:
-        centre = (mean + _Z**2 / (2 * days)) / (1 + _Z**2 / days)
-        half = _Z * np.sqrt(mean * (1 - mean) / days + _Z**2 / (4 * days**2)) / (1 + _Z**2 / days)
-        return Estimate(mean, float(np.clip(centre - half, 0, mean)), float(np.clip(centre + half, mean, 1)))
-    half = float(stdtrit(days - 1, 0.975)) * float(values.std(ddof=1)) / days**0.5 if days > 1 else np.inf
-    return Estimate(mean, mean - half, mean + half)

@@ -1,26 +1,22 @@
 """Run each timetable on the same days: sampled ones, or those of a history."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from urtlib.core.clock import DAY, HOUR
+from urtlib.core.clock import DAY
 from urtlib.core.errors import MAX_DAYS, InputError
 from urtlib.core.hub import Hub, named
 from urtlib.core.results import Result
-from urtlib.core.scenario import Service
 from urtlib.core.words import number
-from urtlib.trainwise import needs, sensitivity
-from urtlib.trainwise.balance import Balance, between, is_worthwhile
+from urtlib.trainwise.balance import MEASURES, Balance, Comparison, Estimate, compare
 from urtlib.trainwise.changes import NewTimes
 from urtlib.trainwise.days import days_to_judge_on, judged_days_in_words, notes_on_the_days
-from urtlib.trainwise.demand import Curve
 from urtlib.trainwise.history import History
-from urtlib.trainwise.needs import Needs, fleet_notes, needs_in_words
+from urtlib.trainwise.needs import Needs, fleet_notes, needs_in_words, needs_of
 from urtlib.trainwise.planning import (
     LEFT_OUT,
     Planning,
@@ -29,12 +25,12 @@ from urtlib.trainwise.planning import (
     one_under_another,
     stacked,
 )
-from urtlib.trainwise.queue import Queue, Timetable, replay_timetable
-from urtlib.trainwise.risk import Risk, held_by_hour, more_trains_in_words, risk_of, risk_with_more_trains
-from urtlib.trainwise.robust import Schedule, with_margins
-from urtlib.trainwise.sampling import Estimate, estimate
+from urtlib.trainwise.queue import Queue, Timetable, timetable_of
+from urtlib.trainwise.risk import Risk, more_trains_in_words
+from urtlib.trainwise.robust import with_margins
+from urtlib.trainwise.sensitivity import gain_with_delay, headroom, risk_with_more_trains, swings
 
-MEASURES = ("mean_wait_s", "p95_wait_s", "chance_left_behind", "chance_overflow")
+_REPORTED = ("mean_wait_s", "p95_wait_s", "chance_left_behind", "chance_overflow")
 _RISKS = ("chance_left_behind", "chance_overflow")
 _PAIRS = (
     ("best", "even"),
@@ -49,35 +45,6 @@ ADVICE = {
     "current": "keep today's timetable",
 }
 _DAYS_FOR_MORE_TRAINS = 1000
-
-
-class Outcomes(NamedTuple):
-    """For each schedule, a row a day: with the `MEASURES` and `hub_wait_h`; and with those held outside by hour."""
-
-    days: dict[str, pd.DataFrame]
-    held: dict[str, np.ndarray]
-
-
-def simulate(days: Iterable[Curve], service: Service, schedules: Mapping[str, Schedule]) -> Outcomes:
-    """Run each schedule on each day."""
-    measured: dict[str, list[pd.DataFrame]] = {name: [] for name in schedules}
-    held: dict[str, list[np.ndarray]] = {name: [] for name in schedules}
-    for curve in days:
-        for name, schedule in schedules.items():
-            queue = Queue(curve, service, *schedule)
-            measures = {
-                "mean_wait_s": queue.mean_wait_s,
-                "p95_wait_s": queue.wait_percentile_s(0.95),
-                "chance_left_behind": queue.leaves_anyone,
-                "chance_overflow": queue.overflows,
-                "hub_wait_h": queue.wait_s / HOUR,
-            }
-            measured[name].append(pd.DataFrame(measures))
-            held[name].append(held_by_hour(queue))
-    return Outcomes(
-        {name: pd.concat(batches, ignore_index=True) for name, batches in measured.items()},
-        {name: np.vstack(batches) for name, batches in held.items()},
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,26 +63,30 @@ class ServiceStress(Result):
     held: dict[str, np.ndarray] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
 
+    @cached_property
+    def comparison(self) -> Comparison:
+        """The `days`, ready to be compared."""
+        elsewhere = {name: timetable.source.elsewhere for name, timetable in self.timetables.items()}
+        return Comparison(self.days, self.held, elsewhere, self.timetables["current"].passengers)
+
     def estimate(self, timetable: str, measure: str = "mean_wait_s") -> Estimate:
         """A measure's mean over the days, with its 95% interval."""
-        return estimate(self.days[timetable][measure].to_numpy())
+        return self.comparison.estimate(timetable, measure)
 
     def difference(self, timetable: str, rival: str, measure: str = "mean_wait_s") -> Estimate:
         """One timetable less another, paired day by day."""
-        return estimate(np.subtract(self.days[timetable][measure], self.days[rival][measure], dtype=float).to_numpy())
+        return self.comparison.difference(timetable, rival, measure)
 
     def balance(self, timetable: str = "robust", rival: str = "even_with_margin") -> Balance:
         """One timetable's gain on another, at the hub and elsewhere. By default that is the gain from timing."""
-        on_schedule = between(self.timetables[timetable].source, self.timetables[rival].source)
-        saved_h = self.days[rival].hub_wait_h - self.days[timetable].hub_wait_h
-        return replace(on_schedule, saved_s=HOUR * saved_h.to_numpy())
+        return self.comparison.balance(timetable, rival)
 
     @property
     def advised(self) -> str:
         """What to run, which is `robust` if its timing pays, else `even_with_margin`; or `current` if it is as good."""
         new = "robust" if self.timing_pays else "even_with_margin"
         safer = any(self.difference(new, "current", measure).high < -0.01 for measure in _RISKS)
-        return new if safer or self._gains(new, "current") else "current"
+        return new if safer or self.comparison.clearly_gains(new, "current") else "current"
 
     @property
     def new_times(self) -> NewTimes:
@@ -125,14 +96,14 @@ class ServiceStress(Result):
     @property
     def timing_pays(self) -> bool:
         """Whether `robust` clearly gains on an even headway with the same margin in its dwells, net of other riders."""
-        return self._gains("robust", "even_with_margin")
+        return self.comparison.clearly_gains("robust", "even_with_margin")
 
     @property
     def table(self) -> pd.DataFrame:
         """A row for each timetable, with each measure and its interval in `_low` and `_high`."""
         rows = []
         for name, timetable in self.timetables.items():
-            estimates = {measure: self.estimate(name, measure) for measure in MEASURES}
+            estimates = {measure: self.estimate(name, measure) for measure in _REPORTED}
             beside = {
                 "held_outside": self.risk(name).held_outside,
                 "promised_wait_s": timetable.mean_wait_s,
@@ -146,7 +117,7 @@ class ServiceStress(Result):
         """Like `table`, for one `timetable` less another (`against`), paired day by day."""
         rows = []
         for name, rival in _PAIRS:
-            estimates = {measure: self.difference(name, rival, measure) for measure in MEASURES}
+            estimates = {measure: self.difference(name, rival, measure) for measure in _REPORTED}
             rows.append({"service": self.name, "timetable": name, "against": rival, **_columns(estimates)})
         return pd.DataFrame(rows)
 
@@ -155,14 +126,19 @@ class ServiceStress(Result):
         name = timetable or self.advised
         if name not in self.timetables:
             raise InputError(f"There is no timetable {name!r}. Give one of {', '.join(self.timetables)}.")
-        return risk_of(self.name, name, self.held[name], self.planned.window, self.notes)
+        edges_s = self.planned.window.hour_edges_s
+        hours = pd.DataFrame(
+            {"start_s": edges_s[:-1], "end_s": edges_s[1:], **self.comparison.overflow(name, by_hour=True)}
+        )
+        chance, held_outside = map(float, self.comparison.overflow(name).values())
+        return Risk(self.name, name, chance, held_outside, hours, self.notes)
 
     @cached_property
     def risk_by_trains(self) -> pd.DataFrame:
         """`chance_overflow` and `held_outside` against the number of `trains`, evenly spaced at the longest dwell."""
-        hub, planned = self.planned.hub, self.planned
-        days = min(len(self.days["current"]), _DAYS_FOR_MORE_TRAINS)
-        return risk_with_more_trains(planned, days_to_judge_on(hub, planned.service, planned.window, days, self.seed))
+        planned, how_many = self.planned, min(len(self.days["current"]), _DAYS_FOR_MORE_TRAINS)
+        days = days_to_judge_on(planned.hub, planned.service, planned.window, how_many, self.seed)
+        return risk_with_more_trains(planned.search.grid, len(planned.even.departures_s), days)
 
     @property
     def warning(self) -> str:
@@ -180,23 +156,30 @@ class ServiceStress(Result):
         """
         if not all(0 <= delay_s <= DAY for delay_s in mean_delays_s):
             raise InputError(f"mean_delays_s is {list(mean_delays_s)}. Give seconds from 0 to {DAY:,}.")
-        return sensitivity.gain_by_delay(self.planned.hub, self.planned, mean_delays_s, self.seed)
+        planned, rows = self.planned, []
+        for delay_s in mean_delays_s:
+            rows += gain_with_delay(
+                planned.hub, planned.even.source, planned.best.source, planned.step_s, delay_s, self.seed
+            )
+        return pd.DataFrame(
+            rows, columns=["mean_delay_s", "timetable", "gain_s", "gain_s_low", "gain_s_high", "break_even"]
+        )
 
     def swings(self, by: float = 0.2) -> pd.DataFrame:
         """The change in the advised timetable's mean wait (s) when one `input` is `lower` or `higher` by a share."""
         if not 0 < by < 1:
             raise InputError(f"by is {by}. Give a share between 0 and 1, like 0.2.")
-        return sensitivity.swings(self.planned.hub, self.planned, self.timetables[self.advised], by, self.seed)
+        return swings(self.planned.hub, self.timetables[self.advised].source, by, self.seed)
 
     def headroom(self) -> pd.DataFrame:
         """The `growth` in transfers at which the advised timetable first leaves someone behind on the scheduled day.
 
         There is a row for its own `dwells`, and one for the longest allowed. Below zero, someone is left already.
         """
-        hub, advised = self.planned.hub, self.timetables[self.advised]
-        as_advised = sensitivity.headroom(hub, self.planned, advised.departures_s, advised.dwells_s)
-        longest = sensitivity.headroom(hub, self.planned, advised.departures_s, None)
-        return pd.DataFrame({"dwells": ["as advised", "longest allowed"], "growth": [as_advised, longest]})
+        as_advised = self.timetables[self.advised].source
+        longest = Queue(as_advised.curve, as_advised.service, as_advised.departures_s)
+        growth = [headroom(self.planned.hub, queue) for queue in (as_advised, longest)]
+        return pd.DataFrame({"dwells": ["as advised", "longest allowed"], "growth": growth})
 
     @property
     def summary(self) -> str:
@@ -221,7 +204,7 @@ class ServiceStress(Result):
     def content(self) -> dict[str, object]:
         content: dict[str, object] = {"name": self.name, "advised": self.advised, **self.balance().to_dict()}
         for name, timetable in self.timetables.items():
-            estimates = {measure: self.estimate(name, measure) for measure in MEASURES}
+            estimates = {measure: self.estimate(name, measure) for measure in _REPORTED}
             means = {measure: value.mean for measure, value in estimates.items()}
             intervals = {f"{measure}_interval": (value.low, value.high) for measure, value in estimates.items()}
             content[name] = {
@@ -234,9 +217,6 @@ class ServiceStress(Result):
             }
         content["risk_by_trains"] = self.risk_by_trains
         return content
-
-    def _gains(self, timetable: str, rival: str) -> bool:
-        return is_worthwhile(self.difference(rival, timetable)) and not self.balance(timetable, rival).harms
 
 
 @dataclass(frozen=True, repr=False)
@@ -319,12 +299,12 @@ def stress_of(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
     """Add a robust timetable to each service of a planning, and judge all on days not used to choose it."""
     if not 1 <= days <= MAX_DAYS or seed < 0:
         raise InputError(f"--days must be from 1 to {MAX_DAYS:,}, and --seed 0 or more.")
-    services = tuple(stress_service(hub, planned, days, seed) for planned in planning.services)
+    services = tuple(_stress_service(hub, planned, days, seed) for planned in planning.services)
     more_notes = list(planning.caveats)
     for s in services:
         more_notes += _overflow_notes(s) + on_the_first_gap(hub, s.planned, s.timetables[s.advised])
     caveats = tuple(dict.fromkeys(more_notes))
-    to_run = needs.needs_of(hub, [service.new_times for service in services])
+    to_run = needs_of(hub, [service.new_times for service in services])
     judged = len(services[0].days["current"])
     notes = (
         *hub.notes,
@@ -378,13 +358,13 @@ def _overflow_notes(s: ServiceStress) -> list[str]:
     ]
 
 
-def stress_service(hub: Hub, planned: ServiceTimetables, days: int, seed: int) -> ServiceStress:
-    """The same for one service."""
-    margins = with_margins(hub, planned, seed)
-    timetables = planned.timetables
-    timetables["robust"] = replay_timetable(planned.curve, planned.service, *margins["robust"])
-    timetables["even_with_margin"] = replay_timetable(planned.curve, planned.service, *margins["even"])
-    schedules = {name: Schedule(each.departures_s, each.dwells_s) for name, each in timetables.items()}
-    sample = days_to_judge_on(hub, planned.service, planned.window, days, seed)
-    outcomes = simulate(sample, planned.service, schedules)
-    return ServiceStress(planned.name, timetables, outcomes.days, planned, seed, outcomes.held, hub.labels)
+def _stress_service(hub: Hub, planned: ServiceTimetables, days: int, seed: int) -> ServiceStress:
+    service, timetables = planned.service, planned.timetables
+    margins = with_margins(hub, planned.even.source, planned.best.source, planned.step_s, seed)
+    timetables["robust"] = timetable_of(Queue(planned.curve, service, *margins["robust"]))
+    timetables["even_with_margin"] = timetable_of(Queue(planned.curve, service, *margins["even"]))
+    schedules = {name: each.source.schedule for name, each in timetables.items()}
+    judged = compare(
+        days_to_judge_on(hub, service, planned.window, days, seed), service, schedules, MEASURES, with_held=True
+    )
+    return ServiceStress(planned.name, timetables, judged.days, planned, seed, judged.held, hub.labels)
