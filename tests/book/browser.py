@@ -11,8 +11,9 @@ import pytest
 import urtlib
 from urtlib import method
 from urtlib.hourly.exact import exact_optimum
-from urtlib.hourly.focus import busiest_service, tightest_period
+from urtlib.hourly.focus import tightest_period
 from urtlib.hourly.model import plan_of
+from urtlib.hourly.period import busiest_service
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 

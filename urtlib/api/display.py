@@ -13,8 +13,9 @@ from urtlib.book.page import table_output
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.results import Result
-from urtlib.hourly.focus import busiest_service, tightest_period
+from urtlib.hourly.focus import tightest_period
 from urtlib.hourly.matching import worst_day
+from urtlib.hourly.period import busiest_service
 from urtlib.paper import published
 from urtlib.readers.arguments import check_whole
 from urtlib.readers.load import is_papers_case

@@ -9,12 +9,12 @@ import pandas as pd
 from urtlib.api.inputs import When, day_of, hub_of, one_service, period_in
 from urtlib.core.bundle import EXAMPLES, PAPER_BY_TRAIN
 from urtlib.core.hub import Hub
-from urtlib.hourly.focus import Focus, busiest_service, focus_of, tightest_period
+from urtlib.hourly.focus import Focus, focus_of, tightest_period
 from urtlib.hourly.ga import Evolution, evolution_of
 from urtlib.hourly.matching import worst_day
 from urtlib.hourly.model import Plan, all_plans, todays_plan
 from urtlib.hourly.own import own_plan
-from urtlib.hourly.period import split_notes
+from urtlib.hourly.period import busiest_service, split_notes
 from urtlib.readers.arguments import Durations, Time, check_whole, departure_times, durations, time_of_day
 from urtlib.readers.load import is_papers_case
 from urtlib.trainwise.own import own_timetable

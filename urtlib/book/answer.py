@@ -56,9 +56,8 @@ class Answer(Result):
         """What to run."""
         return (self.stress or self.optimisation).summary
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the matching degree of each period."""
-        return self.matching.plot(ax)
+    def _draw(self, axes: "Axes") -> None:
+        self.matching.plot(axes)
 
     def _repr_html_(self) -> str:
         from jinja2 import Environment, PackageLoader, StrictUndefined

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from urtlib.core.tables import to_html
+from urtlib.figures.style import given_or_new, label_synthetic
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,11 +69,16 @@ class Result(ABC):
         content = {"format": FORMAT, **self.content(), "summary": self.summary, "notes": self.notes}
         return {key: jsonable(value) for key, value in content.items()}
 
+    @abstractmethod
+    def _draw(self, axes: "Axes") -> None:
+        """Draw this kind of result's own figure."""
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the result on Matplotlib axes, new ones by default, and return them."""
-        from urtlib.figures.draw import draw  # only here, so that the models load without Matplotlib
-
-        return draw(self, ax)
+        axes = given_or_new(ax)
+        self._draw(axes)
+        label_synthetic(axes, self.notes)
+        return axes
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.summary}>"

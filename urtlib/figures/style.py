@@ -1,22 +1,26 @@
 """One look for every figure: Okabe and Ito's colour-blind-safe palette, and never colour alone.
 
-Nothing here changes Matplotlib's global settings, so a user's own figures stay as they are.
+Nothing here changes Matplotlib's global settings, so a user's own figures stay as they are. Matplotlib is slow to
+import, so that waits until something is drawn.
 """
+
+from __future__ import annotations
 
 import textwrap
 from collections.abc import Sequence
-from typing import TypedDict
+from typing import TYPE_CHECKING, TypedDict
 
-import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, Locator
-from matplotlib.transforms import ScaledTranslation
 
 from urtlib.core.clock import DAY, HOUR, clock
+from urtlib.core.errors import InputError
 from urtlib.core.hub import NOT_OBSERVED
 from urtlib.figures import fonts
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.text import Text
 
 WIDTH_IN = 4.4
 """A phone shows a figure about 330 pixels wide. At this width, 10-point labels are then still 10 pixels high."""
@@ -46,11 +50,12 @@ LOOKS: dict[str, Look] = {
     "retimed": {"color": BLUE, "marker": "o"},
     "lean": {"color": GREEN, "marker": "D"},
 }
-PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:z,.8g}")
 
 
 def panels(rows: int = 1) -> np.ndarray:
     """The axes of a new figure, one above another."""
+    import matplotlib.pyplot as plt
+
     size_in = (WIDTH_IN, 2.1 + 1.3 * rows)
     _, grid = plt.subplots(rows, figsize=size_in, dpi=150, layout="constrained", sharex=True, squeeze=False)
     for axes in grid[:, 0]:
@@ -58,26 +63,54 @@ def panels(rows: int = 1) -> np.ndarray:
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(axis="y", color="#E5E5E5")
         axes.set_axisbelow(True)
-        axes.yaxis.set_major_formatter(PLAIN_NUMBERS)
+        axes.yaxis.set_major_formatter(_plain_number)
     return grid[:, 0]
 
 
-class _ClockTicks(Locator):
-    """At most five ticks, at round times of day."""
+def given_or_new(axes: Axes | None) -> Axes:
+    """The axes that a user gave, or else new ones."""
+    from matplotlib.axes import Axes
 
-    def __call__(self) -> Sequence[float]:
-        assert self.axis
-        start_s, end_s = self.axis.get_view_interval()
-        steps_s = [60, 120, 300, 600, 900, 1800, *(hours * HOUR for hours in (1, 2, 3, 4, 6, 12))]
-        step_s = next((step_s for step_s in steps_s if end_s - start_s < 5 * step_s), DAY)
-        first = max(np.ceil(start_s / step_s), 0)
-        return list(np.arange(first, end_s // step_s + 1) * step_s)
+    if not isinstance(axes, Axes | None):
+        raise InputError(f"ax is a {type(axes).__name__}. Give one Matplotlib Axes, or none.")
+    return axes or panels()[0]
+
+
+def _plain_number(value: float, _: int) -> str:
+    return f"{value:z,.8g}"
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Ticks like 0.2, 0.5 and 1, in place of powers of ten. The narrower the range, the more of them a decade."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    low, high = axis.get_view_interval()
+    if high > 1000 * low:
+        marks: tuple[float, ...] = (1,)
+    elif high > 10 * low:
+        marks = (1, 2, 5)
+    else:
+        marks = (1, 1.5, 2, 3, 4, 6, 8)
+    axis.set(major_locator=LogLocator(subs=marks), major_formatter=_plain_number, minor_formatter=NullFormatter())
 
 
 def clock_axis(axes: Axes, start_s: float | None = None, end_s: float | None = None) -> None:
     """Show seconds on the x axis as clock times."""
-    axes.xaxis.set_major_locator(_ClockTicks())
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda time_s, _: clock(time_s)))
+    from matplotlib.ticker import Locator
+
+    class ClockTicks(Locator):
+        """At most five ticks, at round times of day."""
+
+        def __call__(self) -> Sequence[float]:
+            assert self.axis
+            start_s, end_s = self.axis.get_view_interval()
+            steps_s = [60, 120, 300, 600, 900, 1800, *(hours * HOUR for hours in (1, 2, 3, 4, 6, 12))]
+            step_s = next((step_s for step_s in steps_s if end_s - start_s < 5 * step_s), DAY)
+            first = max(np.ceil(start_s / step_s), 0)
+            return list(np.arange(first, end_s // step_s + 1) * step_s)
+
+    axes.xaxis.set_major_locator(ClockTicks())
+    axes.xaxis.set_major_formatter(lambda time_s, _: clock(time_s))
     axes.set_xlabel("Time of day")
     if start_s is not None:
         axes.set_xlim(start_s, end_s)
@@ -120,6 +153,8 @@ def label_synthetic(axes: Axes, notes: Sequence[str]) -> None:
 
 def legend(axes: Axes, columns: int = 2) -> None:
     """A legend under the x axis's label, where it hides nothing."""
+    from matplotlib.transforms import ScaledTranslation
+
     if not axes.get_legend_handles_labels()[0]:
         return
     below = axes.transAxes + ScaledTranslation(0, -0.42, axes.figure.dpi_scale_trans)

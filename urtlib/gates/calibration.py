@@ -1,6 +1,7 @@
 """What a calibration found."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,11 @@ import pandas as pd
 from urtlib.core.hub import halves
 from urtlib.core.results import Result
 from urtlib.core.words import count, number
+from urtlib.figures import figures
 from urtlib.trainwise.balance import Estimate
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _FITTED = {
     "walk_s": "walk to the gates (s)",
@@ -87,3 +92,6 @@ class Calibration(Result):
             content[key] = value.mean if value else None
             content[f"{key}_interval"] = (value.low, value.high) if value else None
         return {**content, "days": self._days, "held_out_rms": self.held_out_rms, "loads": self.loads}
+
+    def _draw(self, axes: "Axes") -> None:
+        figures.gate_counts(axes, self.periods)

@@ -1,15 +1,20 @@
 """One day, one period and one service of a hub: a problem small enough to work through by hand."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from urtlib.core.hub import Hub
 from urtlib.core.results import Result
 from urtlib.core.scenario import Service
+from urtlib.figures import figures
 from urtlib.hourly.matching import matching_of
 from urtlib.hourly.model import todays_plan
 from urtlib.hourly.period import Period, period_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +50,9 @@ class Focus(Result):
             words += f", taken apart from the hub's other services ({len(self.day.services)} in all)"
         return f"{words}."
 
+    def _draw(self, axes: "Axes") -> None:
+        figures.arrivals(axes, self.day.arrivals, (self.period.start_s, self.period.end_s))
+
 
 def tightest_period(day: Hub) -> Period:
     """The period with the highest matching degree, among those in which the most services run."""
@@ -56,11 +64,6 @@ def tightest_period(day: Hub) -> Period:
 
 def _running(period: Period) -> int:
     return sum(service.trains > 0 for service in todays_plan(period).services)
-
-
-def busiest_service(period: Period) -> Service:
-    """The service whose platform most people reach."""
-    return max(period.services, key=period.rate)
 
 
 def focus_of(day: Hub, period: Period, name: str) -> Focus:

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,14 @@ from urtlib.core.errors import MAX_GA_EVALUATIONS, InputError
 from urtlib.core.results import Result
 from urtlib.core.scenario import Genetic
 from urtlib.core.words import count, number
+from urtlib.figures import figures
 from urtlib.hourly.exact import exact_optimum
 from urtlib.hourly.model import Plan, plan_of
 from urtlib.hourly.outcome import breach_of_limits, score_every_plan
 from urtlib.hourly.period import Period
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,6 +71,9 @@ class Evolution(Result):
             f"{number(self.optimum.fitness, 4)}; the median run had its answer in generation "
             f"{np.median(self.found_in):.0f} of {generations}."
         )
+
+    def _draw(self, axes: "Axes") -> None:
+        figures.convergence(axes, self.best_so_far, self.optimum.fitness)
 
 
 def run_genetic_algorithm(

@@ -1,6 +1,7 @@
 """The matching degree: transfer demand over metro capacity, period by period (the paper's Eq. 4 to 7, Table 5)."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -12,7 +13,11 @@ from urtlib.core.hub import Hub, halves
 from urtlib.core.results import Result
 from urtlib.core.timeofday import average
 from urtlib.core.words import count, number
+from urtlib.figures import figures
 from urtlib.hourly.counting import bursts, count_periods, count_windows
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, repr=False)
@@ -85,6 +90,9 @@ class Matching(Result):
 
     def content(self) -> dict[str, object]:
         return {"periods": self.periods}
+
+    def _draw(self, axes: "Axes") -> None:
+        figures.matching(axes, self.periods, self.table, self.target)
 
 
 def matching_of(hub: Hub, window_min: float | None = None) -> Matching:

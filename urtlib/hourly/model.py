@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,12 @@ from urtlib.core.hub import named
 from urtlib.core.results import Result, reported_fields
 from urtlib.core.scenario import Service
 from urtlib.core.words import count, number
+from urtlib.figures import figures
 from urtlib.hourly.outcome import breach_of_limits, score_every_plan, score_plans
 from urtlib.hourly.period import Period
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,9 @@ class ServicePlan(Result):
             f"{count(self.trains, 'train')}, one every {number(self.headway_s)} s with a {number(self.dwell_s)} s dwell"
         )
         return f"{self.name} runs {runs}: a mean wait of {number(self.mean_wait_s)} s."
+
+    def _draw(self, axes: "Axes") -> None:
+        _draw_queues(axes, self.source, [self])
 
 
 @dataclass(frozen=True)
@@ -123,6 +131,23 @@ class Plan(Result):
             }
             for service in self.services
         ]
+
+    def _draw(self, axes: "Axes") -> None:
+        _draw_queues(axes, self.source, self.services)
+
+
+def _draw_queues(axes: "Axes", period: Period, plans: Sequence[ServicePlan]) -> None:
+    crowds = {}
+    for plan in plans:
+        service, trains = period.service(plan.name), plan.table
+        # Each train is two points at one time: those who wait for it, and those whom it leaves.
+        times_s = [period.start_s, *np.repeat(trains.departure_s, 2)]
+        people = [service.initial_queue, *trains[["waiting", "left_behind"]].to_numpy().ravel()]
+        if times_s[-1] < period.end_s:
+            people.append(people[-1] + period.rate(service) * (period.end_s - times_s[-1]))
+            times_s.append(period.end_s)
+        crowds[plan.name] = pd.Series(people, times_s)
+    figures.queues(axes, crowds, service.platform_capacity)
 
 
 def plan_of(period: Period, choices: Sequence[Sequence[float]], max_trains: int | None = None) -> Plan:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,16 @@ from urtlib.core.hub import Hub
 from urtlib.core.results import Result, reported_fields
 from urtlib.core.scenario import Genetic
 from urtlib.core.words import count, number
+from urtlib.figures import figures
 from urtlib.hourly.exact import exact_optimum
 from urtlib.hourly.ga import evolution_of
 from urtlib.hourly.matching import matching_of
-from urtlib.hourly.model import Plan, todays_plan
-from urtlib.hourly.period import Period, including, period_of, split_notes
+from urtlib.hourly.model import Plan, all_plans, todays_plan
+from urtlib.hourly.period import Period, busiest_service, including, period_of, split_notes
 from urtlib.hourly.tradeoff import by_number_of_trains, fewest_trains, leanest, tradeoff_curve
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Progress = Callable[[int, int], None]
 """Called with how many steps are done, and how many there are."""
@@ -96,6 +100,11 @@ class Choice(Result):
             trains += f", though {self.lean.trains} would do"
         return f"the best plan runs {runs}: a mean wait of {waits}, with {trains}"
 
+    def _draw(self, axes: "Axes") -> None:
+        name = busiest_service(self.source).name
+        marked = _plans_of_service(self, name).query("plan != 'lean'")
+        figures.landscape(axes, name, all_plans(self.best, name), marked)
+
 
 @dataclass(frozen=True, repr=False)
 class Optimisation(Result):
@@ -127,6 +136,22 @@ class Optimisation(Result):
 
     def content(self) -> dict[str, object]:
         return {"periods": self.periods, "tradeoff": self.tradeoff}
+
+    def _draw(self, axes: "Axes") -> None:
+        name, curve, marked = "", pd.DataFrame(), pd.DataFrame()
+        if self.periods:
+            worst = worst_of(self.periods)
+            service = busiest_service(worst.source)
+            name, curve, marked = (
+                service.name,
+                tradeoff_curve(worst.source, service),
+                _plans_of_service(worst, service.name),
+            )
+        figures.trains_against_waiting(axes, name, curve, marked)
+
+
+def _plans_of_service(choice: Choice, name: str) -> pd.DataFrame:
+    return pd.DataFrame({"plan": key, **plan.service(name).content()} for key, plan in choice.plans.items())
 
 
 def worst_of(choices: tuple[Choice, ...]) -> Choice:

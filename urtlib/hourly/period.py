@@ -86,6 +86,11 @@ def period_of(hub: Hub, row: pd.Series) -> Period:
     )
 
 
+def busiest_service(period: Period) -> Service:
+    """The service whose platform most people reach."""
+    return max(period.services, key=period.rate)
+
+
 def including(rows: pd.DataFrame, time_s: int) -> pd.DataFrame:
     """The rows of `Matching.periods` that include a time of day: one for each date that has it."""
     found = rows[(rows.start_s <= time_s) & (time_s < rows.end_s)]

@@ -3,16 +3,20 @@
 import json
 import math
 from dataclasses import dataclass
-from typing import get_args
+from typing import TYPE_CHECKING, get_args
 
 import pandas as pd
 
 from urtlib.core.bundle import DATA
 from urtlib.core.results import Result, jsonable
 from urtlib.core.words import count, some
+from urtlib.figures import figures
 from urtlib.paper.claim import Claim, Evidence, Value, Verdict
 from urtlib.paper.model_claims import model_claims
 from urtlib.paper.other_claims import other_claims
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 RECORD = DATA / "derived" / "ledger.json"
 VERDICTS, EVIDENCE = get_args(Verdict), get_args(Evidence)
@@ -77,6 +81,9 @@ class Ledger(Result):
         """The text of the file that later runs are compared with."""
         rows = self.claims[["id", *_RECORDED]].to_dict("records")
         return "[\n" + ",\n".join(json.dumps(jsonable(row)) for row in rows) + "\n]\n"
+
+    def _draw(self, axes: "Axes") -> None:
+        figures.verdicts(axes, self.by_evidence)
 
 
 def compute_ledger() -> Ledger:

@@ -1,6 +1,7 @@
 """How an input was understood."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,10 @@ import pandas as pd
 from urtlib.core.clock import clock
 from urtlib.core.results import Result
 from urtlib.core.words import count
+from urtlib.figures import figures
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,3 +47,6 @@ class Inspection(Result):
             return {"arrivals": self.arrivals}
         services = [{"name": name, "departures_s": times} for name, times in self.departures.items()]
         return {"arrivals": self.arrivals, "services": services}
+
+    def _draw(self, axes: "Axes") -> None:
+        figures.arrivals(axes, self.arrivals)

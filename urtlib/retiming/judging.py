@@ -36,7 +36,7 @@ def judge(
 
     scheduled = arrival_curve(hub, service, window)
     edges_s = np.append(np.arange(*window, 30), window.end_s)
-    people_a_minute = 60 * np.diff(platform.expected.at(edges_s)[0]) / np.diff(edges_s)
+    people_a_minute = platform.expected.people_a_minute(edges_s)
     return ServiceRetiming(
         name=service.name,
         current=_waiting(platform, none, trips.needs.vehicles_today),

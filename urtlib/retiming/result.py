@@ -1,7 +1,7 @@
 """What a retiming gains, for whom, and what it takes to run."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,14 @@ from urtlib.core.hub import named
 from urtlib.core.results import Result
 from urtlib.core.traffic import Change, Traffic
 from urtlib.core.words import count, number, some
+from urtlib.figures import figures
 from urtlib.trainwise.balance import Balance, Estimate, together
 from urtlib.trainwise.needs import Needs, needs_in_words
 from urtlib.trainwise.planning import stacked
 from urtlib.trainwise.queue import Timetable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +89,9 @@ class ServiceRetiming(Result):
     def content(self) -> dict[str, object]:
         timetables = {"current": self.current, "retimed": self.retimed}
         return {"name": self.name, **timetables, **self.balance.to_dict(), "more_held": self.more_held.mean}
+
+    def _draw(self, axes: "Axes") -> None:
+        figures.time_and_distance(axes, self.name, self.shifts, self.paths, self.flow)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -192,6 +199,9 @@ class Retiming(Result):
             **self.balance.to_dict(),
             "if_shared": self.if_shared and self.if_shared.to_dict(),
         }
+
+    def _draw(self, axes: "Axes") -> None:
+        figures.gains(axes, self.gains.head(len(self.services)))
 
 
 def _gain_in_words(shifts: pd.DataFrame, balance: Balance, judged_on: str) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from urtlib import method
-from urtlib.core.clock import Window, span
+from urtlib.core.clock import HOUR, Window, span
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import average, in_force, pieces
@@ -41,6 +41,17 @@ class Curve:
         knot, since_s, total = self._locate(times_s)
         last_strip = since_s * (self.totals.ravel()[knot] + total) / 2
         return up_to_each_knot.ravel()[knot] + last_strip
+
+    def people_a_minute(self, edges_s: np.ndarray) -> np.ndarray:
+        """The flow onto the platform on the first day, between each of these times and the next."""
+        return 60 * np.diff(self.at(edges_s)[0]) / np.diff(edges_s)
+
+    def busiest_hour(self) -> Window:
+        """On a curve of one day, the hour in which most people come. It starts a number of quarter hours in."""
+        start_s, end_s = self.window
+        starts_s = np.arange(start_s, max(end_s - HOUR, start_s) + 1, 900)
+        busiest_s = int(starts_s[np.argmax(self.at(starts_s + HOUR) - self.at(starts_s))])
+        return Window(busiest_s, min(busiest_s + HOUR, end_s))
 
     def _locate(self, times_s: Numbers) -> _Position:
         """NumPy interpolates one curve at a time. Laid end to end, the days are one, and a single search does all."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,7 @@ from urtlib.core.hub import Hub, named
 from urtlib.core.results import Result
 from urtlib.core.scenario import Service
 from urtlib.core.words import count, number
+from urtlib.figures import figures
 from urtlib.trainwise.balance import Balance, Estimate, compare
 from urtlib.trainwise.changes import NewTimes
 from urtlib.trainwise.days import days_to_judge_on, is_certain, judged_days_in_words, notes_on_the_days
@@ -31,6 +32,9 @@ from urtlib.trainwise.needs import Needs, fleet_notes, needs_in_words, needs_of
 from urtlib.trainwise.queue import Queue, Timetable, replay_timetable
 from urtlib.trainwise.sampling import BATCH
 from urtlib.trainwise.search import Search, impossible
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _Key = TypeVar("_Key")
 
@@ -209,6 +213,11 @@ class ServiceTimetables(Result):
         nearest = [int(fitting[np.abs(fitting - trains).argmin()]) for trains in wanted]
         return sorted({planned, *nearest})
 
+    def _draw(self, axes: "Axes") -> None:
+        edges_s = np.linspace(*self.curve.busiest_hour(), 121)
+        departures = {name: timetable.departures_s for name, timetable in self.timetables.items()}
+        figures.connections(axes, self.name, edges_s, self.curve.people_a_minute(edges_s), departures)
+
 
 def indicators(timetables: Mapping[str, Timetable]) -> list[dict[str, object]]:
     """A row for each named timetable."""
@@ -262,6 +271,9 @@ class Planning(Result):
 
     def content(self) -> dict[str, object]:
         return {"services": [service.content() for service in self.services]}
+
+    def _draw(self, axes: "Axes") -> None:
+        figures.mean_waits(axes, self.table)
 
 
 def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: int | str | None, step_s: int) -> Planning:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,11 @@ from urtlib.core.results import Result, reported_fields
 from urtlib.core.scenario import Service
 from urtlib.core.timeofday import in_force, per_train, pieces
 from urtlib.core.words import count, number
+from urtlib.figures import figures
 from urtlib.trainwise.demand import Curve
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Schedule(NamedTuple):
@@ -30,14 +34,6 @@ class Elsewhere(NamedTuple):
 
     wait_s: float  # in passenger-seconds, for the scenario's riders
     squared_gaps: float  # their sum, which gives the cost for any other steady rate of riders
-
-
-class Trace(NamedTuple):
-    """How many have reached the platform by each of some times, and how many have been carried away."""
-
-    times_s: np.ndarray
-    arrived: np.ndarray
-    carried: np.ndarray
 
 
 def carried_away(arrived: np.ndarray, places: np.ndarray) -> np.ndarray:
@@ -187,12 +183,12 @@ class Queue:
             held[:, hour] = np.maximum(held[:, hour], at_departures[:, hours == hour].max(axis=1))
         return np.where(held > NOBODY, held, 0).astype(np.float32)
 
-    def trace(self) -> Trace:
-        """The first day, for drawing. Each departure is there twice: just before it, and just after."""
+    def crowd_through_the_day(self) -> tuple[np.ndarray, np.ndarray]:
+        """Times on the first day, and the people who wait then. Each departure has a time just before it, too."""
         knots_s = np.clip(self.curve.times_s[0], *self.curve.window)
         times_s = np.sort(np.concatenate([knots_s, self.departures_s - 1e-3, self.departures_s]))
         trains_gone = np.searchsorted(self.departures_s, times_s, side="right")
-        return Trace(times_s, self.curve.at(times_s)[0], np.append(0, self.carried[0])[trains_gone])
+        return times_s, self.curve.at(times_s)[0] - np.append(0, self.carried[0])[trains_gone]
 
     def fitted_dwells(self) -> np.ndarray:
         """For each train, the shortest dwell that boards its passengers on every day."""
@@ -280,6 +276,13 @@ class Timetable(Result):
             "space_m2": self.space_m2,
             "riders_wait_h": self.riders_wait_h,
         }
+
+    def _draw(self, axes: "Axes") -> None:
+        service = self.source.service
+        times_s, waiting = self.source.crowd_through_the_day()
+        figures.platform(
+            axes, service.name, times_s, waiting, in_force(service, lambda now: now.platform_capacity, times_s)
+        )
 
 
 def replay_timetable(

@@ -1,12 +1,17 @@
 """When a platform overflows, how many people must then wait outside it, and what more trains would change."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from urtlib.core.clock import span
 from urtlib.core.results import Result
 from urtlib.core.words import count, number, spans
+from urtlib.figures import figures
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,6 +58,9 @@ class Risk(Result):
 
     def content(self) -> dict[str, object]:
         return {"chance_overflow": self.chance_overflow, "held_outside": self.held_outside, "by_hour": self.hours}
+
+    def _draw(self, axes: "Axes") -> None:
+        figures.held_outside(axes, self.name, self.hours)
 
 
 def _percent(share: float) -> str:

@@ -1,8 +1,9 @@
 """Run each timetable on the same days: sampled ones, or those of a history."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from urtlib.core.errors import MAX_DAYS, InputError
 from urtlib.core.hub import Hub, named
 from urtlib.core.results import Result
 from urtlib.core.words import number
+from urtlib.figures import figures
 from urtlib.trainwise.balance import MEASURES, Balance, Comparison, Estimate, compare
 from urtlib.trainwise.changes import NewTimes
 from urtlib.trainwise.days import days_to_judge_on, judged_days_in_words, notes_on_the_days
@@ -29,6 +31,9 @@ from urtlib.trainwise.queue import Queue, Timetable, timetable_of
 from urtlib.trainwise.risk import Risk, more_trains_in_words
 from urtlib.trainwise.robust import with_margins
 from urtlib.trainwise.sensitivity import gain_with_delay, headroom, risk_with_more_trains, swings
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _REPORTED = ("mean_wait_s", "p95_wait_s", "chance_left_behind", "chance_overflow")
 _RISKS = ("chance_left_behind", "chance_overflow")
@@ -218,6 +223,9 @@ class ServiceStress(Result):
         content["risk_by_trains"] = self.risk_by_trains
         return content
 
+    def _draw(self, axes: "Axes") -> None:
+        figures.spread(axes, {self.name: _daily_waits_s(self, self.days)})
+
 
 @dataclass(frozen=True, repr=False)
 class Stress(Result):
@@ -286,6 +294,17 @@ class Stress(Result):
             content["days"] = {"learned": len(history.learned), "judged": self.days}
             content["dates"] = {"learned": history.learned, "judged": history.judged}
         return content
+
+    def _draw(self, axes: "Axes") -> None:
+        waits_s = {}
+        for service in self.services:
+            shown = service.days if len(self.services) == 1 else ["current", service.advised]
+            waits_s[service.name] = _daily_waits_s(service, shown)
+        figures.spread(axes, waits_s)
+
+
+def _daily_waits_s(service: ServiceStress, timetables: Iterable[str]) -> pd.DataFrame:
+    return pd.DataFrame({name: service.days[name].mean_wait_s for name in timetables})
 
 
 def _columns(estimates: Mapping[str, Estimate]) -> dict[str, float]:
