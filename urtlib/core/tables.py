@@ -1,4 +1,4 @@
-"""Tables for people: one heading and one way of writing for each column, in a terminal and in HTML."""
+"""Tables for people. Each column is described once, for the terminal, HTML, CSV and Excel."""
 
 import html
 import math
@@ -14,9 +14,11 @@ from urtlib.core.clock import clock, span
 from urtlib.core.words import number
 
 
-class _Look(NamedTuple):
-    heading: str
+class Style(NamedTuple):
+    """How a column's values are written: as text, and as a number format in Excel."""
+
     write: Callable[..., str]
+    excel: str = "#,##0"
 
 
 def _spaced(name: str) -> str:
@@ -31,59 +33,74 @@ def _growth(value: float) -> str:
     return "no limit" if math.isinf(value) else f"{value:+z.0%}"
 
 
-_PEOPLE = ("passengers", "demand", "capacity", "stranded", "waiting", "boarded")
-
-# A column that is not listed is headed by its name.
 _MOST_COLUMNS = 10  # that fit the book's page
-_LOOKS = {
-    "start_s": _Look("Period", clock),
-    "time_s": _Look("Time", clock),
-    "departure_s": _Look("Departs", partial(clock, seconds=True)),
-    "new_departure_s": _Look("Now departs", partial(clock, seconds=True)),
-    "headway_s": _Look("Headway (s)", number),
-    "dwell_s": _Look("Dwell (s)", number),
-    "matching_degree": _Look("Matching degree", partial(number, digits=3)),
-    "fitness": _Look("Fitness", partial(number, digits=4)),
-    "mean_wait_s": _Look("Mean wait (s)", partial(number, digits=1)),
-    "promised_wait_s": _Look("Mean wait on schedule (s)", partial(number, digits=1)),
-    "mean_wait_late_s": _Look("Mean wait when trains are late (s)", partial(number, digits=1)),
-    "p95_wait_s": _Look("95th-percentile wait (s)", number),
-    "timetable": _Look("Timetable", _spaced),
-    "against": _Look("Against", _spaced),
-    "gain_s": _Look("Gain (s)", partial(number, digits=1)),
-    "peak_platform": _Look("Platform peak", number),
-    "left_behind": _Look("Left behind", number),
-    "minutes_over": _Look("Minutes over capacity", partial(number, digits=1)),
-    "space_m2": _Look("m² per person at the peak", partial(number, digits=2)),
-    "load_factor": _Look("Load factor", "{:z.0%}".format),
-    "share_of_days": _Look("Share of days", "{:z.0%}".format),
-    "missed_a_train": _Look("Miss a train", number),
-    "missed_two": _Look("Miss two or more", number),
-    "riders_wait_h": _Look("Wait elsewhere on the line (h)", partial(number, digits=1)),
-    "hub_wait_h": _Look("Wait at the hub (h)", partial(number, digits=1)),
-    "line_wait_h": _Look("Wait elsewhere on the line (h)", partial(number, digits=1)),
-    "hub_gain_h": _Look("Saved at the hub (h)", partial(number, digits=1)),
-    "line_gain_h": _Look("Saved elsewhere (h)", partial(number, digits=1)),
-    "net_gain_h": _Look("Saved net (h)", partial(number, digits=1)),
-    "trip_id": _Look("Trip", str),
-    "shift_s": _Look("Shift (s)", number),
-    "break_even": _Look("Break-even (riders an hour elsewhere)", number),
-    "vehicles": _Look("Vehicles", number),
-    "new_conflicts": _Look("New conflicts", number),
-    "chance_left_behind": _Look("Chance anyone is left behind", "{:z.1%}".format),
-    "chance_overflow": _Look("Chance the platform overflows", "{:z.1%}".format),
-    "held_outside": _Look("Held outside on a bad day", number),
-    "mean_dwell_s": _Look("Mean dwell (s)", number),
-    "mean_delay_s": _Look("Mean delay (s)", number),
-    "growth": _Look("Growth", _growth),
+_PEOPLE = ("passengers", "demand", "capacity", "stranded", "waiting", "boarded")  # always written as whole numbers
+
+EXCEL_TIME = "[hh]:mm:ss"
+_WHOLE = Style(number)
+_TENTHS = Style(partial(number, digits=1), "0.0")
+_HOURS = Style(partial(number, digits=1), "#,##0.0")
+_PERCENT = Style("{:z.0%}".format, "0%")
+_CHANCE = Style("{:z.1%}".format, "0.0%")
+_DEPARTURE = Style(partial(clock, seconds=True), EXCEL_TIME)
+
+_COLUMNS = {  # each one's heading and style. Any other is headed by its name, and its style is told from its values
+    "start_s": ("Period", Style(clock, EXCEL_TIME)),
+    "end_s": ("End s", Style(number, EXCEL_TIME)),
+    "time_s": ("Time", Style(clock)),
+    "departure_s": ("Departs", _DEPARTURE),
+    "new_departure_s": ("Now departs", _DEPARTURE),
+    "headway_s": ("Headway (s)", _WHOLE),
+    "dwell_s": ("Dwell (s)", _WHOLE),
+    "matching_degree": ("Matching degree", Style(partial(number, digits=3))),
+    "fitness": ("Fitness", Style(partial(number, digits=4))),
+    "mean_wait_s": ("Mean wait (s)", _TENTHS),
+    "promised_wait_s": ("Mean wait on schedule (s)", _TENTHS),
+    "mean_wait_late_s": ("Mean wait when trains are late (s)", _TENTHS),
+    "p95_wait_s": ("95th-percentile wait (s)", _WHOLE),
+    "timetable": ("Timetable", Style(_spaced)),
+    "against": ("Against", Style(_spaced)),
+    "gain_s": ("Gain (s)", _TENTHS),
+    "peak_platform": ("Platform peak", _WHOLE),
+    "left_behind": ("Left behind", _WHOLE),
+    "minutes_over": ("Minutes over capacity", _TENTHS),
+    "space_m2": ("m² per person at the peak", Style(partial(number, digits=2), "0.00")),
+    "load_factor": ("Load factor", _PERCENT),
+    "share_of_days": ("Share of days", _PERCENT),
+    "missed_a_train": ("Miss a train", _WHOLE),
+    "missed_two": ("Miss two or more", _WHOLE),
+    "riders_wait_h": ("Wait elsewhere on the line (h)", Style(_HOURS.write)),
+    "hub_wait_h": ("Wait at the hub (h)", _HOURS),
+    "line_wait_h": ("Wait elsewhere on the line (h)", _HOURS),
+    "hub_gain_h": ("Saved at the hub (h)", _HOURS),
+    "line_gain_h": ("Saved elsewhere (h)", _HOURS),
+    "net_gain_h": ("Saved net (h)", _HOURS),
+    "trip_id": ("Trip", Style(str)),
+    "shift_s": ("Shift (s)", _WHOLE),
+    "break_even": ("Break-even (riders an hour elsewhere)", _WHOLE),
+    "vehicles": ("Vehicles", _WHOLE),
+    "new_conflicts": ("New conflicts", _WHOLE),
+    "chance_left_behind": ("Chance anyone is left behind", _CHANCE),
+    "chance_overflow": ("Chance the platform overflows", _CHANCE),
+    "held_outside": ("Held outside on a bad day", _WHOLE),
+    "mean_dwell_s": ("Mean dwell (s)", _WHOLE),
+    "mean_delay_s": ("Mean delay (s)", _WHOLE),
+    "growth": ("Growth", Style(_growth)),
 }
 
 
 def heading(column: str) -> str:
     """A column's name for people, with its unit."""
-    if column in _LOOKS:
-        return _LOOKS[column].heading
+    if column in _COLUMNS:
+        return _COLUMNS[column][0]
     return column[:1].upper() + _spaced(column[1:])
+
+
+def excel_format(column: str) -> str:
+    """A column's number format in Excel. The two ends of an interval have the format of their measure."""
+    measure = column.removesuffix("_low").removesuffix("_high")
+    _, style = _COLUMNS.get(measure, ("", _WHOLE))
+    return style.excel
 
 
 def readable(table: pd.DataFrame, most_rows: int | None = None) -> pd.DataFrame:
@@ -120,8 +137,9 @@ def _cells(table: pd.DataFrame, column: str) -> list[str]:
 
 
 def _writer(values: pd.Series) -> Callable[..., str]:
-    if values.name in _LOOKS:
-        return _LOOKS[values.name].write
+    if values.name in _COLUMNS:
+        _, style = _COLUMNS[values.name]
+        return style.write
     if values.dtype == bool:
         return _yes_or_no
     if not pd.api.types.is_numeric_dtype(values):

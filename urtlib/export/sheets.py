@@ -8,23 +8,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from urtlib.core.clock import DAY, clock
-from urtlib.core.tables import heading
+from urtlib.core.tables import EXCEL_TIME, excel_format, heading
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
-
-_TIMES = ("departure_s", "new_departure_s", "start_s", "end_s")
-_FORMATS = {
-    "load_factor": "0%",
-    "chance": "0.0%",
-    "mean_wait": "0.0",
-    "promised": "0.0",
-    "hub_": "#,##0.0",
-    "line_": "#,##0.0",
-    "net_": "#,##0.0",
-    "minutes": "0.0",
-    "space": "0.00",
-}
 
 
 def write_csv(text: str, path: Path) -> None:
@@ -36,7 +23,7 @@ def to_csv(table: pd.DataFrame) -> str:
     """Each time in seconds is joined by the same time as HH:MM:SS."""
     table = table.dropna(axis=1, how="all").round(4) if len(table) else table.copy()
     for column in table:
-        if column in _TIMES:
+        if excel_format(column) == EXCEL_TIME:
             times = [clock(time, seconds=True) for time in table[column]]
             table.insert(table.columns.get_loc(column), column.removesuffix("_s"), times)
         elif table[column].dtype.kind not in "iufb":
@@ -74,7 +61,7 @@ def _write_column(sheet: "Worksheet", position: int, values: pd.Series) -> None:
     top.font = Font(bold=True, color="FFFFFF")
     top.fill = PatternFill("solid", fgColor="0072B2")
     top.alignment = Alignment(wrap_text=True, vertical="center")
-    width, number_format = 13, _number_format(values.name)
+    width, number_format = 13, excel_format(values.name)
     for row, value in enumerate(values.tolist(), 2):
         if isinstance(value, str):
             cell = sheet.cell(row, position, ILLEGAL_CHARACTERS_RE.sub(" ", value))
@@ -83,12 +70,6 @@ def _write_column(sheet: "Worksheet", position: int, values: pd.Series) -> None:
                 cell.alignment = Alignment(wrap_text=True)
             width = max(width, len(value.encode()) + 2)
         elif value is not None and math.isfinite(value):
-            cell = sheet.cell(row, position, value / DAY if values.name in _TIMES else value)
+            cell = sheet.cell(row, position, value / DAY if number_format == EXCEL_TIME else value)
             cell.number_format = number_format
     sheet.column_dimensions[top.column_letter].width = min(width, 100)
-
-
-def _number_format(column: str) -> str:
-    if column in _TIMES:
-        return "[hh]:mm:ss"
-    return next((code for start, code in _FORMATS.items() if column.startswith(start)), "#,##0")
