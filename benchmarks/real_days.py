@@ -17,9 +17,9 @@ from benchmarks.cases import alone, samples, timed
 from tests.hubs import write_hub
 from urtlib.core.bundle import ROOT
 from urtlib.core.hub import Hub, halves
-from urtlib.figures import style
+from urtlib.figures.style import LOOKS, legend
 from urtlib.trainwise import delays
-from urtlib.trainwise.days import days_to_judge_on
+from urtlib.trainwise.days import break_even_in_words, days_to_judge_on
 from urtlib.trainwise.queue import Queue, Timetable
 from urtlib.trainwise.stress import Stress
 
@@ -106,7 +106,7 @@ def retimed(hub: Hub) -> list[str]:
         f"saves {balance.hub_h.mean:.1f} passenger-hours a day at the hub, and costs {-balance.line_h:.1f} elsewhere",
         f"{net.mean:.1f} net (95% interval {net.low:.1f} to {net.high:.1f})",
         f"{3600 * net.mean / balance.passengers:.1f} s for each transfer",
-        balance.gone_when(),
+        break_even_in_words(balance),
     ]
 
 
@@ -163,10 +163,10 @@ def draw_days(hub: Hub, path: Path) -> None:
     axes = urtlib.canvas()
     for name in ("best", "robust"):
         saved_s = line.days["even"].mean_wait_s - line.days[name].mean_wait_s
-        axes.plot(saved_s.index + 1, saved_s, linestyle="", label=name, **style.LOOKS[name])
+        axes.plot(saved_s.index + 1, saved_s, linestyle="", label=name, **LOOKS[name])
     axes.axhline(0, color="black", linewidth=1)
     axes.set(xlabel="Judged day", ylabel="Wait saved on even (s)", xticks=[1, 6, 11, 16, 21])
-    style.legend(axes)
+    legend(axes)
     axes.figure.savefig(path)
 
 

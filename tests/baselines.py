@@ -9,7 +9,7 @@ import nbformat
 
 import urtlib
 from tests.book import figure_data
-from urtlib.book import notebooks
+from urtlib.book.notebooks import execute_chapter, take_downloads
 from urtlib.core.bundle import DATA, ROOT
 from urtlib.paper import ledger, published
 from urtlib.paper.synthetic import synthetic_day, synthetic_gates
@@ -27,8 +27,8 @@ def derived_tables():
 
 
 def refresh_notebook(source):
-    notebook = notebooks.execute(jupytext.read(source), {})
-    notebooks.take_downloads(notebook)
+    notebook = execute_chapter(jupytext.read(source), {})
+    take_downloads(notebook)
     nbformat.write(notebook, source.with_suffix(".ipynb"))
     print("Wrote", source.with_suffix(".ipynb").name)
 

@@ -3,15 +3,22 @@
 import os
 import signal
 import sys
+from collections.abc import Mapping, Sequence
 from enum import StrEnum
+from json import dumps
 from pathlib import Path
-from typing import Annotated, Literal, cast
+from typing import TYPE_CHECKING, Annotated, Literal, cast
 
 import typer
 from typer import Argument, Option
 
 import urtlib
 from urtlib import terminal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from urtlib.core.results import Result
 
 app = typer.Typer(
     help="Which metro timetable carries arriving mainline passengers away?",
@@ -66,7 +73,7 @@ def init(
     path = urtlib.init(folder, arrivals=arrivals, gtfs=feeds, stations=station or [], **reading)
     read = urtlib.inspect(path)
     words = f"{read.summary}\nWrote {path}. Replace its assumed values, then run: urt book {path}"
-    terminal.done(words, {"scenario": str(path), "notes": read.notes}, json, read.notes)
+    _done(words, {"scenario": str(path), "notes": read.notes}, json, read.notes)
 
 
 @app.command()
@@ -76,7 +83,7 @@ def inspect(
     json: Json = False,
 ) -> None:
     """Show how the input was read, and what was skipped."""
-    terminal.show(urtlib.inspect(source, **_keys(keys)), json)
+    _show(urtlib.inspect(source, **_keys(keys)), json)
 
 
 @app.command()
@@ -86,7 +93,7 @@ def match(
     json: Json = False,
 ) -> None:
     """Compare demand with capacity, period by period."""
-    terminal.show(urtlib.match(scenario, window=window), json)
+    _show(urtlib.match(scenario, window=window), json)
 
 
 @app.command("optimize", hidden=True)
@@ -105,9 +112,8 @@ def optimise(
         result = urtlib.optimise(
             scenario, period=period, method=method.value, seed=seed, runs=runs, max_trains=max_trains, progress=step
         )
-    terminal.show(
-        result, json, {"Trains against waiting, in the worst period": result.tradeoff}, tradeoff=result.tradeoff
-    )
+    more = {"Trains against waiting, in the worst period": result.tradeoff}
+    _show(result, json, more, tradeoff=result.tradeoff)
 
 
 @app.command()
@@ -125,7 +131,7 @@ def plan(
     result = urtlib.plan(scenario, start=start, end=end, trains=_trains(trains), step=step, output=output)
     curve = result.tradeoff() if tradeoff else None
     more = {} if curve is None else {"Trains against waiting": curve}
-    terminal.show(result, json, more, _wrote_timetable(output), curve)
+    _show(result, json, more, output, curve)
 
 
 @app.command()
@@ -148,7 +154,7 @@ def stress(
     if any(service.warning for service in result.services):
         more["The platform, hour by hour"] = result.risk_by_hour.query("chance_overflow > 0")
         more["The platform with more trains, evenly spaced at the longest dwell"] = result.risk_by_trains
-    terminal.show(result, json, more, _wrote_timetable(output))
+    _show(result, json, more, output)
 
 
 @app.command()
@@ -165,7 +171,7 @@ def retime(
     """Nudge today's trips, keeping the same trains and vehicles."""
     result = urtlib.retime(scenario, start=start, end=end, max_shift=max_shift, step=step, seed=seed, output=output)
     more = {f"Passenger-hours saved a day, on {result.judged_on}": result.gains}
-    terminal.show(result, json, more, _wrote_timetable(output))
+    _show(result, json, more, output)
 
 
 @app.command()
@@ -178,7 +184,7 @@ def calibrate(
     json: Json = False,
 ) -> None:
     """Fit the walk and the loads to counts at the metro's gates."""
-    terminal.show(urtlib.calibrate(scenario, output=output, to_platform_s=to_platform), json)
+    _show(urtlib.calibrate(scenario, output=output, to_platform_s=to_platform), json)
 
 
 @app.command()
@@ -190,19 +196,44 @@ def book(
     """Execute the notebooks and build the book."""
     with terminal.progress("Building the book", log=True) as step:
         page = urtlib.build_book(scenario, output=output, progress=step)
-    terminal.done(f"The book is ready: open {page}", {"index": str(page)}, json)
+    _done(f"The book is ready: open {page}", {"index": str(page)}, json)
 
 
 @app.command()
 def verify(json: Json = False) -> None:
     """Recompute the paper's numbers; exit 1 if one has moved."""
     result = urtlib.verify()
-    terminal.show(result, json)
+    _show(result, json)
     raise typer.Exit(1 if result.moved else 0)
 
 
-def _wrote_timetable(folder: Path | None) -> str:
-    return f"Wrote the timetable to {folder}." if folder else ""
+def _show(
+    result: "Result",
+    as_json: bool,
+    more: "Mapping[str, pd.DataFrame] | None" = None,
+    output: Path | None = None,
+    tradeoff: "pd.DataFrame | None" = None,
+) -> None:
+    """Print a result's table, `more` tables under their titles, its notes and its conclusion; or else its JSON."""
+    from urtlib.core.results import jsonable
+
+    if as_json:
+        also = {} if tradeoff is None else {"tradeoff": jsonable(tradeoff)}
+        print(dumps(also | result.to_dict()))
+        return
+    terminal.print_table(result.table)
+    for title, table in (more or {}).items():
+        terminal.print_table(table, title)
+    terminal.print_conclusion(result.summary, result.notes)
+    if output:
+        terminal.print_conclusion(f"Wrote the timetable to {output}.")
+
+
+def _done(words: str, facts: Mapping[str, object], as_json: bool, notes: Sequence[str] = ()) -> None:
+    if as_json:
+        print(dumps(facts))
+    else:
+        terminal.print_conclusion(words, notes)
 
 
 def _trains(text: str | None) -> int | Literal["enough"] | None:

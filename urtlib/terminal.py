@@ -1,7 +1,6 @@
-"""Results in a terminal. Heavy imports wait until there is something to show."""
+"""Tables, notes and progress in a terminal. Heavy imports wait until there is something to show."""
 
 import io
-import json
 import re
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -12,7 +11,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import pandas as pd
 
-    from urtlib.core.results import Result
 
 _MOST_ROWS = 100
 _WIDEST = 120
@@ -25,44 +23,8 @@ def prepare() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-def show(
-    result: "Result",
-    as_json: bool,
-    more: "Mapping[str, pd.DataFrame] | None" = None,
-    written: str = "",
-    tradeoff: "pd.DataFrame | None" = None,
-) -> None:
-    """Print a result's table, more tables under their titles, its notes and its conclusion; or its JSON.
-
-    Of those further tables, the JSON gets only a `tradeoff`.
-    """
-    from urtlib.core.results import jsonable
-
-    if as_json:
-        content = result.to_dict()
-        if tradeoff is not None:
-            content = {"tradeoff": jsonable(tradeoff), **content}
-        print(json.dumps(content))
-        return
-    _table(result.table)
-    for title, table in (more or {}).items():
-        if len(table):
-            print(title)
-            _table(table)
-    _conclude(result.summary, result.notes)
-    if written:
-        print(_plain(written))
-
-
-def done(words: str, facts: Mapping[str, object], as_json: bool, notes: Sequence[str] = ()) -> None:
-    """Print notes and a conclusion, or the facts as JSON."""
-    if as_json:
-        print(json.dumps(facts))
-    else:
-        _conclude(words, notes)
-
-
-def _conclude(words: str, notes: Sequence[str]) -> None:
+def print_conclusion(words: str, notes: Sequence[str] = ()) -> None:
+    """Print the notes, and then the conclusion."""
     for note in notes:
         print(_plain(f"Note: {note}"))
     print(_plain(words))
@@ -73,7 +35,8 @@ def _plain(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 
-def _table(table: "pd.DataFrame") -> None:
+def print_table(table: "pd.DataFrame", title: str = "") -> None:
+    """Print the first rows of a table, unless it has none."""
     from rich import box
     from rich.cells import cell_len
     from rich.console import Console
@@ -83,6 +46,8 @@ def _table(table: "pd.DataFrame") -> None:
 
     if table.empty:
         return
+    if title:
+        print(title)
     text = readable(table.head(_MOST_ROWS)).map(_plain)
     widths = {column: max(map(cell_len, [*text[column], *column.split()])) for column in text}
     numeric = {column: is_numeric(text[column]) for column in text}

@@ -114,8 +114,8 @@ def check_explorer(browser, site, scenario):
             assert float(shown) == pytest.approx(value, abs=0.51 * 10**-digits), (slider, key, name)
         assert tab.inner_text("#grade") == method.grade(plan.matching_degree)
         if len(services) == 1 and flow < 1 and passengers:
-            best = exact_optimum(now)[0].services[0]
-            assert f"{best.headway_s} s / {best.dwell_s} s" in tab.inner_text("#marks")
+            ((headway_s, dwell_s),) = exact_optimum(now).choices
+            assert f"{headway_s:g} s / {dwell_s:g} s" in tab.inner_text("#marks")
         seen.add((headway, dwell, passengers, flow))
     assert len(seen) == len(moves)
     marks = tab.inner_text("#marks")

@@ -10,7 +10,8 @@ from tests.counts import gates, timetable, write_gates
 from tests.hubs import write_hub
 from urtlib.core.bundle import ROOT
 from urtlib.core.clock import clock
-from urtlib.figures import fonts, style
+from urtlib.figures.fonts import FONT_HELP, _cjk_fonts, fonts_for
+from urtlib.figures.style import title
 
 OF_THE_PAPER = ["08-ledger", "paper-readings"]
 CHAPTERS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.py")) if path.stem not in OF_THE_PAPER]
@@ -108,18 +109,18 @@ def test_the_papers_cells_run_whatever_the_scenario(tmp_path, name):
 
 def test_one_message_when_a_font_is_missing(monkeypatch, caplog):
     monkeypatch.setattr("matplotlib.font_manager.findSystemFonts", list)
-    fonts._cjk_fonts.cache_clear()
+    _cjk_fonts.cache_clear()
     for name in ("Metro", "二号线", "十号线"):
-        assert fonts.for_text(name) == ["DejaVu Sans"]
-    fonts._cjk_fonts.cache_clear()
-    assert caplog.messages == [fonts.FONT_HELP]
+        assert fonts_for(name) == ["DejaVu Sans"]
+    _cjk_fonts.cache_clear()
+    assert caplog.messages == [FONT_HELP]
 
 
 def test_chinese_names_are_drawn_where_a_font_is_installed():
-    if len(fonts.for_text("二号线")) == 1:
+    if len(fonts_for("二号线")) == 1:
         pytest.skip("no CJK font is installed")
     axes = urtlib.canvas()
-    style.title(axes, "二号线 $x^$")
+    title(axes, "二号线 $x^$")
     axes.figure.draw_without_rendering()  # warns of any missing glyph, and fails on bad maths
     assert axes.get_title() == "二号线 $x^$"
 

@@ -11,7 +11,8 @@ import pytest
 import urtlib
 from tests.book.browser import audit, check_explorer
 from tests.hubs import write_hub
-from urtlib.book import notebooks
+from urtlib.book import build
+from urtlib.book.notebooks import execute_chapter
 from urtlib.core.bundle import ROOT
 
 HUB = "<b>Nord</b> $5 & $6 {{x}} _a_ `b`"
@@ -71,7 +72,7 @@ def test_a_failing_cell_fails_the_build_and_leaves_the_book_whole(scenario, site
     before = snapshot()
     broken = '# %% tags=["parameters"]\nscenario = ""\n\n# %%\n1 / 0\n'
     monkeypatch.setattr(
-        notebooks, "read", lambda path, _: jupytext.reads(broken, "py") if path.stem == "index" else None
+        build, "read_chapter", lambda path, _: jupytext.reads(broken, "py") if path.stem == "index" else None
     )
     with pytest.raises(papermill.PapermillExecutionError, match="ZeroDivisionError"):
         urtlib.build_book(scenario, output=site)
@@ -91,4 +92,4 @@ def test_kernels_import_nothing_from_the_working_folder(tmp_path, monkeypatch):
         (tmp_path / f"{module}.py").write_text("raise RuntimeError('imported from the working folder')")
     monkeypatch.chdir(tmp_path)
     chapter = '# %% tags=["parameters"]\nscenario = ""\n\n# %%\nimport pandas\nprint(pandas.Series([1, 2]).sum())\n'
-    assert notebooks.execute(jupytext.reads(chapter, "py"), {}).cells[-1].outputs[0].text == "3\n"
+    assert execute_chapter(jupytext.reads(chapter, "py"), {}).cells[-1].outputs[0].text == "3\n"

@@ -26,6 +26,11 @@ def problem(passengers, services):
     return period_of(hub, urtlib.match(hub).worst)
 
 
+def optimum_and_gap(period):
+    choices, gap = exact_optimum(period)
+    return plan_of(period, choices), gap
+
+
 def by_loop(period, plan):
     capacity = waiting = rates = penalty = stranded = 0
     feasible = True
@@ -111,7 +116,7 @@ def test_the_search_equals_brute_force_and_no_ga_run_beats_it(period):
         product(*(range(low, high + 1) for low, high in (s.headway_range_s, s.dwell_range_s))) for s in period.services
     ]
     feasible = [score[0] for plan in product(*ranges) if (score := by_loop(period, plan))[3]]
-    best, gap = exact_optimum(period)
+    best, gap = optimum_and_gap(period)
     assert (best.feasible, gap) == (bool(feasible), 0)
     if feasible:
         assert best.fitness == pytest.approx(min(feasible), abs=1e-9)
@@ -126,9 +131,9 @@ def test_wide_ranges_against_every_combination_and_the_gap_when_thinned(passenge
     plans = [score_every_plan(period, service) for service in period.services]
     capacity, cost = (sum(np.ix_(*(getattr(each, key).ravel() for each in plans))) for key in ("capacity", "cost"))
     optimum = (period.mismatch(capacity) + cost).min()
-    assert exact_optimum(period)[0].fitness == pytest.approx(optimum, abs=1e-12)
+    assert optimum_and_gap(period)[0].fitness == pytest.approx(optimum, abs=1e-12)
     monkeypatch.setattr(exact, "_MOST_PAIRS", 10)
-    rough, gap = exact_optimum(period)
+    rough, gap = optimum_and_gap(period)
     assert rough.fitness - gap <= optimum + 1e-12
 
 
@@ -152,8 +157,7 @@ def test_limits_that_cannot_be_met_are_named():
 def test_fewest_trains_and_the_lean_plan_by_hand():
     period = published.peak_hour()  # 3.0785 people a second fill the platform's 1,000 places in 324.8 s
     assert fewest_trains(period, period.services[0]) == 3600 // 324
-    (lean,) = leanest(period).services
-    assert (lean.headway_s, lean.dwell_s) == (324, 38)  # 10,543 / 0.9 places an hour need 32.4 s of boarding
+    assert leanest(period) == [(324, 38)]  # 10,543 / 0.9 places an hour need 32.4 s of boarding
 
 
 def test_the_ga_repeats_with_its_seed_and_widens_its_genes():

@@ -13,6 +13,7 @@ from urtlib.core.clock import clock, parse_time
 from urtlib.core.scenario import Source
 from urtlib.readers import feed
 from urtlib.readers.calendars import Day
+from urtlib.readers.feed import Feed
 from urtlib.readers.gtfs import select_calls
 from urtlib.readers.trips import calls_at
 
@@ -53,14 +54,14 @@ def test_numeric_ids_stay_text(tmp_path):
     rows = (
         "trip_id,arrival_time,departure_time,stop_id,stop_sequence\nends,7:00:00,7:00:00,1,1\nends,7:09:00,7:09:00,01,2"
     )
-    source = feed.Feed(write_feed(tmp_path / "feed.zip", stop_times=rows))
+    source = Feed(write_feed(tmp_path / "feed.zip", stop_times=rows))
     assert calls_at(source, ["01"], ["ends"]).arrival_s.tolist() == [25740]
 
 
 def test_blank_times_follow_distance(tmp_path):
     rows = """trip_id,arrival_time,departure_time,stop_id,stop_sequence,shape_dist_traveled
         ends,7:00:00,7:00:00,NA,1,0\nends,,,01,2,9\nends,7:10:00,7:10:00,S,3,10"""
-    source = feed.Feed(write_feed(tmp_path / "feed.zip", stop_times=rows))
+    source = Feed(write_feed(tmp_path / "feed.zip", stop_times=rows))
     assert calls_at(source, ["01"], ["ends"]).arrival_s.tolist() == [25740]
 
 
@@ -125,7 +126,7 @@ def test_an_archive_past_the_limit_is_refused(tmp_path, monkeypatch):
 )
 def test_sample_feeds_against_gtfs_kit(samples, name, date, stops, kind, expected):
     path = samples / "gtfs" / f"{name}.zip"
-    ours = select_calls(feed.Feed(path), Source(gtfs=name, stops=stops), Day(dt.date.fromisoformat(date)), kind)[0]
+    ours = select_calls(Feed(path), Source(gtfs=name, stops=stops), Day(dt.date.fromisoformat(date)), kind)[0]
     assert len(ours) == expected
     if name == "hsl":  # gtfs-kit cannot read its long headways
         return

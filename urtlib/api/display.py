@@ -9,10 +9,12 @@ import pandas as pd
 from urtlib.api.inputs import hub_of
 from urtlib.book.answer import Answer, answer_of
 from urtlib.book.explorer import explorer_html
-from urtlib.book.page import table_output
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.results import Result
+from urtlib.core.tables import as_table, readable, to_html
+from urtlib.export.sheets import to_csv
+from urtlib.figures.style import clock_axis, label_synthetic, panels
 from urtlib.hourly.focus import tightest_period
 from urtlib.hourly.matching import worst_day
 from urtlib.hourly.period import busiest_service
@@ -39,8 +41,13 @@ def show(table: pd.DataFrame | pd.Series | Result, caption: str = "", *, rows: i
     if not isinstance(table, pd.DataFrame | pd.Series | Result):
         raise InputError(f"A {type(table).__name__} cannot be shown. Give a DataFrame, a Series or a result.")
     check_whole(rows, "rows", least=1)
-    data, metadata = table_output(table, str(caption), rows, download)
-    display(data, metadata=metadata, raw=True)
+    shown = as_table(table.table if isinstance(table, Result) else table)
+    page = to_html(shown, str(caption), rows)
+    if isinstance(table, Result):
+        page += table.conclusion_html()
+    for_the_book = {"urt": {"name": download, "csv": to_csv(shown)}} if download else {}
+    text = readable(shown, rows).to_string(index=False)  # for a terminal
+    display({"text/html": page, "text/plain": text}, metadata=for_the_book, raw=True)
 
 
 def canvas(scenario: str | Path | Hub | None = None, *, rows: int = 1, clock: bool = False) -> "Axes | np.ndarray":
@@ -55,16 +62,14 @@ def canvas(scenario: str | Path | Hub | None = None, *, rows: int = 1, clock: bo
     clock
         Show seconds on the x axis as times of day.
     """
-    from urtlib.figures import style
-
     check_whole(rows, "rows", least=1)
     labels = () if scenario is None else hub_of(scenario).labels
-    panels = style.panels(rows)
-    for axes in panels:
-        style.label_synthetic(axes, labels)
+    all_axes = panels(rows)
+    for axes in all_axes:
+        label_synthetic(axes, labels)
     if clock:
-        style.clock_axis(panels[-1])
-    return panels[0] if rows == 1 else panels
+        clock_axis(all_axes[-1])
+    return all_axes[0] if rows == 1 else all_axes
 
 
 def answer(scenario: str | Path | Hub | None = None, *, seed: int = 0) -> Answer:

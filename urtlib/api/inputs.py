@@ -10,7 +10,7 @@ from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
 from urtlib.hourly.focus import Focus
-from urtlib.hourly.matching import matching_of, worst_day
+from urtlib.hourly.matching import match_periods, worst_day
 from urtlib.hourly.period import Period, including, period_of
 from urtlib.readers.arguments import Time, time_of_day
 from urtlib.readers.load import load_hub, locate
@@ -58,7 +58,7 @@ def day_of(hub: Hub, period: When | None) -> Hub:
 
 def period_in(day: Hub, period: When) -> Period:
     """The period meant, with this day's own passengers and services."""
-    rows = including(matching_of(day).periods, time_in(day, period, "period"))
+    rows = including(match_periods(day), time_in(day, period, "period"))
     return period_of(day, rows.iloc[0])
 
 

@@ -12,7 +12,7 @@ from urtlib.core.hub import Hub
 from urtlib.hourly.focus import Focus, focus_of, tightest_period
 from urtlib.hourly.ga import Evolution, evolution_of
 from urtlib.hourly.matching import worst_day
-from urtlib.hourly.model import Plan, all_plans, todays_plan
+from urtlib.hourly.model import Plan, all_plans
 from urtlib.hourly.own import own_plan
 from urtlib.hourly.period import busiest_service, split_notes
 from urtlib.readers.arguments import Durations, Time, check_whole, departure_times, durations, time_of_day
@@ -83,7 +83,8 @@ def every_plan(scenario: str | Path | Hub | None = None, *, period: When, servic
     `stranded`, `peak_platform` and `feasible` for the service, and `matching_degree` and `fitness` for the period.
     """
     day = day_of(hub_of(scenario), period)
-    return all_plans(todays_plan(period_in(day, period)), one_service(day, service).name)
+    problem = period_in(day, period)
+    return all_plans(problem, one_service(day, service).name, problem.today)
 
 
 def evolve(scenario: str | Path | Hub | None = None, *, period: When, runs: int = 30, seed: int = 0) -> Evolution:

@@ -12,13 +12,13 @@ from urtlib.core.hub import Hub
 from urtlib.core.results import Result
 from urtlib.core.tables import to_html
 from urtlib.core.words import count, listed, number, spans
-from urtlib.hourly.matching import Matching, matching_of, worst_day
+from urtlib.hourly.matching import Matching, matching_of, worst_date, worst_day
 from urtlib.hourly.optimisation import Choice, Optimisation, optimisation_of
 from urtlib.retiming.problem import Request
 from urtlib.retiming.result import Retiming
 from urtlib.retiming.retime import retiming_of
 from urtlib.trainwise.balance import together
-from urtlib.trainwise.days import judged_days_in_words, notes_on_the_days
+from urtlib.trainwise.days import break_even_in_words, judged_days_in_words, notes_on_the_days
 from urtlib.trainwise.planning import LEFT_OUT, Planning, planning_of
 from urtlib.trainwise.stress import ServiceStress, Stress, stress_of
 
@@ -63,6 +63,7 @@ class Answer(Result):
         from jinja2 import Environment, PackageLoader, StrictUndefined
 
         templates = Environment(loader=PackageLoader("urtlib.book", "."), autoescape=True, undefined=StrictUndefined)
+        templates.filters.update(break_even=break_even_in_words)
         templates.filters.update(table=to_html, periods=_in_words, listed=listed, counted=count, number=number)
         services = self.stress.services if self.stress else ()
         timed = [service.balance() for service in services if service.advised == "robust"]
@@ -70,7 +71,7 @@ class Answer(Result):
         return templates.get_template("answer.html").render(
             hub=self.hub,
             date=self.matching.worst.date,
-            passed_over=self.hub.history is not None and self.matching.worst.date != matching_of(self.hub).worst_date,
+            passed_over=self.hub.history is not None and self.matching.worst.date != worst_date(self.hub),
             target=f"{self.matching.target:.0%}",
             short=short,
             closed=short[short.capacity == 0],

@@ -17,14 +17,14 @@ import nbformat
 import yaml
 from nbformat import NotebookNode
 
-from urtlib.book import notebooks
 from urtlib.book.answer import retimed_day, whole_day
+from urtlib.book.notebooks import as_page, execute_chapter, read_chapter, take_downloads
 from urtlib.core.bundle import DATA, ROOT
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub
 from urtlib.export.folder import publishing
 from urtlib.export.sheets import write_csv
-from urtlib.figures import fonts
+from urtlib.figures.fonts import fonts_for
 from urtlib.hourly.matching import worst_day
 from urtlib.hourly.optimisation import Progress
 from urtlib.readers.load import is_papers_case, load_hub
@@ -39,9 +39,9 @@ def build(scenario: Path, output: Path, progress: Progress | None = None) -> Pat
     """Build into `output`, which changes only if every step succeeds. Return the opening page."""
     hub, is_paper = load_hub(scenario), is_papers_case(scenario)
     for service in hub.services:
-        fonts.for_text(service.name)  # a missing font is reported now, as a chapter's warnings are not shown
+        fonts_for(service.name)  # a missing font is reported now, as a chapter's warnings are not shown
     report = progress or (lambda *_: None)
-    sources = {path.stem: notebooks.read(path, is_paper) for path in sorted((ROOT / "notebooks").glob("*.py"))}
+    sources = {path.stem: read_chapter(path, is_paper) for path in sorted((ROOT / "notebooks").glob("*.py"))}
     chapters = {name: chapter for name, chapter in sources.items() if chapter}
     if not is_paper and not hub.per_train:
         chapters.pop("calibration", None)  # a walk can only be timed from trains
@@ -78,7 +78,7 @@ def _execute_all(
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, kernels))
     try:
         # Later chapters take longest, so they start first.
-        jobs = {pool.submit(notebooks.execute, chapters[name], parameters): name for name in reversed(chapters)}
+        jobs = {pool.submit(execute_chapter, chapters[name], parameters): name for name in reversed(chapters)}
         for job in as_completed(jobs):
             name = jobs[job]
             if isinstance(job.exception(), InputError) and _cannot_have(hub, name):
@@ -121,8 +121,8 @@ def _gather(source: Path, left_out: set[str]) -> None:
 
 
 def _add_chapter(source: Path, name: str, notebook: NotebookNode) -> None:
-    nbformat.write(notebooks.as_page(notebook), source / f"{name}.ipynb")
-    for table, csv in notebooks.take_downloads(notebook).items():
+    nbformat.write(as_page(notebook), source / f"{name}.ipynb")
+    for table, csv in take_downloads(notebook).items():
         write_csv(csv, source / "files" / f"{table}.csv")
     nbformat.write(notebook, source / "files" / f"{name}.ipynb")
 

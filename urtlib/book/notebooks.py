@@ -25,7 +25,7 @@ class _ThisPython(AsyncKernelManager):
         super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
 
 
-def read(path: Path, is_paper: bool) -> NotebookNode | None:
+def read_chapter(path: Path, is_paper: bool) -> NotebookNode | None:
     """A chapter's source, without the cells for the other kind of book; None if it has no place in this one."""
     notebook = jupytext.read(path)
     unwanted = "hub" if is_paper else "paper"
@@ -35,7 +35,7 @@ def read(path: Path, is_paper: bool) -> NotebookNode | None:
     return notebook
 
 
-def execute(notebook: NotebookNode, parameters: Mapping[str, object]) -> NotebookNode:
+def execute_chapter(notebook: NotebookNode, parameters: Mapping[str, object]) -> NotebookNode:
     """Run a notebook with papermill. The result holds no timestamp, path or version."""
     notebook.metadata["kernelspec"] = _KERNEL
     declared = next(cell.source for cell in notebook.cells if "parameters" in _tags(cell))

@@ -103,6 +103,14 @@ def excel_format(column: str) -> str:
     return style.excel
 
 
+def as_table(shown: pd.DataFrame | pd.Series) -> pd.DataFrame:
+    """A user's table with text for its headers. Its index becomes a column, unless that only numbers the rows."""
+    table = shown.to_frame(shown.name or "value") if isinstance(shown, pd.Series) else shown
+    if any(table.index.names) or table.index.dtype.kind != "i":
+        table = table.reset_index()
+    return table.rename(columns=str)
+
+
 def readable(table: pd.DataFrame, most_rows: int | None = None) -> pd.DataFrame:
     """The first rows as text under plain headings. Columns that say nothing go; `x_low` and `x_high` follow `x`."""
     first = table.iloc[:most_rows]

@@ -20,7 +20,7 @@ from urtlib.readers.load import FITTED_ARRIVALS
 from urtlib.readers.scenario_file import read_text
 from urtlib.trainwise.history import SLOT, with_slots
 
-_PATHS = ("file", "gtfs", "counts", "delays", "history", "gate_counts", "departures")
+_PATH_KEYS = ("file", "gtfs", "counts", "delays", "history", "gate_counts", "departures")
 
 
 def write_fitted(hub: Hub, result: Calibration, folder: Path, to_platform_s: float) -> list[str]:
@@ -39,20 +39,20 @@ def write_fitted(hub: Hub, result: Calibration, folder: Path, to_platform_s: flo
 
     rest = f"plus {to_platform_s:g} s to the platform" if to_platform_s else "so add the time to the platform"
     walk, spread, share = result.walk_s, result.walk_spread_s, result.transfer_share
-    _set(
+    _set_fitted(
         arrivals,
         "walk_s",
         round(walk.mean + to_platform_s),
         f"{walk.low:.0f} to {walk.high:.0f} s to the gates, {rest}",
     )
-    _set(arrivals, "walk_spread_s", round(spread.mean), f"{spread.low:.0f} to {spread.high:.0f} s")
+    _set_fitted(arrivals, "walk_spread_s", round(spread.mean), f"{spread.low:.0f} to {spread.high:.0f} s")
     with publishing(folder, "calibration") as new:
         if share and share.mean <= 1:
-            _set(arrivals, "transfer_share", round(share.mean, 3), f"{share.low:.3f} to {share.high:.3f}")
+            _set_fitted(arrivals, "transfer_share", round(share.mean, 3), f"{share.low:.3f} to {share.high:.3f}")
         else:
             write_csv(to_csv(_fitted_arrivals(hub, result)), new / FITTED_ARRIVALS)
             _use_fitted_arrivals(arrivals, hub)
-        write_csv(to_csv(_readable(result.loads)), new / "loads.csv")
+        write_csv(to_csv(_loads_for_people(result.loads)), new / "loads.csv")
         (new / "scenario.toml").write_text(tomlkit.dumps(document), "utf-8")
     return [f"Wrote {folder / 'scenario.toml'}."]
 
@@ -68,20 +68,20 @@ def _with_arrivals_as_a_section(document: tomlkit.TOMLDocument) -> MutableMappin
 
 def _repoint(table: MutableMapping, old: Path, new: Path) -> None:
     """Make a table's paths lead to the same files from the new folder."""
-    for key in _PATHS:
+    for key in _PATH_KEYS:
         if isinstance(table.get(key), str):
             table[key] = path_from(new, old / table[key])
         elif key in table:
             _repoint(table[key], old, new)
 
 
-def _set(table: MutableMapping, key: str, value: float | str, comment: str) -> None:
+def _set_fitted(table: MutableMapping, key: str, value: float | str, comment: str) -> None:
     table[key] = value
     trivia = table[key].trivia
     trivia.comment_ws, trivia.comment = "  ", f"# fitted: {comment}"
 
 
-def _readable(loads: pd.DataFrame) -> pd.DataFrame:
+def _loads_for_people(loads: pd.DataFrame) -> pd.DataFrame:
     names = [WEEKDAYS[day].title() if day >= 0 else "" for day in loads.weekday]
     named = loads.assign(time=loads.time_s.map(clock), weekday=names)
     return named[["train", "time", "weekday", "entries"]].round(1)
@@ -114,6 +114,6 @@ def _use_fitted_arrivals(arrivals: MutableMapping, hub: Hub) -> None:
         arrivals["history"] = inline
     for key in [*reading, "counts", "loads", "passengers_per_train"]:
         arrivals.pop(key, None)
-    _set(arrivals, "file", FITTED_ARRIVALS, "its passengers are entries at the gates, over transfer_share")
+    _set_fitted(arrivals, "file", FITTED_ARRIVALS, "its passengers are entries at the gates, over transfer_share")
     if not options.transfer_share:
         arrivals["transfer_share"] = 1

@@ -8,7 +8,7 @@ from urtlib.readers.connections import TRANSFER_COLUMNS, spare_time_s
 from urtlib.readers.feed import Feed
 
 
-def follow(feed: Feed, change: Replacement) -> tuple[dict[str, list[pd.DataFrame]], list[str]]:
+def rows_for_the_copies(feed: Feed, change: Replacement) -> tuple[dict[str, list[pd.DataFrame]], list[str]]:
     """For each table that gains rows, its old rows and its new ones; and notes on what could not follow."""
     copies = change.copies[["trip_id", "new_id"]]
     tables: dict[str, list[pd.DataFrame]] = {}

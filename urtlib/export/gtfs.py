@@ -15,7 +15,7 @@ import pandas as pd
 from urtlib.core.clock import clock
 from urtlib.core.traffic import Change, Traffic
 from urtlib.core.words import some
-from urtlib.export.followers import follow
+from urtlib.export.followers import rows_for_the_copies
 from urtlib.export.replacement import replacement_for
 from urtlib.export.sheets import to_csv, write_csv
 from urtlib.readers.feed import Feed
@@ -33,7 +33,7 @@ def write_feed(feed: Feed, traffic: Traffic, change: Change, path: Path) -> list
     copies["service_id"] = [f"{tag}-{date:%Y%m%d}" for date in copies.service_date]
     copies["new_id"] = copies.trip_id + "-" + copies.service_id + [f"-{n}" for n in range(1, len(copies) + 1)]
     moved = _moved_services(feed, retired, tag)
-    following, notes = follow(feed, replacement)
+    following, notes = rows_for_the_copies(feed, replacement)
     rewritten = {
         **following,
         "trips.txt": _trips(feed.whole("trips.txt", "trip_id"), moved, copies),
@@ -47,7 +47,7 @@ def write_feed(feed: Feed, traffic: Traffic, change: Change, path: Path) -> list
         for file in sorted({*feed.files, *rewritten}):
             with archive.open(file, "w", force_zip64=file == "stop_times.txt") as target:
                 if file in rewritten:
-                    _write(rewritten[file], io.TextIOWrapper(target, "utf-8", newline=""))
+                    _write_table(rewritten[file], io.TextIOWrapper(target, "utf-8", newline=""))
                 else:
                     target.write(feed.read(file))
     conflicts = check(traffic, change, copies.new_id[: len(change.copies)].tolist()).new_conflicts
@@ -124,7 +124,7 @@ def _stop_times(feed: Feed, copies: pd.DataFrame) -> Iterator[pd.DataFrame]:
     yield rows.assign(trip_id=rows.new_id)
 
 
-def _write(parts: Iterable[pd.DataFrame], stream: io.TextIOWrapper) -> None:
+def _write_table(parts: Iterable[pd.DataFrame], stream: io.TextIOWrapper) -> None:
     """Write tables one under another, with the columns of the first."""
     columns = None
     with stream:

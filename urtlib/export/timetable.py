@@ -15,7 +15,7 @@ from urtlib.export.sheets import to_csv, write_csv, write_workbook
 from urtlib.readers.feeds import Feeds
 from urtlib.retiming.result import Retiming
 from urtlib.trainwise.changes import change_for
-from urtlib.trainwise.planning import Planning, stacked
+from urtlib.trainwise.planning import Planning, departures_table
 from urtlib.trainwise.stress import Stress
 
 
@@ -39,11 +39,13 @@ def _tables(result: Planning | Stress | Retiming) -> dict[str, pd.DataFrame]:
     """By title, in the workbook's order."""
     tables = {"Timetable": result.trains, "Indicators": result.table}
     if isinstance(result, Retiming):
-        today = stacked({(service.name, "current"): service.on_schedule["current"] for service in result.services})
+        today = departures_table(
+            {(service.name, "current"): service.on_schedule["current"] for service in result.services}
+        )
         shifts = result.shifts.assign(new_departure_s=lambda rows: rows.departure_s + rows.shift_s)
         return {"Shifts": shifts, **tables, "Gains": result.gains, "Today": today}
     planning = result.planning if isinstance(result, Stress) else result
-    today = stacked({(service.name, "current"): service.current for service in planning.services})
+    today = departures_table({(service.name, "current"): service.current for service in planning.services})
     if isinstance(result, Planning):
         return tables | {"Today": today}
     risks = {"Risk by hour": result.risk_by_hour, "Risk by trains": result.risk_by_trains}

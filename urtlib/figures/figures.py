@@ -10,8 +10,20 @@ import numpy as np
 import pandas as pd
 
 from urtlib.core.clock import HOUR
-from urtlib.figures import style
-from urtlib.figures.style import BLUE, GREY, LOOKS, ORANGE, RED, SKY, clock_axis, count_axis, legend, name_rows, title
+from urtlib.figures.style import (
+    BLUE,
+    GREY,
+    LOOKS,
+    ORANGE,
+    RED,
+    SKY,
+    clock_axis,
+    count_axis,
+    legend,
+    name_rows,
+    plain_log_ticks,
+    title,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -100,7 +112,7 @@ def landscape(axes: Axes, name: str, every_plan: pd.DataFrame, marked: pd.DataFr
     box = (headways_s[0] - 0.5, headways_s[-1] + 0.5, dwells_s[0] - 0.5, dwells_s[-1] + 0.5)
     scale = LogNorm(fitness.min(), max(fitness.max(), 3 * fitness.min()))
     image = axes.imshow(fitness, extent=box, origin="lower", aspect="auto", cmap="cividis_r", norm=scale)
-    style.plain_log_ticks(axes.figure.colorbar(image, ax=axes, label="Fitness (lower is better)").ax.yaxis)
+    plain_log_ticks(axes.figure.colorbar(image, ax=axes, label="Fitness (lower is better)").ax.yaxis)
 
     for _, plan in marked[marked.trains > 0].iterrows():
         axes.plot(plan.headway_s, plan.dwell_s, ls="", ms=8, mec="white", label=_label(plan), **LOOKS[plan.plan])
@@ -127,7 +139,7 @@ def convergence(axes: Axes, best_so_far: np.ndarray, optimum: float) -> None:
     axes.step(generations, np.median(so_far, axis=0), where="post", color=BLUE, linewidth=2, label="Median")
     axes.axhline(np.clip(optimum, *_DRAWABLE), color="black", ls="--", lw=1, label="Optimum")
     axes.set(xscale="log", xlabel="Generation (log scale)", ylabel="Best fitness so far")
-    style.plain_log_ticks(axes.xaxis)
+    plain_log_ticks(axes.xaxis)
     legend(axes, 3)
 
 

@@ -19,7 +19,7 @@ def is_cjk(text: str) -> bool:
     return bool(re.search(_CJK_LETTER, text))
 
 
-def for_text(text: str) -> list[str]:
+def fonts_for(text: str) -> list[str]:
     """The font families that a text needs."""
     return ["DejaVu Sans", *_cjk_fonts()] if is_cjk(text) else ["DejaVu Sans"]
 

@@ -15,7 +15,7 @@ import numpy as np
 from urtlib.core.clock import DAY, HOUR, clock
 from urtlib.core.errors import InputError
 from urtlib.core.hub import NOT_OBSERVED
-from urtlib.figures import fonts
+from urtlib.figures.fonts import fonts_for, is_cjk
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -124,7 +124,7 @@ def count_axis(axes: Axes, label: str) -> None:
 
 def title(axes: Axes, name: str) -> None:
     """A name from the user's files as a title. It is wrapped to fit."""
-    letters_a_line = 22 if fonts.is_cjk(name) else 40
+    letters_a_line = 22 if is_cjk(name) else 40
     _as_text(axes.set_title(textwrap.fill(name[:120], letters_a_line), fontsize=10))
 
 
@@ -140,7 +140,7 @@ def name_rows(axes: Axes, names: Sequence[str]) -> None:
 def _as_text(label: Text) -> None:
     """Show a name as it is written: a $ stays a dollar, and Chinese gets a font."""
     label.set_parse_math(False)
-    label.set_fontfamily(fonts.for_text(label.get_text()))
+    label.set_fontfamily(fonts_for(label.get_text()))
 
 
 def label_synthetic(axes: Axes, notes: Sequence[str]) -> None:

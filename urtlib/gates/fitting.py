@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from urtlib.core.hub import Hub, halves
+from urtlib.core.words import count, some
 from urtlib.gates.calibration import Calibration
 from urtlib.gates.loads import refine_loads, with_one_load
 from urtlib.gates.observed import Observed, observe
@@ -35,14 +36,14 @@ _TOO_FAR = (
 
 def calibration_of(hub: Hub) -> Calibration:
     """Fit a hub's gate counts to its trains."""
-    days, more_notes = observe(hub)
+    days = observe(hub)
     learned = halves(days.counts.date).learned
     mean_load = days.trains.passengers[days.trains.date.isin(learned)].mean()
     has_counts = hub.has_counts and mean_load > 0
     weights = days.trains.passengers.clip(lower=0) / mean_load if has_counts else 1.0
     days = replace(days, trains=days.trains.assign(weight=weights))
     earlier = days.on(learned)
-    periods, notes = _baselines(days, earlier), [*hub.notes, *more_notes]
+    periods, notes = forecasts_without_trains(days, earlier), [*hub.notes, *_train_notes(hub, days)]
 
     period_s = (periods.end_s - periods.start_s).median()
     if period_s > LONGEST_PERIOD_S:
@@ -71,10 +72,25 @@ def calibration_of(hub: Hub) -> Calibration:
     share = Estimate(*(each / mean_load for each in fitted.entries_per_train)) if has_counts else None
     if share and share.mean > 1:
         notes.append("More people enter than the trains' counts allow. Check those counts, and for missing trains.")
-    return Calibration(True, False, periods, (*notes, _TO_THE_GATES), *fitted, share, _by_weekday(days, refined.loads))
+    return Calibration(
+        True, False, periods, (*notes, _TO_THE_GATES), *fitted, share, loads_by_weekday(days, refined.loads)
+    )
 
 
-def _baselines(days: Observed, earlier: Observed) -> pd.DataFrame:
+def _train_notes(hub: Hub, days: Observed) -> list[str]:
+    """Where the trains' times came from, and the dates of gate counts that had no trains."""
+    notes = ["If the trains' times are scheduled ones, the walk and its spread include their usual delays."]
+    if days.trains_from == "history":
+        notes = ["The trains' times are the history's."]
+    elif days.trains_from == "one day":
+        notes.append("One day's trains were taken to run on every date of the gate counts.")
+    assert hub.gate_counts is not None
+    if left_out := sorted(set(hub.gate_counts.date) - set(days.counts.date)):
+        notes.append(f"Left out {count(len(left_out), 'date')} with no trains ({some(left_out, 3)}).")
+    return notes
+
+
+def forecasts_without_trains(days: Observed, earlier: Observed) -> pd.DataFrame:
     """The counts, with the two forecasts that need no trains."""
     is_judged = ~days.counts.date.isin(earlier.counts.date)
     periods = days.counts[["date", "start_s", "end_s", "entries"]].assign(is_judged=is_judged)
@@ -83,7 +99,8 @@ def _baselines(days: Observed, earlier: Observed) -> pd.DataFrame:
     return periods.assign(model=np.nan, one_load=np.nan, smooth=smooth, past_days=past.fillna(smooth))
 
 
-def _by_weekday(days: Observed, entries: np.ndarray) -> pd.DataFrame:
+def loads_by_weekday(days: Observed, entries: np.ndarray) -> pd.DataFrame:
+    """`Calibration.loads`, from the `entries` of every train on every date."""
     trains = days.trains.assign(entries=entries)
     groups = trains.groupby([*SLOT, "weekday"], as_index=False)
     return groups.agg(train=("train", "last"), time_s=("time_s", "last"), entries=("entries", "mean"))

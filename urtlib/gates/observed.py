@@ -11,7 +11,7 @@ from scipy import sparse
 from urtlib.core.clock import DAY, HOUR
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub, halves
-from urtlib.core.words import count, some
+from urtlib.core.words import some
 from urtlib.trainwise.history import History, with_slots
 
 FRIDAY = 4
@@ -27,6 +27,7 @@ class Observed:
     counts: pd.DataFrame
     trains: pd.DataFrame
     background: np.ndarray
+    trains_from: str = "timetable"  # or "history", or "one day" whose trains run on every date
 
     def on(self, dates: Sequence[str]) -> "Observed":
         """The same on some dates."""
@@ -70,8 +71,8 @@ class Observed:
         return values - self.background @ self.background_of(values)
 
 
-def observe(hub: Hub) -> tuple[Observed, list[str]]:
-    """A hub's gate counts on the dates for which its trains are known, and notes."""
+def observe(hub: Hub) -> Observed:
+    """A hub's gate counts on the dates for which its trains are known."""
     if hub.gate_counts is None:
         raise InputError('The scenario has no gate counts. Add gate_counts = "gates.csv" under [arrivals].')
     if not hub.per_train:
@@ -79,30 +80,26 @@ def observe(hub: Hub) -> tuple[Observed, list[str]]:
             "The arrivals are counts by period, and a walk can only be timed from trains. List the trains."
         )
     dates = sorted(set(hub.gate_counts.date))
-    trains, notes = _trains(hub, dates)
-    if without_trains := sorted(set(dates) - set(trains.date)):
-        if without_trains == dates:
-            raise InputError(
-                f"The gate counts ({some(dates, 3) or 'undated'}) share no date with the arrivals "
-                f"({some(hub.dates, 3)}). Give both for the same days, or set date to use one day's trains for all."
-            )
-        notes.append(f"Left out {count(len(without_trains), 'date')} with no trains ({some(without_trains, 3)}).")
-    counts = _placed(hub.gate_counts[~hub.gate_counts.date.isin(without_trains)], dates)
+    trains, trains_from = _trains(hub, dates)
+    if not trains.date.isin(dates).any():
+        raise InputError(
+            f"The gate counts ({some(dates, 3) or 'undated'}) share no date with the arrivals "
+            f"({some(hub.dates, 3)}). Give both for the same days, or set date to use one day's trains for all."
+        )
+    counts = _placed(hub.gate_counts[hub.gate_counts.date.isin(trains.date)], dates)
     trains = _placed(trains[trains.date.isin(dates)], dates).sort_values(["date", "came_s"], ignore_index=True)
-    return Observed(counts, trains, _background(counts)), notes
+    return Observed(counts, trains, _background(counts), trains_from)
 
 
-def _trains(hub: Hub, dates: list[str]) -> tuple[pd.DataFrame, list[str]]:
+def _trains(hub: Hub, dates: list[str]) -> tuple[pd.DataFrame, str]:
     if hub.history is not None and hub.history.date.isin(dates).any():
         fullest = hub.arrivals.date.mode().iloc[0]
         rows = History(hub.on(fullest)).rows.dropna(subset="delay_s")
-        return rows.assign(came_s=rows.time_s + rows.delay_s), ["The trains' times are the history's."]
+        return rows.assign(came_s=rows.time_s + rows.delay_s), "history"
     trains = with_slots(hub.arrivals).assign(came_s=hub.arrivals.time_s)
-    notes = ["If the trains' times are scheduled ones, the walk and its spread include their usual delays."]
     if len(hub.dates) == 1 and dates != hub.dates:
-        trains = trains.drop(columns="date").merge(pd.DataFrame({"date": dates}), how="cross")
-        notes.append("One day's trains were taken to run on every date of the gate counts.")
-    return trains, notes
+        return trains.drop(columns="date").merge(pd.DataFrame({"date": dates}), how="cross"), "one day"
+    return trains, "timetable"
 
 
 def weekdays(dates: pd.Series) -> pd.Series:

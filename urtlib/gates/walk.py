@@ -43,7 +43,7 @@ class TimetableEvidence(NamedTuple):
         return self.explains > max(1.5 * self.moved_at_best, _TIMES_CHANCE * self.moved_as_a_rule)
 
 
-def _pattern(days: Observed, weights: np.ndarray, walk_s: float, spread_s: float) -> np.ndarray:
+def _bumps_of_one_entry(days: Observed, weights: np.ndarray, walk_s: float, spread_s: float) -> np.ndarray:
     """The bumps that one entry a train would make."""
     return days.bumps(days.shares(walk_s, spread_s) @ weights)
 
@@ -63,7 +63,7 @@ def _best_on_the_grid(days: Observed, weights: np.ndarray) -> tuple[float, float
     bumps = days.bumps(days.entries)
 
     def likeness(point: tuple[float, float]) -> float:
-        return _correlation(_pattern(days, weights, *point), bumps)
+        return _correlation(_bumps_of_one_entry(days, weights, *point), bumps)
 
     walk_s, spread_s = max(_GRID, key=likeness)
     walks_s = np.clip(walk_s + np.arange(-45, 46, 10), 1, LONGEST_WALK_S - 1)
@@ -76,12 +76,12 @@ def timetable_evidence(learned: Observed) -> TimetableEvidence:
     days = _few(learned)
     equal, bumps = np.ones(len(days.trains)), days.bumps(days.entries)
     walk_s, spread_s = _best_on_the_grid(days, equal)
-    ours = _pattern(days, equal, walk_s, spread_s)
+    ours = _bumps_of_one_entry(days, equal, walk_s, spread_s)
     if not ours.any():
         return TimetableEvidence(0, 0, 0)
     by_chance = np.zeros(len(_MOVES_S))
     for n, move_s in enumerate(_MOVES_S):
-        theirs = _pattern(days, equal, walk_s + move_s, spread_s)
+        theirs = _bumps_of_one_entry(days, equal, walk_s + move_s, spread_s)
         # A clock-face timetable, moved by an hour, is itself again. Only what differs from the true one is chance.
         different = theirs - ours * (theirs @ ours) / (ours @ ours)
         by_chance[n] = _correlation(different, bumps)
@@ -96,11 +96,11 @@ def fit_walk(days: Observed) -> Walk:
 
     def errors(values: np.ndarray) -> np.ndarray:
         walk_s, spread_s, entries = values
-        return bumps - entries * _pattern(days, weights, walk_s, spread_s)
+        return bumps - entries * _bumps_of_one_entry(days, weights, walk_s, spread_s)
 
     few = _few(days)
     walk_s, spread_s = _best_on_the_grid(few, few.trains.weight.to_numpy())
-    pattern = _pattern(days, weights, walk_s, spread_s)
+    pattern = _bumps_of_one_entry(days, weights, walk_s, spread_s)
     entries = max(pattern @ bumps / (pattern @ pattern), 1e-3)
     bounds = ([0, _NO_SPREAD_S, 0], [LONGEST_WALK_S, WIDEST_SPREAD_S, np.inf])
     start = [walk_s, spread_s, entries]
@@ -128,7 +128,7 @@ def shows_the_spread(days: Observed, walk: Walk) -> bool:
     weights, bumps = days.trains.weight.to_numpy(), days.bumps(days.entries)
 
     def unexplained(walk_s: float, spread_s: float) -> float:
-        return 1 - _correlation(_pattern(days, weights, walk_s, spread_s), bumps) ** 2
+        return 1 - _correlation(_bumps_of_one_entry(days, weights, walk_s, spread_s), bumps) ** 2
 
     beyond_noise = max(10 / len(bumps), 0.01)  # ten periods' worth of error, and at least 1% of all
     clearly_worse = unexplained(walk.walk_s.mean, spread.mean) * (1 + beyond_noise)

@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from urtlib.core.scenario import Service
-from urtlib.hourly.model import Plan, plan_of
-from urtlib.hourly.outcome import breach_of_limits, score_every_plan
+from urtlib.hourly.outcome import Choices, breach_of_limits, score_every_plan
 from urtlib.hourly.period import Period
 
 _MOST_PAIRS = 200_000_000  # about ten seconds' work, shared among the services
@@ -20,9 +19,9 @@ _BATCH = 1_000_000  # pairs held in memory at once
 
 
 class Optimum(NamedTuple):
-    """The best plan, and a proven bound on how far it is from the optimum (0 unless points had to be thinned)."""
+    """The best plan, and a proven bound on how far its fitness is from the optimum (0 unless points were thinned)."""
 
-    plan: Plan
+    choices: Choices
     gap: float
 
 
@@ -45,7 +44,7 @@ def exact_optimum(period: Period, max_trains: int | None = None) -> Optimum:
         finalists, gap = _Proof(period, options, in_hand).finalists()
         if len(finalists.cost):
             choices = finalists.choices[np.argmin(period.mismatch(finalists.capacity) + finalists.cost)]
-    return Optimum(plan_of(period, choices.reshape(-1, 2).tolist(), max_trains), gap)
+    return Optimum(choices.reshape(-1, 2).tolist(), gap)
 
 
 def _options(period: Period, service: Service, max_trains: int | None) -> _Points:

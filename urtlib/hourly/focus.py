@@ -3,14 +3,14 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from urtlib.core.hub import Hub
 from urtlib.core.results import Result
 from urtlib.core.scenario import Service
 from urtlib.figures import figures
-from urtlib.hourly.matching import matching_of
-from urtlib.hourly.model import todays_plan
+from urtlib.hourly.matching import match_periods, worst_first
 from urtlib.hourly.period import Period, period_of
 
 if TYPE_CHECKING:
@@ -56,14 +56,14 @@ class Focus(Result):
 
 def tightest_period(day: Hub) -> Period:
     """The period with the highest matching degree, among those in which the most services run."""
-    periods = [(period_of(day, row), row.capacity) for _, row in matching_of(day).ranked.iterrows()]
+    periods = [(period_of(day, row), row.capacity) for _, row in worst_first(match_periods(day)).iterrows()]
     running = [_running(period) if capacity > 0 else 0 for period, capacity in periods]
     period, _ = periods[running.index(max(running))]
     return period
 
 
 def _running(period: Period) -> int:
-    return sum(service.trains > 0 for service in todays_plan(period).services)
+    return sum(service.headway_s != np.inf for service in period.services)
 
 
 def focus_of(day: Hub, period: Period, name: str) -> Focus:

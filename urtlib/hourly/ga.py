@@ -49,7 +49,7 @@ class Evolution(Result):
     @cached_property
     def optimum(self) -> Plan:
         """The plan that the exact search finds."""
-        return exact_optimum(self.period, self.max_trains).plan
+        return plan_of(self.period, exact_optimum(self.period, self.max_trains).choices, self.max_trains)
 
     def hits(self, plan: Plan) -> int:
         """How many runs found a plan as good as this one."""
@@ -101,7 +101,7 @@ def run_genetic_algorithm(
             breach += breaches[n][cell]
         return period.mismatch(capacity) + cost, np.round(breach, 6)
 
-    today_s = [seconds for service in services for seconds in (service.headway_s or np.inf, service.dwell_s)]
+    today_s = np.ravel(period.today).tolist()
     return method.evolve(score, shortest_s, longest_s, today_s, method.Settings(**dict(settings)), runs, seed)
 
 

@@ -34,21 +34,9 @@ class Matching(Result):
     notes: tuple[str, ...] = ()
 
     @property
-    def ranked(self) -> pd.DataFrame:
-        """The periods from the highest matching degree down; among equals, from the most passengers."""
-        return self.periods.sort_values(["matching_degree", "passengers"], ascending=False, kind="stable")
-
-    @property
     def worst(self) -> pd.Series:
         """The period with the highest matching degree; among equals, the one with most passengers."""
-        return self.ranked.iloc[0]
-
-    @property
-    def worst_date(self) -> str:
-        """The day with the most demand beyond the target, or else the day of the worst period."""
-        rows = self.periods
-        beyond = (rows.demand - self.target * rows.capacity).clip(lower=0).groupby(rows.date).sum()
-        return str(beyond.idxmax() if beyond.max() > 0 else self.worst.date)
+        return worst_first(self.periods).iloc[0]
 
     @property
     def short(self) -> pd.DataFrame:
@@ -95,21 +83,18 @@ class Matching(Result):
         figures.matching(axes, self.periods, self.table, self.target)
 
 
-def matching_of(hub: Hub, window_min: float | None = None) -> Matching:
-    """Match clock hours, the table's own periods, or sliding windows whose metro side is shifted by the walk."""
-    options, target, notes = hub.scenario.arrivals, hub.scenario.objective.target, hub.notes
-    if window_min is None:
-        rows, walk_s = count_periods(hub), 0.0
-    elif 1 <= window_min <= 1440:
-        rows, walk_s = count_windows(hub, round(window_min * 60)), options.walk_s
-        if not hub.per_train:
-            notes += ("The counts are by period, so bursts inside a period cannot be seen. Give a row per train.",)
-    else:
-        raise InputError(f"A window of {window_min:g} minutes cannot be used. Give 1 to 1440.")
+def match_periods(hub: Hub, window_s: int | None = None) -> pd.DataFrame:
+    """`Matching.periods`: for clock hours, the table's own periods, or a window that opens at each arrival.
+
+    With a window, the metro's side is later by the walk.
+    """
+    options = hub.scenario.arrivals
+    rows = count_windows(hub, window_s) if window_s else count_periods(hub)
+    walk_s = options.walk_s if window_s else 0.0
     start_s, end_s = rows.start_s.to_numpy(), rows.end_s.to_numpy()
     share = sum(average(service, lambda now: now.share, start_s, end_s) for service in hub.services)
     capacity = sum(todays_capacity(hub, service, start_s + walk_s, end_s + walk_s) for service in hub.services)
-    if "capacity" in rows:  # what the table gives comes before what is computed
+    if "capacity" in rows:  # a capacity that the table gives is used in place of the computed one
         capacity = rows.pop("capacity").fillna(pd.Series(capacity))
 
     rows["passengers"] = rows.passengers.clip(lower=0)
@@ -117,10 +102,34 @@ def matching_of(hub: Hub, window_min: float | None = None) -> Matching:
     rows["capacity"] = capacity
     rows["matching_degree"] = method.matching_degree(rows.demand, rows.capacity)
     rows["grade"] = method.grade(rows.matching_degree)
-    rows["adjust"] = rows.matching_degree > target + 1e-12
-    if window_min is not None:
+    rows["adjust"] = rows.matching_degree > hub.scenario.objective.target + 1e-12
+    if window_s:
         rows["burst"] = bursts(rows)
-    return Matching(rows, target, notes)
+    return rows
+
+
+def worst_first(periods: pd.DataFrame) -> pd.DataFrame:
+    """Periods from the highest matching degree down; among equals, from the most passengers."""
+    return periods.sort_values(["matching_degree", "passengers"], ascending=False, kind="stable")
+
+
+def worst_date(hub: Hub) -> str:
+    """The day with the most demand beyond the target, or else the day of the worst period."""
+    rows = match_periods(hub)
+    beyond = (rows.demand - hub.scenario.objective.target * rows.capacity).clip(lower=0).groupby(rows.date).sum()
+    return str(beyond.idxmax() if beyond.max() > 0 else worst_first(rows).date.iloc[0])
+
+
+def matching_of(hub: Hub, window_min: float | None = None) -> Matching:
+    """Match a hub's periods, or its windows of so many minutes."""
+    target, notes = hub.scenario.objective.target, hub.notes
+    if window_min is None:
+        return Matching(match_periods(hub), target, notes)
+    if not 1 <= window_min <= 1440:
+        raise InputError(f"A window of {window_min:g} minutes cannot be used. Give 1 to 1440.")
+    if not hub.per_train:
+        notes += ("The counts are by period, so bursts inside a period cannot be seen. Give a row per train.",)
+    return Matching(match_periods(hub, round(window_min * 60)), target, notes)
 
 
 def worst_day(hub: Hub) -> Hub:
@@ -132,6 +141,6 @@ def worst_day(hub: Hub) -> Hub:
         is_judged = hub.arrivals.date.isin(halves(hub.history.date).judged)
         if is_judged.any() and not is_judged.all():
             candidates, which = replace(hub, arrivals=hub.arrivals[~is_judged]), "the worst that is not kept to judge"
-    date = matching_of(candidates).worst_date
+    date = worst_date(candidates)
     note = f"The arrivals cover {len(hub.dates)} days; this is {which}, {date}. Set date to choose another."
     return replace(hub.on(date), notes=(*hub.notes, note))

@@ -14,7 +14,7 @@ from urtlib.core.results import Result, reported_fields
 from urtlib.core.scenario import Service
 from urtlib.core.words import count, number
 from urtlib.figures import figures
-from urtlib.hourly.outcome import breach_of_limits, score_every_plan, score_plans
+from urtlib.hourly.outcome import Choices, breach_of_limits, score_every_plan, score_plans
 from urtlib.hourly.period import Period
 
 if TYPE_CHECKING:
@@ -150,7 +150,7 @@ def _draw_queues(axes: "Axes", period: Period, plans: Sequence[ServicePlan]) -> 
     figures.queues(axes, crowds, service.platform_capacity)
 
 
-def plan_of(period: Period, choices: Sequence[Sequence[float]], max_trains: int | None = None) -> Plan:
+def plan_of(period: Period, choices: Choices, max_trains: int | None = None) -> Plan:
     """Score one (headway, dwell) for each service."""
     parts, limits = [], []
     capacity = mean_wait_s = mean_left_behind = 0.0
@@ -210,21 +210,20 @@ def _broken(service: Service, plan: ServicePlan, max_trains: int | None) -> list
 
 def todays_plan(period: Period) -> Plan:
     """Today's plan."""
-    return plan_of(period, [(service.headway_s or np.inf, service.dwell_s) for service in period.services])
+    return plan_of(period, period.today)
 
 
-def all_plans(held: Plan, name: str) -> pd.DataFrame:
+def all_plans(period: Period, name: str, held: Choices) -> pd.DataFrame:
     """A row for every plan in one service's ranges, with the other services as they are in `held`.
 
     `matching_degree` and `fitness` are those of the whole period; the other columns are this service's.
     """
-    period = held.source
     service = period.service(name)
     plans = score_every_plan(period, service)
     capacity, cost = plans.capacity, plans.cost
-    for other, part in zip(period.services, held.services, strict=True):
+    for other, (headway_s, dwell_s) in zip(period.services, held, strict=True):
         if other is not service:
-            result = score_plans(period, other, part.headway_s, part.dwell_s)
+            result = score_plans(period, other, headway_s, dwell_s)
             capacity, cost = capacity + result.capacity, cost + result.cost
     columns = {
         "headway_s": plans.headway_s.astype(int),

@@ -16,8 +16,8 @@ from urtlib.core.words import count, number
 from urtlib.figures import figures
 from urtlib.hourly.exact import exact_optimum
 from urtlib.hourly.ga import evolution_of
-from urtlib.hourly.matching import matching_of
-from urtlib.hourly.model import Plan, all_plans, todays_plan
+from urtlib.hourly.matching import match_periods
+from urtlib.hourly.model import Plan, all_plans, plan_of, todays_plan
 from urtlib.hourly.period import Period, busiest_service, including, period_of, split_notes
 from urtlib.hourly.tradeoff import by_number_of_trains, fewest_trains, leanest, tradeoff_curve
 
@@ -103,7 +103,8 @@ class Choice(Result):
     def _draw(self, axes: "Axes") -> None:
         name = busiest_service(self.source).name
         marked = _plans_of_service(self, name).query("plan != 'lean'")
-        figures.landscape(axes, name, all_plans(self.best, name), marked)
+        best = [(service.headway_s, service.dwell_s) for service in self.best.services]
+        figures.landscape(axes, name, all_plans(self.source, name, best), marked)
 
 
 @dataclass(frozen=True, repr=False)
@@ -173,7 +174,7 @@ def optimisation_of(
         raise InputError(f"The method {method!r} is not known. Use exact or ga.")
     if runs < 1 or seed < 0 or (max_trains is not None and max_trains < 1):
         raise InputError("--runs and --max-trains must be 1 or more, and --seed 0 or more.")
-    rows = matching_of(hub).periods
+    rows = match_periods(hub)
     wanted = rows[rows.adjust] if time_s is None else including(rows, time_s)
     periods = [period_of(hub, row) for _, row in wanted.iterrows()]
     genetic = GeneticRuns(hub.scenario.ga, runs, seed) if method == "ga" else None
@@ -211,7 +212,8 @@ def _choose_all(
 
 def choice_of(period: Period, max_trains: int | None = None, genetic: GeneticRuns | None = None) -> Choice:
     """One period's plans."""
-    optimum, gap = exact_optimum(period, max_trains)
+    choices, gap = exact_optimum(period, max_trains)
+    optimum, lean = plan_of(period, choices, max_trains), leanest(period, max_trains)
     best, statistics = optimum, None
     if genetic:
         evolution = evolution_of(period, genetic.settings, genetic.runs, genetic.seed, max_trains)
@@ -232,7 +234,7 @@ def choice_of(period: Period, max_trains: int | None = None, genetic: GeneticRun
         current=todays_plan(period),
         best=best,
         gap=gap,
-        lean=leanest(period, max_trains),
+        lean=plan_of(period, lean, max_trains) if lean else None,
         fewest_trains={service.name: fewest_trains(period, service) for service in period.services},
         ga=statistics,
         source=period,

@@ -1,5 +1,6 @@
 """What a headway and a dwell do to one service's queue (the paper's Eq. 14 to 23), for many plans at once."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,9 @@ from urtlib.core.errors import MAX_PLANS_PER_SERVICE, InputError
 from urtlib.core.scenario import Service
 from urtlib.hourly.period import Period
 from urtlib.method import Numbers
+
+Choices = Sequence[Sequence[float]]
+"""A plan for a period: the headway and the dwell of each service, in seconds."""
 
 
 class ScoredPlans(NamedTuple):

@@ -49,6 +49,11 @@ class Period:
         """The period, in words."""
         return span(self.start_s, self.end_s, self.date)
 
+    @property
+    def today(self) -> list[tuple[float, float]]:
+        """Each service's headway and dwell today."""
+        return [(service.headway_s or np.inf, service.dwell_s) for service in self.services]
+
     def service(self, name: str) -> Service:
         """The service with this name."""
         return named(self.services, name)

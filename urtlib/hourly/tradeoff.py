@@ -5,8 +5,7 @@ import pandas as pd
 
 from urtlib.core.capacity import NOBODY
 from urtlib.core.scenario import Service
-from urtlib.hourly.model import Plan, plan_of
-from urtlib.hourly.outcome import ScoredPlans, breach_of_limits, score_every_plan, score_plans, whole_seconds
+from urtlib.hourly.outcome import Choices, ScoredPlans, breach_of_limits, score_every_plan, score_plans, whole_seconds
 from urtlib.hourly.period import Period
 
 
@@ -44,7 +43,7 @@ def fewest_trains(period: Period, service: Service) -> int | None:
     return int(trains.min()) if trains.size else None
 
 
-def leanest(period: Period, max_trains: int | None = None) -> Plan | None:
+def leanest(period: Period, max_trains: int | None = None) -> Choices | None:
     """The plan that adds fewest trains to today's, serves everyone and meets the target on each service.
 
     It keeps today's dwell unless a longer one is needed. None if some service has no such plan.
@@ -62,4 +61,4 @@ def leanest(period: Period, max_trains: int | None = None) -> Plan | None:
         shortest_dwell = np.argmax(enough[longest_headway])
         cell = longest_headway, shortest_dwell
         choices.append((plans.headway_s[cell], plans.dwell_s[cell]))
-    return plan_of(period, choices, max_trains)
+    return choices

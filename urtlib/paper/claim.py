@@ -66,7 +66,7 @@ class Claim:
         return abs(value - float(self.printed)) <= self.tolerance
 
 
-def said(key: str, evidence: Evidence, computed: Value, why: str = "", rounded_to: float | None = None) -> Claim:
+def text_claim(key: str, evidence: Evidence, computed: Value, why: str = "", rounded_to: float | None = None) -> Claim:
     """A claim made in the paper's running text."""
     row = published.text().loc[key]
     what = row.meaning

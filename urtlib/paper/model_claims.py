@@ -9,7 +9,7 @@ from urtlib.hourly.exact import exact_optimum
 from urtlib.hourly.model import plan_of, todays_plan
 from urtlib.hourly.period import Period
 from urtlib.paper import published
-from urtlib.paper.claim import Claim, said
+from urtlib.paper.claim import Claim, text_claim
 
 
 class _Peak:
@@ -45,9 +45,9 @@ def model_claims() -> Iterator[Claim]:
     yield from _table_11(peak)
     yield from _capacities(peak)
     why = "Line 10's trains, and both lines' departures in those minutes, are not given."
-    yield said("burst_capacity", "model", None, why)
+    yield text_claim("burst_capacity", "model", None, why)
     for key in ("run_minutes", "converged", "settled", "best_converged", "found_in"):
-        yield said(key, "model", None, "The code, its seeds and its operators are not published.")
+        yield text_claim(key, "model", None, "The code, its seeds and its operators are not published.")
 
 
 def _indicator(name: str, headway_s: str, dwell_s: str, period: Period) -> float:
@@ -55,7 +55,7 @@ def _indicator(name: str, headway_s: str, dwell_s: str, period: Period) -> float
 
 
 def _of_the_optimum(name: str, period: Period) -> float:
-    return getattr(exact_optimum(period).plan.services[0], name)
+    return getattr(plan_of(period, exact_optimum(period).choices).services[0], name)
 
 
 def _capacity(period: Period) -> float:

@@ -15,14 +15,14 @@ from urtlib.readers.table import Table
 
 _CLOCK = r"\d\d?[:.h]\d\d(?::00)?(?: ?[ap]m)?|\d\d? ?[ap]m|\d\d[0-5][05]"
 _HOUR = r"\d\d? ?[h时点時시]?"
-_PERIOD = re.compile(rf"(?i)(?:{_CLOCK}|\d\d[0-5]9|{_HOUR}){DASH.pattern}(?:{_CLOCK}|\d\d[0-5]9|{_HOUR})")
+_PERIOD_HEADING = re.compile(rf"(?i)(?:{_CLOCK}|\d\d[0-5]9|{_HOUR}){DASH.pattern}(?:{_CLOCK}|\d\d[0-5]9|{_HOUR})")
 _START = re.compile(rf"(?i){_CLOCK}")
 
 
 def period_columns(header: list[str]) -> list[int]:
     """The positions of the headers that are periods, or their starts. There are none in an ordinary header."""
     texts = [unicodedata.normalize("NFKC", text) for text in header]
-    periods = [n for n, text in enumerate(texts) if _PERIOD.fullmatch(text)]
+    periods = [n for n, text in enumerate(texts) if _PERIOD_HEADING.fullmatch(text)]
     if len(periods) >= 2 and not _are_days_of_a_month([texts[n] for n in periods]):
         return periods
     starts = [n for n, text in enumerate(texts) if _START.fullmatch(text) and not re.fullmatch(r"20[0-5]\d", text)]

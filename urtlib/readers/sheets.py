@@ -53,7 +53,7 @@ def _frame(frame: pd.DataFrame) -> Sheet:
     if any(frame.index.names) or frame.index.dtype.kind == "M":  # an index with a name, or of times, is data
         frame = frame.reset_index()
     rows = [frame.columns, *frame.itertuples(index=False)]
-    cells = {number: [_text(cell) for cell in row] for number, row in enumerate(rows)}
+    cells = {number: [_cell_text(cell) for cell in row] for number, row in enumerate(rows)}
     return Sheet("DataFrame", _grid(cells, "DataFrame"))
 
 
@@ -80,7 +80,7 @@ def _delimited(raw: bytes, name: str, encoding: str | None) -> Sheet:
         text, delimiter = text[declared.end() :], declared[1]
     else:
         text = text.rstrip("\x1a")  # DOS's end-of-file mark
-        delimiter = max("\t;,|", key=lambda mark: _evidence(text[:50_000], mark))
+        delimiter = max("\t;,|", key=lambda mark: _lines_that_split_alike(text[:50_000], mark))
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     rows = {}
     trim = cache(_unquoted)  # so that repeated text is trimmed, and stored, once
@@ -106,7 +106,7 @@ def _unquoted(cell: str) -> str:
     return text
 
 
-def _evidence(text: str, delimiter: str) -> int:
+def _lines_that_split_alike(text: str, delimiter: str) -> int:
     """How many of the first lines split into the same number of cells, two or more."""
     widths = [len(next(csv.reader([line], delimiter=delimiter))) for line in text.splitlines()[:60] if line]
     return max((widths.count(width) for width in set(widths) - {1}), default=0)
@@ -139,7 +139,7 @@ def _worksheet(values: CalamineSheet, name: str, marks: Marks | None) -> Sheet:
     if marks is None:
         marks = Marks()
         notes.append(f"{name}: hidden rows and error cells cannot be seen in this kind of file. Save it as xlsx.")
-    text = lru_cache(maxsize=5000, typed=True)(_text)  # most cells are like a recent one
+    text = lru_cache(maxsize=5000, typed=True)(_cell_text)  # most cells are like a recent one
     texts = (list(map(text, row)) for row in values.to_python(skip_empty_area=False))
     rows = {number: row for number, row in enumerate(texts, 1) if any(row)}
     for number, position in marks.broken:
@@ -163,7 +163,7 @@ def _worksheet(values: CalamineSheet, name: str, marks: Marks | None) -> Sheet:
     return Sheet(name, cells, notes=notes, marks=marks)
 
 
-def _text(cell: object) -> str:
+def _cell_text(cell: object) -> str:
     """A typed cell, written so that it can be read in only one way."""
     if isinstance(cell, str):
         return _unquoted(cell)
@@ -174,10 +174,10 @@ def _text(cell: object) -> str:
     if isinstance(cell, dt.datetime):
         to_the_second = (cell + dt.timedelta(seconds=0.5)).replace(microsecond=0)
         if to_the_second.year in _DAY_ZERO:  # how Excel holds a time past 24:00
-            return _text(to_the_second - _DAY_ZERO[to_the_second.year])
+            return _cell_text(to_the_second - _DAY_ZERO[to_the_second.year])
         if to_the_second.year > 1900:
             return to_the_second.isoformat(" ")
-        return _text(to_the_second.time())
+        return _cell_text(to_the_second.time())
     if isinstance(cell, dt.time):
         return clock(cell.hour * HOUR + cell.minute * 60 + cell.second + cell.microsecond / 1e6, seconds=True)
     if isinstance(cell, dt.timedelta):

@@ -76,7 +76,7 @@ def _instead(nearby: dict[Feed, pd.DataFrame]) -> str:
 
 def _nearby_trips(feeds: Sequence[Feed], names: Sequence[str]) -> dict[Feed, pd.DataFrame]:
     """A row for each call near the named stations, with its stop's distance in `metres`."""
-    named = [_named(feeds, name) for name in names]
+    named = [_stops_named(feeds, name) for name in names]
     hub = np.vstack([positions_m(feed, ids) for each in named for feed, ids in each.items()])
     nearby = {}
     for feed in feeds:
@@ -162,7 +162,7 @@ def _found(name: str, feed: Feed, calls: pd.DataFrame, direction: int | None) ->
     return FoundTrains(name, feed, stops, routes, direction, np.unique(calls.time_s.to_numpy()))
 
 
-def _named(feeds: Sequence[Feed], name: str) -> dict[Feed, list[str]]:
+def _stops_named(feeds: Sequence[Feed], name: str) -> dict[Feed, list[str]]:
     """The stops with this id or name or, failing that, with this in their name. They must be in one place."""
     word = name.strip().casefold()
     for exact in (True, False):

@@ -25,13 +25,15 @@ class Trips(NamedTuple):
     paths: pd.DataFrame | None
 
 
-def judge(
+def service_retiming(
     hub: Hub, platform: Platform, others: list[Platform], shifts: np.ndarray, trips: Trips, seed: int
 ) -> ServiceRetiming:
     """`others` are the platforms that were solved with this one."""
     service, window, none = platform.service, platform.expected.window, np.zeros_like(shifts)
     unseen = common_days_to_judge_on(hub, service, window, seed)
-    judged = compare([unseen], service, _schedules(hub, platform, others, shifts), ["hub_wait_h"], with_held=True)
+    judged = compare(
+        [unseen], service, schedules_to_judge(hub, platform, others, shifts), ["hub_wait_h"], with_held=True
+    )
     shares_its_platform = "any retimed" in judged.days
 
     scheduled = arrival_curve(hub, service, window)
@@ -39,8 +41,8 @@ def judge(
     people_a_minute = platform.expected.people_a_minute(edges_s)
     return ServiceRetiming(
         name=service.name,
-        current=_waiting(platform, none, trips.needs.vehicles_today),
-        retimed=_waiting(platform, shifts, trips.needs.vehicles),
+        current=waiting_of(platform, none, trips.needs.vehicles_today),
+        retimed=waiting_of(platform, shifts, trips.needs.vehicles),
         balance=judged.balance("retimed", "current"),
         if_shared=judged.balance("any retimed", "any current") if shares_its_platform else None,
         more_held=judged.more_held("retimed", "current"),
@@ -57,7 +59,7 @@ def judge(
     )
 
 
-def _schedules(hub: Hub, platform: Platform, others: list[Platform], shifts: np.ndarray) -> dict[str, Schedule]:
+def schedules_to_judge(hub: Hub, platform: Platform, others: list[Platform], shifts: np.ndarray) -> dict[str, Schedule]:
     """A service's `current` and `retimed` trains. Where it shares its platform, also those of `any` service there."""
     partners = {name for pair in sharing_a_platform(hub) if platform.service.name in pair for name in pair}
     sharing = [each for each in others if each.service.name in partners]
@@ -71,7 +73,7 @@ def _schedules(hub: Hub, platform: Platform, others: list[Platform], shifts: np.
     return schedules
 
 
-def _waiting(platform: Platform, shifts: np.ndarray, vehicles: int | None) -> Waiting:
+def waiting_of(platform: Platform, shifts: np.ndarray, vehicles: int | None) -> Waiting:
     queue, departures_s = platform.queue(shifts), platform.departures_s(shifts)
     return Waiting(
         departures_s=departures_s,

@@ -103,7 +103,7 @@ def without_a_feed(hub: Hub, service: Service, request: Request) -> Problem:
     day_s = todays_day(hub, service, request)
     inside = in_the_window(day_s, request)
     trips = _numbered(np.isin(np.arange(len(day_s)), inside[1:-1]))
-    platform = _platform(hub, service, day_s[inside], trips[inside], request)
+    platform = _platform_of(hub, service, day_s[inside], trips[inside], request)
     found = headway_rules(platform)
     if service.cycle_s:
         found.append(fleet_rule(day_s, trips, service.cycle_s))
@@ -130,7 +130,7 @@ def on_a_feed(hub: Hub, traffic: Traffic, request: Request) -> Problem:
 
     platforms, found = [], line_rules(traffic, trips)
     for name, inside in in_windows.items():
-        platforms.append(_platform(hub, hub.service(name), inside.time_s.to_numpy(), trips[inside.run], request))
+        platforms.append(_platform_of(hub, hub.service(name), inside.time_s.to_numpy(), trips[inside.run], request))
         found += headway_rules(platforms[-1])
     return Problem(platforms, trips, request.reach, tightest_rules(found, request.step_s, request.reach), traffic)
 
@@ -139,6 +139,6 @@ def _numbered(may_move: np.ndarray) -> np.ndarray:
     return np.where(may_move, np.cumsum(may_move) - 1, STAYS)
 
 
-def _platform(hub: Hub, service: Service, today_s: np.ndarray, trips: np.ndarray, request: Request) -> Platform:
+def _platform_of(hub: Hub, service: Service, today_s: np.ndarray, trips: np.ndarray, request: Request) -> Platform:
     window = Window(int(today_s[0]), int(today_s[-1]))
     return Platform(service, today_s, trips, expected_day(hub, service, window, request.seed), request.offsets_s)

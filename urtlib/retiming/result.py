@@ -13,8 +13,9 @@ from urtlib.core.traffic import Change, Traffic
 from urtlib.core.words import count, number, some
 from urtlib.figures import figures
 from urtlib.trainwise.balance import Balance, Estimate, together
+from urtlib.trainwise.days import balance_content, break_even_in_words
 from urtlib.trainwise.needs import Needs, needs_in_words
-from urtlib.trainwise.planning import stacked
+from urtlib.trainwise.planning import departures_table
 from urtlib.trainwise.queue import Timetable
 
 if TYPE_CHECKING:
@@ -88,7 +89,7 @@ class ServiceRetiming(Result):
 
     def content(self) -> dict[str, object]:
         timetables = {"current": self.current, "retimed": self.retimed}
-        return {"name": self.name, **timetables, **self.balance.to_dict(), "more_held": self.more_held.mean}
+        return {"name": self.name, **timetables, **balance_content(self.balance), "more_held": self.more_held.mean}
 
     def _draw(self, axes: "Axes") -> None:
         figures.time_and_distance(axes, self.name, self.shifts, self.paths, self.flow)
@@ -126,7 +127,9 @@ class Retiming(Result):
     @property
     def trains(self) -> pd.DataFrame:
         """A row for each retimed departure after the first, as it runs on the scheduled day."""
-        return stacked({(service.name, "retimed"): service.on_schedule["retimed"] for service in self.services})
+        return departures_table(
+            {(service.name, "retimed"): service.on_schedule["retimed"] for service in self.services}
+        )
 
     @property
     def balance(self) -> Balance:
@@ -139,7 +142,16 @@ class Retiming(Result):
         balances = [(service.name, service.balance) for service in self.services]
         if len(balances) > 1:
             balances.append(("All services", self.balance))
-        return pd.DataFrame({"service": name, **balance.indicators()} for name, balance in balances)
+        return pd.DataFrame(
+            {
+                "service": name,
+                **balance.hub_h.as_columns("hub_gain_h"),
+                "line_gain_h": balance.line_h,
+                **balance.net_h.as_columns("net_gain_h"),
+                "break_even": balance.break_even,
+            }
+            for name, balance in balances
+        )
 
     @property
     def if_shared(self) -> Balance | None:
@@ -196,8 +208,8 @@ class Retiming(Result):
             "gap": self.gap,
             "advised": self.advised,
             "judged_on": self.judged_on,
-            **self.balance.to_dict(),
-            "if_shared": self.if_shared and self.if_shared.to_dict(),
+            **balance_content(self.balance),
+            "if_shared": self.if_shared and balance_content(self.if_shared),
         }
 
     def _draw(self, axes: "Axes") -> None:
@@ -218,7 +230,7 @@ def _gain_in_words(shifts: pd.DataFrame, balance: Balance, judged_on: str) -> st
     low, high = number(net.low, 1), number(net.high, 1)
     words += "." if low == high else f" ({low} to {high})."
     if balance.break_even:
-        words += f" The gain {balance.gone_when()}."
+        words += f" The gain {break_even_in_words(balance)}."
     return words
 
 

@@ -7,7 +7,7 @@ from urtlib.core.clock import HOUR, clock
 from urtlib.core.hub import Hub
 from urtlib.core.traffic import Change, Traffic
 from urtlib.core.words import count, number, some
-from urtlib.retiming.judging import Trips, judge
+from urtlib.retiming.judging import Trips, service_retiming
 from urtlib.retiming.platform import Platform
 from urtlib.retiming.problem import Problem, Request, in_the_window, problems_of, todays_day
 from urtlib.retiming.result import FeedChange, Retiming, ServiceRetiming
@@ -31,12 +31,14 @@ def retiming_of(hub: Hub, request: Request) -> Retiming:
             feeds.append(FeedChange(traffic, change))
             today = check(traffic)
             to_run = needs_from_checks(traffic, check(traffic, change), today)
-            trips = [_on_the_feed(traffic, each, shifts_s, to_run[each.service.name]) for each in problem.platforms]
+            trips = [
+                trips_on_the_feed(traffic, each, shifts_s, to_run[each.service.name]) for each in problem.platforms
+            ]
             more_notes += _already_broken(traffic, today)
         else:
-            trips = [_without_a_feed(hub, problem, shifts_s, request)]
+            trips = [trips_without_a_feed(hub, problem, shifts_s, request)]
         for platform, its_trips in zip(problem.platforms, trips, strict=True):
-            result = judge(hub, platform, problem.platforms, solution.shifts, its_trips, request.seed)
+            result = service_retiming(hub, platform, problem.platforms, solution.shifts, its_trips, request.seed)
             retimed[result.name] = result
             more_notes += [f"{result.name}: {note}" for note in _service_notes(hub, platform, result)]
 
@@ -62,7 +64,7 @@ def retiming_of(hub: Hub, request: Request) -> Retiming:
     return Retiming(services, gap_h, services[0].judged_on, tuple(feeds), notes)
 
 
-def _without_a_feed(hub: Hub, problem: Problem, shifts_s: np.ndarray, request: Request) -> Trips:
+def trips_without_a_feed(hub: Hub, problem: Problem, shifts_s: np.ndarray, request: Request) -> Trips:
     """A trip without a name of its own is numbered."""
     service = problem.platforms[0].service
     day_s = todays_day(hub, service, request)
@@ -75,7 +77,7 @@ def _without_a_feed(hub: Hub, problem: Problem, shifts_s: np.ndarray, request: R
     return Trips(shifts.iloc[in_the_window(day_s, request)].reset_index(drop=True), to_run, None)
 
 
-def _on_the_feed(traffic: Traffic, platform: Platform, shifts_s: np.ndarray, to_run: Needs) -> Trips:
+def trips_on_the_feed(traffic: Traffic, platform: Platform, shifts_s: np.ndarray, to_run: Needs) -> Trips:
     here = traffic.departures[platform.service.name]
     here = here[here.time_s.between(*platform.expected.window)].reset_index(drop=True)
     here = here.join(traffic.runs[["trip_id", "later_s"]], on="run").assign(shift_s=shifts_s[here.run])

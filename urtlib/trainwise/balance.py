@@ -15,7 +15,6 @@ import pandas as pd
 
 from urtlib.core.clock import HOUR
 from urtlib.core.scenario import Service
-from urtlib.core.words import number
 from urtlib.trainwise.demand import Curve
 from urtlib.trainwise.queue import Elsewhere, Queue, Schedule
 
@@ -41,8 +40,12 @@ class Estimate(NamedTuple):
     low: float
     high: float
 
+    def as_keys(self, name: str) -> dict[str, object]:
+        """The mean and the interval, as the JSON holds them."""
+        return {name: self.mean, f"{name}_interval": (self.low, self.high)}
+
     def as_columns(self, name: str) -> dict[str, float]:
-        """As a table holds it."""
+        """The mean and the interval, as a table holds them."""
         return {name: self.mean, f"{name}_low": self.low, f"{name}_high": self.high}
 
 
@@ -100,35 +103,6 @@ class Balance:
     def is_clear(self) -> bool:
         """Whether the net gain is clearly above zero, and at least a second for each passenger at the hub."""
         return _is_clear(estimate((self.saved_s - self.lost_s) / max(self.passengers, 1)))
-
-    def gone_when(self) -> str:
-        """The break-even, as words that follow "the gain"."""
-        if math.isinf(self.break_even):
-            return "costs riders elsewhere nothing, as the gaps are no more uneven"
-        rounded = float(f"{self.break_even:.2g}")
-        where = "the line" if self.services == 1 else "each service"
-        return f"is gone if {number(rounded)} an hour board elsewhere on {where}"
-
-    def indicators(self) -> dict[str, float]:
-        """Its columns in a table."""
-        return {
-            **self.hub_h.as_columns("hub_gain_h"),
-            "line_gain_h": self.line_h,
-            **self.net_h.as_columns("net_gain_h"),
-            "break_even": self.break_even,
-        }
-
-    def to_dict(self) -> dict[str, object]:
-        """Its keys in the JSON."""
-        hub, net = self.hub_h, self.net_h
-        return {
-            "hub_gain_h": hub.mean,
-            "hub_gain_h_interval": (hub.low, hub.high),
-            "line_gain_h": self.line_h,
-            "net_gain_h": net.mean,
-            "net_gain_h_interval": (net.low, net.high),
-            "break_even_riders_per_hour": self.break_even,
-        }
 
 
 def together(balances: Sequence[Balance]) -> Balance:

@@ -1,17 +1,19 @@
 """The days on which a timetable is chosen, and the others on which it is judged: observed if there is a history."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from urtlib.core.capacity import NOBODY
-from urtlib.core.clock import Window
+from urtlib.core.clock import Window, clock
 from urtlib.core.hub import Hub
 from urtlib.core.scenario import Service
-from urtlib.core.words import count
+from urtlib.core.words import count, number, some
+from urtlib.trainwise.balance import Balance
 from urtlib.trainwise.demand import Crowds, Curve, crowds, curve_of
-from urtlib.trainwise.history import History
+from urtlib.trainwise.history import LEAST_SEEN, History
 from urtlib.trainwise.sampling import BATCH, CHOOSING, JUDGING, draw_days, load_factors, sampled_days
 
 
@@ -87,7 +89,28 @@ def notes_on_the_days(hub: Hub) -> list[str]:
     )
     if not history.has_counts:
         words += " It has no counts, so each train is judged with its usual load, which understates crowding."
-    return [words, *history.notes]
+    return [words, *_history_notes(history)]
+
+
+def _history_notes(history: History) -> list[str]:
+    """What had to be assumed, and a warning if the timetable changed between the history's two halves."""
+    notes = []
+    if len(history.unseen):
+        times = some(map(clock, history.unseen.time_s), 3)
+        notes.append(f"The history lacks {count(len(history.unseen), 'train')} ({times}), taken to run on time.")
+    if history.idle:
+        notes.append(f"Left out {count(len(history.idle), 'date')} on which no train came ({some(history.idle, 3)}).")
+    if history.new_share > 1 - LEAST_SEEN:
+        notes.append(
+            f"On the judged days, {history.new_share:.0%} of trains are not in the timetable, which may have "
+            "changed. To judge one season, cut the history to it."
+        )
+    if history.listed_share < LEAST_SEEN:
+        notes.append(
+            f"The judged days list only {history.listed_share:.0%} of the timetable's trains, and the others bring "
+            "nobody. If rows are missing, the crowds are understated."
+        )
+    return notes
 
 
 def _uncertainty(hub: Hub) -> str:
@@ -106,3 +129,22 @@ def _uncertainty(hub: Hub) -> str:
     loads = f"loads vary by {options.load_cv:.0%}{mark('load_cv')}"
     share = f"the transfer share by {options.transfer_share_cv:.0%}{mark('transfer_share_cv')}"
     return f"On sampled days {late}, {loads} and {share}."
+
+
+def break_even_in_words(balance: Balance) -> str:
+    """The break-even, as words that follow "the gain"."""
+    if math.isinf(balance.break_even):
+        return "costs riders elsewhere nothing, as the gaps are no more uneven"
+    rounded = float(f"{balance.break_even:.2g}")
+    where = "the line" if balance.services == 1 else "each service"
+    return f"is gone if {number(rounded)} an hour board elsewhere on {where}"
+
+
+def balance_content(balance: Balance) -> dict[str, object]:
+    """A balance's keys in the JSON."""
+    return {
+        **balance.hub_h.as_keys("hub_gain_h"),
+        "line_gain_h": balance.line_h,
+        **balance.net_h.as_keys("net_gain_h"),
+        "break_even_riders_per_hour": balance.break_even,
+    }

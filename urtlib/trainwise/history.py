@@ -8,14 +8,13 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from urtlib.core.clock import clock
 from urtlib.core.errors import InputError
 from urtlib.core.hub import Hub, halves
 from urtlib.core.scenario import Service
 from urtlib.core.words import count, some
 from urtlib.trainwise.demand import Crowds, crowds
 
-_LEAST_SEEN = 0.8  # of the timetable's trains, in the history
+LEAST_SEEN = 0.8  # of the timetable's trains, in the history
 _LEAST_KNOWN = 0.5  # of the history's rows, in the timetable
 SLOT = ["minute", "nth"]
 
@@ -59,7 +58,7 @@ class History:
     def _check_fit(self) -> None:
         trains = len(self.hub.arrivals)
         known = self.is_known[self.is_learned].mean()
-        if len(self.unseen) > (1 - _LEAST_SEEN) * trains or known < _LEAST_KNOWN:
+        if len(self.unseen) > (1 - LEAST_SEEN) * trains or known < _LEAST_KNOWN:
             raise InputError(
                 f"The history does not fit the timetable. On its first {len(self.learned)} dates, it has "
                 f"{trains - len(self.unseen):,} of the timetable's {count(trains, 'train')} at their scheduled minute, "
@@ -68,27 +67,14 @@ class History:
             )
 
     @property
-    def notes(self) -> list[str]:
-        """What had to be assumed, and a warning if the timetable changed between the two halves."""
-        notes = []
-        if len(self.unseen):
-            times = some(map(clock, self.unseen.time_s), 3)
-            notes.append(f"The history lacks {count(len(self.unseen), 'train')} ({times}), taken to run on time.")
-        if self.idle:
-            notes.append(f"Left out {count(len(self.idle), 'date')} on which no train came ({some(self.idle, 3)}).")
-        strangers = ~self.is_known[self.is_judged]
-        if strangers.mean() > 1 - _LEAST_SEEN:
-            notes.append(
-                f"On the judged days, {strangers.mean():.0%} of trains are not in the timetable, which may have "
-                "changed. To judge one season, cut the history to it."
-            )
-        listed = (~strangers).sum() / len(self.judged) / (len(self.hub.arrivals) - len(self.unseen))
-        if listed < _LEAST_SEEN:
-            notes.append(
-                f"The judged days list only {listed:.0%} of the timetable's trains, and the others bring nobody. "
-                "If rows are missing, the crowds are understated."
-            )
-        return notes
+    def new_share(self) -> float:
+        """The share of the judged days' trains that are not in the timetable."""
+        return (~self.is_known[self.is_judged]).mean()
+
+    @property
+    def listed_share(self) -> float:
+        """The share of the timetable's trains that an average judged day lists."""
+        return self.is_known[self.is_judged].sum() / len(self.judged) / (len(self.hub.arrivals) - len(self.unseen))
 
     def crowds(self, service: Service, dates: Sequence[str]) -> Crowds:
         """The crowds as they came, with a row a date. A date with fewer trains is filled up with empty ones."""

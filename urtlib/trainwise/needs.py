@@ -47,7 +47,7 @@ def needs_of(hub: Hub, plans: Sequence[NewTimes]) -> dict[str, Needs]:
             without_blocks = check(traffic, NO_CHANGE._replace(keeps_vehicles=False))  # as a new timetable has none
             found |= needs_from_checks(traffic, check(traffic, change_for(traffic, plans)), without_blocks)
     except InputError as error:  # the plan itself needs only the hub's own stops
-        why = (f"Vehicles and conflicts are unchecked. {error}",)
+        why = (str(error),)
     names = [plan.service.name for plan in plans]
     return {name: found.get(name, Needs((name,), notes=why)) for name in names}
 
@@ -105,7 +105,10 @@ def needs_in_words(subject: str, needs: Mapping[str, Needs], briefly: bool = Fal
 
 def fleet_notes(needs: Mapping[str, Needs]) -> list[str]:
     """How the vehicles were counted, and on which services they were not."""
-    notes = dict.fromkeys(note for each in needs.values() for note in each.notes)
+    notes = []
+    for each in needs.values():
+        preface = "Vehicles and conflicts are unchecked. " if each.vehicles is None else ""
+        notes += [preface + note for note in each.notes]
     if unknown := [name for name, each in needs.items() if each.vehicles is None and not each.notes]:
-        notes[f"The fleet is unchecked on {some(unknown)}. Give cycle_s, a vehicle's shortest round trip."] = None
-    return list(notes)
+        notes.append(f"The fleet is unchecked on {some(unknown)}. Give cycle_s, a vehicle's shortest round trip.")
+    return list(dict.fromkeys(notes))

@@ -1,6 +1,6 @@
 """Today's timetable, an even one and the best one, for each service; and what more trains would buy."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
@@ -25,13 +25,20 @@ from urtlib.core.words import count, number
 from urtlib.figures import figures
 from urtlib.trainwise.balance import Balance, Estimate, compare
 from urtlib.trainwise.changes import NewTimes
-from urtlib.trainwise.days import days_to_judge_on, is_certain, judged_days_in_words, notes_on_the_days
+from urtlib.trainwise.days import (
+    balance_content,
+    break_even_in_words,
+    days_to_judge_on,
+    is_certain,
+    judged_days_in_words,
+    notes_on_the_days,
+)
 from urtlib.trainwise.demand import Curve, arrival_curve, outside_notes, transfers_outside
 from urtlib.trainwise.grid import Grid, evenly
 from urtlib.trainwise.needs import Needs, fleet_notes, needs_in_words, needs_of
 from urtlib.trainwise.queue import Queue, Timetable, replay_timetable
 from urtlib.trainwise.sampling import BATCH
-from urtlib.trainwise.search import Search, impossible
+from urtlib.trainwise.search import Search, why_trains_do_not_fit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,6 +50,10 @@ LEFT_OUT = (
     "Crews, and crowding at the line's later stations, are outside the model. Riders elsewhere are taken to come at "
     "random, and count only as far as line_riders_per_hour says."
 )
+
+
+Trains = int | str | None
+"""A number of trains; "enough" for today's and as few more as are needed; or None for today's number."""
 
 
 class WhenLate(NamedTuple):
@@ -77,7 +88,7 @@ def _when_late(hub: Hub, timetables: Mapping[str, Timetable]) -> WhenLate:
     verdict = f"On {judged_on} {how}, those are {best} s, {even} s and {today} s: "
     if late.waits_less("best", "even"):
         verdict += f"the gain on even goes from {number(promised_s, 1)} s to {number(gain_s.mean, 1)} s"
-        verdict += f", which {balance.gone_when()}"
+        verdict += f", which {break_even_in_words(balance)}"
         if balance.lost_s > 0:
             verdict += f". Net of the scenario's riders there, it is {number(balance.net_h.mean, 1)} passenger-hours"
         if not beats_even:
@@ -149,7 +160,9 @@ class ServiceTimetables(Result):
         """The mean wait under the three timetables, and what is left of the gain when trains run late."""
         trains = count(len(self.best.departures_s), "train")
         best, even, today = (number(each.mean_wait_s, 1) for each in (self.best, self.even, self.current))
-        on_schedule = f" On schedule, its gain on even {self.balance.gone_when()}." if self.balance.break_even else ""
+        on_schedule = (
+            f" On schedule, its gain on even {break_even_in_words(self.balance)}." if self.balance.break_even else ""
+        )
         return (
             f"On {self.name}, {span(*self.window)}, the best timetable of {trains} "
             f"has a mean wait of {best} s, against {even} s evenly spaced and {today} s today. "
@@ -163,10 +176,11 @@ class ServiceTimetables(Result):
     def tradeoff(self) -> pd.DataFrame:
         """Waiting against trains, around today's number, as `trains`, `timetable` (even or best) and its indicators."""
         rows = []
-        for trains in self._numbers_to_try():
-            even = replay_timetable(self.curve, self.service, evenly(self.window, trains))
-            best = replay_timetable(self.curve, self.service, self.search.solve(trains))
-            rows += indicators({"even": even, "best": best})
+        for trains in numbers_to_try(self.search.grid, len(self.best.departures_s), self.fewest_trains.values()):
+            for name, departures_s in ("even", evenly(self.window, trains)), ("best", self.search.solve(trains)):
+                rows.append(
+                    {"timetable": name, **replay_timetable(self.curve, self.service, departures_s).indicators()}
+                )
         return pd.DataFrame(rows)
 
     def rows(self) -> list[dict[str, object]]:
@@ -193,25 +207,15 @@ class ServiceTimetables(Result):
             **{name: each.content() | self.needs[name].indicators() for name, each in self.timetables.items()},
             "gains_s": self.gains_s,
             "fewest_trains": self.fewest_trains,
-            **self.balance.to_dict(),
+            **balance_content(self.balance),
             "when_late": {
                 "judged_on": late.judged_on,
                 "mean_wait_s": late.waits_s,
-                "gain_s": late.gain_s.mean,
-                "gain_s_interval": (late.gain_s.low, late.gain_s.high),
+                **late.gain_s.as_keys("gain_s"),
                 "even_does_as_well": not late.beats_even,
-                **late.balance.to_dict(),
+                **balance_content(late.balance),
             },
         }
-
-    def _numbers_to_try(self) -> list[int]:
-        """The plan's own, and six that fit: from a little under the fewest that matter to half as many again."""
-        planned = len(self.best.departures_s)
-        landmarks = [planned, *(trains for trains in self.fewest_trains.values() if trains)]
-        fitting = np.array(list(self.search.grid.fitting(max(planned * 3 // 2 + 1, *landmarks))))
-        wanted = np.linspace(max(0.85 * min(landmarks), fitting[0]), fitting[-1], 6)
-        nearest = [int(fitting[np.abs(fitting - trains).argmin()]) for trains in wanted]
-        return sorted({planned, *nearest})
 
     def _draw(self, axes: "Axes") -> None:
         edges_s = np.linspace(*self.curve.busiest_hour(), 121)
@@ -219,12 +223,7 @@ class ServiceTimetables(Result):
         figures.connections(axes, self.name, edges_s, self.curve.people_a_minute(edges_s), departures)
 
 
-def indicators(timetables: Mapping[str, Timetable]) -> list[dict[str, object]]:
-    """A row for each named timetable."""
-    return [{"timetable": name, **timetable.indicators()} for name, timetable in timetables.items()]
-
-
-def stacked(timetables: Mapping[tuple[str, str], Timetable]) -> pd.DataFrame:
+def departures_table(timetables: Mapping[tuple[str, str], Timetable]) -> pd.DataFrame:
     """The `trains` of timetables keyed by (service, timetable), one under another."""
     return one_under_another({key: each.trains for key, each in timetables.items()}, "service", "timetable")
 
@@ -254,7 +253,7 @@ class Planning(Result):
     @property
     def trains(self) -> pd.DataFrame:
         """A row for each departure of each service's best timetable."""
-        return stacked({(service.name, "best"): service.best for service in self.services})
+        return departures_table({(service.name, "best"): service.best for service in self.services})
 
     def tradeoff(self) -> pd.DataFrame:
         """Each service's `ServiceTimetables.tradeoff`, one under another."""
@@ -276,8 +275,8 @@ class Planning(Result):
         figures.mean_waits(axes, self.table)
 
 
-def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: int | str | None, step_s: int) -> Planning:
-    """Plan every service of a one-day hub. `trains` is a number, None for today's, or "enough"."""
+def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: Trains, step_s: int) -> Planning:
+    """Plan every service of a one-day hub."""
     if step_s < 1 or step_s != int(step_s):
         raise InputError(f"A step of {step_s} s cannot be used. Give a whole number of seconds, 1 or more.")
     if isinstance(trains, str) and trains != "enough":
@@ -289,8 +288,10 @@ def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: int | 
         window = window_or_day(hub, service, start_s, end_s)
         if window.end_s <= window.start_s:
             raise InputError(f"{service.name}: the window {span(*window)} is empty. Put --from before --to.")
-        planned = _plan_between_todays_trains(hub, service, window, trains, int(step_s), notes)
+        plan = plan_between_todays_trains(hub, service, window, trains, int(step_s))
+        planned = _timetables_of(hub, plan)
         services.append(planned)
+        notes += _change_notes(hub, window, plan) + first_gap_notes(hub, planned, planned.best)
         notes += [f"{service.name}: {note}" for note in _shortfall_notes(planned)]
     for first, second in sharing_a_platform(hub):
         notes.append(
@@ -322,9 +323,17 @@ def _with_needs(hub: Hub, services: list[ServiceTimetables]) -> tuple[ServiceTim
     )
 
 
-def _plan_between_todays_trains(
-    hub: Hub, service: Service, window: Window, trains: int | str | None, step_s: int, notes: list[str]
-) -> ServiceTimetables:
+class WindowPlan(NamedTuple):
+    """One service's best departures. They are not as many as `wanted` if that number does not fit the window."""
+
+    curve: Curve
+    search: Search
+    departures_s: np.ndarray
+    wanted: int
+    fewest_trains: dict[str, int | None]
+
+
+def plan_between_todays_trains(hub: Hub, service: Service, window: Window, trains: Trains, step_s: int) -> WindowPlan:
     """Plan one service. Where a gap to today's trains outside the window would break the headways, move that end."""
 
     def fits(wider: Window) -> bool:
@@ -335,25 +344,97 @@ def _plan_between_todays_trains(
     if next_s := train_too_soon_after(hub, service, window.end_s):
         in_good_time_s = next_s - service.at(next_s).headway_range_s[0]
         end_s = next_s if fits(Window(window.start_s, next_s)) else max(in_good_time_s, window.start_s + 1)
-        notes.append(
-            f"{service.name}: the window now ends at {clock(end_s)}, since today's train at {clock(next_s)} would have "
-            f"followed one at {clock(window.end_s)} by less than the shortest headway."
-        )
         window = Window(window.start_s, end_s)
-    more_notes: list[str] = []
-    planned = plan_service(hub, service, window, trains, step_s, more_notes)
-    before_s = train_too_long_before(hub, service, window.start_s, planned.best.departures_s[0])
+    plan = _plan_window(hub, service, window, trains, step_s)
+    before_s = train_too_long_before(hub, service, window.start_s, plan.departures_s[0])
     if before_s is not None and fits(Window(before_s, window.end_s)):
-        more_notes = [
-            f"{service.name}: the window now starts at {clock(before_s)}, with today's last train before "
-            f"{clock(window.start_s)}, so that the gap after it stays within the longest headway."
-        ]
-        planned = plan_service(hub, service, Window(before_s, window.end_s), trains, step_s, more_notes)
-    notes += more_notes + on_the_first_gap(hub, planned, planned.best)
-    return planned
+        return _plan_window(hub, service, Window(before_s, window.end_s), trains, step_s)
+    return plan
 
 
-def on_the_first_gap(hub: Hub, planned: ServiceTimetables, timetable: Timetable) -> list[str]:
+def _plan_window(hub: Hub, service: Service, window: Window, trains: Trains, step_s: int) -> WindowPlan:
+    curve = arrival_curve(hub, service, window)
+    grid = Grid(curve, service, step_s)
+    wanted = len(todays_departures(hub, service, window)) if trains is None or isinstance(trains, str) else trains
+    grid.check_size(wanted)
+    fewest = {
+        "clear": grid.fewest(),
+        "platform": grid.fewest(platform=True),
+        "first_train": grid.fewest(platform=True, first_train=True),
+    }
+    if trains == "enough":
+        wanted = max(wanted, fewest["platform"] or fewest["clear"] or 0)
+    planned = wanted
+    if trains in (None, "enough") and wanted not in grid.fitting(wanted) and grid.train_range:
+        planned = int(np.clip(wanted, *grid.train_range))
+    search = Search(grid)
+    return WindowPlan(curve, search, search.solve(planned), wanted, fewest)
+
+
+def gains_by_cause_s(current: Queue, even: Queue, best: Queue) -> dict[str, float]:
+    """Split the fall in mean wait from `current` to `best` into what is due to `dwell`, `trains` and `timing`."""
+    curve, service, today_s = current.curve, current.service, current.departures_s
+    with_free_dwells = Queue(curve, service, today_s)
+    todays_trains_evenly = Queue(curve, service, evenly(curve.window, len(today_s)))
+    dwell_s = (current.mean_wait_s - with_free_dwells.mean_wait_s).item()
+    trains_s = (todays_trains_evenly.mean_wait_s - even.mean_wait_s).item()
+    total_s = (current.mean_wait_s - best.mean_wait_s).item()
+    return {"dwell": dwell_s, "trains": trains_s, "timing": total_s - (dwell_s + trains_s)}
+
+
+def numbers_to_try(grid: Grid, planned: int, fewest_trains: Iterable[int | None]) -> list[int]:
+    """For a trade-off: the `planned` number, and six that fit, from just under the fewest to half as many again."""
+    landmarks = [planned, *filter(None, fewest_trains)]
+    fitting = np.array(list(grid.fitting(max(planned * 3 // 2 + 1, *landmarks))))
+    wanted = np.linspace(max(0.85 * min(landmarks), fitting[0]), fitting[-1], 6)
+    nearest = [int(fitting[np.abs(fitting - trains).argmin()]) for trains in wanted]
+    return sorted({planned, *nearest})
+
+
+def _timetables_of(hub: Hub, plan: WindowPlan) -> ServiceTimetables:
+    curve, service, window = plan.curve, plan.search.grid.service, plan.curve.window
+    today_s = todays_departures(hub, service, window)
+    current = replay_timetable(curve, service, today_s, todays_dwells_s(service, today_s))
+    even = replay_timetable(curve, service, evenly(window, len(plan.departures_s)))
+    best = replay_timetable(curve, service, plan.departures_s)
+    return ServiceTimetables(
+        name=service.name,
+        window=window,
+        outside=transfers_outside(hub, service, window),
+        current=current,
+        even=even,
+        best=best,
+        gains_s=gains_by_cause_s(current.source, even.source, best.source),
+        fewest_trains=plan.fewest_trains,
+        service=service,
+        curve=curve,
+        search=plan.search,
+        hub=hub,
+        notes=hub.labels,
+    )
+
+
+def _change_notes(hub: Hub, asked: Window, plan: WindowPlan) -> list[str]:
+    """Where a plan's window, or its number of trains, is not the one that was asked for."""
+    grid, notes = plan.search.grid, []
+    name, (start_s, end_s) = grid.service.name, grid.window
+    if next_s := train_too_soon_after(hub, grid.service, asked.end_s):
+        notes.append(
+            f"{name}: the window now ends at {clock(end_s)}, since today's train at {clock(next_s)} would have "
+            f"followed one at {clock(asked.end_s)} by less than the shortest headway."
+        )
+    if start_s != asked.start_s:
+        notes.append(
+            f"{name}: the window now starts at {clock(start_s)}, with today's last train before "
+            f"{clock(asked.start_s)}, so that the gap after it stays within the longest headway."
+        )
+    if len(plan.departures_s) != plan.wanted:
+        why = why_trains_do_not_fit(grid, plan.wanted)
+        notes.append(f"{why} So the plan has {len(plan.departures_s)} and not today's number.")
+    return notes
+
+
+def first_gap_notes(hub: Hub, planned: ServiceTimetables, timetable: Timetable) -> list[str]:
     """A note if a timetable's first train comes too long after today's last one before the window."""
     first_s = timetable.departures_s.min(initial=planned.window.end_s)
     before_s = train_too_long_before(hub, planned.service, planned.window.start_s, first_s)
@@ -363,60 +444,6 @@ def on_the_first_gap(hub: Hub, planned: ServiceTimetables, timetable: Timetable)
         f"{planned.name}: the train at {clock(first_s)} follows today's at {clock(before_s)} by more than the longest "
         f"headway. Start the window at {clock(before_s)}, with enough trains for it."
     ]
-
-
-def plan_service(
-    hub: Hub, service: Service, window: Window, trains: int | str | None, step_s: int, notes: list[str]
-) -> ServiceTimetables:
-    """Plan one service. If today's number of trains does not fit, say so in `notes`."""
-    curve = arrival_curve(hub, service, window)
-    today_s = todays_departures(hub, service, window)
-    grid = Grid(curve, service, step_s)
-    grid.check_size(len(today_s) if trains is None or isinstance(trains, str) else trains)
-    fewest = {
-        "clear": grid.fewest(),
-        "platform": grid.fewest(platform=True),
-        "first_train": grid.fewest(platform=True, first_train=True),
-    }
-    if trains is None:
-        trains = _nearest_that_fits(grid, len(today_s), notes)
-    elif isinstance(trains, str):
-        enough = fewest["platform"] or fewest["clear"] or 0
-        trains = _nearest_that_fits(grid, max(len(today_s), enough), notes)
-
-    search = Search(grid)
-    best = replay_timetable(curve, service, search.solve(trains))
-    even = replay_timetable(curve, service, evenly(window, trains))
-    current = replay_timetable(curve, service, today_s, todays_dwells_s(service, today_s))
-
-    with_free_dwells_s = Queue(curve, service, today_s).mean_wait_s.item()
-    todays_trains_evenly_s = Queue(curve, service, evenly(window, len(today_s))).mean_wait_s.item()
-    gains_s = {"dwell": current.mean_wait_s - with_free_dwells_s, "trains": todays_trains_evenly_s - even.mean_wait_s}
-    gains_s["timing"] = current.mean_wait_s - best.mean_wait_s - sum(gains_s.values())
-    return ServiceTimetables(
-        name=service.name,
-        window=window,
-        outside=transfers_outside(hub, service, window),
-        current=current,
-        even=even,
-        best=best,
-        gains_s=gains_s,
-        fewest_trains=fewest,
-        service=service,
-        curve=curve,
-        search=search,
-        hub=hub,
-        notes=hub.labels,
-    )
-
-
-def _nearest_that_fits(grid: Grid, wanted: int, notes: list[str]) -> int:
-    if wanted in grid.fitting(wanted) or grid.train_range is None:
-        return wanted
-    trains = int(np.clip(wanted, *grid.train_range))
-    if trains != wanted:
-        notes.append(f"{impossible(grid, wanted)} So the plan has {trains} and not today's number.")
-    return trains
 
 
 def _shortfall_notes(planned: ServiceTimetables) -> list[str]:

@@ -183,6 +183,18 @@ class Queue:
             held[:, hour] = np.maximum(held[:, hour], at_departures[:, hours == hour].max(axis=1))
         return np.where(held > NOBODY, held, 0).astype(np.float32)
 
+    def minutes_over(self) -> float:
+        """On the first day, how long the platform is above its capacity."""
+        # Read the curve backwards for when the platform filled. It then stays too full until the next train.
+        filled_s = np.interp(self.before[0] + self.platform + NOBODY, self.curve.totals[0], self.curve.times_s[0])
+        overflowed = self.waiting[0] > self.platform + NOBODY
+        return float(np.clip(self.times_s - filled_s, 0, self.gaps_s)[overflowed].sum()) / 60
+
+    def space_m2(self) -> np.ndarray:
+        """On the first day, the area for each person just before each of `times_s`; NaN where it is unknown."""
+        area_m2 = in_force(self.service, lambda now: now.platform_area_m2 or np.nan, self.times_s)
+        return area_m2 / np.maximum(self.waiting[0], 1)
+
     def crowd_through_the_day(self) -> tuple[np.ndarray, np.ndarray]:
         """Times on the first day, and the people who wait then. Each departure has a time just before it, too."""
         knots_s = np.clip(self.curve.times_s[0], *self.curve.window)
@@ -297,16 +309,7 @@ def replay_timetable(
 def timetable_of(queue: Queue) -> Timetable:
     """What a queue on a one-day curve comes to."""
     curve, service, departures_s, dwells_s = queue.curve, queue.service, queue.departures_s, queue.dwells_s
-    gaps_s = queue.gaps_s
-    waiting = queue.waiting[0]
-
-    # Read the curve backwards for when the platform filled. It then stays too full until the next train.
-    full_from_s = np.interp(queue.before[0] + queue.platform + NOBODY, curve.totals[0], curve.times_s[0])
-    overflowed = waiting > queue.platform + NOBODY
-    over_s = np.clip(queue.times_s - full_from_s, 0, gaps_s)[overflowed].sum()
-
-    area_m2 = in_force(service, lambda now: now.platform_area_m2 or np.nan, queue.times_s)
-    space = area_m2 / np.maximum(waiting, 1)
+    gaps_s, waiting, space = queue.gaps_s, queue.waiting[0], queue.space_m2()
     trains = pd.DataFrame({"departure_s": departures_s, "headway_s": gaps_s[:-1], "dwell_s": dwells_s}).assign(
         waiting=waiting[:-1],
         boarded=queue.boarded[0],
@@ -325,7 +328,7 @@ def timetable_of(queue: Queue) -> Timetable:
         missed_a_train=queue.missed(1).item(),
         missed_two=queue.missed(2).item(),
         peak_platform=float(waiting.max()),
-        minutes_over=float(over_s) / 60,
+        minutes_over=queue.minutes_over(),
         space_m2=None if np.isnan(space).all() else float(np.nanmin(space)),
         riders_wait_h=queue.elsewhere.wait_s / HOUR or None,
         trains=trains,

@@ -80,7 +80,7 @@ class Search:
         grid.check_size(trains)
         most_carried = grid.fitting(max(trains, 0))
         if trains not in most_carried:
-            raise InputError(impossible(grid, trains))
+            raise InputError(why_trains_do_not_fit(grid, trains))
         for platform in (True, False):  # within the platform's capacity if that can be done
             outlooks = self._backward(trains, most_carried[trains], platform)
             if outlooks[trains].need[0] <= 0:
@@ -219,7 +219,7 @@ class Search:
         return labels.take(kept[key > highest_before])
 
 
-def impossible(grid: Grid, trains: int) -> str:
+def why_trains_do_not_fit(grid: Grid, trains: int) -> str:
     """Why this many trains do not fit, and what would."""
     limits = f"headways of {grid.shortest_s:g} to {grid.longest_s:g} s on a {grid.step_s} s grid"
     remedy = "No number would: change the window, --step or headway_range_s"

@@ -16,16 +16,22 @@ from urtlib.core.words import number
 from urtlib.figures import figures
 from urtlib.trainwise.balance import MEASURES, Balance, Comparison, Estimate, compare
 from urtlib.trainwise.changes import NewTimes
-from urtlib.trainwise.days import days_to_judge_on, judged_days_in_words, notes_on_the_days
+from urtlib.trainwise.days import (
+    balance_content,
+    break_even_in_words,
+    days_to_judge_on,
+    judged_days_in_words,
+    notes_on_the_days,
+)
 from urtlib.trainwise.history import History
 from urtlib.trainwise.needs import Needs, fleet_notes, needs_in_words, needs_of
 from urtlib.trainwise.planning import (
     LEFT_OUT,
     Planning,
     ServiceTimetables,
-    on_the_first_gap,
+    departures_table,
+    first_gap_notes,
     one_under_another,
-    stacked,
 )
 from urtlib.trainwise.queue import Queue, Timetable, timetable_of
 from urtlib.trainwise.risk import Risk, more_trains_in_words
@@ -203,11 +209,11 @@ class ServiceStress(Result):
         if self.advised != "current":
             waits += f"; today {number(self.estimate('current').mean, 1)} s"
         if self.advised == "robust":
-            waits += f"; the gain from timing {self.balance().gone_when()}"
+            waits += f"; the gain from timing {break_even_in_words(self.balance())}"
         return f"on {self.name}, {ADVICE[self.advised]} ({waits})"
 
     def content(self) -> dict[str, object]:
-        content: dict[str, object] = {"name": self.name, "advised": self.advised, **self.balance().to_dict()}
+        content: dict[str, object] = {"name": self.name, "advised": self.advised, **balance_content(self.balance())}
         for name, timetable in self.timetables.items():
             estimates = {measure: self.estimate(name, measure) for measure in _REPORTED}
             means = {measure: value.mean for measure, value in estimates.items()}
@@ -254,7 +260,7 @@ class Stress(Result):
     @property
     def trains(self) -> pd.DataFrame:
         """A row for each departure of each service's advised timetable, as it runs on the scheduled day."""
-        return stacked({(each.name, each.advised): each.timetables[each.advised] for each in self.services})
+        return departures_table({(each.name, each.advised): each.timetables[each.advised] for each in self.services})
 
     @property
     def differences(self) -> pd.DataFrame:
@@ -321,7 +327,7 @@ def stress_of(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
     services = tuple(_stress_service(hub, planned, days, seed) for planned in planning.services)
     more_notes = list(planning.caveats)
     for s in services:
-        more_notes += _overflow_notes(s) + on_the_first_gap(hub, s.planned, s.timetables[s.advised])
+        more_notes += _overflow_notes(s) + first_gap_notes(hub, s.planned, s.timetables[s.advised])
     caveats = tuple(dict.fromkeys(more_notes))
     to_run = needs_of(hub, [service.new_times for service in services])
     judged = len(services[0].days["current"])
@@ -362,7 +368,7 @@ def _on_other_riders(services: Sequence[ServiceStress]) -> list[str]:
         words = f"{s.name}: the timing of robust saves {number(balance.hub_h.mean, 1)} passenger-hours a day at the hub"
         if balance.lost_s:
             words += f", and {number(balance.net_h.mean, 1)} net of the scenario's riders elsewhere"
-        notes.append(f"{words}. The gain {balance.gone_when()}.")
+        notes.append(f"{words}. The gain {break_even_in_words(balance)}.")
     return notes
 
 
