@@ -11,8 +11,8 @@ from typing import Any
 
 import urtlib
 from tests.hubs import make_hub, random_trains
-from urtlib.core.clock import clock
-from urtlib.core.hub import Hub
+from urtlib.hub.clock import clock
+from urtlib.hub.hub import Hub
 
 Request = dict[str, Any]
 

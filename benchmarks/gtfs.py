@@ -8,10 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.cases import alone, samples, timed
-from urtlib.core.scenario import Source
-from urtlib.readers.calendars import Day
-from urtlib.readers.feed import Feed
-from urtlib.readers.gtfs import select_calls
+from urtlib.hub.scenario import Source
+from urtlib.inputs.gtfs.calendar import Day
+from urtlib.inputs.gtfs.feed import Feed
+from urtlib.inputs.gtfs.station_timetable import select_calls
 
 
 def ours(path: Path) -> int:

@@ -11,11 +11,11 @@ from pymoo.operators.sampling.rnd import BinaryRandomSampling
 from pymoo.optimize import minimize
 
 from benchmarks.cases import timed
-from urtlib.core.scenario import Genetic
-from urtlib.hourly.exact import exact_optimum
-from urtlib.hourly.ga import evolution_of
-from urtlib.hourly.outcome import breach_of_limits, score_every_plan
+from urtlib.hub.scenario import Genetic
 from urtlib.paper import published
+from urtlib.planning.hourly.exact_search import exact_optimum
+from urtlib.planning.hourly.score_plans import breach_of_limits, score_every_plan
+from urtlib.results.optimise import evolution_of
 
 PERIOD = published.peak_hour()
 SERVICE = PERIOD.services[0]

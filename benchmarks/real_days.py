@@ -15,13 +15,14 @@ from scipy import stats
 import urtlib
 from benchmarks.cases import alone, samples, timed
 from tests.hubs import write_hub
-from urtlib.core.bundle import ROOT
-from urtlib.core.hub import Hub, halves
-from urtlib.figures.style import LOOKS, legend
-from urtlib.trainwise import delays
-from urtlib.trainwise.days import break_even_in_words, days_to_judge_on
-from urtlib.trainwise.queue import Queue, Timetable
-from urtlib.trainwise.stress import Stress
+from urtlib.display.figure_style import LOOKS, legend
+from urtlib.hub.hub import Hub, halves
+from urtlib.inputs.scenario_file import ROOT
+from urtlib.planning.simulation.platform_simulation import Queue
+from urtlib.planning.simulation.sampled_days import days_to_judge_on, relative_delay
+from urtlib.results.replay import Timetable
+from urtlib.results.stress import Stress
+from urtlib.results.wording import break_even_in_words
 
 WINDOW = {"start": "07:00", "end": "21:00", "trains": 140}
 AMPLE = {"train_capacity": 1e6, "doors": 1e5, "headway_s": 360, "headway_range_s": [120, 720]}
@@ -116,7 +117,7 @@ def delays_table(hub: Hub) -> str:
     shares = (np.arange(100_000) + 0.5) / 100_000
     forms = {
         "The log": observed_s,
-        "Our form, with the log's mean": observed_s.mean() * delays.relative_delay(stats.norm.ppf(shares)),
+        "Our form, with the log's mean": observed_s.mean() * relative_delay(stats.norm.ppf(shares)),
         "An exponential, with that mean": observed_s.mean() * stats.expon.ppf(shares),
     }
     rows = [f"{name} | {np.mean(late_s < -30):.1%} | {np.mean(late_s > 930):.1%}" for name, late_s in forms.items()]
@@ -124,7 +125,7 @@ def delays_table(hub: Hub) -> str:
 
 
 def delay_form(hub: Hub) -> dict[str, float]:
-    """The constants of `urtlib.trainwise.delays`, from the earlier days alone."""
+    """The constants of `urtlib.planning.simulation.sampled_days`, from the earlier days alone."""
     rows = hub.history[hub.history.date.isin(halves(hub.history.date).learned)].dropna(subset="delay_s")
     unrounded_s = rows.delay_s + np.random.default_rng(0).uniform(-30, 30, len(rows))
     shape = stats.johnsonsu.fit(unrounded_s / rows.delay_s.mean())

@@ -10,12 +10,11 @@ import pandas as pd
 import urtlib
 from benchmarks.cases import alone, helsinki, new_york, samples, south_station, timed
 from tests import retiming_peer
-from urtlib.core.hub import Hub
-from urtlib.retiming.cut import STAYS, Rules
-from urtlib.retiming.platform import Platform
-from urtlib.retiming.problem import Problem, Request, problems_of
-from urtlib.retiming.search import solve
-from urtlib.trainwise.balance import Balance
+from urtlib.hub.hub import Hub
+from urtlib.planning.retiming.costs_and_constraints import Platform, Problem, Request, problems_of
+from urtlib.planning.retiming.minimum_cut import STAYS, Rules
+from urtlib.planning.retiming.search import solve
+from urtlib.planning.simulation.compare_timetables import Balance
 
 DEFAULTS = Request()
 

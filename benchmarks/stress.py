@@ -3,11 +3,11 @@
 import urtlib
 from benchmarks.cases import Request, alone, hongqiao_2016, samples, south_station, timed
 from tests import simulation
-from urtlib.core.hub import Hub
-from urtlib.trainwise.balance import MEASURES, compare
-from urtlib.trainwise.demand import crowds
-from urtlib.trainwise.queue import Queue, Schedule
-from urtlib.trainwise.sampling import draw_days, sampled_days
+from urtlib.hub.hub import Hub
+from urtlib.planning.simulation.arrival_curve import crowds
+from urtlib.planning.simulation.compare_timetables import MEASURES, compare
+from urtlib.planning.simulation.platform_simulation import Queue, Schedule
+from urtlib.planning.simulation.sampled_days import draw_days, sampled_days
 
 
 def whole_command(hub: Hub, request: Request, days: int) -> None:

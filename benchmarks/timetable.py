@@ -7,9 +7,9 @@ from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 import urtlib
 from benchmarks.cases import Request, alone, hongqiao_2016, samples, south_station, timed
 from tests.hubs import make_hub, random_trains
-from urtlib.core.hub import Hub
-from urtlib.trainwise.grid import Grid
-from urtlib.trainwise.search import Search
+from urtlib.hub.hub import Hub
+from urtlib.planning.timetables.departure_grid import Grid
+from urtlib.planning.timetables.timetable_search import Search
 
 
 def highs(grid: Grid, trains: int, left: float) -> OptimizeResult:

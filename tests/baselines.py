@@ -9,10 +9,10 @@ import nbformat
 
 import urtlib
 from tests.book import figure_data
-from urtlib.book.notebooks import execute_chapter, take_downloads
-from urtlib.core.bundle import DATA, ROOT
+from tests.synthetic import synthetic_day, synthetic_gates
+from urtlib.book.build import execute_chapter, take_downloads
+from urtlib.inputs.scenario_file import DATA, ROOT
 from urtlib.paper import ledger, published
-from urtlib.paper.synthetic import synthetic_day, synthetic_gates
 
 README_FIGURE = ROOT / "book" / "_static" / "readme.png"
 

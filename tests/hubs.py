@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 import urtlib
-from urtlib.core.clock import clock
-from urtlib.core.hub import Hub
-from urtlib.core.scenario import Scenario
+from urtlib.hub.clock import clock
+from urtlib.hub.hub import Hub
+from urtlib.hub.scenario import Scenario
 
 ARRIVALS = {"transfer_share": 1.0, "walk_s": 0, "walk_spread_s": 0}
 SERVICE = {  # room for 1,000; ten board a second once the doors are open

@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from urtlib.core.bundle import ROOT
+from urtlib.inputs.scenario_file import ROOT
 
 
 class Mutation(NamedTuple):
@@ -27,7 +27,7 @@ MUTATIONS = [
     Mutation("Input: an assumed train", "data/scenarios/hongqiao-two-lines.toml", "= 1860", "= 1960"),
     Mutation(
         "Input: a default of the GA",
-        "urtlib/core/scenario.py",
+        "urtlib/hub/scenario.py",
         "crossover: Fraction = 0.8",
         "crossover: Fraction = 0.7",
     ),
@@ -45,16 +45,26 @@ MUTATIONS = [
         "all_left = queue.stranded / gaps\n",
     ),
     Mutation("Formula: a grade's edge", "urtlib/method/matching.py", "0.53, 0.69,", "0.53, 0.68,"),
-    Mutation("Rule: separation on a track", "urtlib/retiming/rules.py", "gaps_s - needed_s", "gaps_s"),
-    Mutation("Rule: a vehicle's layover", "urtlib/retiming/rules.py", "layovers_s - needed_s", "layovers_s"),
+    Mutation(
+        "Rule: separation on a track",
+        "urtlib/planning/retiming/costs_and_constraints.py",
+        "gaps_s - needed_s",
+        "gaps_s",
+    ),
+    Mutation(
+        "Rule: a vehicle's layover",
+        "urtlib/planning/retiming/costs_and_constraints.py",
+        "layovers_s - needed_s",
+        "layovers_s",
+    ),
     Mutation(
         "Figure: the heat map times 1.5",
-        "urtlib/figures/hourly.py",
+        "urtlib/display/figures.py",
         "= plans.fitness.clip(",
         "= 1.5 * plans.fitness.clip(",
     ),
     Mutation(
-        "Figure: the median run", "urtlib/figures/hourly.py", "np.median(so_far, axis=0)", "np.mean(so_far, axis=0)"
+        "Figure: the median run", "urtlib/display/figures.py", "np.median(so_far, axis=0)", "np.mean(so_far, axis=0)"
     ),
     Mutation("Prose: the README's score", "README.md", "4 are reproduced", "5 are reproduced"),
     Mutation("Prose: the README's gain", "README.md", "gives 165.9 s", "gives 155.9 s"),

@@ -3,39 +3,19 @@
 The names in `__all__` are the public interface. They load on first use, so that `urt --help` answers at once.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from urtlib.core.errors import InputError
+import urtlib.released as released
 
 if TYPE_CHECKING:
-    from urtlib.api import (
-        Hub,
-        answer,
-        build_book,
-        calibrate,
-        canvas,
-        evaluate,
-        every_plan,
-        evolve,
-        explore,
-        focus,
-        init,
-        inspect,
-        load,
-        match,
-        optimise,
-        paper_readings,
-        paper_score,
-        paper_table,
-        plan,
-        replay,
-        retime,
-        show,
-        stress,
-        verify,
-    )
+    from urtlib.api import *  # noqa: F403
+    from urtlib.hub.messages import InputError
 
+sys.meta_path.append(released.OldPaths())
+
+# ruff: noqa: F405
 __all__ = [
     "Hub",
     "InputError",
@@ -52,6 +32,7 @@ __all__ = [
     "inspect",
     "load",
     "match",
+    "method",
     "optimise",
     "paper_readings",
     "paper_score",
@@ -66,8 +47,16 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
+    if name == "method":
+        return import_module("urtlib.method")
+    if name == "InputError":
+        return import_module("urtlib.hub.messages").InputError
     if name in __all__:
         return getattr(import_module("urtlib.api"), name)
+    if old_paths := released.modules_of(name):  # as in `urtlib.hourly.model.Plan`, with no import but `urtlib`
+        for path in old_paths:
+            import_module(f"urtlib.{path}")
+        return import_module(f"urtlib.{name}")
     raise AttributeError(f"module 'urtlib' has no attribute {name!r}")
 
 

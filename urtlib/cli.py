@@ -13,12 +13,12 @@ import typer
 from typer import Argument, Option
 
 import urtlib
-from urtlib import terminal
+from urtlib.display import terminal
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from urtlib.core.results import Result
+    from urtlib.results import Result
 
 app = typer.Typer(
     help="Which metro timetable carries arriving mainline passengers away?",
@@ -215,7 +215,7 @@ def _show(
     tradeoff: "pd.DataFrame | None" = None,
 ) -> None:
     """Print a result's table, `more` tables under their titles, its notes and its conclusion; or else its JSON."""
-    from urtlib.core.results import jsonable
+    from urtlib.results import jsonable
 
     if as_json:
         also = {} if tradeoff is None else {"tradeoff": jsonable(tradeoff)}

@@ -10,10 +10,9 @@ import pytest
 
 import urtlib
 from urtlib import method
-from urtlib.hourly.exact import exact_optimum
-from urtlib.hourly.focus import tightest_period
-from urtlib.hourly.model import plan_of
-from urtlib.hourly.period import busiest_service
+from urtlib.planning.hourly.demand_by_period import busiest_service, tightest_period
+from urtlib.planning.hourly.exact_search import exact_optimum
+from urtlib.results.evaluate import plan_of
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.text import Text
 
 from tests.book.reader import run_chapter
-from urtlib.core.bundle import ROOT
+from urtlib.inputs.scenario_file import ROOT
 
 RECORD = ROOT / "tests" / "book" / "figures.json"
 CHAPTERS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.py"))]

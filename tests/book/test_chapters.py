@@ -8,10 +8,9 @@ import urtlib
 from tests.book.reader import run_chapter
 from tests.counts import gates, timetable, write_gates
 from tests.hubs import write_hub
-from urtlib.core.bundle import ROOT
-from urtlib.core.clock import clock
-from urtlib.figures.fonts import FONT_HELP, _cjk_fonts, fonts_for
-from urtlib.figures.style import title
+from urtlib.display.figure_style import FONT_HELP, _cjk_fonts, fonts_for, title
+from urtlib.hub.clock import clock
+from urtlib.inputs.scenario_file import ROOT
 
 OF_THE_PAPER = ["08-ledger", "paper-readings"]
 CHAPTERS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.py")) if path.stem not in OF_THE_PAPER]

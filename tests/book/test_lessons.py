@@ -6,8 +6,8 @@ import jupytext
 import pytest
 
 import urtlib
-from urtlib.core.bundle import ROOT
-from urtlib.trainwise import delays
+from urtlib.inputs.scenario_file import ROOT
+from urtlib.planning.simulation.sampled_days import MEMORY_S, SHARED, SKEW, TAIL, WIDTH
 
 SOURCES = sorted((ROOT / "notebooks").glob("*.py"))
 LESSONS = [path for path in SOURCES if path.stem not in ("index", "11-explorer")]
@@ -84,6 +84,6 @@ def test_the_released_parameters():
 
 def test_the_delays_that_are_drawn_by_hand_have_the_librarys_constants():
     code = (ROOT / "notebooks" / "10-stress.py").read_text("utf-8")
-    assert f"{delays.SHARED} * np.exp(-abs(due_s[:, None] - due_s) / {delays.MEMORY_S})" in code
-    assert f"np.sinh((luck + {delays.SKEW}) / {delays.TAIL})" in code
-    assert f"(1 + {delays.WIDTH} * (stretched - on_average))" in code
+    assert f"{SHARED} * np.exp(-abs(due_s[:, None] - due_s) / {MEMORY_S})" in code
+    assert f"np.sinh((luck + {SKEW}) / {TAIL})" in code
+    assert f"(1 + {WIDTH} * (stretched - on_average))" in code

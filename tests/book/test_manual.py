@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 
 import urtlib
 from urtlib import cli
-from urtlib.core import scenario
-from urtlib.core.bundle import ROOT
+from urtlib.hub import scenario
+from urtlib.inputs.scenario_file import ROOT
 from urtlib.paper import published
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import urtlib
 from tests.book.browser import audit, check_explorer
-from urtlib.core.bundle import ROOT
+from urtlib.inputs.scenario_file import ROOT
 
 
 @pytest.fixture(scope="module")

@@ -7,8 +7,8 @@ import jupytext
 import pytest
 
 import urtlib
-from urtlib.core.bundle import ROOT
-from urtlib.core.clock import parse_time
+from urtlib.hub.clock import parse_time
+from urtlib.inputs.scenario_file import ROOT
 from urtlib.paper import published
 
 _NO_RESULT = (

@@ -9,7 +9,7 @@ from benchmarks import retiming
 from benchmarks.cases import hongqiao_2016, south_station
 from tests.baselines import README_FIGURE, readme_figure
 from tests.book.test_prose import assert_pinned, better_plans, runs
-from urtlib.core.bundle import ROOT
+from urtlib.inputs.scenario_file import ROOT
 
 BENCHMARKS = (ROOT / "book" / "benchmarks.md").read_text("utf-8")
 REAL_DAYS = (ROOT / "book" / "real-days.md").read_text("utf-8")

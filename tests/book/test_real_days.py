@@ -5,8 +5,8 @@ import pytest
 
 import urtlib
 from benchmarks import real_days
-from urtlib.core.bundle import ROOT
-from urtlib.trainwise import delays
+from urtlib.inputs.scenario_file import ROOT
+from urtlib.planning.simulation.sampled_days import MEMORY_S, SHARED, SKEW, TAIL, WIDTH
 
 PAGE = (ROOT / "book" / "real-days.md").read_text("utf-8")
 
@@ -35,7 +35,7 @@ def test_sampled_days_foretell_the_real_ones_and_a_history_does_better(birmingha
 
 
 def test_the_delays_form_is_the_one_fitted_to_the_earlier_days(birmingham):
-    ours = [delays.SKEW, delays.TAIL, delays.WIDTH, delays.SHARED, delays.SHARED * np.exp(-3600 / delays.MEMORY_S)]
+    ours = [SKEW, TAIL, WIDTH, SHARED, SHARED * np.exp(-3600 / MEMORY_S)]
     assert list(real_days.delay_form(birmingham).values()) == pytest.approx(ours, abs=0.015)
 
 

@@ -12,8 +12,8 @@ import urtlib
 from tests.book.browser import audit, check_explorer
 from tests.hubs import write_hub
 from urtlib.book import build
-from urtlib.book.notebooks import execute_chapter
-from urtlib.core.bundle import ROOT
+from urtlib.book.build import execute_chapter
+from urtlib.inputs.scenario_file import ROOT
 
 HUB = "<b>Nord</b> $5 & $6 {{x}} _a_ `b`"
 LINE = "=二号线 </script><i>$x^$</i> | -- [a](b)"

@@ -8,10 +8,10 @@ import pytest
 import urtlib
 from tests import feeds
 from tests.feeds import METROS, TRAINS, load, metro, notes, trip
-from urtlib.core.clock import Window, clock, parse_time
 from urtlib.export.gtfs import write_feed
-from urtlib.readers.feeds import Feeds
-from urtlib.trainwise.changes import NewTimes, change_for
+from urtlib.hub.clock import Window, clock, parse_time
+from urtlib.inputs.gtfs.station_timetable import Feeds
+from urtlib.planning.timetables.conflicts_and_fleet import NewTimes, change_for
 
 
 def table(tmp_path, name):

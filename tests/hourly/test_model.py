@@ -10,15 +10,14 @@ from hypothesis import strategies as st
 import urtlib
 from tests.hubs import make_hub
 from urtlib import method
-from urtlib.core.scenario import Genetic
-from urtlib.hourly import exact
-from urtlib.hourly.exact import exact_optimum
-from urtlib.hourly.ga import evolution_of
-from urtlib.hourly.model import plan_of, todays_plan
-from urtlib.hourly.outcome import score_every_plan
-from urtlib.hourly.period import period_of
-from urtlib.hourly.tradeoff import fewest_trains, leanest
+from urtlib.hub.scenario import Genetic
 from urtlib.paper import published
+from urtlib.planning.hourly import exact_search
+from urtlib.planning.hourly.demand_by_period import period_of
+from urtlib.planning.hourly.exact_search import exact_optimum
+from urtlib.planning.hourly.score_plans import fewest_trains, leanest, score_every_plan
+from urtlib.results.evaluate import plan_of, todays_plan
+from urtlib.results.optimise import evolution_of
 
 
 def problem(passengers, services):
@@ -132,7 +131,7 @@ def test_wide_ranges_against_every_combination_and_the_gap_when_thinned(passenge
     capacity, cost = (sum(np.ix_(*(getattr(each, key).ravel() for each in plans))) for key in ("capacity", "cost"))
     optimum = (period.mismatch(capacity) + cost).min()
     assert optimum_and_gap(period)[0].fitness == pytest.approx(optimum, abs=1e-12)
-    monkeypatch.setattr(exact, "_MOST_PAIRS", 10)
+    monkeypatch.setattr(exact_search, "_MOST_PAIRS", 10)
     rough, gap = optimum_and_gap(period)
     assert rough.fitness - gap <= optimum + 1e-12
 

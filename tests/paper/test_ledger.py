@@ -10,11 +10,11 @@ import pytest
 
 import urtlib
 from tests.baselines import derived_tables
-from urtlib.core.bundle import DATA, ROOT
-from urtlib.hourly.model import plan_of
+from urtlib.inputs.scenario_file import DATA, ROOT
 from urtlib.paper import published
-from urtlib.paper.claim import Claim
+from urtlib.paper.claims import Claim
 from urtlib.paper.readings import calibrated_flow_control
+from urtlib.results.evaluate import plan_of
 
 
 def test_nothing_has_moved_and_every_gap_has_a_reason():

@@ -9,13 +9,13 @@ import pytest
 
 import urtlib
 from tests.hubs import FEED, MONDAY, trains, write_feed, write_feed_hub
-from urtlib.core.clock import clock, parse_time
-from urtlib.core.scenario import Source
-from urtlib.readers import feed
-from urtlib.readers.calendars import Day
-from urtlib.readers.feed import Feed
-from urtlib.readers.gtfs import select_calls
-from urtlib.readers.trips import calls_at
+from urtlib.hub.clock import clock, parse_time
+from urtlib.hub.scenario import Source
+from urtlib.inputs.gtfs import feed
+from urtlib.inputs.gtfs.calendar import Day
+from urtlib.inputs.gtfs.feed import Feed
+from urtlib.inputs.gtfs.station_timetable import select_calls
+from urtlib.inputs.gtfs.stop_times import calls_at
 
 
 def load(tmp_path, arrivals=None, service=None, **tables):

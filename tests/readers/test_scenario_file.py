@@ -2,7 +2,7 @@ import pytest
 
 import urtlib
 from tests.hubs import write_hub
-from urtlib.core.bundle import EXAMPLES
+from urtlib.inputs.scenario_file import EXAMPLES
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import xlwt
 
 import urtlib
 from tests.hubs import read_text, write_hub
-from urtlib.readers import sheets, text
+from urtlib.inputs.spreadsheets import open_file
 
 CLEAN = "train,time,passengers\nNA,07:05,1234\n002,19:05,560\nG3,24:15,80\n"
 EXPECTED = [["NA", 25500, 1234], ["002", 68700, 560], ["G3", 87300, 80]]
@@ -196,9 +196,9 @@ def test_a_missing_count_needs_a_default(tmp_path):
     assert urtlib.load(write_hub(tmp_path, table, {"passengers_per_train": 7})).arrivals.passengers.tolist() == [10, 7]
 
 
-@pytest.mark.parametrize(("module", "limit"), [(text, "MAX_FILE_BYTES"), (sheets, "MAX_ROWS")])
-def test_limits(tmp_path, monkeypatch, module, limit):
-    monkeypatch.setattr(module, limit, 2)
+@pytest.mark.parametrize("limit", ["MAX_FILE_BYTES", "MAX_ROWS"])
+def test_limits(tmp_path, monkeypatch, limit):
+    monkeypatch.setattr(open_file, limit, 2)
     with pytest.raises(urtlib.InputError, match="over the limit"):
         read_text(tmp_path, CLEAN)
 

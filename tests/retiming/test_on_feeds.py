@@ -15,9 +15,9 @@ from tests import feeds
 from tests.export.test_gtfs import errors, runs
 from tests.feeds import TRAINS, load, metro, notes, trip
 from tests.hubs import CERTAIN, write_feed, write_feed_hub, write_hub
-from urtlib.core.clock import clock
-from urtlib.core.traffic import Change
-from urtlib.trainwise.check import check
+from urtlib.hub.clock import clock
+from urtlib.hub.line_operations import Change
+from urtlib.planning.timetables.conflicts_and_fleet import check
 
 CROWD = [trip("t1", "town 7:00, hub 7:20:30")]
 FOR_A_MINUTE = CERTAIN | {"walk_spread_s": 60}  # so the metro of 07:20 does best to wait 60 s

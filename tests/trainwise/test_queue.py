@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 import urtlib
 from tests import simulation
 from tests.hubs import make_hub, random_trains
-from urtlib.core.clock import Window
-from urtlib.hourly.model import todays_plan
-from urtlib.hourly.period import period_of
-from urtlib.trainwise.demand import arrival_curve, transfers_outside
-from urtlib.trainwise.queue import replay_timetable
+from urtlib.hub.clock import Window
+from urtlib.planning.hourly.demand_by_period import period_of
+from urtlib.planning.simulation.arrival_curve import arrival_curve, transfers_outside
+from urtlib.results.evaluate import todays_plan
+from urtlib.results.replay import replay_timetable
 
 
 def run(hub, window, departures, dwell=None):

@@ -8,8 +8,8 @@ import pytest
 import urtlib
 from benchmarks.cases import hongqiao_2016, south_station
 from tests.hubs import make_hub, random_trains
-from urtlib.core.clock import clock
-from urtlib.trainwise import search
+from urtlib.hub.clock import clock
+from urtlib.planning.timetables import timetable_search
 
 START = 8 * 3600
 
@@ -71,8 +71,8 @@ def scorer(hub, length):
 
 @pytest.mark.parametrize("beam", [1, 200])  # with a beam of one, the proving pass has to do the work
 def test_brute_force(beam, monkeypatch):
-    monkeypatch.setattr(search, "_BEAM", beam)
-    monkeypatch.setattr(search, "_BATCH", 40)
+    monkeypatch.setattr(timetable_search, "_BEAM", beam)
+    monkeypatch.setattr(timetable_search, "_BATCH", 40)
     binding = full = 0
     for seed in range(300):
         hub, length, trains = random_case(seed)

@@ -7,12 +7,23 @@ from scipy import stats
 
 import urtlib
 from tests.hubs import CERTAIN, make_hub, random_trains
-from urtlib.core.clock import Window
-from urtlib.trainwise import delays
-from urtlib.trainwise.balance import estimate
-from urtlib.trainwise.queue import Queue
-from urtlib.trainwise.sampling import CHOOSING, JUDGING, draw_days, sampled_days
-from urtlib.trainwise.sensitivity import headroom, swings
+from urtlib.hub.clock import Window
+from urtlib.planning.simulation.compare_timetables import estimate
+from urtlib.planning.simulation.platform_simulation import Queue
+from urtlib.planning.simulation.sampled_days import (
+    CHOOSING,
+    JUDGING,
+    MEMORY_S,
+    SHARED,
+    SKEW,
+    TAIL,
+    WIDTH,
+    draw_days,
+    luck,
+    relative_delay,
+    sampled_days,
+)
+from urtlib.planning.timetables.robust_timetable import headroom, swings
 
 START = 8 * 3600
 WINDOW = {"start": "08:00", "end": "10:00", "trains": 20}
@@ -51,16 +62,16 @@ def test_draws_have_their_documented_moments():
 
 
 def test_delays_are_johnsons_with_a_mean_of_one():
-    peer = stats.johnsonsu(-delays.SKEW, delays.TAIL, scale=delays.WIDTH)
+    peer = stats.johnsonsu(-SKEW, TAIL, scale=WIDTH)
     shares = np.array([0.01, 0.2, 0.5, 0.9, 0.999])
-    assert delays.relative_delay(stats.norm.ppf(shares)) == pytest.approx(peer.ppf(shares) - peer.mean() + 1)
+    assert relative_delay(stats.norm.ppf(shares)) == pytest.approx(peer.ppf(shares) - peer.mean() + 1)
 
 
 def test_trains_close_in_time_share_part_of_their_luck():
     times_s = np.array([0, 0, 1800, 3600, 36_000])
-    luck = delays.luck(times_s, 200_000, np.random.default_rng(0))
-    shared = delays.SHARED * np.exp(-np.abs(times_s[:, None] - times_s) / delays.MEMORY_S)
-    assert np.cov(luck.T) == pytest.approx(shared + (1 - delays.SHARED) * np.eye(5), abs=0.01)
+    drawn = luck(times_s, 200_000, np.random.default_rng(0))
+    shared = SHARED * np.exp(-np.abs(times_s[:, None] - times_s) / MEMORY_S)
+    assert np.cov(drawn.T) == pytest.approx(shared + (1 - SHARED) * np.eye(5), abs=0.01)
 
 
 def test_intervals_cover_a_closed_form():

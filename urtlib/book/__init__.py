@@ -1,1 +1,1 @@
-"""The book: what a notebook shows besides results, and the builder that runs the notebooks."""
+"""The builder of the book."""

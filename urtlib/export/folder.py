@@ -8,9 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from urtlib.core.errors import InputError
-from urtlib.core.words import some
-from urtlib.readers.load import digest
+from urtlib.hub.messages import InputError, some
+from urtlib.inputs.load_hub import digest
 
 MANIFEST = ".urt-files.json"
 """For each kind of output in a folder, the files written and their hashes. A file edited since is the user's."""
@@ -49,6 +48,11 @@ def path_from(folder: Path, target: Path) -> str:
         return Path(os.path.relpath(target, folder.resolve())).as_posix()
     except ValueError:  # on Windows, no relative path leads to another drive
         return target.as_posix()
+
+
+def write_csv(text: str, path: Path) -> None:
+    """UTF-8 with the mark that Excel needs."""
+    path.write_text(text, "utf-8-sig")
 
 
 def _manifest(folder: Path) -> dict[str, dict[str, str]]:

@@ -1,28 +1,73 @@
-"""Hand a new timetable back as a GTFS feed.
+"""A change to a day's runs, as trips that a feed must stop running on that day, and others that it must gain.
+
+Hand a new timetable back as a GTFS feed.
 
 Each new departure is a copy of one of today's trips, shifted along its whole run. The trips that it replaces move to
 a copy of their service that skips the date, so every other date, route and row stays as it was.
+
+Rows of other tables that name a replaced trip. They are written again for its copies.
 """
 
+import datetime as dt
 import io
 import zipfile
 from collections.abc import Iterable, Iterator
 from itertools import count as counting
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
-from urtlib.core.clock import clock
-from urtlib.core.traffic import Change, Traffic
-from urtlib.core.words import some
-from urtlib.export.followers import rows_for_the_copies
-from urtlib.export.replacement import replacement_for
-from urtlib.export.sheets import to_csv, write_csv
-from urtlib.readers.feed import Feed
-from urtlib.readers.trips import stop_times_of
-from urtlib.trainwise.check import Conflict, check, conflict_notes
+from urtlib.display.tables import to_csv
+from urtlib.export.folder import write_csv
+from urtlib.hub.clock import clock
+from urtlib.hub.line_operations import RUN, Change, Traffic
+from urtlib.hub.messages import count, some
+from urtlib.inputs.gtfs.calendar import Day
+from urtlib.inputs.gtfs.feed import Feed
+from urtlib.inputs.gtfs.stop_times import runs_of, stop_times_of
+from urtlib.inputs.gtfs.whole_line import TRANSFER_COLUMNS, spare_time_s
+from urtlib.planning.timetables.conflicts_and_fleet import Conflict, check
 
 _ADDED, _REMOVED = "1", "2"  # the values of exception_type
+
+
+class Replacement(NamedTuple):
+    """`retired` has each `trip_id` that no longer runs on a `service_date`, and `copies` has what runs in their place.
+
+    A copy is of a `trip_id`, on a `service_date`, in a `block`. It runs `run_offset_s` after that trip's stop times,
+    and `shift_s` later than today's train. The change's own copies come first. The rest are the other repeats of a
+    retired trip, at their old times.
+    """
+
+    retired: pd.DataFrame
+    copies: pd.DataFrame
+
+
+def replacement_for(feed: Feed, traffic: Traffic, change: Change) -> Replacement:
+    """The trips to retire and to add."""
+    copies = change.copies.join(traffic.runs[[*RUN, "block"]], on="run").drop(columns="run")
+    copies["run_offset_s"] += copies.shift_s
+    if not change.keeps_vehicles:
+        copies["block"] = ""
+
+    retired_runs = traffic.runs.loc[change.retired, RUN]
+    retired = retired_runs[["trip_id", "service_date"]].drop_duplicates()
+    times = stop_times_of(feed, {*retired.trip_id, *copies.trip_id})
+    all_repeats = retired.merge(runs_of(feed, times), on="trip_id")[RUN].astype({"run_offset_s": int})
+    kept = pd.concat([retired_runs, all_repeats]).drop_duplicates(keep=False)
+    copies = pd.concat([copies, kept.assign(shift_s=0, is_extra=False, block="")], ignore_index=True)
+    return Replacement(retired, _after_midnight(feed, copies, times.groupby("trip_id").arrival_s.min()))
+
+
+def _after_midnight(feed: Feed, copies: pd.DataFrame, starts_s: pd.Series) -> pd.DataFrame:
+    """GTFS has no time before 00:00, so a copy that would start before it moves to the previous service day."""
+    for row in copies.index[copies.trip_id.map(starts_s) + copies.run_offset_s < 0]:
+        date = copies.service_date[row]
+        eve = date - dt.timedelta(days=1)
+        copies.loc[row, "service_date"] = eve
+        copies.loc[row, "run_offset_s"] += Day(eve).offset_s(feed, date)
+    return copies
 
 
 def write_feed(feed: Feed, traffic: Traffic, change: Change, path: Path) -> list[str]:
@@ -66,6 +111,19 @@ def _report(conflicts: list[Conflict], path: Path) -> list[str]:
         "it as one service, or raise the shortest headway."
     )
     return [*conflict_notes(conflicts), remedy]
+
+
+def conflict_notes(conflicts: list[Conflict]) -> list[str]:
+    """A note on the new overtaking, and one on the trains that come close."""
+    notes = []
+    if passing := [each for each in conflicts if each.overtakes]:
+        notes.append(f"shifted trips overtake {count(len(passing), 'time')}: {some(passing, 3)}.")
+    if close := [each for each in conflicts if not each.overtakes]:
+        notes.append(
+            f"trains come closer than today, and than the shortest headway, {count(len(close), 'time')}. "
+            f"The closest are {min(close, key=lambda each: each.gap_s)}."
+        )
+    return notes
 
 
 def _unused_tag(feed: Feed) -> str:
@@ -133,3 +191,62 @@ def _write_table(parts: Iterable[pd.DataFrame], stream: io.TextIOWrapper) -> Non
             if is_first:
                 columns = part.columns
             part.reindex(columns=columns).to_csv(stream, index=False, header=is_first, lineterminator="\n")
+
+
+def rows_for_the_copies(feed: Feed, change: Replacement) -> tuple[dict[str, list[pd.DataFrame]], list[str]]:
+    """For each table that gains rows, its old rows and its new ones; and notes on what could not follow."""
+    copies = change.copies[["trip_id", "new_id"]]
+    tables: dict[str, list[pd.DataFrame]] = {}
+    notes = []
+    for file in ("attributions.txt", "timepoints.txt"):
+        rows = feed.whole(file)
+        if "trip_id" in rows:
+            new = rows.merge(copies, on="trip_id")
+            tables[file] = [rows, new.assign(trip_id=new.new_id, attribution_id="")]  # an id may not be used twice
+    rows = feed.whole("translations.txt")
+    if {"table_name", "record_id"} <= set(rows):
+        of_trips = rows[rows.table_name.isin(["trips", "stop_times"])]
+        new = of_trips.merge(copies, left_on="record_id", right_on="trip_id")
+        tables["translations.txt"] = [rows, new.assign(record_id=new.new_id)]
+    rows = feed.whole("transfers.txt")
+    if {"from_trip_id", "to_trip_id"} & set(rows):
+        new, lost = _transfers(feed, rows, change)
+        tables["transfers.txt"] = [rows, new]
+        if lost:
+            notes.append(
+                f"{count(len(lost), 'row')} of transfers.txt lost on the date, since a train was removed or "
+                f"now leaves before its connection arrives (row {some(lost)})."
+            )
+    without_a_block = set(change.retired.trip_id) - set(change.copies.trip_id[change.copies.block != ""])
+    blocks = feed.trips.block_id[sorted(without_a_block)]
+    if in_blocks := (blocks != "").sum():
+        notes.append(
+            f"{count(in_blocks, 'replaced trip')} had a block_id, and the copies have none. Plan the vehicles anew, "
+            "and any running through from one trip to the next."
+        )
+    return {file: parts for file, parts in tables.items() if len(parts[1])}, notes
+
+
+def _transfers(feed: Feed, rows: pd.DataFrame, change: Replacement) -> tuple[pd.DataFrame, list[int]]:
+    """The new rows of transfers.txt, and the numbers of the rows that could not follow."""
+    links = rows.reindex(columns=list(dict.fromkeys([*rows, *TRANSFER_COLUMNS.split()])), fill_value="")
+    replaced = set(change.retired.trip_id)
+    links = links[links.from_trip_id.isin(replaced) | links.to_trip_id.isin(replaced)]
+    if links.empty:
+        return links, []
+    successors: dict[str, list[tuple[str, int]]] = {trip: [] for trip in replaced}
+    for copy in change.copies[~change.copies.is_extra].itertuples():
+        successors[copy.trip_id].append((copy.new_id, copy.shift_s))
+
+    new, lost = [], []
+    for (number, link), spare_s in zip(links.iterrows(), spare_time_s(feed, links), strict=True):
+        still_connect = [
+            {**link, "from_trip_id": from_id, "to_trip_id": to_id}
+            for from_id, from_shift_s in successors.get(link.from_trip_id, [(link.from_trip_id, 0)])
+            for to_id, to_shift_s in successors.get(link.to_trip_id, [(link.to_trip_id, 0)])
+            if not spare_s + to_shift_s - from_shift_s < min(spare_s, 0)
+        ]
+        new += still_connect
+        if not still_connect:
+            lost.append(number)
+    return pd.DataFrame(new), lost

@@ -1,22 +1,33 @@
-"""What `urt plan`, `urt stress` and `urt retime` write with `-o`."""
+"""What `urt plan`, `urt stress` and `urt retime` write with `-o`.
 
-from collections.abc import Callable
+Tables as CSV for programs, and as a workbook for people. In both, text is never taken for a formula.
+"""
+
+import math
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from urtlib.core.errors import InputError
-from urtlib.core.hub import Hub
-from urtlib.core.results import FORMAT
-from urtlib.core.traffic import NO_CHANGE, Change, Traffic
+from urtlib.display.tables import EXCEL_TIME, excel_format, heading, to_csv
+from urtlib.export.folder import write_csv
 from urtlib.export.gtfs import write_feed
-from urtlib.export.sheets import to_csv, write_csv, write_workbook
-from urtlib.readers.feeds import Feeds
-from urtlib.retiming.result import Retiming
-from urtlib.trainwise.changes import change_for
-from urtlib.trainwise.planning import Planning, departures_table
-from urtlib.trainwise.stress import Stress
+from urtlib.hub.clock import DAY
+from urtlib.hub.hub import Hub
+from urtlib.hub.line_operations import NO_CHANGE, Change, Traffic
+from urtlib.hub.messages import InputError
+from urtlib.inputs.gtfs.station_timetable import Feeds
+from urtlib.planning.timetables.conflicts_and_fleet import change_for
+from urtlib.results import FORMAT
+from urtlib.results.plan import Planning
+from urtlib.results.replay import departures_table
+from urtlib.results.retime import Retiming
+from urtlib.results.stress import Stress
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet.worksheet import Worksheet
 
 
 def write_timetable(hub: Hub, result: Planning | Stress | Retiming, folder: Path) -> list[str]:
@@ -76,3 +87,42 @@ def _write_feeds(hub: Hub, change_to: Callable[[Traffic], Change], folder: Path)
         else:
             notes += [f"{target.name}: {note}" for note in more_notes]
     return notes
+
+
+def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
+    """A sheet a table, with plain headings, real time cells, filters and a frozen header."""
+    from openpyxl import Workbook  # slow to import, and most commands write no workbook
+
+    book = Workbook()
+    book.remove(book.active)
+    for title, table in tables.items():
+        sheet = book.create_sheet(title)
+        for position, column in enumerate(table.dropna(axis=1, how="all"), 1):
+            _write_column(sheet, position, table[column])
+        sheet.row_dimensions[1].height = 48
+        sheet.freeze_panes = "A2"
+        sheet.auto_filter.ref = sheet.dimensions
+        sheet.print_title_rows = "1:1"
+    book.save(path)
+
+
+def _write_column(sheet: "Worksheet", position: int, values: pd.Series) -> None:
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Alignment, Font, PatternFill
+
+    top = sheet.cell(1, position, heading(values.name))
+    top.font = Font(bold=True, color="FFFFFF")
+    top.fill = PatternFill("solid", fgColor="0072B2")
+    top.alignment = Alignment(wrap_text=True, vertical="center")
+    width, number_format = 13, excel_format(values.name)
+    for row, value in enumerate(values.tolist(), 2):
+        if isinstance(value, str):
+            cell = sheet.cell(row, position, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+            cell.data_type = "s"  # text, even if it begins with =
+            if len(value) > 100:
+                cell.alignment = Alignment(wrap_text=True)
+            width = max(width, len(value.encode()) + 2)
+        elif value is not None and math.isfinite(value):
+            cell = sheet.cell(row, position, value / DAY if number_format == EXCEL_TIME else value)
+            cell.number_format = number_format
+    sheet.column_dimensions[top.column_letter].width = min(width, 100)

@@ -7,13 +7,11 @@ from typing import TYPE_CHECKING, get_args
 
 import pandas as pd
 
-from urtlib.core.bundle import DATA
-from urtlib.core.results import Result, jsonable
-from urtlib.core.words import count, some
-from urtlib.figures import figures
-from urtlib.paper.claim import Claim, Evidence, Value, Verdict
-from urtlib.paper.model_claims import model_claims
-from urtlib.paper.other_claims import other_claims
+from urtlib.display import figures
+from urtlib.hub.messages import count, some
+from urtlib.inputs.scenario_file import DATA
+from urtlib.paper.claims import Claim, Evidence, Value, Verdict, model_claims, other_claims
+from urtlib.results import Result, jsonable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

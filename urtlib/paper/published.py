@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from urtlib.core.bundle import DATA, EXAMPLES, PAPER
-from urtlib.hourly.matching import matching_of
-from urtlib.hourly.model import Plan, plan_of
-from urtlib.hourly.period import Period, period_of
-from urtlib.readers.load import load_hub
+from urtlib.inputs.load_hub import load_hub
+from urtlib.inputs.scenario_file import DATA, EXAMPLES, PAPER
+from urtlib.planning.hourly.demand_by_period import Period, period_of
+from urtlib.results.evaluate import Plan, plan_of
+from urtlib.results.match import matching_of
 
 TABLES = (1, 5, 6, 7, 8, 9, 10, 11)
 """The tables that hold numbers."""

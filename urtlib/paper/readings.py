@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from urtlib import method
-from urtlib.core.clock import HOUR
+from urtlib.hub.clock import HOUR
 from urtlib.method import Numbers
 from urtlib.paper import published
 

@@ -1,0 +1,544 @@
+"""From what a caller passes as `scenario`, `period` or `service` to the thing meant.
+
+One function for each `urt` command.
+
+Score plans of one's own, and look closely at one period.
+
+The paper's own numbers, and other ways to read its equations.
+
+Tables, figures and pages for a notebook. Matplotlib and IPython load when they are first needed.
+"""
+
+import datetime as dt
+import os
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from urtlib.display.figure_style import clock_axis, label_synthetic, panels
+from urtlib.display.tables import as_table, readable, to_csv, to_html
+from urtlib.export.folder import publishing
+from urtlib.export.timetable import write_timetable
+from urtlib.hub.clock import HOUR
+from urtlib.hub.current_timetable import all_departures
+from urtlib.hub.hub import Hub
+from urtlib.hub.messages import InputError, some
+from urtlib.hub.scenario import Reading, Service
+from urtlib.inputs.arguments import Durations, Time, check_whole, departure_times, durations, time_of_day, window_ends
+from urtlib.inputs.load_hub import add_loads, load_hub
+from urtlib.inputs.scenario_file import EXAMPLES, PAPER, PAPER_BY_TRAIN, is_papers_case, locate, validate
+from urtlib.inputs.spreadsheets.timetables import read_arrivals
+from urtlib.paper import published
+from urtlib.paper.ledger import Ledger, compute_ledger
+from urtlib.paper.readings import CHOICES, NAMED, given_values, score_reading, sweep
+from urtlib.planning.hourly.demand_by_period import (
+    Period,
+    busiest_service,
+    including,
+    match_periods,
+    period_of,
+    tightest_period,
+)
+from urtlib.planning.hourly.score_plans import all_plans
+from urtlib.planning.retiming.costs_and_constraints import Request
+from urtlib.results import Result
+from urtlib.results.answer import Answer, answer_of
+from urtlib.results.evaluate import Plan, explorer_html, own_plan, split_notes
+from urtlib.results.inspect import Inspection
+from urtlib.results.match import Focus, Matching, focus_of, matching_of, worst_day
+from urtlib.results.optimise import Evolution, Optimisation, Progress, evolution_of, optimisation_of
+from urtlib.results.plan import Planning, planning_of
+from urtlib.results.replay import Timetable, own_timetable
+from urtlib.results.retime import Retiming, retiming_of
+from urtlib.results.stress import Stress, stress_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from urtlib.results.calibrate import Calibration
+
+When = Time | Period
+"""A period, or any time in it."""
+
+_Timetables = TypeVar("_Timetables", bound=Planning | Stress | Retiming)
+
+
+def load(scenario: str | Path | None = None, *, arrivals: pd.DataFrame | None = None) -> Hub:
+    """Read a scenario and the files that it names.
+
+    Parameters
+    ----------
+    scenario
+        A TOML file, a folder with a scenario.toml, or the name of a bundled example. The default is the paper's case.
+    arrivals
+        A table to use in place of the scenario's arrivals file.
+    """
+    if not isinstance(scenario, str | os.PathLike | None):
+        remedy = "Give its .hub or its .day" if isinstance(scenario, Focus) else "Give a path or an example's name"
+        raise InputError(f"A {type(scenario).__name__} is not a scenario. {remedy}.")
+    return load_hub(locate(scenario) if scenario else EXAMPLES[PAPER], arrivals)
+
+
+def hub_of(scenario: str | Path | Hub | None, by_train: bool = False) -> Hub:
+    """The paper gives no list of trains, so where one is needed its case defaults to the synthetic day."""
+    if isinstance(scenario, Hub):
+        return scenario
+    if scenario is None or (isinstance(scenario, str) and not scenario):
+        return load(EXAMPLES[PAPER_BY_TRAIN if by_train else PAPER])
+    return load(scenario)
+
+
+def time_in(hub: Hub, period: When, name: str) -> int:
+    """A time (s) that lies in the period meant."""
+    return period.start_s if isinstance(period, Period) else int(time_of_day(hub, period, name))
+
+
+def day_of(hub: Hub, period: When | None) -> Hub:
+    """The day of a `Period`, or else the worst."""
+    if isinstance(period, Period) and period.date in hub.dates:
+        return hub.on(period.date)
+    return worst_day(hub)
+
+
+def period_in(day: Hub, period: When) -> Period:
+    """The period meant, with this day's own passengers and services."""
+    rows = including(match_periods(day), time_in(day, period, "period"))
+    return period_of(day, rows.iloc[0])
+
+
+def one_service(hub: Hub, name: str | None) -> Service:
+    """The named service. A hub's only service needs no name."""
+    if name is not None:
+        return hub.service(name)
+    if len(hub.services) > 1:
+        names = ", ".join(repr(service.name) for service in hub.services)
+        raise InputError(f"The hub has several services. Set service to one of {names}.")
+    return hub.services[0]
+
+
+def inspect(source: str | Path | pd.DataFrame | Hub, **keys: object) -> Inspection:
+    """Show how a table of arrivals, or a whole scenario, is read.
+
+    For a table, `keys` are the reading keys of `[arrivals]`, such as `timezone` or `columns`.
+    """
+    if not isinstance(source, Hub | pd.DataFrame):
+        path = Path(source).expanduser()
+        is_scenario = path.suffix.lower() == ".toml" or path.is_dir() or (not path.exists() and str(source) in EXAMPLES)
+        source = load(source) if is_scenario else path
+    if isinstance(source, Hub):
+        if keys:
+            raise InputError(f"--set applies to a table. Put {', '.join(keys)} under [arrivals] in the scenario.")
+        today = {service.name: all_departures(source, service) for service in source.services}
+        return Inspection(source.arrivals, source.notes, today)
+    options = validate(Reading, keys, "--set")
+    rows, notes = read_arrivals(source, options)
+    return Inspection(add_loads(rows, options, Path(), notes).reset_index(drop=True), tuple(notes))
+
+
+def match(scenario: str | Path | Hub | None = None, *, window: float | None = None) -> Matching:
+    """Compare transfer demand with metro capacity in each period (the paper's Eq. 4 to 7).
+
+    With `window` (minutes), look for bursts in sliding windows, the metro's shifted by the walk.
+    """
+    return matching_of(hub_of(scenario, by_train=window is not None), window)
+
+
+def optimise(
+    scenario: str | Path | Hub | None = None,
+    *,
+    period: When | None = None,
+    method: Literal["exact", "ga"] = "exact",
+    seed: int = 0,
+    runs: int = 30,
+    max_trains: int | None = None,
+    progress: Progress | None = None,
+) -> Optimisation:
+    """Choose a headway and a dwell for each service, by the paper's fitness (Eq. 24).
+
+    Parameters
+    ----------
+    period
+        A time, like "18:00", in the period to optimise; or a `Period`. The default is every period to adjust.
+    method
+        The exact search, or the paper's genetic algorithm with `runs` runs from `seed`.
+    max_trains
+        The most trains that each service may run in a period.
+    progress
+        Called with the number of periods done, and their total.
+    """
+    hub = hub_of(scenario)
+    time_s = None if period is None else time_in(hub, period, "--period")
+    return optimisation_of(hub, time_s, method, seed, runs, max_trains, progress)
+
+
+def plan(
+    scenario: str | Path | Hub | None = None,
+    *,
+    start: str | None = None,
+    end: str | None = None,
+    trains: int | Literal["enough"] | None = None,
+    step: int = 10,
+    output: str | Path | None = None,
+) -> Planning:
+    """Find each service's best timetable, train by train.
+
+    Parameters
+    ----------
+    start, end
+        The window, like "17:00" and "19:00". The default is the whole service day.
+    trains
+        Trains in the window, on each service. The default is today's number; "enough" adds as few as carry everyone
+        within the platform's capacity.
+    step
+        Seconds between possible departure times.
+    output
+        A folder for the timetable as CSV, as a workbook and, if it came from a feed, as GTFS.
+    """
+    hub = worst_day(hub_of(scenario, by_train=True))
+    return _write(hub, planning_of(hub, *window_ends(hub, start, end), trains, step), output)
+
+
+def stress(
+    scenario: str | Path | Hub | None = None,
+    *,
+    start: str | None = None,
+    end: str | None = None,
+    trains: int | Literal["enough"] | None = None,
+    step: int = 10,
+    days: int = 1000,
+    seed: int = 0,
+    output: str | Path | None = None,
+) -> Stress:
+    """Run `plan`'s timetables, and a robust one, on `days` days sampled from `seed`. Other arguments are `plan`'s.
+
+    If the hub has a history, the robust timetable is learned from its earlier days, and all are run on the later ones.
+    """
+    hub = worst_day(hub_of(scenario, by_train=True))
+    planned = plan(hub, start=start, end=end, trains=trains, step=step)
+    return _write(hub, stress_of(hub, planned, days, seed), output)
+
+
+def retime(
+    scenario: str | Path | Hub | None = None,
+    *,
+    start: str | None = None,
+    end: str | None = None,
+    max_shift: int = 120,
+    step: int = 10,
+    seed: int = 0,
+    output: str | Path | None = None,
+) -> Retiming:
+    """Move each of today's trips a little, for the least waiting that the same trains and vehicles allow.
+
+    Parameters
+    ----------
+    start, end
+        The window, whose first and last departures stay. The default is the whole service day.
+    max_shift, step
+        A trip moves by a multiple of `step` seconds, and by at most `max_shift` either way.
+    seed
+        For the sampled days, where the hub has no history.
+    output
+        A folder for the shifts, and for the retimed timetable as `plan` writes it.
+    """
+    check_whole(max_shift, "--max-shift", least=0)
+    check_whole(step, "--step", least=1)
+    check_whole(seed, "--seed", least=0)
+    hub = worst_day(hub_of(scenario, by_train=True))
+    request = Request(*window_ends(hub, start, end), max_shift, step, seed)
+    return _write(hub, retiming_of(hub, request), output)
+
+
+def calibrate(
+    scenario: str | Path | Hub | None = None, *, output: str | Path | None = None, to_platform_s: float = 0
+) -> "Calibration":
+    """Fit the walk, its spread and the loads to a hub's `gate_counts`, and judge the fit on their later days.
+
+    Parameters
+    ----------
+    output
+        A folder for a copy of the scenario with the fitted values.
+    to_platform_s
+        The time from the gates to the platform, which that copy adds to the walk.
+    """
+    from urtlib.export.scenario_file import write_fitted
+    from urtlib.results.calibrate import calibration_of  # SciPy's solvers are slow to import
+
+    if not 0 <= to_platform_s <= 3600:
+        raise InputError(f"--to-platform is {to_platform_s}. Give seconds from 0 to 3,600.")
+    hub = hub_of(scenario, by_train=True)
+    result = calibration_of(hub)
+    if output is None:
+        return result
+    return replace(result, notes=(*result.notes, *write_fitted(hub, result, Path(output).expanduser(), to_platform_s)))
+
+
+def verify() -> Ledger:
+    """Recompute the paper's numbers, and compare them with the published ones and with the recorded ledger."""
+    return compute_ledger()
+
+
+def init(
+    folder: str | Path,
+    *,
+    arrivals: str | Path | None = None,
+    gtfs: Sequence[str | Path] = (),
+    stations: Sequence[str] = (),
+    date: str | dt.date | None = None,
+    **keys: object,
+) -> Path:
+    """Write a commented scenario.toml that runs as it is, and return its path.
+
+    Parameters
+    ----------
+    arrivals
+        A table of arrivals, which is copied into the folder. Without it or `gtfs`, a synthetic one is written.
+    gtfs, stations, date
+        Feeds, the names or ids of the hub's stops, and the day to read.
+    keys
+        Reading keys for `[arrivals]`, such as `timezone` or `columns`.
+    """
+    from urtlib.export.scenario_file import write_starter
+
+    table = Path(arrivals).expanduser() if arrivals else None
+    if isinstance(gtfs, str | Path):
+        gtfs = [gtfs]
+    if isinstance(stations, str):
+        stations = [stations]
+    if date:
+        keys = {"date": date, **keys}
+    feeds = [Path(feed).expanduser() for feed in gtfs]
+    return write_starter(Path(folder).expanduser(), table, feeds, stations, keys)
+
+
+def build_book(
+    scenario: str | Path | None = None, *, output: str | Path = "_build/html", progress: Progress | None = None
+) -> Path:
+    """Execute the notebooks on a scenario, build the site in `output`, and return its opening page."""
+    from urtlib.book.build import build
+
+    return build(locate(scenario) if scenario else EXAMPLES[PAPER], Path(output).expanduser(), progress)
+
+
+def _write(hub: Hub, result: _Timetables, output: str | Path | None) -> _Timetables:
+    if output is None:
+        return result
+    with publishing(Path(output).expanduser(), "timetable") as staging:
+        return replace(result, notes=(*result.notes, *write_timetable(hub, result, staging)))
+
+
+def evaluate(
+    scenario: str | Path | Hub | None = None,
+    *,
+    period: When,
+    headway_s: Durations | None = None,
+    dwell_s: Durations | None = None,
+) -> Plan:
+    """Score a plan in the hourly model. One that is outside its ranges is scored too, and is not `feasible`.
+
+    Parameters
+    ----------
+    period
+        A time, like "18:00", in the period; or a `Period`.
+    headway_s, dwell_s
+        One number for all services, or one for each. The default is today's.
+    """
+    day = day_of(hub_of(scenario), period)
+    problem = period_in(day, period)
+    services = len(day.services)
+    headways_s = None if headway_s is None else durations(headway_s, "headway_s", services, "service")
+    dwells_s = None if dwell_s is None else durations(dwell_s, "dwell_s", services, "service")
+    plan = own_plan(problem, headways_s, dwells_s)
+    return replace(plan, notes=(*day.notes, *split_notes(day, [problem])))
+
+
+def replay(
+    scenario: str | Path | Hub | None = None,
+    *,
+    departures: Iterable[Time],
+    start: Time | None = None,
+    dwell_s: Durations | None = None,
+    service: str | None = None,
+) -> Timetable:
+    """Run a timetable train by train. One that is outside its ranges is scored too, and is not `feasible`.
+
+    Parameters
+    ----------
+    departures
+        Clock times, like "18:05", or seconds after midnight, in order. The window ends with the last.
+    start
+        When a train has just left, and the window opens. The default is the start of the service day, as in `plan`.
+    dwell_s
+        One number for all trains, or one for each. The default is the shortest in range that boards each train's
+        passengers.
+    service
+        The service's name, if the hub has several.
+    """
+    day = worst_day(hub_of(scenario, by_train=True))
+    line = one_service(day, service)
+    departures_s = departure_times(day, line.name, departures)
+    start_s = None if start is None else round(time_of_day(day, start, "start"))
+    dwells_s = None if dwell_s is None else durations(dwell_s, "dwell_s", len(departures_s), "train")
+    return own_timetable(day, line, departures_s, start_s, dwells_s)
+
+
+def every_plan(scenario: str | Path | Hub | None = None, *, period: When, service: str | None = None) -> pd.DataFrame:
+    """Score every whole-second headway and dwell in one service's ranges. Other services keep today's plan.
+
+    A hub with several services needs the name of one. The columns are `headway_s`, `dwell_s`, `trains`, `mean_wait_s`,
+    `stranded`, `peak_platform` and `feasible` for the service, and `matching_degree` and `fitness` for the period.
+    """
+    day = day_of(hub_of(scenario), period)
+    problem = period_in(day, period)
+    return all_plans(problem, one_service(day, service).name, problem.today)
+
+
+def evolve(scenario: str | Path | Hub | None = None, *, period: When, runs: int = 30, seed: int = 0) -> Evolution:
+    """Run the paper's genetic algorithm on a period `runs` times, and keep the course of each run."""
+    check_whole(runs, "runs", least=1)
+    check_whole(seed, "seed", least=0)
+    day = day_of(hub_of(scenario), period)
+    return replace(evolution_of(period_in(day, period), day.scenario.ga, runs, seed), notes=day.notes)
+
+
+def focus(
+    scenario: str | Path | Hub | None = None,
+    *,
+    period: When | None = None,
+    service: str | None = None,
+    by_train: bool = False,
+) -> Focus:
+    """Narrow a hub to its worst day, one period and one service: a problem that can be worked by hand.
+
+    Parameters
+    ----------
+    period
+        The default is the one with the highest matching degree, among those in which the most services run.
+    service
+        The default is the one with most passengers in that period.
+    by_train
+        Take the synthetic day in place of the paper's case, which has no list of trains.
+    """
+    if by_train and is_papers_case(scenario):
+        scenario = EXAMPLES[PAPER_BY_TRAIN]
+    day = day_of(hub_of(scenario), period)
+    problem = tightest_period(day) if period is None else period_in(day, period)
+    return focus_of(day, problem, busiest_service(problem).name if service is None else service)
+
+
+def paper_table(number: int | Literal["text"]) -> pd.DataFrame:
+    """One of the paper's Tables 1 and 5 to 11, as printed; or, for "text", the numbers in its running text."""
+    if number == "text":
+        return published.text()
+    if not isinstance(number, int) or number not in published.TABLES:
+        raise InputError(
+            f'There is no table {number!r} of numbers. Give "text", or one of {some(published.TABLES, 9)}.'
+        )
+    return published.table(number)
+
+
+def paper_score(headway_s: float, dwell_s: float, reading: str = "calibrated", **answers: str) -> pd.Series:
+    """Score a plan for the paper's peak hour under one reading of its equations.
+
+    The result has `fitness`, `matching_degree`, `mean_wait_s`, `stranded` and `peak_platform`.
+
+    Parameters
+    ----------
+    reading
+        Where to start: the library's model in the "calibrated" or the "printed" scenario, or the "literal" reading.
+    answers
+        What to change, like `left_behind="once"`. The first columns of `paper_readings` are the questions, and their
+        values the answers.
+    """
+    _check_choice("reading", reading, NAMED)
+    for question, answer in answers.items():
+        _check_choice("A question", question, CHOICES)
+        _check_choice(question, answer, CHOICES[question])
+    given = given_values()
+    (headway_s,) = durations(headway_s, "headway_s", 1, "plan")
+    (dwell_s,) = durations(dwell_s, "dwell_s", 1, "plan")
+    if not 1 <= headway_s <= HOUR / 2:
+        raise InputError(f"headway_s is {headway_s:g} s. Give 1 to {HOUR // 2} s, so that at least two trains run.")
+    if dwell_s <= given.door_time_s:
+        raise InputError(f"dwell_s is {dwell_s:g} s, but the doors take {given.door_time_s:g} s. Give a longer dwell.")
+    scores = score_reading({**NAMED[reading], **answers}, given, np.array(headway_s), np.array(dwell_s))
+    return pd.Series(scores._asdict(), dtype=float)
+
+
+def _check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} cannot be {value!r}. Give one of {', '.join(map(repr, choices))}.")
+
+
+def paper_readings() -> pd.DataFrame:
+    """Score the paper's plans under every combination of the ways to read its equations.
+
+    There is a row for each reading, and a column for each question. `mean_wait_s` and `stranded` are those of the
+    paper's initial plan. `better_plans` counts the plans that fit the platform and have a lower fitness than its
+    optimum, and `hits` how many of the `targets`, the scores in Tables 10 and 11, come out as printed.
+    """
+    return sweep()
+
+
+def show(table: pd.DataFrame | pd.Series | Result, caption: str = "", *, rows: int = 60, download: str = "") -> None:
+    """Show a table or a result in a notebook, with plain headings, clock times and rounded numbers.
+
+    Parameters
+    ----------
+    rows
+        The most rows to show. A line under the table says if there are more.
+    download
+        A name under which a built book offers the whole table as CSV.
+    """
+    from IPython.display import display
+
+    if not isinstance(table, pd.DataFrame | pd.Series | Result):
+        raise InputError(f"A {type(table).__name__} cannot be shown. Give a DataFrame, a Series or a result.")
+    check_whole(rows, "rows", least=1)
+    shown = as_table(table.table if isinstance(table, Result) else table)
+    page = to_html(shown, str(caption), rows)
+    if isinstance(table, Result):
+        page += table.conclusion_html()
+    for_the_book = {"urt": {"name": download, "csv": to_csv(shown)}} if download else {}
+    text = readable(shown, rows).to_string(index=False)  # for a terminal
+    display({"text/html": page, "text/plain": text}, metadata=for_the_book, raw=True)
+
+
+def canvas(scenario: str | Path | Hub | None = None, *, rows: int = 1, clock: bool = False) -> "Axes | np.ndarray":
+    """Matplotlib axes in the book's style, which can be read on a phone.
+
+    Parameters
+    ----------
+    scenario
+        The hub whose results will be drawn. If its arrivals are synthetic, the axes say so.
+    rows
+        With more than one, return an array of axes that stand one above another and share their x axis.
+    clock
+        Show seconds on the x axis as times of day.
+    """
+    check_whole(rows, "rows", least=1)
+    labels = () if scenario is None else hub_of(scenario).labels
+    all_axes = panels(rows)
+    for axes in all_axes:
+        label_synthetic(axes, labels)
+    if clock:
+        clock_axis(all_axes[-1])
+    return all_axes[0] if rows == 1 else all_axes
+
+
+def answer(scenario: str | Path | Hub | None = None, *, seed: int = 0) -> Answer:
+    """A hub's one-page answer: which periods fall short, what to run, and what that rests on."""
+    return answer_of(hub_of(scenario), seed)
+
+
+def explore(scenario: str | Path | Hub | None = None) -> None:
+    """Show sliders for the hourly model in a notebook, starting from today's plan for the tightest period."""
+    from IPython.display import display
+
+    period = tightest_period(worst_day(hub_of(scenario)))
+    papers_plan = published.plans(period)["optimal"] if is_papers_case(scenario) else None
+    display({"text/html": explorer_html(period, busiest_service(period), papers_plan)}, raw=True)

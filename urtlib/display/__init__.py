@@ -1,0 +1,1 @@
+"""Tables and arrays, shown in a terminal, in HTML and as figures."""

@@ -1,0 +1,209 @@
+"""One look for every figure: Okabe and Ito's colour-blind-safe palette, and never colour alone.
+
+Nothing here changes Matplotlib's global settings, so a user's own figures stay as they are. Matplotlib is slow to
+import, so that waits until something is drawn.
+
+Fonts for the names in a user's files. Matplotlib's own has no Chinese, Japanese or Korean.
+"""
+
+from __future__ import annotations
+
+import logging
+import re
+import textwrap
+import warnings
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, TypedDict
+
+import numpy as np
+
+from urtlib.hub.clock import DAY, HOUR, clock
+from urtlib.hub.hub import NOT_OBSERVED
+from urtlib.hub.messages import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.text import Text
+
+WIDTH_IN = 4.4
+"""A phone shows a figure about 330 pixels wide. At this width, 10-point labels are then still 10 pixels high."""
+
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+GREY = "#666666"
+
+FONT_HELP = (
+    "Names in Chinese, Japanese or Korean show as boxes in figures, as no font for them is installed. "
+    "Install Noto Sans CJK (on Debian or Ubuntu: apt install fonts-noto-cjk), and build again."
+)
+_CJK_LETTER = "[\u2e80-\u9fff\uac00-\ud7af]"
+_CJK_FILES = r"(?i)NotoSans(CJK|SC)|SourceHanSans|wqy|msyh|simhei|PingFang|STHeiti|Hiragino Sans GB|DroidSansFallback"
+
+
+class Look(TypedDict):
+    """How a plan or a timetable is marked in every figure."""
+
+    color: str
+    marker: str
+
+
+LOOKS: dict[str, Look] = {
+    "current": {"color": RED, "marker": "s"},
+    "even": {"color": ORANGE, "marker": "^"},
+    "even_with_margin": {"color": SKY, "marker": "v"},
+    "best": {"color": BLUE, "marker": "o"},
+    "robust": {"color": GREEN, "marker": "D"},
+    "retimed": {"color": BLUE, "marker": "o"},
+    "lean": {"color": GREEN, "marker": "D"},
+}
+
+
+def panels(rows: int = 1) -> np.ndarray:
+    """The axes of a new figure, one above another."""
+    import matplotlib.pyplot as plt
+
+    size_in = (WIDTH_IN, 2.1 + 1.3 * rows)
+    _, grid = plt.subplots(rows, figsize=size_in, dpi=150, layout="constrained", sharex=True, squeeze=False)
+    for axes in grid[:, 0]:
+        axes.set_prop_cycle(color=[BLUE, RED, GREEN, ORANGE, PURPLE, SKY])
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(axis="y", color="#E5E5E5")
+        axes.set_axisbelow(True)
+        axes.yaxis.set_major_formatter(_plain_number)
+    return grid[:, 0]
+
+
+def given_or_new(axes: Axes | None) -> Axes:
+    """The axes that a user gave, or else new ones."""
+    from matplotlib.axes import Axes
+
+    if not isinstance(axes, Axes | None):
+        raise InputError(f"ax is a {type(axes).__name__}. Give one Matplotlib Axes, or none.")
+    return axes or panels()[0]
+
+
+def _plain_number(value: float, _: int) -> str:
+    return f"{value:z,.8g}"
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Ticks like 0.2, 0.5 and 1, in place of powers of ten. The narrower the range, the more of them a decade."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    low, high = axis.get_view_interval()
+    if high > 1000 * low:
+        marks: tuple[float, ...] = (1,)
+    elif high > 10 * low:
+        marks = (1, 2, 5)
+    else:
+        marks = (1, 1.5, 2, 3, 4, 6, 8)
+    axis.set(major_locator=LogLocator(subs=marks), major_formatter=_plain_number, minor_formatter=NullFormatter())
+
+
+def clock_axis(axes: Axes, start_s: float | None = None, end_s: float | None = None) -> None:
+    """Show seconds on the x axis as clock times."""
+    from matplotlib.ticker import Locator
+
+    class ClockTicks(Locator):
+        """At most five ticks, at round times of day."""
+
+        def __call__(self) -> Sequence[float]:
+            assert self.axis
+            start_s, end_s = self.axis.get_view_interval()
+            steps_s = [60, 120, 300, 600, 900, 1800, *(hours * HOUR for hours in (1, 2, 3, 4, 6, 12))]
+            step_s = next((step_s for step_s in steps_s if end_s - start_s < 5 * step_s), DAY)
+            first = max(np.ceil(start_s / step_s), 0)
+            return list(np.arange(first, end_s // step_s + 1) * step_s)
+
+    axes.xaxis.set_major_locator(ClockTicks())
+    axes.xaxis.set_major_formatter(lambda time_s, _: clock(time_s))
+    axes.set_xlabel("Time of day")
+    if start_s is not None:
+        axes.set_xlim(start_s, end_s)
+
+
+def count_axis(axes: Axes, label: str) -> None:
+    """Start the y axis at zero."""
+    axes.set_ylim(0, max(axes.get_ylim()[1], 1))
+    axes.set_ylabel(label)
+
+
+def title(axes: Axes, name: str) -> None:
+    """A name from the user's files as a title. It is wrapped to fit."""
+    letters_a_line = 22 if is_cjk(name) else 40
+    _as_text(axes.set_title(textwrap.fill(name[:120], letters_a_line), fontsize=10))
+
+
+def name_rows(axes: Axes, names: Sequence[str]) -> None:
+    """Label the y axis from the top down, a name at each whole number."""
+    axes.set_yticks(range(len(names)), [textwrap.fill(name[:60], 18) for name in names])
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.grid(False)
+    for label in axes.get_yticklabels():
+        _as_text(label)
+
+
+def _as_text(label: Text) -> None:
+    """Show a name as it is written: a $ stays a dollar, and Chinese gets a font."""
+    label.set_parse_math(False)
+    label.set_fontfamily(fonts_for(label.get_text()))
+
+
+def label_synthetic(axes: Axes, notes: Sequence[str]) -> None:
+    """Say at the side of the axes that the data are synthetic, if these notes say so."""
+    words = "Synthetic data"
+    is_synthetic = any(note.endswith(NOT_OBSERVED) for note in notes)
+    if is_synthetic and words not in [text.get_text() for text in axes.texts]:
+        axes.text(1.01, 0.5, words, transform=axes.transAxes, rotation=270, va="center", color=GREY)
+
+
+def legend(axes: Axes, columns: int = 2) -> None:
+    """A legend under the x axis's label, where it hides nothing."""
+    from matplotlib.transforms import ScaledTranslation
+
+    if not axes.get_legend_handles_labels()[0]:
+        return
+    below = axes.transAxes + ScaledTranslation(0, -0.42, axes.figure.dpi_scale_trans)
+    box = axes.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.45, 0),
+        bbox_transform=below,
+        ncols=columns,
+        frameon=False,
+        columnspacing=1,
+        handlelength=1.4,
+    )
+    for label in box.get_texts():
+        _as_text(label)
+
+
+def is_cjk(text: str) -> bool:
+    """Whether a text has Chinese, Japanese or Korean letters."""
+    return bool(re.search(_CJK_LETTER, text))
+
+
+def fonts_for(text: str) -> list[str]:
+    """The font families that a text needs."""
+    return ["DejaVu Sans", *_cjk_fonts()] if is_cjk(text) else ["DejaVu Sans"]
+
+
+@cache
+def _cjk_fonts() -> list[str]:
+    """One installed font for Chinese, Japanese and Korean. If there is none, say once how to get one."""
+    from matplotlib import font_manager
+
+    found = sorted(path for path in font_manager.findSystemFonts() if re.search(_CJK_FILES, Path(path).name))
+    if not found:
+        logging.getLogger("urtlib").warning(FONT_HELP)
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        return []
+    for path in found:
+        font_manager.fontManager.addfont(path)  # it may be newer than Matplotlib's cache
+    return [font_manager.get_font(found[0]).family_name]

@@ -1,0 +1,228 @@
+"""Tables for people. Each column is described once, for the terminal, HTML, CSV and Excel."""
+
+import html
+import math
+import re
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from urtlib.hub.clock import clock, span
+from urtlib.hub.messages import number
+
+
+class Style(NamedTuple):
+    """How a column's values are written: as text, and as a number format in Excel."""
+
+    write: Callable[..., str]
+    excel: str = "#,##0"
+
+
+def _spaced(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _yes_or_no(value: bool) -> str:
+    return "yes" if value else "no"
+
+
+def _growth(value: float) -> str:
+    return "no limit" if math.isinf(value) else f"{value:+z.0%}"
+
+
+_MOST_COLUMNS = 10  # that fit the book's page
+_PEOPLE = ("passengers", "demand", "capacity", "stranded", "waiting", "boarded")  # always written as whole numbers
+
+EXCEL_TIME = "[hh]:mm:ss"
+_WHOLE = Style(number)
+_TENTHS = Style(partial(number, digits=1), "0.0")
+_HOURS = Style(partial(number, digits=1), "#,##0.0")
+_PERCENT = Style("{:z.0%}".format, "0%")
+_CHANCE = Style("{:z.1%}".format, "0.0%")
+_DEPARTURE = Style(partial(clock, seconds=True), EXCEL_TIME)
+
+_COLUMNS = {  # each one's heading and style. Any other is headed by its name, and its style is told from its values
+    "start_s": ("Period", Style(clock, EXCEL_TIME)),
+    "end_s": ("End s", Style(number, EXCEL_TIME)),
+    "time_s": ("Time", Style(clock)),
+    "departure_s": ("Departs", _DEPARTURE),
+    "new_departure_s": ("Now departs", _DEPARTURE),
+    "headway_s": ("Headway (s)", _WHOLE),
+    "dwell_s": ("Dwell (s)", _WHOLE),
+    "matching_degree": ("Matching degree", Style(partial(number, digits=3))),
+    "fitness": ("Fitness", Style(partial(number, digits=4))),
+    "mean_wait_s": ("Mean wait (s)", _TENTHS),
+    "promised_wait_s": ("Mean wait on schedule (s)", _TENTHS),
+    "mean_wait_late_s": ("Mean wait when trains are late (s)", _TENTHS),
+    "p95_wait_s": ("95th-percentile wait (s)", _WHOLE),
+    "timetable": ("Timetable", Style(_spaced)),
+    "against": ("Against", Style(_spaced)),
+    "gain_s": ("Gain (s)", _TENTHS),
+    "peak_platform": ("Platform peak", _WHOLE),
+    "left_behind": ("Left behind", _WHOLE),
+    "minutes_over": ("Minutes over capacity", _TENTHS),
+    "space_m2": ("m² per person at the peak", Style(partial(number, digits=2), "0.00")),
+    "load_factor": ("Load factor", _PERCENT),
+    "share_of_days": ("Share of days", _PERCENT),
+    "missed_a_train": ("Miss a train", _WHOLE),
+    "missed_two": ("Miss two or more", _WHOLE),
+    "riders_wait_h": ("Wait elsewhere on the line (h)", Style(_HOURS.write)),
+    "hub_wait_h": ("Wait at the hub (h)", _HOURS),
+    "line_wait_h": ("Wait elsewhere on the line (h)", _HOURS),
+    "hub_gain_h": ("Saved at the hub (h)", _HOURS),
+    "line_gain_h": ("Saved elsewhere (h)", _HOURS),
+    "net_gain_h": ("Saved net (h)", _HOURS),
+    "trip_id": ("Trip", Style(str)),
+    "shift_s": ("Shift (s)", _WHOLE),
+    "break_even": ("Break-even (riders an hour elsewhere)", _WHOLE),
+    "vehicles": ("Vehicles", _WHOLE),
+    "new_conflicts": ("New conflicts", _WHOLE),
+    "chance_left_behind": ("Chance anyone is left behind", _CHANCE),
+    "chance_overflow": ("Chance the platform overflows", _CHANCE),
+    "held_outside": ("Held outside on a bad day", _WHOLE),
+    "mean_dwell_s": ("Mean dwell (s)", _WHOLE),
+    "mean_delay_s": ("Mean delay (s)", _WHOLE),
+    "growth": ("Growth", Style(_growth)),
+}
+
+
+def heading(column: str) -> str:
+    """A column's name for people, with its unit."""
+    if column in _COLUMNS:
+        return _COLUMNS[column][0]
+    return column[:1].upper() + _spaced(column[1:])
+
+
+def excel_format(column: str) -> str:
+    """A column's number format in Excel. The two ends of an interval have the format of their measure."""
+    measure = column.removesuffix("_low").removesuffix("_high")
+    _, style = _COLUMNS.get(measure, ("", _WHOLE))
+    return style.excel
+
+
+def as_table(shown: pd.DataFrame | pd.Series) -> pd.DataFrame:
+    """A user's table with text for its headers. Its index becomes a column, unless that only numbers the rows."""
+    table = shown.to_frame(shown.name or "value") if isinstance(shown, pd.Series) else shown
+    if any(table.index.names) or table.index.dtype.kind != "i":
+        table = table.reset_index()
+    return table.rename(columns=str)
+
+
+def readable(table: pd.DataFrame, most_rows: int | None = None) -> pd.DataFrame:
+    """The first rows as text under plain headings. Columns that say nothing go; `x_low` and `x_high` follow `x`."""
+    first = table.iloc[:most_rows]
+    return pd.DataFrame({heading(column): _cells(first, column) for column in table if _is_shown(table, column)})
+
+
+def _is_shown(table: pd.DataFrame, column: str) -> bool:
+    measure, _, end = column.rpartition("_")
+    ends_an_interval = end in ("low", "high") and _has_interval(table, measure)
+    ends_a_period = column == "end_s" and ("start_s" in table or "time_s" in table)
+    if ends_an_interval or ends_a_period:
+        return False  # written into another column's cells
+    values = table[column]
+    if column == "service" and values.nunique() == 1:
+        return False
+    return bool((values.notna() & (values != "")).any())
+
+
+def _has_interval(table: pd.DataFrame, column: str) -> bool:
+    return all(name in table for name in (column, f"{column}_low", f"{column}_high"))
+
+
+def _cells(table: pd.DataFrame, column: str) -> list[str]:
+    if column == "start_s" and "end_s" in table:
+        return list(map(span, table.start_s, table.end_s))
+    write = _writer(table[column])
+    cells = ["–" if pd.isna(value) else write(value) for value in table[column]]
+    if not _has_interval(table, column):
+        return cells
+    intervals = zip(cells, table[f"{column}_low"], table[f"{column}_high"], strict=True)
+    return [f"{cell} ({write(low)} to {write(high)})" for cell, low, high in intervals]
+
+
+def _writer(values: pd.Series) -> Callable[..., str]:
+    if values.name in _COLUMNS:
+        _, style = _COLUMNS[values.name]
+        return style.write
+    if values.dtype == bool:
+        return _yes_or_no
+    if not pd.api.types.is_numeric_dtype(values):
+        return str
+    # A column of small numbers, like a share or a ratio, would say nothing if it were rounded to whole ones.
+    finite = values[np.isfinite(values)]
+    is_small = values.name not in _PEOPLE and finite.abs().max() < 10 and (finite % 1 != 0).any()
+    return partial(number, digits=3) if is_small else number
+
+
+def is_numeric(cells: pd.Series) -> bool:
+    """Whether a column of `readable` text holds only numbers, times and intervals, and so is aligned to the right."""
+    return bool(cells.str.fullmatch(r"[-+–→∞\d.,%: ()to]*").all())
+
+
+def grouped(text: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """`readable` rows under the name of their service, where that saves repeating it; else under no name."""
+    if "Service" not in text or text.Service.is_unique:
+        return {"": text}
+    return {name: rows.drop(columns="Service") for name, rows in text.groupby("Service", sort=False)}
+
+
+def to_html(table: pd.DataFrame, caption: str = "", most_rows: int | None = None) -> str:
+    """The table as HTML in which all text stays text. If rows are left out, a line under it says so."""
+    groups = grouped(readable(table, most_rows))
+    headings = list(next(iter(groups.values())).columns)
+    tables = "".join(_table(groups, part) for part in _to_fit_a_page(headings))
+    above = f'<p class="urt-caption">{html.escape(caption)}</p>' if caption else ""
+    below = ""
+    if most_rows is not None and len(table) > most_rows:
+        below = f'<p class="urt-caption">The first {most_rows:,} of {len(table):,} rows.</p>'
+    return f'<div class="urt-table tex2jax_ignore mathjax_ignore" tabindex="0">{above}{tables}{below}</div>'
+
+
+def _to_fit_a_page(headings: list[str]) -> list[list[str]]:
+    """A comparison of timetables that is too wide goes on in a second table, which names them again."""
+    if len(headings) <= _MOST_COLUMNS or headings[0] != "Timetable":
+        return [headings]
+    return [headings[: _MOST_COLUMNS - 1], ["Timetable", *headings[_MOST_COLUMNS - 1 :]]]
+
+
+def _table(groups: dict[str, pd.DataFrame], headings: list[str]) -> str:
+    text = pd.concat(groups.values())
+    numeric = [is_numeric(text[column]) for column in headings]
+    body = ""
+    for name, rows in groups.items():
+        if name:
+            body += f'<tr><th colspan="{len(headings)}">{html.escape(name)}</th></tr>\n'
+        body += "".join(_row("td", cells, numeric) for cells in rows[headings].to_numpy())
+    return f"<table>\n<thead>{_row('th', headings, numeric)}</thead>\n<tbody>\n{body}</tbody></table>"
+
+
+def _row(tag: str, cells: Iterable[str], numeric: list[bool]) -> str:
+    parts = []
+    for cell, is_number in zip(map(html.escape, cells), numeric, strict=True):
+        if is_number:
+            with_small_interval = re.sub(r" (\(.* to .*\))", r" <small>\1</small>", cell)
+            parts.append(f'<{tag} class="number">{with_small_interval}</{tag}>')
+        else:
+            parts.append(f"<{tag}>{cell}</{tag}>")
+    return f"<tr>{''.join(parts)}</tr>\n"
+
+
+def to_csv(table: pd.DataFrame) -> str:
+    """Each time in seconds is joined by the same time as HH:MM:SS."""
+    table = table.dropna(axis=1, how="all").round(4) if len(table) else table.copy()
+    for column in table:
+        if excel_format(column) == EXCEL_TIME:
+            times = [clock(time, seconds=True) for time in table[column]]
+            table.insert(table.columns.get_loc(column), column.removesuffix("_s"), times)
+        elif table[column].dtype.kind not in "iufb":
+            table[column] = table[column].map(_defused)
+    return table.to_csv(index=False, lineterminator="\n")
+
+
+def _defused(cell: object) -> object:
+    """A leading apostrophe stops a spreadsheet from running text as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell

@@ -1,0 +1,96 @@
+"""Tables, notes and progress in a terminal. Heavy imports wait until there is something to show."""
+
+import io
+import re
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import takewhile
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+_MOST_ROWS = 100
+_WIDEST = 120
+
+
+def prepare() -> None:
+    """A console that lacks a character shows its code, and does not fail."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def print_conclusion(words: str, notes: Sequence[str] = ()) -> None:
+    """Print the notes, and then the conclusion."""
+    for note in notes:
+        print(_plain(f"Note: {note}"))
+    print(_plain(words))
+
+
+def _plain(text: str) -> str:
+    """Without control characters, through which a name in a file could command the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def print_table(table: "pd.DataFrame", title: str = "") -> None:
+    """Print the first rows of a table, unless it has none."""
+    from rich import box
+    from rich.cells import cell_len
+    from rich.console import Console
+    from rich.table import Table
+
+    from urtlib.display.tables import grouped, is_numeric, readable
+
+    if table.empty:
+        return
+    if title:
+        print(title)
+    text = readable(table.head(_MOST_ROWS)).map(_plain)
+    widths = {column: max(map(cell_len, [*text[column], *column.split()])) for column in text}
+    numeric = {column: is_numeric(text[column]) for column in text}
+    for name, rows in grouped(text).items():
+        if name:
+            print(name)
+        for columns in _side_by_side({column: widths[column] for column in rows}, numeric):
+            view = Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
+            for column in columns:
+                view.add_column(column, justify="right" if numeric[column] else "left", width=widths[column])
+            for row in rows[columns].to_numpy():
+                view.add_row(*row)
+            Console(markup=False, emoji=False, highlight=False, width=1000).print(view)  # never cut a number short
+    if len(table) > _MOST_ROWS:
+        print(f"These are the first {_MOST_ROWS} of {len(table):,} rows; --json gives them all.")
+
+
+def _side_by_side(widths: Mapping[str, int], numeric: Mapping[str, bool]) -> list[list[str]]:
+    """The columns in parts that fit a terminal. Each part repeats the words that name the rows."""
+    naming = list(takewhile(lambda column: not numeric[column], widths))
+    parts = [list(naming)]
+    for column in list(widths)[len(naming) :]:
+        is_too_wide = sum(widths[each] + 2 for each in [*parts[-1], column]) > _WIDEST
+        if naming and parts[-1] != naming and is_too_wide:
+            parts.append(list(naming))
+        parts[-1].append(column)
+    return parts
+
+
+@contextmanager
+def progress(label: str, log: bool = False) -> Iterator[Callable[[int, int], None]]:
+    """A progress bar on standard error. Where that is no terminal: a line a step if `log`, else nothing."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console = Console(stderr=True)
+    columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn())
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(label, total=None)
+
+        def step(completed: int, total: int) -> None:
+            bar.update(task, completed=completed, total=total)
+            if log and not console.is_terminal:
+                print(f"{label}: {completed} of {total}", file=sys.stderr)
+
+        yield step

@@ -1,0 +1,266 @@
+"""What `urt init` writes: a commented scenario that runs as it is.
+
+What `urt calibrate -o` writes: the user's scenario with the fitted values in it, and its comments kept.
+"""
+
+import json
+import math
+import re
+import shutil
+from collections.abc import Mapping, MutableMapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+import tomlkit
+
+from urtlib.display.tables import to_csv
+from urtlib.export.folder import path_from, publishing, write_csv
+from urtlib.hub.clock import clock
+from urtlib.hub.hub import Hub
+from urtlib.hub.messages import InputError
+from urtlib.hub.scenario import Reading, Source
+from urtlib.inputs.gtfs.calendar import Day
+from urtlib.inputs.gtfs.feed import Feed
+from urtlib.inputs.gtfs.find_hub import FoundHub, FoundTrains, find_hub
+from urtlib.inputs.gtfs.large_table_scan import WEEKDAYS
+from urtlib.inputs.load_hub import FITTED_ARRIVALS
+from urtlib.inputs.scenario_file import read_text, validate
+from urtlib.inputs.spreadsheets.timetables import read_arrivals
+from urtlib.planning.simulation.observed_days import FRIDAY, SLOT, weekdays, with_slots
+
+if TYPE_CHECKING:
+    from urtlib.results.calibrate import Calibration
+
+_INTRO = """\
+# A urtlib scenario. Paths are relative to this file.
+# A comment that begins with "assumed" marks a placeholder, which the book lists as an assumption.
+# Put in your own value, then delete that word.
+# One that begins with "init:" is shown as a note until you delete it.
+"""
+_Placeholders = dict[str, tuple[object, str]]  # for each key, an assumed value and what it means
+
+_ARRIVALS: _Placeholders = {
+    "transfer_share": (0.5, "share of arriving passengers who take the metro"),
+    "walk_s": (300, "mean time from the mainline train to the metro platform"),
+    "walk_spread_s": (240, "time from the first of a trainload reaching the platform to the last"),
+    "mean_delay_s": (120, "how late mainline trains are, on average"),
+}
+_SERVICE: _Placeholders = {
+    "share": (1.0, "share of transfers who want this line and direction"),
+    "train_capacity": (1200, "rated passengers per train"),
+    "max_load_factor": (1.0, "fullest allowed, as a share of that"),
+    "load_on_arrival": (0.3, "how full trains are when they reach the hub"),
+    "alighting_per_train": (100, "passengers who get off here"),
+    "doors": (24, "doors on the platform side"),
+    "boarding_per_door_per_s": (1.0, "passengers a second through one door"),
+    "door_time_s": (5, "part of the dwell lost to opening and closing"),
+    "flow_control": (0.0, "share of the free places kept for later stations"),
+    "other_passengers_per_s": (0.1, "passengers who do not come by mainline train"),
+    "line_riders_per_hour": (2000, "boardings at the line's other stations, who suffer from uneven gaps"),
+    "platform_capacity": (1000, "most people who can safely wait"),
+    "headway_s": (360, 'time between trains today; or list them, with departures = "file.csv"'),
+    "dwell_s": (30, "time at the platform today"),
+    "headway_range_s": ([120, 600], "shortest and longest headway allowed"),
+    "dwell_range_s": ([20, 60], "shortest and longest dwell allowed"),
+}
+_OUTRO = """
+# Without a feed, give a service its cycle_s, a vehicle's shortest round trip, and plans will count their vehicles.
+# Add a [[services]] table for each other line or direction. Values can change by time of day:
+# [[services.periods]]
+# from = "07:00"
+# to = "09:00"
+# load_on_arrival = 0.6
+"""
+
+_PATH_KEYS = ("file", "gtfs", "counts", "delays", "history", "gate_counts", "departures")
+
+
+def write_starter(
+    folder: Path, arrivals: Path | None, feeds: Sequence[Path], stations: Sequence[str], keys: Mapping[str, object]
+) -> Path:
+    """Write scenario.toml, and a copy of the arrivals table beside it. `keys` go under [arrivals]."""
+    options = validate(Reading, keys, "--set")
+    found = FoundHub(None, [], [])
+    if feeds and stations and options.date:
+        day = Day(options.date, options.day_starts)
+        found = find_hub([Feed(feed.resolve()) for feed in feeds], stations, day, mainline=arrivals is None)
+    elif feeds or stations:
+        raise InputError("--gtfs, --station and --date go together. Give all three.")
+
+    with publishing(folder, None, ("scenario.toml",)) as new:
+        source: dict[str, object]
+        if found.mainline:
+            source, has_counts = _source(found.mainline, folder), False
+        elif arrivals:
+            rows, _ = read_arrivals(arrivals, options)
+            source, has_counts = {"file": arrivals.name}, rows.passengers.notna().any()
+            there = folder / arrivals.name
+            if not (there.is_file() and there.read_bytes() == arrivals.read_bytes()):
+                shutil.copyfile(arrivals, new / arrivals.name)
+        else:
+            source, has_counts = {"file": "arrivals.csv", "synthetic": True}, True
+            (new / "arrivals.csv").write_text(_sample_day(), "utf-8")
+        assumed = _ARRIVALS
+        if not has_counts:
+            assumed = {"passengers_per_train": (300, "the timetable has no passenger counts"), **_ARRIVALS}
+
+        name = " / ".join(stations) or folder.resolve().name or "My hub"
+        services = [_service(line, found.services, folder) for line in found.services]
+        parts = [
+            _INTRO,
+            *(f"# init: {' '.join(note.split())}\n" for note in found.notes),
+            f"\nname = {_toml(name)}\n",
+            _section("[arrivals]", {**source, **keys}, assumed),
+            *(services or [_section("[[services]]", {"name": "Metro"}, _SERVICE)]),
+            _OUTRO,
+        ]
+        (new / "scenario.toml").write_text("".join(parts), "utf-8")
+    return folder / "scenario.toml"
+
+
+def _source(found: FoundTrains, folder: Path) -> dict[str, object]:
+    path = path_from(folder, found.feed.path)
+    keys = {"gtfs": path, "stops": found.stops, "routes": found.routes, "direction": found.direction}
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _service(line: FoundTrains, lines: Sequence[FoundTrains], folder: Path) -> str:
+    departures = sum(len(each.times_s) for each in lines)
+    share = math.floor(1000 * len(line.times_s) / departures) / 1000  # rounded down, so the shares stay within 1
+    assumed = dict(_SERVICE)
+    del assumed["headway_s"]  # the feed gives today's timetable
+    assumed["turnaround_s"] = (180, "shortest layover at a terminal")
+    assumed["share"] = (share, "share of transfers, in proportion to departures")
+    assumed["headway_range_s"] = (_headway_range(line.times_s), "set around today's headways")
+    return _section("[[services]]", {"name": line.name, **_source(line, folder)}, assumed)
+
+
+def _headway_range(times_s: np.ndarray) -> list[int]:
+    """Round limits that hold nearly all of today's gaps, and leave room to move."""
+    gaps_s = np.diff(times_s) if len(times_s) > 1 else np.array([600])
+    short_s = np.quantile(gaps_s, 0.05) // 10 * 10
+    long_s = max(np.quantile(gaps_s, 0.95), 1.25 * gaps_s.mean())
+    return [int(np.clip(short_s, 30, 120)), max(math.ceil(long_s / 60) * 60, 300)]
+
+
+def _section(header: str, given: Mapping[str, object], assumed: _Placeholders) -> str:
+    lines = [f"{key} = {_toml(value)}" for key, value in given.items()]
+    for key, (value, meaning) in assumed.items():
+        if key not in given:
+            setting = f"{key} = {_toml(value)}"
+            lines.append(f"{setting:<31} # assumed: {meaning}")
+    return "\n".join(["", header, *lines, ""])
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _sample_day() -> str:
+    """A synthetic day with a morning and an evening peak."""
+    rng = np.random.default_rng(0)
+    minutes = np.concatenate([rng.uniform(360, 1320, 50), rng.normal(495, 30, 20), rng.normal(1065, 40, 24)])
+    text = "train,time,passengers\n"
+    for number, minute in enumerate(np.sort(minutes), 1):
+        text += f"SYN{number:02d},{clock(int(minute) * 60)},{rng.integers(450, 1100)}\n"
+    return text
+
+
+def write_fitted(hub: Hub, result: "Calibration", folder: Path, to_platform_s: float) -> list[str]:
+    """Write scenario.toml and loads.csv, and the trains with their fitted loads if they had no counts. Return notes."""
+    if not hub.inputs or hub.generated:
+        raise InputError("Only a hub as read from its files can be written again. Name its tables in the scenario.")
+    if folder.resolve() == hub.folder:
+        raise InputError(f"{folder}: holds the scenario that is being fitted, which stays as it is. Choose another.")
+    if not (result.walk_s and result.walk_spread_s):
+        return [f"Nothing was written to {folder}, as nothing was fitted."]
+    text, _ = read_text(hub.folder / next(iter(hub.inputs)))
+    document = _with_arrivals_as_a_section(tomlkit.parse(text))
+    arrivals = document["arrivals"]
+    for table in [arrivals, *document["services"]]:
+        _repoint(table, hub.folder, folder)
+
+    rest = f"plus {to_platform_s:g} s to the platform" if to_platform_s else "so add the time to the platform"
+    walk, spread, share = result.walk_s, result.walk_spread_s, result.transfer_share
+    _set_fitted(
+        arrivals,
+        "walk_s",
+        round(walk.mean + to_platform_s),
+        f"{walk.low:.0f} to {walk.high:.0f} s to the gates, {rest}",
+    )
+    _set_fitted(arrivals, "walk_spread_s", round(spread.mean), f"{spread.low:.0f} to {spread.high:.0f} s")
+    with publishing(folder, "calibration") as new:
+        if share and share.mean <= 1:
+            _set_fitted(arrivals, "transfer_share", round(share.mean, 3), f"{share.low:.3f} to {share.high:.3f}")
+        else:
+            write_csv(to_csv(_fitted_arrivals(hub, result)), new / FITTED_ARRIVALS)
+            _use_fitted_arrivals(arrivals, hub)
+        write_csv(to_csv(_loads_for_people(result.loads)), new / "loads.csv")
+        (new / "scenario.toml").write_text(tomlkit.dumps(document), "utf-8")
+    return [f"Wrote {folder / 'scenario.toml'}."]
+
+
+def _with_arrivals_as_a_section(document: tomlkit.TOMLDocument) -> MutableMapping:
+    """Keys between braces, or after `arrivals.`, have no room for a comment each."""
+    if not re.search(r"(?m)^\s*\[\s*arrivals\s*]", document.as_string()):
+        arrivals = document.unwrap()["arrivals"]
+        del document["arrivals"]
+        document["arrivals"] = arrivals
+    return document
+
+
+def _repoint(table: MutableMapping, old: Path, new: Path) -> None:
+    """Make a table's paths lead to the same files from the new folder."""
+    for key in _PATH_KEYS:
+        if isinstance(table.get(key), str):
+            table[key] = path_from(new, old / table[key])
+        elif key in table:
+            _repoint(table[key], old, new)
+
+
+def _set_fitted(table: MutableMapping, key: str, value: float | str, comment: str) -> None:
+    table[key] = value
+    trivia = table[key].trivia
+    trivia.comment_ws, trivia.comment = "  ", f"# fitted: {comment}"
+
+
+def _loads_for_people(loads: pd.DataFrame) -> pd.DataFrame:
+    names = [WEEKDAYS[day].title() if day >= 0 else "" for day in loads.weekday]
+    named = loads.assign(time=loads.time_s.map(clock), weekday=names)
+    return named[["train", "time", "weekday", "entries"]].round(1)
+
+
+def _fitted_arrivals(hub: Hub, result: "Calibration") -> pd.DataFrame:
+    """Each train takes its weekday's load, or else its mean on working days, or else that of all trains."""
+    trains = with_slots(hub.arrivals).assign(weekday=weekdays(hub.arrivals.date))
+    on_its_weekday = trains.merge(result.loads[[*SLOT, "weekday", "entries"]], "left").entries
+    working_days = result.loads[result.loads.weekday <= FRIDAY]
+    usual = working_days if len(working_days) else result.loads
+    as_usual = trains.join(usual.groupby(SLOT).entries.mean(), on=SLOT).entries
+    entries = on_its_weekday.fillna(as_usual).fillna(usual.entries.mean())
+    passengers = (entries / (hub.scenario.arrivals.transfer_share or 1)).round()
+    table = {"service date": trains.date, "train": trains.train, "time": trains.time_s.map(clock)}
+    given = {header: cells for header, cells in table.items() if (cells != "").any()}
+    return pd.DataFrame(given).assign(passengers=passengers.astype(int))
+
+
+def _use_fitted_arrivals(arrivals: MutableMapping, hub: Hub) -> None:
+    """The new file replaces the old one, with all that said how to read it and what its trains carry."""
+    options = hub.scenario.arrivals
+    reading = [key for key in Source.model_fields if key in arrivals and key != "timezone"]
+    if options.history_stands_in:  # then those keys were the history's
+        history = arrivals["history"].unwrap()
+        own_keys = history if isinstance(history, dict) else {"file": history}
+        inline = tomlkit.inline_table()
+        inline.update({key: arrivals[key].unwrap() for key in reading} | own_keys)
+        del arrivals["history"]
+        arrivals["history"] = inline
+    for key in [*reading, "counts", "loads", "passengers_per_train"]:
+        arrivals.pop(key, None)
+    _set_fitted(arrivals, "file", FITTED_ARRIVALS, "its passengers are entries at the gates, over transfer_share")
+    if not options.transfer_share:
+        arrivals["transfer_share"] = 1

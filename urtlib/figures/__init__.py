@@ -1,1 +1,0 @@
-"""Matplotlib figures in one style. Each function draws one kind of result on the axes that it is given."""

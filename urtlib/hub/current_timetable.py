@@ -1,0 +1,114 @@
+"""Today's timetable, whether the scenario lists a service's departures or gives its headway."""
+
+import numpy as np
+
+from urtlib import method
+from urtlib.hub.clock import DAY, Window
+from urtlib.hub.hub import Hub
+from urtlib.hub.scenario import Service
+from urtlib.hub.service_values import average, during, in_force, pieces, places
+from urtlib.method import Numbers
+
+_QUARTER_HOUR = 900
+
+
+def service_day(hub: Hub, service: Service) -> Window:
+    """From today's first departure to its last or, under a headway, to the train that takes the last transfer."""
+    listed_s = hub.departures.get(service.name)
+    if listed_s is not None and listed_s[-1] > listed_s[0]:
+        return Window(int(listed_s[0]), int(listed_s[-1]))
+    first_s, last_s = hub.on_the_platform_s
+    quarters_before_the_first = int(np.ceil(first_s.min() / _QUARTER_HOUR)) - 1
+    start_s = max(quarters_before_the_first, 0) * _QUARTER_HOUR
+    last_transfer_s = max(int(np.ceil(last_s.max())), start_s + 1)
+    trains_s = todays_departures(hub, service, Window(start_s, last_transfer_s + DAY))
+    late_enough_s = trains_s[trains_s >= last_transfer_s]
+    return Window(start_s, int(late_enough_s[0]) if len(late_enough_s) else last_transfer_s)
+
+
+def window_or_day(hub: Hub, service: Service, start_s: int | None, end_s: int | None) -> Window:
+    """A window with these ends. An end that is None is that of the service day."""
+    day = service_day(hub, service)
+    return Window(day.start_s if start_s is None else start_s, day.end_s if end_s is None else end_s)
+
+
+def todays_departures(hub: Hub, service: Service, window: Window) -> np.ndarray:
+    """Today's departures after the window's start, up to its end. A headway is counted from the start."""
+    if service.name in hub.departures:
+        listed_s = hub.departures[service.name]
+        return listed_s[(listed_s > window.start_s) & (listed_s <= window.end_s)]
+    # The headway may change through the day. So count trains as a running fraction; one leaves at each whole step.
+    edges_s, headways_s = pieces(service, lambda now: now.headway_s)
+    running_count = np.append(0, np.cumsum(np.diff(edges_s) / headways_s))
+    at_start, at_end = np.interp(window, edges_s, running_count)
+    trains = np.arange(1, int(at_end - at_start + 1e-9) + 1)
+    return np.round(np.interp(at_start + trains, running_count, edges_s)).astype(int)
+
+
+def all_departures(hub: Hub, service: Service) -> np.ndarray:
+    """Today's departures through the whole service day."""
+    if service.name in hub.departures:
+        return hub.departures[service.name]
+    return todays_departures(hub, service, service_day(hub, service))
+
+
+def departures_around(hub: Hub, service: Service, window: Window) -> np.ndarray:
+    """Today's departures inside a window and outside it. Under a headway, the only one outside opens the window."""
+    if service.name in hub.departures:
+        return hub.departures[service.name]
+    return np.append(window.start_s, todays_departures(hub, service, window))
+
+
+def todays_dwells_s(service: Service, departures_s: np.ndarray) -> np.ndarray:
+    """Today's dwell for each of these departures."""
+    return in_force(service, lambda now: now.dwell_s, departures_s)
+
+
+def as_it_runs(hub: Hub, service: Service, start_s: int, end_s: int) -> Service:
+    """A service's values in a period. Where today's departures are listed, the headway is their mean."""
+    now = during(service, start_s, end_s)
+    if service.name not in hub.departures:
+        return now
+    times_s = hub.departures[service.name]
+    trains = int(np.count_nonzero((times_s >= start_s) & (times_s < end_s)))
+    headway_s = (end_s - start_s) / trains if trains else np.inf
+    return now.model_copy(update={"headway_s": headway_s})
+
+
+def todays_capacity(hub: Hub, service: Service, start_s: np.ndarray, end_s: np.ndarray) -> np.ndarray:
+    """The places that today's trains offer in each period, U (Eq. 6 and 7)."""
+    if service.name not in hub.departures:
+        return average(service, _capacity_per_s, start_s, end_s) * (end_s - start_s)
+    times_s = hub.departures[service.name]
+    per_train = in_force(service, lambda now: places(now, now.dwell_s), times_s)
+    offered = np.append(0, np.cumsum(per_train))  # by the first 0, 1, 2... trains
+    return offered[np.searchsorted(times_s, end_s)] - offered[np.searchsorted(times_s, start_s)]
+
+
+def _capacity_per_s(now: Service) -> Numbers:
+    return method.capacity(places(now, now.dwell_s), now.headway_s or np.inf, period_s=1)
+
+
+def train_too_soon_after(hub: Hub, service: Service, end_s: int) -> int | None:
+    """Today's first listed train after a window, if it would follow a new one at its end by under a headway."""
+    listed_s = hub.departures.get(service.name, np.array([]))
+    later_s = listed_s[listed_s >= end_s]
+    if len(later_s) and 0 < later_s[0] - end_s < service.at(later_s[0]).headway_range_s[0]:
+        return int(later_s[0])
+    return None
+
+
+def train_too_long_before(hub: Hub, service: Service, start_s: int, first_s: float) -> int | None:
+    """Today's last listed train before a window, if the plan's first follows it by over a headway.
+
+    A gap that is too long today, like the night's, is left alone.
+    """
+    listed_s = hub.departures.get(service.name, np.array([]))
+    earlier_s, later_s = listed_s[listed_s <= start_s], listed_s[listed_s > start_s]
+    if not len(earlier_s) or not len(later_s):
+        return None
+    longest_s = service.at(first_s).headway_range_s[1]
+    is_a_break_today = later_s[0] - earlier_s[-1] > longest_s
+    if first_s - earlier_s[-1] > longest_s and not is_a_break_today:
+        return int(earlier_s[-1])
+    return None

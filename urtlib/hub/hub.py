@@ -1,0 +1,259 @@
+"""A scenario together with the tables that it names, as read. The models take this and touch no file."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+from pathlib import Path
+from typing import NamedTuple, Protocol, Self, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from urtlib.hub.line_operations import Traffic
+from urtlib.hub.messages import InputError, count, some
+from urtlib.hub.scenario import Scenario, Section, Service
+
+NOT_OBSERVED = "synthetic: generated, not observed."
+SYNTHETIC = f"The arrivals are {NOT_OBSERVED}"
+FEWEST_DATES = 10  # of a history
+
+_Section = TypeVar("_Section", bound=Section)
+
+
+class _HasName(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+_Named = TypeVar("_Named", bound=_HasName)
+
+
+def named(services: Sequence[_Named], name: str) -> _Named:
+    """Among services, or their results, the one with this name."""
+    for service in services:
+        if service.name == name:
+            return service
+    names = ", ".join(repr(service.name) for service in services)
+    if not isinstance(name, str):
+        raise InputError(f"A service is chosen by its name, not by a {type(name).__name__}. Give one of {names}.")
+    raise InputError(f"No service is called {name!r}. Give one of {names}.")
+
+
+class Halves(NamedTuple):
+    """The dates that are learned from, and the later ones that judge what was learned."""
+
+    learned: list[str]
+    judged: list[str]
+
+
+def halves(dates: Iterable[str]) -> Halves:
+    """The earlier half of some dates, rounded down, and the rest. A single date is learned from."""
+    in_order = sorted(set(dates))
+    middle = max(len(in_order) // 2, 1)
+    return Halves(in_order[:middle], in_order[middle:])
+
+
+def check_enough_dates(history: pd.DataFrame, name: str) -> None:
+    """Refuse a history that is too short to learn from one half and judge on the other."""
+    if (dates := history.date.nunique()) < FEWEST_DATES:
+        raise InputError(
+            f"{name}: covers {count(dates, 'date')}, and a history needs {FEWEST_DATES}: half to learn from, and half "
+            "to judge on. Add dates, or remove history and set mean_delay_s."
+        )
+
+
+class Assumed(NamedTuple):
+    """A value that stands in for a measurement. `where` is a service's name, or a table of the scenario file."""
+
+    where: str
+    key: str
+    value: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Hub:
+    """A loaded scenario. Get one from `urtlib.load`.
+
+    Attributes
+    ----------
+    scenario
+        The validated keys of the scenario file.
+    arrivals
+        A row per mainline train or per period, in order: `date` (ISO, or empty), `train`, `time_s`,
+        `end_s` (equal to `time_s` for a train), `passengers`, and `capacity` where it was measured.
+    departures
+        Today's departure times (s), by name, for the services that list them.
+    delays_s
+        Observed delays, if the scenario gives any.
+    assumed
+        The values that are assumptions: `where`, `key`, `value`.
+    notes
+        What was skipped or inferred while reading.
+    inputs
+        The SHA-256 of each file read.
+    folder
+        Where the scenario's paths start from.
+    history
+        Observed arrivals, if there are any: `date`, `train`, the scheduled `time_s`, `delay_s` (NaN if the train
+        did not come) and `passengers` (NaN if they were not counted).
+    gate_counts
+        Entries at the metro's gates, if there are any: `date`, `start_s`, `end_s` and `entries`.
+    has_counts
+        Whether most trains have a count of their own, and not an assumed load.
+    generated
+        Which of `history` and `gate_counts` are synthetic.
+    trip_ids
+        For a table of departures, the name that it gives each train; empty if it gives none.
+    """
+
+    scenario: Scenario
+    arrivals: pd.DataFrame
+    departures: dict[str, np.ndarray] = field(default_factory=dict)
+    delays_s: np.ndarray | None = None
+    assumed: tuple[Assumed, ...] = ()
+    notes: tuple[str, ...] = ()
+    inputs: dict[str, str] = field(default_factory=dict)
+    folder: Path = Path()
+    history: pd.DataFrame | None = None
+    gate_counts: pd.DataFrame | None = None
+    has_counts: bool = True
+    generated: tuple[str, ...] = ()
+    trip_ids: dict[str, list[str]] = field(default_factory=dict)
+    read_traffic: Callable[[], tuple[Traffic, ...]] = tuple
+
+    def __repr__(self) -> str:
+        return f"<Hub {self.scenario.name!r}: {len(self.arrivals)} rows of arrivals, {len(self.services)} services>"
+
+    @property
+    def services(self) -> tuple[Service, ...]:
+        """The metro services."""
+        return self.scenario.services
+
+    @property
+    def per_train(self) -> bool:
+        """Whether the arrivals are trains, and not counts by period."""
+        return bool((self.arrivals.time_s == self.arrivals.end_s).all())
+
+    @property
+    def dates(self) -> list[str]:
+        """The service days covered; `[""]` if the arrivals have no dates."""
+        return list(self.arrivals.date.unique())
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The notes that go with even the smallest result: which of its inputs are synthetic."""
+        if self.scenario.arrivals.synthetic:
+            return (SYNTHETIC,)
+        return tuple(f"The rows of {key} are {NOT_OBSERVED}" for key in self.generated)
+
+    @property
+    def traffic(self) -> list[Traffic]:
+        """For each feed of the services, their trains from end to end. The reader fetches them on first use."""
+        of_all_feeds = [each.under(self.services) for each in self.read_traffic()]
+        return [each for each in of_all_feeds if each.services]
+
+    @property
+    def on_the_platform_s(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each row of the arrivals, when its first transfer reaches the platform, and when its last does."""
+        options = self.scenario.arrivals
+        half_spread_s = options.walk_spread_s / 2 if self.per_train else 0
+        first_s = self.arrivals.time_s.to_numpy() + options.walk_s - half_spread_s
+        last_s = self.arrivals.end_s.to_numpy() + options.walk_s + half_spread_s
+        return first_s, last_s
+
+    def service(self, name: str) -> Service:
+        """The service with this name."""
+        return named(self.services, name)
+
+    def on(self, date: str) -> Self:
+        """The same hub on one of its dates."""
+        return replace(self, arrivals=self.arrivals[self.arrivals.date == date].reset_index(drop=True))
+
+    def with_arrivals(self, arrivals: pd.DataFrame) -> Self:
+        """The same hub with a changed copy of its `arrivals`. To read a new table, use `urtlib.load`."""
+        numbers = ["time_s", "end_s", "passengers"]
+        if missing := [column for column in ("date", "train", *numbers) if column not in arrivals]:
+            raise InputError(f"The arrivals have no column {some(missing)}. Start from a copy of hub.arrivals.")
+        if arrivals.empty:
+            raise InputError("The arrivals have no rows. Keep at least one.")
+        values = arrivals[numbers].apply(pd.to_numeric, errors="coerce").astype(float)
+        bad = ~np.isfinite(values).all(axis=1) | (values.end_s < values.time_s)
+        if bad.any():
+            raise InputError(
+                f"The arrivals, row {bad.idxmax()}: time_s, end_s and passengers must be numbers, "
+                "and end_s no earlier than time_s."
+            )
+        is_train = values.end_s == values.time_s
+        if is_train.any() != is_train.all() or is_train.all() != self.per_train:
+            raise InputError("The arrivals' time_s and end_s no longer agree. Move both by the same amount.")
+        rows = arrivals.assign(
+            time_s=values.time_s.round().astype(int),
+            end_s=values.end_s.round().astype(int),
+            passengers=values.passengers,
+        )
+        return replace(self, arrivals=rows.sort_values(["date", "time_s"], kind="stable", ignore_index=True))
+
+    def with_history(self, history: pd.DataFrame, *, synthetic: bool = False) -> "Hub":
+        """The same hub with a table like its `history`. If that is `synthetic`, every result says so."""
+        unknown = {"train": "", "passengers": np.nan}
+        complete = history.assign(**{key: value for key, value in unknown.items() if key not in history})
+        rows = _checked(complete, "history", ["time_s"], ["delay_s", "passengers"])
+        check_enough_dates(rows, "history")
+        return _labelled(replace(self, history=rows), "history", synthetic)
+
+    def with_gate_counts(self, gate_counts: pd.DataFrame, *, synthetic: bool = False) -> "Hub":
+        """The same hub with a table like its `gate_counts`. If that is `synthetic`, every result says so."""
+        rows = _checked(gate_counts, "gate_counts", ["start_s", "end_s", "entries"], [])
+        if (rows.end_s <= rows.start_s).any():
+            raise InputError(f"gate_counts, row {(rows.end_s <= rows.start_s).idxmax()}: end_s must follow start_s.")
+        return _labelled(replace(self, gate_counts=rows), "gate_counts", synthetic)
+
+    def varied(self, key: str, change: Callable[[float], float]) -> Self:
+        """The same hub with one value changed, in `[arrivals]` or in every service and period. Not validated."""
+
+        def vary(section: _Section) -> _Section:
+            value = getattr(section, key, None)
+            return section if value is None else section.model_copy(update={key: change(value)})
+
+        services = []
+        for service in self.services:
+            periods = tuple(vary(period) for period in service.periods)
+            services.append(vary(service).model_copy(update={"periods": periods}))
+        changes = {"arrivals": vary(self.scenario.arrivals), "services": tuple(services)}
+        return replace(self, scenario=self.scenario.model_copy(update=changes))
+
+
+def sharing_a_platform(hub: Hub) -> list[tuple[str, str]]:
+    """The pairs of services that leave the same stop of a feed in the same direction."""
+    pairs = []
+    for first, second in combinations(hub.services, 2):
+        same_way = (first.gtfs, first.direction) == (second.gtfs, second.direction)
+        if first.gtfs and same_way and set(first.stops) & set(second.stops):
+            pairs.append((first.name, second.name))
+    return pairs
+
+
+def _labelled(hub: Hub, table: str, synthetic: bool) -> Hub:
+    """The hub with one of its tables marked as synthetic, or as observed, and with notes that say so."""
+    others = tuple(other for other in hub.generated if other != table)
+    marked = replace(hub, generated=(*others, table) if synthetic else others)
+    other_notes = [note for note in hub.notes if note not in hub.labels]
+    return replace(marked, notes=(*marked.labels, *other_notes))
+
+
+def _checked(table: pd.DataFrame, name: str, needed: list[str], may_be_blank: list[str]) -> pd.DataFrame:
+    """A caller's table of records, with ISO dates, numbers where they belong, and in order."""
+    numbers = needed + may_be_blank
+    if missing := [column for column in ("date", *numbers) if column not in table]:
+        raise InputError(f"{name} has no column {some(missing)}. Add it; or name a file in the scenario.")
+    if table.empty:
+        raise InputError(f"{name} has no rows. Give at least one.")
+    table = table.reset_index(drop=True)
+    values = table[numbers].apply(pd.to_numeric, errors="coerce").astype(float)
+    dates = pd.to_datetime(table.date.astype(str), format="ISO8601", errors="coerce")
+    is_given = table[numbers].notna() | values.columns.isin(needed)
+    bad = dates.isna() | (is_given & ~np.isfinite(values)).any(axis=1)
+    if bad.any():
+        raise InputError(f"{name}, row {bad.idxmax()}: needs a date like 2024-03-01, and numbers in {some(numbers)}.")
+    rows = table.assign(date=dates.dt.strftime("%Y-%m-%d"), **values)
+    return rows.sort_values(["date", needed[0]], kind="stable", ignore_index=True)

@@ -1,0 +1,94 @@
+"""A day of trains on a feed, along their whole runs: who follows whom on each track, and who turns into whom."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from urtlib.hub.scenario import Service
+from urtlib.hub.service_values import in_force
+
+RUN = ["trip_id", "service_date", "run_offset_s"]
+"""The columns that tell one run from another."""
+
+
+class Change(NamedTuple):
+    """The `retired` runs stop running. Each of the `copies` is of a `run`, `shift_s` later than today.
+
+    A copy `is_extra` if another stays nearer to that run. Copies keep their blocks only if the change `keeps_vehicles`.
+    """
+
+    retired: np.ndarray
+    copies: pd.DataFrame
+    keeps_vehicles: bool
+
+    @classmethod
+    def moving(cls, shifts_s: np.ndarray) -> Self:
+        """Move each run by its own number of seconds."""
+        moved = np.flatnonzero(shifts_s)
+        return cls(moved, pd.DataFrame({"run": moved, "shift_s": shifts_s[moved], "is_extra": False}), True)
+
+
+NO_CHANGE = Change.moving(np.zeros(0, dtype=int))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Traffic:
+    """The trains of a hub's services on one feed, and those with which they share track or vehicles.
+
+    A *run* is one train's journey: a trip, or one repeat of it. It is known by its row in `runs`.
+
+    Attributes
+    ----------
+    feed
+        The feed's name.
+    runs
+        `trip_id`, `service_date`, `run_offset_s` on the trip's stop times, and `later_s` to the day's clock.
+        Its `block`, `origin`, `start_s`, `terminus` and `end_s`; and its `fleet`: see `vehicles.fleets`.
+    legs
+        Each `run`'s way over a `track`: it `leaves_s` a `stop`, and `reaches_s` the `next_stop`.
+    turns
+        A vehicle ends a `run`, and after a `layover_s` starts its `next_run`.
+    connections
+        The feed's transfers from a `run` to a `next_run`, with their `spare_s`. A train that is no run here is -1.
+    departures
+        For each service, the `run`s that leave the hub, in order of `time_s`. Coupled runs share a `unit`.
+    calls
+        For drawing the services' runs: `trip_id`, `stop`, `km` from the trip's start, `arrival_s` and `departure_s`.
+    """
+
+    feed: str
+    runs: pd.DataFrame
+    legs: pd.DataFrame
+    turns: pd.DataFrame
+    connections: pd.DataFrame
+    departures: dict[str, pd.DataFrame]
+    calls: pd.DataFrame
+    notes: tuple[str, ...]
+    services: tuple[Service, ...]
+
+    def under(self, services: Iterable[Service]) -> Self:
+        """The same trains, with the limits of those of a hub's services that are on this feed."""
+        return replace(self, services=tuple(each for each in services if each.gtfs and each.name in self.departures))
+
+    @property
+    def limits(self) -> pd.DataFrame:
+        """Each run's `shortest_s` headway and its `turnaround_s`; 0 for a run on no service."""
+        shortest_s, turnaround_s = np.zeros((2, len(self.runs)))
+        for service in self.services:
+            here = self.departures[service.name]
+            own_s = in_force(service, lambda now: now.headway_range_s[0], here.time_s.to_numpy())
+            np.maximum.at(shortest_s, here.run, own_s)
+            np.maximum.at(turnaround_s, here.run, service.turnaround_s)
+        return pd.DataFrame({"shortest_s": shortest_s, "turnaround_s": turnaround_s})
+
+    def fleet_of(self, name: str) -> int:
+        """The fleet that runs a service."""
+        return int(self.runs.fleet[self.departures[name].run[0]])
+
+    def after(self, change: Change) -> pd.DataFrame:
+        """A row for each train that runs after a change, the copies first: its `run`, and how far it has `shift_s`."""
+        kept = pd.DataFrame({"run": self.runs.index.difference(change.retired), "shift_s": 0})
+        return pd.concat([change.copies[["run", "shift_s"]], kept], ignore_index=True).astype(int)

@@ -1,0 +1,74 @@
+"""The one error that bad input raises, and the limits past which input is refused.
+
+Numbers and lists as they are written in messages and summaries.
+"""
+
+import math
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from urtlib.hub.clock import span
+
+MAX_FILE_BYTES = 250_000_000
+MAX_ROWS = 3_000_000
+MAX_UNPACKED_BYTES = 2_000_000_000
+MAX_SERVICES = 24
+MAX_PLANS_PER_SERVICE = 1_000_000
+MAX_GA_EVALUATIONS = 100_000_000
+MAX_GRID_MOVES = 20_000_000
+MAX_SEARCH_STEPS = 5_000_000_000
+MAX_LABELS = 30_000_000
+MAX_CUT_EDGES = 8_000_000
+MAX_SHIFT_S = 3600
+MAX_DAYS = 200_000
+
+
+class InputError(ValueError):
+    """Something is wrong with a file, a key or an argument. The message says where, why, and what to do."""
+
+
+def number(value: float, digits: int = 0) -> str:
+    """A number for people: grouped thousands, no "-0", and ∞ where nothing bounds it."""
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    return f"{value:z,.{digits}f}"
+
+
+def count(amount: float, noun: str) -> str:
+    """A number with its noun: "1 train", "1,200 trains"."""
+    plural = "" if round(amount) == 1 else "s"
+    return f"{amount:,.0f} {noun}{plural}"
+
+
+def some(items: Iterable[object], most: int = 6) -> str:
+    """List the first few items, and count the rest."""
+    words = [str(item) for item in items]
+    shown = ", ".join(words[:most])
+    if len(words) <= most:
+        return shown
+    return f"{shown} and {len(words) - most:,} more"
+
+
+def listed(items: Iterable[str]) -> str:
+    """Join as "a, b and c"."""
+    words = list(items)
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
+
+
+def spans(starts_s: Iterable[float], ends_s: Iterable[float]) -> str:
+    """Periods in order as clock times, with neighbours joined: "07:00–09:00 and 17:00–18:00"."""
+    runs: list[list[float]] = []
+    for start_s, end_s in zip(starts_s, ends_s, strict=True):
+        if runs and runs[-1][1] == start_s:
+            runs[-1][1] = end_s
+        else:
+            runs.append([start_s, end_s])
+    return listed(span(start_s, end_s) for start_s, end_s in runs)
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """Return " Did you mean ...?" with the nearest choice, or nothing if none is near."""
+    near = get_close_matches(word.lower(), list(choices), n=1, cutoff=0.5)
+    return f" Did you mean {near[0]!r}?" if near else ""

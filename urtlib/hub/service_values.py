@@ -1,0 +1,143 @@
+"""How many people one metro train can take away (the paper's Eq. 1 to 3). Both models use it.
+
+A service's values as functions of the time of day.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from urtlib import method
+from urtlib.hub.clock import DAY
+from urtlib.hub.messages import InputError
+from urtlib.hub.scenario import Service, Values
+from urtlib.method import Numbers
+
+NOBODY = 1e-6
+"""Fewer passengers than this is rounding error."""
+
+Quantity = Callable[[Service], ArrayLike | None]
+"""Picks or computes something from a service's values, like `lambda now: now.share`."""
+
+_DAYS = range(-1, 4)  # a service day runs past midnight, and a walk or a delay further still
+
+
+def _room_and_doors(service: Service, dwell_s: Numbers) -> tuple[Numbers, np.ndarray]:
+    """The two sides of Eq. 1: the room in a train, and the passengers who can get through its doors."""
+    room = method.room(
+        service.train_capacity, service.max_load_factor, service.load_on_arrival, service.alighting_per_train
+    )
+    flow = method.door_flow(service.doors, service.boarding_per_door_per_s)
+    return room, method.through_doors(flow, dwell_s, service.door_time_s)
+
+
+def places(service: Service, dwell_s: Numbers) -> np.ndarray:
+    """The usable places in one of a service's trains, for each dwell."""
+    room, through_doors = _room_and_doors(service, dwell_s)
+    return method.places(room, through_doors, service.flow_control)
+
+
+def limited_by(service: Service, dwell_s: float) -> str:
+    """Which side of Eq. 1 is the smaller: "doors" or "room"."""
+    room, through_doors = _room_and_doors(service, dwell_s)
+    return "doors" if through_doors < room else "room"
+
+
+def dwell_to_board(service: Service, passengers: np.ndarray) -> np.ndarray:
+    """The shortest whole-second dwell in range that boards these passengers, or the longest if none does."""
+    door_flow = method.door_flow(service.doors, service.boarding_per_door_per_s)
+    flow = max(door_flow * (1 - service.flow_control), 1e-12)
+    needed_s = np.ceil(service.door_time_s + passengers / flow - 1e-9)
+    needed_s = np.where(passengers > NOBODY, needed_s, 0)
+    return np.clip(needed_s, *service.dwell_range_s)
+
+
+def check_dwell(service: Service, dwell_s: float, whose: str) -> None:
+    """Refuse a dwell that no train can have. Today's own is taken as the scenario gives it."""
+    if dwell_s < service.door_time_s and dwell_s != service.dwell_s:
+        raise InputError(
+            f"dwell_s is {dwell_s:g} s for {whose}, shorter than the door time of {service.door_time_s:g} s, "
+            "so nobody could board. Give a longer dwell."
+        )
+    if dwell_s > DAY:
+        raise InputError(f"dwell_s is {dwell_s:g} s for {whose}, which is over a day. Give it in seconds.")
+
+
+def load_factor(service: Service, boarded: np.ndarray) -> np.ndarray:
+    """How full a train leaves, as a fraction of its rated capacity."""
+    staying = max(service.train_capacity * service.load_on_arrival - service.alighting_per_train, 0)
+    return (staying + boarded) / max(service.train_capacity, 1e-12)
+
+
+class Stretches(NamedTuple):
+    """Stretches of time in which nothing changes: their edges, and a quantity's value in each."""
+
+    edges_s: np.ndarray
+    values: np.ndarray
+
+
+def pieces(service: Service, quantity: Quantity) -> Stretches:
+    """The quantity through the day, repeated over the days before and after."""
+    changes_s = service.changes_s
+    starts_s = [day * DAY + time for day in _DAYS for time in changes_s]
+    one_day = [quantity(service.at(time)) for time in changes_s]
+    return Stretches(np.array([*starts_s, _DAYS.stop * DAY]), np.array(one_day * len(_DAYS), dtype=float))
+
+
+def in_force(service: Service, quantity: Quantity, times_s: np.ndarray) -> np.ndarray:
+    """The quantity at each of these times."""
+    edges, values = pieces(service, quantity)
+    return values[np.searchsorted(edges, times_s % DAY, side="right") - 1]
+
+
+def per_train(
+    service: Service, function: Callable[[Service, np.ndarray], np.ndarray], times_s: np.ndarray, values: np.ndarray
+) -> np.ndarray:
+    """`function(service, value)` for each train, with the service as it is when that train leaves."""
+    stretch = np.searchsorted(service.changes_s, times_s % DAY, side="right") - 1
+    result = np.zeros(len(times_s))
+    for n, time in enumerate(service.changes_s):
+        result[stretch == n] = function(service.at(time), values[stretch == n])
+    return result
+
+
+def average(service: Service, quantity: Quantity, start_s: np.ndarray, end_s: np.ndarray) -> np.ndarray:
+    """The quantity's mean over each period from start_s to end_s."""
+    if not service.periods:
+        return np.full(np.shape(end_s), quantity(service))
+    edges, values = pieces(service, quantity)
+    total = np.append(0, np.cumsum(values * np.diff(edges)))
+    return (np.interp(end_s, edges, total) - np.interp(start_s, edges, total)) / (end_s - start_s)
+
+
+def during(service: Service, start_s: int, end_s: int) -> Service:
+    """One set of values for a period in which they may change, such that a plan for it holds throughout.
+
+    The trains are those of the stretch with the fewest places, limits are the tightest, and rates are means over time.
+    """
+    edges = pieces(service, lambda _: 0).edges_s
+    inside = edges[(edges > start_s) & (edges < end_s)]
+    parts = [service.at(time) for time in (start_s, *inside)]
+    lengths_s = np.diff([start_s, *inside, end_s])
+
+    merged: dict[str, object] = {}
+    for key in Values.model_fields:
+        values = [getattr(part, key) for part in parts]
+        if len(set(values)) == 1 or None in values:
+            continue
+        if key.endswith("range_s"):
+            low = max(low for low, _ in values)
+            high = min(high for _, high in values)
+            merged[key] = (low, max(low, high))
+        elif key == "headway_s":  # frequencies add up; headways do not
+            merged[key] = float(1 / np.average(1 / np.array(values), weights=lengths_s))
+        elif key == "platform_capacity":
+            merged[key] = min(values)
+        elif key == "initial_queue":
+            merged[key] = values[0]
+        elif key in ("share", "other_passengers_per_s"):
+            merged[key] = float(np.average(values, weights=lengths_s))
+    tightest = min(parts, key=lambda part: (places(part, part.dwell_s), places(part, part.dwell_range_s[1])))
+    return tightest.model_copy(update=merged)

@@ -1,0 +1,215 @@
+"""A GTFS feed: its tables, from a zip or a folder.
+
+What kind of vehicle a route_type stands for, among GTFS's basic types and the extended ones.
+"""
+
+import codecs
+import io
+import shutil
+import zipfile
+import zlib
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path, PurePosixPath
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from urtlib.hub.messages import MAX_UNPACKED_BYTES, InputError, some
+from urtlib.inputs.gtfs.large_table_scan import WEEKDAYS, Lines
+
+_OF_THE_STANDARD = """agency stops routes trips stop_times calendar calendar_dates fare_attributes fare_rules timeframes
+    rider_categories fare_media fare_products fare_leg_rules fare_leg_join_rules fare_transfer_rules areas stop_areas
+    networks route_networks shapes frequencies transfers pathways levels location_groups location_group_stops
+    booking_rules translations feed_info attributions"""
+_OF_GTFS_PLUS = """calendar_attributes directions fare_rider_categories farezone_attributes realtime_routes
+    realtime_stops route_attributes stop_attributes timepoints"""
+_TABLES = {"locations.geojson", *(f"{name}.txt" for name in f"{_OF_THE_STANDARD} {_OF_GTFS_PLUS}".split())}
+
+MAINLINE, METRO, TRAM, BUS = "mainline train", "metro", "tram", "bus"
+REPLACEMENT_BUS, FERRY_OR_CABLEWAY = "rail replacement bus", "ferry or cableway"
+
+_TYPES = {
+    REPLACEMENT_BUS: [714],
+    MAINLINE: [2, *range(100, 200), *range(300, 400)],
+    METRO: [1, 12, *range(400, 700)],
+    TRAM: [0, 5, *range(900, 1000)],
+    BUS: [3, 11, *range(200, 300), *range(700, 900)],
+    FERRY_OR_CABLEWAY: [4, 6, 7, *range(1000, 1100), *range(1200, 1500), 1701],
+}
+
+
+class Feed:
+    """Reads each table once, when it is first needed. Every value is text, and a blank is ""."""
+
+    def __init__(self, path: Path):
+        self.path, self.name = path, path.name
+        sizes = _sizes(path)
+        beside = _feed_files(path, sizes)
+        self.files = {name: member for name, member in beside.items() if name in _TABLES}
+        self.other_files = sorted(name for name in beside if name not in _TABLES and not name.startswith("."))
+        size = sum(sizes.get(member, 0) for member in self.files.values())
+        if size > MAX_UNPACKED_BYTES:
+            raise InputError(
+                f"{path}: unpacks to {size / 1e6:,.0f} MB, over the limit of {MAX_UNPACKED_BYTES / 1e6:,.0f} MB. "
+                "Cut the feed down to the routes that serve the hub."
+            )
+
+    def read(self, file: str) -> bytes:
+        """One of `files`."""
+        try:
+            if self.path.is_dir():
+                return (self.path / self.files[file]).read_bytes()
+            with zipfile.ZipFile(self.path) as archive, archive.open(self.files[file]) as stream:
+                content = io.BytesIO()
+                shutil.copyfileobj(stream, content)  # in pieces: quicker, and half the memory
+                return content.getvalue()
+        except (OSError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+            raise InputError(f"{self.name}, {file}: cannot be read ({error}). Get the feed again.") from None
+
+    def lines(self, file: str, needed: str = "") -> Lines:
+        """A table that must have some columns. A missing or empty file is a table with no rows."""
+        content = self.read(file) if file in self.files else b""
+        if not content[:99].strip(codecs.BOM_UTF8 + b"\r\n "):
+            content = ",".join(needed.split() or ["none"]).encode()
+        lines = Lines(f"{self.name}, {file}", content)
+        if missing := [column for column in needed.split() if column not in lines.columns]:
+            raise InputError(f"{lines.name}: {_why_missing(missing, lines.header)}")
+        return lines
+
+    def whole(self, file: str, needed: str = "") -> pd.DataFrame:
+        """All columns of a table, indexed by row."""
+        return next(self.lines(file, needed).parts())
+
+    def table(self, file: str, needed: str, optional: str = "") -> pd.DataFrame:
+        """Some columns of a table, indexed by row."""
+        return _with(self.whole(file, needed), f"{needed} {optional}")
+
+    def aside(self, file: str, columns: str) -> pd.DataFrame:
+        """Some columns of a table that a hub can do without. A name in the wrong encoding there stops nothing."""
+        content = self.lines(file).content.decode(errors="replace").encode()
+        return _with(next(Lines(f"{self.name}, {file}", content).parts()), columns)
+
+    def _required(self, file: str, needed: str, optional: str) -> pd.DataFrame:
+        table = self.table(file, needed, optional)
+        if table.empty:
+            raise InputError(f"{self.name}: {file} is missing or empty, and GTFS requires it. Get a complete feed.")
+        return table
+
+    @cached_property
+    def stops(self) -> pd.DataFrame:
+        """stops.txt, by `stop_id`."""
+        table = self._required("stops.txt", "stop_id", "stop_name parent_station stop_lat stop_lon stop_timezone")
+        parents = table.parent_station  # saved as numbers with blanks among them, they end in .0
+        table["parent_station"] = parents.where(parents.isin(table.stop_id), parents.str.removesuffix(".0"))
+        return table.drop_duplicates("stop_id").set_index("stop_id")
+
+    @cached_property
+    def trips(self) -> pd.DataFrame:
+        """trips.txt, by `trip_id`, with the name of each trip's `route` and its `vehicle`, one of `modes`."""
+        routes = self._required("routes.txt", "route_id", "route_short_name route_long_name route_type")
+        trips = self._required("trips.txt", "trip_id route_id service_id", "direction_id trip_short_name block_id")
+        unlisted = trips.loc[~trips.route_id.isin(routes.route_id), ["route_id"]]
+        routes = pd.concat([routes, unlisted]).fillna("").drop_duplicates("route_id")
+        names = routes.route_short_name.where(routes.route_short_name != "", routes.route_long_name)
+        routes = routes.assign(route=names.where(names != "", routes.route_id), vehicle=routes.route_type.map(mode_of))
+
+        trips["direction_id"] = trips.direction_id.where(trips.direction_id.isin(["0", "1"]), "")
+        trips["is_listed_twice"] = False
+        if not trips.trip_id.is_unique:
+            trips = trips.drop_duplicates()
+            trips = trips.assign(is_listed_twice=trips.trip_id.duplicated(keep=False)).drop_duplicates("trip_id")
+        return trips.merge(routes, on="route_id").set_index("trip_id")
+
+    @cached_property
+    def stop_times(self) -> Lines:
+        """stop_times.txt, by far the largest table, of which a hub needs little."""
+        lines = self.lines("stop_times.txt", "trip_id stop_id stop_sequence")
+        if not lines.content[len(lines.header) : len(lines.header) + 999].strip():
+            raise InputError(f"{lines.name}: has no rows. Get a complete feed.")
+        return lines
+
+    def times_of(self, trips: Iterable[str]) -> pd.DataFrame:
+        """The stop times of these trips."""
+        columns = (
+            "trip_id stop_id stop_sequence arrival_time departure_time pickup_type drop_off_type shape_dist_traveled "
+            "start_pickup_drop_off_window"
+        )
+        return _with(self.stop_times.of_trips(trips), columns)
+
+    @cached_property
+    def frequencies(self) -> pd.DataFrame:
+        """frequencies.txt."""
+        return self.table("frequencies.txt", "trip_id start_time end_time headway_secs")
+
+    @cached_property
+    def calendars(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """calendar.txt and calendar_dates.txt."""
+        weekly = self.table("calendar.txt", f"service_id start_date end_date {' '.join(WEEKDAYS)}")
+        dated = self.table("calendar_dates.txt", "service_id date exception_type")
+        if weekly.empty and dated.empty:
+            raise InputError(f"{self.name}: has neither calendar.txt nor calendar_dates.txt. Get a complete feed.")
+        return weekly, dated
+
+    @cached_property
+    def zone(self) -> ZoneInfo | None:
+        """The time zone of all its times, if agency.txt gives one."""
+        names = self.aside("agency.txt", "agency_timezone").agency_timezone
+        return next(filter(None, map(zone_named, names)), None)
+
+
+def _why_missing(columns: list[str], header: bytes) -> str:
+    """Columns seem to be missing, too, from a table that a spreadsheet has saved in its own way."""
+    first_line = header.decode(errors="replace").strip()
+    if "\0" in first_line:
+        return "is not in UTF-8, which GTFS requires. Save it as CSV in UTF-8."
+    if columns[0] in first_line.lower():
+        return f"its first line is {first_line[:60]!r}. GTFS requires names in lower case, between commas. Save it so."
+    return f"has no column {some(columns)}, which GTFS requires, in its first line. Add it."
+
+
+def _sizes(path: Path) -> dict[str, int]:
+    """The unpacked size of each file in a zip or a folder."""
+    try:
+        if path.is_dir():
+            return {
+                file.relative_to(path).as_posix(): file.stat().st_size for file in path.rglob("*.*") if file.is_file()
+            }
+        with zipfile.ZipFile(path) as archive:
+            return {member.filename: member.file_size for member in archive.infolist() if not member.is_dir()}
+    except (OSError, zipfile.BadZipFile) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be opened ({cause}). Give a GTFS feed as a zip or a folder.") from None
+
+
+def _feed_files(path: Path, names: Iterable[str]) -> dict[str, str]:
+    """Where each table is. The feed may lie in a subfolder: the topmost one with a stop_times.txt."""
+    members = [member for member in map(PurePosixPath, names) if "__MACOSX" not in member.parts]
+    homes = [member.parent for member in members if member.name == "stop_times.txt"]
+    top = min((len(home.parts) for home in homes), default=0)
+    homes = [home for home in homes if len(home.parts) == top]
+    if len(homes) != 1:
+        found = f"several feeds ({some(homes)})" if homes else "no stop_times.txt"
+        raise InputError(f"{path}: holds {found}. Give exactly one GTFS feed.")
+    return {member.name: str(member) for member in members if member.parent == homes[0]}
+
+
+def zone_named(name: str) -> ZoneInfo | None:
+    """A time zone, unless the name is blank or unknown."""
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        return None
+
+
+def _with(table: pd.DataFrame, columns: str) -> pd.DataFrame:
+    """Exactly these columns; blank where the file lacks one."""
+    blank = pd.Series("", index=table.index, dtype=object)
+    return pd.DataFrame({column: table.get(column, blank) for column in columns.split()})
+
+
+def mode_of(route_type: str) -> str:
+    """One of the modes above, or a description of a type that is none of them."""
+    if not route_type.isdecimal():
+        return "a route with no valid route_type"
+    return next((mode for mode, types in _TYPES.items() if int(route_type) in types), f"route_type {route_type}")

@@ -1,0 +1,236 @@
+"""Find a hub in GTFS feeds: where mainline trains arrive, and which metro lines leave from beside them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from urtlib.hub.clock import HOUR
+from urtlib.hub.messages import MAX_SERVICES, InputError, count, some, suggest
+from urtlib.inputs.gtfs.calendar import Calendar, Day
+from urtlib.inputs.gtfs.feed import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, TRAM, Feed
+from urtlib.inputs.gtfs.station_timetable import Kind, calls_around, check_other_dates, check_trips, trips_by_mode
+from urtlib.inputs.gtfs.stations import (
+    NEARBY_M,
+    describe_stops,
+    distances_m,
+    platform_ids,
+    positions_m,
+    trips_calling_at,
+)
+from urtlib.inputs.gtfs.stop_times import calls_at, stop_times_of
+
+_ONWARD = (METRO, TRAM, BUS, FERRY_OR_CABLEWAY)  # the first that a hub has carries its passengers away
+_MANY_TRIPS = 0.25  # of those at a stop. Fewer may be trains that turn round, from one platform to the other
+
+
+@dataclass(frozen=True, eq=False)
+class FoundTrains:
+    """Some trains of a feed, and the scenario keys that pick exactly those."""
+
+    name: str
+    feed: Feed
+    stops: list[str]
+    routes: list[str]
+    direction: int | None
+    times_s: np.ndarray
+
+
+class FoundHub(NamedTuple):
+    """The mainline arrivals, if they were wanted, and a service for each onward line and direction."""
+
+    mainline: FoundTrains | None
+    services: list[FoundTrains]
+    notes: list[str]
+
+
+def find_hub(feeds: Sequence[Feed], names: Sequence[str], day: Day, mainline: bool) -> FoundHub:
+    """Look around the named stations on one day."""
+    nearby = _nearby_trips(feeds, names)
+    where = f"within {NEARBY_M} m of {some(names)}"
+    arrivals = None
+    if mainline:
+        trains = _running(nearby, MAINLINE, "arrival", day)
+        if not trains:
+            raise InputError(
+                f"No mainline train (route_type 2, 1xx or 3xx) arrives {where}{_instead(nearby)}. "
+                "Add the railway's feed, or give a table with --arrivals."
+            )
+        busiest = max(trains, key=lambda feed: len(trains[feed]))  # a scenario takes its arrivals from one feed
+        arrivals = _found("", busiest, trains[busiest], None)
+    for mode in _ONWARD:
+        if onward := _running(nearby, mode, "departure", day):
+            notes: list[str] = []
+            lines = [service for feed, calls in onward.items() for service in _services(feed, calls, notes)]
+            services = _busiest_with_their_own_names(lines, notes)
+            chosen = [arrivals, *services] if arrivals else services
+            return FoundHub(arrivals, services, notes + _left_out(nearby, chosen, day, mainline))
+    raise InputError(
+        f"No metro, tram or bus leaves {where}{_instead(nearby)}. "
+        "Add its feed, or name its stop with another --station."
+    )
+
+
+def _instead(nearby: dict[Feed, pd.DataFrame]) -> str:
+    found = sorted({mode for here in nearby.values() for mode in here.vehicle})
+    return f"; what calls there is {some(found)}" if found else ""
+
+
+def _nearby_trips(feeds: Sequence[Feed], names: Sequence[str]) -> dict[Feed, pd.DataFrame]:
+    """A row for each call near the named stations, with its stop's distance in `metres`."""
+    named = [_stops_named(feeds, name) for name in names]
+    hub = np.vstack([positions_m(feed, ids) for each in named for feed, ids in each.items()])
+    nearby = {}
+    for feed in feeds:
+        apart = distances_m(positions_m(feed, feed.stops.index), hub)
+        metres = pd.Series(np.nan_to_num(apart, nan=np.inf).min(axis=1), feed.stops.index)
+        metres[[stop for each in named for stop in each.get(feed, [])]] = 0  # even without a position
+        near = metres[metres <= NEARBY_M]
+        if len(near):
+            here = trips_calling_at(feed, near.index)
+            nearby[feed] = here.assign(metres=here.stop_id.map(near))
+    return nearby
+
+
+def _stations(feed: Feed) -> pd.Series:
+    """For each stop, the station that it is a platform of."""
+    return feed.stops.parent_station.where(feed.stops.parent_station != "", feed.stops.stop_name)
+
+
+def _at_the_hub(feed: Feed, here: pd.DataFrame, kind: Kind) -> pd.DataFrame:
+    """Leave out a route's neighbouring stations: those that many of its trips call at just before or after a nearer.
+
+    Distance alone cannot tell them from the other direction's platform, which may have a name of its own.
+    """
+    here = here.assign(station=here.stop_id.map(_stations(feed)))
+    rows = stop_times_of(feed, here.trip_id.unique())
+    rows = rows[["trip_id", "stop_id"]].assign(route_id=rows.trip_id.map(feed.trips.route_id))
+    rows["station"] = rows.stop_id.map(_stations(feed))
+    is_of_the_kind = rows.trip_id.duplicated(keep="first" if kind == "arrival" else "last")
+    of_use = here[here.station.isin(rows.station[is_of_the_kind])]  # nothing leaves from a stop where all trips end
+    metres = rows.station.map(of_use.groupby("station").metres.min())
+    along_a_trip = metres.groupby(rows.trip_id)
+    beside_a_nearer = (along_a_trip.shift(1) < metres) | (along_a_trip.shift(-1) < metres)
+    share = beside_a_nearer.groupby([rows.route_id, rows.station]).mean()
+    neighbours = share.index[share >= _MANY_TRIPS]
+    if kind == "arrival":  # all routes' arrivals are read from one list of stops
+        return here[~here.station.isin(neighbours.get_level_values("station"))]
+    return here[~pd.MultiIndex.from_frame(here[["route_id", "station"]]).isin(neighbours)]
+
+
+def _running(nearby: dict[Feed, pd.DataFrame], mode: str, kind: Kind, day: Day) -> dict[Feed, pd.DataFrame]:
+    """Each feed's arrivals or departures by one mode, on the day."""
+    running, idle = {}, {}
+    for feed, near in nearby.items():
+        if not (near.vehicle == mode).any():
+            continue
+        here = _at_the_hub(feed, near[near.vehicle == mode], kind)
+        # One route's platform may be another's neighbouring station, so routes with other stops are read apart.
+        stops_of_route = here.groupby("route_id").stop_id.agg(lambda ids: "\n".join(sorted(set(ids))))
+        parts = [
+            calls_around(feed, sorted(set(routes.stop_id)), routes, day, kind)
+            for _, routes in here.groupby(here.route_id.map(stops_of_route))
+        ]
+        calls = pd.concat(parts, ignore_index=True)
+        calls = calls[calls.is_today & calls[f"is_{kind}"] & ~calls.is_on_demand]
+        check_trips(feed, calls)
+        if len(calls):
+            running[feed] = calls.sort_values("time_s", kind="stable")
+        else:
+            idle[feed] = here
+    if not running:
+        for feed, here in idle.items():
+            check_other_dates(feed, sorted(set(here.stop_id)), here, day, kind)
+    return running
+
+
+def _left_out(nearby: dict[Feed, pd.DataFrame], chosen: Sequence[FoundTrains], day: Day, mainline: bool) -> list[str]:
+    """Notes on the day's trips at other stops nearby. Those at the chosen stops are noted when the scenario is read."""
+    notes = []
+    for feed, here in nearby.items():
+        stops = {stop for found in chosen if found.feed is feed for stop in found.stops}
+        elsewhere = here[~here.trip_id.isin(here.trip_id[here.stop_id.isin(stops)])]
+        running = Calendar(feed, elsewhere.service_id).services_on(day.date)
+        calls = calls_at(feed, list(here.stop_id.unique()), elsewhere.trip_id[elsewhere.service_id.isin(running)])
+        could_matter = (calls.is_arrival & mainline) | (calls.is_departure & (calls.vehicle != MAINLINE))
+        runs = calls[could_matter].drop_duplicates(["trip_id", "run_offset_s"])
+        if len(runs):
+            notes.append(f"{feed.name}: left out, at other stops within {NEARBY_M} m, {trips_by_mode(runs)}.")
+    return notes
+
+
+def _found(name: str, feed: Feed, calls: pd.DataFrame, direction: int | None) -> FoundTrains:
+    stops, routes = sorted(set(calls.stop_id)), sorted(set(calls.route_id))
+    return FoundTrains(name, feed, stops, routes, direction, np.unique(calls.time_s.to_numpy()))
+
+
+def _stops_named(feeds: Sequence[Feed], name: str) -> dict[Feed, list[str]]:
+    """The stops with this id or name or, failing that, with this in their name. They must be in one place."""
+    word = name.strip().casefold()
+    for exact in (True, False):
+        found = {}
+        for feed in feeds:
+            names = feed.stops.stop_name.str.casefold()
+            fits = (names == word) | (names.index == name) if exact else names.str.contains(word, regex=False)
+            if fits.any():
+                found[feed] = platform_ids(feed, names.index[fits])
+        if found:
+            points = np.vstack([positions_m(feed, ids) for feed, ids in found.items()])[:2000]
+            if (distances_m(points, points) > 2 * NEARBY_M).any():
+                listed = "".join(describe_stops(feed, ids) for feed, ids in found.items())
+                raise InputError(
+                    f"{name!r} could be several stations. Give --station one of these ids or names:{listed}"
+                )
+            return found
+    hint = suggest(word, {stop.casefold() for feed in feeds for stop in feed.stops.stop_name})
+    raise InputError(f"No stop in {some(feed.name for feed in feeds)} is called {name!r}.{hint or ' See stops.txt.'}")
+
+
+def _services(feed: Feed, calls: pd.DataFrame, notes: list[str]) -> list[FoundTrains]:
+    """A service for each line and direction. A line that runs part of the day joins its platform's main line."""
+    # Where a route leaves some directions blank, the key `direction` would lose those trips, so its stops must do.
+    has_blanks = (calls.direction_id == "").groupby(calls.route).transform("any")
+    calls = calls.assign(direction_id=calls.direction_id.mask(has_blanks, ""))
+    next_station = calls.next_stop.map(_stations(feed)).fillna(calls.next_stop)
+    platforms = next_station.groupby([calls.route, calls.direction_id, calls.stop_id])
+    towards = platforms.transform(lambda names: names.mode().iloc[0])
+    lines = sorted(
+        (part for _, part in calls.groupby([calls.route, calls.direction_id, towards])), key=len, reverse=True
+    )
+
+    groups: list[pd.DataFrame] = []
+    for line in lines:
+        part_time = len(line) < 10 or line.time_s.diff().max() > 2 * HOUR
+        same_way = [n for n, group in enumerate(groups) if _platform(group) == _platform(line)]
+        if part_time and same_way:
+            notes.append(f"{line.route.iloc[0]} runs part of the day, so it joins {groups[same_way[0]].route.iloc[0]}.")
+            groups[same_way[0]] = pd.concat([groups[same_way[0]], line])
+        else:
+            groups.append(line)
+    found = []
+    for group in groups:
+        next_stop, direction = group.next_stop.mode().iloc[0], group.direction_id.iloc[0]
+        name = f"{' + '.join(group.route.unique())} towards {feed.stops.stop_name.get(next_stop) or next_stop}"
+        found.append(_found(name, feed, group, int(direction) if direction else None))
+    return sorted(found, key=lambda each: each.name)
+
+
+def _platform(line: pd.DataFrame) -> tuple[str, str]:
+    return line.stop_id.mode().iloc[0], line.direction_id.iloc[0]
+
+
+def _busiest_with_their_own_names(lines: list[FoundTrains], notes: list[str]) -> list[FoundTrains]:
+    by_departures = sorted(lines, key=lambda line: -len(line.times_s))
+    if surplus := by_departures[MAX_SERVICES:]:
+        names = some(line.name for line in surplus)
+        notes.append(
+            f"A scenario holds {MAX_SERVICES} services, so {count(len(surplus), 'quiet one')} fell out: {names}."
+        )
+    services: list[FoundTrains] = []
+    for line in lines:
+        if line not in surplus:
+            is_taken = any(service.name == line.name for service in services)
+            services.append(replace(line, name=f"{line.name} ({len(services) + 1})") if is_taken else line)
+    return services

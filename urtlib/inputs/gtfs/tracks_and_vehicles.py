@@ -1,0 +1,134 @@
+"""Which trains share a track. A feed does not say, so it is inferred from their stops and times.
+
+Trains that run from one stop to the same next stop share a track. So do a fast train and a slow one between two stops
+that both call at, unless today's timetable shows that they can pass there.
+
+Which run a vehicle makes next: the next of its block or, without one, first in, first out at each terminal.
+"""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from urtlib.inputs.gtfs.feed import Feed
+
+Pattern = tuple[str, ...]
+"""The stops of a trip, in order."""
+
+Stretch = tuple[str, str]
+"""From one stop to a later one."""
+
+_ARRIVES, _LEAVES = 0, 1  # in one second, arrivals come first
+
+
+def legs_of(times: pd.DataFrame, runs: pd.DataFrame, watched: set[str]) -> pd.DataFrame:
+    """`Traffic.legs` for the tracks that the watched trips use. `times` is as from `trips.stop_times`."""
+    rows_by_trip = times.groupby("trip_id", sort=False).indices
+    stop_ids = times.stop_id.to_numpy()
+    patterns = {trip: tuple(stop_ids[rows]) for trip, rows in rows_by_trip.items()}
+    numbers = {pattern: number for number, pattern in enumerate(dict.fromkeys(patterns.values()))}
+    of_patterns = _legs_of_patterns(list(numbers), {patterns[trip] for trip in watched})
+
+    of_runs = pd.DataFrame({"run": runs.index, "later_s": runs.later_s})
+    of_runs["pattern"] = [numbers[patterns[trip]] for trip in runs.trip_id]
+    of_runs["first_row"] = [rows_by_trip[trip][0] for trip in runs.trip_id]
+    legs = of_runs.merge(of_patterns, on="pattern")
+    legs["leaves_s"] = times.departure_s.to_numpy()[legs.first_row + legs.first_call] + legs.later_s
+    legs["reaches_s"] = times.arrival_s.to_numpy()[legs.first_row + legs.last_call] + legs.later_s
+    legs = legs.sort_values(["track", "leaves_s", "reaches_s"], ignore_index=True)
+
+    stops_on_the_way = legs.way != ""
+    legs = legs[~(stops_on_the_way & legs.track.isin(_with_room_to_pass(legs)))]
+    columns = ["run", "track", "stop", "next_stop", "leaves_s", "reaches_s"]
+    return legs[columns].astype({"leaves_s": int, "reaches_s": int}).reset_index(drop=True)
+
+
+def _legs_of_patterns(patterns: list[Pattern], watched: set[Pattern]) -> pd.DataFrame:
+    """Each `pattern`'s legs, from its `first_call` to its `last_call`, with the stops on the `way`."""
+    stretches = {stretch for one in watched for other in patterns for stretch in _in_common(one, other)}
+    tracks = {stretch: number for number, stretch in enumerate(sorted(stretches))}
+    legs = []
+    for number, pattern in enumerate(patterns):
+        for first, stop in enumerate(pattern):
+            for last in range(first + 1, len(pattern)):
+                next_stop, way = pattern[last], pattern[first + 1 : last]
+                if (stop, next_stop) in tracks and stop not in way and next_stop not in way:  # a loop passes twice
+                    legs.append((number, tracks[stop, next_stop], stop, next_stop, first, last, " ".join(way)))
+    return pd.DataFrame(legs, columns=["pattern", "track", "stop", "next_stop", "first_call", "last_call", "way"])
+
+
+def _in_common(one: Pattern, other: Pattern) -> list[Stretch]:
+    """The stretches from each stop that two patterns share to the next that they share, where both go that way."""
+    if one == other:
+        return list(pairwise(one))
+    shared = set(one) & set(other)
+    ours, theirs = (set(pairwise(stop for stop in pattern if stop in shared)) for pattern in (one, other))
+    return list(ours & theirs)
+
+
+def _with_room_to_pass(legs: pd.DataFrame) -> np.ndarray:
+    """The tracks on which a train passes one that makes other stops. The legs are in order of leaving."""
+    before = legs.shift()
+    passes = (legs.track == before.track) & (legs.way != before.way) & (legs.reaches_s < before.reaches_s)
+    return legs.track[passes].unique()
+
+
+def terminals_of(feed: Feed, runs: pd.DataFrame) -> dict[str, pd.Series]:
+    """Each run's `origin` and `terminus`, from its `first_stop` and `last_stop`, and apart for each kind of `vehicle`.
+
+    A train often arrives at one platform and leaves from another. So a terminal is the parent station or, failing that,
+    all stops of one name; unless trains both end and start at the very stop.
+    """
+    stops = feed.stops.reindex(pd.concat([runs.first_stop, runs.last_stop]).unique(), fill_value="")
+    ids = stops.index.to_series()
+    turns_here = ids.isin(runs.first_stop) & ids.isin(runs.last_stop)
+    places = stops.stop_name.mask(turns_here | (stops.stop_name == ""), ids)
+    places = places.mask(stops.parent_station != "", stops.parent_station)
+    kind = runs.vehicle + " at "
+    return {"origin": kind + runs.first_stop.map(places), "terminus": kind + runs.last_stop.map(places)}
+
+
+def fleet_numbers(runs: pd.DataFrame, services: Iterable[pd.Series]) -> np.ndarray:
+    """A number for each run: the same for those that a terminal, a block or one of the services' `trip_id`s joins."""
+    from scipy.sparse import coo_array, csgraph  # slow to import
+
+    blocked = runs[runs.block != ""]
+    links = [runs.origin, runs.terminus, "block " + blocked.block]
+    links += [pd.Series(f"service {n}", runs.index[runs.trip_id.isin(ids)]) for n, ids in enumerate(services)]
+    joins = pd.concat(links)
+    numbers, names = pd.factorize(joins)
+    size = len(runs) + len(names)  # the graph's nodes are the runs, and then what joins them
+    edges = (runs.index.get_indexer(joins.index), len(runs) + numbers)
+    graph = coo_array((np.ones(len(joins)), edges), shape=(size, size))
+    return csgraph.connected_components(graph.tocsr(), directed=False)[1][: len(runs)]
+
+
+def turns_of(runs: pd.DataFrame) -> pd.DataFrame:
+    """`Traffic.turns`."""
+    pairs = [*_by_block(runs[runs.block != ""]), *_first_in_first_out(runs[runs.block == ""])]
+    turns = pd.DataFrame(pairs, columns=["run", "next_run"], dtype=int)
+    return turns.assign(layover_s=runs.start_s.to_numpy()[turns.next_run] - runs.end_s.to_numpy()[turns.run])
+
+
+def _by_block(runs: pd.DataFrame) -> list[tuple[int, int]]:
+    in_order = runs.sort_values(["block", "start_s", "end_s"])
+    blocks = in_order.block.to_numpy()
+    goes_on = blocks[:-1] == blocks[1:]
+    return list(zip(in_order.index[:-1][goes_on], in_order.index[1:][goes_on], strict=True))
+
+
+def _first_in_first_out(runs: pd.DataFrame) -> list[tuple[int, int]]:
+    """A run that finds no vehicle waiting brings out a new one, and so has no turn before it."""
+    events = [(run.end_s, _ARRIVES, run.Index, run.terminus) for run in runs.itertuples()]
+    events += [(run.start_s, _LEAVES, run.Index, run.origin) for run in runs.itertuples()]
+    waiting: dict[str, deque[int]] = defaultdict(deque)
+    pairs = []
+    for _, event, run, terminal in sorted(events):
+        if event == _ARRIVES:
+            waiting[terminal].append(run)
+        elif waiting[terminal]:
+            pairs.append((waiting[terminal].popleft(), run))
+    return pairs

@@ -1,0 +1,197 @@
+"""Read the `Traffic` of a scenario's services: their trains from end to end, and the others that bear on them.
+
+The rows of transfers.txt that name a trip, and how much time each connection has to spare.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from urtlib.hub.line_operations import RUN, Traffic
+from urtlib.hub.messages import InputError, count, some
+from urtlib.hub.scenario import Scenario, Service
+from urtlib.inputs.gtfs.calendar import Calendar, Day
+from urtlib.inputs.gtfs.feed import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, REPLACEMENT_BUS, Feed
+from urtlib.inputs.gtfs.station_timetable import Feeds, check_trips
+from urtlib.inputs.gtfs.stations import positions_m
+from urtlib.inputs.gtfs.stop_times import runs_of, stop_times_of
+from urtlib.inputs.gtfs.tracks_and_vehicles import fleet_numbers, legs_of, terminals_of, turns_of
+
+_MARGIN_S = 5400  # runs further than this from the services' first and last cannot meet them, even when moved
+
+TRANSFER_COLUMNS = "from_trip_id to_trip_id from_stop_id to_stop_id transfer_type min_transfer_time"
+_NO_TRANSFER = "3"  # a transfer_type, which stays true whenever the trains run
+
+
+class TrafficReader:
+    """Reads when it is first called, since only the timetable tools need more of a feed than the hub's own stops."""
+
+    def __init__(self, scenario: Scenario, folder: Path, at_the_hub: Mapping[str, pd.DataFrame]):
+        self.scenario, self.folder = scenario, folder
+        self.at_the_hub = {name: rows[[*RUN, "unit", "time_s"]] for name, rows in at_the_hub.items()}
+        self._read: tuple[Traffic, ...] | None = None
+
+    def __call__(self) -> tuple[Traffic, ...]:
+        if self._read is None:
+            feeds = Feeds(self.scenario, self.folder)
+            by_feed = defaultdict(list)
+            for service in feeds.metros:
+                by_feed[feeds.of(service)].append(service)
+            self._read = tuple(
+                _traffic(feed, feeds.day, services, self.at_the_hub) for feed, services in by_feed.items()
+            )
+        return self._read
+
+
+def _traffic(feed: Feed, day: Day, services: Sequence[Service], departures: Mapping[str, pd.DataFrame]) -> Traffic:
+    """The traffic of some services that are on one feed, given their departures from the hub."""
+    at_the_hub = {service.name: departures[service.name] for service in services}
+    own = pd.concat(at_the_hub.values())
+    watched = set(own.trip_id)
+    running = feed.trips.reset_index().merge(Calendar(feed, feed.trips.service_id).running(day, 1), on="service_id")
+    candidates = running[_may_meet(running, running[running.trip_id.isin(watched)])]
+    times = stop_times_of(feed, candidates.trip_id.unique())
+    runs = _runs(feed, candidates, times)
+    check_trips(feed, runs[runs.trip_id.isin(watched)].assign(time_s=runs.start_s + runs.end_s))
+
+    own_stops = times.stop_id[times.trip_id.isin(watched)]
+    shares_a_stop = runs.trip_id.isin(times.trip_id[times.stop_id.isin(own_stops)])
+    is_sound = (runs.fault == "") & runs.start_s.notna() & runs.end_s.notna()
+    faulty = runs.trip_id[shares_a_stop & ~is_sound].unique()
+    runs = runs[is_sound].astype({"run_offset_s": int, "start_s": int, "end_s": int})
+
+    ours = own.merge(runs, on=RUN)
+    if len(ours) < len(own):
+        raise InputError(f"{feed.name}: its trips have changed since the scenario was loaded. Load it again.")
+    runs = runs[(runs.end_s > ours.start_s.min() - _MARGIN_S) & (runs.start_s < ours.end_s.max() + _MARGIN_S)]
+    runs = runs.assign(**terminals_of(feed, runs))
+    runs["fleet"] = fleet_numbers(runs, [rows.trip_id for rows in at_the_hub.values()])
+    in_our_fleets = runs.fleet.isin(runs.fleet[runs.trip_id.isin(watched)])
+    runs = runs[in_our_fleets | shares_a_stop[runs.index]]
+    runs = runs.sort_values(["start_s", "trip_id"], ignore_index=True)
+
+    legs = legs_of(times, runs, watched)
+    notes = _vehicle_notes(feed, runs, watched, faulty)
+    if any(service.cycle_s for service in services):
+        notes.append("the feed shows how vehicles go round, so cycle_s is not used.")
+    numbered = runs[RUN].assign(run=runs.index)
+    return Traffic(
+        feed=feed.name,
+        runs=runs[[*RUN, "later_s", "block", "origin", "start_s", "terminus", "end_s", "fleet"]],
+        legs=legs.assign(stop=_names(feed, legs.stop), next_stop=_names(feed, legs.next_stop)),
+        turns=turns_of(runs),
+        connections=connections_of(feed, runs, watched, set(running.trip_id[running.service_date == day.date])),
+        departures={name: rows.merge(numbered)[["run", "unit", "time_s"]] for name, rows in at_the_hub.items()},
+        calls=_calls(feed, times[times.trip_id.isin(watched)]),
+        notes=tuple(f"{feed.name}: {note}" for note in notes),
+        services=tuple(services),
+    )
+
+
+def _may_meet(running: pd.DataFrame, own: pd.DataFrame) -> pd.Series:
+    """Buses and ferries are most of a city's feed, and are not read for a railway."""
+    is_a_railway = own.vehicle.isin([METRO, MAINLINE]).all()
+    off_the_rails = running.vehicle.isin([BUS, REPLACEMENT_BUS, FERRY_OR_CABLEWAY])
+    in_our_blocks = running.block_id.isin(set(own.block_id) - {""})
+    return in_our_blocks | ~(off_the_rails & is_a_railway)
+
+
+def _runs(feed: Feed, running: pd.DataFrame, times: pd.DataFrame) -> pd.DataFrame:
+    """A row for each time that these trips run, with its two ends on the day's clock."""
+    first = times.drop_duplicates("trip_id").set_index("trip_id")
+    last = times.drop_duplicates("trip_id", keep="last").set_index("trip_id")
+    runs = running.merge(runs_of(feed, times), on="trip_id")
+    later_s = runs.run_offset_s + runs.offset_s
+    return runs.assign(
+        later_s=later_s,
+        first_stop=runs.trip_id.map(first.stop_id),
+        last_stop=runs.trip_id.map(last.stop_id),
+        start_s=runs.trip_id.map(first.departure_s) + later_s,
+        end_s=runs.trip_id.map(last.arrival_s) + later_s,
+        block=runs.block_id.mask(runs.trip_id.isin(feed.frequencies.trip_id), ""),  # repeats are not one vehicle
+    )
+
+
+def _names(feed: Feed, stop_ids: pd.Series) -> pd.Series:
+    names = feed.stops.stop_name
+    return stop_ids.map(names[names != ""]).fillna(stop_ids)
+
+
+def _calls(feed: Feed, times: pd.DataFrame) -> pd.DataFrame:
+    """`Traffic.calls`. Distances are straight lines from stop to stop, and a stop without a position adds none."""
+    times = times[times.stop_id.isin(feed.stops.index)]
+    points = positions_m(feed, times.stop_id)
+    steps_km = np.nan_to_num(np.linalg.norm(points - np.roll(points, 1, axis=0), axis=1)) / 1000
+    steps_km[~times.trip_id.duplicated()] = 0
+    calls = times[["trip_id", "arrival_s", "departure_s"]].assign(stop=_names(feed, times.stop_id), km=steps_km)
+    return calls.assign(km=calls.groupby("trip_id").km.cumsum())
+
+
+def _vehicle_notes(feed: Feed, runs: pd.DataFrame, watched: set[str], faulty: np.ndarray) -> list[str]:
+    notes = []
+    if len(faulty):
+        notes.append(
+            f"could not check against {count(len(faulty), 'trip')} with a missing or faulty time ({some(faulty, 3)})."
+        )
+    unblocked = runs[runs.trip_id.isin(watched) & (runs.block == "")]
+    if len(unblocked):
+        notes.append(
+            f"no block_id names the vehicle of {count(len(unblocked), 'trip')}, so vehicles are taken to leave each "
+            "terminal in the order in which they came."
+        )
+    stranded = unblocked[~unblocked.terminus.isin(runs.origin)]
+    if len(stranded):
+        notes.append(
+            f"no trip starts at {some(_names(feed, stranded.last_stop).unique(), 3)}, so the vehicles of "
+            f"{count(len(stranded), 'trip')} ending there are not seen again, and the number needed is overstated."
+        )
+    return notes
+
+
+def spare_time_s(feed: Feed, links: pd.DataFrame) -> list[float]:
+    """For each row with the `COLUMNS`, the time beyond what the change of trains needs; NaN if no time can break it."""
+    time_at = _timer(feed, {*links.from_trip_id, *links.to_trip_id} - {""})
+    spares_s = []
+    for link in links.itertuples():
+        needed_s = int(link.min_transfer_time) if link.min_transfer_time.isdecimal() else 0
+        arrives_s = time_at(link.from_trip_id, link.from_stop_id, "arrival")
+        leaves_s = time_at(link.to_trip_id, link.to_stop_id, "departure")
+        spares_s.append(np.nan if link.transfer_type == _NO_TRANSFER else leaves_s - arrives_s - needed_s)
+    return spares_s
+
+
+def connections_of(feed: Feed, runs: pd.DataFrame, watched: set[str], running: set[str]) -> pd.DataFrame:
+    """`Traffic.connections`, between the watched trips and any that are running."""
+    links = feed.aside("transfers.txt", TRANSFER_COLUMNS)
+    trip_ids = links[["from_trip_id", "to_trip_id"]]
+    is_one_train = trip_ids.isin(running - set(feed.frequencies.trip_id))  # a row cannot name one repeat of a trip
+    links = links[is_one_train.all(axis=1) & trip_ids.isin(watched).any(axis=1)]
+    run_of = dict(zip(runs.trip_id, runs.index, strict=True))
+    table = pd.DataFrame(
+        {
+            "run": [run_of.get(trip, -1) for trip in links.from_trip_id],
+            "next_run": [run_of.get(trip, -1) for trip in links.to_trip_id],
+            "spare_s": spare_time_s(feed, links) if len(links) else [],
+        }
+    )
+    return table.dropna().astype(int)
+
+
+def _timer(feed: Feed, trip_ids: set[str]) -> Callable[[str, str, str], float]:
+    """When a trip arrives at, or leaves, a stop or station. Without a stop, that is at its end, or at its start."""
+    times = stop_times_of(feed, trip_ids)
+    times["station"] = times.stop_id.map(feed.stops.parent_station)
+    by_trip = dict(list(times.groupby("trip_id")))
+
+    def time_at(trip: str, stop: str, kind: str) -> float:
+        calls = by_trip.get(trip, times.head(0))
+        if stop:
+            calls = calls[(calls.stop_id == stop) | (calls.station == stop)]
+        if calls.empty:
+            return np.nan
+        return calls.arrival_s.iloc[-1] if kind == "arrival" else calls.departure_s.iloc[0]
+
+    return time_at

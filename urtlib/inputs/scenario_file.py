@@ -1,0 +1,153 @@
+"""Where the notebooks, pages and data that ship with urtlib are: inside the wheel, or beside it in a checkout.
+
+The scenario's TOML file, with errors that name the key.
+"""
+
+import json
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from urtlib.hub import scenario as schema
+from urtlib.hub.hub import Assumed, Hub
+from urtlib.hub.messages import InputError, suggest
+from urtlib.inputs.spreadsheets.open_file import decode, read_bytes
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+ROOT = _PACKAGE / "_bundle" if (_PACKAGE / "_bundle").is_dir() else _PACKAGE.parent
+DATA = ROOT / "data"
+
+EXAMPLES = {path.stem: path for path in sorted((DATA / "scenarios").glob("*.toml"))}
+PAPER = "hongqiao"
+PAPER_BY_TRAIN = "hongqiao-synthetic"
+
+Model = TypeVar("Model", bound=BaseModel)
+
+_SECTIONS: dict[str, type[BaseModel]] = {
+    "arrivals": schema.Arrivals,
+    "services": schema.Service,
+    "periods": schema.Override,
+    "loads": schema.Load,
+    "history": schema.RecordFile,
+    "gate_counts": schema.RecordFile,
+    "columns": schema.Columns,
+    "objective": schema.Objective,
+    "ga": schema.Genetic,
+}
+_ASSUMED_DEFAULTS = ("walk_spread_s", "mean_delay_s", "load_cv", "transfer_share_cv")
+_TABLE_HEADER = re.compile(r"\s*\[+\s*(?P<table>[a-z]+)\s*]+\s*(#|$)")  # [arrivals] or [[services]]
+_MARKED = re.compile(r"\s*(?P<key>\w+)\s*=\s*(?P<value>.+?)\s*#\s*assumed\b", re.IGNORECASE)  # doors = 24  # assumed
+_FITTED = re.compile(r"^\s*(\w+ *= *\S+) *# *fitted\b", re.MULTILINE)
+_LEFT_BY_INIT = re.compile(r"^# init: (.+)", re.MULTILINE)
+
+
+def locate(scenario: str | Path) -> Path:
+    """The scenario file that a path, a folder or a bundled example's name stands for."""
+    path = Path(scenario).expanduser()
+    if (path / "scenario.toml").is_file():
+        return path / "scenario.toml"
+    if not path.is_file() and str(scenario) in EXAMPLES:
+        return EXAMPLES[str(scenario)]
+    if not path.is_file():
+        hint = "" if path.suffix else suggest(path.name, EXAMPLES)
+        raise InputError(
+            f"{path}: there is no such scenario file. Write one with `urt init`, or name an example: "
+            f"{', '.join(EXAMPLES)}.{hint}"
+        )
+    return path
+
+
+def is_papers_case(scenario: str | Path | Hub | None) -> bool:
+    """Whether this names the paper's own case, which is also what no scenario at all stands for."""
+    if not isinstance(scenario, str | Path | None):
+        return False
+    return not scenario or locate(scenario).resolve() == EXAMPLES[PAPER].resolve()
+
+
+def read_text(path: Path) -> tuple[str, list[str]]:
+    """The file's text, and a note if its encoding was guessed."""
+    text, guessed = decode(read_bytes(path), path.name, remedy="save it as UTF-8")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), guessed
+
+
+def read_scenario(path: Path) -> tuple[schema.Scenario, tuple[Assumed, ...], list[str]]:
+    """The scenario, its assumed values, and notes."""
+    text, guessed = read_text(path)
+    try:
+        content = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path}: not a valid scenario file: {error}. It is TOML: put text and times in straight quotes, "
+            "write decimals with a point and paths with /. `urt init` writes one to start from."
+        ) from None
+    scenario = validate(schema.Scenario, content, str(path))
+    notes = guessed + _LEFT_BY_INIT.findall(text)
+    if fitted := _FITTED.findall(text):
+        notes.append(f"Fitted to gate counts: {'; '.join(fitted)}.")
+    return scenario, _assumed(text, scenario), notes
+
+
+def validate(model: type[Model], content: Mapping[str, object], name: str) -> Model:
+    """Check keys against a section of the scenario, and word what is wrong."""
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        # A list whose only item is wrong is also reported as too short.
+        problems = [p for p in error.errors() if p["type"] != "too_short" or not p["input"]]
+        problems.sort(key=lambda problem: problem["type"] != "extra_forbidden")
+        raise InputError("\n".join(f"{name}: {_explain(problem, model)}" for problem in problems)) from None
+
+
+def _explain(problem: ErrorDetails, model: type[BaseModel]) -> str:
+    """One of pydantic's findings, in the words of the scenario file."""
+    steps = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"]]
+    key = "".join(steps).lstrip(".")  # like services[1].doors
+    if problem["type"] == "extra_forbidden":
+        return f"{key} is not a known key.{_hint(problem['loc'], model)}"
+    if problem["type"] == "missing":
+        return f"{key} is missing. Add it."
+    if problem["type"] == "tuple_type" and isinstance(problem["input"], dict):
+        return f"{key} is a list of tables. Head each with double brackets, like [[services]]."
+    cause = problem["msg"].removeprefix("Value error, ").replace("Input should", "should").replace("tuple", "list")
+    if not key:
+        return f"{cause}."
+    if problem["type"] == "value_error":
+        return f"{key}: {cause}."
+    return f"{key}: {cause}, but is {json.dumps(problem['input'], default=str)[:60]}."
+
+
+def _hint(path: tuple[int | str, ...], model: type[BaseModel]) -> str:
+    """What an unknown key may have been meant as."""
+    *tables, key = map(str, path)
+    for home in ("arrivals", "services"):
+        if key in _SECTIONS[home].model_fields:
+            return f" It belongs under {home}."
+    section = next((_SECTIONS[table] for table in reversed(tables) if table in _SECTIONS), model)
+    known = [field.alias or name for name, field in section.model_fields.items()]
+    return suggest(key, known) or f" The keys here are {', '.join(known)}."
+
+
+def _assumed(text: str, scenario: schema.Scenario) -> tuple[Assumed, ...]:
+    """The lines whose comment begins with "assumed", and the defaults that stand in for an estimate.
+
+    A TOML parser drops comments, so these are found in the text.
+    """
+    found, where = [], ""
+    names = (service.name for service in scenario.services)
+    for line in text.splitlines():
+        if header := _TABLE_HEADER.match(line):
+            where = next(names, where) if header["table"] == "services" else header["table"]
+        elif marked := _MARKED.match(line):
+            found.append(Assumed(where, marked["key"], marked["value"]))
+    given = set(scenario.arrivals.model_fields_set)
+    if scenario.arrivals.delays or scenario.arrivals.history:
+        given.add("mean_delay_s")
+    for key in _ASSUMED_DEFAULTS:
+        if key not in given:
+            found.append(Assumed("arrivals", key, f"{getattr(scenario.arrivals, key):g}"))
+    return tuple(found)

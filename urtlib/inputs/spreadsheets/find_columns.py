@@ -1,0 +1,208 @@
+"""Step 3: tell which column holds what, from its header and the look of its cells. No value is read yet."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from urtlib.hub.messages import InputError, some
+from urtlib.inputs.spreadsheets.find_header import ROLES, key_for
+from urtlib.inputs.spreadsheets.table import (
+    DOTTED_SECONDS,
+    HALF_DAY,
+    NO,
+    NOTHING,
+    YES,
+    Table,
+    looks_like_dates,
+    looks_like_times,
+    squash,
+)
+
+_SAMPLE = 500  # rows that are enough to tell what a column holds
+_PERIOD_HEADER = r"(time)?period|interval|hour|时段|时间段|時段"
+_SERVICE_DATE = r"(service|operating)(date|day)|运行日期|运营日"
+_AT_THIS_STATION, _AT_THE_TERMINUS = "到站时间", "到达时间"  # China Railway's timetables have both
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One column of a table. Rows that the table skips later leave the column too."""
+
+    table: Table
+    position: int
+
+    @property
+    def header(self) -> str:
+        """The header as it is written."""
+        return self.table.header[self.position]
+
+    @property
+    def cells(self) -> pd.Series:
+        """The text of each row."""
+        return self.table.rows[self.position]
+
+    @property
+    def sample(self) -> pd.Series:
+        """Enough cells to tell what the column holds."""
+        return self.cells.head(_SAMPLE)
+
+    @property
+    def is_kept_by_where(self) -> bool:
+        """Whether the user has said which of its values to keep."""
+        return self.position in [self.table.position(name, "where") for name in self.table.options.where]
+
+    @property
+    def is_filtered(self) -> bool:
+        """Whether the user has said which of its values to keep, or to leave out."""
+        excluding = [self.table.position(name, "exclude") for name in self.table.options.exclude]
+        return self.is_kept_by_where or self.position in excluding
+
+    @property
+    def blank(self) -> pd.Series:
+        """Which cells are empty, or say so in some way."""
+        says_nothing = re.compile(NOTHING).fullmatch
+        return self.cells.isin([text for text in self.cells.unique() if says_nothing(text)])
+
+    @property
+    def labels(self) -> list[str]:
+        """The distinct values, without blanks."""
+        return list(self.cells[~self.blank].unique())
+
+    @property
+    def is_a_flag(self) -> bool:
+        """Whether every value is a yes or a no."""
+        return {label.casefold() for label in self.labels} <= YES | NO
+
+    def pick_one(self, why: str) -> InputError:
+        """An error that asks which of the column's values is meant."""
+        return InputError(
+            f"{self.table.name}: the column {self.header!r} {why} ({some(self.labels)}). Set where to the value "
+            f'meant, or to a list of them, like where = {{ "{self.header}" = "{self.labels[0]}" }}.'
+        )
+
+    def is_headed(self, pattern: str) -> bool:
+        """Whether the header fits a pattern, whatever its case and punctuation."""
+        return bool(re.fullmatch(pattern, squash(self.header)))
+
+
+def all_columns(table: Table) -> list[Column]:
+    """All the columns, from the left."""
+    return [Column(table, position) for position in table.rows]
+
+
+def columns_headed(table: Table, pattern: str) -> list[Column]:
+    """The columns whose header fits a pattern."""
+    return [column for column in all_columns(table) if column.is_headed(pattern)]
+
+
+def find_column(
+    table: Table, role: str, fits: Callable[[pd.Series], bool] = lambda _: True, besides: str | None = None
+) -> Column | None:
+    """The column for a role: the one that the scenario names, or else the one whose header and content fit.
+
+    A header that also fits the role `besides` is passed over.
+    """
+    key = key_for(role)
+    if name := getattr(table.options.columns, key, None):
+        position = table.position(name, f"columns.{key}")
+        table.check_sound(position)
+        return Column(table, position)
+    candidates = columns_headed(table, ROLES[role])
+    if besides:
+        candidates = [column for column in candidates if not column.is_headed(ROLES[besides])]
+    for column in candidates:
+        table.check_sound(column.position)
+    found = [column for column in candidates if fits(column.sample)]
+    if not found:
+        return None
+    headers = [column.header for column in found]
+    if sorted(headers) == sorted([_AT_THIS_STATION, _AT_THE_TERMINUS]):
+        table.note(
+            f"took {_AT_THIS_STATION} as the arrival here, and {_AT_THE_TERMINUS} as the arrival at the terminus. "
+            "Set columns.time if that is wrong."
+        )
+        return found[headers.index(_AT_THIS_STATION)]
+    if role == "train":  # it is only a label, so any will do
+        return found[0]
+    return Column(table, table.only([column.position for column in found], f"columns.{key}"))
+
+
+class TimeColumns(NamedTuple):
+    """The column of times or periods, and the column of the periods' ends if they have their own."""
+
+    start: Column
+    end: Column | None = None
+
+
+def time_columns(table: Table, role: str) -> TimeColumns:
+    """Where a table says when each arrival or departure happens."""
+    time = find_column(table, role, looks_like_times)
+    if time and not time.is_headed(f"time|{_PERIOD_HEADER}"):
+        return TimeColumns(time)  # headed like "arrival", so each row is a train, and has no end
+    start = find_column(table, "start", looks_like_times)
+    if first := time or start:
+        return TimeColumns(first, find_column(table, "end", looks_like_times))
+    if by_header_alone := find_column(table, role, besides="passengers") or find_column(table, role):
+        return TimeColumns(by_header_alone)
+    if start := find_column(table, "start", _are_numbers):
+        return TimeColumns(start, find_column(table, "end", _are_numbers))
+    raise InputError(f"{table.name}: none of {table.header} holds times. Set columns.time to the right header.")
+
+
+def _are_numbers(cells: pd.Series) -> bool:
+    return bool(cells.str.fullmatch(r"[\d.,]+").any())
+
+
+def names_periods(time: Column) -> bool:
+    """Whether the header says that each time stands for a period."""
+    return time.is_headed(_PERIOD_HEADER)
+
+
+def names_service_days(date: Column) -> bool:
+    """Whether the header says that a train after midnight still carries the previous day's date."""
+    return date.is_headed(_SERVICE_DATE)
+
+
+def join_am_pm(time: Column) -> None:
+    """Where AM and PM stand in a column of their own, write them after the times."""
+    table = time.table
+    for column in all_columns(table):
+        if column.sample.str.fullmatch(HALF_DAY).all():
+            table.rows = table.rows.copy()
+            table.rows[time.position] = time.cells + " " + column.cells
+
+
+def date_column(time: Column) -> Column | None:
+    """The column of dates beside the times, whatever its header: days must never pile up into one unnoticed."""
+    table = time.table
+    if by_header := find_column(table, "date", looks_like_dates):
+        return by_header
+    varied = [
+        column for column in all_columns(table) if column.position != time.position and column.cells.nunique() > 1
+    ]
+    written = [column for column in varied if _holds_written_dates(column)]
+    if time.sample.str.fullmatch(DOTTED_SECONDS.pattern).all():  # then other columns like it are times too
+        written = [column for column in written if not column.sample.str.fullmatch(DOTTED_SECONDS.pattern).any()]
+    if len(written) > 1:
+        headers = some(column.header for column in written)
+        raise InputError(f"{table.name}: {headers} all hold dates. Set columns.date to one.")
+    if written:
+        table.note(f"dates from {written[0].header!r}.")
+        return written[0]
+    days = find_column(table, "date")
+    if days and days.position in [column.position for column in varied]:
+        if days.cells.str.len().max() < 20:
+            raise InputError(
+                f"{table.name}: {days.header!r} holds several days ({some(days.cells.unique(), 3)}), but "
+                "not as dates. Write them like 2024-03-01, or pick one with where."
+            )
+        table.note(f"{days.header!r} is not one date a row, so all rows count as one day.")
+    return None
+
+
+def _holds_written_dates(column: Column) -> bool:
+    """Under an unknown header, digits alone are more likely an id than a date."""
+    return looks_like_dates(column.sample.str.replace(r"^\d+$", "", regex=True))

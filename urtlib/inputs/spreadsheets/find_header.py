@@ -1,0 +1,282 @@
+"""Step 2: find the header row among a sheet's cells, and keep the rows of data under it.
+
+Counts as operators publish them, with a row a day and a column a period, turned into a row a period.
+"""
+
+import re
+import unicodedata
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from urtlib.hub.messages import InputError, count, some
+from urtlib.hub.scenario import Source
+from urtlib.inputs.spreadsheets.excel_faults import Marks
+from urtlib.inputs.spreadsheets.open_file import Sheet, read_sheets
+from urtlib.inputs.spreadsheets.table import DASH, NOTHING, Table, looks_like_times, squash
+
+_WHEN = r"(?:scheduled|sched|planned|actual|expected|estimated|timetabled|train|metro|local|timeof)?"
+_TIME = r"(?:date|stop|local)?times?|timestamp|(?:time)?period|interval|hour|zeit|时间|时刻|时段|时间段|時間|時刻|時段"
+ROLES = {
+    "arrival": rf"{_WHEN}(?:arrivals?|arrives?|arrived|arr|eta)(?:date)?(?:time|at)?{_WHEN}\d?|{_TIME}"
+    r"|(?:计划|实际|图定)?(?:到站|到达|抵达|到點|到達)(?:时间|时刻|時間)?|到点|ankunft(?:szeit)?",
+    "departure": rf"{_WHEN}(?:departures?|departs?|dep)(?:date)?(?:time|at)?{_WHEN}|{_TIME}"
+    r"|(?:发车|出发|离站|开车)(?:时间|时刻)?|abfahrt(?:szeit)?",
+    "start": r"from|start|starttime|periodstart|开始时间",
+    "end": r"to|end|endtime|periodend|结束时间",
+    "passengers": r"(?:numberof|noof|num|n|average|avg|mean|total)?(?:arriving|alighting)?(?:railway|rail)?"
+    r"(?:passengers?|pax|alightings?|alighters|offs|riders|people|persons)(?:count|number|alighting|off)?"
+    r"|count|load|ridership|arrivals|(?:下车|到达|到站|出站|旅客|乘客)?(?:人数|客流|客流量)|旅客数|乘客数|fahrgäste",
+    "train": r"(?:service)?train(?:no|nr|number|id|name|code)?|trip(?:id|shortname)?|service"
+    r"|车次|车次号|列车|列车号|車次|zug",
+    "date": r"(?:service|operating|arrival|travel)?(?:date|day)|日期|运行日期|运营日|到达日期|datum",
+    "capacity": r"(?:measured|metro|effective|evacuation)*capacity|运能|运力",
+    "direction": r"direction(?:id)?|方向",
+    "scheduled": r"(?:arrival|arr)?(?:scheduled?|sched|planned|plan|timetabled|booked|advertised|aimed|gbtt)"
+    r"(?:arrival|arr)?(?:date)?(?:time)?|sta|pta|(?:计划|图定)(?:到站|到达)?(?:时间|时刻)?|soll(?:ankunft)?",
+    "actual": r"(?:arrival|arr)?(?:actual|act|real|observed|recorded)(?:arrival|arr)?(?:date)?(?:time)?|ata|arrived"
+    r"|实际(?:到站|到达)?(?:时间|时刻)?|ist(?:ankunft)?",
+    "entries": r"(?:gate|metro|station|total)?(?:entries|entry|entered|taps?|tapins?|checkins?|inflow|validations)"
+    r"(?:count)?|进站(?:量|人数|客流|客流量)?",
+    "delay": r"(?:arrival)?(?:delay|lateness|late)(?:in)?(?:s|secs?|seconds|mins?|minutes)?|晚点(?:时间|分钟|秒)?",
+}
+"""For each thing that a column may hold, a pattern for its header once that has been through `squash`."""
+
+ORIGIN = r".*(?:origin|from|source).*|起点站?|始发站?|出发站|von|herkunft"
+DESTINATION = r"to|to(?:station|stop).*|.*(?:destination|termin(?:al|us)|headsign).*|dest|终点站?|终到站|nach|ziel"
+
+_TOTAL = re.compile(r"(?i)(grand |sub-? ?)?(total|totals|sum|summe|gesamt)\b.*|(合\s*计|总\s*计|小\s*计|共计|总和).*")
+
+_CLOCK = r"\d\d?[:.h]\d\d(?::00)?(?: ?[ap]m)?|\d\d? ?[ap]m|\d\d[0-5][05]"
+_HOUR = r"\d\d? ?[h时点時시]?"
+_PERIOD_HEADING = re.compile(rf"(?i)(?:{_CLOCK}|\d\d[0-5]9|{_HOUR}){DASH.pattern}(?:{_CLOCK}|\d\d[0-5]9|{_HOUR})")
+_START = re.compile(rf"(?i){_CLOCK}")
+
+
+def key_for(role: str) -> str:
+    """The key under `columns` with which a scenario names the column for a role."""
+    if role in ("arrival", "departure", "scheduled"):
+        return "time"
+    return "passengers" if role == "entries" else role
+
+
+def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Table:
+    """The table whose header has a column for one of these roles, less title, total and filtered-out rows."""
+    sheets = read_sheets(source, options)
+    headed = [(sheet, row) for sheet in sheets if (row := _header_row(sheet, options, roles)) is not None]
+    if not headed:
+        raise _no_header(sheets, options, key_for(roles[0]))
+    in_view = [(sheet, row) for sheet, row in headed if not sheet.is_hidden] or headed
+    if len(in_view) > 1:
+        names = "; ".join(sheet.name for sheet, _ in in_view)
+        raise InputError(f"Several sheets hold such a table: {names}. Set sheet to one.")
+    chosen, header_row = in_view[0]
+    table = _under(header_row, chosen, options)
+    for sheet, _ in headed:
+        if sheet.is_hidden and options.sheet is None:
+            outcome = "no other has a table, so it was read" if sheet is chosen else "it was left out"
+            table.notes.append(f"{sheet.name} is hidden; {outcome}. Set sheet to choose.")
+    repeats = table.rows.eq(table.header).all(axis=1)
+    table.skip(table.rows.index[repeats], "repeating the header")
+    table.skip(_labelled_totals(table), "of totals")
+    table.skip(_unsaved_total(table), "of formulas with no value, at the foot of the table")
+    table.apply_filters()
+    periods = period_columns(table.header) if "arrival" in roles else []
+    if periods and len(table.rows) and not _has_times_down(table):
+        _rehead_the_corner(table)
+        of_a_day = "|".join(ROLES[role] for role in ("passengers", "capacity"))
+        ignored = [n for n, header in enumerate(table.header) if re.fullmatch(of_a_day, squash(header))]
+        return one_row_per_period(table, periods, ignored)
+    return table
+
+
+def _has_times_down(table: Table) -> bool:
+    """Whether each row has its own time. Then headers like 1, 2 and 3 are weekdays or coaches, and not hours."""
+    if table.options.columns.time:
+        return True
+    for position, header in enumerate(table.header):
+        if re.fullmatch(ROLES["arrival"], squash(header)):
+            cells = table.rows[position].head(50)
+            if looks_like_times(cells[~cells.str.endswith(" 00:00:00")]):  # that is how a DataFrame gives a date
+                return True
+    return False
+
+
+def _rehead_the_corner(table: Table) -> None:
+    """With periods across, a header like "Hour" names those to its right. Under it are the days."""
+    table.header = ["date" if re.fullmatch(_TIME, squash(header)) else header for header in table.header]
+
+
+def _header_row(sheet: Sheet, options: Source, roles: tuple[str, ...]) -> int | None:
+    """Among the first rows that name a wanted column, the one with most known headers; then the one with most cells."""
+    named = getattr(options.columns, key_for(roles[0]), None)
+    if not named:
+        wanted = "|".join(ROLES[role] for role in roles)
+    elif named.startswith("#"):
+        wanted = r".*[^\W\d].*"  # the column goes by its number, so any word will do
+    else:
+        wanted = re.escape(squash(named))
+    any_role = "|".join(ROLES.values())
+    scores = {}
+    for row, cells in sheet.cells.head(50).iterrows():
+        words = [squash(cell) for cell in _in_two_rows(sheet, row) or cells if cell]
+        if any(re.fullmatch(wanted, word) for word in words) and not _is_data(sheet, row):
+            known = [word for word in words if re.fullmatch(any_role, word)]
+            scores[row] = (len(known), len(words))
+    ordinary = max(scores, key=lambda row: scores[row], default=None)
+    if "arrival" in roles and not named:
+        return _row_of_periods(sheet, ordinary) or ordinary
+    return ordinary
+
+
+def _is_data(sheet: Sheet, row: int) -> bool:
+    """A log's row may say "ARRIVAL". It gives itself away by a time, with another above or under it."""
+    is_a_time = re.compile(r"(?:\S+[ T])?\d\d?:\d\d").match
+    timed = [position for position, cell in sheet.cells.loc[row].items() if is_a_time(cell)]
+    beside = pd.concat([sheet.cells.loc[: row - 1].tail(1), sheet.cells.loc[row + 1 :].head(1)])
+    return any(map(is_a_time, beside[timed].to_numpy().ravel()))
+
+
+def _row_of_periods(sheet: Sheet, ordinary: int | None) -> int | None:
+    """The first row with periods across it and counts under them. It may lie under a heading like "Hour"."""
+    top = sheet.cells.head(50)
+    if ordinary is not None:
+        top = top.loc[: ordinary + 1]
+    for row, cells in top.iterrows():
+        periods = period_columns(list(cells))
+        under = sheet.cells.loc[row + 1 :].head(50)
+        are_data = ordinary is not None and row > ordinary and all(cells[n].isdigit() for n in periods)
+        if periods and not are_data and holds_counts(under[periods]):
+            return row
+    return None
+
+
+def _under(header_row: int, sheet: Sheet, options: Source) -> Table:
+    header = list(sheet.cells.loc[header_row])
+    table = Table(sheet.name, header, sheet.cells.drop(header_row), sheet.delimiter, options, sheet.notes, sheet.marks)
+    table.skip(table.rows.index[table.rows.index < header_row], "above the header")
+    if joined := _in_two_rows(sheet, header_row):
+        table.header, table.rows = joined, table.rows.drop(header_row + 1)
+        table.note(f"read rows {header_row} and {header_row + 1} as one header.")
+    if sheet.delimiter == ",":
+        # An unquoted 1,200 splits in two, and pushes digits past the last header.
+        width = max(n for n, name in enumerate(table.header) if name) + 1
+        spilled = table.rows.iloc[:, width : width + 1].map(str.isdigit).any(axis=1)
+        if spilled.any():
+            raise table.error(spilled.idxmax(), "there are more cells than headers. Put numbers like 1,200 in quotes")
+    return table
+
+
+def _in_two_rows(sheet: Sheet, row: int) -> list[str]:
+    """The header, if it takes the next row too: a wide "Arrival" over "Planned" and "Actual". Otherwise nothing."""
+    if row + 1 not in sheet.cells.index or re.search(r"\d", "".join(sheet.cells.loc[row + 1])):
+        return []
+    upper, lower = list(sheet.cells.loc[row]), list(sheet.cells.loc[row + 1])
+    is_wide = [n > 0 and not upper[n] and bool(lower[n - 1] and lower[n]) for n in range(len(upper))]
+    is_a_title = sum(map(bool, upper)) < 2
+    has_its_own = any(top and bottom in ("", top) for top, bottom in zip(upper, lower, strict=True))
+    if is_a_title or not has_its_own or not any(is_wide):
+        return []
+    header, above = [], ""
+    for top, bottom, goes_on in zip(upper, lower, is_wide, strict=True):
+        above = above if goes_on else top
+        header.append(above if above == bottom else f"{above} {bottom}".strip())
+    return header
+
+
+def _no_header(sheets: list[Sheet], options: Source, key: str) -> InputError:
+    sheet = next((sheet for sheet in sheets if len(sheet.cells)), None)
+    if sheet is None:
+        return InputError(f"{sheets[0].name}: there are no rows. Give a table with a header and a row per train.")
+    wanted = getattr(options.columns, key, None) or key
+    first_row = [cell for cell in sheet.cells.iloc[0][:20] if cell]
+    remedy = f"Head the column {key!r}"
+    if hasattr(options.columns, key):
+        remedy += f", or set columns.{key} to its header"
+    if all(any(re.fullmatch(ROLES[role], squash(cell)) for cell in first_row) for role in ("scheduled", "actual")):
+        remedy += ". A log of scheduled and actual times can also be a scenario's history"
+    return InputError(f"{sheet.name}: no header names the {wanted!r} column; the first row is {first_row}. {remedy}.")
+
+
+def _labelled_totals(table: Table) -> list[int]:
+    """The rows with a word like "Total". One that also has a clock time is a train, whatever it is called."""
+    labels = [cell for cell in pd.unique(table.rows.to_numpy().ravel()) if _TOTAL.fullmatch(cell)]
+    labelled = table.rows[table.rows.isin(labels).any(axis=1)]
+    return [row for row, cells in labelled.iterrows() if not re.search(r"\d[:：]\d\d", " ".join(cells))]
+
+
+def _unsaved_total(table: Table) -> list[int]:
+    """The last row, if it has only broken cells, under numbers. A script leaves a sum so."""
+    if len(table.rows) < 2:
+        return []
+    row, cells = table.rows.index[-1], table.rows.iloc[-1]
+    broken = [position for position in table.rows if (row, position) in table.marks.broken]
+    only_broken = (cells.drop(broken) == "").all()
+    over_numbers = all(re.fullmatch(r"[\d.]*", cell) for cell in table.rows.iloc[-2][broken])
+    return [row] if only_broken and over_numbers else []
+
+
+def period_columns(header: list[str]) -> list[int]:
+    """The positions of the headers that are periods, or their starts. There are none in an ordinary header."""
+    texts = [unicodedata.normalize("NFKC", text) for text in header]
+    periods = [n for n, text in enumerate(texts) if _PERIOD_HEADING.fullmatch(text)]
+    if len(periods) >= 2 and not _are_days_of_a_month([texts[n] for n in periods]):
+        return periods
+    starts = [n for n, text in enumerate(texts) if _START.fullmatch(text) and not re.fullmatch(r"20[0-5]\d", text)]
+    if len(starts) >= 3:
+        return [n for n, text in enumerate(texts) if _START.fullmatch(text)]
+    hours = {n: int(re.sub(r"\D", "", text)) for n, text in enumerate(texts) if re.fullmatch(_HOUR, text)}
+    in_a_row = (np.diff(list(hours.values())) % 24 == 1).all()
+    return list(hours) if len(hours) >= 3 and in_a_row and max(hours.values()) < 30 else []
+
+
+def _are_days_of_a_month(texts: list[str]) -> bool:
+    """03-04 and 03-05 begin alike, as no two periods do."""
+    different = set(texts)
+    return len({DASH.split(text)[0] for text in different}) < len(different)
+
+
+def holds_counts(cells: pd.DataFrame) -> bool:
+    """Whether some of these cells are numbers, and none is a time."""
+    texts = pd.Series(cells.to_numpy().ravel(), dtype=object)
+    return bool(texts.str.match(r"\d").any() and not texts.str.contains(":").any())
+
+
+def _holds_numbers(cells: pd.Series) -> bool:
+    """Whether a column could be counts too. A date has more digits, or more dots."""
+    written = cells[~cells.str.fullmatch(NOTHING)]
+    return bool(len(written) and written.str.fullmatch(r"\d{1,3}(?:[, ]?\d{3})?(?:[.,]\d+)?").all())
+
+
+def one_row_per_period(table: Table, positions: list[int], ignored: list[int]) -> Table:
+    """A row for each of the table's rows and each period. Its number says both, like "2 (07:00-08:00)"."""
+    beside = [position for position in table.rows if position not in positions + ignored]
+    parts = []
+    for position in positions:
+        table.check_sound(position)
+        heading = table.header[position]
+        period = unicodedata.normalize("NFKC", heading)
+        if re.fullmatch(_HOUR, period):
+            period = re.sub(r"\D", "", period) + ":00"
+        part = table.rows[beside].assign(period=period, passengers=table.rows[position])
+        parts.append(part.set_axis([f"{row} ({heading})" for row in part.index]))
+    for position in beside:
+        if table.header[position]:
+            table.check_sound(position)
+    headings = [table.header[position] for position in positions]
+    if len(set(headings)) < len(headings):
+        twice = next(heading for heading in headings if headings.count(heading) > 1)
+        raise InputError(f"{table.name}: two columns are headed {twice!r}. Keep only the one that counts arrivals.")
+
+    table.note(
+        f"read {count(len(positions), 'column')} ({some(headings, 2)}) as periods, and their cells as passengers."
+    )
+    numeric = [n for n in sorted(beside + ignored) if _holds_numbers(table.rows[n])]
+    if numeric:
+        table.note(f"did not count {some(repr(table.header[n]) for n in numeric)}: the header is no period.")
+    header = [*(table.header[position] for position in beside), "period", "passengers"]
+    rows = pd.concat(parts).set_axis(range(len(header)), axis=1).astype(object)
+    marks = Marks(counts_from_1904=table.marks.counts_from_1904)
+    return replace(table, header=header, rows=rows, marks=marks, has_a_row_a_day=True)

@@ -1,0 +1,176 @@
+"""A train that starts at the hub has no arrival, and one that ends there no departure. Tables still give a time.
+
+Several rows of one train: repeats, which count once, and calls at other stations or on other days.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from urtlib.hub.clock import DAY, HOUR
+from urtlib.hub.messages import InputError, count, some
+from urtlib.inputs.spreadsheets.find_columns import Column, all_columns, columns_headed, time_columns
+from urtlib.inputs.spreadsheets.find_header import DESTINATION, ORIGIN, ROLES
+from urtlib.inputs.spreadsheets.parse_times import parse_times
+from urtlib.inputs.spreadsheets.table import Table
+
+_SEQUENCE = r"(?:stop|station|call)(?:seq|sequence|order|num|index)|seq|sequence|islno|站序"
+
+_RUN = r".*(?:ride|journey|run)(?:id|no|number)|(?:train)?uid|rid|headcode"
+
+
+def without_placeholder_times(rows: pd.DataFrame, table: Table, role: str) -> pd.DataFrame:
+    """Skip the rows whose time only fills the cell: 00:00, or the departure of a train that starts here."""
+    time = time_columns(table, role).start
+    if (rows.end_s > rows.time_s).any():
+        return rows
+    places = _places_in_run(table) if role == "arrival" else pd.Series(np.nan, rows.index)
+    has_people = rows.passengers > 0 if "passengers" in rows else pd.Series(False, rows.index)
+    if not time.is_filtered:
+        table.skip(_false_midnights(rows, time, role, places, has_people), f"where 00:00 stands for no {role}")
+    starts_here = ((places == 1) & ~has_people)[table.rows.index]
+    table.skip(table.rows.index[starts_here], "at the first stop of a train's run")
+    if table.rows.empty:
+        raise InputError(f"{table.notes[-1]} No {role} is left. Check columns.time, and any where.")
+    return rows if len(rows) == len(table.rows) else rows.loc[table.rows.index]
+
+
+def _false_midnights(rows: pd.DataFrame, time: Column, role: str, places: pd.Series, has_people: pd.Series) -> pd.Index:
+    """The rows where 00:00 stands for a blank."""
+    table = time.table
+    at_midnight = rows.index[rows.time_s % DAY == 0]
+    at_midnight = at_midnight[~time.cells[at_midnight].str.match(r"\W*24")]  # nobody writes 24:00 for a blank
+    if at_midnight.empty:
+        return at_midnight
+
+    few = replace(table, rows=table.rows.loc[at_midnight], notes=[])
+    stay_s = _stays_s(few, time, role)
+    place, is_loaded = places[at_midnight].to_numpy(), has_people[at_midnight].to_numpy()
+    is_suspect = np.where(np.isnan(place), stay_s > HOUR, place == 1)
+    is_real = np.where(np.isnan(place), stay_s <= HOUR, place > 1)
+    is_stand_in = is_suspect & ~is_loaded
+    in_doubt = ~is_real & ~is_stand_in
+    if in_doubt.any():
+        doubtful = at_midnight[in_doubt]
+        written = time.cells[doubtful[0]]
+        to_skip = f'To skip such rows, set exclude = {{ "{time.header}" = "{written}" }}'
+        most_at_another_time = rows.time_s.drop(at_midnight).value_counts().max()
+        is_a_crowd = len(doubtful) > max(1, most_at_another_time, rows.date.nunique())
+        if is_a_crowd or (in_doubt & is_suspect).any():
+            doubt = f"{written!r} in column {time.header!r} could be midnight, or stand for no {role}"
+            raise table.error(doubtful[0], f"{doubt}. {to_skip}; to keep them, write 24:00")
+        if not is_loaded[in_doubt].all():
+            table.note(f"took 00:00 for midnight, and not for a blank (row {some(doubtful, 3)}). {to_skip}.")
+    return at_midnight[is_stand_in]
+
+
+def _stays_s(few: Table, time: Column, role: str) -> np.ndarray:
+    """How long these trains would stand at the hub, if their time were midnight; NaN where the table does not say."""
+    other_role = "departure" if role == "arrival" else "arrival"
+    others = [column for column in columns_headed(few, ROLES[other_role]) if not column.is_headed(ROLES[role])]
+    others = [column for column in others if column.position != time.position]
+    stay_s = np.full(len(few.rows), np.nan)
+    if len(others) == 1:
+        known = ~others[0].blank.to_numpy()
+        try:
+            other_s = parse_times(Column(replace(few, rows=few.rows[known]), others[0].position)).start_s
+        except InputError:
+            return stay_s  # a column that is not needed stops nothing
+        stay_s[known] = (other_s if role == "arrival" else -other_s) % DAY
+    return stay_s
+
+
+def _places_in_run(table: Table) -> pd.Series:
+    """Which stop of each train's run this is, from 1; NaN where the table does not say."""
+    for column in columns_headed(table, _SEQUENCE):
+        places = pd.to_numeric(column.cells, errors="coerce")
+        counts_up = (places.diff() == 1).mean() > 0.5 or (places.is_unique and places.is_monotonic_increasing)
+        numbers_the_rows = column.is_headed("seq|sequence") and counts_up
+        if not numbers_the_rows and not column.is_filtered:
+            return places + 1 if (places == 0).any() else places
+    return pd.Series(np.nan, table.rows.index)
+
+
+def each_train_once(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """A named train at one time on one date is one train, however many rows it has."""
+    calls = rows[["date", "train", "time_s"]].assign(direction="")
+    for column in columns_headed(table, ROLES["direction"]):
+        calls["direction"] = column.cells
+    is_unnamed = calls.train.isin(["", "-", "--", "?"])
+    named = calls[~is_unnamed]
+    _note_unnamed_repeats(calls[is_unnamed], table)
+    if not named.duplicated(["date", "train"]).any():
+        return rows
+
+    again = named[named.duplicated(keep=False)]
+    if len(again):
+        again = again.assign(particulars=_particulars(again, named, table))
+        if "passengers" in rows:
+            again = _counted_first(again, rows.passengers, table)
+        surplus = again.index[again.duplicated()].sort_values()
+        table.skip(surplus, "repeating the train and time of another")
+        rows, named = rows.drop(surplus), named.drop(surplus)
+    _check_one_call_each(named, table)
+    return rows
+
+
+def _particulars(again: pd.DataFrame, named: pd.DataFrame, table: Table) -> pd.Series:
+    """What else tells trains apart, where the name is not a train's own: "Intercity", or an S1 that runs all day."""
+    times_a_day = named.groupby(["date", "train"]).time_s.transform("nunique")
+    is_shared = (times_a_day[again.index] > 1) | ~again.train.str.contains(r"\d")
+    particulars = pd.Series("", again.index)
+    for column in columns_headed(table, "|".join([ROLES["train"], _RUN, ORIGIN, DESTINATION])):
+        particulars += "\n" + column.cells[again.index]
+    return particulars.where(is_shared, "")
+
+
+def _note_unnamed_repeats(unnamed: pd.DataFrame, table: Table) -> None:
+    at_one_time = unnamed.index[unnamed.duplicated(keep=False)]
+    twins = at_one_time[table.rows.loc[at_one_time].duplicated()]
+    if len(twins) and len(table.header) > 1:
+        table.note(
+            f"{count(len(twins), 'row')} the same as another but with no train's name, all counted "
+            f"(row {some(twins, 3)}). Name the trains, and each counts once."
+        )
+
+
+def _counted_first(again: pd.DataFrame, passengers: pd.Series, table: Table) -> pd.DataFrame:
+    """A train's rows, those with a count first. Counts that differ could be parts to add up, or corrections."""
+    counted = again.assign(passengers=passengers).dropna().drop_duplicates()
+    clashes = counted.duplicated(list(again.columns))
+    if clashes.any():
+        row = clashes.idxmax()
+        first = again.eq(again.loc[row]).all(axis=1).idxmax()
+        differing = [column.header for column in all_columns(table) if column.cells[row] != column.cells[first]]
+        raise table.error(
+            row,
+            f"train {again.train[row]!r} is repeated from row {first} with another count; the rows differ in "
+            f"{some(map(repr, differing))}. Keep one row with the whole count, or pick rows with where or exclude",
+        )
+    return again.loc[passengers[again.index].isna().sort_values(kind="stable").index]
+
+
+def _check_one_call_each(named: pd.DataFrame, table: Table) -> None:
+    """A train that calls several times a day gives away a list of stations or of kinds of day, under any header."""
+    recurring = named[named.duplicated(["date", "train"], keep=False)]
+    if recurring.empty:
+        return
+    if 2 * len(recurring) > len(named) and recurring.train.nunique() > 1:
+        for column in all_columns(table):
+            if not column.is_filtered and _tells_apart(column, recurring):
+                raise column.pick_one("has each train several times a day, once for each of its values")
+    table.note(
+        f"{count(recurring.train.nunique(), 'train')} at several times of one day ({some(recurring.train.unique(), 3)}"
+        "), all counted. If some rows are of other stations or earlier forecasts, set where."
+    )
+
+
+def _tells_apart(column: Column, recurring: pd.DataFrame) -> bool:
+    """Whether a column of names that trains share has another name in each of a train's rows."""
+    labels = column.cells[recurring.index]
+    is_words = labels.head(100).str.match(r"[^\W\d]").all()
+    is_a_way = column.is_headed(f"{ROLES['direction']}|{ORIGIN}")  # a line's trains come both ways
+    if not is_words or is_a_way or labels.is_unique:
+        return False
+    return not recurring.assign(label=labels).duplicated(["date", "train", "label"]).any()

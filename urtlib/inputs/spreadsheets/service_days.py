@@ -1,0 +1,167 @@
+"""Step 5: from typed columns to a tidy table, with a service day, a start and an end for every row."""
+
+import datetime as dt
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from urtlib.hub.clock import DAY, HOUR
+from urtlib.hub.messages import InputError, count, some
+from urtlib.inputs.spreadsheets.find_columns import (
+    Column,
+    date_column,
+    find_column,
+    join_am_pm,
+    names_periods,
+    names_service_days,
+    time_columns,
+)
+from urtlib.inputs.spreadsheets.parse_numbers_dates import parse_dates, parse_numbers
+from urtlib.inputs.spreadsheets.parse_times import parse_times
+from urtlib.inputs.spreadsheets.table import DATE, Table, looks_like_dates
+
+_WEEKDAY = re.compile(r"(?i)(?:mon|tues|wednes|thurs|fri|satur|sun)days?\b|(?:星期|周)[一二三四五六日]$")
+
+
+def timed_rows(
+    table: Table, role: str, day_starts_s: int, passengers: Column | None = None, are_periods: bool = False
+) -> pd.DataFrame:
+    """Drop the rows that have no time, and return `date`, `time_s` and `end_s` for the others."""
+    time, end = time_columns(table, role)
+    if passengers and passengers.position == time.position:
+        raise InputError(f"{table.name}: no column of times was found in {table.header}. Set columns.time.")
+    _skip_untimed(time, passengers, role)
+    if not time.is_headed(f"time|period|{role}") and time.header not in "".join(table.notes):
+        table.note(f"times from {time.header!r}.")
+    join_am_pm(time)
+
+    days, start_s, end_s = parse_times(time)
+    if end:
+        end_s = parse_times(end).start_s
+        end_s = np.where(end_s <= start_s, end_s + DAY, end_s)  # a period that runs past midnight
+    if role == "arrival":
+        end_s = _period_ends(time, start_s, end_s, are_periods)
+
+    if np.isnan(days).all() and start_s.min() >= DAY and start_s.max() >= DAY + day_starts_s:
+        table.note("every time is past 24:00, as on the stand-in date 1900-01-01, so 24 hours were taken off.")
+        start_s, end_s = start_s - DAY, end_s - DAY
+
+    undated = np.isnan(days)
+    if undated.any() and not undated.all():
+        raise table.error(table.rows.index[undated.argmax()], "this time has no date, but others do. Add it")
+    date = date_column(time) if undated.all() else None
+    if date:
+        days = parse_dates(date)
+
+    after_midnight = start_s < day_starts_s
+    if np.isnan(days).all():
+        dates = np.full(len(days), "")
+    else:
+        night_ends_each_row = table.has_a_row_a_day and not after_midnight[0]
+        already_service_days = night_ends_each_row or (date is not None and names_service_days(date))
+        service_days = days if already_service_days else days - after_midnight
+        strays = _strays(service_days, days * DAY + start_s, start_s < day_starts_s + 3 * HOUR)
+        if strays.any():
+            table.note(
+                "the rows span less than 24 hours, so they were read as one service day, "
+                f"with {count(strays.sum(), 'row')} from the small hours of another at its end."
+            )
+            service_days = np.full_like(service_days, service_days[~strays][0])
+            after_midnight |= strays
+        dates = _written(service_days)
+    to_next_day_s = np.where(after_midnight, DAY, 0)
+    rows = pd.DataFrame(
+        {"date": dates, "time_s": start_s + to_next_day_s, "end_s": end_s + to_next_day_s}, index=table.rows.index
+    )
+    return rows.astype({"time_s": int, "end_s": int})
+
+
+def on_date(rows: pd.DataFrame, table: Table, date: dt.date | None) -> pd.DataFrame:
+    """The rows of one date, if one is asked for. A table without dates is taken to be of that date."""
+    if date is None:
+        return rows
+    if rows.date.iloc[0] == "":
+        return rows.assign(date=date.isoformat())
+    keep = rows.date == date.isoformat()
+    if not keep.any():
+        raise InputError(f"{table.name}: no row is dated {date}. Set date to one of {some(rows.date.unique())}.")
+    if not keep.all():
+        table.note(f"skipped {count((~keep).sum(), 'row')} of other dates than {date}.")
+    return rows[keep]
+
+
+def _skip_untimed(time: Column, passengers: Column | None, role: str) -> None:
+    """Skip footnotes, unlabelled totals and trains that do not arrive, but never a count of people."""
+    table = time.table
+    lone_cells = table.rows[(table.rows != "").sum(axis=1) == 1].sum(axis=1)
+    _check_no_day_headings(lone_cells, table)
+    begins_with_a_word = r"\W*[^\W\d]{2}"
+    table.skip([row for row, text in lone_cells.items() if re.match(begins_with_a_word, text)], "of text")
+
+    untimed = time.blank
+    if passengers and untimed.any():
+        unnoted = Column(replace(table, notes=[]), passengers.position)  # it is read again later, and noted then
+        people = pd.Series(parse_numbers(unnoted, signed=True), index=table.rows.index).fillna(0)
+        counted = untimed & (people > 0)
+        totals = counted & np.isclose(people, people[~untimed].sum())
+        lost = counted & ~totals
+        if lost.any():
+            raise table.error(lost.idxmax(), "there are passengers but no time. Add the time, or delete the row")
+        table.skip(table.rows.index[totals], "of totals")
+        untimed = untimed[~totals]
+    table.skip(table.rows.index[untimed], f"with no {role} time")
+    if table.rows.empty:
+        raise InputError(f"{table.name}: there is no {role} under the header. Give a row for each.")
+
+
+def _check_no_day_headings(lone_cells: pd.Series, table: Table) -> None:
+    """Days that stand as headings among the rows would pile up into one, unless the rows have dates too."""
+    days = [row for row, text in lone_cells.items() if _WEEKDAY.match(text) or DATE.fullmatch(text)]
+    if not days:
+        return
+    full_rows = table.rows.drop(lone_cells.index)
+    if full_rows.empty or any(looks_like_dates(full_rows[position]) for position in full_rows):
+        return
+    for row in days:
+        if full_rows.index[0] < row < full_rows.index[-1]:
+            raise table.error(row, f"{lone_cells[row]!r} heads another day's rows. Give each row its date, in a column")
+
+
+def _period_ends(time: Column, start_s: np.ndarray, end_s: np.ndarray, are_periods: bool) -> np.ndarray:
+    """Complete periods that are given by their start alone, or that end at 07:59 and mean 08:00."""
+    table = time.table
+    steps_s = np.diff(np.unique(start_s))
+    if (end_s == start_s).all() and not find_column(table, "train"):
+        is_regular = len(steps_s) > 0 and not (steps_s % steps_s.min()).any()
+        if (names_periods(time) and _in_five_minutes(start_s)) or (are_periods and is_regular):
+            length_s = steps_s.min() if len(steps_s) else HOUR
+            table.note(f"read each time as the start of a period of {length_s / 60:g} minutes.")
+            return start_s + length_s
+        if len(steps_s) > 1 and np.ptp(steps_s) == 0:
+            table.note("read each row as a train. For counts by period, head the times period.")
+    for missing_s in (1, 60):
+        if (end_s > start_s).all() and _in_five_minutes(end_s + missing_s - start_s):
+            table.note("took each period to include the time at which it ends.")
+            return end_s + missing_s
+    return end_s
+
+
+def _in_five_minutes(seconds: np.ndarray) -> bool:
+    return bool((seconds % 300 == 0).all())
+
+
+def _strays(service_days: np.ndarray, moments_s: np.ndarray, in_small_hours: np.ndarray) -> np.ndarray:
+    """In a table of under 24 hours, the few small-hours rows that would otherwise make a day of their own."""
+    usual = pd.Series(service_days).mode().iloc[-1]
+    strays = service_days != usual
+    if np.ptp(moments_s) < DAY and in_small_hours[strays].all():
+        return strays
+    return np.zeros_like(strays)
+
+
+def _written(days: np.ndarray) -> np.ndarray:
+    """Ordinals as ISO dates. Each distinct day is written once."""
+    distinct, which = np.unique(days, return_inverse=True)
+    return np.array([dt.date.fromordinal(int(day)).isoformat() for day in distinct], dtype=object)[which]

@@ -1,0 +1,150 @@
+"""The rows under a header, and a record of every row that is skipped.
+
+How people write times, dates and "nothing" in a cell. These patterns recognise a value; `values` reads it.
+"""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from urtlib.hub.messages import InputError, count, some, suggest
+from urtlib.hub.scenario import CellValues, Source
+from urtlib.inputs.spreadsheets.excel_faults import Marks
+
+NOTHING = r"(?i)[-–—−_/.\s]*|n/?a|#n/a|null|none|nan"
+YES = {"true", "t", "1", "1.0", "yes", "y", "x", "ja", "wahr", "oui", "是"}
+NO = {"false", "f", "0", "0.0", "no", "n", "nein", "falsch", "non", "否"}
+HALF_DAY = r"(?i)[ap]\.?m\.?"
+EXCEL_DATE = r"[3-6]\d{4}"  # days since 1899, in a cell that has lost its date format
+NUMERIC_DATE = r"(\d{1,4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,4})日?"
+
+DATE = re.compile(
+    r"(?:[A-Za-z]{3,9},? )?"  # a weekday
+    rf"(?P<date>{NUMERIC_DATE}"  # 2024-03-01 or 1/3/24
+    r"|\d{8}"  # 20240301
+    r"|\d{1,2}[- ][A-Za-z]{3,9}\.?[- ,]+\d{2,4}"  # 1 Mar 2024
+    r"|[A-Za-z]{3,9}\.? \d{1,2},? \d{4})"  # March 1, 2024
+    r"(?![\d:]),?[ T]*"  # what parts it from a time
+)
+OFFSET = re.compile(r"\s*(?:Z|UTC|GMT|(?P<sign>[+-])(?P<hours>\d\d)(?::?(?P<minutes>\d\d))?)$")
+DASH = re.compile(r"\s*(?:[-‐‑‒–—―−~〜至到]+|to)\s*")  # between the two ends of a period
+DOTTED_SECONDS = re.compile(r"[0-2]?\d\.[0-5]\d\.[0-5]\d")  # 7.05.30, which could also be a date
+
+_TIME_LIKE = (
+    r"(?i)\d\s*[:：h时点]\s*\d"  # 7:05
+    r"|\d ?[ap]m"  # 7 pm
+    r"|^(?:[01]|\d{5})[.,]\d+$"  # Excel's fraction of a day
+    r"|^0\d[.]?[0-5]\d(?:$|[-–~ ]|\.[0-5]\d$)"  # 0705 or 07.05
+    r"|^\d\d?\.?[0-5]\d ?[-–~] ?\d\d?\.?[0-5]\d$"  # 1800-1900
+)
+
+
+def squash(header: str) -> str:
+    """A header without its case, punctuation, spaces or bracketed unit."""
+    return re.sub(r"\(.*?\)|\[.*?]|[\W_]", "", unicodedata.normalize("NFKC", header).lower())
+
+
+@dataclass
+class Table:
+    """The rows under a header. Columns go by position, since two may have the same header."""
+
+    name: str
+    header: list[str]
+    rows: pd.DataFrame
+    delimiter: str
+    options: Source
+    notes: list[str] = field(default_factory=list)
+    marks: Marks = field(default_factory=Marks)
+    has_a_row_a_day: bool = False  # as it was written, with the periods across
+
+    def error(self, row: int | str, cause: str) -> InputError:
+        """An error about one row."""
+        return InputError(f"{self.name}, row {row}: {cause}.")
+
+    def note(self, note: str) -> None:
+        """Tell the user of something that was skipped or inferred."""
+        self.notes.append(f"{self.name}: {note}")
+
+    def skip(self, row_numbers: pd.Index | list[int], why: str) -> None:
+        """Drop rows, and say so."""
+        if len(row_numbers):
+            self.note(f"skipped {count(len(row_numbers), 'row')} {why} (row {some(row_numbers, 3)}).")
+            self.rows = self.rows.drop(row_numbers)
+
+    def check_sound(self, position: int) -> None:
+        """Refuse a column that has an error cell, or a formula without a value, in a row that is still here."""
+        for cell, cause in self.marks.broken.items():
+            if cell.position == position and cell.row in self.rows.index:
+                raise self.error(cell.row, f"the cell in column {self.header[position]!r} {cause}")
+
+    def position(self, name: str, key: str) -> int:
+        """The position of the column that a scenario's key names: by its header, or as "#3" for the third."""
+        if re.fullmatch(r"#[1-9]\d*", name) and int(name[1:]) <= len(self.header):
+            return int(name[1:]) - 1
+        exact = [n for n, header in enumerate(self.header) if header == name]
+        loose = [n for n, header in enumerate(self.header) if header and squash(header) == squash(name)]
+        if not exact and not loose:
+            hint = suggest(name, self.header)
+            raise InputError(f"{self.name}: {key} names the column {name!r}, but the headers are {self.header}.{hint}")
+        return self.only(exact or loose, key)
+
+    def only(self, positions: list[int], key: str) -> int:
+        """The first of several columns that could be meant, provided that all hold the same."""
+        first, *others = positions
+        if any(not self.rows[other].equals(self.rows[first]) for other in others):
+            listed = " and ".join(f"{self.header[n]!r} (#{n + 1})" for n in positions)
+            raise InputError(
+                f"{self.name}: the columns {listed} could each be the one meant, and they differ. "
+                f'Set {key} to the right header, or to its number, like "#{first + 1}".'
+            )
+        return first
+
+    def apply_filters(self) -> None:
+        """Keep the rows that `where` asks for, less those that `exclude` names."""
+        for name, wanted in self.options.where.items():
+            keep = self._with_values(name, wanted, "where")
+            if not keep.any():
+                held = some(self.rows[self.position(name, "where")].unique())
+                raise InputError(f"{self.name}: no row has {name} = {_either(wanted)}. Set where to one of {held}.")
+            self.skip(keep.index[~keep], f"where {name} is not {_either(wanted)}")
+        for name, unwanted in self.options.exclude.items():
+            drop = self._with_values(name, unwanted, "exclude")
+            if drop.all():
+                raise InputError(f"{self.name}: every row has {name} = {_either(unwanted)}. Shorten exclude.")
+            self.skip(drop.index[drop], f"where {name} is {_either(unwanted)}")
+
+    def _with_values(self, name: str, values: CellValues, key: str) -> pd.Series:
+        position = self.position(name, key)
+        self.check_sound(position)
+        cells = self.rows[position].str.casefold()
+        folded = {value.strip().casefold(): value for value in _listed(values)}
+        present = set(cells.unique())
+        if absent := [value for word, value in folded.items() if word not in present]:
+            self.note(f"{key} names {_either(tuple(absent))}, but no row has that for {name}.")
+        return cells.isin(list(folded))
+
+
+def _listed(values: CellValues) -> tuple[str, ...]:
+    return (values,) if isinstance(values, str) else values
+
+
+def _either(values: CellValues) -> str:
+    return " or ".join(map(repr, _listed(values))) or "[]"
+
+
+def looks_like_times(cells: pd.Series) -> bool:
+    """Whether any of these cells could be a time of day."""
+    return bool(cells.str.contains(_TIME_LIKE).any())
+
+
+def looks_like_counts(cells: pd.Series) -> bool:
+    """Whether no cell is a clock time. The header "arrivals" stands over times as often as over people."""
+    return not looks_like_times(cells[cells.str.contains(r":|^0\d")])
+
+
+def looks_like_dates(cells: pd.Series) -> bool:
+    """Whether most of these cells are one date each. A long cell is a range or a list of dates."""
+    single = [cell for cell in cells if (DATE.match(cell) and len(cell) < 30) or re.fullmatch(EXCEL_DATE, cell)]
+    return 2 * len(single) > (cells != "").sum()

@@ -1,0 +1,1 @@
+"""What do the counts at the metro's gates say about the walk and the loads?"""

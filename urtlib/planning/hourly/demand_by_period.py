@@ -1,0 +1,211 @@
+"""Count the arriving passengers: by period, or in a window that slides from train to train.
+
+One period as a problem to solve: who comes, and which services can take them (the paper's Eq. 10 to 13).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from urtlib import method
+from urtlib.hub.clock import DAY, HOUR, clock, span
+from urtlib.hub.current_timetable import as_it_runs, todays_capacity
+from urtlib.hub.hub import Hub, named
+from urtlib.hub.messages import InputError
+from urtlib.hub.scenario import Objective, Service
+from urtlib.hub.service_values import average
+from urtlib.method import Numbers
+
+
+def count_periods(hub: Hub) -> pd.DataFrame:
+    """Passengers by `date`, `start_s` and `end_s` (Eq. 5): every clock hour from a day's first train to its last."""
+    rows = hub.arrivals
+    if not hub.per_train:
+        return rows.drop(columns="train").rename(columns={"time_s": "start_s"})
+    hours = (rows.time_s // HOUR * HOUR).rename("start_s")
+    ends = hours.groupby(rows.date).agg(["min", "max"])
+    every_hour = [(date, hour) for date, first, last in ends.itertuples() for hour in range(first, last + 1, HOUR)]
+    totals = rows.passengers.groupby([rows.date, hours]).sum()
+    table = totals.reindex(every_hour, fill_value=0).reset_index()
+    table.insert(2, "end_s", table.start_s + HOUR)
+    return table
+
+
+def count_windows(hub: Hub, length_s: int) -> pd.DataFrame:
+    """The same for a window that opens at each arrival."""
+    arrivals = hub.arrivals
+    start_s = _on_one_axis(arrivals.date, arrivals.time_s)
+    end_s = _on_one_axis(arrivals.date, arrivals.end_s)
+    total = np.append(0, np.cumsum(arrivals.passengers))
+
+    def arrived_before(times_s: np.ndarray) -> np.ndarray:
+        if hub.per_train:
+            return total[np.searchsorted(start_s, times_s)]
+        # The total rises evenly from each period's start to its end.
+        edges_s = np.column_stack([start_s, end_s]).ravel()
+        totals = np.column_stack([total[:-1], total[1:]]).ravel()
+        return np.interp(times_s, edges_s, totals)
+
+    rows = pd.DataFrame({"date": arrivals.date, "start_s": arrivals.time_s, "end_s": arrivals.time_s + length_s})
+    rows["passengers"] = np.round(arrived_before(start_s + length_s) - arrived_before(start_s), 6)
+    return rows.drop_duplicates(["date", "start_s"], ignore_index=True)
+
+
+def bursts(windows: pd.DataFrame) -> np.ndarray:
+    """Which windows to report: those to adjust, from the worst down, less any that overlaps one already taken."""
+    start_s = _on_one_axis(windows.date, windows.start_s)
+    length_s = (windows.end_s - windows.start_s).iloc[0]
+    first_overlap = np.searchsorted(start_s, start_s - length_s, side="right")
+    past_overlaps = np.searchsorted(start_s, start_s + length_s)
+    available = windows.adjust.to_numpy(copy=True)
+    taken = np.zeros(len(windows), dtype=bool)
+    for window in np.lexsort((-windows.passengers, -windows.matching_degree)):
+        if available[window]:
+            taken[window] = True
+            available[first_overlap[window] : past_overlaps[window]] = False
+    return taken
+
+
+def _on_one_axis(dates: pd.Series, times_s: pd.Series) -> np.ndarray:
+    """Lay the days end to end, too far apart for a window to span two, so that one search covers them all."""
+    day_number, _ = pd.factorize(dates)
+    return times_s.to_numpy() + day_number * 4 * DAY
+
+
+def match_periods(hub: Hub, window_s: int | None = None) -> pd.DataFrame:
+    """`Matching.periods`: for clock hours, the table's own periods, or a window that opens at each arrival.
+
+    With a window, the metro's side is later by the walk.
+    """
+    options = hub.scenario.arrivals
+    rows = count_windows(hub, window_s) if window_s else count_periods(hub)
+    walk_s = options.walk_s if window_s else 0.0
+    start_s, end_s = rows.start_s.to_numpy(), rows.end_s.to_numpy()
+    share = sum(average(service, lambda now: now.share, start_s, end_s) for service in hub.services)
+    capacity = sum(todays_capacity(hub, service, start_s + walk_s, end_s + walk_s) for service in hub.services)
+    if "capacity" in rows:  # a capacity that the table gives is used in place of the computed one
+        capacity = rows.pop("capacity").fillna(pd.Series(capacity))
+
+    rows["passengers"] = rows.passengers.clip(lower=0)
+    rows["demand"] = method.transfers(rows.passengers, options.transfer_share, share)
+    rows["capacity"] = capacity
+    rows["matching_degree"] = method.matching_degree(rows.demand, rows.capacity)
+    rows["grade"] = method.grade(rows.matching_degree)
+    rows["adjust"] = rows.matching_degree > hub.scenario.objective.target + 1e-12
+    if window_s:
+        rows["burst"] = bursts(rows)
+    return rows
+
+
+def worst_first(periods: pd.DataFrame) -> pd.DataFrame:
+    """Periods from the highest matching degree down; among equals, from the most passengers."""
+    return periods.sort_values(["matching_degree", "passengers"], ascending=False, kind="stable")
+
+
+def worst_date(hub: Hub) -> str:
+    """The day with the most demand beyond the target, or else the day of the worst period."""
+    rows = match_periods(hub)
+    beyond = (rows.demand - hub.scenario.objective.target * rows.capacity).clip(lower=0).groupby(rows.date).sum()
+    return str(beyond.idxmax() if beyond.max() > 0 else worst_first(rows).date.iloc[0])
+
+
+@dataclass(frozen=True)
+class Period:
+    """One period's problem.
+
+    `passengers` leave mainline trains between `start_s` and `end_s`, and `transfer_share` of them go on by metro.
+    Each of the `services` holds its values for this period, and today's headway (inf: no trains). `objective` has the
+    keys of the scenario's `[objective]`.
+    """
+
+    start_s: int
+    end_s: int
+    passengers: float  # F
+    transfer_share: float  # k_r
+    services: tuple[Service, ...]
+    objective: Objective
+    date: str = ""
+    labels: tuple[str, ...] = ()
+
+    @property
+    def length_s(self) -> int:
+        """The length in seconds, T."""
+        return self.end_s - self.start_s
+
+    @property
+    def demand(self) -> float:
+        """Mainline passengers bound for the services, F k_r sum(k_i) (Eq. 10)."""
+        return sum(map(self.transfers, self.services))
+
+    @property
+    def when(self) -> str:
+        """The period, in words."""
+        return span(self.start_s, self.end_s, self.date)
+
+    @property
+    def today(self) -> list[tuple[float, float]]:
+        """Each service's headway and dwell today."""
+        return [(service.headway_s or np.inf, service.dwell_s) for service in self.services]
+
+    def service(self, name: str) -> Service:
+        """The service with this name."""
+        return named(self.services, name)
+
+    def transfers(self, service: Service) -> float:
+        """Mainline passengers bound for one service."""
+        return float(method.transfers(self.passengers, self.transfer_share, service.share))
+
+    def rate(self, service: Service) -> float:
+        """a: passengers a second reaching one service's platform (Eq. 11 and 13)."""
+        return method.arrival_rate(self.transfers(service), self.length_s, service.other_passengers_per_s)
+
+    def weight(self, service: Service) -> float:
+        """A service's part in the mean wait."""
+        total = sum(map(self.rate, self.services))
+        return self.rate(service) / total if total else 1 / len(self.services)
+
+    def mismatch(self, capacity: Numbers) -> np.ndarray:
+        """The first term of the fitness, if all the services together have this capacity."""
+        return method.matching_term(method.matching_degree(self.demand, capacity), self.objective.weights)
+
+
+def period_of(hub: Hub, row: pd.Series) -> Period:
+    """The problem for a row of `Matching.periods`."""
+    start_s, end_s = int(row.start_s), int(row.end_s)
+    return Period(
+        start_s=start_s,
+        end_s=end_s,
+        passengers=float(row.passengers),
+        transfer_share=hub.scenario.arrivals.transfer_share,
+        services=tuple(as_it_runs(hub, service, start_s, end_s) for service in hub.services),
+        objective=hub.scenario.objective,
+        date=row.date,
+        labels=hub.labels,
+    )
+
+
+def busiest_service(period: Period) -> Service:
+    """The service whose platform most people reach."""
+    return max(period.services, key=period.rate)
+
+
+def including(rows: pd.DataFrame, time_s: int) -> pd.DataFrame:
+    """The rows of `Matching.periods` that include a time of day: one for each date that has it."""
+    found = rows[(rows.start_s <= time_s) & (time_s < rows.end_s)]
+    if found.empty:
+        covered = span(rows.start_s.min(), rows.end_s.max())
+        raise InputError(f"No period of the arrivals includes {clock(time_s)}. Choose a time in {covered}.")
+    return found
+
+
+def tightest_period(day: Hub) -> Period:
+    """The period with the highest matching degree, among those in which the most services run."""
+    periods = [(period_of(day, row), row.capacity) for _, row in worst_first(match_periods(day)).iterrows()]
+    running = [_running(period) if capacity > 0 else 0 for period, capacity in periods]
+    period, _ = periods[running.index(max(running))]
+    return period
+
+
+def _running(period: Period) -> int:
+    return sum(service.headway_s != np.inf for service in period.services)

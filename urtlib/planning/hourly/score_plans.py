@@ -1,0 +1,188 @@
+"""What a headway and a dwell do to one service's queue (the paper's Eq. 14 to 23), for many plans at once.
+
+What the paper's objective leaves out: trains cost money. Waiting against trains, and the leanest plan.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from urtlib import method
+from urtlib.hub.messages import MAX_GA_EVALUATIONS, MAX_PLANS_PER_SERVICE, InputError
+from urtlib.hub.scenario import Genetic, Service
+from urtlib.hub.service_values import NOBODY, places
+from urtlib.method import Numbers
+from urtlib.planning.hourly.demand_by_period import Period
+
+Choices = Sequence[Sequence[float]]
+"""A plan for a period: the headway and the dwell of each service, in seconds."""
+
+
+class ScoredPlans(NamedTuple):
+    """One service under many plans; every field is an array with an entry a plan."""
+
+    headway_s: np.ndarray  # I
+    dwell_s: np.ndarray  # t
+    trains: np.ndarray  # m
+    capacity: np.ndarray  # U
+    mean_wait_s: np.ndarray
+    mean_left_behind: np.ndarray  # the mean of R_j
+    stranded: np.ndarray  # R_m
+    peak_platform: np.ndarray  # the largest W_j
+    cost: np.ndarray  # this service's part of Eq. 24's waiting and stranding terms
+
+
+def score_plans(period: Period, service: Service, headway_s: Numbers, dwell_s: Numbers) -> ScoredPlans:
+    """Run one service's queue under each plan.
+
+    An infinite headway means no trains. That is scored as one train without places, at the period's end.
+    """
+    headway_s, dwell_s = np.asarray(headway_s, dtype=float), np.asarray(dwell_s, dtype=float)
+    has_trains = np.isfinite(headway_s)
+    gap_s = np.where(has_trains, headway_s, period.length_s)
+    usable = np.where(has_trains, places(service, dwell_s), 0)
+    trains = method.trains(period.length_s, gap_s)
+    queue = method.queue_outcome(period.rate(service), gap_s, usable, trains, service.initial_queue)
+    capacity = method.capacity(usable, gap_s, period.length_s)
+    weights, share = period.objective.weights, period.weight(service)
+    cost = method.queue_terms(queue.mean_wait_s, queue.mean_left_behind, weights, share, len(period.services))
+
+    # What depends on the headway alone was computed once for all dwells, and is now repeated for each.
+    fields = np.broadcast_arrays(headway_s, dwell_s, np.where(has_trains, trains, 0), capacity, *queue, cost)
+    return ScoredPlans(*fields)
+
+
+def whole_seconds(limits: tuple[int, int]) -> np.ndarray:
+    """Every second of a range, with both its ends."""
+    low, high = limits
+    return np.arange(low, high + 1)
+
+
+def score_every_plan(period: Period, service: Service) -> ScoredPlans:
+    """All whole-second headways (rows) and dwells (columns) in range (Eq. 20, 21 and 23)."""
+    headways, dwells = whole_seconds(service.headway_range_s), whole_seconds(service.dwell_range_s)
+    if headways.size * dwells.size > MAX_PLANS_PER_SERVICE:
+        raise InputError(
+            f"{service.name}: its ranges hold {headways.size * dwells.size:,} plans, over the limit of "
+            f"{MAX_PLANS_PER_SERVICE:,}. Narrow headway_range_s or dwell_range_s."
+        )
+    return score_plans(period, service, headways[:, None], dwells)
+
+
+def breach_of_limits(service: Service, plans: ScoredPlans, max_trains: int | None = None) -> np.ndarray:
+    """How far each plan breaks the limits; 0 if feasible. A train too many outweighs any crowd (Eq. 19)."""
+    crowd = plans.peak_platform - service.platform_capacity
+    crowd = np.where(crowd > NOBODY, crowd, 0)
+    return crowd if max_trains is None else crowd + 1e9 * np.maximum(plans.trains - max_trains, 0)
+
+
+def all_plans(period: Period, name: str, held: Choices) -> pd.DataFrame:
+    """A row for every plan in one service's ranges, with the other services as they are in `held`.
+
+    `matching_degree` and `fitness` are those of the whole period; the other columns are this service's.
+    """
+    service = period.service(name)
+    plans = score_every_plan(period, service)
+    capacity, cost = plans.capacity, plans.cost
+    for other, (headway_s, dwell_s) in zip(period.services, held, strict=True):
+        if other is not service:
+            result = score_plans(period, other, headway_s, dwell_s)
+            capacity, cost = capacity + result.capacity, cost + result.cost
+    columns = {
+        "headway_s": plans.headway_s.astype(int),
+        "dwell_s": plans.dwell_s.astype(int),
+        "trains": plans.trains.astype(int),
+        "mean_wait_s": plans.mean_wait_s,
+        "stranded": plans.stranded,
+        "peak_platform": plans.peak_platform,
+        "matching_degree": method.matching_degree(period.demand, capacity),
+        "fitness": period.mismatch(capacity) + cost,
+        "feasible": breach_of_limits(service, plans) == 0,
+    }
+    return pd.DataFrame({column: values.ravel() for column, values in columns.items()})
+
+
+def _serves(service: Service, plans: ScoredPlans) -> np.ndarray:
+    return (plans.stranded <= NOBODY) & (breach_of_limits(service, plans) == 0)
+
+
+def tradeoff_curve(period: Period, service: Service) -> pd.DataFrame:
+    """A row a headway, longest first, each with the shortest dwell that gives its least wait.
+
+    Columns: `trains`, `headway_s`, `dwell_s`, `mean_wait_s`, `stranded`, `peak_platform`, and `serves`:
+    nobody is stranded and the platform stays within its capacity.
+    """
+    plans = score_every_plan(period, service)
+    best_dwell = np.argmin(np.round(plans.mean_wait_s + plans.stranded, 6), axis=1)  # the first among equals
+    longest_first = np.arange(len(plans.trains))[::-1]
+    cells = longest_first, best_dwell[longest_first]
+    columns = ("trains", "headway_s", "dwell_s", "mean_wait_s", "stranded", "peak_platform")
+    table = pd.DataFrame({column: getattr(plans, column)[cells] for column in columns})
+    table["serves"] = _serves(service, plans)[cells]
+    return table.astype({"trains": int, "headway_s": int, "dwell_s": int})
+
+
+def by_number_of_trains(curve: pd.DataFrame) -> pd.DataFrame:
+    """One row of a trade-off for each number of trains: its longest headway that serves, or else its longest."""
+    ordered = curve.sort_values(["trains", "serves"], ascending=[True, False], kind="stable")
+    return ordered.drop_duplicates("trains", ignore_index=True)
+
+
+def fewest_trains(period: Period, service: Service) -> int | None:
+    """The fewest trains that strand nobody and keep the platform within its capacity; None if no number does."""
+    longest_dwell_s = service.dwell_range_s[1]
+    plans = score_plans(period, service, whole_seconds(service.headway_range_s), longest_dwell_s)
+    trains = plans.trains[_serves(service, plans)]
+    return int(trains.min()) if trains.size else None
+
+
+def leanest(period: Period, max_trains: int | None = None) -> Choices | None:
+    """The plan that adds fewest trains to today's, serves everyone and meets the target on each service.
+
+    It keeps today's dwell unless a longer one is needed. None if some service has no such plan.
+    """
+    choices = []
+    for service in period.services:
+        plans = score_every_plan(period, service)
+        enough = _serves(service, plans) & (breach_of_limits(service, plans, max_trains) == 0)
+        enough &= plans.capacity * period.objective.target >= period.transfers(service) - NOBODY
+        enough &= plans.headway_s <= max(service.headway_s or np.inf, service.headway_range_s[0])
+        enough &= plans.dwell_s >= min(service.dwell_s, service.dwell_range_s[1])
+        if not enough.any():
+            return None
+        longest_headway = np.flatnonzero(enough.any(axis=1))[-1]
+        shortest_dwell = np.argmax(enough[longest_headway])
+        cell = longest_headway, shortest_dwell
+        choices.append((plans.headway_s[cell], plans.dwell_s[cell]))
+    return choices
+
+
+def run_genetic_algorithm(
+    period: Period, settings: Genetic, runs: int, seed: int, max_trains: int | None = None
+) -> method.Runs:
+    """Run the paper's algorithm on a period. Each service's plans are scored once, and the algorithm looks them up."""
+    services = period.services
+    if runs * settings.population * max(settings.generations, 50) * len(services) > MAX_GA_EVALUATIONS:
+        raise InputError(
+            f"The GA would score more than the limit of {MAX_GA_EVALUATIONS:,} plans. "
+            "Lower --runs, or population or generations under [ga]."
+        )
+    tables = [score_every_plan(period, service) for service in services]
+    breaches = [breach_of_limits(service, table, max_trains) for service, table in zip(services, tables, strict=True)]
+    ranges_s = [(service.headway_range_s, service.dwell_range_s) for service in services]
+    shortest_s, longest_s = np.reshape(ranges_s, (-1, 2)).T
+
+    def score(plans_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        positions = plans_s - shortest_s
+        capacity, cost, breach = np.zeros((3, *plans_s.shape[:2]))
+        for n, table in enumerate(tables):
+            cell = positions[..., 2 * n], positions[..., 2 * n + 1]
+            capacity += table.capacity[cell]
+            cost += table.cost[cell]
+            breach += breaches[n][cell]
+        return period.mismatch(capacity) + cost, np.round(breach, 6)
+
+    today_s = np.ravel(period.today).tolist()
+    return method.evolve(score, shortest_s, longest_s, today_s, method.Settings(**dict(settings)), runs, seed)

@@ -1,0 +1,205 @@
+"""Replay a timetable against an arrival curve, first come first served."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from urtlib.hub.clock import HOUR
+from urtlib.hub.scenario import Service
+from urtlib.hub.service_values import NOBODY, dwell_to_board, in_force, per_train, pieces, places
+from urtlib.planning.simulation.arrival_curve import Curve
+
+if TYPE_CHECKING:
+    pass
+
+
+class Schedule(NamedTuple):
+    """A timetable as a `Queue` takes it."""
+
+    departures_s: np.ndarray
+    dwells_s: np.ndarray | None = None
+    as_at_s: np.ndarray | None = None
+
+
+class Elsewhere(NamedTuple):
+    """What a timetable's gaps cost the riders at the line's other stations."""
+
+    wait_s: float  # in passenger-seconds, for the scenario's riders
+    squared_gaps: float  # their sum, which gives the cost for any other steady rate of riders
+
+
+def carried_away(arrived: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """How many have boarded by each train: min(arrived, those on earlier trains + its places). A column is a train.
+
+    A loop over trains would be slow, but the same number is all the places offered so far, less those that left empty:
+    the most by which places have ever led arrivals.
+    """
+    offered = np.cumsum(places)
+    left_empty = np.maximum(np.maximum.accumulate(offered - arrived, axis=1), 0)
+    return offered - left_empty
+
+
+def line_riders_per_s(service: Service) -> float:
+    """Boardings a second at the line's other stations."""
+    return service.line_riders_per_hour / HOUR
+
+
+def line_wait_s(service: Service, last_train_s: np.ndarray, next_train_s: np.ndarray) -> np.ndarray:
+    """Passenger-seconds waited at the line's other stations, in each gap between two trains.
+
+    Those riders come at random, so a steady rate costs rate x gap^2 / 2. Where the rate changes inside a gap, the
+    change costs the same over the rest of that gap.
+    """
+    waited_s = in_force(service, line_riders_per_s, last_train_s) * (next_train_s - last_train_s) ** 2 / 2
+    edges_s, rates = pieces(service, line_riders_per_s)
+    for change_s, change in zip(edges_s[1:-1], np.diff(rates), strict=True):
+        if change and last_train_s.min() < change_s < next_train_s.max():
+            is_inside = (last_train_s < change_s) & (change_s < next_train_s)
+            waited_s += np.where(is_inside, change * (next_train_s - change_s) ** 2 / 2, 0)
+    return waited_s
+
+
+class Queue:
+    """The platform under one timetable, on every day of a curve. Without dwells, each is the longest allowed.
+
+    `arrived` and `carried` are cumulative, with a row a day and a column for each departure and the window's end.
+    A train has the places of the time at which it leaves, or of its time in `as_at_s`.
+    """
+
+    def __init__(
+        self,
+        curve: Curve,
+        service: Service,
+        departures_s: np.ndarray,
+        dwells_s: np.ndarray | None = None,
+        as_at_s: np.ndarray | None = None,
+    ):
+        if dwells_s is None:
+            dwells_s = in_force(service, lambda now: now.dwell_range_s[1], departures_s)
+        self.curve, self.service = curve, service
+        self.departures_s, self.dwells_s = departures_s, dwells_s
+        self.as_at_s = departures_s if as_at_s is None else as_at_s
+        self.places = per_train(service, places, self.as_at_s, dwells_s)
+        self.times_s = np.append(departures_s, curve.window.end_s)
+        self.arrived = curve.at(self.times_s)
+        self.carried = carried_away(self.arrived, np.append(self.places, 0))
+        self.before = _shifted(self.carried, 1)  # carried by the earlier trains
+        self.waiting = self.arrived - self.before
+        self.left = np.where(self.arrived - self.carried > NOBODY, self.arrived - self.carried, 0)
+
+        # If no train leaves at the window's end, the last crowd stands under the limit of the moment before.
+        end_s = curve.window.end_s
+        limit_times_s = np.append(departures_s, end_s if end_s in departures_s else end_s - 1)
+        self.platform = in_force(service, lambda now: now.platform_capacity, limit_times_s)
+
+    @property
+    def boarded(self) -> np.ndarray:
+        """How many board each train."""
+        return np.maximum(self.carried - self.before, 0)[:, :-1]
+
+    @cached_property
+    def wait_s(self) -> np.ndarray:
+        """All waiting inside the window, in passenger-seconds."""
+        under_arrivals = self.curve.area(self.times_s[-1])[:, 0]
+        under_boardings = (self.carried[:, :-1] * np.diff(self.times_s)).sum(axis=1)
+        return under_arrivals - under_boardings
+
+    @property
+    def gaps_s(self) -> np.ndarray:
+        """The time before each departure, and before the window's end."""
+        return np.diff(self.times_s, prepend=self.curve.window.start_s)
+
+    @property
+    def elsewhere(self) -> Elsewhere:
+        """The waiting at the line's other stations, inside the window."""
+        last_train_s = np.append(self.curve.window.start_s, self.departures_s)
+        wait_s = line_wait_s(self.service, last_train_s, self.times_s).sum()
+        return Elsewhere(float(wait_s), float((self.gaps_s**2).sum()))
+
+    @property
+    def schedule(self) -> Schedule:
+        """The timetable, to be run on other days."""
+        return Schedule(self.departures_s, self.dwells_s, self.as_at_s)
+
+    @property
+    def mean_wait_s(self) -> np.ndarray:
+        """All waiting inside the window over all who arrive in it."""
+        people = self.arrived[:, -1] - self.curve.initial_queue
+        return np.where(people > NOBODY, self.wait_s / np.maximum(people, NOBODY), 0)
+
+    @property
+    def overflows(self) -> np.ndarray:
+        """Whether the platform is ever above its capacity."""
+        return np.asarray((self.waiting > self.platform + NOBODY).any(axis=1))
+
+    @property
+    def leaves_anyone(self) -> np.ndarray:
+        """Whether any train leaves anyone behind."""
+        return np.asarray(self.left[:, :-1].any(axis=1))
+
+    def missed(self, trains: int) -> np.ndarray:
+        """How many see at least this many trains leave without them."""
+        # Count each person at the train that is their n-th miss: they came n headways ago, and have not been carried.
+        came_in_time = _shifted(self.arrived, trains - 1)
+        gone_or_counted = np.maximum(self.carried, _shifted(self.arrived, trains))
+        people = (came_in_time - gone_or_counted)[:, :-1]
+        return np.where(people > NOBODY, people, 0).sum(axis=1)
+
+    def wait_percentile_s(self, share: float) -> np.ndarray:
+        """The wait that this share of passengers do not exceed, to 0.05 s. Waits still running end with the window.
+
+        Passengers are a flow here, not a list that could be sorted. So each day's answer is found by halving.
+        """
+        gone = np.hstack([self.carried[:, :-1], self.arrived[:, -1:]])
+        allowed = (1 - share) * gone[:, -1:] + NOBODY
+        wait_s = np.zeros((len(gone), 1))
+        step_s = 2.0 ** np.ceil(np.log2(self.curve.window.end_s - self.curve.window.start_s + 1)) / 2
+        while step_s > 0.03:
+            came_earlier = self.curve.at(self.times_s - wait_s - step_s)
+            waited_longer = np.maximum(np.minimum(gone, came_earlier) - self.before, 0).sum(axis=1, keepdims=True)
+            wait_s += np.where(waited_longer > allowed, step_s, 0)
+            step_s /= 2
+        return wait_s[:, 0]
+
+    def held_by_hour(self) -> np.ndarray:
+        """The most people beyond the platform's capacity, with a row a day and a column an hour.
+
+        The crowd only grows between trains, so it is largest just before a departure, or as the hour ends.
+        """
+        ends_s = np.array(self.curve.window.hour_edges_s[1:])
+        next_train = np.searchsorted(self.times_s, ends_s)
+        held = self.curve.at(ends_s) - self.before[:, next_train] - self.platform[next_train]
+        hours = np.searchsorted(ends_s, self.times_s)
+        at_departures = self.waiting - self.platform
+        for hour in np.unique(hours):
+            held[:, hour] = np.maximum(held[:, hour], at_departures[:, hours == hour].max(axis=1))
+        return np.where(held > NOBODY, held, 0).astype(np.float32)
+
+    def minutes_over(self) -> float:
+        """On the first day, how long the platform is above its capacity."""
+        # Read the curve backwards for when the platform filled. It then stays too full until the next train.
+        filled_s = np.interp(self.before[0] + self.platform + NOBODY, self.curve.totals[0], self.curve.times_s[0])
+        overflowed = self.waiting[0] > self.platform + NOBODY
+        return float(np.clip(self.times_s - filled_s, 0, self.gaps_s)[overflowed].sum()) / 60
+
+    def space_m2(self) -> np.ndarray:
+        """On the first day, the area for each person just before each of `times_s`; NaN where it is unknown."""
+        area_m2 = in_force(self.service, lambda now: now.platform_area_m2 or np.nan, self.times_s)
+        return area_m2 / np.maximum(self.waiting[0], 1)
+
+    def crowd_through_the_day(self) -> tuple[np.ndarray, np.ndarray]:
+        """Times on the first day, and the people who wait then. Each departure has a time just before it, too."""
+        knots_s = np.clip(self.curve.times_s[0], *self.curve.window)
+        times_s = np.sort(np.concatenate([knots_s, self.departures_s - 1e-3, self.departures_s]))
+        trains_gone = np.searchsorted(self.departures_s, times_s, side="right")
+        return times_s, self.curve.at(times_s)[0] - np.append(0, self.carried[0])[trains_gone]
+
+    def fitted_dwells(self) -> np.ndarray:
+        """For each train, the shortest dwell that boards its passengers on every day."""
+        return per_train(self.service, dwell_to_board, self.departures_s, self.boarded.max(axis=0))
+
+
+def _shifted(values: np.ndarray, columns: int) -> np.ndarray:
+    """Each row moved to the right, with zeros coming in: the values of so many trains earlier."""
+    return np.pad(values, ((0, 0), (columns, 0)))[:, : values.shape[1]]

@@ -1,0 +1,1 @@
+"""Which departure times are best, and can they be run?"""

@@ -1,0 +1,270 @@
+"""Can a timetable be run? Its conflicts on the track, its short layovers, and the vehicles that it needs.
+
+This knows nothing of how a timetable was made. It reads the same `Traffic` as a retiming, so it can catch a wrong
+search, but not a wrong guess at the tracks.
+
+Which of today's runs a new timetable retires, and which it copies to other times.
+
+What it takes to run new timetables: the vehicles beside today's, and the conflicts to be cleared.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from urtlib.hub.clock import Window, clock
+from urtlib.hub.current_timetable import departures_around
+from urtlib.hub.hub import Hub
+from urtlib.hub.line_operations import NO_CHANGE, Change, Traffic
+from urtlib.hub.messages import InputError
+from urtlib.hub.scenario import Service
+
+
+class Conflict(NamedTuple):
+    """Two trips, in the order in which they set out. Either the second `overtakes` by a stop, or is close there."""
+
+    time_s: int
+    stop: str
+    first_trip: str
+    second_trip: str
+    overtakes: bool
+    gap_s: int
+
+    def __str__(self) -> str:
+        place = f"{self.stop} at {clock(self.time_s)}"
+        if self.overtakes:
+            return f"{self.second_trip} passes {self.first_trip} by {place}"
+        return f"{self.first_trip} and {self.second_trip}, {self.gap_s} s apart at {place}"
+
+
+class Check(NamedTuple):
+    """What a checker finds: a `Conflict` for each pair of trains, and each service's `vehicles`.
+
+    `short_layovers` has the `trip_id` that ends, the `next_trip_id`, the `layover_s` and whether it `is_new`.
+    What is *new* is worse than today.
+    """
+
+    conflicts: list[Conflict]
+    new_conflicts: list[Conflict]
+    short_layovers: pd.DataFrame
+    vehicles: dict[str, int]
+
+
+def check(traffic: Traffic, change: Change = NO_CHANGE, names: list[str] | None = None) -> Check:
+    """Check a feed's day as it is, or after a change. `names` are trip ids for the change's copies."""
+    trains = traffic.after(change)
+    trains = trains.join(traffic.runs, on="run").join(traffic.limits, on="run")
+    if names:
+        trains.loc[: len(names) - 1, "trip_id"] = names
+    trains["start_s"] += trains.shift_s
+    trains["end_s"] += trains.shift_s
+    turns = traffic.turns
+    if not change.keeps_vehicles:
+        trains["block"] = ""
+        turns = turns.head(0)
+    close = _too_close(traffic.legs, trains)
+    return Check(
+        conflicts=_worst_of_each_pair(close, trains),
+        new_conflicts=_worst_of_each_pair(close[close.is_new], trains),
+        short_layovers=_short_layovers(turns, trains),
+        vehicles=_vehicles(traffic, trains),
+    )
+
+
+def vehicles_for_cycle(departures_s: np.ndarray, cycle_s: float) -> int:
+    """The vehicles needed without a feed: the most departures in any half-open span as long as a round trip."""
+    not_yet_back = np.searchsorted(departures_s, departures_s + cycle_s) - np.arange(len(departures_s))
+    return int(not_yet_back.max(initial=0))
+
+
+def _too_close(legs: pd.DataFrame, trains: pd.DataFrame) -> pd.DataFrame:
+    """A row for each time that a train passes the one ahead on a track, or is too near it at either end."""
+    legs = trains[["run", "shift_s", "shortest_s"]].reset_index(names="train").merge(legs, on="run")
+    legs["leaves_s"] += legs.shift_s
+    legs["reaches_s"] += legs.shift_s
+    found = []
+    for stop, here, there in ("stop", "leaves_s", "reaches_s"), ("next_stop", "reaches_s", "leaves_s"):
+        in_order = legs.sort_values(["track", here, there])
+        ahead, behind = (rows.reset_index(drop=True) for rows in (in_order[:-1], in_order[1:]))
+        gap_s, other_gap_s = behind[here] - ahead[here], behind[there] - ahead[there]
+        opened_s = behind.shift_s - ahead.shift_s
+        shortest_s = np.maximum(ahead.shortest_s, behind.shortest_s)
+        are_ours = (ahead.track == behind.track) & (ahead.train != behind.train) & (shortest_s > 0)
+        pairs = pd.DataFrame({"first": ahead.train, "second": behind.train})
+
+        is_closer = (gap_s < abs(gap_s - opened_s)) | (ahead.run == behind.run)  # two copies of one run are both new
+        near = pairs.assign(time_s=behind[here], stop=behind[stop], overtakes=False, gap_s=gap_s, is_new=is_closer)
+        found.append(near[are_ours & (gap_s < shortest_s)])
+        if here == "leaves_s":
+            passes_today = (gap_s - opened_s) * (other_gap_s - opened_s) < 0
+            passing = pairs.assign(time_s=behind.reaches_s, stop=behind.next_stop, overtakes=True, gap_s=-other_gap_s)
+            found.append(passing.assign(is_new=~passes_today)[are_ours & (other_gap_s < 0)])
+    return pd.concat(found, ignore_index=True)
+
+
+def _worst_of_each_pair(close: pd.DataFrame, trains: pd.DataFrame) -> list[Conflict]:
+    """Where one first passes the other, or else where they are nearest."""
+    pair = close[["first", "second"]]
+    ranked = close.assign(one=pair.min(axis=1), other=pair.max(axis=1), rank=close.gap_s.mask(close.overtakes, -1))
+    worst = ranked.sort_values(["rank", "time_s"]).drop_duplicates(["one", "other"])
+    names = trains.trip_id.tolist()
+    return sorted(
+        Conflict(row.time_s, row.stop, names[row.first], names[row.second], row.overtakes, row.gap_s)
+        for row in worst.itertuples()
+    )
+
+
+def _short_layovers(turns: pd.DataFrame, trains: pd.DataFrame) -> pd.DataFrame:
+    by_run = trains.drop_duplicates("run").set_index("run")
+    ending, starting = (by_run.loc[runs].reset_index() for runs in (turns.run, turns.next_run))
+    layover_s = starting.start_s - ending.end_s
+    turnaround_s = np.maximum(ending.turnaround_s, starting.turnaround_s)
+    table = pd.DataFrame({"trip_id": ending.trip_id, "next_trip_id": starting.trip_id, "layover_s": layover_s})
+    table["is_new"] = starting.shift_s < ending.shift_s
+    return table[(turnaround_s > 0) & (layover_s < turnaround_s)].reset_index(drop=True)
+
+
+def _vehicles(traffic: Traffic, trains: pd.DataFrame) -> dict[str, int]:
+    """For each service, the vehicles of the fleet that runs it: one for each block, and enough for the other trains.
+
+    At a terminal, those are the most by which departures ever lead the vehicles that are ready. A vehicle is ready
+    after the turnaround, or after the shortest layover there today if that is less.
+    """
+    turnaround_s = min(service.turnaround_s for service in traffic.services)
+    todays_least_s = traffic.turns.layover_s.groupby(traffic.turns.run.map(traffic.runs.terminus)).min()
+    free = trains[trains.block == ""]
+    pause_s = free.terminus.map(todays_least_s).astype(float).fillna(turnaround_s).clip(0, turnaround_s)
+    leaving = pd.DataFrame({"fleet": free.fleet, "terminal": free.origin, "time_s": free.start_s, "out": 1})
+    ready = pd.DataFrame({"fleet": free.fleet, "terminal": free.terminus, "time_s": free.end_s + pause_s, "out": -1})
+    events = pd.concat([leaving, ready], ignore_index=True).sort_values(["time_s", "out"])
+    events["lead"] = events.groupby("terminal").out.cumsum().clip(lower=0)
+    at_terminals = events.groupby(["fleet", "terminal"]).lead.max().groupby("fleet").sum()
+    in_blocks = trains[trains.block != ""].groupby("fleet").block.nunique()
+    by_fleet = at_terminals.add(in_blocks, fill_value=0)
+    return {service.name: int(by_fleet.get(traffic.fleet_of(service.name), 0)) for service in traffic.services}
+
+
+class NewTimes(NamedTuple):
+    """The departures that a service is to have inside a window."""
+
+    service: Service
+    window: Window
+    departures_s: np.ndarray
+
+
+def change_for(traffic: Traffic, plans: Sequence[NewTimes]) -> Change:
+    """What it takes for each service of this traffic to leave at its planned times inside its window."""
+    on_this_feed = [plan for plan in plans if plan.service in traffic.services]
+    changes = [_for_one_service(traffic.departures[plan.service.name], plan) for plan in on_this_feed]
+    retired = np.concatenate([change.retired for change in changes])
+    if len(set(retired)) < len(retired):
+        raise InputError(f"{traffic.feed}: two services share trips, so both cannot be shifted. Part them with routes.")
+    return Change(retired, pd.concat([change.copies for change in changes], ignore_index=True), keeps_vehicles=False)
+
+
+def _for_one_service(today: pd.DataFrame, plan: NewTimes) -> Change:
+    service, window, times_s = plan
+    if today.run.duplicated().any():
+        raise InputError(f"{service.name}: a trip leaves the hub twice, so it cannot be shifted. Narrow its stops.")
+    inside = today[(today.time_s > window.start_s) & (today.time_s <= window.end_s)]
+    models = (inside if len(inside) else today).drop_duplicates("unit")
+    models = models.iloc[_assign(models.time_s.to_numpy(), times_s)]
+    moves = pd.DataFrame({"unit": models.unit.to_numpy(), "shift_s": times_s - models.time_s.to_numpy()})
+    nearest_first = moves.sort_values("shift_s", key=abs, kind="stable")
+    moves["is_extra"] = nearest_first.unit.duplicated() | ~moves.unit.isin(inside.unit)
+    copies = moves.merge(today[["unit", "run"]], on="unit").drop(columns="unit")  # coupled runs move together
+    return Change(inside.run.to_numpy(), copies, keeps_vehicles=False)
+
+
+def _assign(old: np.ndarray, new: np.ndarray) -> np.ndarray:
+    """For each new time, the old trip to copy. Trips keep their order and move as little as they can in all."""
+    if len(new) <= len(old):
+        return _partners(new, old)
+    taken_over = new[_partners(old, new)]
+    return np.abs(new[:, None] - taken_over).argmin(axis=1)  # an added train copies its nearest neighbour
+
+
+def _partners(few: np.ndarray, many: np.ndarray) -> np.ndarray:
+    """For each of a few times, one of many, in order and with the least total distance.
+
+    Taking the nearest each time could use up a partner that a later one needs more. So this is dynamic programming
+    over how many of the longer list have been skipped so far, a number that can only grow.
+    """
+    skips = np.arange(len(many) - len(few) + 1)
+    distance = np.zeros(len(skips))
+    skipped_before = []
+    for n, time in enumerate(few):
+        least = np.minimum.accumulate(distance)  # over this many skips or fewer
+        skipped_before.append(np.maximum.accumulate(np.where(distance == least, skips, 0)))
+        distance = least + np.abs(many[n + skips] - time)
+    partners = np.zeros(len(few), dtype=int)
+    skipped = int(np.argmin(distance))
+    for n in reversed(range(len(few))):
+        partners[n] = n + skipped
+        skipped = skipped_before[n][skipped]
+    return partners
+
+
+class Needs(NamedTuple):
+    """One service's timetable, run together with those of the others.
+
+    `vehicles` are for the whole day, and for all the services of the `fleet`. `conflicts` are the new ones on its feed.
+    Either is None if it cannot be told.
+    """
+
+    fleet: tuple[str, ...]
+    vehicles: int | None = None
+    vehicles_today: int | None = None
+    conflicts: tuple[Conflict, ...] | None = None
+    notes: tuple[str, ...] = ()
+
+    def indicators(self) -> dict[str, int | None]:
+        """Its columns in a table, and its keys in the JSON."""
+        return {"vehicles": self.vehicles, "new_conflicts": None if self.conflicts is None else len(self.conflicts)}
+
+    @property
+    def today(self) -> "Needs":
+        """The same for today's timetable."""
+        return self._replace(vehicles=self.vehicles_today, conflicts=None if self.conflicts is None else ())
+
+
+def needs_of(hub: Hub, plans: Sequence[NewTimes]) -> dict[str, Needs]:
+    """By service: from its feed, or else from its `cycle_s`."""
+    found = {plan.service.name: _needs_without_a_feed(hub, plan) for plan in plans if not plan.service.gtfs}
+    why: tuple[str, ...] = ()
+    try:
+        for traffic in hub.traffic:
+            without_blocks = check(traffic, NO_CHANGE._replace(keeps_vehicles=False))  # as a new timetable has none
+            found |= needs_from_checks(traffic, check(traffic, change_for(traffic, plans)), without_blocks)
+    except InputError as error:  # the plan itself needs only the hub's own stops
+        why = (str(error),)
+    names = [plan.service.name for plan in plans]
+    return {name: found.get(name, Needs((name,), notes=why)) for name in names}
+
+
+def _needs_without_a_feed(hub: Hub, plan: NewTimes) -> Needs:
+    service, window, departures_s = plan
+    today_s = departures_around(hub, service, window)
+    outside_s = today_s[(today_s <= window.start_s) | (today_s > window.end_s)]
+    return needs_from_the_cycle(service, np.sort(np.append(outside_s, departures_s)), today_s)
+
+
+def needs_from_the_cycle(service: Service, new_s: np.ndarray, today_s: np.ndarray) -> Needs:
+    """The needs of a service without a feed, from its whole day's departures. Without `cycle_s` they are unknown."""
+    fleet = (service.name,)
+    if not service.cycle_s:
+        return Needs(fleet)
+    return Needs(fleet, vehicles_for_cycle(new_s, service.cycle_s), vehicles_for_cycle(today_s, service.cycle_s))
+
+
+def needs_from_checks(traffic: Traffic, new: Check, today: Check) -> dict[str, Needs]:
+    """The needs of a feed's services, from checks on a change and on today's timetable."""
+    conflicts = tuple(new.new_conflicts)
+    fleets = {name: traffic.fleet_of(name) for name in new.vehicles}
+    found = {}
+    for name, fleet in fleets.items():
+        sharing = tuple(other for other in fleets if fleets[other] == fleet)
+        found[name] = Needs(sharing, new.vehicles[name], today.vehicles[name], conflicts, traffic.notes)
+    return found

@@ -1,0 +1,95 @@
+"""What every result offers: a table, a conclusion, notes, a figure and JSON."""
+
+import html
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from urtlib.display.figure_style import given_or_new, label_synthetic
+from urtlib.display.tables import to_html
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+FORMAT = 1
+"""The version of the JSON and of exported files."""
+
+
+def reported_fields(value: object) -> dict[str, object]:
+    """A dataclass's fields, less those that are kept out of its repr, such as what it was computed from."""
+    assert is_dataclass(value)
+    return {each.name: getattr(value, each.name) for each in fields(value) if each.repr}
+
+
+def jsonable(value: object) -> object:
+    """Plain lists, dicts and numbers. JSON has no infinity, so what is unbounded or unknown becomes null."""
+    if is_dataclass(value):
+        value = reported_fields(value)
+    if isinstance(value, pd.DataFrame):
+        value = value.to_dict("records")
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [jsonable(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
+
+
+class Result(ABC):
+    """What a function of urtlib returns. In Jupyter it shows as its table and conclusion."""
+
+    notes: tuple[str, ...] = ()
+    """What the reader should know: skipped rows, synthetic data, adjusted defaults."""
+
+    @property
+    @abstractmethod
+    def table(self) -> pd.DataFrame:
+        """The main figures."""
+
+    @property
+    @abstractmethod
+    def summary(self) -> str:
+        """The conclusion, in one sentence."""
+
+    def content(self) -> Mapping[str, object]:
+        """The keys of the JSON that are this result's own."""
+        return {"table": self.table}
+
+    def to_dict(self) -> dict:
+        """What `--json` prints."""
+        content = {"format": FORMAT, **self.content(), "summary": self.summary, "notes": self.notes}
+        return {key: jsonable(value) for key, value in content.items()}
+
+    @abstractmethod
+    def _draw(self, axes: "Axes") -> None:
+        """Draw this kind of result's own figure."""
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the result on Matplotlib axes, new ones by default, and return them."""
+        axes = given_or_new(ax)
+        self._draw(axes)
+        label_synthetic(axes, self.notes)
+        return axes
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.summary}>"
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        return {"text/plain": self.summary}  # rounded, so that it is the same on every machine
+
+    def _repr_html_(self) -> str:
+        return to_html(self.table) + self.conclusion_html()
+
+    def conclusion_html(self) -> str:
+        """The summary and the notes, as HTML."""
+        notes = "".join(f'<p class="urt-caption">{html.escape(note)}</p>' for note in self.notes)
+        return f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(self.summary)}</p>{notes}</div>'

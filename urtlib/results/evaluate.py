@@ -1,0 +1,273 @@
+"""A plan for one period, and its score: matching degree, waiting and fitness (the paper's Eq. 24).
+
+Score a plan of the user's own in the hourly model.
+
+The explorer: the hourly model in the reader's browser, started from a scenario's values.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from urtlib import method
+from urtlib.display import figures
+from urtlib.hub.clock import DAY, span
+from urtlib.hub.hub import Hub, named
+from urtlib.hub.messages import InputError, count, number, some
+from urtlib.hub.scenario import Service, Values
+from urtlib.hub.service_values import NOBODY, check_dwell, limited_by, load_factor, places
+from urtlib.inputs.scenario_file import ROOT
+from urtlib.planning.hourly.demand_by_period import Period
+from urtlib.planning.hourly.score_plans import Choices, score_plans
+from urtlib.results import Result, jsonable, reported_fields
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class ServicePlan(Result):
+    """One service's headway and dwell, and what follows from them. `limited_by` is "doors" or "room"."""
+
+    name: str
+    headway_s: float
+    dwell_s: float
+    trains: int
+    places: float
+    limited_by: str
+    mean_wait_s: float
+    stranded: float
+    peak_platform: float
+    source: Period = field(default=None, repr=False, compare=False)  # type: ignore[assignment]
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+
+    def content(self) -> dict[str, object]:
+        return reported_fields(self)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row a train (Eq. 8, 14, 15), with `departure_s`, `waiting`, `boarded`, `left_behind` and `load_factor`."""
+        period = self.source
+        service = period.service(self.name)
+        train = np.arange(1, self.trains + 1)
+        headway_s = self.headway_s if self.trains else 0.0
+        waiting, left = method.queue_by_train(
+            period.rate(service), headway_s, self.places, self.trains, service.initial_queue
+        )
+        boarded = waiting - left
+        return pd.DataFrame(
+            {
+                "departure_s": period.start_s + train * self.headway_s,
+                "waiting": waiting,
+                "boarded": boarded,
+                "left_behind": left,
+                "load_factor": load_factor(service, boarded),
+            }
+        )
+
+    @property
+    def summary(self) -> str:
+        """What the service runs, and the wait that it gives."""
+        if not self.trains:
+            return f"{self.name} runs no trains."
+        runs = (
+            f"{count(self.trains, 'train')}, one every {number(self.headway_s)} s with a {number(self.dwell_s)} s dwell"
+        )
+        return f"{self.name} runs {runs}: a mean wait of {number(self.mean_wait_s)} s."
+
+    def _draw(self, axes: "Axes") -> None:
+        _draw_queues(axes, self.source, [self])
+
+
+@dataclass(frozen=True)
+class Plan(Result):
+    """A headway and a dwell for every service. `limits` words each limit that it breaks."""
+
+    fitness: float
+    matching_degree: float
+    mean_wait_s: float
+    stranded: float
+    feasible: bool
+    limits: tuple[str, ...]
+    services: tuple[ServicePlan, ...]
+    source: Period = field(default=None, repr=False, compare=False)  # type: ignore[assignment]
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+
+    def content(self) -> dict[str, object]:
+        return reported_fields(self)
+
+    @property
+    def trains(self) -> int:
+        """Trains in the period, over all services."""
+        return sum(service.trains for service in self.services)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each service."""
+        return pd.DataFrame(self.rows())
+
+    @property
+    def summary(self) -> str:
+        """The wait, the stranded, and whether the plan is feasible."""
+        verdict = "It is feasible" if self.feasible else f"It is not feasible: {'; '.join(self.limits)}"
+        runs = "runs no trains"
+        if self.trains:
+            runs = f"runs {count(self.trains, 'train')}, has a mean wait of {number(self.mean_wait_s)} s"
+        return f"In {self.source.when}, the plan {runs} and strands {count(self.stranded, 'passenger')}. {verdict}."
+
+    def service(self, name: str) -> ServicePlan:
+        """The plan of the service with this name."""
+        return named(self.services, name)
+
+    def rows(self) -> list[dict[str, object]]:
+        """A row for each service, unnamed if it is the only one. `matching_degree` and `fitness` are the plan's."""
+        return [
+            {
+                "service": service.name if len(self.services) > 1 else "",
+                "headway_s": service.headway_s,
+                "dwell_s": service.dwell_s,
+                "trains": service.trains,
+                "mean_wait_s": service.mean_wait_s,
+                "stranded": service.stranded,
+                "peak_platform": service.peak_platform,
+                "matching_degree": self.matching_degree,
+                "fitness": self.fitness,
+            }
+            for service in self.services
+        ]
+
+    def _draw(self, axes: "Axes") -> None:
+        _draw_queues(axes, self.source, self.services)
+
+
+def _draw_queues(axes: "Axes", period: Period, plans: Sequence[ServicePlan]) -> None:
+    crowds = {}
+    for plan in plans:
+        service, trains = period.service(plan.name), plan.table
+        # Each train is two points at one time: those who wait for it, and those whom it leaves.
+        times_s = [period.start_s, *np.repeat(trains.departure_s, 2)]
+        people = [service.initial_queue, *trains[["waiting", "left_behind"]].to_numpy().ravel()]
+        if times_s[-1] < period.end_s:
+            people.append(people[-1] + period.rate(service) * (period.end_s - times_s[-1]))
+            times_s.append(period.end_s)
+        crowds[plan.name] = pd.Series(people, times_s)
+    figures.queues(axes, crowds, service.platform_capacity)
+
+
+def plan_of(period: Period, choices: Choices, max_trains: int | None = None) -> Plan:
+    """Score one (headway, dwell) for each service."""
+    parts, limits = [], []
+    capacity = mean_wait_s = mean_left_behind = 0.0
+    for service, (headway_s, dwell_s) in zip(period.services, choices, strict=True):
+        result = score_plans(period, service, headway_s, dwell_s)
+        part = ServicePlan(
+            name=service.name,
+            headway_s=_whole_if_possible(headway_s),
+            dwell_s=_whole_if_possible(dwell_s),
+            trains=int(result.trains),
+            places=float(places(service, dwell_s)),
+            limited_by=limited_by(service, dwell_s),
+            mean_wait_s=float(result.mean_wait_s),
+            stranded=float(result.stranded),
+            peak_platform=float(result.peak_platform),
+            source=period,
+            notes=period.labels,
+        )
+        parts.append(part)
+        limits += [f"{service.name} {broken}" for broken in _broken(service, part, max_trains)]
+        capacity += float(result.capacity)
+        mean_left_behind += float(result.mean_left_behind) / len(period.services)
+        mean_wait_s += period.weight(service) * part.mean_wait_s
+    degree = float(method.matching_degree(period.demand, capacity))
+    return Plan(
+        fitness=float(method.fitness(degree, mean_wait_s, mean_left_behind, period.objective.weights)),
+        matching_degree=degree,
+        mean_wait_s=mean_wait_s,
+        stranded=sum(part.stranded for part in parts),
+        feasible=not limits,
+        limits=tuple(limits),
+        services=tuple(parts),
+        source=period,
+        notes=period.labels,
+    )
+
+
+def _whole_if_possible(seconds: float) -> float:
+    return int(seconds) if float(seconds).is_integer() else float(seconds)
+
+
+def _broken(service: Service, plan: ServicePlan, max_trains: int | None) -> list[str]:
+    broken = []
+    if max_trains is not None and plan.trains > max_trains:
+        broken.append(f"runs {plan.trains} trains against a max_trains of {max_trains}")
+    if plan.peak_platform > service.platform_capacity + NOBODY:
+        limit = service.platform_capacity
+        broken.append(f"has {plan.peak_platform:,.0f} people waiting against a platform_capacity of {limit:,.0f}")
+    for name, seconds, (low, high) in (
+        ("headway", plan.headway_s, service.headway_range_s),
+        ("dwell", plan.dwell_s, service.dwell_range_s),
+    ):
+        if not low <= seconds <= high:
+            broken.append(f"has a {name} outside its range of {low} to {high} s")
+    return broken
+
+
+def todays_plan(period: Period) -> Plan:
+    """Today's plan."""
+    return plan_of(period, period.today)
+
+
+def split_notes(hub: Hub, periods: Sequence[Period]) -> list[str]:
+    """A note on the periods inside which a service's values change, if there are any."""
+    changes_s = {time_s for service in hub.services if service.periods for time_s in service.changes_s}
+    split = set()
+    for period in periods:
+        if any(0 < (time_s - period.start_s) % DAY < period.length_s for time_s in changes_s):
+            split.add(span(period.start_s, period.end_s))
+    if not split:
+        return []
+    return [f"Values change inside {some(sorted(split))}. There, all plans are scored with the period's fewest places."]
+
+
+def own_plan(period: Period, headways_s: np.ndarray | None, dwells_s: np.ndarray | None) -> Plan:
+    """Score a headway and a dwell for each service. What is not given stays as it is today."""
+    choices, fractions = [], []
+    for n, service in enumerate(period.services):
+        headway_s = (service.headway_s or np.inf) if headways_s is None else headways_s[n]
+        dwell_s = service.dwell_s if dwells_s is None else dwells_s[n]
+        if headway_s < 1:
+            raise InputError(f"headway_s is {headway_s:g} s for {service.name}. Give 1 s or more.")
+        check_dwell(service, dwell_s, service.name)
+        choices.append((headway_s, dwell_s))
+        # Today's headway may be a mean of listed departures, so only a new value has to be whole.
+        for name, new_s, today_s in ("headway", headway_s, service.headway_s), ("dwell", dwell_s, service.dwell_s):
+            if new_s != today_s and new_s != np.floor(new_s):
+                fractions.append(f"{service.name} has a {name} that is not a whole number of seconds")
+    plan = plan_of(period, choices)
+    if fractions:
+        return replace(plan, feasible=False, limits=(*plan.limits, *fractions))
+    return plan
+
+
+def explorer_html(period: Period, selected: Service, paper: Plan | None = None) -> str:
+    """The explorer for a period, with one service selected and, if given, the paper's plan marked."""
+    which = period.services.index(selected)
+    data: Mapping[str, object] = {
+        "length_s": period.length_s,
+        "passengers": period.passengers,
+        "transfer_share": period.transfer_share,
+        "objective": period.objective.model_dump(),
+        "services": [service.model_dump(include={"name", *Values.model_fields}) for service in period.services],
+        "selected": which,
+        "paper": paper and (paper.services[which].headway_s, paper.services[which].dwell_s),
+        "grade_edges": method.GRADE_EDGES,
+        "grades": method.GRADES,
+    }
+    form = (ROOT / "book" / "explorer" / "form.html").read_text("utf-8")
+    script = (ROOT / "book" / "explorer" / "explorer.js").read_text("utf-8")
+    values = json.dumps(jsonable(data)).replace("<", "\\u003c")  # so that no name can close the script
+    return f"{form}<script>\n{{\nconst data = {values};\n{script}}}\n</script>"

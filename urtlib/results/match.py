@@ -1,0 +1,158 @@
+"""The matching degree: transfer demand over metro capacity, period by period (the paper's Eq. 4 to 7, Table 5).
+
+One day, one period and one service of a hub: a problem small enough to work through by hand.
+"""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from urtlib.display import figures
+from urtlib.hub.clock import span
+from urtlib.hub.hub import Hub, halves
+from urtlib.hub.messages import InputError, count, number
+from urtlib.hub.scenario import Service
+from urtlib.planning.hourly.demand_by_period import Period, match_periods, worst_date, worst_first
+from urtlib.results import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, repr=False)
+class Matching(Result):
+    """The matching degree of each period.
+
+    `periods` has `date`, `start_s`, `end_s`, `passengers` (off mainline trains), `demand` (those bound for the
+    services), `capacity`, `matching_degree`, `grade` and `adjust`. With a window, a period starts at every arrival,
+    and `burst` marks the worst of each overlapping group that is to be adjusted.
+    """
+
+    periods: pd.DataFrame
+    target: float
+    notes: tuple[str, ...] = ()
+
+    @property
+    def worst(self) -> pd.Series:
+        """The period with the highest matching degree; among equals, the one with most passengers."""
+        return worst_first(self.periods).iloc[0]
+
+    @property
+    def short(self) -> pd.DataFrame:
+        """The periods to adjust or, with a window, the bursts."""
+        if "burst" in self.periods:
+            return self.periods[self.periods.burst].drop(columns="burst")
+        return self.periods[self.periods.adjust]
+
+    @property
+    def how_often(self) -> pd.DataFrame:
+        """A row for each period of the day, with `days_short`, `share_of_days` and the highest `matching_degree`."""
+        groups = self.periods.groupby(["start_s", "end_s"], as_index=False)
+        table = groups.agg(days_short=("adjust", "sum"), matching_degree=("matching_degree", "max"))
+        return table.assign(share_of_days=table.days_short / self.periods.date.nunique())
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The periods; the bursts for a window; how often each period falls short for many days."""
+        if "burst" in self.periods:
+            return self.short if len(self.short) else self.periods.loc[[self.worst.name]].drop(columns="burst")
+        return self.how_often if self.periods.date.nunique() > 1 else self.periods
+
+    @property
+    def summary(self) -> str:
+        """How many periods fall short, and the worst."""
+        worst, short = self.worst, self.short
+        kind = "burst" if "burst" in self.periods else "period"
+        if short.empty:
+            found = f"No {kind} is"
+        elif len(short) == 1:
+            found = f"1 {kind} is"
+        else:
+            found = f"{count(len(short), kind)} are"
+        when = span(worst.start_s, worst.end_s, worst.date if self.periods.date.nunique() > 1 else "")
+        level = f"the highest is {when}, at {number(worst.matching_degree, 3)}"
+        if closed := (short.capacity == 0).sum():
+            level = f"in {closed:,} of them, such as {when}, the metro has no capacity at all"
+        return f"{found} above the target matching degree of {self.target:g}; {level}."
+
+    def content(self) -> dict[str, object]:
+        return {"periods": self.periods}
+
+    def _draw(self, axes: "Axes") -> None:
+        figures.matching(axes, self.periods, self.table, self.target)
+
+
+def matching_of(hub: Hub, window_min: float | None = None) -> Matching:
+    """Match a hub's periods, or its windows of so many minutes."""
+    target, notes = hub.scenario.objective.target, hub.notes
+    if window_min is None:
+        return Matching(match_periods(hub), target, notes)
+    if not 1 <= window_min <= 1440:
+        raise InputError(f"A window of {window_min:g} minutes cannot be used. Give 1 to 1440.")
+    if not hub.per_train:
+        notes += ("The counts are by period, so bursts inside a period cannot be seen. Give a row per train.",)
+    return Matching(match_periods(hub, round(window_min * 60)), target, notes)
+
+
+def worst_day(hub: Hub) -> Hub:
+    """The hub itself if it has one day; otherwise its worst day, with a note. A day that is to judge is passed over."""
+    if len(hub.dates) == 1:
+        return hub
+    candidates, which = hub, "the worst"
+    if hub.history is not None:
+        is_judged = hub.arrivals.date.isin(halves(hub.history.date).judged)
+        if is_judged.any() and not is_judged.all():
+            candidates, which = replace(hub, arrivals=hub.arrivals[~is_judged]), "the worst that is not kept to judge"
+    date = worst_date(candidates)
+    note = f"The arrivals cover {len(hub.dates)} days; this is {which}, {date}. Set date to choose another."
+    return replace(hub.on(date), notes=(*hub.notes, note))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Focus(Result):
+    """One service in one period.
+
+    `day` is the hub on one day, with all its services. `hub` is that day with the one `service` alone, which keeps
+    its values for the `period` all day. Either hub can be passed to a function in place of a scenario.
+    """
+
+    day: Hub
+    hub: Hub
+    period: Period
+    notes: tuple[str, ...] = ()
+
+    @property
+    def service(self) -> Service:
+        """The service. Its attributes are the keys of the scenario file, and `headway_s` is today's mean."""
+        return self.period.services[0]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The period, the passengers who arrive in it, and the transfers who want this service."""
+        period = self.period
+        row = {"start_s": period.start_s, "end_s": period.end_s, "passengers": period.passengers}
+        return pd.DataFrame([{**row, "transfers_to_this_service": period.demand}])
+
+    @property
+    def summary(self) -> str:
+        """Which service and period these are."""
+        words = f"{self.day.scenario.name}: {self.service.name}, {self.period.when}"
+        if len(self.day.services) > 1:
+            words += f", taken apart from the hub's other services ({len(self.day.services)} in all)"
+        return f"{words}."
+
+    def _draw(self, axes: "Axes") -> None:
+        figures.arrivals(axes, self.day.arrivals, (self.period.start_s, self.period.end_s))
+
+
+def focus_of(day: Hub, period: Period, name: str) -> Focus:
+    """Leave out every service but one."""
+    alone = (period.service(name),)
+    scenario = day.scenario.model_copy(update={"services": alone})
+    departures = {key: times_s for key, times_s in day.departures.items() if key == name}
+    arrivals = day.arrivals.drop(columns="capacity", errors="ignore")  # it is that of all the services together
+    hub = replace(day, scenario=scenario, arrivals=arrivals, departures=departures, notes=day.labels)
+    return Focus(day, hub, replace(period, services=alone), day.labels)

@@ -1,0 +1,332 @@
+"""Choose a headway and a dwell for each period that needs them.
+
+The paper's genetic algorithm, run on one period of a hub.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from urtlib.display import figures
+from urtlib.hub.clock import span
+from urtlib.hub.hub import Hub
+from urtlib.hub.messages import InputError, count, number
+from urtlib.hub.scenario import Genetic
+from urtlib.planning.hourly.demand_by_period import Period, busiest_service, including, match_periods, period_of
+from urtlib.planning.hourly.exact_search import exact_optimum
+from urtlib.planning.hourly.score_plans import (
+    all_plans,
+    by_number_of_trains,
+    fewest_trains,
+    leanest,
+    run_genetic_algorithm,
+    tradeoff_curve,
+)
+from urtlib.results import Result, reported_fields
+from urtlib.results.evaluate import Plan, plan_of, split_notes, todays_plan
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Progress = Callable[[int, int], None]
+"""Called with how many steps are done, and how many there are."""
+
+
+class GeneticRuns(NamedTuple):
+    """How to run the genetic algorithm, where it is to pick the best plan."""
+
+    settings: Genetic
+    runs: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Choice(Result):
+    """One period's plans.
+
+    `best` minimises the paper's fitness, to within `gap`. `lean` adds the fewest trains that serve everyone and meet
+    the target, if any plan does. `fewest_trains` gives, by service, the fewest that strand nobody within the platform's
+    capacity. `ga` holds the runs' statistics when the method is the GA.
+    """
+
+    date: str
+    start_s: int
+    end_s: int
+    current: Plan
+    best: Plan
+    gap: float
+    lean: Plan | None
+    fewest_trains: dict[str, int | None]
+    ga: dict[str, float] | None = None
+    source: Period = field(default=None, repr=False, compare=False)  # type: ignore[assignment]
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+
+    def content(self) -> dict[str, object]:
+        return reported_fields(self)
+
+    @property
+    def advised(self) -> Plan:
+        """The lean plan, or the best where there is none."""
+        return self.lean or self.best
+
+    @property
+    def plans(self) -> dict[str, Plan]:
+        """`current`, `best` and, if there is one, `lean`."""
+        plans = {"current": self.current, "best": self.best}
+        if self.lean:
+            plans["lean"] = self.lean
+        return plans
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each plan and service."""
+        return pd.DataFrame(self.rows())
+
+    @property
+    def summary(self) -> str:
+        """The best plan."""
+        return f"For {span(self.start_s, self.end_s, self.date)}, {self.verdict}."
+
+    def rows(self) -> list[dict[str, object]]:
+        """The rows of `table`."""
+        return [{"plan": name, **row} for name, plan in self.plans.items() for row in plan.rows()]
+
+    @property
+    def verdict(self) -> str:
+        """What the best plan runs, and what that gains."""
+        best = self.best
+        if not best.feasible:
+            return f"no plan is feasible; in the nearest, {' and '.join(best.limits)}"
+        runs = " and ".join(f"{s.name} every {s.headway_s} s with a {s.dwell_s} s dwell" for s in best.services)
+        waits = f"{number(best.mean_wait_s)} s against {number(self.current.mean_wait_s)} s today"
+        trains = count(best.trains, "train")
+        if self.lean and self.lean.trains < best.trains:
+            trains += f", though {self.lean.trains} would do"
+        return f"the best plan runs {runs}: a mean wait of {waits}, with {trains}"
+
+    def _draw(self, axes: "Axes") -> None:
+        name = busiest_service(self.source).name
+        marked = _plans_of_service(self, name).query("plan != 'lean'")
+        best = [(service.headway_s, service.dwell_s) for service in self.best.services]
+        figures.landscape(axes, name, all_plans(self.source, name, best), marked)
+
+
+@dataclass(frozen=True, repr=False)
+class Optimisation(Result):
+    """The plans for each period, and for the worst the `tradeoff` between trains and waiting."""
+
+    periods: tuple[Choice, ...]
+    tradeoff: pd.DataFrame
+    notes: tuple[str, ...] = ()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each period, plan and service."""
+        return pd.DataFrame(
+            {"date": choice.date, "start_s": choice.start_s, "end_s": choice.end_s, **row}
+            for choice in self.periods
+            for row in choice.rows()
+        )
+
+    @property
+    def summary(self) -> str:
+        """The best plan for the worst period."""
+        if not self.periods:
+            return "No period is above the target matching degree, so nothing needs adjusting."
+        worst = worst_of(self.periods)
+        when = span(worst.start_s, worst.end_s, worst.date)
+        if len(self.periods) > 1:
+            when += f", the worst of {len(self.periods):,} periods"
+        return f"For {when}, {worst.verdict}."
+
+    def content(self) -> dict[str, object]:
+        return {"periods": self.periods, "tradeoff": self.tradeoff}
+
+    def _draw(self, axes: "Axes") -> None:
+        name, curve, marked = "", pd.DataFrame(), pd.DataFrame()
+        if self.periods:
+            worst = worst_of(self.periods)
+            service = busiest_service(worst.source)
+            name, curve, marked = (
+                service.name,
+                tradeoff_curve(worst.source, service),
+                _plans_of_service(worst, service.name),
+            )
+        figures.trains_against_waiting(axes, name, curve, marked)
+
+
+def _plans_of_service(choice: Choice, name: str) -> pd.DataFrame:
+    return pd.DataFrame({"plan": key, **plan.service(name).content()} for key, plan in choice.plans.items())
+
+
+def worst_of(choices: tuple[Choice, ...]) -> Choice:
+    """The period with the highest matching degree today; among equals, with most stranded."""
+    return max(choices, key=lambda choice: (choice.current.matching_degree, choice.current.stranded))
+
+
+def optimisation_of(
+    hub: Hub,
+    time_s: int | None = None,
+    method: str = "exact",
+    seed: int = 0,
+    runs: int = 30,
+    max_trains: int | None = None,
+    progress: Progress | None = None,
+) -> Optimisation:
+    """Optimise the period around `time_s`, or every period to adjust, on every day."""
+    if method not in ("exact", "ga"):
+        raise InputError(f"The method {method!r} is not known. Use exact or ga.")
+    if runs < 1 or seed < 0 or (max_trains is not None and max_trains < 1):
+        raise InputError("--runs and --max-trains must be 1 or more, and --seed 0 or more.")
+    rows = match_periods(hub)
+    wanted = rows[rows.adjust] if time_s is None else including(rows, time_s)
+    periods = [period_of(hub, row) for _, row in wanted.iterrows()]
+    genetic = GeneticRuns(hub.scenario.ga, runs, seed) if method == "ga" else None
+    choices = tuple(_choose_all(periods, max_trains, genetic, progress))
+
+    notes, curve = list(hub.notes), pd.DataFrame()
+    if choices:
+        worst = worst_of(choices).source
+        curves = [
+            by_number_of_trains(tradeoff_curve(worst, service)).assign(service=service.name)
+            for service in worst.services
+        ]
+        curve = pd.concat(curves, ignore_index=True)
+        notes += _search_notes(choices)
+    notes += split_notes(hub, periods)
+    if "capacity" in hub.arrivals:
+        notes.append("Periods are picked by the table's capacity; plans, today's too, are scored by the model's.")
+    return Optimisation(choices, curve, tuple(notes))
+
+
+def _choose_all(
+    periods: list[Period], max_trains: int | None, genetic: GeneticRuns | None, progress: Progress | None
+) -> list[Choice]:
+    from joblib import Parallel, delayed
+
+    workers = -1 if len(periods) > (30 if genetic else 400) else 1  # starting workers takes about a second
+    jobs = (delayed(choice_of)(period, max_trains, genetic) for period in periods)
+    choices = []
+    for choice in Parallel(workers, return_as="generator")(jobs):
+        choices.append(choice)
+        if progress:
+            progress(len(choices), len(periods))
+    return choices
+
+
+def choice_of(period: Period, max_trains: int | None = None, genetic: GeneticRuns | None = None) -> Choice:
+    """One period's plans."""
+    choices, gap = exact_optimum(period, max_trains)
+    optimum, lean = plan_of(period, choices, max_trains), leanest(period, max_trains)
+    best, statistics = optimum, None
+    if genetic:
+        evolution = evolution_of(period, genetic.settings, genetic.runs, genetic.seed, max_trains)
+        best = evolution.plans[evolution.winner]
+        if best.fitness > optimum.fitness:
+            gap += best.fitness - optimum.fitness
+        statistics = {
+            "runs": genetic.runs,
+            "seed": genetic.seed,
+            "hits": evolution.hits(optimum),
+            "optimum": optimum.fitness,
+            "median_fitness": float(np.median(evolution.fitness)),
+        }
+    return Choice(
+        date=period.date,
+        start_s=period.start_s,
+        end_s=period.end_s,
+        current=todays_plan(period),
+        best=best,
+        gap=gap,
+        lean=plan_of(period, lean, max_trains) if lean else None,
+        fewest_trains={service.name: fewest_trains(period, service) for service in period.services},
+        ga=statistics,
+        source=period,
+        notes=period.labels,
+    )
+
+
+def _search_notes(choices: tuple[Choice, ...]) -> list[str]:
+    notes = []
+    if stuck := [choice for choice in choices if not choice.best.feasible]:
+        first = stuck[0]
+        notes.append(
+            f"No plan is feasible in {count(len(stuck), 'period')}, so best is the plan that breaks the limits least. "
+            f"In {span(first.start_s, first.end_s)}, {' and '.join(first.best.limits)}."
+        )
+    if runs := [choice.ga for choice in choices if choice.ga]:
+        hits = sum(each["hits"] for each in runs)
+        total = sum(each["runs"] for each in runs)
+        notes.append(f"{hits} of {total} GA runs found the exact optimum.")
+    if (gap := max(choice.gap for choice in choices)) > 1e-12:
+        notes.append(f"Each best plan is proven to be within {gap:.2g} of the optimum fitness.")
+    return notes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evolution(Result):
+    """Runs of the genetic algorithm.
+
+    `plans` holds each run's answer, `found_in` the generation that found it, and `winner` the position of the best.
+    `best_so_far` and `mean` have a row a run and a column a generation: the fitness of the run's best plan up to
+    then, and the generation's mean fitness.
+    """
+
+    plans: tuple[Plan, ...]
+    best_so_far: np.ndarray
+    mean: np.ndarray
+    found_in: np.ndarray
+    winner: int
+    period: Period
+    max_trains: int | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def fitness(self) -> np.ndarray:
+        """The fitness of each run's answer."""
+        return np.array([plan.fitness for plan in self.plans])
+
+    @cached_property
+    def optimum(self) -> Plan:
+        """The plan that the exact search finds."""
+        return plan_of(self.period, exact_optimum(self.period, self.max_trains).choices, self.max_trains)
+
+    def hits(self, plan: Plan) -> int:
+        """How many runs found a plan as good as this one."""
+        return int(np.isclose(self.fitness, plan.fitness, rtol=0, atol=1e-9).sum())
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each distinct answer and service, the best first, with the number of `runs` that gave it."""
+        answers = Counter(sorted(self.plans, key=lambda plan: (not plan.feasible, plan.fitness)))
+        table = pd.DataFrame({"runs": runs, **row} for plan, runs in answers.items() for row in plan.rows())
+        return table[["runs", "service", "headway_s", "dwell_s", "fitness"]]
+
+    @property
+    def summary(self) -> str:
+        """How often the optimum was found, and how soon."""
+        runs, generations = self.best_so_far.shape
+        return (
+            f"{self.hits(self.optimum)} of {count(runs, 'run')} found the exact optimum, whose fitness is "
+            f"{number(self.optimum.fitness, 4)}; the median run had its answer in generation "
+            f"{np.median(self.found_in):.0f} of {generations}."
+        )
+
+    def _draw(self, axes: "Axes") -> None:
+        figures.convergence(axes, self.best_so_far, self.optimum.fitness)
+
+
+def evolution_of(period: Period, settings: Genetic, runs: int, seed: int, max_trains: int | None = None) -> Evolution:
+    """Run the genetic algorithm `runs` times, and score each run's answer."""
+    found = run_genetic_algorithm(period, settings, runs, seed, max_trains)
+    plans = tuple(plan_of(period, answer.reshape(-1, 2).tolist(), max_trains) for answer in found.answers)
+    return Evolution(
+        plans, found.best_so_far, found.mean, found.found_in, found.winner, period, max_trains, period.labels
+    )

@@ -1,0 +1,380 @@
+"""Today's timetable, an even one and the best one, for each service; and what more trains would buy."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from urtlib.display import figures
+from urtlib.hub.clock import Window, clock, span
+from urtlib.hub.current_timetable import (
+    todays_departures,
+    todays_dwells_s,
+    train_too_long_before,
+    train_too_soon_after,
+    window_or_day,
+)
+from urtlib.hub.hub import Hub, named, sharing_a_platform
+from urtlib.hub.messages import InputError, count, number
+from urtlib.hub.scenario import Service
+from urtlib.planning.simulation.arrival_curve import Curve, transfers_outside
+from urtlib.planning.simulation.compare_timetables import Balance, Estimate, compare
+from urtlib.planning.simulation.sampled_days import BATCH, days_to_judge_on, is_certain
+from urtlib.planning.timetables.conflicts_and_fleet import Needs, NewTimes, needs_of
+from urtlib.planning.timetables.departure_grid import evenly
+from urtlib.planning.timetables.timetable_search import (
+    Search,
+    Trains,
+    WindowPlan,
+    gains_by_cause_s,
+    numbers_to_try,
+    plan_between_todays_trains,
+    why_trains_do_not_fit,
+)
+from urtlib.results import Result
+from urtlib.results.replay import Timetable, departures_table, one_under_another, replay_timetable
+from urtlib.results.wording import (
+    LEFT_OUT,
+    SPREAD_EVENLY,
+    balance_content,
+    break_even_in_words,
+    fleet_notes,
+    judged_days_in_words,
+    needs_in_words,
+    notes_on_the_days,
+    outside_notes,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class WhenLate(NamedTuple):
+    """Each timetable's mean wait on the days it was `judged_on`, and the gain and `balance` of `best` on `even`."""
+
+    judged_on: str
+    waits_s: dict[str, float]
+    gain_s: Estimate
+    verdict: str
+    holds_up: bool
+    balance: Balance
+    beats_even: bool = True
+
+
+def _when_late(hub: Hub, timetables: Mapping[str, Timetable]) -> WhenLate:
+    """Run a plan's timetables, with their dwells, on the first days that `stress` would judge them on."""
+    on_schedule = timetables["best"].source
+    service, window = on_schedule.service, on_schedule.curve.window
+    days = days_to_judge_on(hub, service, window, BATCH, seed=0)
+    late = compare(days, service, {name: each.source.schedule for name, each in timetables.items()})
+    waits_s = {name: late.estimate(name).mean for name in timetables}
+    gain_s, balance = late.difference("even", "best"), late.balance("best", "even")
+    beats_even = late.clearly_gains("best", "even")
+    judged_on = judged_days_in_words(hub, len(late.days["best"]))
+    if is_certain(hub):
+        verdict = "The scenario has no delays, so this gain is untested"
+        return WhenLate(judged_on, waits_s, gain_s, verdict, True, balance, beats_even)
+
+    promised_s = timetables["even"].mean_wait_s - timetables["best"].mean_wait_s
+    best, even, today = (number(waits_s[name], 1) for name in ("best", "even", "current"))
+    how = "with late trains" if hub.per_train else "with other loads"
+    verdict = f"On {judged_on} {how}, those are {best} s, {even} s and {today} s: "
+    if late.waits_less("best", "even"):
+        verdict += f"the gain on even goes from {number(promised_s, 1)} s to {number(gain_s.mean, 1)} s"
+        verdict += f", which {break_even_in_words(balance)}"
+        if balance.lost_s > 0:
+            verdict += f". Net of the scenario's riders there, it is {number(balance.net_h.mean, 1)} passenger-hours"
+        if not beats_even:
+            verdict += ", so an even headway does as well"
+    else:
+        verdict += "no clear gain is left, and an even headway does as well"
+        if late.waits_less("even", "best"):
+            verdict += " or better"
+    today_is_better = late.waits_less("current", "best")
+    if today_is_better:
+        verdict += ". Today's timetable beats it"
+    return WhenLate(judged_on, waits_s, gain_s, verdict, beats_even and not today_is_better, balance, beats_even)
+
+
+@dataclass(frozen=True, eq=False)
+class ServiceTimetables(Result):
+    """One service's `current`, `even` and `best` timetables in a window.
+
+    `outside` transfers reach the platform before or after the window. `gains_s` splits the fall in mean wait from
+    `current` to `best` into `dwell`, `trains` and `timing`. `fewest_trains` gives the fewest that leave nobody at
+    the window's end (`clear`), that also keep the platform within its capacity (`platform`), and that also let
+    everyone board their first train (`first_train`); None where no number does.
+    `needs` has each timetable's `vehicles` and new `conflicts`.
+    """
+
+    name: str
+    window: Window
+    outside: float
+    current: Timetable
+    even: Timetable
+    best: Timetable
+    gains_s: dict[str, float]
+    fewest_trains: dict[str, int | None]
+    service: Service = field(repr=False)
+    curve: Curve = field(repr=False)
+    search: Search = field(repr=False)
+    hub: Hub = field(repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    needs: dict[str, Needs] = field(default_factory=dict, repr=False)
+
+    @property
+    def timetables(self) -> dict[str, Timetable]:
+        """The three timetables by name."""
+        return {"current": self.current, "even": self.even, "best": self.best}
+
+    @property
+    def step_s(self) -> int:
+        """The seconds between possible departure times."""
+        return self.search.grid.step_s
+
+    @property
+    def balance(self) -> Balance:
+        """The gain of `best` on `even` on the scheduled day, at the hub and elsewhere."""
+        schedules = {"best": self.best.source.schedule, "even": self.even.source.schedule}
+        return compare([self.curve], self.service, schedules).balance("best", "even")
+
+    @cached_property
+    def when_late(self) -> WhenLate:
+        """The three timetables' `waits_s` on days with late trains, and the `gain_s` of `best` on `even`."""
+        return _when_late(self.hub, self.timetables)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each timetable."""
+        return pd.DataFrame(self.rows())
+
+    @property
+    def summary(self) -> str:
+        """The mean wait under the three timetables, and what is left of the gain when trains run late."""
+        trains = count(len(self.best.departures_s), "train")
+        best, even, today = (number(each.mean_wait_s, 1) for each in (self.best, self.even, self.current))
+        on_schedule = (
+            f" On schedule, its gain on even {break_even_in_words(self.balance)}." if self.balance.break_even else ""
+        )
+        return (
+            f"On {self.name}, {span(*self.window)}, the best timetable of {trains} "
+            f"has a mean wait of {best} s, against {even} s evenly spaced and {today} s today. "
+            f"{self.when_late.verdict}.{on_schedule}"
+        )
+
+    def new_times(self, timetable: Timetable) -> NewTimes:
+        """A timetable for this window, as a change to today's."""
+        return NewTimes(self.service, self.window, timetable.departures_s)
+
+    def tradeoff(self) -> pd.DataFrame:
+        """Waiting against trains, around today's number, as `trains`, `timetable` (even or best) and its indicators."""
+        rows = []
+        for trains in numbers_to_try(self.search.grid, len(self.best.departures_s), self.fewest_trains.values()):
+            for name, departures_s in ("even", evenly(self.window, trains)), ("best", self.search.solve(trains)):
+                rows.append(
+                    {"timetable": name, **replay_timetable(self.curve, self.service, departures_s).indicators()}
+                )
+        return pd.DataFrame(rows)
+
+    def rows(self) -> list[dict[str, object]]:
+        """The rows of `table`."""
+        late_s = self.when_late.waits_s
+        return [
+            {
+                "service": self.name,
+                "timetable": name,
+                **timetable.indicators(),
+                **self.needs[name].indicators(),
+                "mean_wait_late_s": late_s[name],
+            }
+            for name, timetable in self.timetables.items()
+        ]
+
+    def content(self) -> dict[str, object]:
+        late = self.when_late
+        return {
+            "name": self.name,
+            "from_s": self.window.start_s,
+            "to_s": self.window.end_s,
+            "outside": self.outside,
+            **{name: each.content() | self.needs[name].indicators() for name, each in self.timetables.items()},
+            "gains_s": self.gains_s,
+            "fewest_trains": self.fewest_trains,
+            **balance_content(self.balance),
+            "when_late": {
+                "judged_on": late.judged_on,
+                "mean_wait_s": late.waits_s,
+                **late.gain_s.as_keys("gain_s"),
+                "even_does_as_well": not late.beats_even,
+                **balance_content(late.balance),
+            },
+        }
+
+    def _draw(self, axes: "Axes") -> None:
+        edges_s = np.linspace(*self.curve.busiest_hour(), 121)
+        departures = {name: timetable.departures_s for name, timetable in self.timetables.items()}
+        figures.connections(axes, self.name, edges_s, self.curve.people_a_minute(edges_s), departures)
+
+
+@dataclass(frozen=True, repr=False)
+class Planning(Result):
+    """The timetables of each of the `services`. `caveats` are the notes on what a plan misses or had to change."""
+
+    services: tuple[ServiceTimetables, ...]
+    caveats: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each service and timetable."""
+        return pd.DataFrame(row for service in self.services for row in service.rows())
+
+    def service(self, name: str) -> ServiceTimetables:
+        """The timetables of the service with this name."""
+        return named(self.services, name)
+
+    @property
+    def trains(self) -> pd.DataFrame:
+        """A row for each departure of each service's best timetable."""
+        return departures_table({(service.name, "best"): service.best for service in self.services})
+
+    def tradeoff(self) -> pd.DataFrame:
+        """Each service's `ServiceTimetables.tradeoff`, one under another."""
+        return one_under_another({s.name: s.tradeoff() for s in self.services}, "service")
+
+    @property
+    def summary(self) -> str:
+        """Each service's mean wait under the three timetables, and the vehicles and conflicts of the best."""
+        sentences = [service.summary for service in self.services]
+        sentences.append(needs_in_words("The best timetable", {s.name: s.needs["best"] for s in self.services}))
+        if not all(service.when_late.holds_up for service in self.services):
+            sentences.append("For a timetable that allows for such days, in its times and its dwells, run urt stress.")
+        return " ".join(filter(None, sentences))
+
+    def content(self) -> dict[str, object]:
+        return {"services": [service.content() for service in self.services]}
+
+    def _draw(self, axes: "Axes") -> None:
+        figures.mean_waits(axes, self.table)
+
+
+def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: Trains, step_s: int) -> Planning:
+    """Plan every service of a one-day hub."""
+    if step_s < 1 or step_s != int(step_s):
+        raise InputError(f"A step of {step_s} s cannot be used. Give a whole number of seconds, 1 or more.")
+    if isinstance(trains, str) and trains != "enough":
+        raise InputError(f"--trains is {trains!r}. Give a whole number, or enough.")
+    notes, services = [], []
+    if not hub.per_train:
+        notes.append(SPREAD_EVENLY)
+    for service in hub.services:
+        window = window_or_day(hub, service, start_s, end_s)
+        if window.end_s <= window.start_s:
+            raise InputError(f"{service.name}: the window {span(*window)} is empty. Put --from before --to.")
+        plan = plan_between_todays_trains(hub, service, window, trains, int(step_s))
+        planned = _timetables_of(hub, plan)
+        services.append(planned)
+        notes += _change_notes(hub, window, plan) + first_gap_notes(hub, planned, planned.best)
+        notes += [f"{service.name}: {note}" for note in _shortfall_notes(planned)]
+    for first, second in sharing_a_platform(hub):
+        notes.append(
+            f"{first} and {second} share a platform but are planned apart, so their trains may clash. "
+            "To plan them as one, list the routes of both in one service; or run urt retime."
+        )
+    checked = _with_needs(hub, services)
+    on_the_fleet = fleet_notes({each.name: each.needs["best"] for each in checked})
+    every_note = (*hub.notes, *notes, *map(_gain_note, checked), *on_the_fleet, *notes_on_the_days(hub), LEFT_OUT)
+    return Planning(checked, tuple(notes), every_note)
+
+
+def _with_needs(hub: Hub, services: list[ServiceTimetables]) -> tuple[ServiceTimetables, ...]:
+    even = needs_of(hub, [each.new_times(each.even) for each in services])
+    best = needs_of(hub, [each.new_times(each.best) for each in services])
+    return tuple(
+        replace(each, needs={"current": best[each.name].today, "even": even[each.name], "best": best[each.name]})
+        for each in services
+    )
+
+
+def _timetables_of(hub: Hub, plan: WindowPlan) -> ServiceTimetables:
+    curve, service, window = plan.curve, plan.search.grid.service, plan.curve.window
+    today_s = todays_departures(hub, service, window)
+    current = replay_timetable(curve, service, today_s, todays_dwells_s(service, today_s))
+    even = replay_timetable(curve, service, evenly(window, len(plan.departures_s)))
+    best = replay_timetable(curve, service, plan.departures_s)
+    return ServiceTimetables(
+        name=service.name,
+        window=window,
+        outside=transfers_outside(hub, service, window),
+        current=current,
+        even=even,
+        best=best,
+        gains_s=gains_by_cause_s(current.source, even.source, best.source),
+        fewest_trains=plan.fewest_trains,
+        service=service,
+        curve=curve,
+        search=plan.search,
+        hub=hub,
+        notes=hub.labels,
+    )
+
+
+def _change_notes(hub: Hub, asked: Window, plan: WindowPlan) -> list[str]:
+    """Where a plan's window, or its number of trains, is not the one that was asked for."""
+    grid, notes = plan.search.grid, []
+    name, (start_s, end_s) = grid.service.name, grid.window
+    if next_s := train_too_soon_after(hub, grid.service, asked.end_s):
+        notes.append(
+            f"{name}: the window now ends at {clock(end_s)}, since today's train at {clock(next_s)} would have "
+            f"followed one at {clock(asked.end_s)} by less than the shortest headway."
+        )
+    if start_s != asked.start_s:
+        notes.append(
+            f"{name}: the window now starts at {clock(start_s)}, with today's last train before "
+            f"{clock(asked.start_s)}, so that the gap after it stays within the longest headway."
+        )
+    if len(plan.departures_s) != plan.wanted:
+        why = why_trains_do_not_fit(grid, plan.wanted)
+        notes.append(f"{why} So the plan has {len(plan.departures_s)} and not today's number.")
+    return notes
+
+
+def first_gap_notes(hub: Hub, planned: ServiceTimetables, timetable: Timetable) -> list[str]:
+    """A note if a timetable's first train comes too long after today's last one before the window."""
+    first_s = timetable.departures_s.min(initial=planned.window.end_s)
+    before_s = train_too_long_before(hub, planned.service, planned.window.start_s, first_s)
+    if before_s is None:
+        return []
+    return [
+        f"{planned.name}: the train at {clock(first_s)} follows today's at {clock(before_s)} by more than the longest "
+        f"headway. Start the window at {clock(before_s)}, with enough trains for it."
+    ]
+
+
+def _shortfall_notes(planned: ServiceTimetables) -> list[str]:
+    notes, fewest = outside_notes(planned.outside, planned.window), planned.fewest_trains
+    if planned.best.left_behind >= 0.5:
+        remedy = f"{fewest['clear']} trains would clear it" if fewest["clear"] else "no number of trains clears it"
+        notes.append(f"even the best timetable leaves {number(planned.best.left_behind)} on the platform; {remedy}.")
+    if planned.best.minutes_over:
+        remedy = f"{fewest['platform']} can" if fewest["platform"] else "no number can while carrying everyone"
+        notes.append(f"this many trains cannot keep the platform within platform_capacity; on schedule, {remedy}.")
+    if planned.best.mean_wait_s > planned.current.mean_wait_s + 0.05:
+        why = "best must keep to the grid and the limits, and has its own number of trains"
+        if planned.window.end_s not in planned.current.departures_s:
+            why = f"the window ends between today's trains, and {number(planned.current.left_behind)} wait on uncounted"
+        notes.append(f"today's mean wait is shorter than the best timetable's; {why}.")
+    if planned.best.mean_wait_s > planned.even.mean_wait_s + 0.05:
+        notes.append("best waits longer than even, which ignores the grid, the limits and riders elsewhere.")
+    return notes
+
+
+def _gain_note(planned: ServiceTimetables) -> str:
+    gains = ", ".join(f"{number(gain, 1)} s from {cause}" for cause, gain in planned.gains_s.items())
+    words = f"{planned.name}: the gain on today is {gains}"
+    if fewest := planned.fewest_trains["first_train"]:
+        words += f"; with headways in range, it takes at least {fewest} trains for nobody to miss one"
+    return f"{words}."

@@ -1,0 +1,385 @@
+"""What a retiming gains, for whom, and what it takes to run.
+
+Retime a hub's services, have the checker confirm the answer, and judge it on days that it has not seen.
+
+What one service's shifts do on the expected day, and on days that the search has not seen.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from urtlib.display import figures
+from urtlib.hub.clock import HOUR, clock, span
+from urtlib.hub.hub import Hub, named, sharing_a_platform
+from urtlib.hub.line_operations import Change, Traffic
+from urtlib.hub.messages import count, number, some
+from urtlib.planning.retiming.costs_and_constraints import (
+    Platform,
+    Request,
+    problems_of,
+)
+from urtlib.planning.retiming.judge_shifts import Trips, schedules_to_judge, trips_on_the_feed, trips_without_a_feed
+from urtlib.planning.retiming.search import solve
+from urtlib.planning.simulation.arrival_curve import arrival_curve, transfers_outside
+from urtlib.planning.simulation.compare_timetables import Balance, Estimate, compare, together
+from urtlib.planning.simulation.sampled_days import common_days_to_judge_on, is_certain
+from urtlib.planning.timetables.conflicts_and_fleet import Check, Needs, check, needs_from_checks
+from urtlib.results import Result
+from urtlib.results.replay import Timetable, departures_table, timetable_of
+from urtlib.results.wording import (
+    LEFT_OUT,
+    SPREAD_EVENLY,
+    balance_content,
+    break_even_in_words,
+    fleet_notes,
+    judged_days_in_words,
+    needs_in_words,
+    notes_on_the_days,
+    outside_notes,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False)
+class Waiting:
+    """A timetable on the expected day. `departures_s` includes both ends, and waiting is counted between them.
+
+    `hub_wait_h` and `line_wait_h` are passenger-hours, at the hub and elsewhere. `left_behind` still wait at the end,
+    and `peak_platform` is the largest crowd.
+    """
+
+    departures_s: np.ndarray
+    mean_wait_s: float
+    hub_wait_h: float
+    line_wait_h: float
+    left_behind: float
+    peak_platform: float
+    vehicles: int | None
+
+
+class FeedChange(NamedTuple):
+    """What a retiming does to one feed."""
+
+    traffic: Traffic
+    change: Change
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ServiceRetiming(Result):
+    """One service's `current` and `retimed` timetables, each a `Waiting`; and the `balance` on the days that judge.
+
+    `if_shared` is the balance if its riders take any train from their platform; None if no other service uses that.
+    `more_held` is how many more people than today exceed the platform's capacity at a day's worst.
+
+    `shifts` has a row a trip: `trip_id`, today's `departure_s` from the hub, and `shift_s`. `on_schedule` has both
+    timetables as they run on the scheduled day. With a feed, `paths` has the `km` from the hub and today's `time_s` of
+    each `train` at each arrival and departure, with its `shift_s`. `flow` has the expected `people_a_minute`.
+    """
+
+    name: str
+    current: Waiting
+    retimed: Waiting
+    balance: Balance
+    if_shared: Balance | None
+    more_held: Estimate
+    needs: Needs
+    shifts: pd.DataFrame
+    on_schedule: dict[str, Timetable]
+    paths: pd.DataFrame | None
+    flow: pd.DataFrame
+    judged_on: str
+    notes: tuple[str, ...] = ()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each timetable, on the expected day."""
+        rows = []
+        for name, waiting in ("current", self.current), ("retimed", self.retimed):
+            figures = {key: value for key, value in vars(waiting).items() if key != "departures_s"}
+            rows.append({"service": self.name, "timetable": name, "trains": len(waiting.departures_s), **figures})
+        return pd.DataFrame(rows)
+
+    @property
+    def summary(self) -> str:
+        """What the shifts gain."""
+        window = span(*self.current.departures_s[[0, -1]])
+        return f"On {self.name}, {window}: {_gain_in_words(self.shifts, self.balance, self.judged_on)}"
+
+    def content(self) -> dict[str, object]:
+        timetables = {"current": self.current, "retimed": self.retimed}
+        return {"name": self.name, **timetables, **balance_content(self.balance), "more_held": self.more_held.mean}
+
+    def _draw(self, axes: "Axes") -> None:
+        figures.time_and_distance(axes, self.name, self.shifts, self.paths, self.flow)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Retiming(Result):
+    """The retiming of each of the `services`, and the days that it was `judged_on`.
+
+    No timetable that keeps the rules saves over `gap` passenger-hours more on the expected day. It is 0 unless trains
+    fill.
+    """
+
+    services: tuple[ServiceRetiming, ...]
+    gap: float
+    judged_on: str
+    feeds: tuple[FeedChange, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def service(self, name: str) -> ServiceRetiming:
+        """The retiming of the service with this name."""
+        return named(self.services, name)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each service and timetable, on the expected day."""
+        return pd.concat([service.table for service in self.services], ignore_index=True)
+
+    @property
+    def shifts(self) -> pd.DataFrame:
+        """A row a trip, with its `service`, `trip_id`, today's `departure_s` from the hub, and `shift_s`."""
+        tables = [service.shifts.assign(service=service.name) for service in self.services]
+        return pd.concat(tables, ignore_index=True)[["service", "trip_id", "departure_s", "shift_s"]]
+
+    @property
+    def trains(self) -> pd.DataFrame:
+        """A row for each retimed departure after the first, as it runs on the scheduled day."""
+        return departures_table(
+            {(service.name, "retimed"): service.on_schedule["retimed"] for service in self.services}
+        )
+
+    @property
+    def balance(self) -> Balance:
+        """The gain on today's timetable over all services, on the days that judge."""
+        return together([service.balance for service in self.services])
+
+    @property
+    def gains(self) -> pd.DataFrame:
+        """Each `service`'s balance, with intervals in `_low` and `_high`. Several have a last row for all."""
+        balances = [(service.name, service.balance) for service in self.services]
+        if len(balances) > 1:
+            balances.append(("All services", self.balance))
+        return pd.DataFrame(
+            {
+                "service": name,
+                **balance.hub_h.as_columns("hub_gain_h"),
+                "line_gain_h": balance.line_h,
+                **balance.net_h.as_columns("net_gain_h"),
+                "break_even": balance.break_even,
+            }
+            for name, balance in balances
+        )
+
+    @property
+    def if_shared(self) -> Balance | None:
+        """The same if riders take any train from their platform. None if no services share one."""
+        if not any(service.if_shared for service in self.services):
+            return None
+        return together([service.if_shared or service.balance for service in self.services])
+
+    @property
+    def overfilled(self) -> list[str]:
+        """The services whose platforms the shifts clearly take further over their capacity."""
+        return [each.name for each in self.services if each.more_held.low > 0 and each.more_held.mean >= 1]
+
+    @property
+    def advised(self) -> str:
+        """What to run, which is `retimed` if the net gain is clear and no platform is overfilled, else `current`."""
+        return "retimed" if self.balance.is_clear and not self.overfilled else "current"
+
+    @property
+    def verdict(self) -> str:
+        """The advice in words, with any condition."""
+        if not self.shifts.shift_s.any():
+            return "So keep today's timetable."
+        if self.balance.net_h.high < 0:
+            return "That is a loss, so keep today's timetable."
+        if not self.balance.is_clear:
+            return "The net gain is not clear, so keep today's timetable."
+        if self.overfilled:
+            return (
+                f"The platform of {some(self.overfilled, 3)} would be further over its capacity than today, so keep "
+                "today's timetable, or try a smaller --max-shift."
+            )
+        if self.if_shared and not self.if_shared.is_clear:
+            return (
+                "Run it only if riders wait for their own service. If any train from their platform will do, it "
+                f"{_saves(self.if_shared.net_h.mean)} passenger-hours net."
+            )
+        return "The net gain is clear, so run it."
+
+    @property
+    def summary(self) -> str:
+        """What the shifts gain at the hub, elsewhere and net; what they need; and whether to make them."""
+        sentences = [_gain_in_words(self.shifts, self.balance, self.judged_on)]
+        if self.shifts.shift_s.any():
+            to_run = {service.name: service.needs for service in self.services}
+            sentences.append(needs_in_words("The retimed timetable", to_run))
+        words = " ".join(filter(None, [*sentences, self.verdict]))
+        return words[0].upper() + words[1:]
+
+    def content(self) -> dict[str, object]:
+        return {
+            "services": [service.content() for service in self.services],
+            "shifts": self.shifts,
+            "gap": self.gap,
+            "advised": self.advised,
+            "judged_on": self.judged_on,
+            **balance_content(self.balance),
+            "if_shared": self.if_shared and balance_content(self.if_shared),
+        }
+
+    def _draw(self, axes: "Axes") -> None:
+        figures.gains(axes, self.gains.head(len(self.services)))
+
+
+def _gain_in_words(shifts: pd.DataFrame, balance: Balance, judged_on: str) -> str:
+    moved_s = shifts.shift_s[shifts.shift_s != 0].abs()
+    if moved_s.empty:
+        return "no shift that the rules allow shortens the waiting."
+    net = balance.net_h
+    words = (
+        f"judged on {judged_on}, moving {len(moved_s):,} of {count(len(shifts), 'trip')} by up to {moved_s.max()} s "
+        f"{_saves(balance.hub_h.mean)} passenger-hours a day at the hub"
+    )
+    if balance.line_h:
+        words += f", and {_saves(balance.line_h)} elsewhere on the line. That is {number(net.mean, 1)} net"
+    low, high = number(net.low, 1), number(net.high, 1)
+    words += "." if low == high else f" ({low} to {high})."
+    if balance.break_even:
+        words += f" The gain {break_even_in_words(balance)}."
+    return words
+
+
+def _saves(hours: float) -> str:
+    return f"{'costs' if hours < 0 else 'saves'} {number(abs(hours), 1)}"
+
+
+def retiming_of(hub: Hub, request: Request) -> Retiming:
+    """Retime every service of a one-day hub."""
+    retimed, feeds, more_notes, gap_h = {}, [], [], 0.0
+    for problem in problems_of(hub, request):
+        solution = solve(problem)
+        gap_h += solution.gap_s / HOUR
+        shifts_s = solution.shifts[problem.trips] * request.step_s
+        if traffic := problem.traffic:
+            change = Change.moving(shifts_s)
+            feeds.append(FeedChange(traffic, change))
+            today = check(traffic)
+            to_run = needs_from_checks(traffic, check(traffic, change), today)
+            trips = [
+                trips_on_the_feed(traffic, each, shifts_s, to_run[each.service.name]) for each in problem.platforms
+            ]
+            more_notes += _already_broken(traffic, today)
+        else:
+            trips = [trips_without_a_feed(hub, problem, shifts_s, request)]
+        for platform, its_trips in zip(problem.platforms, trips, strict=True):
+            result = service_retiming(hub, platform, problem.platforms, solution.shifts, its_trips, request.seed)
+            retimed[result.name] = result
+            more_notes += [f"{result.name}: {note}" for note in _service_notes(hub, platform, result)]
+
+    services = tuple(retimed[service.name] for service in hub.services if service.name in retimed)
+    if idle := [service.name for service in hub.services if service.name not in retimed]:
+        more_notes.append(f"Left as it is, with fewer than two departures in the window: {some(idle)}.")
+    if not hub.per_train:
+        more_notes.append(SPREAD_EVENLY)
+    if gap_h:
+        more_notes.append(
+            "Trains fill on the expected day, so the result is not proven best. Its gap to the bound, of "
+            f"{number(gap_h, 1)} passenger-hours, includes waiting that only more places would end."
+        )
+    if uncounted := [service.name for service in services if not service.current.line_wait_h]:
+        more_notes.append(f"No riders elsewhere are counted on {some(uncounted)}. Set line_riders_per_hour.")
+    if sharing := dict.fromkeys(name for pair in sharing_a_platform(hub) for name in pair):
+        more_notes.append(
+            f"Some services share a platform ({some(sharing, 4)}), but each rider is taken to wait for one of them. "
+            "If most would take either, list the routes of both in one service."
+        )
+    more_notes += fleet_notes({service.name: service.needs for service in services})
+    notes = (*hub.notes, *more_notes, *notes_on_the_days(hub), LEFT_OUT)
+    return Retiming(services, gap_h, services[0].judged_on, tuple(feeds), notes)
+
+
+def _service_notes(hub: Hub, platform: Platform, result: ServiceRetiming) -> list[str]:
+    window = platform.expected.window
+    notes = outside_notes(transfers_outside(hub, platform.service, window), window)
+    if platform.service.name not in hub.departures:
+        notes.append(
+            f"today's trains are counted by headway_s from {clock(window.start_s)}. If they leave at other times, "
+            "list them as departures."
+        )
+    shortest_s, longest_s = platform.range_s
+    gaps_s = np.diff(platform.today_s)
+    if len(gaps_s) > 1 and (gaps_s >= longest_s).all():
+        notes.append("no gap may grow, so no train can move. Raise the longest of headway_range_s.")
+    elif len(gaps_s) > 1 and (gaps_s <= shortest_s).all():
+        notes.append("no gap may shrink, so no train can move. Lower the shortest of headway_range_s.")
+    elif broken := ((gaps_s < shortest_s) | (gaps_s > longest_s)).sum():
+        notes.append(f"today has {count(broken, 'gap')} outside headway_range_s. No shift makes that worse.")
+    if result.retimed.left_behind >= 0.5:
+        left, today = number(result.retimed.left_behind), number(result.current.left_behind)
+        notes.append(f"the last train leaves {left} behind (today {today}), whose further wait is not counted.")
+    return notes
+
+
+def _already_broken(traffic: Traffic, today: Check) -> list[str]:
+    faults = []
+    if today.conflicts:
+        faults.append(f"{count(len(today.conflicts), 'pair')} of trains that pass, or are under the shortest headway")
+    if len(today.short_layovers):
+        layovers_s = today.short_layovers.layover_s
+        faults.append(f"{count(len(layovers_s), 'layover')} under turnaround_s, down to {layovers_s.min()} s")
+    return [f"{traffic.feed}: today has {', and '.join(faults)}. No shift makes that worse."] if faults else []
+
+
+def service_retiming(
+    hub: Hub, platform: Platform, others: list[Platform], shifts: np.ndarray, trips: Trips, seed: int
+) -> ServiceRetiming:
+    """`others` are the platforms that were solved with this one."""
+    service, window, none = platform.service, platform.expected.window, np.zeros_like(shifts)
+    unseen = common_days_to_judge_on(hub, service, window, seed)
+    judged = compare(
+        [unseen], service, schedules_to_judge(hub, platform, others, shifts), ["hub_wait_h"], with_held=True
+    )
+    shares_its_platform = "any retimed" in judged.days
+
+    scheduled = arrival_curve(hub, service, window)
+    edges_s = np.append(np.arange(*window, 30), window.end_s)
+    people_a_minute = platform.expected.people_a_minute(edges_s)
+    return ServiceRetiming(
+        name=service.name,
+        current=waiting_of(platform, none, trips.needs.vehicles_today),
+        retimed=waiting_of(platform, shifts, trips.needs.vehicles),
+        balance=judged.balance("retimed", "current"),
+        if_shared=judged.balance("any retimed", "any current") if shares_its_platform else None,
+        more_held=judged.more_held("retimed", "current"),
+        needs=trips.needs,
+        shifts=trips.shifts,
+        on_schedule={
+            "current": timetable_of(platform.queue(none, scheduled)),
+            "retimed": timetable_of(platform.queue(shifts, scheduled)),
+        },
+        paths=trips.paths,
+        flow=pd.DataFrame({"time_s": (edges_s[:-1] + edges_s[1:]) / 2, "people_a_minute": people_a_minute}),
+        judged_on="the scheduled day alone" if is_certain(hub) else judged_days_in_words(hub, len(unseen.totals)),
+        notes=hub.labels,
+    )
+
+
+def waiting_of(platform: Platform, shifts: np.ndarray, vehicles: int | None) -> Waiting:
+    queue, departures_s = platform.queue(shifts), platform.departures_s(shifts)
+    return Waiting(
+        departures_s=departures_s,
+        mean_wait_s=queue.mean_wait_s.item(),
+        hub_wait_h=queue.wait_s.item() / HOUR,
+        line_wait_h=queue.elsewhere.wait_s / HOUR,
+        left_behind=float(queue.left[0, -1]),
+        peak_platform=float(queue.waiting.max()),
+        vehicles=vehicles,
+    )

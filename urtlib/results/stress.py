@@ -1,0 +1,462 @@
+"""When a platform overflows, how many people must then wait outside it, and what more trains would change.
+
+Run each timetable on the same days: sampled ones, or those of a history.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from urtlib.display import figures
+from urtlib.hub.clock import DAY, span
+from urtlib.hub.hub import Hub, named
+from urtlib.hub.messages import MAX_DAYS, InputError, count, number, spans
+from urtlib.planning.simulation.compare_timetables import MEASURES, Balance, Comparison, Estimate, compare
+from urtlib.planning.simulation.observed_days import History
+from urtlib.planning.simulation.platform_simulation import Queue
+from urtlib.planning.simulation.sampled_days import days_to_judge_on
+from urtlib.planning.timetables.conflicts_and_fleet import Needs, NewTimes, needs_of
+from urtlib.planning.timetables.robust_timetable import (
+    gain_with_delay,
+    headroom,
+    risk_with_more_trains,
+    swings,
+    with_margins,
+)
+from urtlib.results import Result
+from urtlib.results.plan import Planning, ServiceTimetables, first_gap_notes
+from urtlib.results.replay import Timetable, departures_table, one_under_another, timetable_of
+from urtlib.results.wording import (
+    LEFT_OUT,
+    balance_content,
+    break_even_in_words,
+    fleet_notes,
+    judged_days_in_words,
+    needs_in_words,
+    notes_on_the_days,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+_REPORTED = ("mean_wait_s", "p95_wait_s", "chance_left_behind", "chance_overflow")
+_RISKS = ("chance_left_behind", "chance_overflow")
+_PAIRS = (
+    ("best", "even"),
+    ("robust", "current"),
+    ("robust", "even"),
+    ("robust", "best"),
+    ("robust", "even_with_margin"),
+)
+ADVICE = {
+    "robust": "run the robust timetable",
+    "even_with_margin": "an even headway does as well as timing, so keep one, with a margin in the dwells",
+    "current": "keep today's timetable",
+}
+_DAYS_FOR_MORE_TRAINS = 1000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Risk(Result):
+    """The crowding of one service's platform under one `timetable`.
+
+    `chance_overflow` is the share of days on which it is ever over its capacity. `held_outside` is the most people
+    who must wait outside at one time on a bad day: the 95th percentile. `hours` gives both from `start_s` to `end_s`.
+    """
+
+    name: str
+    timetable: str
+    chance_overflow: float
+    held_outside: float
+    hours: pd.DataFrame
+    notes: tuple[str, ...] = ()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row an hour."""
+        return self.hours
+
+    @property
+    def to_staff(self) -> pd.DataFrame:
+        """The `hours` in which, on a bad day, someone must be held outside."""
+        return self.hours[self.hours.held_outside > 0]
+
+    @property
+    def summary(self) -> str:
+        """How often the platform overflows, when to staff the gates, and for how many people."""
+        if not self.chance_overflow:
+            return f"The platform of {self.name} overflows on none of the judged days."
+        words = f"The platform of {self.name} overflows on {_percent(self.chance_overflow)} of days"
+        if not self.held_outside:
+            return f"{words}."
+        worst = self.hours.sort_values(["held_outside", "chance_overflow"], kind="stable").iloc[-1]
+        words += f". On a bad day (1 in 20), up to {count(self.held_outside, 'passenger')} must be held outside"
+        if self.to_staff.empty:
+            return f"{words}, at no regular hour; {span(worst.start_s, worst.end_s)} is the likeliest."
+        when = spans(self.to_staff.start_s, self.to_staff.end_s)
+        if len(self.to_staff) == 1:
+            return f"{words}: staff the gates {when}."
+        return f"{words}: staff the gates {when}, and above all {span(worst.start_s, worst.end_s)}."
+
+    def content(self) -> dict[str, object]:
+        return {"chance_overflow": self.chance_overflow, "held_outside": self.held_outside, "by_hour": self.hours}
+
+    def _draw(self, axes: "Axes") -> None:
+        figures.held_outside(axes, self.name, self.hours)
+
+
+def _percent(share: float) -> str:
+    return "under 1%" if share < 0.01 else f"{share:.0%}"
+
+
+def more_trains_in_words(risks: pd.DataFrame) -> str:
+    """A sentence on a table from `by_trains`."""
+    safe = risks[risks.held_outside == 0]
+    if safe.empty:
+        most = risks.iloc[-1]
+        return f"With {count(most.trains, 'train')}, the most that fit, it would still be {number(most.held_outside)}."
+    return f"With {count(safe.trains.iloc[0], 'evenly spaced train')} at the longest dwell, it would be none."
+
+
+@dataclass(frozen=True, eq=False)
+class ServiceStress(Result):
+    """One service's timetables on sampled days, or on the later days of a history.
+
+    `timetables` holds `current`, `even`, `best`, `robust`, and `even_with_margin`, which has `even`'s times and
+    `robust`'s kind of dwells, each as it runs on the scheduled day. `days` has, for each, a row a judged day.
+    """
+
+    name: str
+    timetables: dict[str, Timetable]
+    days: dict[str, pd.DataFrame] = field(repr=False)
+    planned: ServiceTimetables = field(repr=False)
+    seed: int = field(default=0, repr=False)
+    held: dict[str, np.ndarray] = field(default_factory=dict, repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        """The `days`, ready to be compared."""
+        elsewhere = {name: timetable.source.elsewhere for name, timetable in self.timetables.items()}
+        return Comparison(self.days, self.held, elsewhere, self.timetables["current"].passengers)
+
+    def estimate(self, timetable: str, measure: str = "mean_wait_s") -> Estimate:
+        """A measure's mean over the days, with its 95% interval."""
+        return self.comparison.estimate(timetable, measure)
+
+    def difference(self, timetable: str, rival: str, measure: str = "mean_wait_s") -> Estimate:
+        """One timetable less another, paired day by day."""
+        return self.comparison.difference(timetable, rival, measure)
+
+    def balance(self, timetable: str = "robust", rival: str = "even_with_margin") -> Balance:
+        """One timetable's gain on another, at the hub and elsewhere. By default that is the gain from timing."""
+        return self.comparison.balance(timetable, rival)
+
+    @property
+    def advised(self) -> str:
+        """What to run, which is `robust` if its timing pays, else `even_with_margin`; or `current` if it is as good."""
+        new = "robust" if self.timing_pays else "even_with_margin"
+        safer = any(self.difference(new, "current", measure).high < -0.01 for measure in _RISKS)
+        return new if safer or self.comparison.clearly_gains(new, "current") else "current"
+
+    @property
+    def new_times(self) -> NewTimes:
+        """The advised timetable, as a change to today's."""
+        return self.planned.new_times(self.timetables[self.advised])
+
+    @property
+    def timing_pays(self) -> bool:
+        """Whether `robust` clearly gains on an even headway with the same margin in its dwells, net of other riders."""
+        return self.comparison.clearly_gains("robust", "even_with_margin")
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each timetable, with each measure and its interval in `_low` and `_high`."""
+        rows = []
+        for name, timetable in self.timetables.items():
+            estimates = {measure: self.estimate(name, measure) for measure in _REPORTED}
+            beside = {
+                "held_outside": self.risk(name).held_outside,
+                "promised_wait_s": timetable.mean_wait_s,
+                "mean_dwell_s": _mean_dwell_s(timetable),
+            }
+            rows.append({"service": self.name, "timetable": name, **_columns(estimates), **beside})
+        return pd.DataFrame(rows)
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        """Like `table`, for one `timetable` less another (`against`), paired day by day."""
+        rows = []
+        for name, rival in _PAIRS:
+            estimates = {measure: self.difference(name, rival, measure) for measure in _REPORTED}
+            rows.append({"service": self.name, "timetable": name, "against": rival, **_columns(estimates)})
+        return pd.DataFrame(rows)
+
+    def risk(self, timetable: str | None = None) -> Risk:
+        """When the platform overflows under a timetable, by default the advised one, and by how many people."""
+        name = timetable or self.advised
+        if name not in self.timetables:
+            raise InputError(f"There is no timetable {name!r}. Give one of {', '.join(self.timetables)}.")
+        edges_s = self.planned.window.hour_edges_s
+        hours = pd.DataFrame(
+            {"start_s": edges_s[:-1], "end_s": edges_s[1:], **self.comparison.overflow(name, by_hour=True)}
+        )
+        chance, held_outside = map(float, self.comparison.overflow(name).values())
+        return Risk(self.name, name, chance, held_outside, hours, self.notes)
+
+    @cached_property
+    def risk_by_trains(self) -> pd.DataFrame:
+        """`chance_overflow` and `held_outside` against the number of `trains`, evenly spaced at the longest dwell."""
+        planned, how_many = self.planned, min(len(self.days["current"]), _DAYS_FOR_MORE_TRAINS)
+        days = days_to_judge_on(planned.hub, planned.service, planned.window, how_many, self.seed)
+        return risk_with_more_trains(planned.search.grid, len(planned.even.departures_s), days)
+
+    @property
+    def warning(self) -> str:
+        """What to do about the advised timetable's platform; empty if it never overflows."""
+        risk = self.risk()
+        if risk.held_outside:
+            return f"{risk.summary} {more_trains_in_words(self.risk_by_trains)}"
+        return risk.summary if risk.chance_overflow else ""
+
+    def gain_by_delay(self, mean_delays_s: Sequence[float] = (0, 60, 180, 600, 1200)) -> pd.DataFrame:
+        """The mean wait that the timing of `best` and `robust` saves on an even headway, for each mean delay.
+
+        The columns are `mean_delay_s`, `timetable`, and `gain_s` with its interval in `gain_s_low` and `gain_s_high`.
+        `break_even` is the boardings an hour elsewhere on the line at which that gain is gone.
+        """
+        if not all(0 <= delay_s <= DAY for delay_s in mean_delays_s):
+            raise InputError(f"mean_delays_s is {list(mean_delays_s)}. Give seconds from 0 to {DAY:,}.")
+        planned, rows = self.planned, []
+        for delay_s in mean_delays_s:
+            rows += gain_with_delay(
+                planned.hub, planned.even.source, planned.best.source, planned.step_s, delay_s, self.seed
+            )
+        return pd.DataFrame(
+            rows, columns=["mean_delay_s", "timetable", "gain_s", "gain_s_low", "gain_s_high", "break_even"]
+        )
+
+    def swings(self, by: float = 0.2) -> pd.DataFrame:
+        """The change in the advised timetable's mean wait (s) when one `input` is `lower` or `higher` by a share."""
+        if not 0 < by < 1:
+            raise InputError(f"by is {by}. Give a share between 0 and 1, like 0.2.")
+        return swings(self.planned.hub, self.timetables[self.advised].source, by, self.seed)
+
+    def headroom(self) -> pd.DataFrame:
+        """The `growth` in transfers at which the advised timetable first leaves someone behind on the scheduled day.
+
+        There is a row for its own `dwells`, and one for the longest allowed. Below zero, someone is left already.
+        """
+        as_advised = self.timetables[self.advised].source
+        longest = Queue(as_advised.curve, as_advised.service, as_advised.departures_s)
+        growth = [headroom(self.planned.hub, queue) for queue in (as_advised, longest)]
+        return pd.DataFrame({"dwells": ["as advised", "longest allowed"], "growth": growth})
+
+    @property
+    def summary(self) -> str:
+        """What to run, the mean wait that it gives, and any `warning`."""
+        return f"Judged on {self.judged_on}: {self.advice}. {self.warning}".strip()
+
+    @property
+    def judged_on(self) -> str:
+        """The days in words, like "250 sampled days"."""
+        return judged_days_in_words(self.planned.hub, len(self.days["current"]))
+
+    @property
+    def advice(self) -> str:
+        """What to run and the mean wait that it gives, as part of a sentence."""
+        waits = f"mean wait {number(self.estimate(self.advised).mean, 1)} s"
+        if self.advised != "current":
+            waits += f"; today {number(self.estimate('current').mean, 1)} s"
+        if self.advised == "robust":
+            waits += f"; the gain from timing {break_even_in_words(self.balance())}"
+        return f"on {self.name}, {ADVICE[self.advised]} ({waits})"
+
+    def content(self) -> dict[str, object]:
+        content: dict[str, object] = {"name": self.name, "advised": self.advised, **balance_content(self.balance())}
+        for name, timetable in self.timetables.items():
+            estimates = {measure: self.estimate(name, measure) for measure in _REPORTED}
+            means = {measure: value.mean for measure, value in estimates.items()}
+            intervals = {f"{measure}_interval": (value.low, value.high) for measure, value in estimates.items()}
+            content[name] = {
+                "departures_s": timetable.departures_s,
+                "dwells_s": timetable.dwells_s,
+                "promised_wait_s": timetable.mean_wait_s,
+                **means,
+                **intervals,
+                **self.risk(name).content(),
+            }
+        content["risk_by_trains"] = self.risk_by_trains
+        return content
+
+    def _draw(self, axes: "Axes") -> None:
+        figures.spread(axes, {self.name: _daily_waits_s(self, self.days)})
+
+
+@dataclass(frozen=True, repr=False)
+class Stress(Result):
+    """The `services` on `days` sampled or observed days, and the `planning` for the scheduled day behind them.
+
+    `needs` has, by service, the `vehicles` and new `conflicts` of the advised timetables.
+    """
+
+    services: tuple[ServiceStress, ...]
+    days: int
+    seed: int
+    planning: Planning
+    caveats: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+    needs: dict[str, Needs] = field(default_factory=dict)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each service and timetable, with each measure and its interval in `_low` and `_high`."""
+        return pd.concat([service.table for service in self.services], ignore_index=True)
+
+    def service(self, name: str) -> ServiceStress:
+        """The results of the service with this name."""
+        return named(self.services, name)
+
+    @property
+    def trains(self) -> pd.DataFrame:
+        """A row for each departure of each service's advised timetable, as it runs on the scheduled day."""
+        return departures_table({(each.name, each.advised): each.timetables[each.advised] for each in self.services})
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        """Like `table`, for one `timetable` less another (`against`), paired day by day."""
+        return pd.concat([service.differences for service in self.services], ignore_index=True)
+
+    @property
+    def risk_by_hour(self) -> pd.DataFrame:
+        """The `Risk.hours` of each `service` under its advised `timetable`."""
+        return one_under_another({(s.name, s.advised): s.risk().hours for s in self.services}, "service", "timetable")
+
+    @property
+    def risk_by_trains(self) -> pd.DataFrame:
+        """Each `service`'s `ServiceStress.risk_by_trains`."""
+        return one_under_another({s.name: s.risk_by_trains for s in self.services}, "service")
+
+    @property
+    def summary(self) -> str:
+        """What to run on each service, and when to staff its gates."""
+        advice = "; ".join(service.advice for service in self.services)
+        warnings = [service.warning for service in self.services if service.warning]
+        sentences = [f"Judged on {self.services[0].judged_on}: {advice}.", self.to_run_it(), *warnings]
+        return " ".join(filter(None, sentences))
+
+    def to_run_it(self, briefly: bool = False) -> str:
+        """The vehicles and conflicts of the advice in words; empty if they are unknown, or if nothing is to change."""
+        if all(service.advised == "current" for service in self.services):
+            return ""
+        return needs_in_words("The advice", self.needs, briefly)
+
+    def content(self) -> dict[str, object]:
+        services = [service.content() | self.needs[service.name].indicators() for service in self.services]
+        content = {"days": self.days, "seed": self.seed, "services": services, "differences": self.differences}
+        hub = self.services[0].planned.hub
+        if hub.history is not None:
+            history = History(hub)
+            content["days"] = {"learned": len(history.learned), "judged": self.days}
+            content["dates"] = {"learned": history.learned, "judged": history.judged}
+        return content
+
+    def _draw(self, axes: "Axes") -> None:
+        waits_s = {}
+        for service in self.services:
+            shown = service.days if len(self.services) == 1 else ["current", service.advised]
+            waits_s[service.name] = _daily_waits_s(service, shown)
+        figures.spread(axes, waits_s)
+
+
+def _daily_waits_s(service: ServiceStress, timetables: Iterable[str]) -> pd.DataFrame:
+    return pd.DataFrame({name: service.days[name].mean_wait_s for name in timetables})
+
+
+def _columns(estimates: Mapping[str, Estimate]) -> dict[str, float]:
+    columns: dict[str, float] = {}
+    for measure, value in estimates.items():
+        columns |= value.as_columns(measure)
+    return columns
+
+
+def stress_of(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
+    """Add a robust timetable to each service of a planning, and judge all on days not used to choose it."""
+    if not 1 <= days <= MAX_DAYS or seed < 0:
+        raise InputError(f"--days must be from 1 to {MAX_DAYS:,}, and --seed 0 or more.")
+    services = tuple(_stress_service(hub, planned, days, seed) for planned in planning.services)
+    more_notes = list(planning.caveats)
+    for s in services:
+        more_notes += _overflow_notes(s) + first_gap_notes(hub, s.planned, s.timetables[s.advised])
+    caveats = tuple(dict.fromkeys(more_notes))
+    to_run = needs_of(hub, [service.new_times for service in services])
+    judged = len(services[0].days["current"])
+    notes = (
+        *hub.notes,
+        *caveats,
+        *map(_on_the_margin, services),
+        *_on_other_riders(services),
+        *fleet_notes(to_run),
+        *notes_on_the_days(hub),
+        LEFT_OUT,
+    )
+    return Stress(services, judged, seed, planning, caveats, notes, to_run)
+
+
+def _mean_dwell_s(timetable: Timetable) -> float:
+    return float(timetable.dwells_s.mean()) if len(timetable.dwells_s) else np.nan
+
+
+def _on_the_margin(s: ServiceStress) -> str:
+    tight_s, ample_s = (number(_mean_dwell_s(s.timetables[name])) for name in ("even", "even_with_margin"))
+    if tight_s == ample_s:
+        return f"{s.name}: even with margin is even with dwells for a busy day, which here need be hardly longer."
+    return (
+        f"{s.name}: even with margin leaves at the same times as even, but its dwells fit a busy day and not just the "
+        f"schedule ({ample_s} s on average, against {tight_s} s). That saves "
+        f"{number(s.difference('even', 'even_with_margin').mean, 1)} s of waiting; the timing of robust saves "
+        f"{number(s.difference('even_with_margin', 'robust').mean, 1)} s more."
+    )
+
+
+def _on_other_riders(services: Sequence[ServiceStress]) -> list[str]:
+    notes = []
+    for s in services:
+        balance = s.balance()
+        if not balance.break_even:
+            continue
+        words = f"{s.name}: the timing of robust saves {number(balance.hub_h.mean, 1)} passenger-hours a day at the hub"
+        if balance.lost_s:
+            words += f", and {number(balance.net_h.mean, 1)} net of the scenario's riders elsewhere"
+        notes.append(f"{words}. The gain {break_even_in_words(balance)}.")
+    return notes
+
+
+def _overflow_notes(s: ServiceStress) -> list[str]:
+    best, advised = s.timetables["best"], s.timetables[s.advised]
+    if not advised.minutes_over or best.minutes_over:
+        return []
+    return [
+        f"{s.name}: on the scheduled day the advised timetable's platform reaches {number(advised.peak_platform)}, "
+        f"over its capacity. One fitted exactly to that day would stay within it, yet overflow on "
+        f"{s.estimate('best', 'chance_overflow').mean:.0%} of the judged days."
+    ]
+
+
+def _stress_service(hub: Hub, planned: ServiceTimetables, days: int, seed: int) -> ServiceStress:
+    service, timetables = planned.service, planned.timetables
+    margins = with_margins(hub, planned.even.source, planned.best.source, planned.step_s, seed)
+    timetables["robust"] = timetable_of(Queue(planned.curve, service, *margins["robust"]))
+    timetables["even_with_margin"] = timetable_of(Queue(planned.curve, service, *margins["even"]))
+    schedules = {name: each.source.schedule for name, each in timetables.items()}
+    judged = compare(
+        days_to_judge_on(hub, service, planned.window, days, seed), service, schedules, MEASURES, with_held=True
+    )
+    return ServiceStress(planned.name, timetables, judged.days, planned, seed, judged.held, hub.labels)

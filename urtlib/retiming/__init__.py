@@ -1,1 +1,0 @@
-"""Move today's trips a little, so that everyone waits less and the timetable still runs."""
