@@ -1,13 +1,4 @@
-"""From what a caller passes as `scenario`, `period` or `service` to the thing meant.
-
-One function for each `urt` command.
-
-Score plans of one's own, and look closely at one period.
-
-The paper's own numbers, and other ways to read its equations.
-
-Tables, figures and pages for a notebook. Matplotlib and IPython load when they are first needed.
-"""
+"""The public functions. Each loads its input, calls one model or writer, and returns the result."""
 
 import datetime as dt
 import os
@@ -70,12 +61,10 @@ _Timetables = TypeVar("_Timetables", bound=Planning | Stress | Retiming)
 def load(scenario: str | Path | None = None, *, arrivals: pd.DataFrame | None = None) -> Hub:
     """Read a scenario and the files that it names.
 
-    Parameters
-    ----------
-    scenario
-        A TOML file, a folder with a scenario.toml, or the name of a bundled example. The default is the paper's case.
-    arrivals
-        A table to use in place of the scenario's arrivals file.
+    :param scenario: A TOML file, a folder with a scenario.toml, or an example's name. The default is the paper's case.
+    :param arrivals: A table to use in place of the scenario's arrivals file.
+    :returns: The `Hub`, which the other functions take in place of a scenario.
+    :raises InputError: If a file is missing, or a key or a row cannot be read.
     """
     if not isinstance(scenario, str | os.PathLike | None):
         remedy = "Give its .hub or its .day" if isinstance(scenario, Focus) else "Give a path or an example's name"
@@ -123,7 +112,10 @@ def one_service(hub: Hub, name: str | None) -> Service:
 def inspect(source: str | Path | pd.DataFrame | Hub, **keys: object) -> Inspection:
     """Show how a table of arrivals, or a whole scenario, is read.
 
-    For a table, `keys` are the reading keys of `[arrivals]`, such as `timezone` or `columns`.
+    :param source: A table's path, a DataFrame, a scenario or a `Hub`.
+    :param keys: For a table, the reading keys of `[arrivals]`, such as `timezone` or `columns`.
+    :returns: An `Inspection`, with the rows as they were read.
+    :raises InputError: If the source cannot be read, or if `keys` come with a scenario.
     """
     if not isinstance(source, Hub | pd.DataFrame):
         path = Path(source).expanduser()
@@ -142,7 +134,10 @@ def inspect(source: str | Path | pd.DataFrame | Hub, **keys: object) -> Inspecti
 def match(scenario: str | Path | Hub | None = None, *, window: float | None = None) -> Matching:
     """Compare transfer demand with metro capacity in each period (the paper's Eq. 4 to 7).
 
-    With `window` (minutes), look for bursts in sliding windows, the metro's shifted by the walk.
+    :param scenario: A scenario's path, an example's name, or a `Hub`.
+    :param window: Look for bursts in sliding windows of so many minutes. The metro's window is later by the walk.
+    :returns: A `Matching`.
+    :raises InputError: If the scenario cannot be read, or the window is not 1 to 1,440 minutes.
     """
     return matching_of(hub_of(scenario, by_train=window is not None), window)
 
@@ -159,16 +154,13 @@ def optimise(
 ) -> Optimisation:
     """Choose a headway and a dwell for each service, by the paper's fitness (Eq. 24).
 
-    Parameters
-    ----------
-    period
-        A time, like "18:00", in the period to optimise; or a `Period`. The default is every period to adjust.
-    method
-        The exact search, or the paper's genetic algorithm with `runs` runs from `seed`.
-    max_trains
-        The most trains that each service may run in a period.
-    progress
-        Called with the number of periods done, and their total.
+    :param scenario: A scenario's path, an example's name, or a `Hub`.
+    :param period: A time in the period, like "18:00"; or a `Period`. The default is every period to adjust.
+    :param method, runs, seed: The exact search, or so many runs of the paper's genetic algorithm from this seed.
+    :param max_trains: The most trains that each service may run in a period.
+    :param progress: Called with the number of periods done, and their total.
+    :returns: An `Optimisation`. Where no plan is feasible, it holds the plan that breaks the limits least.
+    :raises InputError: If no period includes that time, a number is out of range, or the search is too large.
     """
     hub = hub_of(scenario)
     time_s = None if period is None else time_in(hub, period, "--period")
@@ -186,17 +178,14 @@ def plan(
 ) -> Planning:
     """Find each service's best timetable, train by train.
 
-    Parameters
-    ----------
-    start, end
-        The window, like "17:00" and "19:00". The default is the whole service day.
-    trains
-        Trains in the window, on each service. The default is today's number; "enough" adds as few as carry everyone
-        within the platform's capacity.
-    step
-        Seconds between possible departure times.
-    output
-        A folder for the timetable as CSV, as a workbook and, if it came from a feed, as GTFS.
+    :param scenario: A scenario's path, an example's name, or a `Hub`.
+    :param start, end: The window, like "17:00" and "19:00". The default is the whole service day.
+    :param trains: The trains of each service in the window. The default is today's number. "enough" adds as few as
+        carry everyone within the platform's capacity.
+    :param step: The seconds between possible departure times.
+    :param output: A folder for the timetable as CSV, as a workbook and, if it came from a feed, as GTFS.
+    :returns: A `Planning`.
+    :raises InputError: If the trains do not fit the window, the search is too large, or `output` cannot be written.
     """
     hub = worst_day(hub_of(scenario, by_train=True))
     return _write(hub, planning_of(hub, *window_ends(hub, start, end), trains, step), output)
@@ -213,9 +202,14 @@ def stress(
     seed: int = 0,
     output: str | Path | None = None,
 ) -> Stress:
-    """Run `plan`'s timetables, and a robust one, on `days` days sampled from `seed`. Other arguments are `plan`'s.
+    """Run `plan`'s timetables, and a robust one, on days with late trains and uncertain loads.
 
-    If the hub has a history, the robust timetable is learned from its earlier days, and all are run on the later ones.
+    With a history, the robust timetable is learned from its earlier days, and all are judged on the later ones.
+
+    :param scenario, start, end, trains, step, output: As for `plan`.
+    :param days, seed: Without a history, how many days to sample, and from which seed.
+    :returns: A `Stress`.
+    :raises InputError: Where `plan` does, and if the history does not fit the timetable.
     """
     hub = worst_day(hub_of(scenario, by_train=True))
     planned = plan(hub, start=start, end=end, trains=trains, step=step)
@@ -234,16 +228,13 @@ def retime(
 ) -> Retiming:
     """Move each of today's trips a little, for the least waiting that the same trains and vehicles allow.
 
-    Parameters
-    ----------
-    start, end
-        The window, whose first and last departures stay. The default is the whole service day.
-    max_shift, step
-        A trip moves by a multiple of `step` seconds, and by at most `max_shift` either way.
-    seed
-        For the sampled days, where the hub has no history.
-    output
-        A folder for the shifts, and for the retimed timetable as `plan` writes it.
+    :param scenario: A scenario's path, an example's name, or a `Hub`.
+    :param start, end: The window, whose first and last departures stay. The default is the whole service day.
+    :param max_shift, step: A trip moves by a multiple of `step` seconds, and by at most `max_shift` either way.
+    :param seed: The seed of the sampled days, where the hub has no history.
+    :param output: A folder for the shifts, and for the retimed timetable as `plan` writes it.
+    :returns: A `Retiming`.
+    :raises InputError: If no service has two departures in the window, or the search is too large.
     """
     check_whole(max_shift, "--max-shift", least=0)
     check_whole(step, "--step", least=1)
@@ -258,12 +249,11 @@ def calibrate(
 ) -> "Calibration":
     """Fit the walk, its spread and the loads to a hub's `gate_counts`, and judge the fit on their later days.
 
-    Parameters
-    ----------
-    output
-        A folder for a copy of the scenario with the fitted values.
-    to_platform_s
-        The time from the gates to the platform, which that copy adds to the walk.
+    :param scenario: A scenario's path, an example's name, or a `Hub`.
+    :param output: A folder for a copy of the scenario with the fitted values.
+    :param to_platform_s: The time from the gates to the platform, which that copy adds to the walk.
+    :returns: A `Calibration`. If the counts allow no fit, its `obstacle` says why.
+    :raises InputError: If the hub has no gate counts, or no trains on their dates.
     """
     from urtlib.export.scenario_file import write_fitted
     from urtlib.results.calibrate import calibration_of  # SciPy's solvers are slow to import
@@ -278,7 +268,10 @@ def calibrate(
 
 
 def verify() -> Ledger:
-    """Recompute the paper's numbers, and compare them with the published ones and with the recorded ledger."""
+    """Recompute the paper's numbers, and compare them with the published ones and with the recorded ledger.
+
+    :returns: A `Ledger`. A number that has moved raises no error, and is listed in `moved`.
+    """
     return compute_ledger()
 
 
@@ -291,16 +284,14 @@ def init(
     date: str | dt.date | None = None,
     **keys: object,
 ) -> Path:
-    """Write a commented scenario.toml that runs as it is, and return its path.
+    """Write a commented scenario.toml that runs as it is.
 
-    Parameters
-    ----------
-    arrivals
-        A table of arrivals, which is copied into the folder. Without it or `gtfs`, a synthetic one is written.
-    gtfs, stations, date
-        Feeds, the names or ids of the hub's stops, and the day to read.
-    keys
-        Reading keys for `[arrivals]`, such as `timezone` or `columns`.
+    :param folder: Where to write the scenario.
+    :param arrivals: A table of arrivals, which is copied there. Without it or `gtfs`, a synthetic one is written.
+    :param gtfs, stations, date: Feeds, the names or ids of the hub's stops, and the day to read.
+    :param keys: Reading keys for `[arrivals]`, such as `timezone` or `columns`.
+    :returns: The scenario's path.
+    :raises InputError: If an input cannot be read, the station is not found, or a file would be overwritten.
     """
     from urtlib.export.scenario_file import write_starter
 
@@ -318,7 +309,14 @@ def init(
 def build_book(
     scenario: str | Path | None = None, *, output: str | Path = "_build/html", progress: Progress | None = None
 ) -> Path:
-    """Execute the notebooks on a scenario, build the site in `output`, and return its opening page."""
+    """Execute the notebooks on a scenario, and build the site.
+
+    :param scenario: A scenario's path, or an example's name.
+    :param output: The site's folder, which changes only if every step succeeds.
+    :param progress: Called with the number of steps done, and their total.
+    :returns: The path of the opening page.
+    :raises InputError: If the scenario cannot be read, or a file that urt did not write would be overwritten.
+    """
     from urtlib.book.build import build
 
     return build(locate(scenario) if scenario else EXAMPLES[PAPER], Path(output).expanduser(), progress)
@@ -338,14 +336,13 @@ def evaluate(
     headway_s: Durations | None = None,
     dwell_s: Durations | None = None,
 ) -> Plan:
-    """Score a plan in the hourly model. One that is outside its ranges is scored too, and is not `feasible`.
+    """Score a plan in the hourly model.
 
-    Parameters
-    ----------
-    period
-        A time, like "18:00", in the period; or a `Period`.
-    headway_s, dwell_s
-        One number for all services, or one for each. The default is today's.
+    :param scenario: A scenario's path, an example's name, or a `Hub`.
+    :param period: A time in the period, like "18:00"; or a `Period`.
+    :param headway_s, dwell_s: One number for all services, or one for each. The default is today's.
+    :returns: A `Plan`. A plan that is outside its ranges is scored too, and is not `feasible`.
+    :raises InputError: If there are too few or too many values, or a dwell is shorter than the door time.
     """
     day = day_of(hub_of(scenario), period)
     problem = period_in(day, period)
@@ -364,19 +361,15 @@ def replay(
     dwell_s: Durations | None = None,
     service: str | None = None,
 ) -> Timetable:
-    """Run a timetable train by train. One that is outside its ranges is scored too, and is not `feasible`.
+    """Run a timetable train by train.
 
-    Parameters
-    ----------
-    departures
-        Clock times, like "18:05", or seconds after midnight, in order. The window ends with the last.
-    start
-        When a train has just left, and the window opens. The default is the start of the service day, as in `plan`.
-    dwell_s
-        One number for all trains, or one for each. The default is the shortest in range that boards each train's
-        passengers.
-    service
-        The service's name, if the hub has several.
+    :param scenario: A scenario's path, an example's name, or a `Hub`.
+    :param departures: Clock times, like "18:05", or seconds after midnight. The window ends with the last.
+    :param start: When a train has just left, and the window opens. The default is the start of the service day.
+    :param dwell_s: One number for all trains, or one each. The default is the shortest in range that boards everyone.
+    :param service: The service's name, if the hub has several.
+    :returns: A `Timetable`. A timetable that is outside its ranges is scored too, and is not `feasible`.
+    :raises InputError: If the departures are out of order, or a dwell is shorter than the door time.
     """
     day = worst_day(hub_of(scenario, by_train=True))
     line = one_service(day, service)
@@ -389,8 +382,11 @@ def replay(
 def every_plan(scenario: str | Path | Hub | None = None, *, period: When, service: str | None = None) -> pd.DataFrame:
     """Score every whole-second headway and dwell in one service's ranges. Other services keep today's plan.
 
-    A hub with several services needs the name of one. The columns are `headway_s`, `dwell_s`, `trains`, `mean_wait_s`,
-    `stranded`, `peak_platform` and `feasible` for the service, and `matching_degree` and `fitness` for the period.
+    :param scenario, period: As for `evaluate`.
+    :param service: The service's name, if the hub has several.
+    :returns: A row a plan, with `headway_s`, `dwell_s`, `trains`, `mean_wait_s`, `stranded`, `peak_platform` and
+        `feasible` for the service, and `matching_degree` and `fitness` for the period.
+    :raises InputError: If the period or the service is unknown, or the ranges hold over a million plans.
     """
     day = day_of(hub_of(scenario), period)
     problem = period_in(day, period)
@@ -398,7 +394,13 @@ def every_plan(scenario: str | Path | Hub | None = None, *, period: When, servic
 
 
 def evolve(scenario: str | Path | Hub | None = None, *, period: When, runs: int = 30, seed: int = 0) -> Evolution:
-    """Run the paper's genetic algorithm on a period `runs` times, and keep the course of each run."""
+    """Run the paper's genetic algorithm on a period, and keep the course of each run.
+
+    :param scenario, period: As for `evaluate`.
+    :param runs, seed: How many runs to make, and from which seed.
+    :returns: An `Evolution`.
+    :raises InputError: If the period is unknown, or the runs would score too many plans.
+    """
     check_whole(runs, "runs", least=1)
     check_whole(seed, "seed", least=0)
     day = day_of(hub_of(scenario), period)
@@ -414,14 +416,12 @@ def focus(
 ) -> Focus:
     """Narrow a hub to its worst day, one period and one service: a problem that can be worked by hand.
 
-    Parameters
-    ----------
-    period
-        The default is the one with the highest matching degree, among those in which the most services run.
-    service
-        The default is the one with most passengers in that period.
-    by_train
-        Take the synthetic day in place of the paper's case, which has no list of trains.
+    :param scenario: A scenario's path, an example's name, or a `Hub`.
+    :param period: The default has the highest matching degree, among the periods in which the most services run.
+    :param service: The default is the service with most passengers in that period.
+    :param by_train: Take the synthetic day in place of the paper's case, which has no list of trains.
+    :returns: A `Focus`.
+    :raises InputError: If the period or the service is unknown.
     """
     if by_train and is_papers_case(scenario):
         scenario = EXAMPLES[PAPER_BY_TRAIN]
@@ -431,7 +431,12 @@ def focus(
 
 
 def paper_table(number: int | Literal["text"]) -> pd.DataFrame:
-    """One of the paper's Tables 1 and 5 to 11, as printed; or, for "text", the numbers in its running text."""
+    """Give one of the paper's tables, as printed.
+
+    :param number: 1, or 5 to 11; or "text", for the numbers in the paper's running text.
+    :returns: The table, as a DataFrame.
+    :raises InputError: For any other number.
+    """
     if number == "text":
         return published.text()
     if not isinstance(number, int) or number not in published.TABLES:
@@ -444,15 +449,11 @@ def paper_table(number: int | Literal["text"]) -> pd.DataFrame:
 def paper_score(headway_s: float, dwell_s: float, reading: str = "calibrated", **answers: str) -> pd.Series:
     """Score a plan for the paper's peak hour under one reading of its equations.
 
-    The result has `fitness`, `matching_degree`, `mean_wait_s`, `stranded` and `peak_platform`.
-
-    Parameters
-    ----------
-    reading
-        Where to start: the library's model in the "calibrated" or the "printed" scenario, or the "literal" reading.
-    answers
-        What to change, like `left_behind="once"`. The first columns of `paper_readings` are the questions, and their
-        values the answers.
+    :param headway_s, dwell_s: The plan.
+    :param reading: The library's model in the "calibrated" or the "printed" scenario, or the "literal" reading.
+    :param answers: Changes to that reading, like `left_behind="once"`. `paper_readings` has a column for each.
+    :returns: The `fitness`, `matching_degree`, `mean_wait_s`, `stranded` and `peak_platform`.
+    :raises InputError: If a reading or an answer is unknown, or the plan runs under two trains or boards nobody.
     """
     _check_choice("reading", reading, NAMED)
     for question, answer in answers.items():
@@ -477,9 +478,9 @@ def _check_choice(name: str, value: object, choices: Collection[str]) -> None:
 def paper_readings() -> pd.DataFrame:
     """Score the paper's plans under every combination of the ways to read its equations.
 
-    There is a row for each reading, and a column for each question. `mean_wait_s` and `stranded` are those of the
-    paper's initial plan. `better_plans` counts the plans that fit the platform and have a lower fitness than its
-    optimum, and `hits` how many of the `targets`, the scores in Tables 10 and 11, come out as printed.
+    :returns: A row for each reading, and a column for each question. `mean_wait_s` and `stranded` are those of the
+        paper's initial plan. `better_plans` counts the plans that fit the platform and beat the paper's optimum.
+        `hits` counts how many of the `targets`, the scores in Tables 10 and 11, come out as printed.
     """
     return sweep()
 
@@ -487,12 +488,10 @@ def paper_readings() -> pd.DataFrame:
 def show(table: pd.DataFrame | pd.Series | Result, caption: str = "", *, rows: int = 60, download: str = "") -> None:
     """Show a table or a result in a notebook, with plain headings, clock times and rounded numbers.
 
-    Parameters
-    ----------
-    rows
-        The most rows to show. A line under the table says if there are more.
-    download
-        A name under which a built book offers the whole table as CSV.
+    :param table, caption: What to show, and a line to put above it.
+    :param rows: The most rows to show. A line under the table says if there are more.
+    :param download: A name under which a built book offers the whole table as CSV.
+    :raises InputError: If `table` is no DataFrame, Series or result.
     """
     from IPython.display import display
 
@@ -509,16 +508,13 @@ def show(table: pd.DataFrame | pd.Series | Result, caption: str = "", *, rows: i
 
 
 def canvas(scenario: str | Path | Hub | None = None, *, rows: int = 1, clock: bool = False) -> "Axes | np.ndarray":
-    """Matplotlib axes in the book's style, which can be read on a phone.
+    """Make Matplotlib axes in the book's style, which can be read on a phone.
 
-    Parameters
-    ----------
-    scenario
-        The hub whose results will be drawn. If its arrivals are synthetic, the axes say so.
-    rows
-        With more than one, return an array of axes that stand one above another and share their x axis.
-    clock
-        Show seconds on the x axis as times of day.
+    :param scenario: The hub whose results will be drawn. If its arrivals are synthetic, the axes say so.
+    :param rows: How many axes stand one above another. They share their x axis.
+    :param clock: Show seconds on the x axis as times of day.
+    :returns: The axes or, for several rows, an array of them.
+    :raises InputError: If `rows` is not a whole number of 1 or more.
     """
     check_whole(rows, "rows", least=1)
     labels = () if scenario is None else hub_of(scenario).labels
@@ -531,12 +527,22 @@ def canvas(scenario: str | Path | Hub | None = None, *, rows: int = 1, clock: bo
 
 
 def answer(scenario: str | Path | Hub | None = None, *, seed: int = 0) -> Answer:
-    """A hub's one-page answer: which periods fall short, what to run, and what that rests on."""
+    """Give a hub's one-page answer: which periods fall short, what to run, and what that rests on.
+
+    :param scenario: A scenario's path, an example's name, or a `Hub`.
+    :param seed: The seed of the sampled days.
+    :returns: An `Answer`.
+    :raises InputError: If the scenario cannot be read.
+    """
     return answer_of(hub_of(scenario), seed)
 
 
 def explore(scenario: str | Path | Hub | None = None) -> None:
-    """Show sliders for the hourly model in a notebook, starting from today's plan for the tightest period."""
+    """Show sliders for the hourly model in a notebook, starting from today's plan for the most crowded period.
+
+    :param scenario: A scenario's path, an example's name, or a `Hub`.
+    :raises InputError: If the scenario cannot be read.
+    """
     from IPython.display import display
 
     period = tightest_period(worst_day(hub_of(scenario)))

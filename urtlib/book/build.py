@@ -1,7 +1,4 @@
-"""Build the site: execute the chapters on a scenario, gather the pages, and run Jupyter Book.
-
-Execute a chapter, and turn the result into a page. CONTRIBUTING.md lists the cell tags.
-"""
+"""Build the site: execute the chapters on a scenario, gather the pages, and run Jupyter Book."""
 
 import copy
 import os

@@ -1,9 +1,6 @@
 """One look for every figure: Okabe and Ito's colour-blind-safe palette, and never colour alone.
 
-Nothing here changes Matplotlib's global settings, so a user's own figures stay as they are. Matplotlib is slow to
-import, so that waits until something is drawn.
-
-Fonts for the names in a user's files. Matplotlib's own has no Chinese, Japanese or Korean.
+Nothing here changes Matplotlib's global settings. Matplotlib is slow to import, so that waits for the first figure.
 """
 
 from __future__ import annotations

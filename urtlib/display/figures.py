@@ -35,7 +35,7 @@ _GATE_PERIODS_SHOWN = 36  # more cannot be told apart on a phone
 
 
 def arrivals(axes: Axes, rows: pd.DataFrame, shaded_s: tuple[int, int] | None = None) -> None:
-    """Passengers by period or by clock hour; trains, where nobody was counted. Several days give their mean."""
+    """Passengers by period or by clock hour, or trains if nobody was counted. Several days are shown as their mean."""
     periods = rows.rename(columns={"time_s": "start_s"})
     if (rows.time_s == rows.end_s).all():
         hour_s = rows.time_s // HOUR * HOUR
@@ -67,7 +67,7 @@ def matching(axes: Axes, periods: pd.DataFrame, table: pd.DataFrame, target: flo
 
 
 def _degrees(axes: Axes, periods: pd.DataFrame, target: float) -> None:
-    """A period with no capacity runs off the top."""
+    """A bar for each period's matching degree. The bar of a period with no capacity runs off the top."""
     finite = np.isfinite(periods.matching_degree)
     top = 1.12 * max([target, *periods.matching_degree[finite]])
     for rows, colour, hatch, label in (
@@ -316,7 +316,7 @@ def gains(axes: Axes, table: pd.DataFrame) -> None:
 
 
 def gate_counts(axes: Axes, periods: pd.DataFrame) -> None:
-    """The busiest stretch of the last day, which is a judged one unless there is only one."""
+    """The counts and the forecasts in the busiest stretch of the last day."""
     date = periods.date.max()
     day = periods[periods.date == date]
     last = int(np.argmax(day.entries.rolling(_GATE_PERIODS_SHOWN, min_periods=1).sum()))

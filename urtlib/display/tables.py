@@ -112,7 +112,7 @@ def as_table(shown: pd.DataFrame | pd.Series) -> pd.DataFrame:
 
 
 def readable(table: pd.DataFrame, most_rows: int | None = None) -> pd.DataFrame:
-    """The first rows as text under plain headings. Columns that say nothing go; `x_low` and `x_high` follow `x`."""
+    """The first rows as text, under plain headings. Empty columns go, and an interval joins its measure's cell."""
     first = table.iloc[:most_rows]
     return pd.DataFrame({heading(column): _cells(first, column) for column in table if _is_shown(table, column)})
 
@@ -164,7 +164,7 @@ def is_numeric(cells: pd.Series) -> bool:
 
 
 def grouped(text: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """`readable` rows under the name of their service, where that saves repeating it; else under no name."""
+    """Split `readable` rows by service, where that saves repeating its name. Otherwise the one group has no name."""
     if "Service" not in text or text.Service.is_unique:
         return {"": text}
     return {name: rows.drop(columns="Service") for name, rows in text.groupby("Service", sort=False)}
@@ -212,7 +212,7 @@ def _row(tag: str, cells: Iterable[str], numeric: list[bool]) -> str:
 
 
 def to_csv(table: pd.DataFrame) -> str:
-    """Each time in seconds is joined by the same time as HH:MM:SS."""
+    """The table as CSV for programs. Each time in seconds gets a column beside it with the same time as HH:MM:SS."""
     table = table.dropna(axis=1, how="all").round(4) if len(table) else table.copy()
     for column in table:
         if excel_format(column) == EXCEL_TIME:

@@ -31,7 +31,7 @@ def print_conclusion(words: str, notes: Sequence[str] = ()) -> None:
 
 
 def _plain(text: str) -> str:
-    """Without control characters, through which a name in a file could command the terminal."""
+    """The text without control characters, through which a name in a file could command the terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 

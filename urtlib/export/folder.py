@@ -51,7 +51,7 @@ def path_from(folder: Path, target: Path) -> str:
 
 
 def write_csv(text: str, path: Path) -> None:
-    """UTF-8 with the mark that Excel needs."""
+    """Write CSV text as UTF-8, with the byte-order mark that Excel needs."""
     path.write_text(text, "utf-8-sig")
 
 

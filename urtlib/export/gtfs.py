@@ -1,11 +1,7 @@
-"""A change to a day's runs, as trips that a feed must stop running on that day, and others that it must gain.
-
-Hand a new timetable back as a GTFS feed.
+"""Hand a new timetable back as a GTFS feed.
 
 Each new departure is a copy of one of today's trips, shifted along its whole run. The trips that it replaces move to
 a copy of their service that skips the date, so every other date, route and row stays as it was.
-
-Rows of other tables that name a replaced trip. They are written again for its copies.
 """
 
 import datetime as dt
@@ -194,7 +190,7 @@ def _write_table(parts: Iterable[pd.DataFrame], stream: io.TextIOWrapper) -> Non
 
 
 def rows_for_the_copies(feed: Feed, change: Replacement) -> tuple[dict[str, list[pd.DataFrame]], list[str]]:
-    """For each table that gains rows, its old rows and its new ones; and notes on what could not follow."""
+    """Repeat for the copies the rows that name a replaced trip. Return each table's old and new rows, and notes."""
     copies = change.copies[["trip_id", "new_id"]]
     tables: dict[str, list[pd.DataFrame]] = {}
     notes = []

@@ -1,7 +1,4 @@
-"""What `urt init` writes: a commented scenario that runs as it is.
-
-What `urt calibrate -o` writes: the user's scenario with the fitted values in it, and its comments kept.
-"""
+"""Write a scenario file: a first one for `urt init`, and a copy with fitted values for `urt calibrate -o`."""
 
 import json
 import math
@@ -205,7 +202,7 @@ def write_fitted(hub: Hub, result: "Calibration", folder: Path, to_platform_s: f
 
 
 def _with_arrivals_as_a_section(document: tomlkit.TOMLDocument) -> MutableMapping:
-    """Keys between braces, or after `arrivals.`, have no room for a comment each."""
+    """Make `[arrivals]` a section of its own, since only there can each key have a comment."""
     if not re.search(r"(?m)^\s*\[\s*arrivals\s*]", document.as_string()):
         arrivals = document.unwrap()["arrivals"]
         del document["arrivals"]
@@ -235,7 +232,7 @@ def _loads_for_people(loads: pd.DataFrame) -> pd.DataFrame:
 
 
 def _fitted_arrivals(hub: Hub, result: "Calibration") -> pd.DataFrame:
-    """Each train takes its weekday's load, or else its mean on working days, or else that of all trains."""
+    """The trains, each with its weekday's fitted load, or else its mean on working days, or else all trains' mean."""
     trains = with_slots(hub.arrivals).assign(weekday=weekdays(hub.arrivals.date))
     on_its_weekday = trains.merge(result.loads[[*SLOT, "weekday", "entries"]], "left").entries
     working_days = result.loads[result.loads.weekday <= FRIDAY]
@@ -249,7 +246,7 @@ def _fitted_arrivals(hub: Hub, result: "Calibration") -> pd.DataFrame:
 
 
 def _use_fitted_arrivals(arrivals: MutableMapping, hub: Hub) -> None:
-    """The new file replaces the old one, with all that said how to read it and what its trains carry."""
+    """Name the fitted file in place of the old one, and drop the old file's reading keys and assumed loads."""
     options = hub.scenario.arrivals
     reading = [key for key in Source.model_fields if key in arrivals and key != "timezone"]
     if options.history_stands_in:  # then those keys were the history's

@@ -1,7 +1,4 @@
-"""What `urt plan`, `urt stress` and `urt retime` write with `-o`.
-
-Tables as CSV for programs, and as a workbook for people. In both, text is never taken for a formula.
-"""
+"""What `urt plan`, `urt stress` and `urt retime` write with `-o`: CSV files, a workbook and feeds."""
 
 import math
 from collections.abc import Callable, Mapping

@@ -29,7 +29,7 @@ _Named = TypeVar("_Named", bound=_HasName)
 
 
 def named(services: Sequence[_Named], name: str) -> _Named:
-    """Among services, or their results, the one with this name."""
+    """The service with this name, from a list of services or of their results."""
     for service in services:
         if service.name == name:
             return service
@@ -47,7 +47,7 @@ class Halves(NamedTuple):
 
 
 def halves(dates: Iterable[str]) -> Halves:
-    """The earlier half of some dates, rounded down, and the rest. A single date is learned from."""
+    """Split dates into the earlier half, rounded down, and the rest. A single date is learned from."""
     in_order = sorted(set(dates))
     middle = max(len(in_order) // 2, 1)
     return Halves(in_order[:middle], in_order[middle:])
@@ -72,38 +72,23 @@ class Assumed(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Hub:
-    """A loaded scenario. Get one from `urtlib.load`.
+    """A scenario with the tables that it names. Get one from `urtlib.load`.
 
-    Attributes
-    ----------
-    scenario
-        The validated keys of the scenario file.
-    arrivals
-        A row per mainline train or per period, in order: `date` (ISO, or empty), `train`, `time_s`,
+    :ivar scenario: The validated keys of the scenario file.
+    :ivar arrivals: A row for each mainline train or period, in order: `date` (ISO, or empty), `train`, `time_s`,
         `end_s` (equal to `time_s` for a train), `passengers`, and `capacity` where it was measured.
-    departures
-        Today's departure times (s), by name, for the services that list them.
-    delays_s
-        Observed delays, if the scenario gives any.
-    assumed
-        The values that are assumptions: `where`, `key`, `value`.
-    notes
-        What was skipped or inferred while reading.
-    inputs
-        The SHA-256 of each file read.
-    folder
-        Where the scenario's paths start from.
-    history
-        Observed arrivals, if there are any: `date`, `train`, the scheduled `time_s`, `delay_s` (NaN if the train
-        did not come) and `passengers` (NaN if they were not counted).
-    gate_counts
-        Entries at the metro's gates, if there are any: `date`, `start_s`, `end_s` and `entries`.
-    has_counts
-        Whether most trains have a count of their own, and not an assumed load.
-    generated
-        Which of `history` and `gate_counts` are synthetic.
-    trip_ids
-        For a table of departures, the name that it gives each train; empty if it gives none.
+    :ivar departures: Today's departure times (s), by name, for the services that list them.
+    :ivar delays_s: Observed delays, if the scenario gives any.
+    :ivar assumed: The values that are assumptions, each with `where`, `key` and `value`.
+    :ivar notes: What was skipped or inferred while reading.
+    :ivar inputs: The SHA-256 of each file that was read.
+    :ivar folder: Where the scenario's paths start from.
+    :ivar history: Observed arrivals, if there are any: `date`, `train`, the scheduled `time_s`, `delay_s` (NaN if the
+        train did not come) and `passengers` (NaN if they were not counted).
+    :ivar gate_counts: Entries at the metro's gates, if there are any: `date`, `start_s`, `end_s` and `entries`.
+    :ivar has_counts: Whether most trains have a count of their own, and not an assumed load.
+    :ivar generated: Which of `history` and `gate_counts` are synthetic.
+    :ivar trip_ids: The name that a table of departures gives each train; empty if it gives none.
     """
 
     scenario: Scenario
@@ -141,14 +126,14 @@ class Hub:
 
     @property
     def labels(self) -> tuple[str, ...]:
-        """The notes that go with even the smallest result: which of its inputs are synthetic."""
+        """The notes that say which inputs are synthetic. Every result carries them."""
         if self.scenario.arrivals.synthetic:
             return (SYNTHETIC,)
         return tuple(f"The rows of {key} are {NOT_OBSERVED}" for key in self.generated)
 
     @property
     def traffic(self) -> list[Traffic]:
-        """For each feed of the services, their trains from end to end. The reader fetches them on first use."""
+        """The services' trains from end to end, for each of their feeds. The feeds are read on first use."""
         of_all_feeds = [each.under(self.services) for each in self.read_traffic()]
         return [each for each in of_all_feeds if each.services]
 
@@ -242,7 +227,7 @@ def _labelled(hub: Hub, table: str, synthetic: bool) -> Hub:
 
 
 def _checked(table: pd.DataFrame, name: str, needed: list[str], may_be_blank: list[str]) -> pd.DataFrame:
-    """A caller's table of records, with ISO dates, numbers where they belong, and in order."""
+    """Check a table of records that a caller gives, and return it in order, with ISO dates and real numbers."""
     numbers = needed + may_be_blank
     if missing := [column for column in ("date", *numbers) if column not in table]:
         raise InputError(f"{name} has no column {some(missing)}. Add it; or name a file in the scenario.")

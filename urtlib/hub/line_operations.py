@@ -1,4 +1,4 @@
-"""A day of trains on a feed, along their whole runs: who follows whom on each track, and who turns into whom."""
+"""A day of trains on a feed, from end to end: the tracks that they share, and each vehicle's next trip."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -15,9 +15,10 @@ RUN = ["trip_id", "service_date", "run_offset_s"]
 
 
 class Change(NamedTuple):
-    """The `retired` runs stop running. Each of the `copies` is of a `run`, `shift_s` later than today.
+    """A change to a day's runs. The `retired` runs stop running, and `copies` run in their place.
 
-    A copy `is_extra` if another stays nearer to that run. Copies keep their blocks only if the change `keeps_vehicles`.
+    Each copy is of a `run`, and is `shift_s` later than today. It `is_extra` if another copy stays nearer to that run.
+    Copies keep their blocks only if the change `keeps_vehicles`.
     """
 
     retired: np.ndarray
@@ -40,23 +41,13 @@ class Traffic:
 
     A *run* is one train's journey: a trip, or one repeat of it. It is known by its row in `runs`.
 
-    Attributes
-    ----------
-    feed
-        The feed's name.
-    runs
-        `trip_id`, `service_date`, `run_offset_s` on the trip's stop times, and `later_s` to the day's clock.
-        Its `block`, `origin`, `start_s`, `terminus` and `end_s`; and its `fleet`: see `vehicles.fleets`.
-    legs
-        Each `run`'s way over a `track`: it `leaves_s` a `stop`, and `reaches_s` the `next_stop`.
-    turns
-        A vehicle ends a `run`, and after a `layover_s` starts its `next_run`.
-    connections
-        The feed's transfers from a `run` to a `next_run`, with their `spare_s`. A train that is no run here is -1.
-    departures
-        For each service, the `run`s that leave the hub, in order of `time_s`. Coupled runs share a `unit`.
-    calls
-        For drawing the services' runs: `trip_id`, `stop`, `km` from the trip's start, `arrival_s` and `departure_s`.
+    :ivar runs: Each one's `trip_id` and `service_date`. It is `run_offset_s` after that trip's stop times, and
+        `later_s` after them on the day's clock. Also its `block`, `origin`, `start_s`, `terminus`, `end_s`, `fleet`.
+    :ivar legs: Each `run`'s way over a `track`: it `leaves_s` a `stop`, and `reaches_s` the `next_stop`.
+    :ivar turns: A vehicle ends a `run`, and after a `layover_s` starts its `next_run`.
+    :ivar connections: The feed's transfers from a `run` to a `next_run`, with `spare_s`. Any other train is run -1.
+    :ivar departures: For each service, the `run`s that leave the hub, by `time_s`. Coupled runs share a `unit`.
+    :ivar calls: For drawing the runs: `trip_id`, `stop`, `km` from the trip's start, `arrival_s` and `departure_s`.
     """
 
     feed: str
@@ -70,7 +61,7 @@ class Traffic:
     services: tuple[Service, ...]
 
     def under(self, services: Iterable[Service]) -> Self:
-        """The same trains, with the limits of those of a hub's services that are on this feed."""
+        """The same trains, with the limits that these services set. Services on other feeds are left out."""
         return replace(self, services=tuple(each for each in services if each.gtfs and each.name in self.departures))
 
     @property

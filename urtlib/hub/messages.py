@@ -1,7 +1,4 @@
-"""The one error that bad input raises, and the limits past which input is refused.
-
-Numbers and lists as they are written in messages and summaries.
-"""
+"""The error that bad input raises, the limits on input, and how messages write numbers and lists."""
 
 import math
 from collections.abc import Iterable

@@ -128,13 +128,13 @@ Record = Annotated[RecordFile, BeforeValidator(_as_a_table)]
 
 
 class Daily(Section):
-    """Something that holds from one time of day up to, but not including, another."""
+    """A setting that holds from one time of day up to, but not including, another."""
 
     start_s: TimeOfDay = Field(alias="from")
     end_s: TimeOfDay = Field(alias="to")
 
     def covers(self, time_s: float | np.ndarray) -> bool | np.ndarray:
-        """Whether it holds at these times. It may run across midnight, and with equal ends it holds all day."""
+        """Whether the setting holds at these times. Its span may cross midnight, and equal ends mean all day."""
         length_s = (self.end_s - self.start_s) % DAY or DAY
         return (time_s - self.start_s) % DAY < length_s
 
@@ -149,7 +149,7 @@ class Load(Daily):
 
 
 class Reading(Source):
-    """What it takes to read the arrivals."""
+    """The keys that are needed to read the arrivals."""
 
     file: str | None = None
     date: Annotated[dt.date, BeforeValidator(_date)] | None = None
@@ -175,7 +175,7 @@ class Arrivals(Reading):
 
     @property
     def history_stands_in(self) -> bool:
-        """Whether the timetable is to be made from the history."""
+        """Whether the scenario names no timetable, so that one must be made from the history."""
         return not self.file and not self.gtfs
 
     @model_validator(mode="after")

@@ -1,7 +1,4 @@
-"""How many people one metro train can take away (the paper's Eq. 1 to 3). Both models use it.
-
-A service's values as functions of the time of day.
-"""
+"""What follows from a service's values: the places in a train, and each value through the day."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -55,7 +52,7 @@ def dwell_to_board(service: Service, passengers: np.ndarray) -> np.ndarray:
 
 
 def check_dwell(service: Service, dwell_s: float, whose: str) -> None:
-    """Refuse a dwell that no train can have. Today's own is taken as the scenario gives it."""
+    """Refuse a dwell that no train can have. Today's dwell is accepted as the scenario gives it."""
     if dwell_s < service.door_time_s and dwell_s != service.dwell_s:
         raise InputError(
             f"dwell_s is {dwell_s:g} s for {whose}, shorter than the door time of {service.door_time_s:g} s, "
@@ -79,7 +76,7 @@ class Stretches(NamedTuple):
 
 
 def pieces(service: Service, quantity: Quantity) -> Stretches:
-    """The quantity through the day, repeated over the days before and after."""
+    """The stretches of the day in which a quantity is steady, repeated for the days before and after."""
     changes_s = service.changes_s
     starts_s = [day * DAY + time for day in _DAYS for time in changes_s]
     one_day = [quantity(service.at(time)) for time in changes_s]

@@ -21,7 +21,7 @@ FITTED_ARRIVALS = "fitted-arrivals.csv"  # `urt calibrate` writes it, so its loa
 
 
 def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
-    """Read everything. A DataFrame takes the place of the scenario's arrivals."""
+    """Read a scenario and all its files. A `frame` takes the place of the scenario's arrivals."""
     scenario, assumed, notes = read_scenario(path)
     folder, options = path.parent, scenario.arrivals
     if options.synthetic:
@@ -169,7 +169,7 @@ def _with_assumed_loads(arrivals: pd.DataFrame, options: Reading, notes: list[st
 
 
 def _a_row_a_train(trips: pd.DataFrame) -> pd.DataFrame:
-    """Coupled portions with counts of their own add up. A trip that is listed twice has one."""
+    """Join the trips of one train. The counts of coupled portions add up, and a trip listed twice counts once."""
     counts = trips.drop_duplicates(["unit", "train"]).groupby("unit").passengers.sum(min_count=1)
     trains = trips.drop_duplicates("unit")
     return trains.assign(passengers=trains.unit.map(counts)).drop(columns="unit")

@@ -1,7 +1,4 @@
-"""Where the notebooks, pages and data that ship with urtlib are: inside the wheel, or beside it in a checkout.
-
-The scenario's TOML file, with errors that name the key.
-"""
+"""Find a scenario file or a bundled example, and read it, with errors that name the key."""
 
 import json
 import re

@@ -1,9 +1,4 @@
-"""A number that the paper prints beside ours, and the rule by which the two are judged.
-
-The claims that test the paper's model: what its equations and its search make of its inputs.
-
-The claims that do not test the model: sums on the paper's own results, and facts about its data and settings.
-"""
+"""Each number that the paper prints, beside ours, and the rule by which the two are judged."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -118,7 +113,7 @@ class _Peak:
 
 
 def model_claims() -> Iterator[Claim]:
-    """Tables 10 and 11, and the capacities of Table 7."""
+    """The claims that test the paper's model: Tables 10 and 11, and the capacities of Table 7."""
     peak = _Peak()
     yield from _table_10(peak)
     yield from _table_11(peak)
@@ -205,7 +200,7 @@ def _capacities(peak: _Peak) -> Iterator[Claim]:
 
 
 def other_claims() -> Iterator[Claim]:
-    """Each with the library's own value."""
+    """The claims that do not test the model: sums on the paper's own results, and facts about its data and settings."""
     peak = published.peak_hour()
     yield from _table_7()
     yield from _burst()

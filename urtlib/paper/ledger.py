@@ -3,7 +3,7 @@
 import json
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, get_args
+from typing import get_args
 
 import pandas as pd
 
@@ -12,9 +12,6 @@ from urtlib.hub.messages import count, some
 from urtlib.inputs.scenario_file import DATA
 from urtlib.paper.claims import Claim, Evidence, Value, Verdict, model_claims, other_claims
 from urtlib.results import Result, jsonable
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 RECORD = DATA / "derived" / "ledger.json"
 VERDICTS, EVIDENCE = get_args(Verdict), get_args(Evidence)
@@ -80,7 +77,7 @@ class Ledger(Result):
         rows = self.claims[["id", *_RECORDED]].to_dict("records")
         return "[\n" + ",\n".join(json.dumps(jsonable(row)) for row in rows) + "\n]\n"
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         figures.verdicts(axes, self.by_evidence)
 
 

@@ -1,4 +1,4 @@
-"""What every result offers: a table, a conclusion, notes, a figure and JSON."""
+"""What the commands return. A result puts the numbers from `planning` into a table, a conclusion and a figure."""
 
 import html
 import math

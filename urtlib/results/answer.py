@@ -1,12 +1,12 @@
-"""A hub's one-page answer. The figures are worked out here, and the sentences are in answer.html."""
+"""What `urtlib.answer` returns: a hub's one-page answer. Its sentences are in answer.html."""
 
 import math
 from collections import Counter
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from urtlib.display import figures
 from urtlib.display.tables import to_html
 from urtlib.hub.hub import Hub
 from urtlib.hub.messages import InputError, count, listed, number, spans
@@ -20,9 +20,6 @@ from urtlib.results.plan import Planning, planning_of
 from urtlib.results.retime import Retiming, retiming_of
 from urtlib.results.stress import ServiceStress, Stress, stress_of
 from urtlib.results.wording import LEFT_OUT, break_even_in_words, judged_days_in_words, notes_on_the_days
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _DAYS = 1000
 _TIMETABLES = {"robust": "robust", "even_with_margin": "even", "current": "today's"}
@@ -55,7 +52,7 @@ class Answer(Result):
         """What to run."""
         return (self.stress or self.optimisation).summary
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         self.matching.plot(axes)
 
     def _repr_html_(self) -> str:

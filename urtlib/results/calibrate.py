@@ -1,10 +1,6 @@
-"""What a calibration found.
-
-Fit on the earlier days of the gate counts, and judge on the later ones.
-"""
+"""What `urt calibrate` returns: a fit to the earlier days of the gate counts, judged on the later days."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -30,9 +26,6 @@ from urtlib.planning.calibration.fit_walk_time import (
 )
 from urtlib.planning.simulation.compare_timetables import Estimate
 from urtlib.results import Result
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _FITTED = {
     "walk_s": "walk to the gates (s)",
@@ -124,7 +117,7 @@ class Calibration(Result):
             content[f"{key}_interval"] = (value.low, value.high) if value else None
         return {**content, "days": self._days, "held_out_rms": self.held_out_rms, "loads": self.loads}
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         figures.gate_counts(axes, self.periods)
 
 

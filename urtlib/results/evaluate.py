@@ -1,14 +1,8 @@
-"""A plan for one period, and its score: matching degree, waiting and fitness (the paper's Eq. 24).
-
-Score a plan of the user's own in the hourly model.
-
-The explorer: the hourly model in the reader's browser, started from a scenario's values.
-"""
+"""What `urtlib.evaluate` returns: a plan for one period, with its score. The explorer shows the same in a browser."""
 
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -24,9 +18,6 @@ from urtlib.inputs.scenario_file import ROOT
 from urtlib.planning.hourly.demand_by_period import Period
 from urtlib.planning.hourly.score_plans import Choices, score_plans
 from urtlib.results import Result, jsonable, reported_fields
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True)
@@ -79,7 +70,7 @@ class ServicePlan(Result):
         )
         return f"{self.name} runs {runs}: a mean wait of {number(self.mean_wait_s)} s."
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         _draw_queues(axes, self.source, [self])
 
 
@@ -140,11 +131,11 @@ class Plan(Result):
             for service in self.services
         ]
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         _draw_queues(axes, self.source, self.services)
 
 
-def _draw_queues(axes: "Axes", period: Period, plans: Sequence[ServicePlan]) -> None:
+def _draw_queues(axes: "figures.Axes", period: Period, plans: Sequence[ServicePlan]) -> None:
     crowds = {}
     for plan in plans:
         service, trains = period.service(plan.name), plan.table

@@ -1,7 +1,6 @@
 """What `urt inspect` returns: how an input was read."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,9 +9,6 @@ from urtlib.display import figures
 from urtlib.hub.clock import clock
 from urtlib.hub.messages import count
 from urtlib.results import Result
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,5 +44,5 @@ class Inspection(Result):
         services = [{"name": name, "departures_s": times} for name, times in self.departures.items()]
         return {"arrivals": self.arrivals, "services": services}
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         figures.arrivals(axes, self.arrivals)

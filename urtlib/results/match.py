@@ -1,10 +1,6 @@
-"""The matching degree: transfer demand over metro capacity, period by period (the paper's Eq. 4 to 7, Table 5).
-
-One day, one period and one service of a hub: a problem small enough to work through by hand.
-"""
+"""What `urt match` and `urtlib.focus` return: each period's matching degree, and one period looked at closely."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -15,11 +11,6 @@ from urtlib.hub.messages import InputError, count, number
 from urtlib.hub.scenario import Service
 from urtlib.planning.hourly.demand_by_period import Period, match_periods, worst_date, worst_first
 from urtlib.results import Result
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,7 +72,7 @@ class Matching(Result):
     def content(self) -> dict[str, object]:
         return {"periods": self.periods}
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         figures.matching(axes, self.periods, self.table, self.target)
 
 
@@ -98,7 +89,7 @@ def matching_of(hub: Hub, window_min: float | None = None) -> Matching:
 
 
 def worst_day(hub: Hub) -> Hub:
-    """The hub itself if it has one day; otherwise its worst day, with a note. A day that is to judge is passed over."""
+    """The hub on one day. Of several days, take the most crowded one that is not kept for judging, and say so."""
     if len(hub.dates) == 1:
         return hub
     candidates, which = hub, "the worst"
@@ -144,12 +135,12 @@ class Focus(Result):
             words += f", taken apart from the hub's other services ({len(self.day.services)} in all)"
         return f"{words}."
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         figures.arrivals(axes, self.day.arrivals, (self.period.start_s, self.period.end_s))
 
 
 def focus_of(day: Hub, period: Period, name: str) -> Focus:
-    """Leave out every service but one."""
+    """Narrow a day to one period and to the service with this name."""
     alone = (period.service(name),)
     scenario = day.scenario.model_copy(update={"services": alone})
     departures = {key: times_s for key, times_s in day.departures.items() if key == name}

@@ -1,13 +1,10 @@
-"""Choose a headway and a dwell for each period that needs them.
-
-The paper's genetic algorithm, run on one period of a hub.
-"""
+"""What `urt optimise` and `urtlib.evolve` return: a headway and a dwell for each period that needs them."""
 
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -29,11 +26,6 @@ from urtlib.planning.hourly.score_plans import (
 )
 from urtlib.results import Result, reported_fields
 from urtlib.results.evaluate import Plan, plan_of, split_notes, todays_plan
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 Progress = Callable[[int, int], None]
 """Called with how many steps are done, and how many there are."""
@@ -111,7 +103,7 @@ class Choice(Result):
             trains += f", though {self.lean.trains} would do"
         return f"the best plan runs {runs}: a mean wait of {waits}, with {trains}"
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         name = busiest_service(self.source).name
         marked = _plans_of_service(self, name).query("plan != 'lean'")
         best = [(service.headway_s, service.dwell_s) for service in self.best.services]
@@ -149,7 +141,7 @@ class Optimisation(Result):
     def content(self) -> dict[str, object]:
         return {"periods": self.periods, "tradeoff": self.tradeoff}
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         name, curve, marked = "", pd.DataFrame(), pd.DataFrame()
         if self.periods:
             worst = worst_of(self.periods)
@@ -167,7 +159,7 @@ def _plans_of_service(choice: Choice, name: str) -> pd.DataFrame:
 
 
 def worst_of(choices: tuple[Choice, ...]) -> Choice:
-    """The period with the highest matching degree today; among equals, with most stranded."""
+    """The period with the highest matching degree today; among equals, the one that strands most people."""
     return max(choices, key=lambda choice: (choice.current.matching_degree, choice.current.stranded))
 
 
@@ -319,7 +311,7 @@ class Evolution(Result):
             f"{np.median(self.found_in):.0f} of {generations}."
         )
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         figures.convergence(axes, self.best_so_far, self.optimum.fitness)
 
 

@@ -1,9 +1,9 @@
-"""Today's timetable, an even one and the best one, for each service; and what more trains would buy."""
+"""What `urt plan` returns: today's timetable, an evenly spaced one and the best one, for each service."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -47,9 +47,6 @@ from urtlib.results.wording import (
     notes_on_the_days,
     outside_notes,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class WhenLate(NamedTuple):
@@ -213,7 +210,7 @@ class ServiceTimetables(Result):
             },
         }
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         edges_s = np.linspace(*self.curve.busiest_hour(), 121)
         departures = {name: timetable.departures_s for name, timetable in self.timetables.items()}
         figures.connections(axes, self.name, edges_s, self.curve.people_a_minute(edges_s), departures)
@@ -257,7 +254,7 @@ class Planning(Result):
     def content(self) -> dict[str, object]:
         return {"services": [service.content() for service in self.services]}
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         figures.mean_waits(axes, self.table)
 
 

@@ -1,12 +1,9 @@
-"""What `urtlib.replay` returns: one timetable, and what it does on one day.
-
-Replay a timetable of the user's own in the train-by-train model.
-"""
+"""What `urtlib.replay` returns: one timetable, and what it does on one day."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -22,9 +19,6 @@ from urtlib.planning.simulation.arrival_curve import Curve, arrival_curve, trans
 from urtlib.planning.simulation.platform_simulation import Queue
 from urtlib.results import Result, reported_fields
 from urtlib.results.wording import outside_notes
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _Key = TypeVar("_Key")
 
@@ -106,7 +100,7 @@ class Timetable(Result):
             "riders_wait_h": self.riders_wait_h,
         }
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         service = self.source.service
         times_s, waiting = self.source.crowd_through_the_day()
         figures.platform(

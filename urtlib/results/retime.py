@@ -1,12 +1,7 @@
-"""What a retiming gains, for whom, and what it takes to run.
-
-Retime a hub's services, have the checker confirm the answer, and judge it on days that it has not seen.
-
-What one service's shifts do on the expected day, and on days that the search has not seen.
-"""
+"""What `urt retime` returns: what moving today's trips gains, for whom, and what it takes to run."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -40,9 +35,6 @@ from urtlib.results.wording import (
     notes_on_the_days,
     outside_notes,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +106,7 @@ class ServiceRetiming(Result):
         timetables = {"current": self.current, "retimed": self.retimed}
         return {"name": self.name, **timetables, **balance_content(self.balance), "more_held": self.more_held.mean}
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         figures.time_and_distance(axes, self.name, self.shifts, self.paths, self.flow)
 
 
@@ -235,7 +227,7 @@ class Retiming(Result):
             "if_shared": self.if_shared and balance_content(self.if_shared),
         }
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         figures.gains(axes, self.gains.head(len(self.services)))
 
 
@@ -341,7 +333,7 @@ def _already_broken(traffic: Traffic, today: Check) -> list[str]:
 def service_retiming(
     hub: Hub, platform: Platform, others: list[Platform], shifts: np.ndarray, trips: Trips, seed: int
 ) -> ServiceRetiming:
-    """`others` are the platforms that were solved with this one."""
+    """Judge one service's shifts on unseen days. `others` are all the platforms that were solved with this one."""
     service, window, none = platform.service, platform.expected.window, np.zeros_like(shifts)
     unseen = common_days_to_judge_on(hub, service, window, seed)
     judged = compare(

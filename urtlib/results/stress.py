@@ -1,12 +1,8 @@
-"""When a platform overflows, how many people must then wait outside it, and what more trains would change.
-
-Run each timetable on the same days: sampled ones, or those of a history.
-"""
+"""What `urt stress` returns: each timetable on the same sampled or observed days, and the risk of overflow."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -39,12 +35,6 @@ from urtlib.results.wording import (
     needs_in_words,
     notes_on_the_days,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 
 _REPORTED = ("mean_wait_s", "p95_wait_s", "chance_left_behind", "chance_overflow")
 _RISKS = ("chance_left_behind", "chance_overflow")
@@ -108,7 +98,7 @@ class Risk(Result):
     def content(self) -> dict[str, object]:
         return {"chance_overflow": self.chance_overflow, "held_outside": self.held_outside, "by_hour": self.hours}
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         figures.held_outside(axes, self.name, self.hours)
 
 
@@ -117,7 +107,7 @@ def _percent(share: float) -> str:
 
 
 def more_trains_in_words(risks: pd.DataFrame) -> str:
-    """A sentence on a table from `by_trains`."""
+    """A sentence on how many people would be held outside with more trains, from a `risk_by_trains` table."""
     safe = risks[risks.held_outside == 0]
     if safe.empty:
         most = risks.iloc[-1]
@@ -296,7 +286,7 @@ class ServiceStress(Result):
         content["risk_by_trains"] = self.risk_by_trains
         return content
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         figures.spread(axes, {self.name: _daily_waits_s(self, self.days)})
 
 
@@ -368,7 +358,7 @@ class Stress(Result):
             content["dates"] = {"learned": history.learned, "judged": history.judged}
         return content
 
-    def _draw(self, axes: "Axes") -> None:
+    def _draw(self, axes: "figures.Axes") -> None:
         waits_s = {}
         for service in self.services:
             shown = service.days if len(self.services) == 1 else ["current", service.advised]

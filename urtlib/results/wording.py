@@ -102,7 +102,7 @@ def balance_content(balance: Balance) -> dict[str, object]:
 
 
 def needs_in_words(subject: str, needs: Mapping[str, Needs], briefly: bool = False) -> str:
-    """What some timetables need, and unless `briefly` what to do about it. `subject` is like "The best timetable"."""
+    """A sentence on what a `subject` like "The best timetable" needs and, unless `briefly`, what to do about that."""
     fleets = {each.fleet: each for each in needs.values() if each.vehicles is not None}
     if not fleets:
         return ""

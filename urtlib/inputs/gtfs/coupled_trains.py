@@ -64,7 +64,7 @@ def _are_one_train(one: _Trip, other: _Trip) -> bool:
 
 
 def through_running_notes(feed: Feed, calls: pd.DataFrame) -> list[str]:
-    """A remark on trains that end one trip at the hub and go on as another, with their passengers on board."""
+    """A note on trains that end one trip at the hub and go on as another, with their passengers on board."""
     ending, starting = calls[calls.next_stop == ""], calls[calls.previous_stop == ""]
     if ending.empty or starting.empty:
         return []

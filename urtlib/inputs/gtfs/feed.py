@@ -1,7 +1,4 @@
-"""A GTFS feed: its tables, from a zip or a folder.
-
-What kind of vehicle a route_type stands for, among GTFS's basic types and the extended ones.
-"""
+"""A GTFS feed's tables, from a zip or a folder, and the kind of vehicle that each route_type stands for."""
 
 import codecs
 import io
@@ -86,7 +83,7 @@ class Feed:
         return _with(self.whole(file, needed), f"{needed} {optional}")
 
     def aside(self, file: str, columns: str) -> pd.DataFrame:
-        """Some columns of a table that a hub can do without. A name in the wrong encoding there stops nothing."""
+        """Some columns of a table that a hub can do without, so that text in the wrong encoding there is no error."""
         content = self.lines(file).content.decode(errors="replace").encode()
         return _with(next(Lines(f"{self.name}, {file}", content).parts()), columns)
 
@@ -159,7 +156,7 @@ class Feed:
 
 
 def _why_missing(columns: list[str], header: bytes) -> str:
-    """Columns seem to be missing, too, from a table that a spreadsheet has saved in its own way."""
+    """Why a table lacks these columns. A spreadsheet may have saved it with another encoding or delimiter."""
     first_line = header.decode(errors="replace").strip()
     if "\0" in first_line:
         return "is not in UTF-8, which GTFS requires. Save it as CSV in UTF-8."
@@ -203,7 +200,7 @@ def zone_named(name: str) -> ZoneInfo | None:
 
 
 def _with(table: pd.DataFrame, columns: str) -> pd.DataFrame:
-    """Exactly these columns; blank where the file lacks one."""
+    """A table with exactly these columns, each blank if the file lacks it."""
     blank = pd.Series("", index=table.index, dtype=object)
     return pd.DataFrame({column: table.get(column, blank) for column in columns.split()})
 

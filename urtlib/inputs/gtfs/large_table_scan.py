@@ -105,7 +105,7 @@ class Lines:
 
 
 def _with_whole_numbers(table: pd.DataFrame) -> pd.DataFrame:
-    """pandas saves 1 as 1.0 when its column also has blanks."""
+    """Undo how pandas saves 1 as 1.0 when its column also has blanks."""
     for column in _WHOLE_NUMBERS.intersection(table.columns):
         saved = [text for text in table[column].unique() if text.endswith(".0") and text[:-2].isdigit()]
         if saved:

@@ -1,9 +1,4 @@
-"""A station's arrivals and departures on one day, from a GTFS feed, on the metro's clock.
-
-What a user is told about the calls that were read from a feed, and about those that were not.
-
-What a scenario's feeds share: one day on one clock, and the trips that no part of the scenario takes.
-"""
+"""A station's arrivals and departures on one day, on the metro's clock, with notes on what was left out."""
 
 from functools import cached_property
 from pathlib import Path
@@ -28,7 +23,7 @@ _LONGEST_RUN_DAYS = 7
 
 
 def read_feed_arrivals(feed: Feed, source: Source, day: Day) -> tuple[pd.DataFrame, list[str]]:
-    """Arrivals as in `Hub.arrivals`, with unknown passengers; and notes. A row is a trip, of the train `unit`."""
+    """Arrivals like `Hub.arrivals`, without passengers; and notes. Coupled trips have a row each and share a `unit`."""
     rows, notes = select_calls(feed, source, day, "arrival")
     rows["train"] = rows.trip_short_name.where(rows.trip_short_name != "", rows.trip_id)
     rows = rows.assign(date=day.date.isoformat(), end_s=rows.time_s, passengers=np.nan)
@@ -36,7 +31,7 @@ def read_feed_arrivals(feed: Feed, source: Source, day: Day) -> tuple[pd.DataFra
 
 
 def read_feed_departures(feed: Feed, source: Source, day: Day, name: str) -> tuple[pd.DataFrame, list[str]]:
-    """A service's departures as from `select`, and notes. A row is a trip, of the train `unit`."""
+    """A service's departures as from `select_calls`, and notes. Coupled trips have a row each, and share a `unit`."""
     rows, notes = select_calls(feed, source, day, "departure")
     directions = set(rows.direction_id) - {""}
     name_of = feed.stops.stop_name
@@ -137,7 +132,7 @@ def check_trips(feed: Feed, calls: pd.DataFrame) -> None:
 
 
 def check_other_dates(feed: Feed, stops: list[str], picked: pd.DataFrame, day: Day, kind: Kind) -> None:
-    """For a day without a call: if these trips make some on other days, refuse it, and name such days."""
+    """Refuse a day without any call if these trips do call on other days, and name some of those days."""
     calls = calls_at(feed, stops, picked.trip_id)
     dates = Calendar(feed, calls.service_id[calls[f"is_{kind}"] & ~calls.is_on_demand]).dates()
     if not dates:
@@ -164,7 +159,7 @@ def trips_by_mode(rows: pd.DataFrame) -> str:
 
 
 def clock_notes(feed: Feed, day: Day, ours: pd.DataFrame, others: pd.DataFrame, kind: str) -> list[str]:
-    """Times that were moved to another time zone, and calls that were moved to another day."""
+    """Notes on times that were moved to another time zone, and on calls that were moved to another day."""
     notes = []
     if ahead_s := day.offset_s(feed, day.date):
         notes.append(
@@ -184,7 +179,7 @@ def clock_notes(feed: Feed, day: Day, ours: pd.DataFrame, others: pd.DataFrame, 
 
 
 def repair_notes(calls: pd.DataFrame) -> list[str]:
-    """Times that were not taken just as they stand, or that look wrong."""
+    """Notes on times that were not taken just as they stand, or that look wrong."""
     notes = []
     if guessed := calls.interpolated.sum():
         notes.append(f"interpolated {count(guessed, 'blank time')}.")
@@ -196,7 +191,7 @@ def repair_notes(calls: pd.DataFrame) -> list[str]:
 
 
 def idle_call_notes(today: pd.DataFrame, kind: str) -> list[str]:
-    """Calls that bring or take nobody at a known time."""
+    """Notes on calls that bring or take nobody at a known time."""
     notes = []
     if on_demand := _trips_in_words(today, today.is_on_demand):
         notes.append(f"left out {on_demand} on demand, with a window in place of a time.")
@@ -207,7 +202,7 @@ def idle_call_notes(today: pd.DataFrame, kind: str) -> list[str]:
 
 
 def unknown_trip_notes(feed: Feed, stops: list[str], picked: pd.DataFrame) -> list[str]:
-    """Trips of which it cannot be told when they run."""
+    """Notes on trips whose days of running cannot be told from the feed."""
     notes = []
     calls = feed.stop_times.mentioning("stop_id", stops)
     if missing := _trips_in_words(calls, feed.trips.index.get_indexer(calls.trip_id) < 0):

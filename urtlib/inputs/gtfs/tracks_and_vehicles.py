@@ -1,9 +1,8 @@
-"""Which trains share a track. A feed does not say, so it is inferred from their stops and times.
+"""Which trains share a track, and which trip each vehicle runs next. A feed seldom says, so both are inferred.
 
 Trains that run from one stop to the same next stop share a track. So do a fast train and a slow one between two stops
-that both call at, unless today's timetable shows that they can pass there.
-
-Which run a vehicle makes next: the next of its block or, without one, first in, first out at each terminal.
+that both call at, unless today's timetable shows that they can pass there. A vehicle goes on to the next trip of its
+block. Without blocks, vehicles leave each terminal in the order in which they came.
 """
 
 from collections import defaultdict, deque
@@ -92,7 +91,7 @@ def terminals_of(feed: Feed, runs: pd.DataFrame) -> dict[str, pd.Series]:
 
 
 def fleet_numbers(runs: pd.DataFrame, services: Iterable[pd.Series]) -> np.ndarray:
-    """A number for each run: the same for those that a terminal, a block or one of the services' `trip_id`s joins."""
+    """Number each run's fleet. Runs are of one fleet if they share a terminal, a block or one of the `services`."""
     from scipy.sparse import coo_array, csgraph  # slow to import
 
     blocked = runs[runs.block != ""]
@@ -107,7 +106,7 @@ def fleet_numbers(runs: pd.DataFrame, services: Iterable[pd.Series]) -> np.ndarr
 
 
 def turns_of(runs: pd.DataFrame) -> pd.DataFrame:
-    """`Traffic.turns`."""
+    """Each `run`, with the `next_run` of its vehicle and the `layover_s` between them."""
     pairs = [*_by_block(runs[runs.block != ""]), *_first_in_first_out(runs[runs.block == ""])]
     turns = pd.DataFrame(pairs, columns=["run", "next_run"], dtype=int)
     return turns.assign(layover_s=runs.start_s.to_numpy()[turns.next_run] - runs.end_s.to_numpy()[turns.run])
@@ -121,7 +120,7 @@ def _by_block(runs: pd.DataFrame) -> list[tuple[int, int]]:
 
 
 def _first_in_first_out(runs: pd.DataFrame) -> list[tuple[int, int]]:
-    """A run that finds no vehicle waiting brings out a new one, and so has no turn before it."""
+    """Pair each departure with the vehicle that has waited longest at its terminal, if any vehicle waits there."""
     events = [(run.end_s, _ARRIVES, run.Index, run.terminus) for run in runs.itertuples()]
     events += [(run.start_s, _LEAVES, run.Index, run.origin) for run in runs.itertuples()]
     waiting: dict[str, deque[int]] = defaultdict(deque)

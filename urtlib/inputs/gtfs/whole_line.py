@@ -1,7 +1,4 @@
-"""Read the `Traffic` of a scenario's services: their trains from end to end, and the others that bear on them.
-
-The rows of transfers.txt that name a trip, and how much time each connection has to spare.
-"""
+"""Read a `Traffic`: the services' trains from end to end, the trains that they meet, and their connections."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -27,7 +24,7 @@ _NO_TRANSFER = "3"  # a transfer_type, which stays true whenever the trains run
 
 
 class TrafficReader:
-    """Reads when it is first called, since only the timetable tools need more of a feed than the hub's own stops."""
+    """Reads the whole lines on its first call. Most commands need only the hub's own stops, and never call it."""
 
     def __init__(self, scenario: Scenario, folder: Path, at_the_hub: Mapping[str, pd.DataFrame]):
         self.scenario, self.folder = scenario, folder
@@ -92,7 +89,7 @@ def _traffic(feed: Feed, day: Day, services: Sequence[Service], departures: Mapp
 
 
 def _may_meet(running: pd.DataFrame, own: pd.DataFrame) -> pd.Series:
-    """Buses and ferries are most of a city's feed, and are not read for a railway."""
+    """Which trips could meet the services' own. For a railway that leaves out buses and ferries, most of a feed."""
     is_a_railway = own.vehicle.isin([METRO, MAINLINE]).all()
     off_the_rails = running.vehicle.isin([BUS, REPLACEMENT_BUS, FERRY_OR_CABLEWAY])
     in_our_blocks = running.block_id.isin(set(own.block_id) - {""})
@@ -152,7 +149,7 @@ def _vehicle_notes(feed: Feed, runs: pd.DataFrame, watched: set[str], faulty: np
 
 
 def spare_time_s(feed: Feed, links: pd.DataFrame) -> list[float]:
-    """For each row with the `COLUMNS`, the time beyond what the change of trains needs; NaN if no time can break it."""
+    """For each row of transfers.txt, the time beyond what the change of trains needs; NaN if no shift can break it."""
     time_at = _timer(feed, {*links.from_trip_id, *links.to_trip_id} - {""})
     spares_s = []
     for link in links.itertuples():

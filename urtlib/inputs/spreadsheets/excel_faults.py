@@ -1,4 +1,4 @@
-"""What a workbook holds beside its values. Calamine, which reads those, shows a broken cell as an empty one."""
+"""A workbook's error cells, unsaved formulas and hidden rows. Calamine, which reads the values, shows none of them."""
 
 import io
 import re
@@ -20,7 +20,7 @@ class Cell(NamedTuple):
 
 @dataclass
 class Marks:
-    """One sheet's hidden rows, and its cells that are `broken` (and why) or `merged` with the one above."""
+    """What a sheet holds besides values: hidden rows, `broken` cells with the cause, and cells `merged` upwards."""
 
     hidden_rows: list[int] = field(default_factory=list)
     broken: dict[Cell, str] = field(default_factory=dict)
@@ -63,7 +63,7 @@ def _xls(raw: bytes, name: str, title: str) -> Marks:
 
 
 def _xlsx(archive: zipfile.ZipFile, title: str) -> Marks:
-    """openpyxl could tell the same, but takes ten times as long as reading the values does."""
+    """Read the marks from the XML. openpyxl could find them too, but takes ten times as long as reading the values."""
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     marks = Marks(counts_from_1904=_is_set(book.find("{*}workbookPr"), "date1904"))
     never_calculated = _is_set(book.find("{*}calcPr"), "fullCalcOnLoad")

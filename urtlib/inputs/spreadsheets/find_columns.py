@@ -1,4 +1,4 @@
-"""Step 3: tell which column holds what, from its header and the look of its cells. No value is read yet."""
+"""Tell which column holds what, from its header and the look of its cells. No value is read yet."""
 
 import re
 from collections.abc import Callable
@@ -204,5 +204,5 @@ def date_column(time: Column) -> Column | None:
 
 
 def _holds_written_dates(column: Column) -> bool:
-    """Under an unknown header, digits alone are more likely an id than a date."""
+    """Whether a column holds dates with separators. Digits alone, under an unknown header, are more likely an id."""
     return looks_like_dates(column.sample.str.replace(r"^\d+$", "", regex=True))

@@ -1,6 +1,6 @@
-"""Step 2: find the header row among a sheet's cells, and keep the rows of data under it.
+"""Find the header row among a sheet's cells, and keep the rows of data under it.
 
-Counts as operators publish them, with a row a day and a column a period, turned into a row a period.
+Counts with a row a day and a column a period, as operators publish them, are turned into a row a period.
 """
 
 import re
@@ -105,12 +105,12 @@ def _has_times_down(table: Table) -> bool:
 
 
 def _rehead_the_corner(table: Table) -> None:
-    """With periods across, a header like "Hour" names those to its right. Under it are the days."""
+    """Where periods run across, a header like "Hour" names the columns to its right, and its own cells are days."""
     table.header = ["date" if re.fullmatch(_TIME, squash(header)) else header for header in table.header]
 
 
 def _header_row(sheet: Sheet, options: Source, roles: tuple[str, ...]) -> int | None:
-    """Among the first rows that name a wanted column, the one with most known headers; then the one with most cells."""
+    """The header's row. Of the first rows that name a wanted column, it has most known headers, then most cells."""
     named = getattr(options.columns, key_for(roles[0]), None)
     if not named:
         wanted = "|".join(ROLES[role] for role in roles)
@@ -132,7 +132,7 @@ def _header_row(sheet: Sheet, options: Source, roles: tuple[str, ...]) -> int | 
 
 
 def _is_data(sheet: Sheet, row: int) -> bool:
-    """A log's row may say "ARRIVAL". It gives itself away by a time, with another above or under it."""
+    """Whether a row is data, though it may say "ARRIVAL": it has a time, with another time above or under it."""
     is_a_time = re.compile(r"(?:\S+[ T])?\d\d?:\d\d").match
     timed = [position for position, cell in sheet.cells.loc[row].items() if is_a_time(cell)]
     beside = pd.concat([sheet.cells.loc[: row - 1].tail(1), sheet.cells.loc[row + 1 :].head(1)])
@@ -170,7 +170,7 @@ def _under(header_row: int, sheet: Sheet, options: Source) -> Table:
 
 
 def _in_two_rows(sheet: Sheet, row: int) -> list[str]:
-    """The header, if it takes the next row too: a wide "Arrival" over "Planned" and "Actual". Otherwise nothing."""
+    """The joined header if it takes two rows, like a wide "Arrival" over "Planned" and "Actual"; else nothing."""
     if row + 1 not in sheet.cells.index or re.search(r"\d", "".join(sheet.cells.loc[row + 1])):
         return []
     upper, lower = list(sheet.cells.loc[row]), list(sheet.cells.loc[row + 1])
@@ -208,7 +208,7 @@ def _labelled_totals(table: Table) -> list[int]:
 
 
 def _unsaved_total(table: Table) -> list[int]:
-    """The last row, if it has only broken cells, under numbers. A script leaves a sum so."""
+    """The last row, if it has only formulas without values, under numbers. A script that adds a sum leaves that."""
     if len(table.rows) < 2:
         return []
     row, cells = table.rows.index[-1], table.rows.iloc[-1]
@@ -233,7 +233,7 @@ def period_columns(header: list[str]) -> list[int]:
 
 
 def _are_days_of_a_month(texts: list[str]) -> bool:
-    """03-04 and 03-05 begin alike, as no two periods do."""
+    """Whether headers like 03-04 and 03-05 are dates. Two periods would not begin at the same time."""
     different = set(texts)
     return len({DASH.split(text)[0] for text in different}) < len(different)
 

@@ -59,7 +59,7 @@ def _scheduled(table: Table) -> Column:
 
 
 def _take_as_the_time(column: Column) -> None:
-    """Settle that for the steps that follow, as if the scenario had set columns.time."""
+    """Make the later steps read their times from this column, as if the scenario had set columns.time."""
     options = column.table.options
     named = options.columns.model_copy(update={"time": f"#{column.position + 1}"})
     column.table.options = options.model_copy(update={"columns": named})
@@ -90,7 +90,7 @@ def _arrival_beside_the_schedule(table: Table) -> Column | None:
 
 
 def _whole_days(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """The small hours of a log's first date belong to the day before, of which it has no more."""
+    """Drop a date that has only a few trains after midnight, as the eve of a log's first date does."""
     trains = rows.date.value_counts()
     is_night_only = rows.groupby("date").time_s.min() >= DAY
     fragments = sorted(date for date in trains.index if is_night_only[date] and trains[date] < _FRAGMENT * trains.max())

@@ -1,7 +1,4 @@
-"""A train that starts at the hub has no arrival, and one that ends there no departure. Tables still give a time.
-
-Several rows of one train: repeats, which count once, and calls at other stations or on other days.
-"""
+"""Keep one row for each train that really calls: drop repeated rows, and times that only fill a cell."""
 
 from dataclasses import replace
 
@@ -116,7 +113,7 @@ def each_train_once(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
 
 
 def _particulars(again: pd.DataFrame, named: pd.DataFrame, table: Table) -> pd.Series:
-    """What else tells trains apart, where the name is not a train's own: "Intercity", or an S1 that runs all day."""
+    """Other cells that tell trains apart where several have one name, like "Intercity" or an S1 that runs all day."""
     times_a_day = named.groupby(["date", "train"]).time_s.transform("nunique")
     is_shared = (times_a_day[again.index] > 1) | ~again.train.str.contains(r"\d")
     particulars = pd.Series("", again.index)
@@ -136,7 +133,7 @@ def _note_unnamed_repeats(unnamed: pd.DataFrame, table: Table) -> None:
 
 
 def _counted_first(again: pd.DataFrame, passengers: pd.Series, table: Table) -> pd.DataFrame:
-    """A train's rows, those with a count first. Counts that differ could be parts to add up, or corrections."""
+    """Put a train's rows with a count first. Refuse counts that differ, which could be parts or corrections."""
     counted = again.assign(passengers=passengers).dropna().drop_duplicates()
     clashes = counted.duplicated(list(again.columns))
     if clashes.any():
@@ -152,7 +149,7 @@ def _counted_first(again: pd.DataFrame, passengers: pd.Series, table: Table) -> 
 
 
 def _check_one_call_each(named: pd.DataFrame, table: Table) -> None:
-    """A train that calls several times a day gives away a list of stations or of kinds of day, under any header."""
+    """Ask or warn if trains call several times a day, since the table may then pool stations or kinds of day."""
     recurring = named[named.duplicated(["date", "train"], keep=False)]
     if recurring.empty:
         return
@@ -167,7 +164,7 @@ def _check_one_call_each(named: pd.DataFrame, table: Table) -> None:
 
 
 def _tells_apart(column: Column, recurring: pd.DataFrame) -> bool:
-    """Whether a column of names that trains share has another name in each of a train's rows."""
+    """Whether a column holds names, like those of stations, that differ in each of one train's rows."""
     labels = column.cells[recurring.index]
     is_words = labels.head(100).str.match(r"[^\W\d]").all()
     is_a_way = column.is_headed(f"{ROLES['direction']}|{ORIGIN}")  # a line's trains come both ways

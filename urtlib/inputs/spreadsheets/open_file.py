@@ -1,7 +1,4 @@
-"""Step 1: a CSV file, a workbook or a DataFrame as a grid of text, indexed by the row numbers that its owner sees.
-
-Bytes on disk to text: size limits and encodings.
-"""
+"""Open a CSV file, a workbook or a DataFrame as a grid of text, with the row numbers that its owner sees."""
 
 import codecs
 import csv
@@ -239,7 +236,7 @@ def _unmarked_utf16(start: bytes) -> str | None:
 
 
 def _guess(raw: bytes) -> str:
-    """Statistical detectors stumble on a few words among digits, so the commonest cases come first."""
+    """Guess an encoding. Statistical detectors fail on a few words among digits, so common cases are tried first."""
     runs = re.findall(rb"[\x80-\xff]+", raw[:1_000_000]) or [b"\x80"]  # the stretches that are not ASCII
 
     def mostly(pattern: bytes) -> bool:

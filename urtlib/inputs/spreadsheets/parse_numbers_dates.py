@@ -1,4 +1,4 @@
-"""Step 4: read a column's text as numbers, dates or times. What could be read in two ways is refused, or noted."""
+"""Read a column's text as numbers or dates. What could be read in two ways is refused, or noted."""
 
 import datetime as dt
 import re

@@ -1,7 +1,4 @@
-"""Times without a colon. Whether 7.30 is half past seven, or 7.3 hours, can only be told from its whole column.
-
-Step 4: read a column's text as times, date-times or periods.
-"""
+"""Read a column's text as times, date-times or periods. Only the whole column shows whether 7.30 is 07:30."""
 
 import datetime as dt
 import re
@@ -102,12 +99,12 @@ class Spelling:
 
 
 def _are_whole_floats(texts: list[str]) -> bool:
-    """pandas saves 705 as 705.0 when its column also has blanks. 7.0 could be hours, but 705.0 cannot."""
+    """Whether pandas saved times like 705 as 705.0. A cell of 7.0 could be hours, but one of 705.0 cannot."""
     return all(text.endswith(".0") for text in texts) and any(len(text) in (5, 6) for text in texts)
 
 
 def _is_on_a_quarter_hour(days: str) -> bool:
-    """0.25 is 06:00. But 0.45 would be 10:48, and is as likely to mean 00:45."""
+    """Whether a fraction of a day is a round time, as 0.25 is 06:00. 0.45 would be 10:48, and may well mean 00:45."""
     return (float(days.replace(",", ".")) * DAY / 900).is_integer()
 
 

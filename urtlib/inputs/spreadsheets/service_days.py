@@ -1,4 +1,4 @@
-"""Step 5: from typed columns to a tidy table, with a service day, a start and an end for every row."""
+"""Give every row a service day, a start and an end, and skip the rows that have no time."""
 
 import datetime as dt
 import re
@@ -117,7 +117,7 @@ def _skip_untimed(time: Column, passengers: Column | None, role: str) -> None:
 
 
 def _check_no_day_headings(lone_cells: pd.Series, table: Table) -> None:
-    """Days that stand as headings among the rows would pile up into one, unless the rows have dates too."""
+    """Refuse days that stand as headings among undated rows, since all those days would be read as one."""
     days = [row for row, text in lone_cells.items() if _WEEKDAY.match(text) or DATE.fullmatch(text)]
     if not days:
         return
@@ -153,7 +153,7 @@ def _in_five_minutes(seconds: np.ndarray) -> bool:
 
 
 def _strays(service_days: np.ndarray, moments_s: np.ndarray, in_small_hours: np.ndarray) -> np.ndarray:
-    """In a table of under 24 hours, the few small-hours rows that would otherwise make a day of their own."""
+    """In a table of under 24 hours, which rows are from the small hours and would make a day of their own."""
     usual = pd.Series(service_days).mode().iloc[-1]
     strays = service_days != usual
     if np.ptp(moments_s) < DAY and in_small_hours[strays].all():

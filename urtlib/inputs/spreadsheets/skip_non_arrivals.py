@@ -1,8 +1,6 @@
-"""Rows that are no call at the hub: those of other stations, other events and cancelled trains.
+"""Skip the rows of other stations, of other events, and of trains that were cancelled.
 
 Where the table shows which rows those are, they are skipped with a note. Where it does not, the user is asked.
-
-Trains that did not run: by a flag, a status or a remark. Where a label may mean either, the user is asked.
 """
 
 import re
@@ -47,7 +45,7 @@ _STATUS = r"(?:train|trip|service|arrival|running)?(?:status|state)|schedulerela
 
 
 def skip_non_arrivals(table: Table, role: str) -> None:
-    """Skip what a row's words mark as no arrival (or departure) here. This comes before any value is read."""
+    """Skip the rows of other stations, other events and cancelled trains, before any value is read."""
     skip_other_calls(table, role)
     skip_cancelled(table, role)
     if table.rows.empty and table.notes:
@@ -55,7 +53,7 @@ def skip_non_arrivals(table: Table, role: str) -> None:
 
 
 def skip_other_calls(table: Table, role: str) -> None:
-    """The same, but for cancelled trains, which were still due here."""
+    """Skip the rows of other stations and events. Keep cancelled trains, since they were due at this station."""
     _check_one_station(table, role)
     _skip_other_events(table, role)
     _skip_passing(table)
@@ -125,7 +123,7 @@ def which_were_cancelled(table: Table) -> pd.Series:
 
 
 def _skip_flagged(table: Table, role: str) -> None:
-    """Columns like is_cancelled. One about the other half of the call, or other parts of the run, is not ours."""
+    """Follow columns like is_cancelled. For arrivals, ignore a column about departures or a partial cancellation."""
     other_half = "depart" if role == "arrival" else "arriv"
     not_ours = rf".*(?:{other_half}|partly|partial).*"
     about_it = [column for column in columns_headed(table, rf".*(?:{_CANCEL}).*") if not column.is_headed(not_ours)]
@@ -147,7 +145,7 @@ def _skip_flagged(table: Table, role: str) -> None:
 
 
 def _skip_called_cancelled(table: Table) -> None:
-    """The word may stand in a column of its own, among remarks, or in place of a time or a platform."""
+    """Skip rows that say "cancelled": in a column of its own, among remarks, or in place of a time or a platform."""
     for column in all_columns(table):
         texts = [text for text in column.cells.unique() if not text[:1].isdigit()]
         words = list(filter(_CANCELLED.fullmatch, texts))

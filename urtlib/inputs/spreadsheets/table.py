@@ -1,7 +1,4 @@
-"""The rows under a header, and a record of every row that is skipped.
-
-How people write times, dates and "nothing" in a cell. These patterns recognise a value; `values` reads it.
-"""
+"""The rows under a header, a record of each row that is skipped, and the patterns that recognise a cell's value."""
 
 import re
 import unicodedata
@@ -140,7 +137,7 @@ def looks_like_times(cells: pd.Series) -> bool:
 
 
 def looks_like_counts(cells: pd.Series) -> bool:
-    """Whether no cell is a clock time. The header "arrivals" stands over times as often as over people."""
+    """Whether no cell is a clock time. That matters since a column headed "arrivals" may hold times or people."""
     return not looks_like_times(cells[cells.str.contains(r":|^0\d")])
 
 

@@ -51,7 +51,7 @@ def names_in(table: Table) -> pd.Series | str:
 
 
 def _train_names(column: Column) -> pd.Series:
-    """pandas saves 101 as 101.0 when its column also has blanks."""
+    """A column's train names, without the .0 that pandas adds to numbers in a column with blanks."""
     if column.sample.str.fullmatch(r"(?:\d+\.0)?").all():
         return column.cells.str.removesuffix(".0")
     return column.cells
@@ -139,7 +139,7 @@ def delays_in(column: Column) -> np.ndarray:
 
 
 def people_in(column: Column) -> np.ndarray:
-    """A count is never negative. A published average can dip just below zero, where ons and offs were balanced."""
+    """A column's counts. None may be negative, but a published average can dip just below zero, and is accepted."""
     table = column.table
     if re.search(r"(?i)%|percent|thousand|000|\(k\)|[万千]", column.header):
         raise InputError(

@@ -1,6 +1,7 @@
-"""Gate counts beside the trains of the same dates, and the two parts of the model: background and trains.
+"""Fit the walk, its spread and the entries a train to gate counts, and test whether the counts follow the trains.
 
-Fit the walk, its spread and the entries a train, and test whether the counts follow the trains at all.
+The entries are modelled as a smooth background, plus a crowd from each train. The *bumps* of some counts are what is
+left of them once the smooth background is taken away.
 """
 
 from collections.abc import Sequence
@@ -80,7 +81,7 @@ class Observed:
         return self._onto_background @ values
 
     def bumps(self, values: np.ndarray) -> np.ndarray:
-        """What no smooth background can explain. Fitting bumps to bumps is the same as fitting both parts at once."""
+        """The values less their smooth background. Fitting bumps to bumps fits trains and background at once."""
         return values - self.background @ self.background_of(values)
 
 
@@ -144,7 +145,7 @@ class Walk(NamedTuple):
 
 
 class TimetableEvidence(NamedTuple):
-    """The share of the counts' bumps that the timetable `explains`; and a moved one, at best and as a rule."""
+    """The share of the counts' bumps that the timetable `explains`, and that the same timetable at wrong times does."""
 
     explains: float
     moved_at_best: float
@@ -167,12 +168,12 @@ def _correlation(one: np.ndarray, other: np.ndarray) -> float:
 
 
 def _few(days: Observed) -> Observed:
-    """Enough dates to search a grid on."""
+    """The first dates, as many as a search over a grid needs."""
     return days.on(days.counts.date.head(_PERIODS_TO_SEARCH).unique())
 
 
 def _best_on_the_grid(days: Observed, weights: np.ndarray) -> tuple[float, float]:
-    """A coarse grid, then a fine one around its best. A crowd within one or two periods leaves no slope to follow."""
+    """The best walk and spread on a coarse grid, and then on a fine one. Least squares needs so good a start."""
     bumps = days.bumps(days.entries)
 
     def likeness(point: tuple[float, float]) -> float:
@@ -185,7 +186,10 @@ def _best_on_the_grid(days: Observed, weights: np.ndarray) -> tuple[float, float
 
 
 def timetable_evidence(learned: Observed) -> TimetableEvidence:
-    """With one load for all trains, since free loads can fit any profile. Moved timetables show what chance can do."""
+    """Test the timetable against copies of it that are moved in time, which show what chance can explain.
+
+    All trains get one load here, since free loads could fit any counts.
+    """
     days = _few(learned)
     equal, bumps = np.ones(len(days.trains)), days.bumps(days.entries)
     walk_s, spread_s = _best_on_the_grid(days, equal)
@@ -204,7 +208,7 @@ def timetable_evidence(learned: Observed) -> TimetableEvidence:
 
 
 def fit_walk(days: Observed) -> Walk:
-    """Least squares, from the best point of a grid."""
+    """Fit the walk, its spread and the entries a train by least squares."""
     weights, bumps = days.trains.weight.to_numpy(), days.bumps(days.entries)
 
     def errors(values: np.ndarray) -> np.ndarray:
@@ -226,7 +230,7 @@ def fit_walk(days: Observed) -> Walk:
 
 
 def is_out_of_range(walk: Walk) -> bool:
-    """Whether the search ended at its limit."""
+    """Whether the fit ended at the longest walk or the widest spread that it may try."""
     return walk.walk_s.mean > LONGEST_WALK_S - 30 or walk.spread_s.mean > WIDEST_SPREAD_S - 30
 
 

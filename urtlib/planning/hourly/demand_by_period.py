@@ -1,7 +1,4 @@
-"""Count the arriving passengers: by period, or in a window that slides from train to train.
-
-One period as a problem to solve: who comes, and which services can take them (the paper's Eq. 10 to 13).
-"""
+"""Count the arriving passengers by period, set them against today's capacity, and pose one period as a problem."""
 
 from dataclasses import dataclass
 
@@ -33,7 +30,7 @@ def count_periods(hub: Hub) -> pd.DataFrame:
 
 
 def count_windows(hub: Hub, length_s: int) -> pd.DataFrame:
-    """The same for a window that opens at each arrival."""
+    """Passengers by `date`, `start_s` and `end_s`, in a window of this length that opens at each arrival."""
     arrivals = hub.arrivals
     start_s = _on_one_axis(arrivals.date, arrivals.time_s)
     end_s = _on_one_axis(arrivals.date, arrivals.end_s)
@@ -161,7 +158,7 @@ class Period:
         return method.arrival_rate(self.transfers(service), self.length_s, service.other_passengers_per_s)
 
     def weight(self, service: Service) -> float:
-        """A service's part in the mean wait."""
+        """A service's share of all who reach the platforms, which is its weight in the mean wait."""
         total = sum(map(self.rate, self.services))
         return self.rate(service) / total if total else 1 / len(self.services)
 

@@ -35,7 +35,7 @@ class _Points(NamedTuple):
 
 
 def exact_optimum(period: Period, max_trains: int | None = None) -> Optimum:
-    """The best plan. Where a service has no feasible one, only those that break its limits least are considered."""
+    """The best plan. Where a service has no feasible plan, only those that break its limits least are considered."""
     options = [_options(period, service, max_trains) for service in period.services]
     good = _descend(period, options)
     choices, gap = good.choices[0], 0.0
@@ -58,7 +58,7 @@ def _options(period: Period, service: Service, max_trains: int | None) -> _Point
 
 
 def _descend(period: Period, options: list[_Points]) -> _Points:
-    """A good plan to measure against: improve one service at a time. For one service it is the optimum."""
+    """Find a good plan to measure against, by improving one service at a time. For one service it is the optimum."""
     capacities = np.array([period.transfers(service) / period.objective.target for service in period.services])
     chosen = {}
     rounds = 1 if len(options) == 1 else 3

@@ -1,7 +1,4 @@
-"""What a headway and a dwell do to one service's queue (the paper's Eq. 14 to 23), for many plans at once.
-
-What the paper's objective leaves out: trains cost money. Waiting against trains, and the leanest plan.
-"""
+"""Score many plans for a period at once, and pick among them: by trains against waiting, or by the paper's GA."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -125,7 +122,7 @@ def tradeoff_curve(period: Period, service: Service) -> pd.DataFrame:
 
 
 def by_number_of_trains(curve: pd.DataFrame) -> pd.DataFrame:
-    """One row of a trade-off for each number of trains: its longest headway that serves, or else its longest."""
+    """From a `tradeoff_curve`, a row for each number of trains: the longest headway, preferring one that `serves`."""
     ordered = curve.sort_values(["trains", "serves"], ascending=[True, False], kind="stable")
     return ordered.drop_duplicates("trains", ignore_index=True)
 

@@ -1,10 +1,7 @@
-"""One service's trains at the hub, and how long everyone waits on the expected day when they move.
+"""A retiming as a problem to solve: the trips that may move, the waiting under each shift, and the rules to keep.
 
-From a hub to the trips that may move, and the rules between them.
-
-What a retimed timetable must keep. Every rule says how far one trip may gain on another.
-
-A rule that today's timetable already breaks allows no gain, so it is not made worse.
+Every rule says by how much one trip may shift later than another. Where today's timetable already breaks a rule, that
+amount is zero, so the breach gets no worse.
 """
 
 from typing import NamedTuple
@@ -139,7 +136,7 @@ def todays_day(hub: Hub, service: Service, request: Request) -> np.ndarray:
 
 
 def in_the_window(times_s: np.ndarray, request: Request) -> np.ndarray:
-    """The positions of the departures in the window; none unless they leave some time to wait in."""
+    """The positions of the departures in the window. There are none unless trains leave at two different times."""
     end_s = 3 * DAY if request.end_s is None else request.end_s
     inside = np.flatnonzero((times_s >= (request.start_s or 0)) & (times_s <= end_s))
     return inside if len(np.unique(times_s[inside])) > 1 else inside[:0]

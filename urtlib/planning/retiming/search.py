@@ -22,9 +22,9 @@ class Solution(NamedTuple):
 
 
 def solve(problem: Problem) -> Solution:
-    """Never worse than today's timetable, and exact if its trains take everyone.
+    """The shifts with the least waiting: never worse than today's timetable, and exact if no train is full.
 
-    The cut pretends that they do. Full trains only add waiting, so the cut's own figure is a lower bound.
+    The cut assumes that every train takes everyone. Full trains only add waiting, so the cut gives a lower bound.
     """
 
     def wait_s(shifts: np.ndarray, with_room_for_all: bool = False) -> float:

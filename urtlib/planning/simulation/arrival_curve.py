@@ -53,7 +53,7 @@ class Curve:
         return Window(busiest_s, min(busiest_s + HOUR, end_s))
 
     def _locate(self, times_s: Numbers) -> _Position:
-        """NumPy interpolates one curve at a time. Laid end to end, the days are one, and a single search does all."""
+        """Find times on every day's curve. NumPy searches one array at a time, so the days are laid end to end."""
         day_offsets_s = np.arange(len(self.times_s))[:, None] * 2.0**20
         times_s = np.clip(times_s, self.window.start_s - 1, self.window.end_s)
         knot = np.searchsorted((self.times_s + day_offsets_s).ravel(), times_s + day_offsets_s, side="right") - 1

@@ -89,7 +89,7 @@ class Balance:
 
     @property
     def net_h(self) -> Estimate:
-        """The two together."""
+        """The waiting saved at the hub and elsewhere together."""
         return estimate((self.saved_s - self.lost_s) / HOUR)
 
     @property
@@ -106,7 +106,7 @@ class Balance:
 
 
 def together(balances: Sequence[Balance]) -> Balance:
-    """Several services on the same days. The break-even is then for each of them at once."""
+    """The balance of several services on the same days. Its break-even is a rate of riders on each service."""
     return Balance(
         saved_s=np.sum([each.saved_s for each in balances], axis=0),
         passengers=sum(each.passengers for each in balances),

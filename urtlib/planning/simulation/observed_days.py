@@ -1,4 +1,4 @@
-"""Observed days: a history set beside the timetable, and turned into crowds."""
+"""Set a history of actual arrivals beside the timetable, and turn its days into crowds."""
 
 import math
 from collections.abc import Sequence

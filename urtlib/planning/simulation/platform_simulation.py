@@ -1,4 +1,4 @@
-"""Replay a timetable against an arrival curve, first come first served."""
+"""Run a timetable against an arrival curve. Passengers board first come, first served."""
 
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple

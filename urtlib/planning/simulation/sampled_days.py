@@ -1,10 +1,7 @@
-"""How late trains run where nobody has kept a history.
+"""The days that a timetable is learned from, and the other days that it is judged on.
 
-The numbers were fitted to 20 days at Birmingham New Street; `benchmarks/real_days.py` fits them again.
-
-Days as they might turn out, and estimates from them.
-
-The days on which a timetable is chosen, and the others on which it is judged: observed if there is a history.
+They are the observed days where a hub has a history, and otherwise they are sampled. The form of the sampled delays
+was fitted to 20 days at Birmingham New Street, and `benchmarks/real_days.py` fits it again.
 """
 
 from collections.abc import Iterator
@@ -31,7 +28,10 @@ BATCH = 250
 
 
 def luck(times_s: np.ndarray, days: int, rng: np.random.Generator) -> np.ndarray:
-    """A standard normal number for each day and train. Part is the train's own, and part the railway's at that time."""
+    """A standard normal number for each day and train, which is larger the later that train runs.
+
+    Part is the train's own, and part is shared with the trains that are due around the same time.
+    """
     own, news = rng.standard_normal((2, len(times_s), days))
     railway = news.copy()
     for n, gap_s in enumerate(np.abs(np.diff(times_s)), 1):
@@ -48,7 +48,7 @@ def relative_delay(luck: np.ndarray) -> np.ndarray:
 
 
 def sample_delays(hub: Hub, days: int, rng: np.random.Generator) -> np.ndarray:
-    """Delays (s) with a row a day and a column a train: of that form, or from those observed. Periods have none."""
+    """Delays (s) with a row a day and a column a train: of the fitted form, or drawn from the observed delays."""
     if not hub.per_train:
         return np.zeros((days, len(hub.arrivals)))
     drawn = luck(hub.arrivals.time_s.to_numpy(), days, rng)
@@ -102,7 +102,7 @@ def is_certain(hub: Hub) -> bool:
 
 
 def days_to_learn_from(hub: Hub, service: Service, window: Window, seed: int) -> Curve:
-    """A batch of days. Where a history has no counts, its loads are sampled, so that dwells get their margin."""
+    """One batch of days to plan on. If a history has no counts, loads are sampled, so that dwells get a margin."""
     if hub.history is None:
         return next(sampled_days(hub, service, window, BATCH, seed, CHOOSING))
     history = History(hub)
@@ -113,7 +113,7 @@ def days_to_learn_from(hub: Hub, service: Service, window: Window, seed: int) ->
 
 
 def expected_day(hub: Hub, service: Service, window: Window, seed: int) -> Curve:
-    """The mean of the days to choose on, as one curve. Sampled loads would only average out, so none are drawn."""
+    """The mean of the days to learn from, as one curve. Sampled loads would only average out, so none are drawn."""
     days = crowds(hub, service).changed(0.0, 1.0)
     if hub.history is not None:
         days = History(hub).smoothed(service, BATCH)
@@ -124,7 +124,7 @@ def expected_day(hub: Hub, service: Service, window: Window, seed: int) -> Curve
 
 
 def days_to_judge_on(hub: Hub, service: Service, window: Window, days: int, seed: int) -> Iterator[Curve]:
-    """In batches: so many sampled days, or all the later days of a history, as they happened."""
+    """Batches of days to judge on: so many sampled `days`, or all the later days of a history, as they happened."""
     if hub.history is None:
         yield from sampled_days(hub, service, window, days, seed, JUDGING)
     else:

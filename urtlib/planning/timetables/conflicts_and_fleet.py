@@ -1,11 +1,7 @@
-"""Can a timetable be run? Its conflicts on the track, its short layovers, and the vehicles that it needs.
+"""Can a timetable be run? Find its conflicts on the track, its short layovers, and the vehicles that it needs.
 
-This knows nothing of how a timetable was made. It reads the same `Traffic` as a retiming, so it can catch a wrong
-search, but not a wrong guess at the tracks.
-
-Which of today's runs a new timetable retires, and which it copies to other times.
-
-What it takes to run new timetables: the vehicles beside today's, and the conflicts to be cleared.
+The checker knows nothing of how a timetable was made. It reads the same `Traffic` as a retiming, so it can catch a
+wrong search, but not a wrong guess at the tracks.
 """
 
 from collections.abc import Sequence
@@ -23,7 +19,7 @@ from urtlib.hub.scenario import Service
 
 
 class Conflict(NamedTuple):
-    """Two trips, in the order in which they set out. Either the second `overtakes` by a stop, or is close there."""
+    """Two trips in the order in which they set out. The second `overtakes` before the `stop`, or is too close there."""
 
     time_s: int
     stop: str
@@ -105,7 +101,7 @@ def _too_close(legs: pd.DataFrame, trains: pd.DataFrame) -> pd.DataFrame:
 
 
 def _worst_of_each_pair(close: pd.DataFrame, trains: pd.DataFrame) -> list[Conflict]:
-    """Where one first passes the other, or else where they are nearest."""
+    """One conflict for each pair of trains: where one first passes the other, or else where they are nearest."""
     pair = close[["first", "second"]]
     ranked = close.assign(one=pair.min(axis=1), other=pair.max(axis=1), rank=close.gap_s.mask(close.overtakes, -1))
     worst = ranked.sort_values(["rank", "time_s"]).drop_duplicates(["one", "other"])
@@ -155,7 +151,7 @@ class NewTimes(NamedTuple):
 
 
 def change_for(traffic: Traffic, plans: Sequence[NewTimes]) -> Change:
-    """What it takes for each service of this traffic to leave at its planned times inside its window."""
+    """The change to a feed's runs that makes each service leave at its planned times inside its window."""
     on_this_feed = [plan for plan in plans if plan.service in traffic.services]
     changes = [_for_one_service(traffic.departures[plan.service.name], plan) for plan in on_this_feed]
     retired = np.concatenate([change.retired for change in changes])
@@ -226,12 +222,12 @@ class Needs(NamedTuple):
 
     @property
     def today(self) -> "Needs":
-        """The same for today's timetable."""
+        """The needs of today's timetable, which has no new conflicts."""
         return self._replace(vehicles=self.vehicles_today, conflicts=None if self.conflicts is None else ())
 
 
 def needs_of(hub: Hub, plans: Sequence[NewTimes]) -> dict[str, Needs]:
-    """By service: from its feed, or else from its `cycle_s`."""
+    """What each service's new timetable needs, told from its feed or else from its `cycle_s`."""
     found = {plan.service.name: _needs_without_a_feed(hub, plan) for plan in plans if not plan.service.gtfs}
     why: tuple[str, ...] = ()
     try:

@@ -66,12 +66,12 @@ class Grid:
         self._check(min(trains, most_that_fit) * self.allowed.size, MAX_SEARCH_STEPS, "steps")
 
     def ahead(self, values: np.ndarray, beyond: float) -> np.ndarray:
-        """For each move, the value at the time that it leads to. A view: nothing is copied."""
+        """For each move, the value at the time at which it ends, or `beyond` past the window. Nothing is copied."""
         padded = np.append(values, np.full(self.lengths[-1], beyond))
         return sliding_window_view(padded, len(values))[self.lengths[0] :]
 
     def behind(self, values: np.ndarray, beyond: float) -> np.ndarray:
-        """For each move that ends at a time, the value at the time that it comes from."""
+        """For each move that ends at a time, the value where that move starts, or `beyond` before the window."""
         return self.ahead(values[::-1], beyond)[:, ::-1]
 
     @property

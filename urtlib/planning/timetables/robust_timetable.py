@@ -1,9 +1,7 @@
-"""A timetable planned for late trains and uncertain loads.
+"""Plan a timetable for late trains and uncertain loads, and see how it fares if the estimates are wrong.
 
 While no train is full, waiting is linear in the arrival curve, so the timetable that is best for the mean curve is
 best on average. Full trains break that, so a few candidates are tried on many days. This is a heuristic.
-
-What if the trains are later, the estimates wrong, or the crowds larger?
 """
 
 from collections.abc import Iterable
