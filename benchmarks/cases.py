@@ -11,8 +11,7 @@ from typing import Any
 
 import urtlib
 from tests.hubs import make_hub, random_trains
-from urtlib.hub.clock import clock
-from urtlib.hub.hub import Hub
+from urtlib.hub import Hub, clock
 
 Request = dict[str, Any]
 

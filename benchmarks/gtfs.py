@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.cases import alone, samples, timed
-from urtlib.hub.scenario import Source
+from urtlib.hub import Source
 from urtlib.inputs.gtfs.calendar import Day
 from urtlib.inputs.gtfs.feed import Feed
 from urtlib.inputs.gtfs.station_timetable import select_calls

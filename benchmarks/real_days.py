@@ -16,7 +16,7 @@ import urtlib
 from benchmarks.cases import alone, samples, timed
 from tests.hubs import write_hub
 from urtlib.display.figure_style import LOOKS, legend
-from urtlib.hub.hub import Hub, halves
+from urtlib.hub import Hub, halves
 from urtlib.inputs.scenario_file import ROOT
 from urtlib.planning.simulation.platform_simulation import Queue
 from urtlib.planning.simulation.sampled_days import days_to_judge_on, relative_delay

@@ -10,7 +10,7 @@ import pandas as pd
 import urtlib
 from benchmarks.cases import alone, helsinki, new_york, samples, south_station, timed
 from tests import retiming_peer
-from urtlib.hub.hub import Hub
+from urtlib.hub import Hub
 from urtlib.planning.retiming.costs_and_constraints import Platform, Problem, Request, problems_of
 from urtlib.planning.retiming.minimum_cut import STAYS, Rules
 from urtlib.planning.retiming.search import solve

@@ -3,7 +3,7 @@
 import urtlib
 from benchmarks.cases import Request, alone, hongqiao_2016, samples, south_station, timed
 from tests import simulation
-from urtlib.hub.hub import Hub
+from urtlib.hub import Hub
 from urtlib.planning.simulation.arrival_curve import crowds
 from urtlib.planning.simulation.compare_timetables import MEASURES, compare
 from urtlib.planning.simulation.platform_simulation import Queue, Schedule

@@ -7,7 +7,7 @@ from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 import urtlib
 from benchmarks.cases import Request, alone, hongqiao_2016, samples, south_station, timed
 from tests.hubs import make_hub, random_trains
-from urtlib.hub.hub import Hub
+from urtlib.hub import Hub
 from urtlib.planning.timetables.departure_grid import Grid
 from urtlib.planning.timetables.timetable_search import Search
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.clock import span
+from urtlib.hub import span
 
 TRUTH = {"walk_s": 335, "walk_spread_s": 410, "entries_per_train": 150}
 

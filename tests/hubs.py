@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 import urtlib
-from urtlib.hub.clock import clock
-from urtlib.hub.hub import Hub
+from urtlib.hub import Hub, clock
 from urtlib.hub.scenario import Scenario
 
 ARRIVALS = {"transfer_share": 1.0, "walk_s": 0, "walk_spread_s": 0}

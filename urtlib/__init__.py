@@ -11,7 +11,6 @@ import urtlib.released as released
 
 if TYPE_CHECKING:
     from urtlib.api import *  # noqa: F403
-    from urtlib.hub.messages import InputError
 
 sys.meta_path.append(released.OldPaths())
 
@@ -49,8 +48,6 @@ __all__ = [
 def __getattr__(name: str) -> object:
     if name == "method":
         return import_module("urtlib.method")
-    if name == "InputError":
-        return import_module("urtlib.hub.messages").InputError
     if name in __all__:
         return getattr(import_module("urtlib.api"), name)
     if old_paths := released.modules_of(name):  # as in `urtlib.hourly.model.Plan`, with no import but `urtlib`

@@ -14,11 +14,8 @@ from urtlib.display.figure_style import clock_axis, label_synthetic, panels
 from urtlib.display.tables import as_table, readable, to_csv, to_html
 from urtlib.export.folder import publishing
 from urtlib.export.timetable import write_timetable
-from urtlib.hub.clock import HOUR
+from urtlib.hub import HOUR, Hub, InputError, Reading, Service, some
 from urtlib.hub.current_timetable import all_departures
-from urtlib.hub.hub import Hub
-from urtlib.hub.messages import InputError, some
-from urtlib.hub.scenario import Reading, Service
 from urtlib.inputs.arguments import Durations, Time, check_whole, departure_times, durations, time_of_day, window_ends
 from urtlib.inputs.load_hub import add_loads, load_hub
 from urtlib.inputs.scenario_file import EXAMPLES, PAPER, PAPER_BY_TRAIN, is_papers_case, locate, validate

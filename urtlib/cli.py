@@ -272,6 +272,8 @@ def main() -> None:
     terminal.prepare()
     try:
         app()
-    except urtlib.InputError as error:
+    except ValueError as error:
+        if not isinstance(error, urtlib.InputError):  # named only here, since loading it would slow down --help
+            raise
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -9,7 +9,7 @@ from tests.book.reader import run_chapter
 from tests.counts import gates, timetable, write_gates
 from tests.hubs import write_hub
 from urtlib.display.figure_style import FONT_HELP, _cjk_fonts, fonts_for, title
-from urtlib.hub.clock import clock
+from urtlib.hub import clock
 from urtlib.inputs.scenario_file import ROOT
 
 OF_THE_PAPER = ["08-ledger", "paper-readings"]

@@ -7,7 +7,7 @@ import jupytext
 import pytest
 
 import urtlib
-from urtlib.hub.clock import parse_time
+from urtlib.hub import parse_time
 from urtlib.inputs.scenario_file import ROOT
 from urtlib.paper import published
 

@@ -9,7 +9,7 @@ import urtlib
 from tests import feeds
 from tests.feeds import METROS, TRAINS, load, metro, notes, trip
 from urtlib.export.gtfs import write_feed
-from urtlib.hub.clock import Window, clock, parse_time
+from urtlib.hub import Window, clock, parse_time
 from urtlib.inputs.gtfs.station_timetable import Feeds
 from urtlib.planning.timetables.conflicts_and_fleet import NewTimes, change_for
 

@@ -12,7 +12,7 @@ from tests import feeds
 from tests.counts import TRUTH, gates, timetable, write_gates
 from tests.hubs import make_hub, write_hub
 from urtlib import cli
-from urtlib.hub.clock import clock
+from urtlib.hub import clock
 
 
 def hub_with(times_s, counts):

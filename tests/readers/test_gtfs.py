@@ -9,8 +9,7 @@ import pytest
 
 import urtlib
 from tests.hubs import FEED, MONDAY, trains, write_feed, write_feed_hub
-from urtlib.hub.clock import clock, parse_time
-from urtlib.hub.scenario import Source
+from urtlib.hub import Source, clock, parse_time
 from urtlib.inputs.gtfs import feed
 from urtlib.inputs.gtfs.calendar import Day
 from urtlib.inputs.gtfs.feed import Feed

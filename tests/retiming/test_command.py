@@ -11,7 +11,7 @@ import urtlib
 from tests.feeds import notes
 from tests.hubs import CERTAIN, make_hub, random_trains, write_hub
 from urtlib import cli
-from urtlib.hub.clock import clock
+from urtlib.hub import clock
 
 WINDOW = {"start": "08:00", "end": "08:30"}
 ROOMY = {"headway_range_s": [120, 900], "doors": 100}  # a train every ten minutes

@@ -15,7 +15,7 @@ from tests import feeds
 from tests.export.test_gtfs import errors, runs
 from tests.feeds import TRAINS, load, metro, notes, trip
 from tests.hubs import CERTAIN, write_feed, write_feed_hub, write_hub
-from urtlib.hub.clock import clock
+from urtlib.hub import clock
 from urtlib.hub.line_operations import Change
 from urtlib.planning.timetables.conflicts_and_fleet import check
 

@@ -10,7 +10,7 @@ import urtlib
 from benchmarks.cases import helsinki
 from tests.hubs import CERTAIN, make_hub, random_trains
 from tests.retiming_peer import highs
-from urtlib.hub.clock import clock
+from urtlib.hub import clock
 from urtlib.planning.retiming.costs_and_constraints import Request, problems_of
 from urtlib.planning.retiming.minimum_cut import STAYS, Costs, Rules, best_shifts
 from urtlib.planning.retiming.search import solve

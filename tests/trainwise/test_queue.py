@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import urtlib
 from tests import simulation
 from tests.hubs import make_hub, random_trains
-from urtlib.hub.clock import Window
+from urtlib.hub import Window
 from urtlib.planning.hourly.demand_by_period import period_of
 from urtlib.planning.simulation.arrival_curve import arrival_curve, transfers_outside
 from urtlib.results.evaluate import todays_plan

@@ -8,7 +8,7 @@ import pytest
 import urtlib
 from benchmarks.cases import hongqiao_2016, south_station
 from tests.hubs import make_hub, random_trains
-from urtlib.hub.clock import clock
+from urtlib.hub import clock
 from urtlib.planning.timetables import timetable_search
 
 START = 8 * 3600

@@ -7,7 +7,7 @@ from scipy import stats
 
 import urtlib
 from tests.hubs import CERTAIN, make_hub, random_trains
-from urtlib.hub.clock import Window
+from urtlib.hub import Window
 from urtlib.planning.simulation.compare_timetables import estimate
 from urtlib.planning.simulation.platform_simulation import Queue
 from urtlib.planning.simulation.sampled_days import (

@@ -24,8 +24,7 @@ from nbformat import NotebookNode
 
 from urtlib.display.figure_style import fonts_for
 from urtlib.export.folder import publishing, write_csv
-from urtlib.hub.hub import Hub
-from urtlib.hub.messages import InputError
+from urtlib.hub import Hub, InputError
 from urtlib.inputs.load_hub import load_hub
 from urtlib.inputs.scenario_file import DATA, ROOT, is_papers_case
 from urtlib.results.answer import retimed_day, whole_day

@@ -16,9 +16,8 @@ from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
-from urtlib.hub.clock import DAY, HOUR, clock
+from urtlib.hub import DAY, HOUR, InputError, clock
 from urtlib.hub.hub import NOT_OBSERVED
-from urtlib.hub.messages import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -23,7 +23,7 @@ from urtlib.display.figure_style import (
     plain_log_ticks,
     title,
 )
-from urtlib.hub.clock import HOUR
+from urtlib.hub import HOUR
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

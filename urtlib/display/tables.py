@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.clock import clock, span
-from urtlib.hub.messages import number
+from urtlib.hub import clock, number, span
 
 
 class Style(NamedTuple):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from urtlib.hub.messages import InputError, some
+from urtlib.hub import InputError, some
 from urtlib.inputs.load_hub import digest
 
 MANIFEST = ".urt-files.json"

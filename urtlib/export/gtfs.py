@@ -16,9 +16,8 @@ import pandas as pd
 
 from urtlib.display.tables import to_csv
 from urtlib.export.folder import write_csv
-from urtlib.hub.clock import clock
+from urtlib.hub import clock, count, some
 from urtlib.hub.line_operations import RUN, Change, Traffic
-from urtlib.hub.messages import count, some
 from urtlib.inputs.gtfs.calendar import Day
 from urtlib.inputs.gtfs.feed import Feed
 from urtlib.inputs.gtfs.stop_times import runs_of, stop_times_of

@@ -14,10 +14,7 @@ import tomlkit
 
 from urtlib.display.tables import to_csv
 from urtlib.export.folder import path_from, publishing, write_csv
-from urtlib.hub.clock import clock
-from urtlib.hub.hub import Hub
-from urtlib.hub.messages import InputError
-from urtlib.hub.scenario import Reading, Source
+from urtlib.hub import Hub, InputError, Reading, Source, clock
 from urtlib.inputs.gtfs.calendar import Day
 from urtlib.inputs.gtfs.feed import Feed
 from urtlib.inputs.gtfs.find_hub import FoundHub, FoundTrains, find_hub

@@ -11,10 +11,8 @@ import pandas as pd
 from urtlib.display.tables import EXCEL_TIME, excel_format, heading, to_csv
 from urtlib.export.folder import write_csv
 from urtlib.export.gtfs import write_feed
-from urtlib.hub.clock import DAY
-from urtlib.hub.hub import Hub
+from urtlib.hub import DAY, Hub, InputError
 from urtlib.hub.line_operations import NO_CHANGE, Change, Traffic
-from urtlib.hub.messages import InputError
 from urtlib.inputs.gtfs.station_timetable import Feeds
 from urtlib.planning.timetables.conflicts_and_fleet import change_for
 from urtlib.results import FORMAT

@@ -1,1 +1,10 @@
-"""What a hub is: its scenario, its arrivals, and today's metro timetable. Nothing here opens a file."""
+"""What a hub is: its scenario, its arrivals, and today's metro timetable. Nothing here opens a file.
+
+The names that nearly every module needs can be imported from this package itself.
+"""
+
+# ruff: noqa: F401
+from urtlib.hub.hub import Hub, halves, named
+from urtlib.hub.messages import InputError, count, listed, number, some, spans, suggest
+from urtlib.hub.scenario import Reading, Service, Source
+from urtlib.hub.time_of_day import DAY, HOUR, Window, clock, parse_time, span

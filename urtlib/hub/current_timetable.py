@@ -3,10 +3,10 @@
 import numpy as np
 
 from urtlib import method
-from urtlib.hub.clock import DAY, Window
 from urtlib.hub.hub import Hub
 from urtlib.hub.scenario import Service
 from urtlib.hub.service_values import average, during, in_force, pieces, places
+from urtlib.hub.time_of_day import DAY, Window
 from urtlib.method import Numbers
 
 _QUARTER_HOUR = 900

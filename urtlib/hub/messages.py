@@ -1,23 +1,12 @@
-"""The error that bad input raises, the limits on input, and how messages write numbers and lists."""
+"""The error that bad input raises, and how messages write numbers and lists."""
 
 import math
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-from urtlib.hub.clock import span
+from urtlib.hub.time_of_day import span
 
-MAX_FILE_BYTES = 250_000_000
-MAX_ROWS = 3_000_000
-MAX_UNPACKED_BYTES = 2_000_000_000
-MAX_SERVICES = 24
-MAX_PLANS_PER_SERVICE = 1_000_000
-MAX_GA_EVALUATIONS = 100_000_000
-MAX_GRID_MOVES = 20_000_000
-MAX_SEARCH_STEPS = 5_000_000_000
-MAX_LABELS = 30_000_000
-MAX_CUT_EDGES = 8_000_000
-MAX_SHIFT_S = 3600
-MAX_DAYS = 200_000
+MAX_UNPACKED_BYTES = 2_000_000_000  # of a feed; a workbook may have a quarter of that
 
 
 class InputError(ValueError):

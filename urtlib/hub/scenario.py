@@ -8,8 +8,9 @@ import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, create_model, model_validator
 
 from urtlib import method
-from urtlib.hub.clock import DAY, HOUR, parse_time
-from urtlib.hub.messages import MAX_SERVICES
+from urtlib.hub.time_of_day import DAY, HOUR, parse_time
+
+MAX_SERVICES = 24
 
 
 def _time(value: object) -> int:

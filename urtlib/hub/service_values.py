@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from urtlib import method
-from urtlib.hub.clock import DAY
 from urtlib.hub.messages import InputError
 from urtlib.hub.scenario import Service, Values
+from urtlib.hub.time_of_day import DAY
 from urtlib.method import Numbers
 
 NOBODY = 1e-6

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.hub import SYNTHETIC, Hub
-from urtlib.hub.messages import InputError, count, some
-from urtlib.hub.scenario import Arrivals, Reading, RecordFile, Source
+from urtlib.hub import Hub, InputError, Reading, Source, count, some
+from urtlib.hub.hub import SYNTHETIC
+from urtlib.hub.scenario import Arrivals, RecordFile
 from urtlib.inputs.gtfs.station_timetable import Feeds, read_feed_arrivals, read_feed_departures
 from urtlib.inputs.gtfs.whole_line import TrafficReader
 from urtlib.inputs.scenario_file import read_scenario

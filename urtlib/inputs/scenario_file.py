@@ -10,9 +10,9 @@ from typing import TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from urtlib.hub import Hub, InputError, suggest
 from urtlib.hub import scenario as schema
-from urtlib.hub.hub import Assumed, Hub
-from urtlib.hub.messages import InputError, suggest
+from urtlib.hub.hub import Assumed
 from urtlib.inputs.spreadsheets.open_file import decode, read_bytes
 
 _PACKAGE = Path(__file__).resolve().parents[1]

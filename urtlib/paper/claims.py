@@ -6,7 +6,7 @@ from functools import partial
 from typing import Literal
 
 from urtlib import method
-from urtlib.hub.clock import HOUR, clock, parse_time
+from urtlib.hub import HOUR, clock, parse_time
 from urtlib.inputs.load_hub import load_hub
 from urtlib.inputs.scenario_file import EXAMPLES, PAPER
 from urtlib.paper import published

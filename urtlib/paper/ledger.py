@@ -8,7 +8,7 @@ from typing import get_args
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub.messages import count, some
+from urtlib.hub import count, some
 from urtlib.inputs.scenario_file import DATA
 from urtlib.paper.claims import Claim, Evidence, Value, Verdict, model_claims, other_claims
 from urtlib.results import Result, jsonable

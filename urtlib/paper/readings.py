@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from urtlib import method
-from urtlib.hub.clock import HOUR
+from urtlib.hub import HOUR
 from urtlib.method import Numbers
 from urtlib.paper import published
 

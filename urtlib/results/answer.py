@@ -8,8 +8,7 @@ import pandas as pd
 
 from urtlib.display import figures
 from urtlib.display.tables import to_html
-from urtlib.hub.hub import Hub
-from urtlib.hub.messages import InputError, count, listed, number, spans
+from urtlib.hub import Hub, InputError, count, listed, number, spans
 from urtlib.planning.hourly.demand_by_period import worst_date
 from urtlib.planning.retiming.costs_and_constraints import Request
 from urtlib.planning.simulation.compare_timetables import together

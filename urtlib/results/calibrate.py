@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub.hub import Hub, halves
-from urtlib.hub.messages import count, number, some
+from urtlib.hub import Hub, count, halves, number, some
 from urtlib.planning.calibration.fit_train_loads import (
     forecasts_without_trains,
     loads_by_weekday,

@@ -9,10 +9,8 @@ import pandas as pd
 
 from urtlib import method
 from urtlib.display import figures
-from urtlib.hub.clock import DAY, span
-from urtlib.hub.hub import Hub, named
-from urtlib.hub.messages import InputError, count, number, some
-from urtlib.hub.scenario import Service, Values
+from urtlib.hub import DAY, Hub, InputError, Service, count, named, number, some, span
+from urtlib.hub.scenario import Values
 from urtlib.hub.service_values import NOBODY, check_dwell, limited_by, load_factor, places
 from urtlib.inputs.scenario_file import ROOT
 from urtlib.planning.hourly.demand_by_period import Period

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub.clock import clock
-from urtlib.hub.messages import count
+from urtlib.hub import clock, count
 from urtlib.results import Result
 
 

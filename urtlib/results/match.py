@@ -5,10 +5,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub.clock import span
-from urtlib.hub.hub import Hub, halves
-from urtlib.hub.messages import InputError, count, number
-from urtlib.hub.scenario import Service
+from urtlib.hub import Hub, InputError, Service, count, halves, number, span
 from urtlib.planning.hourly.demand_by_period import Period, match_periods, worst_date, worst_first
 from urtlib.results import Result
 

@@ -10,9 +10,7 @@ import numpy as np
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub.clock import span
-from urtlib.hub.hub import Hub
-from urtlib.hub.messages import InputError, count, number
+from urtlib.hub import Hub, InputError, count, number, span
 from urtlib.hub.scenario import Genetic
 from urtlib.planning.hourly.demand_by_period import Period, busiest_service, including, match_periods, period_of
 from urtlib.planning.hourly.exact_search import exact_optimum

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub.clock import Window, clock, span
+from urtlib.hub import Hub, InputError, Service, Window, clock, count, named, number, span
 from urtlib.hub.current_timetable import (
     todays_departures,
     todays_dwells_s,
@@ -17,9 +17,7 @@ from urtlib.hub.current_timetable import (
     train_too_soon_after,
     window_or_day,
 )
-from urtlib.hub.hub import Hub, named, sharing_a_platform
-from urtlib.hub.messages import InputError, count, number
-from urtlib.hub.scenario import Service
+from urtlib.hub.hub import sharing_a_platform
 from urtlib.planning.simulation.arrival_curve import Curve, transfers_outside
 from urtlib.planning.simulation.compare_timetables import Balance, Estimate, compare
 from urtlib.planning.simulation.sampled_days import BATCH, days_to_judge_on, is_certain

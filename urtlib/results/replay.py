@@ -9,11 +9,8 @@ import numpy as np
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub.clock import HOUR, Window, clock, span
+from urtlib.hub import HOUR, Hub, InputError, Service, Window, clock, count, number, span
 from urtlib.hub.current_timetable import service_day
-from urtlib.hub.hub import Hub
-from urtlib.hub.messages import InputError, count, number
-from urtlib.hub.scenario import Service
 from urtlib.hub.service_values import check_dwell, in_force, load_factor, per_train
 from urtlib.planning.simulation.arrival_curve import Curve, arrival_curve, transfers_outside
 from urtlib.planning.simulation.platform_simulation import Queue

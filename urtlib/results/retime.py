@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub.clock import HOUR, clock, span
-from urtlib.hub.hub import Hub, named, sharing_a_platform
+from urtlib.hub import HOUR, Hub, clock, count, named, number, some, span
+from urtlib.hub.hub import sharing_a_platform
 from urtlib.hub.line_operations import Change, Traffic
-from urtlib.hub.messages import count, number, some
 from urtlib.planning.retiming.costs_and_constraints import (
     Platform,
     Request,

@@ -8,9 +8,7 @@ import numpy as np
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub.clock import DAY, span
-from urtlib.hub.hub import Hub, named
-from urtlib.hub.messages import MAX_DAYS, InputError, count, number, spans
+from urtlib.hub import DAY, Hub, InputError, count, named, number, span, spans
 from urtlib.planning.simulation.compare_timetables import MEASURES, Balance, Comparison, Estimate, compare
 from urtlib.planning.simulation.observed_days import History
 from urtlib.planning.simulation.platform_simulation import Queue
@@ -36,6 +34,7 @@ from urtlib.results.wording import (
     notes_on_the_days,
 )
 
+MAX_DAYS = 200_000
 _REPORTED = ("mean_wait_s", "p95_wait_s", "chance_left_behind", "chance_overflow")
 _RISKS = ("chance_left_behind", "chance_overflow")
 _PAIRS = (

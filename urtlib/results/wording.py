@@ -3,9 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from urtlib.hub.clock import Window, clock, span
-from urtlib.hub.hub import Hub
-from urtlib.hub.messages import count, number, some
+from urtlib.hub import Hub, Window, clock, count, number, some, span
 from urtlib.planning.simulation.compare_timetables import Balance
 from urtlib.planning.simulation.observed_days import LEAST_SEEN, History
 from urtlib.planning.timetables.conflicts_and_fleet import Needs

@@ -7,8 +7,7 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from urtlib.hub.clock import DAY, HOUR
-from urtlib.hub.messages import InputError
+from urtlib.hub import DAY, HOUR, InputError
 from urtlib.inputs.gtfs.feed import Feed
 from urtlib.inputs.gtfs.large_table_scan import WEEKDAYS
 

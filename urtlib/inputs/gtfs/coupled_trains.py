@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.clock import clock
-from urtlib.hub.messages import count, some
+from urtlib.hub import clock, count, some
 from urtlib.inputs.gtfs.feed import Feed
 
 

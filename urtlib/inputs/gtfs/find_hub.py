@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.clock import HOUR
-from urtlib.hub.messages import MAX_SERVICES, InputError, count, some, suggest
+from urtlib.hub import HOUR, InputError, count, some, suggest
+from urtlib.hub.scenario import MAX_SERVICES
 from urtlib.inputs.gtfs.calendar import Calendar, Day
 from urtlib.inputs.gtfs.feed import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, TRAM, Feed
 from urtlib.inputs.gtfs.station_timetable import Kind, calls_around, check_other_dates, check_trips, trips_by_mode

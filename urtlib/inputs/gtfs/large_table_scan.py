@@ -9,7 +9,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from urtlib.hub.messages import InputError
+from urtlib.hub import InputError
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _WHOLE_NUMBERS = {

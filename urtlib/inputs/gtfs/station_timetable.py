@@ -8,9 +8,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.clock import DAY, HOUR, clock
-from urtlib.hub.messages import InputError, count, some
-from urtlib.hub.scenario import Scenario, Source
+from urtlib.hub import DAY, HOUR, InputError, Source, clock, count, some
+from urtlib.hub.scenario import Scenario
 from urtlib.inputs.gtfs.calendar import Calendar, Day
 from urtlib.inputs.gtfs.coupled_trains import number_the_trains, through_running_notes
 from urtlib.inputs.gtfs.feed import MAINLINE, Feed, zone_named

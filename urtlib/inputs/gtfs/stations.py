@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.messages import InputError, some, suggest
+from urtlib.hub import InputError, some, suggest
 from urtlib.inputs.gtfs.feed import Feed
 
 NEARBY_M = 500

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.clock import DAY, HOUR
+from urtlib.hub import DAY, HOUR
 from urtlib.inputs.gtfs.feed import Feed
 
 _TIME = re.compile(r"\s*(\d{1,3}):([0-5]\d)(?::([0-5]\d)(?:\.0+)?)?\s*")

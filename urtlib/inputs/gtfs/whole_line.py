@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from urtlib.hub import InputError, Service, count, some
 from urtlib.hub.line_operations import RUN, Traffic
-from urtlib.hub.messages import InputError, count, some
-from urtlib.hub.scenario import Scenario, Service
+from urtlib.hub.scenario import Scenario
 from urtlib.inputs.gtfs.calendar import Calendar, Day
 from urtlib.inputs.gtfs.feed import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, REPLACEMENT_BUS, Feed
 from urtlib.inputs.gtfs.station_timetable import Feeds, check_trips

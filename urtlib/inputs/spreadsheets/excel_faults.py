@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from urtlib.hub.messages import InputError
+from urtlib.hub import InputError
 
 
 class Cell(NamedTuple):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from urtlib.hub.messages import InputError, some
+from urtlib.hub import InputError, some
 from urtlib.inputs.spreadsheets.find_header import ROLES, key_for
 from urtlib.inputs.spreadsheets.table import (
     DOTTED_SECONDS,

@@ -11,8 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.messages import InputError, count, some
-from urtlib.hub.scenario import Source
+from urtlib.hub import InputError, Source, count, some
 from urtlib.inputs.spreadsheets.excel_faults import Marks
 from urtlib.inputs.spreadsheets.open_file import Sheet, read_sheets
 from urtlib.inputs.spreadsheets.table import DASH, NOTHING, Table, looks_like_times, squash

@@ -6,10 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.clock import DAY, HOUR
-from urtlib.hub.hub import check_enough_dates, halves
-from urtlib.hub.messages import InputError, count, some
-from urtlib.hub.scenario import Source
+from urtlib.hub import DAY, HOUR, InputError, Source, count, halves, some
+from urtlib.hub.hub import check_enough_dates
 from urtlib.inputs.spreadsheets.find_columns import Column, columns_headed, find_column
 from urtlib.inputs.spreadsheets.find_header import ROLES, read_table
 from urtlib.inputs.spreadsheets.one_row_per_train import each_train_once, without_placeholder_times

@@ -15,11 +15,12 @@ from xml.etree.ElementTree import ParseError
 import pandas as pd
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from urtlib.hub.clock import HOUR, clock
-from urtlib.hub.messages import MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES, InputError, count, some
-from urtlib.hub.scenario import Source
+from urtlib.hub import HOUR, InputError, Source, clock, count, some
+from urtlib.hub.messages import MAX_UNPACKED_BYTES
 from urtlib.inputs.spreadsheets.excel_faults import Cell, Marks, read_marks
 
+MAX_ROWS = 3_000_000
+MAX_FILE_BYTES = 250_000_000
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _QUOTED = re.compile("(?:['‘“]|=?\")([^'‘’“”\"]*)['’”\"]")
 _DAY_ZERO = {1900: dt.datetime(1899, 12, 31), 1904: dt.datetime(1904, 1, 1)}  # of Excel's two date systems

@@ -8,8 +8,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from urtlib.hub.clock import DAY, HOUR, parse_time
-from urtlib.hub.messages import some
+from urtlib.hub import DAY, HOUR, parse_time, some
 from urtlib.inputs.spreadsheets.find_columns import Column
 from urtlib.inputs.spreadsheets.parse_numbers_dates import date_order, excel_epoch, parse_date, parse_each
 from urtlib.inputs.spreadsheets.table import DASH, DATE, DOTTED_SECONDS, EXCEL_DATE, HALF_DAY, OFFSET

@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.clock import DAY, HOUR
-from urtlib.hub.messages import InputError, count, some
+from urtlib.hub import DAY, HOUR, InputError, count, some
 from urtlib.inputs.spreadsheets.find_columns import (
     Column,
     date_column,

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from urtlib.hub.messages import InputError, some
+from urtlib.hub import InputError, some
 from urtlib.inputs.spreadsheets.find_columns import Column, all_columns, columns_headed
 from urtlib.inputs.spreadsheets.find_header import DESTINATION, ORIGIN
 from urtlib.inputs.spreadsheets.table import NO, YES, Table, looks_like_times

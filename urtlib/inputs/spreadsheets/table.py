@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from urtlib.hub.messages import InputError, count, some, suggest
-from urtlib.hub.scenario import CellValues, Source
+from urtlib.hub import InputError, Source, count, some, suggest
+from urtlib.hub.scenario import CellValues
 from urtlib.inputs.spreadsheets.excel_faults import Marks
 
 NOTHING = r"(?i)[-–—−_/.\s]*|n/?a|#n/a|null|none|nan"

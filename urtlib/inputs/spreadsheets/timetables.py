@@ -6,9 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.clock import DAY, span
-from urtlib.hub.messages import InputError, count, some
-from urtlib.hub.scenario import Reading, Source
+from urtlib.hub import DAY, InputError, Reading, Source, count, some, span
 from urtlib.inputs.spreadsheets.find_columns import Column, columns_headed, find_column
 from urtlib.inputs.spreadsheets.find_header import ROLES, read_table
 from urtlib.inputs.spreadsheets.one_row_per_train import each_train_once, without_placeholder_times

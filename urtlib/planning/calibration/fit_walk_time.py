@@ -16,9 +16,7 @@ from scipy import sparse
 from scipy.optimize import least_squares, minimize_scalar
 from scipy.special import stdtrit
 
-from urtlib.hub.clock import DAY, HOUR
-from urtlib.hub.hub import Hub, halves
-from urtlib.hub.messages import InputError, some
+from urtlib.hub import DAY, HOUR, Hub, InputError, halves, some
 from urtlib.planning.simulation.compare_timetables import Estimate
 from urtlib.planning.simulation.observed_days import FRIDAY, History, weekdays, with_slots
 

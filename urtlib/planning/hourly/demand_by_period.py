@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 
 from urtlib import method
-from urtlib.hub.clock import DAY, HOUR, clock, span
+from urtlib.hub import DAY, HOUR, Hub, InputError, Service, clock, named, span
 from urtlib.hub.current_timetable import as_it_runs, todays_capacity
-from urtlib.hub.hub import Hub, named
-from urtlib.hub.messages import InputError
-from urtlib.hub.scenario import Objective, Service
+from urtlib.hub.scenario import Objective
 from urtlib.hub.service_values import average
 from urtlib.method import Numbers
 

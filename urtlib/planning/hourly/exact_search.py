@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urtlib.hub.scenario import Service
+from urtlib.hub import Service
 from urtlib.planning.hourly.demand_by_period import Period
 from urtlib.planning.hourly.score_plans import Choices, breach_of_limits, score_every_plan
 

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from urtlib import method
-from urtlib.hub.messages import MAX_GA_EVALUATIONS, MAX_PLANS_PER_SERVICE, InputError
-from urtlib.hub.scenario import Genetic, Service
+from urtlib.hub import InputError, Service
+from urtlib.hub.scenario import Genetic
 from urtlib.hub.service_values import NOBODY, places
 from urtlib.method import Numbers
 from urtlib.planning.hourly.demand_by_period import Period
 
+MAX_GA_EVALUATIONS = 100_000_000
+MAX_PLANS_PER_SERVICE = 1_000_000
 Choices = Sequence[Sequence[float]]
 """A plan for a period: the headway and the dwell of each service, in seconds."""
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.hub import Hub, sharing_a_platform
+from urtlib.hub import Hub
+from urtlib.hub.hub import sharing_a_platform
 from urtlib.hub.line_operations import Traffic
 from urtlib.planning.retiming.costs_and_constraints import Platform, Problem, Request, in_the_window, todays_day
 from urtlib.planning.simulation.platform_simulation import Schedule

@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from urtlib import method
-from urtlib.hub.clock import HOUR, Window
-from urtlib.hub.hub import Hub
-from urtlib.hub.scenario import Service
+from urtlib.hub import HOUR, Hub, Service, Window
 from urtlib.hub.service_values import average, in_force, pieces
 from urtlib.method import Numbers
 

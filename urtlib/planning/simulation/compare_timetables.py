@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.clock import HOUR
-from urtlib.hub.scenario import Service
+from urtlib.hub import HOUR, Service
 from urtlib.planning.simulation.arrival_curve import Curve
 from urtlib.planning.simulation.platform_simulation import Elsewhere, Queue, Schedule
 

@@ -8,9 +8,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.hub import Hub, halves
-from urtlib.hub.messages import InputError, count, some
-from urtlib.hub.scenario import Service
+from urtlib.hub import Hub, InputError, Service, count, halves, some
 from urtlib.planning.simulation.arrival_curve import Crowds, crowds
 
 LEAST_SEEN = 0.8  # of the timetable's trains, in the history

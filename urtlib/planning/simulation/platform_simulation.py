@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from urtlib.hub.clock import HOUR
-from urtlib.hub.scenario import Service
+from urtlib.hub import HOUR, Service
 from urtlib.hub.service_values import NOBODY, dwell_to_board, in_force, per_train, pieces, places
 from urtlib.planning.simulation.arrival_curve import Curve
 

@@ -10,9 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urtlib.hub.clock import Window
-from urtlib.hub.hub import Hub
-from urtlib.hub.scenario import Service
+from urtlib.hub import Hub, Service, Window
 from urtlib.hub.service_values import NOBODY
 from urtlib.planning.simulation.arrival_curve import Crowds, Curve, arrival_curve, crowds, curve_of
 from urtlib.planning.simulation.observed_days import History

@@ -10,12 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.clock import Window, clock
+from urtlib.hub import Hub, InputError, Service, Window, clock
 from urtlib.hub.current_timetable import departures_around
-from urtlib.hub.hub import Hub
 from urtlib.hub.line_operations import NO_CHANGE, Change, Traffic
-from urtlib.hub.messages import InputError
-from urtlib.hub.scenario import Service
 
 
 class Conflict(NamedTuple):

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.hub import Hub
+from urtlib.hub import Hub
 from urtlib.hub.service_values import NOBODY
 from urtlib.planning.simulation.arrival_curve import Curve, arrival_curve
 from urtlib.planning.simulation.compare_timetables import Comparison, compare

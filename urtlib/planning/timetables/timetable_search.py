@@ -16,16 +16,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urtlib.hub.clock import Window, span
+from urtlib.hub import Hub, InputError, Service, Window, count, span
 from urtlib.hub.current_timetable import todays_departures, train_too_long_before, train_too_soon_after
-from urtlib.hub.hub import Hub
-from urtlib.hub.messages import MAX_LABELS, InputError, count
-from urtlib.hub.scenario import Service
 from urtlib.hub.service_values import NOBODY, pieces
 from urtlib.planning.simulation.arrival_curve import Curve, arrival_curve
 from urtlib.planning.simulation.platform_simulation import Queue, line_riders_per_s, line_wait_s
 from urtlib.planning.timetables.departure_grid import Grid, evenly
 
+MAX_LABELS = 30_000_000
 _BEAM = 200
 _BATCH = 500_000  # moves tried at once
 
