@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 import tomlkit
+from jinja2 import Environment, PackageLoader
 
 from urtlib.display.tables import to_csv
 from urtlib.export.folder import path_from, publishing, write_csv
@@ -27,46 +28,6 @@ from urtlib.planning.simulation.observed_days import FRIDAY, SLOT, weekdays, wit
 if TYPE_CHECKING:
     from urtlib.results.calibrate import Calibration
 
-_INTRO = """\
-# A urtlib scenario. Paths are relative to this file.
-# A comment that begins with "assumed" marks a placeholder, which the book lists as an assumption.
-# Put in your own value, then delete that word.
-# One that begins with "init:" is shown as a note until you delete it.
-"""
-_Placeholders = dict[str, tuple[object, str]]  # for each key, an assumed value and what it means
-
-_ARRIVALS: _Placeholders = {
-    "transfer_share": (0.5, "share of arriving passengers who take the metro"),
-    "walk_s": (300, "mean time from the mainline train to the metro platform"),
-    "walk_spread_s": (240, "time from the first of a trainload reaching the platform to the last"),
-    "mean_delay_s": (120, "how late mainline trains are, on average"),
-}
-_SERVICE: _Placeholders = {
-    "share": (1.0, "share of transfers who want this line and direction"),
-    "train_capacity": (1200, "rated passengers per train"),
-    "max_load_factor": (1.0, "fullest allowed, as a share of that"),
-    "load_on_arrival": (0.3, "how full trains are when they reach the hub"),
-    "alighting_per_train": (100, "passengers who get off here"),
-    "doors": (24, "doors on the platform side"),
-    "boarding_per_door_per_s": (1.0, "passengers a second through one door"),
-    "door_time_s": (5, "part of the dwell lost to opening and closing"),
-    "flow_control": (0.0, "share of the free places kept for later stations"),
-    "other_passengers_per_s": (0.1, "passengers who do not come by mainline train"),
-    "line_riders_per_hour": (2000, "boardings at the line's other stations, who suffer from uneven gaps"),
-    "platform_capacity": (1000, "most people who can safely wait"),
-    "headway_s": (360, 'time between trains today; or list them, with departures = "file.csv"'),
-    "dwell_s": (30, "time at the platform today"),
-    "headway_range_s": ([120, 600], "shortest and longest headway allowed"),
-    "dwell_range_s": ([20, 60], "shortest and longest dwell allowed"),
-}
-_OUTRO = """
-# Without a feed, give a service its cycle_s, a vehicle's shortest round trip, and plans will count their vehicles.
-# Add a [[services]] table for each other line or direction. Values can change by time of day:
-# [[services.periods]]
-# from = "07:00"
-# to = "09:00"
-# load_on_arrival = 0.6
-"""
 
 _PATH_KEYS = ("file", "gtfs", "counts", "delays", "history", "gate_counts", "departures")
 
@@ -96,21 +57,17 @@ def write_starter(
         else:
             source, has_counts = {"file": "arrivals.csv", "synthetic": True}, True
             (new / "arrivals.csv").write_text(_sample_day(), "utf-8")
-        assumed = _ARRIVALS
-        if not has_counts:
-            assumed = {"passengers_per_train": (300, "the timetable has no passenger counts"), **_ARRIVALS}
 
-        name = " / ".join(stations) or folder.resolve().name or "My hub"
-        services = [_service(line, found.services, folder) for line in found.services]
-        parts = [
-            _INTRO,
-            *(f"# init: {' '.join(note.split())}\n" for note in found.notes),
-            f"\nname = {_toml(name)}\n",
-            _section("[arrivals]", {**source, **keys}, assumed),
-            *(services or [_section("[[services]]", {"name": "Metro"}, _SERVICE)]),
-            _OUTRO,
-        ]
-        (new / "scenario.toml").write_text("".join(parts), "utf-8")
+        templates = Environment(loader=PackageLoader("urtlib.export", "."), keep_trailing_newline=True)
+        templates.filters["toml"] = _toml
+        text = templates.get_template("starter.toml.jinja").render(
+            notes=found.notes,
+            name=" / ".join(stations) or folder.resolve().name or "My hub",
+            arrivals={**source, **keys},
+            has_counts=has_counts,
+            lines=[_line(line, found.services, folder) for line in found.services],
+        )
+        (new / "scenario.toml").write_text(text, "utf-8")
     return folder / "scenario.toml"
 
 
@@ -120,15 +77,12 @@ def _source(found: FoundTrains, folder: Path) -> dict[str, object]:
     return {key: value for key, value in keys.items() if value is not None}
 
 
-def _service(line: FoundTrains, lines: Sequence[FoundTrains], folder: Path) -> str:
+def _line(line: FoundTrains, lines: Sequence[FoundTrains], folder: Path) -> dict[str, object]:
+    """What the feed tells of one service."""
     departures = sum(len(each.times_s) for each in lines)
     share = math.floor(1000 * len(line.times_s) / departures) / 1000  # rounded down, so the shares stay within 1
-    assumed = dict(_SERVICE)
-    del assumed["headway_s"]  # the feed gives today's timetable
-    assumed["turnaround_s"] = (180, "shortest layover at a terminal")
-    assumed["share"] = (share, "share of transfers, in proportion to departures")
-    assumed["headway_range_s"] = (_headway_range(line.times_s), "set around today's headways")
-    return _section("[[services]]", {"name": line.name, **_source(line, folder)}, assumed)
+    source = {"name": line.name, **_source(line, folder)}
+    return {"source": source, "share": share, "headway_range_s": _headway_range(line.times_s)}
 
 
 def _headway_range(times_s: np.ndarray) -> list[int]:
@@ -137,15 +91,6 @@ def _headway_range(times_s: np.ndarray) -> list[int]:
     short_s = np.quantile(gaps_s, 0.05) // 10 * 10
     long_s = max(np.quantile(gaps_s, 0.95), 1.25 * gaps_s.mean())
     return [int(np.clip(short_s, 30, 120)), max(math.ceil(long_s / 60) * 60, 300)]
-
-
-def _section(header: str, given: Mapping[str, object], assumed: _Placeholders) -> str:
-    lines = [f"{key} = {_toml(value)}" for key, value in given.items()]
-    for key, (value, meaning) in assumed.items():
-        if key not in given:
-            setting = f"{key} = {_toml(value)}"
-            lines.append(f"{setting:<31} # assumed: {meaning}")
-    return "\n".join(["", header, *lines, ""])
 
 
 def _toml(value: object) -> str:
@@ -180,12 +125,8 @@ def write_fitted(hub: Hub, result: "Calibration", folder: Path, to_platform_s: f
 
     rest = f"plus {to_platform_s:g} s to the platform" if to_platform_s else "so add the time to the platform"
     walk, spread, share = result.walk_s, result.walk_spread_s, result.transfer_share
-    _set_fitted(
-        arrivals,
-        "walk_s",
-        round(walk.mean + to_platform_s),
-        f"{walk.low:.0f} to {walk.high:.0f} s to the gates, {rest}",
-    )
+    interval = f"{walk.low:.0f} to {walk.high:.0f} s to the gates"
+    _set_fitted(arrivals, "walk_s", round(walk.mean + to_platform_s), f"{interval}, {rest}")
     _set_fitted(arrivals, "walk_spread_s", round(spread.mean), f"{spread.low:.0f} to {spread.high:.0f} s")
     with publishing(folder, "calibration") as new:
         if share and share.mean <= 1:
