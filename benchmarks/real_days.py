@@ -20,9 +20,9 @@ from urtlib.hub import Hub, halves
 from urtlib.inputs.scenario_file import ROOT
 from urtlib.planning.simulation.platform_simulation import Queue
 from urtlib.planning.simulation.sampled_days import days_to_judge_on, relative_delay
+from urtlib.results import wording
 from urtlib.results.replay import Timetable
 from urtlib.results.stress import Stress
-from urtlib.results.wording import break_even_in_words
 
 WINDOW = {"start": "07:00", "end": "21:00", "trains": 140}
 AMPLE = {"train_capacity": 1e6, "doors": 1e5, "headway_s": 360, "headway_range_s": [120, 720]}
@@ -107,7 +107,7 @@ def retimed(hub: Hub) -> list[str]:
         f"saves {balance.hub_h.mean:.1f} passenger-hours a day at the hub, and costs {-balance.line_h:.1f} elsewhere",
         f"{net.mean:.1f} net (95% interval {net.low:.1f} to {net.high:.1f})",
         f"{3600 * net.mean / balance.passengers:.1f} s for each transfer",
-        break_even_in_words(balance),
+        wording.break_even(balance),
     ]
 
 

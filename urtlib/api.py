@@ -23,14 +23,8 @@ from urtlib.inputs.spreadsheets.timetables import read_arrivals
 from urtlib.paper import published
 from urtlib.paper.ledger import Ledger, compute_ledger
 from urtlib.paper.readings import CHOICES, NAMED, given_values, score_reading, sweep
-from urtlib.planning.hourly.demand_by_period import (
-    Period,
-    busiest_service,
-    including,
-    match_periods,
-    period_of,
-    tightest_period,
-)
+from urtlib.planning.hourly import demand_by_period
+from urtlib.planning.hourly.demand_by_period import Period
 from urtlib.planning.hourly.score_plans import all_plans
 from urtlib.planning.retiming.costs_and_constraints import Request
 from urtlib.results import Result
@@ -92,8 +86,8 @@ def day_of(hub: Hub, period: When | None) -> Hub:
 
 def period_in(day: Hub, period: When) -> Period:
     """The period meant, with this day's own passengers and services."""
-    rows = including(match_periods(day), time_in(day, period, "period"))
-    return period_of(day, rows.iloc[0])
+    rows = demand_by_period.including(demand_by_period.match_periods(day), time_in(day, period, "period"))
+    return demand_by_period.period_of(day, rows.iloc[0])
 
 
 def one_service(hub: Hub, name: str | None) -> Service:
@@ -423,8 +417,8 @@ def focus(
     if by_train and is_papers_case(scenario):
         scenario = EXAMPLES[PAPER_BY_TRAIN]
     day = day_of(hub_of(scenario), period)
-    problem = tightest_period(day) if period is None else period_in(day, period)
-    return focus_of(day, problem, busiest_service(problem).name if service is None else service)
+    problem = demand_by_period.tightest_period(day) if period is None else period_in(day, period)
+    return focus_of(day, problem, demand_by_period.busiest_service(problem).name if service is None else service)
 
 
 def paper_table(number: int | Literal["text"]) -> pd.DataFrame:
@@ -542,6 +536,6 @@ def explore(scenario: str | Path | Hub | None = None) -> None:
     """
     from IPython.display import display
 
-    period = tightest_period(worst_day(hub_of(scenario)))
+    period = demand_by_period.tightest_period(worst_day(hub_of(scenario)))
     papers_plan = published.plans(period)["optimal"] if is_papers_case(scenario) else None
-    display({"text/html": explorer_html(period, busiest_service(period), papers_plan)}, raw=True)
+    display({"text/html": explorer_html(period, demand_by_period.busiest_service(period), papers_plan)}, raw=True)

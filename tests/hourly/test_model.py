@@ -16,7 +16,7 @@ from urtlib.planning.hourly import exact_search
 from urtlib.planning.hourly.demand_by_period import period_of
 from urtlib.planning.hourly.exact_search import exact_optimum
 from urtlib.planning.hourly.score_plans import fewest_trains, leanest, score_every_plan
-from urtlib.results.evaluate import plan_of, todays_plan
+from urtlib.results.evaluate import plan_of
 from urtlib.results.optimise import evolution_of
 
 
@@ -81,7 +81,8 @@ def test_hongqiao_against_an_independent_calculation(example, plan, expected):
 
 def test_a_queue_by_hand():
     # 300 arrive a headway for 250 places, so the six trains leave 50, 100, ... 300 behind.
-    plan = todays_plan(problem(1800, [{}]))
+    period = problem(1800, [{}])
+    plan = plan_of(period, period.today)
     assert (plan.stranded, plan.mean_wait_s, plan.services[0].peak_platform) == pytest.approx(
         (300, 300 + 175 / 0.5, 550)
     )

@@ -9,7 +9,7 @@ from tests.hubs import make_hub, random_trains
 from urtlib.hub import Window
 from urtlib.planning.hourly.demand_by_period import period_of
 from urtlib.planning.simulation.arrival_curve import arrival_curve, transfers_outside
-from urtlib.results.evaluate import todays_plan
+from urtlib.results.evaluate import plan_of
 from urtlib.results.replay import replay_timetable
 
 
@@ -37,7 +37,7 @@ def test_one_trainload_by_hand():
 def test_even_demand_gives_the_hourly_models_queue():
     hub = make_hub([(28800, 32400, 1800)], services=[{"initial_queue": 40, "other_passengers_per_s": 0.1}])
     period = period_of(hub, urtlib.match(hub).worst)
-    hourly = todays_plan(period).services[0].table
+    hourly = plan_of(period, period.today).services[0].table
     ours = urtlib.plan(hub, start="08:00", end="09:00").services[0].current.trains
     for column in hourly:
         assert ours[column].tolist() == pytest.approx(hourly[column].tolist())

@@ -45,9 +45,7 @@ def _tables(result: Planning | Stress | Retiming) -> dict[str, pd.DataFrame]:
     """By title, in the workbook's order."""
     tables = {"Timetable": result.trains, "Indicators": result.table}
     if isinstance(result, Retiming):
-        today = departures_table(
-            {(service.name, "current"): service.on_schedule["current"] for service in result.services}
-        )
+        today = departures_table({(each.name, "current"): each.on_schedule["current"] for each in result.services})
         shifts = result.shifts.assign(new_departure_s=lambda rows: rows.departure_s + rows.shift_s)
         return {"Shifts": shifts, **tables, "Gains": result.gains, "Today": today}
     planning = result.planning if isinstance(result, Stress) else result

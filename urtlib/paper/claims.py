@@ -13,7 +13,7 @@ from urtlib.paper import published
 from urtlib.planning.hourly.demand_by_period import Period
 from urtlib.planning.hourly.exact_search import exact_optimum
 from urtlib.planning.hourly.score_plans import score_every_plan
-from urtlib.results.evaluate import plan_of, todays_plan
+from urtlib.results.evaluate import plan_of
 from urtlib.results.match import matching_of
 
 Evidence = Literal["model", "arithmetic", "input"]
@@ -99,7 +99,7 @@ class _Peak:
 
     def _calibrated_to(self, degree: float) -> Period:
         (service,) = self.calibrated.services
-        usable = (1 - service.flow_control) * todays_plan(self.calibrated).matching_degree / degree
+        usable = (1 - service.flow_control) * plan_of(self.calibrated, self.calibrated.today).matching_degree / degree
         return replace(self.calibrated, services=(service.model_copy(update={"flow_control": 1 - usable}),))
 
     def claim(
@@ -133,7 +133,7 @@ def _of_the_optimum(name: str, period: Period) -> float:
 
 
 def _capacity(period: Period) -> float:
-    return period.demand / todays_plan(period).matching_degree
+    return period.demand / plan_of(period, period.today).matching_degree
 
 
 def _table_10(peak: _Peak) -> Iterator[Claim]:

@@ -18,7 +18,7 @@ from urtlib.results.optimise import Choice, Optimisation, optimisation_of
 from urtlib.results.plan import Planning, planning_of
 from urtlib.results.retime import Retiming, retiming_of
 from urtlib.results.stress import ServiceStress, Stress, stress_of
-from urtlib.results.wording import LEFT_OUT, break_even_in_words, judged_days_in_words, notes_on_the_days
+from urtlib.results.wording import LEFT_OUT, break_even, day_notes, judged_days
 
 _DAYS = 1000
 _TIMETABLES = {"robust": "robust", "even_with_margin": "even", "current": "today's"}
@@ -44,7 +44,7 @@ class Answer(Result):
     @property
     def table(self) -> pd.DataFrame:
         """Today against the advice, as text: by service or, without a stress test, by period."""
-        return _by_service(self.stress) if self.stress else _by_period(self.optimisation)
+        return pd.DataFrame(map(_service_row, self.stress.services)) if self.stress else _by_period(self.optimisation)
 
     @property
     def summary(self) -> str:
@@ -58,7 +58,7 @@ class Answer(Result):
         from jinja2 import Environment, PackageLoader, StrictUndefined
 
         templates = Environment(loader=PackageLoader("urtlib.results", "."), autoescape=True, undefined=StrictUndefined)
-        templates.filters.update(break_even=break_even_in_words)
+        templates.filters.update(break_even=break_even)
         templates.filters.update(table=to_html, periods=_in_words, listed=listed, counted=count, number=number)
         services = self.stress.services if self.stress else ()
         timed = [service.balance() for service in services if service.advised == "robust"]
@@ -71,7 +71,7 @@ class Answer(Result):
             short=short,
             closed=short[short.capacity == 0],
             stress=self.stress,
-            judged_on=judged_days_in_words(self.hub, self.stress.days) if self.stress else "",
+            judged_on=judged_days(self.hub, self.stress.days) if self.stress else "",
             obstacle=self.obstacle,
             advised={service.advised for service in services},
             table=self.table,
@@ -81,7 +81,7 @@ class Answer(Result):
             retiming=self.retiming,
             risky=[each for each in services if each.risk().held_outside],
             assumptions=_assumptions(self.hub),
-            basis=[*self.hub.notes, *(notes_on_the_days(services[0].planned.hub) if services else []), LEFT_OUT],
+            basis=[*self.hub.notes, *(day_notes(services[0].planned.hub) if services else []), LEFT_OUT],
         )
 
 
@@ -126,10 +126,6 @@ def _range(seconds: pd.Series) -> str:
 
 def _in_words(periods: pd.DataFrame) -> str:
     return spans(periods.start_s, periods.end_s)
-
-
-def _by_service(stressed: Stress) -> pd.DataFrame:
-    return pd.DataFrame(_service_row(service) for service in stressed.services)
 
 
 def _service_row(service: ServiceStress) -> dict[str, str]:

@@ -7,22 +7,8 @@ import pandas as pd
 
 from urtlib.display import figures
 from urtlib.hub import Hub, count, halves, number, some
-from urtlib.planning.calibration.fit_train_loads import (
-    forecasts_without_trains,
-    loads_by_weekday,
-    refine_loads,
-    with_one_load,
-)
-from urtlib.planning.calibration.fit_walk_time import (
-    LONGEST_WALK_S,
-    WIDEST_SPREAD_S,
-    Observed,
-    fit_walk,
-    is_out_of_range,
-    observe,
-    shows_the_spread,
-    timetable_evidence,
-)
+from urtlib.planning.calibration import fit_train_loads, fit_walk_time
+from urtlib.planning.calibration.fit_walk_time import Observed
 from urtlib.planning.simulation.compare_timetables import Estimate
 from urtlib.results import Result
 
@@ -42,8 +28,9 @@ _NOT_THEIRS = (
     "and clock, and use the gates nearest the railway."
 )
 _TOO_FAR = (
-    f"The counts would need a walk over {LONGEST_WALK_S:,} s or a spread over {WIDEST_SPREAD_S:,} s, so "
-    "nothing was fitted. Check that the gates and the railway keep the same clock."
+    f"The counts would need a walk over {fit_walk_time.LONGEST_WALK_S:,} s or a spread over "
+    f"{fit_walk_time.WIDEST_SPREAD_S:,} s, so nothing was fitted. "
+    "Check that the gates and the railway keep the same clock."
 )
 
 
@@ -122,44 +109,50 @@ class Calibration(Result):
 
 def calibration_of(hub: Hub) -> Calibration:
     """Fit a hub's gate counts to its trains."""
-    days = observe(hub)
+    days = fit_walk_time.observe(hub)
     learned = halves(days.counts.date).learned
     mean_load = days.trains.passengers[days.trains.date.isin(learned)].mean()
     has_counts = hub.has_counts and mean_load > 0
     weights = days.trains.passengers.clip(lower=0) / mean_load if has_counts else 1.0
     days = replace(days, trains=days.trains.assign(weight=weights))
     earlier = days.on(learned)
-    periods, notes = forecasts_without_trains(days, earlier), [*hub.notes, *_train_notes(hub, days)]
+    periods, notes = fit_train_loads.forecasts_without_trains(days, earlier), [*hub.notes, *_train_notes(hub, days)]
 
     period_s = (periods.end_s - periods.start_s).median()
     if period_s > LONGEST_PERIOD_S:
         notes.append(f"The periods last {period_s / 60:g} minutes; a fit needs {LONGEST_PERIOD_S // 60} or less.")
         return Calibration(False, True, periods, tuple(notes), obstacle=_TOO_COARSE)
-    evidence = timetable_evidence(earlier)
+    evidence = fit_walk_time.timetable_evidence(earlier)
     notes.append(
         f"With one load for all trains, the timetable explains {evidence.explains:.1%} of what a smooth profile "
         f"leaves. Moved by half an hour or more, it adds at most {evidence.moved_at_best:.1%}."
     )
     if not evidence.is_clear:
         return Calibration(False, False, periods, tuple(notes), obstacle=_NOT_THEIRS)
-    fitted = fit_walk(earlier)
-    if is_out_of_range(fitted):
+    fitted = fit_walk_time.fit_walk(earlier)
+    if fit_walk_time.is_out_of_range(fitted):
         return Calibration(True, False, periods, tuple(notes), obstacle=_TOO_FAR)
-    if not shows_the_spread(earlier, fitted):
+    if not fit_walk_time.shows_the_spread(earlier, fitted):
         return Calibration(True, True, periods, tuple(notes), obstacle=_TOO_COARSE)
-    plain = with_one_load(days, earlier, fitted)
+    plain = fit_train_loads.with_one_load(days, earlier, fitted)
     judged = periods.assign(one_load=plain.expected)[periods.is_judged]
     if ((judged.one_load - judged.entries) ** 2).sum() > ((judged.smooth - judged.entries) ** 2).sum():
         notes.append("On the later days, a smooth profile does better than the trains.")
         return Calibration(False, False, periods, tuple(notes), obstacle=_NOT_THEIRS)
 
-    refined = refine_loads(days, learned, fitted, plain)
+    refined = fit_train_loads.refine_loads(days, learned, fitted, plain)
     periods = periods.assign(model=refined.expected, one_load=plain.expected)
     share = Estimate(*(each / mean_load for each in fitted.entries_per_train)) if has_counts else None
     if share and share.mean > 1:
         notes.append("More people enter than the trains' counts allow. Check those counts, and for missing trains.")
     return Calibration(
-        True, False, periods, (*notes, _TO_THE_GATES), *fitted, share, loads_by_weekday(days, refined.loads)
+        True,
+        False,
+        periods,
+        (*notes, _TO_THE_GATES),
+        *fitted,
+        share,
+        fit_train_loads.loads_by_weekday(days, refined.loads),
     )
 
 

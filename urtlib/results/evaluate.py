@@ -17,6 +17,8 @@ from urtlib.planning.hourly.demand_by_period import Period
 from urtlib.planning.hourly.score_plans import Choices, score_plans
 from urtlib.results import Result, jsonable, reported_fields
 
+_SERVICE_COLUMNS = ("headway_s", "dwell_s", "trains", "mean_wait_s", "stranded", "peak_platform")
+
 
 @dataclass(frozen=True)
 class ServicePlan(Result):
@@ -44,29 +46,20 @@ class ServicePlan(Result):
         service = period.service(self.name)
         train = np.arange(1, self.trains + 1)
         headway_s = self.headway_s if self.trains else 0.0
-        waiting, left = method.queue_by_train(
-            period.rate(service), headway_s, self.places, self.trains, service.initial_queue
-        )
+        rate, initial_queue = period.rate(service), service.initial_queue
+        waiting, left = method.queue_by_train(rate, headway_s, self.places, self.trains, initial_queue)
+        table = pd.DataFrame({"departure_s": period.start_s + train * self.headway_s, "waiting": waiting})
         boarded = waiting - left
-        return pd.DataFrame(
-            {
-                "departure_s": period.start_s + train * self.headway_s,
-                "waiting": waiting,
-                "boarded": boarded,
-                "left_behind": left,
-                "load_factor": load_factor(service, boarded),
-            }
-        )
+        return table.assign(boarded=boarded, left_behind=left, load_factor=load_factor(service, boarded))
 
     @property
     def summary(self) -> str:
         """What the service runs, and the wait that it gives."""
         if not self.trains:
             return f"{self.name} runs no trains."
-        runs = (
-            f"{count(self.trains, 'train')}, one every {number(self.headway_s)} s with a {number(self.dwell_s)} s dwell"
-        )
-        return f"{self.name} runs {runs}: a mean wait of {number(self.mean_wait_s)} s."
+        trains = count(self.trains, "train")
+        pattern = f"one every {number(self.headway_s)} s with a {number(self.dwell_s)} s dwell"
+        return f"{self.name} runs {trains}, {pattern}: a mean wait of {number(self.mean_wait_s)} s."
 
     def _draw(self, axes: "figures.Axes") -> None:
         _draw_queues(axes, self.source, [self])
@@ -114,20 +107,12 @@ class Plan(Result):
 
     def rows(self) -> list[dict[str, object]]:
         """A row for each service, unnamed if it is the only one. `matching_degree` and `fitness` are the plan's."""
-        return [
-            {
-                "service": service.name if len(self.services) > 1 else "",
-                "headway_s": service.headway_s,
-                "dwell_s": service.dwell_s,
-                "trains": service.trains,
-                "mean_wait_s": service.mean_wait_s,
-                "stranded": service.stranded,
-                "peak_platform": service.peak_platform,
-                "matching_degree": self.matching_degree,
-                "fitness": self.fitness,
-            }
-            for service in self.services
-        ]
+        rows = []
+        for service in self.services:
+            name = service.name if len(self.services) > 1 else ""
+            its_own = {column: getattr(service, column) for column in _SERVICE_COLUMNS}
+            rows.append({"service": name, **its_own, "matching_degree": self.matching_degree, "fitness": self.fitness})
+        return rows
 
     def _draw(self, axes: "figures.Axes") -> None:
         _draw_queues(axes, self.source, self.services)
@@ -203,11 +188,6 @@ def _broken(service: Service, plan: ServicePlan, max_trains: int | None) -> list
         if not low <= seconds <= high:
             broken.append(f"has a {name} outside its range of {low} to {high} s")
     return broken
-
-
-def todays_plan(period: Period) -> Plan:
-    """Today's plan."""
-    return plan_of(period, period.today)
 
 
 def split_notes(hub: Hub, periods: Sequence[Period]) -> list[str]:

@@ -12,18 +12,11 @@ import pandas as pd
 from urtlib.display import figures
 from urtlib.hub import Hub, InputError, count, number, span
 from urtlib.hub.scenario import Genetic
+from urtlib.planning.hourly import score_plans
 from urtlib.planning.hourly.demand_by_period import Period, busiest_service, including, match_periods, period_of
 from urtlib.planning.hourly.exact_search import exact_optimum
-from urtlib.planning.hourly.score_plans import (
-    all_plans,
-    by_number_of_trains,
-    fewest_trains,
-    leanest,
-    run_genetic_algorithm,
-    tradeoff_curve,
-)
 from urtlib.results import Result, reported_fields
-from urtlib.results.evaluate import Plan, plan_of, split_notes, todays_plan
+from urtlib.results.evaluate import Plan, plan_of, split_notes
 
 Progress = Callable[[int, int], None]
 """Called with how many steps are done, and how many there are."""
@@ -105,7 +98,7 @@ class Choice(Result):
         name = busiest_service(self.source).name
         marked = _plans_of_service(self, name).query("plan != 'lean'")
         best = [(service.headway_s, service.dwell_s) for service in self.best.services]
-        figures.landscape(axes, name, all_plans(self.source, name, best), marked)
+        figures.landscape(axes, name, score_plans.all_plans(self.source, name, best), marked)
 
 
 @dataclass(frozen=True, repr=False)
@@ -144,11 +137,8 @@ class Optimisation(Result):
         if self.periods:
             worst = worst_of(self.periods)
             service = busiest_service(worst.source)
-            name, curve, marked = (
-                service.name,
-                tradeoff_curve(worst.source, service),
-                _plans_of_service(worst, service.name),
-            )
+            name, curve = service.name, score_plans.tradeoff_curve(worst.source, service)
+            marked = _plans_of_service(worst, name)
         figures.trains_against_waiting(axes, name, curve, marked)
 
 
@@ -183,12 +173,7 @@ def optimisation_of(
 
     notes, curve = list(hub.notes), pd.DataFrame()
     if choices:
-        worst = worst_of(choices).source
-        curves = [
-            by_number_of_trains(tradeoff_curve(worst, service)).assign(service=service.name)
-            for service in worst.services
-        ]
-        curve = pd.concat(curves, ignore_index=True)
+        curve = score_plans.trains_against_waiting(worst_of(choices).source)
         notes += _search_notes(choices)
     notes += split_notes(hub, periods)
     if "capacity" in hub.arrivals:
@@ -214,7 +199,7 @@ def _choose_all(
 def choice_of(period: Period, max_trains: int | None = None, genetic: GeneticRuns | None = None) -> Choice:
     """One period's plans."""
     choices, gap = exact_optimum(period, max_trains)
-    optimum, lean = plan_of(period, choices, max_trains), leanest(period, max_trains)
+    optimum, lean = plan_of(period, choices, max_trains), score_plans.leanest(period, max_trains)
     best, statistics = optimum, None
     if genetic:
         evolution = evolution_of(period, genetic.settings, genetic.runs, genetic.seed, max_trains)
@@ -232,11 +217,11 @@ def choice_of(period: Period, max_trains: int | None = None, genetic: GeneticRun
         date=period.date,
         start_s=period.start_s,
         end_s=period.end_s,
-        current=todays_plan(period),
+        current=plan_of(period, period.today),
         best=best,
         gap=gap,
         lean=plan_of(period, lean, max_trains) if lean else None,
-        fewest_trains={service.name: fewest_trains(period, service) for service in period.services},
+        fewest_trains={service.name: score_plans.fewest_trains(period, service) for service in period.services},
         ga=statistics,
         source=period,
         notes=period.labels,
@@ -315,7 +300,7 @@ class Evolution(Result):
 
 def evolution_of(period: Period, settings: Genetic, runs: int, seed: int, max_trains: int | None = None) -> Evolution:
     """Run the genetic algorithm `runs` times, and score each run's answer."""
-    found = run_genetic_algorithm(period, settings, runs, seed, max_trains)
+    found = score_plans.run_genetic_algorithm(period, settings, runs, seed, max_trains)
     plans = tuple(plan_of(period, answer.reshape(-1, 2).tolist(), max_trains) for answer in found.answers)
     return Evolution(
         plans, found.best_so_far, found.mean, found.found_in, found.winner, period, max_trains, period.labels

@@ -9,42 +9,17 @@ import numpy as np
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub import Hub, InputError, Service, Window, clock, count, named, number, span
-from urtlib.hub.current_timetable import (
-    todays_departures,
-    todays_dwells_s,
-    train_too_long_before,
-    train_too_soon_after,
-    window_or_day,
-)
+from urtlib.hub import Hub, InputError, Service, Window, clock, count, current_timetable, named, number, span
 from urtlib.hub.hub import sharing_a_platform
 from urtlib.planning.simulation.arrival_curve import Curve, transfers_outside
 from urtlib.planning.simulation.compare_timetables import Balance, Estimate, compare
 from urtlib.planning.simulation.sampled_days import BATCH, days_to_judge_on, is_certain
+from urtlib.planning.timetables import timetable_search
 from urtlib.planning.timetables.conflicts_and_fleet import Needs, NewTimes, needs_of
 from urtlib.planning.timetables.departure_grid import evenly
-from urtlib.planning.timetables.timetable_search import (
-    Search,
-    Trains,
-    WindowPlan,
-    gains_by_cause_s,
-    numbers_to_try,
-    plan_between_todays_trains,
-    why_trains_do_not_fit,
-)
-from urtlib.results import Result
+from urtlib.planning.timetables.timetable_search import Search, Trains, WindowPlan
+from urtlib.results import Result, wording
 from urtlib.results.replay import Timetable, departures_table, one_under_another, replay_timetable
-from urtlib.results.wording import (
-    LEFT_OUT,
-    SPREAD_EVENLY,
-    balance_content,
-    break_even_in_words,
-    fleet_notes,
-    judged_days_in_words,
-    needs_in_words,
-    notes_on_the_days,
-    outside_notes,
-)
 
 
 class WhenLate(NamedTuple):
@@ -68,7 +43,7 @@ def _when_late(hub: Hub, timetables: Mapping[str, Timetable]) -> WhenLate:
     waits_s = {name: late.estimate(name).mean for name in timetables}
     gain_s, balance = late.difference("even", "best"), late.balance("best", "even")
     beats_even = late.clearly_gains("best", "even")
-    judged_on = judged_days_in_words(hub, len(late.days["best"]))
+    judged_on = wording.judged_days(hub, len(late.days["best"]))
     if is_certain(hub):
         verdict = "The scenario has no delays, so this gain is untested"
         return WhenLate(judged_on, waits_s, gain_s, verdict, True, balance, beats_even)
@@ -79,7 +54,7 @@ def _when_late(hub: Hub, timetables: Mapping[str, Timetable]) -> WhenLate:
     verdict = f"On {judged_on} {how}, those are {best} s, {even} s and {today} s: "
     if late.waits_less("best", "even"):
         verdict += f"the gain on even goes from {number(promised_s, 1)} s to {number(gain_s.mean, 1)} s"
-        verdict += f", which {break_even_in_words(balance)}"
+        verdict += f", which {wording.break_even(balance)}"
         if balance.lost_s > 0:
             verdict += f". Net of the scenario's riders there, it is {number(balance.net_h.mean, 1)} passenger-hours"
         if not beats_even:
@@ -126,11 +101,6 @@ class ServiceTimetables(Result):
         return {"current": self.current, "even": self.even, "best": self.best}
 
     @property
-    def step_s(self) -> int:
-        """The seconds between possible departure times."""
-        return self.search.grid.step_s
-
-    @property
     def balance(self) -> Balance:
         """The gain of `best` on `even` on the scheduled day, at the hub and elsewhere."""
         schedules = {"best": self.best.source.schedule, "even": self.even.source.schedule}
@@ -151,9 +121,8 @@ class ServiceTimetables(Result):
         """The mean wait under the three timetables, and what is left of the gain when trains run late."""
         trains = count(len(self.best.departures_s), "train")
         best, even, today = (number(each.mean_wait_s, 1) for each in (self.best, self.even, self.current))
-        on_schedule = (
-            f" On schedule, its gain on even {break_even_in_words(self.balance)}." if self.balance.break_even else ""
-        )
+        balance = self.balance
+        on_schedule = f" On schedule, its gain on even {wording.break_even(balance)}." if balance.break_even else ""
         return (
             f"On {self.name}, {span(*self.window)}, the best timetable of {trains} "
             f"has a mean wait of {best} s, against {even} s evenly spaced and {today} s today. "
@@ -167,26 +136,21 @@ class ServiceTimetables(Result):
     def tradeoff(self) -> pd.DataFrame:
         """Waiting against trains, around today's number, as `trains`, `timetable` (even or best) and its indicators."""
         rows = []
-        for trains in numbers_to_try(self.search.grid, len(self.best.departures_s), self.fewest_trains.values()):
+        for trains in timetable_search.numbers_to_try(
+            self.search.grid, len(self.best.departures_s), self.fewest_trains.values()
+        ):
             for name, departures_s in ("even", evenly(self.window, trains)), ("best", self.search.solve(trains)):
-                rows.append(
-                    {"timetable": name, **replay_timetable(self.curve, self.service, departures_s).indicators()}
-                )
+                timetable = replay_timetable(self.curve, self.service, departures_s)
+                rows.append({"timetable": name, **timetable.indicators()})
         return pd.DataFrame(rows)
 
     def rows(self) -> list[dict[str, object]]:
         """The rows of `table`."""
-        late_s = self.when_late.waits_s
-        return [
-            {
-                "service": self.name,
-                "timetable": name,
-                **timetable.indicators(),
-                **self.needs[name].indicators(),
-                "mean_wait_late_s": late_s[name],
-            }
-            for name, timetable in self.timetables.items()
-        ]
+        rows, late_s = [], self.when_late.waits_s
+        for name, timetable in self.timetables.items():
+            indicators = timetable.indicators() | self.needs[name].indicators()
+            rows.append({"service": self.name, "timetable": name, **indicators, "mean_wait_late_s": late_s[name]})
+        return rows
 
     def content(self) -> dict[str, object]:
         late = self.when_late
@@ -198,13 +162,13 @@ class ServiceTimetables(Result):
             **{name: each.content() | self.needs[name].indicators() for name, each in self.timetables.items()},
             "gains_s": self.gains_s,
             "fewest_trains": self.fewest_trains,
-            **balance_content(self.balance),
+            **wording.balance_keys(self.balance),
             "when_late": {
                 "judged_on": late.judged_on,
                 "mean_wait_s": late.waits_s,
                 **late.gain_s.as_keys("gain_s"),
                 "even_does_as_well": not late.beats_even,
-                **balance_content(late.balance),
+                **wording.balance_keys(late.balance),
             },
         }
 
@@ -244,7 +208,7 @@ class Planning(Result):
     def summary(self) -> str:
         """Each service's mean wait under the three timetables, and the vehicles and conflicts of the best."""
         sentences = [service.summary for service in self.services]
-        sentences.append(needs_in_words("The best timetable", {s.name: s.needs["best"] for s in self.services}))
+        sentences.append(wording.what_it_needs("The best timetable", {s.name: s.needs["best"] for s in self.services}))
         if not all(service.when_late.holds_up for service in self.services):
             sentences.append("For a timetable that allows for such days, in its times and its dwells, run urt stress.")
         return " ".join(filter(None, sentences))
@@ -264,12 +228,12 @@ def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: Trains
         raise InputError(f"--trains is {trains!r}. Give a whole number, or enough.")
     notes, services = [], []
     if not hub.per_train:
-        notes.append(SPREAD_EVENLY)
+        notes.append(wording.SPREAD_EVENLY)
     for service in hub.services:
-        window = window_or_day(hub, service, start_s, end_s)
+        window = current_timetable.window_or_day(hub, service, start_s, end_s)
         if window.end_s <= window.start_s:
             raise InputError(f"{service.name}: the window {span(*window)} is empty. Put --from before --to.")
-        plan = plan_between_todays_trains(hub, service, window, trains, int(step_s))
+        plan = timetable_search.plan_between_todays_trains(hub, service, window, trains, int(step_s))
         planned = _timetables_of(hub, plan)
         services.append(planned)
         notes += _change_notes(hub, window, plan) + first_gap_notes(hub, planned, planned.best)
@@ -280,9 +244,8 @@ def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: Trains
             "To plan them as one, list the routes of both in one service; or run urt retime."
         )
     checked = _with_needs(hub, services)
-    on_the_fleet = fleet_notes({each.name: each.needs["best"] for each in checked})
-    every_note = (*hub.notes, *notes, *map(_gain_note, checked), *on_the_fleet, *notes_on_the_days(hub), LEFT_OUT)
-    return Planning(checked, tuple(notes), every_note)
+    closing = wording.closing_notes(hub, {each.name: each.needs["best"] for each in checked})
+    return Planning(checked, tuple(notes), (*hub.notes, *notes, *map(_gain_note, checked), *closing))
 
 
 def _with_needs(hub: Hub, services: list[ServiceTimetables]) -> tuple[ServiceTimetables, ...]:
@@ -296,8 +259,8 @@ def _with_needs(hub: Hub, services: list[ServiceTimetables]) -> tuple[ServiceTim
 
 def _timetables_of(hub: Hub, plan: WindowPlan) -> ServiceTimetables:
     curve, service, window = plan.curve, plan.search.grid.service, plan.curve.window
-    today_s = todays_departures(hub, service, window)
-    current = replay_timetable(curve, service, today_s, todays_dwells_s(service, today_s))
+    today_s = current_timetable.todays_departures(hub, service, window)
+    current = replay_timetable(curve, service, today_s, current_timetable.todays_dwells_s(service, today_s))
     even = replay_timetable(curve, service, evenly(window, len(plan.departures_s)))
     best = replay_timetable(curve, service, plan.departures_s)
     return ServiceTimetables(
@@ -307,7 +270,7 @@ def _timetables_of(hub: Hub, plan: WindowPlan) -> ServiceTimetables:
         current=current,
         even=even,
         best=best,
-        gains_s=gains_by_cause_s(current.source, even.source, best.source),
+        gains_s=timetable_search.gains_by_cause_s(current.source, even.source, best.source),
         fewest_trains=plan.fewest_trains,
         service=service,
         curve=curve,
@@ -321,7 +284,7 @@ def _change_notes(hub: Hub, asked: Window, plan: WindowPlan) -> list[str]:
     """Where a plan's window, or its number of trains, is not the one that was asked for."""
     grid, notes = plan.search.grid, []
     name, (start_s, end_s) = grid.service.name, grid.window
-    if next_s := train_too_soon_after(hub, grid.service, asked.end_s):
+    if next_s := current_timetable.train_too_soon_after(hub, grid.service, asked.end_s):
         notes.append(
             f"{name}: the window now ends at {clock(end_s)}, since today's train at {clock(next_s)} would have "
             f"followed one at {clock(asked.end_s)} by less than the shortest headway."
@@ -332,7 +295,7 @@ def _change_notes(hub: Hub, asked: Window, plan: WindowPlan) -> list[str]:
             f"{clock(asked.start_s)}, so that the gap after it stays within the longest headway."
         )
     if len(plan.departures_s) != plan.wanted:
-        why = why_trains_do_not_fit(grid, plan.wanted)
+        why = timetable_search.why_trains_do_not_fit(grid, plan.wanted)
         notes.append(f"{why} So the plan has {len(plan.departures_s)} and not today's number.")
     return notes
 
@@ -340,7 +303,7 @@ def _change_notes(hub: Hub, asked: Window, plan: WindowPlan) -> list[str]:
 def first_gap_notes(hub: Hub, planned: ServiceTimetables, timetable: Timetable) -> list[str]:
     """A note if a timetable's first train comes too long after today's last one before the window."""
     first_s = timetable.departures_s.min(initial=planned.window.end_s)
-    before_s = train_too_long_before(hub, planned.service, planned.window.start_s, first_s)
+    before_s = current_timetable.train_too_long_before(hub, planned.service, planned.window.start_s, first_s)
     if before_s is None:
         return []
     return [
@@ -350,7 +313,7 @@ def first_gap_notes(hub: Hub, planned: ServiceTimetables, timetable: Timetable) 
 
 
 def _shortfall_notes(planned: ServiceTimetables) -> list[str]:
-    notes, fewest = outside_notes(planned.outside, planned.window), planned.fewest_trains
+    notes, fewest = wording.outside_notes(planned.outside, planned.window), planned.fewest_trains
     if planned.best.left_behind >= 0.5:
         remedy = f"{fewest['clear']} trains would clear it" if fewest["clear"] else "no number of trains clears it"
         notes.append(f"even the best timetable leaves {number(planned.best.left_behind)} on the platform; {remedy}.")

@@ -14,10 +14,11 @@ from urtlib.hub.current_timetable import service_day
 from urtlib.hub.service_values import check_dwell, in_force, load_factor, per_train
 from urtlib.planning.simulation.arrival_curve import Curve, arrival_curve, transfers_outside
 from urtlib.planning.simulation.platform_simulation import Queue
-from urtlib.results import Result, reported_fields
-from urtlib.results.wording import outside_notes
+from urtlib.results import Result, reported_fields, wording
 
 _Key = TypeVar("_Key")
+_WAITING = ("mean_wait_s", "p95_wait_s", "missed_a_train", "missed_two", "left_behind")
+_INDICATORS = (*_WAITING, "peak_platform", "minutes_over", "space_m2", "riders_wait_h")
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,25 +85,13 @@ class Timetable(Result):
 
     def indicators(self) -> dict[str, object]:
         """The figures by which timetables are compared."""
-        return {
-            "trains": len(self.departures_s),
-            "mean_wait_s": self.mean_wait_s,
-            "p95_wait_s": self.p95_wait_s,
-            "missed_a_train": self.missed_a_train,
-            "missed_two": self.missed_two,
-            "left_behind": self.left_behind,
-            "peak_platform": self.peak_platform,
-            "minutes_over": self.minutes_over,
-            "space_m2": self.space_m2,
-            "riders_wait_h": self.riders_wait_h,
-        }
+        return {"trains": len(self.departures_s), **{name: getattr(self, name) for name in _INDICATORS}}
 
     def _draw(self, axes: "figures.Axes") -> None:
         service = self.source.service
         times_s, waiting = self.source.crowd_through_the_day()
-        figures.platform(
-            axes, service.name, times_s, waiting, in_force(service, lambda now: now.platform_capacity, times_s)
-        )
+        capacity = in_force(service, lambda now: now.platform_capacity, times_s)
+        figures.platform(axes, service.name, times_s, waiting, capacity)
 
 
 def replay_timetable(
@@ -180,6 +169,6 @@ def own_timetable(
             "has just left. Set start earlier, or leave that departure out."
         )
     window = Window(start_s, departures_s[-1].item())
-    notes += outside_notes(transfers_outside(hub, service, window), window)
+    notes += wording.outside_notes(transfers_outside(hub, service, window), window)
     timetable = replay_timetable(arrival_curve(hub, service, window), service, departures_s, dwells_s)
     return replace(timetable, notes=tuple(notes))

@@ -10,30 +10,16 @@ from urtlib.display import figures
 from urtlib.hub import HOUR, Hub, clock, count, named, number, some, span
 from urtlib.hub.hub import sharing_a_platform
 from urtlib.hub.line_operations import Change, Traffic
-from urtlib.planning.retiming.costs_and_constraints import (
-    Platform,
-    Request,
-    problems_of,
-)
+from urtlib.planning.retiming.costs_and_constraints import Platform, Request, problems_of
 from urtlib.planning.retiming.judge_shifts import Trips, schedules_to_judge, trips_on_the_feed, trips_without_a_feed
 from urtlib.planning.retiming.search import solve
 from urtlib.planning.simulation.arrival_curve import arrival_curve, transfers_outside
 from urtlib.planning.simulation.compare_timetables import Balance, Estimate, compare, together
+from urtlib.planning.simulation.platform_simulation import Queue
 from urtlib.planning.simulation.sampled_days import common_days_to_judge_on, is_certain
 from urtlib.planning.timetables.conflicts_and_fleet import Check, Needs, check, needs_from_checks
-from urtlib.results import Result
+from urtlib.results import Result, wording
 from urtlib.results.replay import Timetable, departures_table, timetable_of
-from urtlib.results.wording import (
-    LEFT_OUT,
-    SPREAD_EVENLY,
-    balance_content,
-    break_even_in_words,
-    fleet_notes,
-    judged_days_in_words,
-    needs_in_words,
-    notes_on_the_days,
-    outside_notes,
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,8 +77,8 @@ class ServiceRetiming(Result):
         """A row for each timetable, on the expected day."""
         rows = []
         for name, waiting in ("current", self.current), ("retimed", self.retimed):
-            figures = {key: value for key, value in vars(waiting).items() if key != "departures_s"}
-            rows.append({"service": self.name, "timetable": name, "trains": len(waiting.departures_s), **figures})
+            measures = {key: value for key, value in vars(waiting).items() if key != "departures_s"}
+            rows.append({"service": self.name, "timetable": name, "trains": len(waiting.departures_s), **measures})
         return pd.DataFrame(rows)
 
     @property
@@ -103,7 +89,7 @@ class ServiceRetiming(Result):
 
     def content(self) -> dict[str, object]:
         timetables = {"current": self.current, "retimed": self.retimed}
-        return {"name": self.name, **timetables, **balance_content(self.balance), "more_held": self.more_held.mean}
+        return {"name": self.name, **timetables, **wording.balance_keys(self.balance), "more_held": self.more_held.mean}
 
     def _draw(self, axes: "figures.Axes") -> None:
         figures.time_and_distance(axes, self.name, self.shifts, self.paths, self.flow)
@@ -141,9 +127,7 @@ class Retiming(Result):
     @property
     def trains(self) -> pd.DataFrame:
         """A row for each retimed departure after the first, as it runs on the scheduled day."""
-        return departures_table(
-            {(service.name, "retimed"): service.on_schedule["retimed"] for service in self.services}
-        )
+        return departures_table({(each.name, "retimed"): each.on_schedule["retimed"] for each in self.services})
 
     @property
     def balance(self) -> Balance:
@@ -156,16 +140,11 @@ class Retiming(Result):
         balances = [(service.name, service.balance) for service in self.services]
         if len(balances) > 1:
             balances.append(("All services", self.balance))
-        return pd.DataFrame(
-            {
-                "service": name,
-                **balance.hub_h.as_columns("hub_gain_h"),
-                "line_gain_h": balance.line_h,
-                **balance.net_h.as_columns("net_gain_h"),
-                "break_even": balance.break_even,
-            }
-            for name, balance in balances
-        )
+        rows = []
+        for name, gain in balances:
+            hub, net = gain.hub_h.as_columns("hub_gain_h"), gain.net_h.as_columns("net_gain_h")
+            rows.append({"service": name, **hub, "line_gain_h": gain.line_h, **net, "break_even": gain.break_even})
+        return pd.DataFrame(rows)
 
     @property
     def if_shared(self) -> Balance | None:
@@ -211,7 +190,7 @@ class Retiming(Result):
         sentences = [_gain_in_words(self.shifts, self.balance, self.judged_on)]
         if self.shifts.shift_s.any():
             to_run = {service.name: service.needs for service in self.services}
-            sentences.append(needs_in_words("The retimed timetable", to_run))
+            sentences.append(wording.what_it_needs("The retimed timetable", to_run))
         words = " ".join(filter(None, [*sentences, self.verdict]))
         return words[0].upper() + words[1:]
 
@@ -222,8 +201,8 @@ class Retiming(Result):
             "gap": self.gap,
             "advised": self.advised,
             "judged_on": self.judged_on,
-            **balance_content(self.balance),
-            "if_shared": self.if_shared and balance_content(self.if_shared),
+            **wording.balance_keys(self.balance),
+            "if_shared": self.if_shared and wording.balance_keys(self.if_shared),
         }
 
     def _draw(self, axes: "figures.Axes") -> None:
@@ -231,12 +210,12 @@ class Retiming(Result):
 
 
 def _gain_in_words(shifts: pd.DataFrame, balance: Balance, judged_on: str) -> str:
-    moved_s = shifts.shift_s[shifts.shift_s != 0].abs()
-    if moved_s.empty:
+    sizes_s = shifts.shift_s[shifts.shift_s != 0].abs()
+    if sizes_s.empty:
         return "no shift that the rules allow shortens the waiting."
     net = balance.net_h
     words = (
-        f"judged on {judged_on}, moving {len(moved_s):,} of {count(len(shifts), 'trip')} by up to {moved_s.max()} s "
+        f"judged on {judged_on}, moving {len(sizes_s):,} of {count(len(shifts), 'trip')} by up to {sizes_s.max()} s "
         f"{_saves(balance.hub_h.mean)} passenger-hours a day at the hub"
     )
     if balance.line_h:
@@ -244,7 +223,7 @@ def _gain_in_words(shifts: pd.DataFrame, balance: Balance, judged_on: str) -> st
     low, high = number(net.low, 1), number(net.high, 1)
     words += "." if low == high else f" ({low} to {high})."
     if balance.break_even:
-        words += f" The gain {break_even_in_words(balance)}."
+        words += f" The gain {wording.break_even(balance)}."
     return words
 
 
@@ -254,7 +233,7 @@ def _saves(hours: float) -> str:
 
 def retiming_of(hub: Hub, request: Request) -> Retiming:
     """Retime every service of a one-day hub."""
-    retimed, feeds, more_notes, gap_h = {}, [], [], 0.0
+    retimed, feeds, notes, gap_h = {}, [], list(hub.notes), 0.0
     for problem in problems_of(hub, request):
         solution = solve(problem)
         gap_h += solution.gap_s / HOUR
@@ -264,42 +243,39 @@ def retiming_of(hub: Hub, request: Request) -> Retiming:
             feeds.append(FeedChange(traffic, change))
             today = check(traffic)
             to_run = needs_from_checks(traffic, check(traffic, change), today)
-            trips = [
-                trips_on_the_feed(traffic, each, shifts_s, to_run[each.service.name]) for each in problem.platforms
-            ]
-            more_notes += _already_broken(traffic, today)
+            trips = [trips_on_the_feed(traffic, each, shifts_s, to_run) for each in problem.platforms]
+            notes += _already_broken(traffic, today)
         else:
             trips = [trips_without_a_feed(hub, problem, shifts_s, request)]
         for platform, its_trips in zip(problem.platforms, trips, strict=True):
-            result = service_retiming(hub, platform, problem.platforms, solution.shifts, its_trips, request.seed)
+            result = _service_retiming(hub, platform, problem.platforms, solution.shifts, its_trips, request.seed)
             retimed[result.name] = result
-            more_notes += [f"{result.name}: {note}" for note in _service_notes(hub, platform, result)]
+            notes += [f"{result.name}: {note}" for note in _service_notes(hub, platform, result)]
 
     services = tuple(retimed[service.name] for service in hub.services if service.name in retimed)
     if idle := [service.name for service in hub.services if service.name not in retimed]:
-        more_notes.append(f"Left as it is, with fewer than two departures in the window: {some(idle)}.")
+        notes.append(f"Left as it is, with fewer than two departures in the window: {some(idle)}.")
     if not hub.per_train:
-        more_notes.append(SPREAD_EVENLY)
+        notes.append(wording.SPREAD_EVENLY)
     if gap_h:
-        more_notes.append(
+        notes.append(
             "Trains fill on the expected day, so the result is not proven best. Its gap to the bound, of "
             f"{number(gap_h, 1)} passenger-hours, includes waiting that only more places would end."
         )
     if uncounted := [service.name for service in services if not service.current.line_wait_h]:
-        more_notes.append(f"No riders elsewhere are counted on {some(uncounted)}. Set line_riders_per_hour.")
+        notes.append(f"No riders elsewhere are counted on {some(uncounted)}. Set line_riders_per_hour.")
     if sharing := dict.fromkeys(name for pair in sharing_a_platform(hub) for name in pair):
-        more_notes.append(
+        notes.append(
             f"Some services share a platform ({some(sharing, 4)}), but each rider is taken to wait for one of them. "
             "If most would take either, list the routes of both in one service."
         )
-    more_notes += fleet_notes({service.name: service.needs for service in services})
-    notes = (*hub.notes, *more_notes, *notes_on_the_days(hub), LEFT_OUT)
-    return Retiming(services, gap_h, services[0].judged_on, tuple(feeds), notes)
+    notes += wording.closing_notes(hub, {service.name: service.needs for service in services})
+    return Retiming(services, gap_h, services[0].judged_on, tuple(feeds), tuple(notes))
 
 
 def _service_notes(hub: Hub, platform: Platform, result: ServiceRetiming) -> list[str]:
     window = platform.expected.window
-    notes = outside_notes(transfers_outside(hub, platform.service, window), window)
+    notes = wording.outside_notes(transfers_outside(hub, platform.service, window), window)
     if platform.service.name not in hub.departures:
         notes.append(
             f"today's trains are counted by headway_s from {clock(window.start_s)}. If they leave at other times, "
@@ -329,44 +305,41 @@ def _already_broken(traffic: Traffic, today: Check) -> list[str]:
     return [f"{traffic.feed}: today has {', and '.join(faults)}. No shift makes that worse."] if faults else []
 
 
-def service_retiming(
+def _service_retiming(
     hub: Hub, platform: Platform, others: list[Platform], shifts: np.ndarray, trips: Trips, seed: int
 ) -> ServiceRetiming:
     """Judge one service's shifts on unseen days. `others` are all the platforms that were solved with this one."""
     service, window, none = platform.service, platform.expected.window, np.zeros_like(shifts)
     unseen = common_days_to_judge_on(hub, service, window, seed)
-    judged = compare(
-        [unseen], service, schedules_to_judge(hub, platform, others, shifts), ["hub_wait_h"], with_held=True
-    )
+    schedules = schedules_to_judge(hub, platform, others, shifts)
+    judged = compare([unseen], service, schedules, ["hub_wait_h"], with_held=True)
     shares_its_platform = "any retimed" in judged.days
 
     scheduled = arrival_curve(hub, service, window)
+    on_schedule = {name: Queue(scheduled, service, *schedules[name]) for name in ("current", "retimed")}
     edges_s = np.append(np.arange(*window, 30), window.end_s)
     people_a_minute = platform.expected.people_a_minute(edges_s)
     return ServiceRetiming(
         name=service.name,
-        current=waiting_of(platform, none, trips.needs.vehicles_today),
-        retimed=waiting_of(platform, shifts, trips.needs.vehicles),
+        current=_waiting(platform, none, trips.needs.vehicles_today),
+        retimed=_waiting(platform, shifts, trips.needs.vehicles),
         balance=judged.balance("retimed", "current"),
         if_shared=judged.balance("any retimed", "any current") if shares_its_platform else None,
         more_held=judged.more_held("retimed", "current"),
         needs=trips.needs,
         shifts=trips.shifts,
-        on_schedule={
-            "current": timetable_of(platform.queue(none, scheduled)),
-            "retimed": timetable_of(platform.queue(shifts, scheduled)),
-        },
+        on_schedule={name: timetable_of(queue) for name, queue in on_schedule.items()},
         paths=trips.paths,
         flow=pd.DataFrame({"time_s": (edges_s[:-1] + edges_s[1:]) / 2, "people_a_minute": people_a_minute}),
-        judged_on="the scheduled day alone" if is_certain(hub) else judged_days_in_words(hub, len(unseen.totals)),
+        judged_on="the scheduled day alone" if is_certain(hub) else wording.judged_days(hub, len(unseen.totals)),
         notes=hub.labels,
     )
 
 
-def waiting_of(platform: Platform, shifts: np.ndarray, vehicles: int | None) -> Waiting:
-    queue, departures_s = platform.queue(shifts), platform.departures_s(shifts)
+def _waiting(platform: Platform, shifts: np.ndarray, vehicles: int | None) -> Waiting:
+    queue = Queue(platform.expected, platform.service, *platform.schedule(shifts))
     return Waiting(
-        departures_s=departures_s,
+        departures_s=platform.departures_s(shifts),
         mean_wait_s=queue.mean_wait_s.item(),
         hub_wait_h=queue.wait_s.item() / HOUR,
         line_wait_h=queue.elsewhere.wait_s / HOUR,

@@ -13,38 +13,17 @@ from urtlib.planning.simulation.compare_timetables import MEASURES, Balance, Com
 from urtlib.planning.simulation.observed_days import History
 from urtlib.planning.simulation.platform_simulation import Queue
 from urtlib.planning.simulation.sampled_days import days_to_judge_on
+from urtlib.planning.timetables import robust_timetable
 from urtlib.planning.timetables.conflicts_and_fleet import Needs, NewTimes, needs_of
-from urtlib.planning.timetables.robust_timetable import (
-    gain_with_delay,
-    headroom,
-    risk_with_more_trains,
-    swings,
-    with_margins,
-)
-from urtlib.results import Result
+from urtlib.results import Result, wording
 from urtlib.results.plan import Planning, ServiceTimetables, first_gap_notes
 from urtlib.results.replay import Timetable, departures_table, one_under_another, timetable_of
-from urtlib.results.wording import (
-    LEFT_OUT,
-    balance_content,
-    break_even_in_words,
-    fleet_notes,
-    judged_days_in_words,
-    needs_in_words,
-    notes_on_the_days,
-)
 
 MAX_DAYS = 200_000
 _REPORTED = ("mean_wait_s", "p95_wait_s", "chance_left_behind", "chance_overflow")
 _RISKS = ("chance_left_behind", "chance_overflow")
-_PAIRS = (
-    ("best", "even"),
-    ("robust", "current"),
-    ("robust", "even"),
-    ("robust", "best"),
-    ("robust", "even_with_margin"),
-)
-ADVICE = {
+_PAIRS = [("best", "even"), *(("robust", rival) for rival in ("current", "even", "best", "even_with_margin"))]
+_ADVICE = {
     "robust": "run the robust timetable",
     "even_with_margin": "an even headway does as well as timing, so keep one, with a margin in the dwells",
     "current": "keep today's timetable",
@@ -82,7 +61,8 @@ class Risk(Result):
         """How often the platform overflows, when to staff the gates, and for how many people."""
         if not self.chance_overflow:
             return f"The platform of {self.name} overflows on none of the judged days."
-        words = f"The platform of {self.name} overflows on {_percent(self.chance_overflow)} of days"
+        share = "under 1%" if self.chance_overflow < 0.01 else f"{self.chance_overflow:.0%}"
+        words = f"The platform of {self.name} overflows on {share} of days"
         if not self.held_outside:
             return f"{words}."
         worst = self.hours.sort_values(["held_outside", "chance_overflow"], kind="stable").iloc[-1]
@@ -99,10 +79,6 @@ class Risk(Result):
 
     def _draw(self, axes: "figures.Axes") -> None:
         figures.held_outside(axes, self.name, self.hours)
-
-
-def _percent(share: float) -> str:
-    return "under 1%" if share < 0.01 else f"{share:.0%}"
 
 
 def more_trains_in_words(risks: pd.DataFrame) -> str:
@@ -151,7 +127,8 @@ class ServiceStress(Result):
     @property
     def advised(self) -> str:
         """What to run, which is `robust` if its timing pays, else `even_with_margin`; or `current` if it is as good."""
-        new = "robust" if self.timing_pays else "even_with_margin"
+        timing_pays = self.comparison.clearly_gains("robust", "even_with_margin")
+        new = "robust" if timing_pays else "even_with_margin"
         safer = any(self.difference(new, "current", measure).high < -0.01 for measure in _RISKS)
         return new if safer or self.comparison.clearly_gains(new, "current") else "current"
 
@@ -159,11 +136,6 @@ class ServiceStress(Result):
     def new_times(self) -> NewTimes:
         """The advised timetable, as a change to today's."""
         return self.planned.new_times(self.timetables[self.advised])
-
-    @property
-    def timing_pays(self) -> bool:
-        """Whether `robust` clearly gains on an even headway with the same margin in its dwells, net of other riders."""
-        return self.comparison.clearly_gains("robust", "even_with_margin")
 
     @property
     def table(self) -> pd.DataFrame:
@@ -194,9 +166,8 @@ class ServiceStress(Result):
         if name not in self.timetables:
             raise InputError(f"There is no timetable {name!r}. Give one of {', '.join(self.timetables)}.")
         edges_s = self.planned.window.hour_edges_s
-        hours = pd.DataFrame(
-            {"start_s": edges_s[:-1], "end_s": edges_s[1:], **self.comparison.overflow(name, by_hour=True)}
-        )
+        by_hour = self.comparison.overflow(name, by_hour=True)
+        hours = pd.DataFrame({"start_s": edges_s[:-1], "end_s": edges_s[1:], **by_hour})
         chance, held_outside = map(float, self.comparison.overflow(name).values())
         return Risk(self.name, name, chance, held_outside, hours, self.notes)
 
@@ -205,7 +176,7 @@ class ServiceStress(Result):
         """`chance_overflow` and `held_outside` against the number of `trains`, evenly spaced at the longest dwell."""
         planned, how_many = self.planned, min(len(self.days["current"]), _DAYS_FOR_MORE_TRAINS)
         days = days_to_judge_on(planned.hub, planned.service, planned.window, how_many, self.seed)
-        return risk_with_more_trains(planned.search.grid, len(planned.even.departures_s), days)
+        return robust_timetable.risk_with_more_trains(planned.search.grid, len(planned.even.departures_s), days)
 
     @property
     def warning(self) -> str:
@@ -223,20 +194,15 @@ class ServiceStress(Result):
         """
         if not all(0 <= delay_s <= DAY for delay_s in mean_delays_s):
             raise InputError(f"mean_delays_s is {list(mean_delays_s)}. Give seconds from 0 to {DAY:,}.")
-        planned, rows = self.planned, []
-        for delay_s in mean_delays_s:
-            rows += gain_with_delay(
-                planned.hub, planned.even.source, planned.best.source, planned.step_s, delay_s, self.seed
-            )
-        return pd.DataFrame(
-            rows, columns=["mean_delay_s", "timetable", "gain_s", "gain_s_low", "gain_s_high", "break_even"]
-        )
+        planned, grid = self.planned, self.planned.search.grid
+        even, best = planned.even.source, planned.best.source
+        return robust_timetable.gain_by_delay(planned.hub, even, best, grid, mean_delays_s, self.seed)
 
     def swings(self, by: float = 0.2) -> pd.DataFrame:
         """The change in the advised timetable's mean wait (s) when one `input` is `lower` or `higher` by a share."""
         if not 0 < by < 1:
             raise InputError(f"by is {by}. Give a share between 0 and 1, like 0.2.")
-        return swings(self.planned.hub, self.timetables[self.advised].source, by, self.seed)
+        return robust_timetable.swings(self.planned.hub, self.timetables[self.advised].source, by, self.seed)
 
     def headroom(self) -> pd.DataFrame:
         """The `growth` in transfers at which the advised timetable first leaves someone behind on the scheduled day.
@@ -245,7 +211,7 @@ class ServiceStress(Result):
         """
         as_advised = self.timetables[self.advised].source
         longest = Queue(as_advised.curve, as_advised.service, as_advised.departures_s)
-        growth = [headroom(self.planned.hub, queue) for queue in (as_advised, longest)]
+        growth = [robust_timetable.headroom(self.planned.hub, queue) for queue in (as_advised, longest)]
         return pd.DataFrame({"dwells": ["as advised", "longest allowed"], "growth": growth})
 
     @property
@@ -256,7 +222,7 @@ class ServiceStress(Result):
     @property
     def judged_on(self) -> str:
         """The days in words, like "250 sampled days"."""
-        return judged_days_in_words(self.planned.hub, len(self.days["current"]))
+        return wording.judged_days(self.planned.hub, len(self.days["current"]))
 
     @property
     def advice(self) -> str:
@@ -265,11 +231,11 @@ class ServiceStress(Result):
         if self.advised != "current":
             waits += f"; today {number(self.estimate('current').mean, 1)} s"
         if self.advised == "robust":
-            waits += f"; the gain from timing {break_even_in_words(self.balance())}"
-        return f"on {self.name}, {ADVICE[self.advised]} ({waits})"
+            waits += f"; the gain from timing {wording.break_even(self.balance())}"
+        return f"on {self.name}, {_ADVICE[self.advised]} ({waits})"
 
     def content(self) -> dict[str, object]:
-        content: dict[str, object] = {"name": self.name, "advised": self.advised, **balance_content(self.balance())}
+        content = {"name": self.name, "advised": self.advised, **wording.balance_keys(self.balance())}
         for name, timetable in self.timetables.items():
             estimates = {measure: self.estimate(name, measure) for measure in _REPORTED}
             means = {measure: value.mean for measure, value in estimates.items()}
@@ -345,7 +311,7 @@ class Stress(Result):
         """The vehicles and conflicts of the advice in words; empty if they are unknown, or if nothing is to change."""
         if all(service.advised == "current" for service in self.services):
             return ""
-        return needs_in_words("The advice", self.needs, briefly)
+        return wording.what_it_needs("The advice", self.needs, briefly)
 
     def content(self) -> dict[str, object]:
         services = [service.content() | self.needs[service.name].indicators() for service in self.services]
@@ -381,21 +347,14 @@ def stress_of(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
     if not 1 <= days <= MAX_DAYS or seed < 0:
         raise InputError(f"--days must be from 1 to {MAX_DAYS:,}, and --seed 0 or more.")
     services = tuple(_stress_service(hub, planned, days, seed) for planned in planning.services)
-    more_notes = list(planning.caveats)
-    for s in services:
-        more_notes += _overflow_notes(s) + first_gap_notes(hub, s.planned, s.timetables[s.advised])
-    caveats = tuple(dict.fromkeys(more_notes))
+    warnings = list(planning.caveats)
+    for each in services:
+        warnings += _overflow_notes(each) + first_gap_notes(hub, each.planned, each.timetables[each.advised])
+    caveats = tuple(dict.fromkeys(warnings))
     to_run = needs_of(hub, [service.new_times for service in services])
     judged = len(services[0].days["current"])
-    notes = (
-        *hub.notes,
-        *caveats,
-        *map(_on_the_margin, services),
-        *_on_other_riders(services),
-        *fleet_notes(to_run),
-        *notes_on_the_days(hub),
-        LEFT_OUT,
-    )
+    gain_notes = [*map(_margin_note, services), *_other_rider_notes(services)]
+    notes = (*hub.notes, *caveats, *gain_notes, *wording.closing_notes(hub, to_run))
     return Stress(services, judged, seed, planning, caveats, notes, to_run)
 
 
@@ -403,7 +362,7 @@ def _mean_dwell_s(timetable: Timetable) -> float:
     return float(timetable.dwells_s.mean()) if len(timetable.dwells_s) else np.nan
 
 
-def _on_the_margin(s: ServiceStress) -> str:
+def _margin_note(s: ServiceStress) -> str:
     tight_s, ample_s = (number(_mean_dwell_s(s.timetables[name])) for name in ("even", "even_with_margin"))
     if tight_s == ample_s:
         return f"{s.name}: even with margin is even with dwells for a busy day, which here need be hardly longer."
@@ -415,7 +374,7 @@ def _on_the_margin(s: ServiceStress) -> str:
     )
 
 
-def _on_other_riders(services: Sequence[ServiceStress]) -> list[str]:
+def _other_rider_notes(services: Sequence[ServiceStress]) -> list[str]:
     notes = []
     for s in services:
         balance = s.balance()
@@ -424,7 +383,7 @@ def _on_other_riders(services: Sequence[ServiceStress]) -> list[str]:
         words = f"{s.name}: the timing of robust saves {number(balance.hub_h.mean, 1)} passenger-hours a day at the hub"
         if balance.lost_s:
             words += f", and {number(balance.net_h.mean, 1)} net of the scenario's riders elsewhere"
-        notes.append(f"{words}. The gain {break_even_in_words(balance)}.")
+        notes.append(f"{words}. The gain {wording.break_even(balance)}.")
     return notes
 
 
@@ -441,11 +400,10 @@ def _overflow_notes(s: ServiceStress) -> list[str]:
 
 def _stress_service(hub: Hub, planned: ServiceTimetables, days: int, seed: int) -> ServiceStress:
     service, timetables = planned.service, planned.timetables
-    margins = with_margins(hub, planned.even.source, planned.best.source, planned.step_s, seed)
+    margins = robust_timetable.with_margins(hub, planned.even.source, planned.best.source, planned.search.grid, seed)
     timetables["robust"] = timetable_of(Queue(planned.curve, service, *margins["robust"]))
     timetables["even_with_margin"] = timetable_of(Queue(planned.curve, service, *margins["even"]))
     schedules = {name: each.source.schedule for name, each in timetables.items()}
-    judged = compare(
-        days_to_judge_on(hub, service, planned.window, days, seed), service, schedules, MEASURES, with_held=True
-    )
+    unseen = days_to_judge_on(hub, service, planned.window, days, seed)
+    judged = compare(unseen, service, schedules, MEASURES, with_held=True)
     return ServiceStress(planned.name, timetables, judged.days, planned, seed, judged.held, hub.labels)

@@ -17,7 +17,7 @@ LEFT_OUT = (
 )
 
 
-def judged_days_in_words(hub: Hub, days: int) -> str:
+def judged_days(hub: Hub, days: int) -> str:
     """Like "250 sampled days" or "21 observed days"."""
     if hub.history is None:
         return count(days, "sampled day")
@@ -26,7 +26,7 @@ def judged_days_in_words(hub: Hub, days: int) -> str:
     return count(days, "observed day")
 
 
-def notes_on_the_days(hub: Hub) -> list[str]:
+def day_notes(hub: Hub) -> list[str]:
     """Sentences on how the days vary, and which of that is assumed."""
     if hub.history is None:
         return [_uncertainty(hub)]
@@ -80,7 +80,7 @@ def _uncertainty(hub: Hub) -> str:
     return f"On sampled days {late}, {loads} and {share}."
 
 
-def break_even_in_words(balance: Balance) -> str:
+def break_even(balance: Balance) -> str:
     """The break-even, as words that follow "the gain"."""
     if math.isinf(balance.break_even):
         return "costs riders elsewhere nothing, as the gaps are no more uneven"
@@ -89,7 +89,7 @@ def break_even_in_words(balance: Balance) -> str:
     return f"is gone if {number(rounded)} an hour board elsewhere on {where}"
 
 
-def balance_content(balance: Balance) -> dict[str, object]:
+def balance_keys(balance: Balance) -> dict[str, object]:
     """A balance's keys in the JSON."""
     return {
         **balance.hub_h.as_keys("hub_gain_h"),
@@ -99,7 +99,7 @@ def balance_content(balance: Balance) -> dict[str, object]:
     }
 
 
-def needs_in_words(subject: str, needs: Mapping[str, Needs], briefly: bool = False) -> str:
+def what_it_needs(subject: str, needs: Mapping[str, Needs], briefly: bool = False) -> str:
     """A sentence on what a `subject` like "The best timetable" needs and, unless `briefly`, what to do about that."""
     fleets = {each.fleet: each for each in needs.values() if each.vehicles is not None}
     if not fleets:
@@ -124,15 +124,15 @@ def needs_in_words(subject: str, needs: Mapping[str, Needs], briefly: bool = Fal
     return f"{words}."
 
 
-def fleet_notes(needs: Mapping[str, Needs]) -> list[str]:
-    """How the vehicles were counted, and on which services they were not."""
+def closing_notes(hub: Hub, needs: Mapping[str, Needs]) -> list[str]:
+    """The last notes on a timetable: how its vehicles were counted, how the days vary, and what the model omits."""
     notes = []
     for each in needs.values():
         preface = "Vehicles and conflicts are unchecked. " if each.vehicles is None else ""
         notes += [preface + note for note in each.notes]
     if unknown := [name for name, each in needs.items() if each.vehicles is None and not each.notes]:
         notes.append(f"The fleet is unchecked on {some(unknown)}. Give cycle_s, a vehicle's shortest round trip.")
-    return list(dict.fromkeys(notes))
+    return [*dict.fromkeys(notes), *day_notes(hub), LEFT_OUT]
 
 
 def outside_notes(transfers: float, window: Window) -> list[str]:

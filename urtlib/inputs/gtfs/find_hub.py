@@ -9,17 +9,10 @@ import pandas as pd
 
 from urtlib.hub import HOUR, InputError, count, some, suggest
 from urtlib.hub.scenario import MAX_SERVICES
+from urtlib.inputs.gtfs import stations
 from urtlib.inputs.gtfs.calendar import Calendar, Day
 from urtlib.inputs.gtfs.feed import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, TRAM, Feed
 from urtlib.inputs.gtfs.station_timetable import Kind, calls_around, check_other_dates, check_trips, trips_by_mode
-from urtlib.inputs.gtfs.stations import (
-    NEARBY_M,
-    describe_stops,
-    distances_m,
-    platform_ids,
-    positions_m,
-    trips_calling_at,
-)
 from urtlib.inputs.gtfs.stop_times import calls_at, stop_times_of
 
 _ONWARD = (METRO, TRAM, BUS, FERRY_OR_CABLEWAY)  # the first that a hub has carries its passengers away
@@ -49,7 +42,7 @@ class FoundHub(NamedTuple):
 def find_hub(feeds: Sequence[Feed], names: Sequence[str], day: Day, mainline: bool) -> FoundHub:
     """Look around the named stations on one day."""
     nearby = _nearby_trips(feeds, names)
-    where = f"within {NEARBY_M} m of {some(names)}"
+    where = f"within {stations.NEARBY_M} m of {some(names)}"
     arrivals = None
     if mainline:
         trains = _running(nearby, MAINLINE, "arrival", day)
@@ -81,15 +74,15 @@ def _instead(nearby: dict[Feed, pd.DataFrame]) -> str:
 def _nearby_trips(feeds: Sequence[Feed], names: Sequence[str]) -> dict[Feed, pd.DataFrame]:
     """A row for each call near the named stations, with its stop's distance in `metres`."""
     named = [_stops_named(feeds, name) for name in names]
-    hub = np.vstack([positions_m(feed, ids) for each in named for feed, ids in each.items()])
+    hub = np.vstack([stations.positions_m(feed, ids) for each in named for feed, ids in each.items()])
     nearby = {}
     for feed in feeds:
-        apart = distances_m(positions_m(feed, feed.stops.index), hub)
+        apart = stations.distances_m(stations.positions_m(feed, feed.stops.index), hub)
         metres = pd.Series(np.nan_to_num(apart, nan=np.inf).min(axis=1), feed.stops.index)
         metres[[stop for each in named for stop in each.get(feed, [])]] = 0  # even without a position
-        near = metres[metres <= NEARBY_M]
+        near = metres[metres <= stations.NEARBY_M]
         if len(near):
-            here = trips_calling_at(feed, near.index)
+            here = stations.trips_calling_at(feed, near.index)
             nearby[feed] = here.assign(metres=here.stop_id.map(near))
     return nearby
 
@@ -157,7 +150,7 @@ def _left_out(nearby: dict[Feed, pd.DataFrame], chosen: Sequence[FoundTrains], d
         could_matter = (calls.is_arrival & mainline) | (calls.is_departure & (calls.vehicle != MAINLINE))
         runs = calls[could_matter].drop_duplicates(["trip_id", "run_offset_s"])
         if len(runs):
-            notes.append(f"{feed.name}: left out, at other stops within {NEARBY_M} m, {trips_by_mode(runs)}.")
+            notes.append(f"{feed.name}: left out, at other stops within {stations.NEARBY_M} m, {trips_by_mode(runs)}.")
     return notes
 
 
@@ -175,11 +168,11 @@ def _stops_named(feeds: Sequence[Feed], name: str) -> dict[Feed, list[str]]:
             names = feed.stops.stop_name.str.casefold()
             fits = (names == word) | (names.index == name) if exact else names.str.contains(word, regex=False)
             if fits.any():
-                found[feed] = platform_ids(feed, names.index[fits])
+                found[feed] = stations.platform_ids(feed, names.index[fits])
         if found:
-            points = np.vstack([positions_m(feed, ids) for feed, ids in found.items()])[:2000]
-            if (distances_m(points, points) > 2 * NEARBY_M).any():
-                listed = "".join(describe_stops(feed, ids) for feed, ids in found.items())
+            points = np.vstack([stations.positions_m(feed, ids) for feed, ids in found.items()])[:2000]
+            if (stations.distances_m(points, points) > 2 * stations.NEARBY_M).any():
+                listed = "".join(stations.describe_stops(feed, ids) for feed, ids in found.items())
                 raise InputError(
                     f"{name!r} could be several stations. Give --station one of these ids or names:{listed}"
                 )

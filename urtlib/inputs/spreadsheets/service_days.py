@@ -8,15 +8,8 @@ import numpy as np
 import pandas as pd
 
 from urtlib.hub import DAY, HOUR, InputError, count, some
-from urtlib.inputs.spreadsheets.find_columns import (
-    Column,
-    date_column,
-    find_column,
-    join_am_pm,
-    names_periods,
-    names_service_days,
-    time_columns,
-)
+from urtlib.inputs.spreadsheets import find_columns
+from urtlib.inputs.spreadsheets.find_columns import Column
 from urtlib.inputs.spreadsheets.parse_numbers_dates import parse_dates, parse_numbers
 from urtlib.inputs.spreadsheets.parse_times import parse_times
 from urtlib.inputs.spreadsheets.table import DATE, Table, looks_like_dates
@@ -28,13 +21,13 @@ def timed_rows(
     table: Table, role: str, day_starts_s: int, passengers: Column | None = None, are_periods: bool = False
 ) -> pd.DataFrame:
     """Drop the rows that have no time, and return `date`, `time_s` and `end_s` for the others."""
-    time, end = time_columns(table, role)
+    time, end = find_columns.time_columns(table, role)
     if passengers and passengers.position == time.position:
         raise InputError(f"{table.name}: no column of times was found in {table.header}. Set columns.time.")
     _skip_untimed(time, passengers, role)
     if not time.is_headed(f"time|period|{role}") and time.header not in "".join(table.notes):
         table.note(f"times from {time.header!r}.")
-    join_am_pm(time)
+    find_columns.join_am_pm(time)
 
     days, start_s, end_s = parse_times(time)
     if end:
@@ -50,7 +43,7 @@ def timed_rows(
     undated = np.isnan(days)
     if undated.any() and not undated.all():
         raise table.error(table.rows.index[undated.argmax()], "this time has no date, but others do. Add it")
-    date = date_column(time) if undated.all() else None
+    date = find_columns.date_column(time) if undated.all() else None
     if date:
         days = parse_dates(date)
 
@@ -59,7 +52,7 @@ def timed_rows(
         dates = np.full(len(days), "")
     else:
         night_ends_each_row = table.has_a_row_a_day and not after_midnight[0]
-        already_service_days = night_ends_each_row or (date is not None and names_service_days(date))
+        already_service_days = night_ends_each_row or (date is not None and find_columns.names_service_days(date))
         service_days = days if already_service_days else days - after_midnight
         strays = _strays(service_days, days * DAY + start_s, start_s < day_starts_s + 3 * HOUR)
         if strays.any():
@@ -132,9 +125,9 @@ def _period_ends(time: Column, start_s: np.ndarray, end_s: np.ndarray, are_perio
     """Complete periods that are given by their start alone, or that end at 07:59 and mean 08:00."""
     table = time.table
     steps_s = np.diff(np.unique(start_s))
-    if (end_s == start_s).all() and not find_column(table, "train"):
+    if (end_s == start_s).all() and not find_columns.find_column(table, "train"):
         is_regular = len(steps_s) > 0 and not (steps_s % steps_s.min()).any()
-        if (names_periods(time) and _in_five_minutes(start_s)) or (are_periods and is_regular):
+        if (find_columns.names_periods(time) and _in_five_minutes(start_s)) or (are_periods and is_regular):
             length_s = steps_s.min() if len(steps_s) else HOUR
             table.note(f"read each time as the start of a period of {length_s / 60:g} minutes.")
             return start_s + length_s

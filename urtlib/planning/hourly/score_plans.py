@@ -123,10 +123,13 @@ def tradeoff_curve(period: Period, service: Service) -> pd.DataFrame:
     return table.astype({"trains": int, "headway_s": int, "dwell_s": int})
 
 
-def by_number_of_trains(curve: pd.DataFrame) -> pd.DataFrame:
-    """From a `tradeoff_curve`, a row for each number of trains: the longest headway, preferring one that `serves`."""
-    ordered = curve.sort_values(["trains", "serves"], ascending=[True, False], kind="stable")
-    return ordered.drop_duplicates("trains", ignore_index=True)
+def trains_against_waiting(period: Period) -> pd.DataFrame:
+    """A row for each service and number of trains, with the longest headway, preferring one that serves."""
+    tables = []
+    for service in period.services:
+        ordered = tradeoff_curve(period, service).sort_values(["trains", "serves"], ascending=[True, False])
+        tables.append(ordered.drop_duplicates("trains").assign(service=service.name))
+    return pd.concat(tables, ignore_index=True)
 
 
 def fewest_trains(period: Period, service: Service) -> int | None:

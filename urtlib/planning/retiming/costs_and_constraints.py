@@ -15,7 +15,7 @@ from urtlib.hub.line_operations import Traffic
 from urtlib.hub.service_values import average, in_force, per_train, places
 from urtlib.planning.retiming.minimum_cut import STAYS, Costs, Rules
 from urtlib.planning.simulation.arrival_curve import Curve
-from urtlib.planning.simulation.platform_simulation import Queue, Schedule, carried_away, line_riders_per_s, line_wait_s
+from urtlib.planning.simulation.platform_simulation import Schedule, carried_away, line_riders_per_s, line_wait_s
 from urtlib.planning.simulation.sampled_days import expected_day
 from urtlib.planning.timetables.conflicts_and_fleet import vehicles_for_cycle
 
@@ -74,12 +74,8 @@ class Platform:
         """The trains after the one that opens the window."""
         return Schedule(self.departures_s(shifts)[1:], self.dwells_s, self.today_s[1:])
 
-    def queue(self, shifts: np.ndarray, days: Curve | None = None) -> Queue:
-        """The platform on the expected day, or on other days."""
-        return Queue(days or self.expected, self.service, *self.schedule(shifts))
-
     def wait_s(self, shifts: np.ndarray, with_room_for_all: bool = False) -> np.ndarray:
-        """Passenger-seconds waited at the hub and elsewhere: what `queue` gives, but quick enough for a search."""
+        """Passenger-seconds waited at the hub and elsewhere: what a `Queue` gives, but quick enough for a search."""
         gaps_s = np.diff(np.atleast_2d(self.departures_s(shifts)))
         boarded = np.atleast_2d(self._at(self.arrived, shifts))[:, 1:]
         if not with_room_for_all:

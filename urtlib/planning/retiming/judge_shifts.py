@@ -36,7 +36,7 @@ def schedules_to_judge(hub: Hub, platform: Platform, others: list[Platform], shi
 
 
 def trips_without_a_feed(hub: Hub, problem: Problem, shifts_s: np.ndarray, request: Request) -> Trips:
-    """A trip without a name of its own is numbered."""
+    """The trips of a service that has no feed. A trip without a name of its own is numbered."""
     service = problem.platforms[0].service
     day_s = todays_day(hub, service, request)
     names = hub.trip_ids.get(service.name, [])
@@ -48,7 +48,8 @@ def trips_without_a_feed(hub: Hub, problem: Problem, shifts_s: np.ndarray, reque
     return Trips(shifts.iloc[in_the_window(day_s, request)].reset_index(drop=True), to_run, None)
 
 
-def trips_on_the_feed(traffic: Traffic, platform: Platform, shifts_s: np.ndarray, to_run: Needs) -> Trips:
+def trips_on_the_feed(traffic: Traffic, platform: Platform, shifts_s: np.ndarray, to_run: dict[str, Needs]) -> Trips:
+    """The trips of a service that is on a feed, with their paths along the line."""
     here = traffic.departures[platform.service.name]
     here = here[here.time_s.between(*platform.expected.window)].reset_index(drop=True)
     here = here.join(traffic.runs[["trip_id", "later_s"]], on="run").assign(shift_s=shifts_s[here.run])
@@ -59,4 +60,4 @@ def trips_on_the_feed(traffic: Traffic, platform: Platform, shifts_s: np.ndarray
     km = calls.km - calls.km.where(is_the_hub).groupby(calls.train).transform("first")
     twice = calls[["train", "shift_s"]].assign(km=km).loc[calls.index.repeat(2)]  # arriving, and leaving
     times_s = calls[["arrival_s", "departure_s"]].add(calls.later_s, axis=0).to_numpy().ravel()
-    return Trips(shifts, to_run, twice.assign(time_s=times_s).reset_index(drop=True))
+    return Trips(shifts, to_run[platform.service.name], twice.assign(time_s=times_s).reset_index(drop=True))

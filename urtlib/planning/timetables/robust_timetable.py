@@ -30,7 +30,7 @@ _MOST_OF_INPUT = {  # the estimates that `swings` varies, and the most that each
 }
 
 
-def with_margins(hub: Hub, even: Queue, best: Queue, step_s: int, seed: int) -> dict[str, Schedule]:
+def with_margins(hub: Hub, even: Queue, best: Queue, grid: Grid, seed: int) -> dict[str, Schedule]:
     """From a plan's two timetables on the scheduled day: `even`, `best` and `robust`, with dwells for a busy day."""
     service, trains = best.service, len(best.departures_s)
     schedules = {"even": Schedule(even.departures_s), "best": Schedule(best.departures_s)}
@@ -38,7 +38,7 @@ def with_margins(hub: Hub, even: Queue, best: Queue, step_s: int, seed: int) -> 
     if not is_certain(hub):
         days = days_to_learn_from(hub, service, best.curve.window, seed)
         for name, margin in _CANDIDATES.items():
-            schedules[name] = Schedule(Search(Grid(days, service, step_s, margin)).solve(trains, prove=False))
+            schedules[name] = Schedule(Search(Grid(days, service, grid.step_s, margin)).solve(trains, prove=False))
         robust = _most_robust(compare([days], service, schedules, ["hub_wait_h", "chance_overflow"]))
 
     def with_margin(name: str) -> Schedule:
@@ -68,19 +68,20 @@ def _most_robust(comparison: Comparison) -> str:
     return min(better_than_even, key=waiting_h, default="even")
 
 
-def gain_with_delay(hub: Hub, even: Queue, best: Queue, step_s: int, mean_delay_s: float, seed: int) -> list[tuple]:
-    """The rows of `ServiceStress.gain_by_delay` for one mean delay.
+def gain_by_delay(hub: Hub, even: Queue, best: Queue, grid: Grid, delays_s: Iterable[float], seed: int) -> pd.DataFrame:
+    """The mean wait that `best` and `robust` save on an even headway, for each mean delay.
 
-    Every timetable has a margin in its dwells, so only timing differs. `robust` is planned again for this delay.
+    Every timetable has a margin in its dwells, so only timing differs. `robust` is planned again for each delay.
     """
-    late = replace(hub, delays_s=None, history=None).varied("mean_delay_s", lambda _: mean_delay_s)
-    days = days_to_judge_on(late, best.service, best.curve.window, BATCH, seed)
-    comparison = compare(days, best.service, with_margins(late, even, best, step_s, seed))
     rows = []
-    for name in ("best", "robust"):
-        break_even = comparison.balance(name, "even").break_even
-        rows.append((mean_delay_s, name, *comparison.difference("even", name), break_even))
-    return rows
+    for delay_s in delays_s:
+        late = replace(hub, delays_s=None, history=None).varied("mean_delay_s", lambda _: delay_s)  # noqa: B023 (it is used at once)
+        days = days_to_judge_on(late, grid.service, grid.window, BATCH, seed)
+        judged = compare(days, grid.service, with_margins(late, even, best, grid, seed))
+        for name in ("best", "robust"):
+            rows.append((delay_s, name, *judged.difference("even", name), judged.balance(name, "even").break_even))
+    columns = ["mean_delay_s", "timetable", "gain_s", "gain_s_low", "gain_s_high", "break_even"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def swings(hub: Hub, timetable: Queue, by: float, seed: int) -> pd.DataFrame:
