@@ -162,13 +162,13 @@ class ServiceTimetables(Result):
             **{name: each.content() | self.needs[name].indicators() for name, each in self.timetables.items()},
             "gains_s": self.gains_s,
             "fewest_trains": self.fewest_trains,
-            **wording.balance_keys(self.balance),
+            **self.balance.to_dict(),
             "when_late": {
                 "judged_on": late.judged_on,
                 "mean_wait_s": late.waits_s,
                 **late.gain_s.as_keys("gain_s"),
                 "even_does_as_well": not late.beats_even,
-                **wording.balance_keys(late.balance),
+                **late.balance.to_dict(),
             },
         }
 

@@ -89,7 +89,7 @@ class ServiceRetiming(Result):
 
     def content(self) -> dict[str, object]:
         timetables = {"current": self.current, "retimed": self.retimed}
-        return {"name": self.name, **timetables, **wording.balance_keys(self.balance), "more_held": self.more_held.mean}
+        return {"name": self.name, **timetables, **self.balance.to_dict(), "more_held": self.more_held.mean}
 
     def _draw(self, axes: "figures.Axes") -> None:
         figures.time_and_distance(axes, self.name, self.shifts, self.paths, self.flow)
@@ -201,8 +201,8 @@ class Retiming(Result):
             "gap": self.gap,
             "advised": self.advised,
             "judged_on": self.judged_on,
-            **wording.balance_keys(self.balance),
-            "if_shared": self.if_shared and wording.balance_keys(self.if_shared),
+            **self.balance.to_dict(),
+            "if_shared": self.if_shared and self.if_shared.to_dict(),
         }
 
     def _draw(self, axes: "figures.Axes") -> None:

@@ -235,7 +235,7 @@ class ServiceStress(Result):
         return f"on {self.name}, {_ADVICE[self.advised]} ({waits})"
 
     def content(self) -> dict[str, object]:
-        content = {"name": self.name, "advised": self.advised, **wording.balance_keys(self.balance())}
+        content = {"name": self.name, "advised": self.advised, **self.balance().to_dict()}
         for name, timetable in self.timetables.items():
             estimates = {measure: self.estimate(name, measure) for measure in _REPORTED}
             means = {measure: value.mean for measure, value in estimates.items()}

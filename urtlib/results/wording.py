@@ -89,16 +89,6 @@ def break_even(balance: Balance) -> str:
     return f"is gone if {number(rounded)} an hour board elsewhere on {where}"
 
 
-def balance_keys(balance: Balance) -> dict[str, object]:
-    """A balance's keys in the JSON."""
-    return {
-        **balance.hub_h.as_keys("hub_gain_h"),
-        "line_gain_h": balance.line_h,
-        **balance.net_h.as_keys("net_gain_h"),
-        "break_even_riders_per_hour": balance.break_even,
-    }
-
-
 def what_it_needs(subject: str, needs: Mapping[str, Needs], briefly: bool = False) -> str:
     """A sentence on what a `subject` like "The best timetable" needs and, unless `briefly`, what to do about that."""
     fleets = {each.fleet: each for each in needs.values() if each.vehicles is not None}

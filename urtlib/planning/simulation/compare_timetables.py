@@ -103,6 +103,11 @@ class Balance:
         """Whether the net gain is clearly above zero, and at least a second for each passenger at the hub."""
         return _is_clear(estimate((self.saved_s - self.lost_s) / max(self.passengers, 1)))
 
+    def to_dict(self) -> dict[str, object]:
+        """The balance's keys in the JSON."""
+        hub, net = self.hub_h.as_keys("hub_gain_h"), self.net_h.as_keys("net_gain_h")
+        return {**hub, "line_gain_h": self.line_h, **net, "break_even_riders_per_hour": self.break_even}
+
 
 def together(balances: Sequence[Balance]) -> Balance:
     """The balance of several services on the same days. Its break-even is a rate of riders on each service."""
