@@ -89,6 +89,14 @@ def random_trains(seed, trains, start_s, end_s, most=600):
     return list(zip(rng.integers(start_s, end_s, trains).tolist(), rng.integers(0, most, trains).tolist(), strict=True))
 
 
+def lumpy(seed=0, **arrivals):
+    """Fourteen trains at random times from 08:00 to 10:00."""
+    service = {"other_passengers_per_s": 0.05, "platform_capacity": 700}
+    return make_hub(
+        random_trains(seed, 14, 8 * 3600, 8 * 3600 + 7000, 450), {"walk_spread_s": 120} | arrivals, [service]
+    )
+
+
 FEED = {
     "agency": "agency_id,agency_name,agency_url,agency_timezone\nA,Test,https://example.org,Europe/Helsinki",
     "stops": """stop_id,stop_name,stop_lat,stop_lon,location_type,parent_station

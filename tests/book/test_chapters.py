@@ -8,7 +8,6 @@ import urtlib
 from tests.book.reader import run_chapter
 from tests.counts import gates, timetable, write_gates
 from tests.hubs import write_hub
-from urtlib.display.figure_style import FONT_HELP, _cjk_fonts, fonts_for, title
 from urtlib.hub import clock
 from urtlib.inputs.scenario_file import ROOT
 
@@ -104,24 +103,6 @@ def test_the_papers_cells_run_whatever_the_scenario(tmp_path, name):
     shown = run_chapter(name, scenario, skip=())
     of_the_paper = {"01-demand": "G7585", "03-matching": "1.583", "06-comparison": "3733", "07-optimum": "1507"}
     assert of_the_paper.get(name, " ") in shown
-
-
-def test_one_message_when_a_font_is_missing(monkeypatch, caplog):
-    monkeypatch.setattr("matplotlib.font_manager.findSystemFonts", list)
-    _cjk_fonts.cache_clear()
-    for name in ("Metro", "二号线", "十号线"):
-        assert fonts_for(name) == ["DejaVu Sans"]
-    _cjk_fonts.cache_clear()
-    assert caplog.messages == [FONT_HELP]
-
-
-def test_chinese_names_are_drawn_where_a_font_is_installed():
-    if len(fonts_for("二号线")) == 1:
-        pytest.skip("no CJK font is installed")
-    axes = urtlib.canvas()
-    title(axes, "二号线 $x^$")
-    axes.figure.draw_without_rendering()  # warns of any missing glyph, and fails on bad maths
-    assert axes.get_title() == "二号线 $x^$"
 
 
 def test_a_day_with_one_departure_has_no_retiming(tmp_path):

@@ -33,3 +33,9 @@ def test_the_two_lines_are_what_their_comments_say():
     assert line_10.share == pytest.approx(1 - line_2.share)
     assert line_10.flow_control == float(published.text().value.burst_flow_control_10)
     assert (line_10.train_capacity, line_10.doors) == (line_2.train_capacity * 6 / 8, line_2.doors * 6 / 8)
+
+
+def test_the_papers_tables():
+    assert urtlib.paper_table(6).passengers.sum() == int(urtlib.paper_table("text").value["burst_passengers"])
+    with pytest.raises(urtlib.InputError, match="no table 2 of numbers"):
+        urtlib.paper_table(2)

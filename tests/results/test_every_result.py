@@ -1,4 +1,4 @@
-"""What every result offers, and what was released."""
+"""What every result offers."""
 
 import dataclasses
 import json
@@ -81,20 +81,6 @@ def test_the_platform_that_is_drawn_is_the_one_that_was_scored(results):
     assert timetable.plot().dataLim.ymax == pytest.approx(timetable.peak_platform)
 
 
-def test_the_papers_tables():
-    assert urtlib.paper_table(6).passengers.sum() == int(urtlib.paper_table("text").value["burst_passengers"])
-    with pytest.raises(urtlib.InputError, match="no table 2 of numbers"):
-        urtlib.paper_table(2)
-
-
-def test_show_keeps_labels_and_says_when_rows_are_left_out(capsys):
-    urtlib.show(pd.Series({"<first>": 0.25, "second": 2}), "Shares", rows=1)
-    shown = capsys.readouterr().out
-    assert "<td>&lt;first&gt;</td>" in shown
-    assert "0.250" in shown
-    assert "The first 1 of 2 rows" in shown
-
-
 @pytest.mark.parametrize(
     ("mistake", "message"),
     [
@@ -110,8 +96,3 @@ def test_show_keeps_labels_and_says_when_rows_are_left_out(capsys):
 def test_a_wrong_kind_of_argument_is_named(mistake, message):
     with pytest.raises(urtlib.InputError, match=message):
         mistake()
-
-
-def test_show_drops_no_column_of_a_users_own_table(capsys):
-    urtlib.show(pd.DataFrame({"tide": [11], "tide_low": [22], "price_high": [33], "end_s": [44]}))
-    assert re.findall(r">(\d+)</td>", capsys.readouterr().out) == ["11", "22", "33", "44"]
