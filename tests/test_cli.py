@@ -80,9 +80,15 @@ def test_names_are_not_terminal_markup(urt, tmp_path):
     assert "[red]:smile: [2J" in urt("inspect", tmp_path / "in.csv")[1]
 
 
-def test_help_loads_no_heavy_library():
-    code = "import sys, urtlib.cli; print({'numpy', 'pandas', 'pydantic', 'matplotlib'} & set(sys.modules))"
+def test_a_command_loads_no_library_that_it_does_not_use():
+    code = "import sys, urtlib; urtlib.match().summary; print({'matplotlib', 'scipy', 'openpyxl'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_help_loads_no_heavy_library():
+    code = "import atexit, sys, urtlib.cli; atexit.register(lambda: print(*sys.modules)); urtlib.cli.main()"
+    printed = subprocess.run([sys.executable, "-c", code, "--help"], capture_output=True, text=True).stdout.split()
+    assert {"Usage:", "typer", "numpy", "pandas", "pydantic", "matplotlib"} & set(printed) == {"Usage:", "typer"}
 
 
 def test_workers_import_nothing_from_the_working_folder(tmp_path):

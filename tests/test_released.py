@@ -1,8 +1,12 @@
 """Programs that were written against a release keep working. Add to these tables, and never take from them."""
 
 import dataclasses
+import importlib
 import inspect
+import pickle
 import pkgutil
+import subprocess
+import sys
 
 import pytest
 
@@ -113,6 +117,35 @@ def test_classes_keep_their_paths_fields_and_members(path, fields):
     assert [member for member in MEMBERS.get(path, "").split() if not hasattr(kind, member)] == []
 
 
+def test_the_old_paths_work_in_a_fresh_program_however_they_are_imported():
+    code = """
+import urtlib
+assert isinstance(urtlib.match(), urtlib.hourly.matching.Matching)
+from urtlib.trainwise.queue import Timetable
+import urtlib.book.answer
+from urtlib.retiming import result
+assert isinstance(urtlib.replay(departures=["18:05"]), Timetable)
+assert urtlib.book.answer.Answer and result.Waiting
+assert callable(urtlib.answer) and callable(urtlib.plan) and not hasattr(urtlib, "nothing")
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
+    with pytest.raises(ModuleNotFoundError):
+        importlib.import_module("urtlib.hourly.nothing")
+
+
+def test_a_pickle_that_names_the_old_paths_opens():
+    plan = urtlib.evaluate(period="18:00")
+    stored = pickle.dumps(plan, protocol=0)  # this protocol holds each path as a line of text
+    for new, old in (
+        (b"results.evaluate", b"hourly.model"),
+        (b"planning.hourly.demand_by_period", b"hourly.period"),
+        (b"hub.scenario", b"core.scenario"),
+    ):
+        assert new in stored
+        stored = stored.replace(new, old)
+    assert pickle.loads(stored).summary == plan.summary
+
+
 def test_the_public_surface_stays_small():
-    assert {"Hub", "InputError"} <= set(urtlib.__all__)
+    assert {"Hub", "InputError", "method"} <= set(urtlib.__all__)
     assert len(urtlib.__all__) <= 26

@@ -2,9 +2,12 @@
 
 import re
 
+import openpyxl
 import pandas as pd
 
 import urtlib
+from urtlib.display.tables import readable
+from urtlib.export.timetable import write_workbook
 
 
 def test_show_keeps_labels_and_says_when_rows_are_left_out(capsys):
@@ -18,3 +21,13 @@ def test_show_keeps_labels_and_says_when_rows_are_left_out(capsys):
 def test_show_drops_no_column_of_a_users_own_table(capsys):
     urtlib.show(pd.DataFrame({"tide": [11], "tide_low": [22], "price_high": [33], "end_s": [44]}))
     assert re.findall(r">(\d+)</td>", capsys.readouterr().out) == ["11", "22", "33", "44"]
+
+
+def test_a_column_has_one_precision_on_a_page_and_in_a_workbook(tmp_path):
+    table = pd.DataFrame({"departure_s": [29_130], "mean_wait_s": [12.34], "chance_overflow": [0.125]})
+    write_workbook({"Sheet": table}, tmp_path / "out.xlsx")
+    headings, cells = openpyxl.load_workbook(tmp_path / "out.xlsx").active.rows
+    text = readable(table)
+    assert [cell.value for cell in headings] == list(text)
+    assert text.iloc[0].tolist() == ["08:05:30", "12.3", "12.5%"]
+    assert [cell.number_format for cell in cells] == ["[hh]:mm:ss", "0.0", "0.0%"]

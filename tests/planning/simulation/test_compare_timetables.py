@@ -8,8 +8,9 @@ from scipy import stats
 
 from tests.hubs import CERTAIN, make_hub
 from urtlib.hub import Window
-from urtlib.planning.simulation.compare_timetables import estimate
-from urtlib.planning.simulation.platform_simulation import Queue
+from urtlib.planning.simulation.arrival_curve import arrival_curve
+from urtlib.planning.simulation.compare_timetables import compare, estimate
+from urtlib.planning.simulation.platform_simulation import Queue, Schedule
 from urtlib.planning.simulation.sampled_days import sampled_days
 
 START = 8 * 3600
@@ -39,3 +40,24 @@ def test_intervals_against_scipy(days):
     assert np.ptp(estimate(values)) == pytest.approx(peer.high - peer.low, rel=0.01)
     wilson = stats.binomtest(int((values > 0).sum()), days).proportion_ci(method="wilson")
     assert estimate(values > 0)[1:] == pytest.approx(tuple(wilson))
+
+
+def test_a_comparison_by_hand():
+    # On three days, 100 people come at 100, 160 and 220 s. One timetable has trains at 300 and 600 s, and the other at
+    # 240 and 600 s. Elsewhere, one rider comes in ten seconds.
+    hub = make_hub([(100, 100)], services=[{"line_riders_per_hour": 360, "platform_capacity": 70}])
+    service, window = hub.services[0], Window(0, 600)
+    batches = [arrival_curve(hub, service, window, np.array(late_s)[:, None]) for late_s in ([0, 60], [120])]
+    schedules = {"even": Schedule(np.array([300, 600])), "early": Schedule(np.array([240, 600]))}
+    comparison = compare(batches, service, schedules, with_held=True)
+
+    assert comparison.days["even"].mean_wait_s.tolist() == pytest.approx([200, 140, 80])
+    assert comparison.difference("even", "early") == pytest.approx((60, 60, 60))
+    balance = comparison.balance("early", "even")
+    assert (balance.hub_h.mean, balance.line_h) == pytest.approx((6000 / 3600, -0.1 * 60**2 / 3600))
+    assert (comparison.clearly_gains("early", "even"), comparison.clearly_gains("even", "early")) == (True, False)
+    assert comparison.overflow("even") == {"chance_overflow": 1, "held_outside": 30}
+
+    crowded = service.model_copy(update={"line_riders_per_hour": 1.01 * balance.break_even})
+    comparison = compare(batches, crowded, schedules)
+    assert (comparison.waits_less("early", "even"), comparison.clearly_gains("early", "even")) == (True, False)
