@@ -39,6 +39,7 @@ parts:
       - file: reading
       - file: commands
       - file: api
+      - file: method-code
       - file: methods
       - file: data
       - file: benchmarks

@@ -1,4 +1,4 @@
-// The hourly model of urtlib/hourly/model.py. `data` is the scenario's period; a browser test keeps the two equal.
+// The hourly model of urtlib.method. `data` is the scenario's period; a browser test keeps the two equal.
 const form = document.getElementById("urt-explorer");
 const part = (id) => form.querySelector(`#${id}`);
 const weights = data.objective, T = data.length_s;

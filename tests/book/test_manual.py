@@ -9,6 +9,7 @@ from typer.main import get_command
 from typer.testing import CliRunner
 
 import urtlib
+from tests.hubs import make_hub
 from urtlib import cli
 from urtlib.hub import scenario
 from urtlib.inputs.scenario_file import ROOT
@@ -51,6 +52,18 @@ def test_every_key_option_and_function_is_documented():
     options = [p.opts for command in get_command(cli.app).commands.values() for p in command.params]
     assert [names for names in options if names[0][0] == "-" and not any(n in page("commands") for n in names)] == []
     assert [name for name in urtlib.__all__ if name not in page("api") or not getattr(urtlib, name).__doc__] == []
+
+
+def test_the_methods_page_shows_all_its_source_and_an_example_that_agrees_with_optimise(capsys):
+    shown = re.findall(r"literalinclude} method/(\w+)", page("method-code"))
+    assert shown == re.findall(r"`(\w+)`", urtlib.method.__doc__)
+    assert {*shown, "__init__"} == {path.stem for path in (ROOT / "urtlib/method").glob("*.py")}
+
+    exec(re.search(r"(?s)```python\n(.*?)```", page("method-code"))[1], {})
+    service = {"other_passengers_per_s": 0.1, "platform_capacity": 800}
+    hub = make_hub([(28_800, 32_400, 12_000)], {"transfer_share": 0.5}, [service])
+    (best,) = urtlib.optimise(hub).periods[0].best.services
+    assert capsys.readouterr().out == f"{best.headway_s} {best.dwell_s}\n"
 
 
 def test_the_map_has_each_part_of_the_paper_once():

@@ -22,6 +22,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
+from urtlib import method
 from urtlib.display.figure_style import fonts_for
 from urtlib.export.folder import publishing, write_csv
 from urtlib.hub import Hub, InputError
@@ -112,7 +113,8 @@ def _gather(source: Path, left_out: set[str]) -> None:
     """Copy the prose pages and the configuration into one flat folder."""
     unwanted = shutil.ignore_patterns("explorer", *(f"{name}.md" for name in left_out))
     shutil.copytree(ROOT / "book", source, dirs_exist_ok=True, ignore=unwanted, copy_function=shutil.copyfile)
-    for folder in (source, source / "_static"):
+    shutil.copytree(Path(method.__file__).parent, source / "method", copy_function=shutil.copyfile)  # a page shows it
+    for folder in (source, source / "_static", source / "method"):
         folder.chmod(0o700)  # an installed copy may be read-only
     (source / "files").mkdir()
     if "data" not in left_out:
