@@ -1,9 +1,17 @@
 import os
+
+# The tests run side by side, so a second thread in the linear algebra would only spin. This must precede NumPy.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import matplotlib
 import pytest
 from hypothesis import settings
+
+import urtlib.api
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -16,3 +24,11 @@ def samples():
     if not Path(os.environ.get("URT_SAMPLES", ""), "gtfs").is_dir():
         pytest.skip("URT_SAMPLES does not name a folder of sample files")
     return Path(os.environ["URT_SAMPLES"]).resolve()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_sweep():
+    """Several tests need the table of all the paper's readings, which takes seconds. Each gets a copy."""
+    computed_once = cache(urtlib.api.sweep)
+    with patch("urtlib.api.sweep", lambda: computed_once().copy()):
+        yield
