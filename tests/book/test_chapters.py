@@ -8,6 +8,8 @@ import urtlib
 from tests.book.reader import run_chapter
 from tests.counts import gates, timetable, write_gates
 from tests.hubs import write_hub
+from urtlib.book import build
+from urtlib.book.build import execute_chapter, read_chapter
 from urtlib.hub import clock
 from urtlib.inputs.scenario_file import ROOT
 
@@ -48,10 +50,8 @@ def test_no_capacity_at_all_and_a_day_that_fits_no_grid(tmp_path):
     assert "there is no capacity at all" in book["index"]
     assert "cannot be planned train by train" in book["index"]
     assert "Line 1 runs no trains" in book["06-comparison"]
-
-    site = urtlib.build_book(scenario, output=tmp_path / "site").parent
-    assert [path.stem for path in sorted(site.glob("[01][09]-*.html"))] == []
-    assert (site / "07-optimum.html").exists()
+    hub = urtlib.load(scenario)
+    assert [name for name in CHAPTERS if build._cannot_have(hub, name)] == ["09-trains", "10-stress"]
 
 
 def test_short_periods_a_standing_queue_and_values_that_change_within_them(tmp_path):
@@ -108,6 +108,33 @@ def test_the_papers_cells_run_whatever_the_scenario(tmp_path, name):
 def test_a_day_with_one_departure_has_no_retiming(tmp_path):
     (tmp_path / "metro.csv").write_text("time\n8:20\n")
     scenario = write_hub(tmp_path, services=[{"headway_s": None, "departures": "metro.csv"}])
-    site = urtlib.build_book(scenario, output=tmp_path / "site").parent
-    assert not (site / "retiming.html").exists()
-    assert "costs no trains" not in (site / "index.html").read_text("utf-8")
+    assert "costs no trains" not in read_book(scenario, without=["retiming"])["index"]
+    hub = urtlib.load(scenario)
+    assert [name for name in CHAPTERS if build._cannot_have(hub, name)] == ["retiming"]
+
+
+def test_a_book_is_built_without_the_chapters_that_its_hub_cannot_have(tmp_path, monkeypatch):
+    optional = {"09-trains", "10-stress", "retiming"}
+
+    def prose_unless_optional(path, is_paper):
+        """The tests above run the other chapters' code. Here their links must hold, which takes no kernel."""
+        chapter = read_chapter(path, is_paper)
+        if chapter and path.stem not in optional:
+            chapter.cells = [cell for cell in chapter.cells if cell.cell_type == "markdown"]
+        return chapter
+
+    def execute_any_code(chapter, parameters):
+        has_code = any(cell.cell_type == "code" for cell in chapter.cells)
+        return execute_chapter(chapter, parameters) if has_code else chapter
+
+    monkeypatch.setattr(build, "read_chapter", prose_unless_optional)
+    monkeypatch.setattr(build, "execute_chapter", execute_any_code)
+    (tmp_path / "metro.csv").write_text("time\n8:20\n")
+    metro = {"headway_s": None, "departures": "metro.csv", "headway_range_s": [125, 125]}
+    site = urtlib.build_book(write_hub(tmp_path, services=[metro]), output=tmp_path / "site").parent
+    assert {name for name in CHAPTERS if not (site / f"{name}.html").exists()} == optional
+
+    # A hub may also lack only the retiming, or only the other two, so neither may link to the other.
+    prose = {name: str(read_chapter(ROOT / "notebooks" / f"{name}.py", False).cells) for name in optional}
+    assert "retiming.ipynb" not in prose["09-trains"] + prose["10-stress"]
+    assert not re.search(r"(09-trains|10-stress)\.ipynb", prose["retiming"])
