@@ -81,7 +81,7 @@ FIRST = [
     "tests/book/test_readme.py",
     "tests/book/test_manual.py",
     "tests/book/test_prose.py",
-    "tests/book/test_figure_data.py",
+    "tests/book/test_papers_book.py",
 ]
 
 

@@ -51,25 +51,24 @@ _AUDIT = """() => {
 }"""
 
 
-def audit(browser, site, theme):
-    """Open every page at phone width, and return the text of each."""
-    tab, problems, pages = browser.new_page(viewport={"width": 360, "height": 740}, color_scheme=theme), [], {}
+def audit(browser, site, *themes):
+    """Open every page at phone width, look at it in each theme, and return the text of each page."""
+    tab, problems, pages = browser.new_page(viewport={"width": 360, "height": 740}), [], {}
     tab.on("console", lambda message: message.type == "error" and problems.append((tab.url, message.text)))
     tab.on("pageerror", lambda error: problems.append((tab.url, error.message)))
     tab.on("request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url))
     for path in sorted(site.glob("*.html")):
         tab.goto(path.as_uri())
         tab.evaluate("window.MathJax?.startup?.promise")
-        assert tab.evaluate("document.documentElement.dataset.theme") == theme
-        pages[path.name] = found = tab.evaluate(_AUDIT)
-        problems += [
-            (path.name, key, found[key])
-            for key in ("badImages", "unreadable", "badMaths", "splitWords", "overflow", "faint")
-            if found[key]
-        ]
-        problems += [
-            (path.name, tex) for tex in re.findall(r"\\[a-zA-Z(\[]+|\$\$|\*\*|\]\(\S+\.(?:md|ipynb)", found["text"])
-        ]
+        for theme in themes:
+            tab.emulate_media(color_scheme=theme)
+            tab.wait_for_function("theme => document.documentElement.dataset.theme === theme", arg=theme)
+            tab.evaluate("document.getAnimations().forEach((animation) => animation.finish())")
+            pages[path.name] = found = tab.evaluate(_AUDIT)
+            faults = ("badImages", "unreadable", "badMaths", "splitWords", "overflow", "faint")
+            problems += [(path.name, theme, key, found[key]) for key in faults if found[key]]
+        raw_markup = re.findall(r"\\[a-zA-Z(\[]+|\$\$|\*\*|\]\(\S+\.(?:md|ipynb)", found["text"])
+        problems += [(path.name, markup) for markup in raw_markup]
     for name, found in pages.items():
         for link in map(urlsplit, found["links"]):
             target = site / url2pathname(link.path)

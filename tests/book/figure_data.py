@@ -2,7 +2,9 @@
 
 import json
 from collections import defaultdict
+from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.collections import Collection
 from matplotlib.image import AxesImage
@@ -10,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.text import Text
 
-from tests.book.reader import run_chapter
+from tests.book.reader import run_chapter, smallest_label_px
 from urtlib.inputs.scenario_file import ROOT
 
 RECORD = ROOT / "tests" / "book" / "figures.json"
@@ -63,13 +65,38 @@ def plotted(figure):
     return found
 
 
+def same(one, other):
+    if not isinstance(other, list):  # words, or an entry that is missing
+        return one == other
+    return np.shape(one) == np.shape(other) and np.allclose(one, other, rtol=1e-8, atol=1e-9)
+
+
+def entries(name, figures):
+    """A chapter's part of the record, from what each of its figures has `plotted`."""
+    return {f"{name}, figure {n}, {key}": data for n, figure in enumerate(figures, 1) for key, data in figure.items()}
+
+
+def record_figures(path):
+    """In a chapter's kernel: keep a file up to date with each figure that is shown."""
+    figures, show = [], plt.show
+
+    def show_and_record():
+        figure = plt.gcf()
+        show()
+        figures.append({"smallest_label_px": smallest_label_px(figure), "data": plotted(figure)})
+        Path(path).write_text(json.dumps(figures), "utf-8")
+
+    Path(path).write_text("[]", "utf-8")
+    plt.show = show_and_record
+
+
 def of_chapter(name):
     figures = []
     run_chapter(name, skip=("hub",), on_figure=lambda figure: figures.append(plotted(figure)))
-    return {f"{name}, figure {n}, {key}": data for n, figure in enumerate(figures, 1) for key, data in figure.items()}
+    return entries(name, figures)
 
 
 def record():
     """The text of the file that later runs are compared with, an entry a line."""
-    entries = [entry for name in CHAPTERS for entry in of_chapter(name).items()]
-    return "{\n" + ",\n".join(f"{json.dumps(key)}: {json.dumps(data)}" for key, data in entries) + "\n}\n"
+    lines = [entry for name in CHAPTERS for entry in of_chapter(name).items()]
+    return "{\n" + ",\n".join(f"{json.dumps(key)}: {json.dumps(data)}" for key, data in lines) + "\n}\n"

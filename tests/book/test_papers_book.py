@@ -1,6 +1,8 @@
 import base64
 import io
+import json
 from dataclasses import replace
+from unittest.mock import patch
 
 import matplotlib.image
 import nbformat
@@ -8,13 +10,42 @@ import numpy as np
 import pytest
 
 import urtlib
+from tests.book import figure_data
 from tests.book.browser import audit, check_explorer
+from urtlib.book.build import read_chapter
 from urtlib.inputs.scenario_file import ROOT
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    return urtlib.build_book(output=tmp_path_factory.mktemp("book")).parent
+def plotted(tmp_path_factory):
+    """The folder in which each chapter leaves what its figures plot."""
+    return tmp_path_factory.mktemp("plotted")
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory, plotted):
+    """The book. To spare a second run of each chapter, a cell that the page leaves out records its figures."""
+
+    def with_a_recorder(path, is_paper):
+        chapter = read_chapter(path, is_paper)
+        code = f"import sys; sys.path.insert(0, {str(ROOT)!r}); from tests.book.figure_data import record_figures\n"
+        code += f"record_figures({str(plotted / path.stem)!r})"
+        chapter.cells.insert(0, nbformat.v4.new_code_cell(code, metadata={"tags": ["remove-cell"]}))
+        return chapter
+
+    with patch("urtlib.book.build.read_chapter", with_a_recorder):
+        return urtlib.build_book(output=tmp_path_factory.mktemp("book")).parent
+
+
+@pytest.mark.parametrize("name", figure_data.CHAPTERS)
+def test_each_figure_plots_the_recorded_data_and_fits_a_phone(site, plotted, name):
+    recorded = json.loads(figure_data.RECORD.read_text("utf-8"))
+    expected = {key: data for key, data in recorded.items() if key.startswith(f"{name},")}
+    drawn = json.loads((plotted / name).read_text("utf-8"))
+    found = figure_data.entries(name, [figure["data"] for figure in drawn])
+    changed = [key for key in expected | found if not figure_data.same(found.get(key), expected.get(key))]
+    assert changed == [], "if that is meant, run `make baselines`"
+    assert all(figure["smallest_label_px"] >= 10 for figure in drawn)
 
 
 def figures(path):
@@ -53,9 +84,8 @@ def test_a_bar_one_percent_taller_counts_as_a_change():
     assert not same(drawn(periods), drawn(taller))
 
 
-@pytest.mark.parametrize("theme", ["light", "dark"])
-def test_every_page(browser, site, theme):
-    assert "replication score" in audit(browser, site, theme)["index.html"]
+def test_every_page(browser, site):
+    assert "replication score" in audit(browser, site, "light", "dark")["index.html"]
 
 
 def test_search(browser, site):
@@ -74,6 +104,7 @@ def test_the_explorer(browser, site):
 
 def test_a_chapters_code_is_open_and_with_its_tables_fits_the_page(browser, site):
     tab = browser.new_page(viewport={"width": 1280, "height": 800})
+    tab.route("**/tex-svg-full.js", lambda route: route.abort())  # slow to load, and no code or table holds maths
     for path in [
         *site.glob("0*.html"),
         site / "10-stress.html",
