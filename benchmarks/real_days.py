@@ -6,6 +6,7 @@ It prints the tables of book/real-days.md, and draws that page's figures.
 import tempfile
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +23,7 @@ from urtlib.planning.simulation.platform_simulation import Queue
 from urtlib.planning.simulation.sampled_days import days_to_judge_on, relative_delay
 from urtlib.results import wording
 from urtlib.results.replay import Timetable
-from urtlib.results.stress import Stress
+from urtlib.results.stress import ServiceStress, Stress
 
 WINDOW = {"start": "07:00", "end": "21:00", "trains": 140}
 AMPLE = {"train_capacity": 1e6, "doors": 1e5, "headway_s": 360, "headway_range_s": [120, 720]}
@@ -49,6 +50,12 @@ def on_real_days_s(hub: Hub, timetable: Timetable) -> float:
     return float(Queue(days, service, timetable.departures_s, timetable.dwells_s).mean_wait_s.mean())
 
 
+@cache
+def with_its_history(hub: Hub) -> ServiceStress:
+    return urtlib.stress(hub, **WINDOW).services[0]
+
+
+@cache
 def waits(hub: Hub) -> pd.DataFrame:
     """Each timetable's mean wait on schedule, on sampled days, and on the real later days."""
 
@@ -68,7 +75,7 @@ def waits(hub: Hub) -> pd.DataFrame:
     for label, (line, name) in cases.items():
         timetable = line.timetables[name]
         rows[label] = (timetable.mean_wait_s, line.estimate(name).mean, on_real_days_s(hub, timetable))
-    (learned,) = urtlib.stress(hub, **WINDOW).services
+    learned = with_its_history(hub)
     on_schedule_s = learned.timetables["robust"].mean_wait_s
     rows["Robust, learned from the earlier days"] = (on_schedule_s, np.nan, learned.estimate("robust").mean)
     return pd.DataFrame(rows, index=["On schedule", "On sampled days", "On the real days"]).T
@@ -82,7 +89,7 @@ def waits_table(hub: Hub) -> str:
 
 def gain_and_losers(hub: Hub) -> list[str]:
     """What learning gains on an even headway, and who pays for it."""
-    (line,) = urtlib.stress(hub, **WINDOW).services
+    line = with_its_history(hub)
     gain = line.difference("even", "robust")
     gaps_s = line.timetables["robust"].trains.headway_s
     at_random_s = (gaps_s**2).sum() / 2 / gaps_s.sum() - gaps_s.mean() / 2

@@ -11,14 +11,16 @@ from urtlib.planning.simulation.sampled_days import MEMORY_S, SHARED, SKEW, TAIL
 PAGE = (ROOT / "book" / "real-days.md").read_text("utf-8")
 
 
-@pytest.fixture
-def birmingham(samples, tmp_path):
-    return urtlib.load(real_days.birmingham(samples / "birmingham/intercity.csv", tmp_path))
+@pytest.fixture(scope="module")
+def birmingham(samples, tmp_path_factory):
+    return urtlib.load(
+        real_days.birmingham(samples / "birmingham/intercity.csv", tmp_path_factory.mktemp("birmingham"))
+    )
 
 
-@pytest.fixture
-def beijing(samples, tmp_path):
-    return urtlib.load(real_days.beijing(samples / "beijing_south", tmp_path))
+@pytest.fixture(scope="module")
+def beijing(samples, tmp_path_factory):
+    return urtlib.load(real_days.beijing(samples / "beijing_south", tmp_path_factory.mktemp("beijing")))
 
 
 def test_birminghams_figures(birmingham):
