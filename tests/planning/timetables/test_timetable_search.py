@@ -69,9 +69,7 @@ def scorer(hub, length):
     return score
 
 
-@pytest.mark.parametrize("beam", [1, 200])  # with a beam of one, the proving pass has to do the work
-def test_brute_force(beam, monkeypatch):
-    monkeypatch.setattr(timetable_search, "_BEAM", beam)
+def test_brute_force(monkeypatch):
     monkeypatch.setattr(timetable_search, "_BATCH", 40)
     binding = full = 0
     for seed in range(300):
@@ -83,8 +81,13 @@ def test_brute_force(beam, monkeypatch):
             with pytest.raises(urtlib.InputError, match="cannot fill"):
                 urtlib.plan(hub, **request)
             continue
-        best = urtlib.plan(hub, **request).services[0].best
-        assert score((best.departures_s - START).tolist()) == pytest.approx(min(scores), abs=1e-4), seed
+        planned = urtlib.plan(hub, **request).services[0]
+        best = planned.best
+        with monkeypatch.context() as narrow:
+            narrow.setattr(timetable_search, "_BEAM", 1)  # then the proving pass has to do the work
+            proved_s = planned.search.solve(trains)
+        for departures_s in best.departures_s, proved_s:
+            assert score((departures_s - START).tolist()) == pytest.approx(min(scores), abs=1e-4), seed
         assert best.left_behind == pytest.approx(min(scores)[0], abs=1e-4)
         binding += min(scores) != min(scores, key=lambda s: (s[0], s[2]))
         full += best.missed_a_train > 0
