@@ -59,10 +59,9 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
             departures[service.name], trip_ids[service.name] = listed.time_s.to_numpy(), listed.train.tolist()
             notes += more_notes
         elif service.gtfs:
-            on_feeds[service.name], more_notes = read_feed_departures(
-                feeds.of(service), service, feeds.day, service.name
-            )
-            departures[service.name] = on_feeds[service.name].drop_duplicates("unit").time_s.to_numpy()
+            calls, more_notes = read_feed_departures(feeds.of(service), service, feeds.day, service.name)
+            on_feeds[service.name] = calls
+            departures[service.name] = calls.drop_duplicates("unit").time_s.to_numpy()
             notes += more_notes
     notes += feeds.passed_over()
     delays_s = None

@@ -30,10 +30,6 @@ class Day(NamedTuple):
         our_noon = dt.datetime.combine(self.date, dt.time(12), self.zone or feed.zone)
         return round(their_noon.timestamp() - our_noon.timestamp())
 
-    def around(self, days_before: int) -> list[dt.date]:
-        """The dates from some days before this one to the day after it."""
-        return [self.date + dt.timedelta(days) for days in range(-days_before, 2)]
-
 
 class Calendar:
     """The rows of calendar.txt and calendar_dates.txt for some services. A fault in any other row stops nothing."""
@@ -44,19 +40,15 @@ class Calendar:
 
     def check(self) -> None:
         """Refuse a date that is not written as GTFS requires."""
-        for row in self.weekly:
-            self._check_date("calendar.txt", row.Index, row.start_date)
-            self._check_date("calendar.txt", row.Index, row.end_date)
-        for row in self.dated:
-            self._check_date("calendar_dates.txt", row.Index, row.date)
-
-    def _check_date(self, file: str, row: int, text: str) -> None:
-        try:
-            dt.date.fromisoformat(text if text.isdigit() else "")  # GTFS allows no dashes
-        except ValueError:
-            raise InputError(
-                f"{self.feed.name}, {file}, row {row}: {text!r} is not a GTFS date. Write it like 20240301."
-            ) from None
+        written = [("calendar.txt", row.Index, text) for row in self.weekly for text in (row.start_date, row.end_date)]
+        written += [("calendar_dates.txt", row.Index, row.date) for row in self.dated]
+        for file, row, text in written:
+            try:
+                dt.date.fromisoformat(text if text.isdigit() else "")  # GTFS allows no dashes
+            except ValueError:
+                raise InputError(
+                    f"{self.feed.name}, {file}, row {row}: {text!r} is not a GTFS date. Write it like 20240301."
+                ) from None
 
     def services_on(self, date: dt.date) -> set[str]:
         """The service ids that run on a date."""
@@ -69,12 +61,11 @@ class Calendar:
         return (usual - removed) | added
 
     def running(self, day: Day, days_before: int) -> pd.DataFrame:
-        """A row for each `service_id` and each `service_date` around a day on which it runs, with its `offset_s`."""
-        rows = [
-            (service_id, date, day.offset_s(self.feed, date))
-            for date in day.around(days_before)
-            for service_id in sorted(self.services_on(date))
-        ]
+        """Each `service_id` and `service_date` that runs, with its `offset_s`, from `days_before` to the next day."""
+        rows = []
+        for days in range(-days_before, 2):
+            date = day.date + dt.timedelta(days)
+            rows += [(service_id, date, day.offset_s(self.feed, date)) for service_id in sorted(self.services_on(date))]
         table = pd.DataFrame(rows, columns=["service_id", "service_date", "offset_s"])
         return table.astype({"service_id": object, "offset_s": int})
 

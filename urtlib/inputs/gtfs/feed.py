@@ -81,12 +81,12 @@ class Feed:
 
     def table(self, file: str, needed: str, optional: str = "") -> pd.DataFrame:
         """Some columns of a table, indexed by row."""
-        return _with(self.whole(file, needed), f"{needed} {optional}")
+        return with_columns(self.whole(file, needed), f"{needed} {optional}")
 
     def aside(self, file: str, columns: str) -> pd.DataFrame:
         """Some columns of a table that a hub can do without, so that text in the wrong encoding there is no error."""
         content = self.lines(file).content.decode(errors="replace").encode()
-        return _with(next(Lines(f"{self.name}, {file}", content).parts()), columns)
+        return with_columns(next(Lines(f"{self.name}, {file}", content).parts()), columns)
 
     def _required(self, file: str, needed: str, optional: str) -> pd.DataFrame:
         table = self.table(file, needed, optional)
@@ -127,14 +127,6 @@ class Feed:
             raise InputError(f"{lines.name}: has no rows. Get a complete feed.")
         return lines
 
-    def times_of(self, trips: Iterable[str]) -> pd.DataFrame:
-        """The stop times of these trips."""
-        columns = (
-            "trip_id stop_id stop_sequence arrival_time departure_time pickup_type drop_off_type shape_dist_traveled "
-            "start_pickup_drop_off_window"
-        )
-        return _with(self.stop_times.of_trips(trips), columns)
-
     @cached_property
     def frequencies(self) -> pd.DataFrame:
         """frequencies.txt."""
@@ -170,9 +162,8 @@ def _sizes(path: Path) -> dict[str, int]:
     """The unpacked size of each file in a zip or a folder."""
     try:
         if path.is_dir():
-            return {
-                file.relative_to(path).as_posix(): file.stat().st_size for file in path.rglob("*.*") if file.is_file()
-            }
+            files = filter(Path.is_file, path.rglob("*.*"))
+            return {file.relative_to(path).as_posix(): file.stat().st_size for file in files}
         with zipfile.ZipFile(path) as archive:
             return {member.filename: member.file_size for member in archive.infolist() if not member.is_dir()}
     except (OSError, zipfile.BadZipFile) as error:
@@ -200,7 +191,7 @@ def zone_named(name: str) -> ZoneInfo | None:
         return None
 
 
-def _with(table: pd.DataFrame, columns: str) -> pd.DataFrame:
+def with_columns(table: pd.DataFrame, columns: str) -> pd.DataFrame:
     """A table with exactly these columns, each blank if the file lacks it."""
     blank = pd.Series("", index=table.index, dtype=object)
     return pd.DataFrame({column: table.get(column, blank) for column in columns.split()})

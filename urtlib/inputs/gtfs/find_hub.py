@@ -189,9 +189,8 @@ def _services(feed: Feed, calls: pd.DataFrame, notes: list[str]) -> list[FoundTr
     next_station = calls.next_stop.map(_stations(feed)).fillna(calls.next_stop)
     platforms = next_station.groupby([calls.route, calls.direction_id, calls.stop_id])
     towards = platforms.transform(lambda names: names.mode().iloc[0])
-    lines = sorted(
-        (part for _, part in calls.groupby([calls.route, calls.direction_id, towards])), key=len, reverse=True
-    )
+    by_line = calls.groupby([calls.route, calls.direction_id, towards])
+    lines = sorted((line for _, line in by_line), key=len, reverse=True)
 
     groups: list[pd.DataFrame] = []
     for line in lines:

@@ -34,10 +34,6 @@ class Lines:
         self.columns = [column.strip() for column in first_row]
         self._mentions: dict[frozenset[str], pd.DataFrame] = {}
 
-    def parts(self, rows: int | None = None) -> Iterator[pd.DataFrame]:
-        """The whole table, indexed by row, so many rows at a time."""
-        yield from self._parse(self.content, rows)
-
     def mentioning(self, column: str, values: Iterable[str]) -> pd.DataFrame:
         """The rows with one of a few values in a column. Only lines that hold such a value somewhere are parsed."""
         wanted = frozenset(values)
@@ -83,19 +79,21 @@ class Lines:
         return [(found[1] or b"").strip(_PADDING) for found in runs], runs
 
     def _rows(self, spans: Iterable[tuple[int, int]]) -> pd.DataFrame:
-        return next(self._parse(b"".join([self.header, *(self.content[start:end] for start, end in spans)])))
+        picked = b"".join([self.header, *(self.content[start:end] for start, end in spans)])
+        return next(Lines(self.name, picked).parts())
 
-    def _parse(self, content: bytes, rows: int | None = None) -> Iterator[pd.DataFrame]:
-        is_padded = re.search(rb' (?:[,\r\n"]|(?<=" ))', content)  # trimming is slow, so look first
+    def parts(self, rows: int | None = None) -> Iterator[pd.DataFrame]:
+        """The whole table, indexed by row, so many rows at a time."""
+        is_padded = re.search(rb' (?:[,\r\n"]|(?<=" ))', self.content)  # trimming is slow, so look first
         try:
             parts = pd.read_csv(
-                io.BytesIO(content),
+                io.BytesIO(self.content),
                 dtype=object,
                 na_filter=False,
                 index_col=False,
                 skipinitialspace=True,
                 usecols=lambda _: True,  # lets a row have more values than the header
-                chunksize=rows or len(content),
+                chunksize=rows or len(self.content),
             )
             for table in parts:
                 table = table.rename(columns=str.strip).set_axis(table.index + 2)  # the header is row 1

@@ -152,9 +152,8 @@ def check_other_dates(feed: Feed, stops: list[str], picked: pd.DataFrame, day: D
 def trips_by_mode(rows: pd.DataFrame) -> str:
     """Trips in words, like "12 trips by bus (7, 9)"."""
     modes = rows.groupby("vehicle")
-    return "; ".join(
-        f"{count(len(each), 'trip')} by {mode} ({some(sorted(set(each.route)), 4)})" for mode, each in modes
-    )
+    phrases = [f"{count(len(each), 'trip')} by {mode} ({some(sorted(set(each.route)), 4)})" for mode, each in modes]
+    return "; ".join(phrases)
 
 
 def clock_notes(feed: Feed, day: Day, ours: pd.DataFrame, others: pd.DataFrame, kind: str) -> list[str]:
@@ -207,9 +206,8 @@ def unknown_trip_notes(feed: Feed, stops: list[str], picked: pd.DataFrame) -> li
     if missing := _trips_in_words(calls, feed.trips.index.get_indexer(calls.trip_id) < 0):
         notes.append(f"left out {missing} that trips.txt lacks. Add a row there for each that runs.")
     weekly, dated = feed.calendars
-    if undated := _trips_in_words(
-        picked, ~picked.service_id.isin({*weekly.service_id.unique(), *dated.service_id.unique()})
-    ):
+    in_a_calendar = {*weekly.service_id.unique(), *dated.service_id.unique()}
+    if undated := _trips_in_words(picked, ~picked.service_id.isin(in_a_calendar)):
         notes.append(f"left out {undated} whose service_id is in no calendar. Add it to one, if it runs.")
     if doubled := _trips_in_words(picked, picked.is_listed_twice):
         notes.append(f"took the first row of trips.txt for {doubled} with several that differ.")

@@ -36,9 +36,8 @@ def on_routes(trips: pd.DataFrame, routes: Iterable[str]) -> pd.Series:
 
 def trips_calling_at(feed: Feed, ids: Iterable[str]) -> pd.DataFrame:
     """The trips that ever call at these stops, a row a call, with its `stop_id` and `arrival_time`."""
-    calls = feed.stop_times.mentioning("stop_id", ids).reindex(
-        columns=["trip_id", "stop_id", "arrival_time"], fill_value=""
-    )
+    calls = feed.stop_times.mentioning("stop_id", ids)
+    calls = calls.reindex(columns=["trip_id", "stop_id", "arrival_time"], fill_value="")
     return calls.join(feed.trips, on="trip_id", how="inner").reset_index(drop=True)
 
 

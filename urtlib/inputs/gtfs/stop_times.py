@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from urtlib.hub import DAY, HOUR
-from urtlib.inputs.gtfs.feed import Feed
+from urtlib.inputs.gtfs.feed import Feed, with_columns
 
+_COLUMNS = """trip_id stop_id stop_sequence arrival_time departure_time pickup_type drop_off_type shape_dist_traveled
+    start_pickup_drop_off_window"""
 _TIME = re.compile(r"\s*(\d{1,3}):([0-5]\d)(?::([0-5]\d)(?:\.0+)?)?\s*")
 _LEAST_WRAP_S = 6 * HOUR  # a time this much earlier than the one before is on the next day, and not just a slip
 _NO_TIME = -1
@@ -34,7 +36,7 @@ def stop_times_of(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
     Added are `trip` (a number), `arrival_s`, `departure_s`, whether they were `interpolated` or `wrapped`, and any
     `fault` of the row.
     """
-    rows = feed.times_of(trips)
+    rows = with_columns(feed.stop_times.of_trips(trips), _COLUMNS)
     trip, order = pd.factorize(rows.trip_id)[0], _numbers(rows.stop_sequence)
     in_order = np.lexsort([order, trip])
     if ((np.diff(trip[in_order]) == 0) & (np.diff(order[in_order]) == 0)).any():  # some rows may be there twice
@@ -55,15 +57,9 @@ def stop_times_of(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
     blank = np.isnan(times[:, 0])
     if blank.any():
         times[blank] = _interpolated(times, trip, _numbers(rows.shape_dist_traveled))[:, None]
-    arrival_s, departure_s = times.T
-    added = {
-        "trip": trip,
-        "arrival_s": arrival_s,
-        "departure_s": departure_s,
-        "interpolated": blank,
-        "wrapped": wrapped,
-    }
-    return rows.assign(**added, fault=pd.Series(fault, dtype=object))
+    rows["trip"] = trip
+    rows["arrival_s"], rows["departure_s"] = times.T
+    return rows.assign(interpolated=blank, wrapped=wrapped, fault=pd.Series(fault, dtype=object))
 
 
 def _repeats(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
@@ -119,9 +115,8 @@ def calls_at(feed: Feed, stops: list[str], trips: Iterable[str]) -> pd.DataFrame
         return tuple((stop_id[n], arrival_s[max(n, row)] - departure_s[min(n, row)]) for n in beside)
 
     way_in, way_out = ([way(row, step) for row in here.index] for step in (-1, 1))
-    previous, following = (
-        np.array([each[0][0] if each else "" for each in ways], object) for ways in (way_in, way_out)
-    )
+    previous = np.array([each[0][0] if each else "" for each in way_in], object)
+    following = np.array([each[0][0] if each else "" for each in way_out], object)
     no_elsewhere = ["", *stops]
     is_unordered = np.isin(trip[here.index], trip[np.isnan(_numbers(rows.stop_sequence))])  # so it may be needed
     comes_in = ~np.isin(previous, no_elsewhere) | is_unordered
@@ -136,9 +131,8 @@ def calls_at(feed: Feed, stops: list[str], trips: Iterable[str]) -> pd.DataFrame
         "is_departure": goes_on & (here.pickup_type != "1"),
         "runs_backwards": np.array([bool(each) and each[0][1] < 0 for each in way_in], bool),
     }
-    as_given = {
-        name: here[name] for name in ("trip_id", "stop_id", "arrival_s", "departure_s", "interpolated", "wrapped")
-    }
+    kept = ("trip_id", "stop_id", "arrival_s", "departure_s", "interpolated", "wrapped")
+    as_given = {name: here[name] for name in kept}
     table = pd.DataFrame(as_given | about).merge(runs_of(feed, rows), on="trip_id")
     return table.join(feed.trips, on="trip_id", how="inner").reset_index(drop=True)
 

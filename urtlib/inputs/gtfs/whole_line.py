@@ -1,7 +1,7 @@
 """Read a `Traffic`: the services' trains from end to end, the trains that they meet, and their connections."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -37,9 +37,8 @@ class TrafficReader:
             by_feed = defaultdict(list)
             for service in feeds.metros:
                 by_feed[feeds.of(service)].append(service)
-            self._read = tuple(
-                _traffic(feed, feeds.day, services, self.at_the_hub) for feed, services in by_feed.items()
-            )
+            traffic = [_traffic(feed, feeds.day, services, self.at_the_hub) for feed, services in by_feed.items()]
+            self._read = tuple(traffic)
         return self._read
 
 
@@ -150,7 +149,19 @@ def _vehicle_notes(feed: Feed, runs: pd.DataFrame, watched: set[str], faulty: np
 
 def spare_time_s(feed: Feed, links: pd.DataFrame) -> list[float]:
     """For each row of transfers.txt, the time beyond what the change of trains needs; NaN if no shift can break it."""
-    time_at = _timer(feed, {*links.from_trip_id, *links.to_trip_id} - {""})
+    times = stop_times_of(feed, {*links.from_trip_id, *links.to_trip_id} - {""})
+    times["station"] = times.stop_id.map(feed.stops.parent_station)
+    by_trip = dict(list(times.groupby("trip_id")))
+
+    def time_at(trip: str, stop: str, kind: str) -> float:
+        """When a trip arrives at, or leaves, a stop or station. Without a stop, that is at its end or its start."""
+        calls = by_trip.get(trip, times.head(0))
+        if stop:
+            calls = calls[(calls.stop_id == stop) | (calls.station == stop)]
+        if calls.empty:
+            return np.nan
+        return calls.arrival_s.iloc[-1] if kind == "arrival" else calls.departure_s.iloc[0]
+
     spares_s = []
     for link in links.itertuples():
         needed_s = int(link.min_transfer_time) if link.min_transfer_time.isdecimal() else 0
@@ -167,28 +178,7 @@ def connections_of(feed: Feed, runs: pd.DataFrame, watched: set[str], running: s
     is_one_train = trip_ids.isin(running - set(feed.frequencies.trip_id))  # a row cannot name one repeat of a trip
     links = links[is_one_train.all(axis=1) & trip_ids.isin(watched).any(axis=1)]
     run_of = dict(zip(runs.trip_id, runs.index, strict=True))
-    table = pd.DataFrame(
-        {
-            "run": [run_of.get(trip, -1) for trip in links.from_trip_id],
-            "next_run": [run_of.get(trip, -1) for trip in links.to_trip_id],
-            "spare_s": spare_time_s(feed, links) if len(links) else [],
-        }
-    )
-    return table.dropna().astype(int)
-
-
-def _timer(feed: Feed, trip_ids: set[str]) -> Callable[[str, str, str], float]:
-    """When a trip arrives at, or leaves, a stop or station. Without a stop, that is at its end, or at its start."""
-    times = stop_times_of(feed, trip_ids)
-    times["station"] = times.stop_id.map(feed.stops.parent_station)
-    by_trip = dict(list(times.groupby("trip_id")))
-
-    def time_at(trip: str, stop: str, kind: str) -> float:
-        calls = by_trip.get(trip, times.head(0))
-        if stop:
-            calls = calls[(calls.stop_id == stop) | (calls.station == stop)]
-        if calls.empty:
-            return np.nan
-        return calls.arrival_s.iloc[-1] if kind == "arrival" else calls.departure_s.iloc[0]
-
-    return time_at
+    run = [run_of.get(trip, -1) for trip in links.from_trip_id]
+    next_run = [run_of.get(trip, -1) for trip in links.to_trip_id]
+    spare_s = spare_time_s(feed, links) if len(links) else []
+    return pd.DataFrame({"run": run, "next_run": next_run, "spare_s": spare_s}).dropna().astype(int)
