@@ -10,6 +10,11 @@ from xml.etree import ElementTree
 
 from urtlib.hub import InputError
 
+_HIDDEN = re.compile(rb"""hidden=["'][1t]""")
+_VALUELESS_FORMULA = re.compile(rb"<f[ />](?![^<]*(?:</f>)?<v>(?:[^0<]|0\.))")  # no value follows it, or 0 does
+_ERROR = "holds the error {}. Correct it, or clear it if there is no value"
+_UNSAVED = "is a formula with no saved value. Open the workbook in a spreadsheet program, and save it"
+
 
 class Cell(NamedTuple):
     """A row's number as its owner sees it, from 1, and a column's position, from 0."""
@@ -28,21 +33,12 @@ class Marks:
     counts_from_1904: bool = False
 
 
-_HIDDEN = re.compile(rb"""hidden=["'][1t]""")
-_VALUELESS_FORMULA = re.compile(rb"<f[ />](?![^<]*(?:</f>)?<v>(?:[^0<]|0\.))")  # no value follows it, or 0 does
-_UNSAVED = "is a formula with no saved value. Open the workbook in a spreadsheet program, and save it"
-
-
 def read_marks(raw: bytes, name: str, title: str) -> Marks | None:
     """The marks of a sheet of an xlsx or xls file; None for other kinds of workbook."""
     if not raw.startswith(b"PK"):
         return _xls(raw, name, title)
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         return _xlsx(archive, title) if "xl/workbook.xml" in archive.namelist() else None
-
-
-def _error(code: str) -> str:
-    return f"holds the error {code}. Correct it, or clear it if there is no value"
 
 
 def _xls(raw: bytes, name: str, title: str) -> Marks:
@@ -58,7 +54,7 @@ def _xls(raw: bytes, name: str, title: str) -> Marks:
     for n, row in enumerate(sheet.get_rows(), 1):
         for position, cell in enumerate(row):
             if cell.ctype == xlrd.XL_CELL_ERROR:
-                marks.broken[Cell(n, position)] = _error(xlrd.error_text_from_code.get(cell.value, ""))
+                marks.broken[Cell(n, position)] = _ERROR.format(xlrd.error_text_from_code.get(cell.value, ""))
     return marks
 
 
@@ -123,7 +119,7 @@ def _fault(cell: ElementTree.Element, never_calculated: bool) -> str:
     parts = {part.tag.rpartition("}")[2]: part.text or "" for part in cell}
     value = parts.get("v", "")
     if cell.get("t") == "e":
-        return _error(value)
+        return _ERROR.format(value)
     is_empty_text = cell.get("t") == "str"
     is_unsaved = (not value and not is_empty_text) or (value == "0" and never_calculated)
     return _UNSAVED if "f" in parts and is_unsaved else ""

@@ -3,27 +3,19 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import pandas as pd
 
 from urtlib.hub import InputError, some
 from urtlib.inputs.spreadsheets.find_header import ROLES, key_for
-from urtlib.inputs.spreadsheets.table import (
-    DOTTED_SECONDS,
-    HALF_DAY,
-    NO,
-    NOTHING,
-    YES,
-    Table,
-    looks_like_dates,
-    looks_like_times,
-    squash,
-)
+from urtlib.inputs.spreadsheets.table import DOTTED_SECONDS, NOTHING, Table, looks_like_dates, looks_like_times, squash
+
+YES = {"true", "t", "1", "1.0", "yes", "y", "x", "ja", "wahr", "oui", "是"}
+NO = {"false", "f", "0", "0.0", "no", "n", "nein", "falsch", "non", "否"}
+HALF_DAY = r"(?i)[ap]\.?m\.?"
+PERIOD_HEADER = r"(time)?period|interval|hour|时段|时间段|時段"  # says that each time stands for a period
 
 _SAMPLE = 500  # rows that are enough to tell what a column holds
-_PERIOD_HEADER = r"(time)?period|interval|hour|时段|时间段|時段"
-_SERVICE_DATE = r"(service|operating)(date|day)|运行日期|运营日"
 _AT_THIS_STATION, _AT_THE_TERMINUS = "到站时间", "到达时间"  # China Railway's timetables have both
 
 
@@ -130,40 +122,23 @@ def find_column(
     return Column(table, table.only([column.position for column in found], f"columns.{key}"))
 
 
-class TimeColumns(NamedTuple):
+def time_columns(table: Table, role: str) -> tuple[Column, Column | None]:
     """The column of times or periods, and the column of the periods' ends if they have their own."""
-
-    start: Column
-    end: Column | None = None
-
-
-def time_columns(table: Table, role: str) -> TimeColumns:
-    """Where a table says when each arrival or departure happens."""
     time = find_column(table, role, looks_like_times)
-    if time and not time.is_headed(f"time|{_PERIOD_HEADER}"):
-        return TimeColumns(time)  # headed like "arrival", so each row is a train, and has no end
+    if time and not time.is_headed(f"time|{PERIOD_HEADER}"):
+        return time, None  # headed like "arrival", so each row is a train, and has no end
     start = find_column(table, "start", looks_like_times)
     if first := time or start:
-        return TimeColumns(first, find_column(table, "end", looks_like_times))
+        return first, find_column(table, "end", looks_like_times)
     if by_header_alone := find_column(table, role, besides="passengers") or find_column(table, role):
-        return TimeColumns(by_header_alone)
+        return by_header_alone, None
     if start := find_column(table, "start", _are_numbers):
-        return TimeColumns(start, find_column(table, "end", _are_numbers))
+        return start, find_column(table, "end", _are_numbers)
     raise InputError(f"{table.name}: none of {table.header} holds times. Set columns.time to the right header.")
 
 
 def _are_numbers(cells: pd.Series) -> bool:
     return bool(cells.str.fullmatch(r"[\d.,]+").any())
-
-
-def names_periods(time: Column) -> bool:
-    """Whether the header says that each time stands for a period."""
-    return time.is_headed(_PERIOD_HEADER)
-
-
-def names_service_days(date: Column) -> bool:
-    """Whether the header says that a train after midnight still carries the previous day's date."""
-    return date.is_headed(_SERVICE_DATE)
 
 
 def join_am_pm(time: Column) -> None:
@@ -180,9 +155,8 @@ def date_column(time: Column) -> Column | None:
     table = time.table
     if by_header := find_column(table, "date", looks_like_dates):
         return by_header
-    varied = [
-        column for column in all_columns(table) if column.position != time.position and column.cells.nunique() > 1
-    ]
+    others = [column for column in all_columns(table) if column.position != time.position]
+    varied = [column for column in others if column.cells.nunique() > 1]
     written = [column for column in varied if _holds_written_dates(column)]
     if time.sample.str.fullmatch(DOTTED_SECONDS.pattern).all():  # then other columns like it are times too
         written = [column for column in written if not column.sample.str.fullmatch(DOTTED_SECONDS.pattern).any()]

@@ -84,10 +84,9 @@ def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Tab
     table.apply_filters()
     periods = period_columns(table.header) if "arrival" in roles else []
     if periods and len(table.rows) and not _has_times_down(table):
-        _rehead_the_corner(table)
-        of_a_day = "|".join(ROLES[role] for role in ("passengers", "capacity"))
-        ignored = [n for n, header in enumerate(table.header) if re.fullmatch(of_a_day, squash(header))]
-        return one_row_per_period(table, periods, ignored)
+        # Where periods run across, a header like "Hour" names the columns to its right, and its own cells are days.
+        table.header = ["date" if re.fullmatch(_TIME, squash(header)) else header for header in table.header]
+        return one_row_per_period(table, periods)
     return table
 
 
@@ -101,11 +100,6 @@ def _has_times_down(table: Table) -> bool:
             if looks_like_times(cells[~cells.str.endswith(" 00:00:00")]):  # that is how a DataFrame gives a date
                 return True
     return False
-
-
-def _rehead_the_corner(table: Table) -> None:
-    """Where periods run across, a header like "Hour" names the columns to its right, and its own cells are days."""
-    table.header = ["date" if re.fullmatch(_TIME, squash(header)) else header for header in table.header]
 
 
 def _header_row(sheet: Sheet, options: Source, roles: tuple[str, ...]) -> int | None:
@@ -249,8 +243,10 @@ def _holds_numbers(cells: pd.Series) -> bool:
     return bool(len(written) and written.str.fullmatch(r"\d{1,3}(?:[, ]?\d{3})?(?:[.,]\d+)?").all())
 
 
-def one_row_per_period(table: Table, positions: list[int], ignored: list[int]) -> Table:
+def one_row_per_period(table: Table, positions: list[int]) -> Table:
     """A row for each of the table's rows and each period. Its number says both, like "2 (07:00-08:00)"."""
+    day_totals = "|".join(ROLES[role] for role in ("passengers", "capacity"))
+    ignored = [n for n, header in enumerate(table.header) if re.fullmatch(day_totals, squash(header))]
     beside = [position for position in table.rows if position not in positions + ignored]
     parts = []
     for position in positions:

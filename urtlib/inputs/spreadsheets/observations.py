@@ -81,10 +81,9 @@ def _delays_s(table: Table, scheduled_s: pd.Series) -> pd.Series:
 
 
 def _arrival_beside_the_schedule(table: Table) -> Column | None:
-    others = [
-        column for column in columns_headed(table, "arrival(?:time)?") if column.position != _scheduled(table).position
-    ]
-    return others[0] if others else None
+    scheduled = _scheduled(table)
+    arrivals = columns_headed(table, "arrival(?:time)?")
+    return next((column for column in arrivals if column.position != scheduled.position), None)
 
 
 def _whole_days(rows: pd.DataFrame, table: Table) -> pd.DataFrame:

@@ -12,13 +12,12 @@ from urtlib.inputs.spreadsheets.parse_times import parse_times
 from urtlib.inputs.spreadsheets.table import Table
 
 _SEQUENCE = r"(?:stop|station|call)(?:seq|sequence|order|num|index)|seq|sequence|islno|站序"
-
 _RUN = r".*(?:ride|journey|run)(?:id|no|number)|(?:train)?uid|rid|headcode"
 
 
 def without_placeholder_times(rows: pd.DataFrame, table: Table, role: str) -> pd.DataFrame:
     """Skip the rows whose time only fills the cell: 00:00, or the departure of a train that starts here."""
-    time = time_columns(table, role).start
+    time, _ = time_columns(table, role)
     if (rows.end_s > rows.time_s).any():
         return rows
     places = _places_in_run(table) if role == "arrival" else pd.Series(np.nan, rows.index)

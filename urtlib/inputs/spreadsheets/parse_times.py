@@ -9,21 +9,23 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from urtlib.hub import DAY, HOUR, parse_time, some
-from urtlib.inputs.spreadsheets.find_columns import Column
+from urtlib.inputs.spreadsheets.find_columns import HALF_DAY, Column
 from urtlib.inputs.spreadsheets.parse_numbers_dates import date_order, excel_epoch, parse_date, parse_each
-from urtlib.inputs.spreadsheets.table import DASH, DATE, DOTTED_SECONDS, EXCEL_DATE, HALF_DAY, OFFSET
+from urtlib.inputs.spreadsheets.table import DASH, DATE, DOTTED_SECONDS, EXCEL_DATE
 
 _UNITS_S = {"days": DAY, "hours": HOUR, "minutes": 60, "seconds": 1}
 BARE = re.compile(r"\d{1,6}(?:[.,]\d+)?")  # a number, and nothing else
-
 _EXCEL_TIME = re.compile(rf"[01][.,]\d{{4,}}|{EXCEL_DATE}[.,]\d+")  # without a date, or with one
 _DOTTED = re.compile(r"(\d\d?)[.,](\d\d)(?:[.](\d\d))?")
 _DIGITS = re.compile(r"(\d\d?)(\d\d)(\d\d)?")
 _PART_OF_A_MINUTE = re.compile(r"(?<=\d\d) ?(1⁄4|1⁄2|3⁄4|H)$")  # ½ in its normal form, or a working timetable's H
 _SECONDS = {"1⁄4": ":15", "1⁄2": ":30", "H": ":30", "3⁄4": ":45"}
 _WHOLE_HOUR = re.compile(r"(\d\d?) ?[h时点時시]?")
+_OFFSET = re.compile(r"\s*(?:Z|UTC|GMT|(?P<sign>[+-])(?P<hours>\d\d)(?::?(?P<minutes>\d\d))?)$")
 _NAMES_A_UNIT = re.compile(r"(?i)(?<![a-z])(h|hrs?|hours|min|mins|minutes|s|secs?|seconds|decimal)(?![a-z:])")
 _ENOUGH_MINUTES = 10  # so many decimal fractions all fall under .60 by chance less than once in a hundred
+
+_Moment = tuple[float, float, float]  # one row of `Times`
 
 
 class Spelling:
@@ -136,12 +138,6 @@ class Times(NamedTuple):
     end_s: np.ndarray
 
 
-class _Moment(NamedTuple):
-    day: float
-    start_s: float
-    end_s: float
-
-
 def parse_times(column: Column) -> Times:
     """A column of times, date-times or periods."""
     reader = _TimeReader(column)
@@ -172,51 +168,47 @@ class _TimeReader:
 
     def read(self, text: str) -> _Moment:
         if not self.spelling:
-            return _Moment(np.nan, int(text) * HOUR, (int(text) + 1) * HOUR)
+            return np.nan, int(text) * HOUR, (int(text) + 1) * HOUR
         if BARE.fullmatch(text):
             if unit_s := self.spelling.unit_s(text):
                 return _since_midnight(float(text.replace(",", ".")) * unit_s, self.epoch)
-            return _time_or_period(np.nan, self.spelling.on_the_clock(text))
+            return np.nan, *_start_and_end(self.spelling.on_the_clock(text))
         date = DATE.match(text)
         if not date or DOTTED_SECONDS.fullmatch(text):
-            return _time_or_period(np.nan, text)
+            return np.nan, *_start_and_end(text)
 
         day, time = parse_date(date["date"], self.order), text[date.end() :]
         if not time and self.in_workbook:  # a workbook gives midnight as the date alone
             time = "00:00"
-        if self.in_utc and not OFFSET.search(time):
+        if self.in_utc and not _OFFSET.search(time):
             time += "Z"
-        offset = OFFSET.search(time)
+        offset = _OFFSET.search(time)
         # 07:00-08:00 is a period, unless a T before it or seconds in it show that -08:00 is an offset.
         if not offset or (offset["sign"] == "-" and not date[0].endswith("T") and not re.match(r"\d+:\d\d:", time)):
-            return _time_or_period(day, time)
+            return day, *_start_and_end(time)
         return self._local(day, _start_and_end(time[: offset.start()])[0], offset)
 
     def _local(self, day: int, time_s: int, offset: re.Match[str]) -> _Moment:
         self.offsets_seen.add(offset[0].strip())
         if not self.zone:
-            return _Moment(day, time_s, time_s)
+            return day, time_s, time_s
         ahead_s = int(offset["hours"] or 0) * HOUR + int(offset["minutes"] or 0) * 60
         if offset["sign"] == "-":
             ahead_s = -ahead_s
         midnight = dt.datetime.fromordinal(day).replace(tzinfo=dt.UTC)
         local = (midnight + dt.timedelta(seconds=time_s - ahead_s)).astimezone(self.zone)
         local_s = local.hour * HOUR + local.minute * 60 + local.second
-        return _Moment(local.toordinal(), local_s, local_s)
+        return local.toordinal(), local_s, local_s
 
 
 def _since_midnight(seconds: float, epoch: int) -> _Moment:
     whole_s = round(seconds)
     if whole_s <= 2 * DAY:  # a time alone, perhaps past 24:00
-        return _Moment(np.nan, whole_s, whole_s)
+        return np.nan, whole_s, whole_s
     days, time_s = divmod(whole_s, DAY)
     if not re.fullmatch(EXCEL_DATE, str(days)):
         raise ValueError("the time is over 48 hours after midnight. Check time_format")
-    return _Moment(epoch + days, time_s, time_s)
-
-
-def _time_or_period(day: float, text: str) -> _Moment:
-    return _Moment(day, *_start_and_end(text))
+    return epoch + days, time_s, time_s
 
 
 @lru_cache(maxsize=100_000)

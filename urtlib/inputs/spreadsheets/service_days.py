@@ -9,11 +9,13 @@ import pandas as pd
 
 from urtlib.hub import DAY, HOUR, InputError, count, some
 from urtlib.inputs.spreadsheets import find_columns
-from urtlib.inputs.spreadsheets.find_columns import Column
+from urtlib.inputs.spreadsheets.find_columns import PERIOD_HEADER, Column
 from urtlib.inputs.spreadsheets.parse_numbers_dates import parse_dates, parse_numbers
 from urtlib.inputs.spreadsheets.parse_times import parse_times
 from urtlib.inputs.spreadsheets.table import DATE, Table, looks_like_dates
 
+# Under such a header, a train after midnight still carries the previous day's date.
+_SERVICE_DATE = r"(service|operating)(date|day)|运行日期|运营日"
 _WEEKDAY = re.compile(r"(?i)(?:mon|tues|wednes|thurs|fri|satur|sun)days?\b|(?:星期|周)[一二三四五六日]$")
 
 
@@ -52,7 +54,7 @@ def timed_rows(
         dates = np.full(len(days), "")
     else:
         night_ends_each_row = table.has_a_row_a_day and not after_midnight[0]
-        already_service_days = night_ends_each_row or (date is not None and find_columns.names_service_days(date))
+        already_service_days = night_ends_each_row or (date is not None and date.is_headed(_SERVICE_DATE))
         service_days = days if already_service_days else days - after_midnight
         strays = _strays(service_days, days * DAY + start_s, start_s < day_starts_s + 3 * HOUR)
         if strays.any():
@@ -64,10 +66,8 @@ def timed_rows(
             after_midnight |= strays
         dates = _written(service_days)
     to_next_day_s = np.where(after_midnight, DAY, 0)
-    rows = pd.DataFrame(
-        {"date": dates, "time_s": start_s + to_next_day_s, "end_s": end_s + to_next_day_s}, index=table.rows.index
-    )
-    return rows.astype({"time_s": int, "end_s": int})
+    columns = {"date": dates, "time_s": start_s + to_next_day_s, "end_s": end_s + to_next_day_s}
+    return pd.DataFrame(columns, index=table.rows.index).astype({"time_s": int, "end_s": int})
 
 
 def on_date(rows: pd.DataFrame, table: Table, date: dt.date | None) -> pd.DataFrame:
@@ -127,7 +127,7 @@ def _period_ends(time: Column, start_s: np.ndarray, end_s: np.ndarray, are_perio
     steps_s = np.diff(np.unique(start_s))
     if (end_s == start_s).all() and not find_columns.find_column(table, "train"):
         is_regular = len(steps_s) > 0 and not (steps_s % steps_s.min()).any()
-        if (find_columns.names_periods(time) and _in_five_minutes(start_s)) or (are_periods and is_regular):
+        if (time.is_headed(PERIOD_HEADER) and _in_five_minutes(start_s)) or (are_periods and is_regular):
             length_s = steps_s.min() if len(steps_s) else HOUR
             table.note(f"read each time as the start of a period of {length_s / 60:g} minutes.")
             return start_s + length_s

@@ -9,9 +9,9 @@ from dataclasses import replace
 import pandas as pd
 
 from urtlib.hub import InputError, some
-from urtlib.inputs.spreadsheets.find_columns import Column, all_columns, columns_headed
+from urtlib.inputs.spreadsheets.find_columns import NO, YES, Column, all_columns, columns_headed
 from urtlib.inputs.spreadsheets.find_header import DESTINATION, ORIGIN
-from urtlib.inputs.spreadsheets.table import NO, YES, Table, looks_like_times
+from urtlib.inputs.spreadsheets.table import Table, looks_like_times
 
 _STATION = (
     r"(?:.*(?:station|stop|location|stn|bahnhof|haltestellen?)"
@@ -47,7 +47,9 @@ _STATUS = r"(?:train|trip|service|arrival|running)?(?:status|state)|schedulerela
 def skip_non_arrivals(table: Table, role: str) -> None:
     """Skip the rows of other stations, other events and cancelled trains, before any value is read."""
     skip_other_calls(table, role)
-    skip_cancelled(table, role)
+    _skip_flagged(table, role)
+    _skip_called_cancelled(table)
+    _check_statuses(table)
     if table.rows.empty and table.notes:
         raise InputError(f"{table.notes[-1]} No {role} is left. Check that column, and any where or exclude.")
 
@@ -104,13 +106,6 @@ def _skip_passing(table: Table) -> None:
         if column.is_a_flag and not column.is_filtered:
             passing = column.cells.str.casefold().isin(YES if column.is_headed(_PASSES) else NO)
             table.skip(table.rows.index[passing], f"that {column.header!r} marks as passing without a stop")
-
-
-def skip_cancelled(table: Table, role: str) -> None:
-    """Skip the rows of cancelled trains."""
-    _skip_flagged(table, role)
-    _skip_called_cancelled(table)
-    _check_statuses(table)
 
 
 def which_were_cancelled(table: Table) -> pd.Series:

@@ -11,9 +11,6 @@ from urtlib.hub.scenario import CellValues
 from urtlib.inputs.spreadsheets.excel_faults import Marks
 
 NOTHING = r"(?i)[-–—−_/.\s]*|n/?a|#n/a|null|none|nan"
-YES = {"true", "t", "1", "1.0", "yes", "y", "x", "ja", "wahr", "oui", "是"}
-NO = {"false", "f", "0", "0.0", "no", "n", "nein", "falsch", "non", "否"}
-HALF_DAY = r"(?i)[ap]\.?m\.?"
 EXCEL_DATE = r"[3-6]\d{4}"  # days since 1899, in a cell that has lost its date format
 NUMERIC_DATE = r"(\d{1,4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,4})日?"
 
@@ -25,7 +22,6 @@ DATE = re.compile(
     r"|[A-Za-z]{3,9}\.? \d{1,2},? \d{4})"  # March 1, 2024
     r"(?![\d:]),?[ T]*"  # what parts it from a time
 )
-OFFSET = re.compile(r"\s*(?:Z|UTC|GMT|(?P<sign>[+-])(?P<hours>\d\d)(?::?(?P<minutes>\d\d))?)$")
 DASH = re.compile(r"\s*(?:[-‐‑‒–—―−~〜至到]+|to)\s*")  # between the two ends of a period
 DOTTED_SECONDS = re.compile(r"[0-2]?\d\.[0-5]\d\.[0-5]\d")  # 7.05.30, which could also be a date
 

@@ -43,16 +43,13 @@ def read_arrivals(source: Path | pd.DataFrame, options: Reading) -> tuple[pd.Dat
 
 
 def names_in(table: Table) -> pd.Series | str:
-    """Each row's train, if a column names it."""
+    """Each row's train, if a column names it; without the .0 that pandas adds to numbers in a column with blanks."""
     train = find_column(table, "train")
-    return _train_names(train) if train else ""
-
-
-def _train_names(column: Column) -> pd.Series:
-    """A column's train names, without the .0 that pandas adds to numbers in a column with blanks."""
-    if column.sample.str.fullmatch(r"(?:\d+\.0)?").all():
-        return column.cells.str.removesuffix(".0")
-    return column.cells
+    if not train:
+        return ""
+    if train.sample.str.fullmatch(r"(?:\d+\.0)?").all():
+        return train.cells.str.removesuffix(".0")
+    return train.cells
 
 
 def _are_periods(rows: pd.DataFrame, table: Table) -> bool:
@@ -106,7 +103,7 @@ def read_counts(path: Path, options: Source) -> tuple[pd.Series, list[str]]:
     twice = train.cells.duplicated()
     if twice.any():
         raise table.error(twice.idxmax(), "this train is listed twice. Keep one count a train, or pick rows with where")
-    return pd.Series(people_in(passengers), index=_train_names(train).to_numpy()), table.notes
+    return pd.Series(people_in(passengers), index=np.asarray(names_in(table))), table.notes
 
 
 def read_delays(path: Path) -> tuple[np.ndarray, list[str]]:
