@@ -9,7 +9,7 @@ import string
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from importlib import metadata
 from pathlib import Path
@@ -56,11 +56,7 @@ def build(scenario: Path, output: Path, progress: Progress | None = None) -> Pat
 
     with publishing(output, "book", ("index.html",)) as site, tempfile.TemporaryDirectory() as work:
         report(0, steps)
-        executed = {}
-        for done, (name, notebook) in enumerate(_execute_all(chapters, parameters, hub), 1):
-            if notebook:
-                executed[name] = notebook
-            report(done, steps)
+        executed = _execute_all(chapters, parameters, hub, lambda done: report(done, steps))
         left_out = sources.keys() - executed.keys()
         if not is_paper:
             left_out.update(_PAPER_PAGES)
@@ -77,36 +73,35 @@ def build(scenario: Path, output: Path, progress: Progress | None = None) -> Pat
 
 
 def _execute_all(
-    chapters: dict[str, NotebookNode], parameters: Mapping[str, object], hub: Hub
-) -> Iterator[tuple[str, NotebookNode | None]]:
-    """Each chapter as it finishes; None for one that needs a timetable which this hub cannot have."""
+    chapters: dict[str, NotebookNode], parameters: Mapping[str, object], hub: Hub, report: Callable[[int], object]
+) -> dict[str, NotebookNode]:
+    """Run the chapters, and report how many are done. Leave out one that needs a timetable this hub cannot have."""
+    executed = {}
     kernels = 2 if len(hub.arrivals) > 10**5 else 3  # each holds the whole hub in memory
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, kernels))
     try:
         # Later chapters take longest, so they start first.
         jobs = {pool.submit(execute_chapter, chapters[name], parameters): name for name in reversed(chapters)}
-        for job in as_completed(jobs):
+        for done, job in enumerate(as_completed(jobs), 1):
             name = jobs[job]
-            if isinstance(job.exception(), InputError) and _cannot_have(hub, name):
-                yield name, None
-            else:
-                yield name, job.result()
+            is_left_out = isinstance(job.exception(), InputError) and _lacks_its_timetable(hub, name)
+            if not is_left_out:
+                executed[name] = job.result()
+            report(done)
     finally:
         pool.shutdown(cancel_futures=True)
+    return executed
 
 
-def _cannot_have(hub: Hub, chapter: str) -> bool:
+def _lacks_its_timetable(hub: Hub, chapter: str) -> bool:
     if chapter == "retiming":
         return retimed_day(worst_day(hub), SEED) is None
-    return chapter in ("09-trains", "10-stress") and not _can_be_planned(hub)
-
-
-def _can_be_planned(hub: Hub) -> bool:
-    try:
-        whole_day(worst_day(hub))
-    except InputError:
-        return False
-    return True
+    if chapter in ("09-trains", "10-stress"):
+        try:
+            whole_day(worst_day(hub))
+        except InputError:
+            return True
+    return False
 
 
 def _gather(source: Path, left_out: set[str]) -> None:

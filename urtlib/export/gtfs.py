@@ -10,7 +10,6 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from itertools import count as counting
 from pathlib import Path
-from typing import NamedTuple
 
 import pandas as pd
 
@@ -26,21 +25,16 @@ from urtlib.planning.timetables.conflicts_and_fleet import Conflict, check
 
 _ADDED, _REMOVED = "1", "2"  # the values of exception_type
 
+_Tables = dict[str, Iterable[pd.DataFrame]]  # by file name, the parts to write one under another
 
-class Replacement(NamedTuple):
-    """`retired` has each `trip_id` that no longer runs on a `service_date`, and `copies` has what runs in their place.
+
+def _replacement(feed: Feed, traffic: Traffic, change: Change) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each retired `trip_id` with the `service_date` on which it no longer runs, and the copies that run in its place.
 
     A copy is of a `trip_id`, on a `service_date`, in a `block`. It runs `run_offset_s` after that trip's stop times,
     and `shift_s` later than today's train. The change's own copies come first. The rest are the other repeats of a
     retired trip, at their old times.
     """
-
-    retired: pd.DataFrame
-    copies: pd.DataFrame
-
-
-def replacement_for(feed: Feed, traffic: Traffic, change: Change) -> Replacement:
-    """The trips to retire and to add."""
     copies = change.copies.join(traffic.runs[[*RUN, "block"]], on="run").drop(columns="run")
     copies["run_offset_s"] += copies.shift_s
     if not change.keeps_vehicles:
@@ -52,7 +46,7 @@ def replacement_for(feed: Feed, traffic: Traffic, change: Change) -> Replacement
     all_repeats = retired.merge(runs_of(feed, times), on="trip_id")[RUN].astype({"run_offset_s": int})
     kept = pd.concat([retired_runs, all_repeats]).drop_duplicates(keep=False)
     copies = pd.concat([copies, kept.assign(shift_s=0, is_extra=False, block="")], ignore_index=True)
-    return Replacement(retired, _after_midnight(feed, copies, times.groupby("trip_id").arrival_s.min()))
+    return retired, _after_midnight(feed, copies, times.groupby("trip_id").arrival_s.min())
 
 
 def _after_midnight(feed: Feed, copies: pd.DataFrame, starts_s: pd.Series) -> pd.DataFrame:
@@ -67,15 +61,13 @@ def _after_midnight(feed: Feed, copies: pd.DataFrame, starts_s: pd.Series) -> pd
 
 def write_feed(feed: Feed, traffic: Traffic, change: Change, path: Path) -> list[str]:
     """Write a zip in which a feed's traffic has this change. Return notes."""
-    replacement = replacement_for(feed, traffic, change)
-    retired, copies = replacement
+    retired, copies = _replacement(feed, traffic, change)
     tag = _unused_tag(feed)
     copies["service_id"] = [f"{tag}-{date:%Y%m%d}" for date in copies.service_date]
     copies["new_id"] = copies.trip_id + "-" + copies.service_id + [f"-{n}" for n in range(1, len(copies) + 1)]
     moved = _moved_services(feed, retired, tag)
-    following, notes = rows_for_the_copies(feed, replacement)
-    rewritten = {
-        **following,
+    rewritten, notes = _rows_for_the_copies(feed, retired, copies)
+    rewritten |= {
         "trips.txt": _trips(feed.whole("trips.txt", "trip_id"), moved, copies),
         "stop_times.txt": _stop_times(feed, copies),
         "calendar_dates.txt": _calendar_dates(feed, moved, copies),
@@ -91,25 +83,17 @@ def write_feed(feed: Feed, traffic: Traffic, change: Change, path: Path) -> list
                 else:
                     target.write(feed.read(file))
     conflicts = check(traffic, change, copies.new_id[: len(change.copies)].tolist()).new_conflicts
-    notes += _report(conflicts, path.with_name(f"{path.stem}-conflicts.csv"))
+    notes += _report_conflicts(conflicts, path.with_name(f"{path.stem}-conflicts.csv"))
     if feed.other_files:
         notes.append(f"left out what is no GTFS table: {some(feed.other_files)}.")
     return notes
 
 
-def _report(conflicts: list[Conflict], path: Path) -> list[str]:
+def _report_conflicts(conflicts: list[Conflict], path: Path) -> list[str]:
+    """List any new conflicts in a file. Return notes on the overtaking, and on the trains that come close."""
     if not conflicts:
         return []
     write_csv(to_csv(pd.DataFrame(conflicts)), path)
-    remedy = (
-        f"a plan spaces each service at the hub alone, so check {path.name} against the track. Plan lines that share "
-        "it as one service, or raise the shortest headway."
-    )
-    return [*conflict_notes(conflicts), remedy]
-
-
-def conflict_notes(conflicts: list[Conflict]) -> list[str]:
-    """A note on the new overtaking, and one on the trains that come close."""
     notes = []
     if passing := [each for each in conflicts if each.overtakes]:
         notes.append(f"shifted trips overtake {count(len(passing), 'time')}: {some(passing, 3)}.")
@@ -118,6 +102,10 @@ def conflict_notes(conflicts: list[Conflict]) -> list[str]:
             f"trains come closer than today, and than the shortest headway, {count(len(close), 'time')}. "
             f"The closest are {min(close, key=lambda each: each.gap_s)}."
         )
+    notes.append(
+        f"a plan spaces each service at the hub alone, so check {path.name} against the track. Plan lines that share "
+        "it as one service, or raise the shortest headway."
+    )
     return notes
 
 
@@ -179,40 +167,38 @@ def _stop_times(feed: Feed, copies: pd.DataFrame) -> Iterator[pd.DataFrame]:
 
 def _write_table(parts: Iterable[pd.DataFrame], stream: io.TextIOWrapper) -> None:
     """Write tables one under another, with the columns of the first."""
-    columns = None
     with stream:
-        for part in parts:
-            is_first = columns is None
-            if is_first:
+        for number, part in enumerate(parts):
+            if number == 0:
                 columns = part.columns
-            part.reindex(columns=columns).to_csv(stream, index=False, header=is_first, lineterminator="\n")
+            part.reindex(columns=columns).to_csv(stream, index=False, header=number == 0, lineterminator="\n")
 
 
-def rows_for_the_copies(feed: Feed, change: Replacement) -> tuple[dict[str, list[pd.DataFrame]], list[str]]:
+def _rows_for_the_copies(feed: Feed, retired: pd.DataFrame, copies: pd.DataFrame) -> tuple[_Tables, list[str]]:
     """Repeat for the copies the rows that name a replaced trip. Return each table's old and new rows, and notes."""
-    copies = change.copies[["trip_id", "new_id"]]
+    new_ids = copies[["trip_id", "new_id"]]
     tables: dict[str, list[pd.DataFrame]] = {}
     notes = []
     for file in ("attributions.txt", "timepoints.txt"):
         rows = feed.whole(file)
         if "trip_id" in rows:
-            new = rows.merge(copies, on="trip_id")
+            new = rows.merge(new_ids, on="trip_id")
             tables[file] = [rows, new.assign(trip_id=new.new_id, attribution_id="")]  # an id may not be used twice
     rows = feed.whole("translations.txt")
     if {"table_name", "record_id"} <= set(rows):
         of_trips = rows[rows.table_name.isin(["trips", "stop_times"])]
-        new = of_trips.merge(copies, left_on="record_id", right_on="trip_id")
+        new = of_trips.merge(new_ids, left_on="record_id", right_on="trip_id")
         tables["translations.txt"] = [rows, new.assign(record_id=new.new_id)]
     rows = feed.whole("transfers.txt")
     if {"from_trip_id", "to_trip_id"} & set(rows):
-        new, lost = _transfers(feed, rows, change)
+        new, lost = _transfers(feed, rows, set(retired.trip_id), copies)
         tables["transfers.txt"] = [rows, new]
         if lost:
             notes.append(
                 f"{count(len(lost), 'row')} of transfers.txt lost on the date, since a train was removed or "
                 f"now leaves before its connection arrives (row {some(lost)})."
             )
-    without_a_block = set(change.retired.trip_id) - set(change.copies.trip_id[change.copies.block != ""])
+    without_a_block = set(retired.trip_id) - set(copies.trip_id[copies.block != ""])
     blocks = feed.trips.block_id[sorted(without_a_block)]
     if in_blocks := (blocks != "").sum():
         notes.append(
@@ -222,15 +208,16 @@ def rows_for_the_copies(feed: Feed, change: Replacement) -> tuple[dict[str, list
     return {file: parts for file, parts in tables.items() if len(parts[1])}, notes
 
 
-def _transfers(feed: Feed, rows: pd.DataFrame, change: Replacement) -> tuple[pd.DataFrame, list[int]]:
+def _transfers(
+    feed: Feed, rows: pd.DataFrame, retired: set[str], copies: pd.DataFrame
+) -> tuple[pd.DataFrame, list[int]]:
     """The new rows of transfers.txt, and the numbers of the rows that could not follow."""
     links = rows.reindex(columns=list(dict.fromkeys([*rows, *TRANSFER_COLUMNS.split()])), fill_value="")
-    replaced = set(change.retired.trip_id)
-    links = links[links.from_trip_id.isin(replaced) | links.to_trip_id.isin(replaced)]
+    links = links[links.from_trip_id.isin(retired) | links.to_trip_id.isin(retired)]
     if links.empty:
         return links, []
-    successors: dict[str, list[tuple[str, int]]] = {trip: [] for trip in replaced}
-    for copy in change.copies[~change.copies.is_extra].itertuples():
+    successors: dict[str, list[tuple[str, int]]] = {trip: [] for trip in retired}
+    for copy in copies[~copies.is_extra].itertuples():
         successors[copy.trip_id].append((copy.new_id, copy.shift_s))
 
     new, lost = [], []

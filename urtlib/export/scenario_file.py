@@ -28,7 +28,6 @@ from urtlib.planning.simulation.observed_days import FRIDAY, SLOT, weekdays, wit
 if TYPE_CHECKING:
     from urtlib.results.calibrate import Calibration
 
-
 _PATH_KEYS = ("file", "gtfs", "counts", "delays", "history", "gate_counts", "departures")
 
 

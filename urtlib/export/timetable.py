@@ -1,8 +1,7 @@
 """What `urt plan`, `urt stress` and `urt retime` write with `-o`: CSV files, a workbook and feeds."""
 
 import math
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -31,14 +30,14 @@ def write_timetable(hub: Hub, result: Planning | Stress | Retiming, folder: Path
     for title, table in tables.items():
         write_csv(to_csv(table), folder / f"{title.lower().replace(' ', '-')}.csv")
 
-    more_notes = _write_feeds(hub, partial(_change, result), folder)
+    notes = _write_feeds(hub, result, folder)
     if isinstance(result, Retiming) and result.advised == "current" and result.shifts.shift_s.any():
-        more_notes.append("The files hold the retimed timetable, for you to look at. The advice is still today's.")
+        notes.append("The files hold the retimed timetable, for you to look at. The advice is still today's.")
     assumed = [f"Assumed: {where}, {key} = {value}" for where, key, value in hub.assumed]
-    notes = [hub.scenario.name, result.summary, *result.notes, *more_notes, *assumed, f"Format {FORMAT}"]
-    tables["Notes"] = pd.DataFrame({"notes": notes})
-    write_workbook(tables, folder / "timetable.xlsx")
-    return more_notes
+    all_notes = [hub.scenario.name, result.summary, *result.notes, *notes, *assumed, f"Format {FORMAT}"]
+    tables["Notes"] = pd.DataFrame({"notes": all_notes})
+    _write_workbook(tables, folder / "timetable.xlsx")
+    return notes
 
 
 def _tables(result: Planning | Stress | Retiming) -> dict[str, pd.DataFrame]:
@@ -64,7 +63,7 @@ def _change(result: Planning | Stress | Retiming, traffic: Traffic) -> Change:
     return change_for(traffic, [service.new_times(service.best) for service in result.services])
 
 
-def _write_feeds(hub: Hub, change_to: Callable[[Traffic], Change], folder: Path) -> list[str]:
+def _write_feeds(hub: Hub, result: Planning | Stress | Retiming, folder: Path) -> list[str]:
     try:
         traffics = hub.traffic
     except InputError as error:
@@ -73,16 +72,16 @@ def _write_feeds(hub: Hub, change_to: Callable[[Traffic], Change], folder: Path)
     for number, traffic in enumerate(traffics, 1):
         target = folder / ("gtfs.zip" if len(traffics) == 1 else f"gtfs-{number}.zip")
         try:
-            more_notes = write_feed(feeds.of(traffic.services[0]), traffic, change_to(traffic), target)
+            feed_notes = write_feed(feeds.of(traffic.services[0]), traffic, _change(result, traffic), target)
         except InputError as error:
             target.unlink(missing_ok=True)
             notes.append(f"{target.name} was not written. {error}")
         else:
-            notes += [f"{target.name}: {note}" for note in more_notes]
+            notes += [f"{target.name}: {note}" for note in feed_notes]
     return notes
 
 
-def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
+def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
     """A sheet a table, with plain headings, real time cells, filters and a frozen header."""
     from openpyxl import Workbook  # slow to import, and most commands write no workbook
 
