@@ -65,7 +65,7 @@ def build(scenario: Path, output: Path, progress: Progress | None = None) -> Pat
         _gather(source, left_out)
         for name, notebook in executed.items():
             _add_chapter(source, name, notebook)
-        (source / "downloads.md").write_text(_record(hub, source), "utf-8")
+        (source / "downloads.md").write_text(_downloads_page(hub, source), "utf-8")
         shutil.copytree(_render(source), site, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.map", "locales"))
         (site / ".nojekyll").touch()  # GitHub Pages would drop _static
         report(steps, steps)
@@ -123,25 +123,25 @@ def _gather(source: Path, left_out: set[str]) -> None:
 
 
 def _add_chapter(source: Path, name: str, notebook: NotebookNode) -> None:
-    nbformat.write(as_page(notebook), source / f"{name}.ipynb")
+    nbformat.write(_as_page(notebook), source / f"{name}.ipynb")
     for table, csv in take_downloads(notebook).items():
         write_csv(csv, source / "files" / f"{table}.csv")
     nbformat.write(notebook, source / "files" / f"{name}.ipynb")
 
 
-def _as_text(words: str) -> str:
+def _escape_markdown(words: str) -> str:
     """Put a backslash before all ASCII punctuation, so that Markdown acts on none of it."""
     return re.sub(f"([{re.escape(string.punctuation)}])", r"\\\1", " ".join(words.split()))
 
 
-def _record(hub: Hub, source: Path) -> str:
+def _downloads_page(hub: Hub, source: Path) -> str:
     """The page of downloads, input hashes, versions and seed."""
 
     def links(pattern: str) -> str:
         files = sorted((source / "files").glob(pattern))
         return "\n".join(f"- {{download}}`{file.name} <files/{file.name}>`" for file in files)
 
-    hashes = "\n".join(f"- {_as_text(Path(name).name)}: `{digest}`" for name, digest in hub.inputs.items())
+    hashes = "\n".join(f"- {_escape_markdown(Path(name).name)}: `{digest}`" for name, digest in hub.inputs.items())
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in _PACKAGES)
     return (
         f"# Downloads and provenance\n\n## Result tables\n\n{links('*.csv')}\n\n"
@@ -221,7 +221,7 @@ def take_downloads(notebook: NotebookNode) -> dict[str, str]:
     return {table["name"]: table["csv"] for table in attached}
 
 
-def as_page(notebook: NotebookNode) -> NotebookNode:
+def _as_page(notebook: NotebookNode) -> NotebookNode:
     """Fold imports and solutions, give each figure its alt text, and link each table to its CSV file."""
     page = copy.deepcopy(notebook)
     for cell in page.cells:

@@ -64,7 +64,7 @@ def write_starter(
             name=" / ".join(stations) or folder.resolve().name or "My hub",
             arrivals={**source, **keys},
             has_counts=has_counts,
-            lines=[_line(line, found.services, folder) for line in found.services],
+            lines=[_service_values(line, found.services, folder) for line in found.services],
         )
         (new / "scenario.toml").write_text(text, "utf-8")
     return folder / "scenario.toml"
@@ -76,8 +76,8 @@ def _source(found: FoundTrains, folder: Path) -> dict[str, object]:
     return {key: value for key, value in keys.items() if value is not None}
 
 
-def _line(line: FoundTrains, lines: Sequence[FoundTrains], folder: Path) -> dict[str, object]:
-    """What the feed tells of one service."""
+def _service_values(line: FoundTrains, lines: Sequence[FoundTrains], folder: Path) -> dict[str, object]:
+    """What the feed tells of one service, for the template."""
     departures = sum(len(each.times_s) for each in lines)
     share = math.floor(1000 * len(line.times_s) / departures) / 1000  # rounded down, so the shares stay within 1
     source = {"name": line.name, **_source(line, folder)}
@@ -133,7 +133,7 @@ def write_fitted(hub: Hub, result: "Calibration", folder: Path, to_platform_s: f
         else:
             write_csv(to_csv(_fitted_arrivals(hub, result)), new / FITTED_ARRIVALS)
             _use_fitted_arrivals(arrivals, hub)
-        write_csv(to_csv(_loads_for_people(result.loads)), new / "loads.csv")
+        write_csv(to_csv(_readable_loads(result.loads)), new / "loads.csv")
         (new / "scenario.toml").write_text(tomlkit.dumps(document), "utf-8")
     return [f"Wrote {folder / 'scenario.toml'}."]
 
@@ -162,7 +162,7 @@ def _set_fitted(table: MutableMapping, key: str, value: float | str, comment: st
     trivia.comment_ws, trivia.comment = "  ", f"# fitted: {comment}"
 
 
-def _loads_for_people(loads: pd.DataFrame) -> pd.DataFrame:
+def _readable_loads(loads: pd.DataFrame) -> pd.DataFrame:
     names = [WEEKDAYS[day].title() if day >= 0 else "" for day in loads.weekday]
     named = loads.assign(time=loads.time_s.map(clock), weekday=names)
     return named[["train", "time", "weekday", "entries"]].round(1)

@@ -17,7 +17,7 @@ from urtlib.inputs.scenario_file import read_scenario
 from urtlib.inputs.spreadsheets.observations import read_gate_counts, read_history, usual_loads, usual_timetable
 from urtlib.inputs.spreadsheets.timetables import read_arrivals, read_counts, read_delays, read_departures
 
-FITTED_ARRIVALS = "fitted-arrivals.csv"  # `urt calibrate` writes it, so its loads are no counts
+FITTED_ARRIVALS = "fitted-arrivals.csv"  # written by `urt calibrate`: its passengers are fitted, not counted
 
 
 def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
@@ -29,8 +29,8 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
 
     feeds = Feeds(scenario, folder, with_arrivals=frame is None)
 
-    history = _records(read_history, "history", options, folder, notes)
-    gate_counts = _records(read_gate_counts, "gate_counts", options, folder, notes)
+    history = _read_observations(read_history, "history", options, folder, notes)
+    gate_counts = _read_observations(read_gate_counts, "gate_counts", options, folder, notes)
 
     if frame is not None:
         arrivals, more_notes = read_arrivals(frame, options)
@@ -63,7 +63,7 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
             on_feeds[service.name] = calls
             departures[service.name] = calls.drop_duplicates("unit").time_s.to_numpy()
             notes += more_notes
-    notes += feeds.passed_over()
+    notes += feeds.left_out_notes()
     delays_s = None
     if options.delays:
         delays_s, more_notes = read_delays(folder / options.delays)
@@ -89,7 +89,7 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
     )
 
 
-def _records(
+def _read_observations(
     read: Callable[[Path, Source, int], tuple[pd.DataFrame, list[str]]],
     key: str,
     options: Arrivals,
@@ -134,12 +134,12 @@ def add_loads(arrivals: pd.DataFrame, options: Reading, folder: Path, notes: lis
 def _with_counts(arrivals: pd.DataFrame, options: Reading, folder: Path, notes: list[str]) -> pd.DataFrame:
     people = arrivals.passengers
     if options.counts:
-        counts, more = read_counts(folder / options.counts, options if options.gtfs else Source())
+        counts, more_notes = read_counts(folder / options.counts, options if options.gtfs else Source())
         numbers = [arrivals[column] for column in ("train", "trip_id") if column in arrivals]
         for number in numbers:
             people = people.fillna(number.map(counts))
         unused = counts.index.difference(pd.concat(numbers))
-        notes += more
+        notes += more_notes
         if len(unused) == len(counts):
             raise InputError(
                 f"{options.counts}: none of its trains ({some(unused, 3)}) arrives; those that do are "
@@ -148,7 +148,7 @@ def _with_counts(arrivals: pd.DataFrame, options: Reading, folder: Path, notes: 
         if len(unused):
             notes.append(f"{options.counts}: no arrival for {count(len(unused), 'train')} ({some(unused)}).")
     counted = arrivals.assign(passengers=people)
-    return _a_row_a_train(counted) if "unit" in arrivals else counted
+    return _join_coupled_trips(counted) if "unit" in arrivals else counted
 
 
 def _with_assumed_loads(arrivals: pd.DataFrame, options: Reading, notes: list[str]) -> pd.DataFrame:
@@ -167,7 +167,7 @@ def _with_assumed_loads(arrivals: pd.DataFrame, options: Reading, notes: list[st
     return arrivals.assign(passengers=people.mask(filled, guess))
 
 
-def _a_row_a_train(trips: pd.DataFrame) -> pd.DataFrame:
+def _join_coupled_trips(trips: pd.DataFrame) -> pd.DataFrame:
     """Join the trips of one train. The counts of coupled portions add up, and a trip listed twice counts once."""
     counts = trips.drop_duplicates(["unit", "train"]).groupby("unit").passengers.sum(min_count=1)
     trains = trips.drop_duplicates("unit")

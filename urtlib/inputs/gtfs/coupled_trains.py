@@ -16,12 +16,12 @@ class _Trip(NamedTuple):
     trip_id: str
     name: str
     platform: str
-    stations: set[str]  # along `way`, which leads away from the hub
-    way: tuple[tuple[str, float], ...]
+    stations: set[str]  # the names of the stops in `way`
+    way: tuple[tuple[str, float], ...]  # the two stops before or after the hub, each with the running time
 
 
 def number_the_trains(feed: Feed, calls: pd.DataFrame, kind: str) -> tuple[pd.DataFrame, list[str]]:
-    """Number each train in `unit`, and say which trips share one."""
+    """Add a column `unit`, which gives the trips of one train the same number; and notes on such trips."""
     units = list(range(len(calls)))
     at_one_time = defaultdict(list)
     ways = calls.way_in if kind == "arrival" else calls.way_out
@@ -52,9 +52,10 @@ def number_the_trains(feed: Feed, calls: pd.DataFrame, kind: str) -> tuple[pd.Da
 
 
 def _are_one_train(one: _Trip, other: _Trip) -> bool:
-    """Of two trips at one time: whether they go one way under one name, or keep the same times at the next two stops.
+    """Two trips at one time are one train if they share a name and a nearby stop, or two nearby stops and times.
 
-    One stop is too little, since trains run side by side into a terminus; unless a trip has no more, at one platform.
+    One stop proves little, since trains run side by side into a terminus. If a trip has only that one stop, the two
+    trips must also use the same platform at the hub.
     """
     if one.name and one.name == other.name and one.stations & other.stations:
         return True
@@ -67,7 +68,7 @@ def through_running_notes(feed: Feed, calls: pd.DataFrame) -> list[str]:
     ending, starting = calls[calls.next_stop == ""], calls[calls.previous_stop == ""]
     if ending.empty or starting.empty:
         return []
-    links = feed.aside("transfers.txt", "from_trip_id to_trip_id transfer_type")
+    links = feed.optional_table("transfers.txt", "from_trip_id to_trip_id transfer_type")
     links = links[(links.transfer_type == "4") & links.to_trip_id.isin(starting.trip_id)]
     through = set(links.from_trip_id) & set(ending.trip_id)
 

@@ -27,7 +27,7 @@ _TABLES = {"locations.geojson", *(f"{name}.txt" for name in f"{_OF_THE_STANDARD}
 MAINLINE, METRO, TRAM, BUS = "mainline train", "metro", "tram", "bus"
 REPLACEMENT_BUS, FERRY_OR_CABLEWAY = "rail replacement bus", "ferry or cableway"
 
-_TYPES = {
+_ROUTE_TYPES = {
     REPLACEMENT_BUS: [714],
     MAINLINE: [2, *range(100, 200), *range(300, 400)],
     METRO: [1, 12, *range(400, 700)],
@@ -54,7 +54,7 @@ class Feed:
             )
 
     def read(self, file: str) -> bytes:
-        """One of `files`."""
+        """The content of one of the feed's `files`."""
         try:
             if self.path.is_dir():
                 return (self.path / self.files[file]).read_bytes()
@@ -83,7 +83,7 @@ class Feed:
         """Some columns of a table, indexed by row."""
         return with_columns(self.whole(file, needed), f"{needed} {optional}")
 
-    def aside(self, file: str, columns: str) -> pd.DataFrame:
+    def optional_table(self, file: str, columns: str) -> pd.DataFrame:
         """Some columns of a table that a hub can do without, so that text in the wrong encoding there is no error."""
         content = self.lines(file).content.decode(errors="replace").encode()
         return with_columns(next(Lines(f"{self.name}, {file}", content).parts()), columns)
@@ -104,13 +104,13 @@ class Feed:
 
     @cached_property
     def trips(self) -> pd.DataFrame:
-        """trips.txt, by `trip_id`, with the name of each trip's `route` and its `vehicle`, one of `modes`."""
+        """trips.txt, by `trip_id`, with the name of each trip's `route` and its `vehicle`, like "metro" or "bus"."""
         routes = self._required("routes.txt", "route_id", "route_short_name route_long_name route_type")
         trips = self._required("trips.txt", "trip_id route_id service_id", "direction_id trip_short_name block_id")
         unlisted = trips.loc[~trips.route_id.isin(routes.route_id), ["route_id"]]
         routes = pd.concat([routes, unlisted]).fillna("").drop_duplicates("route_id")
         names = routes.route_short_name.where(routes.route_short_name != "", routes.route_long_name)
-        routes = routes.assign(route=names.where(names != "", routes.route_id), vehicle=routes.route_type.map(mode_of))
+        routes = routes.assign(route=names.where(names != "", routes.route_id), vehicle=routes.route_type.map(_mode_of))
 
         trips["direction_id"] = trips.direction_id.where(trips.direction_id.isin(["0", "1"]), "")
         trips["is_listed_twice"] = False
@@ -144,7 +144,7 @@ class Feed:
     @cached_property
     def zone(self) -> ZoneInfo | None:
         """The time zone of all its times, if agency.txt gives one."""
-        names = self.aside("agency.txt", "agency_timezone").agency_timezone
+        names = self.optional_table("agency.txt", "agency_timezone").agency_timezone
         return next(filter(None, map(zone_named, names)), None)
 
 
@@ -197,8 +197,8 @@ def with_columns(table: pd.DataFrame, columns: str) -> pd.DataFrame:
     return pd.DataFrame({column: table.get(column, blank) for column in columns.split()})
 
 
-def mode_of(route_type: str) -> str:
-    """One of the modes above, or a description of a type that is none of them."""
+def _mode_of(route_type: str) -> str:
+    """The kind of vehicle, like "metro"; or a description of a route_type that is not known."""
     if not route_type.isdecimal():
         return "a route with no valid route_type"
-    return next((mode for mode, types in _TYPES.items() if int(route_type) in types), f"route_type {route_type}")
+    return next((mode for mode, types in _ROUTE_TYPES.items() if int(route_type) in types), f"route_type {route_type}")

@@ -15,8 +15,10 @@ from urtlib.inputs.gtfs.feed import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, TRA
 from urtlib.inputs.gtfs.station_timetable import Kind, calls_around, check_other_dates, check_trips, trips_by_mode
 from urtlib.inputs.gtfs.stop_times import calls_at, stop_times_of
 
-_ONWARD = (METRO, TRAM, BUS, FERRY_OR_CABLEWAY)  # the first that a hub has carries its passengers away
-_MANY_TRIPS = 0.25  # of those at a stop. Fewer may be trains that turn round, from one platform to the other
+_ONWARD = (METRO, TRAM, BUS, FERRY_OR_CABLEWAY)  # passengers go on by the first of these that the hub has
+_MANY_TRIPS = 0.25  # of a route's trips at a stop. Fewer may be trains that turn round from one platform to the other
+
+_CallsByFeed = dict[Feed, pd.DataFrame]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,7 @@ def find_hub(feeds: Sequence[Feed], names: Sequence[str], day: Day, mainline: bo
         trains = _running(nearby, MAINLINE, "arrival", day)
         if not trains:
             raise InputError(
-                f"No mainline train (route_type 2, 1xx or 3xx) arrives {where}{_instead(nearby)}. "
+                f"No mainline train (route_type 2, 1xx or 3xx) arrives {where}{_what_calls_there(nearby)}. "
                 "Add the railway's feed, or give a table with --arrivals."
             )
         busiest = max(trains, key=lambda feed: len(trains[feed]))  # a scenario takes its arrivals from one feed
@@ -59,19 +61,19 @@ def find_hub(feeds: Sequence[Feed], names: Sequence[str], day: Day, mainline: bo
             lines = [service for feed, calls in onward.items() for service in _services(feed, calls, notes)]
             services = _busiest_with_their_own_names(lines, notes)
             chosen = [arrivals, *services] if arrivals else services
-            return FoundHub(arrivals, services, notes + _left_out(nearby, chosen, day, mainline))
+            return FoundHub(arrivals, services, notes + _left_out_notes(nearby, chosen, day, mainline))
     raise InputError(
-        f"No metro, tram or bus leaves {where}{_instead(nearby)}. "
+        f"No metro, tram or bus leaves {where}{_what_calls_there(nearby)}. "
         "Add its feed, or name its stop with another --station."
     )
 
 
-def _instead(nearby: dict[Feed, pd.DataFrame]) -> str:
+def _what_calls_there(nearby: _CallsByFeed) -> str:
     found = sorted({mode for here in nearby.values() for mode in here.vehicle})
     return f"; what calls there is {some(found)}" if found else ""
 
 
-def _nearby_trips(feeds: Sequence[Feed], names: Sequence[str]) -> dict[Feed, pd.DataFrame]:
+def _nearby_trips(feeds: Sequence[Feed], names: Sequence[str]) -> _CallsByFeed:
     """A row for each call near the named stations, with its stop's distance in `metres`."""
     named = [_stops_named(feeds, name) for name in names]
     hub = np.vstack([stations.positions_m(feed, ids) for each in named for feed, ids in each.items()])
@@ -87,20 +89,21 @@ def _nearby_trips(feeds: Sequence[Feed], names: Sequence[str]) -> dict[Feed, pd.
     return nearby
 
 
-def _stations(feed: Feed) -> pd.Series:
+def _parent_stations(feed: Feed) -> pd.Series:
     """For each stop, the station that it is a platform of."""
     return feed.stops.parent_station.where(feed.stops.parent_station != "", feed.stops.stop_name)
 
 
 def _at_the_hub(feed: Feed, here: pd.DataFrame, kind: Kind) -> pd.DataFrame:
-    """Leave out a route's neighbouring stations: those that many of its trips call at just before or after a nearer.
+    """Leave out the calls at a route's neighbouring stations.
 
-    Distance alone cannot tell them from the other direction's platform, which may have a name of its own.
+    A station is a neighbour if many trips call there just before or after a station that is nearer to the hub.
+    Distance alone cannot tell a neighbour from the other direction's platform, which may have a name of its own.
     """
-    here = here.assign(station=here.stop_id.map(_stations(feed)))
+    here = here.assign(station=here.stop_id.map(_parent_stations(feed)))
     rows = stop_times_of(feed, here.trip_id.unique())
     rows = rows[["trip_id", "stop_id"]].assign(route_id=rows.trip_id.map(feed.trips.route_id))
-    rows["station"] = rows.stop_id.map(_stations(feed))
+    rows["station"] = rows.stop_id.map(_parent_stations(feed))
     is_of_the_kind = rows.trip_id.duplicated(keep="first" if kind == "arrival" else "last")
     of_use = here[here.station.isin(rows.station[is_of_the_kind])]  # nothing leaves from a stop where all trips end
     metres = rows.station.map(of_use.groupby("station").metres.min())
@@ -113,7 +116,7 @@ def _at_the_hub(feed: Feed, here: pd.DataFrame, kind: Kind) -> pd.DataFrame:
     return here[~pd.MultiIndex.from_frame(here[["route_id", "station"]]).isin(neighbours)]
 
 
-def _running(nearby: dict[Feed, pd.DataFrame], mode: str, kind: Kind, day: Day) -> dict[Feed, pd.DataFrame]:
+def _running(nearby: _CallsByFeed, mode: str, kind: Kind, day: Day) -> _CallsByFeed:
     """Each feed's arrivals or departures by one mode, on the day."""
     running, idle = {}, {}
     for feed, near in nearby.items():
@@ -139,7 +142,7 @@ def _running(nearby: dict[Feed, pd.DataFrame], mode: str, kind: Kind, day: Day) 
     return running
 
 
-def _left_out(nearby: dict[Feed, pd.DataFrame], chosen: Sequence[FoundTrains], day: Day, mainline: bool) -> list[str]:
+def _left_out_notes(nearby: _CallsByFeed, chosen: Sequence[FoundTrains], day: Day, mainline: bool) -> list[str]:
     """Notes on the day's trips at other stops nearby. Those at the chosen stops are noted when the scenario is read."""
     notes = []
     for feed, here in nearby.items():
@@ -186,7 +189,7 @@ def _services(feed: Feed, calls: pd.DataFrame, notes: list[str]) -> list[FoundTr
     # Where a route leaves some directions blank, the key `direction` would lose those trips, so its stops must do.
     has_blanks = (calls.direction_id == "").groupby(calls.route).transform("any")
     calls = calls.assign(direction_id=calls.direction_id.mask(has_blanks, ""))
-    next_station = calls.next_stop.map(_stations(feed)).fillna(calls.next_stop)
+    next_station = calls.next_stop.map(_parent_stations(feed)).fillna(calls.next_stop)
     platforms = next_station.groupby([calls.route, calls.direction_id, calls.stop_id])
     towards = platforms.transform(lambda names: names.mode().iloc[0])
     by_line = calls.groupby([calls.route, calls.direction_id, towards])

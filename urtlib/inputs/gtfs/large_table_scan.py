@@ -17,7 +17,7 @@ _WHOLE_NUMBERS = {
     *("date", "start_date", "end_date", "exception_type", "route_type", "direction_id", "trip_short_name"),
     *("stop_sequence", "pickup_type", "drop_off_type", "transfer_type", "min_transfer_time"),
 }
-_VALUE = rb' *+(?:"[^"\n]*+")*+[^,\n]*+'  # one value, perhaps quoted; *+ never gives back, which keeps it fast
+_VALUE = rb' *+(?:"[^"\n]*+")*+[^,\n]*+'  # one value, perhaps quoted; *+ never backtracks, so it is fast
 _PADDING = b' "\r'
 
 
@@ -59,12 +59,12 @@ class Lines:
         """The rows of these trips."""
         trips = list(trips)
         wanted = {_as_written(trip).strip(_PADDING) for trip in trips}
-        ids, runs = self._runs
-        table = self._rows(run.span() for trip, run in zip(ids, runs, strict=True) if trip in wanted)
+        ids, stretches = self._stretches
+        table = self._rows(stretch.span() for trip, stretch in zip(ids, stretches, strict=True) if trip in wanted)
         return table[table.trip_id.isin(trips)]
 
     @cached_property
-    def _runs(self) -> tuple[list[bytes], list[re.Match[bytes]]]:
+    def _stretches(self) -> tuple[list[bytes], list[re.Match[bytes]]]:
         """The trip ids and, beside them, each stretch of lines of one trip.
 
         A loop over millions of lines is slow in Python. A trip's lines usually stand together, so one match of a
@@ -74,9 +74,9 @@ class Lines:
         first_line = up_to_the_id + b"(" + _VALUE + rb").*+\n"
         lines_with_the_same_id = b"(?:" + up_to_the_id + rb"\1(?![^,\n]).*+\n)*+"
         any_other_line = rb".*+\n"
-        run = re.compile(first_line + lines_with_the_same_id + b"|" + any_other_line)
-        runs = list(run.finditer(self.content, len(self.header)))
-        return [(found[1] or b"").strip(_PADDING) for found in runs], runs
+        stretch = re.compile(first_line + lines_with_the_same_id + b"|" + any_other_line)
+        stretches = list(stretch.finditer(self.content, len(self.header)))
+        return [(found[1] or b"").strip(_PADDING) for found in stretches], stretches
 
     def _rows(self, spans: Iterable[tuple[int, int]]) -> pd.DataFrame:
         picked = b"".join([self.header, *(self.content[start:end] for start, end in spans)])

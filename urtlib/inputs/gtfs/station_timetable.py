@@ -54,14 +54,14 @@ def select_calls(feed: Feed, source: Source, day: Day, kind: Kind) -> tuple[pd.D
     if unknown := [route for route in source.routes if not on_routes(here, [route]).any()]:
         known = some(here.route.unique(), 20)
         raise InputError(f"{place}: no route {some(unknown)} calls. Set routes to some of {known}.")
-    picked = here[is_picked(source, here)]
+    picked = here[_is_picked(source, here)]
     calls = calls_around(feed, stops, picked, day, kind)
     today = calls[calls.is_today]
     useful = today[today[f"is_{kind}"] & ~today.is_on_demand]
     check_trips(feed, useful)
     if useful.empty:
         check_other_dates(feed, stops, picked, day, kind)
-        if unknown_trips := unknown_trip_notes(feed, stops, picked):
+        if unknown_trips := _unknown_trip_notes(feed, stops, picked):
             raise InputError(f"{place}: there is no {kind} on any date, having {unknown_trips[0]}")
         raise InputError(
             f"{place}: there is no timed {kind} on any date. A trip that starts here brings nobody, and one that ends "
@@ -71,12 +71,12 @@ def select_calls(feed: Feed, source: Source, day: Day, kind: Kind) -> tuple[pd.D
     useful = useful.astype({"time_s": int, "run_offset_s": int}).sort_values(["time_s", "trip_id"], ignore_index=True)
     useful, coupled = number_the_trains(feed, useful, kind)
     notes = [
-        *clock_notes(feed, day, useful, calls[~calls.is_today], kind),
-        *repair_notes(useful),
+        *_clock_notes(feed, day, useful, calls[~calls.is_today], kind),
+        *_repair_notes(useful),
         *coupled,
         *through_running_notes(feed, today),
-        *idle_call_notes(today, kind),
-        *unknown_trip_notes(feed, stops, picked),
+        *_idle_call_notes(today, kind),
+        *_unknown_trip_notes(feed, stops, picked),
     ]
     return useful, [f"{place}: {note}" for note in notes]
 
@@ -92,7 +92,7 @@ def calls_around(feed: Feed, stops: list[str], picked: pd.DataFrame, day: Day, k
     return calls.assign(is_today=_in_the_day(calls, day, kind))
 
 
-def is_picked(source: Source, here: pd.DataFrame) -> pd.Series:
+def _is_picked(source: Source, here: pd.DataFrame) -> pd.Series:
     """Which trips are on the routes, and in the direction, that a scenario names."""
     picked = pd.Series(True, here.index)
     if source.routes:
@@ -156,7 +156,7 @@ def trips_by_mode(rows: pd.DataFrame) -> str:
     return "; ".join(phrases)
 
 
-def clock_notes(feed: Feed, day: Day, ours: pd.DataFrame, others: pd.DataFrame, kind: str) -> list[str]:
+def _clock_notes(feed: Feed, day: Day, ours: pd.DataFrame, others: pd.DataFrame, kind: str) -> list[str]:
     """Notes on times that were moved to another time zone, and on calls that were moved to another day."""
     notes = []
     if ahead_s := day.offset_s(feed, day.date):
@@ -176,7 +176,7 @@ def clock_notes(feed: Feed, day: Day, ours: pd.DataFrame, others: pd.DataFrame, 
     return notes
 
 
-def repair_notes(calls: pd.DataFrame) -> list[str]:
+def _repair_notes(calls: pd.DataFrame) -> list[str]:
     """Notes on times that were not taken just as they stand, or that look wrong."""
     notes = []
     if guessed := calls.interpolated.sum():
@@ -188,7 +188,7 @@ def repair_notes(calls: pd.DataFrame) -> list[str]:
     return notes
 
 
-def idle_call_notes(today: pd.DataFrame, kind: str) -> list[str]:
+def _idle_call_notes(today: pd.DataFrame, kind: str) -> list[str]:
     """Notes on calls that bring or take nobody at a known time."""
     notes = []
     if on_demand := _trips_in_words(today, today.is_on_demand):
@@ -199,7 +199,7 @@ def idle_call_notes(today: pd.DataFrame, kind: str) -> list[str]:
     return notes
 
 
-def unknown_trip_notes(feed: Feed, stops: list[str], picked: pd.DataFrame) -> list[str]:
+def _unknown_trip_notes(feed: Feed, stops: list[str], picked: pd.DataFrame) -> list[str]:
     """Notes on trips whose days of running cannot be told from the feed."""
     notes = []
     calls = feed.stop_times.mentioning("stop_id", stops)
@@ -238,7 +238,7 @@ class Feeds:
 
     @cached_property
     def day(self) -> Day:
-        """The scenario's date, on the metro's clock: that of its feed, or of `timezone`, or of the hub's stops."""
+        """The scenario's date, in the time zone of the metro's feed, or else of `timezone`, or else of the hub."""
         options = self.options
         assert options.date  # a scenario with a feed always has one
         zones = [self.of(service).zone for service in self.metros]
@@ -251,22 +251,23 @@ class Feeds:
             zones += map(zone_named, [*parents.stop_timezone, *platforms.stop_timezone])
         return Day(options.date, options.day_starts, next(filter(None, zones), None))
 
-    def passed_over(self) -> list[str]:
+    def left_out_notes(self) -> list[str]:
         """Notes on the trips at the scenario's stops that its routes and directions all leave out."""
         notes = []
         for feed in self._opened.values():
             sources = [source for source in (*self.mainline, *self.metros) if self.of(source) is feed]
             any_filter = any(source.routes or source.direction is not None for source in sources)
-            if any_filter and len(missed := self._missed(feed, sources)):
+            if any_filter and len(missed := self._left_out(feed, sources)):
                 notes.append(f"{feed.name}: routes or direction leave out, at the same stops, {trips_by_mode(missed)}.")
         return notes
 
-    def _missed(self, feed: Feed, sources: list[Source]) -> pd.DataFrame:
+    def _left_out(self, feed: Feed, sources: list[Source]) -> pd.DataFrame:
+        """The day's runs at these sources' stops that none of the sources picks."""
         stops = [find_stops(feed, source.stops, source.routes) for source in sources]
         calling = [trips_calling_at(feed, ids) for ids in stops]
         taken: set[str] = set()
         for source, here in zip(sources, calling, strict=True):
-            taken.update(here.trip_id[is_picked(source, here)])
+            taken.update(here.trip_id[_is_picked(source, here)])
         missed = []
         for source, ids, here in zip(sources, stops, calling, strict=True):
             others = here[~here.trip_id.isin(taken)]

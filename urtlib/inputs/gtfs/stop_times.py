@@ -100,7 +100,7 @@ def runs_of(feed: Feed, times: pd.DataFrame) -> pd.DataFrame:
 
 
 def calls_at(feed: Feed, stops: list[str], trips: Iterable[str]) -> pd.DataFrame:
-    """The calls of some trips at these stops, a row for each of their `runs`, with the columns of `Feed.trips`.
+    """The calls of some trips at these stops, a row for each time a trip runs, with the columns of `Feed.trips`.
 
     A call `is_arrival` if it comes from elsewhere and sets down, and `is_departure` if it picks up and goes elsewhere.
     `way_in` and `way_out` are the two stops on either side, the nearer first, each with the running time.
@@ -117,10 +117,10 @@ def calls_at(feed: Feed, stops: list[str], trips: Iterable[str]) -> pd.DataFrame
     way_in, way_out = ([way(row, step) for row in here.index] for step in (-1, 1))
     previous = np.array([each[0][0] if each else "" for each in way_in], object)
     following = np.array([each[0][0] if each else "" for each in way_out], object)
-    no_elsewhere = ["", *stops]
-    is_unordered = np.isin(trip[here.index], trip[np.isnan(_numbers(rows.stop_sequence))])  # so it may be needed
-    comes_in = ~np.isin(previous, no_elsewhere) | is_unordered
-    goes_on = ~np.isin(following, no_elsewhere) | is_unordered
+    no_other_station = ["", *stops]
+    is_unordered = np.isin(trip[here.index], trip[np.isnan(_numbers(rows.stop_sequence))])  # so any call may count
+    comes_in = ~np.isin(previous, no_other_station) | is_unordered
+    goes_on = ~np.isin(following, no_other_station) | is_unordered
     about = {
         "previous_stop": previous,
         "next_stop": following,

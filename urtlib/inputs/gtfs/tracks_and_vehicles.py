@@ -23,13 +23,13 @@ Stretch = tuple[str, str]
 _ARRIVES, _LEAVES = 0, 1  # in one second, arrivals come first
 
 
-def legs_of(times: pd.DataFrame, runs: pd.DataFrame, watched: set[str]) -> pd.DataFrame:
-    """`Traffic.legs` for the tracks that the watched trips use. `times` is as from `trips.stop_times`."""
+def legs_of(times: pd.DataFrame, runs: pd.DataFrame, own_trips: set[str]) -> pd.DataFrame:
+    """`Traffic.legs` for the tracks that the services' own trips use. `times` comes from `stop_times_of`."""
     rows_by_trip = times.groupby("trip_id", sort=False).indices
     stop_ids = times.stop_id.to_numpy()
     patterns = {trip: tuple(stop_ids[rows]) for trip, rows in rows_by_trip.items()}
     numbers = {pattern: number for number, pattern in enumerate(dict.fromkeys(patterns.values()))}
-    of_patterns = _legs_of_patterns(list(numbers), {patterns[trip] for trip in watched})
+    of_patterns = _legs_of_patterns(list(numbers), {patterns[trip] for trip in own_trips})
 
     of_runs = pd.DataFrame({"run": runs.index, "later_s": runs.later_s})
     of_runs["pattern"] = [numbers[patterns[trip]] for trip in runs.trip_id]
@@ -45,9 +45,9 @@ def legs_of(times: pd.DataFrame, runs: pd.DataFrame, watched: set[str]) -> pd.Da
     return legs[columns].astype({"leaves_s": int, "reaches_s": int}).reset_index(drop=True)
 
 
-def _legs_of_patterns(patterns: list[Pattern], watched: set[Pattern]) -> pd.DataFrame:
+def _legs_of_patterns(patterns: list[Pattern], own: set[Pattern]) -> pd.DataFrame:
     """Each `pattern`'s legs, from its `first_call` to its `last_call`, with the stops on the `way`."""
-    stretches = {stretch for one in watched for other in patterns for stretch in _in_common(one, other)}
+    stretches = {stretch for one in own for other in patterns for stretch in _in_common(one, other)}
     tracks = {stretch: number for number, stretch in enumerate(sorted(stretches))}
     legs = []
     for number, pattern in enumerate(patterns):
@@ -78,8 +78,8 @@ def _with_room_to_pass(legs: pd.DataFrame) -> np.ndarray:
 def terminals_of(feed: Feed, runs: pd.DataFrame) -> dict[str, pd.Series]:
     """Each run's `origin` and `terminus`, from its `first_stop` and `last_stop`, and apart for each kind of `vehicle`.
 
-    A train often arrives at one platform and leaves from another. So a terminal is the parent station or, failing that,
-    all stops of one name; unless trains both end and start at the very stop.
+    A train often arrives at one platform and leaves from another, so a terminal is the parent station. Without a
+    parent, a stop where trains both end and start is its own terminal, and other stops are joined by their name.
     """
     stops = feed.stops.reindex(pd.concat([runs.first_stop, runs.last_stop]).unique(), fill_value="")
     ids = stops.index.to_series()

@@ -46,14 +46,14 @@ def _traffic(feed: Feed, day: Day, services: Sequence[Service], departures: Mapp
     """The traffic of some services that are on one feed, given their departures from the hub."""
     at_the_hub = {service.name: departures[service.name] for service in services}
     own = pd.concat(at_the_hub.values())
-    watched = set(own.trip_id)
+    own_trips = set(own.trip_id)
     running = feed.trips.reset_index().merge(Calendar(feed, feed.trips.service_id).running(day, 1), on="service_id")
-    candidates = running[_may_meet(running, running[running.trip_id.isin(watched)])]
+    candidates = running[_may_meet(running, running[running.trip_id.isin(own_trips)])]
     times = stop_times_of(feed, candidates.trip_id.unique())
     runs = _runs(feed, candidates, times)
-    check_trips(feed, runs[runs.trip_id.isin(watched)].assign(time_s=runs.start_s + runs.end_s))
+    check_trips(feed, runs[runs.trip_id.isin(own_trips)].assign(time_s=runs.start_s + runs.end_s))
 
-    own_stops = times.stop_id[times.trip_id.isin(watched)]
+    own_stops = times.stop_id[times.trip_id.isin(own_trips)]
     shares_a_stop = runs.trip_id.isin(times.trip_id[times.stop_id.isin(own_stops)])
     is_sound = (runs.fault == "") & runs.start_s.notna() & runs.end_s.notna()
     faulty = runs.trip_id[shares_a_stop & ~is_sound].unique()
@@ -65,30 +65,30 @@ def _traffic(feed: Feed, day: Day, services: Sequence[Service], departures: Mapp
     runs = runs[(runs.end_s > ours.start_s.min() - _MARGIN_S) & (runs.start_s < ours.end_s.max() + _MARGIN_S)]
     runs = runs.assign(**terminals_of(feed, runs))
     runs["fleet"] = fleet_numbers(runs, [rows.trip_id for rows in at_the_hub.values()])
-    in_our_fleets = runs.fleet.isin(runs.fleet[runs.trip_id.isin(watched)])
+    in_our_fleets = runs.fleet.isin(runs.fleet[runs.trip_id.isin(own_trips)])
     runs = runs[in_our_fleets | shares_a_stop[runs.index]]
     runs = runs.sort_values(["start_s", "trip_id"], ignore_index=True)
 
-    legs = legs_of(times, runs, watched)
-    notes = _vehicle_notes(feed, runs, watched, faulty)
+    legs = legs_of(times, runs, own_trips)
+    notes = _vehicle_notes(feed, runs, own_trips, faulty)
     if any(service.cycle_s for service in services):
         notes.append("the feed shows how vehicles go round, so cycle_s is not used.")
     numbered = runs[RUN].assign(run=runs.index)
     return Traffic(
         feed=feed.name,
         runs=runs[[*RUN, "later_s", "block", "origin", "start_s", "terminus", "end_s", "fleet"]],
-        legs=legs.assign(stop=_names(feed, legs.stop), next_stop=_names(feed, legs.next_stop)),
+        legs=legs.assign(stop=_stop_names(feed, legs.stop), next_stop=_stop_names(feed, legs.next_stop)),
         turns=turns_of(runs),
-        connections=connections_of(feed, runs, watched, set(running.trip_id[running.service_date == day.date])),
+        connections=_connections(feed, runs, own_trips, set(running.trip_id[running.service_date == day.date])),
         departures={name: rows.merge(numbered)[["run", "unit", "time_s"]] for name, rows in at_the_hub.items()},
-        calls=_calls(feed, times[times.trip_id.isin(watched)]),
+        calls=_calls(feed, times[times.trip_id.isin(own_trips)]),
         notes=tuple(f"{feed.name}: {note}" for note in notes),
         services=tuple(services),
     )
 
 
 def _may_meet(running: pd.DataFrame, own: pd.DataFrame) -> pd.Series:
-    """Which trips could meet the services' own. For a railway that leaves out buses and ferries, most of a feed."""
+    """Which trips could meet the services' own. Trains never meet buses or ferries, which are most of a feed."""
     is_a_railway = own.vehicle.isin([METRO, MAINLINE]).all()
     off_the_rails = running.vehicle.isin([BUS, REPLACEMENT_BUS, FERRY_OR_CABLEWAY])
     in_our_blocks = running.block_id.isin(set(own.block_id) - {""})
@@ -111,7 +111,7 @@ def _runs(feed: Feed, running: pd.DataFrame, times: pd.DataFrame) -> pd.DataFram
     )
 
 
-def _names(feed: Feed, stop_ids: pd.Series) -> pd.Series:
+def _stop_names(feed: Feed, stop_ids: pd.Series) -> pd.Series:
     names = feed.stops.stop_name
     return stop_ids.map(names[names != ""]).fillna(stop_ids)
 
@@ -122,17 +122,17 @@ def _calls(feed: Feed, times: pd.DataFrame) -> pd.DataFrame:
     points = positions_m(feed, times.stop_id)
     steps_km = np.nan_to_num(np.linalg.norm(points - np.roll(points, 1, axis=0), axis=1)) / 1000
     steps_km[~times.trip_id.duplicated()] = 0
-    calls = times[["trip_id", "arrival_s", "departure_s"]].assign(stop=_names(feed, times.stop_id), km=steps_km)
+    calls = times[["trip_id", "arrival_s", "departure_s"]].assign(stop=_stop_names(feed, times.stop_id), km=steps_km)
     return calls.assign(km=calls.groupby("trip_id").km.cumsum())
 
 
-def _vehicle_notes(feed: Feed, runs: pd.DataFrame, watched: set[str], faulty: np.ndarray) -> list[str]:
+def _vehicle_notes(feed: Feed, runs: pd.DataFrame, own_trips: set[str], faulty: np.ndarray) -> list[str]:
     notes = []
     if len(faulty):
         notes.append(
             f"could not check against {count(len(faulty), 'trip')} with a missing or faulty time ({some(faulty, 3)})."
         )
-    unblocked = runs[runs.trip_id.isin(watched) & (runs.block == "")]
+    unblocked = runs[runs.trip_id.isin(own_trips) & (runs.block == "")]
     if len(unblocked):
         notes.append(
             f"no block_id names the vehicle of {count(len(unblocked), 'trip')}, so vehicles are taken to leave each "
@@ -141,7 +141,7 @@ def _vehicle_notes(feed: Feed, runs: pd.DataFrame, watched: set[str], faulty: np
     stranded = unblocked[~unblocked.terminus.isin(runs.origin)]
     if len(stranded):
         notes.append(
-            f"no trip starts at {some(_names(feed, stranded.last_stop).unique(), 3)}, so the vehicles of "
+            f"no trip starts at {some(_stop_names(feed, stranded.last_stop).unique(), 3)}, so the vehicles of "
             f"{count(len(stranded), 'trip')} ending there are not seen again, and the number needed is overstated."
         )
     return notes
@@ -171,12 +171,12 @@ def spare_time_s(feed: Feed, links: pd.DataFrame) -> list[float]:
     return spares_s
 
 
-def connections_of(feed: Feed, runs: pd.DataFrame, watched: set[str], running: set[str]) -> pd.DataFrame:
-    """`Traffic.connections`, between the watched trips and any that are running."""
-    links = feed.aside("transfers.txt", TRANSFER_COLUMNS)
+def _connections(feed: Feed, runs: pd.DataFrame, own_trips: set[str], running: set[str]) -> pd.DataFrame:
+    """`Traffic.connections`, between the services' own trips and any trips that are running."""
+    links = feed.optional_table("transfers.txt", TRANSFER_COLUMNS)
     trip_ids = links[["from_trip_id", "to_trip_id"]]
     is_one_train = trip_ids.isin(running - set(feed.frequencies.trip_id))  # a row cannot name one repeat of a trip
-    links = links[is_one_train.all(axis=1) & trip_ids.isin(watched).any(axis=1)]
+    links = links[is_one_train.all(axis=1) & trip_ids.isin(own_trips).any(axis=1)]
     run_of = dict(zip(runs.trip_id, runs.index, strict=True))
     run = [run_of.get(trip, -1) for trip in links.from_trip_id]
     next_run = [run_of.get(trip, -1) for trip in links.to_trip_id]

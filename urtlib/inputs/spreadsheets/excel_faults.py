@@ -25,11 +25,11 @@ class Cell(NamedTuple):
 
 @dataclass
 class Marks:
-    """What a sheet holds besides values: hidden rows, `broken` cells with the cause, and cells `merged` upwards."""
+    """What a sheet holds besides values: hidden rows, `broken` cells with the cause, and the `merged` cells."""
 
     hidden_rows: list[int] = field(default_factory=list)
     broken: dict[Cell, str] = field(default_factory=dict)
-    merged: set[Cell] = field(default_factory=set)
+    merged: set[Cell] = field(default_factory=set)  # each is joined to the cell above it
     counts_from_1904: bool = False
 
 
@@ -64,7 +64,7 @@ def _xlsx(archive: zipfile.ZipFile, title: str) -> Marks:
     marks = Marks(counts_from_1904=_is_set(book.find("{*}workbookPr"), "date1904"))
     never_calculated = _is_set(book.find("{*}calcPr"), "fullCalcOnLoad")
     number = 0
-    for row in _rows_to_look_at(archive, _part(archive, book, title)):
+    for row in _rows_to_look_at(archive, _sheet_path(archive, book, title)):
         number = int(row.get("r", number + 1))
         if _is_set(row, "hidden"):
             marks.hidden_rows.append(number)
@@ -75,12 +75,12 @@ def _xlsx(archive: zipfile.ZipFile, title: str) -> Marks:
     return marks
 
 
-def _rows_to_look_at(archive: zipfile.ZipFile, part: str) -> Iterator[ElementTree.Element]:
+def _rows_to_look_at(archive: zipfile.ZipFile, sheet_path: str) -> Iterator[ElementTree.Element]:
     """A sheet's rows, less the stretches with nothing suspect in them. Searching is far quicker than parsing."""
     parser: ElementTree.XMLPullParser = ElementTree.XMLPullParser()
     is_first = True  # that stretch opens the document, so the parser needs it
     rest = b""
-    with archive.open(part) as stream:
+    with archive.open(sheet_path) as stream:
         while piece := stream.read(100_000):
             text = rest + piece
             stretch, last_tag, rest = text.rpartition(b"row>")
@@ -104,7 +104,7 @@ def _is_set(element: ElementTree.Element | None, attribute: str) -> bool:
     return element is not None and element.get(attribute) in ("1", "true")
 
 
-def _part(archive: zipfile.ZipFile, book: ElementTree.Element, title: str) -> str:
+def _sheet_path(archive: zipfile.ZipFile, book: ElementTree.Element, title: str) -> str:
     """Where in the archive a sheet is. The workbook gives it an id, and another file says where each id leads."""
     sheet = next(sheet for sheet in book.findall("{*}sheets/{*}sheet") if sheet.get("name") == title)
     wanted = next(value for key, value in sheet.items() if key.endswith("}id"))

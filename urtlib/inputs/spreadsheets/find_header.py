@@ -72,7 +72,7 @@ def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Tab
         names = "; ".join(sheet.name for sheet, _ in in_view)
         raise InputError(f"Several sheets hold such a table: {names}. Set sheet to one.")
     chosen, header_row = in_view[0]
-    table = _under(header_row, chosen, options)
+    table = _table_under(header_row, chosen, options)
     for sheet, _ in headed:
         if sheet.is_hidden and options.sheet is None:
             outcome = "no other has a table, so it was read" if sheet is chosen else "it was left out"
@@ -82,11 +82,11 @@ def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Tab
     table.skip(_labelled_totals(table), "of totals")
     table.skip(_unsaved_total(table), "of formulas with no value, at the foot of the table")
     table.apply_filters()
-    periods = period_columns(table.header) if "arrival" in roles else []
+    periods = _period_columns(table.header) if "arrival" in roles else []
     if periods and len(table.rows) and not _has_times_down(table):
         # Where periods run across, a header like "Hour" names the columns to its right, and its own cells are days.
         table.header = ["date" if re.fullmatch(_TIME, squash(header)) else header for header in table.header]
-        return one_row_per_period(table, periods)
+        return _one_row_per_period(table, periods)
     return table
 
 
@@ -103,7 +103,7 @@ def _has_times_down(table: Table) -> bool:
 
 
 def _header_row(sheet: Sheet, options: Source, roles: tuple[str, ...]) -> int | None:
-    """The header's row. Of the first rows that name a wanted column, it has most known headers, then most cells."""
+    """The header's row: of the top rows that name a wanted column, the one with most known headers, then cells."""
     named = getattr(options.columns, key_for(roles[0]), None)
     if not named:
         wanted = "|".join(ROLES[role] for role in roles)
@@ -138,15 +138,15 @@ def _row_of_periods(sheet: Sheet, ordinary: int | None) -> int | None:
     if ordinary is not None:
         top = top.loc[: ordinary + 1]
     for row, cells in top.iterrows():
-        periods = period_columns(list(cells))
+        periods = _period_columns(list(cells))
         under = sheet.cells.loc[row + 1 :].head(50)
         are_data = ordinary is not None and row > ordinary and all(cells[n].isdigit() for n in periods)
-        if periods and not are_data and holds_counts(under[periods]):
+        if periods and not are_data and _holds_counts(under[periods]):
             return row
     return None
 
 
-def _under(header_row: int, sheet: Sheet, options: Source) -> Table:
+def _table_under(header_row: int, sheet: Sheet, options: Source) -> Table:
     header = list(sheet.cells.loc[header_row])
     table = Table(sheet.name, header, sheet.cells.drop(header_row), sheet.delimiter, options, sheet.notes, sheet.marks)
     table.skip(table.rows.index[table.rows.index < header_row], "above the header")
@@ -211,7 +211,7 @@ def _unsaved_total(table: Table) -> list[int]:
     return [row] if only_broken and over_numbers else []
 
 
-def period_columns(header: list[str]) -> list[int]:
+def _period_columns(header: list[str]) -> list[int]:
     """The positions of the headers that are periods, or their starts. There are none in an ordinary header."""
     texts = [unicodedata.normalize("NFKC", text) for text in header]
     periods = [n for n, text in enumerate(texts) if _PERIOD_HEADING.fullmatch(text)]
@@ -231,7 +231,7 @@ def _are_days_of_a_month(texts: list[str]) -> bool:
     return len({DASH.split(text)[0] for text in different}) < len(different)
 
 
-def holds_counts(cells: pd.DataFrame) -> bool:
+def _holds_counts(cells: pd.DataFrame) -> bool:
     """Whether some of these cells are numbers, and none is a time."""
     texts = pd.Series(cells.to_numpy().ravel(), dtype=object)
     return bool(texts.str.match(r"\d").any() and not texts.str.contains(":").any())
@@ -243,7 +243,7 @@ def _holds_numbers(cells: pd.Series) -> bool:
     return bool(len(written) and written.str.fullmatch(r"\d{1,3}(?:[, ]?\d{3})?(?:[.,]\d+)?").all())
 
 
-def one_row_per_period(table: Table, positions: list[int]) -> Table:
+def _one_row_per_period(table: Table, positions: list[int]) -> Table:
     """A row for each of the table's rows and each period. Its number says both, like "2 (07:00-08:00)"."""
     day_totals = "|".join(ROLES[role] for role in ("passengers", "capacity"))
     ignored = [n for n, header in enumerate(table.header) if re.fullmatch(day_totals, squash(header))]

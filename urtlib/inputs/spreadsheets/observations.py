@@ -17,8 +17,8 @@ from urtlib.inputs.spreadsheets.skip_non_arrivals import skip_other_calls, which
 from urtlib.inputs.spreadsheets.table import Table, looks_like_counts
 from urtlib.inputs.spreadsheets.timetables import check_overlaps, delays_in, names_in, people_in
 
-_EARLIEST_S = 3 * HOUR  # an actual time that seems earlier than this is on the next day
-_FRAGMENT = 0.25  # of the usual number of trains
+_EARLIEST_S = 3 * HOUR  # a train that seems over 3 hours early really came on the next day
+_FRAGMENT = 0.25  # of the fullest date's trains. A date with fewer may be only the end of a night
 
 
 def read_history(path: Path, options: Source, day_starts_s: int) -> tuple[pd.DataFrame, list[str]]:
@@ -87,7 +87,7 @@ def _arrival_beside_the_schedule(table: Table) -> Column | None:
 
 
 def _whole_days(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """Drop a date that has only a few trains after midnight, as the eve of a log's first date does."""
+    """Drop a date that has only a few trains after midnight, like the day before a log's first date."""
     trains = rows.date.value_counts()
     is_night_only = rows.groupby("date").time_s.min() >= DAY
     fragments = sorted(date for date in trains.index if is_night_only[date] and trains[date] < _FRAGMENT * trains.max())

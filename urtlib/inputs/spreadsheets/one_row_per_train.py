@@ -39,8 +39,8 @@ def _false_midnights(rows: pd.DataFrame, time: Column, role: str, places: pd.Ser
     if at_midnight.empty:
         return at_midnight
 
-    few = replace(table, rows=table.rows.loc[at_midnight], notes=[])
-    stay_s = _stays_s(few, time, role)
+    suspects = replace(table, rows=table.rows.loc[at_midnight], notes=[])
+    stay_s = _stays_s(suspects, time, role)
     place, is_loaded = places[at_midnight].to_numpy(), has_people[at_midnight].to_numpy()
     is_suspect = np.where(np.isnan(place), stay_s > HOUR, place == 1)
     is_real = np.where(np.isnan(place), stay_s <= HOUR, place > 1)
@@ -60,16 +60,16 @@ def _false_midnights(rows: pd.DataFrame, time: Column, role: str, places: pd.Ser
     return at_midnight[is_stand_in]
 
 
-def _stays_s(few: Table, time: Column, role: str) -> np.ndarray:
+def _stays_s(suspects: Table, time: Column, role: str) -> np.ndarray:
     """How long these trains would stand at the hub, if their time were midnight; NaN where the table does not say."""
     other_role = "departure" if role == "arrival" else "arrival"
-    others = [column for column in columns_headed(few, ROLES[other_role]) if not column.is_headed(ROLES[role])]
+    others = [column for column in columns_headed(suspects, ROLES[other_role]) if not column.is_headed(ROLES[role])]
     others = [column for column in others if column.position != time.position]
-    stay_s = np.full(len(few.rows), np.nan)
+    stay_s = np.full(len(suspects.rows), np.nan)
     if len(others) == 1:
         known = ~others[0].blank.to_numpy()
         try:
-            other_s = parse_times(Column(replace(few, rows=few.rows[known]), others[0].position)).start_s
+            other_s = parse_times(Column(replace(suspects, rows=suspects.rows[known]), others[0].position)).start_s
         except InputError:
             return stay_s  # a column that is not needed stops nothing
         stay_s[known] = (other_s if role == "arrival" else -other_s) % DAY

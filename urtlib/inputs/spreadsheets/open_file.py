@@ -25,7 +25,7 @@ _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _QUOTED = re.compile("(?:['‘“]|=?\")([^'‘’“”\"]*)['’”\"]")
 _DAY_ZERO = {1900: dt.datetime(1899, 12, 31), 1904: dt.datetime(1904, 1, 1)}  # of Excel's two date systems
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -215,13 +215,13 @@ def read_bytes(path: Path) -> bytes:
 def decode(raw: bytes, name: str, encoding: str | None = None, remedy: str = "set encoding") -> tuple[str, list[str]]:
     """The text, and a note if its encoding had to be guessed."""
     notes = []
-    marked = next((known for mark, known in _MARKS.items() if raw.startswith(mark)), None)
+    marked = next((known for mark, known in _BYTE_ORDER_MARKS.items() if raw.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_utf16(raw[:200])
     if not encoding:
         try:
             return raw.decode("utf-8"), []
         except UnicodeDecodeError:
-            encoding = _guess(raw)
+            encoding = _guess_encoding(raw)
             notes.append(f"{name} is not UTF-8; read as {encoding}. If names look wrong, {remedy}.")
     try:
         return raw.decode(encoding).lstrip("\ufeff"), notes
@@ -236,7 +236,7 @@ def _unmarked_utf16(start: bytes) -> str | None:
     return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
 
 
-def _guess(raw: bytes) -> str:
+def _guess_encoding(raw: bytes) -> str:
     """Guess an encoding. Statistical detectors fail on a few words among digits, so common cases are tried first."""
     runs = re.findall(rb"[\x80-\xff]+", raw[:1_000_000]) or [b"\x80"]  # the stretches that are not ASCII
 

@@ -14,7 +14,7 @@ from urtlib.inputs.spreadsheets.parse_numbers_dates import date_order, excel_epo
 from urtlib.inputs.spreadsheets.table import DASH, DATE, DOTTED_SECONDS, EXCEL_DATE
 
 _UNITS_S = {"days": DAY, "hours": HOUR, "minutes": 60, "seconds": 1}
-BARE = re.compile(r"\d{1,6}(?:[.,]\d+)?")  # a number, and nothing else
+_BARE = re.compile(r"\d{1,6}(?:[.,]\d+)?")  # a number, and nothing else
 _EXCEL_TIME = re.compile(rf"[01][.,]\d{{4,}}|{EXCEL_DATE}[.,]\d+")  # without a date, or with one
 _DOTTED = re.compile(r"(\d\d?)[.,](\d\d)(?:[.](\d\d))?")
 _DIGITS = re.compile(r"(\d\d?)(\d\d)(\d\d)?")
@@ -28,13 +28,13 @@ _ENOUGH_MINUTES = 10  # so many decimal fractions all fall under .60 by chance l
 _Moment = tuple[float, float, float]  # one row of `Times`
 
 
-class Spelling:
+class _Spelling:
     """How one column writes the times that are bare numbers: as a `clock` does, or as a count of some unit."""
 
     def __init__(self, column: Column):
         self.column = column
         self.texts = column.cells.unique()
-        self.bare = list(filter(BARE.fullmatch, self.texts))
+        self.bare = list(filter(_BARE.fullmatch, self.texts))
         self.is_all_bare = len(self.bare) == len(self.texts)
         self.is_saved_as_floats = self.is_all_bare and _are_whole_floats(self.bare)
         if self.is_saved_as_floats:
@@ -121,7 +121,7 @@ def _with_colon(time: str) -> str:
     return time + seconds + half
 
 
-def period_ends(text: str) -> list[str]:
+def _period_ends(text: str) -> list[str]:
     """The two ends of a period, with colons; or a time alone. 6-7 is from one whole hour to another."""
     ends = DASH.split(text, maxsplit=1)
     if len(ends) == 1 or not ends[0]:
@@ -164,12 +164,12 @@ class _TimeReader:
         whole_hours = column.header.lower() == "hour" and column.cells.str.fullmatch(r"[0-3]?\d|4[0-7]").all()
         self.in_utc = bool(re.search("UTC|GMT", column.header, re.IGNORECASE))
         self.offsets_seen: set[str] = set()
-        self.spelling = None if whole_hours else Spelling(column)
+        self.spelling = None if whole_hours else _Spelling(column)
 
     def read(self, text: str) -> _Moment:
         if not self.spelling:
             return np.nan, int(text) * HOUR, (int(text) + 1) * HOUR
-        if BARE.fullmatch(text):
+        if _BARE.fullmatch(text):
             if unit_s := self.spelling.unit_s(text):
                 return _since_midnight(float(text.replace(",", ".")) * unit_s, self.epoch)
             return np.nan, *_start_and_end(self.spelling.on_the_clock(text))
@@ -213,7 +213,7 @@ def _since_midnight(seconds: float, epoch: int) -> _Moment:
 
 @lru_cache(maxsize=100_000)
 def _start_and_end(text: str) -> tuple[int, int]:
-    first, *rest = period_ends(text)
+    first, *rest = _period_ends(text)
     start_s = parse_time(first)
     if not rest:
         return start_s, start_s

@@ -64,7 +64,7 @@ def timed_rows(
             )
             service_days = np.full_like(service_days, service_days[~strays][0])
             after_midnight |= strays
-        dates = _written(service_days)
+        dates = _iso_dates(service_days)
     to_next_day_s = np.where(after_midnight, DAY, 0)
     columns = {"date": dates, "time_s": start_s + to_next_day_s, "end_s": end_s + to_next_day_s}
     return pd.DataFrame(columns, index=table.rows.index).astype({"time_s": int, "end_s": int})
@@ -127,20 +127,20 @@ def _period_ends(time: Column, start_s: np.ndarray, end_s: np.ndarray, are_perio
     steps_s = np.diff(np.unique(start_s))
     if (end_s == start_s).all() and not find_columns.find_column(table, "train"):
         is_regular = len(steps_s) > 0 and not (steps_s % steps_s.min()).any()
-        if (time.is_headed(PERIOD_HEADER) and _in_five_minutes(start_s)) or (are_periods and is_regular):
+        if (time.is_headed(PERIOD_HEADER) and _on_five_minutes(start_s)) or (are_periods and is_regular):
             length_s = steps_s.min() if len(steps_s) else HOUR
             table.note(f"read each time as the start of a period of {length_s / 60:g} minutes.")
             return start_s + length_s
         if len(steps_s) > 1 and np.ptp(steps_s) == 0:
             table.note("read each row as a train. For counts by period, head the times period.")
     for missing_s in (1, 60):
-        if (end_s > start_s).all() and _in_five_minutes(end_s + missing_s - start_s):
+        if (end_s > start_s).all() and _on_five_minutes(end_s + missing_s - start_s):
             table.note("took each period to include the time at which it ends.")
             return end_s + missing_s
     return end_s
 
 
-def _in_five_minutes(seconds: np.ndarray) -> bool:
+def _on_five_minutes(seconds: np.ndarray) -> bool:
     return bool((seconds % 300 == 0).all())
 
 
@@ -153,7 +153,7 @@ def _strays(service_days: np.ndarray, moments_s: np.ndarray, in_small_hours: np.
     return np.zeros_like(strays)
 
 
-def _written(days: np.ndarray) -> np.ndarray:
+def _iso_dates(days: np.ndarray) -> np.ndarray:
     """Ordinals as ISO dates. Each distinct day is written once."""
     distinct, which = np.unique(days, return_inverse=True)
     return np.array([dt.date.fromordinal(int(day)).isoformat() for day in distinct], dtype=object)[which]
