@@ -51,7 +51,7 @@ def test_no_capacity_at_all_and_a_day_that_fits_no_grid(tmp_path):
     assert "cannot be planned train by train" in book["index"]
     assert "Line 1 runs no trains" in book["06-comparison"]
     hub = urtlib.load(scenario)
-    assert [name for name in CHAPTERS if build._cannot_have(hub, name)] == ["09-trains", "10-stress"]
+    assert [name for name in CHAPTERS if build._lacks_its_timetable(hub, name)] == ["09-trains", "10-stress"]
 
 
 def test_short_periods_a_standing_queue_and_values_that_change_within_them(tmp_path):
@@ -110,7 +110,7 @@ def test_a_day_with_one_departure_has_no_retiming(tmp_path):
     scenario = write_hub(tmp_path, services=[{"headway_s": None, "departures": "metro.csv"}])
     assert "costs no trains" not in read_book(scenario, without=["retiming"])["index"]
     hub = urtlib.load(scenario)
-    assert [name for name in CHAPTERS if build._cannot_have(hub, name)] == ["retiming"]
+    assert [name for name in CHAPTERS if build._lacks_its_timetable(hub, name)] == ["retiming"]
 
 
 def test_a_book_is_built_without_the_chapters_that_its_hub_cannot_have(tmp_path, monkeypatch):
