@@ -1,10 +1,10 @@
 """A scenario together with the tables that it names, as read. The models take this and touch no file."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from pathlib import Path
-from typing import NamedTuple, Protocol, Self, TypeVar
+from typing import Generic, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -28,15 +28,20 @@ class _HasName(Protocol):
 _Named = TypeVar("_Named", bound=_HasName)
 
 
-def named(services: Sequence[_Named], name: str) -> _Named:
-    """The service with this name, from a list of services or of their results."""
-    for service in services:
-        if service.name == name:
-            return service
-    names = ", ".join(repr(service.name) for service in services)
-    if not isinstance(name, str):
-        raise InputError(f"A service is chosen by its name, not by a {type(name).__name__}. Give one of {names}.")
-    raise InputError(f"No service is called {name!r}. Give one of {names}.")
+class HasServices(Generic[_Named]):
+    """Anything that holds `services`, or a result for each of them."""
+
+    services: tuple[_Named, ...]
+
+    def service(self, name: str) -> _Named:
+        """The one of `services` that has this name."""
+        for service in self.services:
+            if service.name == name:
+                return service
+        names = ", ".join(repr(service.name) for service in self.services)
+        if not isinstance(name, str):
+            raise InputError(f"A service is chosen by its name, not by a {type(name).__name__}. Give one of {names}.")
+        raise InputError(f"No service is called {name!r}. Give one of {names}.")
 
 
 class Halves(NamedTuple):
@@ -71,7 +76,7 @@ class Assumed(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Hub:
+class Hub(HasServices[Service]):
     """A scenario with the tables that it names. Get one from `urtlib.load`.
 
     :ivar scenario: The validated keys of the scenario file.
@@ -110,7 +115,7 @@ class Hub:
         return f"<Hub {self.scenario.name!r}: {len(self.arrivals)} rows of arrivals, {len(self.services)} services>"
 
     @property
-    def services(self) -> tuple[Service, ...]:
+    def services(self) -> tuple[Service, ...]:  # type: ignore[override]
         """The metro services."""
         return self.scenario.services
 
@@ -145,10 +150,6 @@ class Hub:
         first_s = self.arrivals.time_s.to_numpy() + options.walk_s - half_spread_s
         last_s = self.arrivals.end_s.to_numpy() + options.walk_s + half_spread_s
         return first_s, last_s
-
-    def service(self, name: str) -> Service:
-        """The service with this name."""
-        return named(self.services, name)
 
     def on(self, date: str) -> Self:
         """The same hub on one of its dates."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from urtlib import method
 from urtlib.display import figures
-from urtlib.hub import DAY, Hub, InputError, Service, count, named, number, some, span
+from urtlib.hub import DAY, HasServices, Hub, InputError, Service, count, number, some, span
 from urtlib.hub.scenario import Values
 from urtlib.hub.service_values import NOBODY, check_dwell, limited_by, load_factor, places
 from urtlib.inputs.scenario_file import ROOT
@@ -66,7 +66,7 @@ class ServicePlan(Result):
 
 
 @dataclass(frozen=True)
-class Plan(Result):
+class Plan(Result, HasServices[ServicePlan]):
     """A headway and a dwell for every service. `limits` words each limit that it breaks."""
 
     fitness: float
@@ -100,10 +100,6 @@ class Plan(Result):
         if self.trains:
             runs = f"runs {count(self.trains, 'train')}, has a mean wait of {number(self.mean_wait_s)} s"
         return f"In {self.source.when}, the plan {runs} and strands {count(self.stranded, 'passenger')}. {verdict}."
-
-    def service(self, name: str) -> ServicePlan:
-        """The plan of the service with this name."""
-        return named(self.services, name)
 
     def rows(self) -> list[dict[str, object]]:
         """A row for each service, unnamed if it is the only one. `matching_degree` and `fitness` are the plan's."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub import Hub, InputError, Service, Window, clock, count, current_timetable, named, number, span
+from urtlib.hub import HasServices, Hub, InputError, Service, Window, clock, count, current_timetable, number, span
 from urtlib.hub.hub import sharing_a_platform
 from urtlib.planning.simulation.arrival_curve import Curve, transfers_outside
 from urtlib.planning.simulation.compare_timetables import Balance, Estimate, compare
@@ -179,7 +179,7 @@ class ServiceTimetables(Result):
 
 
 @dataclass(frozen=True, repr=False)
-class Planning(Result):
+class Planning(Result, HasServices[ServiceTimetables]):
     """The timetables of each of the `services`. `caveats` are the notes on what a plan misses or had to change."""
 
     services: tuple[ServiceTimetables, ...]
@@ -190,10 +190,6 @@ class Planning(Result):
     def table(self) -> pd.DataFrame:
         """A row for each service and timetable."""
         return pd.DataFrame(row for service in self.services for row in service.rows())
-
-    def service(self, name: str) -> ServiceTimetables:
-        """The timetables of the service with this name."""
-        return named(self.services, name)
 
     @property
     def trains(self) -> pd.DataFrame:

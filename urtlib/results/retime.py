@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub import HOUR, Hub, clock, count, named, number, some, span
+from urtlib.hub import HOUR, HasServices, Hub, clock, count, number, some, span
 from urtlib.hub.hub import sharing_a_platform
 from urtlib.hub.line_operations import Change, Traffic
 from urtlib.planning.retiming.costs_and_constraints import Platform, Request, problems_of
@@ -96,7 +96,7 @@ class ServiceRetiming(Result):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Retiming(Result):
+class Retiming(Result, HasServices[ServiceRetiming]):
     """The retiming of each of the `services`, and the days that it was `judged_on`.
 
     No timetable that keeps the rules saves over `gap` passenger-hours more on the expected day. It is 0 unless trains
@@ -108,10 +108,6 @@ class Retiming(Result):
     judged_on: str
     feeds: tuple[FeedChange, ...] = ()
     notes: tuple[str, ...] = ()
-
-    def service(self, name: str) -> ServiceRetiming:
-        """The retiming of the service with this name."""
-        return named(self.services, name)
 
     @property
     def table(self) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub import DAY, Hub, InputError, count, named, number, span, spans
+from urtlib.hub import DAY, HasServices, Hub, InputError, count, number, span, spans
 from urtlib.planning.simulation.compare_timetables import MEASURES, Balance, Comparison, Estimate, compare
 from urtlib.planning.simulation.observed_days import History
 from urtlib.planning.simulation.platform_simulation import Queue
@@ -256,7 +256,7 @@ class ServiceStress(Result):
 
 
 @dataclass(frozen=True, repr=False)
-class Stress(Result):
+class Stress(Result, HasServices[ServiceStress]):
     """The `services` on `days` sampled or observed days, and the `planning` for the scheduled day behind them.
 
     `needs` has, by service, the `vehicles` and new `conflicts` of the advised timetables.
@@ -274,10 +274,6 @@ class Stress(Result):
     def table(self) -> pd.DataFrame:
         """A row for each service and timetable, with each measure and its interval in `_low` and `_high`."""
         return pd.concat([service.table for service in self.services], ignore_index=True)
-
-    def service(self, name: str) -> ServiceStress:
-        """The results of the service with this name."""
-        return named(self.services, name)
 
     @property
     def trains(self) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from urtlib import method
-from urtlib.hub import DAY, HOUR, Hub, InputError, Service, clock, named, span
+from urtlib.hub import DAY, HOUR, HasServices, Hub, InputError, Service, clock, span
 from urtlib.hub.current_timetable import as_it_runs, todays_capacity
 from urtlib.hub.scenario import Objective
 from urtlib.hub.service_values import average
@@ -106,7 +106,7 @@ def worst_date(hub: Hub) -> str:
 
 
 @dataclass(frozen=True)
-class Period:
+class Period(HasServices[Service]):
     """One period's problem.
 
     `passengers` leave mainline trains between `start_s` and `end_s`, and `transfer_share` of them go on by metro.
@@ -142,10 +142,6 @@ class Period:
     def today(self) -> list[tuple[float, float]]:
         """Each service's headway and dwell today."""
         return [(service.headway_s or np.inf, service.dwell_s) for service in self.services]
-
-    def service(self, name: str) -> Service:
-        """The service with this name."""
-        return named(self.services, name)
 
     def transfers(self, service: Service) -> float:
         """Mainline passengers bound for one service."""
