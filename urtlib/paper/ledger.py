@@ -69,9 +69,6 @@ class Ledger(Result):
             f"{model['not checkable']} of them the model's. {moved} from the ledger."
         )
 
-    def content(self) -> dict[str, object]:
-        return {"claims": self.claims, "moved": self.moved}
-
     def record(self) -> str:
         """The text of the file that later runs are compared with."""
         rows = self.claims[["id", *_RECORDED]].to_dict("records")

@@ -3,7 +3,6 @@
 import html
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from typing import TYPE_CHECKING
 
@@ -16,21 +15,20 @@ from urtlib.display.tables import to_html
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-
 FORMAT = 1
 """The version of the JSON and of exported files."""
 
 
-def reported_fields(value: object) -> dict[str, object]:
-    """A dataclass's fields, less those that are kept out of its repr, such as what it was computed from."""
+def _reported_fields(value: object) -> dict[str, object]:
+    """A dataclass's fields, less its notes and those that are kept out of its repr, like what it was computed from."""
     assert is_dataclass(value)
-    return {each.name: getattr(value, each.name) for each in fields(value) if each.repr}
+    return {each.name: getattr(value, each.name) for each in fields(value) if each.repr and each.name != "notes"}
 
 
 def jsonable(value: object) -> object:
     """Plain lists, dicts and numbers. JSON has no infinity, so what is unbounded or unknown becomes null."""
     if is_dataclass(value):
-        value = reported_fields(value)
+        value = _reported_fields(value)
     if isinstance(value, pd.DataFrame):
         value = value.to_dict("records")
     if isinstance(value, np.ndarray | np.generic):
@@ -60,9 +58,9 @@ class Result(ABC):
     def summary(self) -> str:
         """The conclusion, in one sentence."""
 
-    def content(self) -> Mapping[str, object]:
-        """The keys of the JSON that are this result's own."""
-        return {"table": self.table}
+    def content(self) -> dict[str, object]:
+        """The keys of the JSON that are this result's own. By default they are its fields."""
+        return _reported_fields(self)
 
     def to_dict(self) -> dict:
         """What `--json` prints."""

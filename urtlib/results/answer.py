@@ -51,6 +51,9 @@ class Answer(Result):
         """What to run."""
         return (self.stress or self.optimisation).summary
 
+    def content(self) -> dict[str, object]:
+        return {"table": self.table}
+
     def _draw(self, axes: "figures.Axes") -> None:
         self.matching.plot(axes)
 

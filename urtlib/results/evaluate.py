@@ -15,7 +15,7 @@ from urtlib.hub.service_values import NOBODY, check_dwell, limited_by, load_fact
 from urtlib.inputs.scenario_file import ROOT
 from urtlib.planning.hourly.demand_by_period import Period
 from urtlib.planning.hourly.score_plans import Choices, score_plans
-from urtlib.results import Result, jsonable, reported_fields
+from urtlib.results import Result, jsonable
 
 _SERVICE_COLUMNS = ("headway_s", "dwell_s", "trains", "mean_wait_s", "stranded", "peak_platform")
 
@@ -35,9 +35,6 @@ class ServicePlan(Result):
     peak_platform: float
     source: Period = field(default=None, repr=False, compare=False)  # type: ignore[assignment]
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
-
-    def content(self) -> dict[str, object]:
-        return reported_fields(self)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -78,9 +75,6 @@ class Plan(Result, HasServices[ServicePlan]):
     services: tuple[ServicePlan, ...]
     source: Period = field(default=None, repr=False, compare=False)  # type: ignore[assignment]
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
-
-    def content(self) -> dict[str, object]:
-        return reported_fields(self)
 
     @property
     def trains(self) -> int:

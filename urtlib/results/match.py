@@ -132,6 +132,9 @@ class Focus(Result):
             words += f", taken apart from the hub's other services ({len(self.day.services)} in all)"
         return f"{words}."
 
+    def content(self) -> dict[str, object]:
+        return {"table": self.table}
+
     def _draw(self, axes: "figures.Axes") -> None:
         figures.arrivals(axes, self.day.arrivals, (self.period.start_s, self.period.end_s))
 

@@ -15,7 +15,7 @@ from urtlib.hub.scenario import Genetic
 from urtlib.planning.hourly import score_plans
 from urtlib.planning.hourly.demand_by_period import Period, busiest_service, including, match_periods, period_of
 from urtlib.planning.hourly.exact_search import exact_optimum
-from urtlib.results import Result, reported_fields
+from urtlib.results import Result
 from urtlib.results.evaluate import Plan, plan_of, split_notes
 
 Progress = Callable[[int, int], None]
@@ -50,9 +50,6 @@ class Choice(Result):
     ga: dict[str, float] | None = None
     source: Period = field(default=None, repr=False, compare=False)  # type: ignore[assignment]
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
-
-    def content(self) -> dict[str, object]:
-        return reported_fields(self)
 
     @property
     def advised(self) -> Plan:
@@ -128,9 +125,6 @@ class Optimisation(Result):
         if len(self.periods) > 1:
             when += f", the worst of {len(self.periods):,} periods"
         return f"For {when}, {worst.verdict}."
-
-    def content(self) -> dict[str, object]:
-        return {"periods": self.periods, "tradeoff": self.tradeoff}
 
     def _draw(self, axes: "figures.Axes") -> None:
         name, curve, marked = "", pd.DataFrame(), pd.DataFrame()
@@ -293,6 +287,9 @@ class Evolution(Result):
             f"{number(self.optimum.fitness, 4)}; the median run had its answer in generation "
             f"{np.median(self.found_in):.0f} of {generations}."
         )
+
+    def content(self) -> dict[str, object]:
+        return {"table": self.table}
 
     def _draw(self, axes: "figures.Axes") -> None:
         figures.convergence(axes, self.best_so_far, self.optimum.fitness)

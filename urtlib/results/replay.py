@@ -14,7 +14,7 @@ from urtlib.hub.current_timetable import service_day
 from urtlib.hub.service_values import check_dwell, in_force, load_factor, per_train
 from urtlib.planning.simulation.arrival_curve import Curve, arrival_curve, transfers_outside
 from urtlib.planning.simulation.platform_simulation import Queue
-from urtlib.results import Result, reported_fields, wording
+from urtlib.results import Result, wording
 
 _Key = TypeVar("_Key")
 _WAITING = ("mean_wait_s", "p95_wait_s", "missed_a_train", "missed_two", "left_behind")
@@ -46,9 +46,6 @@ class Timetable(Result):
     trains: pd.DataFrame
     source: Queue = field(default=None, repr=False, compare=False)  # type: ignore[assignment]
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
-
-    def content(self) -> dict[str, object]:
-        return reported_fields(self)
 
     @property
     def limits(self) -> tuple[str, ...]:
