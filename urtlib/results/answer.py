@@ -154,19 +154,18 @@ def _by_period(optimisation: Optimisation) -> pd.DataFrame:
     for choice in optimisation.periods:
         for today, advised in zip(choice.current.services, choice.advised.services, strict=True):
             todays_wait_s = today.mean_wait_s if today.trains else math.inf
-            rows.append(
-                {
-                    "start_s": choice.start_s,
-                    "end_s": choice.end_s,
-                    "service": advised.name,
-                    "headway_s": advised.headway_s,
-                    "dwell_s": advised.dwell_s,
-                    "trains": _change(today.trains, advised.trains),
-                    "mean wait (s)": _change(todays_wait_s, advised.mean_wait_s),
-                    "stranded": _change(today.stranded, advised.stranded),
-                    "note": _shortcoming(choice),
-                }
-            )
+            row = {
+                "start_s": choice.start_s,
+                "end_s": choice.end_s,
+                "service": advised.name,
+                "headway_s": advised.headway_s,
+                "dwell_s": advised.dwell_s,
+                "trains": _change(today.trains, advised.trains),
+                "mean wait (s)": _change(todays_wait_s, advised.mean_wait_s),
+                "stranded": _change(today.stranded, advised.stranded),
+                "note": _shortcoming(choice),
+            }
+            rows.append(row)
     return pd.DataFrame(rows)
 
 

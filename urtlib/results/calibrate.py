@@ -145,15 +145,8 @@ def calibration_of(hub: Hub) -> Calibration:
     share = Estimate(*(each / mean_load for each in fitted.entries_per_train)) if has_counts else None
     if share and share.mean > 1:
         notes.append("More people enter than the trains' counts allow. Check those counts, and for missing trains.")
-    return Calibration(
-        True,
-        False,
-        periods,
-        (*notes, _TO_THE_GATES),
-        *fitted,
-        share,
-        fit_train_loads.loads_by_weekday(days, refined.loads),
-    )
+    loads = fit_train_loads.loads_by_weekday(days, refined.loads)
+    return Calibration(True, False, periods, (*notes, _TO_THE_GATES), *fitted, share, loads)
 
 
 def _train_notes(hub: Hub, days: Observed) -> list[str]:

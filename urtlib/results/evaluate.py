@@ -171,11 +171,9 @@ def _broken(service: Service, plan: ServicePlan, max_trains: int | None) -> list
     if plan.peak_platform > service.platform_capacity + NOBODY:
         limit = service.platform_capacity
         broken.append(f"has {plan.peak_platform:,.0f} people waiting against a platform_capacity of {limit:,.0f}")
-    for name, seconds, (low, high) in (
-        ("headway", plan.headway_s, service.headway_range_s),
-        ("dwell", plan.dwell_s, service.dwell_range_s),
-    ):
-        if not low <= seconds <= high:
+    for name in ("headway", "dwell"):
+        low, high = getattr(service, f"{name}_range_s")
+        if not low <= getattr(plan, f"{name}_s") <= high:
             broken.append(f"has a {name} outside its range of {low} to {high} s")
     return broken
 

@@ -54,17 +54,13 @@ class Matching(Result):
         """How many periods fall short, and the worst."""
         worst, short = self.worst, self.short
         kind = "burst" if "burst" in self.periods else "period"
-        if short.empty:
-            found = f"No {kind} is"
-        elif len(short) == 1:
-            found = f"1 {kind} is"
-        else:
-            found = f"{count(len(short), kind)} are"
+        found = count(len(short), kind) if len(short) else f"No {kind}"
+        verb = "are" if len(short) > 1 else "is"
         when = span(worst.start_s, worst.end_s, worst.date if self.periods.date.nunique() > 1 else "")
         level = f"the highest is {when}, at {number(worst.matching_degree, 3)}"
         if closed := (short.capacity == 0).sum():
             level = f"in {closed:,} of them, such as {when}, the metro has no capacity at all"
-        return f"{found} above the target matching degree of {self.target:g}; {level}."
+        return f"{found} {verb} above the target matching degree of {self.target:g}; {level}."
 
     def content(self) -> dict[str, object]:
         return {"periods": self.periods}

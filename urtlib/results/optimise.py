@@ -1,10 +1,9 @@
 """What `urt optimise` and `urtlib.evolve` return: a headway and a dwell for each period that needs them."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -20,14 +19,6 @@ from urtlib.results.evaluate import Plan, plan_of, split_notes
 
 Progress = Callable[[int, int], None]
 """Called with how many steps are done, and how many there are."""
-
-
-class GeneticRuns(NamedTuple):
-    """How to run the genetic algorithm, where it is to pick the best plan."""
-
-    settings: Genetic
-    runs: int
-    seed: int
 
 
 @dataclass(frozen=True)
@@ -140,7 +131,7 @@ def _plans_of_service(choice: Choice, name: str) -> pd.DataFrame:
     return pd.DataFrame({"plan": key, **plan.service(name).content()} for key, plan in choice.plans.items())
 
 
-def worst_of(choices: tuple[Choice, ...]) -> Choice:
+def worst_of(choices: Sequence[Choice]) -> Choice:
     """The period with the highest matching degree today; among equals, the one that strands most people."""
     return max(choices, key=lambda choice: (choice.current.matching_degree, choice.current.stranded))
 
@@ -155,6 +146,8 @@ def optimisation_of(
     progress: Progress | None = None,
 ) -> Optimisation:
     """Optimise the period around `time_s`, or every period to adjust, on every day."""
+    from joblib import Parallel, delayed
+
     if method not in ("exact", "ga"):
         raise InputError(f"The method {method!r} is not known. Use exact or ga.")
     if runs < 1 or seed < 0 or (max_trains is not None and max_trains < 1):
@@ -162,8 +155,14 @@ def optimisation_of(
     rows = match_periods(hub)
     wanted = rows[rows.adjust] if time_s is None else including(rows, time_s)
     periods = [period_of(hub, row) for _, row in wanted.iterrows()]
-    genetic = GeneticRuns(hub.scenario.ga, runs, seed) if method == "ga" else None
-    choices = tuple(_choose_all(periods, max_trains, genetic, progress))
+    genetic = hub.scenario.ga if method == "ga" else None
+    choose = partial(choice_of, max_trains=max_trains, genetic=genetic, runs=runs, seed=seed)
+    workers = -1 if len(periods) > (30 if genetic else 400) else 1  # starting workers takes about a second
+    choices = []
+    for choice in Parallel(workers, return_as="generator")(map(delayed(choose), periods)):
+        choices.append(choice)
+        if progress:
+            progress(len(choices), len(periods))
 
     notes, curve = list(hub.notes), pd.DataFrame()
     if choices:
@@ -172,37 +171,22 @@ def optimisation_of(
     notes += split_notes(hub, periods)
     if "capacity" in hub.arrivals:
         notes.append("Periods are picked by the table's capacity; plans, today's too, are scored by the model's.")
-    return Optimisation(choices, curve, tuple(notes))
+    return Optimisation(tuple(choices), curve, tuple(notes))
 
 
-def _choose_all(
-    periods: list[Period], max_trains: int | None, genetic: GeneticRuns | None, progress: Progress | None
-) -> list[Choice]:
-    from joblib import Parallel, delayed
-
-    workers = -1 if len(periods) > (30 if genetic else 400) else 1  # starting workers takes about a second
-    jobs = (delayed(choice_of)(period, max_trains, genetic) for period in periods)
-    choices = []
-    for choice in Parallel(workers, return_as="generator")(jobs):
-        choices.append(choice)
-        if progress:
-            progress(len(choices), len(periods))
-    return choices
-
-
-def choice_of(period: Period, max_trains: int | None = None, genetic: GeneticRuns | None = None) -> Choice:
-    """One period's plans."""
+def choice_of(period: Period, max_trains: int | None, genetic: Genetic | None, runs: int, seed: int) -> Choice:
+    """One period's plans. With `genetic` settings, the best plan is the best of so many `runs` of the GA."""
     choices, gap = exact_optimum(period, max_trains)
     optimum, lean = plan_of(period, choices, max_trains), score_plans.leanest(period, max_trains)
     best, statistics = optimum, None
     if genetic:
-        evolution = evolution_of(period, genetic.settings, genetic.runs, genetic.seed, max_trains)
+        evolution = evolution_of(period, genetic, runs, seed, max_trains)
         best = evolution.plans[evolution.winner]
         if best.fitness > optimum.fitness:
             gap += best.fitness - optimum.fitness
         statistics = {
-            "runs": genetic.runs,
-            "seed": genetic.seed,
+            "runs": runs,
+            "seed": seed,
             "hits": evolution.hits(optimum),
             "optimum": optimum.fitness,
             "median_fitness": float(np.median(evolution.fitness)),
@@ -222,7 +206,7 @@ def choice_of(period: Period, max_trains: int | None = None, genetic: GeneticRun
     )
 
 
-def _search_notes(choices: tuple[Choice, ...]) -> list[str]:
+def _search_notes(choices: Sequence[Choice]) -> list[str]:
     notes = []
     if stuck := [choice for choice in choices if not choice.best.feasible]:
         first = stuck[0]

@@ -31,7 +31,7 @@ class WhenLate(NamedTuple):
     verdict: str
     holds_up: bool
     balance: Balance
-    beats_even: bool = True
+    beats_even: bool
 
 
 def _when_late(hub: Hub, timetables: Mapping[str, Timetable]) -> WhenLate:
@@ -135,10 +135,8 @@ class ServiceTimetables(Result):
 
     def tradeoff(self) -> pd.DataFrame:
         """Waiting against trains, around today's number, as `trains`, `timetable` (even or best) and its indicators."""
-        rows = []
-        for trains in timetable_search.numbers_to_try(
-            self.search.grid, len(self.best.departures_s), self.fewest_trains.values()
-        ):
+        rows, planned = [], len(self.best.departures_s)
+        for trains in timetable_search.numbers_to_try(self.search.grid, planned, self.fewest_trains.values()):
             for name, departures_s in ("even", evenly(self.window, trains)), ("best", self.search.solve(trains)):
                 timetable = replay_timetable(self.curve, self.service, departures_s)
                 rows.append({"timetable": name, **timetable.indicators()})

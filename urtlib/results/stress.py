@@ -1,6 +1,6 @@
 """What `urt stress` returns: each timetable on the same sampled or observed days, and the risk of overflow."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -81,15 +81,6 @@ class Risk(Result):
         figures.held_outside(axes, self.name, self.hours)
 
 
-def more_trains_in_words(risks: pd.DataFrame) -> str:
-    """A sentence on how many people would be held outside with more trains, from a `risk_by_trains` table."""
-    safe = risks[risks.held_outside == 0]
-    if safe.empty:
-        most = risks.iloc[-1]
-        return f"With {count(most.trains, 'train')}, the most that fit, it would still be {number(most.held_outside)}."
-    return f"With {count(safe.trains.iloc[0], 'evenly spaced train')} at the longest dwell, it would be none."
-
-
 @dataclass(frozen=True, eq=False)
 class ServiceStress(Result):
     """One service's timetables on sampled days, or on the later days of a history.
@@ -142,13 +133,13 @@ class ServiceStress(Result):
         """A row for each timetable, with each measure and its interval in `_low` and `_high`."""
         rows = []
         for name, timetable in self.timetables.items():
-            estimates = {measure: self.estimate(name, measure) for measure in _REPORTED}
-            beside = {
-                "held_outside": self.risk(name).held_outside,
-                "promised_wait_s": timetable.mean_wait_s,
-                "mean_dwell_s": _mean_dwell_s(timetable),
-            }
-            rows.append({"service": self.name, "timetable": name, **_columns(estimates), **beside})
+            row: dict[str, object] = {"service": self.name, "timetable": name}
+            for measure in _REPORTED:
+                row |= self.estimate(name, measure).as_columns(measure)
+            row["held_outside"] = self.risk(name).held_outside
+            row["promised_wait_s"] = timetable.mean_wait_s
+            row["mean_dwell_s"] = _mean_dwell_s(timetable)
+            rows.append(row)
         return pd.DataFrame(rows)
 
     @property
@@ -156,8 +147,10 @@ class ServiceStress(Result):
         """Like `table`, for one `timetable` less another (`against`), paired day by day."""
         rows = []
         for name, rival in _PAIRS:
-            estimates = {measure: self.difference(name, rival, measure) for measure in _REPORTED}
-            rows.append({"service": self.name, "timetable": name, "against": rival, **_columns(estimates)})
+            row: dict[str, object] = {"service": self.name, "timetable": name, "against": rival}
+            for measure in _REPORTED:
+                row |= self.difference(name, rival, measure).as_columns(measure)
+            rows.append(row)
         return pd.DataFrame(rows)
 
     def risk(self, timetable: str | None = None) -> Risk:
@@ -182,9 +175,15 @@ class ServiceStress(Result):
     def warning(self) -> str:
         """What to do about the advised timetable's platform; empty if it never overflows."""
         risk = self.risk()
-        if risk.held_outside:
-            return f"{risk.summary} {more_trains_in_words(self.risk_by_trains)}"
-        return risk.summary if risk.chance_overflow else ""
+        if not risk.held_outside:
+            return risk.summary if risk.chance_overflow else ""
+        safe = self.risk_by_trains.trains[self.risk_by_trains.held_outside == 0]
+        if len(safe):
+            enough = count(safe.iloc[0], "evenly spaced train")
+            return f"{risk.summary} With {enough} at the longest dwell, it would be none."
+        most = self.risk_by_trains.iloc[-1]
+        trains, held = count(most.trains, "train"), number(most.held_outside)
+        return f"{risk.summary} With {trains}, the most that fit, it would still be {held}."
 
     def gain_by_delay(self, mean_delays_s: Sequence[float] = (0, 60, 180, 600, 1200)) -> pd.DataFrame:
         """The mean wait that the timing of `best` and `robust` saves on an even headway, for each mean delay.
@@ -194,9 +193,8 @@ class ServiceStress(Result):
         """
         if not all(0 <= delay_s <= DAY for delay_s in mean_delays_s):
             raise InputError(f"mean_delays_s is {list(mean_delays_s)}. Give seconds from 0 to {DAY:,}.")
-        planned, grid = self.planned, self.planned.search.grid
-        even, best = planned.even.source, planned.best.source
-        return robust_timetable.gain_by_delay(planned.hub, even, best, grid, mean_delays_s, self.seed)
+        hub, best, grid = self.planned.hub, self.planned.best.source, self.planned.search.grid
+        return robust_timetable.gain_by_delay(hub, best, grid, mean_delays_s, self.seed)
 
     def swings(self, by: float = 0.2) -> pd.DataFrame:
         """The change in the advised timetable's mean wait (s) when one `input` is `lower` or `higher` by a share."""
@@ -252,7 +250,7 @@ class ServiceStress(Result):
         return content
 
     def _draw(self, axes: "figures.Axes") -> None:
-        figures.spread(axes, {self.name: _daily_waits_s(self, self.days)})
+        _draw_daily_waits(axes, [self])
 
 
 @dataclass(frozen=True, repr=False)
@@ -320,22 +318,15 @@ class Stress(Result, HasServices[ServiceStress]):
         return content
 
     def _draw(self, axes: "figures.Axes") -> None:
-        waits_s = {}
-        for service in self.services:
-            shown = service.days if len(self.services) == 1 else ["current", service.advised]
-            waits_s[service.name] = _daily_waits_s(service, shown)
-        figures.spread(axes, waits_s)
+        _draw_daily_waits(axes, self.services)
 
 
-def _daily_waits_s(service: ServiceStress, timetables: Iterable[str]) -> pd.DataFrame:
-    return pd.DataFrame({name: service.days[name].mean_wait_s for name in timetables})
-
-
-def _columns(estimates: Mapping[str, Estimate]) -> dict[str, float]:
-    columns: dict[str, float] = {}
-    for measure, value in estimates.items():
-        columns |= value.as_columns(measure)
-    return columns
+def _draw_daily_waits(axes: "figures.Axes", services: Sequence[ServiceStress]) -> None:
+    waits_s = {}
+    for service in services:
+        shown = service.days if len(services) == 1 else ["current", service.advised]
+        waits_s[service.name] = pd.DataFrame({name: service.days[name].mean_wait_s for name in shown})
+    figures.spread(axes, waits_s)
 
 
 def stress_of(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
@@ -349,7 +340,7 @@ def stress_of(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
     caveats = tuple(dict.fromkeys(warnings))
     to_run = needs_of(hub, [service.new_times for service in services])
     judged = len(services[0].days["current"])
-    gain_notes = [*map(_margin_note, services), *_other_rider_notes(services)]
+    gain_notes = [*map(_margin_note, services), *_timing_notes(services)]
     notes = (*hub.notes, *caveats, *gain_notes, *wording.closing_notes(hub, to_run))
     return Stress(services, judged, seed, planning, caveats, notes, to_run)
 
@@ -370,7 +361,7 @@ def _margin_note(s: ServiceStress) -> str:
     )
 
 
-def _other_rider_notes(services: Sequence[ServiceStress]) -> list[str]:
+def _timing_notes(services: Sequence[ServiceStress]) -> list[str]:
     notes = []
     for s in services:
         balance = s.balance()
@@ -396,7 +387,7 @@ def _overflow_notes(s: ServiceStress) -> list[str]:
 
 def _stress_service(hub: Hub, planned: ServiceTimetables, days: int, seed: int) -> ServiceStress:
     service, timetables = planned.service, planned.timetables
-    margins = robust_timetable.with_margins(hub, planned.even.source, planned.best.source, planned.search.grid, seed)
+    margins = robust_timetable.with_margins(hub, planned.best.source, planned.search.grid, seed)
     timetables["robust"] = timetable_of(Queue(planned.curve, service, *margins["robust"]))
     timetables["even_with_margin"] = timetable_of(Queue(planned.curve, service, *margins["even"]))
     schedules = {name: each.source.schedule for name, each in timetables.items()}

@@ -9,8 +9,6 @@ from urtlib.planning.simulation.observed_days import LEAST_SEEN, History
 from urtlib.planning.timetables.conflicts_and_fleet import Needs
 
 SPREAD_EVENLY = "The counts are by period and were spread evenly, so timing has little to gain."
-
-
 LEFT_OUT = (
     "Crews, and crowding at the line's later stations, are outside the model. Riders elsewhere are taken to come at "
     "random, and count only as far as line_riders_per_hour says."
@@ -27,7 +25,7 @@ def judged_days(hub: Hub, days: int) -> str:
 
 
 def day_notes(hub: Hub) -> list[str]:
-    """Sentences on how the days vary, and which of that is assumed."""
+    """Sentences on how the days vary, what had to be assumed, and whether the timetable changed during a history."""
     if hub.history is None:
         return [_uncertainty(hub)]
     history = History(hub)
@@ -38,12 +36,7 @@ def day_notes(hub: Hub) -> list[str]:
     )
     if not history.has_counts:
         words += " It has no counts, so each train is judged with its usual load, which understates crowding."
-    return [words, *_history_notes(history)]
-
-
-def _history_notes(history: History) -> list[str]:
-    """What had to be assumed, and a warning if the timetable changed between the history's two halves."""
-    notes = []
+    notes = [words]
     if len(history.unseen):
         times = some(map(clock, history.unseen.time_s), 3)
         notes.append(f"The history lacks {count(len(history.unseen), 'train')} ({times}), taken to run on time.")

@@ -30,10 +30,10 @@ _MOST_OF_INPUT = {  # the estimates that `swings` varies, and the most that each
 }
 
 
-def with_margins(hub: Hub, even: Queue, best: Queue, grid: Grid, seed: int) -> dict[str, Schedule]:
-    """From a plan's two timetables on the scheduled day: `even`, `best` and `robust`, with dwells for a busy day."""
+def with_margins(hub: Hub, best: Queue, grid: Grid, seed: int) -> dict[str, Schedule]:
+    """The `even`, `best` and `robust` timetables, with dwells for a busy day. `best` is given on the scheduled day."""
     service, trains = best.service, len(best.departures_s)
-    schedules = {"even": Schedule(even.departures_s), "best": Schedule(best.departures_s)}
+    schedules = {"even": Schedule(evenly(grid.window, trains)), "best": Schedule(best.departures_s)}
     days, robust = best.curve, "best"
     if not is_certain(hub):
         days = days_to_learn_from(hub, service, best.curve.window, seed)
@@ -68,7 +68,7 @@ def _most_robust(comparison: Comparison) -> str:
     return min(better_than_even, key=waiting_h, default="even")
 
 
-def gain_by_delay(hub: Hub, even: Queue, best: Queue, grid: Grid, delays_s: Iterable[float], seed: int) -> pd.DataFrame:
+def gain_by_delay(hub: Hub, best: Queue, grid: Grid, delays_s: Iterable[float], seed: int) -> pd.DataFrame:
     """The mean wait that `best` and `robust` save on an even headway, for each mean delay.
 
     Every timetable has a margin in its dwells, so only timing differs. `robust` is planned again for each delay.
@@ -77,7 +77,7 @@ def gain_by_delay(hub: Hub, even: Queue, best: Queue, grid: Grid, delays_s: Iter
     for delay_s in delays_s:
         late = replace(hub, delays_s=None, history=None).varied("mean_delay_s", lambda _: delay_s)  # noqa: B023 (it is used at once)
         days = days_to_judge_on(late, grid.service, grid.window, BATCH, seed)
-        judged = compare(days, grid.service, with_margins(late, even, best, grid, seed))
+        judged = compare(days, grid.service, with_margins(late, best, grid, seed))
         for name in ("best", "robust"):
             rows.append((delay_s, name, *judged.difference("even", name), judged.balance(name, "even").break_even))
     columns = ["mean_delay_s", "timetable", "gain_s", "gain_s_low", "gain_s_high", "break_even"]
