@@ -192,11 +192,7 @@ def including(rows: pd.DataFrame, time_s: int) -> pd.DataFrame:
 
 def tightest_period(day: Hub) -> Period:
     """The period with the highest matching degree, among those in which the most services run."""
-    periods = [(period_of(day, row), row.capacity) for _, row in worst_first(match_periods(day)).iterrows()]
-    running = [_running(period) if capacity > 0 else 0 for period, capacity in periods]
-    period, _ = periods[running.index(max(running))]
-    return period
-
-
-def _running(period: Period) -> int:
-    return sum(service.headway_s != np.inf for service in period.services)
+    rows = worst_first(match_periods(day))
+    periods = [period_of(day, row) for _, row in rows.iterrows()]
+    running = [sum(service.headway_s != np.inf for service in period.services) for period in periods]
+    return periods[np.argmax(np.where(rows.capacity > 0, running, 0))]

@@ -37,9 +37,10 @@ class _Points(NamedTuple):
 def exact_optimum(period: Period, max_trains: int | None = None) -> Optimum:
     """The best plan. Where a service has no feasible plan, only those that break its limits least are considered."""
     options = [_options(period, service, max_trains) for service in period.services]
-    good = _descend(period, options)
-    choices, gap = good.choices[0], 0.0
-    in_hand = (period.mismatch(good.capacity) + good.cost).item()
+    good = _good_plan(period, options)
+    choices, gap = np.hstack([point.choices for point in good]), 0.0
+    capacity, cost = sum(point.capacity for point in good), sum(point.cost for point in good)
+    in_hand = (period.mismatch(capacity) + cost).item()
     if len(options) > 1 and np.isfinite(in_hand):
         finalists, gap = _Proof(period, options, in_hand).finalists()
         if len(finalists.cost):
@@ -57,8 +58,8 @@ def _options(period: Period, service: Service, max_trains: int | None) -> _Point
     return _Points(plans.capacity[keep], plans.cost[keep], choices)
 
 
-def _descend(period: Period, options: list[_Points]) -> _Points:
-    """Find a good plan to measure against, by improving one service at a time. For one service it is the optimum."""
+def _good_plan(period: Period, options: list[_Points]) -> list[_Points]:
+    """A good option for each service, found by improving one at a time. For a single service it is the optimum."""
     capacities = np.array([period.transfers(service) / period.objective.target for service in period.services])
     chosen = {}
     rounds = 1 if len(options) == 1 else 3
@@ -68,11 +69,7 @@ def _descend(period: Period, options: list[_Points]) -> _Points:
             best = np.argmin(period.mismatch(elsewhere + points.capacity) + points.cost)
             chosen[n] = points.take(np.array([best]))
             capacities[n] = points.capacity[best]
-    return _Points(
-        capacity=np.sum([point.capacity for point in chosen.values()], axis=0),
-        cost=np.sum([point.cost for point in chosen.values()], axis=0),
-        choices=np.hstack([point.choices for point in chosen.values()]),
-    )
+    return list(chosen.values())
 
 
 class _Proof:
@@ -118,16 +115,15 @@ class _Proof:
     def _add_service(self, partial: _Points, points: _Points, rest: list[_Points]) -> _Points:
         """Pair each partial plan with each option of the next service, and keep the promising pairs."""
         pairs = len(partial.cost) * len(points.cost)
-        capacities, costs, choices = [], [], []
+        batches = []
         for rows in np.array_split(np.arange(len(partial.cost)), pairs // _BATCH + 1):
             capacity = np.add.outer(partial.capacity[rows], points.capacity).ravel()
             cost = np.add.outer(partial.cost[rows], points.cost).ravel()
             kept = self._promising(capacity, cost, rest)
             row, option = np.divmod(kept, len(points.cost))
-            capacities.append(capacity[kept])
-            costs.append(cost[kept])
-            choices.append(np.hstack([partial.choices[rows[row]], points.choices[option]]))
-        joined = _Points(np.concatenate(capacities), np.concatenate(costs), np.concatenate(choices))
+            choices = np.hstack([partial.choices[rows[row]], points.choices[option]])
+            batches.append(_Points(capacity[kept], cost[kept], choices))
+        joined = _Points(*map(np.concatenate, zip(*batches, strict=True)))
         return joined.take(self._promising(joined.capacity, joined.cost, rest))
 
     def _promising(self, capacity: np.ndarray, cost: np.ndarray, rest: list[_Points]) -> np.ndarray:

@@ -103,8 +103,8 @@ def all_plans(period: Period, name: str, held: Choices) -> pd.DataFrame:
     return pd.DataFrame({column: values.ravel() for column, values in columns.items()})
 
 
-def _serves(service: Service, plans: ScoredPlans) -> np.ndarray:
-    return (plans.stranded <= NOBODY) & (breach_of_limits(service, plans) == 0)
+def _serves(service: Service, plans: ScoredPlans, max_trains: int | None = None) -> np.ndarray:
+    return (plans.stranded <= NOBODY) & (breach_of_limits(service, plans, max_trains) == 0)
 
 
 def tradeoff_curve(period: Period, service: Service) -> pd.DataFrame:
@@ -148,7 +148,7 @@ def leanest(period: Period, max_trains: int | None = None) -> Choices | None:
     choices = []
     for service in period.services:
         plans = score_every_plan(period, service)
-        enough = _serves(service, plans) & (breach_of_limits(service, plans, max_trains) == 0)
+        enough = _serves(service, plans, max_trains)
         enough &= plans.capacity * period.objective.target >= period.transfers(service) - NOBODY
         enough &= plans.headway_s <= max(service.headway_s or np.inf, service.headway_range_s[0])
         enough &= plans.dwell_s >= min(service.dwell_s, service.dwell_range_s[1])

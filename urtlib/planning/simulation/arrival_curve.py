@@ -104,9 +104,8 @@ def curve_of(by_day: Crowds, service: Service, window: Window, labels: tuple[str
     jump = np.where(sudden & (last_s > window.start_s) & (last_s <= window.end_s), people, 0)
 
     # Knots outside the window move to its edge, so that those who come outside it are not counted.
-    fixed_s, fixed_changes, fixed_jumps = (
-        np.tile(column, (len(people), 1)) for column in _fixed_knots(service, window).T
-    )
+    fixed_knots = _fixed_knots(service, window)
+    fixed_s, fixed_changes, fixed_jumps = (np.tile(column, (len(people), 1)) for column in fixed_knots.T)
     times_s = np.hstack([fixed_s, np.clip(first_s, *window), np.clip(last_s, *window)])
     slope_changes = np.hstack([fixed_changes, rate, -rate])
     jumps = np.hstack([fixed_jumps, np.zeros_like(jump), jump])

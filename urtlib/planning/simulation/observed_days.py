@@ -13,9 +13,7 @@ from urtlib.planning.simulation.arrival_curve import Crowds, crowds
 
 LEAST_SEEN = 0.8  # of the timetable's trains, in the history
 _LEAST_KNOWN = 0.5  # of the history's rows, in the timetable
-SLOT = ["minute", "nth"]
-
-
+SLOT = ["minute", "nth"]  # the columns that identify one train from day to day
 FRIDAY = 4
 
 

@@ -1,16 +1,13 @@
 """Run a timetable against an arrival curve. Passengers board first come, first served."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from urtlib.hub import HOUR, Service
 from urtlib.hub.service_values import NOBODY, dwell_to_board, in_force, per_train, pieces, places
 from urtlib.planning.simulation.arrival_curve import Curve
-
-if TYPE_CHECKING:
-    pass
 
 
 class Schedule(NamedTuple):

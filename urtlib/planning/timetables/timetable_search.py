@@ -27,7 +27,6 @@ MAX_LABELS = 30_000_000
 _BEAM = 200
 _BATCH = 500_000  # moves tried at once
 
-
 Trains = int | str | None
 """A number of trains; "enough" for today's and as few more as are needed; or None for today's number."""
 
