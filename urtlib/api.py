@@ -77,8 +77,9 @@ def time_in(hub: Hub, period: When, name: str) -> int:
     return period.start_s if isinstance(period, Period) else int(time_of_day(hub, period, name))
 
 
-def day_of(hub: Hub, period: When | None) -> Hub:
-    """The day of a `Period`, or else the worst."""
+def day_of(scenario: str | Path | Hub | None, period: When | None = None, by_train: bool = False) -> Hub:
+    """A scenario's hub on one day: the day of a `Period`, or else the most crowded one."""
+    hub = hub_of(scenario, by_train)
     if isinstance(period, Period) and period.date in hub.dates:
         return hub.on(period.date)
     return worst_day(hub)
@@ -178,7 +179,7 @@ def plan(
     :returns: A `Planning`.
     :raises InputError: If the trains do not fit the window, the search is too large, or `output` cannot be written.
     """
-    hub = worst_day(hub_of(scenario, by_train=True))
+    hub = day_of(scenario, by_train=True)
     return _write(hub, planning_of(hub, *window_ends(hub, start, end), trains, step), output)
 
 
@@ -202,7 +203,7 @@ def stress(
     :returns: A `Stress`.
     :raises InputError: Where `plan` does, and if the history does not fit the timetable.
     """
-    hub = worst_day(hub_of(scenario, by_train=True))
+    hub = day_of(scenario, by_train=True)
     planned = plan(hub, start=start, end=end, trains=trains, step=step)
     return _write(hub, stress_of(hub, planned, days, seed), output)
 
@@ -230,7 +231,7 @@ def retime(
     check_whole(max_shift, "--max-shift", least=0)
     check_whole(step, "--step", least=1)
     check_whole(seed, "--seed", least=0)
-    hub = worst_day(hub_of(scenario, by_train=True))
+    hub = day_of(scenario, by_train=True)
     request = Request(*window_ends(hub, start, end), max_shift, step, seed)
     return _write(hub, retiming_of(hub, request), output)
 
@@ -335,7 +336,7 @@ def evaluate(
     :returns: A `Plan`. A plan that is outside its ranges is scored too, and is not `feasible`.
     :raises InputError: If there are too few or too many values, or a dwell is shorter than the door time.
     """
-    day = day_of(hub_of(scenario), period)
+    day = day_of(scenario, period)
     problem = period_in(day, period)
     services = len(day.services)
     headways_s = None if headway_s is None else durations(headway_s, "headway_s", services, "service")
@@ -362,7 +363,7 @@ def replay(
     :returns: A `Timetable`. A timetable that is outside its ranges is scored too, and is not `feasible`.
     :raises InputError: If the departures are out of order, or a dwell is shorter than the door time.
     """
-    day = worst_day(hub_of(scenario, by_train=True))
+    day = day_of(scenario, by_train=True)
     line = one_service(day, service)
     departures_s = departure_times(day, line.name, departures)
     start_s = None if start is None else round(time_of_day(day, start, "start"))
@@ -379,7 +380,7 @@ def every_plan(scenario: str | Path | Hub | None = None, *, period: When, servic
         `feasible` for the service, and `matching_degree` and `fitness` for the period.
     :raises InputError: If the period or the service is unknown, or the ranges hold over a million plans.
     """
-    day = day_of(hub_of(scenario), period)
+    day = day_of(scenario, period)
     problem = period_in(day, period)
     return all_plans(problem, one_service(day, service).name, problem.today)
 
@@ -394,7 +395,7 @@ def evolve(scenario: str | Path | Hub | None = None, *, period: When, runs: int 
     """
     check_whole(runs, "runs", least=1)
     check_whole(seed, "seed", least=0)
-    day = day_of(hub_of(scenario), period)
+    day = day_of(scenario, period)
     return replace(evolution_of(period_in(day, period), day.scenario.ga, runs, seed), notes=day.notes)
 
 
@@ -416,7 +417,7 @@ def focus(
     """
     if by_train and is_papers_case(scenario):
         scenario = EXAMPLES[PAPER_BY_TRAIN]
-    day = day_of(hub_of(scenario), period)
+    day = day_of(scenario, period)
     problem = demand_by_period.tightest_period(day) if period is None else period_in(day, period)
     return focus_of(day, problem, demand_by_period.busiest_service(problem).name if service is None else service)
 
@@ -536,6 +537,6 @@ def explore(scenario: str | Path | Hub | None = None) -> None:
     """
     from IPython.display import display
 
-    period = demand_by_period.tightest_period(worst_day(hub_of(scenario)))
+    period = demand_by_period.tightest_period(day_of(scenario))
     papers_plan = published.plans(period)["optimal"] if is_papers_case(scenario) else None
     display({"text/html": explorer_html(period, demand_by_period.busiest_service(period), papers_plan)}, raw=True)

@@ -48,6 +48,7 @@ Trains = Annotated[str | None, Option(metavar="N", help="Trains per service, or 
 Step = Annotated[int, Option(metavar="S", help="Seconds between possible departure times.")]
 Output = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Write CSV, a workbook and GTFS here.")]
 Site = Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to put the site.")]
+Fitted = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Write a fitted scenario here.")]
 Keys = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="A reading key, like columns.time=Actual.")
 ]
@@ -177,9 +178,7 @@ def retime(
 @app.command()
 def calibrate(
     scenario: Scenario = None,
-    output: Annotated[
-        Path | None, Option("--output", "-o", metavar="DIR", help="Write a fitted scenario here.")
-    ] = None,
+    output: Fitted = None,
     to_platform: Annotated[float, Option(metavar="S", help="Seconds from the gates to the platform, for -o.")] = 0,
     json: Json = False,
 ) -> None:
@@ -188,11 +187,7 @@ def calibrate(
 
 
 @app.command()
-def book(
-    scenario: Scenario = None,
-    output: Site = Path("_build/html"),
-    json: Json = False,
-) -> None:
+def book(scenario: Scenario = None, output: Site = Path("_build/html"), json: Json = False) -> None:
     """Execute the notebooks and build the book."""
     with terminal.progress("Building the book", log=True) as step:
         page = urtlib.build_book(scenario, output=output, progress=step)

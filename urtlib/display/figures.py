@@ -9,20 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from urtlib.display.figure_style import (
-    BLUE,
-    GREY,
-    LOOKS,
-    ORANGE,
-    RED,
-    SKY,
-    clock_axis,
-    count_axis,
-    legend,
-    name_rows,
-    plain_log_ticks,
-    title,
-)
+from urtlib.display import figure_style as style
+from urtlib.display.figure_style import BLUE, GREY, LOOKS, ORANGE, RED, SKY
 from urtlib.hub import HOUR
 
 if TYPE_CHECKING:
@@ -45,11 +33,11 @@ def arrivals(axes: Axes, rows: pd.DataFrame, shaded_s: tuple[int, int] | None = 
     days = rows.date.nunique()
     _bars(axes, totals, totals["sum" if counted else "size"] / days, BLUE)
     label = "Arriving passengers" if counted else "Arriving trains"
-    count_axis(axes, f"{label}, mean day" if days > 1 else label)
-    clock_axis(axes)
+    style.count_axis(axes, f"{label}, mean day" if days > 1 else label)
+    style.clock_axis(axes)
     if shaded_s:
         axes.axvspan(*shaded_s, color=ORANGE, alpha=0.3, zorder=0, label="The period")
-        legend(axes)
+        style.legend(axes)
 
 
 def matching(axes: Axes, periods: pd.DataFrame, table: pd.DataFrame, target: float) -> None:
@@ -62,8 +50,8 @@ def matching(axes: Axes, periods: pd.DataFrame, table: pd.DataFrame, target: flo
         axes.set(ylim=(0, 100), ylabel="Days short (%)")
     else:
         _degrees(axes, periods, target)
-    clock_axis(axes, periods.start_s.min(), periods.end_s.max())
-    legend(axes, 3 if np.isfinite(periods.matching_degree).all() else 2)
+    style.clock_axis(axes, periods.start_s.min(), periods.end_s.max())
+    style.legend(axes, 3 if np.isfinite(periods.matching_degree).all() else 2)
 
 
 def _degrees(axes: Axes, periods: pd.DataFrame, target: float) -> None:
@@ -93,13 +81,13 @@ def queues(axes: Axes, crowds: Mapping[str, pd.Series], platform_capacity: float
         axes.plot(people.index, people, linestyle=line, label=name[:40] if len(crowds) > 1 else None)
         if len(crowds) == 1:
             axes.fill_between(people.index, people, color=SKY, alpha=0.4, linewidth=0)
-            title(axes, name)
+            style.title(axes, name)
             if platform_capacity < 3 * people.max():
                 axes.axhline(platform_capacity, color="black", ls="--", lw=1, label="Platform capacity")
     axes.margins(x=0)
-    clock_axis(axes)
-    count_axis(axes, "People waiting")
-    legend(axes, 1)
+    style.clock_axis(axes)
+    style.count_axis(axes, "People waiting")
+    style.legend(axes, 1)
 
 
 def landscape(axes: Axes, name: str, every_plan: pd.DataFrame, marked: pd.DataFrame) -> None:
@@ -112,7 +100,7 @@ def landscape(axes: Axes, name: str, every_plan: pd.DataFrame, marked: pd.DataFr
     box = (headways_s[0] - 0.5, headways_s[-1] + 0.5, dwells_s[0] - 0.5, dwells_s[-1] + 0.5)
     scale = LogNorm(fitness.min(), max(fitness.max(), 3 * fitness.min()))
     image = axes.imshow(fitness, extent=box, origin="lower", aspect="auto", cmap="cividis_r", norm=scale)
-    plain_log_ticks(axes.figure.colorbar(image, ax=axes, label="Fitness (lower is better)").ax.yaxis)
+    style.plain_log_ticks(axes.figure.colorbar(image, ax=axes, label="Fitness (lower is better)").ax.yaxis)
 
     for _, plan in marked[marked.trains > 0].iterrows():
         axes.plot(plan.headway_s, plan.dwell_s, ls="", ms=8, mec="white", label=_label(plan), **LOOKS[plan.plan])
@@ -126,8 +114,8 @@ def landscape(axes: Axes, name: str, every_plan: pd.DataFrame, marked: pd.DataFr
     axes.margins(0.03, 0.05)
     axes.grid(False)
     axes.set(xlabel="Headway (s)", ylabel="Dwell (s)")
-    title(axes, name)
-    legend(axes)
+    style.title(axes, name)
+    style.legend(axes)
 
 
 def convergence(axes: Axes, best_so_far: np.ndarray, optimum: float) -> None:
@@ -139,8 +127,8 @@ def convergence(axes: Axes, best_so_far: np.ndarray, optimum: float) -> None:
     axes.step(generations, np.median(so_far, axis=0), where="post", color=BLUE, linewidth=2, label="Median")
     axes.axhline(np.clip(optimum, *_DRAWABLE), color="black", ls="--", lw=1, label="Optimum")
     axes.set(xscale="log", xlabel="Generation (log scale)", ylabel="Best fitness so far")
-    plain_log_ticks(axes.xaxis)
-    legend(axes, 3)
+    style.plain_log_ticks(axes.xaxis)
+    style.legend(axes, 3)
 
 
 def trains_against_waiting(axes: Axes, name: str, curve: pd.DataFrame, marked: pd.DataFrame) -> None:
@@ -161,9 +149,9 @@ def trains_against_waiting(axes: Axes, name: str, curve: pd.DataFrame, marked: p
         axes.plot(*point, linestyle="", label=_label(plan), **LOOKS[plan.plan])
         if plan.mean_wait_s > ceiling_s:
             axes.annotate(f"{plan.mean_wait_s:,.0f} s, off the scale", point, (10, -4), textcoords="offset points")
-    count_axis(axes, "Mean wait (s)")
-    title(axes, name)
-    legend(axes)
+    style.count_axis(axes, "Mean wait (s)")
+    style.title(axes, name)
+    style.legend(axes)
 
 
 def _label(plan: pd.Series) -> str:
@@ -176,9 +164,9 @@ def platform(axes: Axes, name: str, times_s: np.ndarray, waiting: np.ndarray, ca
     axes.fill_between(times_s, waiting, color=SKY, linewidth=0)
     if capacity.min() < 3 * waiting.max():
         axes.plot(times_s, capacity, color="black", linestyle="--", linewidth=1, label="Platform capacity")
-    clock_axis(axes, times_s[0], times_s[-1])
-    count_axis(axes, "People waiting")
-    title(axes, name)
+    style.clock_axis(axes, times_s[0], times_s[-1])
+    style.count_axis(axes, "People waiting")
+    style.title(axes, name)
 
 
 def connections(
@@ -192,9 +180,9 @@ def connections(
         axes.plot(departures_s, level, linestyle="", markersize=5, label=timetable, **LOOKS[timetable])
     axes.set_yticks([tick for tick in axes.get_yticks() if 0 <= tick <= top])
     axes.set(ylim=(-0.38 * top, 1.05 * top), ylabel="People a minute")
-    clock_axis(axes, edges_s[0], edges_s[-1])
-    title(axes, name)
-    legend(axes, 3)
+    style.clock_axis(axes, edges_s[0], edges_s[-1])
+    style.title(axes, name)
+    style.legend(axes, 3)
 
 
 def mean_waits(axes: Axes, table: pd.DataFrame) -> None:
@@ -208,14 +196,13 @@ def mean_waits(axes: Axes, table: pd.DataFrame) -> None:
         axes.plot(late_s, rows + offset, "k|", markersize=9, label="when late" if name == "best" else "")
         for row, wait_s, when_late_s in zip(rows + offset, waits_s, late_s, strict=True):
             end = (max(wait_s, when_late_s), row)
-            axes.annotate(
-                f"{wait_s:,.0f} → {when_late_s:,.0f}", end, xytext=(4, 0), textcoords="offset points", va="center"
-            )
-    name_rows(axes, services)
+            words = f"{wait_s:,.0f} → {when_late_s:,.0f}"
+            axes.annotate(words, end, xytext=(4, 0), textcoords="offset points", va="center")
+    style.name_rows(axes, services)
     axes.set_xlabel("Mean wait (s)")
     axes.margins(x=0.5)
     axes.set_xlim(left=0)
-    legend(axes)
+    style.legend(axes)
 
 
 def spread(axes: Axes, waits_s: Mapping[str, pd.DataFrame]) -> None:
@@ -227,16 +214,16 @@ def spread(axes: Axes, waits_s: Mapping[str, pd.DataFrame]) -> None:
         ((service, days),) = waits_s.items()
         for row, name in enumerate(days):
             _range_of_days(axes, row, days[name], name)
-        name_rows(axes, [name.replace("_", " ") for name in days])
-        title(axes, service)
+        style.name_rows(axes, [name.replace("_", " ") for name in days])
+        style.title(axes, service)
     else:
         labelled = set()
         for row, days in enumerate(waits_s.values()):
             for offset, name in (-0.15, days.columns[0]), (0.15, days.columns[-1]):
                 _range_of_days(axes, row + offset, days[name], name, "" if name in labelled else name.replace("_", " "))
                 labelled.add(name)
-        name_rows(axes, list(waits_s))
-        legend(axes)
+        style.name_rows(axes, list(waits_s))
+        style.legend(axes)
     axes.set(xlim=(0, None), xlabel="A day's mean wait (s)")
 
 
@@ -253,10 +240,10 @@ def held_outside(axes: Axes, name: str, hours: pd.DataFrame) -> None:
     chances = [f"{chance:.0%}" if chance >= 0.005 else "" for chance in hours.chance_overflow]
     axes.bar_label(bars, chances, padding=2, rotation=90 if len(hours) > 8 else 0)
     axes.margins(y=0.25)
-    clock_axis(axes, hours.start_s.min(), hours.end_s.max())
+    style.clock_axis(axes, hours.start_s.min(), hours.end_s.max())
     axes.set_xlabel("Time of day, and its chance of overflow")
-    count_axis(axes, "Held outside on a bad day")
-    title(axes, name)
+    style.count_axis(axes, "Held outside on a bad day")
+    style.title(axes, name)
 
 
 def time_and_distance(
@@ -287,9 +274,9 @@ def time_and_distance(
             times_s, label = path.time_s + moved * path.shift_s, "" if n else timetable
             axes.plot(times_s, path.km, dashes, color=LOOKS[timetable]["color"], linewidth=1.2, label=label)
     axes.set_ylim(min(back_km - length_km / 20, -length_km / 8), max(on_km + length_km / 20, length_km / 8))
-    clock_axis(axes, start_s, end_s)
-    title(axes, name)
-    legend(axes, 3)
+    style.clock_axis(axes, start_s, end_s)
+    style.title(axes, name)
+    style.legend(axes, 3)
 
 
 def _around_the_peak_s(today_s: np.ndarray, flow: pd.DataFrame) -> tuple[float, float]:
@@ -310,9 +297,9 @@ def gains(axes: Axes, table: pd.DataFrame) -> None:
     axes.errorbar(table.net_gain_h, rows + 0.25, xerr=half_width.clip(lower=0), fmt="kD", markersize=4, label="net")
     axes.axvline(0, color="black", linewidth=0.8)
     axes.use_sticky_edges = False
-    name_rows(axes, list(table.service))
+    style.name_rows(axes, list(table.service))
     axes.set_xlabel("Passenger-hours saved a day")
-    legend(axes, 3)
+    style.legend(axes, 3)
 
 
 def gate_counts(axes: Axes, periods: pd.DataFrame) -> None:
@@ -328,10 +315,10 @@ def gate_counts(axes: Axes, periods: pd.DataFrame) -> None:
     if shown.model.notna().any():
         axes.plot(middles_s, shown.model, color=BLUE, marker="o", markersize=3, label="model")
     axes.plot(middles_s, shown.smooth, color=ORANGE, linestyle="--", label="smooth")
-    clock_axis(axes, shown.start_s.min(), shown.end_s.max())
-    count_axis(axes, "Entries a period")
-    title(axes, date)
-    legend(axes, 3)
+    style.clock_axis(axes, shown.start_s.min(), shown.end_s.max())
+    style.count_axis(axes, "Entries a period")
+    style.title(axes, date)
+    style.legend(axes, 3)
 
 
 def verdicts(axes: Axes, counts: pd.DataFrame) -> None:
@@ -348,6 +335,6 @@ def verdicts(axes: Axes, counts: pd.DataFrame) -> None:
     # The last counts stand beside their bars: above two thin ones, 1 and 1 would read as 11.
     axes.bar_label(bars, counts["not checkable"], padding=3)
     axes.margins(x=0.1)
-    name_rows(axes, list(counts.index))
+    style.name_rows(axes, list(counts.index))
     axes.set_xlabel("Claims in the paper")
-    legend(axes)
+    style.legend(axes)

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import pandas as pd
 
-
 _MOST_ROWS = 100
 _WIDEST = 120
 

@@ -251,24 +251,14 @@ def _sums_on_table_11(peak: Period) -> Iterator[Claim]:
     before, after = published.table(11).itertuples()
     weights, dwells = peak.objective, published.table(10).dwell_s
     gap = after.matching_degree - weights.target
-    yield Claim(
-        id="table11.equation24",
-        location="Table 11",
-        what="Optimal fitness from its own row",
-        evidence="arithmetic",
-        printed=published.table(11, as_text=True).fitness.iloc[-1],
-        computed=weights.matching_weight * gap + weights.waiting_weight * after.mean_wait_s,
-        why="The row's own matching degree and wait do not add up to its fitness under Eq. 24.",
-    )
-    yield Claim(
-        id="table11.equation24.initial",
-        location="Table 11",
-        what="Initial fitness from its own row",
-        evidence="arithmetic",
-        printed=published.table(11, as_text=True).fitness.iloc[0],
-        computed=None,
-        why="Eq. 24 needs the mean left behind. Neither the printed stranded nor their share for each train fits.",
-    )
+    initial, optimal = published.table(11, as_text=True).fitness
+    ours = weights.matching_weight * gap + weights.waiting_weight * after.mean_wait_s
+    what = "Optimal fitness from its own row"
+    why = "The row's own matching degree and wait do not add up to its fitness under Eq. 24."
+    yield Claim("table11.equation24", "Table 11", what, "arithmetic", optimal, ours, why)
+    what = "Initial fitness from its own row"
+    why = "Eq. 24 needs the mean left behind. Neither the printed stranded nor their share for each train fits."
+    yield Claim("table11.equation24.initial", "Table 11", what, "arithmetic", initial, None, why)
     yield text_claim("fitness_cut", "arithmetic", 100 * (1 - after.fitness / before.fitness), rounded_to=10)
     yield text_claim("added_trains", "arithmetic", after.trains - before.trains)
     yield text_claim("added_dwell", "arithmetic", dwells.iloc[-1] - dwells.iloc[0])
@@ -283,15 +273,13 @@ def _arrivals() -> Iterator[Claim]:
     hours = (parse_time(text.last_train) - parse_time(text.first_train)) / HOUR
     yield text_claim("metro_share", "input", percent.mean(), rounded_to=10)
     yield text_claim("share_range", "input", f"{percent.min() / 100:.1f} to {percent.max() / 100:.1f}", rounded_to=0.1)
-    yield text_claim(
-        "burst_share", "input", None, "The worked example assumes it, and the case study need not do the same."
-    )
+    why = "The worked example assumes it, and the case study need not do the same."
+    yield text_claim("burst_share", "input", None, why)
     yield text_claim("day_passengers", "input", published.table(7).passengers.sum(), rounded_to=10_000)
     yield text_claim("trains_per_hour", "input", int(text.day_trains) / hours, rounded_to=1)
     for key in ("train_swings", "crest", "trough", "day_trains"):
-        yield text_claim(
-            key, "input", None, "The list of trains is not published, and Figure 2's counts are not in the text."
-        )
+        why = "The list of trains is not published, and Figure 2's counts are not in the text."
+        yield text_claim(key, "input", None, why)
 
 
 def _surges() -> Iterator[Claim]:
@@ -303,9 +291,8 @@ def _surges() -> Iterator[Claim]:
     for key in ("afternoon_peak", "evening_peak", "late_peak"):
         starts = int(text[key].split()[0])
         nearest = min(peaks, key=lambda hour: abs(hour - starts))
-        yield text_claim(
-            key, "input", nearest, "Table 7 peaks earlier, and falls in these hours. We have not seen Figure 3."
-        )
+        why = "Table 7 peaks earlier, and falls in these hours. We have not seen Figure 3."
+        yield text_claim(key, "input", nearest, why)
 
     first, last = parse_time(text.rise_from) // HOUR, parse_time(text.rise_to) // HOUR - 1
     rise = passengers.loc[first:last].diff().max()
@@ -322,8 +309,7 @@ def _settings(peak: Period) -> Iterator[Claim]:
     yield text_claim("door_flow", "input", method.door_flow(service.doors, service.boarding_per_door_per_s))
     yield text_claim("headway", "input", f"{minutes}:{seconds:02d}")
     yield text_claim("headway_limits", "input", f"{given.headway_min_s} to {given.headway_max_s}")
-    yield text_claim(
-        "dwell_limit", "input", service.dwell_range_s[1], "Table 8 allows longer dwells, and Table 10 uses them."
-    )
+    why = "Table 8 allows longer dwells, and Table 10 uses them."
+    yield text_claim("dwell_limit", "input", service.dwell_range_s[1], why)
     yield text_claim("bits", "input", sum(_gene_bits(peak)))
     yield text_claim("plans", "input", score_every_plan(peak, service).cost.size, rounded_to=1000)

@@ -43,15 +43,8 @@ NAMED: dict[str, Answers] = {
     "literal": _PRINTED | {question: answers[1] for question, answers in DEVIATIONS.items()},
 }
 _INDICATORS = ("matching_degree", "mean_wait_s", "stranded")  # Table 11's
-_ABOUT_THE_QUEUE = (
-    "control_holds_back",
-    "first_train",
-    "left_behind",
-    "flow_control",
-    "share",
-    "trains_in_queue",
-    "alighting",
-)
+_ONLY_IN_THE_SCORE = ("wait_adds_up", "wait_divided_by", "degree_counts", "trains_in_capacity", "penalty_on")
+_ABOUT_THE_QUEUE = [question for question in CHOICES if question not in _ONLY_IN_THE_SCORE]
 
 
 class Scores(NamedTuple):
@@ -178,7 +171,7 @@ def sweep() -> pd.DataFrame:
 
     readings = pd.DataFrame(product(*CHOICES.values()), columns=list(CHOICES))
     rows = {}
-    for _, alike in readings.groupby(list(_ABOUT_THE_QUEUE)):  # the queue is slow to run, and these readings share it
+    for _, alike in readings.groupby(_ABOUT_THE_QUEUE):  # the queue is slow to run, and these readings share it
         named_platform = _platform(alike.iloc[0], given, named_headways_s, named_dwells_s)
         every_platform = _platform(alike.iloc[0], given, all_headways_s, all_dwells_s)
         fits = every_platform.peak <= given.platform_capacity
