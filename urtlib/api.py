@@ -63,7 +63,7 @@ def load(scenario: str | Path | None = None, *, arrivals: pd.DataFrame | None = 
     return load_hub(locate(scenario) if scenario else EXAMPLES[PAPER], arrivals)
 
 
-def hub_of(scenario: str | Path | Hub | None, by_train: bool = False) -> Hub:
+def _hub_of(scenario: str | Path | Hub | None, by_train: bool = False) -> Hub:
     """The paper gives no list of trains, so where one is needed its case defaults to the synthetic day."""
     if isinstance(scenario, Hub):
         return scenario
@@ -72,26 +72,26 @@ def hub_of(scenario: str | Path | Hub | None, by_train: bool = False) -> Hub:
     return load(scenario)
 
 
-def time_in(hub: Hub, period: When, name: str) -> int:
+def _time_in(hub: Hub, period: When, name: str) -> int:
     """A time (s) that lies in the period meant."""
     return period.start_s if isinstance(period, Period) else int(time_of_day(hub, period, name))
 
 
-def day_of(scenario: str | Path | Hub | None, period: When | None = None, by_train: bool = False) -> Hub:
+def _day_of(scenario: str | Path | Hub | None, period: When | None = None, by_train: bool = False) -> Hub:
     """A scenario's hub on one day: the day of a `Period`, or else the most crowded one."""
-    hub = hub_of(scenario, by_train)
+    hub = _hub_of(scenario, by_train)
     if isinstance(period, Period) and period.date in hub.dates:
         return hub.on(period.date)
     return worst_day(hub)
 
 
-def period_in(day: Hub, period: When) -> Period:
+def _period_in(day: Hub, period: When) -> Period:
     """The period meant, with this day's own passengers and services."""
-    rows = demand_by_period.including(demand_by_period.match_periods(day), time_in(day, period, "period"))
+    rows = demand_by_period.including(demand_by_period.match_periods(day), _time_in(day, period, "period"))
     return demand_by_period.period_of(day, rows.iloc[0])
 
 
-def one_service(hub: Hub, name: str | None) -> Service:
+def _one_service(hub: Hub, name: str | None) -> Service:
     """The named service. A hub's only service needs no name."""
     if name is not None:
         return hub.service(name)
@@ -131,7 +131,7 @@ def match(scenario: str | Path | Hub | None = None, *, window: float | None = No
     :returns: A `Matching`.
     :raises InputError: If the scenario cannot be read, or the window is not 1 to 1,440 minutes.
     """
-    return matching_of(hub_of(scenario, by_train=window is not None), window)
+    return matching_of(_hub_of(scenario, by_train=window is not None), window)
 
 
 def optimise(
@@ -154,8 +154,8 @@ def optimise(
     :returns: An `Optimisation`. Where no plan is feasible, it holds the plan that breaks the limits least.
     :raises InputError: If no period includes that time, a number is out of range, or the search is too large.
     """
-    hub = hub_of(scenario)
-    time_s = None if period is None else time_in(hub, period, "--period")
+    hub = _hub_of(scenario)
+    time_s = None if period is None else _time_in(hub, period, "--period")
     return optimisation_of(hub, time_s, method, seed, runs, max_trains, progress)
 
 
@@ -179,7 +179,7 @@ def plan(
     :returns: A `Planning`.
     :raises InputError: If the trains do not fit the window, the search is too large, or `output` cannot be written.
     """
-    hub = day_of(scenario, by_train=True)
+    hub = _day_of(scenario, by_train=True)
     return _write(hub, planning_of(hub, *window_ends(hub, start, end), trains, step), output)
 
 
@@ -203,7 +203,7 @@ def stress(
     :returns: A `Stress`.
     :raises InputError: Where `plan` does, and if the history does not fit the timetable.
     """
-    hub = day_of(scenario, by_train=True)
+    hub = _day_of(scenario, by_train=True)
     planned = plan(hub, start=start, end=end, trains=trains, step=step)
     return _write(hub, stress_of(hub, planned, days, seed), output)
 
@@ -231,7 +231,7 @@ def retime(
     check_whole(max_shift, "--max-shift", least=0)
     check_whole(step, "--step", least=1)
     check_whole(seed, "--seed", least=0)
-    hub = day_of(scenario, by_train=True)
+    hub = _day_of(scenario, by_train=True)
     request = Request(*window_ends(hub, start, end), max_shift, step, seed)
     return _write(hub, retiming_of(hub, request), output)
 
@@ -252,7 +252,7 @@ def calibrate(
 
     if not 0 <= to_platform_s <= 3600:
         raise InputError(f"--to-platform is {to_platform_s}. Give seconds from 0 to 3,600.")
-    hub = hub_of(scenario, by_train=True)
+    hub = _hub_of(scenario, by_train=True)
     result = calibration_of(hub)
     if output is None:
         return result
@@ -336,8 +336,8 @@ def evaluate(
     :returns: A `Plan`. A plan that is outside its ranges is scored too, and is not `feasible`.
     :raises InputError: If there are too few or too many values, or a dwell is shorter than the door time.
     """
-    day = day_of(scenario, period)
-    problem = period_in(day, period)
+    day = _day_of(scenario, period)
+    problem = _period_in(day, period)
     services = len(day.services)
     headways_s = None if headway_s is None else durations(headway_s, "headway_s", services, "service")
     dwells_s = None if dwell_s is None else durations(dwell_s, "dwell_s", services, "service")
@@ -363,8 +363,8 @@ def replay(
     :returns: A `Timetable`. A timetable that is outside its ranges is scored too, and is not `feasible`.
     :raises InputError: If the departures are out of order, or a dwell is shorter than the door time.
     """
-    day = day_of(scenario, by_train=True)
-    line = one_service(day, service)
+    day = _day_of(scenario, by_train=True)
+    line = _one_service(day, service)
     departures_s = departure_times(day, line.name, departures)
     start_s = None if start is None else round(time_of_day(day, start, "start"))
     dwells_s = None if dwell_s is None else durations(dwell_s, "dwell_s", len(departures_s), "train")
@@ -380,9 +380,9 @@ def every_plan(scenario: str | Path | Hub | None = None, *, period: When, servic
         `feasible` for the service, and `matching_degree` and `fitness` for the period.
     :raises InputError: If the period or the service is unknown, or the ranges hold over a million plans.
     """
-    day = day_of(scenario, period)
-    problem = period_in(day, period)
-    return all_plans(problem, one_service(day, service).name, problem.today)
+    day = _day_of(scenario, period)
+    problem = _period_in(day, period)
+    return all_plans(problem, _one_service(day, service).name, problem.today)
 
 
 def evolve(scenario: str | Path | Hub | None = None, *, period: When, runs: int = 30, seed: int = 0) -> Evolution:
@@ -395,8 +395,8 @@ def evolve(scenario: str | Path | Hub | None = None, *, period: When, runs: int 
     """
     check_whole(runs, "runs", least=1)
     check_whole(seed, "seed", least=0)
-    day = day_of(scenario, period)
-    return replace(evolution_of(period_in(day, period), day.scenario.ga, runs, seed), notes=day.notes)
+    day = _day_of(scenario, period)
+    return replace(evolution_of(_period_in(day, period), day.scenario.ga, runs, seed), notes=day.notes)
 
 
 def focus(
@@ -417,8 +417,8 @@ def focus(
     """
     if by_train and is_papers_case(scenario):
         scenario = EXAMPLES[PAPER_BY_TRAIN]
-    day = day_of(scenario, period)
-    problem = demand_by_period.tightest_period(day) if period is None else period_in(day, period)
+    day = _day_of(scenario, period)
+    problem = demand_by_period.tightest_period(day) if period is None else _period_in(day, period)
     return focus_of(day, problem, demand_by_period.busiest_service(problem).name if service is None else service)
 
 
@@ -509,7 +509,7 @@ def canvas(scenario: str | Path | Hub | None = None, *, rows: int = 1, clock: bo
     :raises InputError: If `rows` is not a whole number of 1 or more.
     """
     check_whole(rows, "rows", least=1)
-    labels = () if scenario is None else hub_of(scenario).labels
+    labels = () if scenario is None else _hub_of(scenario).labels
     all_axes = panels(rows)
     for axes in all_axes:
         label_synthetic(axes, labels)
@@ -526,7 +526,7 @@ def answer(scenario: str | Path | Hub | None = None, *, seed: int = 0) -> Answer
     :returns: An `Answer`.
     :raises InputError: If the scenario cannot be read.
     """
-    return answer_of(hub_of(scenario), seed)
+    return answer_of(_hub_of(scenario), seed)
 
 
 def explore(scenario: str | Path | Hub | None = None) -> None:
@@ -537,6 +537,6 @@ def explore(scenario: str | Path | Hub | None = None) -> None:
     """
     from IPython.display import display
 
-    period = demand_by_period.tightest_period(day_of(scenario))
+    period = demand_by_period.tightest_period(_day_of(scenario))
     papers_plan = published.plans(period)["optimal"] if is_papers_case(scenario) else None
     display({"text/html": explorer_html(period, demand_by_period.busiest_service(period), papers_plan)}, raw=True)

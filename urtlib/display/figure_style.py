@@ -133,7 +133,7 @@ def count_axis(axes: Axes, label: str) -> None:
 
 def title(axes: Axes, name: str) -> None:
     """A name from the user's files as a title. It is wrapped to fit."""
-    letters_a_line = 22 if is_cjk(name) else 40
+    letters_a_line = 22 if _is_cjk(name) else 40
     _as_text(axes.set_title(textwrap.fill(name[:120], letters_a_line), fontsize=10))
 
 
@@ -180,14 +180,14 @@ def legend(axes: Axes, columns: int = 2) -> None:
         _as_text(label)
 
 
-def is_cjk(text: str) -> bool:
+def _is_cjk(text: str) -> bool:
     """Whether a text has Chinese, Japanese or Korean letters."""
     return bool(re.search(_CJK_LETTER, text))
 
 
 def fonts_for(text: str) -> list[str]:
     """The font families that a text needs."""
-    return ["DejaVu Sans", *_cjk_fonts()] if is_cjk(text) else ["DejaVu Sans"]
+    return ["DejaVu Sans", *_cjk_fonts()] if _is_cjk(text) else ["DejaVu Sans"]
 
 
 @cache

@@ -77,7 +77,7 @@ class Claim:
         return abs(value - float(self.printed)) <= self.tolerance
 
 
-def text_claim(key: str, evidence: Evidence, computed: Value, why: str = "", rounded_to: float | None = None) -> Claim:
+def _text_claim(key: str, evidence: Evidence, computed: Value, why: str = "", rounded_to: float | None = None) -> Claim:
     """A claim made in the paper's running text."""
     row = published.text().loc[key]
     what = row.meaning
@@ -119,9 +119,9 @@ def model_claims() -> Iterator[Claim]:
     yield from _table_11(peak)
     yield from _capacities(peak)
     why = "Line 10's trains, and both lines' departures in those minutes, are not given."
-    yield text_claim("burst_capacity", "model", None, why)
+    yield _text_claim("burst_capacity", "model", None, why)
     for key in ("run_minutes", "converged", "settled", "best_converged", "found_in"):
-        yield text_claim(key, "model", None, "The code, its seeds and its operators are not published.")
+        yield _text_claim(key, "model", None, "The code, its seeds and its operators are not published.")
 
 
 def _indicator(name: str, headway_s: str, dwell_s: str, period: Period) -> float:
@@ -218,8 +218,8 @@ def _table_7() -> Iterator[Claim]:
         hour = row.period[:5]
         what = f"Matching degree from {hour}"
         yield Claim(f"table7.degree.{hour}", "Table 7", what, "arithmetic", row.matching_degree, row.ours)
-    yield text_claim("hours_to_adjust", "arithmetic", " ".join(str(start // HOUR) for start in matching.short.start_s))
-    yield text_claim("worst_hour", "arithmetic", matching.worst.start_s // HOUR)
+    yield _text_claim("hours_to_adjust", "arithmetic", " ".join(str(start // HOUR) for start in matching.short.start_s))
+    yield _text_claim("worst_hour", "arithmetic", matching.worst.start_s // HOUR)
 
 
 def _burst() -> Iterator[Claim]:
@@ -227,11 +227,11 @@ def _burst() -> Iterator[Claim]:
     times_s = burst.time.map(parse_time)
     at_the_metro_s = times_s + 60 * int(text.burst_walk)
     transfers = float(text.burst_share) * burst.passengers.sum()
-    yield text_claim("burst_trains", "arithmetic", len(burst))
-    yield text_claim("burst_minutes", "arithmetic", (times_s.max() - times_s.min()) / 60)
-    yield text_claim("burst_passengers", "arithmetic", burst.passengers.sum())
-    yield text_claim("burst_window", "arithmetic", f"{clock(at_the_metro_s.min())}–{clock(at_the_metro_s.max())}")
-    yield text_claim("burst_degree", "arithmetic", 100 * transfers / float(text.burst_capacity))
+    yield _text_claim("burst_trains", "arithmetic", len(burst))
+    yield _text_claim("burst_minutes", "arithmetic", (times_s.max() - times_s.min()) / 60)
+    yield _text_claim("burst_passengers", "arithmetic", burst.passengers.sum())
+    yield _text_claim("burst_window", "arithmetic", f"{clock(at_the_metro_s.min())}–{clock(at_the_metro_s.max())}")
+    yield _text_claim("burst_degree", "arithmetic", 100 * transfers / float(text.burst_capacity))
 
 
 def _gene_bits(peak: Period) -> list[int]:
@@ -259,27 +259,27 @@ def _sums_on_table_11(peak: Period) -> Iterator[Claim]:
     what = "Initial fitness from its own row"
     why = "Eq. 24 needs the mean left behind. Neither the printed stranded nor their share for each train fits."
     yield Claim("table11.equation24.initial", "Table 11", what, "arithmetic", initial, None, why)
-    yield text_claim("fitness_cut", "arithmetic", 100 * (1 - after.fitness / before.fitness), rounded_to=10)
-    yield text_claim("added_trains", "arithmetic", after.trains - before.trains)
-    yield text_claim("added_dwell", "arithmetic", dwells.iloc[-1] - dwells.iloc[0])
-    yield text_claim("degree_cut", "arithmetic", 100 * (1 - after.matching_degree / before.matching_degree))
-    yield text_claim("gap_before", "arithmetic", before.matching_degree - weights.target)
-    yield text_claim("gap_after", "arithmetic", gap)
-    yield text_claim("wait_cut", "arithmetic", 100 * (1 - after.mean_wait_s / before.mean_wait_s))
+    yield _text_claim("fitness_cut", "arithmetic", 100 * (1 - after.fitness / before.fitness), rounded_to=10)
+    yield _text_claim("added_trains", "arithmetic", after.trains - before.trains)
+    yield _text_claim("added_dwell", "arithmetic", dwells.iloc[-1] - dwells.iloc[0])
+    yield _text_claim("degree_cut", "arithmetic", 100 * (1 - after.matching_degree / before.matching_degree))
+    yield _text_claim("gap_before", "arithmetic", before.matching_degree - weights.target)
+    yield _text_claim("gap_after", "arithmetic", gap)
+    yield _text_claim("wait_cut", "arithmetic", 100 * (1 - after.mean_wait_s / before.mean_wait_s))
 
 
 def _arrivals() -> Iterator[Claim]:
     text, percent = published.text().value, published.table(1).metro_percent
     hours = (parse_time(text.last_train) - parse_time(text.first_train)) / HOUR
-    yield text_claim("metro_share", "input", percent.mean(), rounded_to=10)
-    yield text_claim("share_range", "input", f"{percent.min() / 100:.1f} to {percent.max() / 100:.1f}", rounded_to=0.1)
+    yield _text_claim("metro_share", "input", percent.mean(), rounded_to=10)
+    yield _text_claim("share_range", "input", f"{percent.min() / 100:.1f} to {percent.max() / 100:.1f}", rounded_to=0.1)
     why = "The worked example assumes it, and the case study need not do the same."
-    yield text_claim("burst_share", "input", None, why)
-    yield text_claim("day_passengers", "input", published.table(7).passengers.sum(), rounded_to=10_000)
-    yield text_claim("trains_per_hour", "input", int(text.day_trains) / hours, rounded_to=1)
+    yield _text_claim("burst_share", "input", None, why)
+    yield _text_claim("day_passengers", "input", published.table(7).passengers.sum(), rounded_to=10_000)
+    yield _text_claim("trains_per_hour", "input", int(text.day_trains) / hours, rounded_to=1)
     for key in ("train_swings", "crest", "trough", "day_trains"):
         why = "The list of trains is not published, and Figure 2's counts are not in the text."
-        yield text_claim(key, "input", None, why)
+        yield _text_claim(key, "input", None, why)
 
 
 def _surges() -> Iterator[Claim]:
@@ -292,13 +292,13 @@ def _surges() -> Iterator[Claim]:
         starts = int(text[key].split()[0])
         nearest = min(peaks, key=lambda hour: abs(hour - starts))
         why = "Table 7 peaks earlier, and falls in these hours. We have not seen Figure 3."
-        yield text_claim(key, "input", nearest, why)
+        yield _text_claim(key, "input", nearest, why)
 
     first, last = parse_time(text.rise_from) // HOUR, parse_time(text.rise_to) // HOUR - 1
     rise = passengers.loc[first:last].diff().max()
     why = "No hour of Table 7 exceeds the one before by so much. The text may mean an hour's whole count, which can."
-    yield text_claim("rise", "input", rise, why, rounded_to=1000)
-    yield text_claim("rise_transfers", "arithmetic", int(text.rise) * int(text.metro_share) / 100, rounded_to=1000)
+    yield _text_claim("rise", "input", rise, why, rounded_to=1000)
+    yield _text_claim("rise_transfers", "arithmetic", int(text.rise) * int(text.metro_share) / 100, rounded_to=1000)
 
 
 def _settings(peak: Period) -> Iterator[Claim]:
@@ -306,10 +306,10 @@ def _settings(peak: Period) -> Iterator[Claim]:
     service = peak.services[0]
     given = published.table(8, as_text=True).set_index("key").value
     minutes, seconds = divmod(int(given.headway_s), 60)
-    yield text_claim("door_flow", "input", method.door_flow(service.doors, service.boarding_per_door_per_s))
-    yield text_claim("headway", "input", f"{minutes}:{seconds:02d}")
-    yield text_claim("headway_limits", "input", f"{given.headway_min_s} to {given.headway_max_s}")
+    yield _text_claim("door_flow", "input", method.door_flow(service.doors, service.boarding_per_door_per_s))
+    yield _text_claim("headway", "input", f"{minutes}:{seconds:02d}")
+    yield _text_claim("headway_limits", "input", f"{given.headway_min_s} to {given.headway_max_s}")
     why = "Table 8 allows longer dwells, and Table 10 uses them."
-    yield text_claim("dwell_limit", "input", service.dwell_range_s[1], why)
-    yield text_claim("bits", "input", sum(_gene_bits(peak)))
-    yield text_claim("plans", "input", score_every_plan(peak, service).cost.size, rounded_to=1000)
+    yield _text_claim("dwell_limit", "input", service.dwell_range_s[1], why)
+    yield _text_claim("bits", "input", sum(_gene_bits(peak)))
+    yield _text_claim("plans", "input", score_every_plan(peak, service).cost.size, rounded_to=1000)

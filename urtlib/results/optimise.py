@@ -111,7 +111,7 @@ class Optimisation(Result):
         """The best plan for the worst period."""
         if not self.periods:
             return "No period is above the target matching degree, so nothing needs adjusting."
-        worst = worst_of(self.periods)
+        worst = _worst_of(self.periods)
         when = span(worst.start_s, worst.end_s, worst.date)
         if len(self.periods) > 1:
             when += f", the worst of {len(self.periods):,} periods"
@@ -120,7 +120,7 @@ class Optimisation(Result):
     def _draw(self, axes: "figures.Axes") -> None:
         name, curve, marked = "", pd.DataFrame(), pd.DataFrame()
         if self.periods:
-            worst = worst_of(self.periods)
+            worst = _worst_of(self.periods)
             service = busiest_service(worst.source)
             name, curve = service.name, score_plans.tradeoff_curve(worst.source, service)
             marked = _plans_of_service(worst, name)
@@ -131,7 +131,7 @@ def _plans_of_service(choice: Choice, name: str) -> pd.DataFrame:
     return pd.DataFrame({"plan": key, **plan.service(name).content()} for key, plan in choice.plans.items())
 
 
-def worst_of(choices: Sequence[Choice]) -> Choice:
+def _worst_of(choices: Sequence[Choice]) -> Choice:
     """The period with the highest matching degree today; among equals, the one that strands most people."""
     return max(choices, key=lambda choice: (choice.current.matching_degree, choice.current.stranded))
 
@@ -156,7 +156,7 @@ def optimisation_of(
     wanted = rows[rows.adjust] if time_s is None else including(rows, time_s)
     periods = [period_of(hub, row) for _, row in wanted.iterrows()]
     genetic = hub.scenario.ga if method == "ga" else None
-    choose = partial(choice_of, max_trains=max_trains, genetic=genetic, runs=runs, seed=seed)
+    choose = partial(_choice_of, max_trains=max_trains, genetic=genetic, runs=runs, seed=seed)
     workers = -1 if len(periods) > (30 if genetic else 400) else 1  # starting workers takes about a second
     choices = []
     for choice in Parallel(workers, return_as="generator")(map(delayed(choose), periods)):
@@ -166,7 +166,7 @@ def optimisation_of(
 
     notes, curve = list(hub.notes), pd.DataFrame()
     if choices:
-        curve = score_plans.trains_against_waiting(worst_of(choices).source)
+        curve = score_plans.trains_against_waiting(_worst_of(choices).source)
         notes += _search_notes(choices)
     notes += split_notes(hub, periods)
     if "capacity" in hub.arrivals:
@@ -174,7 +174,7 @@ def optimisation_of(
     return Optimisation(tuple(choices), curve, tuple(notes))
 
 
-def choice_of(period: Period, max_trains: int | None, genetic: Genetic | None, runs: int, seed: int) -> Choice:
+def _choice_of(period: Period, max_trains: int | None, genetic: Genetic | None, runs: int, seed: int) -> Choice:
     """One period's plans. With `genetic` settings, the best plan is the best of so many `runs` of the GA."""
     choices, gap = exact_optimum(period, max_trains)
     optimum, lean = plan_of(period, choices, max_trains), score_plans.leanest(period, max_trains)

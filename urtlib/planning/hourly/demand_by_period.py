@@ -13,7 +13,7 @@ from urtlib.hub.service_values import average
 from urtlib.method import Numbers
 
 
-def count_periods(hub: Hub) -> pd.DataFrame:
+def _count_periods(hub: Hub) -> pd.DataFrame:
     """Passengers by `date`, `start_s` and `end_s` (Eq. 5): every clock hour from a day's first train to its last."""
     rows = hub.arrivals
     if not hub.per_train:
@@ -27,7 +27,7 @@ def count_periods(hub: Hub) -> pd.DataFrame:
     return table
 
 
-def count_windows(hub: Hub, length_s: int) -> pd.DataFrame:
+def _count_windows(hub: Hub, length_s: int) -> pd.DataFrame:
     """Passengers by `date`, `start_s` and `end_s`, in a window of this length that opens at each arrival."""
     arrivals = hub.arrivals
     start_s = _on_one_axis(arrivals.date, arrivals.time_s)
@@ -47,7 +47,7 @@ def count_windows(hub: Hub, length_s: int) -> pd.DataFrame:
     return rows.drop_duplicates(["date", "start_s"], ignore_index=True)
 
 
-def bursts(windows: pd.DataFrame) -> np.ndarray:
+def _bursts(windows: pd.DataFrame) -> np.ndarray:
     """Which windows to report: those to adjust, from the worst down, less any that overlaps one already taken."""
     start_s = _on_one_axis(windows.date, windows.start_s)
     length_s = (windows.end_s - windows.start_s).iloc[0]
@@ -74,7 +74,7 @@ def match_periods(hub: Hub, window_s: int | None = None) -> pd.DataFrame:
     With a window, the metro's side is later by the walk.
     """
     options = hub.scenario.arrivals
-    rows = count_windows(hub, window_s) if window_s else count_periods(hub)
+    rows = _count_windows(hub, window_s) if window_s else _count_periods(hub)
     walk_s = options.walk_s if window_s else 0.0
     start_s, end_s = rows.start_s.to_numpy(), rows.end_s.to_numpy()
     share = sum(average(service, lambda now: now.share, start_s, end_s) for service in hub.services)
@@ -89,7 +89,7 @@ def match_periods(hub: Hub, window_s: int | None = None) -> pd.DataFrame:
     rows["grade"] = method.grade(rows.matching_degree)
     rows["adjust"] = rows.matching_degree > hub.scenario.objective.target + 1e-12
     if window_s:
-        rows["burst"] = bursts(rows)
+        rows["burst"] = _bursts(rows)
     return rows
 
 

@@ -53,7 +53,7 @@ def score_plans(period: Period, service: Service, headway_s: Numbers, dwell_s: N
     return ScoredPlans(*fields)
 
 
-def whole_seconds(limits: tuple[int, int]) -> np.ndarray:
+def _whole_seconds(limits: tuple[int, int]) -> np.ndarray:
     """Every second of a range, with both its ends."""
     low, high = limits
     return np.arange(low, high + 1)
@@ -61,7 +61,7 @@ def whole_seconds(limits: tuple[int, int]) -> np.ndarray:
 
 def score_every_plan(period: Period, service: Service) -> ScoredPlans:
     """All whole-second headways (rows) and dwells (columns) in range (Eq. 20, 21 and 23)."""
-    headways, dwells = whole_seconds(service.headway_range_s), whole_seconds(service.dwell_range_s)
+    headways, dwells = _whole_seconds(service.headway_range_s), _whole_seconds(service.dwell_range_s)
     if headways.size * dwells.size > MAX_PLANS_PER_SERVICE:
         raise InputError(
             f"{service.name}: its ranges hold {headways.size * dwells.size:,} plans, over the limit of "
@@ -135,7 +135,7 @@ def trains_against_waiting(period: Period) -> pd.DataFrame:
 def fewest_trains(period: Period, service: Service) -> int | None:
     """The fewest trains that strand nobody and keep the platform within its capacity; None if no number does."""
     longest_dwell_s = service.dwell_range_s[1]
-    plans = score_plans(period, service, whole_seconds(service.headway_range_s), longest_dwell_s)
+    plans = score_plans(period, service, _whole_seconds(service.headway_range_s), longest_dwell_s)
     trains = plans.trains[_serves(service, plans)]
     return int(trains.min()) if trains.size else None
 

@@ -138,7 +138,7 @@ def in_the_window(times_s: np.ndarray, request: Request) -> np.ndarray:
     return inside if len(np.unique(times_s[inside])) > 1 else inside[:0]
 
 
-def check_size(trips: int, request: Request) -> None:
+def _check_size(trips: int, request: Request) -> None:
     """Refuse shifts that would take minutes or gigabytes to search."""
     if request.max_shift_s > MAX_SHIFT_S:
         raise InputError(
@@ -162,27 +162,27 @@ def problems_of(hub: Hub, request: Request) -> list[Problem]:
     trains = {service.name: len(in_the_window(todays_day(hub, service, request), request)) for service in hub.services}
     if not any(trains.values()):
         raise InputError("No service has two departures in the window. Put --from before --to, and widen it.")
-    check_size(sum(trains.values()), request)
+    _check_size(sum(trains.values()), request)
     without = [service for service in hub.services if trains[service.name] and not service.gtfs]
-    problems = [without_a_feed(hub, service, request) for service in without]
-    problems += [on_a_feed(hub, traffic, request) for traffic in hub.traffic]
+    problems = [_without_a_feed(hub, service, request) for service in without]
+    problems += [_on_a_feed(hub, traffic, request) for traffic in hub.traffic]
     return [problem for problem in problems if problem.platforms]
 
 
-def without_a_feed(hub: Hub, service: Service, request: Request) -> Problem:
+def _without_a_feed(hub: Hub, service: Service, request: Request) -> Problem:
     """A service that has a list of departures, or a headway."""
     day_s = todays_day(hub, service, request)
     inside = in_the_window(day_s, request)
     trips = _numbered(np.isin(np.arange(len(day_s)), inside[1:-1]))
     platform = _platform_of(hub, service, day_s[inside], trips[inside], request)
-    found = headway_rules(platform)
+    found = _headway_rules(platform)
     if service.cycle_s:
-        found.append(fleet_rule(day_s, trips, service.cycle_s))
-        found.append(fleet_rule(platform.today_s, platform.trips, service.cycle_s))  # spares may be stabled
-    return Problem([platform], trips, request.reach, tightest_rules(found, request.step_s, request.reach), None)
+        found.append(_fleet_rule(day_s, trips, service.cycle_s))
+        found.append(_fleet_rule(platform.today_s, platform.trips, service.cycle_s))  # spares may be stabled
+    return Problem([platform], trips, request.reach, _tightest_rules(found, request.step_s, request.reach), None)
 
 
-def on_a_feed(hub: Hub, traffic: Traffic, request: Request) -> Problem:
+def _on_a_feed(hub: Hub, traffic: Traffic, request: Request) -> Problem:
     """The services of one feed. A run may move only if it is free in every service that it serves."""
     is_free, is_held = np.zeros((2, len(traffic.runs)), dtype=bool)
     leaders = np.arange(len(traffic.runs))  # coupled runs move with the first of them
@@ -199,11 +199,11 @@ def on_a_feed(hub: Hub, traffic: Traffic, request: Request) -> Problem:
             in_windows[service.name] = inside
     trips = _numbered(is_free & ~is_held)[leaders]
 
-    platforms, found = [], line_rules(traffic, trips)
+    platforms, found = [], _line_rules(traffic, trips)
     for name, inside in in_windows.items():
         platforms.append(_platform_of(hub, hub.service(name), inside.time_s.to_numpy(), trips[inside.run], request))
-        found += headway_rules(platforms[-1])
-    return Problem(platforms, trips, request.reach, tightest_rules(found, request.step_s, request.reach), traffic)
+        found += _headway_rules(platforms[-1])
+    return Problem(platforms, trips, request.reach, _tightest_rules(found, request.step_s, request.reach), traffic)
 
 
 def _numbered(may_move: np.ndarray) -> np.ndarray:
@@ -215,20 +215,20 @@ def _platform_of(hub: Hub, service: Service, today_s: np.ndarray, trips: np.ndar
     return Platform(service, today_s, trips, expected_day(hub, service, window, request.seed), request.offsets_s)
 
 
-def headway_rules(platform: Platform) -> list[pd.DataFrame]:
+def _headway_rules(platform: Platform) -> list[pd.DataFrame]:
     """Each gap stays within the headway range."""
     ahead, behind, gaps_s = platform.trips[:-1], platform.trips[1:], np.diff(platform.today_s)
     shortest_s, longest_s = platform.range_s
     return [_may_gain(ahead, behind, gaps_s - shortest_s), _may_gain(behind, ahead, longest_s - gaps_s)]
 
 
-def fleet_rule(departures_s: np.ndarray, trips: np.ndarray, cycle_s: float) -> pd.DataFrame:
+def _fleet_rule(departures_s: np.ndarray, trips: np.ndarray, cycle_s: float) -> pd.DataFrame:
     """With n vehicles, each departure is a round trip or more after the nth before it."""
     n = vehicles_for_cycle(departures_s, cycle_s)
     return _may_gain(trips[:-n], trips[n:], departures_s[n:] - departures_s[:-n] - cycle_s)
 
 
-def line_rules(traffic: Traffic, trips: np.ndarray) -> list[pd.DataFrame]:
+def _line_rules(traffic: Traffic, trips: np.ndarray) -> list[pd.DataFrame]:
     """Order and separation on every track, layovers and connections. `trips` has each run's number in the cut."""
     shortest_s, turnaround_s = traffic.limits.to_numpy().T
     rules = []
@@ -251,7 +251,7 @@ def line_rules(traffic: Traffic, trips: np.ndarray) -> list[pd.DataFrame]:
     return [*rules, _may_gain(or_no_run[feeder], or_no_run[onward], spare_s)]
 
 
-def tightest_rules(rules: list[pd.DataFrame], step_s: int, reach: int) -> Rules:
+def _tightest_rules(rules: list[pd.DataFrame], step_s: int, reach: int) -> Rules:
     """The tightest rule for each pair of trips, if any shift can break it."""
     table = pd.concat(rules)
     table["slack"] = (table.slack_s.clip(lower=0) // step_s).astype(int)

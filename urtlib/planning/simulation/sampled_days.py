@@ -45,7 +45,7 @@ def relative_delay(luck: np.ndarray) -> np.ndarray:
     return 1 + WIDTH * (stretched - mean)
 
 
-def sample_delays(hub: Hub, days: int, rng: np.random.Generator) -> np.ndarray:
+def _sample_delays(hub: Hub, days: int, rng: np.random.Generator) -> np.ndarray:
     """Delays (s) with a row a day and a column a train: of the fitted form, or drawn from the observed delays."""
     if not hub.per_train:
         return np.zeros((days, len(hub.arrivals)))
@@ -69,10 +69,10 @@ def draw_days(hub: Hub, seed: int, stream: int, batch: int) -> Draws:
     """The chance events of one batch of days."""
     late, loads, shares = np.random.default_rng([seed, stream, batch]).spawn(3)
     shape = (BATCH, len(hub.arrivals))
-    return Draws(sample_delays(hub, BATCH, late), load_factors(hub, shape, loads, shares))
+    return Draws(_sample_delays(hub, BATCH, late), _load_factors(hub, shape, loads, shares))
 
 
-def load_factors(
+def _load_factors(
     hub: Hub, shape: tuple[int, ...], loads: np.random.Generator, shares: np.random.Generator
 ) -> np.ndarray:
     """A train's load is gamma, with a mean of 1. The day's transfer share is normal, cut off at 0 and 1."""
@@ -106,7 +106,7 @@ def days_to_learn_from(hub: Hub, service: Service, window: Window, seed: int) ->
     history = History(hub)
     days = history.smoothed(service, BATCH)
     if not history.has_counts:
-        days = days.changed(0.0, load_factors(hub, days.people.shape, *np.random.default_rng(seed).spawn(2)))
+        days = days.changed(0.0, _load_factors(hub, days.people.shape, *np.random.default_rng(seed).spawn(2)))
     return curve_of(days, service, window, hub.labels)
 
 
