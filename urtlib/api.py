@@ -64,7 +64,7 @@ def load(scenario: str | Path | None = None, *, arrivals: pd.DataFrame | None = 
 
 
 def _hub_of(scenario: str | Path | Hub | None, by_train: bool = False) -> Hub:
-    """The paper gives no list of trains, so where one is needed its case defaults to the synthetic day."""
+    """Load a scenario. The default is the paper's case or, where a list of trains is needed, its synthetic day."""
     if isinstance(scenario, Hub):
         return scenario
     if scenario is None or (isinstance(scenario, str) and not scenario):

@@ -12,6 +12,10 @@ import pandas as pd
 
 from urtlib.hub import clock, number, span
 
+EXCEL_TIME = "[hh]:mm:ss"
+_MOST_COLUMNS = 10  # that fit the book's page
+_PEOPLE = ("passengers", "demand", "capacity", "stranded", "waiting", "boarded")  # always written as whole numbers
+
 
 class Style(NamedTuple):
     """How a column's values are written: as text, and as a number format in Excel."""
@@ -32,10 +36,6 @@ def _growth(value: float) -> str:
     return "no limit" if math.isinf(value) else f"{value:+z.0%}"
 
 
-_MOST_COLUMNS = 10  # that fit the book's page
-_PEOPLE = ("passengers", "demand", "capacity", "stranded", "waiting", "boarded")  # always written as whole numbers
-
-EXCEL_TIME = "[hh]:mm:ss"
 _WHOLE = Style(number)
 _TENTHS = Style(partial(number, digits=1), "0.0")
 _HOURS = Style(partial(number, digits=1), "#,##0.0")
@@ -218,10 +218,10 @@ def to_csv(table: pd.DataFrame) -> str:
             times = [clock(time, seconds=True) for time in table[column]]
             table.insert(table.columns.get_loc(column), column.removesuffix("_s"), times)
         elif table[column].dtype.kind not in "iufb":
-            table[column] = table[column].map(_defused)
+            table[column] = table[column].map(_not_a_formula)
     return table.to_csv(index=False, lineterminator="\n")
 
 
-def _defused(cell: object) -> object:
+def _not_a_formula(cell: object) -> object:
     """A leading apostrophe stops a spreadsheet from running text as a formula."""
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell

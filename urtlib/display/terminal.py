@@ -16,7 +16,7 @@ _WIDEST = 120
 
 
 def prepare() -> None:
-    """A console that lacks a character shows its code, and does not fail."""
+    """Make a console show the code of a character that it cannot print, in place of failing."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

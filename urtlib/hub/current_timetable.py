@@ -13,7 +13,7 @@ _QUARTER_HOUR = 900
 
 
 def service_day(hub: Hub, service: Service) -> Window:
-    """From today's first departure to its last or, under a headway, to the train that takes the last transfer."""
+    """From today's first departure to its last. If only a headway is given, the day spans all the transfers."""
     listed_s = hub.departures.get(service.name)
     if listed_s is not None and listed_s[-1] > listed_s[0]:
         return Window(int(listed_s[0]), int(listed_s[-1]))
@@ -53,7 +53,7 @@ def all_departures(hub: Hub, service: Service) -> np.ndarray:
 
 
 def departures_around(hub: Hub, service: Service, window: Window) -> np.ndarray:
-    """Today's departures inside a window and outside it. Under a headway, the only one outside opens the window."""
+    """All of today's listed departures. If only a headway is given: one at the window's start, and those inside it."""
     if service.name in hub.departures:
         return hub.departures[service.name]
     return np.append(window.start_s, todays_departures(hub, service, window))
@@ -90,7 +90,7 @@ def _capacity_per_s(now: Service) -> Numbers:
 
 
 def train_too_soon_after(hub: Hub, service: Service, end_s: int) -> int | None:
-    """Today's first listed train after a window, if it would follow a new one at its end by under a headway."""
+    """Today's first listed train after a window, if it is less than the shortest headway after the window's end."""
     listed_s = hub.departures.get(service.name, np.array([]))
     later_s = listed_s[listed_s >= end_s]
     if len(later_s) and 0 < later_s[0] - end_s < service.at(later_s[0]).headway_range_s[0]:
@@ -99,7 +99,7 @@ def train_too_soon_after(hub: Hub, service: Service, end_s: int) -> int | None:
 
 
 def train_too_long_before(hub: Hub, service: Service, start_s: int, first_s: float) -> int | None:
-    """Today's last listed train before a window, if the plan's first follows it by over a headway.
+    """Today's last listed train before a window, if the gap to the plan's first train is over the longest headway.
 
     A gap that is too long today, like the night's, is left alone.
     """

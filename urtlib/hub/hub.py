@@ -15,7 +15,7 @@ from urtlib.hub.scenario import Scenario, Section, Service
 
 NOT_OBSERVED = "synthetic: generated, not observed."
 SYNTHETIC = f"The arrivals are {NOT_OBSERVED}"
-FEWEST_DATES = 10  # of a history
+FEWEST_DATES = 10  # that a history of observed arrivals must cover
 
 _Section = TypeVar("_Section", bound=Section)
 
@@ -195,7 +195,7 @@ class Hub(HasServices[Service]):
         return _labelled(replace(self, gate_counts=rows), "gate_counts", synthetic)
 
     def varied(self, key: str, change: Callable[[float], float]) -> Self:
-        """The same hub with one value changed, in `[arrivals]` or in every service and period. Not validated."""
+        """The same hub with one key changed, in `[arrivals]` or in every service and period. No limit is checked."""
 
         def vary(section: _Section) -> _Section:
             value = getattr(section, key, None)

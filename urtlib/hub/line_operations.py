@@ -18,7 +18,7 @@ class Change(NamedTuple):
     """A change to a day's runs. The `retired` runs stop running, and `copies` run in their place.
 
     Each copy is of a `run`, and is `shift_s` later than today. It `is_extra` if another copy stays nearer to that run.
-    Copies keep their blocks only if the change `keeps_vehicles`.
+    Copies keep their blocks (a vehicle's trips through the day) only if the change `keeps_vehicles`.
     """
 
     retired: np.ndarray
@@ -80,6 +80,6 @@ class Traffic:
         return int(self.runs.fleet[self.departures[name].run[0]])
 
     def after(self, change: Change) -> pd.DataFrame:
-        """A row for each train that runs after a change, the copies first: its `run`, and how far it has `shift_s`."""
+        """A row for each train that runs after a change, the copies first: its `run`, and that run's `shift_s`."""
         kept = pd.DataFrame({"run": self.runs.index.difference(change.retired), "shift_s": 0})
         return pd.concat([change.copies[["run", "shift_s"]], kept], ignore_index=True).astype(int)

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 from urtlib.hub.time_of_day import span
 
-MAX_UNPACKED_BYTES = 2_000_000_000  # of a feed; a workbook may have a quarter of that
+MAX_UNPACKED_BYTES = 2_000_000_000  # the largest GTFS feed that is read; a workbook may be a quarter of that
 
 
 class InputError(ValueError):

@@ -46,7 +46,7 @@ def _name(text: str) -> str:
     return text
 
 
-def _listed(value: object) -> object:
+def _as_a_list(value: object) -> object:
     """One name may be written without its brackets."""
     return [value] if isinstance(value, str | int) else value
 
@@ -63,7 +63,7 @@ def _cell_values(value: object) -> object:
 CellValues = Annotated[str | tuple[str, ...], BeforeValidator(_cell_values)]
 TimeOfDay = Annotated[int, BeforeValidator(_time)]
 Name = Annotated[str, AfterValidator(_name)]
-Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+Names = Annotated[tuple[str, ...], BeforeValidator(_as_a_list)]
 Amount = Annotated[float, Field(ge=0, le=1e9, strict=True)]
 Positive = Annotated[float, Field(gt=0, le=1e9, strict=True)]
 Fraction = Annotated[float, Field(ge=0, le=1, strict=True)]

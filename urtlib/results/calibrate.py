@@ -12,6 +12,7 @@ from urtlib.planning.calibration.fit_walk_time import Observed
 from urtlib.planning.simulation.compare_timetables import Estimate
 from urtlib.results import Result
 
+LONGEST_PERIOD_S = 900  # longer counts cannot show how a trainload spreads
 _FITTED = {
     "walk_s": "walk to the gates (s)",
     "walk_spread_s": "its spread (s)",
@@ -20,10 +21,9 @@ _FITTED = {
 }
 _FORECASTS = ("model", "one_load", "smooth", "past_days")
 
-LONGEST_PERIOD_S = 900
 _TO_THE_GATES = "The walk ends at the gates. --to-platform adds the rest of the way to the scenario that -o writes."
 _TOO_COARSE = "The counts are too coarse to show a trainload's spread, so nothing was fitted. Use finer ones."
-_NOT_THEIRS = (
+_UNRELATED = (
     "The counts do not follow the timetable, so nothing was fitted. Check that both are of the same station, dates "
     "and clock, and use the gates nearest the railway."
 )
@@ -128,7 +128,7 @@ def calibration_of(hub: Hub) -> Calibration:
         f"leaves. Moved by half an hour or more, it adds at most {evidence.moved_at_best:.1%}."
     )
     if not evidence.is_clear:
-        return Calibration(False, False, periods, tuple(notes), obstacle=_NOT_THEIRS)
+        return Calibration(False, False, periods, tuple(notes), obstacle=_UNRELATED)
     fitted = fit_walk_time.fit_walk(earlier)
     if fit_walk_time.is_out_of_range(fitted):
         return Calibration(True, False, periods, tuple(notes), obstacle=_TOO_FAR)
@@ -138,7 +138,7 @@ def calibration_of(hub: Hub) -> Calibration:
     judged = periods.assign(one_load=plain.expected)[periods.is_judged]
     if ((judged.one_load - judged.entries) ** 2).sum() > ((judged.smooth - judged.entries) ** 2).sum():
         notes.append("On the later days, a smooth profile does better than the trains.")
-        return Calibration(False, False, periods, tuple(notes), obstacle=_NOT_THEIRS)
+        return Calibration(False, False, periods, tuple(notes), obstacle=_UNRELATED)
 
     refined = fit_train_loads.refine_loads(days, learned, fitted, plain)
     periods = periods.assign(model=refined.expected, one_load=plain.expected)

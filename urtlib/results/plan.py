@@ -23,7 +23,7 @@ from urtlib.results.replay import Timetable, departures_table, one_under_another
 
 
 class WhenLate(NamedTuple):
-    """Each timetable's mean wait on the days it was `judged_on`, and the gain and `balance` of `best` on `even`."""
+    """Each timetable's mean wait on the days it was `judged_on`, and what `best` gains over `even` on those days."""
 
     judged_on: str
     waits_s: dict[str, float]

@@ -144,7 +144,7 @@ class Retiming(Result, HasServices[ServiceRetiming]):
 
     @property
     def if_shared(self) -> Balance | None:
-        """The same if riders take any train from their platform. None if no services share one."""
+        """The `balance` if riders take any train from their platform. None if no services share a platform."""
         if not any(service.if_shared for service in self.services):
             return None
         return together([service.if_shared or service.balance for service in self.services])

@@ -85,8 +85,8 @@ class Risk(Result):
 class ServiceStress(Result):
     """One service's timetables on sampled days, or on the later days of a history.
 
-    `timetables` holds `current`, `even`, `best`, `robust`, and `even_with_margin`, which has `even`'s times and
-    `robust`'s kind of dwells, each as it runs on the scheduled day. `days` has, for each, a row a judged day.
+    `timetables` holds `current`, `even`, `best`, `robust`, and `even_with_margin`, which is `even` with dwells for a
+    busy day. Each is as it runs on the scheduled day. `days` has, for each timetable, a row for each judged day.
     """
 
     name: str

@@ -27,7 +27,7 @@ def judged_days(hub: Hub, days: int) -> str:
 def day_notes(hub: Hub) -> list[str]:
     """Sentences on how the days vary, what had to be assumed, and whether the timetable changed during a history."""
     if hub.history is None:
-        return [_uncertainty(hub)]
+        return [_sampled_days_note(hub)]
     history = History(hub)
     learned, judged = history.learned, history.judged
     words = (
@@ -55,7 +55,7 @@ def day_notes(hub: Hub) -> list[str]:
     return notes
 
 
-def _uncertainty(hub: Hub) -> str:
+def _sampled_days_note(hub: Hub) -> str:
     options = hub.scenario.arrivals
     assumed = {value.key for value in hub.assumed}
 

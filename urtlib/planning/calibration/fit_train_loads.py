@@ -1,4 +1,4 @@
-"""Loads by train and weekday, shrunk towards the mean.
+"""Fit each train's load on each weekday, keeping it near the mean load unless the gate counts show otherwise.
 
 A train's load is the mean, plus parts for the train, the weekday, the weekend, and that train on that weekday. Counts
 cannot tell apart two trains that always come together, so every part is held back by a penalty on its square. How
@@ -16,8 +16,8 @@ from urtlib.planning.calibration.fit_walk_time import Observed, Walk
 from urtlib.planning.simulation.observed_days import FRIDAY, SLOT
 
 _PENALTIES = (0.3, 1, 3, 10, 100)
-_FOLDS = 3  # it does not divide a week of five days or of seven, so each weekday stays among the days kept
-_FREELY = 10  # so many trains stand behind a weekday's part that it is hardly held back
+_FOLDS = 3  # every third day is left out in turn. Weeks have five or seven days, so no weekday is left out wholly
+_FREELY = 10  # scales up the parts that many trains share, like a weekday's, so that the penalty hardly affects them
 
 
 class Refined(NamedTuple):

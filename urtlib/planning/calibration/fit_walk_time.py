@@ -23,9 +23,9 @@ from urtlib.planning.simulation.observed_days import FRIDAY, History, weekdays, 
 LONGEST_WALK_S = 1500
 WIDEST_SPREAD_S = 1800
 _NO_SPREAD_S = 10
-_GRID = list(product(range(0, LONGEST_WALK_S + 1, 60), (60, 120, 240, 420, 720, 1200)))
-_MOVES_S = [sign * minutes * 60 for minutes in range(30, 181) for sign in (-1, 1)]
-_TIMES_CHANCE = 30  # the walk was picked from many, so it must do far better than a moved timetable
+_WALKS_AND_SPREADS_S = list(product(range(0, LONGEST_WALK_S + 1, 60), (60, 120, 240, 420, 720, 1200)))
+_MOVES_S = [sign * minutes * 60 for minutes in range(30, 181) for sign in (-1, 1)]  # to wrong times, as a control
+_TIMES_CHANCE = 30  # the walk is the best of many, so it must explain this many times more than a moved timetable
 _PERIODS_TO_SEARCH = 5000
 
 
@@ -42,7 +42,7 @@ class Observed:
     trains_from: str = "timetable"  # or "history", or "one day" whose trains run on every date
 
     def on(self, dates: Sequence[str]) -> "Observed":
-        """The same on some dates."""
+        """The counts and the trains of some dates only."""
         ours = self.counts.date.isin(dates).to_numpy()
         return Observed(self.counts[ours], self.trains[self.trains.date.isin(dates)], self.background[ours])
 
@@ -98,8 +98,8 @@ def observe(hub: Hub) -> Observed:
             f"The gate counts ({some(dates, 3) or 'undated'}) share no date with the arrivals "
             f"({some(hub.dates, 3)}). Give both for the same days, or set date to use one day's trains for all."
         )
-    counts = _placed(hub.gate_counts[hub.gate_counts.date.isin(trains.date)], dates)
-    trains = _placed(trains[trains.date.isin(dates)], dates).sort_values(["date", "came_s"], ignore_index=True)
+    counts = _on_one_axis(hub.gate_counts[hub.gate_counts.date.isin(trains.date)], dates)
+    trains = _on_one_axis(trains[trains.date.isin(dates)], dates).sort_values(["date", "came_s"], ignore_index=True)
     return Observed(counts, trains, _background(counts), trains_from)
 
 
@@ -114,7 +114,7 @@ def _trains(hub: Hub, dates: list[str]) -> tuple[pd.DataFrame, str]:
     return trains, "timetable"
 
 
-def _placed(rows: pd.DataFrame, dates: list[str]) -> pd.DataFrame:
+def _on_one_axis(rows: pd.DataFrame, dates: list[str]) -> pd.DataFrame:
     day = pd.Index(dates).get_indexer(rows.date)
     return rows.assign(weekday=weekdays(rows.date), offset_s=day * 4 * DAY).reset_index(drop=True)
 
@@ -165,19 +165,19 @@ def _correlation(one: np.ndarray, other: np.ndarray) -> float:
     return float(one @ other / size) if size > 1e-6 else 0.0
 
 
-def _few(days: Observed) -> Observed:
+def _first_dates(days: Observed) -> Observed:
     """The first dates, as many as a search over a grid needs."""
     return days.on(days.counts.date.head(_PERIODS_TO_SEARCH).unique())
 
 
 def _best_on_the_grid(days: Observed, weights: np.ndarray) -> tuple[float, float]:
-    """The best walk and spread on a coarse grid, and then on a fine one. Least squares needs so good a start."""
+    """The best walk and spread on a coarse grid, and then on a fine one. Least squares must start close by."""
     bumps = days.bumps(days.entries)
 
     def likeness(point: tuple[float, float]) -> float:
         return _correlation(_bumps_of_one_entry(days, weights, *point), bumps)
 
-    walk_s, spread_s = max(_GRID, key=likeness)
+    walk_s, spread_s = max(_WALKS_AND_SPREADS_S, key=likeness)
     walks_s = np.clip(walk_s + np.arange(-45, 46, 10), 1, LONGEST_WALK_S - 1)
     spreads_s = np.minimum(spread_s * np.geomspace(0.55, 2.9, 10), WIDEST_SPREAD_S - 1)
     return max(product(walks_s.tolist(), spreads_s.tolist()), key=likeness)
@@ -188,7 +188,7 @@ def timetable_evidence(learned: Observed) -> TimetableEvidence:
 
     All trains get one load here, since free loads could fit any counts.
     """
-    days = _few(learned)
+    days = _first_dates(learned)
     equal, bumps = np.ones(len(days.trains)), days.bumps(days.entries)
     walk_s, spread_s = _best_on_the_grid(days, equal)
     ours = _bumps_of_one_entry(days, equal, walk_s, spread_s)
@@ -213,7 +213,7 @@ def fit_walk(days: Observed) -> Walk:
         walk_s, spread_s, entries = values
         return bumps - entries * _bumps_of_one_entry(days, weights, walk_s, spread_s)
 
-    few = _few(days)
+    few = _first_dates(days)
     walk_s, spread_s = _best_on_the_grid(few, few.trains.weight.to_numpy())
     pattern = _bumps_of_one_entry(days, weights, walk_s, spread_s)
     entries = max(pattern @ bumps / (pattern @ pattern), 1e-3)
@@ -222,8 +222,8 @@ def fit_walk(days: Observed) -> Walk:
     found = least_squares(errors, start, jac="3-point", bounds=bounds, diff_step=1e-3, x_scale="jac")
 
     is_determined = np.linalg.matrix_rank(found.jac) == 3
-    halves = _half_widths(days.counts, found.jac, found.fun) if is_determined else np.full(3, np.inf)
-    intervals = np.column_stack([found.x, found.x - halves, found.x + halves])
+    margins = _half_widths(days.counts, found.jac, found.fun) if is_determined else np.full(3, np.inf)
+    intervals = np.column_stack([found.x, found.x - margins, found.x + margins])
     return Walk(*(Estimate(*each) for each in intervals.tolist()))
 
 
@@ -233,7 +233,7 @@ def is_out_of_range(walk: Walk) -> bool:
 
 
 def shows_the_spread(days: Observed, walk: Walk) -> bool:
-    """Whether the counts rule out no spread at all, and spreads well outside the interval.
+    """Whether the counts fit clearly worse with a spread of zero, and with spreads well outside the interval.
 
     The interval sees only the slopes at the fit. With long periods and regular trains, equal fits may lie further off.
     """

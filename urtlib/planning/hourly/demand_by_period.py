@@ -48,7 +48,7 @@ def _count_windows(hub: Hub, length_s: int) -> pd.DataFrame:
 
 
 def _bursts(windows: pd.DataFrame) -> np.ndarray:
-    """Which windows to report: those to adjust, from the worst down, less any that overlaps one already taken."""
+    """Which windows to report: those above the target, worst first, skipping any that overlaps one already taken."""
     start_s = _on_one_axis(windows.date, windows.start_s)
     length_s = (windows.end_s - windows.start_s).iloc[0]
     first_overlap = np.searchsorted(start_s, start_s - length_s, side="right")
@@ -148,7 +148,7 @@ class Period(HasServices[Service]):
         return float(method.transfers(self.passengers, self.transfer_share, service.share))
 
     def rate(self, service: Service) -> float:
-        """a: passengers a second reaching one service's platform (Eq. 11 and 13)."""
+        """The passengers a second who reach one service's platform, a (Eq. 11 and 13)."""
         return method.arrival_rate(self.transfers(service), self.length_s, service.other_passengers_per_s)
 
     def weight(self, service: Service) -> float:

@@ -14,7 +14,7 @@ from urtlib.hub import Service
 from urtlib.planning.hourly.demand_by_period import Period
 from urtlib.planning.hourly.score_plans import Choices, breach_of_limits, score_every_plan
 
-_MOST_PAIRS = 200_000_000  # about ten seconds' work, shared among the services
+_MOST_PAIRS = 200_000_000  # of a partial plan and a next option: about ten seconds' work, shared among the services
 _BATCH = 1_000_000  # pairs held in memory at once
 
 

@@ -15,6 +15,7 @@ from urtlib.planning.hourly.demand_by_period import Period
 
 MAX_GA_EVALUATIONS = 100_000_000
 MAX_PLANS_PER_SERVICE = 1_000_000
+
 Choices = Sequence[Sequence[float]]
 """A plan for a period: the headway and the dwell of each service, in seconds."""
 
@@ -124,7 +125,7 @@ def tradeoff_curve(period: Period, service: Service) -> pd.DataFrame:
 
 
 def trains_against_waiting(period: Period) -> pd.DataFrame:
-    """A row for each service and number of trains, with the longest headway, preferring one that serves."""
+    """A row for each service and number of trains, with the longest headway that serves everyone, if any does."""
     tables = []
     for service in period.services:
         ordered = tradeoff_curve(period, service).sort_values(["trains", "serves"], ascending=[True, False])

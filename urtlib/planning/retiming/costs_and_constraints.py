@@ -177,8 +177,9 @@ def _without_a_feed(hub: Hub, service: Service, request: Request) -> Problem:
     platform = _platform_of(hub, service, day_s[inside], trips[inside], request)
     found = _headway_rules(platform)
     if service.cycle_s:
-        found.append(_fleet_rule(day_s, trips, service.cycle_s))
-        found.append(_fleet_rule(platform.today_s, platform.trips, service.cycle_s))  # spares may be stabled
+        found.append(_fleet_rule(day_s, trips, service.cycle_s))  # no more vehicles over the day
+        # Nor more inside the window, since the day's other vehicles may be in the depot then.
+        found.append(_fleet_rule(platform.today_s, platform.trips, service.cycle_s))
     return Problem([platform], trips, request.reach, _tightest_rules(found, request.step_s, request.reach), None)
 
 

@@ -9,9 +9,9 @@ from urtlib.planning.retiming.costs_and_constraints import Platform, Problem
 from urtlib.planning.retiming.minimum_cut import STAYS, Costs, best_shifts
 
 _NOTHING_S = 0.01  # less waiting than this, in passenger-seconds, is rounding error
-_TRAINS_AT_ONCE = (1, 2, 4)
+_TRAINS_AT_ONCE = (1, 2, 4)  # the sizes of the groups of successive trains that the local search moves
 _MOST_SWEEPS = 20
-_FEW_TRIPS = 600
+_FEW_TRIPS = 600  # up to this many, the local search starts both from the cut and from today's timetable
 
 
 class Solution(NamedTuple):

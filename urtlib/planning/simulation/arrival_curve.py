@@ -44,7 +44,7 @@ class Curve:
         return 60 * np.diff(self.at(edges_s)[0]) / np.diff(edges_s)
 
     def busiest_hour(self) -> Window:
-        """On a curve of one day, the hour in which most people come. It starts a number of quarter hours in."""
+        """On a curve of one day, the hour in which most people come. Starts are tried every quarter hour."""
         start_s, end_s = self.window
         starts_s = np.arange(start_s, max(end_s - HOUR, start_s) + 1, 900)
         busiest_s = int(starts_s[np.argmax(self.at(starts_s + HOUR) - self.at(starts_s))])

@@ -18,8 +18,8 @@ from urtlib.planning.simulation.arrival_curve import Curve
 from urtlib.planning.simulation.platform_simulation import Elsewhere, Queue, Schedule
 
 _WORTHWHILE_S = 1  # a smaller gain in mean wait does not pay for an irregular timetable
-_NOTHING_S = 0.01
-_Z = NormalDist().inv_cdf(0.975)
+_NOTHING_S = 0.01  # less waiting than this, in passenger-seconds, is rounding error
+_Z = NormalDist().inv_cdf(0.975)  # the standard errors on each side of a 95% interval
 _BAD_DAY = 0.95  # the share of days that are no worse than a bad one
 
 MEASURES: dict[str, Callable[[Queue], np.ndarray]] = {

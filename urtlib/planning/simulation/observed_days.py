@@ -11,8 +11,8 @@ import pandas as pd
 from urtlib.hub import Hub, InputError, Service, count, halves, some
 from urtlib.planning.simulation.arrival_curve import Crowds, crowds
 
-LEAST_SEEN = 0.8  # of the timetable's trains, in the history
-_LEAST_KNOWN = 0.5  # of the history's rows, in the timetable
+LEAST_SEEN = 0.8  # the share of the timetable's trains that the history must list
+_LEAST_KNOWN = 0.5  # the share of the history's rows that must be in the timetable
 SLOT = ["minute", "nth"]  # the columns that identify one train from day to day
 FRIDAY = 4
 

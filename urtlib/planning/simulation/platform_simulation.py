@@ -11,7 +11,7 @@ from urtlib.planning.simulation.arrival_curve import Curve
 
 
 class Schedule(NamedTuple):
-    """A timetable as a `Queue` takes it."""
+    """Departure times and dwells, as a `Queue` takes them. A retimed train keeps the places of its `as_at_s`."""
 
     departures_s: np.ndarray
     dwells_s: np.ndarray | None = None

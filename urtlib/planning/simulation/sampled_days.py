@@ -16,13 +16,13 @@ from urtlib.planning.simulation.arrival_curve import Crowds, Curve, arrival_curv
 from urtlib.planning.simulation.observed_days import History
 
 SKEW, TAIL, WIDTH = 0.72, 0.97, 0.86  # of Johnson's SU distribution, in units of the mean delay
-SHARED = 0.15  # the correlation of luck between two trains that are due together
-MEMORY_S = 3600  # with this much time between them, it has fallen to 1/e of that
+SHARED = 0.15  # the correlation of lateness between two trains that are due together
+MEMORY_S = 3600  # for trains this far apart, the correlation has fallen to 1/e of `SHARED`
 
 CHOOSING, JUDGING = 0, 1
-"""Two streams of draws that share nothing."""
+"""Two independent streams of random numbers: for the days that choose a timetable, and for those that judge it."""
 
-BATCH = 250
+BATCH = 250  # days that are sampled at once
 
 
 def luck(times_s: np.ndarray, days: int, rng: np.random.Generator) -> np.ndarray:

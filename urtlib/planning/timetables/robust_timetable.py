@@ -21,7 +21,7 @@ from urtlib.planning.timetables.timetable_search import Search
 
 _CANDIDATES = {"for the mean day": 0, "with room to spare": 0.2}  # the share of places and platform held back
 
-_MOST_OF_INPUT = {  # the estimates that `swings` varies, and the most that each can be
+_MOST_OF_INPUT = {  # the inputs that `swings` varies, and the most that each can be
     "transfer_share": 1,
     "flow_control": 1,
     "boarding_per_door_per_s": np.inf,

@@ -24,7 +24,7 @@ from urtlib.planning.simulation.platform_simulation import Queue, line_riders_pe
 from urtlib.planning.timetables.departure_grid import Grid, evenly
 
 MAX_LABELS = 30_000_000
-_BEAM = 200
+_BEAM = 200  # the labels that the first pass keeps after each train
 _BATCH = 500_000  # moves tried at once
 
 Trains = int | str | None
@@ -101,7 +101,7 @@ class Search:
         """The outlook with 0, 1, 2... trains to go, if `target` people are to be carried by the end."""
         grid, key = self.grid, (round(target, 6), platform)
         if key not in self._outlooks:
-            # They are large, so those of any other target go.
+            # Outlooks take much memory, so drop those for any other target.
             self._outlooks = {old: kept for old, kept in self._outlooks.items() if old[0] == key[0]}
             only_at_the_end = np.append(np.full(len(grid.times_s) - 1, np.inf), 0)
             self._outlooks[key] = [_Outlook(only_at_the_end + target - NOBODY, only_at_the_end)]
@@ -149,7 +149,7 @@ class Search:
             labels = self._add_train(labels, outlook, platform, to_beat)
             if not len(labels.time):
                 return _Route([], np.inf)
-            if to_beat == np.inf:  # rule 4 counts on a twin that the first pass may drop
+            if to_beat == np.inf:  # rule 4 relies on the label one step earlier, which the first pass may drop
                 labels = labels._replace(forced=np.zeros_like(labels.forced))
                 by_promise = np.argsort(labels.cost + outlook.bound[labels.time], kind="stable")
                 labels = labels.take(by_promise[:_BEAM])
