@@ -25,15 +25,15 @@ class _HasName(Protocol):
     def name(self) -> str: ...
 
 
-_Named = TypeVar("_Named", bound=_HasName)
+ServiceOrResult = TypeVar("ServiceOrResult", bound=_HasName)
 
 
-class HasServices(Generic[_Named]):
+class HasServices(Generic[ServiceOrResult]):
     """Anything that holds `services`, or a result for each of them."""
 
-    services: tuple[_Named, ...]
+    services: tuple[ServiceOrResult, ...]
 
-    def service(self, name: str) -> _Named:
+    def service(self, name: str) -> ServiceOrResult:
         """The one of `services` that has this name."""
         for service in self.services:
             if service.name == name:
