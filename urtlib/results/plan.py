@@ -31,7 +31,7 @@ class WhenLate(NamedTuple):
     verdict: str
     holds_up: bool
     balance: Balance
-    beats_even: bool
+    beats_even: bool = True
 
 
 def _when_late(hub: Hub, timetables: Mapping[str, Timetable]) -> WhenLate:
