@@ -108,9 +108,11 @@ def _gather(source: Path, left_out: set[str]) -> None:
     """Copy the prose pages and the configuration into one flat folder."""
     unwanted = shutil.ignore_patterns("explorer", *(f"{name}.md" for name in left_out))
     shutil.copytree(ROOT / "book", source, dirs_exist_ok=True, ignore=unwanted, copy_function=shutil.copyfile)
-    shutil.copytree(Path(method.__file__).parent, source / "method", copy_function=shutil.copyfile)  # a page shows it
-    for folder in (source, source / "_static", source / "method"):
+    for folder in (source, source / "_static"):
         folder.chmod(0o700)  # an installed copy may be read-only
+    (source / "method").mkdir()
+    for file in Path(method.__file__).parent.glob("*.py"):  # a page shows their source
+        shutil.copyfile(file, source / "method" / file.name)
     (source / "files").mkdir()
     if "data" not in left_out:
         shutil.copyfile(DATA / "README.md", source / "data.md")
