@@ -94,6 +94,7 @@ class Hub(HasServices[Service]):
     :ivar has_counts: Whether most trains have a count of their own, and not an assumed load.
     :ivar generated: Which of `history` and `gate_counts` are synthetic.
     :ivar trip_ids: The name that a table of departures gives each train; empty if it gives none.
+    :ivar read_traffic: Reads the whole lines from the feeds, the first time that `traffic` needs them.
     """
 
     scenario: Scenario
