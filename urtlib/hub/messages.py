@@ -6,8 +6,6 @@ from difflib import get_close_matches
 
 from urtlib.hub.time_of_day import span
 
-MAX_UNPACKED_BYTES = 2_000_000_000  # the largest GTFS feed that is read; a workbook may be a quarter of that
-
 
 class InputError(ValueError):
     """Something is wrong with a file, a key or an argument. The message says where, why, and what to do."""

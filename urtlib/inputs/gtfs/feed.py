@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from urtlib.hub import InputError, some
-from urtlib.hub.messages import MAX_UNPACKED_BYTES
+from urtlib.inputs import MAX_UNPACKED_BYTES
 from urtlib.inputs.gtfs.large_table_scan import WEEKDAYS, Lines
 
 _OF_THE_STANDARD = """agency stops routes trips stop_times calendar calendar_dates fare_attributes fare_rules timeframes

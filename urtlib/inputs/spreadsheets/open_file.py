@@ -16,7 +16,7 @@ import pandas as pd
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from urtlib.hub import HOUR, InputError, Source, clock, count, some
-from urtlib.hub.messages import MAX_UNPACKED_BYTES
+from urtlib.inputs import MAX_UNPACKED_BYTES
 from urtlib.inputs.spreadsheets.excel_faults import Cell, Marks, read_marks
 
 MAX_ROWS = 3_000_000
