@@ -36,7 +36,7 @@ def write_timetable(hub: Hub, result: Planning | Stress | Retiming, folder: Path
     assumed = [f"Assumed: {where}, {key} = {value}" for where, key, value in hub.assumed]
     all_notes = [hub.scenario.name, result.summary, *result.notes, *notes, *assumed, f"Format {FORMAT}"]
     tables["Notes"] = pd.DataFrame({"notes": all_notes})
-    _write_workbook(tables, folder / "timetable.xlsx")
+    write_workbook(tables, folder / "timetable.xlsx")
     return notes
 
 
@@ -81,7 +81,7 @@ def _write_feeds(hub: Hub, result: Planning | Stress | Retiming, folder: Path) -
     return notes
 
 
-def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
+def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
     """A sheet a table, with plain headings, real time cells, filters and a frozen header."""
     from openpyxl import Workbook  # slow to import, and most commands write no workbook
 
