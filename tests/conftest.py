@@ -1,3 +1,4 @@
+import gc
 import os
 
 # The tests run side by side, so a second thread in the linear algebra would only spin. This must precede NumPy.
@@ -13,6 +14,7 @@ from hypothesis import settings
 
 import urtlib.api
 
+gc.set_threshold(100_000)  # at the default of 700, looking for garbage takes a fifteenth of the time
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
