@@ -186,7 +186,8 @@ def as_read_back(today, exported):
 @pytest.mark.parametrize(
     ("case", "file"), [(helsinki, "hsl"), (millbrae, "bart"), (luz, "spo_gtfs"), (new_york, "nyc_subway")]
 )
-def test_real_feeds_have_no_new_conflict_and_need_no_more_vehicles(samples, tmp_path, case, file):
+def test_real_feeds_have_no_new_conflict_and_need_no_more_vehicles(samples, tmp_path, monkeypatch, case, file):
+    monkeypatch.setattr("urtlib.export.timetable.write_workbook", lambda *_: None)  # slow, and only the feed is read
     scenario = case(samples, tmp_path)
     hub = urtlib.load(scenario)
     result = urtlib.retime(hub, output=tmp_path / "out")
