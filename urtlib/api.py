@@ -148,7 +148,9 @@ def optimise(
 
     :param scenario: A scenario's path, an example's name, or a `Hub`.
     :param period: A time in the period, like "18:00"; or a `Period`. The default is every period to adjust.
-    :param method, runs, seed: The exact search, or so many runs of the paper's genetic algorithm from this seed.
+    :param method: "exact" for the exact search, or "ga" for the paper's genetic algorithm.
+    :param runs: How many times to run the genetic algorithm.
+    :param seed: The seed of the genetic algorithm's random numbers.
     :param max_trains: The most trains that each service may run in a period.
     :param progress: Called with the number of periods done, and their total.
     :returns: An `Optimisation`. Where no plan is feasible, it holds the plan that breaks the limits least.
@@ -171,7 +173,8 @@ def plan(
     """Find each service's best timetable, train by train.
 
     :param scenario: A scenario's path, an example's name, or a `Hub`.
-    :param start, end: The window, like "17:00" and "19:00". The default is the whole service day.
+    :param start: The start of the window, like "17:00". The default is the start of the service day.
+    :param end: The end of the window. The default is the end of the service day.
     :param trains: The trains of each service in the window. The default is today's number. "enough" adds as few as
         carry everyone within the platform's capacity.
     :param step: The seconds between possible departure times.
@@ -197,9 +200,10 @@ def stress(
     """Run `plan`'s timetables, and a robust one, on days with late trains and uncertain loads.
 
     With a history, the robust timetable is learned from its earlier days, and all are judged on the later ones.
+    `scenario`, `start`, `end`, `trains`, `step` and `output` mean the same as in `plan`.
 
-    :param scenario, start, end, trains, step, output: As for `plan`.
-    :param days, seed: Without a history, how many days to sample, and from which seed.
+    :param days: How many days to sample, if the hub has no history.
+    :param seed: The seed of the sampled days.
     :returns: A `Stress`.
     :raises InputError: Where `plan` does, and if the history does not fit the timetable.
     """
@@ -221,8 +225,10 @@ def retime(
     """Move each of today's trips a little, for the least waiting that the same trains and vehicles allow.
 
     :param scenario: A scenario's path, an example's name, or a `Hub`.
-    :param start, end: The window, whose first and last departures stay. The default is the whole service day.
-    :param max_shift, step: A trip moves by a multiple of `step` seconds, and by at most `max_shift` either way.
+    :param start: The first departure from this time on stays as it is. The default is the day's first.
+    :param end: The last departure up to this time stays as it is. The default is the day's last.
+    :param max_shift: The most seconds that a trip may move, earlier or later.
+    :param step: A trip moves by a multiple of so many seconds.
     :param seed: The seed of the sampled days, where the hub has no history.
     :param output: A folder for the shifts, and for the retimed timetable as `plan` writes it.
     :returns: A `Retiming`.
@@ -280,7 +286,9 @@ def init(
 
     :param folder: Where to write the scenario.
     :param arrivals: A table of arrivals, which is copied there. Without it or `gtfs`, a synthetic one is written.
-    :param gtfs, stations, date: Feeds, the names or ids of the hub's stops, and the day to read.
+    :param gtfs: GTFS feeds, as zip files or folders.
+    :param stations: The names or ids of the hub's stops in those feeds.
+    :param date: The day to read.
     :param keys: Reading keys for `[arrivals]`, such as `timezone` or `columns`.
     :returns: The scenario's path.
     :raises InputError: If an input cannot be read, the station is not found, or a file would be overwritten.
@@ -332,7 +340,8 @@ def evaluate(
 
     :param scenario: A scenario's path, an example's name, or a `Hub`.
     :param period: A time in the period, like "18:00"; or a `Period`.
-    :param headway_s, dwell_s: One number for all services, or one for each. The default is today's.
+    :param headway_s: One headway for all services, or one for each. The default is today's.
+    :param dwell_s: One dwell for all services, or one for each. The default is today's.
     :returns: A `Plan`. A plan that is outside its ranges is scored too, and is not `feasible`.
     :raises InputError: If there are too few or too many values, or a dwell is shorter than the door time.
     """
@@ -374,7 +383,8 @@ def replay(
 def every_plan(scenario: str | Path | Hub | None = None, *, period: When, service: str | None = None) -> pd.DataFrame:
     """Score every whole-second headway and dwell in one service's ranges. Other services keep today's plan.
 
-    :param scenario, period: As for `evaluate`.
+    :param scenario: A scenario's path, an example's name, or a `Hub`.
+    :param period: A time in the period, like "18:00"; or a `Period`.
     :param service: The service's name, if the hub has several.
     :returns: A row a plan, with `headway_s`, `dwell_s`, `trains`, `mean_wait_s`, `stranded`, `peak_platform` and
         `feasible` for the service, and `matching_degree` and `fitness` for the period.
@@ -388,8 +398,10 @@ def every_plan(scenario: str | Path | Hub | None = None, *, period: When, servic
 def evolve(scenario: str | Path | Hub | None = None, *, period: When, runs: int = 30, seed: int = 0) -> Evolution:
     """Run the paper's genetic algorithm on a period, and keep the course of each run.
 
-    :param scenario, period: As for `evaluate`.
-    :param runs, seed: How many runs to make, and from which seed.
+    :param scenario: A scenario's path, an example's name, or a `Hub`.
+    :param period: A time in the period, like "18:00"; or a `Period`.
+    :param runs: How many runs to make.
+    :param seed: The seed of their random numbers.
     :returns: An `Evolution`.
     :raises InputError: If the period is unknown, or the runs would score too many plans.
     """
@@ -441,7 +453,8 @@ def paper_table(number: int | Literal["text"]) -> pd.DataFrame:
 def paper_score(headway_s: float, dwell_s: float, reading: str = "calibrated", **answers: str) -> pd.Series:
     """Score a plan for the paper's peak hour under one reading of its equations.
 
-    :param headway_s, dwell_s: The plan.
+    :param headway_s: The plan's headway.
+    :param dwell_s: The plan's dwell.
     :param reading: The library's model in the "calibrated" or the "printed" scenario, or the "literal" reading.
     :param answers: Changes to that reading, like `left_behind="once"`. `paper_readings` has a column for each.
     :returns: The `fitness`, `matching_degree`, `mean_wait_s`, `stranded` and `peak_platform`.
@@ -480,7 +493,8 @@ def paper_readings() -> pd.DataFrame:
 def show(table: pd.DataFrame | pd.Series | Result, caption: str = "", *, rows: int = 60, download: str = "") -> None:
     """Show a table or a result in a notebook, with plain headings, clock times and rounded numbers.
 
-    :param table, caption: What to show, and a line to put above it.
+    :param table: What to show.
+    :param caption: A line to put above the table.
     :param rows: The most rows to show. A line under the table says if there are more.
     :param download: A name under which a built book offers the whole table as CSV.
     :raises InputError: If `table` is no DataFrame, Series or result.
