@@ -79,9 +79,9 @@ SLOW_AND_FAST = [
     [
         ("07:12", ""),
         ("07:08", ""),
-        ("07:07", "closer than today, and than the shortest headway, 1 time. The closest are slow-"),
+        ("07:07", "gtfs-conflicts.csv lists 1 new conflict"),
         ("07:07", "60 s apart at Zoo at 07:13"),
-        ("07:03", "shifted trips overtake 1 time: fast-"),
+        ("07:03", "The worst is this: fast-"),
         ("07:03", "by Zoo at 07:09"),
     ],
 )

@@ -90,23 +90,15 @@ def write_feed(feed: Feed, traffic: Traffic, change: Change, path: Path) -> list
 
 
 def _report_conflicts(conflicts: list[Conflict], path: Path) -> list[str]:
-    """List any new conflicts in a file. Return notes on the overtaking, and on the trains that come close."""
+    """List any new conflicts in a file. Return a note on the worst."""
     if not conflicts:
         return []
     write_csv(to_csv(pd.DataFrame(conflicts)), path)
-    notes = []
-    if passing := [each for each in conflicts if each.overtakes]:
-        notes.append(f"shifted trips overtake {count(len(passing), 'time')}: {some(passing, 3)}.")
-    if close := [each for each in conflicts if not each.overtakes]:
-        notes.append(
-            f"trains come closer than today, and than the shortest headway, {count(len(close), 'time')}. "
-            f"The closest are {min(close, key=lambda each: each.gap_s)}."
-        )
-    notes.append(
-        f"a plan spaces each service at the hub alone, so check {path.name} against the track. Plan lines that share "
-        "it as one service, or raise the shortest headway."
-    )
-    return notes
+    worst = min(conflicts, key=lambda each: (not each.overtakes, each.gap_s))
+    return [
+        f"{path.name} lists {count(len(conflicts), 'new conflict')}, where trains overtake, come too close or miss a "
+        f"connection. The worst is this: {worst}."
+    ]
 
 
 def _unused_tag(feed: Feed) -> str:

@@ -13,6 +13,25 @@ from urtlib.hub.service_values import in_force
 RUN = ["trip_id", "service_date", "run_offset_s"]
 """The columns that tell one run from another."""
 
+LEG_TIMES = ["enters_s", "leaves_s", "reaches_s", "clears_s"]
+"""When a train arrives at one stop and leaves it, and when it arrives at the next stop and leaves that."""
+
+
+class TrackEnd(NamedTuple):
+    """The columns of `Traffic.legs` for one end of a track."""
+
+    stop: str
+    passes: str  # when a train passes this end
+    passes_the_other: str
+    arrives: str  # at this end's stop
+    departs: str
+
+
+TRACK_ENDS = (
+    TrackEnd("stop", "leaves_s", "reaches_s", arrives="enters_s", departs="leaves_s"),
+    TrackEnd("next_stop", "reaches_s", "leaves_s", arrives="reaches_s", departs="clears_s"),
+)
+
 
 class Change(NamedTuple):
     """A change to a day's runs. The `retired` runs stop running, and `copies` run in their place.
@@ -43,7 +62,7 @@ class Traffic:
 
     :ivar runs: Each one's `trip_id` and `service_date`. It is `run_offset_s` after that trip's stop times, and
         `later_s` after them on the day's clock. Also its `block`, `origin`, `start_s`, `terminus`, `end_s`, `fleet`.
-    :ivar legs: Each `run`'s way over a `track`: it `leaves_s` a `stop`, and `reaches_s` the `next_stop`.
+    :ivar legs: Each `run`'s way over a `track`, from a `stop` to the `next_stop`, with its `LEG_TIMES`.
     :ivar turns: A vehicle ends a `run`, and after a `layover_s` starts its `next_run`.
     :ivar connections: The feed's transfers from a `run` to a `next_run`, with `spare_s`. Any other train is run -1.
     :ivar departures: For each service, the `run`s that leave the hub, by `time_s`. Coupled runs share a `unit`.
@@ -80,6 +99,7 @@ class Traffic:
         return int(self.runs.fleet[self.departures[name].run[0]])
 
     def after(self, change: Change) -> pd.DataFrame:
-        """A row for each train that runs after a change, the copies first: its `run`, and that run's `shift_s`."""
-        kept = pd.DataFrame({"run": self.runs.index.difference(change.retired), "shift_s": 0})
-        return pd.concat([change.copies[["run", "shift_s"]], kept], ignore_index=True).astype(int)
+        """A row for each train that runs after a change, the copies first, with the columns of `Change.copies`."""
+        kept = pd.DataFrame({"run": self.runs.index.difference(change.retired), "shift_s": 0, "is_extra": False})
+        trains = pd.concat([change.copies[kept.columns], kept], ignore_index=True)
+        return trains.astype(kept.dtypes)

@@ -294,7 +294,7 @@ def _service_notes(hub: Hub, platform: Platform, result: ServiceRetiming) -> lis
 def _already_broken(traffic: Traffic, today: Check) -> list[str]:
     faults = []
     if today.conflicts:
-        faults.append(f"{count(len(today.conflicts), 'pair')} of trains that pass, or are under the shortest headway")
+        faults.append(f"{count(len(today.conflicts), 'pair')} of trains that pass, or are too close")
     if len(today.short_layovers):
         layovers_s = today.short_layovers.layover_s
         faults.append(f"{count(len(layovers_s), 'layover')} under turnaround_s, down to {layovers_s.min()} s")

@@ -76,6 +76,20 @@ def test_a_timed_transfer_holds_and_follows_the_trip(tmp_path):
     assert (added.from_trip_id[:5], added.to_trip_id) == ("b-urt", "onward")
 
 
+@pytest.mark.parametrize(("until", "shift_s"), [("7:32", 60), ("7:32:40", 20), ("7:34", 0)])
+def test_no_train_arrives_while_the_one_ahead_still_stands_at_the_stop(tmp_path, until, shift_s):
+    """c reaches Park at 07:33, and leaves it well over a headway after b."""
+    ours = [THREE[0], trip("b", f"m 7:20, park 7:23/{until}, zoo 7:37", "M")]
+    ours.append(trip("c", "m 7:30, park 7:33/7:43, zoo 7:47", "M"))
+    assert shift_of_b(tmp_path, ours=ours) == shift_s
+
+    (traffic,) = urtlib.load(tmp_path).traffic
+    is_b = (traffic.runs.trip_id == "b").to_numpy()
+    assert check(traffic, Change.moving(is_b * shift_s)).new_conflicts == []
+    (conflict,) = check(traffic, Change.moving(is_b * (shift_s + 1))).new_conflicts
+    assert str(conflict) == "c arrives while b still stands at Park at 07:33"
+
+
 def test_coupled_trips_move_together(tmp_path):
     hub = load(tmp_path, [*CROWD, *THREE, metro("b2", 440)], FOR_A_MINUTE)
     result = urtlib.retime(hub)
@@ -86,7 +100,7 @@ def test_coupled_trips_move_together(tmp_path):
 def test_what_is_broken_today_is_named(tmp_path):
     hub = load(tmp_path, [*TRAINS, *THREE, trip("other", "port 7:00, park 7:24, zoo 7:27", "N")], types={"N": 1})
     said = notes(urtlib.retime(hub))
-    assert "today has 1 pair of trains that pass, or are under the shortest headway" in said
+    assert "today has 1 pair of trains that pass, or are too close" in said
     assert "no block_id names the vehicle of 3 trips" in said
 
 

@@ -12,6 +12,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from urtlib.hub.line_operations import LEG_TIMES
 from urtlib.inputs.gtfs.feed import Feed
 
 Pattern = tuple[str, ...]
@@ -35,14 +36,15 @@ def legs_of(times: pd.DataFrame, runs: pd.DataFrame, own_trips: set[str]) -> pd.
     of_runs["pattern"] = [numbers[patterns[trip]] for trip in runs.trip_id]
     of_runs["first_row"] = [rows_by_trip[trip][0] for trip in runs.trip_id]
     legs = of_runs.merge(of_patterns, on="pattern")
-    legs["leaves_s"] = times.departure_s.to_numpy()[legs.first_row + legs.first_call] + legs.later_s
-    legs["reaches_s"] = times.arrival_s.to_numpy()[legs.first_row + legs.last_call] + legs.later_s
+    stays_s = times[["arrival_s", "departure_s"]].to_numpy()
+    legs[["enters_s", "leaves_s"]] = stays_s[legs.first_row + legs.first_call] + legs[["later_s"]].to_numpy()
+    legs[["reaches_s", "clears_s"]] = stays_s[legs.first_row + legs.last_call] + legs[["later_s"]].to_numpy()
     legs = legs.sort_values(["track", "leaves_s", "reaches_s"], ignore_index=True)
 
     stops_on_the_way = legs.way != ""
     legs = legs[~(stops_on_the_way & legs.track.isin(_with_room_to_pass(legs)))]
-    columns = ["run", "track", "stop", "next_stop", "leaves_s", "reaches_s"]
-    return legs[columns].astype({"leaves_s": int, "reaches_s": int}).reset_index(drop=True)
+    columns = ["run", "track", "stop", "next_stop", *LEG_TIMES]
+    return legs[columns].astype(dict.fromkeys(LEG_TIMES, int)).reset_index(drop=True)
 
 
 def _legs_of_patterns(patterns: list[Pattern], own: set[Pattern]) -> pd.DataFrame:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from urtlib.hub import DAY, Hub, InputError, Service, Window
 from urtlib.hub.current_timetable import departures_around, todays_dwells_s, window_or_day
-from urtlib.hub.line_operations import Traffic
+from urtlib.hub.line_operations import TRACK_ENDS, Traffic
 from urtlib.hub.service_values import average, in_force, per_train, places
 from urtlib.planning.retiming.minimum_cut import STAYS, Costs, Rules
 from urtlib.planning.simulation.arrival_curve import Curve
@@ -217,9 +217,10 @@ def _platform_of(hub: Hub, service: Service, today_s: np.ndarray, trips: np.ndar
 
 
 def _headway_rules(platform: Platform) -> list[pd.DataFrame]:
-    """Each gap stays within the headway range."""
+    """Each gap stays within the headway range, and is long enough for the dwell of the train that closes it."""
     ahead, behind, gaps_s = platform.trips[:-1], platform.trips[1:], np.diff(platform.today_s)
     shortest_s, longest_s = platform.range_s
+    shortest_s = np.maximum(shortest_s, platform.dwells_s)
     return [_may_gain(ahead, behind, gaps_s - shortest_s), _may_gain(behind, ahead, longest_s - gaps_s)]
 
 
@@ -229,20 +230,27 @@ def _fleet_rule(departures_s: np.ndarray, trips: np.ndarray, cycle_s: float) -> 
     return _may_gain(trips[:-n], trips[n:], departures_s[n:] - departures_s[:-n] - cycle_s)
 
 
-def _line_rules(traffic: Traffic, trips: np.ndarray) -> list[pd.DataFrame]:
-    """Order and separation on every track, layovers and connections. `trips` has each run's number in the cut."""
-    shortest_s, turnaround_s = traffic.limits.to_numpy().T
+def track_rules(traffic: Traffic, trips: np.ndarray) -> list[pd.DataFrame]:
+    """Trains on a track keep their order and their separation, and none reaches a stop where another stands."""
+    shortest_s = traffic.limits.shortest_s.to_numpy()
     rules = []
-    for here, there in ("leaves_s", "reaches_s"), ("reaches_s", "leaves_s"):
-        legs = traffic.legs.sort_values(["track", here, there])
-        on_one_track = np.diff(legs.track) == 0
-        ahead, behind = legs.run.to_numpy()[:-1][on_one_track], legs.run.to_numpy()[1:][on_one_track]
-        gaps_s, other_gaps_s = np.diff(legs[here])[on_one_track], np.diff(legs[there])[on_one_track]
-        needed_s = np.maximum(shortest_s[ahead], shortest_s[behind])
-        rules.append(_may_gain(trips[ahead], trips[behind], gaps_s - needed_s))
-        are_coupled = (gaps_s == 0) & (other_gaps_s == 0)
-        rules.append(_may_gain(trips[behind[are_coupled]], trips[ahead[are_coupled]], 0))
+    for end in TRACK_ENDS:
+        legs = traffic.legs.sort_values(["track", end.passes, end.passes_the_other])
+        followed = np.flatnonzero(np.diff(legs.track) == 0)
+        first, second = legs.iloc[followed].reset_index(), legs.iloc[followed + 1].reset_index()
+        ahead, behind = trips[first.run], trips[second.run]
+        gaps_s = second[end.passes] - first[end.passes]
+        needed_s = np.maximum(shortest_s[first.run], shortest_s[second.run])
+        rules.append(_may_gain(ahead, behind, gaps_s - needed_s))
+        rules.append(_may_gain(ahead, behind, second[end.arrives] - first[end.departs]))
+        are_coupled = (gaps_s == 0) & (second[end.passes_the_other] == first[end.passes_the_other])
+        rules.append(_may_gain(behind[are_coupled], ahead[are_coupled], 0))
+    return rules
 
+
+def _line_rules(traffic: Traffic, trips: np.ndarray) -> list[pd.DataFrame]:
+    """The rules of every track, layovers and connections. `trips` has each run's number in the cut."""
+    rules, turnaround_s = track_rules(traffic, trips), traffic.limits.turnaround_s.to_numpy()
     ending, starting, layovers_s = traffic.turns[["run", "next_run", "layover_s"]].to_numpy().T
     needed_s = np.maximum(turnaround_s[ending], turnaround_s[starting])
     rules.append(_may_gain(trips[ending], trips[starting], layovers_s - needed_s))

@@ -10,13 +10,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import Hub, InputError, Service, Window, clock
+from urtlib.hub import DAY, Hub, InputError, Service, Window, clock
 from urtlib.hub.current_timetable import departures_around
-from urtlib.hub.line_operations import NO_CHANGE, Change, Traffic
+from urtlib.hub.line_operations import LEG_TIMES, NO_CHANGE, TRACK_ENDS, Change, Traffic
+
+_IN_WORDS = {
+    "overtaking": "{second} passes {first} by",
+    "headway": "{first} and {second}, {gap_s} s apart at",
+    "platform": "{second} arrives while {first} still stands at",
+}
 
 
 class Conflict(NamedTuple):
-    """Two trips in the order in which they set out. The second `overtakes` before the `stop`, or is too close there."""
+    """Two trips that are in each other's way at a `stop`. The `kind` is one of the keys of `_IN_WORDS`."""
 
     time_s: int
     stop: str
@@ -24,12 +30,11 @@ class Conflict(NamedTuple):
     second_trip: str
     overtakes: bool
     gap_s: int
+    kind: str = "headway"
 
     def __str__(self) -> str:
-        place = f"{self.stop} at {clock(self.time_s)}"
-        if self.overtakes:
-            return f"{self.second_trip} passes {self.first_trip} by {place}"
-        return f"{self.first_trip} and {self.second_trip}, {self.gap_s} s apart at {place}"
+        words = _IN_WORDS[self.kind].format(first=self.first_trip, second=self.second_trip, gap_s=self.gap_s)
+        return f"{words} {self.stop} at {clock(self.time_s)}"
 
 
 class Check(NamedTuple):
@@ -74,37 +79,53 @@ def vehicles_for_cycle(departures_s: np.ndarray, cycle_s: float) -> int:
 
 def _too_close(legs: pd.DataFrame, trains: pd.DataFrame) -> pd.DataFrame:
     """A row for each time that a train passes the one ahead on a track, or is too near it at either end."""
-    legs = trains[["run", "shift_s", "shortest_s"]].reset_index(names="train").merge(legs, on="run")
-    legs["leaves_s"] += legs.shift_s
-    legs["reaches_s"] += legs.shift_s
+    legs = trains[["run", "shift_s", "is_extra", "shortest_s"]].reset_index(names="train").merge(legs, on="run")
+    today = legs[LEG_TIMES]
+    legs[LEG_TIMES] = today.add(legs.shift_s, axis=0)
     found = []
-    for stop, here, there in ("stop", "leaves_s", "reaches_s"), ("next_stop", "reaches_s", "leaves_s"):
-        in_order = legs.sort_values(["track", here, there])
-        ahead, behind = (rows.reset_index(drop=True) for rows in (in_order[:-1], in_order[1:]))
-        gap_s, other_gap_s = behind[here] - ahead[here], behind[there] - ahead[there]
-        opened_s = behind.shift_s - ahead.shift_s
+    for end in TRACK_ENDS:
+        order = legs.sort_values(["track", end.passes, end.passes_the_other]).index
+        ahead, behind = _successive(legs, order)
+        ahead_today, behind_today = _successive(today, order)
         shortest_s = np.maximum(ahead.shortest_s, behind.shortest_s)
         are_ours = (ahead.track == behind.track) & (ahead.train != behind.train) & (shortest_s > 0)
+        is_added = ahead.is_extra | behind.is_extra  # an added train has no conflict today
         pairs = pd.DataFrame({"first": ahead.train, "second": behind.train})
+        pairs = pairs.assign(time_s=behind[end.passes], stop=behind[end.stop])
 
-        is_closer = (gap_s < abs(gap_s - opened_s)) | (ahead.run == behind.run)  # two copies of one run are both new
-        near = pairs.assign(time_s=behind[here], stop=behind[stop], overtakes=False, gap_s=gap_s, is_new=is_closer)
+        gap_s = behind[end.passes] - ahead[end.passes]
+        todays_gap_s = behind_today[end.passes] - ahead_today[end.passes]
+        near = pairs.assign(kind="headway", gap_s=gap_s, is_new=is_added | (gap_s < abs(todays_gap_s)))
         found.append(near[are_ours & (gap_s < shortest_s)])
-        if here == "leaves_s":
-            passes_today = (gap_s - opened_s) * (other_gap_s - opened_s) < 0
-            passing = pairs.assign(time_s=behind.reaches_s, stop=behind.next_stop, overtakes=True, gap_s=-other_gap_s)
-            found.append(passing.assign(is_new=~passes_today)[are_ours & (other_gap_s < 0)])
+
+        empty_s = behind[end.arrives] - ahead[end.departs]  # the time for which the platform has no train
+        in_this_order_s = behind_today[end.arrives] - ahead_today[end.departs]
+        in_the_other_s = ahead_today[end.arrives] - behind_today[end.departs]
+        is_worse = empty_s < np.maximum(in_this_order_s, in_the_other_s)
+        occupied = pairs.assign(kind="platform", time_s=behind[end.arrives], gap_s=empty_s, is_new=is_added | is_worse)
+        found.append(occupied[are_ours & (empty_s < 0)])
+
+        if end.stop == "stop":
+            lead_s = ahead.reaches_s - behind.reaches_s
+            passes_today = todays_gap_s * (ahead_today.reaches_s - behind_today.reaches_s) > 0
+            passing = pairs.assign(kind="overtaking", time_s=behind.reaches_s, stop=behind.next_stop, gap_s=lead_s)
+            found.append(passing.assign(is_new=is_added | ~passes_today)[are_ours & (lead_s > 0)])
     return pd.concat(found, ignore_index=True)
+
+
+def _successive(rows: pd.DataFrame, order: pd.Index) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each row in this order but the last, and the row that follows it."""
+    return rows.loc[order[:-1]].reset_index(drop=True), rows.loc[order[1:]].reset_index(drop=True)
 
 
 def _worst_of_each_pair(close: pd.DataFrame, trains: pd.DataFrame) -> list[Conflict]:
     """One conflict for each pair of trains: where one first passes the other, or else where they are nearest."""
-    pair = close[["first", "second"]]
-    ranked = close.assign(one=pair.min(axis=1), other=pair.max(axis=1), rank=close.gap_s.mask(close.overtakes, -1))
-    worst = ranked.sort_values(["rank", "time_s"]).drop_duplicates(["one", "other"])
+    pair, overtakes = close[["first", "second"]], close.kind == "overtaking"
+    ranked = close.assign(one=pair.min(axis=1), other=pair.max(axis=1), rank=close.gap_s.mask(overtakes, -DAY))
+    worst = ranked.assign(overtakes=overtakes).sort_values(["rank", "time_s"]).drop_duplicates(["one", "other"])
     names = trains.trip_id.tolist()
     return sorted(
-        Conflict(row.time_s, row.stop, names[row.first], names[row.second], row.overtakes, row.gap_s)
+        Conflict(row.time_s, row.stop, names[row.first], names[row.second], row.overtakes, row.gap_s, row.kind)
         for row in worst.itertuples()
     )
 
