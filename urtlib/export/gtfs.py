@@ -18,9 +18,9 @@ from urtlib.export.folder import write_csv
 from urtlib.hub import clock, count, some
 from urtlib.hub.line_operations import RUN, Change, Traffic
 from urtlib.inputs.gtfs.calendar import Day
+from urtlib.inputs.gtfs.connections import TRANSFER_COLUMNS, with_spare_time
 from urtlib.inputs.gtfs.feed import Feed
 from urtlib.inputs.gtfs.stop_times import runs_of, stop_times_of
-from urtlib.inputs.gtfs.whole_line import TRANSFER_COLUMNS, spare_time_s
 from urtlib.planning.timetables.conflicts_and_fleet import Conflict, check
 
 _ADDED, _REMOVED = "1", "2"  # the values of exception_type
@@ -213,7 +213,7 @@ def _transfers(
         successors[copy.trip_id].append((copy.new_id, copy.shift_s))
 
     new, lost = [], []
-    for (number, link), spare_s in zip(links.iterrows(), spare_time_s(feed, links), strict=True):
+    for (number, link), spare_s in zip(links.iterrows(), with_spare_time(feed, links).spare_s, strict=True):
         still_connect = [
             {**link, "from_trip_id": from_id, "to_trip_id": to_id}
             for from_id, from_shift_s in successors.get(link.from_trip_id, [(link.from_trip_id, 0)])

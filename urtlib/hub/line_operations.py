@@ -13,6 +13,9 @@ from urtlib.hub.service_values import in_force
 RUN = ["trip_id", "service_date", "run_offset_s"]
 """The columns that tell one run from another."""
 
+NO_RUN = -1
+"""In a connection, a train of the feed that is not one of the runs, and so never moves."""
+
 LEG_TIMES = ["enters_s", "leaves_s", "reaches_s", "clears_s"]
 """When a train arrives at one stop and leaves it, and when it arrives at the next stop and leaves that."""
 
@@ -64,7 +67,8 @@ class Traffic:
         `later_s` after them on the day's clock. Also its `block`, `origin`, `start_s`, `terminus`, `end_s`, `fleet`.
     :ivar legs: Each `run`'s way over a `track`, from a `stop` to the `next_stop`, with its `LEG_TIMES`.
     :ivar turns: A vehicle ends a `run`, and after a `layover_s` starts its `next_run`.
-    :ivar connections: The feed's transfers from a `run` to a `next_run`, with `spare_s`. Any other train is run -1.
+    :ivar connections: The feed's transfers from a `run` to a `next_run`, which `leaves_s` a `stop`, with `spare_s`.
+        The two trains' ids are `from_trip_id` and `to_trip_id`.
     :ivar departures: For each service, the `run`s that leave the hub, by `time_s`. Coupled runs share a `unit`.
     :ivar calls: For drawing the runs: `trip_id`, `stop`, `km` from the trip's start, `arrival_s` and `departure_s`.
     """
@@ -103,3 +107,11 @@ class Traffic:
         kept = pd.DataFrame({"run": self.runs.index.difference(change.retired), "shift_s": 0, "is_extra": False})
         trains = pd.concat([change.copies[kept.columns], kept], ignore_index=True)
         return trains.astype(kept.dtypes)
+
+    def connections_after(self, trains: pd.DataFrame) -> pd.DataFrame:
+        """The `connections` with the times that they have among these `trains`, which come from `after`."""
+        shifts_s = trains[~trains.is_extra].set_index("run").shift_s
+        feeder_s = shifts_s.reindex(self.connections.run, fill_value=0).to_numpy()
+        onward_s = shifts_s.reindex(self.connections.next_run, fill_value=0).to_numpy()
+        leaves_s, spare_s = self.connections.leaves_s + onward_s, self.connections.spare_s + onward_s - feeder_s
+        return self.connections.assign(leaves_s=leaves_s, spare_s=spare_s)

@@ -76,6 +76,38 @@ def test_a_timed_transfer_holds_and_follows_the_trip(tmp_path):
     assert (added.from_trip_id[:5], added.to_trip_id) == ("b-urt", "onward")
 
 
+@pytest.mark.parametrize(
+    ("row", "onward", "shift_s"),
+    [
+        ("park,park,1,,", "park 7:23:30, far 8:00", 30),
+        ("park,park,1,20,", "park 7:23:30, far 8:00", 10),
+        ("park,park,1,,R", "park 7:23:30, far 8:00", 30),
+        ("park,park,1,,N", "park 7:23:30, far 8:00", 60),  # timed for another route
+        ("park,park,0,,", "park 7:23:30, far 8:00", 60),  # only recommended
+        ("park,park,1,,", "park 7:22:50, far 8:00", 60),  # it has left today too
+        ("park,park,1,,", "park 7:23:30, m 7:27", 60),  # it goes back
+        ("nowhere,park,1,,", "park 7:23:30, far 8:00", 60),
+    ],
+)
+def test_a_timed_transfer_point_keeps_its_connections(tmp_path, row, onward, shift_s):
+    rows = ["from_stop_id,to_stop_id,transfer_type,min_transfer_time,to_route_id", row]
+    assert shift_of_b(tmp_path, [trip("onward", onward, "R")], transfers=rows) == shift_s
+
+    (traffic,) = urtlib.load(tmp_path).traffic
+    lost = check(traffic, Change.moving((traffic.runs.trip_id == "b").to_numpy() * 60)).new_conflicts
+    assert list(map(str, lost)) == ["b misses its connection with onward at Park at 07:23:30"] * (shift_s < 60)
+
+
+def test_a_connection_holds_on_a_line_that_runs_all_night(tmp_path):
+    """The trip of 04:00 runs on two of the dates that are read, and the connection is today's."""
+    night = [metro(f"m{minute}", minute) for minute in range(180, 1620, 10)]
+    trips = [trip("t1", "town 3:40, hub 4:00:30"), *night, trip("onward", "zoo 4:07:20, far 5:00")]
+    rows = ["from_stop_id,to_stop_id,from_trip_id,to_trip_id,transfer_type,min_transfer_time"]
+    daily = ["service_id,date,exception_type", *(f"day,2025060{day},1" for day in (2, 3, 4))]
+    hub = load(tmp_path, trips, FOR_A_MINUTE, transfers=[*rows, "zoo,zoo,m240,onward,2,60"], calendar_dates=daily)
+    assert urtlib.retime(hub).shifts.set_index("trip_id").shift_s["m240"] == 20
+
+
 @pytest.mark.parametrize(("until", "shift_s"), [("7:32", 60), ("7:32:40", 20), ("7:34", 0)])
 def test_no_train_arrives_while_the_one_ahead_still_stands_at_the_stop(tmp_path, until, shift_s):
     """c reaches Park at 07:33, and leaves it well over a headway after b."""

@@ -11,6 +11,7 @@ from urtlib.hub import InputError, Service, count, some
 from urtlib.hub.line_operations import RUN, Traffic
 from urtlib.hub.scenario import Scenario
 from urtlib.inputs.gtfs.calendar import Calendar, Day
+from urtlib.inputs.gtfs.connections import connections_of
 from urtlib.inputs.gtfs.feed import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, REPLACEMENT_BUS, Feed
 from urtlib.inputs.gtfs.station_timetable import Feeds, check_trips
 from urtlib.inputs.gtfs.stations import positions_m
@@ -18,9 +19,6 @@ from urtlib.inputs.gtfs.stop_times import runs_of, stop_times_of
 from urtlib.inputs.gtfs.tracks_and_vehicles import fleet_numbers, legs_of, terminals_of, turns_of
 
 _MARGIN_S = 5400  # runs further than this from the services' first and last cannot meet them, even when moved
-
-TRANSFER_COLUMNS = "from_trip_id to_trip_id from_stop_id to_stop_id transfer_type min_transfer_time"
-_NO_TRANSFER = "3"  # a transfer_type, which stays true whenever the trains run
 
 
 class TrafficReader:
@@ -70,6 +68,7 @@ def _traffic(feed: Feed, day: Day, services: Sequence[Service], departures: Mapp
     runs = runs.sort_values(["start_s", "trip_id"], ignore_index=True)
 
     legs = legs_of(times, runs, own_trips)
+    connections = connections_of(feed, running, runs, set(own_stops))
     notes = _vehicle_notes(feed, runs, own_trips, faulty)
     if any(service.cycle_s for service in services):
         notes.append("the feed shows how vehicles go round, so cycle_s is not used.")
@@ -79,7 +78,7 @@ def _traffic(feed: Feed, day: Day, services: Sequence[Service], departures: Mapp
         runs=runs[[*RUN, "later_s", "block", "origin", "start_s", "terminus", "end_s", "fleet"]],
         legs=legs.assign(stop=_stop_names(feed, legs.stop), next_stop=_stop_names(feed, legs.next_stop)),
         turns=turns_of(runs),
-        connections=_connections(feed, runs, own_trips, set(running.trip_id[running.service_date == day.date])),
+        connections=connections.assign(stop=_stop_names(feed, connections.to_stop_id)),
         departures={name: rows.merge(numbered)[["run", "unit", "time_s"]] for name, rows in at_the_hub.items()},
         calls=_calls(feed, times[times.trip_id.isin(own_trips)]),
         notes=tuple(f"{feed.name}: {note}" for note in notes),
@@ -145,40 +144,3 @@ def _vehicle_notes(feed: Feed, runs: pd.DataFrame, own_trips: set[str], faulty: 
             f"{count(len(stranded), 'trip')} ending there are not seen again, and the number needed is overstated."
         )
     return notes
-
-
-def spare_time_s(feed: Feed, links: pd.DataFrame) -> list[float]:
-    """For each row of transfers.txt, the time beyond what the change of trains needs; NaN if no shift can break it."""
-    times = stop_times_of(feed, {*links.from_trip_id, *links.to_trip_id} - {""})
-    times["station"] = times.stop_id.map(feed.stops.parent_station)
-    by_trip = dict(list(times.groupby("trip_id")))
-
-    def time_at(trip: str, stop: str, kind: str) -> float:
-        """When a trip arrives at, or leaves, a stop or station. Without a stop, that is at its end or its start."""
-        calls = by_trip.get(trip, times.head(0))
-        if stop:
-            calls = calls[(calls.stop_id == stop) | (calls.station == stop)]
-        if calls.empty:
-            return np.nan
-        return calls.arrival_s.iloc[-1] if kind == "arrival" else calls.departure_s.iloc[0]
-
-    spares_s = []
-    for link in links.itertuples():
-        needed_s = int(link.min_transfer_time) if link.min_transfer_time.isdecimal() else 0
-        arrives_s = time_at(link.from_trip_id, link.from_stop_id, "arrival")
-        leaves_s = time_at(link.to_trip_id, link.to_stop_id, "departure")
-        spares_s.append(np.nan if link.transfer_type == _NO_TRANSFER else leaves_s - arrives_s - needed_s)
-    return spares_s
-
-
-def _connections(feed: Feed, runs: pd.DataFrame, own_trips: set[str], running: set[str]) -> pd.DataFrame:
-    """`Traffic.connections`, between the services' own trips and any trips that are running."""
-    links = feed.optional_table("transfers.txt", TRANSFER_COLUMNS)
-    trip_ids = links[["from_trip_id", "to_trip_id"]]
-    is_one_train = trip_ids.isin(running - set(feed.frequencies.trip_id))  # a row cannot name one repeat of a trip
-    links = links[is_one_train.all(axis=1) & trip_ids.isin(own_trips).any(axis=1)]
-    run_of = dict(zip(runs.trip_id, runs.index, strict=True))
-    run = [run_of.get(trip, -1) for trip in links.from_trip_id]
-    next_run = [run_of.get(trip, -1) for trip in links.to_trip_id]
-    spare_s = spare_time_s(feed, links) if len(links) else []
-    return pd.DataFrame({"run": run, "next_run": next_run, "spare_s": spare_s}).dropna().astype(int)

@@ -18,11 +18,12 @@ _IN_WORDS = {
     "overtaking": "{second} passes {first} by",
     "headway": "{first} and {second}, {gap_s} s apart at",
     "platform": "{second} arrives while {first} still stands at",
+    "connection": "{first} misses its connection with {second} at",
 }
 
 
 class Conflict(NamedTuple):
-    """Two trips that are in each other's way at a `stop`. The `kind` is one of the keys of `_IN_WORDS`."""
+    """Two trips that get in each other's way, or miss each other, at a `stop`. `_IN_WORDS` has each `kind`."""
 
     time_s: int
     stop: str
@@ -63,9 +64,13 @@ def check(traffic: Traffic, change: Change = NO_CHANGE, names: list[str] | None 
         trains["block"] = ""
         turns = turns.head(0)
     close = _too_close(traffic.legs, trains)
+    lost = [
+        Conflict(row.leaves_s, row.stop, row.from_trip_id, row.to_trip_id, False, row.spare_s, "connection")
+        for row in _lost_connections(traffic, trains).itertuples()
+    ]
     return Check(
         conflicts=_worst_of_each_pair(close, trains),
-        new_conflicts=_worst_of_each_pair(close[close.is_new], trains),
+        new_conflicts=sorted([*_worst_of_each_pair(close[close.is_new], trains), *lost]),
         short_layovers=_short_layovers(turns, trains),
         vehicles=_vehicles(traffic, trains),
     )
@@ -128,6 +133,12 @@ def _worst_of_each_pair(close: pd.DataFrame, trains: pd.DataFrame) -> list[Confl
         Conflict(row.time_s, row.stop, names[row.first], names[row.second], row.overtakes, row.gap_s, row.kind)
         for row in worst.itertuples()
     )
+
+
+def _lost_connections(traffic: Traffic, trains: pd.DataFrame) -> pd.DataFrame:
+    """The connections that no longer leave time to change, and leave less than today."""
+    today, now = traffic.connections, traffic.connections_after(trains)
+    return now[now.spare_s < today.spare_s.clip(upper=0)]
 
 
 def _short_layovers(turns: pd.DataFrame, trains: pd.DataFrame) -> pd.DataFrame:
