@@ -1,7 +1,9 @@
 """Retiming: one cut against HiGHS, real feeds from end to end, growth, and South Station with its riders elsewhere."""
 
 import tempfile
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +22,7 @@ DEFAULTS = Request()
 
 
 def waiting_h(problem: Problem, shifts: np.ndarray) -> float:
-    return sum(platform.wait_s(shifts).item() for platform in problem.platforms) / 3600
+    return sum(each.weight * each.wait_s(shifts).item() for each in problem.weighed) / 3600
 
 
 def repeated(problem: Problem, times: int) -> Problem:
@@ -29,18 +31,20 @@ def repeated(problem: Problem, times: int) -> Problem:
     def renumbered(trips: np.ndarray, copy: int) -> np.ndarray:
         return np.where(trips == STAYS, STAYS, trips + copy * problem.movable)
 
-    platforms = [
-        Platform(each.service, each.today_s, renumbered(each.trips, copy), each.expected, DEFAULTS.offsets_s)
-        for copy in range(times)
-        for each in problem.platforms
-    ]
+    def copies(platforms: Sequence[Platform]) -> list[Platform]:
+        made = []
+        for copy, each in product(range(times), platforms):
+            made.append(Platform(each.service, each.today_s, renumbered(each.trips, copy), each.expected, DEFAULTS))
+            made[-1].weight = each.weight
+        return made
+
     trips, first, second = (
         np.concatenate([renumbered(numbers, copy) for copy in range(times)])
         for numbers in (problem.trips, problem.rules.first, problem.rules.second)
     )
-    return problem._replace(
-        platforms=platforms, trips=trips, rules=Rules(first, second, np.tile(problem.rules.slack, times))
-    )
+    rules = Rules(first, second, np.tile(problem.rules.slack, times))
+    shared = tuple(copies(problem.shared))
+    return problem._replace(platforms=copies(problem.platforms), shared=shared, trips=trips, rules=rules)
 
 
 def feed_to_feed(scenario: Path) -> str:

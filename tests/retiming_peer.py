@@ -10,7 +10,7 @@ from urtlib.planning.retiming.minimum_cut import STAYS
 def highs(problem):
     """The best shifts while no train is full. Its relaxation is whole, so HiGHS need not branch."""
     trips, levels = problem.movable + 1, 2 * problem.reach + 1  # the last trip is STAYS
-    first, second, tables = map(np.concatenate, zip(*(each.costs() for each in problem.platforms), strict=True))
+    first, second, tables = map(np.concatenate, zip(*(each.costs() for each in problem.weighed), strict=True))
     tables = tables - tables[:, problem.reach, problem.reach, None, None]
     gaps = len(tables)
     one = sparse.eye_array(levels)

@@ -220,6 +220,11 @@ def sharing_a_platform(hub: Hub) -> list[tuple[str, str]]:
     return pairs
 
 
+def on_its_platform(hub: Hub, name: str) -> list[str]:
+    """The name of a service, and those of the services that share its platform."""
+    return [name, *(other for pair in sharing_a_platform(hub) if name in pair for other in pair if other != name)]
+
+
 def _labelled(hub: Hub, table: str, synthetic: bool) -> Hub:
     """The hub with one of its tables marked as synthetic, or as observed, and with notes that say so."""
     others = tuple(other for other in hub.generated if other != table)

@@ -4,6 +4,7 @@ Every rule says by how much one trip may shift later than another. Where today's
 amount is zero, so the breach gets no worse.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 
 from urtlib.hub import DAY, Hub, InputError, Service, Window
 from urtlib.hub.current_timetable import departures_around, todays_dwells_s, window_or_day
+from urtlib.hub.hub import on_its_platform
 from urtlib.hub.line_operations import TRACK_ENDS, Traffic
 from urtlib.hub.service_values import average, in_force, per_train, places
 from urtlib.planning.retiming.minimum_cut import STAYS, Costs, Rules
@@ -30,11 +32,12 @@ class Platform:
     the `shifts` of all the cut's trips, in steps, and one more 0 for `STAYS`; or several such, a row each.
     """
 
-    def __init__(
-        self, service: Service, today_s: np.ndarray, trips: np.ndarray, expected: Curve, offsets_s: np.ndarray
-    ):
+    weight = 1.0  # of this platform's waiting, in what the search minimises
+
+    def __init__(self, service: Service, today_s: np.ndarray, trips: np.ndarray, expected: Curve, request: "Request"):
         self.service, self.today_s, self.trips, self.expected = service, today_s, trips, expected
-        self.dwells_s = todays_dwells_s(service, today_s[1:])
+        self.dwells_s = request.dwells_s(service, today_s[1:])
+        offsets_s = request.offsets_s
         self.places = per_train(service, places, today_s[1:], self.dwells_s)
 
         # How many have come, at the hub and elsewhere: a row for each train, and a column for each shift.
@@ -64,7 +67,7 @@ class Platform:
         """
         gaps_s = self.times_s[1:, None, :] - self.times_s[:-1, :, None]
         saved = (self.arrived + self.elsewhere)[:-1, :, None] * gaps_s
-        return Costs(self.trips[:-1], self.trips[1:], -saved)
+        return Costs(self.trips[:-1], self.trips[1:], -self.weight * saved)
 
     def departures_s(self, shifts: np.ndarray) -> np.ndarray:
         """When the trains leave."""
@@ -73,6 +76,10 @@ class Platform:
     def schedule(self, shifts: np.ndarray) -> Schedule:
         """The trains after the one that opens the window."""
         return Schedule(self.departures_s(shifts)[1:], self.dwells_s, self.today_s[1:])
+
+    def with_its_first_train(self, shifts: np.ndarray) -> Schedule:
+        """All the trains in the window. The first takes none of this service's riders, but may take another's."""
+        return Schedule(self.departures_s(shifts), np.append(self.service.dwell_s, self.dwells_s), self.today_s)
 
     def wait_s(self, shifts: np.ndarray, with_room_for_all: bool = False) -> np.ndarray:
         """Passenger-seconds waited at the hub and elsewhere: what a `Queue` gives, but quick enough for a search."""
@@ -96,6 +103,7 @@ class Request(NamedTuple):
     max_shift_s: int = 120
     step_s: int = 10
     seed: int = 0
+    dwells_s: Callable[[Service, np.ndarray], np.ndarray] = todays_dwells_s  # for a service's trains at some times
 
     @property
     def reach(self) -> int:
@@ -112,6 +120,7 @@ class Problem(NamedTuple):
     """Services that are solved together: those on one feed, with its `traffic`, or one that has no feed.
 
     `trips` has the number in the cut of each of the traffic's runs, or else of each of the service's departures.
+    Where services share a platform, `shared` has each one's riders again, now with the trains of them all.
     """
 
     platforms: list[Platform]
@@ -119,6 +128,12 @@ class Problem(NamedTuple):
     reach: int
     rules: Rules
     traffic: Traffic | None
+    shared: tuple[Platform, ...] = ()
+
+    @property
+    def weighed(self) -> list[Platform]:
+        """The platforms whose waiting is minimised."""
+        return [*self.platforms, *self.shared]
 
     @property
     def movable(self) -> int:
@@ -204,7 +219,26 @@ def _on_a_feed(hub: Hub, traffic: Traffic, request: Request) -> Problem:
     for name, inside in in_windows.items():
         platforms.append(_platform_of(hub, hub.service(name), inside.time_s.to_numpy(), trips[inside.run], request))
         found += _headway_rules(platforms[-1])
-    return Problem(platforms, trips, request.reach, _tightest_rules(found, request.step_s, request.reach), traffic)
+    shared = []
+    for own in platforms:
+        sharing = on_its_platform(hub, own.service.name)
+        if partners := [each for each in platforms if each is not own and each.service.name in sharing]:
+            both = _with_partners(own, partners, request)
+            own.weight = both.weight = 0.5
+            shared.append(both)
+            found.append(_may_gain(both.trips[:-1], both.trips[1:], np.diff(both.today_s)))  # they keep their order
+    rules = _tightest_rules(found, request.step_s, request.reach)
+    return Problem(platforms, trips, request.reach, rules, traffic, tuple(shared))
+
+
+def _with_partners(own: Platform, partners: list[Platform], request: Request) -> Platform:
+    """A platform as it is for riders who take any train: the partners' trains fall between its own."""
+    times_s = np.concatenate([each.today_s for each in partners])
+    trips = np.concatenate([each.trips for each in partners])
+    between = (times_s > own.today_s[0]) & (times_s < own.today_s[-1])
+    times_s, trips = np.append(own.today_s, times_s[between]), np.append(own.trips, trips[between])
+    in_order = np.argsort(times_s, kind="stable")
+    return Platform(own.service, times_s[in_order], trips[in_order], own.expected, request)
 
 
 def _numbered(may_move: np.ndarray) -> np.ndarray:
@@ -213,7 +247,7 @@ def _numbered(may_move: np.ndarray) -> np.ndarray:
 
 def _platform_of(hub: Hub, service: Service, today_s: np.ndarray, trips: np.ndarray, request: Request) -> Platform:
     window = Window(int(today_s[0]), int(today_s[-1]))
-    return Platform(service, today_s, trips, expected_day(hub, service, window, request.seed), request.offsets_s)
+    return Platform(service, today_s, trips, expected_day(hub, service, window, request.seed), request)
 
 
 def _headway_rules(platform: Platform) -> list[pd.DataFrame]:

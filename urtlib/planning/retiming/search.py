@@ -28,9 +28,9 @@ def solve(problem: Problem) -> Solution:
     """
 
     def wait_s(shifts: np.ndarray, with_room_for_all: bool = False) -> float:
-        return sum(platform.wait_s(shifts, with_room_for_all).item() for platform in problem.platforms)
+        return sum(each.weight * each.wait_s(shifts, with_room_for_all).item() for each in problem.weighed)
 
-    by_platform = [platform.costs() for platform in problem.platforms]
+    by_platform = [platform.costs() for platform in problem.weighed]
     costs = Costs(*map(np.concatenate, zip(*by_platform, strict=True)))
     cut = np.append(best_shifts(problem.movable, problem.reach, costs, problem.rules), 0)
     today = np.zeros_like(cut)
@@ -52,7 +52,7 @@ def _improved(problem: Problem, start: np.ndarray) -> np.ndarray:
     """Move one train or a few neighbours to where the true queue waits least, until no such move helps."""
     shifts = start.copy()
     platforms_of = defaultdict(list)
-    for platform in problem.platforms:
+    for platform in problem.weighed:
         for trip in set(platform.trips):
             platforms_of[trip].append(platform)
 
@@ -95,5 +95,5 @@ def _best_move(problem: Problem, shifts: np.ndarray, group: np.ndarray, affected
         return 0
     moves = np.arange(-earlier, later + 1)
     candidates = shifts + moves[:, None] * in_group
-    waits_s = np.sum([platform.wait_s(candidates) for platform in affected], axis=0)
+    waits_s = np.sum([platform.weight * platform.wait_s(candidates) for platform in affected], axis=0)
     return int(moves[waits_s.argmin()]) if waits_s.min() < waits_s[earlier] - _NOTHING_S else 0
