@@ -1,5 +1,7 @@
 """Small made-up feeds, built trip by trip. Trains end or pass at Hub, and the metro leaves from beside it."""
 
+import zipfile
+
 import urtlib
 from tests.hubs import write_feed_hub
 
@@ -74,6 +76,13 @@ def init(tmp_path, trips=(*TRAINS, *METROS), **feed):
     """The hub that `init` finds in such a feed."""
     feeds = [write(tmp_path / "feed", trips, **feed)]
     return urtlib.load(urtlib.init(tmp_path / "hub", gtfs=feeds, stations=["Hub"], date=DATE))
+
+
+def is_unchanged(output, feed):
+    """Whether the feed in an output folder has the very bytes of a feed that is a folder."""
+    with zipfile.ZipFile(output / "gtfs.zip") as archive:
+        written = {name: archive.read(name) for name in archive.namelist()}
+    return written == {path.name: path.read_bytes() for path in feed.iterdir()}
 
 
 def notes(result):

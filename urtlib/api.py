@@ -13,7 +13,7 @@ import pandas as pd
 from urtlib.display.figure_style import clock_axis, label_synthetic, panels
 from urtlib.display.tables import as_table, readable, to_csv, to_html
 from urtlib.export.folder import publishing
-from urtlib.export.timetable import write_timetable
+from urtlib.export.timetable import Exportable, write_timetable
 from urtlib.hub import HOUR, Hub, InputError, Reading, Service, some
 from urtlib.hub.current_timetable import all_departures
 from urtlib.inputs.arguments import Durations, Time, check_whole, departure_times, durations, time_of_day, window_ends
@@ -46,7 +46,7 @@ if TYPE_CHECKING:
 When = Time | Period
 """A period, or any time in it."""
 
-_Timetables = TypeVar("_Timetables", bound=Planning | Stress | Retiming)
+_Timetables = TypeVar("_Timetables", bound=Exportable)
 
 
 def load(scenario: str | Path | None = None, *, arrivals: pd.DataFrame | None = None) -> Hub:
@@ -326,7 +326,8 @@ def _write(hub: Hub, result: _Timetables, output: str | Path | None) -> _Timetab
     if output is None:
         return result
     with publishing(Path(output).expanduser(), "timetable") as staging:
-        return replace(result, notes=(*result.notes, *write_timetable(hub, result, staging)))
+        notes = [*hub.labels, *write_timetable(hub, result, staging), *result.notes]
+    return replace(result, notes=tuple(dict.fromkeys(notes)))
 
 
 def evaluate(

@@ -25,7 +25,7 @@ def export(hub, start, *times):
     plan = NewTimes(hub.services[0], Window(parse_time(start), times_s[-1]), times_s)
     feed, (traffic,) = Feeds(hub.scenario, hub.folder).of(plan.service), hub.traffic
     (hub.folder / "out").mkdir(exist_ok=True)
-    return " ".join(write_feed(feed, traffic, change_for(traffic, [plan]), hub.folder / "out/gtfs.zip"))
+    return " ".join(write_feed(feed, traffic, change_for(traffic, [plan]), hub.folder / "out/gtfs.zip").notes)
 
 
 def read_again(tmp_path, date=feeds.DATE):

@@ -11,7 +11,7 @@ WINDOW = {"start": "08:00", "end": "10:00", "trains": 20}
 
 
 @pytest.mark.parametrize(
-    ("delay_s", "words"), [(20, "the gain on even goes from"), (1800, "an even headway does as well")]
+    ("delay_s", "words"), [(20, "The gain on an even headway is gone if"), (1800, "an even headway does as well")]
 )
 def test_a_plan_says_what_is_left_when_trains_are_late(tmp_path, delay_s, words):
     hub = lumpy(mean_delay_s=delay_s)
@@ -22,11 +22,12 @@ def test_a_plan_says_what_is_left_when_trains_are_late(tmp_path, delay_s, words)
     (line,) = urtlib.stress(hub, **WINDOW, days=250).services
     assert late["gain_s"] == pytest.approx(line.difference("even", "best").mean)
     assert late["even_does_as_well"] == (delay_s == 1800)
-    assert ("run urt stress" in planning.summary) == (delay_s == 1800)
-    assert "this gain is untested" in urtlib.plan(lumpy(**CERTAIN), **WINDOW).summary
+    assert "no delays to test that with" in urtlib.plan(lumpy(**CERTAIN), **WINDOW).summary
 
 
-def test_a_plan_says_when_todays_ample_dwells_beat_it():
+def test_a_plan_and_its_files_say_when_todays_ample_dwells_beat_it(tmp_path):
     service = {"headway_s": 360, "dwell_s": 60, "dwell_range_s": [6, 60]}
     hub = make_hub(random_trains(0, 14, START, START + 7000, 450), {"walk_spread_s": 120}, [service])
-    assert "Today's timetable beats it." in urtlib.plan(hub, **WINDOW).summary
+    planning = urtlib.plan(hub, **WINDOW, output=tmp_path)
+    assert "Do not run it, since it lengthens the waiting." in planning.summary
+    assert planning.notes[0].startswith("The files hold the best timetable, which is not advised")

@@ -53,7 +53,7 @@ def test_it_learns_from_the_earlier_days_and_is_judged_on_the_later():
     assert (same.judged_on, same.advised) == ("6 observed days", "retimed")
     assert same.balance.hub_h.mean == pytest.approx(600 * 500 / 3600)
     assert changed.balance.hub_h.mean == pytest.approx(-600 * 100 / 3600)
-    assert changed.summary.endswith("That is a loss, so keep today's timetable.")
+    assert changed.summary.endswith("Keep today's timetable, since the retimed one lengthens the waiting.")
 
 
 def test_on_sampled_days_it_allows_for_delays_and_gains_less():
@@ -129,7 +129,7 @@ def test_shifts_that_overfill_the_platform_are_not_advised(capacity, more_held, 
     (service,) = result.services
     assert (service.current.peak_platform, service.retimed.peak_platform) == pytest.approx((400, 700))
     assert (service.more_held.mean, result.advised) == (more_held, advised)
-    assert ("over its capacity" in result.summary) == bool(more_held)
+    assert ("makes a platform overflow more" in result.summary) == bool(more_held)
     assert "today's trains are counted by headway_s from 08:00" in notes(result)
 
 
@@ -137,4 +137,4 @@ def test_a_gain_within_the_luck_of_the_days_is_not_advised():
     history = pd.DataFrame({"date": DATES, "time_s": 29_460, "delay_s": [40] * 7 + [-70] * 4 + [40]})
     result = urtlib.retime(one_crowd({"load_cv": 0, "transfer_share_cv": 0}).with_history(history), **WINDOW)
     assert result.balance.net_h.low < 0 < result.balance.net_h.mean
-    assert result.summary.endswith("The net gain is not clear, so keep today's timetable.")
+    assert result.summary.endswith("Keep today's timetable, since the retimed one brings no clear gain.")

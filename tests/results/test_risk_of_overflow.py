@@ -33,13 +33,18 @@ def test_a_bad_day_is_the_nineteenth_of_twenty():
     quiet = pd.DataFrame({"date": dates, "time_s": 30_000, "delay_s": 0, "passengers": 100})
     busy = quiet.assign(time_s=34_000, passengers=np.tile(np.arange(310, 510, 10), 2))
     result = urtlib.stress(hub.with_history(pd.concat([quiet, busy])), **WINDOW)
-    risk = result.services[0].risk()
+    (line,) = result.services
+    risk = line.risk()
     assert risk.hours[["chance_overflow", "held_outside"]].to_numpy().tolist() == [[0, 0], [0.5, 90], [0, 0]]
-    assert risk.chance_overflow == result.services[0].estimate(risk.timetable, "chance_overflow").mean
+    assert risk.chance_overflow == line.estimate(risk.timetable, "chance_overflow").mean
     assert (
         "overflows on 50% of days. On a bad day (1 in 20), up to 90 passengers must be held outside" in result.summary
     )
-    assert "staff the gates 09:00–10:00. With 90 trains, the most that fit, it would still be 90." in result.summary
+    assert "09:00–10:00. More trains cannot cure this: with 90 trains, the most that fit, 90 are held." in line.warning
+
+    few = urtlib.stress(hub.with_history(pd.concat([quiet[30:], busy[30:]])), **WINDOW)
+    assert "On the worst of 5 judged days, up to 100 passengers" in few.summary
+    assert "A bad day is only the worst of those 5." in " ".join(few.notes)
 
 
 def test_more_trains_against_a_steady_flow():
@@ -48,17 +53,17 @@ def test_more_trains_against_a_steady_flow():
     risks = result.risk_by_trains
     assert (risks.trains.min(), risks.trains.max()) == (18, 90)
     assert risks.held_outside.to_numpy() == pytest.approx(np.maximum(10_800 / risks.trains - 400, 0), abs=1)
-    assert f"With {risks.trains[risks.trains >= 27].min()} evenly spaced trains" in result.summary
+    assert f"With {risks.trains[risks.trains >= 27].min()} evenly spaced trains" in result.services[0].warning
 
 
 def test_the_command_prints_and_exports_the_risk(tmp_path):
     scenario = write_hub(tmp_path, services=[{"platform_capacity": 1000}])
     words = ["stress", str(scenario), "--days", "100", "-o", str(tmp_path / "out")]
     printed = CliRunner().invoke(cli.app, words, catch_exceptions=False).output
-    for part in ("hour by hour", "with more trains", "staff the gates 08:00", "leaves at the same times as even"):
+    for part in ("hour by hour", "with more trains", "staff the gates 08:00"):
         assert part in printed
     content = urtlib.stress(scenario, days=100).to_dict()["services"][0]
     by_hour = pd.DataFrame(content[content["advised"]]["by_hour"])
     assert pd.read_csv(tmp_path / "out/risk-by-hour.csv").held_outside.tolist() == by_hour.held_outside.tolist()
     assert len(pd.read_csv(tmp_path / "out/risk-by-trains.csv")) == len(content["risk_by_trains"])
-    assert "platform" not in urtlib.stress(write_hub(tmp_path), days=100).summary
+    assert "overflows on none" in urtlib.stress(write_hub(tmp_path), days=100).summary

@@ -75,6 +75,7 @@ _COLUMNS = {  # each one's heading and style. Any other is headed by its name, a
     "line_gain_h": ("Saved elsewhere (h)", _HOURS),
     "net_gain_h": ("Saved net (h)", _HOURS),
     "trip_id": ("Trip", Style(str)),
+    "new_trip_id": ("Its id in the new feed", Style(str)),
     "shift_s": ("Shift (s)", _WHOLE),
     "break_even": ("Break-even (riders an hour elsewhere)", _WHOLE),
     "vehicles": ("Vehicles", _WHOLE),

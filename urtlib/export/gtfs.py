@@ -10,6 +10,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from itertools import count as counting
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -26,6 +27,13 @@ from urtlib.planning.timetables.conflicts_and_fleet import Conflict, check
 _ADDED, _REMOVED = "1", "2"  # the values of exception_type
 
 _Tables = dict[str, Iterable[pd.DataFrame]]  # by file name, the parts to write one under another
+
+
+class Written(NamedTuple):
+    """The trip id that each of a change's copies has in the feed that was written, and notes."""
+
+    new_ids: list[str]
+    notes: list[str]
 
 
 def _replacement(feed: Feed, traffic: Traffic, change: Change) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -59,8 +67,25 @@ def _after_midnight(feed: Feed, copies: pd.DataFrame, starts_s: pd.Series) -> pd
     return copies
 
 
-def write_feed(feed: Feed, traffic: Traffic, change: Change, path: Path) -> list[str]:
-    """Write a zip in which a feed's traffic has this change. Return notes."""
+def write_feed(feed: Feed, traffic: Traffic, change: Change, path: Path) -> Written:
+    """Write a zip in which a feed's traffic has this change. Without a change, every table is copied as it is."""
+    tables, new_ids, notes = _changed_tables(feed, traffic, change) if len(change.copies) else ({}, [], [])
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for file in sorted({*feed.files, *tables}):
+            with archive.open(file, "w", force_zip64=file == "stop_times.txt") as target:
+                if file in tables:
+                    _write_table(tables[file], io.TextIOWrapper(target, "utf-8", newline=""))
+                else:
+                    target.write(feed.read(file))
+    conflicts = check(traffic, change, new_ids).new_conflicts
+    notes = _report_conflicts(conflicts, path.with_name(f"{path.stem}-conflicts.csv")) + notes
+    if feed.other_files:
+        notes.append(f"left out what is no GTFS table: {some(feed.other_files)}.")
+    return Written(new_ids, notes)
+
+
+def _changed_tables(feed: Feed, traffic: Traffic, change: Change) -> tuple[_Tables, list[str], list[str]]:
+    """The tables that a change rewrites, the trip id of each of its copies, and notes."""
     retired, copies = _replacement(feed, traffic, change)
     tag = _unused_tag(feed)
     copies["service_id"] = [f"{tag}-{date:%Y%m%d}" for date in copies.service_date]
@@ -75,18 +100,7 @@ def write_feed(feed: Feed, traffic: Traffic, change: Change, path: Path) -> list
     if "calendar.txt" in feed.files:
         weekly = feed.whole("calendar.txt", "service_id")
         rewritten["calendar.txt"] = [weekly, _under_new_ids(weekly, moved)]
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        for file in sorted({*feed.files, *rewritten}):
-            with archive.open(file, "w", force_zip64=file == "stop_times.txt") as target:
-                if file in rewritten:
-                    _write_table(rewritten[file], io.TextIOWrapper(target, "utf-8", newline=""))
-                else:
-                    target.write(feed.read(file))
-    conflicts = check(traffic, change, copies.new_id[: len(change.copies)].tolist()).new_conflicts
-    notes += _report_conflicts(conflicts, path.with_name(f"{path.stem}-conflicts.csv"))
-    if feed.other_files:
-        notes.append(f"left out what is no GTFS table: {some(feed.other_files)}.")
-    return notes
+    return rewritten, copies.new_id[: len(change.copies)].tolist(), notes
 
 
 def _report_conflicts(conflicts: list[Conflict], path: Path) -> list[str]:

@@ -24,15 +24,24 @@ if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
 
 
-def write_timetable(hub: Hub, result: Planning | Stress | Retiming, folder: Path) -> list[str]:
-    """Write the timetable: `best`, the advised one after a stress test, or the retimed one. Return notes."""
+Exportable = Planning | Stress | Retiming
+
+
+def write_timetable(hub: Hub, result: Exportable, folder: Path) -> list[str]:
+    """Write the timetable: `best`, the advised one, or the retimed one. Return notes."""
+    new_ids, notes = _write_feeds(hub, result, folder)
     tables = _tables(result)
+    if "Shifts" in tables:
+        shifts = tables["Shifts"].assign(new_departure_s=lambda rows: rows.departure_s + rows.shift_s)
+        trips = zip(shifts.trip_id, shifts.service, shifts.new_departure_s, strict=True)
+        tables["Shifts"] = shifts.assign(new_trip_id=[new_ids.get(trip) for trip in trips])
     for title, table in tables.items():
         write_csv(to_csv(table), folder / f"{title.lower().replace(' ', '-')}.csv")
 
-    notes = _write_feeds(hub, result, folder)
+    if isinstance(result, Planning) and result.objection:
+        notes.insert(0, f"The files hold the best timetable, which is not advised, since it {result.objection}.")
     if isinstance(result, Retiming) and result.advised == "current" and result.shifts.shift_s.any():
-        notes.append("The files hold the retimed timetable, for you to look at. The advice is still today's.")
+        notes.insert(0, "The spreadsheets hold the retimed timetable, which is not advised. Any feed is unchanged.")
     assumed = [f"Assumed: {where}, {key} = {value}" for where, key, value in hub.assumed]
     all_notes = [hub.scenario.name, result.summary, *result.notes, *notes, *assumed, f"Format {FORMAT}"]
     tables["Notes"] = pd.DataFrame({"notes": all_notes})
@@ -40,13 +49,12 @@ def write_timetable(hub: Hub, result: Planning | Stress | Retiming, folder: Path
     return notes
 
 
-def _tables(result: Planning | Stress | Retiming) -> dict[str, pd.DataFrame]:
+def _tables(result: Exportable) -> dict[str, pd.DataFrame]:
     """By title, in the workbook's order."""
     tables = {"Timetable": result.trains, "Indicators": result.table}
     if isinstance(result, Retiming):
         today = departures_table({(each.name, "current"): each.on_schedule["current"] for each in result.services})
-        shifts = result.shifts.assign(new_departure_s=lambda rows: rows.departure_s + rows.shift_s)
-        return {"Shifts": shifts, **tables, "Gains": result.gains, "Today": today}
+        return {"Shifts": result.shifts, **tables, "Gains": result.gains, "Today": today}
     planning = result.planning if isinstance(result, Stress) else result
     today = departures_table({(service.name, "current"): service.current for service in planning.services})
     if isinstance(result, Planning):
@@ -55,30 +63,38 @@ def _tables(result: Planning | Stress | Retiming) -> dict[str, pd.DataFrame]:
     return tables | {"Differences": result.differences, "Today": today} | risks
 
 
-def _change(result: Planning | Stress | Retiming, traffic: Traffic) -> Change:
-    if isinstance(result, Retiming):
-        return next((change for each, change in result.feeds if each.services == traffic.services), NO_CHANGE)
+def _change(result: Exportable, traffic: Traffic) -> Change:
+    if isinstance(result, Planning):
+        return change_for(traffic, [service.new_times(service.best) for service in result.services])
     if isinstance(result, Stress):
         return change_for(traffic, [service.new_times for service in result.services])
-    return change_for(traffic, [service.new_times(service.best) for service in result.services])
+    if result.advised == "current":
+        return NO_CHANGE
+    return next((change for each, change in result.feeds if each.services == traffic.services), NO_CHANGE)
 
 
-def _write_feeds(hub: Hub, result: Planning | Stress | Retiming, folder: Path) -> list[str]:
+def _write_feeds(hub: Hub, result: Exportable, folder: Path) -> tuple[dict[tuple, str], list[str]]:
+    """Return the new trips' ids, by today's trip id, service and new departure from the hub; and notes."""
     try:
         traffics = hub.traffic
     except InputError as error:
-        return [f"No feed was written. {error}"]
-    feeds, notes = Feeds(hub.scenario, hub.folder), []
+        return {}, [f"No feed was written. {error}"]
+    feeds, new_ids, notes = Feeds(hub.scenario, hub.folder), {}, []
     for number, traffic in enumerate(traffics, 1):
         target = folder / ("gtfs.zip" if len(traffics) == 1 else f"gtfs-{number}.zip")
         try:
-            feed_notes = write_feed(feeds.of(traffic.services[0]), traffic, _change(result, traffic), target)
+            change = _change(result, traffic)
+            written = write_feed(feeds.of(traffic.services[0]), traffic, change, target)
         except InputError as error:
             target.unlink(missing_ok=True)
             notes.append(f"{target.name} was not written. {error}")
-        else:
-            notes += [f"{target.name}: {note}" for note in feed_notes]
-    return notes
+            continue
+        notes += [f"{target.name}: {note}" for note in written.notes]
+        copies = change.copies.assign(new_id=written.new_ids).join(traffic.runs.trip_id, on="run")
+        for name, departures in traffic.departures.items():
+            for copy in copies.merge(departures, on="run").itertuples():
+                new_ids[copy.trip_id, name, copy.time_s + copy.shift_s] = copy.new_id
+    return new_ids, notes
 
 
 def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:

@@ -41,15 +41,16 @@ def listed(items: Iterable[str]) -> str:
     return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
-def spans(starts_s: Iterable[float], ends_s: Iterable[float]) -> str:
-    """Periods in order as clock times, with neighbours joined: "07:00–09:00 and 17:00–18:00"."""
+def spans(starts_s: Iterable[float], ends_s: Iterable[float], most: int = 3) -> str:
+    """The first few of some periods as clock times, with neighbours joined: "07:00–09:00 and 17:00–18:00"."""
     runs: list[list[float]] = []
     for start_s, end_s in zip(starts_s, ends_s, strict=True):
         if runs and runs[-1][1] == start_s:
             runs[-1][1] = end_s
         else:
             runs.append([start_s, end_s])
-    return listed(span(start_s, end_s) for start_s, end_s in runs)
+    words = [span(start_s, end_s) for start_s, end_s in runs]
+    return listed(words if len(words) <= most else [*words[: most - 1], count(len(words) - most + 1, "later period")])
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -13,6 +13,7 @@ from urtlib.hub import HasServices, Hub, InputError, Service, Window, clock, cou
 from urtlib.hub.hub import sharing_a_platform
 from urtlib.planning.simulation.arrival_curve import Curve, transfers_outside
 from urtlib.planning.simulation.compare_timetables import Balance, Estimate, compare
+from urtlib.planning.simulation.judge_a_change import Verdict, effect_of
 from urtlib.planning.simulation.sampled_days import BATCH, days_to_judge_on, is_certain
 from urtlib.planning.timetables import timetable_search
 from urtlib.planning.timetables.conflicts_and_fleet import Needs, NewTimes, needs_of
@@ -32,6 +33,7 @@ class WhenLate(NamedTuple):
     holds_up: bool
     balance: Balance
     beats_even: bool = True
+    harm: str = ""  # how `best` is clearly worse than today's timetable
 
 
 def _when_late(hub: Hub, timetables: Mapping[str, Timetable]) -> WhenLate:
@@ -39,34 +41,29 @@ def _when_late(hub: Hub, timetables: Mapping[str, Timetable]) -> WhenLate:
     on_schedule = timetables["best"].source
     service, window = on_schedule.service, on_schedule.curve.window
     days = days_to_judge_on(hub, service, window, BATCH, seed=0)
-    late = compare(days, service, {name: each.source.schedule for name, each in timetables.items()})
+    late = compare(days, service, {name: each.source.schedule for name, each in timetables.items()}, with_held=True)
     waits_s = {name: late.estimate(name).mean for name in timetables}
     gain_s, balance = late.difference("even", "best"), late.balance("best", "even")
     beats_even = late.clearly_gains("best", "even")
+    harm = Verdict([effect_of(service.name, late, "best", "current")]).harm
     judged_on = wording.judged_days(hub, len(late.days["best"]))
-    if is_certain(hub):
-        verdict = "The scenario has no delays, so this gain is untested"
-        return WhenLate(judged_on, waits_s, gain_s, verdict, True, balance, beats_even)
 
-    promised_s = timetables["even"].mean_wait_s - timetables["best"].mean_wait_s
+    verdict = _late_waits(hub, judged_on, waits_s)
+    if not late.waits_less("best", "even"):
+        verdict += ", so an even headway does as well"
+    elif not beats_even:
+        verdict += ", but riders elsewhere lose that gain, so an even headway does as well"
+    else:
+        verdict += f". The gain on an even headway {wording.break_even(balance)}"
+    return WhenLate(judged_on, waits_s, gain_s, verdict, beats_even and not harm, balance, beats_even, harm)
+
+
+def _late_waits(hub: Hub, judged_on: str, waits_s: Mapping[str, float]) -> str:
+    if is_certain(hub):
+        return "The scenario has no delays to test that with"
     best, even, today = (number(waits_s[name], 1) for name in ("best", "even", "current"))
     how = "with late trains" if hub.per_train else "with other loads"
-    verdict = f"On {judged_on} {how}, those are {best} s, {even} s and {today} s: "
-    if late.waits_less("best", "even"):
-        verdict += f"the gain on even goes from {number(promised_s, 1)} s to {number(gain_s.mean, 1)} s"
-        verdict += f", which {wording.break_even(balance)}"
-        if balance.lost_s > 0:
-            verdict += f". Net of the scenario's riders there, it is {number(balance.net_h.mean, 1)} passenger-hours"
-        if not beats_even:
-            verdict += ", so an even headway does as well"
-    else:
-        verdict += "no clear gain is left, and an even headway does as well"
-        if late.waits_less("even", "best"):
-            verdict += " or better"
-    today_is_better = late.waits_less("current", "best")
-    if today_is_better:
-        verdict += ". Today's timetable beats it"
-    return WhenLate(judged_on, waits_s, gain_s, verdict, beats_even and not today_is_better, balance, beats_even)
+    return f"On {judged_on} {how}, those are {best} s, {even} s and {today} s"
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,17 +118,22 @@ class ServiceTimetables(Result):
         """The mean wait under the three timetables, and what is left of the gain when trains run late."""
         trains = count(len(self.best.departures_s), "train")
         best, even, today = (number(each.mean_wait_s, 1) for each in (self.best, self.even, self.current))
-        balance = self.balance
-        on_schedule = f" On schedule, its gain on even {wording.break_even(balance)}." if balance.break_even else ""
         return (
-            f"On {self.name}, {span(*self.window)}, the best timetable of {trains} "
+            f"On {wording.named([self.name])}, {span(*self.window)}, the best timetable of {trains} "
             f"has a mean wait of {best} s, against {even} s evenly spaced and {today} s today. "
-            f"{self.when_late.verdict}.{on_schedule}"
+            f"{self.when_late.verdict}."
         )
+
+    @property
+    def objection(self) -> str:
+        """Why the best timetable should not be run, as words that follow "it". Empty if nothing stands against it."""
+        conflicts = len(self.needs["best"].conflicts or ())
+        cannot_run = wording.why_it_cannot_run(self.current.departures_s, self.best.departures_s, conflicts)
+        return cannot_run or self.when_late.harm
 
     def new_times(self, timetable: Timetable) -> NewTimes:
         """A timetable for this window, as a change to today's."""
-        return NewTimes(self.service, self.window, timetable.departures_s)
+        return NewTimes(self.service, self.window, timetable.departures_s, is_todays=timetable is self.current)
 
     def tradeoff(self) -> pd.DataFrame:
         """Waiting against trains, around today's number, as `trains`, `timetable` (even or best) and its indicators."""
@@ -200,12 +202,27 @@ class Planning(Result, HasServices[ServiceTimetables]):
 
     @property
     def summary(self) -> str:
-        """Each service's mean wait under the three timetables, and the vehicles and conflicts of the best."""
-        sentences = [service.summary for service in self.services]
-        sentences.append(wording.what_it_needs("The best timetable", {s.name: s.needs["best"] for s in self.services}))
-        if not all(service.when_late.holds_up for service in self.services):
-            sentences.append("For a timetable that allows for such days, in its times and its dwells, run urt stress.")
-        return " ".join(filter(None, sentences))
+        """The mean wait under the three timetables, the vehicles and conflicts of the best, and any `objection`."""
+        waits = self.services[0].summary if len(self.services) == 1 else self._waits_over_all_services()
+        needs = wording.what_it_needs("The best timetable", {s.name: s.needs["best"] for s in self.services})
+        warning = f"Do not run it, since it {self.objection}." if self.objection else ""
+        return " ".join(filter(None, [waits, needs, warning, wording.ONLY_A_STUDY]))
+
+    @property
+    def objection(self) -> str:
+        """The first reason why a service's best timetable should not be run. Empty if there is none."""
+        return next((service.objection for service in self.services if service.objection), "")
+
+    def _waits_over_all_services(self) -> str:
+        first, riders = self.services[0], [max(each.best.passengers, 1) for each in self.services]
+        by_timetable = self.table.groupby("timetable")[["mean_wait_s", "mean_wait_late_s"]]
+        waits_s = by_timetable.agg(lambda of_each_service: np.average(of_each_service, weights=riders))
+        best, even, today = (number(waits_s.mean_wait_s[name], 1) for name in ("best", "even", "current"))
+        return (
+            f"Over {len(self.services)} services, the best timetable has a mean wait of {best} s, against {even} s "
+            f"evenly spaced and {today} s today. "
+            f"{_late_waits(first.hub, first.when_late.judged_on, waits_s.mean_wait_late_s.to_dict())}."
+        )
 
     def content(self) -> dict[str, object]:
         return {"services": [service.content() for service in self.services]}
@@ -235,11 +252,11 @@ def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: Trains
     for first, second in sharing_a_platform(hub):
         notes.append(
             f"{first} and {second} share a platform but are planned apart, so their trains may clash. "
-            "To plan them as one, list the routes of both in one service; or run urt retime."
+            "To plan them as one, list the routes of both in one service."
         )
     checked = _with_needs(hub, services)
-    closing = wording.closing_notes(hub, {each.name: each.needs["best"] for each in checked})
-    return Planning(checked, tuple(notes), (*hub.notes, *notes, *map(_gain_note, checked), *closing))
+    all_notes = wording.all_notes(hub, notes, {each.name: each.needs["best"] for each in checked})
+    return Planning(checked, tuple(notes), (*all_notes, *map(_gain_note, checked)))
 
 
 def _with_needs(hub: Hub, services: list[ServiceTimetables]) -> tuple[ServiceTimetables, ...]:

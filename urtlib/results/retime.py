@@ -8,16 +8,16 @@ import pandas as pd
 
 from urtlib.display import figures
 from urtlib.hub import HOUR, HasServices, Hub, clock, count, number, some, span
-from urtlib.hub.hub import sharing_a_platform
 from urtlib.hub.line_operations import Change, Traffic
 from urtlib.planning.retiming.costs_and_constraints import Platform, Request, problems_of
-from urtlib.planning.retiming.judge_shifts import Trips, schedules_to_judge, trips_on_the_feed, trips_without_a_feed
+from urtlib.planning.retiming.judge_shifts import Trips, trips_on_the_feed, trips_without_a_feed
 from urtlib.planning.retiming.search import solve
 from urtlib.planning.simulation.arrival_curve import arrival_curve, transfers_outside
-from urtlib.planning.simulation.compare_timetables import Balance, Estimate, compare, together
+from urtlib.planning.simulation.compare_timetables import Balance, Estimate
+from urtlib.planning.simulation.judge_a_change import Effect, Verdict, compare_on_the_platform, effect_of
 from urtlib.planning.simulation.platform_simulation import Queue
-from urtlib.planning.simulation.sampled_days import common_days_to_judge_on, is_certain
-from urtlib.planning.timetables.conflicts_and_fleet import Check, Needs, check, needs_from_checks
+from urtlib.planning.simulation.sampled_days import common_days_to_judge_on
+from urtlib.planning.timetables.conflicts_and_fleet import Needs, check, needs_on_the_feed
 from urtlib.results import Result, wording
 from urtlib.results.replay import Timetable, departures_table, timetable_of
 
@@ -71,6 +71,8 @@ class ServiceRetiming(Result):
     flow: pd.DataFrame
     judged_on: str
     notes: tuple[str, ...] = ()
+    overflows_more: bool = False
+    overflows_less: bool = False
 
     @property
     def table(self) -> pd.DataFrame:
@@ -126,9 +128,14 @@ class Retiming(Result, HasServices[ServiceRetiming]):
         return departures_table({(each.name, "retimed"): each.on_schedule["retimed"] for each in self.services})
 
     @property
+    def _verdict(self) -> Verdict:
+        effects = [Effect(s.name, s.balance, s.if_shared, s.overflows_more, s.overflows_less) for s in self.services]
+        return Verdict(effects)
+
+    @property
     def balance(self) -> Balance:
         """The gain on today's timetable over all services, on the days that judge."""
-        return together([service.balance for service in self.services])
+        return self._verdict.balance
 
     @property
     def gains(self) -> pd.DataFrame:
@@ -145,46 +152,34 @@ class Retiming(Result, HasServices[ServiceRetiming]):
     @property
     def if_shared(self) -> Balance | None:
         """The `balance` if riders take any train from their platform. None if no services share a platform."""
-        if not any(service.if_shared for service in self.services):
-            return None
-        return together([service.if_shared or service.balance for service in self.services])
+        return self._verdict.if_shared
 
     @property
     def overfilled(self) -> list[str]:
         """The services whose platforms the shifts clearly take further over their capacity."""
-        return [each.name for each in self.services if each.more_held.low > 0 and each.more_held.mean >= 1]
+        return self._verdict.overfilled
 
     @property
     def advised(self) -> str:
-        """What to run, which is `retimed` if the net gain is clear and no platform is overfilled, else `current`."""
-        return "retimed" if self.balance.is_clear and not self.overfilled else "current"
+        """What to run, which is `retimed` if that is clearly better and in no way clearly worse, else `current`."""
+        return "current" if self._verdict.objection else "retimed"
 
     @property
     def verdict(self) -> str:
-        """The advice in words, with any condition."""
+        """The advice in words."""
         if not self.shifts.shift_s.any():
             return "So keep today's timetable."
-        if self.balance.net_h.high < 0:
-            return "That is a loss, so keep today's timetable."
-        if not self.balance.is_clear:
-            return "The net gain is not clear, so keep today's timetable."
-        if self.overfilled:
-            return (
-                f"The platform of {some(self.overfilled, 3)} would be further over its capacity than today, so keep "
-                "today's timetable, or try a smaller --max-shift."
-            )
-        if self.if_shared and not self.if_shared.is_clear:
-            return (
-                "Run it only if riders wait for their own service. If any train from their platform will do, it "
-                f"{_saves(self.if_shared.net_h.mean)} passenger-hours net."
-            )
-        return "The net gain is clear, so run it."
+        if objection := self._verdict.objection:
+            return f"Keep today's timetable, since the retimed one {objection}."
+        return "That is clearly better than today's timetable. To mend any crowding as well, run urt answer."
 
     @property
     def summary(self) -> str:
         """What the shifts gain at the hub, elsewhere and net; what they need; and whether to make them."""
         sentences = [_gain_in_words(self.shifts, self.balance, self.judged_on)]
         if self.shifts.shift_s.any():
+            if self.if_shared:
+                sentences.append(f"If riders take any train, it {wording.saves(self.if_shared.net_h.mean)} net.")
             to_run = {service.name: service.needs for service in self.services}
             sentences.append(wording.what_it_needs("The retimed timetable", to_run))
         words = " ".join(filter(None, [*sentences, self.verdict]))
@@ -212,10 +207,10 @@ def _gain_in_words(shifts: pd.DataFrame, balance: Balance, judged_on: str) -> st
     net = balance.net_h
     words = (
         f"judged on {judged_on}, moving {len(sizes_s):,} of {count(len(shifts), 'trip')} by up to {sizes_s.max()} s "
-        f"{_saves(balance.hub_h.mean)} passenger-hours a day at the hub"
+        f"{wording.saves(balance.hub_h.mean)} passenger-hours a day at the hub"
     )
     if balance.line_h:
-        words += f", and {_saves(balance.line_h)} elsewhere on the line. That is {number(net.mean, 1)} net"
+        words += f", and {wording.saves(balance.line_h)} elsewhere on the line. That is {number(net.mean, 1)} net"
     low, high = number(net.low, 1), number(net.high, 1)
     words += "." if low == high else f" ({low} to {high})."
     if balance.break_even:
@@ -223,13 +218,9 @@ def _gain_in_words(shifts: pd.DataFrame, balance: Balance, judged_on: str) -> st
     return words
 
 
-def _saves(hours: float) -> str:
-    return f"{'costs' if hours < 0 else 'saves'} {number(abs(hours), 1)}"
-
-
 def retiming_of(hub: Hub, request: Request) -> Retiming:
     """Retime every service of a one-day hub."""
-    retimed, feeds, notes, gap_h = {}, [], list(hub.notes), 0.0
+    retimed, feeds, notes, gap_h = {}, [], [], 0.0
     for problem in problems_of(hub, request):
         solution = solve(problem)
         gap_h += solution.gap_s / HOUR
@@ -237,10 +228,9 @@ def retiming_of(hub: Hub, request: Request) -> Retiming:
         if traffic := problem.traffic:
             change = Change.moving(shifts_s)
             feeds.append(FeedChange(traffic, change))
-            today = check(traffic)
-            to_run = needs_from_checks(traffic, check(traffic, change), today)
+            to_run = needs_on_the_feed(traffic, change)
             trips = [trips_on_the_feed(traffic, each, shifts_s, to_run) for each in problem.platforms]
-            notes += _already_broken(traffic, today)
+            notes += _already_broken(traffic)
         else:
             trips = [trips_without_a_feed(hub, problem, shifts_s, request)]
         for platform, its_trips in zip(problem.platforms, trips, strict=True):
@@ -260,13 +250,8 @@ def retiming_of(hub: Hub, request: Request) -> Retiming:
         )
     if uncounted := [service.name for service in services if not service.current.line_wait_h]:
         notes.append(f"No riders elsewhere are counted on {some(uncounted)}. Set line_riders_per_hour.")
-    if sharing := dict.fromkeys(name for pair in sharing_a_platform(hub) for name in pair):
-        notes.append(
-            f"Some services share a platform ({some(sharing, 4)}), but each rider is taken to wait for one of them. "
-            "If most would take either, list the routes of both in one service."
-        )
-    notes += wording.closing_notes(hub, {service.name: service.needs for service in services})
-    return Retiming(services, gap_h, services[0].judged_on, tuple(feeds), tuple(notes))
+    all_notes = wording.all_notes(hub, notes, {service.name: service.needs for service in services})
+    return Retiming(services, gap_h, services[0].judged_on, tuple(feeds), all_notes)
 
 
 def _service_notes(hub: Hub, platform: Platform, result: ServiceRetiming) -> list[str]:
@@ -291,8 +276,8 @@ def _service_notes(hub: Hub, platform: Platform, result: ServiceRetiming) -> lis
     return notes
 
 
-def _already_broken(traffic: Traffic, today: Check) -> list[str]:
-    faults = []
+def _already_broken(traffic: Traffic) -> list[str]:
+    today, faults = check(traffic), []
     if today.conflicts:
         faults.append(f"{count(len(today.conflicts), 'pair')} of trains that pass, or are too close")
     if len(today.short_layovers):
@@ -307,28 +292,31 @@ def _service_retiming(
     """Judge one service's shifts on unseen days. `others` are all the platforms that were solved with this one."""
     service, window, none = platform.service, platform.expected.window, np.zeros_like(shifts)
     unseen = common_days_to_judge_on(hub, service, window, seed)
-    schedules = schedules_to_judge(hub, platform, others, shifts)
-    judged = compare([unseen], service, schedules, ["hub_wait_h"], with_held=True)
-    shares_its_platform = "any retimed" in judged.days
+    both = {"current": none, "retimed": shifts}
+    timetables = {name: {each.service.name: each.with_its_first_train(both[name]) for each in others} for name in both}
+    judged = compare_on_the_platform(hub, service, unseen, timetables)
+    effect = effect_of(service.name, judged, "retimed", "current")
 
     scheduled = arrival_curve(hub, service, window)
-    on_schedule = {name: Queue(scheduled, service, *schedules[name]) for name in ("current", "retimed")}
+    on_schedule = {name: Queue(scheduled, service, *platform.schedule(both[name])) for name in both}
     edges_s = np.append(np.arange(*window, 30), window.end_s)
     people_a_minute = platform.expected.people_a_minute(edges_s)
     return ServiceRetiming(
         name=service.name,
         current=_waiting(platform, none, trips.needs.vehicles_today),
         retimed=_waiting(platform, shifts, trips.needs.vehicles),
-        balance=judged.balance("retimed", "current"),
-        if_shared=judged.balance("any retimed", "any current") if shares_its_platform else None,
+        balance=effect.balance,
+        if_shared=effect.if_shared,
         more_held=judged.more_held("retimed", "current"),
         needs=trips.needs,
         shifts=trips.shifts,
         on_schedule={name: timetable_of(queue) for name, queue in on_schedule.items()},
         paths=trips.paths,
         flow=pd.DataFrame({"time_s": (edges_s[:-1] + edges_s[1:]) / 2, "people_a_minute": people_a_minute}),
-        judged_on="the scheduled day alone" if is_certain(hub) else wording.judged_days(hub, len(unseen.totals)),
+        judged_on=wording.judged_days(hub, len(unseen.totals)),
         notes=hub.labels,
+        overflows_more=effect.overflows_more,
+        overflows_less=effect.overflows_less,
     )
 
 

@@ -1,7 +1,7 @@
 """What `urt stress` returns: each timetable on the same sampled or observed days, and the risk of overflow."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,24 +10,20 @@ import pandas as pd
 from urtlib.display import figures
 from urtlib.hub import DAY, HasServices, Hub, InputError, count, number, span, spans
 from urtlib.planning.simulation.compare_timetables import MEASURES, Balance, Comparison, Estimate, compare
+from urtlib.planning.simulation.judge_a_change import Verdict, effect_of
 from urtlib.planning.simulation.observed_days import History
 from urtlib.planning.simulation.platform_simulation import Queue
 from urtlib.planning.simulation.sampled_days import days_to_judge_on
 from urtlib.planning.timetables import robust_timetable
-from urtlib.planning.timetables.conflicts_and_fleet import Needs, NewTimes, needs_of
+from urtlib.planning.timetables.conflicts_and_fleet import Needs, NewTimes, needs_of, new_conflicts
 from urtlib.results import Result, wording
 from urtlib.results.plan import Planning, ServiceTimetables, first_gap_notes
 from urtlib.results.replay import Timetable, departures_table, one_under_another, timetable_of
 
 MAX_DAYS = 200_000
 _REPORTED = ("mean_wait_s", "p95_wait_s", "chance_left_behind", "chance_overflow")
-_RISKS = ("chance_left_behind", "chance_overflow")
 _PAIRS = [("best", "even"), *(("robust", rival) for rival in ("current", "even", "best", "even_with_margin"))]
-_ADVICE = {
-    "robust": "run the robust timetable",
-    "even_with_margin": "an even headway does as well as timing, so keep one, with a margin in the dwells",
-    "current": "keep today's timetable",
-}
+_IN_WORDS = {"robust": "the robust timetable", "even_with_margin": "an even headway with dwells for a busy day"}
 _DAYS_FOR_MORE_TRAINS = 1000
 
 
@@ -45,6 +41,7 @@ class Risk(Result):
     held_outside: float
     hours: pd.DataFrame
     notes: tuple[str, ...] = ()
+    bad_day: str = "a bad day"
 
     @property
     def table(self) -> pd.DataFrame:
@@ -59,14 +56,15 @@ class Risk(Result):
     @property
     def summary(self) -> str:
         """How often the platform overflows, when to staff the gates, and for how many people."""
+        platform = f"The platform of {wording.named([self.name])}"
         if not self.chance_overflow:
-            return f"The platform of {self.name} overflows on none of the judged days."
+            return f"{platform} overflows on none of the judged days."
         share = "under 1%" if self.chance_overflow < 0.01 else f"{self.chance_overflow:.0%}"
-        words = f"The platform of {self.name} overflows on {share} of days"
+        words = f"{platform} overflows on {share} of days"
         if not self.held_outside:
             return f"{words}."
         worst = self.hours.sort_values(["held_outside", "chance_overflow"], kind="stable").iloc[-1]
-        words += f". On a bad day (1 in 20), up to {count(self.held_outside, 'passenger')} must be held outside"
+        words += f". On {self.bad_day}, up to {count(self.held_outside, 'passenger')} must be held outside"
         if self.to_staff.empty:
             return f"{words}, at no regular hour; {span(worst.start_s, worst.end_s)} is the likeliest."
         when = spans(self.to_staff.start_s, self.to_staff.end_s)
@@ -96,6 +94,7 @@ class ServiceStress(Result):
     seed: int = field(default=0, repr=False)
     held: dict[str, np.ndarray] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
+    conflicts: int = field(default=0, repr=False)  # the new ones that the proposed timetables would have on its feed
 
     @cached_property
     def comparison(self) -> Comparison:
@@ -116,12 +115,21 @@ class ServiceStress(Result):
         return self.comparison.balance(timetable, rival)
 
     @property
+    def proposed(self) -> str:
+        """The study's own timetable, which is `robust` if its timing pays, and otherwise `even_with_margin`."""
+        return "robust" if self.comparison.clearly_gains("robust", "even_with_margin") else "even_with_margin"
+
+    @cached_property
+    def objection(self) -> str:
+        """Why today's timetable is to be kept, as words that follow the `proposed` one. Empty if it is not."""
+        verdict = Verdict([effect_of(self.name, self.comparison, self.proposed, "current")])
+        today_s, new_s = (self.timetables[name].departures_s for name in ("current", self.proposed))
+        return verdict.objection or wording.why_it_cannot_run(today_s, new_s, self.conflicts)
+
+    @property
     def advised(self) -> str:
-        """What to run, which is `robust` if its timing pays, else `even_with_margin`; or `current` if it is as good."""
-        timing_pays = self.comparison.clearly_gains("robust", "even_with_margin")
-        new = "robust" if timing_pays else "even_with_margin"
-        safer = any(self.difference(new, "current", measure).high < -0.01 for measure in _RISKS)
-        return new if safer or self.comparison.clearly_gains(new, "current") else "current"
+        """`robust` or `even_with_margin`, if that beats today's timetable and can be run; otherwise `current`."""
+        return "current" if self.objection else self.proposed
 
     @property
     def new_times(self) -> NewTimes:
@@ -162,7 +170,7 @@ class ServiceStress(Result):
         by_hour = self.comparison.overflow(name, by_hour=True)
         hours = pd.DataFrame({"start_s": edges_s[:-1], "end_s": edges_s[1:], **by_hour})
         chance, held_outside = map(float, self.comparison.overflow(name).values())
-        return Risk(self.name, name, chance, held_outside, hours, self.notes)
+        return Risk(self.name, name, chance, held_outside, hours, self.notes, wording.bad_day(len(self.held[name])))
 
     @cached_property
     def risk_by_trains(self) -> pd.DataFrame:
@@ -183,7 +191,7 @@ class ServiceStress(Result):
             return f"{risk.summary} With {enough} at the longest dwell, it would be none."
         most = self.risk_by_trains.iloc[-1]
         trains, held = count(most.trains, "train"), number(most.held_outside)
-        return f"{risk.summary} With {trains}, the most that fit, it would still be {held}."
+        return f"{risk.summary} More trains cannot cure this: with {trains}, the most that fit, {held} are held."
 
     def gain_by_delay(self, mean_delays_s: Sequence[float] = (0, 60, 180, 600, 1200)) -> pd.DataFrame:
         """The mean wait that the timing of `best` and `robust` saves on an even headway, for each mean delay.
@@ -214,8 +222,8 @@ class ServiceStress(Result):
 
     @property
     def summary(self) -> str:
-        """What to run, the mean wait that it gives, and any `warning`."""
-        return f"Judged on {self.judged_on}: {self.advice}. {self.warning}".strip()
+        """Which timetable does best, the mean wait that it gives, and any `warning`."""
+        return f"Judged on {self.judged_on}: on {self.name}, {self.advice}. {self.warning}".strip()
 
     @property
     def judged_on(self) -> str:
@@ -224,13 +232,14 @@ class ServiceStress(Result):
 
     @property
     def advice(self) -> str:
-        """What to run and the mean wait that it gives, as part of a sentence."""
-        waits = f"mean wait {number(self.estimate(self.advised).mean, 1)} s"
-        if self.advised != "current":
-            waits += f"; today {number(self.estimate('current').mean, 1)} s"
-        if self.advised == "robust":
-            waits += f"; the gain from timing {wording.break_even(self.balance())}"
-        return f"on {self.name}, {_ADVICE[self.advised]} ({waits})"
+        """Which timetable does best, and why, as part of a sentence."""
+        if self.objection:
+            return f"keep today's timetable, since {_IN_WORDS[self.proposed]} {self.objection}"
+        new_s, today_s = (number(self.estimate(name).mean, 1) for name in (self.proposed, "current"))
+        words = f"{_IN_WORDS[self.proposed]} does best, with a mean wait of {new_s} s against {today_s} s today"
+        if self.proposed == "robust":
+            words += f". The gain from its timing {wording.break_even(self.balance())}"
+        return words
 
     def content(self) -> dict[str, object]:
         content = {"name": self.name, "advised": self.advised, **self.balance().to_dict()}
@@ -295,17 +304,17 @@ class Stress(Result, HasServices[ServiceStress]):
 
     @property
     def summary(self) -> str:
-        """What to run on each service, and when to staff its gates."""
-        advice = "; ".join(service.advice for service in self.services)
-        warnings = [service.warning for service in self.services if service.warning]
-        sentences = [f"Judged on {self.services[0].judged_on}: {advice}.", self.to_run_it(), *warnings]
+        """Whether a new timetable beats today's, what it needs, and the risk on the most crowded platform."""
+        first, changed = self.services[0], [each.name for each in self.services if each.advised != "current"]
+        advice = first.advice
+        if len(self.services) > 1 and changed:
+            advice = f"a new timetable beats today's on {len(changed)} of {len(self.services)} services"
+        elif len(self.services) > 1:
+            advice = f"no new timetable can replace today's. On {wording.named([first.name])}, {first.advice}"
+        needs = wording.what_it_needs("That", self.needs) if changed else ""
+        risk = max((each.risk() for each in self.services), key=lambda each: (each.held_outside, each.chance_overflow))
+        sentences = [f"Judged on {first.judged_on}, {advice}.", needs, risk.summary, wording.ONLY_A_STUDY]
         return " ".join(filter(None, sentences))
-
-    def to_run_it(self, briefly: bool = False) -> str:
-        """The vehicles and conflicts of the advice in words; empty if they are unknown, or if nothing is to change."""
-        if all(service.advised == "current" for service in self.services):
-            return ""
-        return wording.what_it_needs("The advice", self.needs, briefly)
 
     def content(self) -> dict[str, object]:
         services = [service.content() | self.needs[service.name].indicators() for service in self.services]
@@ -333,45 +342,22 @@ def stress_of(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
     """Add a robust timetable to each service of a planning, and judge all on days not used to choose it."""
     if not 1 <= days <= MAX_DAYS or seed < 0:
         raise InputError(f"--days must be from 1 to {MAX_DAYS:,}, and --seed 0 or more.")
-    services = tuple(_stress_service(hub, planned, days, seed) for planned in planning.services)
-    warnings = list(planning.caveats)
-    for each in services:
-        warnings += _overflow_notes(each) + first_gap_notes(hub, each.planned, each.timetables[each.advised])
-    caveats = tuple(dict.fromkeys(warnings))
+    services = [_stress_service(hub, planned, days, seed) for planned in planning.services]
     to_run = needs_of(hub, [service.new_times for service in services])
+    if new_conflicts(to_run):
+        services = [replace(each, conflicts=len(to_run[each.name].conflicts or ())) for each in services]
+        to_run = needs_of(hub, [service.new_times for service in services])
+    caveats = list(planning.caveats)
+    for each in services:
+        caveats += _overflow_notes(each) + first_gap_notes(hub, each.planned, each.timetables[each.advised])
+    reasons = [f"{each.name}: {each.advice}." for each in services if len(services) > 1 and each.objection]
+    notes = wording.all_notes(hub, [*reasons, *caveats], to_run)
     judged = len(services[0].days["current"])
-    gain_notes = [*map(_margin_note, services), *_timing_notes(services)]
-    notes = (*hub.notes, *caveats, *gain_notes, *wording.closing_notes(hub, to_run))
-    return Stress(services, judged, seed, planning, caveats, notes, to_run)
+    return Stress(tuple(services), judged, seed, planning, tuple(dict.fromkeys(caveats)), notes, to_run)
 
 
 def _mean_dwell_s(timetable: Timetable) -> float:
     return float(timetable.dwells_s.mean()) if len(timetable.dwells_s) else np.nan
-
-
-def _margin_note(s: ServiceStress) -> str:
-    tight_s, ample_s = (number(_mean_dwell_s(s.timetables[name])) for name in ("even", "even_with_margin"))
-    if tight_s == ample_s:
-        return f"{s.name}: even with margin is even with dwells for a busy day, which here need be hardly longer."
-    return (
-        f"{s.name}: even with margin leaves at the same times as even, but its dwells fit a busy day and not just the "
-        f"schedule ({ample_s} s on average, against {tight_s} s). That saves "
-        f"{number(s.difference('even', 'even_with_margin').mean, 1)} s of waiting; the timing of robust saves "
-        f"{number(s.difference('even_with_margin', 'robust').mean, 1)} s more."
-    )
-
-
-def _timing_notes(services: Sequence[ServiceStress]) -> list[str]:
-    notes = []
-    for s in services:
-        balance = s.balance()
-        if not balance.break_even:
-            continue
-        words = f"{s.name}: the timing of robust saves {number(balance.hub_h.mean, 1)} passenger-hours a day at the hub"
-        if balance.lost_s:
-            words += f", and {number(balance.net_h.mean, 1)} net of the scenario's riders elsewhere"
-        notes.append(f"{words}. The gain {wording.break_even(balance)}.")
-    return notes
 
 
 def _overflow_notes(s: ServiceStress) -> list[str]:

@@ -1,14 +1,20 @@
 """Sentences that several results share: on the days that judge, on a gain, and on vehicles and conflicts."""
 
 import math
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Iterable, Mapping
 
-from urtlib.hub import Hub, Window, clock, count, number, some, span
+import numpy as np
+
+from urtlib.hub import HOUR, Hub, Window, clock, count, number, some, span
 from urtlib.planning.simulation.compare_timetables import Balance
+from urtlib.planning.simulation.judge_a_change import thinned_hours_s
 from urtlib.planning.simulation.observed_days import LEAST_SEEN, History
-from urtlib.planning.timetables.conflicts_and_fleet import Needs
+from urtlib.planning.simulation.sampled_days import is_certain
+from urtlib.planning.timetables.conflicts_and_fleet import Needs, new_conflicts
 
 SPREAD_EVENLY = "The counts are by period and were spread evenly, so timing has little to gain."
+ONLY_A_STUDY = "This is a study. For the timetable to run, use urt answer."
 LEFT_OUT = (
     "Crews, and crowding at the line's later stations, are outside the model. Riders elsewhere are taken to come at "
     "random, and count only as far as line_riders_per_hour says."
@@ -17,6 +23,8 @@ LEFT_OUT = (
 
 def judged_days(hub: Hub, days: int) -> str:
     """Like "250 sampled days" or "21 observed days"."""
+    if is_certain(hub):
+        return "the scheduled day alone"
     if hub.history is None:
         return count(days, "sampled day")
     if hub.scenario.arrivals.synthetic or "history" in hub.generated:
@@ -34,6 +42,8 @@ def day_notes(hub: Hub) -> list[str]:
         f"The history's first {len(learned)} days ({learned[0]} to {learned[-1]}) are learned from, and the other "
         f"{len(judged)} ({judged[0]} to {judged[-1]}) judge."
     )
+    if len(judged) < 20:
+        words += f" A bad day is only the worst of those {len(judged)}."
     if not history.has_counts:
         words += " It has no counts, so each train is judged with its usual load, which understates crowding."
     notes = [words]
@@ -82,40 +92,54 @@ def break_even(balance: Balance) -> str:
     return f"is gone if {number(rounded)} an hour board elsewhere on {where}"
 
 
-def what_it_needs(subject: str, needs: Mapping[str, Needs], briefly: bool = False) -> str:
-    """A sentence on what a `subject` like "The best timetable" needs and, unless `briefly`, what to do about that."""
+def saves(hours: float) -> str:
+    """Like "saves 12.5" or "costs 3.0"."""
+    return f"{'costs' if hours < 0 else 'saves'} {number(abs(hours), 1)}"
+
+
+def bad_day(days: int) -> str:
+    """What the 95th percentile of so many days is."""
+    return "a bad day (1 in 20)" if days >= 20 else f"the worst of {count(days, 'judged day')}"
+
+
+def named(names: Iterable[str]) -> str:
+    """Services' names, few and short enough for a conclusion."""
+    return some((textwrap.shorten(name, 45, placeholder="…") if " " in name else name for name in names), 2)
+
+
+def what_it_needs(subject: str, needs: Mapping[str, Needs]) -> str:
+    """A sentence on the vehicles and conflicts of a `subject` like "The best timetable". Empty if they are unknown."""
     fleets = {each.fleet: each for each in needs.values() if each.vehicles is not None}
     if not fleets:
         return ""
     vehicles = sum(each.vehicles or 0 for each in fleets.values())
     today = sum(each.vehicles_today or 0 for each in fleets.values())
     counted = [name for fleet in fleets for name in fleet]
-    where = "" if set(needs) <= set(counted) else f" on {some(counted, 3)}"
+    where = "" if set(needs) <= set(counted) else f" on {count(len(counted), 'service')}"
     words = f"{subject} needs {count(vehicles, 'vehicle')}{where} (today {today})"
-    short = [each for each in fleets.values() if (each.vehicles or 0) > (each.vehicles_today or 0)]
-    if short and len(fleets) > 1:
-        words += f", with more on {some((name for each in short for name in each.fleet), 3)}"
-
-    feeds = {each.conflicts for each in fleets.values() if each.conflicts is not None}
-    conflicts = sorted(conflict for feed in feeds for conflict in feed)
-    if feeds:
-        words += f", and has {count(len(conflicts), 'new conflict') if conflicts else 'no new conflict'} on the track"
-    if conflicts and not briefly:
-        words += f". The first is this: {conflicts[0]}"
-    if (short or conflicts) and not briefly:
-        words += ". To stay with today's trains and vehicles, run urt retime"
+    if (conflicts := new_conflicts(needs)) is not None:
+        words += f", and has {count(len(conflicts), 'new conflict') if conflicts else 'no new conflict'}"
     return f"{words}."
 
 
-def closing_notes(hub: Hub, needs: Mapping[str, Needs]) -> list[str]:
-    """The last notes on a timetable: how its vehicles were counted, how the days vary, and what the model omits."""
-    notes = []
+def all_notes(hub: Hub, warnings: Iterable[str], needs: Mapping[str, Needs]) -> tuple[str, ...]:
+    """A timetable's notes, the most important first: its own warnings, then how the input was read, then the method."""
+    notes = [*hub.labels, *warnings, *hub.notes]
     for each in needs.values():
         preface = "Vehicles and conflicts are unchecked. " if each.vehicles is None else ""
         notes += [preface + note for note in each.notes]
     if unknown := [name for name, each in needs.items() if each.vehicles is None and not each.notes]:
         notes.append(f"The fleet is unchecked on {some(unknown)}. Give cycle_s, a vehicle's shortest round trip.")
-    return [*dict.fromkeys(notes), *day_notes(hub), LEFT_OUT]
+    return tuple(dict.fromkeys([*notes, *day_notes(hub), LEFT_OUT]))
+
+
+def why_it_cannot_run(today_s: np.ndarray, new_s: np.ndarray, conflicts: int) -> str:
+    """What stands against a study's timetable, whatever it gains, as words that follow "it". Empty if nothing does."""
+    if conflicts:
+        return f"has {count(conflicts, 'new conflict')}"
+    if len(thinned_s := thinned_hours_s(today_s, new_s)):
+        return f"takes trains out of {span(thinned_s[0], thinned_s[0] + HOUR)}"
+    return ""
 
 
 def outside_notes(transfers: float, window: Window) -> list[str]:

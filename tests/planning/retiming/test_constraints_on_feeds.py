@@ -13,7 +13,7 @@ import urtlib
 from benchmarks.cases import helsinki, new_york
 from tests import feeds
 from tests.export.test_gtfs import errors, runs
-from tests.feeds import TRAINS, load, metro, notes, trip
+from tests.feeds import TRAINS, is_unchanged, load, metro, notes, trip
 from tests.hubs import CERTAIN, write_feed, write_feed_hub, write_hub
 from urtlib.hub import clock
 from urtlib.hub.line_operations import Change
@@ -66,6 +66,8 @@ def test_blocks_say_which_vehicle_runs_on_and_are_kept(tmp_path):
     assert shift_of_b(tmp_path, returning, ours=ours) == 40
     trips = table(tmp_path / "out", "trips")
     assert trips.block_id[trips.trip_id.str.startswith("b-urt")].tolist() == ["b"]
+    new_ids = pd.read_csv(tmp_path / "out/shifts.csv").set_index("trip_id").new_trip_id.dropna()
+    assert new_ids.to_dict() == {"b": trips.trip_id[trips.trip_id.str.startswith("b-urt")].item()}
 
 
 def test_a_timed_transfer_holds_and_follows_the_trip(tmp_path):
@@ -136,17 +138,21 @@ def test_what_is_broken_today_is_named(tmp_path):
     assert "no block_id names the vehicle of 3 trips" in said
 
 
-def test_a_gain_that_needs_riders_to_wait_for_their_own_line_says_so(tmp_path):
+def test_on_a_shared_platform_both_kinds_of_rider_count_and_neither_may_lose(tmp_path):
     """Together, M and N leave every five minutes. M's own gaps are ragged, and evening them out bunches the two."""
     trips = [metro(f"t{n}", 420 + 5 * n, route=route) for n, route in enumerate("MMNM")] + [metro("n", 415, route="N")]
     feeds.write(tmp_path / "feed", trips, types={"N": 1})
     line = {"headway_s": None, "gtfs": "feed", "stops": ["m"], "share": 0.5, "line_riders_per_hour": 3600}
     services = [line | {"routes": [route], "headway_range_s": [120, 900]} for route in "MN"]
-    result = urtlib.retime(write_hub(tmp_path, "time,pax\n7:20,0", CERTAIN | {"date": feeds.DATE}, services))
-    assert result.service("Line 1").shifts.shift_s.tolist() == [0, 120, 0]
-    assert result.balance.net_h.mean == pytest.approx((300**2 + 600**2 - 420**2 - 480**2) / 2 / 3600)
-    assert result.if_shared.net_h.mean == pytest.approx(2 * (2 * 300**2 - 420**2 - 180**2) / 2 / 3600)
-    assert result.summary.endswith("If any train from their platform will do, it costs 8.0 passenger-hours net.")
+    scenario = write_hub(tmp_path, "time,pax\n7:20,0", CERTAIN | {"date": feeds.DATE}, services)
+    result = urtlib.retime(scenario, output=tmp_path / "out")
+    # A shift of s saves 300 s - s² for those who need M, and costs 2 s² for those who take either.
+    assert result.service("Line 1").shifts.shift_s.tolist() == [0, 50, 0]
+    assert result.balance.net_h.mean == pytest.approx((300 * 50 - 50**2) / 3600)
+    assert result.if_shared.net_h.mean == pytest.approx(-2 * 50**2 / 3600)
+    assert result.summary.endswith("since the retimed one lengthens the waiting of riders who take any train.")
+    assert result.notes[0].startswith("The spreadsheets hold the retimed timetable, which is not advised")
+    assert is_unchanged(tmp_path / "out", tmp_path / "feed")
 
 
 def random_line(folder, seed):

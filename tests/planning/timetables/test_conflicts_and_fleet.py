@@ -79,7 +79,7 @@ def test_without_a_feed_the_round_trip_counts_vehicles(command):
     def run(**service):
         return command(make_hub([(29_460, 600)], services=[service]), start="08:00", end="09:00", trains=12)
 
-    assert "(today 3). To stay with today's trains and vehicles, run urt retime" in run(cycle_s=1800).summary
+    assert "vehicles (today 3)." in run(cycle_s=1800).summary
     unchecked = run()
     assert "vehicle" not in unchecked.summary
     assert "The fleet is unchecked on Line 1" in notes(unchecked)

@@ -1,4 +1,4 @@
-"""What a set of shifts means for one service: its trips, and the timetables to compare."""
+"""What a set of shifts means for one service: its trips, their paths, and the vehicles that they need."""
 
 from typing import NamedTuple
 
@@ -6,10 +6,8 @@ import numpy as np
 import pandas as pd
 
 from urtlib.hub import Hub
-from urtlib.hub.hub import sharing_a_platform
 from urtlib.hub.line_operations import Traffic
 from urtlib.planning.retiming.costs_and_constraints import Platform, Problem, Request, in_the_window, todays_day
-from urtlib.planning.simulation.platform_simulation import Schedule
 from urtlib.planning.timetables.conflicts_and_fleet import Needs, needs_from_the_cycle
 
 
@@ -19,20 +17,6 @@ class Trips(NamedTuple):
     shifts: pd.DataFrame
     needs: Needs
     paths: pd.DataFrame | None
-
-
-def schedules_to_judge(hub: Hub, platform: Platform, others: list[Platform], shifts: np.ndarray) -> dict[str, Schedule]:
-    """A service's `current` and `retimed` trains. Where it shares its platform, also those of `any` service there."""
-    partners = {name for pair in sharing_a_platform(hub) if platform.service.name in pair for name in pair}
-    sharing = [each for each in others if each.service.name in partners]
-    start_s, end_s = platform.expected.window
-    schedules = {}
-    for name, its_shifts in ("current", np.zeros_like(shifts)), ("retimed", shifts):
-        schedules[name] = platform.schedule(its_shifts)
-        if len(sharing) > 1:
-            every_s = np.unique(np.concatenate([each.departures_s(its_shifts) for each in sharing]))
-            schedules[f"any {name}"] = Schedule(every_s[(every_s > start_s) & (every_s <= end_s)])
-    return schedules
 
 
 def trips_without_a_feed(hub: Hub, problem: Problem, shifts_s: np.ndarray, request: Request) -> Trips:

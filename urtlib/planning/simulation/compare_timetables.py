@@ -103,6 +103,11 @@ class Balance:
         """Whether the net gain is clearly above zero, and at least a second for each passenger at the hub."""
         return _is_clear(estimate((self.saved_s - self.lost_s) / max(self.passengers, 1)))
 
+    @property
+    def is_a_loss(self) -> bool:
+        """Whether the net gain is clearly below zero."""
+        return self.net_h.high * HOUR < -_NOTHING_S
+
     def to_dict(self) -> dict[str, object]:
         """The balance's keys in the JSON."""
         hub, net = self.hub_h.as_keys("hub_gain_h"), self.net_h.as_keys("net_gain_h")
@@ -156,6 +161,14 @@ class Comparison:
     def more_held(self, timetable: str, rival: str) -> Estimate:
         """How many more people a timetable holds outside than its rival does, at the worst moment of a day."""
         return estimate(self.held[timetable].max(axis=1) - self.held[rival].max(axis=1))
+
+    def overflows_more(self, timetable: str, rival: str) -> bool:
+        """Whether a timetable clearly overflows on more days than its rival, in more hours, or by more people."""
+        hours, rivals_hours = ((self.held[name] > 0).sum(axis=1) for name in (timetable, rival))
+        more_days = estimate(np.sign(hours) - np.sign(rivals_hours))
+        more_hours = estimate(hours - rivals_hours)
+        more_people = self.more_held(timetable, rival)
+        return more_days.low > 0 or more_hours.low > 0 or (more_people.low > 0 and more_people.mean >= 1)
 
     def overflow(self, timetable: str, by_hour: bool = False) -> dict[str, np.ndarray]:
         """The `chance_overflow`, and the people `held_outside` on a bad day: for the whole window, or by hour."""

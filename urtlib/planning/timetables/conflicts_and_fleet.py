@@ -4,7 +4,7 @@ The checker knows nothing of how a timetable was made. It reads the same `Traffi
 wrong search, but not a wrong guess at the tracks.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -177,12 +177,15 @@ class NewTimes(NamedTuple):
     service: Service
     window: Window
     departures_s: np.ndarray
+    is_todays: bool = False
 
 
 def change_for(traffic: Traffic, plans: Sequence[NewTimes]) -> Change:
     """The change to a feed's runs that makes each service leave at its planned times inside its window."""
-    on_this_feed = [plan for plan in plans if plan.service in traffic.services]
-    changes = [_for_one_service(traffic.departures[plan.service.name], plan) for plan in on_this_feed]
+    changed = [plan for plan in plans if plan.service in traffic.services and not plan.is_todays]
+    if not changed:
+        return NO_CHANGE
+    changes = [_for_one_service(traffic.departures[plan.service.name], plan) for plan in changed]
     retired = np.concatenate([change.retired for change in changes])
     if len(set(retired)) < len(retired):
         raise InputError(f"{traffic.feed}: two services share trips, so both cannot be shifted. Part them with routes.")
@@ -190,7 +193,7 @@ def change_for(traffic: Traffic, plans: Sequence[NewTimes]) -> Change:
 
 
 def _for_one_service(today: pd.DataFrame, plan: NewTimes) -> Change:
-    service, window, times_s = plan
+    service, window, times_s, _ = plan
     if today.run.duplicated().any():
         raise InputError(f"{service.name}: a trip leaves the hub twice, so it cannot be shifted. Narrow its stops.")
     inside = today[(today.time_s > window.start_s) & (today.time_s <= window.end_s)]
@@ -255,14 +258,19 @@ class Needs(NamedTuple):
         return self._replace(vehicles=self.vehicles_today, conflicts=None if self.conflicts is None else ())
 
 
+def new_conflicts(needs: Mapping[str, Needs]) -> list[Conflict] | None:
+    """The new conflicts of all the services, in order of time. None if no service is on a feed."""
+    feeds = {each.conflicts for each in needs.values() if each.conflicts is not None}
+    return sorted(conflict for feed in feeds for conflict in feed) if feeds else None
+
+
 def needs_of(hub: Hub, plans: Sequence[NewTimes]) -> dict[str, Needs]:
     """What each service's new timetable needs, told from its feed or else from its `cycle_s`."""
     found = {plan.service.name: _needs_without_a_feed(hub, plan) for plan in plans if not plan.service.gtfs}
     why: tuple[str, ...] = ()
     try:
         for traffic in hub.traffic:
-            without_blocks = check(traffic, NO_CHANGE._replace(keeps_vehicles=False))  # as a new timetable has none
-            found |= needs_from_checks(traffic, check(traffic, change_for(traffic, plans)), without_blocks)
+            found |= needs_on_the_feed(traffic, change_for(traffic, plans))
     except InputError as error:  # the plan itself needs only the hub's own stops
         why = (str(error),)
     names = [plan.service.name for plan in plans]
@@ -270,7 +278,7 @@ def needs_of(hub: Hub, plans: Sequence[NewTimes]) -> dict[str, Needs]:
 
 
 def _needs_without_a_feed(hub: Hub, plan: NewTimes) -> Needs:
-    service, window, departures_s = plan
+    service, window, departures_s, _ = plan
     today_s = departures_around(hub, service, window)
     outside_s = today_s[(today_s <= window.start_s) | (today_s > window.end_s)]
     return needs_from_the_cycle(service, np.sort(np.append(outside_s, departures_s)), today_s)
@@ -284,8 +292,9 @@ def needs_from_the_cycle(service: Service, new_s: np.ndarray, today_s: np.ndarra
     return Needs(fleet, vehicles_for_cycle(new_s, service.cycle_s), vehicles_for_cycle(today_s, service.cycle_s))
 
 
-def needs_from_checks(traffic: Traffic, new: Check, today: Check) -> dict[str, Needs]:
-    """The needs of a feed's services, from checks on a change and on today's timetable."""
+def needs_on_the_feed(traffic: Traffic, change: Change) -> dict[str, Needs]:
+    """The needs of a feed's services after a change. If that has no blocks, today's are counted without them too."""
+    new, today = check(traffic, change), check(traffic, NO_CHANGE._replace(keeps_vehicles=change.keeps_vehicles))
     conflicts = tuple(new.new_conflicts)
     fleets = {name: traffic.fleet_of(name) for name in new.vehicles}
     found = {}
