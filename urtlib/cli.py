@@ -3,7 +3,7 @@
 import os
 import signal
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from enum import StrEnum
 from json import dumps
 from pathlib import Path
@@ -39,6 +39,7 @@ class Method(StrEnum):
 
 Scenario = Annotated[str | None, Argument(help="A scenario file, or an example's name. Default: Hongqiao.")]
 Json = Annotated[bool, Option("--json", help="Print JSON alone.")]
+AllNotes = Annotated[bool, Option("--all-notes", help="Print every note, and not just the first five.")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
 Start = Annotated[
     str | None, Option("--from", metavar="HH:MM", help="A train has just left. Default: the day's start.")
@@ -63,6 +64,7 @@ def init(
     station: Annotated[list[str] | None, Option(metavar="NAME", help="The hub's name or id; may be repeated.")] = None,
     date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The day to read.")] = None,
     keys: Keys = None,
+    all_notes: AllNotes = False,
     json: Json = False,
 ) -> None:
     """Write a commented scenario that runs as it is."""
@@ -73,28 +75,33 @@ def init(
     reading.setdefault("date", date)
     path = urtlib.init(folder, arrivals=arrivals, gtfs=feeds, stations=station or [], **reading)
     read = urtlib.inspect(path)
-    words = f"{read.summary}\nWrote {path}. Replace its assumed values, then run: urt book {path}"
-    _done(words, {"scenario": str(path), "notes": read.notes}, json, read.notes)
+    if json:
+        print(dumps({"scenario": str(path), "notes": read.notes}))
+        return
+    words = f"{read.summary}\nWrote {path}. Replace its assumed values, then run: urt answer {path}"
+    terminal.print_conclusion(words, read.notes, all_notes)
 
 
 @app.command()
 def inspect(
     source: Annotated[str, Argument(metavar="FILE_OR_SCENARIO", help="A table of arrivals, or a scenario.")],
     keys: Keys = None,
+    all_notes: AllNotes = False,
     json: Json = False,
 ) -> None:
     """Show how the input was read, and what was skipped."""
-    _show(urtlib.inspect(source, **_keys(keys)), json)
+    _show(urtlib.inspect(source, **_keys(keys)), json, all_notes)
 
 
 @app.command()
 def match(
     scenario: Scenario = None,
     window: Annotated[float | None, Option(metavar="MINUTES", help="Look for bursts of this length.")] = None,
+    all_notes: AllNotes = False,
     json: Json = False,
 ) -> None:
     """Compare demand with capacity, period by period."""
-    _show(urtlib.match(scenario, window=window), json)
+    _show(urtlib.match(scenario, window=window), json, all_notes)
 
 
 @app.command("optimize", hidden=True)
@@ -106,6 +113,7 @@ def optimise(
     seed: Seed = 0,
     runs: Annotated[int, Option(metavar="N", help="Runs of the genetic algorithm.")] = 30,
     max_trains: Annotated[int | None, Option(metavar="N", help="The most trains per service in a period.")] = None,
+    all_notes: AllNotes = False,
     json: Json = False,
 ) -> None:
     """Choose a headway and a dwell, by the paper's objective."""
@@ -114,7 +122,7 @@ def optimise(
             scenario, period=period, method=method.value, seed=seed, runs=runs, max_trains=max_trains, progress=step
         )
     more = {"Trains against waiting, in the worst period": result.tradeoff}
-    _show(result, json, more, tradeoff=result.tradeoff)
+    _show(result, json, all_notes, more, tradeoff=result.tradeoff)
 
 
 @app.command()
@@ -126,13 +134,14 @@ def plan(
     step: Step = 10,
     output: Output = None,
     tradeoff: Annotated[bool, Option("--tradeoff", help="Also show waiting against the number of trains.")] = False,
+    all_notes: AllNotes = False,
     json: Json = False,
 ) -> None:
     """Find the best timetable, train by train."""
     result = urtlib.plan(scenario, start=start, end=end, trains=_trains(trains), step=step, output=output)
     curve = result.tradeoff() if tradeoff else None
     more = {} if curve is None else {"Trains against waiting": curve}
-    _show(result, json, more, output, curve)
+    _show(result, json, all_notes, more, output, curve)
 
 
 @app.command()
@@ -145,6 +154,7 @@ def stress(
     days: Annotated[int, Option(metavar="N", help="Days to sample, if there is no history.")] = 1000,
     seed: Seed = 0,
     output: Output = None,
+    all_notes: AllNotes = False,
     json: Json = False,
 ) -> None:
     """Test timetables against late trains and uncertain loads."""
@@ -155,7 +165,7 @@ def stress(
     if any(service.warning for service in result.services):
         more["The platform, hour by hour"] = result.risk_by_hour.query("chance_overflow > 0")
         more["The platform with more trains, evenly spaced at the longest dwell"] = result.risk_by_trains
-    _show(result, json, more, output)
+    _show(result, json, all_notes, more, output)
 
 
 @app.command()
@@ -167,12 +177,13 @@ def retime(
     step: Step = 10,
     seed: Seed = 0,
     output: Output = None,
+    all_notes: AllNotes = False,
     json: Json = False,
 ) -> None:
     """Nudge today's trips, keeping the same trains and vehicles."""
     result = urtlib.retime(scenario, start=start, end=end, max_shift=max_shift, step=step, seed=seed, output=output)
     more = {f"Passenger-hours saved a day, on {result.judged_on}": result.gains}
-    _show(result, json, more, output)
+    _show(result, json, all_notes, more, output)
 
 
 @app.command()
@@ -180,10 +191,11 @@ def calibrate(
     scenario: Scenario = None,
     output: Fitted = None,
     to_platform: Annotated[float, Option(metavar="S", help="Seconds from the gates to the platform, for -o.")] = 0,
+    all_notes: AllNotes = False,
     json: Json = False,
 ) -> None:
     """Fit the walk and the loads to counts at the metro's gates."""
-    _show(urtlib.calibrate(scenario, output=output, to_platform_s=to_platform), json)
+    _show(urtlib.calibrate(scenario, output=output, to_platform_s=to_platform), json, all_notes)
 
 
 @app.command()
@@ -191,7 +203,7 @@ def book(scenario: Scenario = None, output: Site = Path("_build/html"), json: Js
     """Execute the notebooks and build the book."""
     with terminal.progress("Building the book", log=True) as step:
         page = urtlib.build_book(scenario, output=output, progress=step)
-    _done(f"The book is ready: open {page}", {"index": str(page)}, json)
+    terminal.print_conclusion(dumps({"index": str(page)}) if json else f"The book is ready: open {page}")
 
 
 @app.command()
@@ -205,6 +217,7 @@ def verify(json: Json = False) -> None:
 def _show(
     result: "Result",
     as_json: bool,
+    all_notes: bool = False,
     more: "Mapping[str, pd.DataFrame] | None" = None,
     output: Path | None = None,
     tradeoff: "pd.DataFrame | None" = None,
@@ -219,16 +232,9 @@ def _show(
     terminal.print_table(result.table)
     for title, table in (more or {}).items():
         terminal.print_table(table, title)
-    terminal.print_conclusion(result.summary, result.notes)
+    terminal.print_conclusion(result.summary, result.notes, all_notes)
     if output:
         terminal.print_conclusion(f"Wrote the timetable to {output}.")
-
-
-def _done(words: str, facts: Mapping[str, object], as_json: bool, notes: Sequence[str] = ()) -> None:
-    if as_json:
-        print(dumps(facts))
-    else:
-        terminal.print_conclusion(words, notes)
 
 
 def _trains(text: str | None) -> int | Literal["enough"] | None:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_ROWS = 100
+_MOST_NOTES = 5
 _WIDEST = 120
 
 
@@ -22,11 +23,24 @@ def prepare() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-def print_conclusion(words: str, notes: Sequence[str] = ()) -> None:
-    """Print the notes, and then the conclusion."""
-    for note in notes:
+def print_conclusion(words: str, notes: Sequence[str] = (), all_notes: bool = False) -> None:
+    """Print the first few notes, or all of them, and then the conclusion."""
+    merged = _each_once(notes)
+    shown = merged if all_notes else merged[:_MOST_NOTES]
+    for note in shown:
         print(_plain(f"Note: {note}"))
+    if len(shown) < len(merged):
+        print(f"These are the first {len(shown)} of {len(merged)} notes. Add --all-notes to see the rest.")
     print(_plain(words))
+
+
+def _each_once(notes: Sequence[str]) -> list[str]:
+    """Join notes like "A: the same words" and "B: the same words", at the place of the first."""
+    subjects: dict[str, list[str]] = {}
+    for note in notes:
+        subject, colon, words = note.partition(": ")
+        subjects.setdefault(colon + words if colon else note, []).append(subject if colon else "")
+    return ["; ".join(dict.fromkeys(names)) + words for words, names in subjects.items()]
 
 
 def _plain(text: str) -> str:
