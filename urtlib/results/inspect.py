@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub import clock, count
+from urtlib.hub import clock, count, some
 from urtlib.results import Result
+from urtlib.results.wording import named
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,9 +34,9 @@ class Inspection(Result):
         when = f"from {clock(rows.time_s.min())} to {clock(rows.end_s.max())}"
         if rows.date.nunique() > 1:
             when += f" on {rows.date.nunique()} days"
-        parts = [f"Read {arrivals} with {people}, {when}"]
-        parts += [f"{name} has {count(len(times), 'departure')}" for name, times in self.departures.items()]
-        return "; ".join(parts) + "."
+        words = f"Read {arrivals} with {people}, {when}."
+        services = [f"{named([name])} has {count(len(times), 'departure')}" for name, times in self.departures.items()]
+        return f"{words} {some(services, 6)}." if services else words
 
     def content(self) -> dict[str, object]:
         if not self.departures:
