@@ -121,7 +121,7 @@ def _is_shown(table: pd.DataFrame, column: str) -> bool:
     measure, _, end = column.rpartition("_")
     ends_an_interval = end in ("low", "high") and _has_interval(table, measure)
     ends_a_period = column == "end_s" and ("start_s" in table or "time_s" in table)
-    if ends_an_interval or ends_a_period:
+    if ends_an_interval or ends_a_period or (column == "grade_side" and "grade" in table):
         return False  # written into another column's cells
     values = table[column]
     if column == "service" and values.nunique() == 1:
@@ -136,6 +136,8 @@ def _has_interval(table: pd.DataFrame, column: str) -> bool:
 def _cells(table: pd.DataFrame, column: str) -> list[str]:
     if column == "start_s" and "end_s" in table:
         return list(map(span, table.start_s, table.end_s))
+    if column == "grade" and "grade_side" in table:
+        return [", ".join(filter(None, words)) for words in zip(table.grade, table.grade_side, strict=True)]
     write = _writer(table[column])
     cells = ["–" if pd.isna(value) else write(value) for value in table[column]]
     if not _has_interval(table, column):

@@ -15,8 +15,8 @@ class Matching(Result):
     """The matching degree of each period.
 
     `periods` has `date`, `start_s`, `end_s`, `passengers` (off mainline trains), `demand` (those bound for the
-    services), `capacity`, `matching_degree`, `grade` and `adjust`. With a window, a period starts at every arrival,
-    and `burst` marks the worst of each overlapping group that is to be adjusted.
+    services), `capacity`, `matching_degree`, `grade`, `grade_side` (such as "room to spare") and `adjust`. With a
+    window, a period starts at every arrival, and `burst` marks the worst of each overlapping group to adjust.
     """
 
     periods: pd.DataFrame

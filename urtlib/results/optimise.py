@@ -1,5 +1,6 @@
 """What `urt optimise` and `urtlib.evolve` return: a headway and a dwell for each period that needs them."""
 
+import textwrap
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -9,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub import Hub, InputError, count, number, span
+from urtlib.hub import Hub, InputError, count, number, some, span, spans
 from urtlib.hub.scenario import Genetic
 from urtlib.planning.hourly import score_plans
 from urtlib.planning.hourly.demand_by_period import Period, busiest_service, including, match_periods, period_of
 from urtlib.planning.hourly.exact_search import exact_optimum
 from urtlib.results import Result
 from urtlib.results.evaluate import Plan, plan_of, split_notes
+from urtlib.results.wording import named
 
 Progress = Callable[[int, int], None]
 """Called with how many steps are done, and how many there are."""
@@ -74,8 +76,9 @@ class Choice(Result):
         """What the best plan runs, and what that gains."""
         best = self.best
         if not best.feasible:
-            return f"no plan is feasible; in the nearest, {' and '.join(best.limits)}"
-        runs = " and ".join(f"{s.name} every {s.headway_s} s with a {s.dwell_s} s dwell" for s in best.services)
+            broken = textwrap.shorten(some(best.limits, 2), 300, placeholder="…")
+            return f"no plan is feasible; in the nearest, {broken}"
+        runs = some((f"{named([s.name])} every {s.headway_s} s with a {s.dwell_s} s dwell" for s in best.services), 3)
         waits = f"{number(best.mean_wait_s)} s against {number(self.current.mean_wait_s)} s today"
         trains = count(best.trains, "train")
         if self.lean and self.lean.trains < best.trains:
@@ -110,7 +113,7 @@ class Optimisation(Result):
     def summary(self) -> str:
         """The best plan for the worst period."""
         if not self.periods:
-            return "No period is above the target matching degree, so nothing needs adjusting."
+            return "No period in which the metro runs is above the target matching degree, so nothing needs adjusting."
         worst = _worst_of(self.periods)
         when = span(worst.start_s, worst.end_s, worst.date)
         if len(self.periods) > 1:
@@ -155,6 +158,10 @@ def optimisation_of(
     rows = match_periods(hub)
     wanted = rows[rows.adjust] if time_s is None else including(rows, time_s)
     periods = [period_of(hub, row) for _, row in wanted.iterrows()]
+    closed = []
+    if time_s is None:
+        closed = [period for period in periods if period.is_closed]
+        periods = [period for period in periods if not period.is_closed]
     genetic = hub.scenario.ga if method == "ga" else None
     choose = partial(_choice_of, max_trains=max_trains, genetic=genetic, runs=runs, seed=seed)
     workers = -1 if len(periods) > (30 if genetic else 400) else 1  # starting workers takes about a second
@@ -164,14 +171,17 @@ def optimisation_of(
         if progress:
             progress(len(choices), len(periods))
 
-    notes, curve = list(hub.notes), pd.DataFrame()
+    notes, curve = list(hub.labels), pd.DataFrame()
+    if closed:
+        when = spans(*zip(*sorted({(each.start_s, each.end_s) for each in closed}), strict=True))
+        notes.append(f"Left out {when}, when no service runs. To plan one of those periods, name it with --period.")
     if choices:
         curve = score_plans.trains_against_waiting(_worst_of(choices).source)
         notes += _search_notes(choices)
     notes += split_notes(hub, periods)
     if "capacity" in hub.arrivals:
         notes.append("Periods are picked by the table's capacity; plans, today's too, are scored by the model's.")
-    return Optimisation(tuple(choices), curve, tuple(notes))
+    return Optimisation(tuple(choices), curve, tuple(dict.fromkeys([*notes, *hub.notes])))
 
 
 def _choice_of(period: Period, max_trains: int | None, genetic: Genetic | None, runs: int, seed: int) -> Choice:

@@ -1,3 +1,7 @@
+import re
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 import urtlib
@@ -22,7 +26,7 @@ def test_listed_departures_and_an_hour_without_any(tmp_path):
     )
     periods = urtlib.match(path).to_dict()["periods"]
     assert [(p["capacity"], p["matching_degree"], p["adjust"]) for p in periods] == [(500, 0.2, False), (0, None, True)]
-    (choice,) = urtlib.optimise(path).periods
+    (choice,) = urtlib.optimise(path, period="09:00").periods
     assert (choice.current.trains, choice.current.stranded, choice.best.stranded) == (0, 100, 0)
 
 
@@ -41,3 +45,20 @@ def test_many_days(tmp_path):
     assert urtlib.match(path).how_often.days_short.tolist() == [2, 1]
     assert [choice.date for choice in urtlib.optimise(path).periods] == ["2024-03-01", "2024-03-02", "2024-03-02"]
     assert "this is the worst, 2024-03-02" in " ".join(urtlib.plan(path).notes)
+
+
+def test_a_grade_says_on_which_side_it_is_poor():
+    """Six trains an hour have 250 places each."""
+    matching = urtlib.match(make_hub([(28_800, 100), (32_400, 1320), (36_000, 3000)]))
+    assert matching.periods.grade.tolist() == ["very poor", "very good", "very poor"]
+    shown = re.findall(r"<td>(very.*?)</td>", matching._repr_html_())
+    assert shown == ["very poor, room to spare", "very good", "very poor, crowded"]
+
+
+def test_optimise_leaves_out_the_hours_in_which_no_service_runs():
+    hub = make_hub([(28_800, 3000), (36_000, 100)])
+    hub = replace(hub, departures={"Line 1": np.arange(28_800, 32_400, 600)})
+    result = urtlib.optimise(hub)
+    assert [choice.start_s for choice in result.periods] == [28_800]
+    assert "Left out 10:00–11:00, when no service runs" in " ".join(result.notes)
+    assert [choice.start_s for choice in urtlib.optimise(hub, period="10:00").periods] == [36_000]

@@ -87,10 +87,19 @@ def match_periods(hub: Hub, window_s: int | None = None) -> pd.DataFrame:
     rows["capacity"] = capacity
     rows["matching_degree"] = method.matching_degree(rows.demand, rows.capacity)
     rows["grade"] = method.grade(rows.matching_degree)
+    rows["grade_side"] = _grade_side(rows.matching_degree.to_numpy())
     rows["adjust"] = rows.matching_degree > hub.scenario.objective.target + 1e-12
     if window_s:
         rows["burst"] = _bursts(rows)
     return rows
+
+
+def _grade_side(degrees: np.ndarray) -> np.ndarray:
+    """Table 5 has each grade but the best twice. Say on which side of the best a period lies."""
+    best = method.GRADES.index("very good")
+    low, high = method.GRADE_EDGES[best - 1], method.GRADE_EDGES[best]
+    sides = [np.isinf(degrees), degrees.round(12) > high, degrees.round(12) <= low]
+    return np.select(sides, ["no capacity", "crowded", "room to spare"], "")
 
 
 def worst_first(periods: pd.DataFrame) -> pd.DataFrame:
@@ -142,6 +151,11 @@ class Period(HasServices[Service]):
     def today(self) -> list[tuple[float, float]]:
         """Each service's headway and dwell today."""
         return [(service.headway_s or np.inf, service.dwell_s) for service in self.services]
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether no service runs in the period today."""
+        return all(headway_s == np.inf for headway_s, _ in self.today)
 
     def transfers(self, service: Service) -> float:
         """Mainline passengers bound for one service."""
