@@ -12,7 +12,7 @@ import urtlib
 from tests.baselines import derived_tables
 from urtlib.inputs.scenario_file import DATA, ROOT
 from urtlib.paper import published
-from urtlib.paper.claims import Claim
+from urtlib.paper.claims import Claim, every_claim
 from urtlib.paper.readings import calibrated_flow_control
 from urtlib.results.evaluate import plan_of
 
@@ -20,7 +20,7 @@ from urtlib.results.evaluate import plan_of
 def test_nothing_has_moved_and_every_gap_has_a_reason():
     ledger = urtlib.verify()
     assert ledger.moved == ()
-    assert ledger.claims.id.is_unique
+    assert ledger.claims.id.tolist() == [claim.id for claim in every_claim()]  # so no id is listed twice
     assert ((ledger.claims.verdict == "reproduced") == (ledger.claims.reason == "")).all()
 
 
@@ -64,6 +64,25 @@ def test_the_ledgers_reasons_about_flow_control_are_true():
     claim = urtlib.verify().claims.set_index("id").loc["table10.fitness.355/40"]
     leeway = max(abs(plan.fitness - claim.computed) for plan in final_plans)
     assert claim.tolerance == pytest.approx(0.0005 + leeway, abs=1e-5)
+
+
+def test_the_ledgers_reasons_about_table_10_are_true():
+    claims = urtlib.verify().claims.set_index("id")
+    for plan in published.plans(published.peak_hour()).values():
+        (service,) = plan.services
+        claim = claims.loc[f"table10.fitness.{service.headway_s}/{service.dwell_s}"]
+        assert claim.reason.startswith("It agrees with a flow control") == (claim.verdict == "calibrated")
+        if claim.verdict == "differs":
+            assert claim.reason.startswith("The plan strands people" if plan.stranded else "Nobody is stranded")
+
+
+def test_a_claim_from_the_running_text_is_worded_as_it_was_transcribed():
+    claims = urtlib.verify().claims.set_index("id")
+    for said in published.text().itertuples():
+        if f"text.{said.Index}" in claims.index:
+            claim = claims.loc[f"text.{said.Index}"]
+            assert claim.location == said.location
+            assert claim.claim in (said.meaning, f"{said.meaning} ({said.unit})")
 
 
 def test_the_ledgers_reason_about_the_initial_fitness_is_true():

@@ -10,7 +10,7 @@ import pandas as pd
 from urtlib.display import figures
 from urtlib.hub import count, some
 from urtlib.inputs.scenario_file import DATA
-from urtlib.paper.claims import Claim, Evidence, Value, Verdict, model_claims, other_claims
+from urtlib.paper.claims import Claim, Evidence, Value, Verdict, every_claim
 from urtlib.results import Result, jsonable
 
 RECORD = DATA / "derived" / "ledger.json"
@@ -80,13 +80,11 @@ class Ledger(Result):
 
 def compute_ledger() -> Ledger:
     """Recompute every claim."""
-    every_claim = sorted([*model_claims(), *other_claims()], key=lambda claim: EVIDENCE.index(claim.evidence))
-    rows = [_row(claim) for claim in every_claim]
+    rows = {claim.id: _row(claim) for claim in every_claim()}
     recorded = {row["id"]: row for row in json.loads(RECORD.read_text("utf-8"))}
-    ids = [claim.id for claim in every_claim]
-    moved = [key for key, row in zip(ids, rows, strict=True) if key not in recorded or not _same(row, recorded[key])]
-    gone = [key for key in recorded if key not in ids]
-    return Ledger(pd.DataFrame(rows, dtype=object), (*moved, *gone))
+    moved = [key for key, row in rows.items() if key not in recorded or not _same(row, recorded[key])]
+    gone = [key for key in recorded if key not in rows]
+    return Ledger(pd.DataFrame(list(rows.values()), dtype=object), (*moved, *gone))
 
 
 def _row(claim: Claim) -> dict[str, object]:
