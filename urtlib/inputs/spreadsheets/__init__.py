@@ -2,4 +2,27 @@
 
 A table passes through `open_file`, `find_header`, `find_columns`, `skip_non_arrivals`, the two `parse_` modules,
 `service_days` and `one_row_per_train`. The modules `timetables` and `observations` run those steps for each table.
+The words that mark a column or a cell, in every language, are in `vocabulary.toml`.
 """
+
+import re
+import tomllib
+from pathlib import Path
+
+_VOCABULARY = tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text("utf-8"))
+
+
+def _patterns(section: str, parts: dict[str, str]) -> dict[str, str]:
+    """Each entry of a section of vocabulary.toml as one regular expression, with the parts that it names filled in."""
+    patterns: dict[str, str] = {}
+    for name, entry in _VOCABULARY[section].items():
+        any_of = entry if isinstance(entry, str) else "|".join(entry)
+        patterns[name] = f"(?:{any_of})".format_map(parts | patterns)
+    return patterns
+
+
+HEADERS = _patterns("headers", {})
+ROLES = _patterns("roles", HEADERS)
+"""For each thing that a column may hold, a pattern for its header once that has been through `squash`."""
+CELLS = {name: re.compile(pattern, re.IGNORECASE) for name, pattern in _patterns("cells", HEADERS).items()}
+WORDS = {name: set(words) for name, words in _VOCABULARY["words"].items()}

@@ -7,13 +7,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from urtlib.hub import InputError, some
-from urtlib.inputs.spreadsheets.find_header import ROLES, key_for
+from urtlib.inputs.spreadsheets import HEADERS, ROLES, WORDS
+from urtlib.inputs.spreadsheets.find_header import key_for
 from urtlib.inputs.spreadsheets.table import DOTTED_SECONDS, NOTHING, Table, looks_like_dates, looks_like_times, squash
 
-YES = {"true", "t", "1", "1.0", "yes", "y", "x", "ja", "wahr", "oui", "是"}
-NO = {"false", "f", "0", "0.0", "no", "n", "nein", "falsch", "non", "否"}
 HALF_DAY = r"(?i)[ap]\.?m\.?"
-PERIOD_HEADER = r"(time)?period|interval|hour|时段|时间段|時段"  # says that each time stands for a period
 
 _SAMPLE = 500  # rows that are enough to tell what a column holds
 _AT_THIS_STATION, _AT_THE_TERMINUS = "到站时间", "到达时间"  # China Railway's timetables have both
@@ -66,7 +64,7 @@ class Column:
     @property
     def is_a_flag(self) -> bool:
         """Whether every value is a yes or a no."""
-        return {label.casefold() for label in self.labels} <= YES | NO
+        return {label.casefold() for label in self.labels} <= WORDS["yes"] | WORDS["no"]
 
     def pick_one(self, why: str) -> InputError:
         """An error that asks which of the column's values is meant."""
@@ -125,7 +123,7 @@ def find_column(
 def time_columns(table: Table, role: str) -> tuple[Column, Column | None]:
     """The column of times or periods, and the column of the periods' ends if they have their own."""
     time = find_column(table, role, looks_like_times)
-    if time and not time.is_headed(f"time|{PERIOD_HEADER}"):
+    if time and not time.is_headed(f"time|{HEADERS['period']}"):
         return time, None  # headed like "arrival", so each row is a train, and has no end
     start = find_column(table, "start", looks_like_times)
     if first := time or start:

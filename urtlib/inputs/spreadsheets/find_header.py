@@ -12,41 +12,10 @@ import numpy as np
 import pandas as pd
 
 from urtlib.hub import InputError, Source, count, some
+from urtlib.inputs.spreadsheets import CELLS, HEADERS, ROLES
 from urtlib.inputs.spreadsheets.excel_faults import Marks
 from urtlib.inputs.spreadsheets.open_file import Sheet, read_sheets
 from urtlib.inputs.spreadsheets.table import DASH, NOTHING, Table, looks_like_times, squash
-
-_WHEN = r"(?:scheduled|sched|planned|actual|expected|estimated|timetabled|train|metro|local|timeof)?"
-_TIME = r"(?:date|stop|local)?times?|timestamp|(?:time)?period|interval|hour|zeit|时间|时刻|时段|时间段|時間|時刻|時段"
-ROLES = {
-    "arrival": rf"{_WHEN}(?:arrivals?|arrives?|arrived|arr|eta)(?:date)?(?:time|at)?{_WHEN}\d?|{_TIME}"
-    r"|(?:计划|实际|图定)?(?:到站|到达|抵达|到點|到達)(?:时间|时刻|時間)?|到点|ankunft(?:szeit)?",
-    "departure": rf"{_WHEN}(?:departures?|departs?|dep)(?:date)?(?:time|at)?{_WHEN}|{_TIME}"
-    r"|(?:发车|出发|离站|开车)(?:时间|时刻)?|abfahrt(?:szeit)?",
-    "start": r"from|start|starttime|periodstart|开始时间",
-    "end": r"to|end|endtime|periodend|结束时间",
-    "passengers": r"(?:numberof|noof|num|n|average|avg|mean|total)?(?:arriving|alighting)?(?:railway|rail)?"
-    r"(?:passengers?|pax|alightings?|alighters|offs|riders|people|persons)(?:count|number|alighting|off)?"
-    r"|count|load|ridership|arrivals|(?:下车|到达|到站|出站|旅客|乘客)?(?:人数|客流|客流量)|旅客数|乘客数|fahrgäste",
-    "train": r"(?:service)?train(?:no|nr|number|id|name|code)?|trip(?:id|shortname)?|service"
-    r"|车次|车次号|列车|列车号|車次|zug",
-    "date": r"(?:service|operating|arrival|travel)?(?:date|day)|日期|运行日期|运营日|到达日期|datum",
-    "capacity": r"(?:measured|metro|effective|evacuation)*capacity|运能|运力",
-    "direction": r"direction(?:id)?|方向",
-    "scheduled": r"(?:arrival|arr)?(?:scheduled?|sched|planned|plan|timetabled|booked|advertised|aimed|gbtt)"
-    r"(?:arrival|arr)?(?:date)?(?:time)?|sta|pta|(?:计划|图定)(?:到站|到达)?(?:时间|时刻)?|soll(?:ankunft)?",
-    "actual": r"(?:arrival|arr)?(?:actual|act|real|observed|recorded)(?:arrival|arr)?(?:date)?(?:time)?|ata|arrived"
-    r"|实际(?:到站|到达)?(?:时间|时刻)?|ist(?:ankunft)?",
-    "entries": r"(?:gate|metro|station|total)?(?:entries|entry|entered|taps?|tapins?|checkins?|inflow|validations)"
-    r"(?:count)?|进站(?:量|人数|客流|客流量)?",
-    "delay": r"(?:arrival)?(?:delay|lateness|late)(?:in)?(?:s|secs?|seconds|mins?|minutes)?|晚点(?:时间|分钟|秒)?",
-}
-"""For each thing that a column may hold, a pattern for its header once that has been through `squash`."""
-
-ORIGIN = r".*(?:origin|from|source).*|起点站?|始发站?|出发站|von|herkunft"
-DESTINATION = r"to|to(?:station|stop).*|.*(?:destination|termin(?:al|us)|headsign).*|dest|终点站?|终到站|nach|ziel"
-
-_TOTAL = re.compile(r"(?i)(grand |sub-? ?)?(total|totals|sum|summe|gesamt)\b.*|(合\s*计|总\s*计|小\s*计|共计|总和).*")
 
 _CLOCK = r"\d\d?[:.h]\d\d(?::00)?(?: ?[ap]m)?|\d\d? ?[ap]m|\d\d[0-5][05]"
 _HOUR = r"\d\d? ?[h时点時시]?"
@@ -85,7 +54,7 @@ def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Tab
     periods = _period_columns(table.header) if "arrival" in roles else []
     if periods and len(table.rows) and not _has_times_down(table):
         # Where periods run across, a header like "Hour" names the columns to its right, and its own cells are days.
-        table.header = ["date" if re.fullmatch(_TIME, squash(header)) else header for header in table.header]
+        table.header = ["date" if re.fullmatch(HEADERS["time"], squash(header)) else header for header in table.header]
         return _one_row_per_period(table, periods)
     return table
 
@@ -195,7 +164,7 @@ def _no_header(sheets: list[Sheet], options: Source, key: str) -> InputError:
 
 def _labelled_totals(table: Table) -> list[int]:
     """The rows with a word like "Total". One that also has a clock time is a train, whatever it is called."""
-    labels = [cell for cell in pd.unique(table.rows.to_numpy().ravel()) if _TOTAL.fullmatch(cell)]
+    labels = [cell for cell in pd.unique(table.rows.to_numpy().ravel()) if CELLS["total"].fullmatch(cell)]
     labelled = table.rows[table.rows.isin(labels).any(axis=1)]
     return [row for row, cells in labelled.iterrows() if not re.search(r"\d[:：]\d\d", " ".join(cells))]
 

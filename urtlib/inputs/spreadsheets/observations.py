@@ -8,8 +8,9 @@ import pandas as pd
 
 from urtlib.hub import DAY, HOUR, InputError, Source, count, halves, some
 from urtlib.hub.hub import check_enough_dates
+from urtlib.inputs.spreadsheets import ROLES
 from urtlib.inputs.spreadsheets.find_columns import Column, columns_headed, find_column
-from urtlib.inputs.spreadsheets.find_header import ROLES, read_table
+from urtlib.inputs.spreadsheets.find_header import read_table
 from urtlib.inputs.spreadsheets.one_row_per_train import each_train_once, without_placeholder_times
 from urtlib.inputs.spreadsheets.parse_times import parse_times
 from urtlib.inputs.spreadsheets.service_days import timed_rows

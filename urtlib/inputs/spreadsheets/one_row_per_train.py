@@ -6,13 +6,10 @@ import numpy as np
 import pandas as pd
 
 from urtlib.hub import DAY, HOUR, InputError, count, some
+from urtlib.inputs.spreadsheets import HEADERS, ROLES
 from urtlib.inputs.spreadsheets.find_columns import Column, all_columns, columns_headed, time_columns
-from urtlib.inputs.spreadsheets.find_header import DESTINATION, ORIGIN, ROLES
 from urtlib.inputs.spreadsheets.parse_times import parse_times
 from urtlib.inputs.spreadsheets.table import Table
-
-_SEQUENCE = r"(?:stop|station|call)(?:seq|sequence|order|num|index)|seq|sequence|islno|站序"
-_RUN = r".*(?:ride|journey|run)(?:id|no|number)|(?:train)?uid|rid|headcode"
 
 
 def without_placeholder_times(rows: pd.DataFrame, table: Table, role: str) -> pd.DataFrame:
@@ -78,7 +75,7 @@ def _stays_s(suspects: Table, time: Column, role: str) -> np.ndarray:
 
 def _places_in_run(table: Table) -> pd.Series:
     """Which stop of each train's run this is, from 1; NaN where the table does not say."""
-    for column in columns_headed(table, _SEQUENCE):
+    for column in columns_headed(table, HEADERS["sequence"]):
         places = pd.to_numeric(column.cells, errors="coerce")
         counts_up = (places.diff() == 1).mean() > 0.5 or (places.is_unique and places.is_monotonic_increasing)
         numbers_the_rows = column.is_headed("seq|sequence") and counts_up
@@ -115,7 +112,8 @@ def _particulars(again: pd.DataFrame, named: pd.DataFrame, table: Table) -> pd.S
     times_a_day = named.groupby(["date", "train"]).time_s.transform("nunique")
     is_shared = (times_a_day[again.index] > 1) | ~again.train.str.contains(r"\d")
     particulars = pd.Series("", again.index)
-    for column in columns_headed(table, "|".join([ROLES["train"], _RUN, ORIGIN, DESTINATION])):
+    telling = [ROLES["train"], HEADERS["run_id"], HEADERS["origin"], HEADERS["destination"]]
+    for column in columns_headed(table, "|".join(telling)):
         particulars += "\n" + column.cells[again.index]
     return particulars.where(is_shared, "")
 
@@ -165,7 +163,7 @@ def _tells_apart(column: Column, recurring: pd.DataFrame) -> bool:
     """Whether a column holds names, like those of stations, that differ in each of one train's rows."""
     labels = column.cells[recurring.index]
     is_words = labels.head(100).str.match(r"[^\W\d]").all()
-    is_a_way = column.is_headed(f"{ROLES['direction']}|{ORIGIN}")  # a line's trains come both ways
+    is_a_way = column.is_headed(f"{ROLES['direction']}|{HEADERS['origin']}")  # a line's trains come both ways
     if not is_words or is_a_way or labels.is_unique:
         return False
     return not recurring.assign(label=labels).duplicated(["date", "train", "label"]).any()

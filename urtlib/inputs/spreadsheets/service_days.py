@@ -8,15 +8,11 @@ import numpy as np
 import pandas as pd
 
 from urtlib.hub import DAY, HOUR, InputError, count, some
-from urtlib.inputs.spreadsheets import find_columns
-from urtlib.inputs.spreadsheets.find_columns import PERIOD_HEADER, Column
+from urtlib.inputs.spreadsheets import CELLS, HEADERS, find_columns
+from urtlib.inputs.spreadsheets.find_columns import Column
 from urtlib.inputs.spreadsheets.parse_numbers_dates import parse_dates, parse_numbers
 from urtlib.inputs.spreadsheets.parse_times import parse_times
 from urtlib.inputs.spreadsheets.table import DATE, Table, looks_like_dates
-
-# Under such a header, a train after midnight still carries the previous day's date.
-_SERVICE_DATE = r"(service|operating)(date|day)|运行日期|运营日"
-_WEEKDAY = re.compile(r"(?i)(?:mon|tues|wednes|thurs|fri|satur|sun)days?\b|(?:星期|周)[一二三四五六日]$")
 
 
 def timed_rows(
@@ -54,7 +50,7 @@ def timed_rows(
         dates = np.full(len(days), "")
     else:
         night_ends_each_row = table.has_a_row_a_day and not after_midnight[0]
-        already_service_days = night_ends_each_row or (date is not None and date.is_headed(_SERVICE_DATE))
+        already_service_days = night_ends_each_row or (date is not None and date.is_headed(HEADERS["service_date"]))
         service_days = days if already_service_days else days - after_midnight
         strays = _strays(service_days, days * DAY + start_s, start_s < day_starts_s + 3 * HOUR)
         if strays.any():
@@ -110,7 +106,7 @@ def _skip_untimed(time: Column, passengers: Column | None, role: str) -> None:
 
 def _check_no_day_headings(lone_cells: pd.Series, table: Table) -> None:
     """Refuse days that stand as headings among undated rows, since all those days would be read as one."""
-    days = [row for row, text in lone_cells.items() if _WEEKDAY.match(text) or DATE.fullmatch(text)]
+    days = [row for row, text in lone_cells.items() if CELLS["weekday"].match(text) or DATE.fullmatch(text)]
     if not days:
         return
     full_rows = table.rows.drop(lone_cells.index)
@@ -127,7 +123,7 @@ def _period_ends(time: Column, start_s: np.ndarray, end_s: np.ndarray, are_perio
     steps_s = np.diff(np.unique(start_s))
     if (end_s == start_s).all() and not find_columns.find_column(table, "train"):
         is_regular = len(steps_s) > 0 and not (steps_s % steps_s.min()).any()
-        if (time.is_headed(PERIOD_HEADER) and _on_five_minutes(start_s)) or (are_periods and is_regular):
+        if (time.is_headed(HEADERS["period"]) and _on_five_minutes(start_s)) or (are_periods and is_regular):
             length_s = steps_s.min() if len(steps_s) else HOUR
             table.note(f"read each time as the start of a period of {length_s / 60:g} minutes.")
             return start_s + length_s

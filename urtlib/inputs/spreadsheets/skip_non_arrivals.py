@@ -3,45 +3,16 @@
 Where the table shows which rows those are, they are skipped with a note. Where it does not, the user is asked.
 """
 
-import re
 from dataclasses import replace
 
 import pandas as pd
 
 from urtlib.hub import InputError, some
-from urtlib.inputs.spreadsheets.find_columns import NO, YES, Column, all_columns, columns_headed
-from urtlib.inputs.spreadsheets.find_header import DESTINATION, ORIGIN
+from urtlib.inputs.spreadsheets import CELLS, HEADERS, WORDS
+from urtlib.inputs.spreadsheets.find_columns import Column, all_columns, columns_headed
 from urtlib.inputs.spreadsheets.table import Table, looks_like_times
 
-_STATION = (
-    r"(?:.*(?:station|stop|location|stn|bahnhof|haltestellen?)"
-    r"|(?:arrival|arr|current|event)?(?:loc|tiploc|crs|stanox|eva|gare|estaci[oó]n|esta[cç][aã]o|stazione|asema))"
-    r"(?:name|id|(?:short|uic)?code|no|nr|number|signature)?"
-    r"|(?:arriving|arrives|calling|calls)at|(?:到达|停靠)?(?:车站|車站|站点|站|駅)(?:名|名称|名稱|代码|编号)?|역명"
-)
-_ELSEWHERE_ON_THE_RUN = rf"{ORIGIN}|{DESTINATION}|.*(?:prev|next|first|last|final|start|dest|ziel).*|end.*"
 _OTHER_END = {"arrival": "dep.*|boarding.*", "departure": "arr.*"}
-_PLATFORM = re.compile(r"(?i)(?:platform|plat|pl|p|track|gleis|voie)?[. ]*\d\d?[a-z]?")
-_STOPS = r"(?:train|is)?stopping|stopshere|commercialstop"
-_PASSES = r"(?:is)?pass(?:ing|es)(?:through)?|durchfahrt(?:tf)?"
-_EVENTS = {"arrival": {"arrival", "arr", "到达"}, "departure": {"departure", "dep", "出发"}}
-
-_CANCEL = r"cancel|cancl|ausfall|ausgefallen|f(?:ä|ae)lltaus|annul|supprim|peruttu|停运|停開|取消|運休"
-_CANCELLED = re.compile(  # a whole cell, perhaps with a reason after it
-    r"(?i)(?:(?:train|service|fully|zug|fahrt|halt) |今日|列车|本次列车)?"
-    r"(?:cancell?ed|cancell?ation|cancell?ad[oa]|cancellato|canc|canx|cancel|did not run|not run|not running"
-    r"|ausfall|ausgefallen|fällt aus|entfällt|annulée?|supprimée?|soppresso|peruttu|已?停运|已?取消|運休)"
-    r"(?: today)?(?:\s*[-–:;,.(（].*| due to .*)?"
-)
-_MENTIONS_IT = re.compile(  # as in "cancelled after Derby"
-    r"(?i)(?<!not )\bcancell?ed\b|not running|fällt aus|entfällt|supprimé|停运|運休"
-)
-_DOUBTFUL = re.compile(rf"(?i)c|x|can|cx|.*(?:{_CANCEL}|divert|skip).*")  # a status that may mean either
-_RAN = re.compile(
-    r"(?i)ran|ok|on.?time|late|early|delayed|arrived|departed|scheduled|estimated|正点|晚点"
-    r"|not reported|not cancell?ed"
-)
-_STATUS = r"(?:train|trip|service|arrival|running)?(?:status|state)|schedulerelationship|(?:运行|列车)?状态"
 
 
 def skip_non_arrivals(table: Table, role: str) -> None:
@@ -63,8 +34,8 @@ def skip_other_calls(table: Table, role: str) -> None:
 
 def _station_columns(table: Table, role: str) -> list[Column]:
     """The columns that say where each row's call is, and not where its train comes from or goes."""
-    not_here = f"{_ELSEWHERE_ON_THE_RUN}|{_OTHER_END[role]}"
-    headed = [column for column in columns_headed(table, _STATION) if not column.is_headed(not_here)]
+    not_here = f"{HEADERS['elsewhere_on_the_run']}|{_OTHER_END[role]}"
+    headed = [column for column in columns_headed(table, HEADERS["station"]) if not column.is_headed(not_here)]
     named = [column for column in headed if column.labels and not looks_like_times(column.sample)]
     return [column for column in named if not column.is_a_flag or column.is_headed(".*(?:id|code)|station|stop")]
 
@@ -77,12 +48,13 @@ def _check_one_station(table: Table, role: str) -> None:
     if len(varied) < len(stations):  # beside the name of one station, ids that vary are its platforms'
         varied = [column for column in varied if not column.is_headed(".*(?:id|code|no|nr|number)")]
     for column in varied:
-        if not column.is_headed("location|stop(?:no|nr|number)") or not all(map(_PLATFORM.fullmatch, column.labels)):
+        are_platforms = all(map(CELLS["platform"].fullmatch, column.labels))
+        if not column.is_headed("location|stop(?:no|nr|number)") or not are_platforms:
             raise column.pick_one("names several stations, and only one is the hub")
         table.note(f"counted rows whose {column.header!r} is {some(column.labels)}. If those are stations, set where.")
     if stations:
         return
-    for column in columns_headed(table, DESTINATION):
+    for column in columns_headed(table, HEADERS["destination"]):
         varies = not looks_like_times(column.sample) and len(column.labels) > 1
         if role == "arrival" and varies and not column.is_filtered:
             table.note(
@@ -93,18 +65,19 @@ def _check_one_station(table: Table, role: str) -> None:
 
 def _skip_other_events(table: Table, role: str) -> None:
     """A log may have a row for each arrival and one for each departure, and a column that says which."""
-    either = _EVENTS["arrival"] | _EVENTS["departure"]
+    either = WORDS["arrival"] | WORDS["departure"]
     for column in all_columns(table):
         if not column.is_filtered and set(column.sample.str.casefold()) <= either:
-            other = column.cells.str.casefold().isin(either - _EVENTS[role])
+            other = column.cells.str.casefold().isin(either - WORDS[role])
             table.skip(table.rows.index[other], f"that {column.header!r} marks as no {role}")
 
 
 def _skip_passing(table: Table) -> None:
     """A log of train movements also has those that run through, and a flag that says so."""
-    for column in columns_headed(table, f"{_STOPS}|{_PASSES}"):
+    for column in columns_headed(table, f"{HEADERS['stops']}|{HEADERS['passes']}"):
         if column.is_a_flag and not column.is_filtered:
-            passing = column.cells.str.casefold().isin(YES if column.is_headed(_PASSES) else NO)
+            means_passing = "yes" if column.is_headed(HEADERS["passes"]) else "no"
+            passing = column.cells.str.casefold().isin(WORDS[means_passing])
             table.skip(table.rows.index[passing], f"that {column.header!r} marks as passing without a stop")
 
 
@@ -121,7 +94,7 @@ def _skip_flagged(table: Table, role: str) -> None:
     """Follow columns like is_cancelled. For arrivals, ignore a column about departures or a partial cancellation."""
     other_half = "depart" if role == "arrival" else "arriv"
     not_ours = rf".*(?:{other_half}|partly|partial).*"
-    about_it = [column for column in columns_headed(table, rf".*(?:{_CANCEL}).*") if not column.is_headed(not_ours)]
+    about_it = [column for column in columns_headed(table, HEADERS["cancelling"]) if not column.is_headed(not_ours)]
     flags = [column for column in about_it if column.is_a_flag]
     if any(column.is_filtered for column in about_it if column not in flags):
         about_it = flags
@@ -129,12 +102,12 @@ def _skip_flagged(table: Table, role: str) -> None:
         table.check_sound(column.position)
         says_it_ran = column.is_headed("ran|operated|(?:is)?(?:not|non|un).*")
         if not column.is_kept_by_where:
-            cancelled = column.cells.str.casefold().isin(NO if says_it_ran else YES)
+            cancelled = column.cells.str.casefold().isin(WORDS["no" if says_it_ran else "yes"])
             table.skip(table.rows.index[cancelled], f"cancelled, by the column {column.header!r}")
     if not flags:
         for column in about_it:
-            unclear = [label for label in column.labels if not _CANCELLED.fullmatch(label)]
-            unclear = [label for label in unclear if label.casefold() not in NO]
+            unclear = [label for label in column.labels if not CELLS["cancelled"].fullmatch(label)]
+            unclear = [label for label in unclear if label.casefold() not in WORDS["no"]]
             if unclear:
                 raise _which_ran(column, unclear)
 
@@ -143,22 +116,22 @@ def _skip_called_cancelled(table: Table) -> None:
     """Skip rows that say "cancelled": in a column of its own, among remarks, or in place of a time or a platform."""
     for column in all_columns(table):
         texts = [text for text in column.cells.unique() if not text[:1].isdigit()]
-        words = list(filter(_CANCELLED.fullmatch, texts))
+        words = list(filter(CELLS["cancelled"].fullmatch, texts))
         if words and not column.is_kept_by_where:
             table.skip(table.rows.index[column.cells.isin(words)], f"cancelled, by the column {column.header!r}")
-        mentions = [text for text in texts if _MENTIONS_IT.search(text) and text not in words]
+        mentions = [text for text in texts if CELLS["mentions_cancelling"].search(text) and text not in words]
         is_a_footnote = (table.rows[column.cells.isin(mentions)] != "").sum(axis=1) == 1
         if not is_a_footnote.all() and not column.is_filtered:
             raise _which_ran(column, mentions)
 
 
 def _check_statuses(table: Table) -> None:
-    for column in columns_headed(table, _STATUS):
+    for column in columns_headed(table, HEADERS["status"]):
         if column.is_filtered:
             continue
         table.check_sound(column.position)
-        unknown = [label for label in column.labels if not _RAN.fullmatch(label)]
-        if doubtful := list(filter(_DOUBTFUL.fullmatch, unknown)):
+        unknown = [label for label in column.labels if not CELLS["ran"].fullmatch(label)]
+        if doubtful := list(filter(CELLS["doubtful"].fullmatch, unknown)):
             raise _which_ran(column, doubtful)
         if unknown:
             table.note(f"counted trains whose {column.header!r} is {some(unknown)}. If some did not run, set exclude.")

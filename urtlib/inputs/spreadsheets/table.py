@@ -8,6 +8,7 @@ import pandas as pd
 
 from urtlib.hub import InputError, Source, count, some, suggest
 from urtlib.hub.scenario import CellValues
+from urtlib.inputs.spreadsheets import CELLS
 from urtlib.inputs.spreadsheets.excel_faults import Marks
 
 NOTHING = r"(?i)[-–—−_/.\s]*|n/?a|#n/a|null|none|nan"
@@ -24,14 +25,6 @@ DATE = re.compile(
 )
 DASH = re.compile(r"\s*(?:[-‐‑‒–—―−~〜至到]+|to)\s*")  # between the two ends of a period
 DOTTED_SECONDS = re.compile(r"[0-2]?\d\.[0-5]\d\.[0-5]\d")  # 7.05.30, which could also be a date
-
-_TIME_LIKE = (
-    r"(?i)\d\s*[:：h时点]\s*\d"  # 7:05
-    r"|\d ?[ap]m"  # 7 pm
-    r"|^(?:[01]|\d{5})[.,]\d+$"  # Excel's fraction of a day
-    r"|^0\d[.]?[0-5]\d(?:$|[-–~ ]|\.[0-5]\d$)"  # 0705 or 07.05
-    r"|^\d\d?\.?[0-5]\d ?[-–~] ?\d\d?\.?[0-5]\d$"  # 1800-1900
-)
 
 
 def squash(header: str) -> str:
@@ -129,7 +122,7 @@ def _either(values: CellValues) -> str:
 
 def looks_like_times(cells: pd.Series) -> bool:
     """Whether any of these cells could be a time of day."""
-    return bool(cells.str.contains(_TIME_LIKE).any())
+    return bool(cells.str.contains(CELLS["time_like"]).any())
 
 
 def looks_like_counts(cells: pd.Series) -> bool:

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from urtlib.hub import DAY, InputError, Reading, Source, count, some, span
+from urtlib.inputs.spreadsheets import ROLES
 from urtlib.inputs.spreadsheets.find_columns import Column, columns_headed, find_column
-from urtlib.inputs.spreadsheets.find_header import ROLES, read_table
+from urtlib.inputs.spreadsheets.find_header import read_table
 from urtlib.inputs.spreadsheets.one_row_per_train import each_train_once, without_placeholder_times
 from urtlib.inputs.spreadsheets.parse_numbers_dates import parse_numbers
 from urtlib.inputs.spreadsheets.service_days import on_date, timed_rows
