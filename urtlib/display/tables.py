@@ -1,10 +1,11 @@
-"""Tables for people. Each column is described once, for the terminal, HTML, CSV and Excel."""
+"""Tables for people. Each column is described once, in `columns.csv`, for the terminal, HTML, CSV and Excel."""
 
 import html
 import math
 import re
 from collections.abc import Callable, Iterable
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -37,56 +38,23 @@ def _growth(value: float) -> str:
 
 
 _WHOLE = Style(number)
-_TENTHS = Style(partial(number, digits=1), "0.0")
-_HOURS = Style(partial(number, digits=1), "#,##0.0")
-_PERCENT = Style("{:z.0%}".format, "0%")
-_CHANCE = Style("{:z.1%}".format, "0.0%")
-_DEPARTURE = Style(partial(clock, seconds=True), EXCEL_TIME)
-
-_COLUMNS = {  # each one's heading and style. Any other is headed by its name, and its style is told from its values
-    "start_s": ("Period", Style(clock, EXCEL_TIME)),
-    "end_s": ("End s", Style(number, EXCEL_TIME)),
-    "time_s": ("Time", Style(clock)),
-    "departure_s": ("Departs", _DEPARTURE),
-    "new_departure_s": ("Now departs", _DEPARTURE),
-    "headway_s": ("Headway (s)", _WHOLE),
-    "dwell_s": ("Dwell (s)", _WHOLE),
-    "matching_degree": ("Matching degree", Style(partial(number, digits=3))),
-    "fitness": ("Fitness", Style(partial(number, digits=4))),
-    "mean_wait_s": ("Mean wait (s)", _TENTHS),
-    "promised_wait_s": ("Mean wait on schedule (s)", _TENTHS),
-    "mean_wait_late_s": ("Mean wait when trains are late (s)", _TENTHS),
-    "p95_wait_s": ("95th-percentile wait (s)", _WHOLE),
-    "timetable": ("Timetable", Style(_spaced)),
-    "against": ("Against", Style(_spaced)),
-    "gain_s": ("Gain (s)", _TENTHS),
-    "peak_platform": ("Platform peak", _WHOLE),
-    "left_behind": ("Left behind", _WHOLE),
-    "minutes_over": ("Minutes over capacity", _TENTHS),
-    "space_m2": ("m² per person at the peak", Style(partial(number, digits=2), "0.00")),
-    "load_factor": ("Load factor", _PERCENT),
-    "share_of_days": ("Share of days", _PERCENT),
-    "missed_a_train": ("Miss a train", _WHOLE),
-    "missed_two": ("Miss two or more", _WHOLE),
-    "riders_wait_h": ("Wait elsewhere on the line (h)", Style(_HOURS.write)),
-    "hub_wait_h": ("Wait at the hub (h)", _HOURS),
-    "line_wait_h": ("Wait elsewhere on the line (h)", _HOURS),
-    "hub_gain_h": ("Saved at the hub (h)", _HOURS),
-    "line_gain_h": ("Saved elsewhere (h)", _HOURS),
-    "net_gain_h": ("Saved net (h)", _HOURS),
-    "trip_id": ("Trip", Style(str)),
-    "new_trip_id": ("Its id in the new feed", Style(str)),
-    "shift_s": ("Shift (s)", _WHOLE),
-    "break_even": ("Break-even (riders an hour elsewhere)", _WHOLE),
-    "vehicles": ("Vehicles", _WHOLE),
-    "new_conflicts": ("New conflicts", _WHOLE),
-    "chance_left_behind": ("Chance anyone is left behind", _CHANCE),
-    "chance_overflow": ("Chance the platform overflows", _CHANCE),
-    "held_outside": ("Held outside on a bad day", _WHOLE),
-    "mean_dwell_s": ("Mean dwell (s)", _WHOLE),
-    "mean_delay_s": ("Mean delay (s)", _WHOLE),
-    "growth": ("Growth", Style(_growth)),
+_WRITERS: dict[str, Callable[..., str]] = {
+    "whole number": number,
+    "1 decimal": partial(number, digits=1),
+    "2 decimals": partial(number, digits=2),
+    "3 decimals": partial(number, digits=3),
+    "4 decimals": partial(number, digits=4),
+    "percent": "{:z.0%}".format,
+    "percent with a decimal": "{:z.1%}".format,
+    "growth": _growth,
+    "time": clock,
+    "time with seconds": partial(clock, seconds=True),
+    "words": _spaced,
+    "text": str,
 }
+# A column that columns.csv does not list is headed by its name, and its style is told from its values.
+_LISTED = pd.read_csv(Path(__file__).with_name("columns.csv"), dtype=str).itertuples()
+_COLUMNS = {row.column: (row.heading, Style(_WRITERS[row.written_as], row.in_excel)) for row in _LISTED}
 
 
 def heading(column: str) -> str:
