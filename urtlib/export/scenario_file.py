@@ -28,6 +28,7 @@ from urtlib.planning.simulation.observed_days import FRIDAY, SLOT, weekdays, wit
 if TYPE_CHECKING:
     from urtlib.results.calibrate import Calibration
 
+_SAMPLE_DAY = Path(__file__).with_name("starter-arrivals.csv")  # synthetic, with a morning and an evening peak
 _PATH_KEYS = ("file", "gtfs", "counts", "delays", "history", "gate_counts", "departures")
 
 
@@ -55,7 +56,7 @@ def write_starter(
                 shutil.copyfile(arrivals, new / arrivals.name)
         else:
             source, has_counts = {"file": "arrivals.csv", "synthetic": True}, True
-            (new / "arrivals.csv").write_text(_sample_day(), "utf-8")
+            (new / "arrivals.csv").write_text(_SAMPLE_DAY.read_text("utf-8"), "utf-8")
 
         templates = Environment(loader=PackageLoader("urtlib.export", "."), keep_trailing_newline=True)
         templates.filters["toml"] = _toml
@@ -96,16 +97,6 @@ def _toml(value: object) -> str:
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + " }"
     return json.dumps(value, ensure_ascii=False, default=str)
-
-
-def _sample_day() -> str:
-    """A synthetic day with a morning and an evening peak."""
-    rng = np.random.default_rng(0)
-    minutes = np.concatenate([rng.uniform(360, 1320, 50), rng.normal(495, 30, 20), rng.normal(1065, 40, 24)])
-    text = "train,time,passengers\n"
-    for number, minute in enumerate(np.sort(minutes), 1):
-        text += f"SYN{number:02d},{clock(int(minute) * 60)},{rng.integers(450, 1100)}\n"
-    return text
 
 
 def write_fitted(hub: Hub, result: "Calibration", folder: Path, to_platform_s: float) -> list[str]:
