@@ -14,27 +14,10 @@ import pandas as pd
 
 from urtlib.hub import InputError, some
 from urtlib.inputs import MAX_UNPACKED_BYTES
-from urtlib.inputs.gtfs.large_table_scan import WEEKDAYS, Lines
-
-_OF_THE_STANDARD = """agency stops routes trips stop_times calendar calendar_dates fare_attributes fare_rules timeframes
-    rider_categories fare_media fare_products fare_leg_rules fare_leg_join_rules fare_transfer_rules areas stop_areas
-    networks route_networks shapes frequencies transfers pathways levels location_groups location_group_stops
-    booking_rules translations feed_info attributions"""
-_OF_GTFS_PLUS = """calendar_attributes directions fare_rider_categories farezone_attributes realtime_routes
-    realtime_stops route_attributes stop_attributes timepoints"""
-_TABLES = {"locations.geojson", *(f"{name}.txt" for name in f"{_OF_THE_STANDARD} {_OF_GTFS_PLUS}".split())}
+from urtlib.inputs.gtfs.large_table_scan import STANDARD, WEEKDAYS, Lines
 
 MAINLINE, METRO, TRAM, BUS = "mainline train", "metro", "tram", "bus"
 REPLACEMENT_BUS, FERRY_OR_CABLEWAY = "rail replacement bus", "ferry or cableway"
-
-_ROUTE_TYPES = {
-    REPLACEMENT_BUS: [714],
-    MAINLINE: [2, *range(100, 200), *range(300, 400)],
-    METRO: [1, 12, *range(400, 700)],
-    TRAM: [0, 5, *range(900, 1000)],
-    BUS: [3, 11, *range(200, 300), *range(700, 900)],
-    FERRY_OR_CABLEWAY: [4, 6, 7, *range(1000, 1100), *range(1200, 1500), 1701],
-}
 
 
 class Feed:
@@ -44,8 +27,8 @@ class Feed:
         self.path, self.name = path, path.name
         sizes = _sizes(path)
         beside = _feed_files(path, sizes)
-        self.files = {name: member for name, member in beside.items() if name in _TABLES}
-        self.other_files = sorted(name for name in beside if name not in _TABLES and not name.startswith("."))
+        self.files = {name: member for name, member in beside.items() if name in STANDARD["files"]}
+        self.other_files = sorted(name for name in beside if name not in self.files and not name.startswith("."))
         size = sum(sizes.get(member, 0) for member in self.files.values())
         if size > MAX_UNPACKED_BYTES:
             raise InputError(
@@ -201,4 +184,7 @@ def _mode_of(route_type: str) -> str:
     """The kind of vehicle, like "metro"; or a description of a route_type that is not known."""
     if not route_type.isdecimal():
         return "a route with no valid route_type"
-    return next((mode for mode, types in _ROUTE_TYPES.items() if int(route_type) in types), f"route_type {route_type}")
+    for mode, ranges in STANDARD["route_types"].items():
+        if any(first <= int(route_type) <= last for first, last in ranges):
+            return mode
+    return f"route_type {route_type}"

@@ -4,19 +4,17 @@ import codecs
 import csv
 import io
 import re
+import tomllib
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from pathlib import Path
 
 import pandas as pd
 
 from urtlib.hub import InputError
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_WHOLE_NUMBERS = {
-    *WEEKDAYS,
-    *("date", "start_date", "end_date", "exception_type", "route_type", "direction_id", "trip_short_name"),
-    *("stop_sequence", "pickup_type", "drop_off_type", "transfer_type", "min_transfer_time"),
-}
+STANDARD = tomllib.loads(Path(__file__).with_name("standard.toml").read_text("utf-8"))
 _VALUE = rb' *+(?:"[^"\n]*+")*+[^,\n]*+'  # one value, perhaps quoted; *+ never backtracks, so it is fast
 _PADDING = b' "\r'
 
@@ -104,7 +102,7 @@ class Lines:
 
 def _with_whole_numbers(table: pd.DataFrame) -> pd.DataFrame:
     """Undo how pandas saves 1 as 1.0 when its column also has blanks."""
-    for column in _WHOLE_NUMBERS.intersection(table.columns):
+    for column in table.columns.intersection(STANDARD["whole_numbers"]):
         saved = [text for text in table[column].unique() if text.endswith(".0") and text[:-2].isdigit()]
         if saved:
             table[column] = table[column].mask(table[column].isin(saved), table[column].str[:-2])
