@@ -6,6 +6,7 @@ names the `file`, `row` and `column` of `data/paper` that hold it. This module c
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Literal
 
@@ -91,7 +92,10 @@ def every_claim() -> Iterator[Claim]:
     peak = published.peak_hour()
     calibrated, as_printed = _model_results(peak), _model_results(published.peak_hour("hongqiao-printed"))
     extremes = [_model_results(period) for period in _extreme_calibrations(peak)]
-    ours = calibrated | dict(_other_values(peak))
+    # The rest do not test the model: sums on the paper's own results, and facts about its data and settings.
+    sums = chain(_table_7(), _burst(), _chromosomes(peak), _sums_on_table_11(peak))
+    facts = chain(_arrivals(), _surges(), _settings(peak))
+    ours = calibrated | dict(sums) | dict(facts)
     ours["table7.capacity.printed"] = as_printed[f"table7.capacity.{clock(peak.start_s)}"]
     for row in listed.itertuples():
         printed = tables[row.file].loc[row.row, row.column]
@@ -129,17 +133,6 @@ def _model_results(peak: Period) -> dict[str, float]:
     return results
 
 
-def _other_values(peak: Period) -> _Values:
-    """What does not test the model: sums on the paper's own results, and facts about its data and settings."""
-    yield from _table_7()
-    yield from _burst()
-    yield from _chromosomes(peak)
-    yield from _sums_on_table_11(peak)
-    yield from _arrivals()
-    yield from _surges()
-    yield from _settings(peak)
-
-
 def _table_7() -> _Values:
     matching = matching_of(load_hub(EXAMPLES[PAPER]))
     for period in matching.periods.itertuples():
@@ -160,15 +153,12 @@ def _burst() -> _Values:
     yield "text.burst_degree", 100 * transfers / float(text.burst_capacity)
 
 
-def _gene_bits(peak: Period) -> list[int]:
-    (service,) = peak.services
-    return method.gene_bits([service.headway_range_s[1], service.dwell_range_s[1]])
-
-
 def _chromosomes(peak: Period) -> _Values:
+    (service,) = peak.services
+    gene_bits = method.gene_bits([service.headway_range_s[1], service.dwell_range_s[1]])
+    yield "text.bits", sum(gene_bits)
     for row in published.table(10).itertuples():
-        code = method.chromosome([row.headway_s, row.dwell_s], _gene_bits(peak))
-        yield f"table10.code.{row.headway_s}/{row.dwell_s}", code
+        yield f"table10.code.{row.headway_s}/{row.dwell_s}", method.chromosome([row.headway_s, row.dwell_s], gene_bits)
 
 
 def _sums_on_table_11(peak: Period) -> _Values:
@@ -220,5 +210,4 @@ def _settings(peak: Period) -> _Values:
     yield "text.headway", f"{minutes}:{seconds:02d}"
     yield "text.headway_limits", f"{given.headway_min_s} to {given.headway_max_s}"
     yield "text.dwell_limit", service.dwell_range_s[1]
-    yield "text.bits", sum(_gene_bits(peak))
     yield "text.plans", score_every_plan(peak, service).cost.size
