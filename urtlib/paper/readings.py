@@ -1,7 +1,9 @@
 """Other ways to read the paper's equations, to see what each does to its results, and whether any yields them."""
 
+import tomllib
 from collections.abc import Mapping
 from itertools import product
+from pathlib import Path
 from types import SimpleNamespace
 from typing import NamedTuple
 
@@ -14,27 +16,11 @@ from urtlib.method import Numbers
 from urtlib.paper import published
 
 Answers = Mapping[str, str]
-"""An answer to each question in `CHOICES`."""
+"""An answer to each question of `readings.toml`."""
 
-# Where the library leaves the paper. Its own answer is the first, and the paper's the second.
-DEVIATIONS = {
-    "control_holds_back": ("places", "arrivals", "both", "neither"),  # Eq. 11 to 15
-    "wait_adds_up": ("passenger-seconds", "passengers"),  # Eq. 16
-    "wait_divided_by": ("arrivals", "transfers"),  # Eq. 24
-    "first_train": ("after a headway", "at the start"),  # Eq. 8 and 14
-    "left_behind": ("again and again", "once"),  # assumption (8)
-    "degree_counts": ("this line", "all lines"),  # Eq. 4
-}
-# Where the paper is silent, or says two things. The first answer is that of the printed scenario.
-OPEN_QUESTIONS = {
-    "flow_control": ("printed", "calibrated", "recalibrated"),
-    "share": ("printed", "calibrated"),
-    "trains_in_capacity": ("fraction", "floor", "ceiling"),
-    "trains_in_queue": ("floor", "ceiling"),
-    "alighting": ("per train", "per hour"),
-    "penalty_on": ("mean", "stranded"),
-}
-CHOICES = DEVIATIONS | OPEN_QUESTIONS
+_QUESTIONS = tomllib.loads(Path(__file__).with_name("readings.toml").read_text("utf-8"))
+DEVIATIONS: dict[str, list[str]] = _QUESTIONS["deviations"]
+CHOICES: dict[str, list[str]] = DEVIATIONS | _QUESTIONS["open_questions"]
 
 _PRINTED = {question: answers[0] for question, answers in CHOICES.items()}
 NAMED: dict[str, Answers] = {
