@@ -126,8 +126,7 @@ def _table_under(header_row: int, sheet: Sheet, options: Source) -> Table:
         # An unquoted 1,200 splits in two, and pushes digits past the last header.
         width = max(n for n, name in enumerate(table.header) if name) + 1
         spilled = table.rows.iloc[:, width : width + 1].map(str.isdigit).any(axis=1)
-        if spilled.any():
-            raise table.error(spilled.idxmax(), "there are more cells than headers. Put numbers like 1,200 in quotes")
+        table.refuse(spilled, "there are more cells than headers. Put numbers like 1,200 in quotes")
     return table
 
 

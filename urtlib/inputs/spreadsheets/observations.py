@@ -137,8 +137,6 @@ def read_gate_counts(path: Path, options: Source, day_starts_s: int) -> tuple[pd
         raise InputError(f"{table.name}: there are no counts under the header. Give one a period.")
     rows = timed_rows(table, "arrival", day_starts_s, entries, are_periods=True)
     rows = rows.assign(entries=people_in(entries)).sort_values(["date", "time_s"], kind="stable")
-    is_a_moment = rows.end_s == rows.time_s
-    if is_a_moment.any():
-        raise table.error(is_a_moment.idxmax(), "gate counts are by period. Write each like 07:00-07:10")
+    table.refuse(rows.end_s == rows.time_s, "gate counts are by period. Write each like 07:00-07:10")
     check_overlaps(rows, table)
     return rows.rename(columns={"time_s": "start_s"}).reset_index(drop=True), table.notes

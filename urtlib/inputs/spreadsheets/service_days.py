@@ -94,9 +94,7 @@ def _skip_untimed(time: Column, passengers: Column | None, role: str) -> None:
         people = pd.Series(parse_numbers(unnoted, signed=True), index=table.rows.index).fillna(0)
         counted = untimed & (people > 0)
         totals = counted & np.isclose(people, people[~untimed].sum())
-        lost = counted & ~totals
-        if lost.any():
-            raise table.error(lost.idxmax(), "there are passengers but no time. Add the time, or delete the row")
+        table.refuse(counted & ~totals, "there are passengers but no time. Add the time, or delete the row")
         table.skip(table.rows.index[totals], "of totals")
         untimed = untimed[~totals]
     table.skip(table.rows.index[untimed], f"with no {role} time")

@@ -49,6 +49,11 @@ class Table:
         """An error about one row."""
         return InputError(f"{self.name}, row {row}: {cause}.")
 
+    def refuse(self, is_wrong: pd.Series, cause: str) -> None:
+        """Raise an error about the first row that is wrong, if there is one."""
+        if is_wrong.any():
+            raise self.error(is_wrong.idxmax(), cause)
+
     def note(self, note: str) -> None:
         """Tell the user of something that was skipped or inferred."""
         self.notes.append(f"{self.name}: {note}")

@@ -29,7 +29,10 @@ def read_arrivals(source: Path | pd.DataFrame, options: Reading) -> tuple[pd.Dat
     rows["passengers"] = people_in(passengers) if passengers else np.nan
     rows.insert(1, "train", names_in(table))
     capacity = find_column(table, "capacity")
-    if _are_periods(rows, table) and capacity:
+    is_period = rows.end_s > rows.time_s
+    is_odd = is_period != is_period.iloc[0]
+    table.refuse(is_odd, "trains and periods are mixed. Give every row a time, or every row a period")
+    if is_period.all() and capacity:
         rows["capacity"] = parse_numbers(capacity)
 
     if not passengers:
@@ -53,14 +56,6 @@ def names_in(table: Table) -> pd.Series | str:
     return train.cells
 
 
-def _are_periods(rows: pd.DataFrame, table: Table) -> bool:
-    is_period = rows.end_s > rows.time_s
-    odd = is_period != is_period.iloc[0]
-    if odd.any():
-        raise table.error(odd.idxmax(), "trains and periods are mixed. Give every row a time, or every row a period")
-    return bool(is_period.iloc[0])
-
-
 def check_overlaps(rows: pd.DataFrame, table: Table) -> None:
     """Refuse periods, given in order, of which one begins before the last has ended."""
     overlaps = (rows.time_s < rows.end_s.shift()) & (rows.date == rows.date.shift())
@@ -77,9 +72,7 @@ def read_departures(path: Path, options: Source, day: Reading) -> tuple[pd.DataF
     rows = timed_rows(table, "departure", day.day_starts).assign(train=names_in(table))
     rows = without_placeholder_times(rows, table, "departure")
     rows = each_train_once(on_date(rows, table, day.date), table)
-    is_period = rows.end_s > rows.time_s
-    if is_period.any():
-        raise table.error(is_period.idxmax(), "a departure is a time, not a period. List each train")
+    table.refuse(rows.end_s > rows.time_s, "a departure is a time, not a period. List each train")
     if rows.date.nunique() > 1:
         raise InputError(f"{table.name}: the departures cover several dates. Set date under [arrivals], or use where.")
     if twice := rows.time_s.duplicated().sum():
@@ -102,8 +95,7 @@ def read_counts(path: Path, options: Source) -> tuple[pd.Series, list[str]]:
     if table.rows.empty:
         raise InputError(f"{table.name}: there are no counts under the header. Give one a train.")
     twice = train.cells.duplicated()
-    if twice.any():
-        raise table.error(twice.idxmax(), "this train is listed twice. Keep one count a train, or pick rows with where")
+    table.refuse(twice, "this train is listed twice. Keep one count a train, or pick rows with where")
     return pd.Series(people_in(passengers), index=np.asarray(names_in(table))), table.notes
 
 
@@ -128,9 +120,8 @@ def delays_in(column: Column) -> np.ndarray:
     else:
         raise InputError(f"{table.name}: {header!r} has no unit. Head the column delay_s or delay_min.")
     delays_s = parse_numbers(column, signed=True) * unit_s
-    too_long = np.abs(delays_s) > DAY
-    if too_long.any():
-        raise table.error(table.rows.index[too_long.argmax()], "the delay is over a day. Check its unit")
+    too_long = pd.Series(np.abs(delays_s) > DAY, table.rows.index)
+    table.refuse(too_long, "the delay is over a day. Check its unit")
     return delays_s
 
 
