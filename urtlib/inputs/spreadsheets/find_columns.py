@@ -155,7 +155,8 @@ def date_column(time: Column) -> Column | None:
         return by_header
     others = [column for column in all_columns(table) if column.position != time.position]
     varied = [column for column in others if column.cells.nunique() > 1]
-    written = [column for column in varied if _holds_written_dates(column)]
+    # Only dates with separators count. Digits alone, under an unknown header, are more likely an id.
+    written = [column for column in varied if looks_like_dates(column.sample.str.replace(r"^\d+$", "", regex=True))]
     if time.sample.str.fullmatch(DOTTED_SECONDS.pattern).all():  # then other columns like it are times too
         written = [column for column in written if not column.sample.str.fullmatch(DOTTED_SECONDS.pattern).any()]
     if len(written) > 1:
@@ -173,8 +174,3 @@ def date_column(time: Column) -> Column | None:
             )
         table.note(f"{days.header!r} is not one date a row, so all rows count as one day.")
     return None
-
-
-def _holds_written_dates(column: Column) -> bool:
-    """Whether a column holds dates with separators. Digits alone, under an unknown header, are more likely an id."""
-    return looks_like_dates(column.sample.str.replace(r"^\d+$", "", regex=True))

@@ -183,7 +183,10 @@ def _period_columns(header: list[str]) -> list[int]:
     """The positions of the headers that are periods, or their starts. There are none in an ordinary header."""
     texts = [unicodedata.normalize("NFKC", text) for text in header]
     periods = [n for n, text in enumerate(texts) if _PERIOD_HEADING.fullmatch(text)]
-    if len(periods) >= 2 and not _are_days_of_a_month([texts[n] for n in periods]):
+    different = {texts[n] for n in periods}
+    # Headers like 03-04 and 03-05 are dates, since two periods would not begin at the same time.
+    are_dates = len({DASH.split(text)[0] for text in different}) < len(different)
+    if len(periods) >= 2 and not are_dates:
         return periods
     starts = [n for n, text in enumerate(texts) if _START.fullmatch(text) and not re.fullmatch(r"20[0-5]\d", text)]
     if len(starts) >= 3:
@@ -191,12 +194,6 @@ def _period_columns(header: list[str]) -> list[int]:
     hours = {n: int(re.sub(r"\D", "", text)) for n, text in enumerate(texts) if re.fullmatch(_HOUR, text)}
     in_a_row = (np.diff(list(hours.values())) % 24 == 1).all()
     return list(hours) if len(hours) >= 3 and in_a_row and max(hours.values()) < 30 else []
-
-
-def _are_days_of_a_month(texts: list[str]) -> bool:
-    """Whether headers like 03-04 and 03-05 are dates. Two periods would not begin at the same time."""
-    different = set(texts)
-    return len({DASH.split(text)[0] for text in different}) < len(different)
 
 
 def _holds_counts(cells: pd.DataFrame) -> bool:

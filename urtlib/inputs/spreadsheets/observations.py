@@ -66,7 +66,10 @@ def _take_as_the_time(column: Column) -> None:
 
 def _delays_s(table: Table, scheduled_s: pd.Series) -> pd.Series:
     """From the actual times, or else from a column of delays. Rows with neither are left out."""
-    column = find_column(table, "actual") or find_column(table, "delay") or _arrival_beside_the_schedule(table)
+    column = find_column(table, "actual") or find_column(table, "delay")
+    if not column:  # beside the scheduled time, a column headed "arrival" is the actual one
+        arrivals = columns_headed(table, "arrival(?:time)?")
+        column = next((each for each in arrivals if each.position != _scheduled(table).position), None)
     if not column:
         raise InputError(
             f"{table.name}: none of {table.header} says when trains came. Head a column actual, delay_s or "
@@ -79,12 +82,6 @@ def _delays_s(table: Table, scheduled_s: pd.Series) -> pd.Series:
         return pd.Series(delays_in(column), table.rows.index)
     apart_s = parse_times(column).start_s - scheduled_s[table.rows.index]
     return (apart_s + _EARLIEST_S) % DAY - _EARLIEST_S  # 00:05 is ten minutes after 23:55
-
-
-def _arrival_beside_the_schedule(table: Table) -> Column | None:
-    scheduled = _scheduled(table)
-    arrivals = columns_headed(table, "arrival(?:time)?")
-    return next((column for column in arrivals if column.position != scheduled.position), None)
 
 
 def _whole_days(rows: pd.DataFrame, table: Table) -> pd.DataFrame:

@@ -36,7 +36,9 @@ class _Spelling:
         self.texts = column.cells.unique()
         self.bare = list(filter(_BARE.fullmatch, self.texts))
         self.is_all_bare = len(self.bare) == len(self.texts)
-        self.is_saved_as_floats = self.is_all_bare and _are_whole_floats(self.bare)
+        # pandas may save a time like 705 as 705.0. A cell of 7.0 could be hours, but one of 705.0 cannot.
+        all_whole = self.is_all_bare and all(text.endswith(".0") for text in self.bare)
+        self.is_saved_as_floats = all_whole and any(len(text) in (5, 6) for text in self.bare)
         if self.is_saved_as_floats:
             self.bare = [text.removesuffix(".0") for text in self.bare]
         self.has_decimals = any(not text.isdigit() for text in self.bare)
@@ -97,11 +99,6 @@ class _Spelling:
         if any(len(fraction) > 2 or int(fraction) >= 60 for fraction in fractions):
             return False
         return set(fractions) == {"00"} or len(set(fractions)) >= _ENOUGH_MINUTES
-
-
-def _are_whole_floats(texts: list[str]) -> bool:
-    """Whether pandas saved times like 705 as 705.0. A cell of 7.0 could be hours, but one of 705.0 cannot."""
-    return all(text.endswith(".0") for text in texts) and any(len(text) in (5, 6) for text in texts)
 
 
 def _is_on_a_quarter_hour(days: str) -> bool:
