@@ -22,7 +22,7 @@ class _Trip(NamedTuple):
 
 def number_the_trains(feed: Feed, calls: pd.DataFrame, kind: str) -> tuple[pd.DataFrame, list[str]]:
     """Add a column `unit`, which gives the trips of one train the same number; and notes on such trips."""
-    units = list(range(len(calls)))
+    units = np.arange(len(calls))
     at_one_time = defaultdict(list)
     ways = calls.way_in if kind == "arrival" else calls.way_out
     for n in np.flatnonzero(calls.time_s.duplicated(keep=False)).tolist():
@@ -37,10 +37,7 @@ def number_the_trains(feed: Feed, calls: pd.DataFrame, kind: str) -> tuple[pd.Da
             pair = f"{one.trip_id} + {other.trip_id} at {clock(time_s)}"
             if _are_one_train(one, other):
                 coupled.append(pair)
-                old, new = units[other.row], units[one.row]
-                for trip in trips:
-                    if units[trip.row] == old:
-                        units[trip.row] = new
+                units[units == units[other.row]] = units[one.row]
             elif (one.platform, one.way[0]) == (other.platform, other.way[0]):
                 abreast.append(pair)
     notes = []

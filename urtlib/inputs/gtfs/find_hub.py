@@ -45,12 +45,14 @@ def find_hub(feeds: Sequence[Feed], names: Sequence[str], day: Day, mainline: bo
     """Look around the named stations on one day."""
     nearby = _nearby_trips(feeds, names)
     where = f"within {stations.NEARBY_M} m of {some(names)}"
+    if modes := sorted({mode for here in nearby.values() for mode in here.vehicle}):
+        where += f"; what calls there is {some(modes)}"
     arrivals = None
     if mainline:
         trains = _running(nearby, MAINLINE, "arrival", day)
         if not trains:
             raise InputError(
-                f"No mainline train (route_type 2, 1xx or 3xx) arrives {where}{_what_calls_there(nearby)}. "
+                f"No mainline train (route_type 2, 1xx or 3xx) arrives {where}. "
                 "Add the railway's feed, or give a table with --arrivals."
             )
         busiest = max(trains, key=lambda feed: len(trains[feed]))  # a scenario takes its arrivals from one feed
@@ -62,15 +64,7 @@ def find_hub(feeds: Sequence[Feed], names: Sequence[str], day: Day, mainline: bo
             services = _busiest_with_their_own_names(lines, notes)
             chosen = [arrivals, *services] if arrivals else services
             return FoundHub(arrivals, services, notes + _left_out_notes(nearby, chosen, day, mainline))
-    raise InputError(
-        f"No metro, tram or bus leaves {where}{_what_calls_there(nearby)}. "
-        "Add its feed, or name its stop with another --station."
-    )
-
-
-def _what_calls_there(nearby: _CallsByFeed) -> str:
-    found = sorted({mode for here in nearby.values() for mode in here.vehicle})
-    return f"; what calls there is {some(found)}" if found else ""
+    raise InputError(f"No metro, tram or bus leaves {where}. Add its feed, or name its stop with another --station.")
 
 
 def _nearby_trips(feeds: Sequence[Feed], names: Sequence[str]) -> _CallsByFeed:
