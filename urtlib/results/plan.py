@@ -36,28 +36,6 @@ class WhenLate(NamedTuple):
     harm: str = ""  # how `best` is clearly worse than today's timetable
 
 
-def _when_late(hub: Hub, timetables: Mapping[str, Timetable]) -> WhenLate:
-    """Run a plan's timetables, with their dwells, on the first days that `stress` would judge them on."""
-    on_schedule = timetables["best"].source
-    service, window = on_schedule.service, on_schedule.curve.window
-    days = days_to_judge_on(hub, service, window, BATCH, seed=0)
-    late = compare(days, service, {name: each.source.schedule for name, each in timetables.items()}, with_held=True)
-    waits_s = {name: late.estimate(name).mean for name in timetables}
-    gain_s, balance = late.difference("even", "best"), late.balance("best", "even")
-    beats_even = late.clearly_gains("best", "even")
-    harm = Verdict([effect_of(service.name, late, "best", "current")]).harm
-    judged_on = wording.judged_days(hub, len(late.days["best"]))
-
-    verdict = _late_waits(hub, judged_on, waits_s)
-    if not late.waits_less("best", "even"):
-        verdict += ", so an even headway does as well"
-    elif not beats_even:
-        verdict += ", but riders elsewhere lose that gain, so an even headway does as well"
-    else:
-        verdict += f". The gain on an even headway {wording.break_even(balance)}"
-    return WhenLate(judged_on, waits_s, gain_s, verdict, beats_even and not harm, balance, beats_even, harm)
-
-
 def _late_waits(hub: Hub, judged_on: str, waits_s: Mapping[str, float]) -> str:
     if is_certain(hub):
         return "The scenario has no delays to test that with"
@@ -106,7 +84,24 @@ class ServiceTimetables(Result):
     @cached_property
     def when_late(self) -> WhenLate:
         """The three timetables' `waits_s` on days with late trains, and the `gain_s` of `best` on `even`."""
-        return _when_late(self.hub, self.timetables)
+        # Each keeps its dwells, and the days are the first that `stress` would judge it on.
+        days = days_to_judge_on(self.hub, self.service, self.window, BATCH, seed=0)
+        schedules = {name: each.source.schedule for name, each in self.timetables.items()}
+        late = compare(days, self.service, schedules, with_held=True)
+        waits_s = {name: late.estimate(name).mean for name in schedules}
+        gain_s, balance = late.difference("even", "best"), late.balance("best", "even")
+        beats_even = late.clearly_gains("best", "even")
+        harm = Verdict([effect_of(self.name, late, "best", "current")]).harm
+        judged_on = wording.judged_days(self.hub, len(late.days["best"]))
+
+        verdict = _late_waits(self.hub, judged_on, waits_s)
+        if not late.waits_less("best", "even"):
+            verdict += ", so an even headway does as well"
+        elif not beats_even:
+            verdict += ", but riders elsewhere lose that gain, so an even headway does as well"
+        else:
+            verdict += f". The gain on an even headway {wording.break_even(balance)}"
+        return WhenLate(judged_on, waits_s, gain_s, verdict, beats_even and not harm, balance, beats_even, harm)
 
     @property
     def table(self) -> pd.DataFrame:
