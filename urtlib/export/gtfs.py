@@ -40,11 +40,13 @@ def _replacement(feed: Feed, traffic: Traffic, change: Change) -> tuple[pd.DataF
     """Each retired `trip_id` with the `service_date` on which it no longer runs, and the copies that run in its place.
 
     A copy is of a `trip_id`, on a `service_date`, in a `block`. It runs `run_offset_s` after that trip's stop times,
-    and `shift_s` later than today's train. The change's own copies come first. The rest are the other repeats of a
-    retired trip, at their old times.
+    and `shift_s` later than today's train. It stands `longer_s` at the stop that the trip leaves at `hub_s`. The
+    change's own copies come first. The rest are the other repeats of a retired trip, at their old times.
     """
-    copies = change.copies.join(traffic.runs[[*RUN, "block"]], on="run").drop(columns="run")
+    copies = traffic.after(change).head(len(change.copies))
+    copies = copies.join(traffic.runs[[*RUN, "block", "later_s"]], on="run").drop(columns="run")
     copies["run_offset_s"] += copies.shift_s
+    copies["hub_s"] -= copies.pop("later_s")
     if not change.keeps_vehicles:
         copies["block"] = ""
 
@@ -53,13 +55,14 @@ def _replacement(feed: Feed, traffic: Traffic, change: Change) -> tuple[pd.DataF
     times = stop_times_of(feed, {*retired.trip_id, *copies.trip_id})
     all_repeats = retired.merge(runs_of(feed, times), on="trip_id")[RUN].astype({"run_offset_s": int})
     kept = pd.concat([retired_runs, all_repeats]).drop_duplicates(keep=False)
-    copies = pd.concat([copies, kept.assign(shift_s=0, is_extra=False, block="")], ignore_index=True)
+    kept = kept.assign(shift_s=0, longer_s=0, hub_s=0, is_extra=False, block="")
+    copies = pd.concat([copies, kept], ignore_index=True)
     return retired, _after_midnight(feed, copies, times.groupby("trip_id").arrival_s.min())
 
 
 def _after_midnight(feed: Feed, copies: pd.DataFrame, starts_s: pd.Series) -> pd.DataFrame:
     """GTFS has no time before 00:00, so a copy that would start before it moves to the previous service day."""
-    for row in copies.index[copies.trip_id.map(starts_s) + copies.run_offset_s < 0]:
+    for row in copies.index[copies.trip_id.map(starts_s) + copies.run_offset_s - copies.longer_s < 0]:
         date = copies.service_date[row]
         eve = date - dt.timedelta(days=1)
         copies.loc[row, "service_date"] = eve
@@ -164,9 +167,11 @@ def _stop_times(feed: Feed, copies: pd.DataFrame) -> Iterator[pd.DataFrame]:
     keys = ["trip_id", "stop_sequence", "stop_id"]
     timed = stop_times_of(feed, models)[[*keys, "arrival_s", "departure_s", "interpolated"]]
     rows = timed.merge(feed.stop_times.of_trips(models).drop_duplicates(keys), on=keys)
-    rows = copies[["trip_id", "new_id", "run_offset_s"]].merge(rows, on="trip_id")
-    for kind in ("arrival", "departure"):
-        times_s = (rows[f"{kind}_s"] + rows.run_offset_s).mask(rows.interpolated)
+    rows = copies[["trip_id", "new_id", "run_offset_s", "longer_s", "hub_s"]].merge(rows, on="trip_id")
+    stays_blank = rows.interpolated & (rows.longer_s == 0)  # a reader would spread a longer dwell over blank stops
+    is_before_the_hub = {"arrival": rows.departure_s <= rows.hub_s, "departure": rows.departure_s < rows.hub_s}
+    for kind, is_earlier in is_before_the_hub.items():
+        times_s = (rows[f"{kind}_s"] + rows.run_offset_s - rows.longer_s.where(is_earlier, 0)).mask(stays_blank)
         rows[f"{kind}_time"] = ["" if pd.isna(time_s) else clock(time_s, seconds=True) for time_s in times_s]
     yield rows.assign(trip_id=rows.new_id)
 

@@ -40,7 +40,8 @@ class Change(NamedTuple):
     """A change to a day's runs. The `retired` runs stop running, and `copies` run in their place.
 
     Each copy is of a `run`, and is `shift_s` later than today. It `is_extra` if another copy stays nearer to that run.
-    Copies keep their blocks (a vehicle's trips through the day) only if the change `keeps_vehicles`.
+    A copy may also stand `longer_s` at the hub, which its run leaves at `hub_s` today. The copy then runs that much
+    earlier as far as the hub. Copies keep their blocks (a vehicle's trips) only if the change `keeps_vehicles`.
     """
 
     retired: np.ndarray
@@ -55,6 +56,18 @@ class Change(NamedTuple):
 
 
 NO_CHANGE = Change.moving(np.zeros(0, dtype=int))
+
+
+def changed_leg_times(legs: pd.DataFrame) -> pd.DataFrame:
+    """The `LEG_TIMES` of legs that have the columns of `Change.copies`, once their trains are changed."""
+    is_before_the_hub = {
+        "enters_s": legs.leaves_s <= legs.hub_s,
+        "leaves_s": legs.leaves_s < legs.hub_s,
+        "reaches_s": legs.clears_s <= legs.hub_s,
+        "clears_s": legs.clears_s < legs.hub_s,
+    }
+    earlier_s = pd.DataFrame(is_before_the_hub).mul(legs.longer_s, axis=0)
+    return legs[LEG_TIMES].add(legs.shift_s, axis=0) - earlier_s
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,14 +117,37 @@ class Traffic:
 
     def after(self, change: Change) -> pd.DataFrame:
         """A row for each train that runs after a change, the copies first, with the columns of `Change.copies`."""
-        kept = pd.DataFrame({"run": self.runs.index.difference(change.retired), "shift_s": 0, "is_extra": False})
-        trains = pd.concat([change.copies[kept.columns], kept], ignore_index=True)
+        kept = pd.DataFrame({"run": self.runs.index.difference(change.retired)})
+        kept = kept.assign(shift_s=0, is_extra=False, longer_s=0, hub_s=0)
+        trains = pd.concat([change.copies.reindex(columns=kept.columns, fill_value=0), kept], ignore_index=True)
         return trains.astype(kept.dtypes)
+
+    def changed(self, change: Change) -> Self:
+        """The traffic after a change that takes no train away. Runs keep their numbers, and extra ones follow."""
+        trains = self.after(change).sort_values(["is_extra", "run"], kind="stable", ignore_index=True)
+        runs = self.runs.loc[trains.run].reset_index(drop=True)
+        runs["start_s"] += trains.shift_s - trains.longer_s
+        runs["end_s"] += trains.shift_s
+        layovers_s = runs.start_s.to_numpy()[self.turns.next_run] - runs.end_s.to_numpy()[self.turns.run]
+
+        numbered = trains.reset_index(names="train")
+        legs = numbered.merge(self.legs, on="run")
+        legs = legs.assign(run=legs.train, **changed_leg_times(legs))[self.legs.columns]
+        departures = {}
+        for name, today in self.departures.items():
+            here = today.merge(numbered, on="run")
+            here = here.assign(run=here.train, time_s=here.time_s + here.shift_s)
+            here["unit"] = here.groupby(["time_s", "unit"]).ngroup()
+            departures[name] = here.sort_values("unit", kind="stable", ignore_index=True)[today.columns]
+        turns, connections = self.turns.assign(layover_s=layovers_s), self.connections_after(trains)
+        return replace(self, runs=runs, legs=legs, turns=turns, connections=connections, departures=departures)
 
     def connections_after(self, trains: pd.DataFrame) -> pd.DataFrame:
         """The `connections` with the times that they have among these `trains`, which come from `after`."""
-        shifts_s = trains[~trains.is_extra].set_index("run").shift_s
-        feeder_s = shifts_s.reindex(self.connections.run, fill_value=0).to_numpy()
-        onward_s = shifts_s.reindex(self.connections.next_run, fill_value=0).to_numpy()
+        by_run = trains[~trains.is_extra].set_index("run")[["shift_s", "longer_s", "hub_s"]]
+        feeder_s = by_run.shift_s.reindex(self.connections.run, fill_value=0).to_numpy()
+        onward = by_run.reindex(self.connections.next_run, fill_value=0)
+        is_before_the_hub = self.connections.leaves_s.to_numpy() < onward.hub_s
+        onward_s = (onward.shift_s - onward.longer_s.where(is_before_the_hub, 0)).to_numpy()
         leaves_s, spare_s = self.connections.leaves_s + onward_s, self.connections.spare_s + onward_s - feeder_s
         return self.connections.assign(leaves_s=leaves_s, spare_s=spare_s)

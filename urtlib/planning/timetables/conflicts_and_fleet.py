@@ -12,7 +12,8 @@ import pandas as pd
 
 from urtlib.hub import DAY, Hub, InputError, Service, Window, clock
 from urtlib.hub.current_timetable import departures_around
-from urtlib.hub.line_operations import LEG_TIMES, NO_CHANGE, TRACK_ENDS, Change, Traffic
+from urtlib.hub.line_operations import LEG_TIMES, NO_CHANGE, TRACK_ENDS, Change, Traffic, changed_leg_times
+from urtlib.method import Numbers
 
 _IN_WORDS = {
     "overtaking": "{second} passes {first} by",
@@ -57,7 +58,7 @@ def check(traffic: Traffic, change: Change = NO_CHANGE, names: list[str] | None 
     trains = trains.join(traffic.runs, on="run").join(traffic.limits, on="run")
     if names:
         trains.loc[: len(names) - 1, "trip_id"] = names
-    trains["start_s"] += trains.shift_s
+    trains["start_s"] += trains.shift_s - trains.longer_s
     trains["end_s"] += trains.shift_s
     turns = traffic.turns
     if not change.keeps_vehicles:
@@ -76,7 +77,13 @@ def check(traffic: Traffic, change: Change = NO_CHANGE, names: list[str] | None 
     )
 
 
-def vehicles_for_cycle(departures_s: np.ndarray, cycle_s: float) -> int:
+def has_a_new_conflict(traffic: Traffic, change: Change) -> bool:
+    """Whether `check` would find one. This is quick enough for a search."""
+    trains = traffic.after(change).join(traffic.limits, on="run")
+    return bool(_too_close(traffic.legs, trains).is_new.any() or len(_lost_connections(traffic, trains)))
+
+
+def vehicles_for_cycle(departures_s: np.ndarray, cycle_s: float | np.ndarray) -> int:
     """The vehicles needed without a feed: the most departures in any half-open span as long as a round trip."""
     not_yet_back = np.searchsorted(departures_s, departures_s + cycle_s) - np.arange(len(departures_s))
     return int(not_yet_back.max(initial=0))
@@ -84,9 +91,10 @@ def vehicles_for_cycle(departures_s: np.ndarray, cycle_s: float) -> int:
 
 def _too_close(legs: pd.DataFrame, trains: pd.DataFrame) -> pd.DataFrame:
     """A row for each time that a train passes the one ahead on a track, or is too near it at either end."""
-    legs = trains[["run", "shift_s", "is_extra", "shortest_s"]].reset_index(names="train").merge(legs, on="run")
+    changes = trains[["run", "shift_s", "longer_s", "hub_s", "is_extra", "shortest_s"]]
+    legs = changes.reset_index(names="train").merge(legs, on="run")
     today = legs[LEG_TIMES]
-    legs[LEG_TIMES] = today.add(legs.shift_s, axis=0)
+    legs[LEG_TIMES] = changed_leg_times(legs)
     found = []
     for end in TRACK_ENDS:
         order = legs.sort_values(["track", end.passes, end.passes_the_other]).index
@@ -94,6 +102,9 @@ def _too_close(legs: pd.DataFrame, trains: pd.DataFrame) -> pd.DataFrame:
         ahead_today, behind_today = _successive(today, order)
         shortest_s = np.maximum(ahead.shortest_s, behind.shortest_s)
         are_ours = (ahead.track == behind.track) & (ahead.train != behind.train) & (shortest_s > 0)
+        ends = ["leaves_s", "reaches_s"]
+        are_coupled = ((ahead[ends] == behind[ends]) & (ahead_today[ends] == behind_today[ends])).all(axis=1)
+        are_ours &= ~(are_coupled & (ahead.run != behind.run))  # two trips that run as one train
         is_added = ahead.is_extra | behind.is_extra  # an added train has no conflict today
         pairs = pd.DataFrame({"first": ahead.train, "second": behind.train})
         pairs = pairs.assign(time_s=behind[end.passes], stop=behind[end.stop])
@@ -106,7 +117,7 @@ def _too_close(legs: pd.DataFrame, trains: pd.DataFrame) -> pd.DataFrame:
         empty_s = behind[end.arrives] - ahead[end.departs]  # the time for which the platform has no train
         in_this_order_s = behind_today[end.arrives] - ahead_today[end.departs]
         in_the_other_s = ahead_today[end.arrives] - behind_today[end.departs]
-        is_worse = empty_s < np.maximum(in_this_order_s, in_the_other_s)
+        is_worse = empty_s < np.where(todays_gap_s >= 0, in_this_order_s, in_the_other_s)
         occupied = pairs.assign(kind="platform", time_s=behind[end.arrives], gap_s=empty_s, is_new=is_added | is_worse)
         found.append(occupied[are_ours & (empty_s < 0)])
 
@@ -147,8 +158,8 @@ def _short_layovers(turns: pd.DataFrame, trains: pd.DataFrame) -> pd.DataFrame:
     layover_s = starting.start_s - ending.end_s
     turnaround_s = np.maximum(ending.turnaround_s, starting.turnaround_s)
     table = pd.DataFrame({"trip_id": ending.trip_id, "next_trip_id": starting.trip_id, "layover_s": layover_s})
-    table["is_new"] = starting.shift_s < ending.shift_s
-    return table[(turnaround_s > 0) & (layover_s < turnaround_s)].reset_index(drop=True)
+    table["is_new"] = starting.shift_s - starting.longer_s < ending.shift_s
+    return table[((turnaround_s > 0) | table.is_new) & (layover_s < turnaround_s)].reset_index(drop=True)
 
 
 def _vehicles(traffic: Traffic, trains: pd.DataFrame) -> dict[str, int]:
@@ -284,12 +295,16 @@ def _needs_without_a_feed(hub: Hub, plan: NewTimes) -> Needs:
     return needs_from_the_cycle(service, np.sort(np.append(outside_s, departures_s)), today_s)
 
 
-def needs_from_the_cycle(service: Service, new_s: np.ndarray, today_s: np.ndarray) -> Needs:
-    """The needs of a service without a feed, from its whole day's departures. Without `cycle_s` they are unknown."""
+def needs_from_the_cycle(service: Service, new_s: np.ndarray, today_s: np.ndarray, longer_s: Numbers = 0) -> Needs:
+    """The needs of a service without a feed, from its whole day's departures and what longer dwells add to each trip.
+
+    Without `cycle_s` they are unknown.
+    """
     fleet = (service.name,)
     if not service.cycle_s:
         return Needs(fleet)
-    return Needs(fleet, vehicles_for_cycle(new_s, service.cycle_s), vehicles_for_cycle(today_s, service.cycle_s))
+    vehicles = vehicles_for_cycle(new_s, service.cycle_s + longer_s)
+    return Needs(fleet, vehicles, vehicles_for_cycle(today_s, service.cycle_s))
 
 
 def needs_on_the_feed(traffic: Traffic, change: Change) -> dict[str, Needs]:
