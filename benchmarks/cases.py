@@ -54,6 +54,25 @@ def helsinki(samples: Path, folder: Path) -> Path:
     return urtlib.init(folder, gtfs=[samples / "gtfs/hsl.zip"], stations=["Helsinki"], date="2022-02-22")
 
 
+def millbrae(samples: Path, folder: Path) -> Path:
+    """The same for Caltrain and BART at Millbrae."""
+    feeds = [samples / "gtfs/caltrain.zip", samples / "gtfs/bart.zip"]
+    return urtlib.init(folder, gtfs=feeds, stations=["Millbrae"], date="2018-09-12")
+
+
+def luz(samples: Path, folder: Path) -> Path:
+    """The same for Luz in São Paulo."""
+    return urtlib.init(folder, gtfs=[samples / "gtfs/spo_gtfs.zip"], stations=["Luz"], date="2019-05-15")
+
+
+def tutorial(folder: Path) -> Path:
+    """The same for the made-up table of the manual's tutorial."""
+    page = (Path(__file__).parents[1] / "book/own-hub.md").read_text("utf-8")
+    folder.mkdir(exist_ok=True)
+    (folder / "trains.csv").write_text(page[page.index("Train,Arrival") :].partition("```")[0], "utf-8")
+    return urtlib.init(folder / "hub", arrivals=folder / "trains.csv")
+
+
 def new_york(samples: Path, folder: Path) -> Path:
     """The same for the subway around Times Square. The feed has no mainline trains, so those are synthetic."""
     folder.mkdir(exist_ok=True)

@@ -34,12 +34,32 @@ def test_five_notes_are_printed_and_one_that_holds_for_several_services_is_given
     assert all(note.split(": ", 1)[-1] in every for note in stored)
 
 
+@pytest.mark.parametrize("command", ["inspect", "match", "optimise", "plan", "stress", "retime", "answer"])
+@pytest.mark.parametrize("services", [1, 5])
+def test_a_conclusion_has_at_most_120_words(urt, tmp_path, command, services):
+    """Every second hour is overfull, and the services have long names."""
+    table = "time,pax\n" + "\n".join(
+        f"{hour}:{minute},{2000 * services}" for hour in (6, 8, 10, 12) for minute in (10, 14)
+    )
+    line = {"share": 0.99 / services, "platform_capacity": 500, "cycle_s": 3000, "line_riders_per_hour": 500}
+    line |= {"headway_range_s": [300, 900], "train_capacity": 2000, "dwell_range_s": [28, 40]}
+    names = [f"Line {n} of the old metro to the far side of the town by way of the zoo" for n in range(services)]
+    scenario = write_hub(tmp_path, table, {"walk_spread_s": 240}, [line | {"name": name} for name in names])
+    options = {"plan": ["--step", "60"], "stress": ["--step", "60", "--days", "20"]}.get(command, [])
+    assert len(json.loads(urt(command, scenario, *options, "--json")[1])["summary"].split()) <= 120
+
+
 PEAK = ("--from", "18:00", "--to", "19:00")
 
 
 @pytest.mark.parametrize(
     ("arguments", "path", "keys"),
     [
+        (
+            ["answer"],
+            "services.0.advised",
+            "departures_s dwells_s mean_wait_s worst_hour_overflow held_outside vehicles",
+        ),
         (["verify"], "claims.0", "id published computed verdict"),
         (["inspect", "hongqiao"], "arrivals.0", "time_s passengers"),
         (["inspect", "hongqiao"], "services.0", "name departures_s"),
@@ -68,6 +88,9 @@ def test_the_contract(urt, arguments, path, keys):
     ("arguments", "message"),
     [
         (["match", "nowhere.toml"], "no such scenario"),
+        (["answer", "--risk", "20"], "from 0 to 1"),
+        (["answer", "--risk", "nan"], "from 0 to 1"),
+        (["answer", "--extra-trains", "-1"], "--extra-trains is -1"),
         (["match", "--window", "0"], "1 to 1440"),
         (["optimise", "--period", "04:00"], "06:00–24:00"),
         (["optimise", "--period", "noon"], "--period"),

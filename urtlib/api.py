@@ -1,9 +1,11 @@
 """The public functions. Each loads its input, calls one model or writer, and returns the result."""
 
+import copy
 import datetime as dt
 import os
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeVar
 
@@ -23,6 +25,7 @@ from urtlib.inputs.spreadsheets.timetables import read_arrivals
 from urtlib.paper import published
 from urtlib.paper.ledger import Ledger, compute_ledger
 from urtlib.paper.readings import CHOICES, NAMED, given_values, score_reading, sweep
+from urtlib.planning.answer.advise import RISK
 from urtlib.planning.hourly import demand_by_period
 from urtlib.planning.hourly.demand_by_period import Period
 from urtlib.planning.hourly.score_plans import all_plans
@@ -121,6 +124,33 @@ def inspect(source: str | Path | pd.DataFrame | Hub, **keys: object) -> Inspecti
     options = validate(Reading, keys, "--set")
     rows, notes = read_arrivals(source, options)
     return Inspection(add_loads(rows, options, Path(), notes).reset_index(drop=True), tuple(notes))
+
+
+def answer(
+    scenario: str | Path | Hub | None = None,
+    *,
+    extra_trains: int | None = None,
+    risk: float = RISK,
+    seed: int = 0,
+    output: str | Path | None = None,
+) -> Answer:
+    """Advise one timetable for the day: today's, with the longer dwells, added trains and shifts that clearly help.
+
+    :param scenario: A scenario's path, an example's name, or a `Hub`.
+    :param extra_trains: The most trains to add, over all services. The default is as many as are needed.
+    :param risk: The share of days on which a platform may overflow in any one hour.
+    :param seed: The seed of the sampled days.
+    :param output: A folder for the advised timetable, as `retime` writes it.
+    :returns: An `Answer`.
+    :raises InputError: If the scenario cannot be read, or an argument is out of range.
+    """
+    if extra_trains is not None:
+        check_whole(extra_trains, "--extra-trains", least=0)
+    if not isinstance(risk, Real) or not 0 <= risk <= 1:
+        raise InputError(f"--risk is {risk!r}. Give a share from 0 to 1, such as 0.2 for one day in five.")
+    check_whole(seed, "--seed", least=0)
+    result = answer_of(_hub_of(scenario), extra_trains, risk, seed)
+    return _write(result.day, result, output)
 
 
 def match(scenario: str | Path | Hub | None = None, *, window: float | None = None) -> Matching:
@@ -262,7 +292,7 @@ def calibrate(
     result = calibration_of(hub)
     if output is None:
         return result
-    return replace(result, notes=(*result.notes, *write_fitted(hub, result, Path(output).expanduser(), to_platform_s)))
+    return replace(result, notes=(*write_fitted(hub, result, Path(output).expanduser(), to_platform_s), *result.notes))
 
 
 def verify() -> Ledger:
@@ -327,7 +357,9 @@ def _write(hub: Hub, result: _Timetables, output: str | Path | None) -> _Timetab
         return result
     with publishing(Path(output).expanduser(), "timetable") as staging:
         notes = [*hub.labels, *write_timetable(hub, result, staging), *result.notes]
-    return replace(result, notes=tuple(dict.fromkeys(notes)))
+    written = copy.copy(result)  # dataclasses.replace would compute the studies that an Answer holds on demand
+    vars(written)["notes"] = tuple(dict.fromkeys(notes))
+    return written
 
 
 def evaluate(
@@ -531,17 +563,6 @@ def canvas(scenario: str | Path | Hub | None = None, *, rows: int = 1, clock: bo
     if clock:
         clock_axis(all_axes[-1])
     return all_axes[0] if rows == 1 else all_axes
-
-
-def answer(scenario: str | Path | Hub | None = None, *, seed: int = 0) -> Answer:
-    """Give a hub's one-page answer: which periods fall short, what to run, and what that rests on.
-
-    :param scenario: A scenario's path, an example's name, or a `Hub`.
-    :param seed: The seed of the sampled days.
-    :returns: An `Answer`.
-    :raises InputError: If the scenario cannot be read.
-    """
-    return answer_of(_hub_of(scenario), seed)
 
 
 def explore(scenario: str | Path | Hub | None = None) -> None:

@@ -83,6 +83,22 @@ def init(
 
 
 @app.command()
+def answer(
+    scenario: Scenario = None,
+    extra_trains: Annotated[int | None, Option(metavar="N", help="The most trains to add. Default: no limit.")] = None,
+    risk: Annotated[float, Option(metavar="P", help="The share of days on which an hour may overflow.")] = 0.2,
+    seed: Seed = 0,
+    output: Output = None,
+    all_notes: AllNotes = False,
+    json: Json = False,
+) -> None:
+    """Advise the one timetable to run."""
+    result = urtlib.answer(scenario, extra_trains=extra_trains, risk=risk, seed=seed, output=output)
+    gates = result.risk_by_hour.query("held_outside > 0")
+    _show(result, json, all_notes, {"When to hold people at the gates": gates} if len(gates) else {}, output)
+
+
+@app.command()
 def inspect(
     source: Annotated[str, Argument(metavar="FILE_OR_SCENARIO", help="A table of arrivals, or a scenario.")],
     keys: Keys = None,

@@ -1,4 +1,4 @@
-"""What `urt plan`, `urt stress` and `urt retime` write with `-o`: CSV files, a workbook and feeds."""
+"""What `urt answer`, `plan`, `stress` and `retime` write with `-o`: CSV files, a workbook and feeds."""
 
 import math
 from collections.abc import Mapping
@@ -13,8 +13,10 @@ from urtlib.export.gtfs import write_feed
 from urtlib.hub import DAY, Hub, InputError
 from urtlib.hub.line_operations import NO_CHANGE, Change, Traffic
 from urtlib.inputs.gtfs.station_timetable import Feeds
+from urtlib.planning.answer.draft import change_of
 from urtlib.planning.timetables.conflicts_and_fleet import change_for
 from urtlib.results import FORMAT
+from urtlib.results.answer import Answer
 from urtlib.results.plan import Planning
 from urtlib.results.replay import departures_table
 from urtlib.results.retime import Retiming
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
 
 
-Exportable = Planning | Stress | Retiming
+Exportable = Answer | Planning | Stress | Retiming
 
 
 def write_timetable(hub: Hub, result: Exportable, folder: Path) -> list[str]:
@@ -52,6 +54,10 @@ def write_timetable(hub: Hub, result: Exportable, folder: Path) -> list[str]:
 def _tables(result: Exportable) -> dict[str, pd.DataFrame]:
     """By title, in the workbook's order."""
     tables = {"Timetable": result.trains, "Indicators": result.table}
+    if isinstance(result, Answer):
+        risks = {"Risk by hour": result.risk_by_hour, "Risk by trains": result.risk_by_trains}
+        tables["Indicators"] = result.advice.indicators
+        return {"Shifts": result.shifts, **tables, "Today": result.on_schedule("current"), **risks}
     if isinstance(result, Retiming):
         today = departures_table({(each.name, "current"): each.on_schedule["current"] for each in result.services})
         return {"Shifts": result.shifts, **tables, "Gains": result.gains, "Today": today}
@@ -64,6 +70,8 @@ def _tables(result: Exportable) -> dict[str, pd.DataFrame]:
 
 
 def _change(result: Exportable, traffic: Traffic) -> Change:
+    if isinstance(result, Answer):
+        return change_of(traffic, result.advice.draft)
     if isinstance(result, Planning):
         return change_for(traffic, [service.new_times(service.best) for service in result.services])
     if isinstance(result, Stress):

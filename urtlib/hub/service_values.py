@@ -62,10 +62,14 @@ def check_dwell(service: Service, dwell_s: float, whose: str) -> None:
         raise InputError(f"dwell_s is {dwell_s:g} s for {whose}, which is over a day. Give it in seconds.")
 
 
+def staying_on_board(service: Service) -> float:
+    """The passengers who ride through the hub on one train."""
+    return max(service.train_capacity * service.load_on_arrival - service.alighting_per_train, 0)
+
+
 def load_factor(service: Service, boarded: np.ndarray) -> np.ndarray:
     """How full a train leaves, as a fraction of its rated capacity."""
-    staying = max(service.train_capacity * service.load_on_arrival - service.alighting_per_train, 0)
-    return (staying + boarded) / max(service.train_capacity, 1e-12)
+    return (staying_on_board(service) + boarded) / max(service.train_capacity, 1e-12)
 
 
 class Stretches(NamedTuple):

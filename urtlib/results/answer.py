@@ -1,96 +1,56 @@
-"""What `urtlib.answer` returns: a hub's one-page answer. Its sentences are in answer.html."""
+"""What `urt answer` returns: the one timetable to run. Its sentences are in answer_wording.py."""
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar, cast
 
+import numpy as np
 import pandas as pd
 
 from urtlib.display import figures
+from urtlib.display.figure_style import given_or_new, label_synthetic
 from urtlib.display.tables import to_html
-from urtlib.hub import Hub, InputError, count, listed, number, spans
-from urtlib.planning.hourly.demand_by_period import worst_date
+from urtlib.hub import Hub, InputError, count, number
+from urtlib.planning.answer.advise import RISK, Advice, advise
+from urtlib.planning.answer.draft import Draft, trip_ids_of
+from urtlib.planning.answer.lean_periods import as_run, short_periods
+from urtlib.planning.answer.short_hours import queue_of
 from urtlib.planning.retiming.costs_and_constraints import Request
-from urtlib.planning.simulation.compare_timetables import together
-from urtlib.results import Result
+from urtlib.planning.simulation.arrival_curve import arrival_curve
+from urtlib.planning.simulation.compare_timetables import Balance
+from urtlib.planning.timetables.conflicts_and_fleet import new_conflicts
+from urtlib.results import Result, answer_wording
+from urtlib.results.evaluate import plan_of
 from urtlib.results.match import Matching, matching_of, worst_day
-from urtlib.results.optimise import Choice, Optimisation, optimisation_of
+from urtlib.results.optimise import Optimisation, optimisation_of
 from urtlib.results.plan import Planning, planning_of
+from urtlib.results.replay import departures_table, timetable_of
 from urtlib.results.retime import Retiming, retiming_of
-from urtlib.results.stress import ServiceStress, Stress, stress_of
-from urtlib.results.wording import LEFT_OUT, break_even, day_notes, judged_days
+from urtlib.results.stress import Stress, stress_of
 
-_DAYS = 1000
-_TIMETABLES = {"robust": "robust", "even_with_margin": "even", "current": "today's"}
+_Field = TypeVar("_Field")
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Answer(Result):
-    """A hub's worst day: its `matching`, the hourly `optimisation`, and the `stress` test of a timetable for it.
-
-    If the day cannot be planned train by train, `stress` is None and `obstacle` says why. Counts by period have no
-    trains to plan for, so they have no `stress` either. `retiming` is the change that costs no trains, or None if
-    there is none to try. In Jupyter the answer shows as a page.
-    """
-
-    hub: Hub
-    matching: Matching
-    optimisation: Optimisation
-    stress: Stress | None
-    obstacle: str
-    notes: tuple[str, ...] = ()
-    retiming: Retiming | None = None
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """Today against the advice, as text: by service or, without a stress test, by period."""
-        return pd.DataFrame(map(_service_row, self.stress.services)) if self.stress else _by_period(self.optimisation)
-
-    @property
-    def summary(self) -> str:
-        """What to run."""
-        return (self.stress or self.optimisation).summary
-
-    def content(self) -> dict[str, object]:
-        return {"table": self.table}
-
-    def _draw(self, axes: "figures.Axes") -> None:
-        self.matching.plot(axes)
-
-    def _repr_html_(self) -> str:
-        from jinja2 import Environment, PackageLoader, StrictUndefined
-
-        templates = Environment(loader=PackageLoader("urtlib.results", "."), autoescape=True, undefined=StrictUndefined)
-        templates.filters.update(break_even=break_even)
-        templates.filters.update(table=to_html, periods=_in_words, listed=listed, counted=count, number=number)
-        services = self.stress.services if self.stress else ()
-        timed = [service.balance() for service in services if service.advised == "robust"]
-        short = self.matching.short
-        return templates.get_template("answer.html").render(
-            hub=self.hub,
-            date=self.matching.worst.date,
-            passed_over=self.hub.history is not None and self.matching.worst.date != worst_date(self.hub),
-            target=f"{self.matching.target:.0%}",
-            short=short,
-            closed=short[short.capacity == 0],
-            stress=self.stress,
-            judged_on=judged_days(self.hub, self.stress.days) if self.stress else "",
-            obstacle=self.obstacle,
-            advised={service.advised for service in services},
-            table=self.table,
-            by_period=_by_period(self.optimisation),
-            stuck=[choice for choice in self.optimisation.periods if not choice.best.feasible],
-            timing=together(timed) if timed else None,
-            retiming=self.retiming,
-            risky=[each for each in services if each.risk().held_outside],
-            assumptions=_assumptions(self.hub),
-            basis=[*self.hub.notes, *(day_notes(services[0].planned.hub) if services else []), LEFT_OUT],
-        )
+def _on_demand(compute: Callable[["Answer"], _Field]) -> _Field:
+    """The default of a field that is computed when it is first read."""
+    return cast(_Field, cached_property(compute))
 
 
 def whole_day(day: Hub) -> Planning:
-    """The timetables that the book is about: today's trains, and as few more as are needed, on a 10 s grid."""
+    """The timetables that the book studies: today's trains, and as few more as are needed, on a 10 s grid."""
     return planning_of(day, None, None, "enough", 10)
+
+
+def why_not_planned(day: Hub) -> str:
+    """What keeps `whole_day` from being planned. Empty if nothing does."""
+    try:
+        whole_day(day)
+    except InputError as error:
+        return str(error)
+    return ""
 
 
 def retimed_day(day: Hub, seed: int) -> Retiming | None:
@@ -101,78 +61,210 @@ def retimed_day(day: Hub, seed: int) -> Retiming | None:
         return None
 
 
-def answer_of(hub: Hub, seed: int) -> Answer:
-    """Run both models on the hub's worst day."""
-    day = worst_day(hub)
-    planning, obstacle = None, ""
-    if day.per_train:
-        try:
-            planning = whole_day(day)
-        except InputError as error:
-            obstacle = str(error)
-    stressed = stress_of(day, planning, _DAYS, seed) if planning else None
-    notes = stressed.notes if stressed else day.notes
-    retiming = retimed_day(day, seed) if day.per_train else None
-    return Answer(hub, matching_of(day), optimisation_of(day), stressed, obstacle, notes, retiming)
+def _stress_study(answer: "Answer") -> Stress | None:
+    if not answer.day.per_train or answer.obstacle:
+        return None
+    return stress_of(answer.day, whole_day(answer.day), 1000, answer.seed)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Answer(Result):
+    """The one timetable to run on a hub's worst day. In Jupyter it shows as a page.
+
+    The studies of that day are computed when they are first read: its `matching`, the hourly `optimisation`, the
+    `stress` test of a wholly new timetable, and the `retiming` of today's. If the day cannot be planned train by train,
+    `stress` is None and `obstacle` says why. Counts by period have neither a `stress` nor a `retiming`.
+    """
+
+    hub: Hub
+    matching: Matching = _on_demand(lambda self: matching_of(self.day))
+    optimisation: Optimisation = _on_demand(lambda self: optimisation_of(self.day))
+    stress: Stress | None = _on_demand(_stress_study)
+    obstacle: str = _on_demand(lambda self: why_not_planned(self.day) if self.day.per_train else "")
+    notes: tuple[str, ...] = ()
+    retiming: Retiming | None = _on_demand(
+        lambda self: retimed_day(self.day, self.seed) if self.day.per_train else None
+    )
+    seed: int = 0
+    advice: Advice = _on_demand(lambda self: advise(self.day, math.inf, RISK, self.seed))
+
+    def __post_init__(self) -> None:
+        for name, value in list(vars(self).items()):
+            if isinstance(value, cached_property):  # the field was not given, so let the class compute it
+                del vars(self)[name]
+
+    @cached_property
+    def day(self) -> Hub:
+        """The hub on the day that the answer is for."""
+        return worst_day(self.hub)
+
+    @property
+    def changes(self) -> list[str]:
+        """Which of `dwell`, `trains` and `timing` to change. With none, keep today's timetable."""
+        return self.advice.changes
+
+    @property
+    def extra_trains(self) -> int:
+        """The number of trains added."""
+        return int(self.advice.draft.is_extra.sum())
+
+    @property
+    def balance(self) -> Balance:
+        """The gain on today's timetable, on the days that judge. Its `line_h` includes the delay to riders on board."""
+        return self.advice.verdict.balance
+
+    @property
+    def trains(self) -> pd.DataFrame:
+        """A row for each advised departure after the first, as it runs on the scheduled day."""
+        return self.on_schedule("advised")
+
+    def on_schedule(self, timetable: str) -> pd.DataFrame:
+        """The `advised` or the `current` timetable's departures after the first, as they run on the scheduled day."""
+        hub, draft = self.advice.hub, self.advice.drafts[timetable]
+        timetables = {}
+        for service in hub.services:
+            scheduled = arrival_curve(hub, service, self.advice.days[service.name].window)
+            timetables[service.name, timetable] = timetable_of(queue_of(scheduled, service, draft))
+        return departures_table(timetables)
+
+    @property
+    def shifts(self) -> pd.DataFrame:
+        """A row a train: `service`, today's `trip_id` and `departure_s`, `shift_s`, `dwell_s` and `is_added`.
+
+        An added train is a copy of the trip that its row names.
+        """
+        trains = trip_ids_of(self.advice.hub, self.advice.draft)
+        trains = trains.assign(shift_s=trains.departure_s - trains.today_s, departure_s=trains.today_s)
+        columns = ["service", "trip_id", "departure_s", "shift_s", "dwell_s", "is_added"]
+        return trains.rename(columns={"is_extra": "is_added"})[columns]
+
+    @property
+    def risk_by_hour(self) -> pd.DataFrame:
+        """For each `service`, `start_s` and `end_s`, the advised timetable's `chance_overflow` and `held_outside`."""
+        return self.advice.risk_by_hour
+
+    @property
+    def risk_by_trains(self) -> pd.DataFrame:
+        """The `worst_hour_overflow` and `held_outside` with each number of `extra_trains`, before any retiming."""
+        return self.advice.risk_by_trains
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Today against the advice, as text: by service or, with counts by period, by period."""
+        if self.day.per_train:
+            return pd.DataFrame([_service_row(self.advice, service.name) for service in self.day.services])
+        return _by_period(self.day, self.advice.draft)
+
+    @property
+    def summary(self) -> str:
+        """What to change and when, what that costs and gains, and what risk is left."""
+        return answer_wording.conclusion(self.advice)
+
+    def content(self) -> dict[str, object]:
+        advice, if_shared = self.advice, self.advice.verdict.if_shared
+        services = [
+            {"name": name, "today": advice.outcome(name, "current"), "advised": advice.outcome(name, "advised")}
+            for name in advice.days
+        ]
+        return {
+            "changes": self.changes,
+            "extra_trains": self.extra_trains,
+            "new_conflicts": len(new_conflicts(advice.needs) or ()),
+            **self.balance.to_dict(),
+            "if_shared": if_shared and if_shared.to_dict(),
+            "judged_on": answer_wording.judged_on(advice),
+            "services": services,
+            "risk_by_hour": self.risk_by_hour,
+            "risk_by_trains": self.risk_by_trains,
+            "table": self.table,
+        }
+
+    def _draw(self, axes: "figures.Axes") -> None:
+        self.matching.plot(axes)
+
+    def plot_crowd(self, ax: "figures.Axes | None" = None) -> "figures.Axes":
+        """Draw the crowd on today's most crowded platform, today and as advised, with the added trains marked."""
+        advice, axes = self.advice, given_or_new(ax)
+        today = {each.name: queue_of(advice.days[each.name], each, advice.today) for each in advice.hub.services}
+        name = max(today, key=lambda name: (today[name].waiting.mean(axis=0) / today[name].platform).max())
+        advised = queue_of(advice.days[name], today[name].service, advice.draft)
+        crowds = [pd.Series(queue.waiting.mean(axis=0), queue.times_s).iloc[:-1] for queue in (today[name], advised)]
+        added_s = advice.draft.departure_s[advice.draft.is_extra & (advice.draft.service == name)]
+        capacity = pd.Series(advised.platform, advised.times_s)
+        figures.crowd_today_and_advised(axes, name, crowds[0], crowds[1], capacity, added_s)
+        label_synthetic(axes, self.notes)
+        return axes
+
+    def plot_risk(self, ax: "figures.Axes | None" = None) -> "figures.Axes":
+        """Draw `risk_by_trains`."""
+        axes = given_or_new(ax)
+        figures.risk_against_trains(axes, self.risk_by_trains)
+        if self.hub.labels:
+            axes.set_title("Synthetic data", fontsize=10)  # the right side has an axis of its own
+        return axes
+
+    def _repr_html_(self) -> str:
+        from jinja2 import Environment, PackageLoader, StrictUndefined
+
+        templates = Environment(loader=PackageLoader("urtlib.results", "."), autoescape=True, undefined=StrictUndefined)
+        templates.filters.update(table=to_html, counted=count)
+        return templates.get_template("answer.html").render(answer=self, assumptions=_assumptions(self.hub))
+
+
+def answer_of(hub: Hub, extra_trains: int | None, risk: float, seed: int) -> Answer:
+    """The answer for the hub's worst day."""
+    day, most = worst_day(hub), math.inf if extra_trains is None else extra_trains
+    advice = advise(day, most, risk, seed)
+    return Answer(hub, notes=answer_wording.notes(day, advice, most), seed=seed, advice=advice)
 
 
 def _change(before: float, after: float) -> str:
     return f"{number(before)} → {number(after)}"
 
 
-def _range(seconds: pd.Series) -> str:
-    if seconds.empty:
+def _range(seconds: np.ndarray) -> str:
+    if not len(seconds):
         return "–"
     low, high = number(seconds.min()), number(seconds.max())
     return low if low == high else f"{low}–{high}"
 
 
-def _in_words(periods: pd.DataFrame) -> str:
-    return spans(periods.start_s, periods.end_s)
-
-
-def _service_row(service: ServiceStress) -> dict[str, str]:
-    def change(measure: str, factor: int = 1) -> str:
-        before, after = service.estimate("current", measure), service.estimate(service.advised, measure)
-        return _change(factor * before.mean, factor * after.mean)
-
-    today, advised = service.timetables["current"].trains, service.timetables[service.advised].trains
+def _service_row(advice: Advice, name: str) -> dict[str, str]:
+    today, advised = advice.outcome(name, "current"), advice.outcome(name, "advised")
+    days_overfull = [100 * advice.judged[name].overflow(each)["chance_overflow"].item() for each in advice.drafts]
+    is_todays = np.array_equal([today.departures_s, today.dwells_s], [advised.departures_s, advised.dwells_s])
     return {
-        "on": service.name,
-        "run": _TIMETABLES[service.advised],
-        "headway (s)": f"{_range(today.headway_s)} → {_range(advised.headway_s)}",
-        "dwell (s)": f"{_range(today.dwell_s)} → {_range(advised.dwell_s)}",
-        "trains": _change(len(today), len(advised)),
-        "mean wait (s)": change("mean_wait_s"),
-        "days overfull (%)": change("chance_overflow", 100),
-        "held outside": _change(service.risk("current").held_outside, service.risk().held_outside),
+        "on": name,
+        "run": "today's" if is_todays else "advised",
+        "headway (s)": f"{_range(np.diff(today.departures_s))} → {_range(np.diff(advised.departures_s))}",
+        "dwell (s)": f"{_range(today.dwells_s)} → {_range(advised.dwells_s)}",
+        "trains": _change(len(today.departures_s), len(advised.departures_s)),
+        "mean wait (s)": _change(today.mean_wait_s, advised.mean_wait_s),
+        "days overfull (%)": _change(*days_overfull),
+        "held outside": _change(today.held_outside, advised.held_outside),
     }
 
 
-def _by_period(optimisation: Optimisation) -> pd.DataFrame:
+def _by_period(day: Hub, draft: Draft) -> pd.DataFrame:
+    """The short periods, scored by the hourly model."""
     rows = []
-    for choice in optimisation.periods:
-        for today, advised in zip(choice.current.services, choice.advised.services, strict=True):
-            todays_wait_s = today.mean_wait_s if today.trains else math.inf
+    for period in sorted(short_periods(day), key=lambda period: period.start_s):
+        plan = plan_of(period, as_run(draft, period))
+        shortcoming = "misses the target" if plan.matching_degree > period.objective.target else ""
+        for today, advised in zip(plan_of(period, period.today).services, plan.services, strict=True):
             row = {
-                "start_s": choice.start_s,
-                "end_s": choice.end_s,
+                "start_s": period.start_s,
+                "end_s": period.end_s,
                 "service": advised.name,
                 "headway_s": advised.headway_s,
                 "dwell_s": advised.dwell_s,
                 "trains": _change(today.trains, advised.trains),
-                "mean wait (s)": _change(todays_wait_s, advised.mean_wait_s),
+                "mean wait (s)": _change(today.mean_wait_s, advised.mean_wait_s) if today.trains else "closed",
                 "stranded": _change(today.stranded, advised.stranded),
-                "note": _shortcoming(choice),
+                "note": shortcoming if plan.feasible else "not feasible",
             }
             rows.append(row)
     return pd.DataFrame(rows)
-
-
-def _shortcoming(choice: Choice) -> str:
-    if choice.lean:
-        return ""
-    return "misses the target" if choice.best.feasible else "not feasible"
 
 
 def _assumptions(hub: Hub) -> pd.DataFrame:

@@ -173,7 +173,8 @@ def optimisation_of(
 
     notes, curve = list(hub.labels), pd.DataFrame()
     if closed:
-        when = spans(*zip(*sorted({(each.start_s, each.end_s) for each in closed}), strict=True))
+        ends_s = dict(sorted((period.start_s, period.end_s) for period in closed))  # by start, and once for all dates
+        when = spans(ends_s.keys(), ends_s.values())
         notes.append(f"Left out {when}, when no service runs. To plan one of those periods, name it with --period.")
     if choices:
         curve = score_plans.trains_against_waiting(_worst_of(choices).source)

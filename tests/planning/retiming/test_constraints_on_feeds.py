@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import urtlib
-from benchmarks.cases import helsinki, new_york
+from benchmarks.cases import helsinki, luz, millbrae, new_york
 from tests import feeds
 from tests.export.test_gtfs import errors, runs
 from tests.feeds import TRAINS, is_unchanged, load, metro, notes, trip
@@ -124,6 +124,12 @@ def test_no_train_arrives_while_the_one_ahead_still_stands_at_the_stop(tmp_path,
     assert str(conflict) == "c arrives while b still stands at Park at 07:33"
 
 
+def test_a_train_that_stands_through_anothers_whole_stay_today_is_no_new_conflict(tmp_path):
+    ours = [trip("a", "m 7:20, park 7:23/7:29", "M"), trip("b", "m 7:22, park 7:25", "M"), metro("c", 460)]
+    (traffic,) = load(tmp_path, [*CROWD, *ours]).traffic
+    assert (len(check(traffic).conflicts), check(traffic).new_conflicts) == (1, [])
+
+
 def test_coupled_trips_move_together(tmp_path):
     hub = load(tmp_path, [*CROWD, *THREE, metro("b2", 440)], FOR_A_MINUTE)
     result = urtlib.retime(hub)
@@ -155,7 +161,7 @@ def test_on_a_shared_platform_both_kinds_of_rider_count_and_neither_may_lose(tmp
     assert is_unchanged(tmp_path / "out", tmp_path / "feed")
 
 
-def random_line(folder, seed):
+def random_line(folder, seed, people=300, **service):
     """Two routes that share a trunk in both directions, with vehicles in blocks; and a hub with a service for each."""
     rng, trips = np.random.default_rng(seed), []
     for vehicle in range(6):
@@ -166,9 +172,11 @@ def random_line(folder, seed):
             trips.append(metro(f"{vehicle}.{leg}", minute, way, route=route, direction_id=leg % 2, block_id=vehicle))
             minute += 9 + rng.integers(4, 10) / 2
     feeds.write(folder / "feed", trips, types={"N": 1})
-    crowds = "\n".join(f"{clock(time_s)},300" for time_s in sorted(60 * rng.choice(range(405, 490), 12, replace=False)))
+    crowds = "\n".join(
+        f"{clock(time_s)},{people}" for time_s in sorted(60 * rng.choice(range(405, 490), 12, replace=False))
+    )
     on_the_feed = {"headway_s": None, "gtfs": "feed", "stops": ["m"], "headway_range_s": [120, 900], "share": 0.25}
-    services = [on_the_feed | {"routes": [route], "direction": way} for route in "MN" for way in (0, 1)]
+    services = [on_the_feed | service | {"routes": [route], "direction": way} for route in "MN" for way in (0, 1)]
     return write_hub(folder, f"time,passengers\n{crowds}", CERTAIN | {"date": feeds.DATE}, services)
 
 
@@ -211,15 +219,6 @@ def test_repeats_of_a_frequency_move_one_by_one_on_that_date_alone(tmp_path):
     assert runs(written, dt.date(2025, 3, 3)).total() == runs(source, dt.date(2025, 3, 3)).total()
     again = urtlib.load(write_feed_hub(tmp_path, feed="out/gtfs.zip"))
     assert again.departures["Line 1"].tolist() == result.services[0].retimed.departures_s.tolist()
-
-
-def millbrae(samples, folder):
-    paths = [samples / "gtfs/caltrain.zip", samples / "gtfs/bart.zip"]
-    return urtlib.init(folder, gtfs=paths, stations=["Millbrae"], date="2018-09-12")
-
-
-def luz(samples, folder):
-    return urtlib.init(folder, gtfs=[samples / "gtfs/spo_gtfs.zip"], stations=["Luz"], date="2019-05-15")
 
 
 def as_read_back(today, exported):

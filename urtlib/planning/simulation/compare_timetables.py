@@ -172,9 +172,13 @@ class Comparison:
 
     def overflow(self, timetable: str, by_hour: bool = False) -> dict[str, np.ndarray]:
         """The `chance_overflow`, and the people `held_outside` on a bad day: for the whole window, or by hour."""
-        held = self.held[timetable] if by_hour else self.held[timetable].max(axis=1)
-        on_a_bad_day = np.quantile(held, _BAD_DAY, axis=0, method="inverted_cdf")
-        return {"chance_overflow": (held > 0).mean(axis=0), "held_outside": np.ceil(on_a_bad_day).astype(float)}
+        return overflow_of(self.held[timetable] if by_hour else self.held[timetable].max(axis=1))
+
+
+def overflow_of(held: np.ndarray) -> dict[str, np.ndarray]:
+    """The `chance_overflow`, and the people `held_outside` on a bad day. `held` has a row a day."""
+    on_a_bad_day = np.quantile(held, _BAD_DAY, axis=0, method="inverted_cdf")
+    return {"chance_overflow": (held > 0).mean(axis=0), "held_outside": np.ceil(on_a_bad_day).astype(float)}
 
 
 def compare(

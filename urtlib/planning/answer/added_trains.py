@@ -1,0 +1,102 @@
+"""Add trains one at a time, each where the platform overflows on most days."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from urtlib.hub import HOUR, Hub
+from urtlib.hub.hub import on_its_platform
+from urtlib.hub.service_values import NOBODY
+from urtlib.planning.answer.draft import Draft, at_the_platform, is_free_of_conflicts
+from urtlib.planning.answer.room_for_a_train import free_times_s, with_trains_added
+from urtlib.planning.answer.short_hours import Demand, Shortfall
+
+_NEIGHBOURS = (1, 2, 3)  # the numbers of trains on each side over which the gaps may be evened out
+_STEP_S = 10  # between the times tried for a train whose neighbours stay where they are
+_LEAST_HELP = 1  # a train must take this much off `Shortfall.people`, unless it leaves fewer hours short
+
+
+class Gap(NamedTuple):
+    """The time between two of a service's trains, with the crowd at its end on the days learned from."""
+
+    chance_overflow: float
+    crowd: float
+    service: str
+    start_s: int
+    end_s: int
+
+
+class Total(NamedTuple):
+    """The shortfalls of the services at one platform, added up."""
+
+    people: float
+    short_hours: int
+
+
+def _total(shortfalls: list[Shortfall]) -> Total:
+    return Total(sum(each.people for each in shortfalls), sum(len(each.short_hours_s) for each in shortfalls))
+
+
+def add_trains(hub: Hub, draft: Draft, demands: list[Demand], most: float) -> list[Draft]:
+    """The drafts with 0, 1, 2... added trains. They end when no hour is short, or when no place for a train is left."""
+    drafts = [draft]
+    shortfalls = {demand.service.name: demand.shortfall(draft) for demand in demands}
+    tried: set[tuple[str, int, int]] = set()
+    while len(drafts) <= most:
+        gaps = [gap for name, shortfall in shortfalls.items() for gap in _gaps_in_short_hours(name, shortfall)]
+        untried = [gap for gap in gaps if (gap.service, gap.start_s, gap.end_s) not in tried]
+        if not untried:
+            break
+        gap = max(untried)
+        tried.add((gap.service, gap.start_s, gap.end_s))
+        sharing = [demand for demand in demands if demand.service.name in on_its_platform(hub, gap.service)]
+        before = _total([shortfalls[demand.service.name] for demand in sharing])
+        better = _with_a_train_in(hub, drafts[-1], gap, sharing, before)
+        if better is not None:
+            drafts.append(better)
+            shortfalls |= {demand.service.name: demand.shortfall(better) for demand in sharing}
+    return drafts
+
+
+def _gaps_in_short_hours(name: str, shortfall: Shortfall) -> list[Gap]:
+    queue = shortfall.queue
+    chances = (queue.waiting > queue.platform + NOBODY).mean(axis=0)
+    crowds = queue.waiting.mean(axis=0)
+    ends_s, starts_s = queue.times_s, queue.times_s - queue.gaps_s
+    starts_in_one = np.isin(starts_s // HOUR * HOUR, shortfall.short_hours_s)
+    ends_in_one = np.isin(ends_s // HOUR * HOUR, shortfall.short_hours_s)
+    wanted = np.flatnonzero((starts_in_one | ends_in_one) & (starts_s < ends_s))
+    return [Gap(chances[n], crowds[n], name, int(starts_s[n]), int(ends_s[n])) for n in wanted]
+
+
+def _with_a_train_in(hub: Hub, draft: Draft, gap: Gap, sharing: list[Demand], before: Total) -> Draft | None:
+    """The draft with a train in a gap, where that helps and has no conflict.
+
+    The neighbours are spaced in the way that helps most. If no way can run, they stay, and the train takes the free
+    time that is nearest to the middle of the gap.
+    """
+    service = hub.service(gap.service)
+    platform = at_the_platform(hub, draft, service)
+    middle_s = (gap.start_s + gap.end_s) // 2
+
+    def with_one_at(time_s: int, neighbours: int, evenly: bool) -> Draft | None:
+        following = np.searchsorted(platform.departure_s, time_s, side="right")
+        stretch = platform.iloc[max(following - neighbours, 0) : following + neighbours]
+        return with_trains_added(hub, draft, service, stretch, np.array([time_s]), evenly) if len(stretch) > 1 else None
+
+    def best_of(candidates: list[Draft | None]) -> Draft | None:
+        drafts = [each for each in candidates if each is not None]
+        totals = [_total([demand.shortfall(each) for demand in sharing]) for each in drafts]
+        for after, candidate in sorted(zip(totals, drafts, strict=True), key=lambda pair: pair[0]):
+            helps = after.people <= before.people - _LEAST_HELP or after.short_hours < before.short_hours
+            if helps and is_free_of_conflicts(hub, candidate, service, gap.start_s, gap.end_s):
+                return candidate
+        return None
+
+    best = best_of([with_one_at(middle_s, neighbours, evenly=True) for neighbours in _NEIGHBOURS])
+    times_s = np.arange(gap.start_s, gap.end_s, _STEP_S)
+    to_the_nearest_s = np.abs(times_s[:, None] - platform.departure_s.to_numpy()).min(axis=1)
+    times_s = times_s[to_the_nearest_s >= service.at(middle_s).headway_range_s[0]]
+    if best is None and len(times_s) and len(free_s := free_times_s(hub, draft, service, times_s)):
+        return best_of([with_one_at(free_s[np.abs(free_s - middle_s).argmin()], 1, evenly=False)])
+    return best

@@ -1,0 +1,184 @@
+"""Make each change in turn on the days learned from, and keep it only if other days show that it helps."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from urtlib.hub import Hub, InputError
+from urtlib.planning.answer.added_trains import add_trains
+from urtlib.planning.answer.better_timing import retime
+from urtlib.planning.answer.draft import Draft, in_order, needs_of_draft, todays_draft
+from urtlib.planning.answer.judge_drafts import Judge
+from urtlib.planning.answer.lean_periods import run_lean_plans
+from urtlib.planning.answer.longer_dwells import lengthen_dwells
+from urtlib.planning.answer.short_hours import Demand, while_open
+from urtlib.planning.simulation.arrival_curve import Curve
+from urtlib.planning.simulation.compare_timetables import Comparison
+from urtlib.planning.simulation.judge_a_change import Verdict
+from urtlib.planning.timetables.conflicts_and_fleet import Needs
+
+RISK = 0.2  # the share of days on which an hour may overflow, unless the user gives another
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One service's whole day under one timetable, on the days that judge."""
+
+    departures_s: np.ndarray
+    dwells_s: np.ndarray
+    mean_wait_s: float
+    worst_hour_overflow: float
+    held_outside: float
+    vehicles: int | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Advice:
+    """The advised `draft`, which is `today`'s with some `changes`, and how it fares on the `days` that judge.
+
+    `hub` leaves out those who come during a break. `dropped` says why each other change was not made.
+    """
+
+    hub: Hub
+    today: Draft
+    draft: Draft
+    changes: list[str]
+    dropped: dict[str, str]
+    days: dict[str, Curve]
+    judged: dict[str, Comparison]
+    verdict: Verdict
+    needs: dict[str, Needs]
+    still_short_s: list[int]  # the starts of the hours
+    risk_by_trains: pd.DataFrame
+
+    @property
+    def drafts(self) -> dict[str, Draft]:
+        """Both timetables, by the names that they have in `judged`."""
+        return {"current": self.today, "advised": self.draft}
+
+    def outcome(self, name: str, timetable: str) -> Outcome:
+        """One service under one of the `drafts`."""
+        draft, judged, needs = self.drafts[timetable], self.judged[name], self.needs[name]
+        trains = draft[draft.service == name]
+        return Outcome(
+            departures_s=trains.departure_s.to_numpy(),
+            dwells_s=trains.dwell_s.to_numpy(),
+            mean_wait_s=judged.estimate(timetable).mean,
+            worst_hour_overflow=float(judged.overflow(timetable, by_hour=True)["chance_overflow"].max()),
+            held_outside=float(judged.overflow(timetable)["held_outside"]),
+            vehicles=needs.vehicles if timetable == "advised" else needs.vehicles_today,
+        )
+
+    @property
+    def indicators(self) -> pd.DataFrame:
+        """A row for each service and timetable, with its `outcome` and its number of trains."""
+        keys = list(product(self.days, self.drafts))
+        outcomes = pd.DataFrame([self.outcome(*key) for key in keys])
+        table = pd.DataFrame(keys, columns=["service", "timetable"]).assign(trains=outcomes.departures_s.map(len))
+        return table.join(outcomes.drop(columns=["departures_s", "dwells_s"]))
+
+    def worst_hour_overflow(self, timetable: str) -> float:
+        """The highest chance of overflow in any hour, on any service."""
+        return max(self.outcome(name, timetable).worst_hour_overflow for name in self.days)
+
+    @property
+    def risk_by_hour(self) -> pd.DataFrame:
+        """Each service's overflow in each hour, under the advised timetable."""
+        tables = []
+        for name, days in self.days.items():
+            edges_s = days.window.hour_edges_s
+            hours = pd.DataFrame({"service": name, "start_s": edges_s[:-1], "end_s": edges_s[1:]})
+            tables.append(hours.assign(**self.judged[name].overflow("advised", by_hour=True)))
+        return pd.concat(tables, ignore_index=True)
+
+
+class Adviser:
+    """Holds the best draft so far, and takes or drops each proposed change."""
+
+    def __init__(self, hub: Hub, risk: float, seed: int):
+        self.hub, self.judge = hub, Judge(hub, seed)
+        self.today = self.draft = todays_draft(hub)
+        self.demands = [Demand(hub, service, self.today, risk, seed) for service in hub.services]
+        self.changes: list[str] = []
+        self.dropped: dict[str, str] = {}
+
+    def consider(self, change: str, proposal: Draft) -> None:
+        """Take a change on each feed, and on each service without one, unless there is an objection to it there."""
+        groups = [[service.name for service in traffic.services] for traffic in self.hub.traffic]
+        groups += [[service.name] for service in self.hub.services if not service.gtfs]
+        for names in groups:
+            proposed, kept = proposal[proposal.service.isin(names)], self.draft[~self.draft.service.isin(names)]
+            if in_order(proposed).equals(in_order(self.draft.drop(kept.index))):
+                continue
+            new = in_order(pd.concat([kept, proposed]))
+            if objection := self._objection(change, new, names):
+                self.dropped[change] = objection
+            else:
+                self.draft = new
+                self.changes.append(change)
+
+    def _objection(self, change: str, new: Draft, names: list[str]) -> str:
+        """Why a change is not made, as words that follow "it". Empty if it is made."""
+        needs, needs_before = needs_of_draft(self.hub, new), needs_of_draft(self.hub, self.draft)
+        if any(needs[name].conflicts for name in names):
+            return "has a new conflict"
+        harm = self.judge.verdict(new, self.today, names).harm
+        if harm or change == "lean":  # the hourly model has shown that a lean plan is needed
+            return harm
+        if change == "timing":
+            if any((needs[name].vehicles or 0) > (needs_before[name].vehicles or 0) for name in names):
+                return "needs another vehicle"
+            if not self.short_hours_s(new, names) <= self.short_hours_s(self.draft, names):
+                return "makes another hour short"
+        return self.judge.verdict(new, self.draft, names).objection
+
+    def short_hours_s(self, draft: Draft, names: list[str]) -> set[int]:
+        """The starts of the hours in which any of these services is short."""
+        demands = [demand for demand in self.demands if demand.service.name in names]
+        return {int(hour_s) for demand in demands for hour_s in demand.shortfall(draft).short_hours_s}
+
+
+def _with_what_can_be_checked(hub: Hub) -> Hub:
+    """The hub, without the whole lines if a feed's cannot be read. Its trains are then never changed."""
+    return replace(hub, read_traffic=tuple) if why_unchecked(hub) else hub
+
+
+def why_unchecked(hub: Hub) -> str:
+    """What keeps the feeds' whole lines from being read. Empty if nothing does."""
+    try:
+        hub.read_traffic()
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def advise(day: Hub, extra_trains: float, risk: float, seed: int) -> Advice:
+    """The one timetable for a one-day hub, with at most `extra_trains` added."""
+    hub = while_open(_with_what_can_be_checked(day))
+    adviser, names = Adviser(hub, risk, seed), [service.name for service in hub.services]
+    if hub.per_train:
+        adviser.consider("dwell", lengthen_dwells(hub, adviser.draft, adviser.demands))
+        drafts = add_trains(hub, adviser.draft, adviser.demands, extra_trains)
+        adviser.consider("trains", drafts[-1])
+        adviser.consider("timing", retime(hub, adviser.draft, seed))
+    else:
+        adviser.consider("lean", run_lean_plans(day, adviser.draft, extra_trains))
+        drafts = []
+
+    draft, today, judge = adviser.draft, adviser.today, adviser.judge
+    is_made = {"dwell": draft.longer_s.any(), "trains": draft.is_extra.any(), "timing": "timing" in adviser.changes}
+    return Advice(
+        hub=hub,
+        today=today,
+        draft=draft,
+        changes=[change for change in is_made if is_made[change]],
+        dropped=adviser.dropped,
+        days=judge.days,
+        verdict=judge.verdict(draft, today, names),
+        judged={name: judge.compare(draft, today, name) for name in names},
+        needs=needs_of_draft(hub, draft),
+        still_short_s=sorted(adviser.short_hours_s(draft, names)) if hub.per_train else [],
+        risk_by_trains=judge.risk_by_trains(drafts),
+    )

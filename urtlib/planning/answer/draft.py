@@ -1,0 +1,133 @@
+"""A draft of the advised timetable, and what the draft needs in order to run.
+
+A draft is a table with a row a train, in order of `departure_s`. A train has a `service`, a `dwell_s`, and the `number`
+of today's train that it stands for, which leaves at `today_s`. Its dwell is `longer_s` than that train's. An added
+train `is_extra`, and copies a neighbour. A train that `is_fixed` may be retimed, but not changed in any other way.
+"""
+
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from urtlib.hub import HOUR, Hub, Service
+from urtlib.hub.current_timetable import departures_around, service_day, todays_dwells_s
+from urtlib.hub.hub import on_its_platform
+from urtlib.hub.line_operations import Change, Traffic
+from urtlib.planning.simulation.platform_simulation import Schedule
+from urtlib.planning.timetables import conflicts_and_fleet as checker
+
+Draft: TypeAlias = pd.DataFrame
+
+
+def todays_draft(hub: Hub) -> Draft:
+    """Today's timetable for the whole day."""
+    tables = []
+    for service in hub.services:
+        today_s = departures_around(hub, service, service_day(hub, service))
+        dwells_s = todays_dwells_s(service, today_s)
+        trains = pd.DataFrame(
+            {"service": service.name, "today_s": today_s, "departure_s": today_s, "dwell_s": dwells_s}
+        )
+        trains = trains.assign(number=trains.index, longer_s=0, is_extra=False, is_fixed=bool(service.gtfs))
+        tables.append(trains)
+    draft = in_order(pd.concat(tables))
+    for traffic in hub.traffic:
+        runs = runs_of(traffic, draft)
+        leaves_twice = runs.run.duplicated(keep=False)  # on a loop, or as a train of two services
+        calls = traffic.calls[traffic.calls.duplicated(["trip_id", "departure_s"])]
+        leaves_two_stops_at_once = runs.run.map(traffic.runs.trip_id).isin(calls.trip_id)
+        runs["is_fixed"] = leaves_twice | leaves_two_stops_at_once
+        draft.update(runs.groupby("row").is_fixed.any())
+    return draft
+
+
+def in_order(trains: pd.DataFrame) -> Draft:
+    """Some trains as a draft."""
+    return trains.sort_values("departure_s", kind="stable", ignore_index=True)
+
+
+def schedule_of(trains: Draft) -> Schedule:
+    """One service's trains. A train keeps the places of the time at which it runs today."""
+    return Schedule(trains.departure_s.to_numpy(), trains.dwell_s.to_numpy(), trains.today_s.to_numpy())
+
+
+def schedules_of(draft: Draft) -> dict[str, Schedule]:
+    """Each service's trains."""
+    return {name: schedule_of(trains) for name, trains in draft.groupby("service")}
+
+
+def at_the_platform(hub: Hub, draft: Draft, service: Service) -> Draft:
+    """The trains of a service, and of the services that share its platform."""
+    return draft[draft.service.isin(on_its_platform(hub, service.name))]
+
+
+def is_a_break(departures_s: np.ndarray) -> np.ndarray:
+    """For each gap, whether a whole clock hour passes in it. The service is then taken to be closed."""
+    return np.diff(departures_s // HOUR) > 1
+
+
+def runs_of(traffic: Traffic, draft: Draft) -> pd.DataFrame:
+    """The draft's trains on a feed, with each one's `row` and `run`. A coupled train has several runs."""
+    here = pd.concat(traffic.departures, names=["service"]).reset_index("service")
+    here["number"] = here.groupby("service").unit.transform(lambda units: pd.factorize(units)[0])
+    return draft.reset_index(names="row").merge(here[["service", "number", "run"]])
+
+
+def trip_ids_of(hub: Hub, draft: Draft) -> pd.DataFrame:
+    """The draft with each train's `trip_id`, or else its number. Each part of a coupled train has a row."""
+    trip_ids = (draft.number + 1).astype(str)
+    for name, listed in hub.trip_ids.items():
+        given = draft.number[draft.service == name].map(pd.Series(listed))
+        trip_ids.update(given[given != ""])
+    for traffic in hub.traffic:
+        runs = runs_of(traffic, draft).join(traffic.runs.trip_id, on="run")
+        trip_ids = pd.concat([trip_ids.drop(runs.row), runs.set_index("row").trip_id])
+    return draft.join(trip_ids.rename("trip_id")).reset_index(drop=True)
+
+
+def copies_of(traffic: Traffic, draft: Draft) -> Change:
+    """What a draft does to a feed's trips, with no regard to their vehicles."""
+    is_changed = (draft.departure_s != draft.today_s) | (draft.longer_s > 0) | draft.is_extra
+    runs = runs_of(traffic, draft[is_changed])
+    copies = runs.assign(shift_s=runs.departure_s - runs.today_s, hub_s=runs.today_s)
+    copies = copies.drop_duplicates(["run", "shift_s"], ignore_index=True)
+    retired = copies.run[~copies.is_extra].to_numpy()
+    return Change(retired, copies[["run", "shift_s", "is_extra", "longer_s", "hub_s"]], keeps_vehicles=False)
+
+
+def change_of(traffic: Traffic, draft: Draft) -> Change:
+    """What a draft does to a feed. Vehicles keep today's trips, unless a train is added or a layover gets too short."""
+    change = copies_of(traffic, draft)
+    if change.copies.is_extra.any():
+        return change
+    with_todays_vehicles = change._replace(keeps_vehicles=True)
+    return change if checker.check(traffic, with_todays_vehicles).short_layovers.is_new.any() else with_todays_vehicles
+
+
+def feed_of(hub: Hub, service: Service) -> Traffic | None:
+    """The traffic on a service's feed, if it has one."""
+    return next((traffic for traffic in hub.traffic if service.name in traffic.departures), None)
+
+
+def is_free_of_conflicts(hub: Hub, draft: Draft, service: Service, start_s: int, end_s: int) -> bool:
+    """Whether a service's feed has no new conflict near the trains that leave the hub between two times."""
+    if not (traffic := feed_of(hub, service)):
+        return True
+    reach_s = (traffic.runs.end_s - traffic.runs.start_s).max() + HOUR
+    nearby = traffic.legs[traffic.legs.leaves_s.between(start_s - reach_s, end_s + reach_s)]
+    return not checker.has_a_new_conflict(replace(traffic, legs=nearby), copies_of(traffic, draft))
+
+
+def needs_of_draft(hub: Hub, draft: Draft) -> dict[str, checker.Needs]:
+    """Each service's vehicles and new conflicts."""
+    needs = {}
+    for service in hub.services:
+        trains = draft[draft.service == service.name]
+        today_s = np.sort(trains.today_s[~trains.is_extra])
+        new_s, longer_s = trains.departure_s.to_numpy(), trains.longer_s.to_numpy()
+        needs[service.name] = checker.needs_from_the_cycle(service, new_s, today_s, longer_s)
+    for traffic in hub.traffic:
+        needs |= checker.needs_on_the_feed(traffic, change_of(traffic, draft))
+    return needs

@@ -1,0 +1,100 @@
+"""The answer in words: a conclusion that stays short however many services there are, and its notes."""
+
+from collections.abc import Iterable
+
+from urtlib.hub import HOUR, Hub, count, number, spans
+from urtlib.planning.answer.advise import Advice, why_unchecked
+from urtlib.planning.answer.short_hours import finding_it_closed
+from urtlib.results import wording
+
+_CHANGES = {"dwell": "A longer dwell", "trains": "Adding trains", "timing": "Retiming", "lean": "The lean plan"}
+
+
+def judged_on(advice: Advice) -> str:
+    """Like "250 sampled days"."""
+    return wording.judged_days(advice.hub, len(advice.verdict.balance.saved_s))
+
+
+def conclusion(advice: Advice) -> str:
+    """What to change and when, what that costs and gains, and what risk is left."""
+    if not advice.changes:
+        keep = f"Keep today's timetable. Judged on {judged_on(advice)}, no change that can be run is clearly better."
+        return f"{keep} {_risk_left(advice)}"
+    sentences = [*_what_to_change(advice), wording.what_it_needs("The timetable", advice.needs), _gain(advice)]
+    return " ".join(filter(None, [*sentences, _risk_left(advice)]))
+
+
+def _hours_of(times_s: Iterable[int]) -> str:
+    starts_s = sorted({time_s // HOUR * HOUR for time_s in times_s})
+    return spans(starts_s, [start_s + HOUR for start_s in starts_s])
+
+
+def _what_to_change(advice: Advice) -> list[str]:
+    draft, sentences = advice.draft, []
+    if len(longer := draft[draft.longer_s > 0]):
+        sentences.append(
+            f"In {_hours_of(longer.today_s)}, lengthen dwells to at most {longer.dwell_s.max():g} s, which adds up to "
+            f"{longer.longer_s.max()} s to a trip."
+        )
+    if len(added := draft[draft.is_extra]):
+        sentences.append(f"Add {count(len(added), 'train')} in {_hours_of(added.departure_s)}.")
+    shifts_s = (draft.departure_s - draft.today_s)[~draft.is_extra].abs()
+    if shifts_s.any():
+        moves = f"Move {count((shifts_s > 0).sum(), 'train')} by up to {shifts_s.max():,} s"
+        sentences.append(f"{moves}." if len(added) else f"{moves}, and add none.")
+    return sentences
+
+
+def _gain(advice: Advice) -> str:
+    net, if_shared = advice.verdict.balance.net_h, advice.verdict.if_shared
+    words = f"Judged on {judged_on(advice)}, that {wording.saves(net.mean)} passenger-hours a day net"
+    if if_shared:
+        return f"{words}, or {number(if_shared.net_h.mean, 1)} if riders take any train."
+    low, high = number(net.low, 1), number(net.high, 1)
+    return f"{words}." if low == high else f"{words} ({low} to {high})."
+
+
+def _risk_left(advice: Advice) -> str:
+    hours = advice.risk_by_hour
+    risk, today = advice.worst_hour_overflow("advised"), advice.worst_hour_overflow("current")
+    if not risk and not today:
+        return "No platform overflows on any of those days."
+    words = f"The worst hour overflows on {_share(risk)} of days"
+    words += f" (today {_share(today)})." if advice.changes else "."
+    if len(to_hold := hours[hours.held_outside > 0]):
+        bad_day = wording.bad_day(len(advice.verdict.balance.saved_s))
+        most = count(max(advice.outcome(name, "advised").held_outside for name in advice.days), "passenger")
+        words += f" On {bad_day}, hold up to {most} at the gates in {_hours_of(to_hold.start_s)}."
+    return words
+
+
+def _share(chance: float) -> str:
+    return f"{chance:.0%}" if not 0 < chance < 0.01 else f"{chance:.1%}"
+
+
+def notes(day: Hub, advice: Advice, most_added: float) -> tuple[str, ...]:
+    """The answer's notes, the most important first."""
+    found, added = [], advice.draft[advice.draft.is_extra]
+    if why := why_unchecked(day):
+        found.append(f"No train on a feed was changed, since conflicts cannot be checked. {why}")
+    if advice.still_short_s:
+        cause = "--extra-trains allows no more" if len(added) >= most_added else "no further train both fits and helps"
+        found.append(f"The metro stays short in {_hours_of(advice.still_short_s)}, since {cause}.")
+    if len(closed := finding_it_closed(day)):
+        found.append(
+            f"In {_hours_of(closed.time_s)}, {count(closed.transfers.sum(), 'transfer')} from "
+            f"{count(len(closed), 'train' if day.per_train else 'period')} find their service closed. Nothing is "
+            "planned for them."
+        )
+    for change, objection in advice.dropped.items():
+        where = " on some services" if change in advice.changes else ""
+        found.append(f"{_CHANGES[change]} was tried and dropped{where}, since it {objection}.")
+    if any(day.service(name).gtfs for name in set(added.service)):
+        found.append("Added trains run one way. Plan their return trips, without which each may count as a vehicle.")
+    if advice.changes and advice.worst_hour_overflow("current") > 0.5:
+        found.append("Today's queue is taken to wait however long it grows. If people give up, the gain is smaller.")
+    if not day.per_train:
+        found.append("The counts are by period, so the table is the hourly model's, and no train is timed to a crowd.")
+    if "capacity" in day.arrivals:
+        found.insert(0, "Short periods are picked by the table's capacity, but overflow is judged by the model's.")
+    return wording.all_notes(day, found, advice.needs)
