@@ -105,8 +105,10 @@ function show() {
     Object.assign(part(id), { value, ariaValueText: words });
     part(id).labels[0].lastChild.textContent = words;
   }
+  const band = data.grade_edges.filter((edge) => plan.degree > edge + 1e-12).length;
+  const side = [", room to spare", "", ", crowded"][1 + Math.sign(band - data.grades.indexOf("very good"))];
   const readings = {
-    degree: written(plan.degree, 3), grade: data.grades[data.grade_edges.filter((edge) => plan.degree > edge + 1e-12).length],
+    degree: written(plan.degree, 3), grade: data.grades[band] + side,
     wait: written(plan.wait, 1), stranded: written(plan.stranded), fitness: written(plan.fitness, 4),
     peak: written(plan.peak) + (plan.excess ? ", over capacity" : ""),
   };

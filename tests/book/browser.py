@@ -110,7 +110,8 @@ def check_explorer(browser, site, scenario):
         for name, (value, digits) in expected.items():
             shown = tab.inner_text(f"#{name}").removesuffix(", over capacity").replace(",", "").replace("∞", "inf")
             assert float(shown) == pytest.approx(value, abs=0.51 * 10**-digits), (slider, key, name)
-        assert tab.inner_text("#grade") == method.grade(plan.matching_degree)
+        grade, _, side = tab.inner_text("#grade").partition(", ")
+        assert (grade, side == "crowded") == (method.grade(plan.matching_degree), plan.matching_degree > 0.9 + 1e-12)
         if len(services) == 1 and flow < 1 and passengers:
             ((headway_s, dwell_s),) = exact_optimum(now).choices
             assert f"{headway_s:g} s / {dwell_s:g} s" in tab.inner_text("#marks")
