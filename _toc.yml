@@ -25,6 +25,7 @@ parts:
       - file: retiming
       - file: calibration
       - file: real-days
+      - file: answer
   - caption: Try it
     chapters:
       - file: 11-explorer

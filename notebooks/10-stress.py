@@ -181,7 +181,7 @@ assert days == 1 or np.isclose(estimate.high - estimate.mean, half_width_s)
 pd.Series({"saved (s)": saved_s.mean(), "give or take": half_width_s}).round(2)
 
 # %% [markdown]
-# The library advises *robust* only if this saving is clearly above zero, and at least a second: less does not pay for an
+# The study prefers *robust* only if this saving is clearly above zero, and at least a second: less does not pay for an
 # irregular timetable. That must hold net of the scenario's riders elsewhere, too. The interval covers the luck of sampling alone. It does not cover a wrong guess at the delays.
 #
 # Here is the same comparison for other pairs: one timetable less another, so that below zero is better.
@@ -190,10 +190,12 @@ pd.Series({"saved (s)": saved_s.mean(), "give or take": half_width_s}).round(2)
 urtlib.show(stressed.differences, rows=5, download="differences")
 
 # %% [markdown]
-# And this is the advised timetable, as it runs on the scheduled day.
+# The preferred timetable must then pass against today's. It may not be clearly worse in waiting or in overflow, have a new conflict, or take trains out of an hour.
+# If it fails, today's timetable takes its place as the *advised* one. This is the advised timetable on the scheduled day. It is a study, and
+# [a later chapter](answer.ipynb) gives the timetable to run.
 
 # %%
-urtlib.show(stressed.trains, rows=4, download="timetable")
+urtlib.show(stressed.trains, rows=4, download="stress-timetable")
 
 # %% [markdown]
 # ## When must the gates be staffed?

@@ -49,6 +49,8 @@ import urtlib
 #   the schedule lost to an even headway. One learned from past days won by a little ([Does it hold on real days?](real-days.md)).
 # - **A gain at the hub can be a loss for the line.** Uneven gaps cost the riders at every other station. Nudging today's trips, with those riders counted,
 #   keeps part of the gain and needs no more vehicles ([retiming](retiming.ipynb)).
+# - **So change today's timetable as little as possible.** Lengthen dwells first, and add trains only where the platform overflows
+#   ([the timetable to run](answer.ipynb)).
 #
 # ## The replication score
 #
@@ -65,18 +67,27 @@ urtlib.show(urtlib.verify().by_evidence)
 # - **To learn the method**, read chapters 1 to 4, then move the sliders of [the explorer](11-explorer.ipynb).
 # - **To judge the paper**, read chapters 5 to 8, and [where we leave it](paper-readings.ipynb). There is also
 #   [a summary of its setting](paper.md), and [a map](paper-map.md) from each of its parts to this book.
-# - **To plan a hub**, follow [Your own hub](own-hub.md), and read chapters 9 to 12 while your book builds.
+# - **To plan a hub**, follow [Your own hub](own-hub.md), and read chapters 9 to 14 while your book builds.
 
 # %% tags=["hub", "remove-input"]
 answer = urtlib.answer(scenario, seed=seed)
 answer
 
 # %% [markdown] tags=["hub"]
-# ## Through the day
+# ## The crowd through the day
 #
-# The matching degree is the transfer demand over the metro's capacity. The chapters work out each step on this hub's data, and
-# [Downloads](downloads.md) has the results as files.
+# Each line is the crowd just before a train leaves, on the most crowded platform. Marks under the axis are added trains.
 
-# %% tags=["hub", "remove-input"] alt="Bar chart of the matching degree in each period. Bars above the dashed target are periods to adjust."
-answer.plot()
+# %% tags=["hub", "remove-input"] alt="The mean crowd before each train through the day, today and as advised, with any added trains marked."
+answer.plot_crowd()
+plt.show()
+
+# %% [markdown] tags=["hub"]
+# ## With fewer trains
+#
+# If the answer adds more trains than you have, read here what risk a smaller number leaves. Then give that number to `urt answer --extra-trains`.
+# [The method](answer.ipynb) has a chapter of its own, and [Downloads](downloads.md) has the departures as `timetable.csv`.
+
+# %% tags=["hub", "remove-input"] alt="The worst hour's chance of overflow, and the people held outside on a bad day, against the trains added."
+answer.plot_risk()
 plt.show()

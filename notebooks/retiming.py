@@ -174,7 +174,7 @@ plt.show()
 
 # %% [markdown]
 # This is what the scheduler gets: a shift for each trip. The repeats of a trip that a feed runs by frequency share its name.
-# `urt retime -o` also writes [the feed](gtfs.md#a-retimed-feed).
+# `urt retime -o` also writes [the feed](gtfs.md#a-studys-feed).
 
 # %%
 urtlib.show(retiming.shifts, rows=5, download="shifts")

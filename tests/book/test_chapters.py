@@ -29,8 +29,7 @@ def read_book(scenario, without=(), has_capacity=True):
 
 def test_a_quiet_day_counted_by_period(tmp_path):
     book = read_book(write_hub(tmp_path, "period,passengers\n08:00-09:00,0\n09:00-10:00,0\n"), without=["calibration"])
-    assert "No period falls short" in book["index"]
-    assert "keep today's timetable" in book["index"]
+    assert "Keep today's timetable" in book["index"]
     assert "nothing is late, as the counts are by period" in book["10-stress"]
 
 
@@ -38,7 +37,7 @@ def test_no_feasible_plan_on_the_worst_of_several_days(tmp_path):
     table = "date,time,pax\n2024-03-01,8:10,100\n2024-03-02,8:10,9000\n2024-03-02,8:40,9000\n"
     book = read_book(write_hub(tmp_path, table, services=[{"platform_capacity": 100}]))
     assert "on 2024-03-02, the worst of its 2 days" in book["index"]
-    assert "against a platform_capacity of 100" in book["index"]
+    assert "passengers at the gates in 08:00–" in book["index"]
     assert re.search(r"08:00–09:00 1 \S+ 50%", book["03-matching"])  # short on one day of the two
 
 
@@ -47,8 +46,7 @@ def test_no_capacity_at_all_and_a_day_that_fits_no_grid(tmp_path):
     metro = {"headway_s": None, "departures": "metro.csv", "flow_control": 1, "headway_range_s": [125, 125]}
     scenario = write_hub(tmp_path, services=[metro])
     book = read_book(scenario, without=("09-trains", "10-stress"), has_capacity=False)
-    assert "there is no capacity at all" in book["index"]
-    assert "cannot be planned train by train" in book["index"]
+    assert "find their service closed" in book["index"]
     assert "Line 1 runs no trains" in book["06-comparison"]
     hub = urtlib.load(scenario)
     assert [name for name in CHAPTERS if build._lacks_its_timetable(hub, name)] == ["09-trains", "10-stress"]
@@ -73,7 +71,7 @@ def test_listed_departures_and_observed_delays(tmp_path):
     book = read_book(write_hub(tmp_path, table, arrivals, [{"headway_s": None, "departures": "metro.csv"}]))
     assert "delays are drawn from 4 observed ones" in book["10-stress"]
     assert "history are synthetic" in book["10-stress"]
-    assert re.search(r"costs no trains is to retime today's. Moving \d trips .* not counting riders", book["index"])
+    assert re.search(r"Move \d trains by up to", book["index"])
     assert "gate_counts are synthetic" in book["calibration"]
 
 
@@ -108,7 +106,7 @@ def test_the_papers_cells_run_whatever_the_scenario(tmp_path, name):
 def test_a_day_with_one_departure_has_no_retiming(tmp_path):
     (tmp_path / "metro.csv").write_text("time\n8:20\n")
     scenario = write_hub(tmp_path, services=[{"headway_s": None, "departures": "metro.csv"}])
-    assert "costs no trains" not in read_book(scenario, without=["retiming"])["index"]
+    assert "Keep today's timetable" in read_book(scenario, without=["retiming"])["index"]
     hub = urtlib.load(scenario)
     assert [name for name in CHAPTERS if build._lacks_its_timetable(hub, name)] == ["retiming"]
 

@@ -77,7 +77,7 @@ def test_the_released_parameters():
     plain = ["01-demand", "02-capacity", "03-matching", "04-model", "06-comparison", "07-optimum", "08-ledger"]
     for name in [*plain, "09-trains", "11-explorer"]:
         assert found[name] == {"scenario": ""}
-    assert found["index"] == {"scenario": "", "seed": 0}
+    assert found["index"] == found["answer"] == {"scenario": "", "seed": 0}
     assert found["05-genetic"] == {"scenario": "", "seed": 0, "runs": 30}
     assert found["10-stress"] == {"scenario": "", "seed": 0, "days": 1000}
 

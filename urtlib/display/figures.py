@@ -267,7 +267,7 @@ def crowd_today_and_advised(
 
 def risk_against_trains(axes: Axes, table: pd.DataFrame) -> None:
     """The worst hour's chance of overflow, and the people held outside, against the trains added."""
-    if len(table) < 2:
+    if not table.extra_trains.any():
         axes.text(0.5, 0.5, "No train is added", transform=axes.transAxes, ha="center")
         axes.set_axis_off()
         return

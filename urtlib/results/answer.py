@@ -199,7 +199,9 @@ class Answer(Result):
         """Draw `risk_by_trains`."""
         axes = given_or_new(ax)
         figures.risk_against_trains(axes, self.risk_by_trains)
-        if self.hub.labels:
+        if ax is None and not axes.has_data():
+            axes.figure.set(figheight=0.5)  # it holds one line of text
+        elif self.hub.labels:
             axes.set_title("Synthetic data", fontsize=10)  # the right side has an axis of its own
         return axes
 

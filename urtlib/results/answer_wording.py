@@ -33,8 +33,8 @@ def _what_to_change(advice: Advice) -> list[str]:
     draft, sentences = advice.draft, []
     if len(longer := draft[draft.longer_s > 0]):
         sentences.append(
-            f"In {_hours_of(longer.today_s)}, lengthen dwells to at most {longer.dwell_s.max():g} s, which adds up to "
-            f"{longer.longer_s.max()} s to a trip."
+            f"In {_hours_of(longer.today_s)}, lengthen dwells to at most {longer.dwell_s.max():g} s, which makes a "
+            f"trip up to {longer.longer_s.max()} s longer."
         )
     if len(added := draft[draft.is_extra]):
         sentences.append(f"Add {count(len(added), 'train')} in {_hours_of(added.departure_s)}.")

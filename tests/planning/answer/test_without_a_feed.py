@@ -43,7 +43,7 @@ def test_a_longer_dwell_comes_first_and_is_counted_in_the_trip_the_vehicles_and_
     today, advised = timetables(answer)
     assert answer.changes == ["dwell"]
     assert advised["dwells_s"].tolist() == [30, *[45] * 6, 30, 30, 30]
-    assert "adds up to 15 s to a trip" in answer.summary
+    assert "makes a trip up to 15 s longer" in answer.summary
     assert (today["vehicles"], advised["vehicles"]) == (6, 7)
     left_today, left_as_advised = 150 * (1 + 2 + 3 + 4 + 5 + 6) + 650, 150  # the train of 09:00 keeps its dwell
     assert answer.balance.hub_h.mean == pytest.approx((left_today - left_as_advised) * 600 / 3600)

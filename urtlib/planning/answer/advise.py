@@ -164,8 +164,8 @@ def advise(day: Hub, extra_trains: float, risk: float, seed: int) -> Advice:
         adviser.consider("trains", drafts[-1])
         adviser.consider("timing", retime(hub, adviser.draft, seed))
     else:
-        adviser.consider("lean", run_lean_plans(day, adviser.draft, extra_trains))
-        drafts = []
+        drafts = run_lean_plans(day, adviser.draft, extra_trains)
+        adviser.consider("lean", drafts[-1])
 
     draft, today, judge = adviser.draft, adviser.today, adviser.judge
     is_made = {"dwell": draft.longer_s.any(), "trains": draft.is_extra.any(), "timing": "timing" in adviser.changes}

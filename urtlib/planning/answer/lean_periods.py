@@ -21,8 +21,9 @@ def short_periods(hub: Hub) -> list[Period]:
     return [period for period in periods if not period.is_closed]
 
 
-def run_lean_plans(hub: Hub, draft: Draft, most: float) -> Draft:
-    """Run each short period's lean plan, or its best where none is lean, with at most so many added trains in all."""
+def run_lean_plans(hub: Hub, draft: Draft, most: float) -> list[Draft]:
+    """The drafts with 0, 1, 2... short periods on their lean plan, or on their best where none is lean."""
+    drafts = [draft]
     for period in short_periods(hub):
         choices = leanest(period) or exact_optimum(period, None).choices
         for today, (headway_s, dwell_s) in zip(period.services, choices, strict=True):
@@ -30,7 +31,8 @@ def run_lean_plans(hub: Hub, draft: Draft, most: float) -> Draft:
             if headway_s < (today.headway_s or 0) < np.inf:
                 draft = _with_a_shorter_headway(hub, draft, service, period, headway_s, most - draft.is_extra.sum())
             draft = with_a_longer_dwell(hub, draft, service, period.start_s, period.end_s, dwell_s)
-    return draft
+        drafts.append(draft)
+    return drafts
 
 
 def _with_a_shorter_headway(
