@@ -101,6 +101,7 @@ evenly_s = today_s
 while crowds(evenly_s).max() > metro.platform_capacity:
     evenly_s = np.linspace(today_s[0], today_s[-1], len(evenly_s) + 1)
 
+# %%
 added = {
     "where needed": len(where_needed_s) - len(today_s),
     "evenly": len(evenly_s) - len(today_s),
