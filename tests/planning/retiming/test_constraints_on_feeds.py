@@ -100,6 +100,12 @@ def test_a_timed_transfer_point_keeps_its_connections(tmp_path, row, onward, shi
     assert list(map(str, lost)) == ["b misses its connection with onward at Park at 07:23:30"] * (shift_s < 60)
 
 
+@pytest.mark.parametrize(("between", "kind", "note"), [(";", "1", "no column transfer_type"), (",", "yes", "row 2: ")])
+def test_transfers_that_cannot_be_read_get_a_note(tmp_path, between, kind, note):
+    rows = [between.join(row) for row in (["from_stop_id", "to_stop_id", "transfer_type"], ["park", "park", kind])]
+    assert note in notes(urtlib.retime(load(tmp_path, [*CROWD, *THREE], transfers=rows)))
+
+
 def test_a_connection_holds_on_a_line_that_runs_all_night(tmp_path):
     """The trip of 04:00 runs on two of the dates that are read, and the connection is today's."""
     night = [metro(f"m{minute}", minute) for minute in range(180, 1620, 10)]

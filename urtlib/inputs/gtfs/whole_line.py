@@ -70,6 +70,11 @@ def _traffic(feed: Feed, day: Day, services: Sequence[Service], departures: Mapp
     legs = legs_of(times, runs, own_trips)
     connections = connections_of(feed, running, runs, set(own_stops))
     notes = _vehicle_notes(feed, runs, own_trips, faulty)
+    types = feed.optional_table("transfers.txt", "transfer_type").transfer_type
+    if "transfers.txt" in feed.files and "transfer_type" not in feed.lines("transfers.txt").columns:
+        notes.append("transfers.txt has no column transfer_type in its first line, so connections may be missed.")
+    elif len(unknown := types[~types.isin(["", *"012345"])]):
+        notes.append(f"transfers.txt, row {some(unknown.index)}: transfer_type is not 0 to 5, so it is not timed.")
     if any(service.cycle_s for service in services):
         notes.append("the feed shows how vehicles go round, so cycle_s is not used.")
     numbered = runs[RUN].assign(run=runs.index)
