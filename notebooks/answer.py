@@ -149,7 +149,7 @@ assert advised.changes == ["dwell", "trains"]
 urtlib.show(advised.table, advised.summary)
 
 # %% [markdown]
-# On this morning the longer dwell and the added trains pass. The retiming is dropped, since it would make the peak short again. The few trains
+# On this morning the longer dwell and the added trains pass. The retiming is dropped, since it would let the platform overflow too often again. The few trains
 # that do move only make room for the added ones.
 
 # %% [markdown]

@@ -217,7 +217,7 @@ def answer_of(hub: Hub, extra_trains: int | None, risk: float, seed: int) -> Ans
     """The answer for the hub's worst day."""
     day, most = worst_day(hub), math.inf if extra_trains is None else extra_trains
     advice = advise(day, most, risk, seed)
-    return Answer(hub, notes=answer_wording.notes(day, advice, most), seed=seed, advice=advice)
+    return Answer(hub, notes=answer_wording.notes(day, advice, most, risk), seed=seed, advice=advice)
 
 
 def _change(before: float, after: float) -> str:

@@ -32,9 +32,11 @@ def _hours_of(times_s: Iterable[int]) -> str:
 def _what_to_change(advice: Advice) -> list[str]:
     draft, sentences = advice.draft, []
     if len(longer := draft[draft.longer_s > 0]):
+        low_s, high_s = longer.dwell_s.min(), longer.dwell_s.max()
+        dwell = f"{high_s:g} s" if low_s == high_s else f"{low_s:g}–{high_s:g} s"
         sentences.append(
-            f"In {_hours_of(longer.today_s)}, lengthen dwells to at most {longer.dwell_s.max():g} s, which makes a "
-            f"trip up to {longer.longer_s.max()} s longer."
+            f"In {_hours_of(longer.today_s)}, lengthen the dwell to {dwell}, which makes a trip up to "
+            f"{longer.longer_s.max()} s longer."
         )
     if len(added := draft[draft.is_extra]):
         sentences.append(f"Add {count(len(added), 'train')} in {_hours_of(added.departure_s)}.")
@@ -51,7 +53,7 @@ def _gain(advice: Advice) -> str:
     if if_shared:
         return f"{words}, or {number(if_shared.net_h.mean, 1)} if riders take any train."
     low, high = number(net.low, 1), number(net.high, 1)
-    return f"{words}." if low == high else f"{words} ({low} to {high})."
+    return f"{words}." if low == high or net.mean < 0 else f"{words} ({low} to {high})."
 
 
 def _risk_left(advice: Advice) -> str:
@@ -72,14 +74,26 @@ def _share(chance: float) -> str:
     return f"{chance:.0%}" if not 0 < chance < 0.01 else f"{chance:.1%}"
 
 
-def notes(day: Hub, advice: Advice, most_added: float) -> tuple[str, ...]:
+def _why_no_more_trains(advice: Advice, most_added: float) -> str:
+    if advice.draft.is_extra.sum() >= most_added:
+        return "--extra-trains allows no more"
+    if advice.draft.is_fixed.any():
+        return "no further train both fits and helps, and a trip that leaves the hub twice is never copied"
+    return "no further train both fits and helps"
+
+
+def notes(day: Hub, advice: Advice, most_added: float, risk: float) -> tuple[str, ...]:
     """The answer's notes, the most important first."""
     found, added = [], advice.draft[advice.draft.is_extra]
     if why := why_unchecked(day):
         found.append(f"No train on a feed was changed, since conflicts cannot be checked. {why}")
     if advice.still_short_s:
-        cause = "--extra-trains allows no more" if len(added) >= most_added else "no further train both fits and helps"
-        found.append(f"The metro stays short in {_hours_of(advice.still_short_s)}, since {cause}.")
+        found.append(
+            f"In {_hours_of(advice.still_short_s)} the metro still lacks places or overflows too often, since "
+            f"{_why_no_more_trains(advice, most_added)}."
+        )
+    elif day.per_train and advice.worst_hour_overflow("advised") > risk:
+        found.append(f"No hour overflows on over {_share(risk)} of the days learned from. Other days can be worse.")
     if len(closed := finding_it_closed(day)):
         found.append(
             f"In {_hours_of(closed.time_s)}, {count(closed.transfers.sum(), 'transfer')} from "
@@ -94,7 +108,7 @@ def notes(day: Hub, advice: Advice, most_added: float) -> tuple[str, ...]:
     if advice.changes and advice.worst_hour_overflow("current") > 0.5:
         found.append("Today's queue is taken to wait however long it grows. If people give up, the gain is smaller.")
     if not day.per_train:
-        found.append("The counts are by period, so the table is the hourly model's, and no train is timed to a crowd.")
+        found.append("With counts by period, the plan and its table are for average loads, and --risk has no effect.")
     if "capacity" in day.arrivals:
         found.insert(0, "Short periods are picked by the table's capacity, but overflow is judged by the model's.")
     return wording.all_notes(day, found, advice.needs)

@@ -9,9 +9,10 @@ import pytest
 
 import urtlib
 from benchmarks.cases import helsinki, luz, millbrae
+from tests import feeds
 from tests.export.test_gtfs import errors
 from tests.feeds import is_unchanged, load, metro, trip
-from tests.hubs import CERTAIN
+from tests.hubs import CERTAIN, write_hub
 from tests.planning.retiming.test_constraints_on_feeds import random_line, table
 from urtlib.planning.simulation.judge_a_change import thinned_hours_s
 from urtlib.planning.timetables.conflicts_and_fleet import check
@@ -67,6 +68,15 @@ def test_a_train_is_added_at_the_only_time_that_is_free_further_along(tmp_path):
     assert len(exported(tmp_path / "out")) == len(CROWDS) + len(THROUGH) + len(others) + 2
 
 
+def test_with_counts_by_period_trains_take_the_free_places_where_even_gaps_would_conflict(tmp_path):
+    others = [metro(f"n{n}.{lag}", 423 + 10 * n + lag, "park zoo", route="N") for n in range(8) for lag in (2, 4, 6)]
+    feeds.write(tmp_path / "feed", [*THROUGH, *others], types={"N": 1})
+    line = {"headway_s": None, "gtfs": "feed", "stops": ["m"], "train_capacity": 250}
+    answer = urtlib.answer(write_hub(tmp_path, "period,pax\n7:00-8:00,4000", CERTAIN | {"date": feeds.DATE}, [line]))
+    assert (answer.extra_trains, answer.to_dict()["new_conflicts"]) == (6, 0)
+    assert answer.notes[0].startswith("In 07:00–08:00 the metro still lacks places")
+
+
 def test_on_a_full_line_the_feed_is_unchanged_and_the_gates_are_named(tmp_path):
     others = [metro(f"n{n}.{lag}", 423 + 10 * n + lag, "park zoo", route="N") for n in range(8) for lag in (2, 4, 6, 8)]
     hub = busy(tmp_path, 400, others, train_capacity=250, platform_capacity=500)
@@ -110,6 +120,9 @@ def test_on_random_lines_there_is_no_new_conflict_no_train_is_dropped_and_nothin
     assert answer.balance.net_h.mean >= 0
     content = answer.to_dict()
     assert (content["new_conflicts"], content["if_shared"]["net_gain_h"] >= 0) == (0, True)
+    for service in content["services"]:
+        longest_s, todays_s = (np.diff(service[name]["departures_s"]).max() for name in ("advised", "today"))
+        assert longest_s <= max(900, todays_s)
     advised_s = [time_s for service in content["services"] for time_s in service["advised"]["departures_s"]]
     assert sorted(advised_s) == sorted(calls["m"][1] for calls in new.values())
     if not {"dwell", "trains"} & set(answer.changes):

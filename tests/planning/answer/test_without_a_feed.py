@@ -92,7 +92,9 @@ def test_a_limit_on_trains_is_kept_and_the_gates_do_the_rest(myhub):
     limited, free = urtlib.answer(myhub, extra_trains=3), urtlib.answer(myhub)
     assert limited.extra_trains == 3
     assert limited.risk_by_trains.equals(free.risk_by_trains.head(4))
-    assert limited.notes[0] == "The metro stays short in 08:00–09:00, since --extra-trains allows no more."
+    assert limited.notes[0].startswith(
+        "In 08:00–09:00 the metro still lacks places or overflows too often, since --extra"
+    )
     assert "at the gates in 08:00–" in limited.summary
     assert (
         urtlib.answer(myhub, risk=0.6).extra_trains < free.extra_trains < urtlib.answer(myhub, risk=0.05).extra_trains
@@ -112,6 +114,19 @@ def test_counts_by_period_get_the_lean_plan_in_each_short_period_and_no_other_ch
     assert [s for s in advised["departures_s"] if s < before_s] == [s for s in today["departures_s"] if s < before_s]
     assert (len(answer.table), answer.table.stranded.str.endswith("→ 0").all()) == (len(short), True)
     assert urtlib.answer(extra_trains=2).extra_trains == 2
+
+
+def test_those_who_come_before_the_first_train_of_a_period_are_reported():
+    hub = make_hub([(EIGHT, EIGHT + 3600, 6000)], CERTAIN)
+    answer = urtlib.answer(replace(hub, departures={"Line 1": EIGHT + np.arange(2400, 7201, 600)}))
+    assert "4,000 transfers from 1 period find their service closed" in " ".join(answer.notes)
+
+
+def test_todays_trains_stay_nearest_to_their_times():
+    hub = make_hub([(EIGHT + 600 * n, 900) for n in range(1, 11)], STEADY, [{"platform_capacity": 500}])
+    answer = urtlib.answer(replace(hub, departures={"Line 1": EIGHT + np.arange(0, 7201, 1800)}))
+    assert answer.extra_trains > 8
+    assert answer.shifts.query("not is_added").shift_s.abs().max() < 450
 
 
 def test_the_released_studies_are_computed_only_on_demand(myhub, tmp_path):

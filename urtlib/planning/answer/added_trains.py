@@ -8,11 +8,10 @@ from urtlib.hub import HOUR, Hub
 from urtlib.hub.hub import on_its_platform
 from urtlib.hub.service_values import NOBODY
 from urtlib.planning.answer.draft import Draft, at_the_platform, is_free_of_conflicts
-from urtlib.planning.answer.room_for_a_train import free_times_s, with_trains_added
+from urtlib.planning.answer.room_for_a_train import around, with_one_in_a_free_place, with_trains_added
 from urtlib.planning.answer.short_hours import Demand, Shortfall
 
 _NEIGHBOURS = (1, 2, 3)  # the numbers of trains on each side over which the gaps may be evened out
-_STEP_S = 10  # between the times tried for a train whose neighbours stay where they are
 _LEAST_HELP = 1  # a train must take this much off `Shortfall.people`, unless it leaves fewer hours short
 
 
@@ -79,24 +78,17 @@ def _with_a_train_in(hub: Hub, draft: Draft, gap: Gap, sharing: list[Demand], be
     platform = at_the_platform(hub, draft, service)
     middle_s = (gap.start_s + gap.end_s) // 2
 
-    def with_one_at(time_s: int, neighbours: int, evenly: bool) -> Draft | None:
-        following = np.searchsorted(platform.departure_s, time_s, side="right")
-        stretch = platform.iloc[max(following - neighbours, 0) : following + neighbours]
-        return with_trains_added(hub, draft, service, stretch, np.array([time_s]), evenly) if len(stretch) > 1 else None
-
     def best_of(candidates: list[Draft | None]) -> Draft | None:
         drafts = [each for each in candidates if each is not None]
         totals = [_total([demand.shortfall(each) for demand in sharing]) for each in drafts]
         for after, candidate in sorted(zip(totals, drafts, strict=True), key=lambda pair: pair[0]):
             helps = after.people <= before.people - _LEAST_HELP or after.short_hours < before.short_hours
-            if helps and is_free_of_conflicts(hub, candidate, service, gap.start_s, gap.end_s):
+            if helps and is_free_of_conflicts(hub, candidate, draft, service):
                 return candidate
         return None
 
-    best = best_of([with_one_at(middle_s, neighbours, evenly=True) for neighbours in _NEIGHBOURS])
-    times_s = np.arange(gap.start_s, gap.end_s, _STEP_S)
-    to_the_nearest_s = np.abs(times_s[:, None] - platform.departure_s.to_numpy()).min(axis=1)
-    times_s = times_s[to_the_nearest_s >= service.at(middle_s).headway_range_s[0]]
-    if best is None and len(times_s) and len(free_s := free_times_s(hub, draft, service, times_s)):
-        return best_of([with_one_at(free_s[np.abs(free_s - middle_s).argmin()], 1, evenly=False)])
+    stretches = [around(platform, middle_s, neighbours) for neighbours in _NEIGHBOURS]
+    best = best_of([with_trains_added(hub, draft, service, stretch, np.array([middle_s])) for stretch in stretches])
+    if best is None:
+        return best_of([with_one_in_a_free_place(hub, draft, service, gap.start_s, gap.end_s)])
     return best

@@ -6,12 +6,12 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import Hub, InputError
+from urtlib.hub import HOUR, Hub, InputError, span
 from urtlib.planning.answer.added_trains import add_trains
 from urtlib.planning.answer.better_timing import retime
 from urtlib.planning.answer.draft import Draft, in_order, needs_of_draft, todays_draft
 from urtlib.planning.answer.judge_drafts import Judge
-from urtlib.planning.answer.lean_periods import run_lean_plans
+from urtlib.planning.answer.lean_periods import run_lean_plans, still_short_s
 from urtlib.planning.answer.longer_dwells import lengthen_dwells
 from urtlib.planning.answer.short_hours import Demand, while_open
 from urtlib.planning.simulation.arrival_curve import Curve
@@ -50,7 +50,7 @@ class Advice:
     judged: dict[str, Comparison]
     verdict: Verdict
     needs: dict[str, Needs]
-    still_short_s: list[int]  # the starts of the hours
+    still_short_s: list[int]  # the starts of the hours, or of the periods
     risk_by_trains: pd.DataFrame
 
     @property
@@ -85,12 +85,13 @@ class Advice:
 
     @property
     def risk_by_hour(self) -> pd.DataFrame:
-        """Each service's overflow in each hour, under the advised timetable."""
+        """Each service's overflow in each hour in which it runs, under the advised timetable."""
         tables = []
         for name, days in self.days.items():
             edges_s = days.window.hour_edges_s
             hours = pd.DataFrame({"service": name, "start_s": edges_s[:-1], "end_s": edges_s[1:]})
-            tables.append(hours.assign(**self.judged[name].overflow("advised", by_hour=True)))
+            is_open = (hours.start_s // HOUR).isin(self.today.departure_s[self.today.service == name] // HOUR)
+            tables.append(hours.assign(**self.judged[name].overflow("advised", by_hour=True))[is_open])
         return pd.concat(tables, ignore_index=True)
 
 
@@ -124,20 +125,22 @@ class Adviser:
         needs, needs_before = needs_of_draft(self.hub, new), needs_of_draft(self.hub, self.draft)
         if any(needs[name].conflicts for name in names):
             return "has a new conflict"
-        harm = self.judge.verdict(new, self.today, names).harm
-        if harm or change == "lean":  # the hourly model has shown that a lean plan is needed
+        verdict = self.judge.verdict(new, self.draft, names)
+        if harm := self.judge.verdict(new, self.today, names).harm:
             return harm
+        if change == "lean" and verdict.balance.net_h.mean >= 0:  # the hourly model has shown that it is needed
+            return ""
         if change == "timing":
             if any((needs[name].vehicles or 0) > (needs_before[name].vehicles or 0) for name in names):
                 return "needs another vehicle"
-            if not self.short_hours_s(new, names) <= self.short_hours_s(self.draft, names):
-                return "makes another hour short"
-        return self.judge.verdict(new, self.draft, names).objection
-
-    def short_hours_s(self, draft: Draft, names: list[str]) -> set[int]:
-        """The starts of the hours in which any of these services is short."""
-        demands = [demand for demand in self.demands if demand.service.name in names]
-        return {int(hour_s) for demand in demands for hour_s in demand.shortfall(draft).short_hours_s}
+            for demand in self.demands:
+                today, before, after = (demand.shortfall(each) for each in (self.today, self.draft, new))
+                if len(hours_s := np.setdiff1d(after.overfull_hours_s, before.overfull_hours_s)):
+                    return f"lets a platform overflow too often in {span(hours_s[0], hours_s[0] + HOUR)}"
+                cured_s = np.setdiff1d(today.short_hours_s, before.short_hours_s)
+                if len(hours_s := np.intersect1d(cured_s, after.short_hours_s)):
+                    return f"takes needed places out of {span(hours_s[0], hours_s[0] + HOUR)}"
+        return verdict.objection
 
 
 def _with_what_can_be_checked(hub: Hub) -> Hub:
@@ -162,10 +165,12 @@ def advise(day: Hub, extra_trains: float, risk: float, seed: int) -> Advice:
         adviser.consider("dwell", lengthen_dwells(hub, adviser.draft, adviser.demands))
         drafts = add_trains(hub, adviser.draft, adviser.demands, extra_trains)
         adviser.consider("trains", drafts[-1])
+        short_s = [hour_s for each in adviser.demands for hour_s in each.shortfall(adviser.draft).short_hours_s]
         adviser.consider("timing", retime(hub, adviser.draft, seed))
     else:
         drafts = run_lean_plans(day, adviser.draft, extra_trains)
         adviser.consider("lean", drafts[-1])
+        short_s = still_short_s(day, adviser.draft)
 
     draft, today, judge = adviser.draft, adviser.today, adviser.judge
     is_made = {"dwell": draft.longer_s.any(), "trains": draft.is_extra.any(), "timing": "timing" in adviser.changes}
@@ -179,6 +184,6 @@ def advise(day: Hub, extra_trains: float, risk: float, seed: int) -> Advice:
         verdict=judge.verdict(draft, today, names),
         judged={name: judge.compare(draft, today, name) for name in names},
         needs=needs_of_draft(hub, draft),
-        still_short_s=sorted(adviser.short_hours_s(draft, names)) if hub.per_train else [],
+        still_short_s=short_s,
         risk_by_trains=judge.risk_by_trains(drafts),
     )

@@ -111,12 +111,13 @@ def feed_of(hub: Hub, service: Service) -> Traffic | None:
     return next((traffic for traffic in hub.traffic if service.name in traffic.departures), None)
 
 
-def is_free_of_conflicts(hub: Hub, draft: Draft, service: Service, start_s: int, end_s: int) -> bool:
-    """Whether a service's feed has no new conflict near the trains that leave the hub between two times."""
+def is_free_of_conflicts(hub: Hub, draft: Draft, before: Draft, service: Service) -> bool:
+    """Whether a service's feed has no new conflict near the trains in which a draft differs from the one before."""
     if not (traffic := feed_of(hub, service)):
         return True
+    changed_s = pd.concat([draft, before]).drop_duplicates(keep=False).departure_s
     reach_s = (traffic.runs.end_s - traffic.runs.start_s).max() + HOUR
-    nearby = traffic.legs[traffic.legs.leaves_s.between(start_s - reach_s, end_s + reach_s)]
+    nearby = traffic.legs[traffic.legs.leaves_s.between(changed_s.min() - reach_s, changed_s.max() + reach_s)]
     return not checker.has_a_new_conflict(replace(traffic, legs=nearby), copies_of(traffic, draft))
 
 

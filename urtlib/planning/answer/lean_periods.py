@@ -1,17 +1,17 @@
 """With counts by period there are no crowds to time, so each short period gets the hourly model's leanest plan."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
 from urtlib.hub import Hub, Service
 from urtlib.planning.answer.draft import Draft, at_the_platform, is_free_of_conflicts
 from urtlib.planning.answer.longer_dwells import with_a_longer_dwell
-from urtlib.planning.answer.room_for_a_train import with_trains_added
+from urtlib.planning.answer.room_for_a_train import with_one_in_a_free_place, with_trains_added
 from urtlib.planning.hourly.demand_by_period import Period, match_periods, period_of, worst_first
 from urtlib.planning.hourly.exact_search import exact_optimum
-from urtlib.planning.hourly.score_plans import leanest
+from urtlib.planning.hourly.score_plans import leanest, score_plans
 
 
 def short_periods(hub: Hub) -> list[Period]:
@@ -46,22 +46,48 @@ def _with_a_shorter_headway(
     stretch = platform[platform.departure_s.between(first_s, last_s)]
     gaps_now = (stretch.service == service.name).sum() - 1
     wanted = math.ceil((last_s - first_s) / headway_s) - gaps_now
-    for trains in range(int(min(wanted, most)), 0, -1):
-        times_s = first_s + (np.arange(trains) + 0.5) * (last_s - first_s) / trains
-        new = with_trains_added(hub, draft, service, stretch, times_s)
-        if new is not None and is_free_of_conflicts(hub, new, service, first_s, last_s):
-            return new
+    wanted = int(min(wanted, most))
+    if wanted <= 0:
+        return draft
+    times_s = first_s + (np.arange(wanted) + 0.5) * (last_s - first_s) / wanted
+    evenly = with_trains_added(hub, draft, service, stretch, times_s)
+    if evenly is not None and is_free_of_conflicts(hub, evenly, draft, service):
+        return evenly
+
+    # The trains cannot be spaced evenly, so each takes a free place in the longest gap that has one.
+    trains = len(draft) + wanted
+    tried: set[tuple[int, int]] = set()
+    while len(draft) < trains:
+        own_s = draft.departure_s[(draft.service == service.name) & draft.departure_s.between(first_s, last_s)]
+        if not (gaps := set(pairwise(own_s)) - tried):
+            break
+        gap = max(sorted(gaps), key=np.ptp)
+        tried.add(gap)
+        new = with_one_in_a_free_place(hub, draft, service, *gap)
+        if new is not None and is_free_of_conflicts(hub, new, draft, service):
+            draft = new
     return draft
 
 
 def as_run(draft: Draft, period: Period) -> list[tuple[float, float]]:
     """Each service's mean headway and dwell in a period under a draft."""
     choices = []
-    for service, today in zip(period.services, period.today, strict=True):
+    for service, (headway_s, dwell_s) in zip(period.services, period.today, strict=True):
         trains = draft[draft.service == service.name]
-        trains = trains.assign(headway_s=trains.departure_s.diff())
         inside = trains[trains.departure_s.between(period.start_s, period.end_s, inclusive="left")]
-        is_respaced = (inside.is_extra | (inside.departure_s != inside.today_s)).any()
-        headway_s = inside.headway_s.median() if is_respaced else today[0]
-        choices.append((today[0] if pd.isna(headway_s) else headway_s, today[1] + np.max([0, *inside.longer_s])))
+        gaps = np.ptp(np.interp([period.start_s, period.end_s], trains.departure_s, range(len(trains))))
+        if gaps and (inside.is_extra | (inside.departure_s != inside.today_s)).any():
+            headway_s = period.length_s / gaps
+        choices.append((headway_s, dwell_s + np.max([0, *inside.longer_s])))
     return choices
+
+
+def still_short_s(hub: Hub, draft: Draft) -> list[int]:
+    """The starts of the periods that are still above the target under a draft."""
+    starts_s = []
+    for period in short_periods(hub):
+        choices = zip(period.services, as_run(draft, period), strict=True)
+        capacity = sum(score_plans(period, service, *choice).capacity for service, choice in choices)
+        if period.demand > period.objective.target * capacity + 1:
+            starts_s.append(period.start_s)
+    return sorted(starts_s)

@@ -12,10 +12,11 @@ from urtlib.planning.simulation.platform_simulation import Queue
 def lengthen_dwells(hub: Hub, draft: Draft, demands: list[Demand]) -> Draft:
     """Give each short hour the shortest dwell with which the doors hold nobody back on any day learned from."""
     for demand in demands:
-        queue, short_hours_s, _ = demand.shortfall(draft)
+        shortfall = demand.shortfall(draft)
+        queue = shortfall.queue
         with_the_longest_dwells = Queue(demand.days, demand.service, queue.departures_s)
         needed_s = with_the_longest_dwells.fitted_dwells()
-        for hour_s in short_hours_s:
+        for hour_s in shortfall.short_hours_s:
             dwell_s = needed_s[queue.departures_s // HOUR * HOUR == hour_s].max(initial=0)
             draft = with_a_longer_dwell(hub, draft, demand.service, hour_s, hour_s + HOUR, dwell_s)
     return draft
@@ -40,7 +41,7 @@ def with_a_longer_dwell(hub: Hub, draft: Draft, service: Service, start_s: int, 
         longer = draft.copy()
         longer.loc[trains.index, "dwell_s"] += longer_s
         longer.loc[trains.index, "longer_s"] += longer_s
-        if is_free_of_conflicts(hub, longer, service, start_s, end_s):
+        if is_free_of_conflicts(hub, longer, draft, service):
             return longer
         longer_s //= 2
     return draft

@@ -33,10 +33,12 @@ def while_open(hub: Hub) -> Hub:
 
 
 def _transfers_while_open(hub: Hub, service: Service) -> np.ndarray:
-    """For each row of the arrivals, a service's transfers; or none, if they all come outside its day."""
+    """For each row of the arrivals, those of a service's transfers who come between its first train and its last."""
     first_s, last_s, people = crowds(hub, service)
     window = service_day(hub, service)
-    return people * ((last_s > window.start_s) & (first_s < window.end_s))
+    is_inside = (last_s > window.start_s) & (last_s <= window.end_s)  # this decides for a crowd with no spread
+    inside_s, spread_s = np.clip(last_s, *window) - np.clip(first_s, *window), last_s - first_s
+    return people * np.divide(inside_s, spread_s, out=is_inside.astype(float), where=spread_s > 0)
 
 
 def finding_it_closed(hub: Hub) -> pd.DataFrame:
@@ -59,6 +61,7 @@ class Shortfall(NamedTuple):
 
     queue: Queue
     short_hours_s: np.ndarray
+    overfull_hours_s: np.ndarray
     people: float
 
 
@@ -83,9 +86,10 @@ class Demand:
         queue = queue_of(self.days, self.service, draft)
         held = queue.held_by_hour()
         lacking = np.maximum(self._places_needed - self._places(draft[draft.service == self.service.name]), 0)
-        is_short = self._is_open & ((lacking > NOBODY) | ((held > 0).mean(axis=0) > self.risk))
+        is_overfull = self._is_open & ((held > 0).mean(axis=0) > self.risk)
+        is_short = is_overfull | (self._is_open & (lacking > NOBODY))
         people = (held.mean(axis=0) + lacking)[self._is_open].sum()
-        return Shortfall(queue, self.hours_s[is_short], float(people))
+        return Shortfall(queue, self.hours_s[is_short], self.hours_s[is_overfull], float(people))
 
     def _places(self, trains: Draft) -> np.ndarray:
         in_each = per_train(self.service, places, trains.today_s.to_numpy(), trains.dwell_s.to_numpy())

@@ -220,12 +220,12 @@ def _for_one_service(today: pd.DataFrame, plan: NewTimes) -> Change:
 def _assign(old: np.ndarray, new: np.ndarray) -> np.ndarray:
     """For each new time, the old trip to copy. Trips keep their order and move as little as they can in all."""
     if len(new) <= len(old):
-        return _partners(new, old)
-    taken_over = new[_partners(old, new)]
+        return nearest_in_order(new, old)
+    taken_over = new[nearest_in_order(old, new)]
     return np.abs(new[:, None] - taken_over).argmin(axis=1)  # an added train copies its nearest neighbour
 
 
-def _partners(few: np.ndarray, many: np.ndarray) -> np.ndarray:
+def nearest_in_order(few: np.ndarray, many: np.ndarray) -> np.ndarray:
     """For each of a few times, one of many, in order and with the least total distance.
 
     Taking the nearest each time could use up a partner that a later one needs more. So this is dynamic programming
