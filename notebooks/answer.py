@@ -6,7 +6,7 @@
 # the cheapest first: longer dwells, added trains, and better timing. We keep a change only if it clearly helps.
 
 # %% tags=["parameters"]
-scenario = ""  # a scenario file; empty for the synthetic Hongqiao day
+scenario = ""  # a scenario file; empty for a synthetic day
 seed = 0
 
 # %% tags=["hide-input"]

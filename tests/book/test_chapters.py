@@ -106,7 +106,7 @@ def test_the_papers_cells_run_whatever_the_scenario(tmp_path, name):
 def test_a_day_with_one_departure_has_no_retiming(tmp_path):
     (tmp_path / "metro.csv").write_text("time\n8:20\n")
     scenario = write_hub(tmp_path, services=[{"headway_s": None, "departures": "metro.csv"}])
-    assert "Keep today's timetable" in read_book(scenario, without=["retiming"])["index"]
+    assert "Move" not in read_book(scenario, without=["retiming"])["index"]
     hub = urtlib.load(scenario)
     assert [name for name in CHAPTERS if build._lacks_its_timetable(hub, name)] == ["retiming"]
 

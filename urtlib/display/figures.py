@@ -260,7 +260,8 @@ def crowd_today_and_advised(
         level = -0.04 * axes.get_ylim()[1]
         axes.plot(added_s, np.full(len(added_s), level), "|", color=RED, markersize=6, label="Added train")
         axes.set_ylim(bottom=2 * level)
-    style.clock_axis(axes, today.index[0], today.index[-1])
+    axes.margins(x=0)
+    style.clock_axis(axes)
     style.title(axes, name)
     style.legend(axes)
 

@@ -188,7 +188,10 @@ class Answer(Result):
         today = {each.name: queue_of(advice.days[each.name], each, advice.today) for each in advice.hub.services}
         name = max(today, key=lambda name: (today[name].waiting.mean(axis=0) / today[name].platform).max())
         advised = queue_of(advice.days[name], today[name].service, advice.draft)
-        crowds = [pd.Series(queue.waiting.mean(axis=0), queue.times_s).iloc[:-1] for queue in (today[name], advised)]
+        crowds = [
+            pd.Series(queue.waiting.mean(axis=0), queue.times_s).groupby(level=0).max()
+            for queue in (today[name], advised)
+        ]
         added_s = advice.draft.departure_s[advice.draft.is_extra & (advice.draft.service == name)]
         capacity = pd.Series(advised.platform, advised.times_s)
         figures.crowd_today_and_advised(axes, name, crowds[0], crowds[1], capacity, added_s)
