@@ -28,7 +28,7 @@ from urtlib.export.folder import publishing, write_csv
 from urtlib.hub import Hub, InputError
 from urtlib.inputs.load_hub import load_hub
 from urtlib.inputs.scenario_file import DATA, ROOT, is_papers_case
-from urtlib.results.answer import retimed_day, why_not_planned
+from urtlib.results.answer import planned_day, retimed_day
 from urtlib.results.match import worst_day
 from urtlib.results.optimise import Progress
 
@@ -96,7 +96,7 @@ def _execute_all(
 def _lacks_its_timetable(hub: Hub, chapter: str) -> bool:
     if chapter == "retiming":
         return retimed_day(worst_day(hub), SEED) is None
-    return chapter in ("09-trains", "10-stress") and bool(why_not_planned(worst_day(hub)))
+    return chapter in ("09-trains", "10-stress") and isinstance(planned_day(worst_day(hub)), InputError)
 
 
 def _gather(source: Path, left_out: set[str]) -> None:

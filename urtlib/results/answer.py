@@ -39,18 +39,12 @@ def _on_demand(compute: Callable[["Answer"], _Field]) -> _Field:
     return cast(_Field, cached_property(compute))
 
 
-def whole_day(day: Hub) -> Planning:
-    """The timetables that the book studies: today's trains, and as few more as are needed, on a 10 s grid."""
-    return planning_of(day, None, None, "enough", 10)
-
-
-def why_not_planned(day: Hub) -> str:
-    """What keeps `whole_day` from being planned. Empty if nothing does."""
+def planned_day(day: Hub) -> Planning | InputError:
+    """The timetables that the book studies, with as few more trains as are needed; or why there are none."""
     try:
-        whole_day(day)
+        return planning_of(day, None, None, "enough", 10)
     except InputError as error:
-        return str(error)
-    return ""
+        return error
 
 
 def retimed_day(day: Hub, seed: int) -> Retiming | None:
@@ -59,12 +53,6 @@ def retimed_day(day: Hub, seed: int) -> Retiming | None:
         return retiming_of(day, Request(seed=seed))
     except InputError:
         return None
-
-
-def _stress_study(answer: "Answer") -> Stress | None:
-    if not answer.day.per_train or answer.obstacle:
-        return None
-    return stress_of(answer.day, whole_day(answer.day), 1000, answer.seed)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,8 +67,8 @@ class Answer(Result):
     hub: Hub
     matching: Matching = _on_demand(lambda self: matching_of(self.day))
     optimisation: Optimisation = _on_demand(lambda self: optimisation_of(self.day))
-    stress: Stress | None = _on_demand(_stress_study)
-    obstacle: str = _on_demand(lambda self: why_not_planned(self.day) if self.day.per_train else "")
+    stress: Stress | None = _on_demand(lambda self: self._stress_study())
+    obstacle: str = _on_demand(lambda self: str(self._planned) if isinstance(self._planned, InputError) else "")
     notes: tuple[str, ...] = ()
     retiming: Retiming | None = _on_demand(
         lambda self: retimed_day(self.day, self.seed) if self.day.per_train else None
@@ -97,6 +85,13 @@ class Answer(Result):
     def day(self) -> Hub:
         """The hub on the day that the answer is for."""
         return worst_day(self.hub)
+
+    @cached_property
+    def _planned(self) -> Planning | InputError | None:
+        return planned_day(self.day) if self.day.per_train else None
+
+    def _stress_study(self) -> Stress | None:
+        return stress_of(self.day, self._planned, 1000, self.seed) if isinstance(self._planned, Planning) else None
 
     @property
     def changes(self) -> list[str]:
