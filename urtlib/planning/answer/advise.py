@@ -122,25 +122,32 @@ class Adviser:
 
     def _objection(self, change: str, new: Draft, names: list[str]) -> str:
         """Why a change is not made, as words that follow "it". Empty if it is made."""
-        needs, needs_before = needs_of_draft(self.hub, new), needs_of_draft(self.hub, self.draft)
+        needs = needs_of_draft(self.hub, new)
         if any(needs[name].conflicts for name in names):
             return "has a new conflict"
-        verdict = self.judge.verdict(new, self.draft, names)
-        if harm := self.judge.verdict(new, self.today, names).harm:
-            return harm
+        against_today = self.judge.verdict(new, self.today, names)
+        if against_today.harm:
+            return against_today.harm
+        if change == "timing" and (cost := self._cost_of_retiming(new, {name: needs[name] for name in names})):
+            return cost
+        verdict = against_today if self.draft is self.today else self.judge.verdict(new, self.draft, names)
         if change == "lean" and verdict.balance.net_h.mean >= 0:  # the hourly model has shown that it is needed
             return ""
-        if change == "timing":
-            if any((needs[name].vehicles or 0) > (needs_before[name].vehicles or 0) for name in names):
-                return "needs another vehicle"
-            for demand in self.demands:
-                today, before, after = (demand.shortfall(each) for each in (self.today, self.draft, new))
-                if len(hours_s := np.setdiff1d(after.overfull_hours_s, before.overfull_hours_s)):
-                    return f"lets a platform overflow too often in {span(hours_s[0], hours_s[0] + HOUR)}"
-                cured_s = np.setdiff1d(today.short_hours_s, before.short_hours_s)
-                if len(hours_s := np.intersect1d(cured_s, after.short_hours_s)):
-                    return f"takes needed places out of {span(hours_s[0], hours_s[0] + HOUR)}"
         return verdict.objection
+
+    def _cost_of_retiming(self, new: Draft, needs: dict[str, Needs]) -> str:
+        """A retiming must need no more vehicles, and must not undo the earlier changes. Empty if that holds."""
+        needs_before = needs_of_draft(self.hub, self.draft)
+        if any((needs[name].vehicles or 0) > (needs_before[name].vehicles or 0) for name in needs):
+            return "needs another vehicle"
+        for demand in self.demands:
+            today, before, after = (demand.shortfall(each) for each in (self.today, self.draft, new))
+            if len(hours_s := np.setdiff1d(after.overfull_hours_s, before.overfull_hours_s)):
+                return f"lets a platform overflow too often in {span(hours_s[0], hours_s[0] + HOUR)}"
+            cured_s = np.setdiff1d(today.short_hours_s, before.short_hours_s)
+            if len(hours_s := np.intersect1d(cured_s, after.short_hours_s)):
+                return f"takes needed places out of {span(hours_s[0], hours_s[0] + HOUR)}"
+        return ""
 
 
 def _with_what_can_be_checked(hub: Hub) -> Hub:
