@@ -32,7 +32,7 @@ plt.show()
 
 # %% [markdown]
 # We call an hour **short** if its matching degree is above the target, or if its platform overflows on more than one day in five.
-# Dwells and trains change only in short hours.
+# We lengthen dwells and add trains only for the short hours.
 #
 # ## First, a longer dwell
 #
@@ -138,7 +138,7 @@ plt.show()
 # %% [markdown]
 # ## Last, timing and a test
 #
-# The third change costs nothing. It moves each trip by up to two minutes, so that trains meet the crowds.
+# The third change costs no trains. It moves each trip by up to two minutes, so that trains meet the crowds.
 #
 # Each change was chosen on one set of days, and will flatter itself on those. So we judge it on other days, against the timetable without it. A
 # change stays if it clearly lessens the waiting or the overflow, and clearly worsens neither. The waiting counts everyone: at the hub, at the line's other
@@ -159,8 +159,8 @@ urtlib.show(advised.table, advised.summary)
 
 # %% [markdown] tags=["paper"]
 # That is the **synthetic** Hongqiao day with the calibrated inputs. Today's timetable falls short there for most of the day, so the answer adds
-# trains for most of the day too. Today's queue grows for hours in the model, since nobody gives up and takes a taxi. So the gain in waiting is an
-# upper limit, and the fall in overflow says more.
+# trains for most of the day too. Today's queue grows for hours in the model, since nobody gives up and takes a taxi. So the gain in waiting is
+# overstated, and the fall in overflow says more.
 
 # %%
 answer = urtlib.answer(scenario or "hongqiao-synthetic", seed=seed)
@@ -176,7 +176,7 @@ urtlib.show(answer.trains, rows=4, download="timetable")
 # ## What we learned
 #
 # A hub falls short in bursts, so trains that are placed at the bursts do the work of many more that are spread over the day. This way of placing them is a
-# heuristic, and a cleverer search might need a train or two fewer. In return, the timetable stays close to today's, and every change in it has a reason that a
+# heuristic, and a cleverer search might need fewer. In return, the timetable stays close to today's, and every change in it has a reason that a
 # scheduler can see.
 #
 # ## Exercise

@@ -76,7 +76,7 @@ answer
 # %% [markdown] tags=["hub"]
 # ## The crowd through the day
 #
-# Each line is the crowd just before a train leaves, on the most crowded platform. Marks under the axis are added trains.
+# Each line is the crowd just before a train leaves, on the most crowded platform. Any added trains are marked under the axis.
 
 # %% tags=["hub", "remove-input"] alt="The mean crowd before each train through the day, today and as advised, with any added trains marked."
 answer.plot_crowd()
