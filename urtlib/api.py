@@ -18,7 +18,16 @@ from urtlib.export.folder import publishing
 from urtlib.export.timetable import Exportable, write_timetable
 from urtlib.hub import HOUR, Hub, InputError, Reading, Service, some
 from urtlib.hub.current_timetable import all_departures
-from urtlib.inputs.arguments import Durations, Time, check_whole, departure_times, durations, time_of_day, window_ends
+from urtlib.inputs.arguments import (
+    Durations,
+    Time,
+    check_whole,
+    check_within_a_day,
+    departure_times,
+    durations,
+    time_of_day,
+    window_ends,
+)
 from urtlib.inputs.load_hub import add_loads, load_hub
 from urtlib.inputs.scenario_file import EXAMPLES, PAPER, PAPER_BY_TRAIN, is_papers_case, locate, validate
 from urtlib.inputs.spreadsheets.timetables import read_arrivals
@@ -237,6 +246,7 @@ def stress(
     :returns: A `Stress`.
     :raises InputError: Where `plan` does, and if the history does not fit the timetable.
     """
+    check_within_a_day(step, "--step")
     hub = _day_of(scenario, by_train=True)
     planned = plan(hub, start=start, end=end, trains=trains, step=step)
     return _write(hub, stress_of(hub, planned, days, seed), output)
@@ -266,6 +276,7 @@ def retime(
     """
     check_whole(max_shift, "--max-shift", least=0)
     check_whole(step, "--step", least=1)
+    check_within_a_day(step, "--step")
     check_whole(seed, "--seed", least=0)
     hub = _day_of(scenario, by_train=True)
     request = Request(*window_ends(hub, start, end), max_shift, step, seed)

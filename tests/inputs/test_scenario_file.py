@@ -51,3 +51,20 @@ def test_assumed_values_are_found_by_their_comments_and_defaults():
 @pytest.mark.parametrize("example", [name for name in EXAMPLES if name.startswith("hongqiao")])
 def test_every_hongqiao_example_has_the_papers_passengers(example):
     assert urtlib.load(example).arrivals.passengers.sum() == 131_826
+
+
+@pytest.mark.parametrize(
+    "line", ["a = " + "[" * 5000 + "]" * 5000, "a = " + "{b = " * 900, "a." * 50_000 + "a = 1"], ids=len
+)
+def test_deep_nesting_is_refused(tmp_path, line):
+    path = write_hub(tmp_path, name="[" * 99 + "." * 99)
+    assert urtlib.load(path).scenario.name.startswith("[[[")
+    path.write_text(path.read_text() + line)
+    with pytest.raises(urtlib.InputError, match=r"scenario\.toml: .* limit of 20 levels"):
+        urtlib.load(path)
+
+
+@pytest.mark.parametrize("study", [urtlib.plan, urtlib.stress, urtlib.retime])
+def test_a_huge_step_is_refused(study):
+    with pytest.raises(urtlib.InputError, match="--step is over the limit of 86,400 s"):
+        study("busy-morning", step=10**400)

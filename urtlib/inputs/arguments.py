@@ -88,5 +88,11 @@ def check_whole(value: int, name: str, least: int) -> None:
         raise InputError(f"{name} is {value!r}. Give a whole number, {least} or more.")
 
 
+def check_within_a_day(seconds: float, name: str) -> None:
+    """Refuse a step that is longer than any timetable could use."""
+    if isinstance(seconds, Real) and not seconds <= DAY:
+        raise InputError(f"{name} is over the limit of {DAY:,} s. Give a smaller number of seconds.")
+
+
 def _is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and not math.isnan(value)

@@ -4,6 +4,7 @@ import json
 import re
 import tomllib
 from collections.abc import Mapping
+from itertools import accumulate
 from pathlib import Path
 from typing import TypeVar
 
@@ -22,6 +23,7 @@ DATA = ROOT / "data"
 EXAMPLES = {path.stem: path for path in sorted((DATA / "scenarios").glob("*.toml"))}
 PAPER = "hongqiao"
 PAPER_BY_TRAIN = "hongqiao-synthetic"
+MAX_NESTING = 20  # a scenario needs six levels at the most
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -40,6 +42,7 @@ _ASSUMED_DEFAULTS = ("walk_spread_s", "mean_delay_s", "load_cv", "transfer_share
 _TABLE_HEADER = re.compile(r"\s*\[+\s*(?P<table>[a-z]+)\s*]+\s*(#|$)")  # [arrivals] or [[services]]
 _MARKED = re.compile(r"\s*(?P<key>\w+)\s*=\s*(?P<value>.+?)\s*#\s*assumed\b", re.IGNORECASE)  # doors = 24  # assumed
 _FITTED = re.compile(r"^\s*(\w+ *= *\S+) *# *fitted\b", re.MULTILINE)
+_TEXT_OR_COMMENT = re.compile(r'"""(?s:.*?)"""|"(?:\\.|[^"\\\n])*"?|' + r"'''(?s:.*?)'''|'[^'\n]*'|#.*")
 _LEFT_BY_INIT = re.compile(r"^# init: (.+)", re.MULTILINE)
 
 
@@ -75,6 +78,7 @@ def read_text(path: Path) -> tuple[str, list[str]]:
 def read_scenario(path: Path) -> tuple[schema.Scenario, tuple[Assumed, ...], list[str]]:
     """The scenario, its assumed values, and notes."""
     text, guessed = read_text(path)
+    _check_nesting(text, path)
     try:
         content = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -87,6 +91,15 @@ def read_scenario(path: Path) -> tuple[schema.Scenario, tuple[Assumed, ...], lis
     if fitted := _FITTED.findall(text):
         notes.append(f"Fitted to gate counts: {'; '.join(fitted)}.")
     return scenario, _assumed(text, scenario), notes
+
+
+def _check_nesting(text: str, path: Path) -> None:
+    """Refuse lists and tables that lie too deep inside one another, before the TOML parser runs out of stack."""
+    structure = _TEXT_OR_COMMENT.sub("", text)
+    depth = max(accumulate(1 if bracket in "[{" else -1 for bracket in re.findall(r"[][{}]", structure)), default=0)
+    dots_in_a_key = max(key.count(".") for key in re.split(r"[\n=,]", structure))
+    if max(depth, dots_in_a_key) > MAX_NESTING:
+        raise InputError(f"{path}: lists or tables are nested past the limit of {MAX_NESTING} levels. Flatten them.")
 
 
 def validate(model: type[Model], content: Mapping[str, object], name: str) -> Model:
