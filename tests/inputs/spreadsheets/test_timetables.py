@@ -56,7 +56,13 @@ def test_messy_forms_read_like_the_clean_file(tmp_path, form):
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"), [("Zürich–Genève", "cp1252"), ("和谐号", "gbk"), ("Сапсан Москва", "cp1251")]
+    ("name", "encoding"),
+    [
+        ("Zürich–Genève", "cp1252"),
+        ("Сапсан Москва", "cp1251"),
+        *((name, "gbk") for name in ("和谐号", "北京南", "车次 到达 客流", "南京 杭州 合肥", "济南 宁波 福州 昆明")),
+        *((name, "cp949") for name in ("무궁화호", "서울 부산", "열차번호 도착시간 인원", "새마을 동대구 광명")),
+    ],
 )
 def test_names_survive_a_code_page(tmp_path, name, encoding):
     assert read_text(tmp_path, CLEAN.replace("NA", name).encode(encoding)).arrivals.train[0] == name

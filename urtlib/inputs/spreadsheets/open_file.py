@@ -17,6 +17,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from urtlib.hub import HOUR, InputError, Source, clock, count, some
 from urtlib.inputs import MAX_UNPACKED_BYTES
+from urtlib.inputs.spreadsheets import WORDS
 from urtlib.inputs.spreadsheets.excel_faults import Cell, Marks, read_marks
 
 MAX_ROWS = 3_000_000
@@ -31,6 +32,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_KOREAN = set("".join(WORDS["korean"]))
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "gb18030", "cp950", "cp932", "cp949"]
 
 
@@ -236,6 +238,12 @@ def _unmarked_utf16(start: bytes) -> str | None:
     return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
 
 
+def _is_korean(raw: bytes) -> bool:
+    """Korean and Chinese use the same byte pairs, but Chinese read as Korean gives letters that few words have."""
+    letters = {letter for letter in set(raw.decode("cp949", errors="replace")) if not letter.isascii()}
+    return len(letters & _KOREAN) >= max(3, 0.8 * len(letters))
+
+
 def _guess_encoding(raw: bytes) -> str:
     """Guess an encoding. Statistical detectors fail on a few words among digits, so common cases are tried first."""
     runs = re.findall(rb"[\x80-\xff]+", raw[:1_000_000]) or [b"\x80"]  # the stretches that are not ASCII
@@ -244,6 +252,8 @@ def _guess_encoding(raw: bytes) -> str:
         fitting = [run for run in runs if re.fullmatch(pattern, run)]
         return sum(map(len, fitting)) > 0.6 * sum(map(len, runs))
 
+    if _is_korean(raw[:1_000_000]):
+        return "cp949"
     if mostly(rb"(?:[\xa1-\xa3\xb0-\xd7][\xa1-\xfe])+"):  # the byte pairs of common Chinese characters
         return "gb18030"
     unused_in_cp1252 = rb"[\x81\x8d\x8f\x90\x9d]"
