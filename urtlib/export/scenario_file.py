@@ -131,7 +131,7 @@ def write_fitted(hub: Hub, result: "Calibration", folder: Path, to_platform_s: f
 
 def _with_arrivals_as_a_section(document: tomlkit.TOMLDocument) -> MutableMapping:
     """Make `[arrivals]` a section of its own, since only there can each key have a comment."""
-    if not re.search(r"(?m)^\s*\[\s*arrivals\s*]", document.as_string()):
+    if not re.search(r"(?m)^\s*\[\W*arrivals\W?\s*]", document.as_string()):
         arrivals = document.unwrap()["arrivals"]
         del document["arrivals"]
         document["arrivals"] = arrivals
@@ -148,9 +148,9 @@ def _repoint(table: MutableMapping, old: Path, new: Path) -> None:
 
 
 def _set_fitted(table: MutableMapping, key: str, value: float | str, comment: str) -> None:
-    table[key] = value
-    trivia = table[key].trivia
-    trivia.comment_ws, trivia.comment = "  ", f"# fitted: {comment}"
+    item = tomlkit.item(value)  # where [arrivals] is split over the file, table[key] would give only a copy
+    table[key] = item
+    item.trivia.comment_ws, item.trivia.comment = "  ", f"# fitted: {comment}"
 
 
 def _readable_loads(loads: pd.DataFrame) -> pd.DataFrame:

@@ -127,11 +127,14 @@ def test_the_fitted_scenario_runs_and_the_users_own_stays(tmp_path, source):
     assert "Judged on" in urtlib.stress(fitted, start="08:00", end="09:00", days=5).summary
 
 
-def test_comments_stay_and_assumed_becomes_fitted(tmp_path):
+@pytest.mark.parametrize("at_the_end", ["", "[[arrivals.loads]]\npassengers_per_train = 3\n", "[arrivals.columns]\n"])
+def test_comments_stay_and_assumed_becomes_fitted(tmp_path, at_the_end):
     write_gates(tmp_path, gates(timetable(0)))
     (tmp_path / "trains.csv").write_text("time\n" + "\n".join(map(clock, timetable(0))))
     scenario = urtlib.init(tmp_path, arrivals=tmp_path / "trains.csv")
-    scenario.write_text(scenario.read_text().replace("[arrivals]\n", '[arrivals]\ngate_counts = "gates.csv"\n'))
+    scenario.write_text(
+        scenario.read_text().replace("[arrivals]\n", '[arrivals]\ngate_counts = "gates.csv"\n') + at_the_end
+    )
     urtlib.calibrate(scenario, output=tmp_path / "fit")
     assumed = [{each.key for each in urtlib.load(folder).assumed} for folder in (tmp_path, tmp_path / "fit")]
     assert assumed[0] - assumed[1] == {"walk_s", "walk_spread_s", "passengers_per_train"}
