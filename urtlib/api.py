@@ -3,7 +3,7 @@
 import copy
 import datetime as dt
 import os
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
@@ -28,9 +28,9 @@ from urtlib.inputs.arguments import (
     time_of_day,
     window_ends,
 )
-from urtlib.inputs.load_hub import add_loads, load_hub
+from urtlib.inputs.load_hub import counted_arrivals, load_hub, with_assumed_loads
+from urtlib.inputs.read_tables import read_one_table
 from urtlib.inputs.scenario_file import EXAMPLES, PAPER, PAPER_BY_TRAIN, is_papers_case, locate, validate
-from urtlib.inputs.spreadsheets.timetables import read_arrivals
 from urtlib.paper import published
 from urtlib.paper.ledger import Ledger, compute_ledger
 from urtlib.paper.readings import CHOICES, NAMED, given_values, score_reading, sweep
@@ -129,10 +129,14 @@ def inspect(source: str | Path | pd.DataFrame | Hub, **keys: object) -> Inspecti
         if keys:
             raise InputError(f"--set applies to a table. Put {', '.join(keys)} under [arrivals] in the scenario.")
         today = {service.name: all_departures(source, service) for service in source.services}
-        return Inspection(source.arrivals, source.notes, today)
+        return Inspection(source.arrivals, source.notes, today, source.history, source.gate_counts, source.headers)
     options = validate(Reading, keys, "--set")
-    rows, notes = read_arrivals(source, options)
-    return Inspection(add_loads(rows, options, Path(), notes).reset_index(drop=True), tuple(notes))
+    tables = read_one_table(source, options)
+    rows = {key: table.rows for key, table in tables.items()}
+    notes = [note for table in tables.values() for note in table.notes]
+    arrivals = with_assumed_loads(counted_arrivals(rows, options, notes), options, notes).reset_index(drop=True)
+    headers = {key: table.taken for key, table in tables.items()}
+    return Inspection(arrivals, tuple(notes), {}, rows.get("history"), rows.get("gate_counts"), headers)
 
 
 def answer(
@@ -221,6 +225,7 @@ def plan(
     :returns: A `Planning`.
     :raises InputError: If the trains do not fit the window, the search is too large, or `output` cannot be written.
     """
+    check_within_a_day(step, "--step")
     hub = _day_of(scenario, by_train=True)
     return _write(hub, planning_of(hub, *window_ends(hub, start, end), trains, step), output)
 
@@ -246,7 +251,6 @@ def stress(
     :returns: A `Stress`.
     :raises InputError: Where `plan` does, and if the history does not fit the timetable.
     """
-    check_within_a_day(step, "--step")
     hub = _day_of(scenario, by_train=True)
     planned = plan(hub, start=start, end=end, trains=trains, step=step)
     return _write(hub, stress_of(hub, planned, days, seed), output)
@@ -321,30 +325,34 @@ def init(
     gtfs: Sequence[str | Path] = (),
     stations: Sequence[str] = (),
     date: str | dt.date | None = None,
+    history: str | Path | Mapping[str, object] | None = None,
+    gate_counts: str | Path | Mapping[str, object] | None = None,
     **keys: object,
 ) -> Path:
     """Write a commented scenario.toml that runs as it is.
 
     :param folder: Where to write the scenario.
-    :param arrivals: A table of arrivals, which is copied there. Without it or `gtfs`, a synthetic one is written.
+    :param arrivals: A table of arrivals, which is copied there. A log of actual arrivals becomes the `history`.
+        Without arrivals, a history or `gtfs`, a synthetic table is written.
     :param gtfs: GTFS feeds, as zip files or folders.
     :param stations: The names or ids of the hub's stops in those feeds.
     :param date: The day to read.
+    :param history: A log of actual arrivals, which is copied there; or its `file` with reading keys of its own.
+    :param gate_counts: A table of entries at the metro's gates, in the same way.
     :param keys: Reading keys for `[arrivals]`, such as `timezone` or `columns`.
     :returns: The scenario's path.
     :raises InputError: If an input cannot be read, the station is not found, or a file would be overwritten.
     """
     from urtlib.export.scenario_file import write_starter
 
-    table = Path(arrivals).expanduser() if arrivals else None
     if isinstance(gtfs, str | Path):
         gtfs = [gtfs]
     if isinstance(stations, str):
         stations = [stations]
-    if date:
-        keys = {"date": date, **keys}
+    given = {"file": arrivals, "date": date, "history": history, "gate_counts": gate_counts}
+    keys = {key: value for key, value in given.items() if value} | keys
     feeds = [Path(feed).expanduser() for feed in gtfs]
-    return write_starter(Path(folder).expanduser(), table, feeds, stations, keys)
+    return write_starter(Path(folder).expanduser(), feeds, stations, keys)
 
 
 def build_book(

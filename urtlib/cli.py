@@ -60,6 +60,8 @@ def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="Where to write scenario.toml.")],
     more_feeds: Annotated[list[Path] | None, Argument(metavar="[FEED]...", hidden=True)] = None,
     arrivals: Annotated[Path | None, Option(metavar="FILE", help="A table of arriving trains.")] = None,
+    history: Annotated[Path | None, Option(metavar="FILE", help="A log of scheduled and actual arrivals.")] = None,
+    gate_counts: Annotated[Path | None, Option(metavar="FILE", help="Entries at the metro's gates.")] = None,
     gtfs: Annotated[list[Path] | None, Option(metavar="FEED...", help="GTFS feeds, as zips or folders.")] = None,
     station: Annotated[list[str] | None, Option(metavar="NAME", help="The hub's name or id; may be repeated.")] = None,
     date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The day to read.")] = None,
@@ -73,6 +75,9 @@ def init(
     feeds = [*(gtfs or []), *(more_feeds or [])]
     reading = _keys(keys)
     reading.setdefault("date", date)
+    for key, table in ("history", history), ("gate_counts", gate_counts):
+        if table:
+            reading[key] = {"file": table, **reading[key]} if isinstance(reading.get(key), dict) else table
     path = urtlib.init(folder, arrivals=arrivals, gtfs=feeds, stations=station or [], **reading)
     read = urtlib.inspect(path)
     if json:
@@ -106,7 +111,8 @@ def inspect(
     json: Json = False,
 ) -> None:
     """Show how the input was read, and what was skipped."""
-    _show(urtlib.inspect(source, **_keys(keys)), json, all_notes)
+    result = urtlib.inspect(source, **_keys(keys))
+    _show(result, json, all_notes, result.observations)
 
 
 @app.command()
@@ -266,20 +272,30 @@ def _keys(pairs: list[str] | None) -> dict:
         if "=" not in pair:
             raise urtlib.InputError(f"--set {pair}: write it as KEY=VALUE, like timezone=Europe/Helsinki.")
         key, value = pair.split("=", 1)
-        key = key.strip()
+        table, key = keys, key.strip()
+        if key.startswith(("history.", "gate_counts.", "counts.")):
+            record, key = key.split(".", 1)
+            table = _inner(table, record)
         if "." in key:
-            table, inner = key.split(".", 1)
-            given = keys.setdefault(table, {})
-            if table in ("where", "exclude") and inner in given:  # a repeated key makes a list
-                earlier = given[inner] if isinstance(given[inner], list) else [given[inner]]
-                given[inner] = [*earlier, value]
-            else:
-                given[inner] = value
-        elif key == "passengers_per_train" and value.isdecimal():
-            keys[key] = float(value)
+            section, key = key.split(".", 1)
+            table = _inner(table, section)
+            if section in ("where", "exclude") and key in table:  # a repeated key makes a list
+                earlier = table[key] if isinstance(table[key], list) else [table[key]]
+                table[key] = [*earlier, value]
+                continue
+        if key == "passengers_per_train" and value.isdecimal():
+            table[key] = float(value)
         else:
-            keys[key] = value
+            table[key] = [] if value == "[]" else value
     return keys
+
+
+def _inner(keys: dict, name: str) -> dict:
+    """The table of keys under a name. A path that stands there already becomes that table's `file`."""
+    if not isinstance(keys.setdefault(name, {}), dict):
+        keys[name] = {"file": keys[name]}
+    inner: dict = keys[name]
+    return inner
 
 
 def main() -> None:

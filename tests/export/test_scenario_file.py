@@ -43,3 +43,11 @@ def test_a_feed_on_another_windows_drive_is_named_by_its_whole_path(tmp_path, mo
         patch.setattr(os.path, "relpath", lambda path, start: ntpath.relpath(f"D:{path}", f"C:{start}"))
         scenario = urtlib.init(tmp_path / "hub", gtfs=[feed], stations=["Central"], date="2025-03-03")
     assert urtlib.load(scenario).scenario.arrivals.gtfs == feed.resolve().as_posix()
+
+
+@pytest.mark.parametrize("name", ["del\x7fete", "two\nlines", "tab\t\x1b", "\udcff", "🚆 \\ '\"", " "])
+def test_any_name_gives_valid_toml(tmp_path, name):
+    table = tmp_path / f"{name}.csv"
+    table.write_text("a\x7f,time\nx\x7f,07:05\n")
+    hub = urtlib.load(urtlib.init(tmp_path / name, arrivals=table, where={"a\x7f": "x\x7f"}))
+    assert hub.arrivals.time_s.tolist() == [25_500]

@@ -1,9 +1,7 @@
 """Write a scenario file: a first one for `urt init`, and a copy with fitted values for `urt calibrate -o`."""
 
-import json
 import math
 import re
-import shutil
 from collections.abc import Mapping, MutableMapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,14 +14,16 @@ from jinja2 import Environment, PackageLoader
 from urtlib.display.tables import to_csv
 from urtlib.export.folder import path_from, publishing, write_csv
 from urtlib.hub import Hub, InputError, Reading, Source, clock
+from urtlib.hub.observations import FRIDAY, SLOT, weekdays, with_slots
 from urtlib.inputs.gtfs.calendar import Day
 from urtlib.inputs.gtfs.feed import Feed
 from urtlib.inputs.gtfs.find_hub import FoundHub, FoundTrains, find_hub
 from urtlib.inputs.gtfs.large_table_scan import WEEKDAYS
 from urtlib.inputs.load_hub import FITTED_ARRIVALS
+from urtlib.inputs.read_tables import RECORDS, read_tables
 from urtlib.inputs.scenario_file import read_text, validate
-from urtlib.inputs.spreadsheets.timetables import read_arrivals
-from urtlib.planning.simulation.observed_days import FRIDAY, SLOT, weekdays, with_slots
+from urtlib.inputs.spreadsheets.history import is_a_log
+from urtlib.inputs.spreadsheets.missing_keys import to_toml
 
 if TYPE_CHECKING:
     from urtlib.results.calibrate import Calibration
@@ -32,43 +32,68 @@ _SAMPLE_DAY = Path(__file__).with_name("starter-arrivals.csv")  # synthetic, wit
 _PATH_KEYS = ("file", "gtfs", "counts", "delays", "history", "gate_counts", "departures")
 
 
-def write_starter(
-    folder: Path, arrivals: Path | None, feeds: Sequence[Path], stations: Sequence[str], keys: Mapping[str, object]
-) -> Path:
-    """Write scenario.toml, and a copy of the arrivals table beside it. `keys` go under [arrivals]."""
+def write_starter(folder: Path, feeds: Sequence[Path], stations: Sequence[str], given: Mapping[str, object]) -> Path:
+    """Write scenario.toml, with a copy of each table beside it. The `given` keys go under [arrivals]."""
+    keys = {key: _with_paths_as_text(value, key in ("file", *RECORDS)) for key, value in given.items()}
     options = validate(Reading, keys, "--set")
+    if options.file and not options.history and is_a_log(Path(options.file), options):
+        keys["history"] = keys.pop("file")
     found = FoundHub(None, [], [])
     if feeds and stations and options.date:
         day = Day(options.date, options.day_starts)
-        found = find_hub([Feed(feed.resolve()) for feed in feeds], stations, day, mainline=arrivals is None)
+        found = find_hub([Feed(feed.resolve()) for feed in feeds], stations, day, mainline=not options.file)
     elif feeds or stations:
         raise InputError("--gtfs, --station and --date go together. Give all three.")
+    if found.mainline:
+        keys = _source(found.mainline, folder) | keys
+    options = validate(Reading, keys, "--set")
 
     with publishing(folder, None, ("scenario.toml",)) as new:
-        source: dict[str, object]
-        if found.mainline:
-            source, has_counts = _source(found.mainline, folder), False
-        elif arrivals:
-            rows, _ = read_arrivals(arrivals, options)
-            source, has_counts = {"file": arrivals.name}, rows.passengers.notna().any()
-            there = folder / arrivals.name
-            if not (there.is_file() and there.read_bytes() == arrivals.read_bytes()):
-                shutil.copyfile(arrivals, new / arrivals.name)
-        else:
-            source, has_counts = {"file": "arrivals.csv", "synthetic": True}, True
-            (new / "arrivals.csv").write_text(_SAMPLE_DAY.read_text("utf-8"), "utf-8")
+        tables = read_tables(options, Path(), by_flags=True)
+        has_counts = any(tables[key].rows.passengers.notna().any() for key in ("arrivals", "history") if key in tables)
+        if options.history_stands_in and not options.history:
+            if options.gate_counts:
+                raise InputError("Gate counts are fitted to trains. Give --arrivals, --history or --gtfs too.")
+            keys, has_counts = {"file": str(_SAMPLE_DAY), "synthetic": True} | keys, True
+        for key in ("file", *RECORDS):
+            if isinstance(named := keys.get(key), dict):
+                keys[key] = named | {"file": _copy(Path(named["file"]), folder, new)}
+            elif named:
+                keys[key] = _copy(Path(str(named)), folder, new)
 
         templates = Environment(loader=PackageLoader("urtlib.export", "."), keep_trailing_newline=True)
-        templates.filters["toml"] = _toml
+        templates.filters["toml"] = to_toml
         text = templates.get_template("starter.toml.jinja").render(
-            notes=found.notes,
-            name=" / ".join(stations) or folder.resolve().name or "My hub",
-            arrivals={**source, **keys},
+            notes=map(_printable, found.notes),
+            name=_printable(" / ".join(stations) or folder.resolve().name).strip() or "My hub",
+            arrivals=keys,
             has_counts=has_counts,
             lines=[_service_values(line, found.services, folder) for line in found.services],
         )
         (new / "scenario.toml").write_text(text, "utf-8")
     return folder / "scenario.toml"
+
+
+def _with_paths_as_text(value: object, names_a_table: bool) -> object:
+    if names_a_table and isinstance(value, Mapping):
+        return {key: _with_paths_as_text(item, key == "file") for key, item in value.items()}
+    return str(Path(value).expanduser()) if names_a_table and isinstance(value, str | Path) else value
+
+
+def _copy(table: Path, folder: Path, new: Path) -> str:
+    """Copy a table to the scenario's folder, unless it is there already, and return its name there."""
+    name = "arrivals.csv" if table == _SAMPLE_DAY else _printable(table.name)
+    content = table.read_bytes()
+    while (new / name).exists() and (new / name).read_bytes() != content:  # two tables from different folders
+        name = f"other-{name}"
+    if not ((folder / name).is_file() and (folder / name).read_bytes() == content):
+        (new / name).write_bytes(content)
+    return name
+
+
+def _printable(text: str) -> str:
+    """The text without control characters, which TOML forbids even in a comment."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _source(found: FoundTrains, folder: Path) -> dict[str, object]:
@@ -81,7 +106,7 @@ def _service_values(line: FoundTrains, lines: Sequence[FoundTrains], folder: Pat
     """What the feed tells of one service, for the template."""
     departures = sum(len(each.times_s) for each in lines)
     share = math.floor(1000 * len(line.times_s) / departures) / 1000  # rounded down, so the shares stay within 1
-    source = {"name": line.name, **_source(line, folder)}
+    source = {"name": _printable(line.name), **_source(line, folder)}
     return {"source": source, "share": share, "headway_range_s": _headway_range(line.times_s)}
 
 
@@ -91,12 +116,6 @@ def _headway_range(times_s: np.ndarray) -> list[int]:
     short_s = np.quantile(gaps_s, 0.05) // 10 * 10
     long_s = max(np.quantile(gaps_s, 0.95), 1.25 * gaps_s.mean())
     return [int(np.clip(short_s, 30, 120)), max(math.ceil(long_s / 60) * 60, 300)]
-
-
-def _toml(value: object) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + " }"
-    return json.dumps(value, ensure_ascii=False, default=str)
 
 
 def write_fitted(hub: Hub, result: "Calibration", folder: Path, to_platform_s: float) -> list[str]:

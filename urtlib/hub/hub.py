@@ -95,6 +95,7 @@ class Hub(HasServices[Service]):
     :ivar generated: Which of `history` and `gate_counts` are synthetic.
     :ivar trip_ids: The name that a table of departures gives each train; empty if it gives none.
     :ivar read_traffic: Reads the whole lines from the feeds, the first time that `traffic` needs them.
+    :ivar headers: For each table, like `history`, the header in its file from which each column was read.
     """
 
     scenario: Scenario
@@ -111,6 +112,7 @@ class Hub(HasServices[Service]):
     generated: tuple[str, ...] = ()
     trip_ids: dict[str, list[str]] = field(default_factory=dict)
     read_traffic: Callable[[], tuple[Traffic, ...]] = tuple
+    headers: dict[str, dict[str, str]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Hub {self.scenario.name!r}: {len(self.arrivals)} rows of arrivals, {len(self.services)} services>"

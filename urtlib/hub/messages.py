@@ -6,6 +6,8 @@ from difflib import get_close_matches
 
 from urtlib.hub.time_of_day import span
 
+WARNING = "Warning: "  # begins a note on input that is probably wrong. Such notes are shown first
+
 
 class InputError(ValueError):
     """Something is wrong with a file, a key or an argument. The message says where, why, and what to do."""

@@ -87,6 +87,7 @@ class Columns(Section):
     date: str | None = None
     capacity: str | None = None
     actual: str | None = None
+    delay: str | None = None
 
 
 class Source(Section):
@@ -100,6 +101,8 @@ class Source(Section):
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
     time_format: Literal["clock", "days", "hours", "minutes", "seconds"] | None = None
+    delay_unit: Literal["seconds", "minutes"] | None = None
+    period_ending: bool | None = None
     timezone: Annotated[str, AfterValidator(_zone)] | None = None
     gtfs: str | None = None
     stops: Names = ()
@@ -125,7 +128,12 @@ class RecordFile(Source):
     file: str
 
 
+def _with_keys_checked(value: object) -> object:
+    return value if isinstance(value, str | None) else RecordFile.model_validate(value)
+
+
 Record = Annotated[RecordFile, BeforeValidator(_as_a_table)]
+PathOrRecord = Annotated[str | RecordFile | None, BeforeValidator(_with_keys_checked)]
 
 
 class Daily(Section):
@@ -157,7 +165,14 @@ class Reading(Source):
     day_starts: Annotated[TimeOfDay, Field(lt=DAY)] = 3 * HOUR
     passengers_per_train: Amount | None = None
     loads: tuple[Load, ...] = ()
-    counts: str | None = None
+    counts: PathOrRecord = None
+    history: Record | None = None
+    gate_counts: Record | None = None
+
+    @property
+    def history_stands_in(self) -> bool:
+        """Whether the scenario names no timetable, so that one must be made from the history."""
+        return not self.file and not self.gtfs
 
 
 class Arrivals(Reading):
@@ -168,16 +183,9 @@ class Arrivals(Reading):
     walk_spread_s: Seconds = 300
     synthetic: bool = False
     mean_delay_s: Seconds = 180
-    delays: str | None = None
+    delays: PathOrRecord = None
     load_cv: Fraction = 0.15
     transfer_share_cv: Fraction = 0.05
-    history: Record | None = None
-    gate_counts: Record | None = None
-
-    @property
-    def history_stands_in(self) -> bool:
-        """Whether the scenario names no timetable, so that one must be made from the history."""
-        return not self.file and not self.gtfs
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

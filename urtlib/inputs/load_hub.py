@@ -1,21 +1,18 @@
 """Read a scenario and every file that it names into a Hub."""
 
 import hashlib
-import re
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import Hub, InputError, Reading, Source, count, some
+from urtlib.hub import WARNING, Hub, InputError, Reading, count, some
 from urtlib.hub.hub import SYNTHETIC
-from urtlib.hub.scenario import Arrivals, RecordFile
+from urtlib.hub.observations import days_like, outages, usual_loads, usual_timetable
 from urtlib.inputs.gtfs.station_timetable import Feeds, read_feed_arrivals, read_feed_departures
 from urtlib.inputs.gtfs.whole_line import TrafficReader
+from urtlib.inputs.read_tables import RECORDS, keys_of, read_tables
 from urtlib.inputs.scenario_file import read_scenario
-from urtlib.inputs.spreadsheets.observations import read_gate_counts, read_history, usual_loads, usual_timetable
-from urtlib.inputs.spreadsheets.timetables import read_arrivals, read_counts, read_delays, read_departures
 
 FITTED_ARRIVALS = "fitted-arrivals.csv"  # written by `urt calibrate`: its passengers are fitted, not counted
 
@@ -24,94 +21,74 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
     """Read a scenario and all its files. A `frame` takes the place of the scenario's arrivals."""
     scenario, assumed, notes = read_scenario(path)
     folder, options = path.parent, scenario.arrivals
-    if options.synthetic:
-        notes.insert(0, SYNTHETIC)
-
     feeds = Feeds(scenario, folder, with_arrivals=frame is None)
+    tables = read_tables(options, folder, frame, scenario.services)
+    rows = {key: table.rows for key, table in tables.items()}
+    notes += [note for table in tables.values() for note in table.notes]
 
-    history = _read_observations(read_history, "history", options, folder, notes)
-    gate_counts = _read_observations(read_gate_counts, "gate_counts", options, folder, notes)
-
-    if frame is not None:
-        arrivals, more_notes = read_arrivals(frame, options)
-    elif options.file:
-        arrivals, more_notes = read_arrivals(folder / options.file, options)
-    elif history is not None and not options.gtfs:
-        arrivals = usual_timetable(history).assign(date=str(options.date or ""))
-        more_notes = [
-            f"The timetable is the {count(len(arrivals), 'train')} due on most of the history's earlier days."
-        ]
-    else:
-        arrivals, more_notes = read_feed_arrivals(feeds.of(options), options, feeds.day)
-    notes += more_notes
-    counted = _with_counts(arrivals, options, folder, notes)
-    if history is not None:
-        counted["passengers"] = counted.passengers.fillna(usual_loads(history, counted.time_s))
-    arrivals = _with_assumed_loads(counted, options, notes)
+    if options.gtfs and frame is None:
+        rows["arrivals"], more_notes = read_feed_arrivals(feeds.of(options), options, feeds.day)
+        notes += more_notes
+    counted = counted_arrivals(rows, options, notes)
+    arrivals = with_assumed_loads(counted, options, notes)
     _check_counted(arrivals, options)
-    if history is not None and (arrivals.end_s > arrivals.time_s).any():
-        raise InputError(f"{options.file}: has counts by period, and a history is of trains. Remove file or history.")
+    if "gate_counts" in rows:
+        notes += outages(rows["gate_counts"], arrivals)[1]
 
     departures, trip_ids, on_feeds = {}, {}, {}
     for service in scenario.services:
         if service.departures:
-            listed, more_notes = read_departures(folder / service.departures, service, options)
+            listed = rows[f"departures of {service.name}"]
             departures[service.name], trip_ids[service.name] = listed.time_s.to_numpy(), listed.train.tolist()
-            notes += more_notes
         elif service.gtfs:
             calls, more_notes = read_feed_departures(feeds.of(service), service, feeds.day, service.name)
             on_feeds[service.name] = calls
             departures[service.name] = calls.drop_duplicates("unit").time_s.to_numpy()
             notes += more_notes
     notes += feeds.left_out_notes()
-    delays_s = None
-    if options.delays:
-        delays_s, more_notes = read_delays(folder / options.delays)
-        notes += more_notes
+    notes.sort(key=lambda note: not note.startswith(WARNING))
+    if options.synthetic:
+        notes.insert(0, SYNTHETIC)
 
-    files = [path.name, options.file if frame is None else None, options.gtfs, options.counts, options.delays]
-    files += [record.file for record in (options.history, options.gate_counts) if record]
+    files = [path.name, options.file if frame is None else None, options.gtfs]
+    files += [record.file for key in RECORDS if (record := keys_of(key, options))]
     files += [service.departures or service.gtfs for service in scenario.services]
     return Hub(
         scenario=scenario,
         arrivals=arrivals.drop(columns=["route", "route_id", "trip_id"], errors="ignore").reset_index(drop=True),
         departures=departures,
-        delays_s=delays_s,
+        delays_s=rows["delays"].delay_s.to_numpy() if "delays" in rows else None,
         assumed=assumed,
         notes=tuple(dict.fromkeys(notes)),  # each once, in order
         inputs={name: digest(folder / name) for name in dict.fromkeys(files) if name},
         folder=folder.resolve(),
-        history=history,
-        gate_counts=gate_counts,
+        history=rows.get("history"),
+        gate_counts=rows.get("gate_counts"),
         has_counts=counted.passengers.notna().mean() > 0.5 and options.file != FITTED_ARRIVALS,
         trip_ids=trip_ids,
         read_traffic=TrafficReader(scenario, folder.resolve(), on_feeds),
+        headers={key: table.taken for key, table in tables.items()},
     )
 
 
-def _read_observations(
-    read: Callable[[Path, Source, int], tuple[pd.DataFrame, list[str]]],
-    key: str,
-    options: Arrivals,
-    folder: Path,
-    notes: list[str],
-) -> pd.DataFrame | None:
-    """The history or the gate counts, if the scenario names them."""
-    record: RecordFile | None = getattr(options, key)
-    if record is None:
-        return None
-    keys: Source = record.model_copy(update={"timezone": record.timezone or options.timezone})
-    takes_the_timetables_keys = key == "history" and options.history_stands_in
-    if takes_the_timetables_keys:
-        keys = options.model_copy(update={name: getattr(record, name) for name in record.model_fields_set})
-    try:
-        rows, more_notes = read(folder / record.file, keys, options.day_starts)
-    except InputError as error:
-        if takes_the_timetables_keys or not re.search(r"\b[Ss]et |where|exclude", str(error)):
-            raise
-        raise InputError(f'{error} This table\'s keys go in {key} = {{ file = "{record.file}", ... }}.') from None
-    notes += more_notes
-    return rows
+def counted_arrivals(rows: dict[str, pd.DataFrame], options: Reading, notes: list[str]) -> pd.DataFrame:
+    """The timetable, or else the history's usual one. A train takes its own count, or `counts`, or the history's."""
+    arrivals, history = rows.get("arrivals"), rows.get("history")
+    if arrivals is None:
+        date = str(options.date or "")
+        arrivals = usual_timetable(days_like(history, date)[0]).assign(date=date)
+        notes.append(f"The timetable is the {count(len(arrivals), 'train')} due on most of the history's earlier days.")
+    if record := keys_of("counts", options):
+        arrivals = _with_counts(arrivals, rows["counts"].passengers, record.file, notes)
+    if "unit" in arrivals:
+        arrivals = _join_coupled_trips(arrivals)
+    if history is None:
+        return arrivals
+    if (arrivals.end_s > arrivals.time_s).any():
+        raise InputError(f"{options.file}: has counts by period, and a history is of trains. Remove file or history.")
+    if arrivals.date.nunique() == 1:
+        notes += days_like(history, arrivals.date.iloc[0])[1]
+    return arrivals.assign(passengers=arrivals.passengers.fillna(usual_loads(history, arrivals)))
 
 
 def _check_counted(arrivals: pd.DataFrame, options: Reading) -> None:
@@ -126,32 +103,24 @@ def _check_counted(arrivals: pd.DataFrame, options: Reading) -> None:
         )
 
 
-def add_loads(arrivals: pd.DataFrame, options: Reading, folder: Path, notes: list[str]) -> pd.DataFrame:
-    """Give trains without a count one from `counts`, else from the last fitting `loads`, else the flat figure."""
-    return _with_assumed_loads(_with_counts(arrivals, options, folder, notes), options, notes)
-
-
-def _with_counts(arrivals: pd.DataFrame, options: Reading, folder: Path, notes: list[str]) -> pd.DataFrame:
+def _with_counts(arrivals: pd.DataFrame, counts: pd.Series, file: str, notes: list[str]) -> pd.DataFrame:
     people = arrivals.passengers
-    if options.counts:
-        counts, more_notes = read_counts(folder / options.counts, options if options.gtfs else Source())
-        numbers = [arrivals[column] for column in ("train", "trip_id") if column in arrivals]
-        for number in numbers:
-            people = people.fillna(number.map(counts))
-        unused = counts.index.difference(pd.concat(numbers))
-        notes += more_notes
-        if len(unused) == len(counts):
-            raise InputError(
-                f"{options.counts}: none of its trains ({some(unused, 3)}) arrives; those that do are "
-                f"{some(arrivals.train, 3)}. Write the numbers in the same way, or set columns.train."
-            )
-        if len(unused):
-            notes.append(f"{options.counts}: no arrival for {count(len(unused), 'train')} ({some(unused)}).")
-    counted = arrivals.assign(passengers=people)
-    return _join_coupled_trips(counted) if "unit" in arrivals else counted
+    numbers = [arrivals[column] for column in ("train", "trip_id") if column in arrivals]
+    for number in numbers:
+        people = people.fillna(number.map(counts))
+    unused = counts.index.difference(pd.concat(numbers))
+    if len(unused) == len(counts):
+        raise InputError(
+            f"{file}: none of its trains ({some(unused, 3)}) arrives; those that do are "
+            f"{some(arrivals.train, 3)}. Write the numbers in the same way, or set columns.train."
+        )
+    if len(unused):
+        notes.append(f"{file}: no arrival for {count(len(unused), 'train')} ({some(unused)}).")
+    return arrivals.assign(passengers=people)
 
 
-def _with_assumed_loads(arrivals: pd.DataFrame, options: Reading, notes: list[str]) -> pd.DataFrame:
+def with_assumed_loads(arrivals: pd.DataFrame, options: Reading, notes: list[str]) -> pd.DataFrame:
+    """Give each train that has no count the last of `loads` that fits it, or else `passengers_per_train`."""
     people = arrivals.passengers
     guess = np.full(len(arrivals), options.passengers_per_train, dtype=float)
     for n, load in enumerate(options.loads, 1):

@@ -34,6 +34,8 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "loads": schema.Load,
     "history": schema.RecordFile,
     "gate_counts": schema.RecordFile,
+    "counts": schema.RecordFile,
+    "delays": schema.RecordFile,
     "columns": schema.Columns,
     "objective": schema.Objective,
     "ga": schema.Genetic,

@@ -7,8 +7,10 @@ import pandas as pd
 
 from urtlib.display import figures
 from urtlib.hub import Hub, count, halves, number, some
+from urtlib.hub.observations import outages
 from urtlib.planning.calibration import fit_train_loads, fit_walk_time
 from urtlib.planning.calibration.fit_walk_time import Observed
+from urtlib.planning.calibration.follows_timetable import LEVEL, evidence_for
 from urtlib.planning.simulation.compare_timetables import Estimate
 from urtlib.results import Result
 
@@ -157,6 +159,7 @@ def _train_notes(hub: Hub, days: Observed) -> list[str]:
     elif days.trains_from == "one day":
         notes.append("One day's trains were taken to run on every date of the gate counts.")
     assert hub.gate_counts is not None
+    notes += [note for note in outages(hub.gate_counts, hub.arrivals)[1] if note not in hub.notes]
     if left_out := sorted(set(hub.gate_counts.date) - set(days.counts.date)):
-        notes.append(f"Left out {count(len(left_out), 'date')} with no trains ({some(left_out, 3)}).")
+        notes.append(f"Left out {count(len(left_out), 'date')} with no trains or no entries ({some(left_out, 3)}).")
     return notes

@@ -6,24 +6,59 @@ import numpy as np
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub import clock, count, some
+from urtlib.display.tables import to_html
+from urtlib.hub import clock, count, number, some
 from urtlib.results import Result
 from urtlib.results.wording import named
+
+_ROWS_SHOWN = 5
+_WRITERS: dict = {"time_s": clock, "start_s": clock, "delay_s": number, "passengers": number, "entries": number}
 
 
 @dataclass(frozen=True, repr=False)
 class Inspection(Result):
-    """The arrivals as read (see `Hub.arrivals`), each service's departures today (s), and what was skipped."""
+    """The arrivals as read (see `Hub.arrivals`), each service's departures today (s), and what was skipped.
+
+    `history`, `gate_counts` and `headers` are the hub's.
+    """
 
     arrivals: pd.DataFrame
     notes: tuple[str, ...]
     departures: dict[str, np.ndarray] = field(default_factory=dict)
+    history: pd.DataFrame | None = None
+    gate_counts: pd.DataFrame | None = None
+    headers: dict[str, dict[str, str]] = field(default_factory=dict)
 
     @property
     def table(self) -> pd.DataFrame:
         """A row per train or period."""
         periods = (self.arrivals.end_s > self.arrivals.time_s).any()
         return self.arrivals.rename(columns={"time_s": "start_s"}) if periods else self.arrivals
+
+    @property
+    def observations(self) -> dict[str, pd.DataFrame]:
+        """For the history and the gate counts, by title: where each column came from, with its range; and some rows."""
+        tables = {}
+        for key, rows in self._observed.items():
+            name = key.replace("_", " ")
+            tables[f"The columns of the {name}"] = self._columns(key)
+            tables[f"The first of {count(len(rows), 'row')} of the {name}"] = rows.head(_ROWS_SHOWN)
+        return tables
+
+    @property
+    def _observed(self) -> dict[str, pd.DataFrame]:
+        tables = {"history": self.history, "gate_counts": self.gate_counts}
+        return {key: rows for key, rows in tables.items() if rows is not None}
+
+    def _columns(self, key: str) -> pd.DataFrame:
+        described = []
+        for column, values in self._observed[key].drop(columns="end_s", errors="ignore").items():
+            known = values[values != ""].dropna()
+            if len(known):
+                write = _WRITERS.get(column, str)
+                header = self.headers.get(key, {}).get(column, "")
+                described.append((column, header, write(known.min()), write(known.max())))
+        return pd.DataFrame(described, columns=["column", "read_from", "lowest", "highest"])
 
     @property
     def summary(self) -> str:
@@ -39,10 +74,16 @@ class Inspection(Result):
         return f"{words} {some(services, 6)}." if services else words
 
     def content(self) -> dict[str, object]:
-        if not self.departures:
-            return {"arrivals": self.arrivals}
-        services = [{"name": name, "departures_s": times} for name, times in self.departures.items()]
-        return {"arrivals": self.arrivals, "services": services}
+        content: dict[str, object] = {"arrivals": self.arrivals}
+        if self.departures:
+            content["services"] = [{"name": name, "departures_s": times} for name, times in self.departures.items()]
+        for key, rows in self._observed.items():
+            content[key] = {"rows": len(rows), "columns": self._columns(key), "first_rows": rows.head(_ROWS_SHOWN)}
+        return content
+
+    def _repr_html_(self) -> str:
+        observations = [to_html(table, title) for title, table in self.observations.items()]
+        return to_html(self.table) + "".join(observations) + self.conclusion_html()
 
     def _draw(self, axes: "figures.Axes") -> None:
         figures.arrivals(axes, self.arrivals)

@@ -46,7 +46,7 @@ def day_notes(hub: Hub) -> list[str]:
         words += f" A bad day is only the worst of those {len(judged)}."
     if not history.has_counts:
         words += " It has no counts, so each train is judged with its usual load, which understates crowding."
-    notes = [words]
+    notes = [words, *history.notes]
     if len(history.unseen):
         times = some(map(clock, history.unseen.time_s), 3)
         notes.append(f"The history lacks {count(len(history.unseen), 'train')} ({times}), taken to run on time.")

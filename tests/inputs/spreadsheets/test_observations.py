@@ -7,7 +7,7 @@ import pytest
 import urtlib
 from tests.hubs import read_back, write_hub
 
-DATES = [f"2025-03-{day:02d}" for day in range(3, 13)]
+DATES = [f"2025-03-{day:02d}" for day in (3, 4, 5, 6, 7, 10, 11, 12, 13, 14)]
 ALONE = {"file": None, "history": "log.csv", "passengers_per_train": 100}
 
 
@@ -51,8 +51,9 @@ def test_the_timetable_is_what_is_due_on_most_of_the_earlier_days(tmp_path):
 
 def test_the_first_nights_trains_make_no_day_of_their_own(tmp_path):
     rows = ["00:10,23:59", *(f"{hour}:00,{hour}:01" for hour in range(8, 14))]
-    hub = load(tmp_path, "scheduled,actual", rows)
-    assert hub.history.date.unique().tolist() == DATES
+    dates = [f"2025-03-{day:02d}" for day in range(3, 13)]
+    hub = load(tmp_path, "scheduled,actual", rows, dates)
+    assert hub.history.date.unique().tolist() == dates
     assert hub.history.iloc[6][["time_s", "delay_s"]].tolist() == [87_000, -660]
     assert "left out 1 date with only trains after midnight (2025-03-02)" in " ".join(hub.notes)
 
@@ -62,10 +63,10 @@ def test_the_first_nights_trains_make_no_day_of_their_own(tmp_path):
     [
         ("scheduled,actual", "08:10,08:11", DATES[:9], "log.csv: covers 9 dates, and a history needs 10"),
         ("scheduled,platform", "08:10,4", DATES, "log.csv: none of .* says when trains came"),
-        ("actual,platform", "08:10,4", DATES, "log.csv: no header names the 'time' column"),
+        ("actual,platform", "08:10,4", DATES, "log.csv: none of .* names the scheduled time"),
         ("scheduled,delay", "08:10,4", DATES, "'delay' has no unit"),
-        ("scheduled,actual", "08:10,soon", DATES, "log.csv, row 2: in column 'actual', 'soon' is not a time"),
-        ("scheduled,actual", "08:10,", DATES, "the column 'actual' is empty"),
+        ("scheduled,actual", "08:10,8:1x", DATES, "log.csv, row 2: in column 'actual', '8:1x' is not a time"),
+        ("scheduled,actual", "08:10,", DATES, "the column 'actual' holds no time"),
     ],
 )
 def test_a_history_that_cannot_be_used(tmp_path, header, row, dates, message):
@@ -78,7 +79,7 @@ def test_whose_reading_keys_apply(tmp_path):
     keys = {"where": {"station": "Hub"}, "columns": {"time": "due", "actual": "came"}}
     for arrivals in (ALONE | keys, {"history": {"file": "log.csv", **keys}}):
         assert load(tmp_path, *table, arrivals=arrivals).history.delay_s.tolist() == [60] * 10
-    with pytest.raises(urtlib.InputError, match=r'columns.time .* keys go in history = { file = "log.csv", ... }'):
+    with pytest.raises(urtlib.InputError, match=r'history = { file = "log.csv", where = '):
         load(tmp_path, *table, arrivals={"history": "log.csv"})
 
 
@@ -99,8 +100,8 @@ def test_gate_counts(tmp_path, header, rows):
 @pytest.mark.parametrize(
     ("header", "rows", "message"),
     [
-        ("period,gate,entries", ["07:00-07:10,a,5", "07:00-07:10,b,9"], "row 3: the period 07:00–07:10 overlaps"),
-        ("period,exits", ["07:00-07:10,5"], "no header names the counts"),
+        ("period,gate,entries", ["07:00-07:10,a,5", "07:00-07:10,a,9"], "row 3: the period 07:00–07:10 overlaps"),
+        ("period,exits", ["07:00-07:10,5"], "none of .* names the entries"),
         ("time,entries", ["07:00,5", "07:02,1", "07:05,1"], "row 2: gate counts are by period"),
     ],
 )

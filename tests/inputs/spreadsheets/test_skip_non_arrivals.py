@@ -242,6 +242,24 @@ def test_days_as_headings_do_not_pile_up(tmp_path, days):
 
 def test_a_row_that_says_arrival_is_not_the_header(tmp_path):
     table = "type,scheduledTime\nARRIVAL,2025-03-03T06:10\nDEPARTURE,2025-03-03T06:12\nARRIVAL,2025-03-03T06:20\n"
-    with pytest.raises(urtlib.InputError, match=r"the first row is \['type', 'scheduledTime'\].*columns.time"):
+    with pytest.raises(urtlib.InputError, match=r"--set columns.time=scheduledTime"):
         read_text(tmp_path, table)
     assert read_text(tmp_path, table, columns={"time": "scheduledTime"}).arrivals.time_s.tolist() == [22200, 22800]
+
+
+@pytest.mark.parametrize("in_order_of", [0, 1, 2])
+@pytest.mark.parametrize(("header", "code"), [("rid", "900{}"), ("ref", "1A0{}"), ("Nr.", "IC 1{}")])
+def test_pooled_stations_show_under_any_headers(tmp_path, header, code, in_order_of):
+    stops = {"NORTH": "05", "MILL": "20", "HUB": "40"}
+    rows = [(code.format(n), stop, f"{7 + n:02d}:{minute}") for n in range(4) for stop, minute in stops.items()]
+    table = "\n".join([f"{header},tpl,arrival", *map(",".join, sorted(rows, key=lambda row: row[in_order_of]))])
+    with pytest.raises(urtlib.InputError, match="'tpl' has each train several times"):
+        read_text(tmp_path, table)
+    assert read_text(tmp_path, table, where={"tpl": "HUB"}).arrivals.time_s.tolist() == [27600, 31200, 34800, 38400]
+    by_number = read_text(tmp_path, table.replace("NORTH", "1").replace("MILL", "2").replace("HUB", "3"))
+    assert any(note.startswith("Warning: in.csv: 4 trains at several times") for note in by_number.notes)
+
+
+def test_a_fleet_of_few_types_is_not_taken_for_trains_that_recur(tmp_path):
+    rows = [f"{6 + n}:00,{('CRH380', 'CR400')[n % 2]},{'ABCDEF'[n // 2]}" for n in range(12)]
+    assert len(read_text(tmp_path, "\n".join(["arrival,stock,crew", *rows])).arrivals) == 12

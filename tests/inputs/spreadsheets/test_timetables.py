@@ -229,6 +229,41 @@ def test_sample_tables(samples):
         assert (len(boston), boston.passengers.sum(), boston.date.nunique()) == (171, 20_941, 1)
 
 
+def test_a_table_of_delays_skips_cancelled_trains_and_other_stations(tmp_path):
+    table = "station,status,late by\nHub,ran,2\nHub,cancelled,0\nZoo,ran,9\nHub,ran,On time\nHub,ran,999\nHub,ran,1\n"
+    (tmp_path / "late.csv").write_text(table)
+    with pytest.raises(urtlib.InputError, match=r'(?s)several stations.*delays = { file = "late.csv", '):
+        urtlib.load(write_hub(tmp_path, arrivals={"delays": "late.csv"}))
+    keys = {"file": "late.csv", "where": {"station": "Hub"}, "columns": {"delay": "late by"}, "delay_unit": "minutes"}
+    hub = urtlib.load(write_hub(tmp_path, arrivals={"delays": keys}))
+    assert (hub.delays_s.tolist(), "late.csv" in hub.inputs) == ([120, 0, 60], True)
+
+
+def test_a_table_without_a_header_is_read_by_position(tmp_path):
+    table, keys = CLEAN.partition("\n")[2], {"train": "#1", "time": "#2", "passengers": "#3"}
+    assert rows(read_text(tmp_path, table, columns=keys)) == EXPECTED
+    assert rows(read_text(tmp_path, "Arrivals in March\n" + table, columns=keys)) == EXPECTED
+    assert rows(read_text(tmp_path, "a,b,c\n" + table, columns=keys)) == EXPECTED
+    assert rows(read_text(tmp_path, "NA,0705,1234", columns=keys)) == EXPECTED[:1]
+    with pytest.raises(urtlib.InputError, match=r"--set 'columns.time=#2'"):
+        read_text(tmp_path, table)
+
+
+@pytest.mark.parametrize(
+    "days", [pd.date_range("2025-03-03", "2025-03-14"), pd.bdate_range("2025-01-01", "2025-12-31")]
+)
+def test_days_and_months_that_a_spreadsheet_swapped(tmp_path, days):
+    def table(dates):
+        return "date,time\n" + "".join(f"{date},08:00\n" for date in dates)
+
+    assert read_text(tmp_path, table(days.strftime("%d/%m/%Y"))).arrivals.date.nunique() == len(days)
+    half_swapped = [day.strftime("%Y-%d-%m" if day.day <= 12 else "%d/%m/%Y") for day in days]
+    with pytest.raises(urtlib.InputError, match="day and month are swapped"):
+        read_text(tmp_path, table(half_swapped))
+    all_swapped = read_text(tmp_path, table(half_swapped[:6]))
+    assert all_swapped.notes[0].startswith("Warning: in.csv: the dates scatter")
+
+
 def test_a_table_of_delays_is_not_asked_about_its_statuses(tmp_path):
     (tmp_path / "late.csv").write_text("status,delay_s\nA,30\nC,\nA,90\n")
     assert urtlib.load(write_hub(tmp_path, arrivals={"delays": "late.csv"})).delays_s.tolist() == [30, 90]

@@ -12,7 +12,7 @@ START = 8 * 3600
 WINDOW = {"start": "08:00", "end": "10:00", "trains": 16}
 DUE_S = START + np.array([300, 1260, 1260, 2700, 3900, 4800, 6000])
 HABITS_S = np.array([240, 0, 0, -60, 420, 120, 300])
-DATES = pd.date_range("2025-03-03", periods=13).strftime("%Y-%m-%d")
+DATES = pd.bdate_range("2025-03-03", periods=13).strftime("%Y-%m-%d")
 HUB = make_hub([(due_s, 200) for due_s in DUE_S], {"walk_s": 60, "walk_spread_s": 60})
 
 
@@ -84,7 +84,7 @@ def test_a_day_without_passengers_has_no_wait_to_count():
     after_hours = blank.mask(rows.date == DATES[-2], 10_000)
     result = stressed(rows.assign(delay_s=after_hours))
     assert result.services[0].estimate("even").mean == pytest.approx(waits_s[:-2].mean())
-    assert "Left out 1 date on which no train came (2025-03-15)." in result.notes
+    assert "Left out 1 date on which no train came (2025-03-19)." in result.notes
     with pytest.raises(urtlib.InputError, match="no actual time on 7 dates"):
         stressed(rows.assign(delay_s=rows.delay_s.mask(rows.date.isin(DATES[6:]))))
     cut_short = stressed(rows[rows.date.isin(DATES[:6]) | (rows.time_s < DUE_S[4])])
@@ -96,3 +96,29 @@ def test_the_day_that_is_planned_for_is_never_a_judged_one():
     loads = rows.date.map({DATES[2]: 5000, DATES[9]: 9000}).fillna(200)
     hub = HUB.with_arrivals(rows.assign(train="", end_s=rows.time_s, passengers=loads)).with_history(rows)
     assert f"the worst that is not kept to judge, {DATES[2]}" in " ".join(urtlib.plan(hub, **WINDOW).notes)
+
+
+@pytest.mark.parametrize(("moved_s", "named"), [(-60, False), (180, False), (1500, True)])
+def test_a_train_whose_time_has_moved_comes_once_at_its_new_time(moved_s, named):
+    names = list("ABCDEFG") if named else [""] * 7
+    hub, rows = HUB.with_arrivals(HUB.arrivals.assign(train=names)), history().assign(train=names * 13)
+    before = rows.assign(time_s=rows.time_s + moved_s * (rows.time_s == DUE_S[3]))
+    ours, theirs = (urtlib.stress(hub.with_history(each), **WINDOW) for each in (before, rows))
+    assert ours.services[0].days["even"].equals(theirs.services[0].days["even"])
+    assert ours.notes == theirs.notes
+
+
+@pytest.mark.parametrize(
+    ("date", "weekdays", "note"),
+    [
+        ("", range(5), "20 working days are used, since no date"),
+        ("2025-05-03", [5], "4 Saturdays are used, since 2025"),
+    ],
+)
+def test_only_days_of_the_planned_days_kind_are_used(date, weekdays, note):
+    dates = pd.date_range("2025-03-03", periods=28)
+    rows = pd.DataFrame({"date": dates.repeat(7), "time_s": np.tile(DUE_S, 28), "delay_s": 60})
+    result = urtlib.stress(HUB.with_arrivals(HUB.arrivals.assign(date=date)).with_history(rows), **WINDOW)
+    used = result.to_dict()["dates"]
+    assert used["learned"] + used["judged"] == list(dates[dates.day_of_week.isin(weekdays)].astype(str))
+    assert note in " ".join(result.notes)

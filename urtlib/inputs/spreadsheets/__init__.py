@@ -1,7 +1,8 @@
 """Read CSV files and workbooks as people keep them.
 
 A table passes through `open_file`, `find_header`, `find_columns`, `skip_non_arrivals`, the two `parse_` modules,
-`service_days` and `one_row_per_train`. The modules `timetables` and `observations` run those steps for each table.
+`service_days` and `one_row_per_train`. The modules `timetables`, `history`, `delays` and `gate_counts` run those
+steps for each kind of table, and test the values. `missing_keys` gathers their questions into one message.
 The words that mark a column or a cell, in every language, are in `vocabulary.toml`.
 """
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from urtlib.hub import InputError, some
-from urtlib.inputs.spreadsheets import HEADERS, ROLES, WORDS
+from urtlib.inputs.spreadsheets import CELLS, HEADERS, ROLES, WORDS
 from urtlib.inputs.spreadsheets.find_header import key_for
 from urtlib.inputs.spreadsheets.table import DOTTED_SECONDS, NOTHING, Table, looks_like_dates, looks_like_times, squash
 
@@ -28,6 +28,11 @@ class Column:
     def header(self) -> str:
         """The header as it is written."""
         return self.table.header[self.position]
+
+    @property
+    def name(self) -> str:
+        """How a scenario can name this column."""
+        return self.table.name_of(self.position)
 
     @property
     def cells(self) -> pd.Series:
@@ -68,10 +73,8 @@ class Column:
 
     def pick_one(self, why: str) -> InputError:
         """An error that asks which of the column's values is meant."""
-        return InputError(
-            f"{self.table.name}: the column {self.header!r} {why} ({some(self.labels)}). Set where to the value "
-            f'meant, or to a list of them, like where = {{ "{self.header}" = "{self.labels[0]}" }}.'
-        )
+        cause = f"the column {self.header!r} {why} ({some(self.labels)}). Set where to the value meant, or to a list"
+        return self.table.ask(cause, f"where.{self.name}", self.labels)
 
     def is_headed(self, pattern: str) -> bool:
         """Whether the header fits a pattern, whatever its case and punctuation."""
@@ -86,6 +89,21 @@ def all_columns(table: Table) -> list[Column]:
 def columns_headed(table: Table, pattern: str) -> list[Column]:
     """The columns whose header fits a pattern."""
     return [column for column in all_columns(table) if column.is_headed(pattern)]
+
+
+def columns_of_times(table: Table) -> list[Column]:
+    """The columns that hold times, whatever their headers."""
+    return [column for column in all_columns(table) if looks_like_times(column.sample)]
+
+
+def columns_of_numbers(table: Table) -> list[Column]:
+    """The columns that hold mostly numbers, whatever their headers."""
+    return [column for column in all_columns(table) if column.sample.str.fullmatch(r"[-+]?[\d.,]+").mean() > 0.5]
+
+
+def names_of(columns: list[Column]) -> list[str]:
+    """How a scenario can name each of these columns."""
+    return [column.name for column in columns]
 
 
 def find_column(
@@ -123,16 +141,29 @@ def find_column(
 def time_columns(table: Table, role: str) -> tuple[Column, Column | None]:
     """The column of times or periods, and the column of the periods' ends if they have their own."""
     time = find_column(table, role, looks_like_times)
-    if time and not time.is_headed(f"time|{HEADERS['period']}"):
+    if time and not time.is_headed(f"time|{HEADERS['period']}|{ROLES['start']}"):
         return time, None  # headed like "arrival", so each row is a train, and has no end
     start = find_column(table, "start", looks_like_times)
     if first := time or start:
-        return first, find_column(table, "end", looks_like_times)
+        end = find_column(table, "end", looks_like_times)
+        return first, end if end and end.position != first.position else None
     if by_header_alone := find_column(table, role, besides="passengers") or find_column(table, role):
         return by_header_alone, None
     if start := find_column(table, "start", _are_numbers):
         return start, find_column(table, "end", _are_numbers)
-    raise InputError(f"{table.name}: none of {table.header} holds times. Set columns.time to the right header.")
+    candidates = columns_of_times(table)
+    end = find_column(table, "end", looks_like_times if candidates else _are_numbers)
+    if role == "arrival" and end and len(candidates) <= 1:
+        return end, None
+    is_sure = len(candidates) == 1 and not candidates[0].is_headed(f"{ROLES['departure']}|{ROLES['arrival']}")
+    cause = f"none of the headers {table.header} names the times. Set columns.time"
+    raise table.ask(cause, "columns.time", names_of(candidates or all_columns(table)), is_sure)
+
+
+def ends_its_period(time: Column) -> bool:
+    """Whether a single time marks the end of its period, and not the start."""
+    given = time.table.options.period_ending
+    return bool(CELLS["about_an_end"].search(time.header)) if given is None else given
 
 
 def _are_numbers(cells: pd.Series) -> bool:
@@ -161,7 +192,7 @@ def date_column(time: Column) -> Column | None:
         written = [column for column in written if not column.sample.str.fullmatch(DOTTED_SECONDS.pattern).any()]
     if len(written) > 1:
         headers = some(column.header for column in written)
-        raise InputError(f"{table.name}: {headers} all hold dates. Set columns.date to one.")
+        raise table.ask(f"{headers} all hold dates. Set columns.date to one", "columns.date", names_of(written))
     if written:
         table.note(f"dates from {written[0].header!r}.")
         return written[0]

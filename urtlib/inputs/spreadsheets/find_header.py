@@ -14,6 +14,7 @@ import pandas as pd
 from urtlib.hub import InputError, Source, count, some
 from urtlib.inputs.spreadsheets import CELLS, HEADERS, ROLES
 from urtlib.inputs.spreadsheets.excel_faults import Marks
+from urtlib.inputs.spreadsheets.missing_keys import Question
 from urtlib.inputs.spreadsheets.open_file import Sheet, read_sheets
 from urtlib.inputs.spreadsheets.table import DASH, NOTHING, Table, looks_like_times, squash
 
@@ -35,11 +36,14 @@ def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Tab
     sheets = read_sheets(source, options)
     headed = [(sheet, row) for sheet in sheets if (row := _header_row(sheet, options, roles)) is not None]
     if not headed:
-        raise _no_header(sheets, options, key_for(roles[0]))
+        headed = [(sheet, _header_by_its_look(sheet)) for sheet in sheets if len(sheet.cells)]
+    if not headed:
+        raise InputError(f"{sheets[0].name}: there are no rows. Give a table with a header and a row per train.")
     in_view = [(sheet, row) for sheet, row in headed if not sheet.is_hidden] or headed
     if len(in_view) > 1:
         names = "; ".join(sheet.name for sheet, _ in in_view)
-        raise InputError(f"Several sheets hold such a table: {names}. Set sheet to one.")
+        titles = [sheet.title for sheet, _ in in_view]
+        raise Question(f"Several sheets could hold the table: {names}. Set sheet to one.", "sheet", titles)
     chosen, header_row = in_view[0]
     table = _table_under(header_row, chosen, options)
     for sheet, _ in headed:
@@ -74,13 +78,13 @@ def _has_times_down(table: Table) -> bool:
 def _header_row(sheet: Sheet, options: Source, roles: tuple[str, ...]) -> int | None:
     """The header's row: of the top rows that name a wanted column, the one with most known headers, then cells."""
     named = getattr(options.columns, key_for(roles[0]), None)
+    any_role = "|".join(ROLES.values())
     if not named:
         wanted = "|".join(ROLES[role] for role in roles)
     elif named.startswith("#"):
-        wanted = r".*[^\W\d].*"  # the column goes by its number, so any word will do
+        wanted = any_role  # the column goes by its number, so any known header will do
     else:
         wanted = re.escape(squash(named))
-    any_role = "|".join(ROLES.values())
     scores = {}
     for row, cells in sheet.cells.head(50).iterrows():
         words = [squash(cell) for cell in _in_two_rows(sheet, row) or cells if cell]
@@ -91,6 +95,19 @@ def _header_row(sheet: Sheet, options: Source, roles: tuple[str, ...]) -> int | 
     if "arrival" in roles and not named:
         return _row_of_periods(sheet, ordinary) or ordinary
     return ordinary
+
+
+def _header_by_its_look(sheet: Sheet) -> int:
+    """The first row that is as wide as the data. If that row is data too, a row of headers like "#1" is added."""
+    widths = (sheet.cells.head(50) != "").sum(axis=1)
+    first = (widths > 0.7 * widths.median()).idxmax()
+    cells = sheet.cells.loc[first]
+    if not looks_like_times(cells) and not cells.str.fullmatch(r"\W*\d[\d\W]*").any():
+        return int(first)
+    sheet.cells.loc[0] = [f"#{position + 1}" for position in sheet.cells]
+    sheet.cells = sheet.cells.sort_index()
+    sheet.notes.append(f'{sheet.name}: there is no header row, so the columns go by their numbers, like "#1".')
+    return 0
 
 
 def _is_data(sheet: Sheet, row: int) -> bool:
@@ -145,20 +162,6 @@ def _in_two_rows(sheet: Sheet, row: int) -> list[str]:
         above = above if goes_on else top
         header.append(above if above == bottom else f"{above} {bottom}".strip())
     return header
-
-
-def _no_header(sheets: list[Sheet], options: Source, key: str) -> InputError:
-    sheet = next((sheet for sheet in sheets if len(sheet.cells)), None)
-    if sheet is None:
-        return InputError(f"{sheets[0].name}: there are no rows. Give a table with a header and a row per train.")
-    wanted = getattr(options.columns, key, None) or key
-    first_row = [cell for cell in sheet.cells.iloc[0][:20] if cell]
-    remedy = f"Head the column {key!r}"
-    if hasattr(options.columns, key):
-        remedy += f", or set columns.{key} to its header"
-    if all(any(re.fullmatch(ROLES[role], squash(cell)) for cell in first_row) for role in ("scheduled", "actual")):
-        remedy += ". A log of scheduled and actual times can also be a scenario's history"
-    return InputError(f"{sheet.name}: no header names the {wanted!r} column; the first row is {first_row}. {remedy}.")
 
 
 def _labelled_totals(table: Table) -> list[int]:

@@ -9,7 +9,10 @@ from urtlib.hub import DAY, HOUR, InputError, count, some
 from urtlib.inputs.spreadsheets import HEADERS, ROLES
 from urtlib.inputs.spreadsheets.find_columns import Column, all_columns, columns_headed, time_columns
 from urtlib.inputs.spreadsheets.parse_times import parse_times
-from urtlib.inputs.spreadsheets.table import Table
+from urtlib.inputs.spreadsheets.table import Table, looks_like_dates
+
+_SAMPLE = 5000  # rows that hold a whole day, even of many stations
+_CODE = r"(?=.*\d)[^\s:]{3,}|\w+ \d{2,}"  # three characters or more, with a digit. A platform's number is shorter
 
 
 def without_placeholder_times(rows: pd.DataFrame, table: Table, role: str) -> pd.DataFrame:
@@ -86,6 +89,10 @@ def _places_in_run(table: Table) -> pd.Series:
 
 def each_train_once(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
     """A named train at one time on one date is one train, however many rows it has."""
+    if train_id := _recurring_id(rows, table):
+        table.note(f"took {train_id.header!r} for the train's name.")
+        table.taken["train"] = train_id.header
+        rows = rows.assign(train=train_id.cells)
     calls = rows[["date", "train", "time_s"]].assign(direction="")
     for column in columns_headed(table, ROLES["direction"]):
         calls["direction"] = column.cells
@@ -98,13 +105,38 @@ def each_train_once(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
     again = named[named.duplicated(keep=False)]
     if len(again):
         again = again.assign(particulars=_particulars(again, named, table))
-        if "passengers" in rows:
+        is_polled = "delay_s" in rows and len(again.join(rows.delay_s).drop_duplicates()) > len(again.drop_duplicates())
+        if "passengers" in rows and not is_polled:
             again = _counted_first(again, rows.passengers, table)
         surplus = again.index[again.duplicated()].sort_values()
-        table.skip(surplus, "repeating the train and time of another")
+        table.skip(surplus, "of a train's earlier reports" if is_polled else "repeating the train and time of another")
         rows, named = rows.drop(surplus), named.drop(surplus)
     _check_one_call_each(named, table)
     return rows
+
+
+def _recurring_id(rows: pd.DataFrame, table: Table) -> Column | None:
+    """Where trains have no names of their own, a column of codes that stand for trains and recur, whatever its header.
+
+    A train's rows are neighbours, or close in time. Those of a line or of a type of coach are neither.
+    """
+    first_rows = rows.head(_SAMPLE).sort_index()
+    day = first_rows[first_rows.date == first_rows.date.mode()[0]]
+    if day.train.is_unique or (day.end_s > day.time_s).any():
+        return None
+    for column in all_columns(table):
+        codes = column.cells[day.index]
+        is_known = column.header in table.taken.values() or column.is_headed("|".join(ROLES.values()))
+        if is_known or column.is_filtered or codes.nunique() <= day.train.nunique():
+            continue
+        if not codes.str.fullmatch(_CODE).all() or looks_like_dates(codes) or codes.duplicated(keep=False).mean() < 0.8:
+            continue
+        times_s = day.time_s.groupby(codes)
+        are_close = (times_s.max() - times_s.min()).median() <= np.ptp(day.time_s) / 4
+        are_neighbours = (codes != codes.shift()).sum() == codes.nunique()
+        if are_close or are_neighbours or column.is_headed(HEADERS["run_id"]):
+            return column
+    return None
 
 
 def _particulars(again: pd.DataFrame, named: pd.DataFrame, table: Table) -> pd.Series:
@@ -119,7 +151,9 @@ def _particulars(again: pd.DataFrame, named: pd.DataFrame, table: Table) -> pd.S
 
 
 def _note_unnamed_repeats(unnamed: pd.DataFrame, table: Table) -> None:
-    at_one_time = unnamed.index[unnamed.duplicated(keep=False)]
+    at_one_time = unnamed.index[unnamed.duplicated(keep=False)].sort_values()
+    if len(at_one_time) > max(0.8 * len(table.rows), 10):
+        table.warn("nearly every time is repeated, and all rows count. If they are the same trains, set columns.train.")
     twins = at_one_time[table.rows.loc[at_one_time].duplicated()]
     if len(twins) and len(table.header) > 1:
         table.note(
@@ -149,11 +183,13 @@ def _check_one_call_each(named: pd.DataFrame, table: Table) -> None:
     recurring = named[named.duplicated(["date", "train"], keep=False)]
     if recurring.empty:
         return
-    if 2 * len(recurring) > len(named) and recurring.train.nunique() > 1:
+    most_recur = 2 * len(recurring) > len(named)
+    if most_recur and recurring.train.nunique() > 1:
         for column in all_columns(table):
             if not column.is_filtered and _tells_apart(column, recurring):
                 raise column.pick_one("has each train several times a day, once for each of its values")
-    table.note(
+    tell = table.warn if most_recur else table.note
+    tell(
         f"{count(recurring.train.nunique(), 'train')} at several times of one day ({some(recurring.train.unique(), 3)}"
         "), all counted. If some rows are of other stations or earlier forecasts, set where."
     )

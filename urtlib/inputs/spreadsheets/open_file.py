@@ -46,6 +46,7 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     marks: Marks = field(default_factory=Marks)
     is_hidden: bool = False
+    title: str = ""  # in a workbook
 
 
 def read_sheets(source: Path | pd.DataFrame, options: Source) -> list[Sheet]:
@@ -136,6 +137,7 @@ def _workbook(raw: bytes, name: str, wanted: str | None) -> Iterator[Sheet]:
                 marks = read_marks(raw, name, about.name)
                 sheet = _worksheet(book.get_sheet_by_name(about.name), f"{name}, sheet {about.name!r}", marks)
                 sheet.is_hidden = about.visible != SheetVisibleEnum.Visible
+                sheet.title = about.name
                 yield sheet
     except (CalamineError, zipfile.BadZipFile, ParseError) as error:
         raise InputError(

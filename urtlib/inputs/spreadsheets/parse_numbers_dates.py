@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from urtlib.inputs.spreadsheets.find_columns import Column
+from urtlib.inputs.spreadsheets.missing_keys import Question
 from urtlib.inputs.spreadsheets.table import DATE, EXCEL_DATE, NOTHING, NUMERIC_DATE
 
 _OTHER_MARK = {".": ",", ",": "."}
@@ -27,7 +28,8 @@ def parse_each(column: Column, parse: Callable[[str], object]) -> np.ndarray:
             parsed.append(parse(unicodedata.normalize("NFKC", text).removeprefix("'")))
         except ValueError as error:
             row = column.cells.index[np.argmax(codes == code)]
-            raise column.table.error(row, f"in column {column.header!r}, {error}") from None
+            needs = (error.key, error.choices) if isinstance(error, Question) else ()
+            raise column.table.error(row, f"in column {column.header!r}, {error}", *needs) from None
     return np.array(parsed, dtype=float)[codes]
 
 
@@ -78,7 +80,8 @@ def _decimal_mark(column: Column) -> str:
     among_hundreds = bool(whole) and max(whole) < 1000 and np.median(whole) >= 100
     if mark != _USUAL_THOUSANDS_MARK.get(column.table.delimiter) and not among_hundreds:
         row = column.cells.eq(example).idxmax()
-        raise column.table.error(row, f'{example!r} could be a decimal or thousands. Set decimal to "." or ","')
+        cause = f"{example!r} could be a decimal or thousands. Set decimal to the decimal mark"
+        raise column.table.error(row, cause, "decimal", [".", ","])
     column.table.note(f'read {example} as thousands. If it is a decimal, set decimal = "{mark}".')
     return _OTHER_MARK[mark]
 
@@ -129,7 +132,7 @@ def parse_date(text: str, order: str | None) -> int:
     elif order == "mdy":
         month, day, year = parts
     else:
-        raise ValueError(f'{text!r} could be day first or month first. Set date_order to "dmy" or "mdy"')
+        raise Question(f"{text!r} could be day first or month first. Set date_order", "date_order", ["dmy", "mdy"])
     if len(found[1]) <= 2 and year < 100:
         year += 2000
     try:

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from urtlib.hub import DAY, HOUR, parse_time, some
-from urtlib.inputs.spreadsheets.find_columns import HALF_DAY, Column
+from urtlib.inputs.spreadsheets.find_columns import HALF_DAY, Column, ends_its_period
 from urtlib.inputs.spreadsheets.parse_numbers_dates import date_order, excel_epoch, parse_date, parse_each
 from urtlib.inputs.spreadsheets.table import DASH, DATE, DOTTED_SECONDS, EXCEL_DATE
 
@@ -25,7 +25,7 @@ _OFFSET = re.compile(r"\s*(?:Z|UTC|GMT|(?P<sign>[+-])(?P<hours>\d\d)(?::?(?P<min
 _NAMES_A_UNIT = re.compile(r"(?i)(?<![a-z])(h|hrs?|hours|min|mins|minutes|s|secs?|seconds|decimal)(?![a-z:])")
 _ENOUGH_MINUTES = 10  # so many decimal fractions all fall under .60 by chance less than once in a hundred
 
-_Moment = tuple[float, float, float]  # one row of `Times`
+_Moment = tuple[float, float, float, float]  # one row of `Times`
 
 
 class _Spelling:
@@ -81,6 +81,8 @@ class _Spelling:
                 f"in column {self.column.header!r}, {example!r} could be a clock time without its colon, decimal "
                 'hours, or a fraction of a day. Set time_format to "clock", "hours" or "days"; or to "minutes" or '
                 '"seconds" for those since midnight',
+                "time_format",
+                ["clock", "hours", "days", "minutes", "seconds"],
             )
         table.note(f"read {example} as {self.on_the_clock(example)}. If that is wrong, set time_format.")
         return "clock"
@@ -128,11 +130,15 @@ def _period_ends(text: str) -> list[str]:
 
 
 class Times(NamedTuple):
-    """For each row, its date as an ordinal (NaN if it has none), and its start and end, which are equal for a time."""
+    """For each row, its date as an ordinal, its start and end, and how far its clock is ahead of UTC.
+
+    The start and the end are equal for a time. The date and the offset are NaN where none is written.
+    """
 
     days: np.ndarray
     start_s: np.ndarray
     end_s: np.ndarray
+    offset_s: np.ndarray
 
 
 def parse_times(column: Column) -> Times:
@@ -158,21 +164,23 @@ class _TimeReader:
         self.order = date_order(column)
         self.epoch = excel_epoch(column)
         self.in_workbook = not column.table.delimiter
-        whole_hours = column.header.lower() == "hour" and column.cells.str.fullmatch(r"[0-3]?\d|4[0-7]").all()
+        self.ends_its_period = ends_its_period(column)
+        whole_hours = column.is_headed("hour(?:end(?:ing)?)?") and column.cells.str.fullmatch(r"[0-3]?\d|4[0-7]").all()
         self.in_utc = bool(re.search("UTC|GMT", column.header, re.IGNORECASE))
         self.offsets_seen: set[str] = set()
         self.spelling = None if whole_hours else _Spelling(column)
 
     def read(self, text: str) -> _Moment:
         if not self.spelling:
-            return np.nan, int(text) * HOUR, (int(text) + 1) * HOUR
+            hour = int(text) - 1 if self.ends_its_period else int(text)
+            return np.nan, hour * HOUR, (hour + 1) * HOUR, np.nan
         if _BARE.fullmatch(text):
             if unit_s := self.spelling.unit_s(text):
                 return _since_midnight(float(text.replace(",", ".")) * unit_s, self.epoch)
-            return np.nan, *_start_and_end(self.spelling.on_the_clock(text))
+            return np.nan, *_start_and_end(self.spelling.on_the_clock(text)), np.nan
         date = DATE.match(text)
         if not date or DOTTED_SECONDS.fullmatch(text):
-            return np.nan, *_start_and_end(text)
+            return np.nan, *_start_and_end(text), np.nan
 
         day, time = parse_date(date["date"], self.order), text[date.end() :]
         if not time and self.in_workbook:  # a workbook gives midnight as the date alone
@@ -182,30 +190,30 @@ class _TimeReader:
         offset = _OFFSET.search(time)
         # 07:00-08:00 is a period, unless a T before it or seconds in it show that -08:00 is an offset.
         if not offset or (offset["sign"] == "-" and not date[0].endswith("T") and not re.match(r"\d+:\d\d:", time)):
-            return day, *_start_and_end(time)
+            return day, *_start_and_end(time), np.nan
         return self._local(day, _start_and_end(time[: offset.start()])[0], offset)
 
     def _local(self, day: int, time_s: int, offset: re.Match[str]) -> _Moment:
         self.offsets_seen.add(offset[0].strip())
-        if not self.zone:
-            return day, time_s, time_s
         ahead_s = int(offset["hours"] or 0) * HOUR + int(offset["minutes"] or 0) * 60
         if offset["sign"] == "-":
             ahead_s = -ahead_s
+        if not self.zone:
+            return day, time_s, time_s, ahead_s
         midnight = dt.datetime.fromordinal(day).replace(tzinfo=dt.UTC)
         local = (midnight + dt.timedelta(seconds=time_s - ahead_s)).astimezone(self.zone)
         local_s = local.hour * HOUR + local.minute * 60 + local.second
-        return local.toordinal(), local_s, local_s
+        return local.toordinal(), local_s, local_s, (local.utcoffset() or dt.timedelta()).total_seconds()
 
 
 def _since_midnight(seconds: float, epoch: int) -> _Moment:
     whole_s = round(seconds)
     if whole_s <= 2 * DAY:  # a time alone, perhaps past 24:00
-        return np.nan, whole_s, whole_s
+        return np.nan, whole_s, whole_s, np.nan
     days, time_s = divmod(whole_s, DAY)
     if not re.fullmatch(EXCEL_DATE, str(days)):
         raise ValueError("the time is over 48 hours after midnight. Check time_format")
-    return epoch + days, time_s, time_s
+    return epoch + days, time_s, time_s, np.nan
 
 
 @lru_cache(maxsize=100_000)

@@ -27,12 +27,13 @@ def timed_rows(
         table.note(f"times from {time.header!r}.")
     find_columns.join_am_pm(time)
 
-    days, start_s, end_s = parse_times(time)
+    days, start_s, end_s, _ = parse_times(time)
+    table.taken["start_s" if are_periods else "time_s"] = time.header
     if end:
         end_s = parse_times(end).start_s
         end_s = np.where(end_s <= start_s, end_s + DAY, end_s)  # a period that runs past midnight
     if role == "arrival":
-        end_s = _period_ends(time, start_s, end_s, are_periods)
+        start_s, end_s = _whole_periods(time, start_s, end_s, are_periods)
 
     if np.isnan(days).all() and start_s.min() >= DAY and start_s.max() >= DAY + day_starts_s:
         table.note("every time is past 24:00, as on the stand-in date 1900-01-01, so 24 hours were taken off.")
@@ -44,11 +45,13 @@ def timed_rows(
     date = find_columns.date_column(time) if undated.all() else None
     if date:
         days = parse_dates(date)
+    table.taken["date"] = (date or time).header
 
     after_midnight = start_s < day_starts_s
     if np.isnan(days).all():
         dates = np.full(len(days), "")
     else:
+        _check_not_swapped(days, table)
         night_ends_each_row = table.has_a_row_a_day and not after_midnight[0]
         already_service_days = night_ends_each_row or (date is not None and date.is_headed(HEADERS["service_date"]))
         service_days = days if already_service_days else days - after_midnight
@@ -115,23 +118,45 @@ def _check_no_day_headings(lone_cells: pd.Series, table: Table) -> None:
             raise table.error(row, f"{lone_cells[row]!r} heads another day's rows. Give each row its date, in a column")
 
 
-def _period_ends(time: Column, start_s: np.ndarray, end_s: np.ndarray, are_periods: bool) -> np.ndarray:
-    """Complete periods that are given by their start alone, or that end at 07:59 and mean 08:00."""
+def _check_not_swapped(days: np.ndarray, table: Table) -> None:
+    """A spreadsheet in another locale makes 03/09 into 9 March, and leaves 13/09 alone. The rows then leap about."""
+    dates = [dt.date.fromordinal(int(day)) for day in pd.unique(days)]
+    swapped = [date.replace(month=date.day, day=date.month) if date.day <= 12 else date for date in dates]
+    leaps, leaps_if_swapped = (np.abs(np.diff([date.toordinal() for date in each])) for each in (dates, swapped))
+    if len(dates) < 4 or 2 * leaps_if_swapped.sum() > leaps.sum() or np.median(leaps_if_swapped) > 7:
+        return
+    date, meant = next(pair for pair in zip(dates, swapped, strict=True) if pair[0] != pair[1])
+    cause = (
+        f"the dates scatter over months, but follow one another if day and month are swapped ({date} for {meant}). "
+        "Check date_order. If a spreadsheet swapped them, import the original file again with its dates as text"
+    )
+    if any(date.day > 12 for date in dates):
+        raise InputError(f"{table.name}: {cause}.")
+    table.warn(f"{cause}.")  # the same day of each month is possible too
+
+
+def _whole_periods(
+    time: Column, start_s: np.ndarray, end_s: np.ndarray, are_periods: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Complete periods that are given by one end alone, or that end at 07:59 and mean 08:00."""
     table = time.table
     steps_s = np.diff(np.unique(start_s))
     if (end_s == start_s).all() and not find_columns.find_column(table, "train"):
         is_regular = len(steps_s) > 0 and not (steps_s % steps_s.min()).any()
-        if (time.is_headed(HEADERS["period"]) and _on_five_minutes(start_s)) or (are_periods and is_regular):
+        is_ending = find_columns.ends_its_period(time)
+        says_periods = time.is_headed(HEADERS["period"]) or table.options.period_ending is not None
+        if (says_periods and _on_five_minutes(start_s)) or (are_periods and is_regular):
             length_s = steps_s.min() if len(steps_s) else HOUR
-            table.note(f"read each time as the start of a period of {length_s / 60:g} minutes.")
-            return start_s + length_s
+            which = "end" if is_ending else "start"
+            table.note(f"read each time as the {which} of a period of {length_s / 60:g} minutes (see period_ending).")
+            return (start_s - length_s, start_s) if is_ending else (start_s, start_s + length_s)
         if len(steps_s) > 1 and np.ptp(steps_s) == 0:
             table.note("read each row as a train. For counts by period, head the times period.")
     for missing_s in (1, 60):
         if (end_s > start_s).all() and _on_five_minutes(end_s + missing_s - start_s):
             table.note("took each period to include the time at which it ends.")
-            return end_s + missing_s
-    return end_s
+            return start_s, end_s + missing_s
+    return start_s, end_s
 
 
 def _on_five_minutes(seconds: np.ndarray) -> bool:

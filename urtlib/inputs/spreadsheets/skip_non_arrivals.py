@@ -140,6 +140,8 @@ def _check_statuses(table: Table) -> None:
 def _which_ran(column: Column, labels: list[str]) -> InputError:
     return column.table.error(
         column.cells.eq(labels[0]).idxmax(),
-        f"the column {column.header!r} says {some(map(repr, labels), 3)}, which may mean cancelled. List the values "
-        f'of trains that did not call, like exclude = {{ "{column.header}" = ["{labels[0]}"] }}, or [] if all did',
+        f"the column {column.header!r} says {some(map(repr, labels), 3)}, which may mean cancelled. Set exclude to "
+        "a list of the values of trains that did not call, or to [] if all did",
+        f"exclude.{column.name}",
+        labels,
     )

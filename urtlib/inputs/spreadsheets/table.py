@@ -2,16 +2,19 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pandas as pd
 
-from urtlib.hub import InputError, Source, count, some, suggest
+from urtlib.hub import WARNING, InputError, Source, count, some, suggest
 from urtlib.hub.scenario import CellValues
 from urtlib.inputs.spreadsheets import CELLS
 from urtlib.inputs.spreadsheets.excel_faults import Marks
+from urtlib.inputs.spreadsheets.missing_keys import YOUR_CHOICE, Question
 
-NOTHING = r"(?i)[-–—−_/.\s]*|n/?a|#n/a|null|none|nan"
+NOTHING = r"(?i)[-–—−_/.:\s]*|n/?a|#n/a|null|none|nan"
 EXCEL_DATE = r"[3-6]\d{4}"  # days since 1899, in a cell that has lost its date format
 NUMERIC_DATE = r"(\d{1,4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,4})日?"
 
@@ -32,6 +35,14 @@ def squash(header: str) -> str:
     return re.sub(r"\(.*?\)|\[.*?]|[\W_]", "", unicodedata.normalize("NFKC", header).lower())
 
 
+class Read(NamedTuple):
+    """What a table gave: its `rows`, the `notes` on it, and the header from which each column was `taken`."""
+
+    rows: pd.DataFrame
+    notes: list[str]
+    taken: dict[str, str]
+
+
 @dataclass
 class Table:
     """The rows under a header. Columns go by position, since two may have the same header."""
@@ -44,10 +55,19 @@ class Table:
     notes: list[str] = field(default_factory=list)
     marks: Marks = field(default_factory=Marks)
     has_a_row_a_day: bool = False  # as it was written, with the periods across
+    taken: dict[str, str] = field(default_factory=dict)  # the header from which each column of the result was read
 
-    def error(self, row: int | str, cause: str) -> InputError:
-        """An error about one row."""
-        return InputError(f"{self.name}, row {row}: {cause}.")
+    def gives(self, rows: pd.DataFrame) -> Read:
+        """The result of reading this table."""
+        return Read(rows, self.notes, self.taken)
+
+    def error(self, row: int | str, cause: str, key: str = "", choices: Sequence[str] = ()) -> Question:
+        """An error about one row, with the reading key that settles it if there is one."""
+        return Question(f"{self.name}, row {row}: {cause}.", key, choices)
+
+    def ask(self, cause: str, key: str, choices: Sequence[str], is_sure: bool = False) -> Question:
+        """An error about the whole table, which a reading key settles."""
+        return Question(f"{self.name}: {cause}.", key, choices, is_sure)
 
     def refuse(self, is_wrong: pd.Series, cause: str) -> None:
         """Raise an error about the first row that is wrong, if there is one."""
@@ -57,6 +77,10 @@ class Table:
     def note(self, note: str) -> None:
         """Tell the user of something that was skipped or inferred."""
         self.notes.append(f"{self.name}: {note}")
+
+    def warn(self, doubt: str) -> None:
+        """Tell the user, before any other note, that some values are probably wrong."""
+        self.notes.append(f"{WARNING}{self.name}: {doubt}")
 
     def skip(self, row_numbers: pd.Index | list[int], why: str) -> None:
         """Drop rows, and say so."""
@@ -81,15 +105,18 @@ class Table:
             raise InputError(f"{self.name}: {key} names the column {name!r}, but the headers are {self.header}.{hint}")
         return self.only(exact or loose, key)
 
+    def name_of(self, position: int) -> str:
+        """How a scenario can name a column: by its header if no other column has it, or else by its number."""
+        header = self.header[position]
+        return header if header and self.header.count(header) == 1 else f"#{position + 1}"
+
     def only(self, positions: list[int], key: str) -> int:
         """The first of several columns that could be meant, provided that all hold the same."""
         first, *others = positions
         if any(not self.rows[other].equals(self.rows[first]) for other in others):
             listed = " and ".join(f"{self.header[n]!r} (#{n + 1})" for n in positions)
-            raise InputError(
-                f"{self.name}: the columns {listed} could each be the one meant, and they differ. "
-                f'Set {key} to the right header, or to its number, like "#{first + 1}".'
-            )
+            cause = f"the columns {listed} could each be the one meant, and they differ. Set {key} to the right one"
+            raise self.ask(cause, key if key.startswith("columns.") else "", list(map(self.name_of, positions)))
         return first
 
     def apply_filters(self) -> None:
@@ -113,6 +140,8 @@ class Table:
         folded = {value.strip().casefold(): value for value in _listed(values)}
         present = set(cells.unique())
         if absent := [value for word, value in folded.items() if word not in present]:
+            if YOUR_CHOICE in absent:
+                raise InputError(f"{self.name}: {key} has a ? for {name}. Put one of {some(present)} in its place.")
             self.note(f"{key} names {_either(tuple(absent))}, but no row has that for {name}.")
         return cells.isin(list(folded))
 

@@ -1,4 +1,4 @@
-"""The four tables that a scenario can name: arrivals, departures, counts and delays."""
+"""The tables of a timetable that a scenario can name: arrivals, departures and counts by train."""
 
 import re
 from pathlib import Path
@@ -6,26 +6,33 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import DAY, InputError, Reading, Source, count, some, span
+from urtlib.hub import InputError, Reading, Source, count, some, span
 from urtlib.inputs.spreadsheets import ROLES
-from urtlib.inputs.spreadsheets.find_columns import Column, columns_headed, find_column
+from urtlib.inputs.spreadsheets.find_columns import (
+    Column,
+    all_columns,
+    columns_headed,
+    columns_of_numbers,
+    find_column,
+    names_of,
+)
 from urtlib.inputs.spreadsheets.find_header import read_table
 from urtlib.inputs.spreadsheets.one_row_per_train import each_train_once, without_placeholder_times
 from urtlib.inputs.spreadsheets.parse_numbers_dates import parse_numbers
 from urtlib.inputs.spreadsheets.service_days import on_date, timed_rows
 from urtlib.inputs.spreadsheets.skip_non_arrivals import skip_non_arrivals
-from urtlib.inputs.spreadsheets.table import Table, looks_like_counts
+from urtlib.inputs.spreadsheets.table import Read, Table, looks_like_counts
 
 
-def read_arrivals(source: Path | pd.DataFrame, options: Reading) -> tuple[pd.DataFrame, list[str]]:
-    """The arrivals (see `Hub.arrivals`; passengers are NaN where not given), indexed by row, and notes."""
+def read_arrivals(source: Path | pd.DataFrame, options: Source, day: Reading) -> Read:
+    """The arrivals (see `Hub.arrivals`; passengers are NaN where not given), indexed by row."""
     table = read_table(source, options, "arrival", "start")
     skip_non_arrivals(table, "arrival")
     passengers = find_column(table, "passengers", looks_like_counts)
     named = options.columns.time
     if passengers and named and passengers.position == table.position(named, "columns.time"):
         passengers = None  # times like 705 under the header "arrivals"
-    rows = timed_rows(table, "arrival", options.day_starts, passengers)
+    rows = timed_rows(table, "arrival", day.day_starts, passengers)
     rows["passengers"] = people_in(passengers) if passengers else np.nan
     rows.insert(1, "train", names_in(table))
     capacity = find_column(table, "capacity")
@@ -40,10 +47,10 @@ def read_arrivals(source: Path | pd.DataFrame, options: Reading) -> tuple[pd.Dat
     elif not passengers.is_headed("passengers"):
         table.note(f"passengers from {passengers.header!r}.")
     rows = without_placeholder_times(rows, table, "arrival")
-    rows = each_train_once(on_date(rows, table, options.date), table)
+    rows = each_train_once(on_date(rows, table, day.date), table)
     rows = rows.sort_values(["date", "time_s", "train"], kind="stable")
     check_overlaps(rows, table)
-    return rows, table.notes
+    return table.gives(rows)
 
 
 def names_in(table: Table) -> pd.Series | str:
@@ -51,6 +58,7 @@ def names_in(table: Table) -> pd.Series | str:
     train = find_column(table, "train")
     if not train:
         return ""
+    table.taken["train"] = train.header
     if train.sample.str.fullmatch(r"(?:\d+\.0)?").all():
         return train.cells.str.removesuffix(".0")
     return train.cells
@@ -65,9 +73,9 @@ def check_overlaps(rows: pd.DataFrame, table: Table) -> None:
         raise table.error(row, f"the period {period} overlaps another. Add a date column, or pick rows with where")
 
 
-def read_departures(path: Path, options: Source, day: Reading) -> tuple[pd.DataFrame, list[str]]:
-    """One day's departures, as `time_s` and `train` in order; and notes."""
-    table = read_table(path, options, "departure")
+def read_departures(source: Path | pd.DataFrame, options: Source, day: Reading) -> Read:
+    """One day's departures, as `time_s` and `train` in order."""
+    table = read_table(source, options, "departure")
     skip_non_arrivals(table, "departure")
     rows = timed_rows(table, "departure", day.day_starts).assign(train=names_in(table))
     rows = without_placeholder_times(rows, table, "departure")
@@ -80,54 +88,31 @@ def read_departures(path: Path, options: Source, day: Reading) -> tuple[pd.DataF
     directions = columns_headed(table, ROLES["direction"])
     if any(column.cells.nunique() > 1 for column in directions):
         table.note("the departures mix directions. Give each its own service, with where.")
-    return rows.sort_values("time_s", kind="stable")[["time_s", "train"]], table.notes
+    return table.gives(rows.sort_values("time_s", kind="stable")[["time_s", "train"]])
 
 
-def read_counts(path: Path, options: Source) -> tuple[pd.Series, list[str]]:
-    """Passengers by train number, and notes."""
-    table = read_table(path, options, "train")
+def read_counts(source: Path | pd.DataFrame, options: Source, _day: Reading) -> Read:
+    """The `passengers`, indexed by train number."""
+    table = read_table(source, options, "train")
     train = find_column(table, "train")
-    assert train  # read_table found its header
+    if not train:
+        raise table.ask("no header names the trains. Set columns.train", "columns.train", names_of(all_columns(table)))
     passengers = find_column(table, "passengers")
     if not passengers:
-        raise InputError(f"{table.name}: no header names the passengers. Set columns.passengers to its header.")
+        choices = names_of(columns_of_numbers(table))
+        raise table.ask("no header names the passengers. Set columns.passengers", "columns.passengers", choices)
     table.skip(table.rows.index[passengers.blank], "with no count")
     if table.rows.empty:
         raise InputError(f"{table.name}: there are no counts under the header. Give one a train.")
     twice = train.cells.duplicated()
     table.refuse(twice, "this train is listed twice. Keep one count a train, or pick rows with where")
-    return pd.Series(people_in(passengers), index=np.asarray(names_in(table))), table.notes
-
-
-def read_delays(path: Path) -> tuple[np.ndarray, list[str]]:
-    """Observed delays (s; negative if early), and notes."""
-    table = read_table(path, Source(), "delay")
-    delay = find_column(table, "delay")
-    assert delay  # read_table found its header
-    table.skip(table.rows.index[delay.blank], "with no delay")
-    if table.rows.empty:
-        raise InputError(f"{table.name}: there are no delays under the header. Give one a row.")
-    return delays_in(delay), table.notes
-
-
-def delays_in(column: Column) -> np.ndarray:
-    """A column of delays, in seconds. The header gives the unit."""
-    table, header = column.table, column.header.lower()
-    if re.search("min|分", header):
-        unit_s = 60
-    elif re.search(r"[_ (]s\)?$|sec|秒", header):  # delay_s, delay (s) or seconds
-        unit_s = 1
-    else:
-        raise InputError(f"{table.name}: {header!r} has no unit. Head the column delay_s or delay_min.")
-    delays_s = parse_numbers(column, signed=True) * unit_s
-    too_long = pd.Series(np.abs(delays_s) > DAY, table.rows.index)
-    table.refuse(too_long, "the delay is over a day. Check its unit")
-    return delays_s
+    return table.gives(pd.DataFrame({"passengers": people_in(passengers)}, index=np.asarray(names_in(table))))
 
 
 def people_in(column: Column) -> np.ndarray:
     """A column's counts. None may be negative, but a published average can dip just below zero, and is accepted."""
     table = column.table
+    table.taken["passengers"] = column.header
     if re.search(r"(?i)%|percent|thousand|000|\(k\)|[万千]", column.header):
         raise InputError(
             f"{table.name}: the column {column.header!r} is not in people. Convert it, and head it passengers."

@@ -17,8 +17,9 @@ from scipy.optimize import least_squares, minimize_scalar
 from scipy.special import stdtrit
 
 from urtlib.hub import DAY, HOUR, Hub, InputError, halves, some
+from urtlib.hub.observations import FRIDAY, outages, weekdays, with_slots
 from urtlib.planning.simulation.compare_timetables import Estimate
-from urtlib.planning.simulation.observed_days import FRIDAY, History, weekdays, with_slots
+from urtlib.planning.simulation.observed_days import History
 
 LONGEST_WALK_S = 1500
 WIDEST_SPREAD_S = 1800
@@ -98,7 +99,10 @@ def observe(hub: Hub) -> Observed:
             f"The gate counts ({some(dates, 3) or 'undated'}) share no date with the arrivals "
             f"({some(hub.dates, 3)}). Give both for the same days, or set date to use one day's trains for all."
         )
-    counts = _on_one_axis(hub.gate_counts[hub.gate_counts.date.isin(trains.date)], dates)
+    is_out, _ = outages(hub.gate_counts, hub.arrivals)
+    counts = _on_one_axis(hub.gate_counts[hub.gate_counts.date.isin(trains.date) & ~is_out], dates)
+    if counts.empty:
+        raise InputError("The gates count no entries on the dates of the trains. Check columns.passengers.")
     trains = _on_one_axis(trains[trains.date.isin(dates)], dates).sort_values(["date", "came_s"], ignore_index=True)
     return Observed(counts, trains, _background(counts), trains_from)
 
@@ -106,8 +110,7 @@ def observe(hub: Hub) -> Observed:
 def _trains(hub: Hub, dates: list[str]) -> tuple[pd.DataFrame, str]:
     if hub.history is not None and hub.history.date.isin(dates).any():
         fullest = hub.arrivals.date.mode().iloc[0]
-        rows = History(hub.on(fullest)).rows.dropna(subset="delay_s")
-        return rows.assign(came_s=rows.time_s + rows.delay_s), "history"
+        return History(hub.on(fullest), every_day=True).rows.dropna(subset="delay_s"), "history"
     trains = with_slots(hub.arrivals).assign(came_s=hub.arrivals.time_s)
     if len(hub.dates) == 1 and dates != hub.dates:
         return trains.drop(columns="date").merge(pd.DataFrame({"date": dates}), how="cross"), "one day"

@@ -9,49 +9,52 @@ import numpy as np
 import pandas as pd
 
 from urtlib.hub import Hub, InputError, Service, count, halves, some
+from urtlib.hub.observations import days_like, same_trains, with_slots, without
 from urtlib.planning.simulation.arrival_curve import Crowds, crowds
 
 LEAST_SEEN = 0.8  # the share of the timetable's trains that the history must list
 _LEAST_KNOWN = 0.5  # the share of the history's rows that must be in the timetable
-SLOT = ["minute", "nth"]  # the columns that identify one train from day to day
-FRIDAY = 4
 
 
 class History:
-    """A one-day hub's history. A train is known by the minute at which it is due, and its place among those due then.
+    """A one-day hub's history, on the days of the same kind as that day, or on `every_day`.
 
-    `rows` has every train of every day: `date`, `train`, the scheduled `time_s` and `end_s`, `delay_s` and
-    `passengers`. A train that did not come has no passengers, and no delay.
+    `rows` has every train of every day: `date`, `train`, the scheduled `time_s` and `end_s`, `delay_s`, `passengers`,
+    and when it came as `came_s`. A train that did not come has no passengers, and no delay. Where a timetable has a
+    train at a new time, `time_s` is the new time, so that the train takes its delays along.
     """
 
-    def __init__(self, hub: Hub):
+    def __init__(self, hub: Hub, every_day: bool = False):
         assert hub.history is not None
         self.hub = hub
-        self.idle = sorted(set(hub.history.date) - set(hub.history.date[hub.history.delay_s.notna()]))
-        self.learned, self.judged = (sorted(set(half) - set(self.idle)) for half in halves(hub.history.date))
+        log, self.notes = (hub.history, []) if every_day else days_like(hub.history, hub.dates[0])
+        self.idle = sorted(set(log.date) - set(log.date[log.delay_s.notna()]))
+        self.learned, self.judged = (sorted(set(half) - set(self.idle)) for half in halves(log.date))
         if min(len(self.learned), len(self.judged)) < 2:
             raise InputError(
                 f"The history has no actual time on {count(len(self.idle), 'date')} ({some(self.idle, 3)}), which "
                 "leaves too few to learn from or to judge on. Fill them in, or delete those dates."
             )
-        self.has_counts = bool(hub.history.passengers[hub.history.date.isin(self.learned)].notna().any())
+        self.has_counts = bool(log.passengers[log.date.isin(self.learned)].notna().any())
 
-        timetable = with_slots(hub.arrivals)
-        timetable["length_s"] = timetable.end_s - timetable.time_s
-        usual = timetable[[*SLOT, "length_s"]].assign(usual_load=timetable.passengers)
-        rows = with_slots(hub.history).merge(usual, how="left", on=SLOT)
-        self.is_known = rows.usual_load.notna()
+        timetable = hub.arrivals.reset_index(drop=True)
+        rows = log.assign(position=same_trains(log, timetable), came_s=log.time_s + log.delay_s)
+        self.is_known = rows.position >= 0
         self.is_learned, self.is_judged = rows.date.isin(self.learned), rows.date.isin(self.judged)
-        self.unseen = _without(timetable, rows[self.is_learned], SLOT)
+        self.unseen = timetable[~timetable.index.isin(rows.position[self.is_learned])]
         self._check_fit()
 
-        load = rows.passengers.fillna(rows.usual_load).fillna(timetable.passengers.mean())
+        load = rows.passengers.fillna(rows.position.map(timetable.passengers)).fillna(timetable.passengers.mean())
         rows["passengers"] = load.where(rows.delay_s.notna(), 0)
-        rows["end_s"] = rows.time_s + rows.length_s.fillna(timetable.length_s.min())
-        on_time = self.unseen.drop(columns="date").merge(rows[["date"]].drop_duplicates(), how="cross")
-        on_time = _without(on_time, rows, ["date", *SLOT]).assign(delay_s=0.0)
-        everyone = pd.concat([rows, on_time]) if len(on_time) else rows
-        self.rows = everyone[["date", "train", "time_s", "end_s", "delay_s", "passengers", *SLOT]]
+        if not hub.scenario.arrivals.history_stands_in:
+            rows["time_s"] = rows.position.map(timetable.time_s).fillna(rows.time_s)
+        on_time = self.unseen.drop(columns="date").assign(position=self.unseen.index, delay_s=0.0)
+        on_time = on_time.assign(came_s=on_time.time_s).merge(rows[["date"]].drop_duplicates(), how="cross")
+        on_time = without(on_time, rows, ["date", "position"])
+        everyone = pd.concat([rows, on_time], ignore_index=True) if len(on_time) else rows
+        lengths_s = timetable.end_s - timetable.time_s  # 0, unless the arrivals are counts by period
+        length_s = everyone.position.map(lengths_s).fillna(lengths_s.min())
+        self.rows = with_slots(everyone.assign(end_s=everyone.time_s + length_s))
 
     def _check_fit(self) -> None:
         trains = len(self.hub.arrivals)
@@ -59,7 +62,7 @@ class History:
         if len(self.unseen) > (1 - LEAST_SEEN) * trains or known < _LEAST_KNOWN:
             raise InputError(
                 f"The history does not fit the timetable. On its first {len(self.learned)} dates, it has "
-                f"{trains - len(self.unseen):,} of the timetable's {count(trains, 'train')} at their scheduled minute, "
+                f"{trains - len(self.unseen):,} of the timetable's {count(trains, 'train')}, by name or by time, "
                 f"and {known:.0%} of its own rows are in the timetable. Give both for the same station, hours and "
                 "season; or remove file, and the history stands in for it."
             )
@@ -99,18 +102,3 @@ class History:
         moves_s = [width_s * NormalDist().inv_cdf((n + 0.5) / copies) for n in range(copies)]
         repeated = Crowds(*(np.tile(part, (copies, 1)) for part in self.crowds(service, self.learned)))
         return repeated.changed(np.repeat(moves_s, days)[:, None], 1.0)
-
-
-def with_slots(rows: pd.DataFrame) -> pd.DataFrame:
-    """Add the `minute` at which each train is due, and which `nth` of that date's trains it is then."""
-    slotted = rows.assign(minute=(rows.time_s // 60).astype(int))
-    return slotted.assign(nth=slotted.groupby(["date", "minute"]).cumcount())
-
-
-def weekdays(dates: pd.Series) -> pd.Series:
-    """0 for Monday; -1 where there is no date."""
-    return pd.to_datetime(dates, format="%Y-%m-%d").dt.day_of_week.fillna(-1).astype(int)
-
-
-def _without(rows: pd.DataFrame, others: pd.DataFrame, key: list[str]) -> pd.DataFrame:
-    return rows[~pd.MultiIndex.from_frame(rows[key]).isin(pd.MultiIndex.from_frame(others[key]))]

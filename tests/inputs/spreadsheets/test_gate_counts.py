@@ -1,0 +1,72 @@
+"""Gate counts give the entries in each period, or say that they cannot be those."""
+
+import pytest
+
+import urtlib
+from tests.inputs.spreadsheets.test_observations import DATES, load
+
+RIGHT = [[25_200, 25_500, 65], [25_500, 25_800, 25]]
+
+
+def read(tmp_path, header, rows, **keys):
+    hub = load(tmp_path, header, rows.split(), DATES[:1], {"gate_counts": {"file": "log.csv", **keys}})
+    warnings = " ".join(note for note in hub.notes if note.startswith("Warning"))
+    return hub.gate_counts[["start_s", "end_s", "entries"]].to_numpy().tolist(), warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("time,gate,entries,exits", "07:00,N,40,1 07:00,S,25,2 07:05,N,20,3 07:05,S,5,4"),
+        ("time,turnstile,entries", "07:00,1,40 07:00,2,25 07:00,Total,65 07:05,1,20 07:05,2,5 07:05,Total,25"),
+        ("time,way,count", "07:00,In,65 07:00,Out,9 07:05,In,25 07:05,Out,7"),
+        ("구분,07:00,07:05,07:10", "승차,65,25, 하차,9,7,"),
+        ("Time (interval ending),entries", "07:05,65 07:10,25"),
+        ("period_end,entries", "07:05,65 07:10,25"),
+        ("end time,entries", "07:05,65 07:10,25"),
+        ("interval_start,interval_end,entries", "07:00,07:05,65 07:05,07:10,25"),
+        ("period,period end,entries", "07:00,07:05,65 07:05,07:10,25"),
+    ],
+)
+def test_ways_to_keep_the_same_counts(tmp_path, header, rows):
+    assert read(tmp_path, header, rows) == (RIGHT, "")
+
+
+def test_a_key_says_which_end_of_its_period_a_time_marks(tmp_path):
+    assert read(tmp_path, "time,entries", "07:05,65 07:10,25", period_ending=True)[0] == RIGHT
+    assert read(tmp_path, "time (end),entries", "07:00,65 07:05,25", period_ending=False)[0] == RIGHT
+    assert read(tmp_path, "hour ending,entries", "8,65 24,25")[0] == [[25_200, 28_800, 65], [82_800, 86_400, 25]]
+
+
+def test_rows_under_an_unknown_header_never_add_up_in_silence(tmp_path):
+    rows = "07:00,Hub,40 07:00,Zoo,25 07:05,Hub,20 07:05,Zoo,5"
+    with pytest.raises(urtlib.InputError, match="'site' has a row for each of its values in a period"):
+        read(tmp_path, "time,site,entries", rows)
+    assert read(tmp_path, "time,site,entries", rows, where={"site": ["Hub", "Zoo"]}) == (RIGHT, "")
+    counts, warnings = read(tmp_path, "time,site,entries", rows.replace("Hub", "T1").replace("Zoo", "T2"))
+    assert (counts, "took 'site' for the turnstile" in warnings) == (RIGHT, True)
+    _, warnings = read(tmp_path, "time,gate,entries", rows.removesuffix("5"))
+    assert "some turnstile has no count in 1 period, like 07:05–07:10" in warnings
+
+
+@pytest.mark.parametrize("header", ["alightings", "offs", "出站人数", "Passengers (exit)", "count [out]", "TapOuts"])
+def test_exits_are_never_taken_as_entries(tmp_path, header):
+    for keys in ({}, {"columns": {"passengers": header}}):
+        with pytest.raises(urtlib.InputError, match="entries") as refusal:
+            read(tmp_path, f"time,{header},boardings", "07:00,9,65 07:05,7,25", **keys)
+        assert str(refusal.value).endswith("choose from 'boardings'.")
+
+
+def test_counts_that_only_ever_rise(tmp_path):
+    rows = [f"07:{minute:02d},{1000 + 7 * minute}" for minute in range(60)]
+    rows[40:] = [f"07:{minute}, {minute}".replace(" ", "") for minute in range(40, 60)]  # the meter is reset
+    with pytest.raises(urtlib.InputError, match="only ever rise, like a running total"):
+        read(tmp_path, "time,entries", " ".join(rows))
+    assert "only ever rise" in read(tmp_path, "time,entries", " ".join(rows[:6]))[1]
+
+
+@pytest.mark.parametrize(("hour", "is_out"), [(8, True), (10, False)])  # the trains come at 08:10 and 08:40
+def test_zeros_while_trains_come(tmp_path, hour, is_out):
+    rows = [f"{h}:{m}0,{0 if h == hour else 9 - m}" for h in range(7, 12) for m in range(6)]
+    _, warnings = read(tmp_path, "time,entries", " ".join(rows))
+    assert ("zero entries while trains come, in 1 spell (08:00–09:00 on 2025-03-03)" in warnings) == is_out

@@ -1,0 +1,149 @@
+"""Logs of actual arrivals give the right delays, or say that they cannot be true."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import urtlib
+from tests.hubs import read_back, write_hub
+from tests.inputs.spreadsheets.test_observations import ALONE, DATES, load
+
+
+def warnings_of(hub):
+    return " ".join(note for note in hub.notes if note.startswith("Warning"))
+
+
+def dated(tmp_path, rows, more=(), dates=DATES, **keys):
+    """A log whose rows have {0} for the date."""
+    lines = ["scheduled,actual", *(row.format(date) for date in dates for row in rows), *more]
+    (tmp_path / "log.csv").write_text("\n".join(lines))
+    return urtlib.load(write_hub(tmp_path, arrivals=ALONE | keys))
+
+
+@pytest.mark.parametrize(
+    ("header", "word", "delay_s"),
+    [
+        ("actual", "--:--", np.nan),
+        ("actual", "On time", 0),
+        ("actual", "pünktlich", 0),
+        ("actual", "No report", np.nan),
+        ("delay_min", "RT", 0),
+        ("delay_min", "?", np.nan),
+    ],
+)
+def test_words_in_place_of_a_time(tmp_path, header, word, delay_s):
+    hub = load(tmp_path, f"scheduled,{header}", [f"08:10,{word}", "08:20,08:24" if header == "actual" else "08:20,4"])
+    assert np.array_equal(hub.history.delay_s[:2], [delay_s, 240], equal_nan=True)
+    assert (word in warnings_of(hub)) == (word in ("No report", "?"))
+
+
+def test_the_delay_between_two_instants_needs_no_time_zone(tmp_path):
+    clocks_change = "2025-03-30T01:55:00+01:00,2025-03-30T03:02:00+02:00"
+    rows = ["{0}T07:05:00+01:00,{0}T06:09:00Z", "{0}T23:58:00+01:00,{0}T17:02:00-06:00"]
+    for keys in ({}, {"timezone": "Europe/Berlin"}):
+        hub = dated(tmp_path, rows, ["2025-03-29T23:00:00+01:00,2025-03-29T22:04:00Z", clocks_change], **keys)
+        assert (hub.history.delay_s.tolist(), warnings_of(hub)) == ([240] * 21 + [420], "")
+
+
+def test_a_local_time_beside_an_instant_needs_the_zone(tmp_path):
+    rows = ["{0} 07:05,{0}T06:09:00Z"]
+    with pytest.raises(urtlib.InputError, match="Set timezone"):
+        dated(tmp_path, rows)
+    assert set(dated(tmp_path, rows, timezone="Europe/Berlin").history.delay_s) == {240}
+
+
+def test_an_actual_times_own_date_counts(tmp_path):
+    more = [
+        "2025-03-14 09:00,1970-01-01 00:00",
+        "2025-03-14 10:00,2025-03-15 10:04",
+        "2025-03-14 23:58,2025-03-15 00:02",
+    ]
+    hub = dated(tmp_path, ["{0} 07:05,{0} 07:09"], more)
+    assert np.array_equal(hub.history.delay_s[-4:], [240, np.nan, np.nan, 240], equal_nan=True)
+    assert "2 delays of over 6 hours late or 2 hours early" in hub.notes[0]
+    assert "(row 12, 13)" in hub.notes[0]
+    assert set(dated(tmp_path, ["{0} 07:05,1970-01-01 07:09"]).history.delay_s) == {240}  # one dummy date for all
+
+
+@pytest.mark.parametrize("placeholder", ["00:00", "23:59"])
+def test_delays_that_pile_up_on_one_time_are_no_reports(tmp_path, placeholder):
+    more = [f"{date},{due},{placeholder}" for date in DATES[:3] for due in ("21:00", "23:50")]
+    hub = load(tmp_path, "scheduled,actual", ["08:10,08:14"], more=more)
+    assert hub.history.delay_s.dropna().tolist() == [240] * 10
+    assert f"6 trains came at {placeholder}, far from their schedule" in hub.notes[0]
+
+
+def test_a_log_whose_trains_are_all_far_off_is_questioned(tmp_path):
+    assert "the median delay is 64 minutes" in warnings_of(load(tmp_path, "scheduled,actual", ["08:10,09:14"]))
+    for header, row in ("scheduled,actual", "08:10,16:14"), ("scheduled,delay_min", "08:10,600"):
+        with pytest.raises(urtlib.InputError, match="most delays are of many hours"):
+            load(tmp_path, header, [row])
+
+
+def test_minutes_late_are_never_read_as_a_time_of_day(tmp_path):
+    def keys(header):
+        return ALONE | {"columns": {"actual": header}, "time_format": "minutes"}
+
+    hub = load(tmp_path, "scheduled,minutes late", ["07:05,4"], arrivals=keys("minutes late"))
+    assert set(hub.history.delay_s) == {240}
+    with pytest.raises(urtlib.InputError, match=r"many hours.*columns.delay"):
+        load(tmp_path, "scheduled,vertraging", ["07:05,4"], arrivals=keys("vertraging"))
+
+
+@pytest.mark.parametrize("name", ["train", "key"])
+def test_of_a_trains_reports_the_last_counts(tmp_path, name):
+    rows = ["1A01,07:05,0,10", "1A01,07:05,4,20", "1A01,07:05,,", "1A02,07:20,12,30", "1A02,07:20,10,40"]
+    hub = load(tmp_path, f"{name},scheduled,delay_min,pax", rows)
+    assert hub.history[["delay_s", "passengers"]].to_numpy().tolist() == [[240, 20], [600, 40]] * 10
+
+
+def test_the_last_report_is_the_latest_and_may_cancel_the_train(tmp_path):
+    rows = ["A1,07:05,4,,2025-03-20 07:10", "A1,07:05,0,,2025-03-20 06:00"]
+    rows += ["B2,07:20,1,,2025-03-20 06:00", "B2,07:20,,cancelled,2025-03-20 07:10"]
+    hub = load(tmp_path, "train,scheduled,delay_min,status,polled_at", rows)
+    assert np.array_equal(hub.history.delay_s, [240, np.nan] * 10, equal_nan=True)
+
+
+def test_repeated_reports_of_trains_without_names_are_pointed_out(tmp_path):
+    hub = load(tmp_path, "scheduled,delay_min", ["07:05,0", "07:05,4"])
+    assert "nearly every time is repeated" in warnings_of(hub)
+
+
+@pytest.mark.parametrize(
+    ("date", "load_then"), [(None, 900), ("2025-04-01", 900), ("2025-04-05", 400), ("2025-04-06", 250)]
+)
+@pytest.mark.parametrize("file", [None, "arrivals.csv"])
+def test_loads_come_from_days_of_the_same_kind(tmp_path, date, load_then, file):
+    days = pd.date_range("2025-03-03", periods=28)
+    more = [f"{day:%F},08:09,08:11,{({5: 400, 6: 250}).get(day.day_of_week, 900)}" for day in days]
+    more += [f"{day:%F},09:00,09:01,5" for day in days]
+    load(tmp_path, "scheduled,actual,passengers", [], more=more)
+    hub = urtlib.load(write_hub(tmp_path, "time\n08:10\n09:00\n", {"history": "log.csv", "date": date, "file": file}))
+    assert hub.arrivals.passengers.tolist() == [load_then, 5]
+    assert "Of the history's 28 dates, only its" in " ".join(hub.notes)
+
+
+def test_a_history_without_days_of_that_kind_is_pointed_out(tmp_path):
+    hub = load(tmp_path, "scheduled,actual", ["08:10,08:11"], arrivals=ALONE | {"date": "2025-04-05"})
+    assert "too few weekend days" in warnings_of(hub)
+
+
+def test_a_train_that_ran_at_several_times_is_in_the_timetable_once(tmp_path):
+    more = [f"{date},09:0{min(n // 2, 2)},09:05" for n, date in enumerate(DATES)]
+    hub = load(tmp_path, "scheduled,actual", ["08:10,08:11"], more=more)
+    assert read_back(hub) == [("08:10", 100), ("09:02", 100)]
+
+
+def test_inspect_shows_the_columns_their_ranges_and_some_rows(tmp_path):
+    (tmp_path / "gates.csv").write_text("day,time,taps\n2025-03-03,07:00,5\n2025-03-03,07:05,1200\n")
+    keys = ALONE | {"gate_counts": "gates.csv"}
+    result = urtlib.inspect(load(tmp_path, "STA,ATA", ["08:10,08:08", "23:55,00:05"], arrivals=keys))
+    history, gates = (result.to_dict()[key] for key in ("history", "gate_counts"))
+    assert [list(column.values()) for column in history["columns"] + gates["columns"][-1:]] == [
+        ["date", "date", DATES[0], DATES[-1]],
+        ["time_s", "STA", "08:10", "23:55"],
+        ["delay_s", "ATA, less STA", "-120", "600"],
+        ["entries", "taps", "5", "1,200"],
+    ]
+    assert (history["rows"], len(history["first_rows"])) == (20, 5)
+    assert "ATA, less STA" in result._repr_html_()

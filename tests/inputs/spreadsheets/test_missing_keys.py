@@ -1,0 +1,101 @@
+"""One message asks for every key that is missing, and what it says to paste gives the right reading."""
+
+import re
+import shlex
+import tomllib
+
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+import urtlib
+from tests.hubs import read_text, write_hub
+from urtlib import cli
+
+DAYS = list(enumerate(pd.bdate_range("2025-03-03", periods=10)))
+LOG = "dag,station,gepland,echt\n" + "".join(
+    f"{day:%d/%m/%Y},{station},07:{due},07:{due + n}\n"
+    for n, day in DAYS
+    for station, due in (("Zoo", 10), ("Hub", 30))
+)
+GATES = "dag,tijd,out,in\n2025-03-03,07:00,1,65\n2025-03-03,07:05,2,25\n"
+DELAYS_S = [60 * n for n, _ in DAYS]
+
+
+def urt(*words):
+    return CliRunner().invoke(cli.app, list(map(str, words)), catch_exceptions=False).output
+
+
+def refusal(function, *arguments):
+    with pytest.raises(urtlib.InputError) as error:
+        function(*arguments)
+    return str(error.value)
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "log.csv").write_text(LOG)
+    (tmp_path / "gates.csv").write_text(GATES)
+    return tmp_path
+
+
+def check(hub):
+    assert (hub.history.delay_s.tolist(), set(hub.history.time_s)) == (DELAYS_S, {27_000})
+    assert hub.gate_counts.entries.tolist() == [65, 25]
+
+
+def test_the_lines_to_paste_in_a_scenario(folder):
+    keys = {"history": {"file": "log.csv", "encoding": "utf-8"}, "gate_counts": "gates.csv"}
+    message = refusal(urtlib.load, write_hub(folder, arrivals=keys))
+    assert 'history = { file = "log.csv", encoding = "utf-8", ' in message
+    assert "where.station, choose from 'Zoo', 'Hub'" in message
+    lines = "\n".join(re.findall(r"(?m)^  (.+)", message))
+    assert "where has a ? for station" in refusal(urtlib.load, write_hub(folder, arrivals=tomllib.loads(lines)))
+    lines = lines.replace('station = "?"', 'station = "Hub"').replace('"?"', '"in"')
+    check(urtlib.load(write_hub(folder, arrivals=tomllib.loads(lines))))
+
+
+@pytest.mark.parametrize("flag", ["--history", "--arrivals"])
+def test_the_flags_to_paste_after_init(folder, flag):
+    command = ["init", "hub", flag, "log.csv", "--gate-counts", "gates.csv"]
+    flags = " ".join(re.findall(r"(?m)^  (.+)", refusal(urt, *command)))
+    assert not (folder / "hub").exists()
+    urt(*command, *shlex.split(flags.replace("station=?", "station=Hub").replace("?", "in")))
+    (folder / "log.csv").unlink()
+    check(urtlib.load("hub"))
+    assert "echt, less gepland" in urt("inspect", "hub")
+
+
+def test_a_value_is_left_open_unless_the_table_shows_it(folder):
+    (folder / "log.csv").write_text("date,a,b\n" + "".join(f"{day:%F},07:10,07:12\n" for _, day in DAYS))
+    assert "'columns.time=?' --set 'columns.actual=?'" in refusal(urt, "init", "hub", "--history", "log.csv")
+    assert "'columns.time=?'" in refusal(read_text, folder, "train,departure\nA,07:05\n")
+    assert "Put one of" in refusal(lambda: read_text(folder, "time,status\n7:05,C\n", exclude={"status": "?"}))
+
+
+def test_only_a_log_on_enough_dates_becomes_the_history(folder):
+    def options(header, days, *flags):
+        rows = [f"{day:%F},07:10,07:{12 + n}\n" for n, day in DAYS[:days]]
+        (folder / "log.csv").write_text(f"date,{header}\n" + "".join(rows))
+        hub = f"hub{len(list(folder.iterdir()))}"
+        urt("init", hub, "--arrivals", "log.csv", *flags)
+        return urtlib.load(hub).scenario.arrivals
+
+    assert options("scheduled,actual", 10).history.file == "log.csv"
+    assert "actual, less scheduled" in urt("inspect", "log.csv")
+    assert options("scheduled,actual", 9, "--set=columns.time=actual").file == "log.csv"
+    assert options("scheduled,actual", 10, "--set=columns.time=actual").file == "log.csv"
+    assert options("arrival,departure", 10).file == "log.csv"
+
+
+def test_two_tables_of_one_name_are_both_kept(folder):
+    (folder / "gates").mkdir()
+    (folder / "gates/log.csv").write_text(GATES)
+    history = {
+        "file": folder / "log.csv",
+        "where": {"station": "Hub"},
+        "columns": {"time": "gepland", "actual": "echt"},
+    }
+    gates = {"file": "gates/log.csv", "columns": {"time": "tijd", "passengers": "in"}}
+    check(urtlib.load(urtlib.init("hub", history=history, gate_counts=gates)))

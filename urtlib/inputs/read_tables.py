@@ -1,0 +1,85 @@
+"""Read every table that a scenario names, each with its own reading keys. One error has the questions about all."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from urtlib.hub import InputError, Reading, Service, Source
+from urtlib.hub.scenario import RecordFile
+from urtlib.inputs.spreadsheets.delays import read_delays
+from urtlib.inputs.spreadsheets.gate_counts import read_gate_counts
+from urtlib.inputs.spreadsheets.history import is_a_log, read_history
+from urtlib.inputs.spreadsheets.missing_keys import read_or_ask
+from urtlib.inputs.spreadsheets.table import Read
+from urtlib.inputs.spreadsheets.timetables import read_arrivals, read_counts, read_departures
+
+Reader = Callable[[Path | pd.DataFrame, Source, Reading], Read]
+"""Takes a table, its own reading keys, and those of the arrivals, which say when the day starts."""
+
+RECORDS = {"history": read_history, "gate_counts": read_gate_counts, "counts": read_counts, "delays": read_delays}
+"""The keys that name a table with reading keys of its own."""
+
+
+def keys_of(key: str, options: Reading) -> RecordFile | None:
+    """The file and the reading keys of one of the `RECORDS`.
+
+    The keys under [arrivals] also hold for a history that stands in for the timetable, and for counts beside a feed.
+    """
+    given = getattr(options, key, None)
+    if not given:
+        return None
+    own = {"file": given} if isinstance(given, str) else given.model_dump(exclude_unset=True)
+    shares_all = (key == "history" and options.history_stands_in) or (key == "counts" and options.gtfs)
+    shared = set(Source.model_fields) - {"gtfs", "stops", "routes", "direction"} if shares_all else {"timezone"}
+    return RecordFile.model_validate(options.model_dump(include=shared, exclude_unset=True) | own)
+
+
+def read_tables(
+    options: Reading,
+    folder: Path,
+    frame: pd.DataFrame | None = None,
+    services: Sequence[Service] = (),
+    by_flags: bool = False,
+) -> dict[str, Read]:
+    """The tables by key: "arrivals", each of the `RECORDS`, and "departures of" each service's name.
+
+    A `frame` takes the place of the file of arrivals. With `by_flags`, missing keys are asked for as --set flags.
+    """
+    tables: dict[str, Read] = {}
+    faults = []
+
+    def read(key: str, reader: Reader, source: Path | pd.DataFrame, keys: Source) -> None:
+        has_own_keys = key in RECORDS and not (by_flags and key == "history" and options.history_stands_in)
+        own_key = key if has_own_keys else ""
+        try:
+            tables[key] = read_or_ask(lambda trial: reader(source, trial, options), keys, own_key, by_flags)
+        except InputError as error:
+            faults.append(str(error))
+
+    if frame is not None:
+        read("arrivals", read_arrivals, frame, options)
+    elif options.file:
+        read("arrivals", read_arrivals, folder / options.file, options)
+    for key, reader in RECORDS.items():
+        if record := keys_of(key, options):
+            read(key, reader, folder / record.file, record)
+    for service in services:
+        if service.departures:
+            read(f"departures of {service.name}", read_departures, folder / service.departures, service)
+    if faults:
+        raise InputError("\n".join(dict.fromkeys(faults)))
+    return tables
+
+
+def read_one_table(source: Path | pd.DataFrame, options: Reading) -> dict[str, Read]:
+    """Read a table that comes without a scenario: as arrivals or, if it is a log and that fails, as a history."""
+    if isinstance(source, pd.DataFrame):
+        return read_tables(options, Path(), source, by_flags=True)
+    try:
+        if not options.columns.actual and not options.columns.delay:
+            return read_tables(options.model_copy(update={"file": str(source)}), Path(), by_flags=True)
+    except InputError:
+        if not is_a_log(source, options):
+            raise
+    return read_tables(options.model_copy(update={"history": str(source)}), Path(), by_flags=True)

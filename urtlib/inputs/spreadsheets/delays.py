@@ -1,0 +1,114 @@
+"""How late trains were, from a column of delays or of actual times; and whether those delays can be true."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from urtlib.hub import DAY, HOUR, InputError, Reading, Source, clock, count, some
+from urtlib.inputs.spreadsheets import CELLS
+from urtlib.inputs.spreadsheets.find_columns import Column, columns_of_numbers, find_column, names_of
+from urtlib.inputs.spreadsheets.find_header import read_table
+from urtlib.inputs.spreadsheets.parse_numbers_dates import parse_numbers
+from urtlib.inputs.spreadsheets.parse_times import parse_times
+from urtlib.inputs.spreadsheets.skip_non_arrivals import skip_non_arrivals
+from urtlib.inputs.spreadsheets.table import Read
+
+_EARLIEST_S, _LATEST_S = -2 * HOUR, 6 * HOUR  # real logs have a few trains that are four or five hours late
+_FAR_S = HOUR / 2  # few trains are further than this from their schedule
+
+
+def read_delays(source: Path | pd.DataFrame, options: Source, _day: Reading) -> Read:
+    """Observed delays, as `delay_s`. An early train has a negative one."""
+    table = read_table(source, options, "delay")
+    delay = find_column(table, "delay")
+    if not delay:
+        cause = f"none of the headers {table.header} names the delays. Set columns.delay"
+        raise table.ask(cause, "columns.delay", names_of(columns_of_numbers(table)))
+    table.skip(table.rows.index[delay.blank], "with no delay")
+    skip_non_arrivals(table, "arrival")
+    return table.gives(plausible(delays_in(delay), delay).dropna().to_frame("delay_s"))
+
+
+def _words_and_values(column: Column) -> tuple[pd.Series, Column]:
+    """0 for the rows that say "on time", and NaN for the others; and the column in the rows that have a digit."""
+    table = column.table
+    table.check_sound(column.position)
+    words = [text for text in column.cells.unique() if not re.search(r"\d|^[#=]", text)]
+    is_on_time = column.cells.isin(list(filter(CELLS["on_time"].fullmatch, words)))
+    has_a_value = ~column.cells.isin(words)
+    if not has_a_value.any():
+        raise InputError(f"{table.name}: the column {column.header!r} holds no time or number. Name another column.")
+    unknown = column.cells[~has_a_value & ~is_on_time & ~column.blank]
+    if len(unknown):
+        table.warn(f"took {some(map(repr, unknown.unique()), 3)} for no report (row {some(unknown.index, 3)}).")
+    valued = Column(replace(table, rows=table.rows[has_a_value]), column.position)
+    return pd.Series(np.where(is_on_time, 0, np.nan), table.rows.index), valued
+
+
+def delays_in(column: Column) -> pd.Series:
+    """A column of delays, in seconds."""
+    delays_s, valued = _words_and_values(column)
+    unit, header = column.table.options.delay_unit, column.header.lower()
+    if not unit and re.search("min|分", header):
+        unit = "minutes"
+    elif not unit and not re.search(r"[_ (]s\)?$|sec|秒", header):  # delay_s, delay (s) or seconds
+        raise column.table.ask(f"{column.header!r} has no unit. Set delay_unit", "delay_unit", ["seconds", "minutes"])
+    delays_s[valued.cells.index] = parse_numbers(valued, signed=True) * (60 if unit == "minutes" else 1)
+    return delays_s
+
+
+def actual_less_scheduled(actual: Column, scheduled: Column, rows: pd.DataFrame) -> pd.Series:
+    """The delays (s) of the `rows` that have an actual time. A time's own date and UTC offset count."""
+    delays_s, valued = _words_and_values(actual)
+    due = rows.loc[valued.cells.index]
+    came = parse_times(valued)
+    due_offset_s = parse_times(Column(replace(valued.table, notes=[]), scheduled.position)).offset_s
+    if np.nanmax(np.isnan(came.offset_s) != np.isnan(due_offset_s)) and not actual.table.options.timezone:
+        cause = 'some times have a UTC offset, and others have none. Set timezone, like "Europe/Helsinki"'
+        raise actual.table.ask(cause, "timezone", ["UTC", "Europe/Helsinki", "America/New_York", "and so on"])
+    apart_s = came.start_s - due.time_s - np.nan_to_num(came.offset_s - due_offset_s)
+
+    due_day = (pd.to_datetime(due.date) - pd.Timestamp("2001-01-01")).dt.days + pd.Timestamp("2001-01-01").toordinal()
+    has_one_dummy_date = pd.Series(came.days).nunique() == 1 and due.date.nunique() > 2
+    by_its_date_s = apart_s + (came.days - due_day) * DAY
+    by_the_clock_s = (apart_s + DAY / 2) % DAY - DAY / 2  # 00:05 is ten minutes after 23:55
+    delays_s[due.index] = by_the_clock_s if has_one_dummy_date else by_its_date_s.fillna(by_the_clock_s)
+
+    # Trains that are truly far from their schedule come at all sorts of times. A placeholder is always the same.
+    came_s = pd.Series(came.start_s % DAY, due.index)
+    far = due.assign(came_s=came_s)[delays_s[due.index].abs() > _FAR_S]
+    for time_s, trains in far.groupby("came_s"):
+        numbers = due.index[came_s == time_s]
+        if len(trains) >= max(3, len(far) / 5) and due.time_s[numbers].nunique() > 1:
+            delays_s[numbers] = np.nan
+            actual.table.warn(
+                f"{count(len(numbers), 'train')} came at {clock(time_s)}, far from their schedule. That time was "
+                f"taken for a placeholder, and not for a report (row {some(numbers, 3)})."
+            )
+    return delays_s
+
+
+def plausible(delays_s: pd.Series, column: Column) -> pd.Series:
+    """The delays, with NaN for a few that cannot be true. If most cannot be true, the table has been misread."""
+    table, known_s = column.table, delays_s.dropna()
+    absurd = known_s[~known_s.between(_EARLIEST_S, _LATEST_S)]
+    advice = "Check that both times keep the same clock. For a column of delays, check columns.delay and delay_unit"
+    if 2 * len(absurd) >= len(known_s):
+        example = f" (row {absurd.index[0]}: {absurd.iloc[0] / HOUR:+,.1f} hours)" if len(absurd) else ""
+        raise InputError(f"{table.name}: by {column.header!r}, most delays are of many hours{example}. {advice}.")
+    if len(absurd):
+        table.warn(
+            f"{count(len(absurd), 'delay')} of over {_LATEST_S // HOUR} hours late or {-_EARLIEST_S // HOUR} hours "
+            f"early, like {column.cells[absurd.index[0]]!r}, counted as no report (row {some(absurd.index, 3)})."
+        )
+    kept_s = known_s.drop(absurd.index)
+    is_hours_late = kept_s > 3 * HOUR
+    if abs(kept_s.median()) > _FAR_S or is_hours_late.mean() > 0.01:
+        table.warn(
+            f"the median delay is {kept_s.median() / 60:.0f} minutes, and the longest is {kept_s.max() / HOUR:.1f} "
+            f"hours (row {kept_s.idxmax()}). {advice}."
+        )
+    return delays_s.drop(absurd.index)

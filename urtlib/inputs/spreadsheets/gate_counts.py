@@ -1,0 +1,98 @@
+"""Read the entries at the metro's gates, by date and period. Exits are left out, and turnstiles add up."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from urtlib.hub import InputError, Reading, Source, count, some, span
+from urtlib.inputs.spreadsheets import CELLS, HEADERS
+from urtlib.inputs.spreadsheets.find_columns import Column, all_columns, columns_of_numbers, find_column, names_of
+from urtlib.inputs.spreadsheets.find_header import read_table
+from urtlib.inputs.spreadsheets.service_days import timed_rows
+from urtlib.inputs.spreadsheets.skip_non_arrivals import skip_other_calls
+from urtlib.inputs.spreadsheets.table import Read, Table, looks_like_counts
+from urtlib.inputs.spreadsheets.timetables import check_overlaps, people_in
+
+_PERIOD = ["date", "time_s", "end_s"]
+
+
+def read_gate_counts(source: Path | pd.DataFrame, options: Source, day: Reading) -> Read:
+    """A table like `Hub.gate_counts`."""
+    table = read_table(source, options, "arrival", "start")
+    skip_other_calls(table, "arrival")
+    _skip_exits(table)
+    entries = _entries(table)
+    table.skip(table.rows.index[entries.blank], "with no count")
+    if table.rows.empty:
+        raise InputError(f"{table.name}: there are no counts of entries under the header. Give one a period.")
+    rows = timed_rows(table, "arrival", day.day_starts, entries, are_periods=True)
+    rows["entries"] = people_in(entries)
+    table.taken["entries"] = table.taken.pop("passengers")
+    table.refuse(rows.end_s == rows.time_s, "gate counts are by period. Write each like 07:00-07:10")
+    rows = _add_up_turnstiles(rows, entries).sort_values(_PERIOD, kind="stable")
+    check_overlaps(rows, table)
+    _check_not_running_totals(rows, entries)
+    return table.gives(rows.rename(columns={"time_s": "start_s"}).reset_index(drop=True))
+
+
+def _skip_exits(table: Table) -> None:
+    """A table may have a row for entries and one for exits, and a column that says which."""
+    for column in all_columns(table):
+        exits = list(filter(CELLS["way_out"].fullmatch, column.sample.unique()))
+        table.skip(table.rows.index[column.cells.isin(exits)], f"that {column.header!r} marks as exits")
+
+
+def _entries(table: Table) -> Column:
+    found = find_column(table, "entries") or find_column(table, "passengers", looks_like_counts)
+    if found and not CELLS["about_exits"].search(found.header):
+        return found
+    cause = f"none of the headers {table.header} names the entries"
+    if found:
+        cause = f"the column {found.header!r} counts people who leave the metro, and entries are needed"
+    others = [column for column in columns_of_numbers(table) if not CELLS["about_exits"].search(column.header)]
+    raise table.ask(f"{cause}. Set columns.passengers", "columns.passengers", names_of(others))
+
+
+def _add_up_turnstiles(rows: pd.DataFrame, entries: Column) -> pd.DataFrame:
+    """Where a period has several rows, add them up, if other columns show that each is for another gate."""
+    table = entries.table
+    period = rows.groupby(_PERIOD).ngroup()
+    most_rows = period.value_counts().max()
+    others = [column for column in all_columns(table) if column.position != entries.position]
+    with_few_values = [column for column in others if column.cells.nunique() <= 2 * most_rows]
+    labels = [column for column in with_few_values if column.cells.groupby(period).nunique().max() > 1]
+    if not labels or pd.concat([period, *(column.cells for column in labels)], axis=1).duplicated().any():
+        return rows  # if periods are repeated, the next step refuses them
+
+    gates = [column for column in labels if column.is_headed(HEADERS["gate"])]
+    for column in labels:
+        totals = list(filter(CELLS["all_gates"].fullmatch, column.labels))
+        table.skip(table.rows.index[column.cells.isin(totals)], "of totals")
+        if gates or column.is_filtered:
+            continue
+        if not column.cells.str.contains(r"\d").all():  # names may be those of stations, or of ways through a gate
+            raise column.pick_one("has a row for each of its values in a period; list those that add up to the entries")
+        table.warn(f"took {column.header!r} for the turnstile. If it is a station or a direction, set where.")
+    rows = rows.loc[table.rows.index]
+    by_period = rows.groupby(_PERIOD).entries
+    table.note(f"added up each period's rows, one for each {some(repr(column.header) for column in gates or labels)}.")
+    sizes = by_period.size()
+    if len(short := sizes.index[sizes < sizes.max()]):
+        date, start_s, end_s = short[0]
+        table.warn(f"some turnstile has no count in {count(len(short), 'period')}, like {span(start_s, end_s, date)}.")
+    return rows.assign(entries=by_period.transform("sum")).drop_duplicates(_PERIOD)
+
+
+def _check_not_running_totals(rows: pd.DataFrame, entries: Column) -> None:
+    """A turnstile's meter only ever rises, but for a rare reset. So may true counts, though only for a short while."""
+    changes = rows.groupby("date").entries.diff()
+    rises, falls = (changes > 0).sum(), (changes < 0).sum()
+    if rises < 4 or falls > rises / 20:
+        return
+    cause = (
+        f"the counts in {entries.header!r} only ever rise, like a running total. "
+        "If they are cumulative, subtract the reading before from each, to give the entries in each period"
+    )
+    if rises >= 20:
+        raise InputError(f"{entries.table.name}: {cause}.")
+    entries.table.warn(f"{cause}.")
