@@ -34,7 +34,7 @@ mutations: .venv/.dev
 	$(BIN)/python -m tests.mutations
 
 benchmarks: .venv/.dev
-	for name in hourly reading timetable gtfs stress retiming answer real_days book; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in hourly reading timetable gtfs stress retiming answer calibration real_days book; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

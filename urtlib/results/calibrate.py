@@ -124,12 +124,13 @@ def calibration_of(hub: Hub) -> Calibration:
     if period_s > LONGEST_PERIOD_S:
         notes.append(f"The periods last {period_s / 60:g} minutes; a fit needs {LONGEST_PERIOD_S // 60} or less.")
         return Calibration(False, True, periods, tuple(notes), obstacle=_TOO_COARSE)
-    evidence = fit_walk_time.timetable_evidence(earlier)
+    evidence = evidence_for(earlier)
+    chance = f"{evidence.chance:.1%}" if evidence.chance >= 0.001 else "under 0.1%"
     notes.append(
         f"With one load for all trains, the timetable explains {evidence.explains:.1%} of what a smooth profile "
-        f"leaves. Moved by half an hour or more, it adds at most {evidence.moved_at_best:.1%}."
+        f"leaves. The chance that a wrong timetable does as well is {chance}, and a fit needs {LEVEL:.0%} or less."
     )
-    if not evidence.is_clear:
+    if evidence.chance > LEVEL:
         return Calibration(False, False, periods, tuple(notes), obstacle=_UNRELATED)
     fitted = fit_walk_time.fit_walk(earlier)
     if fit_walk_time.is_out_of_range(fitted):

@@ -9,10 +9,11 @@ from typer.testing import CliRunner
 
 import urtlib
 from tests import feeds
-from tests.counts import TRUTH, gates, timetable, write_gates
+from tests.counts import TRUTH, faint, gates, learned_days, timetable, write_gates
 from tests.hubs import make_hub, write_hub
 from urtlib import cli
 from urtlib.hub import clock
+from urtlib.planning.calibration.follows_timetable import LEVEL, evidence_for
 
 
 def hub_with(times_s, counts):
@@ -190,3 +191,23 @@ def test_a_walk_beyond_the_search_is_named():
 def test_counts_by_the_minute_show_a_short_spread(seed):
     result = urtlib.calibrate(hub_with(timetable(seed), gates(timetable(seed), seed, period_s=60, spread_s=120)))
     assert (result.walk_s.mean, result.walk_spread_s.mean) == pytest.approx((TRUTH["walk_s"], 120), abs=5)
+
+
+def test_an_outage_of_the_gates_is_left_out():
+    counts = gates(timetable(0))
+    is_out = (counts.date == "2025-03-04") & counts.start_s.between(8 * 3600, 14 * 3600)
+    result = urtlib.calibrate(hub_with(timetable(0), counts.assign(entries=counts.entries.mask(is_out, 0))))
+    assert result.entries_per_train == urtlib.calibrate(hub_with(timetable(0), counts[~is_out])).entries_per_train
+    assert "zero entries while trains come" in " ".join(result.notes)
+
+
+def test_the_error_rates_of_the_test_for_a_timetable():
+    """A seeded part of `benchmarks.calibration`: faint trains with a wide spread, among bumps that recur daily."""
+    true, wrong = [], []
+    for seed in range(20):
+        times_s, counts = faint(seed, recurring=30, passing=4.5)
+        true.append(evidence_for(learned_days(times_s, counts)))
+        wrong += [evidence_for(learned_days(timetable(seed + 1000 * n), counts)) for n in range(1, 6)]
+    assert 0.12 < np.median([each.explains for each in true]) < 0.16
+    assert sum(each.chance <= LEVEL for each in true) >= 18
+    assert sum(each.chance <= LEVEL for each in wrong) <= 1

@@ -1,4 +1,4 @@
-"""Fit the walk, its spread and the entries a train to gate counts, and test whether the counts follow the trains.
+"""Fit the walk, its spread and the entries a train to gate counts.
 
 The entries are modelled as a smooth background, plus a crowd from each train. The *bumps* of some counts are what is
 left of them once the smooth background is taken away.
@@ -25,8 +25,6 @@ LONGEST_WALK_S = 1500
 WIDEST_SPREAD_S = 1800
 _NO_SPREAD_S = 10
 _WALKS_AND_SPREADS_S = list(product(range(0, LONGEST_WALK_S + 1, 60), (60, 120, 240, 420, 720, 1200)))
-_MOVES_S = [sign * minutes * 60 for minutes in range(30, 181) for sign in (-1, 1)]  # to wrong times, as a control
-_TIMES_CHANCE = 30  # the walk is the best of many, so it must explain this many times more than a moved timetable
 _PERIODS_TO_SEARCH = 5000
 
 
@@ -145,19 +143,6 @@ class Walk(NamedTuple):
     entries_per_train: Estimate
 
 
-class TimetableEvidence(NamedTuple):
-    """The share of the counts' bumps that the timetable `explains`, and that the same timetable at wrong times does."""
-
-    explains: float
-    moved_at_best: float
-    moved_as_a_rule: float
-
-    @property
-    def is_clear(self) -> bool:
-        """Whether the counts follow the timetable."""
-        return self.explains > max(1.5 * self.moved_at_best, _TIMES_CHANCE * self.moved_as_a_rule)
-
-
 def _bumps_of_one_entry(days: Observed, weights: np.ndarray, walk_s: float, spread_s: float) -> np.ndarray:
     """The bumps that one entry a train would make."""
     return days.bumps(days.shares(walk_s, spread_s) @ weights)
@@ -186,26 +171,14 @@ def _best_on_the_grid(days: Observed, weights: np.ndarray) -> tuple[float, float
     return max(product(walks_s.tolist(), spreads_s.tolist()), key=likeness)
 
 
-def timetable_evidence(learned: Observed) -> TimetableEvidence:
-    """Test the timetable against copies of it that are moved in time, which show what chance can explain.
-
-    All trains get one load here, since free loads could fit any counts.
-    """
-    days = _first_dates(learned)
+def with_one_load_removed(days: Observed) -> np.ndarray:
+    """The bumps that are left once the best fit on the grid, with one load for all trains, is taken away."""
     equal, bumps = np.ones(len(days.trains)), days.bumps(days.entries)
-    walk_s, spread_s = _best_on_the_grid(days, equal)
-    ours = _bumps_of_one_entry(days, equal, walk_s, spread_s)
-    if not ours.any():
-        return TimetableEvidence(0, 0, 0)
-    by_chance = np.zeros(len(_MOVES_S))
-    for n, move_s in enumerate(_MOVES_S):
-        theirs = _bumps_of_one_entry(days, equal, walk_s + move_s, spread_s)
-        # A clock-face timetable, moved by an hour, is itself again. Only what differs from the true one is chance.
-        different = theirs - ours * (theirs @ ours) / (ours @ ours)
-        by_chance[n] = _correlation(different, bumps)
-    at_best, explains = max(float(by_chance.max()), 0), max(_correlation(ours, bumps), 0)
-    as_a_rule = float(np.mean(by_chance[by_chance != 0] ** 2)) if by_chance.any() else 0.0
-    return TimetableEvidence(explains**2, at_best**2, as_a_rule)
+    few = _first_dates(days)
+    pattern = _bumps_of_one_entry(days, equal, *_best_on_the_grid(few, np.ones(len(few.trains))))
+    if _correlation(pattern, bumps) <= 0:
+        return bumps
+    return bumps - pattern * (pattern @ bumps) / (pattern @ pattern)
 
 
 def fit_walk(days: Observed) -> Walk:
