@@ -2,11 +2,9 @@
 
 import html
 import math
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,28 +14,6 @@ from urtlib.hub import clock, number, span
 EXCEL_TIME = "[hh]:mm:ss"
 _MOST_COLUMNS = 10  # that fit the book's page
 _PEOPLE = ("passengers", "demand", "capacity", "stranded", "waiting", "boarded")  # always written as whole numbers
-
-
-class Style(NamedTuple):
-    """How a column's values are written: as text, and as a number format in Excel."""
-
-    write: Callable[..., str]
-    excel: str = "#,##0"
-
-
-def _spaced(name: str) -> str:
-    return name.replace("_", " ")
-
-
-def _yes_or_no(value: bool) -> str:
-    return "yes" if value else "no"
-
-
-def _growth(value: float) -> str:
-    return "no limit" if math.isinf(value) else f"{value:+z.0%}"
-
-
-_WHOLE = Style(number)
 _WRITERS: dict[str, Callable[..., str]] = {
     "whole number": number,
     "1 decimal": partial(number, digits=1),
@@ -46,29 +22,26 @@ _WRITERS: dict[str, Callable[..., str]] = {
     "4 decimals": partial(number, digits=4),
     "percent": "{:z.0%}".format,
     "percent with a decimal": "{:z.1%}".format,
-    "growth": _growth,
+    "growth": lambda share: "no limit" if math.isinf(share) else f"{share:+z.0%}",
     "time": clock,
     "time with seconds": partial(clock, seconds=True),
-    "words": _spaced,
+    "words": lambda name: name.replace("_", " "),
     "text": str,
 }
-# A column that columns.csv does not list is headed by its name, and its style is told from its values.
-_LISTED = pd.read_csv(Path(__file__).with_name("columns.csv"), dtype=str).itertuples()
-_COLUMNS = {row.column: (row.heading, Style(_WRITERS[row.written_as], row.in_excel)) for row in _LISTED}
+# A column that columns.csv does not list is headed by its name, and how to write it is told from its values.
+_COLUMNS = pd.read_csv(Path(__file__).with_name("columns.csv"), index_col="column")
 
 
 def heading(column: str) -> str:
     """A column's name for people, with its unit."""
-    if column in _COLUMNS:
-        return _COLUMNS[column][0]
-    return column[:1].upper() + _spaced(column[1:])
+    spelled_out = column[:1].upper() + column[1:].replace("_", " ")
+    return _COLUMNS.heading.get(column, spelled_out)
 
 
 def excel_format(column: str) -> str:
     """A column's number format in Excel. The two ends of an interval have the format of their measure."""
     measure = column.removesuffix("_low").removesuffix("_high")
-    _, style = _COLUMNS.get(measure, ("", _WHOLE))
-    return style.excel
+    return _COLUMNS.in_excel.get(measure, "#,##0")
 
 
 def as_table(shown: pd.DataFrame | pd.Series) -> pd.DataFrame:
@@ -115,11 +88,11 @@ def _cells(table: pd.DataFrame, column: str) -> list[str]:
 
 
 def _writer(values: pd.Series) -> Callable[..., str]:
-    if values.name in _COLUMNS:
-        _, style = _COLUMNS[values.name]
-        return style.write
+    """The function that turns one of a column's values into text."""
+    if values.name in _COLUMNS.index:
+        return _WRITERS[_COLUMNS.written_as[values.name]]
     if values.dtype == bool:
-        return _yes_or_no
+        return lambda is_true: "yes" if is_true else "no"
     if not pd.api.types.is_numeric_dtype(values):
         return str
     # A column of small numbers, like a share or a ratio, would say nothing if it were rounded to whole ones.
@@ -142,14 +115,16 @@ def grouped(text: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 def to_html(table: pd.DataFrame, caption: str = "", most_rows: int | None = None) -> str:
     """The table as HTML in which all text stays text. If rows are left out, a line under it says so."""
+    from jinja2 import Template
+
     groups = grouped(readable(table, most_rows))
-    headings = list(next(iter(groups.values())).columns)
-    tables = "".join(_table(groups, part) for part in _to_fit_a_page(headings))
-    above = f'<p class="urt-caption">{html.escape(caption)}</p>' if caption else ""
-    below = ""
-    if most_rows is not None and len(table) > most_rows:
-        below = f'<p class="urt-caption">The first {most_rows:,} of {len(table):,} rows.</p>'
-    return f'<div class="urt-table tex2jax_ignore mathjax_ignore" tabindex="0">{above}{tables}{below}</div>'
+    text = pd.concat(groups.values())
+    template = Template(Path(__file__).with_name("table.html").read_text("utf-8"))
+    template.globals.update(escaped=html.escape, number=number)
+    parts = _to_fit_a_page(list(text))
+    numeric = {column: is_numeric(text[column]) for column in text}
+    shown = len(table.iloc[:most_rows])
+    return template.render(caption=caption, groups=groups, parts=parts, numeric=numeric, shown=shown, total=len(table))
 
 
 def _to_fit_a_page(headings: list[str]) -> list[list[str]]:
@@ -157,28 +132,6 @@ def _to_fit_a_page(headings: list[str]) -> list[list[str]]:
     if len(headings) <= _MOST_COLUMNS or headings[0] != "Timetable":
         return [headings]
     return [headings[: _MOST_COLUMNS - 1], ["Timetable", *headings[_MOST_COLUMNS - 1 :]]]
-
-
-def _table(groups: dict[str, pd.DataFrame], headings: list[str]) -> str:
-    text = pd.concat(groups.values())
-    numeric = [is_numeric(text[column]) for column in headings]
-    body = ""
-    for name, rows in groups.items():
-        if name:
-            body += f'<tr><th colspan="{len(headings)}">{html.escape(name)}</th></tr>\n'
-        body += "".join(_row("td", cells, numeric) for cells in rows[headings].to_numpy())
-    return f"<table>\n<thead>{_row('th', headings, numeric)}</thead>\n<tbody>\n{body}</tbody></table>"
-
-
-def _row(tag: str, cells: Iterable[str], numeric: list[bool]) -> str:
-    parts = []
-    for cell, is_number in zip(map(html.escape, cells), numeric, strict=True):
-        if is_number:
-            with_small_interval = re.sub(r" (\(.* to .*\))", r" <small>\1</small>", cell)
-            parts.append(f'<{tag} class="number">{with_small_interval}</{tag}>')
-        else:
-            parts.append(f"<{tag}>{cell}</{tag}>")
-    return f"<tr>{''.join(parts)}</tr>\n"
 
 
 def to_csv(table: pd.DataFrame) -> str:
