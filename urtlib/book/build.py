@@ -18,6 +18,7 @@ import jupytext
 import nbformat
 import papermill
 import yaml
+from jinja2 import Template
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
@@ -133,19 +134,13 @@ def _escape_markdown(words: str) -> str:
 
 def _downloads_page(hub: Hub, source: Path) -> str:
     """The page of downloads, input hashes, versions and seed."""
-
-    def links(pattern: str) -> str:
-        files = sorted((source / "files").glob(pattern))
-        return "\n".join(f"- {{download}}`{file.name} <files/{file.name}>`" for file in files)
-
-    hashes = "\n".join(f"- {_escape_markdown(Path(name).name)}: `{digest}`" for name, digest in hub.inputs.items())
-    versions = ", ".join(f"{name} {metadata.version(name)}" for name in _PACKAGES)
-    return (
-        f"# Downloads and provenance\n\n## Result tables\n\n{links('*.csv')}\n\n"
-        f"## Executed notebooks\n\nTo run one again, set `scenario` in its first cells.\n\n{links('*.ipynb')}\n\n"
-        f"## Inputs\n\nThe SHA-256 of each file that was read:\n\n{hashes}\n\n"
-        f"## Versions and seed\n\nPython {platform.python_version()}, {versions}.\n\n"
-        f"The genetic algorithm and the sampled days use seed {SEED}.\n"
+    text = Path(__file__).with_name("downloads.md.jinja").read_text("utf-8")
+    return Template(text, trim_blocks=True, keep_trailing_newline=True).render(
+        files=sorted((source / "files").iterdir()),
+        hashes=[(_escape_markdown(Path(name).name), digest) for name, digest in hub.inputs.items()],
+        python=platform.python_version(),
+        versions=[f"{name} {metadata.version(name)}" for name in _PACKAGES],
+        seed=SEED,
     )
 
 
