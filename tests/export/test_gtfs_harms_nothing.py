@@ -138,14 +138,14 @@ def test_the_last_planned_train_keeps_its_distance_from_the_next(tmp_path, comma
     result = command(load(tmp_path), start="07:00", end=end, output=tmp_path / "out")
     times_s = pd.Series(map(parse_time, read_again(tmp_path)))
     assert (len(times_s), times_s.diff().min() >= 120) == (12, True)
-    assert ("now ends at" in notes(result)) == bool(moved_to)
+    assert ("the window is now" in notes(result)) == bool(moved_to)
     assert getattr(result, "planning", result).services[0].window.end_s == parse_time(moved_to or end)
 
 
 def test_the_first_planned_train_keeps_within_the_longest_headway_of_the_one_before(tmp_path):
     hub = load(tmp_path, service={"headway_range_s": [120, 720]})
     result = urtlib.plan(hub, start="07:09", end="08:00", trains=5, output=tmp_path / "out")
-    assert "the window now starts at 07:00" in notes(result)
+    assert "the window is now 07:00–08:00" in notes(result)
     assert pd.Series(map(parse_time, read_again(tmp_path))).diff().max() <= 720
     assert urtlib.plan(hub, start="07:19", end="08:00").services[0].window.start_s == parse_time("07:19")
 

@@ -1,11 +1,10 @@
 """The answer in words: a conclusion that stays short however many services there are, and its notes."""
 
-from collections.abc import Iterable
-
-from urtlib.hub import HOUR, Hub, count, number, spans
+from urtlib.hub import Hub, count
 from urtlib.planning.answer.advise import Advice, why_unchecked
 from urtlib.planning.answer.short_hours import finding_it_closed
 from urtlib.results import wording
+from urtlib.results.wording import hours_of, share
 
 _CHANGES = {"dwell": "A longer dwell", "trains": "Adding trains", "timing": "Retiming", "lean": "The lean plan"}
 
@@ -20,13 +19,8 @@ def conclusion(advice: Advice) -> str:
     if not advice.changes:
         keep = f"Keep today's timetable. Judged on {judged_on(advice)}, no change that can be run is clearly better."
         return f"{keep} {_risk_left(advice)}"
-    sentences = [*_what_to_change(advice), wording.what_it_needs("The timetable", advice.needs), _gain(advice)]
-    return " ".join(filter(None, [*sentences, _risk_left(advice)]))
-
-
-def _hours_of(times_s: Iterable[int]) -> str:
-    starts_s = sorted({time_s // HOUR * HOUR for time_s in times_s})
-    return spans(starts_s, [start_s + HOUR for start_s in starts_s])
+    needs, gain = wording.what_it_needs("The timetable", advice.needs), wording.gain(advice.verdict, judged_on(advice))
+    return wording.sentences(*_what_to_change(advice), needs, gain, _risk_left(advice))
 
 
 def _what_to_change(advice: Advice) -> list[str]:
@@ -35,11 +29,11 @@ def _what_to_change(advice: Advice) -> list[str]:
         low_s, high_s = longer.dwell_s.min(), longer.dwell_s.max()
         dwell = f"{high_s:g} s" if low_s == high_s else f"{low_s:g}–{high_s:g} s"
         sentences.append(
-            f"In {_hours_of(longer.today_s)}, lengthen the dwell to {dwell}, which makes a trip up to "
+            f"In {hours_of(longer.today_s)}, lengthen the dwell to {dwell}, which makes a trip up to "
             f"{longer.longer_s.max()} s longer."
         )
     if len(added := draft[draft.is_extra]):
-        sentences.append(f"Add {count(len(added), 'train')} in {_hours_of(added.departure_s)}.")
+        sentences.append(f"Add {count(len(added), 'train')} in {hours_of(added.departure_s)}.")
     shifts_s = (draft.departure_s - draft.today_s)[~draft.is_extra].abs()
     if shifts_s.any():
         moves = f"Move {count((shifts_s > 0).sum(), 'train')} by up to {shifts_s.max():,} s"
@@ -47,31 +41,15 @@ def _what_to_change(advice: Advice) -> list[str]:
     return sentences
 
 
-def _gain(advice: Advice) -> str:
-    net, if_shared = advice.verdict.balance.net_h, advice.verdict.if_shared
-    words = f"Judged on {judged_on(advice)}, that {wording.saves(net.mean)} passenger-hours a day net"
-    if if_shared:
-        return f"{words}, or {number(if_shared.net_h.mean, 1)} if riders take any train."
-    low, high = number(net.low, 1), number(net.high, 1)
-    return f"{words}." if low == high or net.mean < 0 else f"{words} ({low} to {high})."
-
-
 def _risk_left(advice: Advice) -> str:
-    hours = advice.risk_by_hour
     risk, today = advice.worst_hour_overflow("advised"), advice.worst_hour_overflow("current")
     if not risk and not today:
         return "No platform overflows on any of those days."
-    words = f"The worst hour overflows on {_share(risk)} of days"
-    words += f" (today {_share(today)})." if advice.changes else "."
-    if len(to_hold := hours[hours.held_outside > 0]):
-        bad_day = wording.bad_day(len(advice.verdict.balance.saved_s))
-        most = count(max(advice.outcome(name, "advised").held_outside for name in advice.days), "passenger")
-        words += f" On {bad_day}, hold up to {most} at the gates in {_hours_of(to_hold.start_s)}."
-    return words
-
-
-def _share(chance: float) -> str:
-    return f"{chance:.0%}" if not 0 < chance < 0.01 else f"{chance:.1%}"
+    words = f"The worst hour overflows on {share(risk)} of days"
+    words += f" (today {share(today)})." if advice.changes else "."
+    bad_day = wording.bad_day(len(advice.verdict.balance.saved_s))
+    most = max(advice.outcome(name, "advised").held_outside for name in advice.days)
+    return wording.sentences(words, wording.at_the_gates(bad_day, most, advice.risk_by_hour))
 
 
 def _why_no_more_trains(advice: Advice, most_added: float) -> str:
@@ -89,14 +67,14 @@ def notes(day: Hub, advice: Advice, most_added: float, risk: float) -> tuple[str
         found.append(f"No train on a feed was changed, since conflicts cannot be checked. {why}")
     if advice.still_short_s:
         found.append(
-            f"In {_hours_of(advice.still_short_s)} the metro still lacks places or overflows too often, since "
+            f"In {hours_of(advice.still_short_s)} the metro still lacks places or overflows too often, since "
             f"{_why_no_more_trains(advice, most_added)}."
         )
     elif day.per_train and advice.worst_hour_overflow("advised") > risk:
-        found.append(f"No hour overflows on over {_share(risk)} of the days learned from. Other days can be worse.")
+        found.append(f"No hour overflows on over {share(risk)} of the days learned from. Other days can be worse.")
     if len(closed := finding_it_closed(day)):
         found.append(
-            f"In {_hours_of(closed.time_s)}, {count(closed.transfers.sum(), 'transfer')} from "
+            f"In {hours_of(closed.time_s)}, {count(closed.transfers.sum(), 'transfer')} from "
             f"{count(len(closed), 'train' if day.per_train else 'period')} find their service closed. Nothing is "
             "planned for them."
         )

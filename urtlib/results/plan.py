@@ -1,6 +1,5 @@
 """What `urt plan` returns: today's timetable, an evenly spaced one and the best one, for each service."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -13,7 +12,7 @@ from urtlib.hub import HasServices, Hub, InputError, Service, Window, clock, cou
 from urtlib.hub.hub import sharing_a_platform
 from urtlib.planning.simulation.arrival_curve import Curve, transfers_outside
 from urtlib.planning.simulation.compare_timetables import Balance, Estimate, compare
-from urtlib.planning.simulation.judge_a_change import Verdict, effect_of
+from urtlib.planning.simulation.judge_a_change import verdict_on
 from urtlib.planning.simulation.sampled_days import BATCH, days_to_judge_on, is_certain
 from urtlib.planning.timetables import timetable_search
 from urtlib.planning.timetables.conflicts_and_fleet import Needs, NewTimes, needs_of
@@ -29,19 +28,9 @@ class WhenLate(NamedTuple):
     judged_on: str
     waits_s: dict[str, float]
     gain_s: Estimate
-    verdict: str
-    holds_up: bool
     balance: Balance
-    beats_even: bool = True
-    harm: str = ""  # how `best` is clearly worse than today's timetable
-
-
-def _late_waits(hub: Hub, judged_on: str, waits_s: Mapping[str, float]) -> str:
-    if is_certain(hub):
-        return "The scenario has no delays to test that with"
-    best, even, today = (number(waits_s[name], 1) for name in ("best", "even", "current"))
-    how = "with late trains" if hub.per_train else "with other loads"
-    return f"On {judged_on} {how}, those are {best} s, {even} s and {today} s"
+    beats_even: bool
+    harm: str  # how `best` is clearly worse than today's timetable
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,35 +77,39 @@ class ServiceTimetables(Result):
         days = days_to_judge_on(self.hub, self.service, self.window, BATCH, seed=0)
         schedules = {name: each.source.schedule for name, each in self.timetables.items()}
         late = compare(days, self.service, schedules, with_held=True)
-        waits_s = {name: late.estimate(name).mean for name in schedules}
-        gain_s, balance = late.difference("even", "best"), late.balance("best", "even")
-        beats_even = late.clearly_gains("best", "even")
-        harm = Verdict([effect_of(self.name, late, "best", "current")]).harm
-        judged_on = wording.judged_days(self.hub, len(late.days["best"]))
-
-        verdict = _late_waits(self.hub, judged_on, waits_s)
-        if not late.waits_less("best", "even"):
-            verdict += ", so an even headway does as well"
-        elif not beats_even:
-            verdict += ", but riders elsewhere lose that gain, so an even headway does as well"
-        else:
-            verdict += f". The gain on an even headway {wording.break_even(balance)}"
-        return WhenLate(judged_on, waits_s, gain_s, verdict, beats_even and not harm, balance, beats_even, harm)
+        return WhenLate(
+            judged_on=wording.judged_days(self.hub, len(late.days["best"])),
+            waits_s={name: late.estimate(name).mean for name in schedules},
+            gain_s=late.difference("even", "best"),
+            balance=late.balance("best", "even"),
+            beats_even=late.clearly_gains("best", "even"),
+            harm=verdict_on(late, "best", "current").harm,
+        )
 
     @property
     def table(self) -> pd.DataFrame:
         """A row for each timetable."""
-        return pd.DataFrame(self.rows())
+        rows, late_s = [], self.when_late.waits_s
+        for name, timetable in self.timetables.items():
+            indicators = timetable.indicators() | self.needs[name].indicators()
+            rows.append({"service": self.name, "timetable": name, **indicators, "mean_wait_late_s": late_s[name]})
+        return pd.DataFrame(rows)
 
     @property
     def summary(self) -> str:
         """The mean wait under the three timetables, and what is left of the gain when trains run late."""
-        trains = count(len(self.best.departures_s), "train")
+        late, trains = self.when_late, count(len(self.best.departures_s), "train")
         best, even, today = (number(each.mean_wait_s, 1) for each in (self.best, self.even, self.current))
+        late_best, late_even, late_today = (number(late.waits_s[name], 1) for name in ("best", "even", "current"))
+        when_late = f"On {late.judged_on}, those are {late_best} s, {late_even} s and {late_today} s."
+        if is_certain(self.hub):
+            when_late = "The scenario has no delays to test that with."
+        gain = f"The gain on an even headway {wording.break_even(late.balance)}."
+        if not late.beats_even:
+            gain = "All in all, an even headway does as well."
         return (
             f"On {wording.named([self.name])}, {span(*self.window)}, the best timetable of {trains} "
-            f"has a mean wait of {best} s, against {even} s evenly spaced and {today} s today. "
-            f"{self.when_late.verdict}."
+            f"has a mean wait of {best} s, against {even} s evenly spaced and {today} s today. {when_late} {gain}"
         )
 
     @property
@@ -138,14 +131,6 @@ class ServiceTimetables(Result):
                 timetable = replay_timetable(self.curve, self.service, departures_s)
                 rows.append({"timetable": name, **timetable.indicators()})
         return pd.DataFrame(rows)
-
-    def rows(self) -> list[dict[str, object]]:
-        """The rows of `table`."""
-        rows, late_s = [], self.when_late.waits_s
-        for name, timetable in self.timetables.items():
-            indicators = timetable.indicators() | self.needs[name].indicators()
-            rows.append({"service": self.name, "timetable": name, **indicators, "mean_wait_late_s": late_s[name]})
-        return rows
 
     def content(self) -> dict[str, object]:
         late = self.when_late
@@ -184,7 +169,7 @@ class Planning(Result, HasServices[ServiceTimetables]):
     @property
     def table(self) -> pd.DataFrame:
         """A row for each service and timetable."""
-        return pd.DataFrame(row for service in self.services for row in service.rows())
+        return pd.DataFrame(row for service in self.services for row in service.table.to_dict("records"))
 
     @property
     def trains(self) -> pd.DataFrame:
@@ -197,27 +182,18 @@ class Planning(Result, HasServices[ServiceTimetables]):
 
     @property
     def summary(self) -> str:
-        """The mean wait under the three timetables, the vehicles and conflicts of the best, and any `objection`."""
-        waits = self.services[0].summary if len(self.services) == 1 else self._waits_over_all_services()
-        needs = wording.what_it_needs("The best timetable", {s.name: s.needs["best"] for s in self.services})
+        """The busiest service's mean waits, the vehicles and conflicts of the best timetable, and any `objection`."""
+        waits, subject = max(self.services, key=lambda each: each.best.passengers).summary, "The best timetable"
+        if len(self.services) > 1:
+            waits, subject = f"Take the busiest of the {len(self.services)} services. {waits}", "The whole plan"
+        needs = wording.what_it_needs(subject, {each.name: each.needs["best"] for each in self.services})
         warning = f"Do not run it, since it {self.objection}." if self.objection else ""
-        return " ".join(filter(None, [waits, needs, warning, wording.ONLY_A_STUDY]))
+        return wording.sentences(waits, needs, warning, wording.ONLY_A_STUDY)
 
     @property
     def objection(self) -> str:
         """The first reason why a service's best timetable should not be run. Empty if there is none."""
         return next((service.objection for service in self.services if service.objection), "")
-
-    def _waits_over_all_services(self) -> str:
-        first, riders = self.services[0], [max(each.best.passengers, 1) for each in self.services]
-        by_timetable = self.table.groupby("timetable")[["mean_wait_s", "mean_wait_late_s"]]
-        waits_s = by_timetable.agg(lambda of_each_service: np.average(of_each_service, weights=riders))
-        best, even, today = (number(waits_s.mean_wait_s[name], 1) for name in ("best", "even", "current"))
-        return (
-            f"Over {len(self.services)} services, the best timetable has a mean wait of {best} s, against {even} s "
-            f"evenly spaced and {today} s today. "
-            f"{_late_waits(first.hub, first.when_late.judged_on, waits_s.mean_wait_late_s.to_dict())}."
-        )
 
     def content(self) -> dict[str, object]:
         return {"services": [service.content() for service in self.services]}
@@ -242,25 +218,19 @@ def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: Trains
         plan = timetable_search.plan_between_todays_trains(hub, service, window, trains, int(step_s))
         planned = _timetables_of(hub, plan)
         services.append(planned)
-        notes += _change_notes(hub, window, plan) + first_gap_notes(hub, planned, planned.best)
+        notes += _change_notes(window, plan) + first_gap_notes(hub, planned, planned.best)
         notes += [f"{service.name}: {note}" for note in _shortfall_notes(planned)]
     for first, second in sharing_a_platform(hub):
         notes.append(
             f"{first} and {second} share a platform but are planned apart, so their trains may clash. "
             "To plan them as one, list the routes of both in one service."
         )
-    checked = _with_needs(hub, services)
-    all_notes = wording.all_notes(hub, notes, {each.name: each.needs["best"] for each in checked})
-    return Planning(checked, tuple(notes), (*all_notes, *map(_gain_note, checked)))
 
-
-def _with_needs(hub: Hub, services: list[ServiceTimetables]) -> tuple[ServiceTimetables, ...]:
     even = needs_of(hub, [each.new_times(each.even) for each in services])
     best = needs_of(hub, [each.new_times(each.best) for each in services])
-    return tuple(
-        replace(each, needs={"current": best[each.name].today, "even": even[each.name], "best": best[each.name]})
-        for each in services
-    )
+    needs = {name: {"current": best[name].today, "even": even[name], "best": best[name]} for name in best}
+    checked = tuple(replace(each, needs=needs[each.name]) for each in services)
+    return Planning(checked, tuple(notes), wording.all_notes(hub, notes, best))
 
 
 def _timetables_of(hub: Hub, plan: WindowPlan) -> ServiceTimetables:
@@ -286,19 +256,13 @@ def _timetables_of(hub: Hub, plan: WindowPlan) -> ServiceTimetables:
     )
 
 
-def _change_notes(hub: Hub, asked: Window, plan: WindowPlan) -> list[str]:
+def _change_notes(asked: Window, plan: WindowPlan) -> list[str]:
     """Where a plan's window, or its number of trains, is not the one that was asked for."""
     grid, notes = plan.search.grid, []
-    name, (start_s, end_s) = grid.service.name, grid.window
-    if next_s := current_timetable.train_too_soon_after(hub, grid.service, asked.end_s):
+    if grid.window != asked:
         notes.append(
-            f"{name}: the window now ends at {clock(end_s)}, since today's train at {clock(next_s)} would have "
-            f"followed one at {clock(asked.end_s)} by less than the shortest headway."
-        )
-    if start_s != asked.start_s:
-        notes.append(
-            f"{name}: the window now starts at {clock(start_s)}, with today's last train before "
-            f"{clock(asked.start_s)}, so that the gap after it stays within the longest headway."
+            f"{grid.service.name}: the window is now {span(*grid.window)}, since the gap to today's train just "
+            "outside it would have broken headway_range_s."
         )
     if len(plan.departures_s) != plan.wanted:
         why = timetable_search.why_trains_do_not_fit(grid, plan.wanted)
@@ -326,19 +290,10 @@ def _shortfall_notes(planned: ServiceTimetables) -> list[str]:
     if planned.best.minutes_over:
         remedy = f"{fewest['platform']} can" if fewest["platform"] else "no number can while carrying everyone"
         notes.append(f"this many trains cannot keep the platform within platform_capacity; on schedule, {remedy}.")
-    if planned.best.mean_wait_s > planned.current.mean_wait_s + 0.05:
-        why = "best must keep to the grid and the limits, and has its own number of trains"
-        if planned.window.end_s not in planned.current.departures_s:
-            why = f"the window ends between today's trains, and {number(planned.current.left_behind)} wait on uncounted"
-        notes.append(f"today's mean wait is shorter than the best timetable's; {why}.")
-    if planned.best.mean_wait_s > planned.even.mean_wait_s + 0.05:
-        notes.append("best waits longer than even, which ignores the grid, the limits and riders elsewhere.")
+    rival = min(planned.current, planned.even, key=lambda timetable: timetable.mean_wait_s)
+    if planned.best.mean_wait_s > rival.mean_wait_s + 0.05:
+        why = "it must keep to the grid, the limits and its number of trains, and it counts riders elsewhere"
+        if planned.window.end_s not in rival.departures_s:
+            why = f"the window ends between today's trains, and {number(rival.left_behind)} wait on uncounted"
+        notes.append(f"the best timetable does not have the shortest mean wait, since {why}.")
     return notes
-
-
-def _gain_note(planned: ServiceTimetables) -> str:
-    gains = ", ".join(f"{number(gain, 1)} s from {cause}" for cause, gain in planned.gains_s.items())
-    words = f"{planned.name}: the gain on today is {gains}"
-    if fewest := planned.fewest_trains["first_train"]:
-        words += f"; with headways in range, it takes at least {fewest} trains for nobody to miss one"
-    return f"{words}."

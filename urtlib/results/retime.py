@@ -14,7 +14,7 @@ from urtlib.planning.retiming.judge_shifts import Trips, trips_on_the_feed, trip
 from urtlib.planning.retiming.search import solve
 from urtlib.planning.simulation.arrival_curve import arrival_curve, transfers_outside
 from urtlib.planning.simulation.compare_timetables import Balance, Estimate
-from urtlib.planning.simulation.judge_a_change import Effect, Verdict, compare_on_the_platform, effect_of
+from urtlib.planning.simulation.judge_a_change import Verdict, compare_on_the_platform, over_all, verdict_on
 from urtlib.planning.simulation.platform_simulation import Queue
 from urtlib.planning.simulation.sampled_days import common_days_to_judge_on
 from urtlib.planning.timetables.conflicts_and_fleet import Needs, check, needs_on_the_feed
@@ -75,6 +75,11 @@ class ServiceRetiming(Result):
     overflows_less: bool = False
 
     @property
+    def verdict(self) -> Verdict:
+        """The test of this service's shifts."""
+        return Verdict(self.balance, self.if_shared, self.overflows_more, self.overflows_less)
+
+    @property
     def table(self) -> pd.DataFrame:
         """A row for each timetable, on the expected day."""
         rows = []
@@ -87,7 +92,7 @@ class ServiceRetiming(Result):
     def summary(self) -> str:
         """What the shifts gain."""
         window = span(*self.current.departures_s[[0, -1]])
-        return f"On {self.name}, {window}: {_gain_in_words(self.shifts, self.balance, self.judged_on)}"
+        return f"This is {self.name}, {window}. {_gain_in_words(self.shifts, self.verdict, self.judged_on)}"
 
     def content(self) -> dict[str, object]:
         timetables = {"current": self.current, "retimed": self.retimed}
@@ -129,8 +134,7 @@ class Retiming(Result, HasServices[ServiceRetiming]):
 
     @property
     def _verdict(self) -> Verdict:
-        effects = [Effect(s.name, s.balance, s.if_shared, s.overflows_more, s.overflows_less) for s in self.services]
-        return Verdict(effects)
+        return over_all([service.verdict for service in self.services])
 
     @property
     def balance(self) -> Balance:
@@ -157,7 +161,7 @@ class Retiming(Result, HasServices[ServiceRetiming]):
     @property
     def overfilled(self) -> list[str]:
         """The services whose platforms the shifts clearly take further over their capacity."""
-        return self._verdict.overfilled
+        return [service.name for service in self.services if service.overflows_more]
 
     @property
     def advised(self) -> str:
@@ -165,25 +169,16 @@ class Retiming(Result, HasServices[ServiceRetiming]):
         return "current" if self._verdict.objection else "retimed"
 
     @property
-    def verdict(self) -> str:
-        """The advice in words."""
-        if not self.shifts.shift_s.any():
-            return "So keep today's timetable."
-        if objection := self._verdict.objection:
-            return f"Keep today's timetable, since the retimed one {objection}."
-        return "That is clearly better than today's timetable. To mend any crowding as well, run urt answer."
-
-    @property
     def summary(self) -> str:
-        """What the shifts gain at the hub, elsewhere and net; what they need; and whether to make them."""
-        sentences = [_gain_in_words(self.shifts, self.balance, self.judged_on)]
-        if self.shifts.shift_s.any():
-            if self.if_shared:
-                sentences.append(f"If riders take any train, it {wording.saves(self.if_shared.net_h.mean)} net.")
-            to_run = {service.name: service.needs for service in self.services}
-            sentences.append(wording.what_it_needs("The retimed timetable", to_run))
-        words = " ".join(filter(None, [*sentences, self.verdict]))
-        return words[0].upper() + words[1:]
+        """What the shifts gain, what they need, and whether to make them."""
+        gain = _gain_in_words(self.shifts, self._verdict, self.judged_on)
+        if not self.shifts.shift_s.any():
+            return f"{gain} So keep today's timetable."
+        needs = wording.what_it_needs("The retimed timetable", {each.name: each.needs for each in self.services})
+        advice = "That is clearly better than today's timetable. To mend any crowding as well, run urt answer."
+        if objection := self._verdict.objection:
+            advice = f"Keep today's timetable, since the retimed one {objection}."
+        return wording.sentences(gain, needs, advice)
 
     def content(self) -> dict[str, object]:
         return {
@@ -200,22 +195,13 @@ class Retiming(Result, HasServices[ServiceRetiming]):
         figures.gains(axes, self.gains.head(len(self.services)))
 
 
-def _gain_in_words(shifts: pd.DataFrame, balance: Balance, judged_on: str) -> str:
+def _gain_in_words(shifts: pd.DataFrame, verdict: Verdict, judged_on: str) -> str:
     sizes_s = shifts.shift_s[shifts.shift_s != 0].abs()
     if sizes_s.empty:
-        return "no shift that the rules allow shortens the waiting."
-    net = balance.net_h
-    words = (
-        f"judged on {judged_on}, moving {len(sizes_s):,} of {count(len(shifts), 'trip')} by up to {sizes_s.max()} s "
-        f"{wording.saves(balance.hub_h.mean)} passenger-hours a day at the hub"
-    )
-    if balance.line_h:
-        words += f", and {wording.saves(balance.line_h)} elsewhere on the line. That is {number(net.mean, 1)} net"
-    low, high = number(net.low, 1), number(net.high, 1)
-    words += "." if low == high else f" ({low} to {high})."
-    if balance.break_even:
-        words += f" The gain {wording.break_even(balance)}."
-    return words
+        return "No shift that the rules allow shortens the waiting."
+    moves = f"The retiming moves {len(sizes_s):,} of {count(len(shifts), 'trip')} by up to {sizes_s.max()} s."
+    break_even = f"The gain at the hub {wording.break_even(verdict.balance)}." if verdict.balance.break_even else ""
+    return wording.sentences(moves, wording.gain(verdict, judged_on), break_even)
 
 
 def retiming_of(hub: Hub, request: Request) -> Retiming:
@@ -295,7 +281,7 @@ def _service_retiming(
     both = {"current": none, "retimed": shifts}
     timetables = {name: {each.service.name: each.with_its_first_train(both[name]) for each in others} for name in both}
     judged = compare_on_the_platform(hub, service, unseen, timetables)
-    effect = effect_of(service.name, judged, "retimed", "current")
+    verdict = verdict_on(judged, "retimed", "current")
 
     scheduled = arrival_curve(hub, service, window)
     on_schedule = {name: Queue(scheduled, service, *platform.schedule(both[name])) for name in both}
@@ -305,8 +291,8 @@ def _service_retiming(
         name=service.name,
         current=_waiting(platform, none, trips.needs.vehicles_today),
         retimed=_waiting(platform, shifts, trips.needs.vehicles),
-        balance=effect.balance,
-        if_shared=effect.if_shared,
+        balance=verdict.balance,
+        if_shared=verdict.if_shared,
         more_held=judged.more_held("retimed", "current"),
         needs=trips.needs,
         shifts=trips.shifts,
@@ -315,8 +301,8 @@ def _service_retiming(
         flow=pd.DataFrame({"time_s": (edges_s[:-1] + edges_s[1:]) / 2, "people_a_minute": people_a_minute}),
         judged_on=wording.judged_days(hub, len(unseen.totals)),
         notes=hub.labels,
-        overflows_more=effect.overflows_more,
-        overflows_less=effect.overflows_less,
+        overflows_more=verdict.overflows_more,
+        overflows_less=verdict.overflows_less,
     )
 
 

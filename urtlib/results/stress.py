@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub import DAY, HasServices, Hub, InputError, count, number, span, spans
+from urtlib.hub import DAY, HasServices, Hub, InputError, count, number
 from urtlib.planning.simulation.compare_timetables import MEASURES, Balance, Comparison, Estimate, compare
-from urtlib.planning.simulation.judge_a_change import Verdict, effect_of
+from urtlib.planning.simulation.judge_a_change import verdict_on
 from urtlib.planning.simulation.observed_days import History
 from urtlib.planning.simulation.platform_simulation import Queue
 from urtlib.planning.simulation.sampled_days import days_to_judge_on
@@ -59,18 +59,8 @@ class Risk(Result):
         platform = f"The platform of {wording.named([self.name])}"
         if not self.chance_overflow:
             return f"{platform} overflows on none of the judged days."
-        share = "under 1%" if self.chance_overflow < 0.01 else f"{self.chance_overflow:.0%}"
-        words = f"{platform} overflows on {share} of days"
-        if not self.held_outside:
-            return f"{words}."
-        worst = self.hours.sort_values(["held_outside", "chance_overflow"], kind="stable").iloc[-1]
-        words += f". On {self.bad_day}, up to {count(self.held_outside, 'passenger')} must be held outside"
-        if self.to_staff.empty:
-            return f"{words}, at no regular hour; {span(worst.start_s, worst.end_s)} is the likeliest."
-        when = spans(self.to_staff.start_s, self.to_staff.end_s)
-        if len(self.to_staff) == 1:
-            return f"{words}: staff the gates {when}."
-        return f"{words}: staff the gates {when}, and above all {span(worst.start_s, worst.end_s)}."
+        how_often = f"{platform} overflows on {wording.share(self.chance_overflow)} of days."
+        return wording.sentences(how_often, wording.at_the_gates(self.bad_day, self.held_outside, self.hours))
 
     def content(self) -> dict[str, object]:
         return {"chance_overflow": self.chance_overflow, "held_outside": self.held_outside, "by_hour": self.hours}
@@ -122,7 +112,7 @@ class ServiceStress(Result):
     @cached_property
     def objection(self) -> str:
         """Why today's timetable is to be kept, as words that follow the `proposed` one. Empty if it is not."""
-        verdict = Verdict([effect_of(self.name, self.comparison, self.proposed, "current")])
+        verdict = verdict_on(self.comparison, self.proposed, "current")
         today_s, new_s = (self.timetables[name].departures_s for name in ("current", self.proposed))
         return verdict.objection or wording.why_it_cannot_run(today_s, new_s, self.conflicts)
 
@@ -146,7 +136,7 @@ class ServiceStress(Result):
                 row |= self.estimate(name, measure).as_columns(measure)
             row["held_outside"] = self.risk(name).held_outside
             row["promised_wait_s"] = timetable.mean_wait_s
-            row["mean_dwell_s"] = _mean_dwell_s(timetable)
+            row["mean_dwell_s"] = timetable.trains.dwell_s.mean()
             rows.append(row)
         return pd.DataFrame(rows)
 
@@ -185,13 +175,9 @@ class ServiceStress(Result):
         risk = self.risk()
         if not risk.held_outside:
             return risk.summary if risk.chance_overflow else ""
-        safe = self.risk_by_trains.trains[self.risk_by_trains.held_outside == 0]
-        if len(safe):
-            enough = count(safe.iloc[0], "evenly spaced train")
-            return f"{risk.summary} With {enough} at the longest dwell, it would be none."
-        most = self.risk_by_trains.iloc[-1]
-        trains, held = count(most.trains, "train"), number(most.held_outside)
-        return f"{risk.summary} More trains cannot cure this: with {trains}, the most that fit, {held} are held."
+        safest = self.risk_by_trains.loc[self.risk_by_trains.held_outside.idxmin()]
+        trains, held = count(safest.trains, "evenly spaced train"), count(safest.held_outside, "passenger")
+        return f"{risk.summary} With {trains} at the longest dwell, it would be {held}, the fewest that was found."
 
     def gain_by_delay(self, mean_delays_s: Sequence[float] = (0, 60, 180, 600, 1200)) -> pd.DataFrame:
         """The mean wait that the timing of `best` and `robust` saves on an even headway, for each mean delay.
@@ -244,17 +230,10 @@ class ServiceStress(Result):
     def content(self) -> dict[str, object]:
         content = {"name": self.name, "advised": self.advised, **self.balance().to_dict()}
         for name, timetable in self.timetables.items():
-            estimates = {measure: self.estimate(name, measure) for measure in _REPORTED}
-            means = {measure: value.mean for measure, value in estimates.items()}
-            intervals = {f"{measure}_interval": (value.low, value.high) for measure, value in estimates.items()}
-            content[name] = {
-                "departures_s": timetable.departures_s,
-                "dwells_s": timetable.dwells_s,
-                "promised_wait_s": timetable.mean_wait_s,
-                **means,
-                **intervals,
-                **self.risk(name).content(),
-            }
+            keys: dict[str, object] = {"departures_s": timetable.departures_s, "dwells_s": timetable.dwells_s}
+            for measure in _REPORTED:
+                keys |= self.estimate(name, measure).as_keys(measure)
+            content[name] = {**keys, "promised_wait_s": timetable.mean_wait_s, **self.risk(name).content()}
         content["risk_by_trains"] = self.risk_by_trains
         return content
 
@@ -307,14 +286,11 @@ class Stress(Result, HasServices[ServiceStress]):
         """Whether a new timetable beats today's, what it needs, and the risk on the most crowded platform."""
         first, changed = self.services[0], [each.name for each in self.services if each.advised != "current"]
         advice = first.advice
-        if len(self.services) > 1 and changed:
-            advice = f"a new timetable beats today's on {len(changed)} of {len(self.services)} services"
-        elif len(self.services) > 1:
-            advice = f"no new timetable can replace today's. On {wording.named([first.name])}, {first.advice}"
+        if len(self.services) > 1:
+            advice = f"a new timetable can replace today's on {len(changed)} of {len(self.services)} services"
         needs = wording.what_it_needs("That", self.needs) if changed else ""
         risk = max((each.risk() for each in self.services), key=lambda each: (each.held_outside, each.chance_overflow))
-        sentences = [f"Judged on {first.judged_on}, {advice}.", needs, risk.summary, wording.ONLY_A_STUDY]
-        return " ".join(filter(None, sentences))
+        return wording.sentences(f"Judged on {first.judged_on}, {advice}.", needs, risk.summary, wording.ONLY_A_STUDY)
 
     def content(self) -> dict[str, object]:
         services = [service.content() | self.needs[service.name].indicators() for service in self.services]
@@ -349,26 +325,11 @@ def stress_of(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
         to_run = needs_of(hub, [service.new_times for service in services])
     caveats = list(planning.caveats)
     for each in services:
-        caveats += _overflow_notes(each) + first_gap_notes(hub, each.planned, each.timetables[each.advised])
+        caveats += first_gap_notes(hub, each.planned, each.timetables[each.advised])
     reasons = [f"{each.name}: {each.advice}." for each in services if len(services) > 1 and each.objection]
     notes = wording.all_notes(hub, [*reasons, *caveats], to_run)
     judged = len(services[0].days["current"])
     return Stress(tuple(services), judged, seed, planning, tuple(dict.fromkeys(caveats)), notes, to_run)
-
-
-def _mean_dwell_s(timetable: Timetable) -> float:
-    return float(timetable.dwells_s.mean()) if len(timetable.dwells_s) else np.nan
-
-
-def _overflow_notes(s: ServiceStress) -> list[str]:
-    best, advised = s.timetables["best"], s.timetables[s.advised]
-    if not advised.minutes_over or best.minutes_over:
-        return []
-    return [
-        f"{s.name}: on the scheduled day the advised timetable's platform reaches {number(advised.peak_platform)}, "
-        f"over its capacity. One fitted exactly to that day would stay within it, yet overflow on "
-        f"{s.estimate('best', 'chance_overflow').mean:.0%} of the judged days."
-    ]
 
 
 def _stress_service(hub: Hub, planned: ServiceTimetables, days: int, seed: int) -> ServiceStress:

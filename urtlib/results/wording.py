@@ -1,14 +1,15 @@
-"""Sentences that several results share: on the days that judge, on a gain, and on vehicles and conflicts."""
+"""Sentences that several results share: on the days that judge, a gain, the gates, and vehicles and conflicts."""
 
 import math
 import textwrap
 from collections.abc import Iterable, Mapping
 
 import numpy as np
+import pandas as pd
 
-from urtlib.hub import HOUR, Hub, Window, clock, count, number, some, span
+from urtlib.hub import HOUR, Hub, Window, clock, count, number, some, span, spans
 from urtlib.planning.simulation.compare_timetables import Balance
-from urtlib.planning.simulation.judge_a_change import thinned_hours_s
+from urtlib.planning.simulation.judge_a_change import Verdict, thinned_hours_s
 from urtlib.planning.simulation.observed_days import LEAST_SEEN, History
 from urtlib.planning.simulation.sampled_days import is_certain
 from urtlib.planning.timetables.conflicts_and_fleet import Needs, new_conflicts
@@ -92,14 +93,48 @@ def break_even(balance: Balance) -> str:
     return f"is gone if {number(rounded)} an hour board elsewhere on {where}"
 
 
-def saves(hours: float) -> str:
-    """Like "saves 12.5" or "costs 3.0"."""
+def gain(verdict: Verdict, judged_on: str) -> str:
+    """A sentence on what a change saves, at the hub and elsewhere together."""
+    net = verdict.balance.net_h
+    words = f"Judged on {judged_on}, that {_saves(net.mean)} passenger-hours a day net"
+    if verdict.if_shared:
+        return f"{words}, or {_saves(verdict.if_shared.net_h.mean)} if riders take any train."
+    low, high = number(net.low, 1), number(net.high, 1)
+    return f"{words}." if low == high or net.mean < 0 else f"{words} ({low} to {high})."
+
+
+def _saves(hours: float) -> str:
     return f"{'costs' if hours < 0 else 'saves'} {number(abs(hours), 1)}"
 
 
 def bad_day(days: int) -> str:
     """What the 95th percentile of so many days is."""
     return "a bad day (1 in 20)" if days >= 20 else f"the worst of {count(days, 'judged day')}"
+
+
+def share(chance: float) -> str:
+    """A percentage, with a decimal where it would otherwise look like none."""
+    return f"{chance:.1%}" if 0 < chance < 0.01 else f"{chance:.0%}"
+
+
+def hours_of(times_s: Iterable[int]) -> str:
+    """The clock hours in which some times fall, like "07:00–09:00 and 17:00–18:00"."""
+    starts_s = sorted({time_s // HOUR * HOUR for time_s in times_s})
+    return spans(starts_s, [start_s + HOUR for start_s in starts_s])
+
+
+def at_the_gates(which_day: str, held_outside: float, hours: pd.DataFrame) -> str:
+    """A sentence on how many people to hold outside on a bad day, and in which of the `hours`. Empty if nobody."""
+    if not held_outside:
+        return ""
+    starts_s = hours.start_s[hours.held_outside > 0]
+    when = f" in {hours_of(starts_s)}" if len(starts_s) else ", though at no regular hour"
+    return f"On {which_day}, hold up to {count(held_outside, 'passenger')} at the gates{when}."
+
+
+def sentences(*parts: str) -> str:
+    """The sentences that are not empty, as one text."""
+    return " ".join(filter(None, parts))
 
 
 def named(names: Iterable[str]) -> str:

@@ -6,17 +6,19 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import HOUR, Hub, InputError, span
+from urtlib.hub import HOUR, Hub, InputError, Service, span
+from urtlib.hub.current_timetable import service_day
+from urtlib.hub.service_values import in_force, staying_on_board
 from urtlib.planning.answer.added_trains import add_trains
 from urtlib.planning.answer.better_timing import retime
-from urtlib.planning.answer.draft import Draft, in_order, needs_of_draft, todays_draft
-from urtlib.planning.answer.judge_drafts import Judge
+from urtlib.planning.answer.draft import Draft, in_order, needs_of_draft, schedules_of, todays_draft
 from urtlib.planning.answer.lean_periods import run_lean_plans, still_short_s
 from urtlib.planning.answer.longer_dwells import lengthen_dwells
-from urtlib.planning.answer.short_hours import Demand, while_open
+from urtlib.planning.answer.short_hours import Demand, queue_of, while_open
 from urtlib.planning.simulation.arrival_curve import Curve
-from urtlib.planning.simulation.compare_timetables import Comparison
-from urtlib.planning.simulation.judge_a_change import Verdict
+from urtlib.planning.simulation.compare_timetables import Comparison, overflow_of
+from urtlib.planning.simulation.judge_a_change import Verdict, compare_on_the_platform, over_all, verdict_on
+from urtlib.planning.simulation.sampled_days import common_days_to_judge_on
 from urtlib.planning.timetables.conflicts_and_fleet import Needs
 
 RISK = 0.2  # the share of days on which an hour may overflow, unless the user gives another
@@ -96,10 +98,11 @@ class Advice:
 
 
 class Adviser:
-    """Holds the best draft so far, and takes or drops each proposed change."""
+    """Holds the best draft so far, and takes or drops each proposed change on `days` that none was learned from."""
 
     def __init__(self, hub: Hub, risk: float, seed: int):
-        self.hub, self.judge = hub, Judge(hub, seed)
+        self.hub = hub
+        self.days = {s.name: common_days_to_judge_on(hub, s, service_day(hub, s), seed) for s in hub.services}
         self.today = self.draft = todays_draft(hub)
         self.demands = [Demand(hub, service, self.today, risk, seed) for service in hub.services]
         self.changes: list[str] = []
@@ -125,12 +128,12 @@ class Adviser:
         needs = needs_of_draft(self.hub, new)
         if any(needs[name].conflicts for name in names):
             return "has a new conflict"
-        against_today = self.judge.verdict(new, self.today, names)
+        against_today = self.verdict(new, self.today, names)
         if against_today.harm:
             return against_today.harm
         if change == "timing" and (cost := self._cost_of_retiming(new, {name: needs[name] for name in names})):
             return cost
-        verdict = against_today if self.draft is self.today else self.judge.verdict(new, self.draft, names)
+        verdict = against_today if self.draft is self.today else self.verdict(new, self.draft, names)
         if change == "lean" and verdict.balance.net_h.mean >= 0:  # the hourly model has shown that it is needed
             return ""
         return verdict.objection
@@ -149,10 +152,31 @@ class Adviser:
                 return f"takes needed places out of {span(hours_s[0], hours_s[0] + HOUR)}"
         return ""
 
+    def compare(self, new: Draft, old: Draft, name: str) -> Comparison:
+        """One service under two drafts, which are named "advised" and "current"."""
+        timetables = {"advised": schedules_of(new), "current": schedules_of(old)}
+        return compare_on_the_platform(self.hub, self.hub.service(name), self.days[name], timetables)
 
-def _with_what_can_be_checked(hub: Hub) -> Hub:
-    """The hub, without the whole lines if a feed's cannot be read. Its trains are then never changed."""
-    return replace(hub, read_traffic=tuple) if why_unchecked(hub) else hub
+    def verdict(self, new: Draft, old: Draft, names: list[str]) -> Verdict:
+        """The test of a change to some services. The time that longer dwells cost riders on board counts against it."""
+        verdicts = []
+        for service in map(self.hub.service, names):
+            on_board_s = _delay_on_board_s(new, service) - _delay_on_board_s(old, service)
+            verdicts.append(verdict_on(self.compare(new, old, service.name), "advised", "current", on_board_s))
+        return over_all(verdicts)
+
+    def risk_under(self, draft: Draft) -> dict[str, float]:
+        """A draft's added trains, its worst hour's chance of overflow, and the most held outside on a bad day."""
+        held = [queue_of(self.days[each.name], each, draft).held_by_hour() for each in self.hub.services]
+        worst_hour = overflow_of(np.hstack(held))["chance_overflow"].max()
+        held_outside = max(float(overflow_of(each.max(axis=1))["held_outside"]) for each in held)
+        return {"extra_trains": draft.is_extra.sum(), "worst_hour_overflow": worst_hour, "held_outside": held_outside}
+
+
+def _delay_on_board_s(draft: Draft, service: Service) -> float:
+    """The passenger-seconds that longer dwells cost those who stay on a service's trains."""
+    trains = draft[(draft.service == service.name) & ~draft.is_extra]
+    return float(in_force(service, staying_on_board, trains.today_s.to_numpy()) @ trains.longer_s)
 
 
 def why_unchecked(hub: Hub) -> str:
@@ -166,7 +190,9 @@ def why_unchecked(hub: Hub) -> str:
 
 def advise(day: Hub, extra_trains: float, risk: float, seed: int) -> Advice:
     """The one timetable for a one-day hub, with at most `extra_trains` added."""
-    hub = while_open(_with_what_can_be_checked(day))
+    hub = while_open(day)
+    if why_unchecked(day):  # without the whole lines, a feed's trains are never changed
+        hub = replace(hub, read_traffic=tuple)
     adviser, names = Adviser(hub, risk, seed), [service.name for service in hub.services]
     if hub.per_train:
         adviser.consider("dwell", lengthen_dwells(hub, adviser.draft, adviser.demands))
@@ -179,7 +205,7 @@ def advise(day: Hub, extra_trains: float, risk: float, seed: int) -> Advice:
         adviser.consider("lean", drafts[-1])
         short_s = still_short_s(day, adviser.draft)
 
-    draft, today, judge = adviser.draft, adviser.today, adviser.judge
+    draft, today = adviser.draft, adviser.today
     is_made = {"dwell": draft.longer_s.any(), "trains": draft.is_extra.any(), "timing": "timing" in adviser.changes}
     return Advice(
         hub=hub,
@@ -187,10 +213,10 @@ def advise(day: Hub, extra_trains: float, risk: float, seed: int) -> Advice:
         draft=draft,
         changes=[change for change in is_made if is_made[change]],
         dropped=adviser.dropped,
-        days=judge.days,
-        verdict=judge.verdict(draft, today, names),
-        judged={name: judge.compare(draft, today, name) for name in names},
+        days=adviser.days,
+        verdict=adviser.verdict(draft, today, names),
+        judged={name: adviser.compare(draft, today, name) for name in names},
         needs=needs_of_draft(hub, draft),
         still_short_s=short_s,
-        risk_by_trains=judge.risk_by_trains(drafts),
+        risk_by_trains=pd.DataFrame(map(adviser.risk_under, drafts)),
     )

@@ -142,12 +142,13 @@ class Comparison:
         """A timetable's measure less its rival's, paired day by day."""
         return estimate(self.days[timetable][measure].to_numpy(float) - self.days[rival][measure].to_numpy(float))
 
-    def balance(self, timetable: str, rival: str) -> Balance:
-        """The waiting that a timetable saves on its rival, at the hub and elsewhere."""
+    def balance(self, timetable: str, rival: str, on_board_s: float = 0) -> Balance:
+        """The waiting that a timetable saves on its rival at the hub and elsewhere, less any time lost on board."""
         saved_h = self.days[rival].hub_wait_h - self.days[timetable].hub_wait_h
         new, old = self.elsewhere[timetable], self.elsewhere[rival]
+        lost_s = new.wait_s - old.wait_s + on_board_s
         lost_per_rider_s = (new.squared_gaps - old.squared_gaps) / 2 / HOUR
-        return Balance(HOUR * saved_h.to_numpy(), self.passengers, new.wait_s - old.wait_s, lost_per_rider_s)
+        return Balance(HOUR * saved_h.to_numpy(), self.passengers, lost_s, lost_per_rider_s)
 
     def waits_less(self, timetable: str, rival: str) -> bool:
         """Whether the mean wait at the hub is clearly shorter under a timetable than under its rival."""

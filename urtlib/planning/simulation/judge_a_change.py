@@ -1,7 +1,6 @@
 """The one test that a timetable must pass to be advised: clearly better than today's, and in no way clearly worse."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -15,51 +14,18 @@ from urtlib.planning.simulation.platform_simulation import Schedule
 SMALL_SHIFT_S = 120
 
 
-class Effect(NamedTuple):
-    """What a change does to one service. `if_shared` is the `balance` for riders who take any train."""
+class Verdict(NamedTuple):
+    """What a change does to one service or to several, on the same days."""
 
-    name: str
-    balance: Balance
-    if_shared: Balance | None
+    balance: Balance  # if every rider waits for their own service
+    if_shared: Balance | None  # if riders take any train from their platform; None if no services share one
     overflows_more: bool
     overflows_less: bool
-
-
-def effect_of(name: str, judged: Comparison, timetable: str, rival: str) -> Effect:
-    """The effect of running a timetable in place of its rival."""
-    is_shared = f"any {timetable}" in judged.days
-    if_shared = judged.balance(f"any {timetable}", f"any {rival}") if is_shared else None
-    more, less = judged.overflows_more(timetable, rival), judged.overflows_more(rival, timetable)
-    return Effect(name, judged.balance(timetable, rival), if_shared, more, less)
-
-
-@dataclass(frozen=True, eq=False)
-class Verdict:
-    """The test of a change to some services, from its `effects` on the same days."""
-
-    effects: Sequence[Effect]
-
-    @property
-    def balance(self) -> Balance:
-        """The gain over all the services, if every rider waits for their own."""
-        return together([each.balance for each in self.effects])
-
-    @property
-    def if_shared(self) -> Balance | None:
-        """The gain if riders take any train from their platform. None if no services share a platform."""
-        if not any(each.if_shared for each in self.effects):
-            return None
-        return together([each.if_shared or each.balance for each in self.effects])
-
-    @property
-    def overfilled(self) -> list[str]:
-        """The services whose platforms clearly overflow more."""
-        return [each.name for each in self.effects if each.overflows_more]
 
     @property
     def harm(self) -> str:
         """How the change is clearly worse, as words that follow "it". Empty if it is not."""
-        if self.overfilled:
+        if self.overflows_more:
             return "makes a platform overflow more"
         if self.balance.is_a_loss:
             return "lengthens the waiting"
@@ -73,8 +39,27 @@ class Verdict:
         kinds_of_rider = [self.balance, self.if_shared or self.balance]
         none_loses = all(kind.net_h.mean >= 0 for kind in kinds_of_rider)
         saves_time = none_loses and any(kind.is_clear for kind in kinds_of_rider)
-        is_better = saves_time or any(each.overflows_less for each in self.effects)
+        is_better = saves_time or self.overflows_less
         return self.harm or ("" if is_better else "brings no clear gain")
+
+
+def verdict_on(judged: Comparison, timetable: str, rival: str, on_board_s: float = 0) -> Verdict:
+    """The test of one service's timetable against its rival. `on_board_s` is what it costs those who ride through."""
+    is_shared = f"any {timetable}" in judged.days
+    if_shared = judged.balance(f"any {timetable}", f"any {rival}", on_board_s) if is_shared else None
+    more, less = judged.overflows_more(timetable, rival), judged.overflows_more(rival, timetable)
+    return Verdict(judged.balance(timetable, rival, on_board_s), if_shared, more, less)
+
+
+def over_all(verdicts: Sequence[Verdict]) -> Verdict:
+    """The test of a change to several services, from that of each."""
+    is_shared = any(each.if_shared for each in verdicts)
+    return Verdict(
+        balance=together([each.balance for each in verdicts]),
+        if_shared=together([each.if_shared or each.balance for each in verdicts]) if is_shared else None,
+        overflows_more=any(each.overflows_more for each in verdicts),
+        overflows_less=any(each.overflows_less for each in verdicts),
+    )
 
 
 def compare_on_the_platform(
