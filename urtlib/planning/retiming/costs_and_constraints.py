@@ -264,9 +264,11 @@ def _fleet_rule(departures_s: np.ndarray, trips: np.ndarray, cycle_s: float) -> 
     return _may_gain(trips[:-n], trips[n:], departures_s[n:] - departures_s[:-n] - cycle_s)
 
 
-def track_rules(traffic: Traffic, trips: np.ndarray) -> list[pd.DataFrame]:
-    """Trains on a track keep their order and their separation, and none reaches a stop where another stands."""
-    shortest_s = traffic.limits.shortest_s.to_numpy()
+def _line_rules(traffic: Traffic, trips: np.ndarray) -> list[pd.DataFrame]:
+    """The rules of every track, layover and connection. `trips` has each run's number in the cut."""
+    shortest_s, turnaround_s = traffic.limits[["shortest_s", "turnaround_s"]].to_numpy().T
+
+    # Trains on a track keep their order and their separation, and none reaches a stop where another stands.
     rules = []
     for end in TRACK_ENDS:
         legs = traffic.legs.sort_values(["track", end.passes, end.passes_the_other])
@@ -279,12 +281,7 @@ def track_rules(traffic: Traffic, trips: np.ndarray) -> list[pd.DataFrame]:
         rules.append(_may_gain(ahead, behind, second[end.arrives] - first[end.departs]))
         are_coupled = (gaps_s == 0) & (second[end.passes_the_other] == first[end.passes_the_other])
         rules.append(_may_gain(behind[are_coupled], ahead[are_coupled], 0))
-    return rules
 
-
-def _line_rules(traffic: Traffic, trips: np.ndarray) -> list[pd.DataFrame]:
-    """The rules of every track, layovers and connections. `trips` has each run's number in the cut."""
-    rules, turnaround_s = track_rules(traffic, trips), traffic.limits.turnaround_s.to_numpy()
     ending, starting, layovers_s = traffic.turns[["run", "next_run", "layover_s"]].to_numpy().T
     needed_s = np.maximum(turnaround_s[ending], turnaround_s[starting])
     rules.append(_may_gain(trips[ending], trips[starting], layovers_s - needed_s))

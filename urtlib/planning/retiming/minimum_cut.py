@@ -44,9 +44,10 @@ def best_shifts(trips: int, reach: int, costs: Costs, rules: Rules) -> np.ndarra
     """Each trip's shift, from -reach to reach steps, such that every rule is kept and the costs are least."""
     if not trips or not reach:
         return np.zeros(trips, dtype=int)
-    graph = _Graph(trips, reach)
-    pairs, alone = graph.between(costs)
-    away_from_today = np.where(graph.levels > 0, 1, -1)
+    levels = np.arange(1 - reach, reach + 1)
+    every = _nodes(np.arange(trips), levels, reach)
+    pairs, alone = _between(costs, trips, levels, reach)
+    away_from_today = np.where(levels > 0, 1, -1)
 
     # Capacities are whole numbers. No flow exceeds the cut that moves nothing, so that cut sets the finest scale.
     todays_cut = np.maximum(-alone * away_from_today, 0).sum()
@@ -54,58 +55,47 @@ def best_shifts(trips: int, reach: int, costs: Costs, rules: Rules) -> np.ndarra
     pairs = pairs._replace(capacities=pairs.capacities * scale)
     alone = np.rint(alone * scale) + away_from_today  # of two equal timetables, prefer the one that moves less
 
-    is_true = _source_side(graph.size, [pairs, *graph.to_the_ends(alone), graph.in_order(), graph.keeping(rules)])
-    return is_true[2:].reshape(trips, -1).sum(axis=1) - reach
+    # A statement that costs something pays it to the sink if true. One that saves pays the source if false.
+    if_true = _Edges(every, _SINK, np.maximum(alone, 0))
+    if_false = _Edges(_SOURCE, every, np.maximum(-alone, 0))
+    # A trip that shifts by at least k also shifts by at least k - 1.
+    in_order = _Edges(every[:, 1:], every[:, :-1], _UNCUTTABLE)
+    # If a rule's first trip shifts by at least k, the second must shift by at least k less the slack.
+    implied = _nodes(rules.second, levels - rules.slack[:, None], reach)
+    keeping_the_rules = _Edges(_nodes(rules.first, levels, reach), implied, _UNCUTTABLE)
+
+    is_true = _source_side(2 + every.size, [pairs, if_true, if_false, in_order, keeping_the_rules])
+    return is_true[every].sum(axis=1) - reach
 
 
-class _Graph:
-    """Makes the edges. Arrays of nodes have a row for each trip, and a column for each of the `levels`."""
+def _nodes(trips: np.ndarray, levels: np.ndarray, reach: int) -> np.ndarray:
+    """The statements that these trips shift by at least these levels, with a row a trip and a column a level."""
+    trips = trips[:, None]
+    own_reach = np.where(trips == STAYS, 0, reach)
+    first_node = 2 + trips * 2 * reach  # that of a trip's lowest level, which is 1 - reach
+    own = first_node + levels - (1 - reach)
+    return np.select([levels <= -own_reach, levels > own_reach], [_SOURCE, _SINK], own).astype(np.int32)
 
-    def __init__(self, trips: int, reach: int):
-        self.reach = reach
-        self.levels = np.arange(1 - reach, reach + 1)
-        self.size = 2 + trips * len(self.levels)
-        self.every = self.nodes(np.arange(trips), self.levels)
 
-    def nodes(self, trips: np.ndarray, levels: np.ndarray) -> np.ndarray:
-        """The statements that these trips shift by at least these levels."""
-        trips = trips[:, None]
-        reach = np.where(trips == STAYS, 0, self.reach)
-        own = 2 + trips * len(self.levels) + levels - self.levels[0]
-        return np.select([levels <= -reach, levels > reach], [_SOURCE, _SINK], own).astype(np.int32)
+def _between(costs: Costs, trips: int, levels: np.ndarray, reach: int) -> tuple[_Edges, np.ndarray]:
+    """The edges between pairs of trips, and what is left of the costs for each statement alone, if it is true.
 
-    def between(self, costs: Costs) -> tuple[_Edges, np.ndarray]:
-        """The edges between pairs of trips, and what is left of the costs for each statement alone, if it is true.
+    A table's second differences become edges. Each points from the higher level to the lower, so that none is cut
+    while both trips have the same shift. That leaves little flow to be found, which makes the cut fast.
+    """
+    weights = np.maximum(-np.diff(np.diff(costs.tables, axis=1), axis=2), 0)
+    first = _nodes(costs.first, levels, reach)[:, :, None]
+    second = _nodes(costs.second, levels, reach)[:, None, :]
+    forwards = levels[:, None] >= levels
+    edges = _Edges(np.where(forwards, first, second), np.where(forwards, second, first), weights)
 
-        A table's second differences become edges. Each points from the higher level to the lower, so that none is cut
-        while both trips have the same shift. That leaves little flow to be found, which makes the cut fast.
-        """
-        weights = np.maximum(-np.diff(np.diff(costs.tables, axis=1), axis=2), 0)
-        first = self.nodes(costs.first, self.levels)[:, :, None]
-        second = self.nodes(costs.second, self.levels)[:, None, :]
-        forwards = self.levels[:, None] >= self.levels
-        edges = _Edges(np.where(forwards, first, second), np.where(forwards, second, first), weights)
-
-        # Along the table's first column only forward edges are cut, and along its first row only the others.
-        of_first = np.diff(costs.tables[:, :, 0]) - (weights * forwards).sum(axis=2)
-        of_second = np.diff(costs.tables[:, 0, :]) - (weights * ~forwards).sum(axis=1)
-        alone = np.zeros((len(self.every) + 1, len(self.levels)))  # the last row collects those of STAYS
-        np.add.at(alone, costs.first, of_first)
-        np.add.at(alone, costs.second, of_second)
-        return edges, alone[:-1]
-
-    def to_the_ends(self, alone: np.ndarray) -> list[_Edges]:
-        """A statement that costs something pays it to the sink if true. One that saves pays the source if false."""
-        return [_Edges(self.every, _SINK, np.maximum(alone, 0)), _Edges(_SOURCE, self.every, np.maximum(-alone, 0))]
-
-    def in_order(self) -> _Edges:
-        """A trip that shifts by at least k also shifts by at least k - 1."""
-        return _Edges(self.every[:, 1:], self.every[:, :-1], _UNCUTTABLE)
-
-    def keeping(self, rules: Rules) -> _Edges:
-        """If the first trip shifts by at least k, the second must shift by at least k less the slack."""
-        implied = self.nodes(rules.second, self.levels - rules.slack[:, None])
-        return _Edges(self.nodes(rules.first, self.levels), implied, _UNCUTTABLE)
+    # Along the table's first column only forward edges are cut, and along its first row only the others.
+    of_first = np.diff(costs.tables[:, :, 0]) - (weights * forwards).sum(axis=2)
+    of_second = np.diff(costs.tables[:, 0, :]) - (weights * ~forwards).sum(axis=1)
+    alone = np.zeros((trips + 1, len(levels)))  # the last row collects those of STAYS
+    np.add.at(alone, costs.first, of_first)
+    np.add.at(alone, costs.second, of_second)
+    return edges, alone[:-1]
 
 
 def _source_side(size: int, parts: list[_Edges]) -> np.ndarray:
