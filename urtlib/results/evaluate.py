@@ -14,10 +14,8 @@ from urtlib.hub.scenario import Values
 from urtlib.hub.service_values import NOBODY, check_dwell, limited_by, load_factor, places
 from urtlib.inputs.scenario_file import ROOT
 from urtlib.planning.hourly.demand_by_period import Period
-from urtlib.planning.hourly.score_plans import Choices, score_plans
+from urtlib.planning.hourly.score_plans import SERVICE_COLUMNS, Choices, score_plans
 from urtlib.results import Result, jsonable
-
-_SERVICE_COLUMNS = ("headway_s", "dwell_s", "trains", "mean_wait_s", "stranded", "peak_platform")
 
 
 @dataclass(frozen=True)
@@ -100,7 +98,7 @@ class Plan(Result, HasServices[ServicePlan]):
         rows = []
         for service in self.services:
             name = service.name if len(self.services) > 1 else ""
-            its_own = {column: getattr(service, column) for column in _SERVICE_COLUMNS}
+            its_own = {column: getattr(service, column) for column in SERVICE_COLUMNS}
             rows.append({"service": name, **its_own, "matching_degree": self.matching_degree, "fitness": self.fitness})
         return rows
 
@@ -205,9 +203,8 @@ def own_plan(period: Period, headways_s: np.ndarray | None, dwells_s: np.ndarray
             if new_s != today_s and new_s != np.floor(new_s):
                 fractions.append(f"{service.name} has a {name} that is not a whole number of seconds")
     plan = plan_of(period, choices)
-    if fractions:
-        return replace(plan, feasible=False, limits=(*plan.limits, *fractions))
-    return plan
+    limits = (*plan.limits, *fractions)
+    return replace(plan, feasible=not limits, limits=limits)
 
 
 def explorer_html(period: Period, selected: Service, paper: Plan | None = None) -> str:

@@ -45,11 +45,6 @@ class Choice(Result):
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     @property
-    def advised(self) -> Plan:
-        """The lean plan, or the best where there is none."""
-        return self.lean or self.best
-
-    @property
     def plans(self) -> dict[str, Plan]:
         """`current`, `best` and, if there is one, `lean`."""
         plans = {"current": self.current, "best": self.best}
@@ -158,10 +153,13 @@ def optimisation_of(
     rows = match_periods(hub)
     wanted = rows[rows.adjust] if time_s is None else including(rows, time_s)
     periods = [period_of(hub, row) for _, row in wanted.iterrows()]
-    closed = []
-    if time_s is None:
-        closed = [period for period in periods if period.is_closed]
+    notes = list(hub.labels)
+    if time_s is None and (closed := [period for period in periods if period.is_closed]):
         periods = [period for period in periods if not period.is_closed]
+        ends_s = dict(sorted((period.start_s, period.end_s) for period in closed))  # by start, and once for all dates
+        when = spans(ends_s.keys(), ends_s.values())
+        notes.append(f"Left out {when}, when no service runs. To plan one of those periods, name it with --period.")
+
     genetic = hub.scenario.ga if method == "ga" else None
     choose = partial(_choice_of, max_trains=max_trains, genetic=genetic, runs=runs, seed=seed)
     workers = -1 if len(periods) > (30 if genetic else 400) else 1  # starting workers takes about a second
@@ -171,11 +169,7 @@ def optimisation_of(
         if progress:
             progress(len(choices), len(periods))
 
-    notes, curve = list(hub.labels), pd.DataFrame()
-    if closed:
-        ends_s = dict(sorted((period.start_s, period.end_s) for period in closed))  # by start, and once for all dates
-        when = spans(ends_s.keys(), ends_s.values())
-        notes.append(f"Left out {when}, when no service runs. To plan one of those periods, name it with --period.")
+    curve = pd.DataFrame()
     if choices:
         curve = score_plans.trains_against_waiting(_worst_of(choices).source)
         notes += _search_notes(choices)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from urtlib.hub import Service
+from urtlib.hub.service_values import NOBODY
 from urtlib.planning.hourly.demand_by_period import Period
 from urtlib.planning.hourly.score_plans import Choices, breach_of_limits, score_every_plan
 
@@ -51,9 +52,7 @@ def exact_optimum(period: Period, max_trains: int | None = None) -> Optimum:
 def _options(period: Period, service: Service, max_trains: int | None) -> _Points:
     plans = score_every_plan(period, service)
     over = breach_of_limits(service, plans, max_trains)
-    keep = over == 0
-    if not keep.any():
-        keep = over <= over.min() + 1e-6
+    keep = over <= over.min() + NOBODY
     choices = np.column_stack([plans.headway_s[keep], plans.dwell_s[keep]])
     return _Points(plans.capacity[keep], plans.cost[keep], choices)
 

@@ -16,6 +16,9 @@ from urtlib.planning.hourly.demand_by_period import Period
 MAX_GA_EVALUATIONS = 100_000_000
 MAX_PLANS_PER_SERVICE = 1_000_000
 
+SERVICE_COLUMNS = ("headway_s", "dwell_s", "trains", "mean_wait_s", "stranded", "peak_platform")
+"""What a table of plans shows of one service."""
+
 Choices = Sequence[Sequence[float]]
 """A plan for a period: the headway and the dwell of each service, in seconds."""
 
@@ -90,18 +93,11 @@ def all_plans(period: Period, name: str, held: Choices) -> pd.DataFrame:
         if other is not service:
             result = score_plans(period, other, headway_s, dwell_s)
             capacity, cost = capacity + result.capacity, cost + result.cost
-    columns = {
-        "headway_s": plans.headway_s.astype(int),
-        "dwell_s": plans.dwell_s.astype(int),
-        "trains": plans.trains.astype(int),
-        "mean_wait_s": plans.mean_wait_s,
-        "stranded": plans.stranded,
-        "peak_platform": plans.peak_platform,
-        "matching_degree": method.matching_degree(period.demand, capacity),
-        "fitness": period.mismatch(capacity) + cost,
-        "feasible": breach_of_limits(service, plans) == 0,
-    }
-    return pd.DataFrame({column: values.ravel() for column, values in columns.items()})
+    table = pd.DataFrame({column: getattr(plans, column).ravel() for column in SERVICE_COLUMNS})
+    table["matching_degree"] = method.matching_degree(period.demand, capacity).ravel()
+    table["fitness"] = (period.mismatch(capacity) + cost).ravel()
+    table["feasible"] = breach_of_limits(service, plans).ravel() == 0
+    return table.astype({"trains": int, "headway_s": int, "dwell_s": int})
 
 
 def _serves(service: Service, plans: ScoredPlans, max_trains: int | None = None) -> np.ndarray:
