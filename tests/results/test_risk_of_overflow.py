@@ -38,7 +38,7 @@ def test_a_bad_day_is_the_nineteenth_of_twenty():
     assert risk.hours[["chance_overflow", "held_outside"]].to_numpy().tolist() == [[0, 0], [0.5, 90], [0, 0]]
     assert risk.chance_overflow == line.estimate(risk.timetable, "chance_overflow").mean
     assert "overflows on 50% of days. On a bad day (1 in 20), hold up to 90 passengers at the gates" in result.summary
-    assert "09:00–10:00. With 18 evenly spaced trains at the longest dwell, it would be 90 passengers" in line.warning
+    assert "09:00–10:00. More trains cannot cure this: with any number that fits, 90 passengers" in line.warning
     assert line.risk_by_trains.iloc[-1][["trains", "held_outside"]].tolist() == [90, 90]
 
     few = urtlib.stress(hub.with_history(pd.concat([quiet[30:], busy[30:]])), **WINDOW)

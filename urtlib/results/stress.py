@@ -176,8 +176,11 @@ class ServiceStress(Result):
         if not risk.held_outside:
             return risk.summary if risk.chance_overflow else ""
         safest = self.risk_by_trains.loc[self.risk_by_trains.held_outside.idxmin()]
-        trains, held = count(safest.trains, "evenly spaced train"), count(safest.held_outside, "passenger")
-        return f"{risk.summary} With {trains} at the longest dwell, it would be {held}, the fewest that was found."
+        if safest.held_outside:
+            held = count(safest.held_outside, "passenger")
+            return f"{risk.summary} More trains cannot cure this: with any number that fits, {held} would wait outside."
+        enough = count(safest.trains, "evenly spaced train")
+        return f"{risk.summary} With {enough} at the longest dwell, nobody would wait outside."
 
     def gain_by_delay(self, mean_delays_s: Sequence[float] = (0, 60, 180, 600, 1200)) -> pd.DataFrame:
         """The mean wait that the timing of `best` and `robust` saves on an even headway, for each mean delay.
