@@ -16,7 +16,7 @@ from urtlib.display.figure_style import clock_axis, label_synthetic, panels
 from urtlib.display.tables import as_table, readable, to_csv, to_html
 from urtlib.export.folder import publishing
 from urtlib.export.timetable import Exportable, write_timetable
-from urtlib.hub import HOUR, Hub, InputError, Reading, Service, some
+from urtlib.hub import HOUR, Hub, InputError, Reading, Service, some, warnings_first
 from urtlib.hub.current_timetable import all_departures
 from urtlib.inputs.arguments import (
     Durations,
@@ -136,7 +136,7 @@ def inspect(source: str | Path | pd.DataFrame | Hub, **keys: object) -> Inspecti
     notes = [note for table in tables.values() for note in table.notes]
     arrivals = with_assumed_loads(counted_arrivals(rows, options, notes), options, notes).reset_index(drop=True)
     headers = {key: table.taken for key, table in tables.items()}
-    return Inspection(arrivals, tuple(notes), {}, rows.get("history"), rows.get("gate_counts"), headers)
+    return Inspection(arrivals, warnings_first(notes), {}, rows.get("history"), rows.get("gate_counts"), headers)
 
 
 def answer(

@@ -24,14 +24,18 @@ def prepare() -> None:
 
 
 def print_conclusion(words: str, notes: Sequence[str] = (), all_notes: bool = False) -> None:
-    """Print the first few notes, or all of them, and then the conclusion."""
-    merged = _each_once(notes)
+    """Print the first few notes, or all of them, then every warning, and then the conclusion."""
+    from urtlib.hub import WARNING
+
+    warnings = [note for note in dict.fromkeys(notes) if note.startswith(WARNING)]
+    merged = _each_once([note for note in notes if note not in warnings])
     shown = merged if all_notes else merged[:_MOST_NOTES]
     for note in shown:
         print(_plain(f"Note: {note}"))
     if len(shown) < len(merged):
         print(f"These are the first {len(shown)} of {len(merged)} notes. Add --all-notes to see the rest.")
-    print(_plain(words))
+    for line in (*warnings, words):
+        print(_plain(line))
 
 
 def _each_once(notes: Sequence[str]) -> list[str]:

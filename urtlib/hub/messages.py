@@ -55,6 +55,11 @@ def spans(starts_s: Iterable[float], ends_s: Iterable[float], most: int = 3) -> 
     return listed(words if len(words) <= most else [*words[: most - 1], count(len(words) - most + 1, "later period")])
 
 
+def warnings_first(notes: Iterable[str]) -> tuple[str, ...]:
+    """Each note once, in order, but with the warnings before the rest."""
+    return tuple(sorted(dict.fromkeys(notes), key=lambda note: not note.startswith(WARNING)))
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """Return " Did you mean ...?" with the nearest choice, or nothing if none is near."""
     near = get_close_matches(word.lower(), list(choices), n=1, cutoff=0.5)

@@ -41,6 +41,12 @@ def days_like(history: pd.DataFrame, date: str) -> tuple[pd.DataFrame, list[str]
     return history, [f"{WARNING}The history has too few {kind}, so days of another kind are used. Set date to one."]
 
 
+def judged_dates(history: pd.DataFrame) -> list[str]:
+    """The dates that would judge a plan for themselves: the later half of each kind of day."""
+    dates = history[["date"]].drop_duplicates()
+    return [date for date in dates.date if date in halves(days_like(dates, date)[0].date).judged]
+
+
 def same_trains(rows: pd.DataFrame, timetable: pd.DataFrame) -> np.ndarray:
     """For each dated row, the position of its train in one day's timetable; or -1.
 

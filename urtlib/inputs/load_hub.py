@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import WARNING, Hub, InputError, Reading, count, some
+from urtlib.hub import Hub, InputError, Reading, count, some, warnings_first
 from urtlib.hub.hub import SYNTHETIC
 from urtlib.hub.observations import days_like, outages, usual_loads, usual_timetable
 from urtlib.inputs.gtfs.station_timetable import Feeds, read_feed_arrivals, read_feed_departures
@@ -46,9 +46,7 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
             departures[service.name] = calls.drop_duplicates("unit").time_s.to_numpy()
             notes += more_notes
     notes += feeds.left_out_notes()
-    notes.sort(key=lambda note: not note.startswith(WARNING))
-    if options.synthetic:
-        notes.insert(0, SYNTHETIC)
+    labels = [SYNTHETIC] if options.synthetic else []
 
     files = [path.name, options.file if frame is None else None, options.gtfs]
     files += [record.file for key in RECORDS if (record := keys_of(key, options))]
@@ -59,7 +57,7 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
         departures=departures,
         delays_s=rows["delays"].delay_s.to_numpy() if "delays" in rows else None,
         assumed=assumed,
-        notes=tuple(dict.fromkeys(notes)),  # each once, in order
+        notes=(*labels, *warnings_first(notes)),
         inputs={name: digest(folder / name) for name in dict.fromkeys(files) if name},
         folder=folder.resolve(),
         history=rows.get("history"),

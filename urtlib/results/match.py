@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from urtlib.display import figures
-from urtlib.hub import Hub, InputError, Service, count, halves, number, span
+from urtlib.hub import Hub, InputError, Service, count, number, span
+from urtlib.hub.observations import judged_dates
 from urtlib.planning.hourly.demand_by_period import Period, match_periods, worst_date, worst_first
 from urtlib.results import Result
 
@@ -87,7 +88,7 @@ def worst_day(hub: Hub) -> Hub:
         return hub
     candidates, which = hub, "the worst"
     if hub.history is not None:
-        is_judged = hub.arrivals.date.isin(halves(hub.history.date).judged)
+        is_judged = hub.arrivals.date.isin(judged_dates(hub.history))
         if is_judged.any() and not is_judged.all():
             candidates, which = replace(hub, arrivals=hub.arrivals[~is_judged]), "the worst that is not kept to judge"
     date = worst_date(candidates)

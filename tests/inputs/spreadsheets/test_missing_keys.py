@@ -99,3 +99,12 @@ def test_two_tables_of_one_name_are_both_kept(folder):
     }
     gates = {"file": "gates/log.csv", "columns": {"time": "tijd", "passengers": "in"}}
     check(urtlib.load(urtlib.init("hub", history=history, gate_counts=gates)))
+
+
+def test_a_warning_is_never_folded_away(folder):
+    rows = [f"{day:%F},07:10,{'07:12' if n else '19:00'}\n" for n, day in DAYS]
+    (folder / "log.csv").write_text("date,scheduled,actual\n" + "".join(rows))
+    urt("init", "hub", "--history", "log.csv")
+    warning = "Warning: log.csv: 1 delay of over 6 hours late"
+    assert urt("answer", "hub").splitlines()[-2].startswith(warning)
+    assert warning in urtlib.answer("hub")._repr_html_().partition("<details>")[0]
