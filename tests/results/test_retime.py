@@ -15,7 +15,7 @@ from urtlib.hub import clock
 
 WINDOW = {"start": "08:00", "end": "08:30"}
 ROOMY = {"headway_range_s": [120, 900], "doors": 100}  # a train every ten minutes
-DATES = pd.date_range("2025-03-03", periods=12).strftime("%Y-%m-%d")
+DATES = pd.bdate_range("2025-03-03", periods=12).strftime("%Y-%m-%d")
 
 
 def one_crowd(arrivals=CERTAIN, **service):

@@ -29,7 +29,7 @@ def test_the_hours_peak_against_a_count_by_the_second():
 
 def test_a_bad_day_is_the_nineteenth_of_twenty():
     hub = make_hub([(30_000, 100), (34_000, 100)], CERTAIN, [{"platform_capacity": 400}])
-    dates = pd.date_range("2025-01-01", periods=40)
+    dates = pd.bdate_range("2025-01-01", periods=40)
     quiet = pd.DataFrame({"date": dates, "time_s": 30_000, "delay_s": 0, "passengers": 100})
     busy = quiet.assign(time_s=34_000, passengers=np.tile(np.arange(310, 510, 10), 2))
     result = urtlib.stress(hub.with_history(pd.concat([quiet, busy])), **WINDOW)
