@@ -38,6 +38,7 @@ parts:
       - file: glossary
       - file: scenario
       - file: reading
+      - file: records
       - file: commands
       - file: api
       - file: method-code

@@ -157,9 +157,9 @@ print(one_day.summary)
 # A fit always looks good on the days that it was made from. So the library fits the earlier half of the dates, and forecasts the
 # later half. It also takes two more steps.
 #
-# - **It checks that the bumps are the trains'.** It moves the whole timetable by half an hour or more, which shows how much a
-#   wrong timetable explains by chance. Unless the true one explains far more, it gives no values. Nor does it if the periods
-#   are too long to show a spread.
+# - **It checks that the bumps are the trains'.** It moves the whole timetable around the clock, which shows how well a
+#   wrong timetable fits by chance. If more than 1 wrong timetable in 100 would fit as well, it gives no values. Nor does it
+#   if the periods are too long to show a spread.
 # - **It refines the loads.** Some trains are always fuller, and so are some weekdays. Each gets its own load, shrunk towards the
 #   mean, since two trains that always come together cannot be told apart.
 

@@ -1,5 +1,6 @@
 """How late trains were, from a column of delays or of actual times; and whether those delays can be true."""
 
+import datetime as dt
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -60,18 +61,17 @@ def delays_in(column: Column) -> pd.Series:
     return delays_s
 
 
-def actual_less_scheduled(actual: Column, scheduled: Column, rows: pd.DataFrame) -> pd.Series:
+def actual_less_scheduled(actual: Column, rows: pd.DataFrame) -> pd.Series:
     """The delays (s) of the `rows` that have an actual time. A time's own date and UTC offset count."""
     delays_s, valued = _words_and_values(actual)
     due = rows.loc[valued.cells.index]
     came = parse_times(valued)
-    due_offset_s = parse_times(Column(replace(valued.table, notes=[]), scheduled.position)).offset_s
-    if np.nanmax(np.isnan(came.offset_s) != np.isnan(due_offset_s)) and not actual.table.options.timezone:
+    if (np.isnan(came.offset_s) != due.offset_s.isna()).any() and not actual.table.options.timezone:
         cause = 'some times have a UTC offset, and others have none. Set timezone, like "Europe/Helsinki"'
         raise actual.table.ask(cause, "timezone", ["UTC", "Europe/Helsinki", "America/New_York", "and so on"])
-    apart_s = came.start_s - due.time_s - np.nan_to_num(came.offset_s - due_offset_s)
+    apart_s = came.start_s - due.time_s - np.nan_to_num(came.offset_s - due.offset_s)
 
-    due_day = (pd.to_datetime(due.date) - pd.Timestamp("2001-01-01")).dt.days + pd.Timestamp("2001-01-01").toordinal()
+    due_day = due.date.map({date: dt.date.fromisoformat(date).toordinal() for date in due.date.unique()})
     has_one_dummy_date = pd.Series(came.days).nunique() == 1 and due.date.nunique() > 2
     by_its_date_s = apart_s + (came.days - due_day) * DAY
     by_the_clock_s = (apart_s + DAY / 2) % DAY - DAY / 2  # 00:05 is ten minutes after 23:55
@@ -79,10 +79,11 @@ def actual_less_scheduled(actual: Column, scheduled: Column, rows: pd.DataFrame)
 
     # Trains that are truly far from their schedule come at all sorts of times. A placeholder is always the same.
     came_s = pd.Series(came.start_s % DAY, due.index)
-    far = due.assign(came_s=came_s)[delays_s[due.index].abs() > _FAR_S]
-    for time_s, trains in far.groupby("came_s"):
+    far = came_s[delays_s[due.index].abs() > _FAR_S]
+    piles = far.value_counts()
+    for time_s in piles.index[piles >= max(3, len(far) / 5)]:
         numbers = due.index[came_s == time_s]
-        if len(trains) >= max(3, len(far) / 5) and due.time_s[numbers].nunique() > 1:
+        if due.time_s[numbers].nunique() > 1:
             delays_s[numbers] = np.nan
             actual.table.warn(
                 f"{count(len(numbers), 'train')} came at {clock(time_s)}, far from their schedule. That time was "

@@ -51,7 +51,7 @@ def read_history(source: Path | pd.DataFrame, options: Source, day: Reading) -> 
     rows["is_cancelled"] = is_cancelled
     ran = Column(replace(table, rows=table.rows[~rows.is_cancelled]), outcome.position)
     is_a_delay = options.columns.delay or outcome.is_headed(ROLES["delay"])
-    delays_s = delays_in(ran) if is_a_delay else actual_less_scheduled(ran, scheduled, rows)
+    delays_s = delays_in(ran) if is_a_delay else actual_less_scheduled(ran, rows)
     rows["delay_s"] = plausible(delays_s, outcome)
     table.taken["delay_s"] = outcome.header if is_a_delay else f"{outcome.header}, less {scheduled.header}"
     rows = each_train_once(_latest_report_first(rows, outcome), table)

@@ -18,7 +18,7 @@ from urtlib.inputs.spreadsheets.table import DATE, Table, looks_like_dates
 def timed_rows(
     table: Table, role: str, day_starts_s: int, passengers: Column | None = None, are_periods: bool = False
 ) -> pd.DataFrame:
-    """Drop the rows that have no time, and return `date`, `time_s` and `end_s` for the others."""
+    """Drop the rows that have no time, and return `date`, `time_s`, `end_s` and any UTC `offset_s` for the others."""
     time, end = find_columns.time_columns(table, role)
     if passengers and passengers.position == time.position:
         raise InputError(f"{table.name}: no column of times was found in {table.header}. Set columns.time.")
@@ -27,7 +27,7 @@ def timed_rows(
         table.note(f"times from {time.header!r}.")
     find_columns.join_am_pm(time)
 
-    days, start_s, end_s, _ = parse_times(time)
+    days, start_s, end_s, offset_s = parse_times(time)
     table.taken["start_s" if are_periods else "time_s"] = time.header
     if end:
         end_s = parse_times(end).start_s
@@ -65,7 +65,7 @@ def timed_rows(
             after_midnight |= strays
         dates = _iso_dates(service_days)
     to_next_day_s = np.where(after_midnight, DAY, 0)
-    columns = {"date": dates, "time_s": start_s + to_next_day_s, "end_s": end_s + to_next_day_s}
+    columns = {"date": dates, "time_s": start_s + to_next_day_s, "end_s": end_s + to_next_day_s, "offset_s": offset_s}
     return pd.DataFrame(columns, index=table.rows.index).astype({"time_s": int, "end_s": int})
 
 

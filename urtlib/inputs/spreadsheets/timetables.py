@@ -32,7 +32,7 @@ def read_arrivals(source: Path | pd.DataFrame, options: Source, day: Reading) ->
     named = options.columns.time
     if passengers and named and passengers.position == table.position(named, "columns.time"):
         passengers = None  # times like 705 under the header "arrivals"
-    rows = timed_rows(table, "arrival", day.day_starts, passengers)
+    rows = timed_rows(table, "arrival", day.day_starts, passengers).drop(columns="offset_s")
     rows["passengers"] = people_in(passengers) if passengers else np.nan
     rows.insert(1, "train", names_in(table))
     capacity = find_column(table, "capacity")
