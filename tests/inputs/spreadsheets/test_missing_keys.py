@@ -49,7 +49,7 @@ def test_the_lines_to_paste_in_a_scenario(folder):
     keys = {"history": {"file": "log.csv", "encoding": "utf-8"}, "gate_counts": "gates.csv"}
     message = refusal(urtlib.load, write_hub(folder, arrivals=keys))
     assert 'history = { file = "log.csv", encoding = "utf-8", ' in message
-    assert "where.station, choose from 'Zoo', 'Hub'" in message
+    assert "where.station, choose from 'Hub', 'Zoo'" in message
     lines = "\n".join(re.findall(r"(?m)^  (.+)", message))
     assert "where has a ? for station" in refusal(urtlib.load, write_hub(folder, arrivals=tomllib.loads(lines)))
     lines = lines.replace('station = "?"', 'station = "Hub"').replace('"?"', '"in"')
@@ -108,3 +108,23 @@ def test_a_warning_is_never_folded_away(folder):
     warning = "Warning: log.csv: 1 delay of over 6 hours late"
     assert urt("answer", "hub").splitlines()[-2].startswith(warning)
     assert warning in urtlib.answer("hub")._repr_html_().partition("<details>")[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "flags"),
+    [
+        ("gbtt_pta,actual_ta,gbtt_ptd,actual_td", "--set columns.time=gbtt_pta"),
+        ("ANKUNFTSZEIT,AN_PROGNOSE,ABFAHRTSZEIT,AB_PROGNOSE", ""),
+        ("plannedTimeArr,realTimeArr,plannedTimeDep,realTimeDep", "--set columns.time=plannedTimeArr"),
+        ("a,b,c,d", "--set 'columns.time=?' --set 'columns.actual=?'"),
+    ],
+)
+def test_departures_are_never_offered_as_arrivals(folder, header, flags):
+    """Every train starts at Zoo, where it has no arrival. The operator's code looks like a time."""
+    rows = [f"{day:%d%b%Y},85:11,Zoo,,,07:10,07:{10 + n}" for n, day in DAYS]
+    rows += [f"{day:%d%b%Y},85:11,Hub,07:30,07:{30 + n},07:32,07:{35 + n}" for n, day in DAYS]
+    (folder / "log.csv").write_text("\n".join([f"day,by,station,{header}", *rows]))
+    command = ["init", "hub", "--history", "log.csv"]
+    assert f"  {flags} --set 'where.station=?'\n".replace("   ", "  ") in refusal(urt, *command)
+    urt(*command, *shlex.split(flags.replace("time=?", "time=a").replace("?", "b")), "--set=where.station=Hub")
+    assert urtlib.load("hub").history.delay_s.tolist() == DELAYS_S

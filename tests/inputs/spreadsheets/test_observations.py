@@ -39,7 +39,7 @@ def test_trains_that_did_not_come_were_still_due(tmp_path):
     assert np.array_equal(hub.history.delay_s[:3], [np.nan, np.nan, 60], equal_nan=True)
     assert len(hub.arrivals) == 3
     assert "10 trains cancelled brought nobody (row 2, 5" in " ".join(hub.notes)
-    assert "10 trains with no actual time brought nobody (row 3, 6" in " ".join(hub.notes)
+    assert "10 trains with no report brought nobody (row 3, 6" in " ".join(hub.notes)
 
 
 def test_the_timetable_is_what_is_due_on_most_of_the_earlier_days(tmp_path):
@@ -62,8 +62,8 @@ def test_the_first_nights_trains_make_no_day_of_their_own(tmp_path):
     ("header", "row", "dates", "message"),
     [
         ("scheduled,actual", "08:10,08:11", DATES[:9], "log.csv: covers 9 dates, and a history needs 10"),
-        ("scheduled,platform", "08:10,4", DATES, "log.csv: none of .* says when trains came"),
-        ("actual,platform", "08:10,4", DATES, "log.csv: none of .* names the scheduled time"),
+        ("scheduled,platform", "08:10,4", DATES, "log.csv: no header names the actual time"),
+        ("actual,platform", "08:10,4", DATES, "log.csv: no header names the scheduled time"),
         ("scheduled,delay", "08:10,4", DATES, "'delay' has no unit"),
         ("scheduled,actual", "08:10,8:1x", DATES, "log.csv, row 2: in column 'actual', '8:1x' is not a time"),
         ("scheduled,actual", "08:10,", DATES, "the column 'actual' holds no time"),
@@ -101,7 +101,7 @@ def test_gate_counts(tmp_path, header, rows):
     ("header", "rows", "message"),
     [
         ("period,gate,entries", ["07:00-07:10,a,5", "07:00-07:10,a,9"], "row 3: the period 07:00–07:10 overlaps"),
-        ("period,exits", ["07:00-07:10,5"], "none of .* names the entries"),
+        ("period,exits", ["07:00-07:10,5"], "no header names the entries"),
         ("time,entries", ["07:00,5", "07:02,1", "07:05,1"], "row 2: gate counts are by period"),
     ],
 )

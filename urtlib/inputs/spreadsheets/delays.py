@@ -10,7 +10,7 @@ import pandas as pd
 
 from urtlib.hub import DAY, HOUR, InputError, Reading, Source, clock, count, some
 from urtlib.inputs.spreadsheets import CELLS
-from urtlib.inputs.spreadsheets.find_columns import Column, columns_of_numbers, find_column, names_of
+from urtlib.inputs.spreadsheets.find_columns import Column, ask_for_column, columns_of_numbers, find_column
 from urtlib.inputs.spreadsheets.find_header import read_table
 from urtlib.inputs.spreadsheets.parse_numbers_dates import parse_numbers
 from urtlib.inputs.spreadsheets.parse_times import parse_times
@@ -26,8 +26,7 @@ def read_delays(source: Path | pd.DataFrame, options: Source, _day: Reading) -> 
     table = read_table(source, options, "delay")
     delay = find_column(table, "delay")
     if not delay:
-        cause = f"none of the headers {table.header} names the delays. Set columns.delay"
-        raise table.ask(cause, "columns.delay", names_of(columns_of_numbers(table)))
+        raise ask_for_column(table, "delay", "no header names the delays", columns_of_numbers(table))
     table.skip(table.rows.index[delay.blank], "with no delay")
     skip_non_arrivals(table, "arrival")
     return table.gives(plausible(delays_in(delay), delay).dropna().to_frame("delay_s"))

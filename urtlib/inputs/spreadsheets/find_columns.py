@@ -14,6 +14,7 @@ from urtlib.inputs.spreadsheets.table import DOTTED_SECONDS, NOTHING, Table, loo
 HALF_DAY = r"(?i)[ap]\.?m\.?"
 
 _SAMPLE = 500  # rows that are enough to tell what a column holds
+_NO_HOUR = r"(?:[5-9]|\d\d+)\d:"  # begins a code like 85:11
 _AT_THIS_STATION, _AT_THE_TERMINUS = "到站时间", "到达时间"  # China Railway's timetables have both
 
 
@@ -74,7 +75,14 @@ class Column:
     def pick_one(self, why: str) -> InputError:
         """An error that asks which of the column's values is meant."""
         cause = f"the column {self.header!r} {why} ({some(self.labels)}). Set where to the value meant, or to a list"
-        return self.table.ask(cause, f"where.{self.name}", self.labels)
+        filled_cells = (self.table.rows != "").sum(axis=1)[~self.blank].groupby(self.cells).sum()
+        fullest_first = filled_cells.sort_values(ascending=False, kind="stable").index
+        return self.table.ask(cause, f"where.{self.name}", list(fullest_first))
+
+    def mentions(self, about: str) -> bool:
+        """Whether one of the `CELLS` patterns, like "about_exits", is anywhere in the header."""
+        words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.header)  # plannedDep is two words
+        return bool(CELLS[about].search(words))
 
     def is_headed(self, pattern: str) -> bool:
         """Whether the header fits a pattern, whatever its case and punctuation."""
@@ -93,17 +101,23 @@ def columns_headed(table: Table, pattern: str) -> list[Column]:
 
 def columns_of_times(table: Table) -> list[Column]:
     """The columns that hold times, whatever their headers."""
-    return [column for column in all_columns(table) if looks_like_times(column.sample)]
+    timed = [column for column in all_columns(table) if looks_like_times(column.sample)]
+    return [column for column in timed if not column.sample.str.match(_NO_HOUR).any()]
 
 
 def columns_of_numbers(table: Table) -> list[Column]:
     """The columns that hold mostly numbers, whatever their headers."""
-    return [column for column in all_columns(table) if column.sample.str.fullmatch(r"[-+]?[\d.,]+").mean() > 0.5]
+    is_a_number = r"[-+]?[\d.,]+"
+    return [
+        each for each in all_columns(table) if each.sample[each.sample != ""].str.fullmatch(is_a_number).mean() > 0.5
+    ]
 
 
-def names_of(columns: list[Column]) -> list[str]:
-    """How a scenario can name each of these columns."""
-    return [column.name for column in columns]
+def ask_for_column(table: Table, key: str, cause: str, choices: list[Column], is_sure: bool = False) -> InputError:
+    """An error that asks for a key under `columns`, and shows a value from each column that it could name."""
+    examples = [f"{column.name!r} has {column.labels[0]!r}" for column in choices if column.labels]
+    seen = f" ({some(examples, 4)})" if examples else f"; the headers are {table.header}"
+    return table.ask(f"{cause}{seen}. Set columns.{key}", f"columns.{key}", [each.name for each in choices], is_sure)
 
 
 def find_column(
@@ -155,15 +169,18 @@ def time_columns(table: Table, role: str) -> tuple[Column, Column | None]:
     end = find_column(table, "end", looks_like_times if candidates else _are_numbers)
     if role == "arrival" and end and len(candidates) <= 1:
         return end, None
-    is_sure = len(candidates) == 1 and not candidates[0].is_headed(f"{ROLES['departure']}|{ROLES['arrival']}")
-    cause = f"none of the headers {table.header} names the times. Set columns.time"
-    raise table.ask(cause, "columns.time", names_of(candidates or all_columns(table)), is_sure)
+    other_end = "about_departing" if role == "arrival" else "about_arriving"
+    is_sure = len(candidates) == 1 and not candidates[0].mentions(other_end)
+    cause = f"no header names the {role} times"
+    if role == "arrival" and columns_headed(table, ROLES["actual"]):
+        cause = f"a log can be a history if it covers ten dates. For a timetable, {cause}"
+    raise ask_for_column(table, "time", cause, candidates or all_columns(table), is_sure)
 
 
 def ends_its_period(time: Column) -> bool:
     """Whether a single time marks the end of its period, and not the start."""
     given = time.table.options.period_ending
-    return bool(CELLS["about_an_end"].search(time.header)) if given is None else given
+    return time.mentions("about_an_end") if given is None else given
 
 
 def _are_numbers(cells: pd.Series) -> bool:
@@ -191,8 +208,7 @@ def date_column(time: Column) -> Column | None:
     if time.sample.str.fullmatch(DOTTED_SECONDS.pattern).all():  # then other columns like it are times too
         written = [column for column in written if not column.sample.str.fullmatch(DOTTED_SECONDS.pattern).any()]
     if len(written) > 1:
-        headers = some(column.header for column in written)
-        raise table.ask(f"{headers} all hold dates. Set columns.date to one", "columns.date", names_of(written))
+        raise ask_for_column(table, "date", "several columns hold dates", written)
     if written:
         table.note(f"dates from {written[0].header!r}.")
         return written[0]

@@ -6,7 +6,7 @@ import pandas as pd
 
 from urtlib.hub import InputError, Reading, Source, count, some, span
 from urtlib.inputs.spreadsheets import CELLS, HEADERS
-from urtlib.inputs.spreadsheets.find_columns import Column, all_columns, columns_of_numbers, find_column, names_of
+from urtlib.inputs.spreadsheets.find_columns import Column, all_columns, ask_for_column, columns_of_numbers, find_column
 from urtlib.inputs.spreadsheets.find_header import read_table
 from urtlib.inputs.spreadsheets.service_days import timed_rows
 from urtlib.inputs.spreadsheets.skip_non_arrivals import skip_other_calls
@@ -44,13 +44,13 @@ def _skip_exits(table: Table) -> None:
 
 def _entries(table: Table) -> Column:
     found = find_column(table, "entries") or find_column(table, "passengers", looks_like_counts)
-    if found and not CELLS["about_exits"].search(found.header):
+    if found and not found.mentions("about_exits"):
         return found
-    cause = f"none of the headers {table.header} names the entries"
+    cause = "no header names the entries. If they are in several columns, add one with their sum"
     if found:
         cause = f"the column {found.header!r} counts people who leave the metro, and entries are needed"
-    others = [column for column in columns_of_numbers(table) if not CELLS["about_exits"].search(column.header)]
-    raise table.ask(f"{cause}. Set columns.passengers", "columns.passengers", names_of(others))
+    others = [column for column in columns_of_numbers(table) if not column.mentions("about_exits")]
+    raise ask_for_column(table, "passengers", cause, others)
 
 
 def _add_up_turnstiles(rows: pd.DataFrame, entries: Column) -> pd.DataFrame:

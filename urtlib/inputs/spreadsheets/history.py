@@ -12,11 +12,11 @@ from urtlib.inputs.spreadsheets import HEADERS, ROLES
 from urtlib.inputs.spreadsheets.delays import actual_less_scheduled, delays_in, plausible
 from urtlib.inputs.spreadsheets.find_columns import (
     Column,
+    ask_for_column,
     columns_headed,
     columns_of_numbers,
     columns_of_times,
     find_column,
-    names_of,
 )
 from urtlib.inputs.spreadsheets.find_header import read_table
 from urtlib.inputs.spreadsheets.missing_keys import with_key
@@ -33,10 +33,10 @@ _FRAGMENT = 0.25  # of the fullest date's trains. A date with fewer may be only 
 def read_history(source: Path | pd.DataFrame, options: Source, day: Reading) -> Read:
     """A table like `Hub.history`."""
     table = read_table(source, options, "scheduled", "arrival")
-    skip_other_calls(table, "arrival")
     scheduled = _scheduled(table)
     table.options = with_key(options, "columns.time", scheduled.name)  # for the later steps
     outcome = _outcome(scheduled)
+    skip_other_calls(table, "arrival")
     is_cancelled = which_were_cancelled(table)
     table.skip(table.rows.index[is_cancelled & ~scheduled.cells.str.contains(r"\d")], "cancelled, with no time")
 
@@ -54,13 +54,17 @@ def read_history(source: Path | pd.DataFrame, options: Source, day: Reading) -> 
     delays_s = delays_in(ran) if is_a_delay else actual_less_scheduled(ran, rows)
     rows["delay_s"] = plausible(delays_s, outcome)
     table.taken["delay_s"] = outcome.header if is_a_delay else f"{outcome.header}, less {scheduled.header}"
+    if not outcome.is_headed("actual|delay(?:s|min)?"):
+        table.note(f"delays from {outcome.header!r}.")
     rows = each_train_once(_latest_report_first(rows, outcome), table)
 
     no_report = rows.delay_s.isna() & ~rows.is_cancelled
-    for absent, why in (rows.is_cancelled, "cancelled"), (no_report, "with no actual time"):
+    for absent, why in (rows.is_cancelled, "cancelled"), (no_report, "with no report"):
         if absent.any():
             numbers = rows.index[absent].sort_values()
             table.note(f"{count(len(numbers), 'train')} {why} brought nobody (row {some(numbers, 3)}).")
+    if no_report.mean() > 0.2:
+        table.warn(f"{no_report.mean():.0%} of trains have no report. If a blank means on time, write 'on time' there.")
     rows = _whole_days(rows.sort_index(), table)
     check_enough_dates(rows, table.name)
     in_order = rows.sort_values(["date", "time_s", "train"], kind="stable", ignore_index=True)
@@ -93,44 +97,55 @@ def _different_times(column: Column) -> int:
     return int(column.cells.drop_duplicates().str.replace(DATE, "", regex=True).nunique())
 
 
+def _of_the_arrival(columns: list[Column]) -> list[Column]:
+    """The columns whose header says nothing of a departure, or of when the row was written."""
+    of_the_report = f"(?!{ROLES['arrival']}$){HEADERS['reported_at']}"  # a "timestamp" may be either
+    return [each for each in columns if not each.mentions("about_departing") and not each.is_headed(of_the_report)]
+
+
 def _times_of_arrival(table: Table) -> list[Column]:
     """The columns that could say when trains were due or came, with the most regular first."""
-    not_ours = f"(?!{ROLES['arrival']}$)(?:{ROLES['departure']}|{HEADERS['reported_at']})"  # "time" fits all three
-    columns = [column for column in columns_of_times(table) if not column.is_headed(not_ours)]
-    return sorted(columns, key=_different_times)
+    return sorted(_of_the_arrival(columns_of_times(table)), key=_different_times)
+
+
+def _varies_more(column: Column, than: Column) -> bool:
+    return _different_times(column) >= 2 * _different_times(than)
 
 
 def _scheduled(table: Table) -> Column:
     if found := find_column(table, "scheduled"):
         return found
     candidates = [column for column in _times_of_arrival(table) if not column.is_headed(ROLES["actual"])]
-    if (found := find_column(table, "arrival", besides="actual")) and found.name in names_of(candidates[:1]):
+    is_sure = len(candidates) == 1 or (len(candidates) == 2 and _varies_more(candidates[1], candidates[0]))
+    found = find_column(table, "arrival", besides="actual")
+    if found and (not is_sure or found.position == candidates[0].position):
         return found
-    times = list(map(_different_times, candidates))
-    is_sure = len(times) == 1 or (len(times) > 1 and 2 * times[0] <= times[1])
-    if found and not is_sure:
-        return found
-    cause = f"none of the headers {table.header} names the scheduled time. Set columns.time"
     choices = candidates if columns_of_times(table) else columns_of_numbers(table)  # like 705
-    raise table.ask(cause, "columns.time", names_of(choices), is_sure)
+    raise ask_for_column(table, "time", "no header names the scheduled time", choices, is_sure)
 
 
 def _outcome(scheduled: Column) -> Column:
     """The column of actual times, or else of delays."""
     table = scheduled.table
-    roles = ("delay", "actual") if table.options.columns.delay else ("actual", "delay")
-    if found := find_column(table, roles[0]) or find_column(table, roles[1]):
-        if found.position == scheduled.position:
-            raise table.ask(f"{found.header!r} cannot be both the schedule and the outcome. Correct columns", "", [])
-        return found
     others = [column for column in _times_of_arrival(table) if column.position != scheduled.position]
-    if headed := [column for column in others if column.is_headed("arrival(?:time)?")]:
-        return headed[0]  # beside the scheduled time, the arrival is the actual one
-    cause = f"none of the headers {table.header} says when trains came. Set columns.actual, or columns.delay"
-    if not others:
-        raise table.ask(cause, "columns.delay", names_of(columns_of_numbers(table)))
-    is_sure = len(others) == 1 and _different_times(others[0]) >= 2 * _different_times(scheduled)
-    raise table.ask(cause, "columns.actual", names_of([*others, scheduled]), is_sure)
+    found = find_column(table, "delay" if table.options.columns.delay else "actual")
+    if not found:  # beside the schedule, an arrival that varies is the actual one. A delay could be the departure's
+        arrivals = [each for each in others if each.mentions("about_arriving") and _varies_more(each, scheduled)]
+        found = arrivals[0] if len(arrivals) == 1 else find_column(table, "delay")
+    found = found or next((column for column in others if column.is_headed("arrival(?:time)?")), None)
+    if found and found.position == scheduled.position:
+        raise InputError(f"{table.name}: {found.header!r} cannot say both when trains were due and when they came.")
+    if found:
+        return found
+
+    cause = "no header names the actual time or the delay"
+    numbers = _of_the_arrival(columns_of_numbers(table))
+    delays = [column for column in numbers if column.mentions("about_a_delay")]
+    delays = [column for column in delays if column.mentions("about_arriving")] or delays
+    if delays or not others:
+        raise ask_for_column(table, "delay", cause, delays or numbers, is_sure=len(delays) == 1)
+    is_sure = len(others) == 1 and _varies_more(others[0], scheduled)
+    raise ask_for_column(table, "actual", cause, [*others, scheduled], is_sure)
 
 
 def _latest_report_first(rows: pd.DataFrame, outcome: Column) -> pd.DataFrame:

@@ -144,7 +144,7 @@ def parse_date(text: str, order: str | None) -> int:
 def _spelled_date(text: str) -> int:
     short_month = re.sub(r"([A-Za-z]{3})[A-Za-z]*", r"\1", text)  # March and Sept become Mar and Sep
     words = " ".join(re.findall(r"\w+", short_month))
-    for layout in ("%Y%m%d", "%d %b %Y", "%d %b %y", "%b %d %Y"):
+    for layout in ("%Y%m%d", "%d%b%Y", "%d %b %Y", "%d %b %y", "%b %d %Y"):
         with suppress(ValueError):
             return dt.datetime.strptime(words, layout).toordinal()
     raise ValueError(f"{text!r} is not a date; write it like 2024-03-01")

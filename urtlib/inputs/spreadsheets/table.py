@@ -21,7 +21,7 @@ NUMERIC_DATE = r"(\d{1,4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,4})日?"
 DATE = re.compile(
     r"(?:[A-Za-z]{3,9},? )?"  # a weekday
     rf"(?P<date>{NUMERIC_DATE}"  # 2024-03-01 or 1/3/24
-    r"|\d{8}"  # 20240301
+    r"|\d{8}|\d\d[A-Za-z]{3}20\d\d"  # 20240301 or 01MAR2024
     r"|\d{1,2}[- ][A-Za-z]{3,9}\.?[- ,]+\d{2,4}"  # 1 Mar 2024
     r"|[A-Za-z]{3,9}\.? \d{1,2},? \d{4})"  # March 1, 2024
     r"(?![\d:]),?[ T]*"  # what parts it from a time

@@ -11,10 +11,10 @@ from urtlib.inputs.spreadsheets import ROLES
 from urtlib.inputs.spreadsheets.find_columns import (
     Column,
     all_columns,
+    ask_for_column,
     columns_headed,
     columns_of_numbers,
     find_column,
-    names_of,
 )
 from urtlib.inputs.spreadsheets.find_header import read_table
 from urtlib.inputs.spreadsheets.one_row_per_train import each_train_once, without_placeholder_times
@@ -70,7 +70,9 @@ def check_overlaps(rows: pd.DataFrame, table: Table) -> None:
     if overlaps.any():
         row = overlaps.idxmax()
         period = span(rows.time_s[row], rows.end_s[row])
-        raise table.error(row, f"the period {period} overlaps another. Add a date column, or pick rows with where")
+        raise table.error(
+            row, f"the period {period} overlaps another. Delete repeated rows, give each row its date, or set where"
+        )
 
 
 def read_departures(source: Path | pd.DataFrame, options: Source, day: Reading) -> Read:
@@ -96,11 +98,10 @@ def read_counts(source: Path | pd.DataFrame, options: Source, _day: Reading) -> 
     table = read_table(source, options, "train")
     train = find_column(table, "train")
     if not train:
-        raise table.ask("no header names the trains. Set columns.train", "columns.train", names_of(all_columns(table)))
+        raise ask_for_column(table, "train", "no header names the trains", all_columns(table))
     passengers = find_column(table, "passengers")
     if not passengers:
-        choices = names_of(columns_of_numbers(table))
-        raise table.ask("no header names the passengers. Set columns.passengers", "columns.passengers", choices)
+        raise ask_for_column(table, "passengers", "no header names the passengers", columns_of_numbers(table))
     table.skip(table.rows.index[passengers.blank], "with no count")
     if table.rows.empty:
         raise InputError(f"{table.name}: there are no counts under the header. Give one a train.")
