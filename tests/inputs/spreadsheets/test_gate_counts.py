@@ -40,7 +40,7 @@ def test_a_key_says_which_end_of_its_period_a_time_marks(tmp_path):
 
 def test_rows_under_an_unknown_header_never_add_up_in_silence(tmp_path):
     rows = "07:00,Hub,40 07:00,Zoo,25 07:05,Hub,20 07:05,Zoo,5"
-    with pytest.raises(urtlib.InputError, match="'site' has a row for each of its values in a period"):
+    with pytest.raises(urtlib.InputError, match="'site' may be a station or a direction"):
         read(tmp_path, "time,site,entries", rows)
     assert read(tmp_path, "time,site,entries", rows, where={"site": ["Hub", "Zoo"]}) == (RIGHT, "")
     counts, warnings = read(tmp_path, "time,site,entries", rows.replace("Hub", "T1").replace("Zoo", "T2"))
@@ -58,11 +58,11 @@ def test_exits_are_never_taken_as_entries(tmp_path, header):
 
 
 def test_counts_that_only_ever_rise(tmp_path):
-    rows = [f"07:{minute:02d},{1000 + 7 * minute}" for minute in range(60)]
-    rows[40:] = [f"07:{minute}, {minute}".replace(" ", "") for minute in range(40, 60)]  # the meter is reset
+    rows = [f"{7 + n // 6}:{n % 6}0,A,{(900 + 7 * n) % 1200}" for n in range(60)]  # the meter is reset once
+    rows += [f"{7 + n // 6}:{n % 6}0,B,{5000 + n}" for n in range(60) if n % 5]  # and this one misses readings
     with pytest.raises(urtlib.InputError, match="only ever rise, like a running total"):
-        read(tmp_path, "time,entries", " ".join(rows))
-    assert "only ever rise" in read(tmp_path, "time,entries", " ".join(rows[:6]))[1]
+        read(tmp_path, "time,gate,entries", " ".join(rows))
+    assert "only ever rise" in read(tmp_path, "time,gate,entries", " ".join(rows[:12]))[1]  # a morning's may
 
 
 @pytest.mark.parametrize(("hour", "is_out"), [(8, True), (10, False)])  # the trains come at 08:10 and 08:40
@@ -70,3 +70,14 @@ def test_zeros_while_trains_come(tmp_path, hour, is_out):
     rows = [f"{h}:{m}0,{0 if h == hour else 9 - m}" for h in range(7, 12) for m in range(6)]
     _, warnings = read(tmp_path, "time,entries", " ".join(rows))
     assert ("zero entries while trains come, in 1 spell (08:00–09:00 on 2025-03-03)" in warnings) == is_out
+
+
+@pytest.mark.parametrize(
+    ("ours", "other", "other_gate"), [("Hub", "Zoo", "A"), ("Hub", "Zoo", "C"), ("E", "X", "A"), ("0", "1", "A")]
+)
+def test_only_the_gates_add_up(tmp_path, ours, other, other_gate):
+    rows = f"07:00,{ours},A,40 07:00,{ours},B,25 07:05,{ours},A,20 07:05,{ours},B,5 07:00,{other},{other_gate},9"
+    with pytest.raises(urtlib.InputError, match="'kind' may be a station or a direction"):
+        read(tmp_path, "time,kind,gate,count", rows)
+    assert read(tmp_path, "time,kind,gate,count", rows, where={"kind": ours}) == (RIGHT, "")
+    assert read(tmp_path, "time,kind,gate,count", rows, exclude={"kind": []})[0][0][2] == 74

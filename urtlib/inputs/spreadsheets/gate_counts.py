@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from urtlib.hub import InputError, Reading, Source, count, some, span
+from urtlib.hub import HOUR, InputError, Reading, Source, count, some, span
 from urtlib.inputs.spreadsheets import CELLS, HEADERS
 from urtlib.inputs.spreadsheets.find_columns import Column, all_columns, ask_for_column, columns_of_numbers, find_column
 from urtlib.inputs.spreadsheets.find_header import read_table
@@ -29,9 +29,12 @@ def read_gate_counts(source: Path | pd.DataFrame, options: Source, day: Reading)
     rows["entries"] = people_in(entries)
     table.taken["entries"] = table.taken.pop("passengers")
     table.refuse(rows.end_s == rows.time_s, "gate counts are by period. Write each like 07:00-07:10")
-    rows = _add_up_turnstiles(rows, entries).sort_values(_PERIOD, kind="stable")
+    gates = _turnstile_columns(rows, entries)
+    _check_not_running_totals(rows, entries, gates)
+    if gates:
+        rows = _added_up(rows, gates)
+    rows = rows.sort_values(_PERIOD, kind="stable")
     check_overlaps(rows, table)
-    _check_not_running_totals(rows, entries)
     return table.gives(rows.rename(columns={"time_s": "start_s"}).reset_index(drop=True))
 
 
@@ -53,29 +56,41 @@ def _entries(table: Table) -> Column:
     raise ask_for_column(table, "passengers", cause, others)
 
 
-def _add_up_turnstiles(rows: pd.DataFrame, entries: Column) -> pd.DataFrame:
-    """Where a period has several rows, add them up, if other columns show that each is for another gate."""
+def _turnstile_columns(rows: pd.DataFrame, entries: Column) -> list[Column]:
+    """The columns that tell a period's rows apart. Ask about any that may be a station or a direction."""
     table = entries.table
     period = rows.groupby(_PERIOD).ngroup()
     most_rows = period.value_counts().max()
     others = [column for column in all_columns(table) if column.position != entries.position]
     with_few_values = [column for column in others if column.cells.nunique() <= 2 * most_rows]
-    labels = [column for column in with_few_values if column.cells.groupby(period).nunique().max() > 1]
-    if not labels or pd.concat([period, *(column.cells for column in labels)], axis=1).duplicated().any():
-        return rows  # if periods are repeated, the next step refuses them
+    varying = [column for column in with_few_values if column.cells.groupby(period).nunique().max() > 1]
 
-    gates = [column for column in labels if column.is_headed(HEADERS["gate"])]
-    for column in labels:
+    def repeats(columns: list[Column]) -> int:
+        return int(pd.concat([period, *(column.cells for column in columns)], axis=1).duplicated().sum())
+
+    gates = [column for column in varying if column.is_headed(HEADERS["gate"]) or column.is_filtered]
+    for column in varying:
+        has_names = not column.cells.str.contains(r"\d").all() or column.is_headed(HEADERS["station"])
+        if column in gates or not (has_names or repeats([*gates, column]) < repeats(gates)):
+            continue
+        if gates or has_names or column.is_a_flag:
+            to_add_all = f'if all add up, set exclude."{column.name}" = []'
+            raise column.pick_one(
+                f"may be a station or a direction, since each period has its several values; {to_add_all}"
+            )
+        table.warn(f"took {column.header!r} for the turnstile. If it is a station or a direction, set where.")
+        gates.append(column)
+    return [] if repeats(gates) else gates  # if periods are still repeated, a later step refuses them
+
+
+def _added_up(rows: pd.DataFrame, gates: list[Column]) -> pd.DataFrame:
+    table = gates[0].table
+    for column in gates:
         totals = list(filter(CELLS["all_gates"].fullmatch, column.labels))
         table.skip(table.rows.index[column.cells.isin(totals)], "of totals")
-        if gates or column.is_filtered:
-            continue
-        if not column.cells.str.contains(r"\d").all():  # names may be those of stations, or of ways through a gate
-            raise column.pick_one("has a row for each of its values in a period; list those that add up to the entries")
-        table.warn(f"took {column.header!r} for the turnstile. If it is a station or a direction, set where.")
     rows = rows.loc[table.rows.index]
     by_period = rows.groupby(_PERIOD).entries
-    table.note(f"added up each period's rows, one for each {some(repr(column.header) for column in gates or labels)}.")
+    table.note(f"added up each period's rows, one for each {some(repr(column.header) for column in gates)}.")
     sizes = by_period.size()
     if len(short := sizes.index[sizes < sizes.max()]):
         date, start_s, end_s = short[0]
@@ -83,16 +98,17 @@ def _add_up_turnstiles(rows: pd.DataFrame, entries: Column) -> pd.DataFrame:
     return rows.assign(entries=by_period.transform("sum")).drop_duplicates(_PERIOD)
 
 
-def _check_not_running_totals(rows: pd.DataFrame, entries: Column) -> None:
-    """A turnstile's meter only ever rises, but for a rare reset. So may true counts, though only for a short while."""
-    changes = rows.groupby("date").entries.diff()
+def _check_not_running_totals(rows: pd.DataFrame, entries: Column, gates: list[Column]) -> None:
+    """A turnstile's meter only ever rises, but for a rare reset. So may true counts, though only for a few hours."""
+    in_order = rows.sort_values(_PERIOD)
+    changes = in_order.groupby([in_order.date, *(column.cells for column in gates)]).entries.diff()
     rises, falls = (changes > 0).sum(), (changes < 0).sum()
     if rises < 4 or falls > rises / 20:
         return
     cause = (
-        f"the counts in {entries.header!r} only ever rise, like a running total. "
-        "If they are cumulative, subtract the reading before from each, to give the entries in each period"
+        f"the counts in {entries.header!r} only ever rise, like a running total. If they are cumulative, subtract "
+        "from each reading the one before it, and set period_ending = true"
     )
-    if rises >= 20:
+    if rows.end_s.max() - rows.time_s.min() > 5 * HOUR:
         raise InputError(f"{entries.table.name}: {cause}.")
     entries.table.warn(f"{cause}.")
