@@ -81,3 +81,11 @@ def test_only_the_gates_add_up(tmp_path, ours, other, other_gate):
         read(tmp_path, "time,kind,gate,count", rows)
     assert read(tmp_path, "time,kind,gate,count", rows, where={"kind": ours}) == (RIGHT, "")
     assert read(tmp_path, "time,kind,gate,count", rows, exclude={"kind": []})[0][0][2] == 74
+
+
+def test_a_row_of_counts_is_never_taken_for_periods_across(tmp_path):
+    rows = "승차,1320,1100,2640,1050 하차,55,55,55,55"
+    counts, _ = read(tmp_path, "구분,06-07시간대,07-08시간대,08-09시간대,09-10시간대", rows)
+    assert counts[:2] == [[21_600, 25_200, 1320], [25_200, 28_800, 1100]]
+    with pytest.raises(urtlib.InputError, match="no header names the entries"):
+        read(tmp_path, "way,a,b,c,d", rows)

@@ -19,7 +19,7 @@ from urtlib.inputs.spreadsheets.open_file import Sheet, read_sheets
 from urtlib.inputs.spreadsheets.table import DASH, NOTHING, Table, looks_like_times, squash
 
 _CLOCK = r"\d\d?[:.h]\d\d(?::00)?(?: ?[ap]m)?|\d\d? ?[ap]m|\d\d[0-5][05]"
-_HOUR = r"\d\d? ?[h时点時시]?"
+_HOUR = r"\d\d? ?[h时点時시]?(?:간대)?"
 _PERIOD_HEADING = re.compile(rf"(?i)(?:{_CLOCK}|\d\d[0-5]9|{_HOUR}){DASH.pattern}(?:{_CLOCK}|\d\d[0-5]9|{_HOUR})")
 _START = re.compile(rf"(?i){_CLOCK}")
 
@@ -192,7 +192,8 @@ def _period_columns(header: list[str]) -> list[int]:
     if len(periods) >= 2 and not are_dates:
         return periods
     starts = [n for n, text in enumerate(texts) if _START.fullmatch(text) and not re.fullmatch(r"20[0-5]\d", text)]
-    if len(starts) >= 3:
+    as_digits = [int(texts[n][:2]) * 60 + int(texts[n][2:]) for n in starts if texts[n].isdigit()]
+    if len(starts) >= 3 and len(set(np.diff(as_digits) % 1440)) <= 1:  # uneven ones, like 1320 and 2640, are counts
         return [n for n, text in enumerate(texts) if _START.fullmatch(text)]
     hours = {n: int(re.sub(r"\D", "", text)) for n, text in enumerate(texts) if re.fullmatch(_HOUR, text)}
     in_a_row = (np.diff(list(hours.values())) % 24 == 1).all()

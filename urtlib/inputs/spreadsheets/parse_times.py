@@ -20,7 +20,7 @@ _DOTTED = re.compile(r"(\d\d?)[.,](\d\d)(?:[.](\d\d))?")
 _DIGITS = re.compile(r"(\d\d?)(\d\d)(\d\d)?")
 _PART_OF_A_MINUTE = re.compile(r"(?<=\d\d) ?(1⁄4|1⁄2|3⁄4|H)$")  # ½ in its normal form, or a working timetable's H
 _SECONDS = {"1⁄4": ":15", "1⁄2": ":30", "H": ":30", "3⁄4": ":45"}
-_WHOLE_HOUR = re.compile(r"(\d\d?) ?[h时点時시]?")
+_WHOLE_HOUR = re.compile(r"(\d\d?) ?[h时点時시]?(?:간대)?")
 _OFFSET = re.compile(r"\s*(?:Z|UTC|GMT|(?P<sign>[+-])(?P<hours>\d\d)(?::?(?P<minutes>\d\d))?)$")
 _NAMES_A_UNIT = re.compile(r"(?i)(?<![a-z])(h|hrs?|hours|min|mins|minutes|s|secs?|seconds|decimal)(?![a-z:])")
 _ENOUGH_MINUTES = 10  # so many decimal fractions all fall under .60 by chance less than once in a hundred
