@@ -70,14 +70,28 @@ def test_delays_that_pile_up_on_one_time_are_no_reports(tmp_path, placeholder):
     more = [f"{date},{due},{placeholder}" for date in DATES[:3] for due in ("21:00", "23:50")]
     hub = load(tmp_path, "scheduled,actual", ["08:10,08:14"], more=more)
     assert hub.history.delay_s.dropna().tolist() == [240] * 10
-    assert f"6 trains came at {placeholder}, far from their schedule" in hub.notes[0]
+    assert f"6 trains have {placeholder}, far from their schedule" in hub.notes[0]
 
 
 def test_a_log_whose_trains_are_all_far_off_is_questioned(tmp_path):
-    assert "the median delay is 64 minutes" in warnings_of(load(tmp_path, "scheduled,actual", ["08:10,09:14"]))
+    assert "with a median of 64" in warnings_of(load(tmp_path, "scheduled,actual", ["08:10,09:14"]))
     for header, row in ("scheduled,actual", "08:10,16:14"), ("scheduled,delay_min", "08:10,600"):
         with pytest.raises(urtlib.InputError, match="most delays are of many hours"):
             load(tmp_path, header, [row])
+
+
+def test_other_signs_that_delays_are_misread(tmp_path):
+    assert "not swapped" in warnings_of(load(tmp_path, "scheduled,actual", ["08:14,08:10"]))
+    assert "50% of trains have no report" in warnings_of(load(tmp_path, "scheduled,delay_min", ["08:10,", "08:20,4"]))
+    assert "set timezone" in warnings_of(dated(tmp_path, ["{0}T07:05Z,{0}T07:09Z"]))
+    hub = load(tmp_path, "scheduled,delay_min", ["08:10,-99", "08:20,4", "08:30,45"])
+    assert (set(hub.history.delay_s.dropna()), "10 trains have -99" in warnings_of(hub)) == ({240, 2700}, True)
+
+
+def test_the_actual_date_may_have_a_column_of_its_own(tmp_path):
+    more = [f"{date},08:10,{date},08:14" for date in DATES] + ["2025-03-14,09:00,2025-03-15,09:01"]
+    hub = load(tmp_path, "scheduled,actual date,actual time", [], more=more)
+    assert np.array_equal(hub.history.delay_s, [240] * 10 + [np.nan], equal_nan=True)
 
 
 def test_minutes_late_are_never_read_as_a_time_of_day(tmp_path):

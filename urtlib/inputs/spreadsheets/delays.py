@@ -3,19 +3,26 @@
 import datetime as dt
 import re
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from urtlib.hub import DAY, HOUR, InputError, Reading, Source, clock, count, some
-from urtlib.inputs.spreadsheets import CELLS
-from urtlib.inputs.spreadsheets.find_columns import Column, ask_for_column, columns_of_numbers, find_column
+from urtlib.inputs.spreadsheets import CELLS, ROLES
+from urtlib.inputs.spreadsheets.find_columns import (
+    Column,
+    ask_for_column,
+    columns_headed,
+    columns_of_numbers,
+    find_column,
+)
 from urtlib.inputs.spreadsheets.find_header import read_table
 from urtlib.inputs.spreadsheets.parse_numbers_dates import parse_numbers
 from urtlib.inputs.spreadsheets.parse_times import parse_times
 from urtlib.inputs.spreadsheets.skip_non_arrivals import skip_non_arrivals
-from urtlib.inputs.spreadsheets.table import Read
+from urtlib.inputs.spreadsheets.table import Read, Table, looks_like_dates
 
 _EARLIEST_S, _LATEST_S = -2 * HOUR, 6 * HOUR  # real logs have a few trains that are four or five hours late
 _FAR_S = HOUR / 2  # few trains are further than this from their schedule
@@ -57,17 +64,20 @@ def delays_in(column: Column) -> pd.Series:
     elif not unit and not re.search(r"[_ (]s\)?$|sec|秒", header):  # delay_s, delay (s) or seconds
         raise column.table.ask(f"{column.header!r} has no unit. Set delay_unit", "delay_unit", ["seconds", "minutes"])
     delays_s[valued.cells.index] = parse_numbers(valued, signed=True) * (60 if unit == "minutes" else 1)
-    return delays_s
+    nines = [text for text in column.cells.unique() if re.fullmatch(r"-?99+(?:\.0)?", text)]
+    return _without_placeholders(delays_s, column.cells[column.cells.isin(nines)], column.table)
 
 
 def actual_less_scheduled(actual: Column, rows: pd.DataFrame) -> pd.Series:
     """The delays (s) of the `rows` that have an actual time. A time's own date and UTC offset count."""
     delays_s, valued = _words_and_values(actual)
     due = rows.loc[valued.cells.index]
-    came = parse_times(valued)
+    came = parse_times(_with_its_date(valued))
     if (np.isnan(came.offset_s) != due.offset_s.isna()).any() and not actual.table.options.timezone:
-        cause = 'some times have a UTC offset, and others have none. Set timezone, like "Europe/Helsinki"'
-        raise actual.table.ask(cause, "timezone", ["UTC", "Europe/Helsinki", "America/New_York", "and so on"])
+        cause = (
+            'some times have a UTC offset, and others have none. Set timezone to the local one, like "Europe/Helsinki"'
+        )
+        raise actual.table.ask(cause, "timezone", ["UTC", "Europe/Helsinki", "America/New_York"])
     apart_s = came.start_s - due.time_s - np.nan_to_num(came.offset_s - due.offset_s)
 
     due_day = due.date.map({date: dt.date.fromisoformat(date).toordinal() for date in due.date.unique()})
@@ -76,17 +86,32 @@ def actual_less_scheduled(actual: Column, rows: pd.DataFrame) -> pd.Series:
     by_the_clock_s = (apart_s + DAY / 2) % DAY - DAY / 2  # 00:05 is ten minutes after 23:55
     delays_s[due.index] = by_the_clock_s if has_one_dummy_date else by_its_date_s.fillna(by_the_clock_s)
 
-    # Trains that are truly far from their schedule come at all sorts of times. A placeholder is always the same.
-    came_s = pd.Series(came.start_s % DAY, due.index)
-    far = came_s[delays_s[due.index].abs() > _FAR_S]
-    piles = far.value_counts()
-    for time_s in piles.index[piles >= max(3, len(far) / 5)]:
-        numbers = due.index[came_s == time_s]
-        if due.time_s[numbers].nunique() > 1:
-            delays_s[numbers] = np.nan
-            actual.table.warn(
-                f"{count(len(numbers), 'train')} came at {clock(time_s)}, far from their schedule. That time was "
-                f"taken for a placeholder, and not for a report (row {some(numbers, 3)})."
+    came_at = pd.Series(came.start_s % DAY, due.index).map(cache(clock))
+    return _without_placeholders(delays_s, came_at, actual.table, due.time_s)
+
+
+def _with_its_date(actual: Column) -> Column:
+    """The actual times, after their dates if those stand in a column like "actual date"."""
+    table = replace(actual.table, rows=actual.table.rows.copy(), notes=[])  # the schedule's notes hold for these too
+    for column in columns_headed(table, ROLES["actual"]):
+        if looks_like_dates(column.sample) and not looks_like_dates(actual.sample):
+            table.rows[actual.position] = (column.cells + " " + actual.cells).str.strip()
+    return Column(table, actual.position)
+
+
+def _without_placeholders(
+    delays_s: pd.Series, values: pd.Series, table: Table, due_s: pd.Series | None = None
+) -> pd.Series:
+    """Trains that are truly far from their schedule have all sorts of `values`. A placeholder is always the same."""
+    is_far = delays_s.abs() > _FAR_S
+    piles = values[is_far].value_counts()
+    for value in piles.index[piles >= max(3, is_far.sum() / 5)]:
+        numbers = values.index[values == value]
+        if due_s is None or due_s[numbers].nunique() > 1:  # one train may be as late every day
+            delays_s = delays_s.mask(delays_s.index.isin(numbers))
+            table.warn(
+                f"{count(len(numbers), 'train')} have {value}, far from their schedule. That was taken for a "
+                f"placeholder, and not for a report (row {some(numbers, 3)})."
             )
     return delays_s
 
@@ -95,20 +120,18 @@ def plausible(delays_s: pd.Series, column: Column) -> pd.Series:
     """The delays, with NaN for a few that cannot be true. If most cannot be true, the table has been misread."""
     table, known_s = column.table, delays_s.dropna()
     absurd = known_s[~known_s.between(_EARLIEST_S, _LATEST_S)]
-    advice = "Check that both times keep the same clock. For a column of delays, check columns.delay and delay_unit"
+    advice = "Check that the two times keep one clock and are not swapped. For a column of delays, check columns.delay and delay_unit"
     if 2 * len(absurd) >= len(known_s):
         example = f" (row {absurd.index[0]}: {absurd.iloc[0] / HOUR:+,.1f} hours)" if len(absurd) else ""
         raise InputError(f"{table.name}: by {column.header!r}, most delays are of many hours{example}. {advice}.")
     if len(absurd):
         table.warn(
             f"{count(len(absurd), 'delay')} of over {_LATEST_S // HOUR} hours late or {-_EARLIEST_S // HOUR} hours "
-            f"early, like {column.cells[absurd.index[0]]!r}, counted as no report (row {some(absurd.index, 3)})."
+            f"early counted as no report (row {some(absurd.index, 3)}). The first has {column.cells[absurd.index[0]]!r}."
         )
     kept_s = known_s.drop(absurd.index)
     is_hours_late = kept_s > 3 * HOUR
-    if abs(kept_s.median()) > _FAR_S or is_hours_late.mean() > 0.01:
-        table.warn(
-            f"the median delay is {kept_s.median() / 60:.0f} minutes, and the longest is {kept_s.max() / HOUR:.1f} "
-            f"hours (row {kept_s.idxmax()}). {advice}."
-        )
+    if kept_s.median() > _FAR_S or kept_s.mean() < -60 or is_hours_late.mean() > 0.01:
+        low, median, high = kept_s.quantile([0, 0.5, 1]) / 60
+        table.warn(f"delays run from {low:.0f} to {high:.0f} minutes, with a median of {median:.0f}. {advice}.")
     return delays_s.drop(absurd.index)

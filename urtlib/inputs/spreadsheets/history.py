@@ -24,7 +24,7 @@ from urtlib.inputs.spreadsheets.one_row_per_train import each_train_once, withou
 from urtlib.inputs.spreadsheets.parse_times import parse_times
 from urtlib.inputs.spreadsheets.service_days import timed_rows
 from urtlib.inputs.spreadsheets.skip_non_arrivals import skip_other_calls, which_were_cancelled
-from urtlib.inputs.spreadsheets.table import DATE, Read, Table, looks_like_counts, looks_like_dates
+from urtlib.inputs.spreadsheets.table import DATE, Read, Table, looks_like_counts, looks_like_dates, looks_like_times
 from urtlib.inputs.spreadsheets.timetables import names_in, people_in
 
 _FRAGMENT = 0.25  # of the fullest date's trains. A date with fewer may be only the end of a night
@@ -124,11 +124,15 @@ def _scheduled(table: Table) -> Column:
     raise ask_for_column(table, "time", "no header names the scheduled time", choices, is_sure)
 
 
+def _are_not_dates(cells: pd.Series) -> bool:
+    return looks_like_times(cells) or not looks_like_dates(cells)
+
+
 def _outcome(scheduled: Column) -> Column:
     """The column of actual times, or else of delays."""
     table = scheduled.table
     others = [column for column in _times_of_arrival(table) if column.position != scheduled.position]
-    found = find_column(table, "delay" if table.options.columns.delay else "actual")
+    found = find_column(table, "delay") if table.options.columns.delay else find_column(table, "actual", _are_not_dates)
     if not found:  # beside the schedule, an arrival that varies is the actual one. A delay could be the departure's
         arrivals = [each for each in others if each.mentions("about_arriving") and _varies_more(each, scheduled)]
         found = arrivals[0] if len(arrivals) == 1 else find_column(table, "delay")

@@ -148,7 +148,8 @@ def parse_times(column: Column) -> Times:
     if reader.in_utc and not reader.offsets_seen:
         column.table.note("times in UTC need a date to be converted, so they were taken as written.")
     if reader.offsets_seen and not reader.zone:
-        column.table.note(
+        tell = column.table.warn if reader.offsets_seen <= {"Z", "UTC", "+00", "+00:00"} else column.table.note
+        tell(
             f"the times are marked {some(sorted(reader.offsets_seen))} and were taken as written. "
             'If that is not local time, set timezone, like "America/New_York".'
         )
