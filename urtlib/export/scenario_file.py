@@ -47,13 +47,14 @@ def write_starter(folder: Path, feeds: Sequence[Path], stations: Sequence[str], 
     if found.mainline:
         keys = _source(found.mainline, folder) | keys
     options = validate(Reading, keys, "--set")
+    has_no_trains = options.history_stands_in and not options.history
+    if has_no_trains and options.gate_counts:
+        raise InputError("Gate counts are fitted to trains. Give --arrivals, --history or --gtfs too.")
 
     with publishing(folder, None, ("scenario.toml",)) as new:
         tables = read_tables(options, Path(), by_flags=True)
         has_counts = any(tables[key].rows.passengers.notna().any() for key in ("arrivals", "history") if key in tables)
-        if options.history_stands_in and not options.history:
-            if options.gate_counts:
-                raise InputError("Gate counts are fitted to trains. Give --arrivals, --history or --gtfs too.")
+        if has_no_trains:
             keys, has_counts = {"file": str(_SAMPLE_DAY), "synthetic": True} | keys, True
         for key in ("file", *RECORDS):
             if isinstance(named := keys.get(key), dict):

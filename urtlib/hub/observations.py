@@ -38,7 +38,7 @@ def days_like(history: pd.DataFrame, date: str) -> tuple[pd.DataFrame, list[str]
             why = f"since {date} is one" if date else "since no date is set"
             note = f"Of the history's {len(dates)} dates, only its {len(alike)} {kind} are used, {why}."
             return history[history.date.isin(alike)], [note]
-    return history, [f"{WARNING}The history has too few {kind}, so days of another kind are used. Set date to one."]
+    return history, [f"{WARNING}The history has too few {kind} to plan for one, so all its days are used."]
 
 
 def judged_dates(history: pd.DataFrame) -> list[str]:

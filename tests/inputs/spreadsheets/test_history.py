@@ -161,3 +161,8 @@ def test_inspect_shows_the_columns_their_ranges_and_some_rows(tmp_path):
     ]
     assert (history["rows"], len(history["first_rows"])) == (20, 5)
     assert "ATA, less STA" in result._repr_html_()
+
+
+def test_lines_that_run_all_day_raise_no_alarm(tmp_path):
+    rows = [f"S{1 + hour % 2},{hour}:00,{hour}:02" for hour in range(6, 20)]
+    assert warnings_of(load(tmp_path, "train,scheduled,actual", rows)) == ""

@@ -131,12 +131,16 @@ def _recurring_id(rows: pd.DataFrame, table: Table) -> Column | None:
             continue
         if not codes.str.fullmatch(_CODE).all() or looks_like_dates(codes) or codes.duplicated(keep=False).mean() < 0.8:
             continue
-        times_s = day.time_s.groupby(codes)
-        are_close = (times_s.max() - times_s.min()).median() <= np.ptp(day.time_s) / 4
         are_neighbours = (codes != codes.shift()).sum() == codes.nunique()
-        if are_close or are_neighbours or column.is_headed(HEADERS["run_id"]):
+        if _are_close(day.time_s, [codes], 4) or are_neighbours or column.is_headed(HEADERS["run_id"]):
             return column
     return None
+
+
+def _are_close(times_s: pd.Series, trains: list[pd.Series], parts: int) -> bool:
+    """Whether a train's rows usually lie within one of so many parts of the day. A line's rows span the whole day."""
+    by_train = times_s.groupby(trains)
+    return bool((by_train.max() - by_train.min()).median() <= np.ptp(times_s) / parts)
 
 
 def _particulars(again: pd.DataFrame, named: pd.DataFrame, table: Table) -> pd.Series:
@@ -188,7 +192,9 @@ def _check_one_call_each(named: pd.DataFrame, table: Table) -> None:
         for column in all_columns(table):
             if not column.is_filtered and _tells_apart(column, recurring):
                 raise column.pick_one("has each train several times a day, once for each of its values")
-    tell = table.warn if most_recur else table.note
+    tell = (
+        table.warn if most_recur and _are_close(recurring.time_s, [recurring.date, recurring.train], 2) else table.note
+    )
     tell(
         f"{count(recurring.train.nunique(), 'train')} at several times of one day ({some(recurring.train.unique(), 3)}"
         "), all counted. If some rows are of other stations or earlier forecasts, set where."
