@@ -61,7 +61,7 @@ def test_an_actual_times_own_date_counts(tmp_path):
     hub = dated(tmp_path, ["{0} 07:05,{0} 07:09"], more)
     assert np.array_equal(hub.history.delay_s[-4:], [240, np.nan, np.nan, 240], equal_nan=True)
     assert "2 delays of over 6 hours late or 2 hours early" in hub.notes[0]
-    assert "(row 12, 13)" in hub.notes[0]
+    assert "(row 12, 13, with '1970-01-01 00:00')" in hub.notes[0]
     assert set(dated(tmp_path, ["{0} 07:05,1970-01-01 07:09"]).history.delay_s) == {240}  # one dummy date for all
 
 

@@ -79,7 +79,7 @@ def test_whose_reading_keys_apply(tmp_path):
     keys = {"where": {"station": "Hub"}, "columns": {"time": "due", "actual": "came"}}
     for arrivals in (ALONE | keys, {"history": {"file": "log.csv", **keys}}):
         assert load(tmp_path, *table, arrivals=arrivals).history.delay_s.tolist() == [60] * 10
-    with pytest.raises(urtlib.InputError, match=r'history = { file = "log.csv", where = '):
+    with pytest.raises(urtlib.InputError, match=r'history = { file = "log.csv", columns = '):
         load(tmp_path, *table, arrivals={"history": "log.csv"})
 
 

@@ -94,7 +94,7 @@ def _with_its_date(actual: Column) -> Column:
     """The actual times, after their dates if those stand in a column like "actual date"."""
     table = replace(actual.table, rows=actual.table.rows.copy(), notes=[])  # the schedule's notes hold for these too
     for column in columns_headed(table, ROLES["actual"]):
-        if looks_like_dates(column.sample) and not looks_like_dates(actual.sample):
+        if column.position != actual.position and looks_like_dates(column.sample):
             table.rows[actual.position] = (column.cells + " " + actual.cells).str.strip()
     return Column(table, actual.position)
 
@@ -120,14 +120,14 @@ def plausible(delays_s: pd.Series, column: Column) -> pd.Series:
     """The delays, with NaN for a few that cannot be true. If most cannot be true, the table has been misread."""
     table, known_s = column.table, delays_s.dropna()
     absurd = known_s[~known_s.between(_EARLIEST_S, _LATEST_S)]
-    advice = "Check that the two times keep one clock and are not swapped. For a column of delays, check columns.delay and delay_unit"
+    advice = "Check that the two times keep one clock and are not swapped, or check columns.delay and delay_unit"
     if 2 * len(absurd) >= len(known_s):
         example = f" (row {absurd.index[0]}: {absurd.iloc[0] / HOUR:+,.1f} hours)" if len(absurd) else ""
         raise InputError(f"{table.name}: by {column.header!r}, most delays are of many hours{example}. {advice}.")
     if len(absurd):
         table.warn(
             f"{count(len(absurd), 'delay')} of over {_LATEST_S // HOUR} hours late or {-_EARLIEST_S // HOUR} hours "
-            f"early counted as no report (row {some(absurd.index, 3)}). The first has {column.cells[absurd.index[0]]!r}."
+            f"early counted as no report (row {some(absurd.index, 3)}, with {column.cells[absurd.index[0]]!r})."
         )
     kept_s = known_s.drop(absurd.index)
     is_hours_late = kept_s > 3 * HOUR

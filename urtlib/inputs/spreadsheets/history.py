@@ -143,13 +143,13 @@ def _outcome(scheduled: Column) -> Column:
         return found
 
     cause = "no header names the actual time or the delay"
+    is_sure = len(others) == 1 and _varies_more(others[0], scheduled)
     numbers = _of_the_arrival(columns_of_numbers(table))
     delays = [column for column in numbers if column.mentions("about_a_delay")]
     delays = [column for column in delays if column.mentions("about_arriving")] or delays
-    if delays or not others:
-        raise ask_for_column(table, "delay", cause, delays or numbers, is_sure=len(delays) == 1)
-    is_sure = len(others) == 1 and _varies_more(others[0], scheduled)
-    raise ask_for_column(table, "actual", cause, [*others, scheduled], is_sure)
+    if is_sure or (others and not delays):
+        raise ask_for_column(table, "actual", cause, [*others, scheduled], is_sure)
+    raise ask_for_column(table, "delay", cause, delays or numbers, is_sure=len(delays) == 1)
 
 
 def _latest_report_first(rows: pd.DataFrame, outcome: Column) -> pd.DataFrame:

@@ -192,9 +192,8 @@ def _check_one_call_each(named: pd.DataFrame, table: Table) -> None:
         for column in all_columns(table):
             if not column.is_filtered and _tells_apart(column, recurring):
                 raise column.pick_one("has each train several times a day, once for each of its values")
-    tell = (
-        table.warn if most_recur and _are_close(recurring.time_s, [recurring.date, recurring.train], 2) else table.note
-    )
+    seem_pooled = most_recur and _are_close(recurring.time_s, [recurring.date, recurring.train], 2)
+    tell = table.warn if seem_pooled else table.note
     tell(
         f"{count(recurring.train.nunique(), 'train')} at several times of one day ({some(recurring.train.unique(), 3)}"
         "), all counted. If some rows are of other stations or earlier forecasts, set where."
