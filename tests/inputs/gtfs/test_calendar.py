@@ -91,3 +91,12 @@ def test_a_date_whose_trains_all_belong_to_another_day_says_so(tmp_path):
 def test_a_train_whose_times_wrap_at_three_midnights(tmp_path):
     sleeper = trip("s", "far 22:00, vale 10:00, zoo 21:00, park 9:00, town 23:00, hub 8:00", service="earlier")
     assert trains(load(tmp_path, [*TRAINS, *METROS, sleeper])) == USUAL | {"s": "08:00"}
+
+
+def test_an_unknown_exception_type_changes_nothing(tmp_path):
+    header = "service_id,start_date,end_date,monday,tuesday,wednesday,thursday,friday,saturday,sunday"
+    weekly = [header, "day,20250603,20250603,1,1,1,1,1,1,1"]
+    tables = {"calendar": weekly, "calendar_dates": ["service_id,date,exception_type", "day,20250603,3"]}
+    assert len(load(tmp_path, **tables).arrivals) == 2
+    with pytest.raises(urtlib.InputError, match="Trains call from 2025-06-03 to 2025-06-03"):
+        load(tmp_path, arrivals={"date": "2025-06-10"}, **tables)

@@ -51,7 +51,7 @@ class Calendar:
                 ) from None
 
     def services_on(self, date: dt.date) -> set[str]:
-        """The service ids that run on a date."""
+        """The service ids that run on a date. An exception_type other than 1 or 2 changes nothing."""
         day, weekday = f"{date:%Y%m%d}", WEEKDAYS[date.weekday()]
         in_season = (row for row in self.weekly if row.start_date <= day <= row.end_date)
         usual = {row.service_id for row in in_season if getattr(row, weekday) == "1"}
@@ -71,13 +71,9 @@ class Calendar:
 
     def dates(self) -> list[dt.date]:
         """Every date on which any of the services runs."""
-        running = set()
+        days = {dt.date.fromisoformat(row.date) for row in self.dated}
         for row in self.weekly:
             first, last = (dt.date.fromisoformat(day).toordinal() for day in (row.start_date, row.end_date))
             last = min(last, first + 7500)  # some feeds say "for ever" with the year 9999
-            days = map(dt.date.fromordinal, range(first, last + 1))
-            running |= {(row.service_id, day) for day in days if getattr(row, WEEKDAYS[day.weekday()]) == "1"}
-        for row in self.dated:
-            change = running.add if row.exception_type == "1" else running.discard
-            change((row.service_id, dt.date.fromisoformat(row.date)))
-        return sorted({day for _, day in running})
+            days.update(map(dt.date.fromordinal, range(first, last + 1)))
+        return sorted(filter(self.services_on, days))

@@ -7,8 +7,10 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import DAY, HOUR
+from urtlib.hub import DAY, HOUR, InputError, count
 from urtlib.inputs.gtfs.feed import Feed, with_columns
+
+MAX_REPEATS, MAX_REPEATED_STOP_TIMES = 200_000, 2_000_000  # from frequencies.txt, over all the trips that are needed
 
 _COLUMNS = """trip_id stop_id stop_sequence arrival_time departure_time pickup_type drop_off_type shape_dist_traveled
     start_pickup_drop_off_window"""
@@ -62,15 +64,23 @@ def stop_times_of(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
     return rows.assign(interpolated=blank, wrapped=wrapped, fault=pd.Series(fault, dtype=object))
 
 
-def _repeats(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
-    """When each repeat of these trips begins: `trip_id`, `start_s`, `fault`. `exact_times` makes no difference."""
-    rows = feed.frequencies[feed.frequencies.trip_id.isin(list(trips))]
+def _repeats(feed: Feed, trip_ids: pd.Series) -> pd.DataFrame:
+    """When each repeat begins: `trip_id`, `start_s`, `fault`. `trip_ids` names a trip once for each of its stops."""
+    rows = feed.frequencies[feed.frequencies.trip_id.isin(trip_ids)]
     start, end, headway = gtfs_seconds(rows.start_time), gtfs_seconds(rows.end_time), _numbers(rows.headway_secs)
-    is_sound = (start >= 0) & (end >= 0) & (headway >= 1)
+    is_sound = (start >= 0) & (end >= 0) & (headway >= 1) & np.isfinite(headway)
     end = np.where(start - end >= _LEAST_WRAP_S, end + DAY, end)
     is_sound &= end >= start
     start, headway = np.where(is_sound, start, np.nan), np.where(is_sound, headway, 1)
     how_many = np.where(is_sound, np.maximum(np.ceil((end - start) / headway), 1), 1).astype(int)
+    stop_times = how_many * rows.trip_id.map(trip_ids.value_counts())
+    if how_many.sum() > MAX_REPEATS or stop_times.sum() > MAX_REPEATED_STOP_TIMES:
+        raise InputError(
+            f"{feed.name}, frequencies.txt: makes {count(how_many.sum(), 'repeat')} with {stop_times.sum():,} stop "
+            f"times, and row {stop_times.idxmax()} makes the most. The limit is {MAX_REPEATS:,} repeats and "
+            f"{MAX_REPEATED_STOP_TIMES:,} stop times. Correct that row's times and headway_secs, or cut the feed down "
+            "to the routes that serve the hub."
+        )
     faults = [
         "" if sound else f"frequencies.txt, row {number}: needs two times in order and a headway above 0. Correct it."
         for number, sound in zip(rows.index, is_sound, strict=True)
@@ -92,7 +102,7 @@ def runs_of(feed: Feed, times: pd.DataFrame) -> pd.DataFrame:
     if len(faulty):
         rows["fault"] = rows.trip_id.map(faulty.groupby("trip_id").fault.first()).fillna("")
     if len(feed.frequencies):
-        rows = rows.merge(_repeats(feed, rows.trip_id), on="trip_id", how="left", suffixes=("", "_in_repeats"))
+        rows = rows.merge(_repeats(feed, times.trip_id), on="trip_id", how="left", suffixes=("", "_in_repeats"))
         is_repeated = rows.fault_in_repeats.notna()
         rows["run_offset_s"] = (rows.start_s - rows.departure_s).where(is_repeated, 0)
         rows["fault"] = rows.fault.mask(is_repeated & (rows.fault == ""), rows.fault_in_repeats)
