@@ -138,7 +138,8 @@ def _trips(today: pd.DataFrame, moved: pd.DataFrame, copies: pd.DataFrame) -> li
     """Today's trips, with the retired ones moved to their new services; and the copies."""
     new = today.drop_duplicates("trip_id").set_index("trip_id", drop=False).loc[copies.trip_id]
     new = new.assign(trip_id=copies.new_id.to_numpy(), service_id=copies.service_id.to_numpy())
-    new["block_id"] = copies.block.to_numpy()
+    if "block_id" in new:
+        new["block_id"] = new.block_id.mask(copies.block.to_numpy() == "", "")
     if "trip_short_name" in new:
         new["trip_short_name"] = new.trip_short_name.mask(new.index.duplicated() | copies.is_extra.to_numpy(), "")
     services = today.trip_id.map(dict(zip(moved.trip_id, moved.new_service, strict=True)))

@@ -2,7 +2,7 @@
 
 Trains that run from one stop to the same next stop share a track. So do a fast train and a slow one between two stops
 that both call at, unless today's timetable shows that they can pass there. A vehicle goes on to the next trip of its
-block. Without blocks, vehicles leave each terminal in the order in which they came.
+block. Without a block that can be trusted, vehicles leave each terminal in the order in which they came.
 """
 
 from collections import defaultdict, deque
@@ -90,6 +90,31 @@ def terminals_of(feed: Feed, runs: pd.DataFrame) -> dict[str, pd.Series]:
     places = places.mask(stops.parent_station != "", stops.parent_station)
     kind = runs.vehicle + " at "
     return {"origin": kind + runs.first_stop.map(places), "terminus": kind + runs.last_stop.map(places)}
+
+
+def trusted_blocks(runs: pd.DataFrame, times: pd.DataFrame) -> pd.Series:
+    """Each run's `block`, or a blank if the block's trips cannot be one vehicle. `times` comes from `stop_times_of`."""
+    trains = _without_coupled_portions(runs[runs.block != ""], times).sort_values(["start_s", "end_s"])
+    # GTFS lets each service day give a block_id to another vehicle. That shows where one day runs into the next.
+    is_reused = runs.block.isin(_under_way_at_once(trains, runs.block))
+    blocks = runs.block.mask(is_reused, runs.block + " on " + runs.service_date.astype(str))
+    return blocks.mask(blocks.isin(_under_way_at_once(trains, blocks)), "")
+
+
+def _without_coupled_portions(runs: pd.DataFrame, times: pd.DataFrame) -> pd.DataFrame:
+    """Runs of a block that leave a stop together, for the same next stop, are one train. Keep the longest of them."""
+    calls = times[["trip_id", "stop_id", "departure_s"]].assign(next_stop=times.groupby("trip_id").stop_id.shift(-1))
+    longest_first = runs.loc[(runs.start_s - runs.end_s).sort_values(kind="stable").index]
+    legs = longest_first[["trip_id", "block", "later_s"]].reset_index(names="run").merge(calls.dropna(), on="trip_id")
+    legs["departure_s"] += legs.later_s
+    leader = legs.groupby(["block", "stop_id", "next_stop", "departure_s"]).run.transform("first")
+    return runs.drop(legs.run[legs.run != leader])
+
+
+def _under_way_at_once(runs: pd.DataFrame, blocks: pd.Series) -> pd.Series:
+    """The blocks in which a run starts before the one ahead has ended. The runs are in order of starting."""
+    blocks = blocks[runs.index]
+    return blocks[runs.start_s < runs.end_s.groupby(blocks).shift()]
 
 
 def fleet_numbers(runs: pd.DataFrame, services: Iterable[pd.Series]) -> np.ndarray:

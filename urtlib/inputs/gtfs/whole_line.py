@@ -16,7 +16,7 @@ from urtlib.inputs.gtfs.feed import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, REP
 from urtlib.inputs.gtfs.station_timetable import Feeds, check_trips
 from urtlib.inputs.gtfs.stations import positions_m
 from urtlib.inputs.gtfs.stop_times import runs_of, stop_times_of
-from urtlib.inputs.gtfs.tracks_and_vehicles import fleet_numbers, legs_of, terminals_of, turns_of
+from urtlib.inputs.gtfs.tracks_and_vehicles import fleet_numbers, legs_of, terminals_of, trusted_blocks, turns_of
 
 _MARGIN_S = 5400  # runs further than this from the services' first and last cannot meet them, even when moved
 
@@ -61,7 +61,7 @@ def _traffic(feed: Feed, day: Day, services: Sequence[Service], departures: Mapp
     if len(ours) < len(own):
         raise InputError(f"{feed.name}: its trips have changed since the scenario was loaded. Load it again.")
     runs = runs[(runs.end_s > ours.start_s.min() - _MARGIN_S) & (runs.start_s < ours.end_s.max() + _MARGIN_S)]
-    runs = runs.assign(**terminals_of(feed, runs))
+    runs = runs.assign(**terminals_of(feed, runs), given_block=runs.block, block=trusted_blocks(runs, times))
     runs["fleet"] = fleet_numbers(runs, [rows.trip_id for rows in at_the_hub.values()])
     in_our_fleets = runs.fleet.isin(runs.fleet[runs.trip_id.isin(own_trips)])
     runs = runs[in_our_fleets | shares_a_stop[runs.index]]
@@ -132,6 +132,12 @@ def _calls(feed: Feed, times: pd.DataFrame) -> pd.DataFrame:
 
 def _vehicle_notes(feed: Feed, runs: pd.DataFrame, own_trips: set[str], faulty: np.ndarray) -> list[str]:
     notes = []
+    impossible = runs.given_block[runs.block == ""]
+    if names := sorted(set(impossible) - {""}):
+        notes.append(
+            f"trips of one block_id are under way at once in {count(len(names), 'block')} ({some(names, 3)}), so they "
+            "cannot be one vehicle. Their vehicles are inferred as if they had no block_id. Correct it in trips.txt."
+        )
     if len(faulty):
         notes.append(
             f"could not check against {count(len(faulty), 'trip')} with a missing or faulty time ({some(faulty, 3)})."
