@@ -19,7 +19,7 @@ from urtlib.export.folder import write_csv
 from urtlib.hub import clock, count, some
 from urtlib.hub.line_operations import RUN, Change, Traffic
 from urtlib.inputs.gtfs.calendar import Day
-from urtlib.inputs.gtfs.connections import TRANSFER_COLUMNS, with_spare_time
+from urtlib.inputs.gtfs.connections import with_spare_time
 from urtlib.inputs.gtfs.feed import Feed
 from urtlib.inputs.gtfs.stop_times import runs_of, stop_times_of
 from urtlib.planning.timetables.conflicts_and_fleet import Conflict, check
@@ -57,17 +57,14 @@ def _replacement(feed: Feed, traffic: Traffic, change: Change) -> tuple[pd.DataF
     kept = pd.concat([retired_runs, all_repeats]).drop_duplicates(keep=False)
     kept = kept.assign(shift_s=0, longer_s=0, hub_s=0, is_extra=False, block="")
     copies = pd.concat([copies, kept], ignore_index=True)
-    return retired, _after_midnight(feed, copies, times.groupby("trip_id").arrival_s.min())
 
-
-def _after_midnight(feed: Feed, copies: pd.DataFrame, starts_s: pd.Series) -> pd.DataFrame:
-    """GTFS has no time before 00:00, so a copy that would start before it moves to the previous service day."""
-    for row in copies.index[copies.trip_id.map(starts_s) + copies.run_offset_s - copies.longer_s < 0]:
-        date = copies.service_date[row]
+    # GTFS has no time before 00:00, so a copy that would start before it moves to the previous service day.
+    starts_s = copies.trip_id.map(times.groupby("trip_id").arrival_s.min()) + copies.run_offset_s - copies.longer_s
+    for row, date in copies.service_date[starts_s < 0].items():
         eve = date - dt.timedelta(days=1)
         copies.loc[row, "service_date"] = eve
         copies.loc[row, "run_offset_s"] += Day(eve).offset_s(feed, date)
-    return copies
+    return retired, copies
 
 
 def write_feed(feed: Feed, traffic: Traffic, change: Change, path: Path) -> Written:
@@ -91,7 +88,8 @@ def _changed_tables(feed: Feed, traffic: Traffic, change: Change) -> tuple[_Tabl
     """The tables that a change rewrites, the trip id of each of its copies, and notes."""
     retired, copies = _replacement(feed, traffic, change)
     tag = _unused_tag(feed)
-    copies["service_id"] = [f"{tag}-{date:%Y%m%d}" for date in copies.service_date]
+    copies["date"] = [f"{date:%Y%m%d}" for date in copies.service_date]
+    copies["service_id"] = f"{tag}-" + copies.date
     copies["new_id"] = copies.trip_id + "-" + copies.service_id + [f"-{n}" for n in range(1, len(copies) + 1)]
     moved = _moved_services(feed, retired, tag)
     rewritten, notes = _rows_for_the_copies(feed, retired, copies)
@@ -155,9 +153,8 @@ def _under_new_ids(calendar: pd.DataFrame, moved: pd.DataFrame) -> pd.DataFrame:
 
 def _calendar_dates(feed: Feed, moved: pd.DataFrame, copies: pd.DataFrame) -> list[pd.DataFrame]:
     today = feed.whole("calendar_dates.txt", "service_id date exception_type")
-    removed = pd.DataFrame({"service_id": moved.new_service, "date": moved.date, "exception_type": _REMOVED})
-    dates = [f"{date:%Y%m%d}" for date in copies.service_date]
-    added = pd.DataFrame({"service_id": copies.service_id, "date": dates, "exception_type": _ADDED})
+    removed = moved[["date"]].assign(service_id=moved.new_service, exception_type=_REMOVED)
+    added = copies[["date", "service_id"]].assign(exception_type=_ADDED)
     new = pd.concat([added, removed, _under_new_ids(today, moved)])
     return [today, new.drop_duplicates(["service_id", "date"])]  # a removal overrules the date's own exception
 
@@ -201,15 +198,12 @@ def _rows_for_the_copies(feed: Feed, retired: pd.DataFrame, copies: pd.DataFrame
         of_trips = rows[rows.table_name.isin(["trips", "stop_times"])]
         new = of_trips.merge(new_ids, left_on="record_id", right_on="trip_id")
         tables["translations.txt"] = [rows, new.assign(record_id=new.new_id)]
-    rows = feed.whole("transfers.txt")
-    if {"from_trip_id", "to_trip_id"} & set(rows):
-        new, lost = _transfers(feed, rows, set(retired.trip_id), copies)
-        tables["transfers.txt"] = [rows, new]
-        if lost:
-            notes.append(
-                f"{count(len(lost), 'row')} of transfers.txt lost on the date, since a train was removed or "
-                f"now leaves before its connection arrives (row {some(lost)})."
-            )
+    tables["transfers.txt"], lost = _transfers(feed, set(retired.trip_id), copies)
+    if lost:
+        notes.append(
+            f"{count(len(lost), 'row')} of transfers.txt lost on the date, since a train was removed or "
+            f"now leaves before its connection arrives (row {some(lost)})."
+        )
     without_a_block = set(retired.trip_id) - set(copies.trip_id[copies.block != ""])
     blocks = feed.trips.block_id[sorted(without_a_block)]
     if in_blocks := (blocks != "").sum():
@@ -220,27 +214,23 @@ def _rows_for_the_copies(feed: Feed, retired: pd.DataFrame, copies: pd.DataFrame
     return {file: parts for file, parts in tables.items() if len(parts[1])}, notes
 
 
-def _transfers(
-    feed: Feed, rows: pd.DataFrame, retired: set[str], copies: pd.DataFrame
-) -> tuple[pd.DataFrame, list[int]]:
-    """The new rows of transfers.txt, and the numbers of the rows that could not follow."""
-    links = rows.reindex(columns=list(dict.fromkeys([*rows, *TRANSFER_COLUMNS.split()])), fill_value="")
-    links = links[links.from_trip_id.isin(retired) | links.to_trip_id.isin(retired)]
-    if links.empty:
-        return links, []
+def _transfers(feed: Feed, retired: set[str], copies: pd.DataFrame) -> tuple[list[pd.DataFrame], list[int]]:
+    """The old and new rows of transfers.txt, and the numbers of the rows that could not follow."""
+    rows = feed.whole("transfers.txt")
+    links = feed.transfers[feed.transfers.from_trip_id.isin(retired) | feed.transfers.to_trip_id.isin(retired)]
     successors: dict[str, list[tuple[str, int]]] = {trip: [] for trip in retired}
     for copy in copies[~copies.is_extra].itertuples():
         successors[copy.trip_id].append((copy.new_id, copy.shift_s))
 
     new, lost = [], []
-    for (number, link), spare_s in zip(links.iterrows(), with_spare_time(feed, links).spare_s, strict=True):
+    for link in with_spare_time(feed, links).itertuples():
         still_connect = [
-            {**link, "from_trip_id": from_id, "to_trip_id": to_id}
+            {**rows.loc[link.Index], "from_trip_id": from_id, "to_trip_id": to_id}
             for from_id, from_shift_s in successors.get(link.from_trip_id, [(link.from_trip_id, 0)])
             for to_id, to_shift_s in successors.get(link.to_trip_id, [(link.to_trip_id, 0)])
-            if not spare_s + to_shift_s - from_shift_s < min(spare_s, 0)
+            if not link.spare_s + to_shift_s - from_shift_s < min(link.spare_s, 0)
         ]
         new += still_connect
         if not still_connect:
-            lost.append(number)
-    return pd.DataFrame(new), lost
+            lost.append(link.Index)
+    return [rows, pd.DataFrame(new)], lost

@@ -9,9 +9,6 @@ from urtlib.inputs.gtfs.feed import Feed
 from urtlib.inputs.gtfs.stations import trips_calling_at
 from urtlib.inputs.gtfs.stop_times import calls_at, stop_times_of
 
-TRANSFER_COLUMNS = (
-    "from_trip_id to_trip_id from_stop_id to_stop_id from_route_id to_route_id transfer_type min_transfer_time"
-)
 _TIMED, _NO_TRANSFER = "1", "3"  # values of transfer_type. The second stays true whenever the trains run
 _LONGEST_CHANGE_S = 1800  # at a timed point, a train that leaves later than this is no connection
 _COLUMNS = ["run", "next_run", "from_trip_id", "to_trip_id", "to_stop_id", "leaves_s", "spare_s"]
@@ -19,7 +16,7 @@ _COLUMNS = ["run", "next_run", "from_trip_id", "to_trip_id", "to_stop_id", "leav
 
 def connections_of(feed: Feed, running: pd.DataFrame, runs: pd.DataFrame, stops: set[str]) -> pd.DataFrame:
     """`Traffic.connections` for `runs` that call at these `stops`. `running` has every trip, on each of its dates."""
-    links = feed.optional_table("transfers.txt", TRANSFER_COLUMNS)
+    links = feed.transfers
     trip_ids = links[["from_trip_id", "to_trip_id"]]
     names_both = (trip_ids != "").all(axis=1)
     names_a_repeat = trip_ids.isin(set(feed.frequencies.trip_id)).any(axis=1)  # a row cannot say which repeat

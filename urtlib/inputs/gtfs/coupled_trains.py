@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import clock, count, some
+from urtlib.hub import clock, some
 from urtlib.inputs.gtfs.feed import Feed
 
 
@@ -22,22 +22,22 @@ class _Trip(NamedTuple):
 
 def number_the_trains(feed: Feed, calls: pd.DataFrame, kind: str) -> tuple[pd.DataFrame, list[str]]:
     """Add a column `unit`, which gives the trips of one train the same number; and notes on such trips."""
-    units = np.arange(len(calls))
     at_one_time = defaultdict(list)
     ways = calls.way_in if kind == "arrival" else calls.way_out
-    for n in np.flatnonzero(calls.time_s.duplicated(keep=False)).tolist():
-        way = ways.iloc[n]
-        beside = {feed.stops.stop_name.get(stop) or stop for stop, _ in way}
-        trip = _Trip(n, calls.trip_id.iloc[n], calls.trip_short_name.iloc[n], calls.stop_id.iloc[n], beside, way)
-        at_one_time[calls.time_s.iloc[n]].append(trip)
+    for n in calls.index[calls.time_s.duplicated(keep=False)]:
+        beside = {feed.stops.stop_name.get(stop) or stop for stop, _ in ways[n]}
+        trip = _Trip(n, calls.trip_id[n], calls.trip_short_name[n], calls.stop_id[n], beside, ways[n])
+        at_one_time[calls.time_s[n]].append(trip)
 
+    units = np.arange(len(calls))
     coupled, abreast = [], []
     for time_s, trips in at_one_time.items():
+        their_units = units[trips[0].row : trips[-1].row + 1]  # a view: the calls are in order of time
         for one, other in combinations(trips, 2):
             pair = f"{one.trip_id} + {other.trip_id} at {clock(time_s)}"
             if _are_one_train(one, other):
                 coupled.append(pair)
-                units[units == units[other.row]] = units[one.row]
+                their_units[their_units == units[other.row]] = units[one.row]
             elif (one.platform, one.way[0]) == (other.platform, other.way[0]):
                 abreast.append(pair)
     notes = []
@@ -60,21 +60,14 @@ def _are_one_train(one: _Trip, other: _Trip) -> bool:
     return one.way[:stops] == other.way[:stops] and (stops > 1 or one.platform == other.platform)
 
 
-def through_running_notes(feed: Feed, calls: pd.DataFrame) -> list[str]:
-    """A note on trains that end one trip at the hub and go on as another, with their passengers on board."""
+def running_through(feed: Feed, calls: pd.DataFrame) -> set[str]:
+    """The trips that end at the hub and go on as another trip, with their passengers on board."""
     ending, starting = calls[calls.next_stop == ""], calls[calls.previous_stop == ""]
     if ending.empty or starting.empty:
-        return []
-    links = feed.optional_table("transfers.txt", "from_trip_id to_trip_id transfer_type")
-    links = links[(links.transfer_type == "4") & links.to_trip_id.isin(starting.trip_id)]
-    through = set(links.from_trip_id) & set(ending.trip_id)
-
+        return set()
+    in_seat = feed.transfers[(feed.transfers.transfer_type == "4") & feed.transfers.to_trip_id.isin(starting.trip_id)]
     pairs = ending[ending.block_id != ""].merge(starting, on="block_id", suffixes=("", "_on"))
     names = feed.stops.stop_name
     goes_on = pairs.previous_stop.map(names) != pairs.next_stop_on.map(names)  # and does not turn back
-    through |= set(pairs.trip_id[goes_on & (pairs.time_s_on - pairs.time_s).between(0, 600)])
-    if not through:
-        return []
-    return [
-        f"counted {count(len(through), 'train')} running through under a new trip id once ({some(sorted(through), 3)})."
-    ]
+    by_block = pairs.trip_id[goes_on & (pairs.time_s_on - pairs.time_s).between(0, 600)]
+    return {*in_seat.from_trip_id, *by_block} & set(ending.trip_id)

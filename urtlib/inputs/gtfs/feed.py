@@ -62,27 +62,24 @@ class Feed:
         """All columns of a table, indexed by row."""
         return next(self.lines(file, needed).parts())
 
-    def table(self, file: str, needed: str, optional: str = "") -> pd.DataFrame:
-        """Some columns of a table, indexed by row."""
-        return with_columns(self.whole(file, needed), f"{needed} {optional}")
-
     def optional_table(self, file: str, columns: str) -> pd.DataFrame:
         """Some columns of a table that a hub can do without, so that text in the wrong encoding there is no error."""
         content = self.lines(file).content.decode(errors="replace").encode()
         return with_columns(next(Lines(f"{self.name}, {file}", content).parts()), columns)
 
     def _required(self, file: str, needed: str, optional: str) -> pd.DataFrame:
-        table = self.table(file, needed, optional)
+        table = self.whole(file, needed)
         if table.empty:
             raise InputError(f"{self.name}: {file} is missing or empty, and GTFS requires it. Get a complete feed.")
-        return table
+        return with_columns(table, f"{needed} {optional}")
 
     @cached_property
     def stops(self) -> pd.DataFrame:
-        """stops.txt, by `stop_id`."""
+        """stops.txt, by `stop_id`. A stop's `station` is its parent station, or else its name."""
         table = self._required("stops.txt", "stop_id", "stop_name parent_station stop_lat stop_lon stop_timezone")
         parents = table.parent_station  # saved as numbers with blanks among them, they end in .0
         table["parent_station"] = parents.where(parents.isin(table.stop_id), parents.str.removesuffix(".0"))
+        table["station"] = table.parent_station.where(table.parent_station != "", table.stop_name)
         return table.drop_duplicates("stop_id").set_index("stop_id")
 
     @cached_property
@@ -96,11 +93,9 @@ class Feed:
         routes = routes.assign(route=names.where(names != "", routes.route_id), vehicle=routes.route_type.map(_mode_of))
 
         trips["direction_id"] = trips.direction_id.where(trips.direction_id.isin(["0", "1"]), "")
-        trips["is_listed_twice"] = False
-        if not trips.trip_id.is_unique:
-            trips = trips.drop_duplicates()
-            trips = trips.assign(is_listed_twice=trips.trip_id.duplicated(keep=False)).drop_duplicates("trip_id")
-        return trips.merge(routes, on="route_id").set_index("trip_id")
+        trips = trips.drop_duplicates()
+        trips["is_listed_twice"] = trips.trip_id.duplicated(keep=False)
+        return trips.drop_duplicates("trip_id").merge(routes, on="route_id").set_index("trip_id")
 
     @cached_property
     def stop_times(self) -> Lines:
@@ -113,13 +108,19 @@ class Feed:
     @cached_property
     def frequencies(self) -> pd.DataFrame:
         """frequencies.txt."""
-        return self.table("frequencies.txt", "trip_id start_time end_time headway_secs")
+        return self.whole("frequencies.txt", "trip_id start_time end_time headway_secs")
+
+    @cached_property
+    def transfers(self) -> pd.DataFrame:
+        """transfers.txt."""
+        ends = "from_trip_id to_trip_id from_stop_id to_stop_id from_route_id to_route_id"
+        return self.optional_table("transfers.txt", f"{ends} transfer_type min_transfer_time")
 
     @cached_property
     def calendars(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """calendar.txt and calendar_dates.txt."""
-        weekly = self.table("calendar.txt", f"service_id start_date end_date {' '.join(WEEKDAYS)}")
-        dated = self.table("calendar_dates.txt", "service_id date exception_type")
+        weekly = self.whole("calendar.txt", f"service_id start_date end_date {' '.join(WEEKDAYS)}")
+        dated = self.whole("calendar_dates.txt", "service_id date exception_type")
         if weekly.empty and dated.empty:
             raise InputError(f"{self.name}: has neither calendar.txt nor calendar_dates.txt. Get a complete feed.")
         return weekly, dated

@@ -1,6 +1,6 @@
 """Find a hub in GTFS feeds: where mainline trains arrive, and which metro lines leave from beside them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,10 +10,10 @@ import pandas as pd
 from urtlib.hub import HOUR, InputError, count, some, suggest
 from urtlib.hub.scenario import MAX_SERVICES
 from urtlib.inputs.gtfs import stations
-from urtlib.inputs.gtfs.calendar import Calendar, Day
+from urtlib.inputs.gtfs.calendar import Day
 from urtlib.inputs.gtfs.feed import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, TRAM, Feed
 from urtlib.inputs.gtfs.station_timetable import Kind, calls_around, check_other_dates, check_trips, trips_by_mode
-from urtlib.inputs.gtfs.stop_times import calls_at, stop_times_of
+from urtlib.inputs.gtfs.stop_times import calls_on, stop_times_of
 
 _ONWARD = (METRO, TRAM, BUS, FERRY_OR_CABLEWAY)  # passengers go on by the first of these that the hub has
 _MANY_TRIPS = 0.25  # of a route's trips at a stop. Fewer may be trains that turn round from one platform to the other
@@ -63,7 +63,7 @@ def find_hub(feeds: Sequence[Feed], names: Sequence[str], day: Day, mainline: bo
             lines = [service for feed, calls in onward.items() for service in _services(feed, calls, notes)]
             services = _busiest_with_their_own_names(lines, notes)
             chosen = [arrivals, *services] if arrivals else services
-            return FoundHub(arrivals, services, notes + _left_out_notes(nearby, chosen, day, mainline))
+            return FoundHub(arrivals, services, [*notes, *_left_out_notes(nearby, chosen, day, mainline)])
     raise InputError(f"No metro, tram or bus leaves {where}. Add its feed, or name its stop with another --station.")
 
 
@@ -83,21 +83,16 @@ def _nearby_trips(feeds: Sequence[Feed], names: Sequence[str]) -> _CallsByFeed:
     return nearby
 
 
-def _parent_stations(feed: Feed) -> pd.Series:
-    """For each stop, the station that it is a platform of."""
-    return feed.stops.parent_station.where(feed.stops.parent_station != "", feed.stops.stop_name)
-
-
 def _at_the_hub(feed: Feed, here: pd.DataFrame, kind: Kind) -> pd.DataFrame:
     """Leave out the calls at a route's neighbouring stations.
 
     A station is a neighbour if many trips call there just before or after a station that is nearer to the hub.
     Distance alone cannot tell a neighbour from the other direction's platform, which may have a name of its own.
     """
-    here = here.assign(station=here.stop_id.map(_parent_stations(feed)))
+    here = here.assign(station=here.stop_id.map(feed.stops.station))
     rows = stop_times_of(feed, here.trip_id.unique())
     rows = rows[["trip_id", "stop_id"]].assign(route_id=rows.trip_id.map(feed.trips.route_id))
-    rows["station"] = rows.stop_id.map(_parent_stations(feed))
+    rows["station"] = rows.stop_id.map(feed.stops.station)
     is_of_the_kind = rows.trip_id.duplicated(keep="first" if kind == "arrival" else "last")
     of_use = here[here.station.isin(rows.station[is_of_the_kind])]  # nothing leaves from a stop where all trips end
     metres = rows.station.map(of_use.groupby("station").metres.min())
@@ -124,7 +119,7 @@ def _running(nearby: _CallsByFeed, mode: str, kind: Kind, day: Day) -> _CallsByF
             for _, routes in here.groupby(here.route_id.map(stops_of_route))
         ]
         calls = pd.concat(parts, ignore_index=True)
-        calls = calls[calls.is_today & calls[f"is_{kind}"] & ~calls.is_on_demand]
+        calls = calls[calls.is_useful]
         check_trips(feed, calls)
         if len(calls):
             running[feed] = calls.sort_values("time_s", kind="stable")
@@ -136,19 +131,15 @@ def _running(nearby: _CallsByFeed, mode: str, kind: Kind, day: Day) -> _CallsByF
     return running
 
 
-def _left_out_notes(nearby: _CallsByFeed, chosen: Sequence[FoundTrains], day: Day, mainline: bool) -> list[str]:
+def _left_out_notes(nearby: _CallsByFeed, chosen: Sequence[FoundTrains], day: Day, mainline: bool) -> Iterator[str]:
     """Notes on the day's trips at other stops nearby. Those at the chosen stops are noted when the scenario is read."""
-    notes = []
     for feed, here in nearby.items():
         stops = {stop for found in chosen if found.feed is feed for stop in found.stops}
         elsewhere = here[~here.trip_id.isin(here.trip_id[here.stop_id.isin(stops)])]
-        running = Calendar(feed, elsewhere.service_id).services_on(day.date)
-        calls = calls_at(feed, list(here.stop_id.unique()), elsewhere.trip_id[elsewhere.service_id.isin(running)])
+        calls = calls_on(feed, list(here.stop_id.unique()), elsewhere, day.date)
         could_matter = (calls.is_arrival & mainline) | (calls.is_departure & (calls.vehicle != MAINLINE))
-        runs = calls[could_matter].drop_duplicates(["trip_id", "run_offset_s"])
-        if len(runs):
-            notes.append(f"{feed.name}: left out, at other stops within {stations.NEARBY_M} m, {trips_by_mode(runs)}.")
-    return notes
+        if trips := trips_by_mode(calls[could_matter]):
+            yield f"{feed.name}: left out, at other stops within {stations.NEARBY_M} m, {trips}."
 
 
 def _found(name: str, feed: Feed, calls: pd.DataFrame, direction: int | None) -> FoundTrains:
@@ -159,23 +150,21 @@ def _found(name: str, feed: Feed, calls: pd.DataFrame, direction: int | None) ->
 def _stops_named(feeds: Sequence[Feed], name: str) -> dict[Feed, list[str]]:
     """The stops with this id or name or, failing that, with this in their name. They must be in one place."""
     word = name.strip().casefold()
-    for exact in (True, False):
-        found = {}
-        for feed in feeds:
-            names = feed.stops.stop_name.str.casefold()
-            fits = (names == word) | (names.index == name) if exact else names.str.contains(word, regex=False)
-            if fits.any():
-                found[feed] = stations.platform_ids(feed, names.index[fits])
-        if found:
-            points = np.vstack([stations.positions_m(feed, ids) for feed, ids in found.items()])[:2000]
-            if (stations.distances_m(points, points) > 2 * stations.NEARBY_M).any():
-                listed = "".join(stations.describe_stops(feed, ids) for feed, ids in found.items())
-                raise InputError(
-                    f"{name!r} could be several stations. Give --station one of these ids or names:{listed}"
-                )
-            return found
-    hint = suggest(word, {stop.casefold() for feed in feeds for stop in feed.stops.stop_name})
-    raise InputError(f"No stop in {some(feed.name for feed in feeds)} is called {name!r}.{hint or ' See stops.txt.'}")
+    exact, containing = {}, {}
+    for feed in feeds:
+        names = feed.stops.stop_name.str.casefold()
+        exact[feed] = names.index[(names == word) | (names.index == name)]
+        containing[feed] = names.index[names.str.contains(word, regex=False)]
+    fitting = exact if any(map(len, exact.values())) else containing
+    found = {feed: stations.platform_ids(feed, ids) for feed, ids in fitting.items() if len(ids)}
+    if not found:
+        hint = suggest(word, {stop.casefold() for feed in feeds for stop in feed.stops.stop_name}) or " See stops.txt."
+        raise InputError(f"No stop in {some(feed.name for feed in feeds)} is called {name!r}.{hint}")
+    points = np.vstack([stations.positions_m(feed, ids) for feed, ids in found.items()])[:2000]
+    if (stations.distances_m(points, points) > 2 * stations.NEARBY_M).any():
+        listed = "".join(stations.describe_stops(feed, ids) for feed, ids in found.items())
+        raise InputError(f"{name!r} could be several stations. Give --station one of these ids or names:{listed}")
+    return found
 
 
 def _services(feed: Feed, calls: pd.DataFrame, notes: list[str]) -> list[FoundTrains]:
@@ -183,7 +172,7 @@ def _services(feed: Feed, calls: pd.DataFrame, notes: list[str]) -> list[FoundTr
     # Where a route leaves some directions blank, the key `direction` would lose those trips, so its stops must do.
     has_blanks = (calls.direction_id == "").groupby(calls.route).transform("any")
     calls = calls.assign(direction_id=calls.direction_id.mask(has_blanks, ""))
-    next_station = calls.next_stop.map(_parent_stations(feed)).fillna(calls.next_stop)
+    next_station = calls.next_stop.map(feed.stops.station).fillna(calls.next_stop)
     platforms = next_station.groupby([calls.route, calls.direction_id, calls.stop_id])
     towards = platforms.transform(lambda names: names.mode().iloc[0])
     by_line = calls.groupby([calls.route, calls.direction_id, towards])

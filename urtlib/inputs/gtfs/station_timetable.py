@@ -1,5 +1,6 @@
 """A station's arrivals and departures on one day, on the metro's clock, with notes on what was left out."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Literal
@@ -11,10 +12,10 @@ import pandas as pd
 from urtlib.hub import DAY, HOUR, InputError, Source, clock, count, some
 from urtlib.hub.scenario import Scenario
 from urtlib.inputs.gtfs.calendar import Calendar, Day
-from urtlib.inputs.gtfs.coupled_trains import number_the_trains, through_running_notes
+from urtlib.inputs.gtfs.coupled_trains import number_the_trains, running_through
 from urtlib.inputs.gtfs.feed import MAINLINE, Feed, zone_named
 from urtlib.inputs.gtfs.stations import find_stops, on_routes, trips_calling_at
-from urtlib.inputs.gtfs.stop_times import calls_at, gtfs_seconds
+from urtlib.inputs.gtfs.stop_times import calls_at, calls_on, gtfs_seconds
 
 Kind = Literal["arrival", "departure"]
 
@@ -56,13 +57,12 @@ def select_calls(feed: Feed, source: Source, day: Day, kind: Kind) -> tuple[pd.D
         raise InputError(f"{place}: no route {some(unknown)} calls. Set routes to some of {known}.")
     picked = here[_is_picked(source, here)]
     calls = calls_around(feed, stops, picked, day, kind)
-    today = calls[calls.is_today]
-    useful = today[today[f"is_{kind}"] & ~today.is_on_demand]
+    useful = calls[calls.is_useful]
     check_trips(feed, useful)
     if useful.empty:
         check_other_dates(feed, stops, picked, day, kind)
-        if unknown_trips := _unknown_trip_notes(feed, stops, picked):
-            raise InputError(f"{place}: there is no {kind} on any date, having {unknown_trips[0]}")
+        if unknown_trips := next(_unknown_trip_notes(feed, stops, picked), None):
+            raise InputError(f"{place}: there is no {kind} on any date, having {unknown_trips}")
         raise InputError(
             f"{place}: there is no timed {kind} on any date. A trip that starts here brings nobody, and one that ends "
             "here takes nobody; check stops, routes and direction, which the feed may leave blank."
@@ -71,25 +71,32 @@ def select_calls(feed: Feed, source: Source, day: Day, kind: Kind) -> tuple[pd.D
     useful = useful.astype({"time_s": int, "run_offset_s": int}).sort_values(["time_s", "trip_id"], ignore_index=True)
     useful, coupled = number_the_trains(feed, useful, kind)
     notes = [
-        *_clock_notes(feed, day, useful, calls[~calls.is_today], kind),
-        *_repair_notes(useful),
+        *_time_notes(feed, day, useful, calls[~calls.is_today], kind),
         *coupled,
-        *through_running_notes(feed, today),
-        *_idle_call_notes(today, kind),
+        *_idle_call_notes(feed, calls[calls.is_today], kind),
         *_unknown_trip_notes(feed, stops, picked),
     ]
     return useful, [f"{place}: {note}" for note in notes]
 
 
 def calls_around(feed: Feed, stops: list[str], picked: pd.DataFrame, day: Day, kind: Kind) -> pd.DataFrame:
-    """Some trips' calls on the service days around a day, with `service_date`, `time_s` and whether each `is_today`."""
+    """Some trips' calls on the service days around a day, with `service_date` and `time_s`.
+
+    A call `is_today` if it belongs to the day, and `is_useful` if it is also an arrival or departure at a known time.
+    """
     calendar = Calendar(feed, picked.service_id)
     calendar.check()
     running = calendar.running(day, _days_under_way(picked) if kind == "arrival" else 0)
     calls = calls_at(feed, stops, picked.trip_id[picked.service_id.isin(running.service_id)])
     calls = calls.merge(running, on="service_id")
     calls["time_s"] = calls[f"{kind}_s"] + calls.run_offset_s + calls.offset_s
-    return calls.assign(is_today=_in_the_day(calls, day, kind))
+
+    is_own = calls.service_date == day.date
+    in_time = calls.time_s < day.starts_s + DAY
+    if kind == "departure":  # the metro's day also keeps its own last trains, however late they run
+        in_time |= is_own
+    is_today = ((calls.time_s >= day.starts_s) & in_time) | (calls.time_s.isna() & is_own)
+    return calls.assign(is_today=is_today, is_useful=is_today & calls[f"is_{kind}"] & ~calls.is_on_demand)
 
 
 def _is_picked(source: Source, here: pd.DataFrame) -> pd.Series:
@@ -107,15 +114,6 @@ def _days_under_way(here: pd.DataFrame) -> int:
     shown = int(np.nanmax(gtfs_seconds(here.arrival_time), initial=0) // DAY)
     hidden = _LONGEST_RUN_DAYS if (here.vehicle == MAINLINE).any() else 1
     return shown + hidden
-
-
-def _in_the_day(calls: pd.DataFrame, day: Day, kind: Kind) -> pd.Series:
-    """Which calls belong to the day. The metro's day also keeps its own last trains, however late they run."""
-    is_own = calls.service_date == day.date
-    in_time = calls.time_s < day.starts_s + DAY
-    if kind == "departure":
-        in_time |= is_own
-    return ((calls.time_s >= day.starts_s) & in_time) | (calls.time_s.isna() & is_own)
 
 
 def check_trips(feed: Feed, calls: pd.DataFrame) -> None:
@@ -149,22 +147,19 @@ def check_other_dates(feed: Feed, stops: list[str], picked: pd.DataFrame, day: D
     )
 
 
-def trips_by_mode(rows: pd.DataFrame) -> str:
-    """Trips in words, like "12 trips by bus (7, 9)"."""
-    modes = rows.groupby("vehicle")
+def trips_by_mode(calls: pd.DataFrame) -> str:
+    """The runs that make these calls in words, like "12 trips by bus (7, 9)"; nothing if there are none."""
+    modes = calls.drop_duplicates(["trip_id", "run_offset_s"]).groupby("vehicle")
     phrases = [f"{count(len(each), 'trip')} by {mode} ({some(sorted(set(each.route)), 4)})" for mode, each in modes]
     return "; ".join(phrases)
 
 
-def _clock_notes(feed: Feed, day: Day, ours: pd.DataFrame, others: pd.DataFrame, kind: str) -> list[str]:
-    """Notes on times that were moved to another time zone, and on calls that were moved to another day."""
-    notes = []
+def _time_notes(feed: Feed, day: Day, ours: pd.DataFrame, others: pd.DataFrame, kind: str) -> Iterator[str]:
+    """Notes on times that were moved to another time zone or day, that were repaired, or that look wrong."""
     if ahead_s := day.offset_s(feed, day.date):
-        notes.append(
-            f"moved its times by {ahead_s / HOUR:+g} h, from the time zone {feed.zone} to the metro's, {day.zone}."
-        )
+        yield f"moved its times by {ahead_s / HOUR:+g} h, from the time zone {feed.zone} to the metro's, {day.zone}."
     if day.zone and not feed.zone:
-        notes.append(f"agency.txt gives no valid time zone, so its times were taken to be in {day.zone}.")
+        yield f"agency.txt gives no valid time zone, so its times were taken to be in {day.zone}."
     moves = []
     borrowed = ours.service_date[ours.service_date != day.date]
     if len(borrowed):
@@ -172,46 +167,37 @@ def _clock_notes(feed: Feed, day: Day, ours: pd.DataFrame, others: pd.DataFrame,
     if lent := (others[f"is_{kind}"] & (others.service_date == day.date)).sum():
         moves.append(f"left {count(lent, kind)} filed under {day.date} to another day")
     if moves:
-        notes.append(f"{' and '.join(moves)}, since one night runs past midnight to {clock(day.starts_s)}.")
-    return notes
+        yield f"{' and '.join(moves)}, since one night runs past midnight to {clock(day.starts_s)}."
+    if guessed := ours.interpolated.sum():
+        yield f"interpolated {count(guessed, 'blank time')}."
+    if wrapped := _trips_in_words(ours, ours.wrapped):
+        yield f"the times of {wrapped} start again at midnight, and were read as running on past 24:00."
+    if backwards := _trips_in_words(ours, ours.runs_backwards):
+        yield f"the time here of {backwards} is earlier than at the stop before, and was taken as written."
 
 
-def _repair_notes(calls: pd.DataFrame) -> list[str]:
-    """Notes on times that were not taken just as they stand, or that look wrong."""
-    notes = []
-    if guessed := calls.interpolated.sum():
-        notes.append(f"interpolated {count(guessed, 'blank time')}.")
-    if wrapped := _trips_in_words(calls, calls.wrapped):
-        notes.append(f"the times of {wrapped} start again at midnight, and were read as running on past 24:00.")
-    if backwards := _trips_in_words(calls, calls.runs_backwards):
-        notes.append(f"the time here of {backwards} is earlier than at the stop before, and was taken as written.")
-    return notes
-
-
-def _idle_call_notes(today: pd.DataFrame, kind: str) -> list[str]:
+def _idle_call_notes(feed: Feed, today: pd.DataFrame, kind: str) -> Iterator[str]:
     """Notes on calls that bring or take nobody at a known time."""
-    notes = []
+    if through := sorted(running_through(feed, today)):
+        yield f"counted {count(len(through), 'train')} running through under a new trip id once ({some(through, 3)})."
     if on_demand := _trips_in_words(today, today.is_on_demand):
-        notes.append(f"left out {on_demand} on demand, with a window in place of a time.")
+        yield f"left out {on_demand} on demand, with a window in place of a time."
     if idle := (~today[f"is_{kind}"] & ~today.is_on_demand).sum():
         why = "start here or set nobody down" if kind == "arrival" else "end here or pick nobody up"
-        notes.append(f"left out {count(idle, 'call')} by trips that {why}.")
-    return notes
+        yield f"left out {count(idle, 'call')} by trips that {why}."
 
 
-def _unknown_trip_notes(feed: Feed, stops: list[str], picked: pd.DataFrame) -> list[str]:
+def _unknown_trip_notes(feed: Feed, stops: list[str], picked: pd.DataFrame) -> Iterator[str]:
     """Notes on trips whose days of running cannot be told from the feed."""
-    notes = []
     calls = feed.stop_times.mentioning("stop_id", stops)
     if missing := _trips_in_words(calls, feed.trips.index.get_indexer(calls.trip_id) < 0):
-        notes.append(f"left out {missing} that trips.txt lacks. Add a row there for each that runs.")
+        yield f"left out {missing} that trips.txt lacks. Add a row there for each that runs."
     weekly, dated = feed.calendars
     in_a_calendar = {*weekly.service_id.unique(), *dated.service_id.unique()}
     if undated := _trips_in_words(picked, ~picked.service_id.isin(in_a_calendar)):
-        notes.append(f"left out {undated} whose service_id is in no calendar. Add it to one, if it runs.")
+        yield f"left out {undated} whose service_id is in no calendar. Add it to one, if it runs."
     if doubled := _trips_in_words(picked, picked.is_listed_twice):
-        notes.append(f"took the first row of trips.txt for {doubled} with several that differ.")
-    return notes
+        yield f"took the first row of trips.txt for {doubled} with several that differ."
 
 
 def _trips_in_words(rows: pd.DataFrame, which: pd.Series) -> str:
@@ -257,12 +243,12 @@ class Feeds:
         for feed in self._opened.values():
             sources = [source for source in (*self.mainline, *self.metros) if self.of(source) is feed]
             any_filter = any(source.routes or source.direction is not None for source in sources)
-            if any_filter and len(missed := self._left_out(feed, sources)):
-                notes.append(f"{feed.name}: routes or direction leave out, at the same stops, {trips_by_mode(missed)}.")
+            if any_filter and (missed := self._left_out(feed, sources)):
+                notes.append(f"{feed.name}: routes or direction leave out, at the same stops, {missed}.")
         return notes
 
-    def _left_out(self, feed: Feed, sources: list[Source]) -> pd.DataFrame:
-        """The day's runs at these sources' stops that none of the sources picks."""
+    def _left_out(self, feed: Feed, sources: list[Source]) -> str:
+        """In words, the day's runs at these sources' stops that none of the sources picks."""
         stops = [find_stops(feed, source.stops, source.routes) for source in sources]
         calling = [trips_calling_at(feed, ids) for ids in stops]
         taken: set[str] = set()
@@ -272,7 +258,6 @@ class Feeds:
         for source, ids, here in zip(sources, stops, calling, strict=True):
             others = here[~here.trip_id.isin(taken)]
             if len(others):
-                running = Calendar(feed, others.service_id).services_on(self.day.date)
-                calls = calls_at(feed, ids, others.trip_id[others.service_id.isin(running)])
+                calls = calls_on(feed, ids, others, self.day.date)
                 missed.append(calls[calls.is_arrival if source is self.options else calls.is_departure])
-        return pd.concat(missed).drop_duplicates(["trip_id", "run_offset_s"]) if missed else pd.DataFrame()
+        return trips_by_mode(pd.concat(missed)) if missed else ""

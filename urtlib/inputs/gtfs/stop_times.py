@@ -1,5 +1,6 @@
 """A feed's trips as stops and seconds. A trip's fault is recorded, not raised: the trip may never be needed."""
 
+import datetime as dt
 import re
 from collections.abc import Iterable
 from functools import lru_cache
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from urtlib.hub import DAY, HOUR, InputError, count
+from urtlib.inputs.gtfs.calendar import Calendar
 from urtlib.inputs.gtfs.feed import Feed, with_columns
 
 MAX_REPEATS, MAX_REPEATED_STOP_TIMES = 200_000, 2_000_000  # from frequencies.txt, over all the trips that are needed
@@ -35,32 +37,27 @@ def _seconds(text: str) -> float:
 def stop_times_of(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
     """The trips' rows of stop_times.txt, each trip from its first stop to its last.
 
-    Added are `trip` (a number), `arrival_s`, `departure_s`, whether they were `interpolated` or `wrapped`, and any
-    `fault` of the row.
+    Added are `trip` and the stop's `order` (numbers), `arrival_s`, `departure_s`, whether they were `interpolated` or
+    `wrapped`, and any `fault` of the row.
     """
     rows = with_columns(feed.stop_times.of_trips(trips), _COLUMNS)
-    trip, order = pd.factorize(rows.trip_id)[0], _numbers(rows.stop_sequence)
-    in_order = np.lexsort([order, trip])
-    if ((np.diff(trip[in_order]) == 0) & (np.diff(order[in_order]) == 0)).any():  # some rows may be there twice
-        in_order = in_order[~rows.duplicated(["trip_id", "stop_sequence", "stop_id"]).to_numpy()[in_order]]
-    rows, trip, order = rows.take(in_order).reset_index(drop=True), trip[in_order], order[in_order]
+    rows = rows.assign(trip=pd.factorize(rows.trip_id)[0], order=_numbers(rows.stop_sequence))
+    rows = rows.drop_duplicates(["trip", "stop_sequence", "stop_id"]).sort_values(["trip", "order"], ignore_index=True)
     times = np.column_stack([gtfs_seconds(rows.arrival_time), gtfs_seconds(rows.departure_time)])
 
     fault = np.full(len(rows), "", dtype=object)
     for row, side in np.argwhere(times == _NO_TIME):
         text = rows[["arrival_time", "departure_time"][side]][row]
         fault[row] = f"stop_times.txt, trip {rows.trip_id[row]!r}: {text!r} is not a time. Write it like 07:05:00."
-    for row in np.flatnonzero(np.isnan(order)):
+    for row in rows.index[rows.order.isna()]:
         fault[row] = f"stop_times.txt, trip {rows.trip_id[row]!r}: stop_sequence is no number. Number its stops."
     times[times == _NO_TIME] = np.nan
 
-    times, wrapped = _unwrapped(times, trip)
-    times = np.where(np.isnan(times), times[:, ::-1], times)  # where one time is given, it stands for both
-    blank = np.isnan(times[:, 0])
+    times, wrapped = _unwrapped(times, rows.trip.to_numpy())
+    rows[["arrival_s", "departure_s"]] = np.where(np.isnan(times), times[:, ::-1], times)  # one time stands for both
+    blank = rows.arrival_s.isna()
     if blank.any():
-        times[blank] = _interpolated(times, trip, _numbers(rows.shape_dist_traveled))[:, None]
-    rows["trip"] = trip
-    rows["arrival_s"], rows["departure_s"] = times.T
+        rows.loc[blank, "arrival_s"] = rows.loc[blank, "departure_s"] = _interpolated(rows)
     return rows.assign(interpolated=blank, wrapped=wrapped, fault=pd.Series(fault, dtype=object))
 
 
@@ -72,7 +69,7 @@ def _repeats(feed: Feed, trip_ids: pd.Series) -> pd.DataFrame:
     end = np.where(start - end >= _LEAST_WRAP_S, end + DAY, end)
     is_sound &= end >= start
     start, headway = np.where(is_sound, start, np.nan), np.where(is_sound, headway, 1)
-    how_many = np.where(is_sound, np.maximum(np.ceil((end - start) / headway), 1), 1).astype(int)
+    how_many = np.fmax(np.ceil((end - start) / headway), 1).astype(int)  # a faulty row makes one, to carry its fault
     stop_times = how_many * rows.trip_id.map(trip_ids.value_counts())
     if how_many.sum() > MAX_REPEATS or stop_times.sum() > MAX_REPEATED_STOP_TIMES:
         raise InputError(
@@ -81,14 +78,12 @@ def _repeats(feed: Feed, trip_ids: pd.Series) -> pd.DataFrame:
             f"{MAX_REPEATED_STOP_TIMES:,} stop times. Correct that row's times and headway_secs, or cut the feed down "
             "to the routes that serve the hub."
         )
-    faults = [
-        "" if sound else f"frequencies.txt, row {number}: needs two times in order and a headway above 0. Correct it."
-        for number, sound in zip(rows.index, is_sound, strict=True)
-    ]
-    row = np.repeat(np.arange(len(rows)), how_many)  # each row, once for each of its repeats
-    earlier_repeats = pd.Series(row).groupby(row).cumcount().to_numpy()
-    starts = rows[["trip_id"]].assign(fault=pd.Series(faults, rows.index, object)).iloc[row]
-    return starts.assign(start_s=start[row] + earlier_repeats * headway[row]).drop_duplicates()
+    advice = "needs two times in order and a headway above 0. Correct it."
+    faults = [f"frequencies.txt, row {number}: {advice}" for number in rows.index]
+    rows = rows.assign(start_s=start, headway_s=headway, fault=np.where(is_sound, "", faults))
+    repeats = rows.loc[rows.index.repeat(how_many)]
+    repeats["start_s"] += repeats.groupby(level=0).cumcount() * repeats.headway_s
+    return repeats[["trip_id", "start_s", "fault"]].drop_duplicates()
 
 
 def runs_of(feed: Feed, times: pd.DataFrame) -> pd.DataFrame:
@@ -96,17 +91,16 @@ def runs_of(feed: Feed, times: pd.DataFrame) -> pd.DataFrame:
 
     A repeat in frequencies.txt runs `run_offset_s` after the trip's stop times. For any other trip that is 0.
     """
-    is_first = np.diff(times.trip, prepend=-1) != 0
-    rows = times.loc[is_first, ["trip_id", "departure_s", "fault"]].assign(run_offset_s=0.0)
+    runs = times.drop_duplicates("trip")[["trip_id", "departure_s", "fault"]].assign(run_offset_s=0.0)
     faulty = times[times.fault.to_numpy() != ""]
     if len(faulty):
-        rows["fault"] = rows.trip_id.map(faulty.groupby("trip_id").fault.first()).fillna("")
+        runs["fault"] = runs.trip_id.map(faulty.groupby("trip_id").fault.first()).fillna("")
     if len(feed.frequencies):
-        rows = rows.merge(_repeats(feed, times.trip_id), on="trip_id", how="left", suffixes=("", "_in_repeats"))
-        is_repeated = rows.fault_in_repeats.notna()
-        rows["run_offset_s"] = (rows.start_s - rows.departure_s).where(is_repeated, 0)
-        rows["fault"] = rows.fault.mask(is_repeated & (rows.fault == ""), rows.fault_in_repeats)
-    return rows[["trip_id", "run_offset_s", "fault"]]
+        runs = runs.merge(_repeats(feed, times.trip_id), on="trip_id", how="left", suffixes=("", "_in_repeats"))
+        is_repeated = runs.fault_in_repeats.notna()
+        runs["run_offset_s"] = (runs.start_s - runs.departure_s).where(is_repeated, 0)
+        runs["fault"] = runs.fault.mask(is_repeated & (runs.fault == ""), runs.fault_in_repeats)
+    return runs[["trip_id", "run_offset_s", "fault"]]
 
 
 def calls_at(feed: Feed, stops: list[str], trips: Iterable[str]) -> pd.DataFrame:
@@ -128,23 +122,27 @@ def calls_at(feed: Feed, stops: list[str], trips: Iterable[str]) -> pd.DataFrame
     previous = np.array([each[0][0] if each else "" for each in way_in], object)
     following = np.array([each[0][0] if each else "" for each in way_out], object)
     no_other_station = ["", *stops]
-    is_unordered = np.isin(trip[here.index], trip[np.isnan(_numbers(rows.stop_sequence))])  # so any call may count
+    is_unordered = np.isin(here.trip, trip[rows.order.isna()])  # so any call may count
     comes_in = ~np.isin(previous, no_other_station) | is_unordered
     goes_on = ~np.isin(following, no_other_station) | is_unordered
-    about = {
-        "previous_stop": previous,
-        "next_stop": following,
-        "way_in": pd.Series(way_in, here.index, object),
-        "way_out": pd.Series(way_out, here.index, object),
-        "is_on_demand": here.start_pickup_drop_off_window != "",
-        "is_arrival": comes_in & (here.drop_off_type != "1"),
-        "is_departure": goes_on & (here.pickup_type != "1"),
-        "runs_backwards": np.array([bool(each) and each[0][1] < 0 for each in way_in], bool),
-    }
-    kept = ("trip_id", "stop_id", "arrival_s", "departure_s", "interpolated", "wrapped")
-    as_given = {name: here[name] for name in kept}
-    table = pd.DataFrame(as_given | about).merge(runs_of(feed, rows), on="trip_id")
-    return table.join(feed.trips, on="trip_id", how="inner").reset_index(drop=True)
+    calls = here[["trip_id", "stop_id", "arrival_s", "departure_s", "interpolated", "wrapped"]].assign(
+        previous_stop=previous,
+        next_stop=following,
+        way_in=way_in,
+        way_out=way_out,
+        is_on_demand=here.start_pickup_drop_off_window != "",
+        is_arrival=comes_in & (here.drop_off_type != "1"),
+        is_departure=goes_on & (here.pickup_type != "1"),
+        runs_backwards=np.array([bool(each) and each[0][1] < 0 for each in way_in], bool),
+    )
+    calls = calls.merge(runs_of(feed, rows), on="trip_id")
+    return calls.join(feed.trips, on="trip_id", how="inner").reset_index(drop=True)
+
+
+def calls_on(feed: Feed, stops: list[str], trips: pd.DataFrame, date: dt.date) -> pd.DataFrame:
+    """`calls_at`, for those of some trips that the feed files under one date."""
+    running = Calendar(feed, trips.service_id).services_on(date)
+    return calls_at(feed, stops, trips.trip_id[trips.service_id.isin(running)])
 
 
 def _numbers(column: pd.Series) -> np.ndarray:
@@ -169,20 +167,15 @@ def _unwrapped(times: np.ndarray, trip: np.ndarray) -> tuple[np.ndarray, np.ndar
     return (flat + midnights * DAY).reshape(-1, 2), midnights.reshape(-1, 2).any(axis=1)
 
 
-def _interpolated(times: np.ndarray, trip: np.ndarray, distance: np.ndarray) -> np.ndarray:
+def _interpolated(rows: pd.DataFrame) -> pd.Series:
     """Times for the blank stops: by distance between the timed stops around them if it is given, else evenly.
 
     A stop with no timed one on one side stays blank.
     """
-    arrival, departure = times.T
-    blank, timed = np.flatnonzero(np.isnan(arrival)), np.flatnonzero(~np.isnan(arrival))
-    if not len(timed):
-        return arrival
-    next_timed = np.searchsorted(timed, blank)
-    before, after = timed[next_timed - 1], timed[next_timed % len(timed)]
-    is_between = (before < blank) & (blank < after) & (trip[before] == trip[after])
-    with np.errstate(divide="ignore", invalid="ignore"):
-        by_distance = (distance[blank] - distance[before]) / (distance[after] - distance[before])
-        by_stops = np.where(is_between, (blank - before) / (after - before), np.nan)
-    along = np.where(is_between & (by_distance >= 0) & (by_distance <= 1), by_distance, by_stops)
-    return departure[before] + np.round(along * (arrival[after] - departure[before]))
+    row, distance = rows.index.to_series(), pd.Series(_numbers(rows.shape_dist_traveled))
+    timed_rows = row.where(rows.arrival_s.notna()).groupby(rows.trip)
+    before, after = timed_rows.ffill(), timed_rows.bfill()
+    by_distance = (distance - before.map(distance)) / (after.map(distance) - before.map(distance))
+    along = by_distance.where(by_distance.between(0, 1), (row - before) / (after - before))
+    leaves_s, reaches_s = before.map(rows.departure_s), after.map(rows.arrival_s)
+    return leaves_s + (along * (reaches_s - leaves_s)).round()

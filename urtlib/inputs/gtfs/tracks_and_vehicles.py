@@ -5,8 +5,8 @@ that both call at, unless today's timetable shows that they can pass there. A ve
 block. Without a block that can be trusted, vehicles leave each terminal in the order in which they came.
 """
 
-from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -20,8 +20,6 @@ Pattern = tuple[str, ...]
 
 Stretch = tuple[str, str]
 """From one stop to a later one."""
-
-_ARRIVES, _LEAVES = 0, 1  # in one second, arrivals come first
 
 
 def legs_of(times: pd.DataFrame, runs: pd.DataFrame, own_trips: set[str]) -> pd.DataFrame:
@@ -61,13 +59,11 @@ def _legs_of_patterns(patterns: list[Pattern], own: set[Pattern]) -> pd.DataFram
     return pd.DataFrame(legs, columns=["pattern", "track", "stop", "next_stop", "first_call", "last_call", "way"])
 
 
-def _in_common(one: Pattern, other: Pattern) -> list[Stretch]:
+def _in_common(one: Pattern, other: Pattern) -> set[Stretch]:
     """The stretches from each stop that two patterns share to the next that they share, where both go that way."""
-    if one == other:
-        return list(pairwise(one))
     shared = set(one) & set(other)
     ours, theirs = (set(pairwise(stop for stop in pattern if stop in shared)) for pattern in (one, other))
-    return list(ours & theirs)
+    return ours & theirs
 
 
 def _with_room_to_pass(legs: pd.DataFrame) -> np.ndarray:
@@ -103,7 +99,8 @@ def trusted_blocks(runs: pd.DataFrame, times: pd.DataFrame) -> pd.Series:
 
 def _without_coupled_portions(runs: pd.DataFrame, times: pd.DataFrame) -> pd.DataFrame:
     """Runs of a block that leave a stop together, for the same next stop, are one train. Keep the longest of them."""
-    calls = times[["trip_id", "stop_id", "departure_s"]].assign(next_stop=times.groupby("trip_id").stop_id.shift(-1))
+    calls = times.loc[times.trip_id.isin(runs.trip_id), ["trip_id", "stop_id", "departure_s"]]
+    calls["next_stop"] = calls.groupby("trip_id").stop_id.shift(-1)
     longest_first = runs.loc[(runs.start_s - runs.end_s).sort_values(kind="stable").index]
     legs = longest_first[["trip_id", "block", "later_s"]].reset_index(names="run").merge(calls.dropna(), on="trip_id")
     legs["departure_s"] += legs.later_s
@@ -133,28 +130,20 @@ def fleet_numbers(runs: pd.DataFrame, services: Iterable[pd.Series]) -> np.ndarr
 
 
 def turns_of(runs: pd.DataFrame) -> pd.DataFrame:
-    """Each `run`, with the `next_run` of its vehicle and the `layover_s` between them."""
-    pairs = [*_by_block(runs[runs.block != ""]), *_first_in_first_out(runs[runs.block == ""])]
+    """Each `run`, with the `next_run` of its vehicle and the `layover_s` between them. Runs are in order of leaving."""
+    blocks = runs[runs.block != ""].sort_values(["start_s", "end_s"]).groupby("block")
+    pairs = [pair for _, block in blocks for pair in pairwise(block.index)]
+    pairs += _first_in_first_out(runs[runs.block == ""])
     turns = pd.DataFrame(pairs, columns=["run", "next_run"], dtype=int)
     return turns.assign(layover_s=runs.start_s.to_numpy()[turns.next_run] - runs.end_s.to_numpy()[turns.run])
 
 
-def _by_block(runs: pd.DataFrame) -> list[tuple[int, int]]:
-    in_order = runs.sort_values(["block", "start_s", "end_s"])
-    blocks = in_order.block.to_numpy()
-    goes_on = blocks[:-1] == blocks[1:]
-    return list(zip(in_order.index[:-1][goes_on], in_order.index[1:][goes_on], strict=True))
-
-
-def _first_in_first_out(runs: pd.DataFrame) -> list[tuple[int, int]]:
+def _first_in_first_out(runs: pd.DataFrame) -> Iterator[tuple[int, int]]:
     """Pair each departure with the vehicle that has waited longest at its terminal, if any vehicle waits there."""
-    events = [(run.end_s, _ARRIVES, run.Index, run.terminus) for run in runs.itertuples()]
-    events += [(run.start_s, _LEAVES, run.Index, run.origin) for run in runs.itertuples()]
-    waiting: dict[str, deque[int]] = defaultdict(deque)
-    pairs = []
-    for _, event, run, terminal in sorted(events):
-        if event == _ARRIVES:
-            waiting[terminal].append(run)
-        elif waiting[terminal]:
-            pairs.append((waiting[terminal].popleft(), run))
-    return pairs
+    by_terminus = runs.sort_values("end_s", kind="stable").groupby("terminus").end_s
+    arrivals = {terminus: deque(ends_s.index) for terminus, ends_s in by_terminus}
+    end_s = runs.end_s.to_dict()
+    for run, origin, start_s in runs[["origin", "start_s"]].itertuples():
+        vehicles = arrivals.get(origin)
+        if vehicles and end_s[vehicles[0]] <= start_s:
+            yield vehicles.popleft(), run

@@ -1,7 +1,7 @@
 """Read a `Traffic`: the services' trains from end to end, the trains that they meet, and their connections."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -40,7 +40,7 @@ class TrafficReader:
         return self._read
 
 
-def _traffic(feed: Feed, day: Day, services: Sequence[Service], departures: Mapping[str, pd.DataFrame]) -> Traffic:
+def _traffic(feed: Feed, day: Day, services: list[Service], departures: Mapping[str, pd.DataFrame]) -> Traffic:
     """The traffic of some services that are on one feed, given their departures from the hub."""
     at_the_hub = {service.name: departures[service.name] for service in services}
     own = pd.concat(at_the_hub.values())
@@ -54,7 +54,7 @@ def _traffic(feed: Feed, day: Day, services: Sequence[Service], departures: Mapp
     own_stops = times.stop_id[times.trip_id.isin(own_trips)]
     shares_a_stop = runs.trip_id.isin(times.trip_id[times.stop_id.isin(own_stops)])
     is_sound = (runs.fault == "") & runs.start_s.notna() & runs.end_s.notna()
-    faulty = runs.trip_id[shares_a_stop & ~is_sound].unique()
+    faulty = runs.trip_id[shares_a_stop & ~is_sound].unique().tolist()
     runs = runs[is_sound].astype({"run_offset_s": int, "start_s": int, "end_s": int})
 
     ours = own.merge(runs, on=RUN)
@@ -69,14 +69,7 @@ def _traffic(feed: Feed, day: Day, services: Sequence[Service], departures: Mapp
 
     legs = legs_of(times, runs, own_trips)
     connections = connections_of(feed, running, runs, set(own_stops))
-    notes = _vehicle_notes(feed, runs, own_trips, faulty)
-    types = feed.optional_table("transfers.txt", "transfer_type").transfer_type
-    if "transfers.txt" in feed.files and "transfer_type" not in feed.lines("transfers.txt").columns:
-        notes.append("transfers.txt has no column transfer_type in its first line, so connections may be missed.")
-    elif len(unknown := types[~types.isin(["", *"012345"])]):
-        notes.append(f"transfers.txt, row {some(unknown.index)}: transfer_type is not 0 to 5, so it is not timed.")
-    if any(service.cycle_s for service in services):
-        notes.append("the feed shows how vehicles go round, so cycle_s is not used.")
+    notes = _notes(feed, runs, own_trips, faulty, services)
     numbered = runs[RUN].assign(run=runs.index)
     return Traffic(
         feed=feed.name,
@@ -130,28 +123,30 @@ def _calls(feed: Feed, times: pd.DataFrame) -> pd.DataFrame:
     return calls.assign(km=calls.groupby("trip_id").km.cumsum())
 
 
-def _vehicle_notes(feed: Feed, runs: pd.DataFrame, own_trips: set[str], faulty: np.ndarray) -> list[str]:
-    notes = []
-    impossible = runs.given_block[runs.block == ""]
-    if names := sorted(set(impossible) - {""}):
-        notes.append(
-            f"trips of one block_id are under way at once in {count(len(names), 'block')} ({some(names, 3)}), so they "
-            "cannot be one vehicle. Their vehicles are inferred as if they had no block_id. Correct it in trips.txt."
+def _notes(feed: Feed, runs: pd.DataFrame, own: set[str], faulty: list[str], services: list[Service]) -> Iterator[str]:
+    """Notes on what was inferred or could not be read, the most important first. `own` and `faulty` are trip ids."""
+    if impossible := sorted(set(runs.given_block[runs.block == ""]) - {""}):
+        yield (
+            f"trips of one block_id are under way at once in {count(len(impossible), 'block')} ({some(impossible)}), "
+            "so they cannot be one vehicle. Their vehicles are inferred as without blocks. Correct trips.txt."
         )
-    if len(faulty):
-        notes.append(
-            f"could not check against {count(len(faulty), 'trip')} with a missing or faulty time ({some(faulty, 3)})."
-        )
-    unblocked = runs[runs.trip_id.isin(own_trips) & (runs.block == "")]
+    if faulty:
+        yield f"could not check against {count(len(faulty), 'trip')} with a missing or faulty time ({some(faulty, 3)})."
+    unblocked = runs[runs.trip_id.isin(own) & (runs.block == "")]
     if len(unblocked):
-        notes.append(
+        yield (
             f"no block_id names the vehicle of {count(len(unblocked), 'trip')}, so vehicles are taken to leave each "
             "terminal in the order in which they came."
         )
     stranded = unblocked[~unblocked.terminus.isin(runs.origin)]
     if len(stranded):
-        notes.append(
+        yield (
             f"no trip starts at {some(_stop_names(feed, stranded.last_stop).unique(), 3)}, so the vehicles of "
             f"{count(len(stranded), 'trip')} ending there are not seen again, and the number needed is overstated."
         )
-    return notes
+    if "transfers.txt" in feed.files and "transfer_type" not in feed.lines("transfers.txt").columns:
+        yield "transfers.txt has no column transfer_type in its first line, so connections may be missed."
+    if len(unknown := feed.transfers[~feed.transfers.transfer_type.isin(["", *"012345"])]):
+        yield f"transfers.txt, row {some(unknown.index)}: transfer_type is not 0 to 5, so it is not timed."
+    if any(service.cycle_s for service in services):
+        yield "the feed shows how vehicles go round, so cycle_s is not used."
