@@ -93,9 +93,11 @@ class Feed:
         routes = routes.assign(route=names.where(names != "", routes.route_id), vehicle=routes.route_type.map(_mode_of))
 
         trips["direction_id"] = trips.direction_id.where(trips.direction_id.isin(["0", "1"]), "")
-        trips = trips.drop_duplicates()
-        trips["is_listed_twice"] = trips.trip_id.duplicated(keep=False)
-        return trips.drop_duplicates("trip_id").merge(routes, on="route_id").set_index("trip_id")
+        trips["is_listed_twice"] = False
+        if not trips.trip_id.is_unique:
+            trips = trips.drop_duplicates()
+            trips = trips.assign(is_listed_twice=trips.trip_id.duplicated(keep=False)).drop_duplicates("trip_id")
+        return trips.merge(routes, on="route_id").set_index("trip_id")
 
     @cached_property
     def stop_times(self) -> Lines:

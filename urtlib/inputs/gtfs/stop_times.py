@@ -37,25 +37,30 @@ def _seconds(text: str) -> float:
 def stop_times_of(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
     """The trips' rows of stop_times.txt, each trip from its first stop to its last.
 
-    Added are `trip` and the stop's `order` (numbers), `arrival_s`, `departure_s`, whether they were `interpolated` or
-    `wrapped`, and any `fault` of the row.
+    Added are `trip` (a number), `arrival_s`, `departure_s`, whether they were `interpolated` or `wrapped`, and any
+    `fault` of the row.
     """
     rows = with_columns(feed.stop_times.of_trips(trips), _COLUMNS)
-    rows = rows.assign(trip=pd.factorize(rows.trip_id)[0], order=_numbers(rows.stop_sequence))
-    rows = rows.drop_duplicates(["trip", "stop_sequence", "stop_id"]).sort_values(["trip", "order"], ignore_index=True)
+    trip, order = pd.factorize(rows.trip_id)[0], _numbers(rows.stop_sequence)
+    in_order = np.lexsort([order, trip])
+    if ((np.diff(trip[in_order]) == 0) & (np.diff(order[in_order]) == 0)).any():  # some rows may be there twice
+        in_order = in_order[~rows.duplicated(["trip_id", "stop_sequence", "stop_id"]).to_numpy()[in_order]]
+    rows, trip, order = rows.take(in_order).reset_index(drop=True), trip[in_order], order[in_order]
     times = np.column_stack([gtfs_seconds(rows.arrival_time), gtfs_seconds(rows.departure_time)])
 
     fault = np.full(len(rows), "", dtype=object)
     for row, side in np.argwhere(times == _NO_TIME):
         text = rows[["arrival_time", "departure_time"][side]][row]
         fault[row] = f"stop_times.txt, trip {rows.trip_id[row]!r}: {text!r} is not a time. Write it like 07:05:00."
-    for row in rows.index[rows.order.isna()]:
+    for row in np.flatnonzero(np.isnan(order)):
         fault[row] = f"stop_times.txt, trip {rows.trip_id[row]!r}: stop_sequence is no number. Number its stops."
     times[times == _NO_TIME] = np.nan
 
-    times, wrapped = _unwrapped(times, rows.trip.to_numpy())
-    rows[["arrival_s", "departure_s"]] = np.where(np.isnan(times), times[:, ::-1], times)  # one time stands for both
-    blank = rows.arrival_s.isna()
+    times, wrapped = _unwrapped(times, trip)
+    times = np.where(np.isnan(times), times[:, ::-1], times)  # where one time is given, it stands for both
+    blank = np.isnan(times[:, 0])
+    rows["trip"] = trip
+    rows["arrival_s"], rows["departure_s"] = times.T
     if blank.any():
         rows.loc[blank, "arrival_s"] = rows.loc[blank, "departure_s"] = _interpolated(rows)
     return rows.assign(interpolated=blank, wrapped=wrapped, fault=pd.Series(fault, dtype=object))
@@ -91,7 +96,8 @@ def runs_of(feed: Feed, times: pd.DataFrame) -> pd.DataFrame:
 
     A repeat in frequencies.txt runs `run_offset_s` after the trip's stop times. For any other trip that is 0.
     """
-    runs = times.drop_duplicates("trip")[["trip_id", "departure_s", "fault"]].assign(run_offset_s=0.0)
+    is_first = np.diff(times.trip, prepend=-1) != 0
+    runs = times.loc[is_first, ["trip_id", "departure_s", "fault"]].assign(run_offset_s=0.0)
     faulty = times[times.fault.to_numpy() != ""]
     if len(faulty):
         runs["fault"] = runs.trip_id.map(faulty.groupby("trip_id").fault.first()).fillna("")
@@ -122,21 +128,23 @@ def calls_at(feed: Feed, stops: list[str], trips: Iterable[str]) -> pd.DataFrame
     previous = np.array([each[0][0] if each else "" for each in way_in], object)
     following = np.array([each[0][0] if each else "" for each in way_out], object)
     no_other_station = ["", *stops]
-    is_unordered = np.isin(here.trip, trip[rows.order.isna()])  # so any call may count
+    is_unordered = np.isin(trip[here.index], trip[np.isnan(_numbers(rows.stop_sequence))])  # so any call may count
     comes_in = ~np.isin(previous, no_other_station) | is_unordered
     goes_on = ~np.isin(following, no_other_station) | is_unordered
-    calls = here[["trip_id", "stop_id", "arrival_s", "departure_s", "interpolated", "wrapped"]].assign(
-        previous_stop=previous,
-        next_stop=following,
-        way_in=way_in,
-        way_out=way_out,
-        is_on_demand=here.start_pickup_drop_off_window != "",
-        is_arrival=comes_in & (here.drop_off_type != "1"),
-        is_departure=goes_on & (here.pickup_type != "1"),
-        runs_backwards=np.array([bool(each) and each[0][1] < 0 for each in way_in], bool),
-    )
-    calls = calls.merge(runs_of(feed, rows), on="trip_id")
-    return calls.join(feed.trips, on="trip_id", how="inner").reset_index(drop=True)
+    about = {
+        "previous_stop": previous,
+        "next_stop": following,
+        "way_in": pd.Series(way_in, here.index, object),
+        "way_out": pd.Series(way_out, here.index, object),
+        "is_on_demand": here.start_pickup_drop_off_window != "",
+        "is_arrival": comes_in & (here.drop_off_type != "1"),
+        "is_departure": goes_on & (here.pickup_type != "1"),
+        "runs_backwards": np.array([bool(each) and each[0][1] < 0 for each in way_in], bool),
+    }
+    kept = ("trip_id", "stop_id", "arrival_s", "departure_s", "interpolated", "wrapped")
+    as_given = {name: here[name] for name in kept}
+    table = pd.DataFrame(as_given | about).merge(runs_of(feed, rows), on="trip_id")
+    return table.join(feed.trips, on="trip_id", how="inner").reset_index(drop=True)
 
 
 def calls_on(feed: Feed, stops: list[str], trips: pd.DataFrame, date: dt.date) -> pd.DataFrame:
