@@ -22,7 +22,7 @@ from urtlib.inputs.gtfs.large_table_scan import WEEKDAYS
 from urtlib.inputs.load_hub import FITTED_ARRIVALS
 from urtlib.inputs.read_tables import RECORDS, read_tables
 from urtlib.inputs.scenario_file import read_text, validate
-from urtlib.inputs.spreadsheets.history import is_a_log
+from urtlib.inputs.spreadsheets.log_columns import is_a_log
 from urtlib.inputs.spreadsheets.missing_keys import to_toml
 
 if TYPE_CHECKING:

@@ -9,7 +9,8 @@ from urtlib.hub import InputError, Reading, Service, Source
 from urtlib.hub.scenario import RecordFile
 from urtlib.inputs.spreadsheets.delays import read_delays
 from urtlib.inputs.spreadsheets.gate_counts import read_gate_counts
-from urtlib.inputs.spreadsheets.history import is_a_log, read_history
+from urtlib.inputs.spreadsheets.history import read_history
+from urtlib.inputs.spreadsheets.log_columns import is_a_log
 from urtlib.inputs.spreadsheets.missing_keys import read_or_ask
 from urtlib.inputs.spreadsheets.table import Read
 from urtlib.inputs.spreadsheets.timetables import read_arrivals, read_counts, read_departures

@@ -1,0 +1,104 @@
+"""Tell which columns of a log say when trains were due and when they came, by their headers and by their values."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from urtlib.hub import InputError, Source
+from urtlib.hub.hub import FEWEST_DATES
+from urtlib.inputs.spreadsheets import HEADERS, ROLES
+from urtlib.inputs.spreadsheets.find_columns import (
+    Column,
+    ask_for_column,
+    columns_of_numbers,
+    columns_of_times,
+    find_column,
+)
+from urtlib.inputs.spreadsheets.find_header import read_table
+from urtlib.inputs.spreadsheets.missing_keys import Question
+from urtlib.inputs.spreadsheets.table import DATE, Table, looks_like_dates, looks_like_times
+
+
+def is_a_log(path: Path, options: Source) -> bool:
+    """Whether a table says when trains were due and when they came, on enough dates to be a history."""
+    try:
+        table = read_table(path, options, "scheduled", "arrival")
+    except InputError:
+        return False  # reading it as a timetable will say what is wrong
+    dated = [cells.drop_duplicates() for _, cells in table.rows.items() if looks_like_dates(cells.head(50))]
+    dates = [cells.str.extract(DATE).date.fillna(cells).nunique() for cells in dated]
+    if max(dates, default=0) < FEWEST_DATES:
+        return False
+    try:
+        outcome_column(scheduled_column(table))
+    except Question as question:  # a column is missing, but a value may show which it is
+        return question.is_sure and (question.key != "columns.time" or _says_how_late(table))
+    except InputError:
+        return False
+    return True
+
+
+def _says_how_late(table: Table) -> bool:
+    delays = [column for column in _of_the_arrival(columns_of_numbers(table)) if column.mentions("about_a_delay")]
+    return bool(delays) or len(_times_of_arrival(table)) > 1
+
+
+def _different_times(column: Column) -> int:
+    """How many times of day a column holds. A schedule has the same ones every day, and actual times vary."""
+    return int(column.cells.drop_duplicates().str.replace(DATE, "", regex=True).nunique())
+
+
+def _of_the_arrival(columns: list[Column]) -> list[Column]:
+    """The columns whose header says nothing of a departure, or of when the row was written."""
+    of_the_report = f"(?!{ROLES['arrival']}$){HEADERS['reported_at']}"  # a "timestamp" may be either
+    return [each for each in columns if not each.mentions("about_departing") and not each.is_headed(of_the_report)]
+
+
+def _times_of_arrival(table: Table) -> list[Column]:
+    """The columns that could say when trains were due or came, with the most regular first."""
+    return sorted(_of_the_arrival(columns_of_times(table)), key=_different_times)
+
+
+def _varies_more(column: Column, than: Column) -> bool:
+    return _different_times(column) >= 2 * _different_times(than)
+
+
+def scheduled_column(table: Table) -> Column:
+    """The column of scheduled times. Under a header like "arrival", those must not be the ones that vary."""
+    if found := find_column(table, "scheduled"):
+        return found
+    candidates = [column for column in _times_of_arrival(table) if not column.is_headed(ROLES["actual"])]
+    is_sure = len(candidates) == 1 or (len(candidates) == 2 and _varies_more(candidates[1], candidates[0]))
+    found = find_column(table, "arrival", besides="actual")
+    if found and (not is_sure or found.position == candidates[0].position):
+        return found
+    choices = candidates if columns_of_times(table) else columns_of_numbers(table)  # like 705
+    raise ask_for_column(table, "time", "no header names the scheduled time", choices, is_sure)
+
+
+def _are_not_dates(cells: pd.Series) -> bool:
+    return looks_like_times(cells) or not looks_like_dates(cells)
+
+
+def outcome_column(scheduled: Column) -> Column:
+    """The column of actual times, or else of delays."""
+    table = scheduled.table
+    others = [column for column in _times_of_arrival(table) if column.position != scheduled.position]
+    found = find_column(table, "delay") if table.options.columns.delay else find_column(table, "actual", _are_not_dates)
+    if not found:  # beside the schedule, an arrival that varies is the actual one. A delay could be the departure's
+        arrivals = [each for each in others if each.mentions("about_arriving") and _varies_more(each, scheduled)]
+        found = arrivals[0] if len(arrivals) == 1 else find_column(table, "delay")
+    found = found or next((column for column in others if column.is_headed("arrival(?:time)?")), None)
+    if found and found.position == scheduled.position:
+        raise InputError(f"{table.name}: {found.header!r} cannot say both when trains were due and when they came.")
+    if found:
+        return found
+
+    cause = "no header names the actual time or the delay"
+    is_sure = len(others) == 1 and _varies_more(others[0], scheduled)
+    numbers = _of_the_arrival(columns_of_numbers(table))
+    delays = [column for column in numbers if column.mentions("about_a_delay")]
+    delays = [column for column in delays if column.mentions("about_arriving")] or delays
+    if is_sure or (others and not delays):
+        raise ask_for_column(table, "actual", cause, [*others, scheduled], is_sure)
+    raise ask_for_column(table, "delay", cause, delays or numbers, is_sure=len(delays) == 1)
