@@ -14,7 +14,7 @@ from jinja2 import Environment, PackageLoader
 from urtlib.display.tables import to_csv
 from urtlib.export.folder import path_from, publishing, write_csv
 from urtlib.hub import Hub, InputError, Reading, Source, clock
-from urtlib.hub.observations import FRIDAY, SLOT, weekdays, with_slots
+from urtlib.hub.observations import FRIDAY, SLOT, days_like, usual_timetable, weekdays, with_slots
 from urtlib.inputs.gtfs.calendar import Day
 from urtlib.inputs.gtfs.feed import Feed
 from urtlib.inputs.gtfs.find_hub import FoundHub, FoundTrains, find_hub
@@ -53,6 +53,9 @@ def write_starter(folder: Path, feeds: Sequence[Path], stations: Sequence[str], 
 
     with publishing(folder, None, ("scenario.toml",)) as new:
         tables = read_tables(options, Path(), by_flags=True)
+        if options.history and options.history_stands_in:
+            alike, _ = days_like(tables["history"].rows, str(options.date or ""))
+            usual_timetable(alike)  # so that a log with no timetable in it is refused before anything is written
         has_counts = any(tables[key].rows.passengers.notna().any() for key in ("arrivals", "history") if key in tables)
         if has_no_trains:
             keys, has_counts = {"file": str(_SAMPLE_DAY), "synthetic": True} | keys, True

@@ -128,3 +128,9 @@ def test_departures_are_never_offered_as_arrivals(folder, header, flags):
     assert f"  {flags} --set 'where.station=?'\n".replace("   ", "  ") in refusal(urt, *command)
     urt(*command, *shlex.split(flags.replace("time=?", "time=a").replace("?", "b")), "--set=where.station=Hub")
     assert urtlib.load("hub").history.delay_s.tolist() == DELAYS_S
+
+
+def test_init_writes_nothing_for_a_log_without_a_timetable(folder):
+    (folder / "log.csv").write_text("date,time,delay_min\n" + "".join(f"{day:%F},07:{10 + n},{n}\n" for n, day in DAYS))
+    assert "no train is scheduled at one time" in refusal(urt, "init", "hub", "--history", "log.csv")
+    assert not (folder / "hub").exists()
