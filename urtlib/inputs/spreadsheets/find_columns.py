@@ -72,12 +72,12 @@ class Column:
         """Whether every value is a yes or a no."""
         return {label.casefold() for label in self.labels} <= WORDS["yes"] | WORDS["no"]
 
-    def pick_one(self, why: str) -> InputError:
+    def pick_one(self, why: str, *other_remedies: str) -> InputError:
         """An error that asks which of the column's values is meant."""
         cause = f"the column {self.header!r} {why} ({some(self.labels)}). Set where to the value meant, or to a list"
         filled_cells = (self.table.rows != "").sum(axis=1)[~self.blank].groupby(self.cells).sum()
         fullest_first = filled_cells.sort_values(ascending=False, kind="stable").index
-        return self.table.ask(cause, f"where.{self.name}", list(fullest_first))
+        return self.table.ask(". ".join([cause, *other_remedies]), f"where.{self.name}", list(fullest_first))
 
     def mentions(self, about: str) -> bool:
         """Whether one of the `CELLS` patterns, like "about_exits", is anywhere in the header."""

@@ -74,10 +74,8 @@ def _turnstile_columns(rows: pd.DataFrame, entries: Column) -> list[Column]:
         if column in gates or not (has_names or repeats([*gates, column]) < repeats(gates)):
             continue
         if gates or has_names or column.is_a_flag:
-            to_add_all = f'if all add up, set exclude."{column.name}" = []'
-            raise column.pick_one(
-                f"may be a station or a direction, since each period has its several values; {to_add_all}"
-            )
+            to_add_all = f"To add up all its rows, set exclude.{column.name} to []"
+            raise column.pick_one("may be a station or a direction, and not a gate", to_add_all)
         table.warn(f"took {column.header!r} for the turnstile. If it is a station or a direction, set where.")
         gates.append(column)
     return [] if repeats(gates) else gates  # if periods are still repeated, a later step refuses them
