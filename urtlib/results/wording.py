@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import HOUR, Hub, Window, clock, count, number, some, span, spans
+from urtlib.hub import HOUR, Hub, Window, clock, count, number, some, span, spans, warnings_first
 from urtlib.planning.simulation.compare_timetables import Balance
 from urtlib.planning.simulation.judge_a_change import Verdict, thinned_hours_s
 from urtlib.planning.simulation.observed_days import LEAST_SEEN, History
@@ -158,14 +158,14 @@ def what_it_needs(subject: str, needs: Mapping[str, Needs]) -> str:
 
 
 def all_notes(hub: Hub, warnings: Iterable[str], needs: Mapping[str, Needs]) -> tuple[str, ...]:
-    """A timetable's notes, the most important first: its own warnings, then how the input was read, then the method."""
-    notes = [*hub.labels, *warnings, *hub.notes]
+    """A timetable's notes, the most important first: warnings on the input, its own, and then the rest."""
+    notes = [*warnings, *hub.notes]
     for each in needs.values():
         preface = "Vehicles and conflicts are unchecked. " if each.vehicles is None else ""
         notes += [preface + note for note in each.notes]
     if unknown := [name for name, each in needs.items() if each.vehicles is None and not each.notes]:
         notes.append(f"The fleet is unchecked on {some(unknown)}. Give cycle_s, a vehicle's shortest round trip.")
-    return tuple(dict.fromkeys([*notes, *day_notes(hub), LEFT_OUT]))
+    return tuple(dict.fromkeys([*hub.labels, *warnings_first([*notes, *day_notes(hub), LEFT_OUT])]))
 
 
 def why_it_cannot_run(today_s: np.ndarray, new_s: np.ndarray, conflicts: int) -> str:

@@ -35,9 +35,9 @@ def test_an_impossible_block_is_read_as_no_block(tmp_path):
 
 
 @pytest.mark.parametrize("command", [urtlib.retime, urtlib.answer, urtlib.plan])
-def test_the_note_reaches_each_command(tmp_path, command):
+def test_the_note_comes_first(tmp_path, command):
     result = command(load(tmp_path, [*TRAINS, *shuttle(block_id="b0")]))
-    assert "at once in 1 block (b0)" in notes(result)
+    assert "at once in 1 block (b0)" in result.notes[0]
 
 
 def test_the_other_blocks_are_still_trusted(tmp_path):

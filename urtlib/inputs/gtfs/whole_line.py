@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import InputError, Service, count, some
+from urtlib.hub import WARNING, InputError, Service, count, some
 from urtlib.hub.line_operations import RUN, Traffic
 from urtlib.hub.scenario import Scenario
 from urtlib.inputs.gtfs.calendar import Calendar, Day
@@ -69,7 +69,7 @@ def _traffic(feed: Feed, day: Day, services: list[Service], departures: Mapping[
 
     legs = legs_of(times, runs, own_trips)
     connections = connections_of(feed, running, runs, set(own_stops))
-    notes = _notes(feed, runs, own_trips, faulty, services)
+    notes = [f"{feed.name}: {note}" for note in _notes(feed, runs, own_trips, faulty, services)]
     numbered = runs[RUN].assign(run=runs.index)
     return Traffic(
         feed=feed.name,
@@ -79,7 +79,7 @@ def _traffic(feed: Feed, day: Day, services: list[Service], departures: Mapping[
         connections=connections.assign(stop=_stop_names(feed, connections.to_stop_id)),
         departures={name: rows.merge(numbered)[["run", "unit", "time_s"]] for name, rows in at_the_hub.items()},
         calls=_calls(feed, times[times.trip_id.isin(own_trips)]),
-        notes=tuple(f"{feed.name}: {note}" for note in notes),
+        notes=(*_block_warnings(feed, runs), *notes),
         services=tuple(services),
     )
 
@@ -123,13 +123,17 @@ def _calls(feed: Feed, times: pd.DataFrame) -> pd.DataFrame:
     return calls.assign(km=calls.groupby("trip_id").km.cumsum())
 
 
-def _notes(feed: Feed, runs: pd.DataFrame, own: set[str], faulty: list[str], services: list[Service]) -> Iterator[str]:
-    """Notes on what was inferred or could not be read, the most important first. `own` and `faulty` are trip ids."""
+def _block_warnings(feed: Feed, runs: pd.DataFrame) -> Iterator[str]:
     if impossible := sorted(set(runs.given_block[runs.block == ""]) - {""}):
         yield (
-            f"trips of one block_id are under way at once in {count(len(impossible), 'block')} ({some(impossible)}), "
-            "so they cannot be one vehicle. Their vehicles are inferred as without blocks. Correct trips.txt."
+            f"{WARNING}{feed.name}: trips are under way at once in {count(len(impossible), 'block')} "
+            f"({some(impossible)}), so they cannot be one vehicle. Their vehicles are inferred as without blocks. "
+            "Correct block_id in trips.txt."
         )
+
+
+def _notes(feed: Feed, runs: pd.DataFrame, own: set[str], faulty: list[str], services: list[Service]) -> Iterator[str]:
+    """Notes on what was inferred or could not be read, the most important first. `own` and `faulty` are trip ids."""
     if faulty:
         yield f"could not check against {count(len(faulty), 'trip')} with a missing or faulty time ({some(faulty, 3)})."
     unblocked = runs[runs.trip_id.isin(own) & (runs.block == "")]
