@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import urtlib
-from benchmarks import real_days
+from benchmarks import calibration, real_days
+from tests.hubs import make_hub
 from urtlib.inputs.scenario_file import ROOT
 from urtlib.planning.simulation.sampled_days import MEMORY_S, SHARED, SKEW, TAIL, WIDTH
 
@@ -49,3 +50,14 @@ def test_beijings_gates_do_not_follow_another_stations_trains(samples, beijing):
     hongqiao = urtlib.inspect(samples / "tables/hongqiao_arrivals_2016-03-10.csv", passengers_per_train=500).arrivals
     result = urtlib.calibrate(beijing.with_arrivals(hongqiao))
     assert (result.follows_timetable, result.walk_s) == (False, None)
+
+
+def test_a_second_stations_faint_trains_are_found_and_the_firsts_are_refused(samples):
+    trains = calibration.real_trains()
+    entries = np.loadtxt(samples / "sources/in_10min.csv", delimiter=",")[calibration.WEST]
+    gates = make_hub([(0, 0)]).with_gate_counts(calibration.real_counts(entries))
+    own, other = (urtlib.calibrate(gates.with_arrivals(trains[station])) for station in ("北京西", "北京南"))
+    assert (own.follows_timetable, other.follows_timetable) == (True, False)
+    fitted = f"13.6%, with {own.entries_per_train.mean:.0f} entries a train over {own.walk_spread_s.mean:.0f} s"
+    assert "explains 13.6%" in " ".join(own.notes)
+    assert fitted in (ROOT / "book/benchmarks.md").read_text("utf-8")
