@@ -101,7 +101,8 @@ class ServiceTimetables(Result):
         late, trains = self.when_late, count(len(self.best.departures_s), "train")
         best, even, today = (number(each.mean_wait_s, 1) for each in (self.best, self.even, self.current))
         late_best, late_even, late_today = (number(late.waits_s[name], 1) for name in ("best", "even", "current"))
-        when_late = f"On {late.judged_on}, those are {late_best} s, {late_even} s and {late_today} s."
+        varied = "late trains" if self.hub.per_train else "other loads"
+        when_late = f"On {late.judged_on} with {varied}, those are {late_best} s, {late_even} s and {late_today} s."
         if is_certain(self.hub):
             when_late = "The scenario has no delays to test that with."
         gain = f"The gain on an even headway {wording.break_even(late.balance)}."
