@@ -174,7 +174,7 @@ def time_columns(table: Table, role: str) -> tuple[Column, Column | None]:
     cause = f"no header names the {role} times"
     if role == "arrival" and columns_headed(table, ROLES["actual"]):
         cause = f"a log can be a history if it covers ten dates. For a timetable, {cause}"
-    raise ask_for_column(table, "time", cause, candidates or all_columns(table), is_sure)
+    raise ask_for_column(table, "time", cause, candidates or columns_of_numbers(table) or all_columns(table), is_sure)
 
 
 def ends_its_period(time: Column) -> bool:

@@ -53,7 +53,8 @@ def _entries(table: Table) -> Column:
     if found:
         cause = f"the column {found.header!r} counts people who leave the metro, and entries are needed"
     others = [column for column in columns_of_numbers(table) if not column.mentions("about_exits")]
-    raise ask_for_column(table, "passengers", cause, others)
+    most_varied_first = sorted(others, key=lambda column: -column.cells.nunique())
+    raise ask_for_column(table, "passengers", cause, most_varied_first)
 
 
 def _turnstile_columns(rows: pd.DataFrame, entries: Column) -> list[Column]:
