@@ -1,6 +1,6 @@
 """A scenario together with the tables that it names, as read. The models take this and touch no file."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from pathlib import Path
@@ -51,9 +51,9 @@ class Halves(NamedTuple):
     judged: list[str]
 
 
-def halves(dates: Iterable[str]) -> Halves:
+def halves(dates: pd.Series) -> Halves:
     """Split dates into the earlier half, rounded down, and the rest. A single date is learned from."""
-    in_order = sorted(set(dates))
+    in_order = sorted(pd.Series(dates).unique())
     middle = max(len(in_order) // 2, 1)
     return Halves(in_order[:middle], in_order[middle:])
 

@@ -10,7 +10,7 @@ from urtlib.hub.time_of_day import HOUR, span
 FRIDAY = 4
 SLOT = ["minute", "nth"]  # the columns that identify one train of a day
 _FEWEST_ALIKE = 4  # two days to learn from, and two to judge on
-_MOVES_MIN = (0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5)  # by which a train's time may have changed, the nearest first
+_MOVES_MIN = range(-5, 6)  # by which a train's time may have changed
 _WORKING_DAYS = {"working days": [0, 1, 2, 3, 4]}
 _WEEKENDS = {"weekend days": [5, 6]}
 _ALIKE = {5: {"Saturdays": [5]} | _WEEKENDS, 6: {"Sundays": [6]} | _WEEKENDS}  # by weekday, the closest kind first
@@ -61,15 +61,22 @@ def same_trains(rows: pd.DataFrame, timetable: pd.DataFrame) -> np.ndarray:
     pairs = pairs[(pairs.time_s_x - pairs.time_s_y).abs() < HOUR]
     found[pairs.row] = pairs.position
 
+    if found.min() >= 0:
+        return found
+
     free = rows[["date"]].drop_duplicates().merge(trains, how="cross")
-    for move_min in _MOVES_MIN:
-        left = rows[found < 0]
-        if left.empty:
-            break
-        free = without(free, pairs, ["date", "position"])
-        moved = with_slots(left.assign(time_s=left.time_s + 60 * move_min))
-        pairs = moved.merge(with_slots(free), on=["date", *SLOT])
-        found[pairs.row] = pairs.position
+    free = without(free, pairs, ["date", "position"])
+    pairs = with_slots(rows[found < 0]).merge(with_slots(free), on=["date", *SLOT])
+    found[pairs.row] = pairs.position
+
+    left = with_slots(rows[found < 0]).merge(pd.DataFrame({"move": _MOVES_MIN}), how="cross")
+    left["minute"] += left.move
+    near = left.merge(with_slots(without(free, pairs, ["date", "position"])), on=["date", "minute"])
+    taken = set()
+    for pair in near.sort_values("move", key=abs, kind="stable").itertuples():
+        if found[pair.row] < 0 and (pair.date, pair.position) not in taken:
+            found[pair.row] = pair.position
+            taken.add((pair.date, pair.position))
     return found
 
 

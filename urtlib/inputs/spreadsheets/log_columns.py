@@ -83,7 +83,7 @@ def _are_not_dates(cells: pd.Series) -> bool:
 def outcome_column(scheduled: Column) -> Column:
     """The column of actual times, or else of delays."""
     table = scheduled.table
-    others = [column for column in _times_of_arrival(table) if column.position != scheduled.position]
+    others = [column for column in _of_the_arrival(columns_of_times(table)) if column.position != scheduled.position]
     found = find_column(table, "delay") if table.options.columns.delay else find_column(table, "actual", _are_not_dates)
     if not found:  # beside the schedule, an arrival that varies is the actual one. A delay could be the departure's
         arrivals = [each for each in others if each.mentions("about_arriving") and _varies_more(each, scheduled)]
