@@ -106,7 +106,7 @@ def test_the_json(tmp_path):
     ("options", "message"),
     [
         ({"max_shift": 600, "step": 1}, r"over the limit of 8,000,000\. Keep --max-shift within \d+ times --step"),
-        ({"max_shift": 10**12, "step": 10**11}, "over the limit of 3,600 s"),
+        ({"max_shift": 10**12, "step": 10**4}, "over the limit of 3,600 s"),
         ({"max_shift": -1}, "--max-shift"),
         ({"step": 0}, "--step"),
         ({"start": "08:00", "end": "08:00"}, "--from"),
