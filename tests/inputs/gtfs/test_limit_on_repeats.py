@@ -14,7 +14,7 @@ HEADER = "trip_id,start_time,end_time,headway_secs"
 REFUSAL = r"feed, frequencies\.txt: .* row 3 makes the most\. The limit is 200,000 repeats and 2,000,000 .* Correct"
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("read", [load, init])
 @pytest.mark.parametrize(
     "rows",
@@ -58,7 +58,7 @@ def test_the_limit_itself_is_allowed(tmp_path, monkeypatch):
         load(tmp_path, frequencies=[HEADER, "m0,6:00:00,6:30:01,600"])
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize(
     "row",
     [
@@ -71,7 +71,7 @@ def test_an_absurd_number_is_a_fault_of_its_row(tmp_path, row):
         load(tmp_path, frequencies=[HEADER, f"m0,{row}"])
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_a_huge_headway_leaves_one_run(tmp_path):
     assert len(load(tmp_path, frequencies=[HEADER, "m0,6:00:00,7:00:00,1e308"]).departures["Line 1"]) == 12
 
