@@ -267,3 +267,8 @@ def test_days_and_months_that_a_spreadsheet_swapped(tmp_path, days):
 def test_a_table_of_delays_is_not_asked_about_its_statuses(tmp_path):
     (tmp_path / "late.csv").write_text("status,delay_s\nA,30\nC,\nA,90\n")
     assert urtlib.load(write_hub(tmp_path, arrivals={"delays": "late.csv"})).delays_s.tolist() == [30, 90]
+
+
+def test_periods_across_may_leave_out_some_hours(tmp_path):
+    arrivals = read_text(tmp_path, "date,0700,0800,1700,1800\n2025-03-03,1,2,3,4\n").arrivals
+    assert (arrivals.time_s / 3600).tolist() == [7, 8, 17, 18]

@@ -193,7 +193,9 @@ def _period_columns(header: list[str]) -> list[int]:
         return periods
     starts = [n for n, text in enumerate(texts) if _START.fullmatch(text) and not re.fullmatch(r"20[0-5]\d", text)]
     as_digits = [int(texts[n][:2]) * 60 + int(texts[n][2:]) for n in starts if texts[n].isdigit()]
-    if len(starts) >= 3 and len(set(np.diff(as_digits) % 1440)) <= 1:  # uneven ones, like 1320 and 2640, are counts
+    steps = np.diff(as_digits) % 1440
+    are_counts = len(steps) > 0 and (steps % max(steps.min(), 1)).any()  # periods are a whole number of steps apart
+    if len(starts) >= 3 and not are_counts:
         return [n for n, text in enumerate(texts) if _START.fullmatch(text)]
     hours = {n: int(re.sub(r"\D", "", text)) for n, text in enumerate(texts) if re.fullmatch(_HOUR, text)}
     in_a_row = (np.diff(list(hours.values())) % 24 == 1).all()
