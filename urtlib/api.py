@@ -131,11 +131,8 @@ def inspect(source: str | Path | pd.DataFrame | Hub, **keys: object) -> Inspecti
         today = {service.name: all_departures(source, service) for service in source.services}
         return Inspection(source.arrivals, source.notes, today, source.history, source.gate_counts, source.headers)
     options = validate(Reading, keys, "--set")
-    tables = read_one_table(source, options)
-    rows = {key: table.rows for key, table in tables.items()}
-    notes = [note for table in tables.values() for note in table.notes]
+    rows, notes, headers = read_one_table(source, options)
     arrivals = with_assumed_loads(counted_arrivals(rows, options, notes), options, notes).reset_index(drop=True)
-    headers = {key: table.taken for key, table in tables.items()}
     return Inspection(arrivals, warnings_first(notes), {}, rows.get("history"), rows.get("gate_counts"), headers)
 
 

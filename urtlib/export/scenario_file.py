@@ -52,11 +52,11 @@ def write_starter(folder: Path, feeds: Sequence[Path], stations: Sequence[str], 
         raise InputError("Gate counts are fitted to trains. Give --arrivals, --history or --gtfs too.")
 
     with publishing(folder, None, ("scenario.toml",)) as new:
-        tables = read_tables(options, Path(), by_flags=True)
+        tables = read_tables(options, Path(), by_flags=True).rows
         if options.history and options.history_stands_in:
-            alike, _ = days_like(tables["history"].rows, str(options.date or ""))
+            alike, _ = days_like(tables["history"], str(options.date or ""))
             usual_timetable(alike)  # so that a log with no timetable in it is refused before anything is written
-        has_counts = any(tables[key].rows.passengers.notna().any() for key in ("arrivals", "history") if key in tables)
+        has_counts = any(tables[key].passengers.notna().any() for key in ("arrivals", "history") if key in tables)
         if has_no_trains:
             keys, has_counts = {"file": str(_SAMPLE_DAY), "synthetic": True} | keys, True
         for key in ("file", *RECORDS):

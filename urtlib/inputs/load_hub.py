@@ -22,9 +22,8 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
     scenario, assumed, notes = read_scenario(path)
     folder, options = path.parent, scenario.arrivals
     feeds = Feeds(scenario, folder, with_arrivals=frame is None)
-    tables = read_tables(options, folder, frame, scenario.services)
-    rows = {key: table.rows for key, table in tables.items()}
-    notes += [note for table in tables.values() for note in table.notes]
+    rows, more_notes, headers = read_tables(options, folder, frame, scenario.services)
+    notes += more_notes
 
     if options.gtfs and frame is None:
         rows["arrivals"], more_notes = read_feed_arrivals(feeds.of(options), options, feeds.day)
@@ -65,7 +64,7 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
         has_counts=counted.passengers.notna().mean() > 0.5 and options.file != FITTED_ARRIVALS,
         trip_ids=trip_ids,
         read_traffic=TrafficReader(scenario, folder.resolve(), on_feeds),
-        headers={key: table.taken for key, table in tables.items()},
+        headers=headers,
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -20,6 +21,14 @@ Reader = Callable[[Path | pd.DataFrame, Source, Reading], Read]
 
 RECORDS = {"history": read_history, "gate_counts": read_gate_counts, "counts": read_counts, "delays": read_delays}
 """The keys that name a table with reading keys of its own."""
+
+
+class Tables(NamedTuple):
+    """The `rows` and the `headers` of each table by its key, and the `notes` on all of them."""
+
+    rows: dict[str, pd.DataFrame]
+    notes: list[str]
+    headers: dict[str, dict[str, str]]
 
 
 def keys_of(key: str, options: Reading) -> RecordFile | None:
@@ -42,21 +51,24 @@ def read_tables(
     frame: pd.DataFrame | None = None,
     services: Sequence[Service] = (),
     by_flags: bool = False,
-) -> dict[str, Read]:
+) -> Tables:
     """The tables by key: "arrivals", each of the `RECORDS`, and "departures of" each service's name.
 
     A `frame` takes the place of the file of arrivals. With `by_flags`, missing keys are asked for as --set flags.
     """
-    tables: dict[str, Read] = {}
+    tables = Tables({}, [], {})
     faults = []
 
     def read(key: str, reader: Reader, source: Path | pd.DataFrame, keys: Source) -> None:
         has_own_keys = key in RECORDS and not (by_flags and key == "history" and options.history_stands_in)
         own_key = key if has_own_keys else ""
         try:
-            tables[key] = read_or_ask(lambda trial: reader(source, trial, options), keys, own_key, by_flags)
+            table = read_or_ask(lambda trial: reader(source, trial, options), keys, own_key, by_flags)
         except InputError as error:
             faults.append(str(error))
+            return
+        tables.rows[key], tables.headers[key] = table.rows, table.taken
+        tables.notes.extend(table.notes)
 
     if frame is not None:
         read("arrivals", read_arrivals, frame, options)
@@ -73,7 +85,7 @@ def read_tables(
     return tables
 
 
-def read_one_table(source: Path | pd.DataFrame, options: Reading) -> dict[str, Read]:
+def read_one_table(source: Path | pd.DataFrame, options: Reading) -> Tables:
     """Read a table that comes without a scenario: as arrivals or, if it is a log and that fails, as a history."""
     if isinstance(source, pd.DataFrame):
         return read_tables(options, Path(), source, by_flags=True)
