@@ -3,8 +3,9 @@
 import html
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,9 @@ import pandas as pd
 from urtlib.hub import clock, number, span
 
 EXCEL_TIME = "[hh]:mm:ss"
+if TYPE_CHECKING:
+    from jinja2 import Template
+
 _MOST_COLUMNS = 10  # that fit the book's page
 _PEOPLE = ("passengers", "demand", "capacity", "stranded", "waiting", "boarded")  # always written as whole numbers
 _WRITERS: dict[str, Callable[..., str]] = {
@@ -115,16 +119,22 @@ def grouped(text: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 def to_html(table: pd.DataFrame, caption: str = "", most_rows: int | None = None) -> str:
     """The table as HTML in which all text stays text. If rows are left out, a line under it says so."""
-    from jinja2 import Template
-
     groups = grouped(readable(table, most_rows))
     text = pd.concat(groups.values())
-    template = Template(Path(__file__).with_name("table.html").read_text("utf-8"))
-    template.globals.update(escaped=html.escape, number=number)
+    template = _html_template()
     parts = _to_fit_a_page(list(text))
     numeric = {column: is_numeric(text[column]) for column in text}
     shown = len(table.iloc[:most_rows])
     return template.render(caption=caption, groups=groups, parts=parts, numeric=numeric, shown=shown, total=len(table))
+
+
+@cache
+def _html_template() -> "Template":
+    from jinja2 import Template
+
+    template = Template(Path(__file__).with_name("table.html").read_text("utf-8"))
+    template.globals.update(escaped=html.escape, number=number)
+    return template
 
 
 def _to_fit_a_page(headings: list[str]) -> list[list[str]]:

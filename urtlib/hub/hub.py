@@ -53,7 +53,7 @@ class Halves(NamedTuple):
 
 def halves(dates: pd.Series) -> Halves:
     """Split dates into the earlier half, rounded down, and the rest. A single date is learned from."""
-    in_order = sorted(pd.Series(dates).unique())
+    in_order = sorted(dates.unique())
     middle = max(len(in_order) // 2, 1)
     return Halves(in_order[:middle], in_order[middle:])
 

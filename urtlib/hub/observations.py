@@ -42,9 +42,13 @@ def days_like(history: pd.DataFrame, date: str) -> tuple[pd.DataFrame, list[str]
 
 
 def judged_dates(history: pd.DataFrame) -> list[str]:
-    """The dates that would judge a plan for themselves: the later half of each kind of day."""
+    """The dates that are kept for judging: the later half of each kind of day."""
     dates = history[["date"]].drop_duplicates()
-    return [date for date in dates.date if date in halves(days_like(dates, date)[0].date).judged]
+    judged = []
+    for _, ours in dates.date.groupby(weekdays(dates.date)):
+        alike, _ = days_like(dates, ours.iloc[0])
+        judged += list(ours[ours.isin(halves(alike.date).judged)])
+    return judged
 
 
 def same_trains(rows: pd.DataFrame, timetable: pd.DataFrame) -> np.ndarray:
