@@ -13,7 +13,7 @@ import pandas as pd
 from urtlib.display import figures
 from urtlib.display.figure_style import given_or_new, label_synthetic
 from urtlib.display.tables import to_html
-from urtlib.hub import Hub, InputError, count, number
+from urtlib.hub import WARNING, Hub, InputError, count, number
 from urtlib.planning.answer.advise import RISK, Advice, advise
 from urtlib.planning.answer.draft import Draft, trip_ids_of
 from urtlib.planning.answer.lean_periods import as_run, short_periods
@@ -208,6 +208,7 @@ class Answer(Result):
 
         templates = Environment(loader=PackageLoader("urtlib.results", "."), autoescape=True, undefined=StrictUndefined)
         templates.filters.update(table=to_html, counted=count)
+        templates.globals.update(WARNING=WARNING)
         return templates.get_template("answer.html").render(answer=self, assumptions=_assumptions(self.hub))
 
 

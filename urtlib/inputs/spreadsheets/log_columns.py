@@ -39,8 +39,13 @@ def is_a_log(path: Path, options: Source) -> bool:
 
 
 def _says_how_late(table: Table) -> bool:
+    return bool(_delays(table)) or len(_times_of_arrival(table)) > 1
+
+
+def _delays(table: Table) -> list[Column]:
+    """The columns of numbers whose header speaks of a delay. Those that also name the arrival win."""
     delays = [column for column in _of_the_arrival(columns_of_numbers(table)) if column.mentions("about_a_delay")]
-    return bool(delays) or len(_times_of_arrival(table)) > 1
+    return [column for column in delays if column.mentions("about_arriving")] or delays
 
 
 def _different_times(column: Column) -> int:
@@ -96,9 +101,7 @@ def outcome_column(scheduled: Column) -> Column:
 
     cause = "no header names the actual time or the delay"
     is_sure = len(others) == 1 and _varies_more(others[0], scheduled)
-    numbers = _of_the_arrival(columns_of_numbers(table))
-    delays = [column for column in numbers if column.mentions("about_a_delay")]
-    delays = [column for column in delays if column.mentions("about_arriving")] or delays
+    numbers, delays = _of_the_arrival(columns_of_numbers(table)), _delays(table)
     if is_sure or (others and not delays):
         raise ask_for_column(table, "actual", cause, [*others, scheduled], is_sure)
     raise ask_for_column(table, "delay", cause, delays or numbers, is_sure=len(delays) == 1)
