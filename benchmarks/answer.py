@@ -5,12 +5,12 @@ from pathlib import Path
 
 import urtlib
 from benchmarks.cases import helsinki, luz, millbrae, samples, timed, tutorial
-from urtlib.hub import Hub
-from urtlib.hub.current_timetable import service_day, todays_departures
-from urtlib.planning.answer.advise import RISK
-from urtlib.planning.simulation.platform_simulation import Queue
-from urtlib.planning.simulation.sampled_days import days_to_learn_from
-from urtlib.planning.timetables.departure_grid import evenly
+from urthub.model import Hub
+from urtplan.advice.advise import RISK
+from urtplan.simulation.current_timetable import service_day, todays_departures
+from urtplan.simulation.platform_simulation import Queue
+from urtplan.simulation.sampled_days import days_to_learn_from
+from urtplan.timetables.departure_grid import evenly
 
 
 def evenly_added(hub: Hub) -> int:

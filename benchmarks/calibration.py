@@ -10,7 +10,7 @@ from benchmarks.cases import downloaded_samples
 from benchmarks.samples import derive
 from tests.counts import faint, learned_days, timetable
 from tests.hubs import make_hub
-from urtlib.planning.calibration.follows_timetable import LEVEL, evidence_for
+from urtplan.calibration.follows_timetable import LEVEL, evidence_for
 
 SEEDS = range(1000, 1300)  # none of these was used while the test was designed
 CASES = {

@@ -12,7 +12,7 @@ from typing import Any
 import urtlib
 from benchmarks.samples import HOW_TO_GET_THEM, find_samples
 from tests.hubs import make_hub, random_trains
-from urtlib.hub import Hub, clock
+from urthub.model import Hub, clock
 
 Request = dict[str, Any]
 

@@ -8,10 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.cases import alone, samples, timed
-from urtlib.hub import Source
-from urtlib.inputs.gtfs.calendar import Day
-from urtlib.inputs.gtfs.feed import Feed
-from urtlib.inputs.gtfs.station_timetable import select_calls
+from urthub.gtfs.calendar import Day
+from urthub.gtfs.feed import Feed
+from urthub.gtfs.station_timetable import select_calls
+from urthub.model import Source
 
 
 def ours(path: Path) -> int:

@@ -11,10 +11,10 @@ from pymoo.operators.sampling.rnd import BinaryRandomSampling
 from pymoo.optimize import minimize
 
 from benchmarks.cases import timed
-from urtlib.hub.scenario import Genetic
+from urthub.model.scenario import Genetic
+from urtlib.hourly.exact_search import exact_optimum
+from urtlib.hourly.score_plans import breach_of_limits, score_every_plan
 from urtlib.paper import published
-from urtlib.planning.hourly.exact_search import exact_optimum
-from urtlib.planning.hourly.score_plans import breach_of_limits, score_every_plan
 from urtlib.results.optimise import evolution_of
 
 PERIOD = published.peak_hour()

@@ -15,7 +15,7 @@ import urtlib
 from benchmarks.cases import alone, downloaded_samples, timed
 from benchmarks.samples import BEIJING_GATES, BEIJING_TRAINS, BIRMINGHAM_LOG
 from tests.hubs import write_hub
-from urtlib.hub import Hub, halves
+from urthub.model import Hub, halves
 
 WINDOW = {"start": "07:00", "end": "21:00", "trains": 140}
 AMPLE = {"train_capacity": 1e6, "doors": 1e5, "headway_s": 360, "headway_range_s": [120, 720]}
@@ -32,7 +32,7 @@ def beijing(samples: Path, folder: Path) -> Path:
 
 
 def delay_form(hub: Hub) -> dict[str, float]:
-    """The constants of `urtlib.planning.simulation.sampled_days`, from the earlier days alone."""
+    """The constants of `urtplan.simulation.sampled_days`, from the earlier days alone."""
     rows = hub.history[hub.history.date.isin(halves(hub.history.date).learned)].dropna(subset="delay_s")
     unrounded_s = rows.delay_s + np.random.default_rng(0).uniform(-30, 30, len(rows))
     shape = stats.johnsonsu.fit(unrounded_s / rows.delay_s.mean())

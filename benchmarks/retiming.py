@@ -12,11 +12,11 @@ import pandas as pd
 import urtlib
 from benchmarks.cases import alone, helsinki, new_york, samples, south_station, timed
 from tests import retiming_peer
-from urtlib.hub import Hub
-from urtlib.planning.retiming.costs_and_constraints import Platform, Problem, Request, problems_of
-from urtlib.planning.retiming.minimum_cut import STAYS, Rules
-from urtlib.planning.retiming.search import solve
-from urtlib.planning.simulation.compare_timetables import Balance
+from urthub.model import Hub
+from urtplan.retiming.costs_and_constraints import Platform, Problem, Request, problems_of
+from urtplan.retiming.minimum_cut import STAYS, Rules
+from urtplan.retiming.search import solve
+from urtplan.simulation.compare_timetables import Balance
 
 DEFAULTS = Request()
 

@@ -3,12 +3,12 @@
 import urtlib
 from benchmarks.cases import Request, alone, hongqiao_2016, samples, south_station, timed
 from tests import simulation
+from urthub.model import Hub
 from urtlib.display.labels import TIMETABLES
-from urtlib.hub import Hub
-from urtlib.planning.simulation.arrival_curve import crowds
-from urtlib.planning.simulation.compare_timetables import MEASURES, compare
-from urtlib.planning.simulation.platform_simulation import Queue, Schedule
-from urtlib.planning.simulation.sampled_days import draw_days, sampled_days
+from urtplan.simulation.arrival_curve import crowds
+from urtplan.simulation.compare_timetables import MEASURES, compare
+from urtplan.simulation.platform_simulation import Queue, Schedule
+from urtplan.simulation.sampled_days import draw_days, sampled_days
 
 
 def whole_command(hub: Hub, request: Request, days: int) -> None:

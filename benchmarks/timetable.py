@@ -7,9 +7,9 @@ from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 import urtlib
 from benchmarks.cases import Request, alone, hongqiao_2016, samples, south_station, timed
 from tests.hubs import make_hub, random_trains
-from urtlib.hub import Hub
-from urtlib.planning.timetables.departure_grid import Grid
-from urtlib.planning.timetables.timetable_search import Search
+from urthub.model import Hub
+from urtplan.timetables.departure_grid import Grid
+from urtplan.timetables.timetable_search import Search
 
 TIMED_OUT = 1  # the status with which `milp` stops at its time limit
 

@@ -11,9 +11,9 @@ import urtlib
 from benchmarks.samples import find_samples
 from tests.book import figure_data
 from tests.synthetic import synthetic_day, synthetic_gates
-from urtlib.book.build import execute_chapter, take_downloads
-from urtlib.inputs.scenario_file import DATA, ROOT
+from urthub.scenario_file import DATA, ROOT
 from urtlib.paper import ledger, published
+from urtplan.book.build import execute_chapter, take_downloads
 
 README_FIGURE = ROOT / "book" / "_static" / "readme.png"
 

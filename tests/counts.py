@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from tests.hubs import make_hub
-from urtlib.hub import halves, span
-from urtlib.planning.calibration.fit_walk_time import observe
+from urthub.model import halves, span
+from urtplan.calibration.fit_walk_time import observe
 
 TRUTH = {"walk_s": 335, "walk_spread_s": 410, "entries_per_train": 150}
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 import urtlib
-from urtlib.hub import Hub, clock
-from urtlib.hub.scenario import Scenario
+from urthub.model import Hub, clock
+from urthub.model.scenario import Scenario
 
 ARRIVALS = {"transfer_share": 1.0, "walk_s": 0, "walk_spread_s": 0}
 SERVICE = {  # room for 1,000; ten board a second once the doors are open

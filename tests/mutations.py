@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from urtlib.inputs.scenario_file import ROOT
+from urthub.scenario_file import ROOT
 
 
 class Mutation(NamedTuple):
@@ -27,7 +27,7 @@ MUTATIONS = [
     Mutation("Input: an assumed train", "data/scenarios/hongqiao-two-lines.toml", "= 1860", "= 1960"),
     Mutation(
         "Input: a default of the GA",
-        "urtlib/hub/scenario.py",
+        "urthub/model/scenario.py",
         "crossover: Fraction = 0.8",
         "crossover: Fraction = 0.7",
     ),
@@ -47,13 +47,13 @@ MUTATIONS = [
     Mutation("Formula: a grade's edge", "urtlib/method/matching.py", "0.53, 0.69,", "0.53, 0.68,"),
     Mutation(
         "Rule: separation on a track",
-        "urtlib/planning/retiming/costs_and_constraints.py",
+        "urtplan/retiming/costs_and_constraints.py",
         "gaps_s - needed_s",
         "gaps_s",
     ),
     Mutation(
         "Rule: a vehicle's layover",
-        "urtlib/planning/retiming/costs_and_constraints.py",
+        "urtplan/retiming/costs_and_constraints.py",
         "layovers_s - needed_s",
         "layovers_s",
     ),

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from urtlib.planning.retiming.minimum_cut import STAYS
+from urtplan.retiming.minimum_cut import STAYS
 
 
 def highs(problem):

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import HOUR, clock, parse_time
+from urthub.model import HOUR, clock, parse_time
 from urtlib.paper import published
 
 

@@ -7,8 +7,8 @@ from typer.main import get_command
 
 import urtlib
 from tests.hubs import write_hub
-from urtlib import cli
-from urtlib.hub import clock
+from urthub.model import clock
+from urtplan import cli
 
 
 @pytest.fixture
@@ -143,7 +143,7 @@ def test_a_command_loads_no_library_that_it_does_not_use():
 
 
 def test_help_loads_no_heavy_library():
-    code = "import atexit, sys, urtlib.cli; atexit.register(lambda: print(*sys.modules)); urtlib.cli.main()"
+    code = "import atexit, sys, urtplan.cli; atexit.register(lambda: print(*sys.modules)); urtplan.cli.main()"
     printed = subprocess.run([sys.executable, "-c", code, "--help"], capture_output=True, text=True).stdout.split()
     assert {"Usage:", "typer", "numpy", "pandas", "pydantic", "matplotlib"} & set(printed) == {"Usage:", "typer"}
 
@@ -152,7 +152,7 @@ def test_workers_import_nothing_from_the_working_folder(tmp_path):
     table = "date,time,passengers\n" + "".join(f"2025-03-{day:02d},8:10,9000\n" for day in range(1, 32))
     scenario = write_hub(tmp_path, table)
     (tmp_path / "numpy.py").write_text("raise SystemExit('the wrong numpy')")
-    as_urt_starts = "import sys; sys.path.remove(''); from urtlib.cli import main; main()"
+    as_urt_starts = "import sys; sys.path.remove(''); from urtplan.cli import main; main()"
     command = [sys.executable, "-c", as_urt_starts, "optimise", scenario, "--method", "ga", "--runs", "1", "--json"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert len(json.loads(run.stdout)["periods"]) == 31

@@ -138,8 +138,8 @@ def test_a_pickle_that_names_the_old_paths_opens():
     stored = pickle.dumps(plan, protocol=0)  # this protocol holds each path as a line of text
     for new, old in (
         (b"results.evaluate", b"hourly.model"),
-        (b"planning.hourly.demand_by_period", b"hourly.period"),
-        (b"hub.scenario", b"core.scenario"),
+        (b"hourly.demand_by_period", b"hourly.period"),
+        (b"urthub.model.scenario", b"urtlib.core.scenario"),
     ):
         assert new in stored
         stored = stored.replace(new, old)

@@ -8,8 +8,8 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from urtlib.hub import DAY, Hub, InputError, clock, count, parse_time
-from urtlib.hub.time_of_day import in_service_day
+from urthub.model import DAY, Hub, InputError, clock, count, parse_time
+from urthub.model.time_of_day import in_service_day
 
 Time = str | float | dt.time
 """A clock time like "18:05", or seconds after the service day's midnight."""

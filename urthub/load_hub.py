@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import Hub, InputError, Reading, count, some, warnings_first
-from urtlib.hub.hub import SYNTHETIC
-from urtlib.hub.observations import days_like, outages, usual_loads, usual_timetable
-from urtlib.inputs.gtfs.station_timetable import Feeds, read_feed_arrivals, read_feed_departures
-from urtlib.inputs.gtfs.whole_line import TrafficReader
-from urtlib.inputs.read_tables import RECORDS, keys_of, read_tables
-from urtlib.inputs.scenario_file import read_scenario
+from urthub.gtfs.station_timetable import Feeds, read_feed_arrivals, read_feed_departures
+from urthub.gtfs.whole_line import TrafficReader
+from urthub.model import Hub, InputError, Reading, count, some, warnings_first
+from urthub.model.hub import SYNTHETIC
+from urthub.model.observations import days_like, outages, usual_loads, usual_timetable
+from urthub.read_tables import RECORDS, keys_of, read_tables
+from urthub.scenario_file import read_scenario
 
 FITTED_ARRIVALS = "fitted-arrivals.csv"  # written by `urt calibrate`: its passengers are fitted, not counted
 

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from urtlib.hub import InputError, Reading, Service, Source
-from urtlib.hub.scenario import RecordFile
-from urtlib.inputs.spreadsheets.delays import read_delays
-from urtlib.inputs.spreadsheets.gate_counts import read_gate_counts
-from urtlib.inputs.spreadsheets.history import read_history
-from urtlib.inputs.spreadsheets.log_columns import is_a_log
-from urtlib.inputs.spreadsheets.missing_keys import read_or_ask
-from urtlib.inputs.spreadsheets.table import Read
-from urtlib.inputs.spreadsheets.timetables import read_arrivals, read_counts, read_departures
+from urthub.model import InputError, Reading, Service, Source
+from urthub.model.scenario import RecordFile
+from urthub.spreadsheets.delays import read_delays
+from urthub.spreadsheets.gate_counts import read_gate_counts
+from urthub.spreadsheets.history import read_history
+from urthub.spreadsheets.log_columns import is_a_log
+from urthub.spreadsheets.missing_keys import read_or_ask
+from urthub.spreadsheets.table import Read
+from urthub.spreadsheets.timetables import read_arrivals, read_counts, read_departures
 
 Reader = Callable[[Path | pd.DataFrame, Source, Reading], Read]
 """Takes a table, its own reading keys, and those of the arrivals, which say when the day starts."""

@@ -11,12 +11,12 @@ from typing import TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from urtlib.hub import Hub, InputError, suggest
-from urtlib.hub import scenario as schema
-from urtlib.hub.hub import Assumed
-from urtlib.inputs.spreadsheets.open_file import decode, read_bytes
+from urthub.model import Hub, InputError, suggest
+from urthub.model import scenario as schema
+from urthub.model.hub import Assumed
+from urthub.spreadsheets.open_file import decode, read_bytes
 
-_PACKAGE = Path(__file__).resolve().parents[1]
+_PACKAGE = Path(__file__).resolve().parent
 ROOT = _PACKAGE / "_bundle" if (_PACKAGE / "_bundle").is_dir() else _PACKAGE.parent
 DATA = ROOT / "data"
 

@@ -50,11 +50,7 @@ def __getattr__(name: str) -> object:
         return import_module("urtlib.method")
     if name in __all__:
         return getattr(import_module("urtlib.api"), name)
-    if old_paths := released.modules_of(name):  # as in `urtlib.hourly.model.Plan`, with no import but `urtlib`
-        for path in old_paths:
-            import_module(f"urtlib.{path}")
-        return import_module(f"urtlib.{name}")
-    raise AttributeError(f"module 'urtlib' has no attribute {name!r}")
+    return released.old_module(__name__, name)
 
 
 def __dir__() -> list[str]:

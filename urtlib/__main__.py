@@ -1,5 +1,5 @@
 """`python -m urtlib` is `urt`."""
 
-from urtlib.cli import main
+from urtplan.cli import main
 
 main()

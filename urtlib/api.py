@@ -12,13 +12,7 @@ from typing import TYPE_CHECKING, Literal, TypeVar
 import numpy as np
 import pandas as pd
 
-from urtlib.display.figure_style import clock_axis, label_synthetic, panels
-from urtlib.display.tables import as_list_of_values, as_table, readable, to_csv, to_html
-from urtlib.export.folder import publishing
-from urtlib.export.timetable import Exportable, write_timetable
-from urtlib.hub import HOUR, Hub, InputError, Reading, Service, some, warnings_first
-from urtlib.hub.current_timetable import all_departures
-from urtlib.inputs.arguments import (
+from urthub.arguments import (
     Durations,
     Time,
     check_whole,
@@ -28,32 +22,38 @@ from urtlib.inputs.arguments import (
     time_of_day,
     window_ends,
 )
-from urtlib.inputs.load_hub import counted_arrivals, load_hub, with_assumed_loads
-from urtlib.inputs.read_tables import read_one_table
-from urtlib.inputs.scenario_file import EXAMPLES, PAPER, PAPER_BY_TRAIN, is_papers_case, locate, validate
+from urthub.load_hub import counted_arrivals, load_hub, with_assumed_loads
+from urthub.model import HOUR, Hub, InputError, Reading, Service, some, warnings_first
+from urthub.read_tables import read_one_table
+from urthub.scenario_file import EXAMPLES, PAPER, PAPER_BY_TRAIN, is_papers_case, locate, validate
+from urtlib.display.figure_style import clock_axis, label_synthetic, panels
+from urtlib.display.tables import as_list_of_values, as_table, readable, to_csv, to_html
+from urtlib.hourly import demand_by_period
+from urtlib.hourly.demand_by_period import Period
+from urtlib.hourly.score_plans import all_plans
 from urtlib.paper import published
 from urtlib.paper.ledger import Ledger, compute_ledger
 from urtlib.paper.readings import CHOICES, NAMED, given_values, score_reading, sweep
-from urtlib.planning.answer.advise import RISK
-from urtlib.planning.hourly import demand_by_period
-from urtlib.planning.hourly.demand_by_period import Period
-from urtlib.planning.hourly.score_plans import all_plans
-from urtlib.planning.retiming.costs_and_constraints import Request
 from urtlib.results import Result
-from urtlib.results.answer import Answer, answer_of
 from urtlib.results.evaluate import Plan, explorer_html, own_plan, split_notes
-from urtlib.results.inspect import Inspection
 from urtlib.results.match import Focus, Matching, focus_of, matching_of, why_no_lesson, worst_day
 from urtlib.results.optimise import Evolution, Optimisation, Progress, evolution_of, optimisation_of
-from urtlib.results.plan import Planning, planning_of
-from urtlib.results.replay import Timetable, own_timetable
-from urtlib.results.retime import Retiming, retiming_of
-from urtlib.results.stress import Stress, stress_of
+from urtplan.advice.advise import RISK
+from urtplan.advice.result import Answer, answer_of
+from urtplan.export.folder import publishing
+from urtplan.export.timetable import Exportable, write_timetable
+from urtplan.inspection.result import Inspection
+from urtplan.retiming.costs_and_constraints import Request
+from urtplan.retiming.result import Retiming, retiming_of
+from urtplan.robustness.result import Stress, stress_of
+from urtplan.simulation.current_timetable import all_departures
+from urtplan.simulation.result import Timetable, own_timetable
+from urtplan.timetables.result import Planning, planning_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from urtlib.results.calibrate import Calibration
+    from urtplan.calibration.result import Calibration
 
 When = Time | Period
 """A period, or any time in it."""
@@ -289,8 +289,8 @@ def calibrate(
     :returns: A `Calibration`. If the counts allow no fit, its `obstacle` says why.
     :raises InputError: If the hub has no gate counts, or no trains on their dates.
     """
-    from urtlib.export.scenario_file import write_fitted
-    from urtlib.results.calibrate import calibration_of  # SciPy's solvers are slow to import
+    from urtplan.calibration.result import calibration_of  # SciPy's solvers are slow to import
+    from urtplan.export.starter_scenario import write_fitted
 
     if not 0 <= to_platform_s <= 3600:
         raise InputError(f"--to-platform is {to_platform_s}. Give seconds from 0 to 3,600.")
@@ -334,7 +334,7 @@ def init(
     :returns: The scenario's path.
     :raises InputError: If an input cannot be read, the station is not found, or a file would be overwritten.
     """
-    from urtlib.export.scenario_file import write_starter
+    from urtplan.export.starter_scenario import write_starter
 
     if isinstance(gtfs, str | Path):
         gtfs = [gtfs]
@@ -357,7 +357,7 @@ def build_book(
     :returns: The path of the opening page.
     :raises InputError: If the scenario cannot be read, or a file that urt did not write would be overwritten.
     """
-    from urtlib.book.build import build
+    from urtplan.book.build import build
 
     return build(locate(scenario) if scenario else EXAMPLES[PAPER], Path(output).expanduser(), progress)
 

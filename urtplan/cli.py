@@ -13,7 +13,7 @@ import typer
 from typer import Argument, Option
 
 import urtlib
-from urtlib.display import terminal
+from urtplan import terminal
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -28,7 +28,7 @@ def prepare() -> None:
 
 def print_conclusion(words: str, notes: Sequence[str] = (), all_notes: bool = False) -> None:
     """Print the first few notes, or all of them, then every warning, and then the conclusion."""
-    from urtlib.hub import WARNING
+    from urthub.model import WARNING
 
     warnings = [note for note in dict.fromkeys(notes) if note.startswith(WARNING)]
     merged = _each_once([note for note in notes if note not in warnings])

@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks.samples import BEIJING_GATES, BEIJING_TRAINS, BIRMINGHAM_LOG
 from benchmarks.samples.download import BEIJING_METRO_ENTRIES, BIRMINGHAM_TRAINS, CHINA_TIMETABLE
-from urtlib.hub import HOUR, clock
+from urthub.model import HOUR, clock
 
 FIRST_BIRMINGHAM_DATE = "2017-01-03"
 INTERCITY_OPERATORS = ("Virgin Trains", "CrossCountry")

@@ -10,8 +10,8 @@ import pytest
 
 import urtlib
 from urtlib import method
-from urtlib.planning.hourly.demand_by_period import busiest_service, tightest_period
-from urtlib.planning.hourly.exact_search import exact_optimum
+from urtlib.hourly.demand_by_period import busiest_service, tightest_period
+from urtlib.hourly.exact_search import exact_optimum
 from urtlib.results.evaluate import plan_of
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")

@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from matplotlib.text import Text
 
 from tests.book.reader import run_chapter, smallest_label_px
-from urtlib.inputs.scenario_file import ROOT
+from urthub.scenario_file import ROOT
 
 RECORD = ROOT / "tests" / "book" / "figures.json"
 CHAPTERS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.py"))]

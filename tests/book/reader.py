@@ -11,7 +11,7 @@ import jupytext
 import matplotlib.pyplot as plt
 from matplotlib.text import Text
 
-from urtlib.inputs.scenario_file import ROOT
+from urthub.scenario_file import ROOT
 
 PHONE_PX = 328  # the width of a figure on a 360-pixel screen
 

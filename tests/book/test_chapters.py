@@ -8,11 +8,11 @@ import urtlib
 from tests.book.reader import run_chapter
 from tests.counts import gates, timetable, write_gates
 from tests.hubs import write_hub
-from urtlib.book import build
-from urtlib.book.build import execute_chapter, read_chapter
-from urtlib.book.pages import tags
-from urtlib.hub import clock
-from urtlib.inputs.scenario_file import ROOT
+from urthub.model import clock
+from urthub.scenario_file import ROOT
+from urtplan.book import build
+from urtplan.book.build import execute_chapter, read_chapter
+from urtplan.book.pages import tags
 
 OF_THE_PAPER = ["08-ledger", "paper-claims", "paper-inputs", "paper-readings"]
 CHAPTERS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.py")) if path.stem not in OF_THE_PAPER]

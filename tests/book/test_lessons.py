@@ -7,8 +7,8 @@ import jupytext
 import pytest
 
 import urtlib
-from urtlib.inputs.scenario_file import ROOT
-from urtlib.planning.simulation.sampled_days import SKEW, TAIL, WIDTH
+from urthub.scenario_file import ROOT
+from urtplan.simulation.sampled_days import SKEW, TAIL, WIDTH
 
 SOURCES = sorted((ROOT / "notebooks").glob("*.py"))
 LESSONS = [path for path in SOURCES if path.stem not in ("index", "11-explorer")]

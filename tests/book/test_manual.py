@@ -10,10 +10,10 @@ from typer.testing import CliRunner
 
 import urtlib
 from tests.hubs import make_hub
-from urtlib import cli
-from urtlib.hub import scenario
-from urtlib.inputs.scenario_file import ROOT
+from urthub.model import scenario
+from urthub.scenario_file import ROOT
 from urtlib.paper import published
+from urtplan import cli
 
 
 def page(name):

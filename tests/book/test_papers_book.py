@@ -13,9 +13,9 @@ import urtlib
 from benchmarks.samples import find_samples
 from tests.book import figure_data
 from tests.book.browser import audit, check_explorer
-from urtlib.book.build import read_chapter
-from urtlib.book.pages import as_page
-from urtlib.inputs.scenario_file import ROOT
+from urthub.scenario_file import ROOT
+from urtplan.book.build import read_chapter
+from urtplan.book.pages import as_page
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +35,7 @@ def site(tmp_path_factory, plotted):
         chapter.cells.insert(0, nbformat.v4.new_code_cell(code, metadata={"tags": ["remove-cell"]}))
         return chapter
 
-    with patch("urtlib.book.build.read_chapter", with_a_recorder):
+    with patch("urtplan.book.build.read_chapter", with_a_recorder):
         return urtlib.build_book(output=tmp_path_factory.mktemp("book")).parent
 
 

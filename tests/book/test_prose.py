@@ -7,8 +7,8 @@ import nbformat
 import pytest
 
 import urtlib
-from urtlib.hub import parse_time
-from urtlib.inputs.scenario_file import ROOT
+from urthub.model import parse_time
+from urthub.scenario_file import ROOT
 
 CHAPTERS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.py"))]
 _NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?"

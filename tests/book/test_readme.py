@@ -10,7 +10,7 @@ from benchmarks import retiming
 from benchmarks.cases import hongqiao_2016, south_station
 from tests.baselines import README_FIGURE, readme_figure
 from tests.book.test_prose import assert_pinned, better_with_no_more_trains, numbers_in, of_the_model, printed
-from urtlib.inputs.scenario_file import ROOT
+from urthub.scenario_file import ROOT
 
 BENCHMARKS = (ROOT / "book" / "benchmarks.md").read_text("utf-8")
 _NO_RESULT = r"\*IEEE Access\*, 2020|Python 3\.\d+|width=\"\d+\""

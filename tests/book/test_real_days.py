@@ -13,9 +13,9 @@ from benchmarks.samples import BIRMINGHAM_LOG, derive
 from tests.book.reader import run_chapter
 from tests.book.test_prose import assert_pinned
 from tests.hubs import make_hub
-from urtlib.hub import parse_time
-from urtlib.inputs.scenario_file import ROOT
-from urtlib.planning.simulation.sampled_days import MEMORY_S, SHARED, SKEW, TAIL, WIDTH
+from urthub.model import parse_time
+from urthub.scenario_file import ROOT
+from urtplan.simulation.sampled_days import MEMORY_S, SHARED, SKEW, TAIL, WIDTH
 
 CELLS = jupytext.read(ROOT / "notebooks" / "real-days.ipynb").cells
 CODE = [cell.source for cell in CELLS if cell.cell_type == "code"]

@@ -12,9 +12,9 @@ import pytest
 import urtlib
 from tests.book.browser import audit, check_explorer
 from tests.hubs import write_hub
-from urtlib.book import build
-from urtlib.book.build import execute_chapter
-from urtlib.inputs.scenario_file import ROOT
+from urthub.scenario_file import ROOT
+from urtplan.book import build
+from urtplan.book.build import execute_chapter
 
 HUB = "<b>Nord</b> $5 & $6 {{x}} _a_ `b`"
 LINE = "=二号线 </script><i>$x^$</i> | -- [a](b)"

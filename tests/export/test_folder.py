@@ -6,7 +6,7 @@ import pytest
 
 import urtlib
 from tests.hubs import write_hub
-from urtlib.export.folder import MANIFEST, publishing
+from urtplan.export.folder import MANIFEST, publishing
 
 
 def publish(folder, **files):

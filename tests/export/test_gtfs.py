@@ -7,11 +7,11 @@ import pytest
 
 import urtlib
 from tests.hubs import write_feed, write_feed_hub
-from urtlib.inputs.gtfs.calendar import Calendar, Day
-from urtlib.inputs.gtfs.feed import Feed
-from urtlib.inputs.gtfs.station_timetable import select_calls
-from urtlib.inputs.gtfs.stop_times import calls_at
-from urtlib.planning.timetables.conflicts_and_fleet import _assign
+from urthub.gtfs.calendar import Calendar, Day
+from urthub.gtfs.feed import Feed
+from urthub.gtfs.station_timetable import select_calls
+from urthub.gtfs.stop_times import calls_at
+from urtplan.timetables.conflicts_and_fleet import _assign
 
 
 def runs(path, date):

@@ -8,10 +8,10 @@ import pytest
 import urtlib
 from tests import feeds
 from tests.feeds import METROS, TRAINS, load, metro, notes, trip
-from urtlib.export.gtfs import write_feed
-from urtlib.hub import Window, clock, parse_time
-from urtlib.inputs.gtfs.station_timetable import Feeds
-from urtlib.planning.timetables.conflicts_and_fleet import NewTimes, change_for
+from urthub.gtfs.station_timetable import Feeds
+from urthub.model import Window, clock, parse_time
+from urtplan.export.gtfs import write_feed
+from urtplan.timetables.conflicts_and_fleet import NewTimes, change_for
 
 
 def table(tmp_path, name):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.hubs import make_hub
-from urtlib.hub.service_values import during, dwell_to_board, in_force, limited_by, places
+from urtlib.hourly.service_values import during, dwell_to_board, in_force, limited_by, places
 from urtlib.paper import published
 
 

@@ -2,7 +2,7 @@ import pytest
 
 import urtlib
 from tests.hubs import write_hub
-from urtlib.inputs.scenario_file import EXAMPLES
+from urthub.scenario_file import EXAMPLES
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from urthub.scenario_file import ROOT
 from urtlib import method
-from urtlib.inputs.scenario_file import ROOT
 from urtlib.paper import published
 
 

@@ -10,7 +10,7 @@ import pytest
 
 import urtlib
 from tests.baselines import derived_tables
-from urtlib.inputs.scenario_file import DATA, ROOT
+from urthub.scenario_file import DATA, ROOT
 from urtlib.paper import published
 from urtlib.paper.claims import Claim, every_claim
 from urtlib.paper.readings import calibrated_flow_control
@@ -112,7 +112,7 @@ def test_the_ledgers_reason_about_the_initial_fitness_is_true():
 
 
 def test_changing_one_published_input_fails_verify_and_nbval(tmp_path):
-    for folder in ("urtlib", "data", "notebooks"):
+    for folder in ("urthub", "urtlib", "urtplan", "data", "notebooks"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     table = tmp_path / "data/paper/table07.csv"
     table.write_text(table.read_text().replace(",335,", ",235,"))

@@ -6,8 +6,8 @@ import inspect
 import pytest
 
 import urtlib
-from urtlib.hub.scenario import Genetic, Objective
-from urtlib.inputs.scenario_file import DATA
+from urthub.model.scenario import Genetic, Objective
+from urthub.scenario_file import DATA
 from urtlib.paper import published
 
 

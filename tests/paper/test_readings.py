@@ -5,7 +5,7 @@ import pytest
 import urtlib
 from tests.book.reader import run_cell
 from tests.book.test_lessons import code_cells
-from urtlib.inputs.scenario_file import ROOT
+from urthub.scenario_file import ROOT
 from urtlib.paper import published
 from urtlib.paper.readings import DEVIATIONS
 

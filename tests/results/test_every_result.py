@@ -14,7 +14,7 @@ import urtlib
 from tests.book.reader import smallest_label_px
 from tests.counts import gates, timetable
 from tests.hubs import make_hub, random_trains
-from urtlib.inputs.scenario_file import ROOT
+from urthub.scenario_file import ROOT
 
 NAME = "<b>$x^$ & a very long name for a metro line that goes towards the airport"
 PARTS = ("Period", "Balance", "Needs", "Waiting")  # documented, but not results of their own

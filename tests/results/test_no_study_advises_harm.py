@@ -8,7 +8,7 @@ import pytest
 import urtlib
 from tests.feeds import TRAINS, is_unchanged, load, metro, trip
 from tests.hubs import CERTAIN, make_hub
-from urtlib.planning.simulation.judge_a_change import thinned_hours_s
+from urtplan.simulation.judge_a_change import thinned_hours_s
 
 EIGHT = 8 * 3600
 

@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 import urtlib
 from tests.feeds import notes
 from tests.hubs import CERTAIN, make_hub, random_trains, write_hub
+from urthub.model import clock
 from urtlib import cli
-from urtlib.hub import clock
 
 WINDOW = {"start": "08:00", "end": "08:30"}
 ROOMY = {"headway_range_s": [120, 900], "doors": 100}  # a train every ten minutes

@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from urtlib.hub import DAY, HOUR, InputError
-from urtlib.inputs.gtfs.feed import Feed
-from urtlib.inputs.gtfs.large_table_scan import WEEKDAYS
+from urthub.gtfs.feed import Feed
+from urthub.gtfs.large_table_scan import WEEKDAYS
+from urthub.model import DAY, HOUR, InputError
 
 
 class Day(NamedTuple):

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import DAY
-from urtlib.hub.line_operations import NO_RUN, RUN
-from urtlib.inputs.gtfs.feed import Feed
-from urtlib.inputs.gtfs.stations import trips_calling_at
-from urtlib.inputs.gtfs.stop_times import calls_at, stop_times_of
+from urthub.gtfs.feed import Feed
+from urthub.gtfs.stations import trips_calling_at
+from urthub.gtfs.stop_times import calls_at, stop_times_of
+from urthub.model import DAY
+from urthub.model.line_operations import NO_RUN, RUN
 
 _TIMED, _NO_TRANSFER = "1", "3"  # values of transfer_type. The second stays true whenever the trains run
 _LONGEST_CHANGE_S = 1800  # at a timed point, a train that leaves later than this is no connection

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import clock, some
-from urtlib.inputs.gtfs.feed import Feed
+from urthub.gtfs.feed import Feed
+from urthub.model import clock, some
 
 
 class _Trip(NamedTuple):

@@ -12,9 +12,9 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from urtlib.hub import InputError, some
-from urtlib.inputs import MAX_UNPACKED_BYTES
-from urtlib.inputs.gtfs.large_table_scan import STANDARD, WEEKDAYS, Lines
+from urthub import MAX_UNPACKED_BYTES
+from urthub.gtfs.large_table_scan import STANDARD, WEEKDAYS, Lines
+from urthub.model import InputError, some
 
 MAINLINE, METRO, TRAM, BUS = "mainline train", "metro", "tram", "bus"
 REPLACEMENT_BUS, FERRY_OR_CABLEWAY = "rail replacement bus", "ferry or cableway"

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import HOUR, InputError, count, some, suggest
-from urtlib.hub.scenario import MAX_SERVICES
-from urtlib.inputs.gtfs import stations
-from urtlib.inputs.gtfs.calendar import Day
-from urtlib.inputs.gtfs.feed import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, TRAM, Feed
-from urtlib.inputs.gtfs.station_timetable import Kind, calls_around, check_other_dates, check_trips, trips_by_mode
-from urtlib.inputs.gtfs.stop_times import calls_on, stop_times_of
+from urthub.gtfs import stations
+from urthub.gtfs.calendar import Day
+from urthub.gtfs.feed import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, TRAM, Feed
+from urthub.gtfs.station_timetable import Kind, calls_around, check_other_dates, check_trips, trips_by_mode
+from urthub.gtfs.stop_times import calls_on, stop_times_of
+from urthub.model import HOUR, InputError, count, some, suggest
+from urthub.model.scenario import MAX_SERVICES
 
 _ONWARD = (METRO, TRAM, BUS, FERRY_OR_CABLEWAY)  # passengers go on by the first of these that the hub has
 _MANY_TRIPS = 0.25  # of a route's trips at a stop. Fewer may be trains that turn round from one platform to the other

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from urtlib.hub import InputError
+from urthub.model import InputError
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 STANDARD = tomllib.loads(Path(__file__).with_name("standard.toml").read_text("utf-8"))

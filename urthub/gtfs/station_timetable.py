@@ -9,13 +9,13 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import DAY, HOUR, InputError, Source, clock, count, some
-from urtlib.hub.scenario import Scenario
-from urtlib.inputs.gtfs.calendar import Calendar, Day
-from urtlib.inputs.gtfs.coupled_trains import number_the_trains, running_through
-from urtlib.inputs.gtfs.feed import MAINLINE, Feed, zone_named
-from urtlib.inputs.gtfs.stations import find_stops, on_routes, trips_calling_at
-from urtlib.inputs.gtfs.stop_times import calls_at, calls_on, gtfs_seconds
+from urthub.gtfs.calendar import Calendar, Day
+from urthub.gtfs.coupled_trains import number_the_trains, running_through
+from urthub.gtfs.feed import MAINLINE, Feed, zone_named
+from urthub.gtfs.stations import find_stops, on_routes, trips_calling_at
+from urthub.gtfs.stop_times import calls_at, calls_on, gtfs_seconds
+from urthub.model import DAY, HOUR, InputError, Source, clock, count, some
+from urthub.model.scenario import Scenario
 
 Kind = Literal["arrival", "departure"]
 

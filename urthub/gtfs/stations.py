@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import InputError, some, suggest
-from urtlib.inputs.gtfs.feed import Feed
+from urthub.gtfs.feed import Feed
+from urthub.model import InputError, some, suggest
 
 NEARBY_M = 500
 

@@ -8,9 +8,9 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import DAY, HOUR, InputError, count
-from urtlib.inputs.gtfs.calendar import Calendar
-from urtlib.inputs.gtfs.feed import Feed, with_columns
+from urthub.gtfs.calendar import Calendar
+from urthub.gtfs.feed import Feed, with_columns
+from urthub.model import DAY, HOUR, InputError, count
 
 MAX_REPEATS, MAX_REPEATED_STOP_TIMES = 200_000, 2_000_000  # from frequencies.txt, over all the trips that are needed
 

@@ -12,8 +12,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.line_operations import LEG_TIMES
-from urtlib.inputs.gtfs.feed import Feed
+from urthub.gtfs.feed import Feed
+from urthub.model.line_operations import LEG_TIMES
 
 Pattern = tuple[str, ...]
 """The stops of a trip, in order."""

@@ -7,16 +7,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import WARNING, InputError, Service, count, some
-from urtlib.hub.line_operations import RUN, Traffic
-from urtlib.hub.scenario import Scenario
-from urtlib.inputs.gtfs.calendar import Calendar, Day
-from urtlib.inputs.gtfs.connections import connections_of
-from urtlib.inputs.gtfs.feed import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, REPLACEMENT_BUS, Feed
-from urtlib.inputs.gtfs.station_timetable import Feeds, check_trips
-from urtlib.inputs.gtfs.stations import positions_m
-from urtlib.inputs.gtfs.stop_times import runs_of, stop_times_of
-from urtlib.inputs.gtfs.tracks_and_vehicles import fleet_numbers, legs_of, terminals_of, trusted_blocks, turns_of
+from urthub.gtfs.calendar import Calendar, Day
+from urthub.gtfs.connections import connections_of
+from urthub.gtfs.feed import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, REPLACEMENT_BUS, Feed
+from urthub.gtfs.station_timetable import Feeds, check_trips
+from urthub.gtfs.stations import positions_m
+from urthub.gtfs.stop_times import runs_of, stop_times_of
+from urthub.gtfs.tracks_and_vehicles import fleet_numbers, legs_of, terminals_of, trusted_blocks, turns_of
+from urthub.model import WARNING, InputError, Service, count, some
+from urthub.model.line_operations import RUN, Traffic
+from urthub.model.scenario import Scenario
 
 _MARGIN_S = 5400  # runs further than this from the services' first and last cannot meet them, even when moved
 

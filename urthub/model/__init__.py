@@ -4,7 +4,7 @@ The names that nearly every module needs can be imported from this package itsel
 """
 
 # ruff: noqa: F401
-from urtlib.hub.hub import HasServices, Hub, halves
-from urtlib.hub.messages import WARNING, InputError, count, listed, number, some, spans, suggest, warnings_first
-from urtlib.hub.scenario import Reading, Service, Source
-from urtlib.hub.time_of_day import DAY, HOUR, Window, clock, parse_time, span
+from urthub.model.hub import HasServices, Hub, halves
+from urthub.model.messages import WARNING, InputError, count, listed, number, some, spans, suggest, warnings_first
+from urthub.model.scenario import Reading, Service, Source
+from urthub.model.time_of_day import DAY, HOUR, Window, clock, parse_time, span

@@ -9,9 +9,9 @@ from typing import Generic, NamedTuple, Protocol, Self, TypeVar
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.line_operations import Traffic
-from urtlib.hub.messages import InputError, count, some
-from urtlib.hub.scenario import Scenario, Section, Service
+from urthub.model.line_operations import Traffic
+from urthub.model.messages import InputError, count, some
+from urthub.model.scenario import Scenario, Section, Service
 
 NOT_OBSERVED = "synthetic: generated, not observed."
 SYNTHETIC = f"The arrivals are {NOT_OBSERVED}"

@@ -7,8 +7,8 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.scenario import Service
-from urtlib.hub.service_values import in_force
+from urthub.model.scenario import Service
+from urtlib.hourly.service_values import in_force
 
 RUN = ["trip_id", "service_date", "run_offset_s"]
 """The columns that tell one run from another."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-from urtlib.hub.time_of_day import span
+from urthub.model.time_of_day import span
 
 WARNING = "Warning: "  # begins a note on input that is probably wrong. Such notes are shown first
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from urtlib.hub.hub import halves
-from urtlib.hub.messages import WARNING, InputError, count, some
-from urtlib.hub.time_of_day import HOUR, span
+from urthub.model.hub import halves
+from urthub.model.messages import WARNING, InputError, count, some
+from urthub.model.time_of_day import HOUR, span
 
 FRIDAY = 4
 SLOT = ["minute", "nth"]  # the columns that identify one train of a day

@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, create_model, model_validator
 
+from urthub.model.time_of_day import DAY, HOUR, parse_time
 from urtlib import method
-from urtlib.hub.time_of_day import DAY, HOUR, parse_time
 
 MAX_SERVICES = 24
 

@@ -9,20 +9,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import DAY, HOUR, InputError, Reading, Source, clock, count, some
-from urtlib.inputs.spreadsheets import CELLS, ROLES
-from urtlib.inputs.spreadsheets.find_columns import (
+from urthub.model import DAY, HOUR, InputError, Reading, Source, clock, count, some
+from urthub.spreadsheets import CELLS, ROLES
+from urthub.spreadsheets.find_columns import (
     Column,
     ask_for_column,
     columns_headed,
     columns_of_numbers,
     find_column,
 )
-from urtlib.inputs.spreadsheets.find_header import read_table
-from urtlib.inputs.spreadsheets.parse_numbers_dates import parse_numbers
-from urtlib.inputs.spreadsheets.parse_times import parse_times
-from urtlib.inputs.spreadsheets.skip_non_arrivals import skip_non_arrivals
-from urtlib.inputs.spreadsheets.table import Read, Table, looks_like_dates
+from urthub.spreadsheets.find_header import read_table
+from urthub.spreadsheets.parse_numbers_dates import parse_numbers
+from urthub.spreadsheets.parse_times import parse_times
+from urthub.spreadsheets.skip_non_arrivals import skip_non_arrivals
+from urthub.spreadsheets.table import Read, Table, looks_like_dates
 
 _EARLIEST_S, _LATEST_S = -2 * HOUR, 6 * HOUR  # real logs have a few trains that are four or five hours late
 _FAR_S = HOUR / 2  # few trains are further than this from their schedule

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from urtlib.hub import InputError
+from urthub.model import InputError
 
 _HIDDEN = re.compile(rb"""hidden=["'][1t]""")
 _VALUELESS_FORMULA = re.compile(rb"<f[ />](?![^<]*(?:</f>)?<v>(?:[^0<]|0\.))")  # no value follows it, or 0 does

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from urtlib.hub import InputError, some
-from urtlib.inputs.spreadsheets import CELLS, HEADERS, ROLES, WORDS
-from urtlib.inputs.spreadsheets.find_header import key_for
-from urtlib.inputs.spreadsheets.table import DOTTED_SECONDS, NOTHING, Table, looks_like_dates, looks_like_times, squash
+from urthub.model import InputError, some
+from urthub.spreadsheets import CELLS, HEADERS, ROLES, WORDS
+from urthub.spreadsheets.find_header import key_for
+from urthub.spreadsheets.table import DOTTED_SECONDS, NOTHING, Table, looks_like_dates, looks_like_times, squash
 
 HALF_DAY = r"(?i)[ap]\.?m\.?"
 

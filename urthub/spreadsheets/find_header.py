@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import InputError, Source, count, some
-from urtlib.inputs.spreadsheets import CELLS, HEADERS, ROLES
-from urtlib.inputs.spreadsheets.excel_faults import Marks
-from urtlib.inputs.spreadsheets.missing_keys import Question
-from urtlib.inputs.spreadsheets.open_file import Sheet, read_sheets
-from urtlib.inputs.spreadsheets.table import DASH, NOTHING, Table, looks_like_times, squash
+from urthub.model import InputError, Source, count, some
+from urthub.spreadsheets import CELLS, HEADERS, ROLES
+from urthub.spreadsheets.excel_faults import Marks
+from urthub.spreadsheets.missing_keys import Question
+from urthub.spreadsheets.open_file import Sheet, read_sheets
+from urthub.spreadsheets.table import DASH, NOTHING, Table, looks_like_times, squash
 
 _CLOCK = r"\d\d?[:.h]\d\d(?::00)?(?: ?[ap]m)?|\d\d? ?[ap]m|\d\d[0-5][05]"
 _HOUR = r"\d\d? ?[h时点時시]?(?:간대)?"

@@ -4,14 +4,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from urtlib.hub import HOUR, InputError, Reading, Source, count, some, span
-from urtlib.inputs.spreadsheets import CELLS, HEADERS
-from urtlib.inputs.spreadsheets.find_columns import Column, all_columns, ask_for_column, columns_of_numbers, find_column
-from urtlib.inputs.spreadsheets.find_header import read_table
-from urtlib.inputs.spreadsheets.service_days import timed_rows
-from urtlib.inputs.spreadsheets.skip_non_arrivals import skip_other_calls
-from urtlib.inputs.spreadsheets.table import Read, Table, looks_like_counts
-from urtlib.inputs.spreadsheets.timetables import check_overlaps, people_in
+from urthub.model import HOUR, InputError, Reading, Source, count, some, span
+from urthub.spreadsheets import CELLS, HEADERS
+from urthub.spreadsheets.find_columns import Column, all_columns, ask_for_column, columns_of_numbers, find_column
+from urthub.spreadsheets.find_header import read_table
+from urthub.spreadsheets.service_days import timed_rows
+from urthub.spreadsheets.skip_non_arrivals import skip_other_calls
+from urthub.spreadsheets.table import Read, Table, looks_like_counts
+from urthub.spreadsheets.timetables import check_overlaps, people_in
 
 _PERIOD = ["date", "time_s", "end_s"]
 

@@ -6,24 +6,24 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import DAY, InputError, Reading, Source, count, some
-from urtlib.hub.hub import check_enough_dates
-from urtlib.inputs.spreadsheets import HEADERS, ROLES
-from urtlib.inputs.spreadsheets.delays import actual_less_scheduled, delays_in, plausible
-from urtlib.inputs.spreadsheets.find_columns import (
+from urthub.model import DAY, InputError, Reading, Source, count, some
+from urthub.model.hub import check_enough_dates
+from urthub.spreadsheets import HEADERS, ROLES
+from urthub.spreadsheets.delays import actual_less_scheduled, delays_in, plausible
+from urthub.spreadsheets.find_columns import (
     Column,
     columns_headed,
     find_column,
 )
-from urtlib.inputs.spreadsheets.find_header import read_table
-from urtlib.inputs.spreadsheets.log_columns import outcome_column, scheduled_column
-from urtlib.inputs.spreadsheets.missing_keys import with_key
-from urtlib.inputs.spreadsheets.one_row_per_train import each_train_once, without_placeholder_times
-from urtlib.inputs.spreadsheets.parse_times import parse_times
-from urtlib.inputs.spreadsheets.service_days import timed_rows
-from urtlib.inputs.spreadsheets.skip_non_arrivals import skip_other_calls, which_were_cancelled
-from urtlib.inputs.spreadsheets.table import Read, Table, looks_like_counts, looks_like_dates
-from urtlib.inputs.spreadsheets.timetables import names_in, people_in
+from urthub.spreadsheets.find_header import read_table
+from urthub.spreadsheets.log_columns import outcome_column, scheduled_column
+from urthub.spreadsheets.missing_keys import with_key
+from urthub.spreadsheets.one_row_per_train import each_train_once, without_placeholder_times
+from urthub.spreadsheets.parse_times import parse_times
+from urthub.spreadsheets.service_days import timed_rows
+from urthub.spreadsheets.skip_non_arrivals import skip_other_calls, which_were_cancelled
+from urthub.spreadsheets.table import Read, Table, looks_like_counts, looks_like_dates
+from urthub.spreadsheets.timetables import names_in, people_in
 
 _FRAGMENT = 0.25  # of the fullest date's trains. A date with fewer may be only the end of a night
 

@@ -4,19 +4,19 @@ from pathlib import Path
 
 import pandas as pd
 
-from urtlib.hub import InputError, Source
-from urtlib.hub.hub import FEWEST_DATES
-from urtlib.inputs.spreadsheets import HEADERS, ROLES
-from urtlib.inputs.spreadsheets.find_columns import (
+from urthub.model import InputError, Source
+from urthub.model.hub import FEWEST_DATES
+from urthub.spreadsheets import HEADERS, ROLES
+from urthub.spreadsheets.find_columns import (
     Column,
     ask_for_column,
     columns_of_numbers,
     columns_of_times,
     find_column,
 )
-from urtlib.inputs.spreadsheets.find_header import read_table
-from urtlib.inputs.spreadsheets.missing_keys import Question
-from urtlib.inputs.spreadsheets.table import DATE, Table, looks_like_dates, looks_like_times
+from urthub.spreadsheets.find_header import read_table
+from urthub.spreadsheets.missing_keys import Question
+from urthub.spreadsheets.table import DATE, Table, looks_like_dates, looks_like_times
 
 
 def is_a_log(path: Path, options: Source) -> bool:

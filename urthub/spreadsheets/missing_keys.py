@@ -10,7 +10,7 @@ import shlex
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from urtlib.hub import InputError, Source, some
+from urthub.model import InputError, Source, some
 
 Read = TypeVar("Read")
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import DAY, HOUR, InputError, count, some
-from urtlib.inputs.spreadsheets import HEADERS, ROLES
-from urtlib.inputs.spreadsheets.find_columns import Column, all_columns, columns_headed, time_columns
-from urtlib.inputs.spreadsheets.parse_times import parse_times
-from urtlib.inputs.spreadsheets.table import Table, looks_like_dates
+from urthub.model import DAY, HOUR, InputError, count, some
+from urthub.spreadsheets import HEADERS, ROLES
+from urthub.spreadsheets.find_columns import Column, all_columns, columns_headed, time_columns
+from urthub.spreadsheets.parse_times import parse_times
+from urthub.spreadsheets.table import Table, looks_like_dates
 
 _SAMPLE = 5000  # rows that hold a whole day, even of many stations
 _CODE = r"(?=.*\d)[^\s:]{3,}|\w+ \d{2,}"  # three characters or more, with a digit. A platform's number is shorter

@@ -15,10 +15,10 @@ from xml.etree.ElementTree import ParseError
 import pandas as pd
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from urtlib.hub import HOUR, InputError, Source, clock, count, some
-from urtlib.inputs import MAX_UNPACKED_BYTES
-from urtlib.inputs.spreadsheets import WORDS
-from urtlib.inputs.spreadsheets.excel_faults import Cell, Marks, read_marks
+from urthub import MAX_UNPACKED_BYTES
+from urthub.model import HOUR, InputError, Source, clock, count, some
+from urthub.spreadsheets import WORDS
+from urthub.spreadsheets.excel_faults import Cell, Marks, read_marks
 
 MAX_ROWS = 3_000_000
 MAX_FILE_BYTES = 250_000_000

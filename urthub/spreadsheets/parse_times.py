@@ -8,10 +8,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from urtlib.hub import DAY, HOUR, parse_time, some
-from urtlib.inputs.spreadsheets.find_columns import HALF_DAY, Column, ends_its_period
-from urtlib.inputs.spreadsheets.parse_numbers_dates import date_order, excel_epoch, parse_date, parse_each
-from urtlib.inputs.spreadsheets.table import DASH, DATE, DOTTED_SECONDS, EXCEL_DATE
+from urthub.model import DAY, HOUR, parse_time, some
+from urthub.spreadsheets.find_columns import HALF_DAY, Column, ends_its_period
+from urthub.spreadsheets.parse_numbers_dates import date_order, excel_epoch, parse_date, parse_each
+from urthub.spreadsheets.table import DASH, DATE, DOTTED_SECONDS, EXCEL_DATE
 
 _UNITS_S = {"days": DAY, "hours": HOUR, "minutes": 60, "seconds": 1}
 _BARE = re.compile(r"\d{1,6}(?:[.,]\d+)?")  # a number, and nothing else

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import DAY, HOUR, InputError, count, some
-from urtlib.inputs.spreadsheets import CELLS, HEADERS, find_columns
-from urtlib.inputs.spreadsheets.find_columns import Column
-from urtlib.inputs.spreadsheets.parse_numbers_dates import parse_dates, parse_numbers
-from urtlib.inputs.spreadsheets.parse_times import parse_times
-from urtlib.inputs.spreadsheets.table import DATE, Table, looks_like_dates
+from urthub.model import DAY, HOUR, InputError, count, some
+from urthub.spreadsheets import CELLS, HEADERS, find_columns
+from urthub.spreadsheets.find_columns import Column
+from urthub.spreadsheets.parse_numbers_dates import parse_dates, parse_numbers
+from urthub.spreadsheets.parse_times import parse_times
+from urthub.spreadsheets.table import DATE, Table, looks_like_dates
 
 
 def timed_rows(

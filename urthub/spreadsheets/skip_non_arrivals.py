@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from urtlib.hub import InputError, some
-from urtlib.inputs.spreadsheets import CELLS, HEADERS, WORDS
-from urtlib.inputs.spreadsheets.find_columns import Column, all_columns, columns_headed
-from urtlib.inputs.spreadsheets.table import Table, looks_like_times
+from urthub.model import InputError, some
+from urthub.spreadsheets import CELLS, HEADERS, WORDS
+from urthub.spreadsheets.find_columns import Column, all_columns, columns_headed
+from urthub.spreadsheets.table import Table, looks_like_times
 
 _OTHER_END = {"arrival": "dep.*|boarding.*", "departure": "arr.*"}
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from urtlib.hub import WARNING, InputError, Source, count, some, suggest
-from urtlib.hub.scenario import CellValues
-from urtlib.inputs.spreadsheets import CELLS
-from urtlib.inputs.spreadsheets.excel_faults import Marks
-from urtlib.inputs.spreadsheets.missing_keys import YOUR_CHOICE, Question
+from urthub.model import WARNING, InputError, Source, count, some, suggest
+from urthub.model.scenario import CellValues
+from urthub.spreadsheets import CELLS
+from urthub.spreadsheets.excel_faults import Marks
+from urthub.spreadsheets.missing_keys import YOUR_CHOICE, Question
 
 NOTHING = r"(?i)[-–—−_/.:\s]*|n/?a|#n/a|null|none|nan"
 EXCEL_DATE = r"[3-6]\d{4}"  # days since 1899, in a cell that has lost its date format

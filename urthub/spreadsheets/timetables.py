@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import InputError, Reading, Source, count, some, span
-from urtlib.inputs.spreadsheets import ROLES
-from urtlib.inputs.spreadsheets.find_columns import (
+from urthub.model import InputError, Reading, Source, count, some, span
+from urthub.spreadsheets import ROLES
+from urthub.spreadsheets.find_columns import (
     Column,
     all_columns,
     ask_for_column,
@@ -16,12 +16,12 @@ from urtlib.inputs.spreadsheets.find_columns import (
     columns_of_numbers,
     find_column,
 )
-from urtlib.inputs.spreadsheets.find_header import read_table
-from urtlib.inputs.spreadsheets.one_row_per_train import each_train_once, without_placeholder_times
-from urtlib.inputs.spreadsheets.parse_numbers_dates import parse_numbers
-from urtlib.inputs.spreadsheets.service_days import on_date, timed_rows
-from urtlib.inputs.spreadsheets.skip_non_arrivals import skip_non_arrivals
-from urtlib.inputs.spreadsheets.table import Read, Table, looks_like_counts
+from urthub.spreadsheets.find_header import read_table
+from urthub.spreadsheets.one_row_per_train import each_train_once, without_placeholder_times
+from urthub.spreadsheets.parse_numbers_dates import parse_numbers
+from urthub.spreadsheets.service_days import on_date, timed_rows
+from urthub.spreadsheets.skip_non_arrivals import skip_non_arrivals
+from urthub.spreadsheets.table import Read, Table, looks_like_counts
 
 
 def read_arrivals(source: Path | pd.DataFrame, options: Source, day: Reading) -> Read:

@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
-from urtlib.hub import DAY, HOUR, InputError, clock
-from urtlib.hub.hub import NOT_OBSERVED
+from urthub.model import DAY, HOUR, InputError, clock
+from urthub.model.hub import NOT_OBSERVED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from urthub.model import HOUR
 from urtlib.display import figure_style as style
 from urtlib.display.figure_style import BLUE, GREY, LOOKS, ORANGE, RED, SKY
 from urtlib.display.labels import PLANS, TIMETABLES
-from urtlib.hub import HOUR
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from urthub.model import clock, number, span
 from urtlib.display import labels
-from urtlib.hub import clock, number, span
 
 EXCEL_TIME = "[hh]:mm:ss"
 if TYPE_CHECKING:

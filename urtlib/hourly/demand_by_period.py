@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from urthub.model import DAY, HOUR, HasServices, Hub, InputError, Service, clock, span
+from urthub.model.scenario import Objective
 from urtlib import method
-from urtlib.hub import DAY, HOUR, HasServices, Hub, InputError, Service, clock, span
-from urtlib.hub.current_timetable import as_it_runs, todays_capacity
-from urtlib.hub.scenario import Objective
-from urtlib.hub.service_values import average
+from urtlib.hourly.service_values import average
 from urtlib.method import Numbers
+from urtplan.simulation.current_timetable import as_it_runs, todays_capacity
 
 
 def _count_periods(hub: Hub) -> pd.DataFrame:

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urtlib.hub import Service
-from urtlib.hub.service_values import NOBODY
-from urtlib.planning.hourly.demand_by_period import Period
-from urtlib.planning.hourly.score_plans import Choices, breach_of_limits, score_every_plan
+from urthub.model import Service
+from urtlib.hourly.demand_by_period import Period
+from urtlib.hourly.score_plans import Choices, breach_of_limits, score_every_plan
+from urtlib.hourly.service_values import NOBODY
 
 _MOST_PAIRS = 200_000_000  # of a partial plan and a next option: about ten seconds' work, shared among the services
 _BATCH = 1_000_000  # pairs held in memory at once

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from urthub.model import InputError, Service
+from urthub.model.scenario import Genetic
 from urtlib import method
-from urtlib.hub import InputError, Service
-from urtlib.hub.scenario import Genetic
-from urtlib.hub.service_values import NOBODY, places
+from urtlib.hourly.demand_by_period import Period
+from urtlib.hourly.service_values import NOBODY, places
 from urtlib.method import Numbers
-from urtlib.planning.hourly.demand_by_period import Period
 
 MAX_GA_EVALUATIONS = 100_000_000
 MAX_PLANS_PER_SERVICE = 1_000_000

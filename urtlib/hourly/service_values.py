@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from urthub.model.messages import InputError
+from urthub.model.scenario import Service, Values
+from urthub.model.time_of_day import DAY
 from urtlib import method
-from urtlib.hub.messages import InputError
-from urtlib.hub.scenario import Service, Values
-from urtlib.hub.time_of_day import DAY
 from urtlib.method import Numbers
 
 NOBODY = 1e-6

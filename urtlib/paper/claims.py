@@ -12,14 +12,14 @@ from typing import Literal
 
 import pandas as pd
 
+from urthub.load_hub import load_hub
+from urthub.model import HOUR, clock, parse_time
+from urthub.scenario_file import DATA, EXAMPLES, PAPER
 from urtlib import method
-from urtlib.hub import HOUR, clock, parse_time
-from urtlib.inputs.load_hub import load_hub
-from urtlib.inputs.scenario_file import DATA, EXAMPLES, PAPER
+from urtlib.hourly.demand_by_period import Period
+from urtlib.hourly.exact_search import exact_optimum
+from urtlib.hourly.score_plans import score_every_plan
 from urtlib.paper import published
-from urtlib.planning.hourly.demand_by_period import Period
-from urtlib.planning.hourly.exact_search import exact_optimum
-from urtlib.planning.hourly.score_plans import score_every_plan
 from urtlib.results.evaluate import plan_of
 from urtlib.results.match import matching_of
 

@@ -7,9 +7,9 @@ from typing import get_args
 
 import pandas as pd
 
+from urthub.model import count, some
+from urthub.scenario_file import DATA
 from urtlib.display import figures
-from urtlib.hub import count, some
-from urtlib.inputs.scenario_file import DATA
 from urtlib.paper.claims import Claim, Evidence, Value, Verdict, every_claim
 from urtlib.results import Result, jsonable
 

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from urtlib.inputs.load_hub import load_hub
-from urtlib.inputs.scenario_file import DATA, EXAMPLES, PAPER
-from urtlib.planning.hourly.demand_by_period import Period, period_of
+from urthub.load_hub import load_hub
+from urthub.scenario_file import DATA, EXAMPLES, PAPER
+from urtlib.hourly.demand_by_period import Period, period_of
 from urtlib.results.evaluate import Plan, plan_of
 from urtlib.results.match import matching_of
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from urthub.model import HOUR
 from urtlib import method
-from urtlib.hub import HOUR
 from urtlib.method import Numbers
 from urtlib.paper import published
 

@@ -1,21 +1,25 @@
-"""What the commands return. A result puts the numbers from `planning` into a table, a conclusion and a figure."""
+"""What the commands return. A result puts the numbers from a model into a table, a conclusion and a figure."""
 
 import html
 import math
 from abc import ABC, abstractmethod
 from dataclasses import fields, is_dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from urthub.model import WARNING, count
+from urthub.model.hub import NOT_OBSERVED
 from urtlib.display.figure_style import given_or_new, label_synthetic
 from urtlib.display.tables import to_html
-from urtlib.hub import WARNING, count
-from urtlib.hub.hub import NOT_OBSERVED
+from urtlib.released import old_module
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+__getattr__ = partial(old_module, __name__)
 
 FORMAT = 1
 """The version of the JSON and of exported files."""

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from urthub.model import DAY, HasServices, Hub, InputError, Service, count, number, some, span
+from urthub.model.scenario import Values
+from urthub.scenario_file import ROOT
 from urtlib import method
 from urtlib.display import figures
-from urtlib.hub import DAY, HasServices, Hub, InputError, Service, count, number, some, span
-from urtlib.hub.scenario import Values
-from urtlib.hub.service_values import NOBODY, check_dwell, limited_by, load_factor, places
-from urtlib.inputs.scenario_file import ROOT
-from urtlib.planning.hourly.demand_by_period import Period
-from urtlib.planning.hourly.score_plans import SERVICE_COLUMNS, Choices, score_plans
+from urtlib.hourly.demand_by_period import Period
+from urtlib.hourly.score_plans import SERVICE_COLUMNS, Choices, score_plans
+from urtlib.hourly.service_values import NOBODY, check_dwell, limited_by, load_factor, places
 from urtlib.results import Result, jsonable
 
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from urthub.model import Hub, InputError, Service, count, number, span
+from urthub.model.observations import judged_dates
 from urtlib.display import figures
-from urtlib.hub import Hub, InputError, Service, count, number, span
-from urtlib.hub.observations import judged_dates
-from urtlib.hub.service_values import places
-from urtlib.planning.hourly.demand_by_period import Period, match_periods, worst_date, worst_first
+from urtlib.hourly.demand_by_period import Period, match_periods, worst_date, worst_first
+from urtlib.hourly.service_values import places
 from urtlib.results import Result
 
 

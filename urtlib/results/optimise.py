@@ -9,16 +9,16 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
+from urthub.model import Hub, InputError, count, number, some, span, spans
+from urthub.model.scenario import Genetic
 from urtlib.display import figures
 from urtlib.display.labels import IN_A_SENTENCE
-from urtlib.hub import Hub, InputError, count, number, some, span, spans
-from urtlib.hub.scenario import Genetic
-from urtlib.planning.hourly import score_plans
-from urtlib.planning.hourly.demand_by_period import Period, busiest_service, including, match_periods, period_of
-from urtlib.planning.hourly.exact_search import exact_optimum
+from urtlib.hourly import score_plans
+from urtlib.hourly.demand_by_period import Period, busiest_service, including, match_periods, period_of
+from urtlib.hourly.exact_search import exact_optimum
 from urtlib.results import Result
 from urtlib.results.evaluate import Plan, plan_of, split_notes
-from urtlib.results.wording import TWO_CAPACITIES, named
+from urtplan.simulation.wording import TWO_CAPACITIES, named
 
 Progress = Callable[[int, int], None]
 """Called with how many steps are done, and how many there are."""

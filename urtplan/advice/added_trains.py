@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urtlib.hub import HOUR, Hub
-from urtlib.hub.hub import on_its_platform
-from urtlib.hub.service_values import NOBODY
-from urtlib.planning.answer.draft import Draft, at_the_platform, is_free_of_conflicts
-from urtlib.planning.answer.room_for_a_train import around, with_one_in_a_free_place, with_trains_added
-from urtlib.planning.answer.short_hours import Demand, Shortfall
+from urthub.model import HOUR, Hub
+from urthub.model.hub import on_its_platform
+from urtlib.hourly.service_values import NOBODY
+from urtplan.advice.draft import Draft, at_the_platform, is_free_of_conflicts
+from urtplan.advice.room_for_a_train import around, with_one_in_a_free_place, with_trains_added
+from urtplan.advice.short_hours import Demand, Shortfall
 
 _NEIGHBOURS = (1, 2, 3)  # the numbers of trains on each side over which the gaps may be evened out
 _LEAST_HELP = 1  # a train must take this much off `Shortfall.people`, unless it leaves fewer hours short

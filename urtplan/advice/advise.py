@@ -6,20 +6,20 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import HOUR, Hub, InputError, Service, span
-from urtlib.hub.current_timetable import service_day
-from urtlib.hub.service_values import in_force, staying_on_board
-from urtlib.planning.answer.added_trains import add_trains
-from urtlib.planning.answer.better_timing import retime
-from urtlib.planning.answer.draft import Draft, in_order, needs_of_draft, schedules_of, todays_draft
-from urtlib.planning.answer.lean_periods import run_lean_plans, still_short_s
-from urtlib.planning.answer.longer_dwells import lengthen_dwells
-from urtlib.planning.answer.short_hours import Demand, queue_of, while_open
-from urtlib.planning.simulation.arrival_curve import Curve
-from urtlib.planning.simulation.compare_timetables import Comparison, overflow_of
-from urtlib.planning.simulation.judge_a_change import Verdict, compare_on_the_platform, over_all, verdict_on
-from urtlib.planning.simulation.sampled_days import common_days_to_judge_on
-from urtlib.planning.timetables.conflicts_and_fleet import Needs
+from urthub.model import HOUR, Hub, InputError, Service, span
+from urtlib.hourly.service_values import in_force, staying_on_board
+from urtplan.advice.added_trains import add_trains
+from urtplan.advice.better_timing import retime
+from urtplan.advice.draft import Draft, in_order, needs_of_draft, schedules_of, todays_draft
+from urtplan.advice.lean_periods import run_lean_plans, still_short_s
+from urtplan.advice.longer_dwells import lengthen_dwells
+from urtplan.advice.short_hours import Demand, queue_of, while_open
+from urtplan.simulation.arrival_curve import Curve
+from urtplan.simulation.compare_timetables import Comparison, overflow_of
+from urtplan.simulation.current_timetable import service_day
+from urtplan.simulation.judge_a_change import Verdict, compare_on_the_platform, over_all, verdict_on
+from urtplan.simulation.sampled_days import common_days_to_judge_on
+from urtplan.timetables.conflicts_and_fleet import Needs
 
 RISK = 0.2  # the share of days on which an hour may overflow, unless the user gives another
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from urtlib.hub import Hub, InputError, Service
-from urtlib.planning.answer.draft import Draft, change_of, in_order, schedules_of
-from urtlib.planning.retiming.costs_and_constraints import Request, problems_of
-from urtlib.planning.retiming.search import solve
+from urthub.model import Hub, InputError, Service
+from urtplan.advice.draft import Draft, change_of, in_order, schedules_of
+from urtplan.retiming.costs_and_constraints import Request, problems_of
+from urtplan.retiming.search import solve
 
 
 def retime(hub: Hub, draft: Draft, seed: int) -> Draft:

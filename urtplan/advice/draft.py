@@ -11,12 +11,12 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import HOUR, Hub, Service
-from urtlib.hub.current_timetable import departures_around, service_day, todays_dwells_s
-from urtlib.hub.hub import on_its_platform
-from urtlib.hub.line_operations import Change, Traffic
-from urtlib.planning.simulation.platform_simulation import Schedule
-from urtlib.planning.timetables import conflicts_and_fleet as checker
+from urthub.model import HOUR, Hub, Service
+from urthub.model.hub import on_its_platform
+from urthub.model.line_operations import Change, Traffic
+from urtplan.simulation.current_timetable import departures_around, service_day, todays_dwells_s
+from urtplan.simulation.platform_simulation import Schedule
+from urtplan.timetables import conflicts_and_fleet as checker
 
 Draft: TypeAlias = pd.DataFrame
 

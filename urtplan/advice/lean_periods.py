@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from urtlib.hub import Hub, Service
-from urtlib.planning.answer.draft import Draft, at_the_platform, is_free_of_conflicts
-from urtlib.planning.answer.longer_dwells import with_a_longer_dwell
-from urtlib.planning.answer.room_for_a_train import with_one_in_a_free_place, with_trains_added
-from urtlib.planning.hourly.demand_by_period import Period, match_periods, period_of, worst_first
-from urtlib.planning.hourly.exact_search import exact_optimum
-from urtlib.planning.hourly.score_plans import leanest, score_plans
+from urthub.model import Hub, Service
+from urtlib.hourly.demand_by_period import Period, match_periods, period_of, worst_first
+from urtlib.hourly.exact_search import exact_optimum
+from urtlib.hourly.score_plans import leanest, score_plans
+from urtplan.advice.draft import Draft, at_the_platform, is_free_of_conflicts
+from urtplan.advice.longer_dwells import with_a_longer_dwell
+from urtplan.advice.room_for_a_train import with_one_in_a_free_place, with_trains_added
 
 
 def short_periods(hub: Hub) -> list[Period]:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from urtlib.hub import HOUR, Hub, Service
-from urtlib.hub.service_values import in_force, per_train, places
-from urtlib.planning.answer.draft import Draft, at_the_platform, is_free_of_conflicts
-from urtlib.planning.answer.short_hours import Demand
-from urtlib.planning.simulation.platform_simulation import Queue
+from urthub.model import HOUR, Hub, Service
+from urtlib.hourly.service_values import in_force, per_train, places
+from urtplan.advice.draft import Draft, at_the_platform, is_free_of_conflicts
+from urtplan.advice.short_hours import Demand
+from urtplan.simulation.platform_simulation import Queue
 
 
 def lengthen_dwells(hub: Hub, draft: Draft, demands: list[Demand]) -> Draft:

@@ -1,4 +1,4 @@
-"""What `urt answer` returns: the one timetable to run. Its sentences are in answer_wording.py."""
+"""What `urt answer` returns: the one timetable to run. Its sentences are in wording.py."""
 
 import math
 from collections import Counter
@@ -10,26 +10,27 @@ from typing import TypeVar, cast
 import numpy as np
 import pandas as pd
 
+from urthub.model import WARNING, Hub, InputError, count, number
 from urtlib.display import figures
 from urtlib.display.figure_style import given_or_new, label_synthetic
 from urtlib.display.tables import to_html
-from urtlib.hub import WARNING, Hub, InputError, count, number
-from urtlib.planning.answer.advise import RISK, Advice, advise
-from urtlib.planning.answer.draft import Draft, trip_ids_of
-from urtlib.planning.answer.lean_periods import as_run, short_periods
-from urtlib.planning.answer.short_hours import queue_of
-from urtlib.planning.retiming.costs_and_constraints import Request
-from urtlib.planning.simulation.arrival_curve import arrival_curve
-from urtlib.planning.simulation.compare_timetables import Balance
-from urtlib.planning.timetables.conflicts_and_fleet import new_conflicts
-from urtlib.results import Result, answer_wording
+from urtlib.results import Result
 from urtlib.results.evaluate import plan_of
 from urtlib.results.match import Matching, matching_of, worst_day
 from urtlib.results.optimise import Optimisation, optimisation_of
-from urtlib.results.plan import Planning, planning_of
-from urtlib.results.replay import departures_table, timetable_of
-from urtlib.results.retime import Retiming, retiming_of
-from urtlib.results.stress import Stress, stress_of
+from urtplan.advice import wording
+from urtplan.advice.advise import RISK, Advice, advise
+from urtplan.advice.draft import Draft, trip_ids_of
+from urtplan.advice.lean_periods import as_run, short_periods
+from urtplan.advice.short_hours import queue_of
+from urtplan.retiming.costs_and_constraints import Request
+from urtplan.retiming.result import Retiming, retiming_of
+from urtplan.robustness.result import Stress, stress_of
+from urtplan.simulation.arrival_curve import arrival_curve
+from urtplan.simulation.compare_timetables import Balance
+from urtplan.simulation.result import departures_table, timetable_of
+from urtplan.timetables.conflicts_and_fleet import new_conflicts
+from urtplan.timetables.result import Planning, planning_of
 
 _Field = TypeVar("_Field")
 
@@ -153,12 +154,12 @@ class Answer(Result):
     @property
     def caption(self) -> str:
         """How to read the `table`."""
-        return answer_wording.BY_SERVICE if self.day.per_train else answer_wording.BY_PERIOD
+        return wording.BY_SERVICE if self.day.per_train else wording.BY_PERIOD
 
     @property
     def summary(self) -> str:
         """What to change and when, what that costs and gains, and what risk is left."""
-        return answer_wording.conclusion(self.advice)
+        return wording.conclusion(self.advice)
 
     def content(self) -> dict[str, object]:
         advice, if_shared = self.advice, self.advice.verdict.if_shared
@@ -172,7 +173,7 @@ class Answer(Result):
             "new_conflicts": len(new_conflicts(advice.needs) or ()),
             **self.balance.to_dict(),
             "if_shared": if_shared and if_shared.to_dict(),
-            "judged_on": answer_wording.judged_on(advice),
+            "judged_on": wording.judged_on(advice),
             "services": services,
             "risk_by_hour": self.risk_by_hour,
             "risk_by_trains": self.risk_by_trains,
@@ -211,7 +212,7 @@ class Answer(Result):
     def _repr_html_(self) -> str:
         from jinja2 import Environment, PackageLoader, StrictUndefined
 
-        templates = Environment(loader=PackageLoader("urtlib.results", "."), autoescape=True, undefined=StrictUndefined)
+        templates = Environment(loader=PackageLoader("urtplan.advice", "."), autoescape=True, undefined=StrictUndefined)
         templates.filters.update(table=to_html, counted=count)
         templates.globals.update(WARNING=WARNING)
         return templates.get_template("answer.html").render(answer=self, assumptions=_assumptions(self.hub))
@@ -221,7 +222,7 @@ def answer_of(hub: Hub, extra_trains: int | None, risk: float, seed: int) -> Ans
     """The answer for the hub's worst day."""
     day, most = worst_day(hub), math.inf if extra_trains is None else extra_trains
     advice = advise(day, most, risk, seed)
-    return Answer(hub, notes=answer_wording.notes(day, advice, most, risk), seed=seed, advice=advice)
+    return Answer(hub, notes=wording.notes(day, advice, most, risk), seed=seed, advice=advice)
 
 
 def _change(before: float, after: float) -> str:

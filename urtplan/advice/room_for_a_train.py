@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import HOUR, Hub, Service
-from urtlib.hub.service_values import in_force
-from urtlib.planning.answer.draft import Draft, at_the_platform, copies_of, feed_of, in_order, is_a_break
-from urtlib.planning.timetables.conflicts_and_fleet import nearest_in_order
+from urthub.model import HOUR, Hub, Service
+from urtlib.hourly.service_values import in_force
+from urtplan.advice.draft import Draft, at_the_platform, copies_of, feed_of, in_order, is_a_break
+from urtplan.timetables.conflicts_and_fleet import nearest_in_order
 
 _STEP_S = 10  # between the times tried for a train whose neighbours stay where they are
 

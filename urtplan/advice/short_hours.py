@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import DAY, HOUR, Hub, Service
-from urtlib.hub.current_timetable import service_day, todays_capacity
-from urtlib.hub.scenario import Override
-from urtlib.hub.service_values import NOBODY, per_train, places
-from urtlib.planning.answer.draft import Draft, is_a_break, schedule_of
-from urtlib.planning.simulation.arrival_curve import Curve, crowds
-from urtlib.planning.simulation.platform_simulation import Queue
-from urtlib.planning.simulation.sampled_days import days_to_learn_from
+from urthub.model import DAY, HOUR, Hub, Service
+from urthub.model.scenario import Override
+from urtlib.hourly.service_values import NOBODY, per_train, places
+from urtplan.advice.draft import Draft, is_a_break, schedule_of
+from urtplan.simulation.arrival_curve import Curve, crowds
+from urtplan.simulation.current_timetable import service_day, todays_capacity
+from urtplan.simulation.platform_simulation import Queue
+from urtplan.simulation.sampled_days import days_to_learn_from
 
 
 def while_open(hub: Hub) -> Hub:

@@ -1,11 +1,11 @@
 """The answer in words: a conclusion that stays short however many services there are, and its notes."""
 
+from urthub.model import Hub, count
 from urtlib.display.labels import IN_A_SENTENCE
-from urtlib.hub import Hub, count
-from urtlib.planning.answer.advise import Advice, why_unchecked
-from urtlib.planning.answer.short_hours import finding_it_closed
-from urtlib.results import wording
-from urtlib.results.wording import during, share
+from urtplan.advice.advise import Advice, why_unchecked
+from urtplan.advice.short_hours import finding_it_closed
+from urtplan.simulation import wording
+from urtplan.simulation.wording import during, share
 
 _CHANGES = {"dwell": "a longer dwell", "trains": "adding trains", "timing": "retiming", "lean": IN_A_SENTENCE["lean"]}
 BY_SERVICE = (

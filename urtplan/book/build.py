@@ -20,16 +20,16 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
+from urthub.load_hub import load_hub
+from urthub.model import Hub, InputError
+from urthub.scenario_file import DATA, ROOT, is_papers_case
 from urtlib import method
-from urtlib.book.pages import as_page, tags
 from urtlib.display.figure_style import fonts_for
-from urtlib.export.folder import publishing, write_csv
-from urtlib.hub import Hub, InputError
-from urtlib.inputs.load_hub import load_hub
-from urtlib.inputs.scenario_file import DATA, ROOT, is_papers_case
-from urtlib.results.answer import planned_day, retimed_day
 from urtlib.results.match import worst_day
 from urtlib.results.optimise import Progress
+from urtplan.advice.result import planned_day, retimed_day
+from urtplan.book.pages import as_page, tags
+from urtplan.export.folder import publishing, write_csv
 
 SEED = 0
 _PAPER_PAGES = ("paper", "paper-departures", "paper-map", "data", "benchmarks")  # they are about Hongqiao

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from nbformat import NotebookNode, v4
 
-from urtlib.inputs.scenario_file import ROOT
+from urthub.scenario_file import ROOT
 
 _LINK = '<p class="urt-caption">As a file: <code>{name}.csv</code>, under <a href="downloads.html">Downloads</a>.</p>'
 

@@ -12,8 +12,8 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.linalg import cg
 
-from urtlib.hub.observations import FRIDAY, SLOT
-from urtlib.planning.calibration.fit_walk_time import Observed, Walk
+from urthub.model.observations import FRIDAY, SLOT
+from urtplan.calibration.fit_walk_time import Observed, Walk
 
 _PENALTIES = (0.3, 1, 3, 10, 100)
 _FOLDS = 3  # every third day is left out in turn. Weeks have five or seven days, so no weekday is left out wholly

@@ -16,10 +16,10 @@ from scipy import sparse
 from scipy.optimize import least_squares, minimize_scalar
 from scipy.special import stdtrit
 
-from urtlib.hub import DAY, HOUR, Hub, InputError, halves, some
-from urtlib.hub.observations import FRIDAY, outages, weekdays, with_slots
-from urtlib.planning.simulation.compare_timetables import Estimate
-from urtlib.planning.simulation.observed_days import History
+from urthub.model import DAY, HOUR, Hub, InputError, halves, some
+from urthub.model.observations import FRIDAY, outages, weekdays, with_slots
+from urtplan.simulation.compare_timetables import Estimate
+from urtplan.simulation.observed_days import History
 
 LONGEST_WALK_S = 1500
 WIDEST_SPREAD_S = 1800

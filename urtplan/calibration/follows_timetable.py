@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.ndimage import uniform_filter1d
 from scipy.special import stdtr
 
-from urtlib.planning.calibration.fit_walk_time import LONGEST_WALK_S, Observed, with_one_load_removed
+from urtplan.calibration.fit_walk_time import LONGEST_WALK_S, Observed, with_one_load_removed
 
 LEVEL = 0.01  # the most often that a wrong timetable should pass
 _SPREADS_MIN = (5, 15)  # a narrow crowd and a wide one. Any other is close to one of them

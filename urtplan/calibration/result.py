@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from urthub.model import Hub, count, halves, number, some
+from urthub.model.observations import outages
 from urtlib.display import figures
-from urtlib.hub import Hub, count, halves, number, some
-from urtlib.hub.observations import outages
-from urtlib.planning.calibration import fit_train_loads, fit_walk_time
-from urtlib.planning.calibration.fit_walk_time import Observed
-from urtlib.planning.calibration.follows_timetable import LEVEL, evidence_for
-from urtlib.planning.simulation.compare_timetables import Estimate
 from urtlib.results import Result
+from urtplan.calibration import fit_train_loads, fit_walk_time
+from urtplan.calibration.fit_walk_time import Observed
+from urtplan.calibration.follows_timetable import LEVEL, evidence_for
+from urtplan.simulation.compare_timetables import Estimate
 
 LONGEST_PERIOD_S = 900  # longer counts cannot show how a trainload spreads
 _FITTED = {

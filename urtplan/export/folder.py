@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from urtlib.hub import InputError, some
-from urtlib.inputs.load_hub import digest
+from urthub.load_hub import digest
+from urthub.model import InputError, some
 
 MANIFEST = ".urt-files.json"
 """For each kind of output in a folder, the files written and their hashes. A file edited since is the user's."""

@@ -14,15 +14,15 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from urthub.gtfs.calendar import Day
+from urthub.gtfs.connections import with_spare_time
+from urthub.gtfs.feed import Feed
+from urthub.gtfs.stop_times import runs_of, stop_times_of
+from urthub.model import clock, count, some
+from urthub.model.line_operations import RUN, Change, Traffic
 from urtlib.display.tables import to_csv
-from urtlib.export.folder import write_csv
-from urtlib.hub import clock, count, some
-from urtlib.hub.line_operations import RUN, Change, Traffic
-from urtlib.inputs.gtfs.calendar import Day
-from urtlib.inputs.gtfs.connections import with_spare_time
-from urtlib.inputs.gtfs.feed import Feed
-from urtlib.inputs.gtfs.stop_times import runs_of, stop_times_of
-from urtlib.planning.timetables.conflicts_and_fleet import Conflict, check
+from urtplan.export.folder import write_csv
+from urtplan.timetables.conflicts_and_fleet import Conflict, check
 
 _ADDED, _REMOVED = "1", "2"  # the values of exception_type
 

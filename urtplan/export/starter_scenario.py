@@ -11,22 +11,22 @@ import pandas as pd
 import tomlkit
 from jinja2 import Environment, PackageLoader
 
+from urthub.gtfs.calendar import Day
+from urthub.gtfs.feed import Feed
+from urthub.gtfs.find_hub import FoundHub, FoundTrains, find_hub
+from urthub.gtfs.large_table_scan import WEEKDAYS
+from urthub.load_hub import FITTED_ARRIVALS
+from urthub.model import Hub, InputError, Reading, Source, clock
+from urthub.model.observations import FRIDAY, SLOT, days_like, usual_timetable, weekdays, with_slots
+from urthub.read_tables import RECORDS, read_tables
+from urthub.scenario_file import read_text, validate
+from urthub.spreadsheets.log_columns import is_a_log
+from urthub.spreadsheets.missing_keys import to_toml
 from urtlib.display.tables import to_csv
-from urtlib.export.folder import path_from, publishing, write_csv
-from urtlib.hub import Hub, InputError, Reading, Source, clock
-from urtlib.hub.observations import FRIDAY, SLOT, days_like, usual_timetable, weekdays, with_slots
-from urtlib.inputs.gtfs.calendar import Day
-from urtlib.inputs.gtfs.feed import Feed
-from urtlib.inputs.gtfs.find_hub import FoundHub, FoundTrains, find_hub
-from urtlib.inputs.gtfs.large_table_scan import WEEKDAYS
-from urtlib.inputs.load_hub import FITTED_ARRIVALS
-from urtlib.inputs.read_tables import RECORDS, read_tables
-from urtlib.inputs.scenario_file import read_text, validate
-from urtlib.inputs.spreadsheets.log_columns import is_a_log
-from urtlib.inputs.spreadsheets.missing_keys import to_toml
+from urtplan.export.folder import path_from, publishing, write_csv
 
 if TYPE_CHECKING:
-    from urtlib.results.calibrate import Calibration
+    from urtplan.calibration.result import Calibration
 
 _SAMPLE_DAY = Path(__file__).with_name("starter-arrivals.csv")  # synthetic, with a morning and an evening peak
 _PATH_KEYS = ("file", "gtfs", "counts", "delays", "history", "gate_counts", "departures")
@@ -65,7 +65,7 @@ def write_starter(folder: Path, feeds: Sequence[Path], stations: Sequence[str], 
             elif named:
                 keys[key] = _copy(Path(str(named)), folder, new)
 
-        templates = Environment(loader=PackageLoader("urtlib.export", "."), keep_trailing_newline=True)
+        templates = Environment(loader=PackageLoader("urtplan.export", "."), keep_trailing_newline=True)
         templates.filters["toml"] = to_toml
         text = templates.get_template("starter.toml.jinja").render(
             notes=map(_printable, found.notes),

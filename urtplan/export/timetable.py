@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from urthub.gtfs.station_timetable import Feeds
+from urthub.model import DAY, Hub, InputError
+from urthub.model.line_operations import NO_CHANGE, Change, Traffic
 from urtlib.display.labels import IN_A_SENTENCE, with_plain_columns
 from urtlib.display.tables import EXCEL_TIME, excel_format, heading, to_csv
-from urtlib.export.folder import write_csv
-from urtlib.export.gtfs import write_feed
-from urtlib.hub import DAY, Hub, InputError
-from urtlib.hub.line_operations import NO_CHANGE, Change, Traffic
-from urtlib.inputs.gtfs.station_timetable import Feeds
-from urtlib.planning.answer.draft import change_of
-from urtlib.planning.timetables.conflicts_and_fleet import change_for
 from urtlib.results import FORMAT
-from urtlib.results.answer import Answer
-from urtlib.results.plan import Planning
-from urtlib.results.replay import departures_table
-from urtlib.results.retime import Retiming
-from urtlib.results.stress import Stress
+from urtplan.advice.draft import change_of
+from urtplan.advice.result import Answer
+from urtplan.export.folder import write_csv
+from urtplan.export.gtfs import write_feed
+from urtplan.retiming.result import Retiming
+from urtplan.robustness.result import Stress
+from urtplan.simulation.result import departures_table
+from urtplan.timetables.conflicts_and_fleet import change_for
+from urtplan.timetables.result import Planning
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet

@@ -10,16 +10,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import DAY, Hub, InputError, Service, Window
-from urtlib.hub.current_timetable import departures_around, todays_dwells_s, window_or_day
-from urtlib.hub.hub import on_its_platform
-from urtlib.hub.line_operations import TRACK_ENDS, Traffic
-from urtlib.hub.service_values import average, in_force, per_train, places
-from urtlib.planning.retiming.minimum_cut import STAYS, Costs, Rules
-from urtlib.planning.simulation.arrival_curve import Curve
-from urtlib.planning.simulation.platform_simulation import Schedule, carried_away, line_riders_per_s, line_wait_s
-from urtlib.planning.simulation.sampled_days import expected_day
-from urtlib.planning.timetables.conflicts_and_fleet import vehicles_for_cycle
+from urthub.model import DAY, Hub, InputError, Service, Window
+from urthub.model.hub import on_its_platform
+from urthub.model.line_operations import TRACK_ENDS, Traffic
+from urtlib.hourly.service_values import average, in_force, per_train, places
+from urtplan.retiming.minimum_cut import STAYS, Costs, Rules
+from urtplan.simulation.arrival_curve import Curve
+from urtplan.simulation.current_timetable import departures_around, todays_dwells_s, window_or_day
+from urtplan.simulation.platform_simulation import Schedule, carried_away, line_riders_per_s, line_wait_s
+from urtplan.simulation.sampled_days import expected_day
+from urtplan.timetables.conflicts_and_fleet import vehicles_for_cycle
 
 MAX_SHIFT_S = 3600
 MAX_CUT_EDGES = 8_000_000

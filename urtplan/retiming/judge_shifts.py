@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import Hub
-from urtlib.hub.line_operations import Traffic
-from urtlib.planning.retiming.costs_and_constraints import Platform, Problem, Request, in_the_window, todays_day
-from urtlib.planning.timetables.conflicts_and_fleet import Needs, needs_from_the_cycle
+from urthub.model import Hub
+from urthub.model.line_operations import Traffic
+from urtplan.retiming.costs_and_constraints import Platform, Problem, Request, in_the_window, todays_day
+from urtplan.timetables.conflicts_and_fleet import Needs, needs_from_the_cycle
 
 
 class Trips(NamedTuple):

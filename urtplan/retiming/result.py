@@ -6,20 +6,21 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from urthub.model import HOUR, HasServices, Hub, clock, count, number, some, span
+from urthub.model.line_operations import Change, Traffic
 from urtlib.display import figures
-from urtlib.hub import HOUR, HasServices, Hub, clock, count, number, some, span
-from urtlib.hub.line_operations import Change, Traffic
-from urtlib.planning.retiming.costs_and_constraints import Platform, Request, problems_of
-from urtlib.planning.retiming.judge_shifts import Trips, trips_on_the_feed, trips_without_a_feed
-from urtlib.planning.retiming.search import solve
-from urtlib.planning.simulation.arrival_curve import arrival_curve, transfers_outside
-from urtlib.planning.simulation.compare_timetables import Balance, Estimate
-from urtlib.planning.simulation.judge_a_change import Verdict, compare_on_the_platform, over_all, verdict_on
-from urtlib.planning.simulation.platform_simulation import Queue
-from urtlib.planning.simulation.sampled_days import common_days_to_judge_on
-from urtlib.planning.timetables.conflicts_and_fleet import Needs, check, needs_on_the_feed
-from urtlib.results import Result, wording
-from urtlib.results.replay import Timetable, departures_table, timetable_of
+from urtlib.results import Result
+from urtplan.retiming.costs_and_constraints import Platform, Request, problems_of
+from urtplan.retiming.judge_shifts import Trips, trips_on_the_feed, trips_without_a_feed
+from urtplan.retiming.search import solve
+from urtplan.simulation import wording
+from urtplan.simulation.arrival_curve import arrival_curve, transfers_outside
+from urtplan.simulation.compare_timetables import Balance, Estimate
+from urtplan.simulation.judge_a_change import Verdict, compare_on_the_platform, over_all, verdict_on
+from urtplan.simulation.platform_simulation import Queue
+from urtplan.simulation.result import Timetable, departures_table, timetable_of
+from urtplan.simulation.sampled_days import common_days_to_judge_on
+from urtplan.timetables.conflicts_and_fleet import Needs, check, needs_on_the_feed
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urtlib.planning.retiming.costs_and_constraints import Platform, Problem
-from urtlib.planning.retiming.minimum_cut import STAYS, Costs, best_shifts
+from urtplan.retiming.costs_and_constraints import Platform, Problem
+from urtplan.retiming.minimum_cut import STAYS, Costs, best_shifts
 
 _NOTHING_S = 0.01  # less waiting than this, in passenger-seconds, is rounding error
 _TRAINS_AT_ONCE = (1, 2, 4)  # the sizes of the groups of successive trains that the local search moves

@@ -7,19 +7,20 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from urthub.model import DAY, HasServices, Hub, InputError, count, number
 from urtlib.display import figures
 from urtlib.display.labels import IN_A_SENTENCE
-from urtlib.hub import DAY, HasServices, Hub, InputError, count, number
-from urtlib.planning.simulation.compare_timetables import MEASURES, Balance, Comparison, Estimate, compare
-from urtlib.planning.simulation.judge_a_change import verdict_on
-from urtlib.planning.simulation.observed_days import History
-from urtlib.planning.simulation.platform_simulation import Queue
-from urtlib.planning.simulation.sampled_days import days_to_judge_on
-from urtlib.planning.timetables import robust_timetable
-from urtlib.planning.timetables.conflicts_and_fleet import Needs, NewTimes, needs_of, new_conflicts
-from urtlib.results import Result, wording
-from urtlib.results.plan import Planning, ServiceTimetables, first_gap_notes
-from urtlib.results.replay import Timetable, departures_table, one_under_another, timetable_of
+from urtlib.results import Result
+from urtplan.robustness import robust_timetable
+from urtplan.simulation import wording
+from urtplan.simulation.compare_timetables import MEASURES, Balance, Comparison, Estimate, compare
+from urtplan.simulation.judge_a_change import verdict_on
+from urtplan.simulation.observed_days import History
+from urtplan.simulation.platform_simulation import Queue
+from urtplan.simulation.result import Timetable, departures_table, one_under_another, timetable_of
+from urtplan.simulation.sampled_days import days_to_judge_on
+from urtplan.timetables.conflicts_and_fleet import Needs, NewTimes, needs_of, new_conflicts
+from urtplan.timetables.result import Planning, ServiceTimetables, first_gap_notes
 
 MAX_DAYS = 200_000
 _REPORTED = ("mean_wait_s", "p95_wait_s", "chance_left_behind", "chance_overflow")

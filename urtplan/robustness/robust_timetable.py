@@ -10,14 +10,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import Hub
-from urtlib.hub.service_values import NOBODY
-from urtlib.planning.simulation.arrival_curve import Curve, arrival_curve
-from urtlib.planning.simulation.compare_timetables import Comparison, compare
-from urtlib.planning.simulation.platform_simulation import Queue, Schedule
-from urtlib.planning.simulation.sampled_days import BATCH, days_to_judge_on, days_to_learn_from, is_certain
-from urtlib.planning.timetables.departure_grid import Grid, evenly
-from urtlib.planning.timetables.timetable_search import Search
+from urthub.model import Hub
+from urtlib.hourly.service_values import NOBODY
+from urtplan.simulation.arrival_curve import Curve, arrival_curve
+from urtplan.simulation.compare_timetables import Comparison, compare
+from urtplan.simulation.platform_simulation import Queue, Schedule
+from urtplan.simulation.sampled_days import BATCH, days_to_judge_on, days_to_learn_from, is_certain
+from urtplan.timetables.departure_grid import Grid, evenly
+from urtplan.timetables.timetable_search import Search
 
 _CANDIDATES = {"for the mean day": 0, "with room to spare": 0.2}  # the share of places and platform held back
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from urthub.model import HOUR, Hub, Service, Window
 from urtlib import method
-from urtlib.hub import HOUR, Hub, Service, Window
-from urtlib.hub.service_values import average, in_force, pieces
+from urtlib.hourly.service_values import average, in_force, pieces
 from urtlib.method import Numbers
 
 

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import HOUR, Service
-from urtlib.planning.simulation.arrival_curve import Curve
-from urtlib.planning.simulation.platform_simulation import Elsewhere, Queue, Schedule
+from urthub.model import HOUR, Service
+from urtplan.simulation.arrival_curve import Curve
+from urtplan.simulation.platform_simulation import Elsewhere, Queue, Schedule
 
 _WORTHWHILE_S = 1  # a smaller gain in mean wait does not pay for an irregular timetable
 _NOTHING_S = 0.01  # less waiting than this, in passenger-seconds, is rounding error

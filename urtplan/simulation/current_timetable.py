@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from urthub.model.hub import Hub
+from urthub.model.scenario import Service
+from urthub.model.time_of_day import DAY, Window
 from urtlib import method
-from urtlib.hub.hub import Hub
-from urtlib.hub.scenario import Service
-from urtlib.hub.service_values import average, during, in_force, pieces, places
-from urtlib.hub.time_of_day import DAY, Window
+from urtlib.hourly.service_values import average, during, in_force, pieces, places
 from urtlib.method import Numbers
 
 _QUARTER_HOUR = 900

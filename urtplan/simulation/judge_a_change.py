@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urtlib.hub import HOUR, Hub, Service, Window
-from urtlib.hub.hub import on_its_platform
-from urtlib.planning.simulation.arrival_curve import Curve
-from urtlib.planning.simulation.compare_timetables import Balance, Comparison, compare, together
-from urtlib.planning.simulation.platform_simulation import Schedule
+from urthub.model import HOUR, Hub, Service, Window
+from urthub.model.hub import on_its_platform
+from urtplan.simulation.arrival_curve import Curve
+from urtplan.simulation.compare_timetables import Balance, Comparison, compare, together
+from urtplan.simulation.platform_simulation import Schedule
 
 SMALL_SHIFT_S = 120
 

@@ -8,9 +8,9 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import Hub, InputError, Service, count, halves, some
-from urtlib.hub.observations import days_like, same_trains, with_slots, without
-from urtlib.planning.simulation.arrival_curve import Crowds, crowds
+from urthub.model import Hub, InputError, Service, count, halves, some
+from urthub.model.observations import days_like, same_trains, with_slots, without
+from urtplan.simulation.arrival_curve import Crowds, crowds
 
 LEAST_SEEN = 0.8  # the share of the timetable's trains that the history must list
 _LEAST_KNOWN = 0.5  # the share of the history's rows that must be in the timetable

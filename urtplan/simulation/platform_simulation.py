@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urtlib.hub import HOUR, Service
-from urtlib.hub.service_values import NOBODY, dwell_to_board, in_force, per_train, pieces, places
-from urtlib.planning.simulation.arrival_curve import Curve
+from urthub.model import HOUR, Service
+from urtlib.hourly.service_values import NOBODY, dwell_to_board, in_force, per_train, pieces, places
+from urtplan.simulation.arrival_curve import Curve
 
 
 class Schedule(NamedTuple):

@@ -8,13 +8,14 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from urthub.model import HOUR, Hub, InputError, Service, Window, clock, count, number, span
 from urtlib.display import figures
-from urtlib.hub import HOUR, Hub, InputError, Service, Window, clock, count, number, span
-from urtlib.hub.current_timetable import service_day
-from urtlib.hub.service_values import check_dwell, in_force, load_factor, per_train
-from urtlib.planning.simulation.arrival_curve import Curve, arrival_curve, transfers_outside
-from urtlib.planning.simulation.platform_simulation import Queue
-from urtlib.results import Result, wording
+from urtlib.hourly.service_values import check_dwell, in_force, load_factor, per_train
+from urtlib.results import Result
+from urtplan.simulation import wording
+from urtplan.simulation.arrival_curve import Curve, arrival_curve, transfers_outside
+from urtplan.simulation.current_timetable import service_day
+from urtplan.simulation.platform_simulation import Queue
 
 _Key = TypeVar("_Key")
 _WAITING = ("mean_wait_s", "p95_wait_s", "missed_a_train", "missed_two", "left_behind")

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urtlib.hub import Hub, Service, Window
-from urtlib.hub.service_values import NOBODY
-from urtlib.planning.simulation.arrival_curve import Crowds, Curve, arrival_curve, crowds, curve_of
-from urtlib.planning.simulation.observed_days import History
+from urthub.model import Hub, Service, Window
+from urtlib.hourly.service_values import NOBODY
+from urtplan.simulation.arrival_curve import Crowds, Curve, arrival_curve, crowds, curve_of
+from urtplan.simulation.observed_days import History
 
 SKEW, TAIL, WIDTH = 0.72, 0.97, 0.86  # of Johnson's SU distribution, in units of the mean delay
 SHARED = 0.15  # the correlation of lateness between two trains that are due together

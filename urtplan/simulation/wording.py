@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import HOUR, Hub, Window, clock, count, number, some, span, spans, warnings_first
-from urtlib.planning.simulation.compare_timetables import Balance
-from urtlib.planning.simulation.judge_a_change import Verdict, thinned_hours_s
-from urtlib.planning.simulation.observed_days import LEAST_SEEN, History
-from urtlib.planning.simulation.sampled_days import is_certain
-from urtlib.planning.timetables.conflicts_and_fleet import Needs, new_conflicts
+from urthub.model import HOUR, Hub, Window, clock, count, number, some, span, spans, warnings_first
+from urtplan.simulation.compare_timetables import Balance
+from urtplan.simulation.judge_a_change import Verdict, thinned_hours_s
+from urtplan.simulation.observed_days import LEAST_SEEN, History
+from urtplan.simulation.sampled_days import is_certain
+from urtplan.timetables.conflicts_and_fleet import Needs, new_conflicts
 
 SPREAD_EVENLY = (
     "The arrivals are counts by period, which were spread evenly over each period. So there are no crowds to time the "

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urtlib.hub import DAY, Hub, InputError, Service, Window, clock
-from urtlib.hub.current_timetable import departures_around
-from urtlib.hub.line_operations import LEG_TIMES, NO_CHANGE, TRACK_ENDS, Change, Traffic, changed_leg_times
+from urthub.model import DAY, Hub, InputError, Service, Window, clock
+from urthub.model.line_operations import LEG_TIMES, NO_CHANGE, TRACK_ENDS, Change, Traffic, changed_leg_times
 from urtlib.method import Numbers
+from urtplan.simulation.current_timetable import departures_around
 
 _IN_WORDS = {
     "overtaking": "{second} passes {first} by",

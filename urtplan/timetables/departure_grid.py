@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from urtlib.hub import InputError, Service, Window
-from urtlib.hub.service_values import NOBODY, in_force, places
-from urtlib.planning.simulation.arrival_curve import Curve
+from urthub.model import InputError, Service, Window
+from urtlib.hourly.service_values import NOBODY, in_force, places
+from urtplan.simulation.arrival_curve import Curve
 
 MAX_SEARCH_STEPS = 5_000_000_000
 MAX_GRID_MOVES = 20_000_000

@@ -7,20 +7,21 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from urthub.model import HasServices, Hub, InputError, Service, Window, clock, count, number, span
+from urthub.model.hub import sharing_a_platform
 from urtlib.display import figures
 from urtlib.display.labels import IN_A_SENTENCE
-from urtlib.hub import HasServices, Hub, InputError, Service, Window, clock, count, current_timetable, number, span
-from urtlib.hub.hub import sharing_a_platform
-from urtlib.planning.simulation.arrival_curve import Curve, transfers_outside
-from urtlib.planning.simulation.compare_timetables import Balance, Estimate, compare
-from urtlib.planning.simulation.judge_a_change import verdict_on
-from urtlib.planning.simulation.sampled_days import BATCH, days_to_judge_on, is_certain
-from urtlib.planning.timetables import timetable_search
-from urtlib.planning.timetables.conflicts_and_fleet import Needs, NewTimes, needs_of
-from urtlib.planning.timetables.departure_grid import evenly
-from urtlib.planning.timetables.timetable_search import Search, Trains, WindowPlan
-from urtlib.results import Result, wording
-from urtlib.results.replay import Timetable, departures_table, one_under_another, replay_timetable
+from urtlib.results import Result
+from urtplan.simulation import current_timetable, wording
+from urtplan.simulation.arrival_curve import Curve, transfers_outside
+from urtplan.simulation.compare_timetables import Balance, Estimate, compare
+from urtplan.simulation.judge_a_change import verdict_on
+from urtplan.simulation.result import Timetable, departures_table, one_under_another, replay_timetable
+from urtplan.simulation.sampled_days import BATCH, days_to_judge_on, is_certain
+from urtplan.timetables import timetable_search
+from urtplan.timetables.conflicts_and_fleet import Needs, NewTimes, needs_of
+from urtplan.timetables.departure_grid import evenly
+from urtplan.timetables.timetable_search import Search, Trains, WindowPlan
 
 _FITTED = IN_A_SENTENCE["best"]
 

@@ -16,12 +16,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urtlib.hub import Hub, InputError, Service, Window, count, span
-from urtlib.hub.current_timetable import todays_departures, train_too_long_before, train_too_soon_after
-from urtlib.hub.service_values import NOBODY, pieces
-from urtlib.planning.simulation.arrival_curve import Curve, arrival_curve
-from urtlib.planning.simulation.platform_simulation import Queue, line_riders_per_s, line_wait_s
-from urtlib.planning.timetables.departure_grid import Grid, evenly
+from urthub.model import Hub, InputError, Service, Window, count, span
+from urtlib.hourly.service_values import NOBODY, pieces
+from urtplan.simulation.arrival_curve import Curve, arrival_curve
+from urtplan.simulation.current_timetable import todays_departures, train_too_long_before, train_too_soon_after
+from urtplan.simulation.platform_simulation import Queue, line_riders_per_s, line_wait_s
+from urtplan.timetables.departure_grid import Grid, evenly
 
 MAX_LABELS = 30_000_000
 _BEAM = 200  # the labels that the first pass keeps after each train

@@ -8,7 +8,7 @@ import pytest
 import urtlib
 from tests.feeds import TRAINS, load, metro, notes, trip
 from tests.hubs import CERTAIN
-from urtlib.planning.timetables.conflicts_and_fleet import check
+from urtplan.timetables.conflicts_and_fleet import check
 
 
 def shuttle(**block):

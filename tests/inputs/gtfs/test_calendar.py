@@ -6,7 +6,7 @@ import urtlib
 from tests import feeds
 from tests.feeds import METROS, TRAINS, load, metro, notes, trip
 from tests.hubs import trains
-from urtlib.hub import clock
+from urthub.model import clock
 
 USUAL = {"t1": "07:20", "t2": "07:51"}
 

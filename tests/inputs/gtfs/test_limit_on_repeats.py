@@ -6,8 +6,8 @@ import pytest
 
 import urtlib
 from tests.feeds import METROS, TRAINS, init, load, metro, notes
-from urtlib.inputs.gtfs import stop_times
-from urtlib.inputs.gtfs.feed import Feed
+from urthub.gtfs import stop_times
+from urthub.gtfs.feed import Feed
 
 BASE = [*TRAINS, *METROS]
 HEADER = "trip_id,start_time,end_time,headway_secs"

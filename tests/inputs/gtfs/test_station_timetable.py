@@ -9,12 +9,12 @@ import pytest
 
 import urtlib
 from tests.hubs import FEED, MONDAY, trains, write_feed, write_feed_hub
-from urtlib.hub import Source, clock, parse_time
-from urtlib.inputs.gtfs import feed
-from urtlib.inputs.gtfs.calendar import Day
-from urtlib.inputs.gtfs.feed import Feed
-from urtlib.inputs.gtfs.station_timetable import select_calls
-from urtlib.inputs.gtfs.stop_times import calls_at
+from urthub.gtfs import feed
+from urthub.gtfs.calendar import Day
+from urthub.gtfs.feed import Feed
+from urthub.gtfs.station_timetable import select_calls
+from urthub.gtfs.stop_times import calls_at
+from urthub.model import Source, clock, parse_time
 
 
 def load(tmp_path, arrivals=None, service=None, **tables):

@@ -8,7 +8,7 @@ import pytest
 
 import urtlib
 from tests.hubs import read_back, read_text
-from urtlib.hub import clock
+from urthub.model import clock
 
 
 def read_times(tmp_path, cells, header="arrival", **keys):

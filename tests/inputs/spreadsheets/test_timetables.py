@@ -7,7 +7,7 @@ import xlwt
 
 import urtlib
 from tests.hubs import read_text, write_hub
-from urtlib.inputs.spreadsheets import open_file
+from urthub.spreadsheets import open_file
 
 CLEAN = "train,time,passengers\nNA,07:05,1234\n002,19:05,560\nG3,24:15,80\n"
 EXPECTED = [["NA", 25500, 1234], ["002", 68700, 560], ["G3", 87300, 80]]

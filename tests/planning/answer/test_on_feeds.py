@@ -14,8 +14,8 @@ from tests.export.test_gtfs import errors
 from tests.feeds import is_unchanged, load, metro, trip
 from tests.hubs import CERTAIN, write_hub
 from tests.planning.retiming.test_constraints_on_feeds import random_line, table
-from urtlib.planning.simulation.judge_a_change import thinned_hours_s
-from urtlib.planning.timetables.conflicts_and_fleet import check
+from urtplan.simulation.judge_a_change import thinned_hours_s
+from urtplan.timetables.conflicts_and_fleet import check
 
 CROWDS = [trip(f"t{n}", f"town 6:00, hub 7:{n}5") for n in range(6)]
 THROUGH = [metro(f"m{n}", 417 + 10 * n, "port m park zoo") for n in range(8)]  # they leave the hub from 07:00 to 08:10
@@ -134,7 +134,7 @@ def test_on_random_lines_there_is_no_new_conflict_no_train_is_dropped_and_nothin
     [(helsinki, "hsl", 1), (millbrae, "bart", 1), (luz, "spo_gtfs", 1), (helsinki, "hsl", 3), (millbrae, "bart", 2)],
 )
 def test_real_feeds_get_no_new_conflict_and_no_thinner_hour(samples, tmp_path, monkeypatch, case, file, load_factor):
-    monkeypatch.setattr("urtlib.export.timetable.write_workbook", lambda *_: None)  # slow, and only the feed is read
+    monkeypatch.setattr("urtplan.export.timetable.write_workbook", lambda *_: None)  # slow, and only the feed is read
     scenario = case(samples, tmp_path)
     hub = urtlib.load(scenario)
     hub = hub.with_arrivals(hub.arrivals.assign(passengers=load_factor * hub.arrivals.passengers))

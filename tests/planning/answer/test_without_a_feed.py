@@ -12,7 +12,7 @@ import urtlib
 from benchmarks.answer import evenly_added
 from benchmarks.cases import tutorial
 from tests.hubs import CERTAIN, make_hub, random_trains, write_hub
-from urtlib.planning.simulation.judge_a_change import thinned_hours_s
+from urtplan.simulation.judge_a_change import thinned_hours_s
 
 EIGHT = 8 * 3600
 STEADY = CERTAIN | {"walk_spread_s": 600}

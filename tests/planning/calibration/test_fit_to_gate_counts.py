@@ -11,9 +11,9 @@ import urtlib
 from tests import feeds
 from tests.counts import TRUTH, faint, gates, learned_days, timetable, write_gates
 from tests.hubs import make_hub, write_hub
+from urthub.model import clock
 from urtlib import cli
-from urtlib.hub import clock
-from urtlib.planning.calibration.follows_timetable import LEVEL, evidence_for
+from urtplan.calibration.follows_timetable import LEVEL, evidence_for
 
 
 def hub_with(times_s, counts):

@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 
 import urtlib
 from tests.hubs import make_hub
+from urthub.model.scenario import Genetic
 from urtlib import method
-from urtlib.hub.scenario import Genetic
+from urtlib.hourly import exact_search
+from urtlib.hourly.demand_by_period import period_of
+from urtlib.hourly.exact_search import exact_optimum
+from urtlib.hourly.score_plans import fewest_trains, leanest, score_every_plan
 from urtlib.paper import published
-from urtlib.planning.hourly import exact_search
-from urtlib.planning.hourly.demand_by_period import period_of
-from urtlib.planning.hourly.exact_search import exact_optimum
-from urtlib.planning.hourly.score_plans import fewest_trains, leanest, score_every_plan
 from urtlib.results.evaluate import plan_of
 from urtlib.results.optimise import evolution_of
 

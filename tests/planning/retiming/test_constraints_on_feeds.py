@@ -15,9 +15,9 @@ from tests import feeds
 from tests.export.test_gtfs import errors, runs
 from tests.feeds import TRAINS, is_unchanged, load, metro, notes, trip
 from tests.hubs import CERTAIN, write_feed, write_feed_hub, write_hub
-from urtlib.hub import clock
-from urtlib.hub.line_operations import Change
-from urtlib.planning.timetables.conflicts_and_fleet import check
+from urthub.model import clock
+from urthub.model.line_operations import Change
+from urtplan.timetables.conflicts_and_fleet import check
 
 CROWD = [trip("t1", "town 7:00, hub 7:20:30")]
 FOR_A_MINUTE = CERTAIN | {"walk_spread_s": 60}  # so the metro of 07:20 does best to wait 60 s
@@ -246,7 +246,7 @@ def as_read_back(today, exported):
     ("case", "file"), [(helsinki, "hsl"), (millbrae, "bart"), (luz, "spo_gtfs"), (new_york, "nyc_subway")]
 )
 def test_real_feeds_have_no_new_conflict_and_need_no_more_vehicles(samples, tmp_path, monkeypatch, case, file):
-    monkeypatch.setattr("urtlib.export.timetable.write_workbook", lambda *_: None)  # slow, and only the feed is read
+    monkeypatch.setattr("urtplan.export.timetable.write_workbook", lambda *_: None)  # slow, and only the feed is read
     scenario = case(samples, tmp_path)
     hub = urtlib.load(scenario)
     result = urtlib.retime(hub, output=tmp_path / "out")

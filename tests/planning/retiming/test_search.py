@@ -10,10 +10,10 @@ import urtlib
 from benchmarks.cases import helsinki
 from tests.hubs import CERTAIN, make_hub, random_trains
 from tests.retiming_peer import highs
-from urtlib.hub import clock
-from urtlib.planning.retiming.costs_and_constraints import Request, problems_of
-from urtlib.planning.retiming.minimum_cut import STAYS, Costs, Rules, best_shifts
-from urtlib.planning.retiming.search import solve
+from urthub.model import clock
+from urtplan.retiming.costs_and_constraints import Request, problems_of
+from urtplan.retiming.minimum_cut import STAYS, Costs, Rules, best_shifts
+from urtplan.retiming.search import solve
 
 START = 8 * 3600
 SPREAD_S, STEP_S, MAX_SHIFT_S = 90, 30, 60

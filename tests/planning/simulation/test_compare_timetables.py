@@ -7,11 +7,11 @@ import pytest
 from scipy import stats
 
 from tests.hubs import CERTAIN, make_hub
-from urtlib.hub import Window
-from urtlib.planning.simulation.arrival_curve import arrival_curve
-from urtlib.planning.simulation.compare_timetables import compare, estimate
-from urtlib.planning.simulation.platform_simulation import Queue, Schedule
-from urtlib.planning.simulation.sampled_days import sampled_days
+from urthub.model import Window
+from urtplan.simulation.arrival_curve import arrival_curve
+from urtplan.simulation.compare_timetables import compare, estimate
+from urtplan.simulation.platform_simulation import Queue, Schedule
+from urtplan.simulation.sampled_days import sampled_days
 
 START = 8 * 3600
 

@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 import urtlib
 from tests import simulation
 from tests.hubs import make_hub, random_trains
-from urtlib.hub import Window
-from urtlib.planning.hourly.demand_by_period import period_of
-from urtlib.planning.simulation.arrival_curve import arrival_curve, transfers_outside
+from urthub.model import Window
+from urtlib.hourly.demand_by_period import period_of
 from urtlib.results.evaluate import plan_of
-from urtlib.results.replay import replay_timetable
+from urtplan.simulation.arrival_curve import arrival_curve, transfers_outside
+from urtplan.simulation.result import replay_timetable
 
 
 def run(hub, window, departures, dwell=None):

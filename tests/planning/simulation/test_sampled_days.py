@@ -8,7 +8,7 @@ from scipy import stats
 
 import urtlib
 from tests.hubs import lumpy
-from urtlib.planning.simulation.sampled_days import (
+from urtplan.simulation.sampled_days import (
     CHOOSING,
     JUDGING,
     MEMORY_S,

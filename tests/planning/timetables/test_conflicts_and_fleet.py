@@ -7,8 +7,8 @@ import urtlib
 from tests import feeds
 from tests.feeds import TRAINS, load, metro, notes, trip
 from tests.hubs import CERTAIN, make_hub
-from urtlib.hub.line_operations import Change
-from urtlib.planning.timetables.conflicts_and_fleet import check, vehicles_for_cycle
+from urthub.model.line_operations import Change
+from urtplan.timetables.conflicts_and_fleet import check, vehicles_for_cycle
 
 
 def shuttle(back_after, **columns):

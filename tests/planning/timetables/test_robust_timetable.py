@@ -2,8 +2,8 @@ import pytest
 
 import urtlib
 from tests.hubs import CERTAIN, lumpy, make_hub
-from urtlib.planning.simulation.platform_simulation import Queue
-from urtlib.planning.timetables.robust_timetable import headroom, swings
+from urtplan.robustness.robust_timetable import headroom, swings
+from urtplan.simulation.platform_simulation import Queue
 
 START = 8 * 3600
 WINDOW = {"start": "08:00", "end": "10:00", "trains": 20}

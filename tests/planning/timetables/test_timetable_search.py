@@ -8,8 +8,8 @@ import pytest
 import urtlib
 from benchmarks.cases import hongqiao_2016, south_station
 from tests.hubs import make_hub, random_trains
-from urtlib.hub import clock
-from urtlib.planning.timetables import timetable_search
+from urthub.model import clock
+from urtplan.timetables import timetable_search
 
 START = 8 * 3600
 

@@ -1,0 +1,1 @@
+"""How were the files of a hub read?"""

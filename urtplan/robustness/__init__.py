@@ -1,0 +1,1 @@
+"""Does a timetable survive late trains and uncertain loads? This is the stress test."""
