@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from tests.hubs import make_hub
-from urtlib.hourly.service_values import during, dwell_to_board, in_force, limited_by, places
+from urthub.model.through_the_day import in_force
+from urtlib.hourly.service_values import during, dwell_to_board, limited_by, places
 from urtlib.paper import published
 
 

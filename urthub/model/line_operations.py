@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from urthub.model.scenario import Service
-from urtlib.hourly.service_values import in_force
+from urthub.model.through_the_day import in_force
 
 RUN = ["trip_id", "service_date", "run_offset_s"]
 """The columns that tell one run from another."""

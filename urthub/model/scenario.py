@@ -8,7 +8,6 @@ import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, create_model, model_validator
 
 from urthub.model.time_of_day import DAY, HOUR, parse_time
-from urtlib import method
 
 MAX_SERVICES = 24
 
@@ -272,11 +271,6 @@ class Objective(Section):
     matching_weight: Amount = 0.5  # phi
     waiting_weight: Amount = 0.0015  # delta
     stranding_weight: Amount = 0.001  # beta
-
-    @property
-    def weights(self) -> method.Weights:
-        """The same values, as `urtlib.method` takes them."""
-        return method.Weights(self.target, self.matching_weight, self.waiting_weight, self.stranding_weight)
 
 
 class Genetic(Section):

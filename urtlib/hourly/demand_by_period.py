@@ -7,10 +7,10 @@ import pandas as pd
 
 from urthub.model import DAY, HOUR, HasServices, Hub, InputError, Service, clock, span
 from urthub.model.scenario import Objective
+from urthub.model.through_the_day import average
 from urtlib import method
-from urtlib.hourly.service_values import average
+from urtlib.hourly.todays_plan import as_it_runs, todays_capacity
 from urtlib.method import Numbers
-from urtplan.simulation.current_timetable import as_it_runs, todays_capacity
 
 
 def _count_periods(hub: Hub) -> pd.DataFrame:
@@ -157,6 +157,12 @@ class Period(HasServices[Service]):
         """Whether no service runs in the period today."""
         return all(headway_s == np.inf for headway_s, _ in self.today)
 
+    @property
+    def weights(self) -> method.Weights:
+        """The target and the weights of Eq. 24, as `urtlib.method` takes them."""
+        given = self.objective
+        return method.Weights(given.target, given.matching_weight, given.waiting_weight, given.stranding_weight)
+
     def transfers(self, service: Service) -> float:
         """Mainline passengers bound for one service."""
         return float(method.transfers(self.passengers, self.transfer_share, service.share))
@@ -172,7 +178,7 @@ class Period(HasServices[Service]):
 
     def mismatch(self, capacity: Numbers) -> np.ndarray:
         """The first term of the fitness, if all the services together have this capacity."""
-        return method.matching_term(method.matching_degree(self.demand, capacity), self.objective.weights)
+        return method.matching_term(method.matching_degree(self.demand, capacity), self.weights)
 
 
 def period_of(hub: Hub, row: pd.Series) -> Period:

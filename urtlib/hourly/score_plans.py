@@ -49,7 +49,7 @@ def score_plans(period: Period, service: Service, headway_s: Numbers, dwell_s: N
     trains = method.trains(period.length_s, gap_s)
     queue = method.queue_outcome(period.rate(service), gap_s, usable, trains, service.initial_queue)
     capacity = method.capacity(usable, gap_s, period.length_s)
-    weights, share = period.objective.weights, period.weight(service)
+    weights, share = period.weights, period.weight(service)
     cost = method.queue_terms(queue.mean_wait_s, queue.mean_left_behind, weights, share, len(period.services))
 
     # What depends on the headway alone was computed once for all dwells, and is now repeated for each.

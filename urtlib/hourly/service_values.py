@@ -1,24 +1,16 @@
-"""What follows from a service's values: the places in a train, and each value through the day."""
-
-from collections.abc import Callable
-from typing import NamedTuple
+"""What follows from a service's values by the paper's equations: the places in a train, and how full it leaves."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from urthub.model.messages import InputError
 from urthub.model.scenario import Service, Values
+from urthub.model.through_the_day import pieces
 from urthub.model.time_of_day import DAY
 from urtlib import method
 from urtlib.method import Numbers
 
 NOBODY = 1e-6
 """Fewer passengers than this is rounding error."""
-
-Quantity = Callable[[Service], ArrayLike | None]
-"""Picks or computes something from a service's values, like `lambda now: now.share`."""
-
-_DAYS = range(-1, 4)  # a service day runs past midnight, and a walk or a delay further still
 
 
 def _room_and_doors(service: Service, dwell_s: Numbers) -> tuple[Numbers, np.ndarray]:
@@ -70,47 +62,6 @@ def staying_on_board(service: Service) -> float:
 def load_factor(service: Service, boarded: np.ndarray) -> np.ndarray:
     """How full a train leaves, as a fraction of its rated capacity."""
     return (staying_on_board(service) + boarded) / max(service.train_capacity, 1e-12)
-
-
-class Stretches(NamedTuple):
-    """Stretches of time in which nothing changes: their edges, and a quantity's value in each."""
-
-    edges_s: np.ndarray
-    values: np.ndarray
-
-
-def pieces(service: Service, quantity: Quantity) -> Stretches:
-    """The stretches of the day in which a quantity is steady, repeated for the days before and after."""
-    changes_s = service.changes_s
-    starts_s = [day * DAY + time for day in _DAYS for time in changes_s]
-    one_day = [quantity(service.at(time)) for time in changes_s]
-    return Stretches(np.array([*starts_s, _DAYS.stop * DAY]), np.array(one_day * len(_DAYS), dtype=float))
-
-
-def in_force(service: Service, quantity: Quantity, times_s: np.ndarray) -> np.ndarray:
-    """The quantity at each of these times."""
-    edges, values = pieces(service, quantity)
-    return values[np.searchsorted(edges, times_s % DAY, side="right") - 1]
-
-
-def per_train(
-    service: Service, function: Callable[[Service, np.ndarray], np.ndarray], times_s: np.ndarray, values: np.ndarray
-) -> np.ndarray:
-    """`function(service, value)` for each train, with the service as it is when that train leaves."""
-    stretch = np.searchsorted(service.changes_s, times_s % DAY, side="right") - 1
-    result = np.zeros(len(times_s))
-    for n, time in enumerate(service.changes_s):
-        result[stretch == n] = function(service.at(time), values[stretch == n])
-    return result
-
-
-def average(service: Service, quantity: Quantity, start_s: np.ndarray, end_s: np.ndarray) -> np.ndarray:
-    """The quantity's mean over each period from start_s to end_s."""
-    if not service.periods:
-        return np.full(np.shape(end_s), quantity(service))
-    edges, values = pieces(service, quantity)
-    total = np.append(0, np.cumsum(values * np.diff(edges)))
-    return (np.interp(end_s, edges, total) - np.interp(start_s, edges, total)) / (end_s - start_s)
 
 
 def during(service: Service, start_s: int, end_s: int) -> Service:

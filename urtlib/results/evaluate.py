@@ -147,7 +147,7 @@ def plan_of(period: Period, choices: Choices, max_trains: int | None = None) -> 
         mean_wait_s += period.weight(service) * part.mean_wait_s
     degree = float(method.matching_degree(period.demand, capacity))
     return Plan(
-        fitness=float(method.fitness(degree, mean_wait_s, mean_left_behind, period.objective.weights)),
+        fitness=float(method.fitness(degree, mean_wait_s, mean_left_behind, period.weights)),
         matching_degree=degree,
         mean_wait_s=mean_wait_s,
         stranded=sum(part.stranded for part in parts),

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from urthub.model import HOUR, Hub, InputError, Service, span
-from urtlib.hourly.service_values import in_force, staying_on_board
+from urthub.model.through_the_day import in_force
+from urtlib.hourly.service_values import staying_on_board
 from urtplan.advice.added_trains import add_trains
 from urtplan.advice.better_timing import retime
 from urtplan.advice.draft import Draft, in_order, needs_of_draft, schedules_of, todays_draft

@@ -3,7 +3,8 @@
 import numpy as np
 
 from urthub.model import HOUR, Hub, Service
-from urtlib.hourly.service_values import in_force, per_train, places
+from urthub.model.through_the_day import in_force, per_train
+from urtlib.hourly.service_values import places
 from urtplan.advice.draft import Draft, at_the_platform, is_free_of_conflicts
 from urtplan.advice.short_hours import Demand
 from urtplan.simulation.platform_simulation import Queue

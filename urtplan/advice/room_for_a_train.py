@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from urthub.model import HOUR, Hub, Service
-from urtlib.hourly.service_values import in_force
+from urthub.model.through_the_day import in_force
 from urtplan.advice.draft import Draft, at_the_platform, copies_of, feed_of, in_order, is_a_break
 from urtplan.timetables.conflicts_and_fleet import nearest_in_order
 

@@ -8,10 +8,12 @@ import pandas as pd
 
 from urthub.model import DAY, HOUR, Hub, Service
 from urthub.model.scenario import Override
-from urtlib.hourly.service_values import NOBODY, per_train, places
+from urthub.model.through_the_day import per_train
+from urtlib.hourly.service_values import NOBODY, places
+from urtlib.hourly.todays_plan import todays_capacity
 from urtplan.advice.draft import Draft, is_a_break, schedule_of
 from urtplan.simulation.arrival_curve import Curve, crowds
-from urtplan.simulation.current_timetable import service_day, todays_capacity
+from urtplan.simulation.current_timetable import service_day
 from urtplan.simulation.platform_simulation import Queue
 from urtplan.simulation.sampled_days import days_to_learn_from
 

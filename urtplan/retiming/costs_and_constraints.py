@@ -13,7 +13,8 @@ import pandas as pd
 from urthub.model import DAY, Hub, InputError, Service, Window
 from urthub.model.hub import on_its_platform
 from urthub.model.line_operations import TRACK_ENDS, Traffic
-from urtlib.hourly.service_values import average, in_force, per_train, places
+from urthub.model.through_the_day import average, in_force, per_train
+from urtlib.hourly.service_values import places
 from urtplan.retiming.minimum_cut import STAYS, Costs, Rules
 from urtplan.simulation.arrival_curve import Curve
 from urtplan.simulation.current_timetable import departures_around, todays_dwells_s, window_or_day

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from urthub.model import HOUR, Hub, Service, Window
+from urthub.model.through_the_day import average, in_force, pieces
 from urtlib import method
-from urtlib.hourly.service_values import average, in_force, pieces
 from urtlib.method import Numbers
 
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from urthub.model import HOUR, Service
-from urtlib.hourly.service_values import NOBODY, dwell_to_board, in_force, per_train, pieces, places
+from urthub.model.through_the_day import in_force, per_train, pieces
+from urtlib.hourly.service_values import NOBODY, dwell_to_board, places
 from urtplan.simulation.arrival_curve import Curve
 
 

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from urthub.model import InputError, Service, Window
-from urtlib.hourly.service_values import NOBODY, in_force, places
+from urthub.model.through_the_day import in_force
+from urtlib.hourly.service_values import NOBODY, places
 from urtplan.simulation.arrival_curve import Curve
 
 MAX_SEARCH_STEPS = 5_000_000_000

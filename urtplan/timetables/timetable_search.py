@@ -17,7 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from urthub.model import Hub, InputError, Service, Window, count, span
-from urtlib.hourly.service_values import NOBODY, pieces
+from urthub.model.through_the_day import pieces
+from urtlib.hourly.service_values import NOBODY
 from urtplan.simulation.arrival_curve import Curve, arrival_curve
 from urtplan.simulation.current_timetable import todays_departures, train_too_long_before, train_too_soon_after
 from urtplan.simulation.platform_simulation import Queue, line_riders_per_s, line_wait_s

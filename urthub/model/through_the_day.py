@@ -1,0 +1,56 @@
+"""A service's values through the day, which its periods may change."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from urthub.model.scenario import Service
+from urthub.model.time_of_day import DAY
+
+Quantity = Callable[[Service], ArrayLike | None]
+"""Picks or computes something from a service's values, like `lambda now: now.share`."""
+
+_DAYS = range(-1, 4)  # a service day runs past midnight, and a walk or a delay further still
+
+
+class Stretches(NamedTuple):
+    """Stretches of time in which nothing changes: their edges, and a quantity's value in each."""
+
+    edges_s: np.ndarray
+    values: np.ndarray
+
+
+def pieces(service: Service, quantity: Quantity) -> Stretches:
+    """The stretches of the day in which a quantity is steady, repeated for the days before and after."""
+    changes_s = service.changes_s
+    starts_s = [day * DAY + time for day in _DAYS for time in changes_s]
+    one_day = [quantity(service.at(time)) for time in changes_s]
+    return Stretches(np.array([*starts_s, _DAYS.stop * DAY]), np.array(one_day * len(_DAYS), dtype=float))
+
+
+def in_force(service: Service, quantity: Quantity, times_s: np.ndarray) -> np.ndarray:
+    """The quantity at each of these times."""
+    edges, values = pieces(service, quantity)
+    return values[np.searchsorted(edges, times_s % DAY, side="right") - 1]
+
+
+def per_train(
+    service: Service, function: Callable[[Service, np.ndarray], np.ndarray], times_s: np.ndarray, values: np.ndarray
+) -> np.ndarray:
+    """`function(service, value)` for each train, with the service as it is when that train leaves."""
+    stretch = np.searchsorted(service.changes_s, times_s % DAY, side="right") - 1
+    result = np.zeros(len(times_s))
+    for n, time in enumerate(service.changes_s):
+        result[stretch == n] = function(service.at(time), values[stretch == n])
+    return result
+
+
+def average(service: Service, quantity: Quantity, start_s: np.ndarray, end_s: np.ndarray) -> np.ndarray:
+    """The quantity's mean over each period from start_s to end_s."""
+    if not service.periods:
+        return np.full(np.shape(end_s), quantity(service))
+    edges, values = pieces(service, quantity)
+    total = np.append(0, np.cumsum(values * np.diff(edges)))
+    return (np.interp(end_s, edges, total) - np.interp(start_s, edges, total)) / (end_s - start_s)
