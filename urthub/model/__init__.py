@@ -5,6 +5,17 @@ The names that nearly every module needs can be imported from this package itsel
 
 # ruff: noqa: F401
 from urthub.model.hub import HasServices, Hub, halves
-from urthub.model.messages import WARNING, InputError, count, listed, number, some, spans, suggest, warnings_first
+from urthub.model.messages import (
+    WARNING,
+    InputError,
+    count,
+    listed,
+    named,
+    number,
+    some,
+    spans,
+    suggest,
+    warnings_first,
+)
 from urthub.model.scenario import Reading, Service, Source
 from urthub.model.time_of_day import DAY, HOUR, Window, clock, parse_time, span

@@ -1,6 +1,7 @@
 """The error that bad input raises, and how messages write numbers and lists."""
 
 import math
+import textwrap
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -64,3 +65,8 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     """Return " Did you mean ...?" with the nearest choice, or nothing if none is near."""
     near = get_close_matches(word.lower(), list(choices), n=1, cutoff=0.5)
     return f" Did you mean {near[0]!r}?" if near else ""
+
+
+def named(names: Iterable[str]) -> str:
+    """Services' names, few and short enough for a conclusion."""
+    return some((textwrap.shorten(name, 45, placeholder="…") if " " in name else name for name in names), 2)

@@ -50,17 +50,6 @@ class Look(TypedDict):
     marker: str
 
 
-LOOKS: dict[str, Look] = {
-    "current": {"color": RED, "marker": "s"},
-    "even": {"color": ORANGE, "marker": "^"},
-    "even_with_margin": {"color": SKY, "marker": "v"},
-    "best": {"color": BLUE, "marker": "o"},
-    "robust": {"color": GREEN, "marker": "D"},
-    "retimed": {"color": BLUE, "marker": "o"},
-    "lean": {"color": GREEN, "marker": "D"},
-}
-
-
 def panels(rows: int = 1) -> np.ndarray:
     """The axes of a new figure, one above another."""
     import matplotlib.pyplot as plt

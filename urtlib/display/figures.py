@@ -1,4 +1,4 @@
-"""Each result's figure. A function draws tables and arrays on the axes that it is given."""
+"""The figures of the hourly model and the ledger. A function draws tables and arrays on the axes that it is given."""
 
 from __future__ import annotations
 
@@ -11,16 +11,18 @@ import pandas as pd
 
 from urthub.model import HOUR
 from urtlib.display import figure_style as style
-from urtlib.display.figure_style import BLUE, GREY, LOOKS, ORANGE, RED, SKY
-from urtlib.display.labels import PLANS, TIMETABLES
+from urtlib.display.figure_style import BLUE, GREEN, GREY, ORANGE, RED, SKY, Look
+from urtlib.display.labels import PLANS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_LOOKS: dict[str, Look] = {
+    "current": {"color": RED, "marker": "s"},
+    "best": {"color": BLUE, "marker": "o"},
+    "lean": {"color": GREEN, "marker": "D"},
+}
 _DRAWABLE = (1e-3, 1e4)  # a fitness may be zero or infinite, and a log scale can show neither
-_HELD_OUTSIDE = "People held at the gates\non a bad day"
-_TRAINS_SHOWN = 7
-_GATE_PERIODS_SHOWN = 36  # more cannot be told apart on a phone
 
 
 def arrivals(axes: Axes, rows: pd.DataFrame, shaded_s: tuple[int, int] | None = None) -> None:
@@ -104,7 +106,7 @@ def landscape(axes: Axes, name: str, every_plan: pd.DataFrame, marked: pd.DataFr
     style.plain_log_ticks(axes.figure.colorbar(image, ax=axes, label="Fitness (lower is better)").ax.yaxis)
 
     for _, plan in marked[marked.trains > 0].iterrows():
-        axes.plot(plan.headway_s, plan.dwell_s, ls="", ms=8, mec="white", label=_label(plan), **LOOKS[plan.plan])
+        axes.plot(plan.headway_s, plan.dwell_s, ls="", ms=8, mec="white", label=_label(plan), **_LOOKS[plan.plan])
     overflows = ~plans.feasible.to_numpy()
     if overflows.any() and min(overflows.shape) > 1:
         stripes = axes.contourf(headways_s, dwells_s, overflows, [0.5, 1.5], colors="none", hatches=["//"])
@@ -147,7 +149,7 @@ def trains_against_waiting(axes: Axes, name: str, curve: pd.DataFrame, marked: p
     ceiling_s = 1.5 * curve.mean_wait_s.max()  # a plan far above the rest is drawn here, with its value
     for _, plan in marked.iterrows():
         point = HOUR / plan.headway_s, min(plan.mean_wait_s, ceiling_s)
-        axes.plot(*point, linestyle="", label=_label(plan), **LOOKS[plan.plan])
+        axes.plot(*point, linestyle="", label=_label(plan), **_LOOKS[plan.plan])
         if plan.mean_wait_s > ceiling_s:
             axes.annotate(f"{plan.mean_wait_s:,.0f} s, off the scale", point, (10, -4), textcoords="offset points")
     style.count_axis(axes, "Mean wait (s)")
@@ -158,215 +160,6 @@ def trains_against_waiting(axes: Axes, name: str, curve: pd.DataFrame, marked: p
 def _label(plan: pd.Series) -> str:
     runs = f"headway {plan.headway_s:.0f} s, dwell {plan.dwell_s:.0f} s" if plan.trains else "no trains"
     return f"{PLANS[plan.plan].capitalize()}: {runs}"
-
-
-def platform(axes: Axes, name: str, times_s: np.ndarray, waiting: np.ndarray, capacity: np.ndarray) -> None:
-    """The people on a platform at each time, and its capacity then."""
-    axes.fill_between(times_s, waiting, color=SKY, linewidth=0)
-    if capacity.min() < 3 * waiting.max():
-        axes.plot(times_s, capacity, color="black", linestyle="--", linewidth=1, label="Platform capacity")
-    style.clock_axis(axes, times_s[0], times_s[-1])
-    style.count_axis(axes, "People waiting")
-    style.title(axes, name)
-    style.legend(axes)
-
-
-def connections(
-    axes: Axes, name: str, edges_s: np.ndarray, per_minute: np.ndarray, departures: Mapping[str, np.ndarray]
-) -> None:
-    """The flow onto a platform between some times, over the departures (s) of each timetable."""
-    axes.stairs(per_minute, edges_s, fill=True, color=GREY, alpha=0.45, label="People reaching the platform")
-    top = max(per_minute.max(), 1)
-    for row, (timetable, departures_s) in enumerate(departures.items(), 1):
-        level = np.full(len(departures_s), -0.1 * top * row)  # a strip of its own, under the axis
-        label = f"Departures: {TIMETABLES[timetable]}"
-        axes.plot(departures_s, level, linestyle="", markersize=5, label=label, **LOOKS[timetable])
-    axes.set_yticks([tick for tick in axes.get_yticks() if 0 <= tick <= top])
-    axes.set(ylim=(-0.38 * top, 1.05 * top), ylabel="People a minute")
-    style.clock_axis(axes, edges_s[0], edges_s[-1])
-    style.title(axes, name)
-    style.legend(axes, 1)
-
-
-def mean_waits(axes: Axes, table: pd.DataFrame) -> None:
-    """Each service's mean wait under its three timetables, and a mark for what it is when trains are late."""
-    services = list(table.service.unique())
-    rows = np.arange(len(services))
-    for name, offset, hatch in ("current", -0.27, "//"), ("even", 0, ".."), ("best", 0.27, ""):
-        waits_s, late_s = table.loc[table.timetable == name, ["mean_wait_s", "mean_wait_late_s"]].to_numpy().T
-        colour = LOOKS[name]["color"]
-        axes.barh(rows + offset, waits_s, 0.25, color=colour, hatch=hatch, edgecolor="white", label=_named(name))
-        axes.plot(late_s, rows + offset, "k|", markersize=9, label="With late trains" if name == "best" else "")
-        for row, wait_s, when_late_s in zip(rows + offset, waits_s, late_s, strict=True):
-            end = (max(wait_s, when_late_s), row)
-            words = f"{wait_s:,.0f} → {when_late_s:,.0f}"
-            axes.annotate(words, end, xytext=(4, 0), textcoords="offset points", va="center")
-    style.name_rows(axes, services)
-    axes.set_xlabel("Mean wait (s), punctual → late")
-    axes.margins(x=0.5)
-    axes.set_xlim(left=0)
-    style.legend(axes)
-
-
-def _named(timetable: str) -> str:
-    return TIMETABLES[timetable].capitalize()
-
-
-def spread(axes: Axes, waits_s: Mapping[str, pd.DataFrame]) -> None:
-    """Each service's mean waits, with a row a day and a column a timetable.
-
-    A single service has a line for each timetable. Of several services, each has two timetables side by side.
-    """
-    if len(waits_s) == 1:
-        ((service, days),) = waits_s.items()
-        for row, name in enumerate(days):
-            _range_of_days(axes, row, days[name], name)
-        style.name_rows(axes, [_named(name) for name in days])
-        style.title(axes, service)
-    else:
-        labelled = set()
-        for row, days in enumerate(waits_s.values()):
-            for offset, name in (-0.15, days.columns[0]), (0.15, days.columns[-1]):
-                _range_of_days(axes, row + offset, days[name], name, "" if name in labelled else _named(name))
-                labelled.add(name)
-        style.name_rows(axes, list(waits_s))
-    axes.plot([], [], color=GREY, linewidth=2, label="Range of 9 days in 10")
-    axes.set(xlim=(0, None), xlabel="A day's mean wait (s)")
-    style.legend(axes, 1)
-
-
-def _range_of_days(axes: Axes, row: float, waits_s: pd.Series, name: str, label: str = "") -> None:
-    """A mark at the mean, and a line over nine days in ten."""
-    axes.plot(waits_s.quantile([0.05, 0.95]), [row, row], color=LOOKS[name]["color"], linewidth=2)
-    axes.plot(waits_s.mean(), row, linestyle="", markersize=6, label=label, **LOOKS[name])
-
-
-def held_outside(axes: Axes, name: str, hours: pd.DataFrame) -> None:
-    """A bar an hour for the people who must wait outside on a bad day. Over it stands the chance that anyone must."""
-    widths_s = hours.end_s - hours.start_s
-    bars = axes.bar(hours.start_s, hours.held_outside, widths_s, align="edge", color=RED, edgecolor="white")
-    chances = [f"{chance:.0%}" if chance >= 0.005 else "" for chance in hours.chance_overflow]
-    axes.bar_label(bars, chances, padding=2, rotation=90 if len(hours) > 8 else 0)
-    axes.margins(y=0.25)
-    style.clock_axis(axes, hours.start_s.min(), hours.end_s.max())
-    style.count_axis(axes, _HELD_OUTSIDE)
-    style.title(axes, name)
-    bars.set_label("Over each bar: the chance of overflow")
-    style.legend(axes)
-
-
-def crowd_today_and_advised(
-    axes: Axes, name: str, today: pd.Series, advised: pd.Series, capacity: pd.Series, added_s: pd.Series
-) -> None:
-    """The people who wait as each train leaves, by time. A strip under the axis marks the added trains."""
-    axes.plot(today, color=GREY, linewidth=1.2, label=_named("current"))
-    axes.plot(advised, color=BLUE, linewidth=1.2, label=_named("advised"))
-    top = max(today.max(), advised.max(), 1)
-    if capacity.min() < 3 * top:
-        axes.plot(capacity, color="black", linestyle="--", linewidth=1, label="Platform capacity")
-    style.count_axis(axes, "People waiting,\nmean of the days")
-    if len(added_s):
-        level = -0.04 * axes.get_ylim()[1]
-        axes.plot(added_s, np.full(len(added_s), level), "|", color=RED, markersize=6, label="Added train")
-        axes.set_ylim(bottom=2 * level)
-    axes.margins(x=0)
-    style.clock_axis(axes)
-    style.title(axes, name)
-    style.legend(axes)
-
-
-def risk_against_trains(axes: Axes, table: pd.DataFrame) -> None:
-    """The worst hour's chance of overflow, and the people held outside, against the trains added."""
-    if not table.extra_trains.any():
-        axes.text(0.5, 0.5, "No train is added", transform=axes.transAxes, ha="center")
-        axes.set_axis_off()
-        return
-    axes.plot(table.extra_trains, 100 * table.worst_hour_overflow, color=BLUE, label="Days with overflow (left axis)")
-    axes.plot([], [], "--", color=RED, label="People held at the gates (right axis)")
-    axes.set(xlabel="Trains added", ylabel="Days on which the\nworst hour overflows (%)", ylim=(0, 105))
-    axes.locator_params(axis="x", integer=True)
-    right = axes.twinx()
-    right.plot(table.extra_trains, table.held_outside, "--", color=RED)
-    right.spines["top"].set_visible(False)
-    right.yaxis.set_major_formatter("{x:,.0f}")
-    style.count_axis(right, _HELD_OUTSIDE)
-    style.legend(axes, 1)
-
-
-def time_and_distance(
-    axes: Axes, name: str, shifts: pd.DataFrame, paths: pd.DataFrame | None, flow: pd.DataFrame
-) -> None:
-    """The trains around the largest crowd, before and after. A band at the hub swells with the flow onto its platform.
-
-    Without a feed the line is unknown, and each train is a short stroke that leaves the hub.
-    """
-    start_s, end_s = _around_the_peak_s(shifts.departure_s.unique(), flow)
-    if paths is None:
-        leaving = shifts.reset_index(names="train").assign(km=0, time_s=shifts.departure_s)
-        paths = pd.concat([leaving, leaving.assign(km=1, time_s=leaving.time_s + (end_s - start_s) / 12)])
-        axes.set_yticks([0, 1], ["Hub", "Onward"])
-    else:
-        axes.set_ylabel("Distance past the hub (km)")
-    paths = paths[paths.train.isin(paths.train[paths.time_s.between(start_s, end_s)])]
-    flow = flow[flow.time_s.between(start_s - 60, end_s + 60)]
-
-    # Show as much of the line as the middle train covers in that time. More would only crowd the figure.
-    middle = paths[paths.train == (shifts.departure_s - (start_s + end_s) / 2).abs().idxmin()]
-    back_km, on_km = np.interp([start_s, end_s], middle.time_s, middle.km)
-    length_km = on_km - back_km or 1
-    swell = 0.1 * length_km * flow.people_a_minute / max(flow.people_a_minute.max(), 1)
-    label = "People reaching the hub's platform"
-    axes.fill_between(flow.time_s, -swell, swell, color=GREY, alpha=0.35, linewidth=0, label=label)
-    for timetable, moved, dashes in ("current", 0, "--"), ("retimed", 1, "-"):
-        for n, (_, path) in enumerate(paths.groupby("train")):
-            times_s, label = path.time_s + moved * path.shift_s, "" if n else f"{_named(timetable)} trains"
-            axes.plot(times_s, path.km, dashes, color=LOOKS[timetable]["color"], linewidth=1.2, label=label)
-    axes.set_ylim(min(back_km - length_km / 20, -length_km / 8), max(on_km + length_km / 20, length_km / 8))
-    style.clock_axis(axes, start_s, end_s)
-    style.title(axes, name)
-    style.legend(axes, 1)
-
-
-def _around_the_peak_s(today_s: np.ndarray, flow: pd.DataFrame) -> tuple[float, float]:
-    """The span of a few trains around the greatest flow."""
-    peak_s = flow.time_s[flow.people_a_minute.round(3).idxmax()]
-    first = np.searchsorted(today_s, peak_s) - _TRAINS_SHOWN // 2
-    shown_s = today_s[max(min(first, len(today_s) - _TRAINS_SHOWN), 0) :][:_TRAINS_SHOWN]
-    margin_s = np.ptp(shown_s) / 12 + 30
-    return shown_s[0] - margin_s, shown_s[-1] + margin_s
-
-
-def gains(axes: Axes, table: pd.DataFrame) -> None:
-    """What each service saves at the hub and elsewhere, and a mark for the net gain with its interval."""
-    rows = np.arange(len(table))
-    axes.barh(rows - 0.25, table.hub_gain_h, 0.24, color=BLUE, label="At the hub")
-    axes.barh(rows, table.line_gain_h, 0.24, color=ORANGE, hatch="//", edgecolor="white", label="At other stations")
-    half_width = (table.net_gain_h_high - table.net_gain_h).clip(lower=0)
-    axes.errorbar(table.net_gain_h, rows + 0.25, xerr=half_width, fmt="kD", ms=4, label="In all, with 95% interval")
-    axes.axvline(0, color="black", linewidth=0.8)
-    axes.use_sticky_edges = False
-    style.name_rows(axes, list(table.service))
-    axes.set_xlabel("Passenger-hours saved a day")
-    style.legend(axes, 1)
-
-
-def gate_counts(axes: Axes, periods: pd.DataFrame) -> None:
-    """The counts and the forecasts in the busiest stretch of the last day."""
-    date = periods.date.max()
-    day = periods[periods.date == date]
-    last = int(np.argmax(day.entries.rolling(_GATE_PERIODS_SHOWN, min_periods=1).sum()))
-    first = max(last + 1 - _GATE_PERIODS_SHOWN, 0)
-    shown = day.iloc[first : first + _GATE_PERIODS_SHOWN]
-    widths_s = shown.end_s - shown.start_s
-    middles_s = shown.start_s + widths_s / 2
-    axes.bar(middles_s, shown.entries, widths_s, color=GREY, alpha=0.35, label="Counted at the gates")
-    if shown.model.notna().any():
-        axes.plot(middles_s, shown.model, color=BLUE, marker="o", markersize=3, label="Forecast from the trains")
-    axes.plot(middles_s, shown.smooth, color=ORANGE, linestyle="--", label="Smooth curve that ignores the trains")
-    style.clock_axis(axes, shown.start_s.min(), shown.end_s.max())
-    style.count_axis(axes, "Entries a period")
-    style.title(axes, date)
-    style.legend(axes, 1)
 
 
 def verdicts(axes: Axes, counts: pd.DataFrame) -> None:

@@ -14,12 +14,6 @@ TIMETABLES = {
 PLANS = {"current": "today's", "best": "optimum", "lean": "fewest trains"}
 BY_COLUMN = {"timetable": TIMETABLES, "against": TIMETABLES, "plan": PLANS, "grade": {"even": "fair"}}
 
-IN_A_SENTENCE = {
-    "best": f"the timetable {TIMETABLES['best']}",
-    "robust": f"the timetable {TIMETABLES['robust']}",
-    "even_with_margin": f"the {TIMETABLES['even']} timetable with longer dwells",
-    "lean": f"the plan with the {PLANS['lean']}",
-}
 
 _IN_THE_ANSWER = {
     "on": "metro service",

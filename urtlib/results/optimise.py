@@ -9,16 +9,19 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from urthub.model import Hub, InputError, count, number, some, span, spans
+from urthub.model import Hub, InputError, count, named, number, some, span, spans
 from urthub.model.scenario import Genetic
 from urtlib.display import figures
-from urtlib.display.labels import IN_A_SENTENCE
 from urtlib.hourly import score_plans
 from urtlib.hourly.demand_by_period import Period, busiest_service, including, match_periods, period_of
 from urtlib.hourly.exact_search import exact_optimum
 from urtlib.results import Result
 from urtlib.results.evaluate import Plan, plan_of, split_notes
-from urtplan.simulation.wording import TWO_CAPACITIES, named
+
+TWO_CAPACITIES = (
+    "The capacity column of the arrivals table decides which periods need adjusting. All other figures, today's too, "
+    "use the capacity that the model computes from the headway and the dwell."
+)
 
 Progress = Callable[[int, int], None]
 """Called with how many steps are done, and how many there are."""
@@ -79,7 +82,7 @@ class Choice(Result):
         words = f"the optimum runs {runs}. With {count(best.trains, 'train')}, its mean wait is {waits}"
         if self.lean and self.lean.trains < best.trains:
             fewest = count(self.lean.trains, "train")
-            words += f". {IN_A_SENTENCE['lean'].capitalize()} carries everyone and meets the target with {fewest}"
+            words += f". The plan with the fewest trains carries everyone and meets the target with {fewest}"
         return words
 
     def _draw(self, axes: "figures.Axes") -> None:

@@ -11,14 +11,13 @@ import numpy as np
 import pandas as pd
 
 from urthub.model import WARNING, Hub, InputError, count, number
-from urtlib.display import figures
 from urtlib.display.figure_style import given_or_new, label_synthetic
 from urtlib.display.tables import to_html
 from urtlib.results import Result
 from urtlib.results.evaluate import plan_of
 from urtlib.results.match import Matching, matching_of, worst_day
 from urtlib.results.optimise import Optimisation, optimisation_of
-from urtplan.advice import wording
+from urtplan.advice import figures, wording
 from urtplan.advice.advise import RISK, Advice, advise
 from urtplan.advice.draft import Draft, trip_ids_of
 from urtplan.advice.lean_periods import as_run, short_periods

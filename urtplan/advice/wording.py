@@ -1,13 +1,22 @@
 """The answer in words: a conclusion that stays short however many services there are, and its notes."""
 
 from urthub.model import Hub, count
-from urtlib.display.labels import IN_A_SENTENCE
+from urtlib.results.optimise import TWO_CAPACITIES
 from urtplan.advice.advise import Advice, why_unchecked
 from urtplan.advice.short_hours import finding_it_closed
 from urtplan.simulation import wording
 from urtplan.simulation.wording import during, share
+from urtplan.timetables.wording import (
+    all_notes,
+    what_it_needs,
+)
 
-_CHANGES = {"dwell": "a longer dwell", "trains": "adding trains", "timing": "retiming", "lean": IN_A_SENTENCE["lean"]}
+_CHANGES = {
+    "dwell": "a longer dwell",
+    "trains": "adding trains",
+    "timing": "retiming",
+    "lean": "the plan with the fewest trains",
+}
 BY_SERVICE = (
     "An arrow leads from today's value to the advised one. The count of trains includes the first of the day, "
     "which some tables leave out, since nobody is waiting for that train yet."
@@ -28,7 +37,7 @@ def conclusion(advice: Advice) -> str:
     if not advice.changes:
         keep = f"Keep today's timetable. Judged on {judged_on(advice)}, no workable change is clearly better."
         return f"{keep} {_risk_left(advice)}"
-    needs, gain = wording.what_it_needs("The timetable", advice.needs), wording.gain(advice.verdict, judged_on(advice))
+    needs, gain = what_it_needs("The timetable", advice.needs), wording.gain(advice.verdict, judged_on(advice))
     return wording.sentences(*_what_to_change(advice), needs, gain, _risk_left(advice))
 
 
@@ -101,5 +110,5 @@ def notes(day: Hub, advice: Advice, most_added: float, risk: float) -> tuple[str
     if not day.per_train:
         found.append("The arrivals are counts by period, so the plan is for average loads, and --risk has no effect.")
     if "capacity" in day.arrivals:
-        found.insert(0, wording.TWO_CAPACITIES)
-    return wording.all_notes(day, found, advice.needs)
+        found.insert(0, TWO_CAPACITIES)
+    return all_notes(day, found, advice.needs)

@@ -7,9 +7,8 @@ import pandas as pd
 
 from urthub.model import Hub, count, halves, number, some
 from urthub.model.observations import outages
-from urtlib.display import figures
 from urtlib.results import Result
-from urtplan.calibration import fit_train_loads, fit_walk_time
+from urtplan.calibration import figures, fit_train_loads, fit_walk_time
 from urtplan.calibration.fit_walk_time import Observed
 from urtplan.calibration.follows_timetable import LEVEL, evidence_for
 from urtplan.simulation.compare_timetables import Estimate

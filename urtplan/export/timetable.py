@@ -10,7 +10,7 @@ import pandas as pd
 from urthub.gtfs.station_timetable import Feeds
 from urthub.model import DAY, Hub, InputError
 from urthub.model.line_operations import NO_CHANGE, Change, Traffic
-from urtlib.display.labels import IN_A_SENTENCE, with_plain_columns
+from urtlib.display.labels import with_plain_columns
 from urtlib.display.tables import EXCEL_TIME, excel_format, heading, to_csv
 from urtlib.results import FORMAT
 from urtplan.advice.draft import change_of
@@ -22,6 +22,7 @@ from urtplan.robustness.result import Stress
 from urtplan.simulation.result import departures_table
 from urtplan.timetables.conflicts_and_fleet import change_for
 from urtplan.timetables.result import Planning
+from urtplan.timetables.wording import IN_A_SENTENCE
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet

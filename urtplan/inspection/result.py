@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from urthub.model import clock, count, number, some
+from urthub.model import clock, count, named, number, some
 from urtlib.display import figures
 from urtlib.display.tables import to_html
 from urtlib.results import Result
-from urtplan.simulation.wording import named
 
 _ROWS_SHOWN = 5
 _WRITERS: dict = {"time_s": clock, "start_s": clock, "delay_s": number, "passengers": number, "entries": number}

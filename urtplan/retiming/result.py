@@ -8,8 +8,8 @@ import pandas as pd
 
 from urthub.model import HOUR, HasServices, Hub, clock, count, number, some, span
 from urthub.model.line_operations import Change, Traffic
-from urtlib.display import figures
 from urtlib.results import Result
+from urtplan.retiming import figures
 from urtplan.retiming.costs_and_constraints import Platform, Request, problems_of
 from urtplan.retiming.judge_shifts import Trips, trips_on_the_feed, trips_without_a_feed
 from urtplan.retiming.search import solve
@@ -21,6 +21,7 @@ from urtplan.simulation.platform_simulation import Queue
 from urtplan.simulation.result import Timetable, departures_table, timetable_of
 from urtplan.simulation.sampled_days import common_days_to_judge_on
 from urtplan.timetables.conflicts_and_fleet import Needs, check, needs_on_the_feed
+from urtplan.timetables.wording import SPREAD_EVENLY, all_notes, what_it_needs
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,7 +181,7 @@ class Retiming(Result, HasServices[ServiceRetiming]):
         gain = _gain_in_words(self.shifts, self._verdict, self.judged_on)
         if not self.shifts.shift_s.any():
             return f"{gain} So keep today's timetable."
-        needs = wording.what_it_needs("The retimed timetable", {each.name: each.needs for each in self.services})
+        needs = what_it_needs("The retimed timetable", {each.name: each.needs for each in self.services})
         advice = "It is clearly better than today's timetable. To relieve any crowding as well, run urt answer."
         if objection := self._verdict.objection:
             advice = f"Keep today's timetable, since the retimed one {objection}."
@@ -234,7 +235,7 @@ def retiming_of(hub: Hub, request: Request) -> Retiming:
     if idle := [service.name for service in hub.services if service.name not in retimed]:
         notes.append(f"Services with fewer than two departures in the window are left as they are: {some(idle)}.")
     if not hub.per_train:
-        notes.append(wording.SPREAD_EVENLY)
+        notes.append(SPREAD_EVENLY)
     if gap_h:
         notes.append(
             "Some trains run full on an average day, so these shifts are not proven best. Other shifts could save at "
@@ -244,8 +245,8 @@ def retiming_of(hub: Hub, request: Request) -> Retiming:
         notes.append(f"Waiting at other stations is not counted on {some(uncounted)}. Set line_riders_per_hour.")
     if any(service.shifts.shift_s.any() for service in services):
         notes = wording.shared_platform_notes(over_all([service.verdict for service in services])) + notes
-    all_notes = wording.all_notes(hub, notes, {service.name: service.needs for service in services})
-    return Retiming(services, gap_h, services[0].judged_on, tuple(feeds), all_notes)
+    every_note = all_notes(hub, notes, {service.name: service.needs for service in services})
+    return Retiming(services, gap_h, services[0].judged_on, tuple(feeds), every_note)
 
 
 def _service_notes(hub: Hub, platform: Platform, result: ServiceRetiming) -> list[str]:

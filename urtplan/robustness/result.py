@@ -7,11 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from urthub.model import DAY, HasServices, Hub, InputError, count, number
-from urtlib.display import figures
-from urtlib.display.labels import IN_A_SENTENCE
+from urthub.model import DAY, HasServices, Hub, InputError, count, named, number
 from urtlib.results import Result
-from urtplan.robustness import robust_timetable
+from urtplan.robustness import figures, robust_timetable
 from urtplan.simulation import wording
 from urtplan.simulation.compare_timetables import MEASURES, Balance, Comparison, Estimate, compare
 from urtplan.simulation.judge_a_change import verdict_on
@@ -21,6 +19,13 @@ from urtplan.simulation.result import Timetable, departures_table, one_under_ano
 from urtplan.simulation.sampled_days import days_to_judge_on
 from urtplan.timetables.conflicts_and_fleet import Needs, NewTimes, needs_of, new_conflicts
 from urtplan.timetables.result import Planning, ServiceTimetables, first_gap_notes
+from urtplan.timetables.wording import (
+    IN_A_SENTENCE,
+    ONLY_TO_COMPARE,
+    all_notes,
+    what_it_needs,
+    why_it_cannot_run,
+)
 
 MAX_DAYS = 200_000
 _REPORTED = ("mean_wait_s", "p95_wait_s", "chance_left_behind", "chance_overflow")
@@ -57,7 +62,7 @@ class Risk(Result):
     @property
     def summary(self) -> str:
         """How often the platform overflows, when to staff the gates, and for how many people."""
-        platform = f"The platform of {wording.named([self.name])}"
+        platform = f"The platform of {named([self.name])}"
         if not self.chance_overflow:
             return f"{platform} overflows on none of the days tested."
         how_often = f"{platform} overflows at some time on {wording.share(self.chance_overflow)} of days."
@@ -116,7 +121,7 @@ class ServiceStress(Result):
         """Why today's timetable is to be kept, as words that follow the `proposed` one. Empty if it is not."""
         verdict = verdict_on(self.comparison, self.proposed, "current")
         today_s, new_s = (self.timetables[name].departures_s for name in ("current", self.proposed))
-        return verdict.objection or wording.why_it_cannot_run(today_s, new_s, self.conflicts)
+        return verdict.objection or why_it_cannot_run(today_s, new_s, self.conflicts)
 
     @property
     def advised(self) -> str:
@@ -298,11 +303,9 @@ class Stress(Result, HasServices[ServiceStress]):
         advice = first.advice
         if len(self.services) > 1:
             advice = f"a new timetable can replace today's on {len(changed) or 'none'} of {len(self.services)} services"
-        needs = wording.what_it_needs("The new timetable", self.needs) if changed else ""
+        needs = what_it_needs("The new timetable", self.needs) if changed else ""
         risk = max((each.risk() for each in self.services), key=lambda each: (each.held_outside, each.chance_overflow))
-        return wording.sentences(
-            f"Judged on {first.judged_on}, {advice}.", needs, risk.summary, wording.ONLY_TO_COMPARE
-        )
+        return wording.sentences(f"Judged on {first.judged_on}, {advice}.", needs, risk.summary, ONLY_TO_COMPARE)
 
     def content(self) -> dict[str, object]:
         services = [service.content() | self.needs[service.name].indicators() for service in self.services]
@@ -339,7 +342,7 @@ def stress_of(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
     for each in services:
         caveats += first_gap_notes(hub, each.planned, each.timetables[each.advised])
     reasons = [f"{each.name}: {each.advice}." for each in services if len(services) > 1 and each.objection]
-    notes = wording.all_notes(hub, [*reasons, *caveats], to_run)
+    notes = all_notes(hub, [*reasons, *caveats], to_run)
     judged = len(services[0].days["current"])
     return Stress(tuple(services), judged, seed, planning, tuple(dict.fromkeys(caveats)), notes, to_run)
 

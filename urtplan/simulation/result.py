@@ -10,10 +10,9 @@ import pandas as pd
 
 from urthub.model import HOUR, Hub, InputError, Service, Window, clock, count, number, span
 from urthub.model.through_the_day import in_force, per_train
-from urtlib.display import figures
 from urtlib.hourly.service_values import check_dwell, load_factor
 from urtlib.results import Result
-from urtplan.simulation import wording
+from urtplan.simulation import figures, wording
 from urtplan.simulation.arrival_curve import Curve, arrival_curve, transfers_outside
 from urtplan.simulation.current_timetable import service_day
 from urtplan.simulation.platform_simulation import Queue

@@ -1,32 +1,15 @@
-"""Sentences that several results share: on the days that judge, a gain, the gates, and vehicles and conflicts."""
+"""Sentences on what a simulation found: the days that judge, a gain, and the holding at the gates."""
 
 import math
-import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
-import numpy as np
 import pandas as pd
 
-from urthub.model import HOUR, Hub, Window, clock, count, number, some, span, spans, warnings_first
+from urthub.model import HOUR, Hub, Window, clock, count, number, some, span, spans
 from urtplan.simulation.compare_timetables import Balance
-from urtplan.simulation.judge_a_change import Verdict, thinned_hours_s
+from urtplan.simulation.judge_a_change import Verdict
 from urtplan.simulation.observed_days import LEAST_SEEN, History
 from urtplan.simulation.sampled_days import is_certain
-from urtplan.timetables.conflicts_and_fleet import Needs, new_conflicts
-
-SPREAD_EVENLY = (
-    "The arrivals are counts by period, which were spread evenly over each period. So there are no crowds to time the "
-    "trains to."
-)
-ONLY_TO_COMPARE = "These timetables are for comparison; urt answer advises one to run."
-TWO_CAPACITIES = (
-    "The capacity column of the arrivals table decides which periods need adjusting. All other figures, today's too, "
-    "use the capacity that the model computes from the headway and the dwell."
-)
-LEFT_OUT = (
-    "The model leaves out crews, and crowding at the line's later stations. Passengers who board at the line's other "
-    "stations are assumed to come at random, at the rate that line_riders_per_hour gives."
-)
 
 
 def judged_days(hub: Hub, days: int) -> str:
@@ -156,46 +139,6 @@ def at_the_gates(which_day: str, held_outside: float, hours: pd.DataFrame) -> st
 def sentences(*parts: str) -> str:
     """The sentences that are not empty, as one text."""
     return " ".join(filter(None, parts))
-
-
-def named(names: Iterable[str]) -> str:
-    """Services' names, few and short enough for a conclusion."""
-    return some((textwrap.shorten(name, 45, placeholder="…") if " " in name else name for name in names), 2)
-
-
-def what_it_needs(subject: str, needs: Mapping[str, Needs]) -> str:
-    """A sentence on the vehicles and conflicts of a `subject` like "The new timetable". Empty if they are unknown."""
-    fleets = {each.fleet: each for each in needs.values() if each.vehicles is not None}
-    if not fleets:
-        return ""
-    vehicles = sum(each.vehicles or 0 for each in fleets.values())
-    today = sum(each.vehicles_today or 0 for each in fleets.values())
-    counted = [name for fleet in fleets for name in fleet]
-    where = "" if set(needs) <= set(counted) else f" on {count(len(counted), 'service')}"
-    words = f"{subject} needs {count(vehicles, 'vehicle')}{where} (today {today})"
-    if (conflicts := new_conflicts(needs)) is not None:
-        words += f", and has {count(len(conflicts), 'new conflict') if conflicts else 'no new conflict'}"
-    return f"{words}."
-
-
-def all_notes(hub: Hub, warnings: Iterable[str], needs: Mapping[str, Needs]) -> tuple[str, ...]:
-    """A timetable's notes, the most important first: warnings on the input, its own, and then the rest."""
-    notes = [*warnings, *hub.notes]
-    for each in needs.values():
-        preface = "Vehicles and conflicts could not be checked. " if each.vehicles is None else ""
-        notes += [preface + note for note in each.notes]
-    if unknown := [name for name, each in needs.items() if each.vehicles is None and not each.notes]:
-        notes.append(f"To count the vehicles that {some(unknown)} would need, set cycle_s, the shortest round trip.")
-    return tuple(dict.fromkeys([*hub.labels, *warnings_first([*notes, *day_notes(hub), LEFT_OUT])]))
-
-
-def why_it_cannot_run(today_s: np.ndarray, new_s: np.ndarray, conflicts: int) -> str:
-    """What stands against a study's timetable, whatever it gains, as words that follow "it". Empty if nothing does."""
-    if conflicts:
-        return f"has {count(conflicts, 'new conflict')}"
-    if len(thinned_s := thinned_hours_s(today_s, new_s)):
-        return f"runs fewer trains than today {during(thinned_s[:1])}"
-    return ""
 
 
 def outside_notes(transfers: float, window: Window) -> list[str]:

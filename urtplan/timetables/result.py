@@ -7,10 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urthub.model import HasServices, Hub, InputError, Service, Window, clock, count, number, span
+from urthub.model import HasServices, Hub, InputError, Service, Window, clock, count, named, number, span
 from urthub.model.hub import sharing_a_platform
-from urtlib.display import figures
-from urtlib.display.labels import IN_A_SENTENCE
 from urtlib.results import Result
 from urtplan.simulation import current_timetable, wording
 from urtplan.simulation.arrival_curve import Curve, transfers_outside
@@ -18,10 +16,18 @@ from urtplan.simulation.compare_timetables import Balance, Estimate, compare
 from urtplan.simulation.judge_a_change import verdict_on
 from urtplan.simulation.result import Timetable, departures_table, one_under_another, replay_timetable
 from urtplan.simulation.sampled_days import BATCH, days_to_judge_on, is_certain
-from urtplan.timetables import timetable_search
+from urtplan.timetables import figures, timetable_search
 from urtplan.timetables.conflicts_and_fleet import Needs, NewTimes, needs_of
 from urtplan.timetables.departure_grid import evenly
 from urtplan.timetables.timetable_search import Search, Trains, WindowPlan
+from urtplan.timetables.wording import (
+    IN_A_SENTENCE,
+    ONLY_TO_COMPARE,
+    SPREAD_EVENLY,
+    all_notes,
+    what_it_needs,
+    why_it_cannot_run,
+)
 
 _FITTED = IN_A_SENTENCE["best"]
 
@@ -117,7 +123,7 @@ class ServiceTimetables(Result):
         elif late.gain_s.low > 0 and late.balance.lost_s > 0:
             gain = "With waiting at other stations counted, it is not clearly better than even spacing."
         return (
-            f"On {wording.named([self.name])}, {span(*self.window)}, {_FITTED} has a mean wait of {best} s, "
+            f"On {named([self.name])}, {span(*self.window)}, {_FITTED} has a mean wait of {best} s, "
             f"against {even} s evenly spaced and {today} s today. {when_late} {gain}"
         )
 
@@ -125,7 +131,7 @@ class ServiceTimetables(Result):
     def objection(self) -> str:
         """Why the best timetable should not be run, as words that follow "it". Empty if nothing stands against it."""
         conflicts = len(self.needs["best"].conflicts or ())
-        cannot_run = wording.why_it_cannot_run(self.current.departures_s, self.best.departures_s, conflicts)
+        cannot_run = why_it_cannot_run(self.current.departures_s, self.best.departures_s, conflicts)
         return cannot_run or self.when_late.harm
 
     def new_times(self, timetable: Timetable) -> NewTimes:
@@ -200,9 +206,9 @@ class Planning(Result, HasServices[ServiceTimetables]):
         waits, subject = max(self.services, key=lambda each: each.best.passengers).summary, _FITTED.capitalize()
         if len(self.services) > 1:
             waits, subject = f"Take the busiest of the {len(self.services)} services. {waits}", "The whole plan"
-        needs = wording.what_it_needs(subject, {each.name: each.needs["best"] for each in self.services})
+        needs = what_it_needs(subject, {each.name: each.needs["best"] for each in self.services})
         warning = f"Do not run it, since it {self.objection}." if self.objection else ""
-        return wording.sentences(waits, needs, warning, wording.ONLY_TO_COMPARE)
+        return wording.sentences(waits, needs, warning, ONLY_TO_COMPARE)
 
     @property
     def objection(self) -> str:
@@ -224,7 +230,7 @@ def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: Trains
         raise InputError(f"--trains is {trains!r}. Give a whole number, or enough.")
     notes, services = [], []
     if not hub.per_train:
-        notes.append(wording.SPREAD_EVENLY)
+        notes.append(SPREAD_EVENLY)
     for service in hub.services:
         window = current_timetable.window_or_day(hub, service, start_s, end_s)
         if window.end_s <= window.start_s:
@@ -244,7 +250,7 @@ def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: Trains
     best = needs_of(hub, [each.new_times(each.best) for each in services])
     needs = {name: {"current": best[name].today, "even": even[name], "best": best[name]} for name in best}
     checked = tuple(replace(each, needs=needs[each.name]) for each in services)
-    return Planning(checked, tuple(notes), wording.all_notes(hub, notes, best))
+    return Planning(checked, tuple(notes), all_notes(hub, notes, best))
 
 
 def _timetables_of(hub: Hub, plan: WindowPlan) -> ServiceTimetables:

@@ -1,0 +1,61 @@
+"""Sentences on a new timetable: its name, its vehicles and conflicts, and its notes."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from urthub.model import Hub, count, some, warnings_first
+from urtlib.display.labels import TIMETABLES
+from urtplan.simulation.judge_a_change import thinned_hours_s
+from urtplan.simulation.wording import day_notes, during
+from urtplan.timetables.conflicts_and_fleet import Needs, new_conflicts
+
+IN_A_SENTENCE = {
+    "best": f"the timetable {TIMETABLES['best']}",
+    "robust": f"the timetable {TIMETABLES['robust']}",
+    "even_with_margin": f"the {TIMETABLES['even']} timetable with longer dwells",
+}
+SPREAD_EVENLY = (
+    "The arrivals are counts by period, which were spread evenly over each period. So there are no crowds to time the "
+    "trains to."
+)
+ONLY_TO_COMPARE = "These timetables are for comparison; urt answer advises one to run."
+LEFT_OUT = (
+    "The model leaves out crews, and crowding at the line's later stations. Passengers who board at the line's other "
+    "stations are assumed to come at random, at the rate that line_riders_per_hour gives."
+)
+
+
+def what_it_needs(subject: str, needs: Mapping[str, Needs]) -> str:
+    """A sentence on the vehicles and conflicts of a `subject` like "The new timetable". Empty if they are unknown."""
+    fleets = {each.fleet: each for each in needs.values() if each.vehicles is not None}
+    if not fleets:
+        return ""
+    vehicles = sum(each.vehicles or 0 for each in fleets.values())
+    today = sum(each.vehicles_today or 0 for each in fleets.values())
+    counted = [name for fleet in fleets for name in fleet]
+    where = "" if set(needs) <= set(counted) else f" on {count(len(counted), 'service')}"
+    words = f"{subject} needs {count(vehicles, 'vehicle')}{where} (today {today})"
+    if (conflicts := new_conflicts(needs)) is not None:
+        words += f", and has {count(len(conflicts), 'new conflict') if conflicts else 'no new conflict'}"
+    return f"{words}."
+
+
+def all_notes(hub: Hub, warnings: Iterable[str], needs: Mapping[str, Needs]) -> tuple[str, ...]:
+    """A timetable's notes, the most important first: warnings on the input, its own, and then the rest."""
+    notes = [*warnings, *hub.notes]
+    for each in needs.values():
+        preface = "Vehicles and conflicts could not be checked. " if each.vehicles is None else ""
+        notes += [preface + note for note in each.notes]
+    if unknown := [name for name, each in needs.items() if each.vehicles is None and not each.notes]:
+        notes.append(f"To count the vehicles that {some(unknown)} would need, set cycle_s, the shortest round trip.")
+    return tuple(dict.fromkeys([*hub.labels, *warnings_first([*notes, *day_notes(hub), LEFT_OUT])]))
+
+
+def why_it_cannot_run(today_s: np.ndarray, new_s: np.ndarray, conflicts: int) -> str:
+    """What stands against a study's timetable, whatever it gains, as words that follow "it". Empty if nothing does."""
+    if conflicts:
+        return f"has {count(conflicts, 'new conflict')}"
+    if len(thinned_s := thinned_hours_s(today_s, new_s)):
+        return f"runs fewer trains than today {during(thinned_s[:1])}"
+    return ""
