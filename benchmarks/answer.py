@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 
 import urtlib
+import urtplan
 from benchmarks.cases import helsinki, luz, millbrae, samples, timed, tutorial
 from urthub.model import Hub
 from urtplan.advice.advise import RISK
@@ -26,7 +27,7 @@ def evenly_added(hub: Hub) -> int:
 
 def studies(hub: Hub) -> tuple[object, ...]:
     """What a planner would otherwise run: the hourly plans, a stress test of a new timetable, and a retiming."""
-    return urtlib.optimise(hub), urtlib.stress(hub, trains="enough"), urtlib.retime(hub)
+    return urtlib.optimise(hub), urtplan.stress(hub, trains="enough"), urtplan.retime(hub)
 
 
 if __name__ == "__main__":
@@ -36,12 +37,12 @@ if __name__ == "__main__":
             ("Hongqiao, synthetic", "hongqiao-synthetic"),
         ):
             hub = urtlib.load(scenario)
-            answer = urtlib.answer(hub)
+            answer = urtplan.answer(hub)
             worst = answer.risk_by_hour.chance_overflow.max()
             print(f"{name}: {answer.extra_trains} trains added, {evenly_added(hub)} evenly; worst hour {worst:.0%}")
         for case in helsinki, millbrae, luz:
             scenario = case(samples(), Path(folder, case.__name__))
-            ours_s, answer = timed(urtlib.answer, urtlib.load(scenario))
+            ours_s, answer = timed(urtplan.answer, urtlib.load(scenario))
             peer_s, _ = timed(studies, urtlib.load(scenario))
             print(
                 f"{case.__name__}: {ours_s:.1f} s, the studies {peer_s:.1f} s, {peer_s / ours_s:.1f}x. {answer.summary}"

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-import urtlib
+import urtplan
 from benchmarks.cases import downloaded_samples
 from benchmarks.samples import derive
 from tests.counts import faint, learned_days, timetable
@@ -44,7 +44,7 @@ def real(samples: Path) -> None:
     for station in (derive.BEIJING_SOUTH, derive.BEIJING_WEST):
         for row in (derive.SOUTH_ROW, derive.WEST_ROW):
             hub = make_hub([(0, 0)]).with_arrivals(trains[station]).with_gate_counts(derive.gate_counts(gates[row]))
-            result = urtlib.calibrate(hub)
+            result = urtplan.calibrate(hub)
             print(f"{station} on row {row}: {result.summary}", *(note for note in result.notes if "explains" in note))
 
     date = derive.BEIJING_DATES[8]

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import urtlib
+import urtplan
 from benchmarks.samples import HOW_TO_GET_THEM, find_samples
 from tests.hubs import make_hub, random_trains
 from urthub.model import Hub, clock
@@ -35,7 +36,7 @@ def downloaded_samples() -> Path:
 
 
 def _hub(table: Path, keys: Request, share: float, others: float, places: int, longest_s: int) -> Hub:
-    rows = urtlib.inspect(table, **keys).arrivals[["time_s", "passengers"]].itertuples(index=False)
+    rows = urtplan.inspect(table, **keys).arrivals[["time_s", "passengers"]].itertuples(index=False)
     service = {"train_capacity": places, "doors": 60, "other_passengers_per_s": others, "headway_s": 360}
     arrivals = {"transfer_share": share, "walk_s": 600, "walk_spread_s": 300}
     return make_hub(rows, arrivals, [service | {"headway_range_s": [120, longest_s]}])
@@ -61,18 +62,18 @@ def south_station(folder: Path) -> tuple[Hub, Request]:
 
 def helsinki(samples: Path, folder: Path) -> Path:
     """The scenario that `init` writes for the central station, with its assumed values."""
-    return urtlib.init(folder, gtfs=[samples / "gtfs/hsl.zip"], stations=["Helsinki"], date="2022-02-22")
+    return urtplan.init(folder, gtfs=[samples / "gtfs/hsl.zip"], stations=["Helsinki"], date="2022-02-22")
 
 
 def millbrae(samples: Path, folder: Path) -> Path:
     """The same for Caltrain and BART at Millbrae."""
     feeds = [samples / "gtfs/caltrain.zip", samples / "gtfs/bart.zip"]
-    return urtlib.init(folder, gtfs=feeds, stations=["Millbrae"], date="2018-09-12")
+    return urtplan.init(folder, gtfs=feeds, stations=["Millbrae"], date="2018-09-12")
 
 
 def luz(samples: Path, folder: Path) -> Path:
     """The same for Luz in São Paulo."""
-    return urtlib.init(folder, gtfs=[samples / "gtfs/spo_gtfs.zip"], stations=["Luz"], date="2019-05-15")
+    return urtplan.init(folder, gtfs=[samples / "gtfs/spo_gtfs.zip"], stations=["Luz"], date="2019-05-15")
 
 
 def tutorial(folder: Path) -> Path:
@@ -80,7 +81,7 @@ def tutorial(folder: Path) -> Path:
     page = (Path(__file__).parents[1] / "book/own-hub.md").read_text("utf-8")
     folder.mkdir(exist_ok=True)
     (folder / "trains.csv").write_text(page[page.index("Train,Arrival") :].partition("```")[0], "utf-8")
-    return urtlib.init(folder / "hub", arrivals=folder / "trains.csv")
+    return urtplan.init(folder / "hub", arrivals=folder / "trains.csv")
 
 
 def new_york(samples: Path, folder: Path) -> Path:
@@ -89,7 +90,7 @@ def new_york(samples: Path, folder: Path) -> Path:
     rows = [f"{clock(time_s)},{people}" for time_s, people in sorted(random_trains(0, 400, 21_600, 82_800, 1500))]
     (folder / "trains.csv").write_text("\n".join(["time,passengers", *rows]))
     feeds, station = [samples / "gtfs/nyc_subway.zip"], "Times Sq - 42 St"
-    path = urtlib.init(folder, arrivals=folder / "trains.csv", gtfs=feeds, stations=[station], date="2018-09-12")
+    path = urtplan.init(folder, arrivals=folder / "trains.csv", gtfs=feeds, stations=[station], date="2018-09-12")
     path.write_text(path.read_text("utf-8").replace("[arrivals]\n", "[arrivals]\nsynthetic = true\n"), "utf-8")
     return path
 

@@ -12,6 +12,7 @@ import pandas as pd
 from scipy import stats
 
 import urtlib
+import urtplan
 from benchmarks.cases import alone, downloaded_samples, timed
 from benchmarks.samples import BEIJING_GATES, BEIJING_TRAINS, BIRMINGHAM_LOG
 from tests.hubs import write_hub
@@ -57,11 +58,11 @@ def a_year(log: Path, folder: Path) -> Path:
 
 
 def stress(scenario: Path) -> None:
-    urtlib.stress(scenario, **WINDOW).to_dict()
+    urtplan.stress(scenario, **WINDOW).to_dict()
 
 
 def calibrate(scenario: Path) -> None:
-    urtlib.calibrate(scenario).to_dict()
+    urtplan.calibrate(scenario).to_dict()
 
 
 def report_speed(name: str, command: Callable[[Path], None], scenario: Path, table: Path) -> None:

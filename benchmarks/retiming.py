@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 import urtlib
+import urtplan
 from benchmarks.cases import alone, helsinki, new_york, samples, south_station, timed
 from tests import retiming_peer
 from urthub.model import Hub
@@ -48,7 +49,7 @@ def repeated(problem: Problem, times: int) -> Problem:
 
 
 def feed_to_feed(scenario: Path) -> str:
-    result = urtlib.retime(scenario, output=scenario.parent / "retimed")
+    result = urtplan.retime(scenario, output=scenario.parent / "retimed")
     return f"{len(result.services)} services, {len(result.shifts):,} trips"
 
 
@@ -64,7 +65,7 @@ def south_station_rows(folder: Path) -> list[str]:
     blind, request = south_station(folder)
     riders = red_line_riders_per_hour(folder)
     hub: Hub = blind.varied("line_riders_per_hour", lambda _: riders)
-    stressed = {"ignored": urtlib.stress(blind, **request), "counted": urtlib.stress(hub, **request)}
+    stressed = {"ignored": urtplan.stress(blind, **request), "counted": urtplan.stress(hub, **request)}
 
     rows = []
     for how, stress in stressed.items():
@@ -72,7 +73,7 @@ def south_station_rows(folder: Path) -> list[str]:
         balances = {"Fitted to the schedule": service.planned.balance, "Fitted to late trains": service.balance()}
         for name, balance in balances.items():
             rows.append(_markdown(name, how, replace(balance, lost_s=riders * balance.lost_per_rider_s)))
-    retimed = urtlib.retime(hub, start=request["start"], end=request["end"])
+    retimed = urtplan.retime(hub, start=request["start"], end=request["end"])
     return [*rows, _markdown("Retimed", "counted", retimed.balance)]
 
 
@@ -95,7 +96,7 @@ if __name__ == "__main__":
         )
         large_s, _ = timed(solve, repeated(problem, 10), repeats=3)
         print(f"Ten times its trips: {large_s:.1f} s, {large_s / ours_s:.1f} times as long")
-        print(f"retime on the loaded hub: {timed(urtlib.retime, urtlib.load(scenario))[0]:.2f} s")
+        print(f"retime on the loaded hub: {timed(urtplan.retime, urtlib.load(scenario))[0]:.2f} s")
         for name, path in ("Helsinki", scenario), ("New York", new_york(samples(), Path(folder, "new-york"))):
             seconds, peak, size = alone(feed_to_feed, path)
             print(f"{name} from feed to feed, {size}: {seconds:.1f} s and {peak:.0f} MB")

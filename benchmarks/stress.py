@@ -1,6 +1,6 @@
 """Sampled days against the SimPy model, and the gain that is left when trains run late."""
 
-import urtlib
+import urtplan
 from benchmarks.cases import Request, alone, hongqiao_2016, samples, south_station, timed
 from tests import simulation
 from urthub.model import Hub
@@ -12,7 +12,7 @@ from urtplan.simulation.sampled_days import draw_days, sampled_days
 
 
 def whole_command(hub: Hub, request: Request, days: int) -> None:
-    urtlib.stress(hub, **request, days=days)
+    urtplan.stress(hub, **request, days=days)
 
 
 if __name__ == "__main__":
@@ -21,7 +21,7 @@ if __name__ == "__main__":
         seconds, peak, _ = alone(whole_command, hub, request, days)
         print(f"{days:,} whole days, five timetables, planning included: {seconds:.1f} s and {peak:.0f} MB")
 
-    planned = urtlib.plan(hub, **request).services[0]
+    planned = urtplan.plan(hub, **request).services[0]
     best, service = Schedule(planned.best.departures_s, planned.best.dwells_s), planned.service
     sample = sampled_days(hub, service, planned.window, 1000, 0, 1)
     ours_s, ours = timed(compare, sample, service, {"best": best}, MEASURES, with_held=True)
@@ -40,7 +40,7 @@ if __name__ == "__main__":
 
     for case in (south_station, hongqiao_2016):
         hub, request = case(samples())
-        (stressed,) = urtlib.stress(hub, **request, days=1).services
+        (stressed,) = urtplan.stress(hub, **request, days=1).services
         planned = stressed.planned
         promised = planned.even.mean_wait_s - planned.best.mean_wait_s
         print(f"{case.__name__}: {promised:.1f} s gained on schedule")

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 
-import urtlib
+import urtplan
 from benchmarks.cases import Request, alone, hongqiao_2016, samples, south_station, timed
 from tests.hubs import make_hub, random_trains
 from urthub.model import Hub
@@ -48,7 +48,7 @@ def highs(grid: Grid, trains: int, left: float) -> OptimizeResult:
 
 
 def plan(hub: Hub, request: Request) -> tuple[float, float]:
-    planned = urtlib.plan(hub, **request).services[0]
+    planned = urtplan.plan(hub, **request).services[0]
     return planned.even.mean_wait_s, planned.best.mean_wait_s
 
 
@@ -71,7 +71,7 @@ if __name__ == "__main__":
     hub, request = south_station(samples())
     report("south_station on a 1 s grid", hub, request | {"step": 1})
     for case, start, end in (south_station, "08:00", "09:00"), (hongqiao_2016, "18:00", "19:00"):
-        planned = urtlib.plan(case(samples())[0], start=start, end=end, trains=10).services[0]
+        planned = urtplan.plan(case(samples())[0], start=start, end=end, trains=10).services[0]
         ours_s, _ = timed(lambda p: Search(Grid(p.curve, p.service, 10)).solve(10), planned, repeats=9)
         peer_s, peer = timed(highs, planned.search.grid, 10, planned.best.left_behind)
         ratio = f"{peer_s / ours_s:,.0f} times"

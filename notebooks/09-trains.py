@@ -13,6 +13,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import urtlib
+import urtplan
 
 # %% [markdown]
 # ## A busy morning
@@ -85,7 +86,7 @@ plt.show()
 
 # %% [markdown]
 # Each person in the crowd waits one more second every second. So the grey area is all the waiting, and we divide it by everyone who came.
-# `urtlib.replay` runs any timetable in this way. It measures the area exactly, where we add it up by whole seconds.
+# `urtplan.replay` runs any timetable in this way. It measures the area exactly, where we add it up by whole seconds.
 
 
 # %%
@@ -94,7 +95,7 @@ def mean_wait_s(departures_s: np.ndarray) -> float:
     return on_platform.sum() / arrived[-1]
 
 
-replayed = urtlib.replay(morning, departures=evenly_s, start=start_s, dwell_s=dwell_s)
+replayed = urtplan.replay(morning, departures=evenly_s, start=start_s, dwell_s=dwell_s)
 assert np.isclose(replayed.mean_wait_s, mean_wait_s(evenly_s), atol=1)
 found = {"Mean wait (s)": replayed.mean_wait_s, "Largest crowd": replayed.peak_platform}
 urtlib.show(pd.Series(found).round())
@@ -105,7 +106,7 @@ urtlib.show(pd.Series(found).round())
 #
 # ## A timetable fitted to the schedule
 #
-# `urtlib.plan` keeps the number of trains, and chooses all their departure times together. Its first aim is to leave nobody on the platform at the end, and
+# `urtplan.plan` keeps the number of trains, and chooses all their departure times together. Its first aim is to leave nobody on the platform at the end, and
 # its second is to keep the crowd within the platform's capacity. Among the timetables that do best at those, it finds the one with the least
 # waiting, at the hub and at the line's other stations together. [The search](methods.md#the-timetable-search) is exact, for departures on a grid of 10 s. We compare three timetables.
 #
@@ -116,7 +117,7 @@ urtlib.show(pd.Series(found).round())
 # | Fitted to the schedule | Timed for the crowds | Just long enough for each train's passengers |
 
 # %% alt="People reaching the platform each minute in the busiest hour, above the departures of the three timetables." caption="The grey shape is the flow of people onto the platform in the busiest hour, and each mark below it is a departure. The fitted trains bunch up under each surge, and thin out between surges."
-planning = urtlib.plan(morning, start="07:00", end="09:30")
+planning = urtplan.plan(morning, start="07:00", end="09:30")
 (planned,) = planning.services
 planned.plot()
 plt.show()
@@ -164,7 +165,7 @@ plt.show()
 
 # %% tags=["hub"]
 day = urtlib.focus(scenario, by_train=True).day
-own = urtlib.plan(day, trains="enough")
+own = urtplan.plan(day, trains="enough")
 urtlib.show(own, download="indicators")
 
 # %% tags=["hub"] alt="People reaching the busiest platform each minute in its busiest hour, above the departures of the three timetables." caption="The flow of people onto the busiest platform in its busiest hour. Each mark below it is a departure."

@@ -14,6 +14,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import urtlib
+import urtplan
 from scipy import stats
 
 # %% [markdown]
@@ -53,13 +54,13 @@ plt.show()
 
 # %%
 window = {"start": "07:00", "end": "09:30"}
-fitted = urtlib.plan(morning, **window).services[0].best
+fitted = urtplan.plan(morning, **window).services[0].best
 
 late_s = morning.arrivals.time_s + draw_delays_s(len(morning.arrivals)).round()
 late_trains = morning.arrivals.assign(time_s=late_s, end_s=late_s)
 late_morning = morning.with_arrivals(late_trains)
 timetable = {"departures": fitted.departures_s, "start": "07:00"}
-happened = urtlib.replay(late_morning, **timetable, dwell_s=fitted.dwells_s)
+happened = urtplan.replay(late_morning, **timetable, dwell_s=fitted.dwells_s)
 
 waits_s = {"On schedule": fitted.mean_wait_s, "With delays": happened.mean_wait_s}
 urtlib.show(pd.Series(waits_s).round(), "Mean wait under the fitted timetable (s).")
@@ -77,11 +78,11 @@ plt.show()
 #
 # ## Many mornings
 #
-# One morning proves nothing, so `urtlib.stress` draws many. Each **sampled day** has random delays, as above. It also varies each train's load and the
+# One morning proves nothing, so `urtplan.stress` draws many. Each **sampled day** has random delays, as above. It also varies each train's load and the
 # day's transfer share a little, and lets trains that are due close together share part of their delay ([the details](methods.md#sampled-days)).
 
 # %%
-stressed = urtlib.stress(morning, **window, days=1000, seed=seed)
+stressed = urtplan.stress(morning, **window, days=1000, seed=seed)
 (study,) = stressed.services
 waits = study.table.set_index("timetable")[["promised_wait_s", "mean_wait_s"]]
 waits = waits.round().set_axis(["on schedule", "on sampled days"], axis="columns")
@@ -92,7 +93,7 @@ urtlib.show(waits.loc[["even", "best"]], "Mean wait (s).")
 #
 # ## Two remedies
 #
-# Each fault has a remedy, and `urtlib.stress` tries both.
+# Each fault has a remedy, and `urtplan.stress` tries both.
 #
 # 1. Make each dwell long enough for the busiest of many sampled days, and not just for the schedule. We try this on the evenly spaced trains.
 # 2. Do that, and also time the trains for the crowds as they come on average, delays included. We call this timetable fitted to late trains.
@@ -179,7 +180,7 @@ plt.show()
 
 # %% tags=["hub"]
 day = urtlib.focus(scenario, by_train=True).day
-own = urtlib.stress(day, trains="enough", days=days, seed=seed)
+own = urtplan.stress(day, trains="enough", days=days, seed=seed)
 urtlib.show(own, "Means, with 95% confidence intervals.", download="stress")
 
 # %% tags=["hub"]
@@ -202,7 +203,7 @@ urtlib.show(own.trains, caption, rows=4, download="stress-timetable")
 
 # %% tags=["solution"]
 longest_s = morning.services[0].dwell_range_s[1]
-longer = urtlib.replay(late_morning, **timetable, dwell_s=longest_s)
+longer = urtplan.replay(late_morning, **timetable, dwell_s=longest_s)
 waits_s["With delays and the longest dwells"] = longer.mean_wait_s
 urtlib.show(pd.Series(waits_s).round(), "Mean wait (s).")
 

@@ -14,6 +14,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import urtlib
+import urtplan
 
 # %% [markdown]
 # ## The busy morning again
@@ -25,7 +26,7 @@ import urtlib
 morning = urtlib.load("busy-morning")
 (metro,) = morning.services
 today_s = np.arange(7 * 3600, 9.5 * 3600 + 1, metro.headway_s)
-today = urtlib.replay(morning, departures=today_s, dwell_s=metro.dwell_s)
+today = urtplan.replay(morning, departures=today_s, dwell_s=metro.dwell_s)
 today.plot()
 plt.show()
 
@@ -49,7 +50,7 @@ door_flow = metro.doors * metro.boarding_per_door_per_s
 through_doors_today = door_flow * (metro.dwell_s - metro.door_time_s)
 dwell_s = np.ceil(metro.door_time_s + room / door_flow)
 
-no_new_trains = urtlib.answer(morning, extra_trains=0)
+no_new_trains = urtplan.answer(morning, extra_trains=0)
 assert no_new_trains.shifts.dwell_s.max() == dwell_s
 found = {
     "Room inside": room,
@@ -82,7 +83,7 @@ def crowds(departures_s: np.ndarray) -> np.ndarray:
     return np.array(waiting)
 
 
-longer = urtlib.replay(morning, departures=today_s, dwell_s=dwell_s)
+longer = urtplan.replay(morning, departures=today_s, dwell_s=dwell_s)
 assert np.allclose(crowds(today_s), longer.trains.waiting)
 
 # %% [markdown]
@@ -110,12 +111,12 @@ urtlib.show(pd.Series(added), "Trains added to end the overflow on a punctual da
 # %% [markdown]
 # It takes 3 well-placed trains, or 12 evenly spaced ones. Most of the evenly spaced trains run when nobody needs them.
 #
-# But a punctual day is rare. When a mainline train is late, its crowd lands in another gap, or on top of another crowd. So `urtlib.answer` works on many
+# But a punctual day is rare. When a mainline train is late, its crowd lands in another gap, or on top of another crowd. So `urtplan.answer` works on many
 # sampled days, and adds each train where the platform overflows on the most days. It also evens out the gaps
 # on either side of the new train. It never breaks the shortest headway. With a feed, it adds a train only where the whole line has room for it.
 
 # %% alt="The mean crowd before each train, today and as advised, with the added trains marked in the morning's peak." caption="The crowd just before each train leaves, averaged over the sampled days. The marks under the axis are the added trains. They stand in the peak alone, and bring the crowd well under the capacity."
-advised = urtlib.answer(morning)
+advised = urtplan.answer(morning)
 assert advised.extra_trains > added["Where the crowd is"]
 advised.plot_crowd()
 plt.show()
@@ -156,7 +157,7 @@ urtlib.show(advised)
 # trains for most of the day too. In the model, today's queue grows for hours, since nobody gives up and takes a taxi. So the gain in waiting is overstated, and it is no finding about Shanghai.
 
 # %%
-answer = urtlib.answer(scenario or "hongqiao-synthetic", seed=seed)
+answer = urtplan.answer(scenario or "hongqiao-synthetic", seed=seed)
 urtlib.show(answer)
 
 # %% [markdown]
@@ -180,7 +181,7 @@ urtlib.show(answer.trains, rows=4, download="timetable")
 # The operator of the busy morning accepts an overflow on only one day in twenty. How many trains does that take?
 
 # %% tags=["solution"]
-safer = urtlib.answer(morning, risk=0.05)
+safer = urtplan.answer(morning, risk=0.05)
 trains = {
     "One day in five": advised.extra_trains,
     "One day in twenty": safer.extra_trains,

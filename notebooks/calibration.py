@@ -14,6 +14,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import urtlib
+import urtplan
 
 # %% [markdown]
 # ## The model
@@ -113,10 +114,10 @@ ax.legend(title="Spread (s)")
 plt.show()
 
 # %% [markdown]
-# `urtlib.calibrate` starts from such a grid, and then slides to the very bottom of the dip. Given the same day, it expects the same counts as our function does.
+# `urtplan.calibrate` starts from such a grid, and then slides to the very bottom of the dip. Given the same day, it expects the same counts as our function does.
 
 # %%
-one_day = urtlib.calibrate(morning.with_gate_counts(counts, synthetic=True))
+one_day = urtplan.calibrate(morning.with_gate_counts(counts, synthetic=True))
 walk_s, spread_s = one_day.walk_s.mean, one_day.walk_spread_s.mean
 by_hand = fitted(walk_s, spread_s)
 assert np.allclose(one_day.periods.one_load, by_hand, rtol=0.01, atol=1)
@@ -134,7 +135,7 @@ urtlib.show(pd.Series({"Walk (s)": walk_s, "Spread (s)": spread_s}).round())
 
 # %%
 hub = morning.with_gate_counts(pd.concat(made_up), synthetic=True)
-measured = urtlib.calibrate(hub)
+measured = urtplan.calibrate(hub)
 urtlib.show(measured.table, "Fitted to the first five days.")
 
 # %% [markdown]
@@ -171,7 +172,7 @@ urtlib.show(rms.rename(forecasts).round(), "Error on later days (entries a minut
 # %% tags=["hub"]
 own = urtlib.load(scenario or "busy-morning")
 if own.gate_counts is not None and own.per_train:
-    urtlib.show(urtlib.calibrate(own), download="calibration")
+    urtlib.show(urtplan.calibrate(own), download="calibration")
 
 # %% [markdown]
 # ## What we learned
@@ -188,7 +189,7 @@ if own.gate_counts is not None and own.per_train:
 by_hour = hub.gate_counts.assign(start_s=hub.gate_counts.start_s // 3600 * 3600)
 by_hour = by_hour.groupby(["date", "start_s"], as_index=False).entries.sum()
 by_hour["end_s"] = by_hour.start_s + 3600
-print(urtlib.calibrate(hub.with_gate_counts(by_hour)).summary)
+print(urtplan.calibrate(hub.with_gate_counts(by_hour)).summary)
 
 # %% [markdown] tags=["solution"]
 # Nothing can be fitted. A walk of a few minutes seldom moves anyone from one hour into the next, so hourly counts look almost the same whatever the walk is. Ask the operator for counts by five or ten minutes.

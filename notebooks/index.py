@@ -7,9 +7,9 @@
 scenario = ""  # a scenario file; empty for the paper's case
 seed = 0
 
-# %% tags=["remove-cell"]
+# %% tags=["hub", "remove-cell"]
 import matplotlib.pyplot as plt
-import urtlib
+import urtplan
 
 # %% [markdown] tags=["paper"]
 # It is early evening at Shanghai Hongqiao. In 9 minutes, 6 high-speed trains pull in and set down about 3,000 people.
@@ -73,7 +73,7 @@ import urtlib
 # | Recompute our numbers | [Run the chapters](running.md), and [check that no number has moved](checking.md) |
 
 # %% tags=["hub", "remove-input"]
-answer = urtlib.answer(scenario, seed=seed)
+answer = urtplan.answer(scenario, seed=seed)
 answer
 
 # %% [markdown] tags=["hub"]

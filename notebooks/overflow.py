@@ -13,6 +13,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import urtlib
+import urtplan
 
 # %% [markdown]
 # ## One late train is enough
@@ -23,14 +24,14 @@ import urtlib
 # %%
 morning = urtlib.load("busy-morning")
 capacity = morning.services[0].platform_capacity
-stressed = urtlib.stress(morning, start="07:00", end="09:30", trains=40, seed=seed)
+stressed = urtplan.stress(morning, start="07:00", end="09:30", trains=40, seed=seed)
 (study,) = stressed.services
 fitted = study.timetables["best"]
 
 arrivals = morning.arrivals.copy()
 arrivals.loc[arrivals.train == "IC 15", ["time_s", "end_s"]] += 240
 timetable = {"departures": fitted.departures_s, "dwell_s": fitted.dwells_s}
-happened = urtlib.replay(morning.with_arrivals(arrivals), **timetable, start="07:00")
+happened = urtplan.replay(morning.with_arrivals(arrivals), **timetable, start="07:00")
 
 # %% alt="People on the platform on schedule and with one train late. With the late train, one peak rises above the platform's capacity." caption="On schedule, the crowd stays well under the dashed capacity. One late train puts its passengers on top of the next train's, and the platform overflows."
 upper, lower = urtlib.canvas(morning, rows=2)
@@ -116,7 +117,7 @@ urtlib.show(swings.map("{:+z.1f}".format), "Change in the mean wait (s).")
 
 # %% tags=["hub"] alt="People held outside the platform on a bad day, hour by hour, with the chance of overflow in each hour." caption="The people to hold outside on a bad day, for the most crowded platform. Above each bar stands the share of days on which that hour overflows. An hour with no bar holds nobody back."
 day = urtlib.focus(scenario, by_train=True).day
-own = urtlib.stress(day, trains="enough", seed=seed)
+own = urtplan.stress(day, trains="enough", seed=seed)
 worst = max(own.services, key=lambda service: service.risk().held_outside)
 worst.risk().plot()
 plt.show()

@@ -26,6 +26,7 @@ import numpy as np
 import pandas as pd
 import tomlkit
 import urtlib
+import urtplan
 from scipy import stats
 
 # %%
@@ -148,12 +149,12 @@ def waits_by_day_s(departures_s: np.ndarray) -> np.ndarray:
 
 
 # %% [markdown]
-# `urtlib.stress` plans the timetables, and replays each of the later days as it happened. We compare three of its timetables. One is
+# `urtplan.stress` plans the timetables, and replays each of the later days as it happened. We compare three of its timetables. One is
 # evenly spaced. One is fitted to the schedule. The third is fitted to late trains, which here means that it is learned from the
 # earlier days of the log. For all three, the library must agree with our own calculation on every day.
 
 # %%
-replayed = urtlib.stress(birmingham, **window, trains=140).services[0]
+replayed = urtplan.stress(birmingham, **window, trains=140).services[0]
 labels = {
     "even": "Evenly spaced",
     "best": "Fitted to the schedule",
@@ -239,7 +240,7 @@ urtlib.show(pd.Series(costs), "Fitted to late trains, against evenly spaced.")
 
 # %%
 assumed_line = metro | {"line_riders_per_hour": 2000}
-retimed = urtlib.retime(load_hub({"history": str(log_file)}, assumed_line), **window)
+retimed = urtplan.retime(load_hub({"history": str(log_file)}, assumed_line), **window)
 
 # %%
 balance = retimed.balance
@@ -324,7 +325,7 @@ def without_the_log(delay_s: int) -> urtlib.Hub:
 
 
 sampled = {
-    delay_s: urtlib.stress(without_the_log(delay_s), **window, trains=140).services[0]
+    delay_s: urtplan.stress(without_the_log(delay_s), **window, trains=140).services[0]
     for delay_s in (mean_delay_s, earlier_delay_s)
 }
 
@@ -355,7 +356,7 @@ urtlib.show(pd.DataFrame(rows, columns=columns), "The transfers' mean wait.")
 
 # %%
 beijing = load_hub({"file": str(trains_file), "gate_counts": str(gates_file)})
-fit = urtlib.calibrate(beijing)
+fit = urtplan.calibrate(beijing)
 periods = fit.periods
 about_the_counts = {
     "First date": periods.date.min(),
@@ -366,7 +367,7 @@ about_the_counts = {
 urtlib.show(pd.Series(about_the_counts))
 
 # %% [markdown]
-# The counts cover 22 weekdays. `urtlib.calibrate` has fitted a model to the first 11 days, and kept the other 11 for a test. In that
+# The counts cover 22 weekdays. `urtplan.calibrate` has fitted a model to the first 11 days, and kept the other 11 for a test. In that
 # model each train adds a bump to a smooth daily profile of entries. The bump's position gives the walk, its width gives the walk's spread,
 # and its size gives the train's load. The fit uses none of the values that we assumed for Birmingham.
 

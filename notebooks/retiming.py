@@ -16,6 +16,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import urtlib
+import urtplan
 from scipy.sparse import csgraph, csr_array
 
 # %% [markdown]
@@ -152,11 +153,11 @@ assert tuple(int(j in reached) for j in (1, 2, 3)) == best
 urtlib.show(pd.Series({name: j in reached for j, name in enumerate(names)}), "Moves?")
 
 # %% [markdown]
-# The cut moves the same three trains as trying every timetable did. `urtlib.retime` works in the same way, with more shifts to choose from. Each train then has a chain of nodes, one for each
+# The cut moves the same three trains as trying every timetable did. `urtplan.retime` works in the same way, with more shifts to choose from. Each train then has a chain of nodes, one for each
 # shift that it could take. Each rule of the railway, such as "stay two minutes behind that train", becomes arrows that are too heavy to cut.
 
 # %%
-nudged = urtlib.retime(toy, start="08:00", end="08:20", max_shift=60, step=60)
+nudged = urtplan.retime(toy, start="08:00", end="08:20", max_shift=60, step=60)
 assert nudged.shifts.shift_s.tolist() == [0, *(60 * shift for shift in best), 0]
 saved = total_wait((0, 0, 0)) - total_wait(best)
 assert np.isclose(60 * nudged.balance.net_h.mean, saved)
@@ -180,7 +181,7 @@ assert np.isclose(60 * nudged.balance.net_h.mean, saved)
 
 # %%
 hub = urtlib.load(scenario or "harbour-line")
-retiming = urtlib.retime(hub, seed=seed)
+retiming = urtplan.retime(hub, seed=seed)
 retiming
 
 # %% [markdown]
@@ -219,7 +220,7 @@ urtlib.show(retiming.gains, "Passenger-hours saved a day, with 95% intervals.")
 
 # %% alt="Passenger-hours saved a day, at the hub and at all stations together, against the largest shift allowed." caption="The gain for each limit on the shift. Where the curves flatten, larger shifts would trouble the scheduler for nothing."
 limits_s = [0, 30, 60, 120, 180, 240]
-gains = [urtlib.retime(hub, max_shift=s, step=30, seed=seed).balance for s in limits_s]
+gains = [urtplan.retime(hub, max_shift=s, step=30, seed=seed).balance for s in limits_s]
 
 ax = urtlib.canvas(hub)
 ax.plot(limits_s, [gain.hub_h.mean for gain in gains], "^-", label="At the hub")

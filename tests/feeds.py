@@ -3,6 +3,7 @@
 import zipfile
 
 import urtlib
+import urtplan
 from tests.hubs import write_feed_hub
 
 STOPS = {  # id: name, and metres north of the hub
@@ -75,7 +76,7 @@ def load(tmp_path, trips=(*TRAINS, *METROS), arrivals=None, service=None, **feed
 def init(tmp_path, trips=(*TRAINS, *METROS), **feed):
     """The hub that `init` finds in such a feed."""
     feeds = [write(tmp_path / "feed", trips, **feed)]
-    return urtlib.load(urtlib.init(tmp_path / "hub", gtfs=feeds, stations=["Hub"], date=DATE))
+    return urtlib.load(urtplan.init(tmp_path / "hub", gtfs=feeds, stations=["Hub"], date=DATE))
 
 
 def is_unchanged(output, feed):

@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 
-import urtlib
+import urtplan
 from urthub.model import Hub, clock
 from urthub.model.scenario import Scenario
 
@@ -71,7 +71,7 @@ def read_text(folder, content, **keys):
     """Inspect a table that is given as text or bytes."""
     path = folder / "in.csv"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return urtlib.inspect(path, **keys)
+    return urtplan.inspect(path, **keys)
 
 
 def read_back(result):

@@ -5,7 +5,7 @@ import sys
 import pytest
 from typer.main import get_command
 
-import urtlib
+import urtplan
 from tests.hubs import write_hub
 from urthub.model import clock
 from urtplan import cli
@@ -122,12 +122,12 @@ def test_tables_with_long_labels_fit_80_columns(urt, monkeypatch, arguments):
 
 def test_tables_are_headed_for_people_while_the_json_keeps_its_keys(urt, tmp_path):
     scenario = write_hub(tmp_path)
-    answer, planning = urtlib.answer(scenario), urtlib.plan(scenario, step=60)
+    answer, planning = urtplan.answer(scenario), urtplan.plan(scenario, step=60)
     assert {"on", "run", "days overfull (%)"} <= set(answer.to_dict()["table"][0])
     assert "Days with overflow in any hour (%)" in answer._repr_html_()
     assert ("left_behind" in planning.table, "Still waiting at the end" in planning._repr_html_()) == (True, True)
     assert urt("answer", scenario)[1].startswith(answer.caption)
-    read = urtlib.inspect(scenario)
+    read = urtplan.inspect(scenario)
     (times_s,) = read.departures.values()
     assert read.summary.endswith(f"departures from {clock(times_s[0])} to {clock(times_s[-1])}.")
 

@@ -1,4 +1,7 @@
-"""Which metro timetable carries arriving mainline passengers away?
+"""The paper: when mainline trains unload at a hub, which headway and dwell carry those passengers away?
+
+Read `method` for the paper's equations, `hourly` for their use on a hub, `results` for what that returns, and
+`paper` for the check of each published number. The functions that put them together are in `api`.
 
 The names in `__all__` are the public interface. They load on first use, so that `urt --help` answers at once.
 """
@@ -11,6 +14,7 @@ import urtlib.released as released
 
 if TYPE_CHECKING:
     from urtlib.api import *  # noqa: F403
+    from urtlib.released import *  # noqa: F403
 
 sys.meta_path.append(released.OldPaths())
 
@@ -18,17 +22,12 @@ sys.meta_path.append(released.OldPaths())
 __all__ = [
     "Hub",
     "InputError",
-    "answer",
-    "build_book",
-    "calibrate",
     "canvas",
     "evaluate",
     "every_plan",
     "evolve",
     "explore",
     "focus",
-    "init",
-    "inspect",
     "load",
     "match",
     "method",
@@ -36,18 +35,18 @@ __all__ = [
     "paper_readings",
     "paper_score",
     "paper_table",
-    "plan",
-    "replay",
-    "retime",
     "show",
-    "stress",
     "verify",
 ]
+# These are functions of `urtplan`, which were released under this package's name.
+__all__ += ["answer", "build_book", "calibrate", "init", "inspect", "plan", "replay", "retime", "stress"]
 
 
 def __getattr__(name: str) -> object:
     if name == "method":
         return import_module("urtlib.method")
+    if name in released.FUNCTIONS:
+        return released.old_function(name)
     if name in __all__:
         return getattr(import_module("urtlib.api"), name)
     return released.old_module(__name__, name)

@@ -1,5 +1,5 @@
 """`python -m urtlib` is `urt`."""
 
-from urtplan.cli import main
+from urtlib.released import run_urt
 
-main()
+run_urt()

@@ -8,6 +8,12 @@ from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from urtplan.api import *  # noqa: F403
+
+FUNCTIONS = ("answer", "build_book", "calibrate", "init", "inspect", "plan", "replay", "retime", "stress")
 
 # Each old path under `urtlib`, and the module that stands for it now.
 MOVED = {
@@ -59,6 +65,16 @@ MOVED = {
     "results.retime": "urtplan.retiming.result",
     "results.stress": "urtplan.robustness.result",
 }
+
+
+def old_function(name: str) -> object:
+    """One of the toolkit's `FUNCTIONS`, as in `urtlib.answer`."""
+    return getattr(import_module("urtplan"), name)
+
+
+def run_urt() -> None:
+    """Run the `urt` command, as `python -m urtlib` does."""
+    import_module("urtplan.cli").main()
 
 
 def _is_released(module: str) -> bool:

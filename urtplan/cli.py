@@ -13,6 +13,7 @@ import typer
 from typer import Argument, Option
 
 import urtlib
+import urtplan
 from urtplan import terminal
 
 if TYPE_CHECKING:
@@ -83,8 +84,8 @@ def init(
     for key, table in ("history", history), ("gate_counts", gate_counts):
         if table:
             reading[key] = {"file": table, **reading[key]} if isinstance(reading.get(key), dict) else table
-    path = urtlib.init(folder, arrivals=arrivals, gtfs=feeds, stations=station or [], **reading)
-    read = urtlib.inspect(path)
+    path = urtplan.init(folder, arrivals=arrivals, gtfs=feeds, stations=station or [], **reading)
+    read = urtplan.inspect(path)
     if json:
         print(dumps({"scenario": str(path), "notes": read.notes}))
         return
@@ -103,7 +104,7 @@ def answer(
     json: Json = False,
 ) -> None:
     """Advise the one timetable to run."""
-    result = urtlib.answer(scenario, extra_trains=extra_trains, risk=risk, seed=seed, output=output)
+    result = urtplan.answer(scenario, extra_trains=extra_trains, risk=risk, seed=seed, output=output)
     gates = result.risk_by_hour.query("held_outside > 0")
     title = "When to hold people at the gates. One hour's figures can be lower than the whole day's."
     _show(result, json, all_notes, {title: gates}, output)
@@ -117,7 +118,7 @@ def inspect(
     json: Json = False,
 ) -> None:
     """Show how the input was read, and what was skipped."""
-    result = urtlib.inspect(source, **_keys(keys))
+    result = urtplan.inspect(source, **_keys(keys))
     _show(result, json, all_notes, result.observations)
 
 
@@ -168,7 +169,7 @@ def plan(
     json: Json = False,
 ) -> None:
     """Fit a timetable to the schedule, train by train."""
-    result = urtlib.plan(scenario, start=start, end=end, trains=_trains(trains), step=step, output=output)
+    result = urtplan.plan(scenario, start=start, end=end, trains=_trains(trains), step=step, output=output)
     curve = result.tradeoff() if tradeoff else None
     more = {} if curve is None else {"Trains against waiting": curve}
     _show(result, json, all_notes, more, output, curve)
@@ -188,7 +189,7 @@ def stress(
     json: Json = False,
 ) -> None:
     """Test timetables against late trains and uncertain loads."""
-    result = urtlib.stress(
+    result = urtplan.stress(
         scenario, start=start, end=end, trains=_trains(trains), step=step, days=days, seed=seed, output=output
     )
     more = {"Each timetable minus the one that it is set against, on the same days": result.differences}
@@ -211,7 +212,7 @@ def retime(
     json: Json = False,
 ) -> None:
     """Shift today's trips a little, and add no train."""
-    result = urtlib.retime(scenario, start=start, end=end, max_shift=max_shift, step=step, seed=seed, output=output)
+    result = urtplan.retime(scenario, start=start, end=end, max_shift=max_shift, step=step, seed=seed, output=output)
     more = {f"Passenger-hours saved a day, on {result.judged_on}, with 95% intervals in brackets": result.gains}
     _show(result, json, all_notes, more, output)
 
@@ -225,14 +226,14 @@ def calibrate(
     json: Json = False,
 ) -> None:
     """Fit the walk and the loads to counts at the metro's gates."""
-    _show(urtlib.calibrate(scenario, output=output, to_platform_s=to_platform), json, all_notes)
+    _show(urtplan.calibrate(scenario, output=output, to_platform_s=to_platform), json, all_notes)
 
 
 @app.command()
 def book(scenario: Scenario = None, output: Site = Path("_build/html"), json: Json = False) -> None:
     """Execute the notebooks and build the book."""
     with terminal.progress("Building the book", log=True) as step:
-        page = urtlib.build_book(scenario, output=output, progress=step)
+        page = urtplan.build_book(scenario, output=output, progress=step)
     terminal.print_conclusion(dumps({"index": str(page)}) if json else f"The book is ready: open {page}")
 
 

@@ -5,6 +5,7 @@ import re
 import pytest
 
 import urtlib
+import urtplan
 from tests.book.reader import run_chapter
 from tests.counts import gates, timetable, write_gates
 from tests.hubs import write_hub
@@ -134,7 +135,7 @@ def test_a_book_is_built_without_the_chapters_that_its_hub_cannot_have(tmp_path,
     monkeypatch.setattr(build, "execute_chapter", execute_any_code)
     (tmp_path / "metro.csv").write_text("time\n8:20\n")
     metro = {"headway_s": None, "departures": "metro.csv", "headway_range_s": [125, 125]}
-    site = urtlib.build_book(write_hub(tmp_path, services=[metro]), output=tmp_path / "site").parent
+    site = urtplan.build_book(write_hub(tmp_path, services=[metro]), output=tmp_path / "site").parent
     assert {name for name in CHAPTERS if not (site / f"{name}.html").exists()} == optional
 
     # A hub may also lack only the retiming, or only the other three, so neither group may link to the other.

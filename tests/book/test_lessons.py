@@ -7,9 +7,11 @@ import jupytext
 import pytest
 
 import urtlib
+import urtplan
 from urthub.scenario_file import ROOT
 from urtplan.simulation.sampled_days import SKEW, TAIL, WIDTH
 
+PUBLIC = {"urtlib": set(urtlib.__all__) - set(urtplan.__all__), "urtplan": set(urtplan.__all__)}
 SOURCES = sorted((ROOT / "notebooks").glob("*.py"))
 LESSONS = [path for path in SOURCES if path.stem not in ("index", "11-explorer")]
 
@@ -45,11 +47,12 @@ def test_each_pair_is_in_step(source):
 def test_only_public_names_and_no_prose_from_code(source):
     for cell in code_cells(source):
         modules = [node.module for node in nodes(cell, ast.ImportFrom)]
-        modules += [name.name for node in nodes(cell, ast.Import) for name in node.names if name.name != "urtlib"]
-        assert [module for module in modules if module.startswith("urtlib")] == []
+        modules += [name.name for node in nodes(cell, ast.Import) for name in node.names if name.name not in PUBLIC]
+        assert [module for module in modules if module.startswith("urt")] == []
         for node in nodes(cell, ast.Attribute):
             assert not node.attr.startswith("_")
-            assert ast.unparse(node.value) != "urtlib" or node.attr in urtlib.__all__
+            if (package := ast.unparse(node.value)) in PUBLIC:
+                assert node.attr in PUBLIC[package]
         words = [
             part.value for node in nodes(cell, ast.JoinedStr) for part in node.values if isinstance(part, ast.Constant)
         ]

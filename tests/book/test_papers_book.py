@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import urtlib
+import urtplan
 from benchmarks.samples import find_samples
 from tests.book import figure_data
 from tests.book.browser import audit, check_explorer
@@ -36,7 +37,7 @@ def site(tmp_path_factory, plotted):
         return chapter
 
     with patch("urtplan.book.build.read_chapter", with_a_recorder):
-        return urtlib.build_book(output=tmp_path_factory.mktemp("book")).parent
+        return urtplan.build_book(output=tmp_path_factory.mktemp("book")).parent
 
 
 @pytest.mark.parametrize("name", figure_data.CHAPTERS)

@@ -7,6 +7,7 @@ import nbformat
 import pytest
 
 import urtlib
+import urtplan
 from urthub.model import parse_time
 from urthub.scenario_file import ROOT
 
@@ -99,7 +100,7 @@ def phrases():
 
     morning = urtlib.load("busy-morning")
     (metro,), walk = morning.services, morning.scenario.arrivals
-    (study,) = urtlib.stress(morning, start="07:00", end="09:30", trains=40).services
+    (study,) = urtplan.stress(morning, start="07:00", end="09:30", trains=40).services
     as_safe = study.risk_by_trains[study.risk_by_trains.chance_overflow <= study.risk("robust").chance_overflow]
     stands, holds = f"stands for {metro.dwell_s:g} s", f"holds {metro.platform_capacity:,.0f} people"
     return {

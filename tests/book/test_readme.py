@@ -5,7 +5,7 @@ import re
 import nbformat
 import pytest
 
-import urtlib
+import urtplan
 from benchmarks import retiming
 from benchmarks.cases import hongqiao_2016, south_station
 from tests.baselines import README_FIGURE, readme_figure
@@ -51,7 +51,7 @@ def test_the_picture_is_the_books():
 @pytest.mark.parametrize(("case", "name"), [(south_station, "South Station"), (hongqiao_2016, "Hongqiao 2016")])
 def test_the_benchmarks_waits_are_the_computed_ones(samples, case, name):
     hub, request = case(samples)
-    (stressed,) = urtlib.stress(hub, **request, days=1).services
+    (stressed,) = urtplan.stress(hub, **request, days=1).services
     planned = stressed.planned
     even_s, best_s = planned.even.mean_wait_s, planned.best.mean_wait_s
     assert cells(f"| {name}, 07:00")[2:4] == [f"{even_s:.1f} s", f"{best_s:.1f} s"]

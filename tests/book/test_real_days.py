@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import urtlib
+import urtplan
 from benchmarks import calibration, real_days
 from benchmarks.samples import BIRMINGHAM_LOG, derive
 from tests.book.reader import run_chapter
@@ -162,8 +163,8 @@ def test_the_delays_form_is_the_one_fitted_to_the_earlier_days(downloaded_sample
 
 def test_beijings_gates_do_not_follow_another_stations_trains(samples, tmp_path):
     beijing = urtlib.load(real_days.beijing(samples, tmp_path))
-    hongqiao = urtlib.inspect(samples / "tables/hongqiao_arrivals_2016-03-10.csv", passengers_per_train=500).arrivals
-    result = urtlib.calibrate(beijing.with_arrivals(hongqiao))
+    hongqiao = urtplan.inspect(samples / "tables/hongqiao_arrivals_2016-03-10.csv", passengers_per_train=500).arrivals
+    result = urtplan.calibrate(beijing.with_arrivals(hongqiao))
     assert (result.follows_timetable, result.walk_s) == (False, None)
 
 
@@ -171,8 +172,8 @@ def test_a_second_stations_faint_trains_are_found_and_the_firsts_are_refused(dow
     trains = calibration.real_trains(downloaded_samples)
     entries = derive.read_metro_entries(downloaded_samples)[derive.WEST_ROW]
     gates = make_hub([(0, 0)]).with_gate_counts(derive.gate_counts(entries))
-    own = urtlib.calibrate(gates.with_arrivals(trains[derive.BEIJING_WEST]))
-    other = urtlib.calibrate(gates.with_arrivals(trains[derive.BEIJING_SOUTH]))
+    own = urtplan.calibrate(gates.with_arrivals(trains[derive.BEIJING_WEST]))
+    other = urtplan.calibrate(gates.with_arrivals(trains[derive.BEIJING_SOUTH]))
     assert (own.follows_timetable, other.follows_timetable) == (True, False)
     fitted = f"13.6%, with {own.entries_per_train.mean:.0f} entries a train over {own.walk_spread_s.mean:.0f} s"
     assert "explain 13.6%" in " ".join(own.notes)

@@ -10,6 +10,7 @@ import papermill
 import pytest
 
 import urtlib
+import urtplan
 from tests.book.browser import audit, check_explorer
 from tests.hubs import write_hub
 from urthub.scenario_file import ROOT
@@ -36,7 +37,7 @@ def scenario(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def site(scenario):
-    return urtlib.build_book(scenario, output=scenario.parent / "site").parent
+    return urtplan.build_book(scenario, output=scenario.parent / "site").parent
 
 
 def test_the_book_is_about_their_hub_alone(scenario, site):
@@ -79,7 +80,7 @@ def test_a_failing_cell_fails_the_build_and_leaves_the_book_whole(scenario, site
         build, "read_chapter", lambda path, _: jupytext.reads(broken, "py") if path.stem == "index" else None
     )
     with pytest.raises(papermill.PapermillExecutionError, match="ZeroDivisionError"):
-        urtlib.build_book(scenario, output=site)
+        urtplan.build_book(scenario, output=site)
     assert snapshot() == before
 
 

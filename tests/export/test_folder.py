@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import urtlib
+import urtplan
 from tests.hubs import write_hub
 from urtplan.export.folder import MANIFEST, publishing
 
@@ -51,7 +52,7 @@ def test_an_interruption_at_any_point_leaves_the_old_files_whole(tmp_path, monke
 
 def test_the_timetable_as_csv_and_workbook_with_a_name_that_looks_like_a_formula(tmp_path):
     path = write_hub(tmp_path, services=[{"name": "=1+1"}])
-    best = urtlib.plan(path, start="08:00", end="09:00", output=tmp_path / "out").services[0].best
+    best = urtplan.plan(path, start="08:00", end="09:00", output=tmp_path / "out").services[0].best
     table = pd.read_csv(tmp_path / "out/timetable.csv")
     assert table.departure_s.tolist() == best.departures_s.tolist()
     assert (table.service[0], table.departure.iloc[-1]) == ("'=1+1", "09:00:00")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import urtlib
+import urtplan
 from tests.hubs import write_feed, write_feed_hub
 from urthub.gtfs.calendar import Calendar, Day
 from urthub.gtfs.feed import Feed
@@ -45,7 +46,7 @@ def check_reading_back(hub, planning, written):
 def test_trips_are_shifted_added_and_removed_on_that_date_alone(tmp_path, start, end, trains):
     source, written = write_feed(tmp_path / "feed.zip"), tmp_path / "out/gtfs.zip"
     hub = urtlib.load(write_feed_hub(tmp_path))
-    check_reading_back(hub, urtlib.plan(hub, start=start, end=end, trains=trains, output=written.parent), written)
+    check_reading_back(hub, urtplan.plan(hub, start=start, end=end, trains=trains, output=written.parent), written)
     assert errors(written) <= errors(source)
     for day in (4, 6, 8, 10):
         assert runs(written, dt.date(2025, 3, day)) == runs(source, dt.date(2025, 3, day))
@@ -57,9 +58,9 @@ def test_trips_are_shifted_added_and_removed_on_that_date_alone(tmp_path, start,
 
 def test_a_written_feed_can_be_planned_again(tmp_path):
     write_feed(tmp_path / "feed.zip")
-    urtlib.plan(write_feed_hub(tmp_path), trains=8, output=tmp_path / "one")
+    urtplan.plan(write_feed_hub(tmp_path), trains=8, output=tmp_path / "one")
     hub = urtlib.load(write_feed_hub(tmp_path, feed="one/gtfs.zip"))
-    check_reading_back(hub, urtlib.plan(hub, trains=5, output=tmp_path / "two"), tmp_path / "two/gtfs.zip")
+    check_reading_back(hub, urtplan.plan(hub, trains=5, output=tmp_path / "two"), tmp_path / "two/gtfs.zip")
     assert errors(tmp_path / "two/gtfs.zip") <= errors(tmp_path / "feed.zip")
 
 
@@ -78,9 +79,9 @@ def test_trips_keep_their_order_and_move_little():
 )
 def test_real_hubs_from_init_to_a_valid_feed(samples, tmp_path, feeds, station, date, counts):
     paths = [samples / "gtfs" / f"{name}.zip" for name in feeds]
-    hub = urtlib.load(urtlib.init(tmp_path, gtfs=paths, stations=[station], date=date))
+    hub = urtlib.load(urtplan.init(tmp_path, gtfs=paths, stations=[station], date=date))
     assert (len(hub.arrivals), sum(map(len, hub.departures.values()))) == counts
-    planning = urtlib.plan(hub, start="07:00", end="09:00", output=tmp_path)
+    planning = urtplan.plan(hub, start="07:00", end="09:00", output=tmp_path)
     check_reading_back(hub, planning, tmp_path / "gtfs.zip")
     for planned in planning.services:
         today_s, (shortest_s, longest_s) = hub.departures[planned.name], planned.service.headway_range_s

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import urtlib
+import urtplan
 from tests import feeds
 from tests.feeds import METROS, TRAINS, load, metro, notes, trip
 from urthub.gtfs.station_timetable import Feeds
@@ -39,7 +40,7 @@ def test_only_the_feeds_own_tables_are_packed(tmp_path):
     hub = load(tmp_path, directions=["route_id,direction_id,direction", "M,0,North"], rota=["trip_id,driver", "m1,17"])
     (tmp_path / "feed/budget.xlsx").write_text("private")
     (tmp_path / "feed/drafts.old").mkdir()
-    result = urtlib.plan(hub, output=tmp_path / "out")
+    result = urtplan.plan(hub, output=tmp_path / "out")
     names = {name.removesuffix(".txt") for name in zipfile.ZipFile(tmp_path / "out/gtfs.zip").namelist()}
     assert names == {"agency", "stops", "routes", "trips", "stop_times", "calendar_dates", "directions"}
     assert "gtfs.zip: left out what is no GTFS table: budget.xlsx, rota.txt." in result.notes
@@ -130,7 +131,7 @@ def test_rows_that_name_a_replaced_trip_follow_it_or_are_reported(tmp_path):
     assert "(row 2" in export(hub, "07:20", "07:41", "07:50", "08:00", "08:10")  # m5 is removed
 
 
-@pytest.mark.parametrize("command", [urtlib.plan, urtlib.stress])
+@pytest.mark.parametrize("command", [urtplan.plan, urtplan.stress])
 @pytest.mark.parametrize(
     ("end", "moved_to"), [("07:59:50", "08:00"), ("07:58:01", "08:00"), ("07:58", ""), ("08:00", "")]
 )
@@ -144,14 +145,14 @@ def test_the_last_planned_train_keeps_its_distance_from_the_next(tmp_path, comma
 
 def test_the_first_planned_train_keeps_within_the_longest_headway_of_the_one_before(tmp_path):
     hub = load(tmp_path, service={"headway_range_s": [120, 720]})
-    result = urtlib.plan(hub, start="07:09", end="08:00", trains=5, output=tmp_path / "out")
+    result = urtplan.plan(hub, start="07:09", end="08:00", trains=5, output=tmp_path / "out")
     assert "the window is now 07:00–08:00" in notes(result)
     assert pd.Series(map(parse_time, read_again(tmp_path))).diff().max() <= 720
-    assert urtlib.plan(hub, start="07:19", end="08:00").services[0].window.start_s == parse_time("07:19")
+    assert urtplan.plan(hub, start="07:19", end="08:00").services[0].window.start_s == parse_time("07:19")
 
 
 def test_a_number_of_trains_that_fits_no_wider_window(tmp_path):
     hub = load(tmp_path, service={"headway_range_s": [120, 600]})
-    result = urtlib.plan(hub, start="07:09", end="07:59", trains=5)
+    result = urtplan.plan(hub, start="07:09", end="07:59", trains=5)
     assert list(map(clock, result.services[0].window)) == ["07:09", "07:58"]
     assert "follows today's at 07:00 by more than the longest headway" in notes(result)

@@ -1,6 +1,7 @@
 import pytest
 
 import urtlib
+import urtplan
 from tests.hubs import write_hub
 from urthub.scenario_file import EXAMPLES
 
@@ -64,7 +65,7 @@ def test_deep_nesting_is_refused(tmp_path, line):
         urtlib.load(path)
 
 
-@pytest.mark.parametrize("study", [urtlib.plan, urtlib.stress, urtlib.retime])
+@pytest.mark.parametrize("study", [urtplan.plan, urtplan.stress, urtplan.retime])
 def test_a_huge_step_is_refused(study):
     with pytest.raises(urtlib.InputError, match="--step is over the limit of 86,400 s"):
         study("busy-morning", step=10**400)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import urtlib
+import urtplan
 from tests.hubs import make_hub, write_hub
 
 EIGHT = 8 * 3600
@@ -68,18 +69,18 @@ def test_a_bad_plan_is_refused_by_name(plan, message):
 def test_replay_by_hand():
     # 300 come at 08:01. The first train takes 250 after 120 s, and the second the rest after 420 s.
     for departures in ["8:03", "08:08"], [EIGHT + 180, EIGHT + 480], (dt.time(8, 3), "8:08 AM"):
-        timetable = urtlib.replay(BURST, departures=departures, start="08:00", dwell_s=30)
+        timetable = urtplan.replay(BURST, departures=departures, start="08:00", dwell_s=30)
         assert timetable.trains.boarded.tolist() == [250, 50]
         assert timetable.mean_wait_s == pytest.approx((250 * 120 + 50 * 420) / 300)
         assert timetable.feasible
-    assert urtlib.replay(BURST, departures=["8:03", "8:08"], start=EIGHT).dwells_s.tolist() == [35, 20]
+    assert urtplan.replay(BURST, departures=["8:03", "8:08"], start=EIGHT).dwells_s.tolist() == [35, 20]
 
 
 def test_replay_gives_back_what_plan_found():
-    planned = urtlib.plan(trains="enough").services[0]
+    planned = urtplan.plan(trains="enough").services[0]
     for name, dwell_s in ("best", None), ("even", None), ("current", 30):
         timetable = planned.timetables[name]
-        again = urtlib.replay(departures=timetable.departures_s, dwell_s=dwell_s)
+        again = urtplan.replay(departures=timetable.departures_s, dwell_s=dwell_s)
         assert again.indicators() == timetable.indicators()
     assert (planned.best.feasible, planned.current.feasible) == (True, False)
 
@@ -87,16 +88,16 @@ def test_replay_gives_back_what_plan_found():
 def test_todays_own_list_replays_and_what_is_not_counted_is_said(tmp_path):
     (tmp_path / "metro.csv").write_text("time\n8:00\n8:15\n8:15\n8:30\n")
     hub = urtlib.load(write_hub(tmp_path, services=[{"headway_s": None, "departures": "metro.csv"}]))
-    timetable = urtlib.replay(hub, departures=hub.departures["Line 1"], dwell_s=[30, 30, 30, 30])
-    assert timetable.mean_wait_s == urtlib.plan(hub).services[0].current.mean_wait_s
+    timetable = urtplan.replay(hub, departures=hub.departures["Line 1"], dwell_s=[30, 30, 30, 30])
+    assert timetable.mean_wait_s == urtplan.plan(hub).services[0].current.mean_wait_s
     assert "The train at 08:00 opens the window" in timetable.notes[-2]
     assert "1,200 transfers who reach the platform outside 08:00–08:30" in timetable.notes[-1]
-    assert "People gather from 08:00" in urtlib.replay(hub, departures=["8:45"]).notes[-1]
+    assert "People gather from 08:00" in urtplan.replay(hub, departures=["8:45"]).notes[-1]
 
 
 def test_a_timetable_out_of_range_is_scored_and_marked():
     hub = make_hub([(EIGHT + 60, 300)], services=[{"platform_capacity": 200}])
-    timetable = urtlib.replay(hub, departures=["8:03", "8:04"], start="8:00", dwell_s=[90, 30])
+    timetable = urtplan.replay(hub, departures=["8:03", "8:04"], start="8:00", dwell_s=[90, 30])
     assert (timetable.boarded, timetable.feasible) == (300, False)
     assert timetable.limits == (
         "the headway is outside its range for 1 train, the first at 08:04",
@@ -106,7 +107,7 @@ def test_a_timetable_out_of_range_is_scored_and_marked():
 
 
 def test_departures_after_midnight_belong_to_the_service_day():
-    timetable = urtlib.replay(make_hub([(86_340, 100)]), departures=["23:58", "00:02"], start="23:55")
+    timetable = urtplan.replay(make_hub([(86_340, 100)]), departures=["23:58", "00:02"], start="23:55")
     assert timetable.mean_wait_s == pytest.approx(180)
 
 
@@ -128,7 +129,7 @@ def test_departures_after_midnight_belong_to_the_service_day():
 )
 def test_a_bad_timetable_is_refused_by_name(plan, message):
     with pytest.raises(urtlib.InputError, match=message):
-        urtlib.replay(TWO, **{"departures": ["8:05", "8:10"], "start": "8:00", "service": "Line 1", **plan})
+        urtplan.replay(TWO, **{"departures": ["8:05", "8:10"], "start": "8:00", "service": "Line 1", **plan})
 
 
 def test_every_plan_holds_the_other_services_at_today():
@@ -160,7 +161,7 @@ def test_a_period_keeps_its_day_and_a_time_takes_the_worst(tmp_path):
 def test_changed_arrivals_are_checked():
     rows = BURST.arrivals
     later = BURST.with_arrivals(rows.assign(time_s=rows.time_s + 60.0, end_s=rows.end_s + 60.0))
-    assert urtlib.replay(later, departures=["8:03"], start="8:00").mean_wait_s == pytest.approx(60)
+    assert urtplan.replay(later, departures=["8:03"], start="8:00").mean_wait_s == pytest.approx(60)
     for changed, message in (
         (rows.drop(columns="end_s"), "no column end_s"),
         (rows.assign(passengers=np.nan), "row 0"),

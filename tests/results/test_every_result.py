@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import urtlib
+import urtplan
 from tests.book.reader import smallest_label_px
 from tests.counts import gates, timetable
 from tests.hubs import make_hub, random_trains
@@ -18,7 +19,7 @@ from urthub.scenario_file import ROOT
 
 NAME = "<b>$x^$ & a very long name for a metro line that goes towards the airport"
 PARTS = ("Period", "Balance", "Needs", "Waiting")  # documented, but not results of their own
-DOCUMENTED = re.findall(r"autoclass:: urtlib\.(\w+\.[\w.]+)", (ROOT / "book" / "api.md").read_text("utf-8"))
+DOCUMENTED = re.findall(r"autoclass:: urt\w+\.(\w+\.[\w.]+)", (ROOT / "book" / "api.md").read_text("utf-8"))
 KINDS = [path.rpartition(".")[2] for path in DOCUMENTED if not path.endswith(PARTS)]
 
 
@@ -27,14 +28,14 @@ def results(request):
     services = [{"name": NAME, "share": 0.6}, {"share": 0.4}][: request.param]
     hub = make_hub(random_trains(1, 12, 28_800, 32_400), {"synthetic": True}, services, ga={"generations": 5})
     hub = dataclasses.replace(hub, notes=hub.labels)
-    optimisation, stress = urtlib.optimise(hub), urtlib.stress(hub, days=20)
+    optimisation, stress = urtlib.optimise(hub), urtplan.stress(hub, days=20)
     choice, planned = optimisation.periods[0], stress.planning.services[0]
-    found = [urtlib.inspect(hub), urtlib.match(hub), urtlib.focus(hub), urtlib.answer(hub), urtlib.verify()]
+    found = [urtplan.inspect(hub), urtlib.match(hub), urtlib.focus(hub), urtplan.answer(hub), urtlib.verify()]
     found += [optimisation, choice, choice.best, choice.best.services[0], urtlib.evolve(hub, period="8:00", runs=2)]
     counted = make_hub([(time_s, 300) for time_s in timetable(0)]).with_gate_counts(gates(timetable(0)), synthetic=True)
-    found += [urtlib.calibrate(counted), stress.services[0].risk()]
+    found += [urtplan.calibrate(counted), stress.services[0].risk()]
     found += [stress, stress.services[0], stress.planning, planned, planned.best]
-    retiming = urtlib.retime(hub.varied("headway_range_s", lambda _: (120, 900)))
+    retiming = urtplan.retime(hub.varied("headway_range_s", lambda _: (120, 900)))
     found += [retiming, retiming.services[0]]
     return {type(result).__name__: result for result in found}
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import urtlib
+import urtplan
 from tests.feeds import TRAINS, is_unchanged, load, metro, trip
 from tests.hubs import CERTAIN, make_hub
 from urtplan.simulation.judge_a_change import thinned_hours_s
@@ -21,7 +21,7 @@ def test_less_waiting_does_not_pay_for_a_platform_that_overflows():
     """Today's trains are bunched around one large crowd, which riders elsewhere pay for. Even gaps let it overflow."""
     service = {"platform_capacity": 700, "line_riders_per_hour": 50_000, "doors": 100, "headway_range_s": [600, 600]}
     hub = make_hub([(EIGHT + 1500, 900)], CERTAIN | {"walk_spread_s": 360}, [service])
-    (line,) = urtlib.stress(listed(hub, [0, 24, 26, 28, 50]), start="08:00", end="08:50", trains=5, days=5).services
+    (line,) = urtplan.stress(listed(hub, [0, 24, 26, 28, 50]), start="08:00", end="08:50", trains=5, days=5).services
     assert line.balance(line.proposed, "current").is_clear
     assert (line.risk(line.proposed).chance_overflow, line.risk("current").chance_overflow) == (1, 0)
     assert (line.advised, line.objection) == ("current", "makes a platform overflow more")
@@ -30,7 +30,7 @@ def test_less_waiting_does_not_pay_for_a_platform_that_overflows():
 def test_one_headway_all_day_is_not_advised_where_it_thins_the_rush_hour():
     hub = make_hub([(EIGHT, 0)], CERTAIN, [{"other_passengers_per_s": 0.2}])
     rush_and_lull = listed(hub, [*range(0, 60, 3), *range(60, 121, 10)])
-    result = urtlib.stress(rush_and_lull, days=5)
+    result = urtplan.stress(rush_and_lull, days=5)
     assert result.services[0].balance("even_with_margin", "current").is_clear
     assert result.services[0].advised == "current"
     assert "runs fewer trains than today between 08:00 and 09:00" in result.summary
@@ -49,7 +49,7 @@ def test_a_timetable_with_a_new_conflict_is_not_advised_and_the_feed_stays_as_it
     other = trip("other", f"park {hour}:36, zoo {hour}:39", "N")
     service = {"other_passengers_per_s": 0.2, "share": 0}
     hub = load(tmp_path, [*TRAINS, *ours, other], CERTAIN, service, types={"N": 1})
-    result = urtlib.stress(hub, days=5, output=tmp_path / "out")
+    result = urtplan.stress(hub, days=5, output=tmp_path / "out")
     assert result.services[0].advised == advised
     assert ("has 1 new conflict" in result.summary) == (advised == "current")
     assert is_unchanged(tmp_path / "out", tmp_path / "feed") == (advised == "current")

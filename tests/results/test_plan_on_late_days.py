@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-import urtlib
+import urtplan
 from tests.hubs import CERTAIN, lumpy, make_hub, random_trains
 
 START = 8 * 3600
@@ -15,19 +15,19 @@ WINDOW = {"start": "08:00", "end": "10:00", "trains": 20}
 )
 def test_a_plan_says_what_is_left_when_trains_are_late(tmp_path, delay_s, words):
     hub = lumpy(mean_delay_s=delay_s)
-    planning = urtlib.plan(hub, **WINDOW, output=tmp_path)
+    planning = urtplan.plan(hub, **WINDOW, output=tmp_path)
     assert words in planning.summary
     assert words in " ".join(pd.read_excel(tmp_path / "timetable.xlsx", "Notes", engine="calamine").Notes)
     late = planning.to_dict()["services"][0]["when_late"]
-    (line,) = urtlib.stress(hub, **WINDOW, days=250).services
+    (line,) = urtplan.stress(hub, **WINDOW, days=250).services
     assert late["gain_s"] == pytest.approx(line.difference("even", "best").mean)
     assert late["even_does_as_well"] == (delay_s == 1800)
-    assert "no delays to test that with" in urtlib.plan(lumpy(**CERTAIN), **WINDOW).summary
+    assert "no delays to test that with" in urtplan.plan(lumpy(**CERTAIN), **WINDOW).summary
 
 
 def test_a_plan_and_its_files_say_when_todays_ample_dwells_beat_it(tmp_path):
     service = {"headway_s": 360, "dwell_s": 60, "dwell_range_s": [6, 60]}
     hub = make_hub(random_trains(0, 14, START, START + 7000, 450), {"walk_spread_s": 120}, [service])
-    planning = urtlib.plan(hub, **WINDOW, output=tmp_path)
+    planning = urtplan.plan(hub, **WINDOW, output=tmp_path)
     assert "Do not run it, since it lengthens the waiting." in planning.summary
     assert planning.notes[0].startswith("The files hold the timetable fitted to the schedule. Do not run it")

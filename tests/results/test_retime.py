@@ -8,6 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 import urtlib
+import urtplan
 from tests.feeds import notes
 from tests.hubs import CERTAIN, make_hub, random_trains, write_hub
 from urthub.model import clock
@@ -25,7 +26,7 @@ def one_crowd(arrivals=CERTAIN, **service):
 
 def test_the_balance_and_its_break_even_by_hand():
     """The crowd saves nine minutes. Gaps of 11, 9.5 and 9.5 minutes have squares that exceed today's by 1.5."""
-    result = urtlib.retime(one_crowd(line_riders_per_hour=1200), **WINDOW)
+    result = urtplan.retime(one_crowd(line_riders_per_hour=1200), **WINDOW)
     assert result.shifts.shift_s.tolist() == [0, 60, 30, 0]
     lost_h = 1200 * 1.5 / 60**2 / 2
     balance = result.balance
@@ -36,7 +37,7 @@ def test_the_balance_and_its_break_even_by_hand():
 
 
 def test_with_enough_riders_elsewhere_nothing_moves():
-    result = urtlib.retime(one_crowd(line_riders_per_hour=500_000), **WINDOW)
+    result = urtplan.retime(one_crowd(line_riders_per_hour=500_000), **WINDOW)
     assert (result.shifts.shift_s.any(), result.advised) == (False, "current")
     assert result.summary.endswith("keep today's timetable.")
 
@@ -44,7 +45,7 @@ def test_with_enough_riders_elsewhere_nothing_moves():
 def observed(earlier_s, later_s):
     delays_s = np.repeat([earlier_s, later_s], 6)
     history = pd.DataFrame({"date": DATES, "time_s": 29_460, "delay_s": delays_s})
-    return urtlib.retime(one_crowd({"load_cv": 0, "transfer_share_cv": 0}).with_history(history), **WINDOW)
+    return urtplan.retime(one_crowd({"load_cv": 0, "transfer_share_cv": 0}).with_history(history), **WINDOW)
 
 
 def test_it_learns_from_the_earlier_days_and_is_judged_on_the_later():
@@ -57,7 +58,7 @@ def test_it_learns_from_the_earlier_days_and_is_judged_on_the_later():
 
 
 def test_on_sampled_days_it_allows_for_delays_and_gains_less():
-    certain, late = (urtlib.retime(one_crowd(CERTAIN | {"mean_delay_s": s}), **WINDOW) for s in (0, 30))
+    certain, late = (urtplan.retime(one_crowd(CERTAIN | {"mean_delay_s": s}), **WINDOW) for s in (0, 30))
     assert late.judged_on == "250 sampled days"
     assert late.shifts.shift_s[1] > certain.shifts.shift_s[1]
     assert 0 < late.balance.hub_h.low < late.balance.hub_h.high < certain.balance.hub_h.mean
@@ -67,7 +68,7 @@ def test_trips_outside_the_window_stay_and_a_table_keeps_its_names(tmp_path):
     (tmp_path / "metro.csv").write_text("train,time\n" + "".join(f"={n},8:{n}0\n" for n in range(6)))
     service = ROOMY | {"headway_s": None, "departures": "metro.csv"}
     scenario = write_hub(tmp_path, "time,pax\n8:11,500\n8:21,500\n8:41,500\n", CERTAIN, [service])
-    result = urtlib.retime(scenario, start="08:05", end="08:45", output=tmp_path / "out")
+    result = urtplan.retime(scenario, start="08:05", end="08:45", output=tmp_path / "out")
     assert list(map(clock, result.services[0].retimed.departures_s)) == ["08:10", "08:21", "08:30", "08:40"]
     assert "To count the vehicles that Line 1 would need, set cycle_s" in notes(result)
     written = pd.read_csv(tmp_path / "out/shifts.csv")
@@ -78,7 +79,7 @@ def test_trips_outside_the_window_stay_and_a_table_keeps_its_names(tmp_path):
 
 def test_a_round_trip_with_no_slack_lets_no_train_fall_behind():
     """With two vehicles, the train of 08:10 must be back for that of 08:30, which stays."""
-    shifts_s = [urtlib.retime(one_crowd(cycle_s=cycle_s), **WINDOW).shifts.shift_s[1] for cycle_s in (1140, 1200)]
+    shifts_s = [urtplan.retime(one_crowd(cycle_s=cycle_s), **WINDOW).shifts.shift_s[1] for cycle_s in (1140, 1200)]
     assert shifts_s == [60, 0]
 
 
@@ -114,18 +115,18 @@ def test_the_json(tmp_path):
 )
 def test_a_request_that_cannot_be_met_is_refused(options, message):
     with pytest.raises(urtlib.InputError, match=message):
-        urtlib.retime(make_hub(random_trains(0, 50, 21_600, 80_000)), **options)
+        urtplan.retime(make_hub(random_trains(0, 50, 21_600, 80_000)), **options)
 
 
 def test_it_says_why_no_train_can_move():
-    assert "no gap may grow" in notes(urtlib.retime(one_crowd(headway_range_s=[120, 600]), **WINDOW))
+    assert "no gap may grow" in notes(urtplan.retime(one_crowd(headway_range_s=[120, 600]), **WINDOW))
 
 
 @pytest.mark.parametrize(("capacity", "more_held", "advised"), [(500, 200, "current"), (700, 0, "retimed")])
 def test_shifts_that_overfill_the_platform_are_not_advised(capacity, more_held, advised):
     """Waiting for the second crowd puts it on the platform with the first."""
     hub = make_hub([(29_380, 300), (29_460, 400)], CERTAIN, [ROOMY | {"platform_capacity": capacity}])
-    result = urtlib.retime(hub, **WINDOW)
+    result = urtplan.retime(hub, **WINDOW)
     (service,) = result.services
     assert (service.current.peak_platform, service.retimed.peak_platform) == pytest.approx((400, 700))
     assert (service.more_held.mean, result.advised) == (more_held, advised)
@@ -135,6 +136,6 @@ def test_shifts_that_overfill_the_platform_are_not_advised(capacity, more_held, 
 
 def test_a_gain_within_the_luck_of_the_days_is_not_advised():
     history = pd.DataFrame({"date": DATES, "time_s": 29_460, "delay_s": [40] * 7 + [-70] * 4 + [40]})
-    result = urtlib.retime(one_crowd({"load_cv": 0, "transfer_share_cv": 0}).with_history(history), **WINDOW)
+    result = urtplan.retime(one_crowd({"load_cv": 0, "transfer_share_cv": 0}).with_history(history), **WINDOW)
     assert result.balance.net_h.low < 0 < result.balance.net_h.mean
     assert result.summary.endswith("Keep today's timetable, since the retimed one brings no clear gain.")

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-import urtlib
+import urtplan
 from tests.hubs import CERTAIN, make_hub, random_trains, write_hub
 from urtlib import cli
 
@@ -17,7 +17,7 @@ def test_the_hours_peak_against_a_count_by_the_second():
     trains = random_trains(3, 25, 27_000, 40_000)
     departures_s = np.array([29_000, 29_500, 31_000, 32_400, 33_000, 39_700, 40_100])  # none from 10:00 to 11:00
     hub = make_hub(trains, {"walk_spread_s": 200}, [service])
-    timetable = urtlib.replay(hub, departures=departures_s, start=28_500, dwell_s=60)
+    timetable = urtplan.replay(hub, departures=departures_s, start=28_500, dwell_s=60)
     waiting, peaks = 0.0, dict.fromkeys(range(7, 12), 0.0)
     for second in range(28_501, 40_101):
         waiting += sum(people / 200 for time_s, people in trains if time_s - 100 < second <= time_s + 100)
@@ -32,7 +32,7 @@ def test_a_bad_day_is_the_nineteenth_of_twenty():
     dates = pd.bdate_range("2025-01-01", periods=40)
     quiet = pd.DataFrame({"date": dates, "time_s": 30_000, "delay_s": 0, "passengers": 100})
     busy = quiet.assign(time_s=34_000, passengers=np.tile(np.arange(310, 510, 10), 2))
-    result = urtlib.stress(hub.with_history(pd.concat([quiet, busy])), **WINDOW)
+    result = urtplan.stress(hub.with_history(pd.concat([quiet, busy])), **WINDOW)
     (line,) = result.services
     risk = line.risk()
     assert risk.hours[["chance_overflow", "held_outside"]].to_numpy().tolist() == [[0, 0], [0.5, 90], [0, 0]]
@@ -42,7 +42,7 @@ def test_a_bad_day_is_the_nineteenth_of_twenty():
     assert "10:00, up to 90 at once. More trains cannot cure this: however many run, 90 passengers" in line.warning
     assert line.risk_by_trains.iloc[-1][["trains", "held_outside"]].tolist() == [90, 90]
 
-    few = urtlib.stress(hub.with_history(pd.concat([quiet[30:], busy[30:]])), **WINDOW)
+    few = urtplan.stress(hub.with_history(pd.concat([quiet[30:], busy[30:]])), **WINDOW)
     assert (
         "On the worst of 5 test days, hold passengers at the gates as needed between 09:00 and 10:00, up to 100"
         in few.summary
@@ -52,7 +52,7 @@ def test_a_bad_day_is_the_nineteenth_of_twenty():
 
 def test_more_trains_against_a_steady_flow():
     service = {"other_passengers_per_s": 1.0, "platform_capacity": 400, "doors": 20}
-    result = urtlib.stress(make_hub([(30_000, 0)], CERTAIN, [service]), **WINDOW, days=3)
+    result = urtplan.stress(make_hub([(30_000, 0)], CERTAIN, [service]), **WINDOW, days=3)
     risks = result.risk_by_trains
     assert (risks.trains.min(), risks.trains.max()) == (18, 90)
     assert risks.held_outside.to_numpy() == pytest.approx(np.maximum(10_800 / risks.trains - 400, 0), abs=1)
@@ -65,8 +65,8 @@ def test_the_command_prints_and_exports_the_risk(tmp_path):
     printed = CliRunner().invoke(cli.app, words, catch_exceptions=False).output
     for part in ("hour by hour", "with more trains", "at the gates as needed between 08:00"):
         assert part in printed
-    content = urtlib.stress(scenario, days=100).to_dict()["services"][0]
+    content = urtplan.stress(scenario, days=100).to_dict()["services"][0]
     by_hour = pd.DataFrame(content[content["advised"]]["by_hour"])
     assert pd.read_csv(tmp_path / "out/risk-by-hour.csv").held_outside.tolist() == by_hour.held_outside.tolist()
     assert len(pd.read_csv(tmp_path / "out/risk-by-trains.csv")) == len(content["risk_by_trains"])
-    assert "overflows on none" in urtlib.stress(write_hub(tmp_path), days=100).summary
+    assert "overflows on none" in urtplan.stress(write_hub(tmp_path), days=100).summary

@@ -1,4 +1,4 @@
-"""What `urtlib.replay` returns: one timetable, and what it does on one day."""
+"""What `urtplan.replay` returns: one timetable, and what it does on one day."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace

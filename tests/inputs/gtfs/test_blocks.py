@@ -5,7 +5,7 @@ import zipfile
 import pandas as pd
 import pytest
 
-import urtlib
+import urtplan
 from tests.feeds import TRAINS, load, metro, notes, trip
 from tests.hubs import CERTAIN
 from urtplan.timetables.conflicts_and_fleet import check
@@ -34,7 +34,7 @@ def test_an_impossible_block_is_read_as_no_block(tmp_path):
     assert "at once in 1 block (b0)" in wrong.notes[0]
 
 
-@pytest.mark.parametrize("command", [urtlib.retime, urtlib.answer, urtlib.plan])
+@pytest.mark.parametrize("command", [urtplan.retime, urtplan.answer, urtplan.plan])
 def test_the_note_comes_first(tmp_path, command):
     result = command(load(tmp_path, [*TRAINS, *shuttle(block_id="b0")]))
     assert "at once in 1 block (b0)" in result.notes[0]
@@ -93,7 +93,7 @@ def test_a_copy_keeps_only_a_block_id_that_is_trusted(tmp_path, service, minute,
     other = metro("other", minute, "zoo park port", route="N", service=service, block_id="b")
     crowd = trip("t1", "town 23:40, hub 24:00:30")
     hub = load(tmp_path, [crowd, *ours, other], CERTAIN | {"walk_spread_s": 60}, types={"N": 1})
-    urtlib.retime(hub, output=tmp_path / "out")
+    urtplan.retime(hub, output=tmp_path / "out")
     with zipfile.ZipFile(tmp_path / "out/gtfs.zip") as archive:
         trips = pd.read_csv(archive.open("trips.txt"), dtype=str, keep_default_na=False)
     assert trips.block_id[trips.trip_id.str.startswith("b-urt")].tolist() == [block_id]

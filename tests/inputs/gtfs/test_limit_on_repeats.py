@@ -5,6 +5,7 @@ import tracemalloc
 import pytest
 
 import urtlib
+import urtplan
 from tests.feeds import METROS, TRAINS, init, load, metro, notes
 from urthub.gtfs import stop_times
 from urthub.gtfs.feed import Feed
@@ -41,10 +42,10 @@ def test_repeats_on_another_route_stop_only_what_needs_the_whole_line(tmp_path):
     other = metro("x", 0, "far vale", route="X")
     rows = [HEADER, "m0,6:00:00,6:30:00,600", "x,0:00:00,999:00:00,1"]
     hub = load(tmp_path, [*BASE, other], types={"X": 1}, frequencies=rows)
-    assert len(urtlib.inspect(hub).arrivals) == 2
+    assert len(urtplan.inspect(hub).arrivals) == 2
     with pytest.raises(urtlib.InputError, match=REFUSAL):
-        urtlib.retime(hub)
-    for command in (urtlib.plan, urtlib.answer):
+        urtplan.retime(hub)
+    for command in (urtplan.plan, urtplan.answer):
         output = tmp_path / command.__name__
         assert "row 3 makes the most" in notes(command(hub, output=output))
         assert not (output / "gtfs.zip").exists()

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import urtlib
+import urtplan
 from tests.hubs import read_back, write_hub
 from tests.inputs.spreadsheets.test_observations import ALONE, DATES, load
 
@@ -151,7 +152,7 @@ def test_a_train_that_ran_at_several_times_is_in_the_timetable_once(tmp_path):
 def test_inspect_shows_the_columns_their_ranges_and_some_rows(tmp_path):
     (tmp_path / "gates.csv").write_text("day,time,taps\n2025-03-03,07:00,5\n2025-03-03,07:05,1200\n")
     keys = ALONE | {"gate_counts": "gates.csv"}
-    result = urtlib.inspect(load(tmp_path, "STA,ATA", ["08:10,08:08", "23:55,00:05"], arrivals=keys))
+    result = urtplan.inspect(load(tmp_path, "STA,ATA", ["08:10,08:08", "23:55,00:05"], arrivals=keys))
     history, gates = (result.to_dict()[key] for key in ("history", "gate_counts"))
     assert [list(column.values()) for column in history["columns"] + gates["columns"][-1:]] == [
         ["date", "date", DATES[0], DATES[-1]],

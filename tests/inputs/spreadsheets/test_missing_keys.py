@@ -9,6 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 import urtlib
+import urtplan
 from tests.hubs import read_text, write_hub
 from urtlib import cli
 
@@ -98,7 +99,7 @@ def test_two_tables_of_one_name_are_both_kept(folder):
         "columns": {"time": "gepland", "actual": "echt"},
     }
     gates = {"file": "gates/log.csv", "columns": {"time": "tijd", "passengers": "in"}}
-    check(urtlib.load(urtlib.init("hub", history=history, gate_counts=gates)))
+    check(urtlib.load(urtplan.init("hub", history=history, gate_counts=gates)))
 
 
 def test_a_warning_is_never_folded_away(folder):
@@ -107,7 +108,7 @@ def test_a_warning_is_never_folded_away(folder):
     urt("init", "hub", "--history", "log.csv")
     warning = "Warning: log.csv: 1 delay of over 6 hours late"
     assert urt("answer", "hub").splitlines()[-2].startswith(warning)
-    assert warning in urtlib.answer("hub")._repr_html_().partition("<details>")[0]
+    assert warning in urtplan.answer("hub")._repr_html_().partition("<details>")[0]
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import urtlib
+import urtplan
 from tests.hubs import read_back, read_text
 from urthub.model import clock
 
@@ -73,7 +74,7 @@ def test_what_else_tells_a_clock_from_a_count(tmp_path):
     with pytest.raises(urtlib.InputError, match=r"row 2: .*Check time_format"):
         read_times(tmp_path, "610", time_format="hours")
     with pytest.raises(urtlib.InputError, match="time_format"):  # numbers in a workbook, where 0.25 is no 06:00
-        urtlib.inspect(pd.DataFrame({"time": [0.25, 7.2]}))
+        urtplan.inspect(pd.DataFrame({"time": [0.25, 7.2]}))
 
 
 @pytest.mark.parametrize(
@@ -150,7 +151,7 @@ def test_periods_across_a_workbook(tmp_path):
     book.active.append([dt.date(2025, 6, 2), 11, 12, 13])
     book.active.append([dt.date(2025, 6, 3), 21, 22, 23])
     book.save(tmp_path / "in.xlsx")
-    assert periods_of(urtlib.inspect(tmp_path / "in.xlsx")) == BY_PERIOD
+    assert periods_of(urtplan.inspect(tmp_path / "in.xlsx")) == BY_PERIOD
 
 
 def test_a_row_of_small_numbers_is_not_a_header_of_hours(tmp_path):

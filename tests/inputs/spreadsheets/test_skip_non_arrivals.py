@@ -3,6 +3,7 @@
 import pytest
 
 import urtlib
+import urtplan
 from tests.hubs import read_back, read_text, write_hub
 
 THREE = "train,arrival,pax,{}\nA,06:10,500,{}\nB,06:25,40,{}\nC,09:00,75,{}\n"
@@ -226,7 +227,7 @@ def test_departures_are_sifted_in_the_same_way(tmp_path):
 
 
 def test_a_real_log_loses_its_cancelled_trains(samples):
-    result = urtlib.inspect(samples / "birmingham/intercity.csv", columns={"time": "scheduled"})
+    result = urtplan.inspect(samples / "birmingham/intercity.csv", columns={"time": "scheduled"})
     assert len(result.arrivals) == 11_181 - 181
 
 

@@ -6,6 +6,7 @@ import pytest
 import xlwt
 
 import urtlib
+import urtplan
 from tests.hubs import read_text, write_hub
 from urthub.spreadsheets import open_file
 
@@ -82,12 +83,12 @@ def test_workbooks_and_frames(tmp_path):
     for row in [*cells, ["G3", dt.timedelta(hours=24, minutes=15), 80]]:
         sheet.append(row)
     book.save(tmp_path / "in.xlsx")
-    assert rows(urtlib.inspect(tmp_path / "in.xlsx")) == EXPECTED
+    assert rows(urtplan.inspect(tmp_path / "in.xlsx")) == EXPECTED
     book.copy_worksheet(sheet)
     book.save(tmp_path / "in.xlsx")
     with pytest.raises(urtlib.InputError, match="Set sheet"):
-        urtlib.inspect(tmp_path / "in.xlsx")
-    assert rows(urtlib.inspect(tmp_path / "in.xlsx", sheet="Data")) == EXPECTED
+        urtplan.inspect(tmp_path / "in.xlsx")
+    assert rows(urtplan.inspect(tmp_path / "in.xlsx", sheet="Data")) == EXPECTED
 
     old = xlwt.Workbook()
     sheet = old.add_sheet("Data")
@@ -95,12 +96,12 @@ def test_workbooks_and_frames(tmp_path):
         for x, cell in enumerate(row):
             sheet.write(y, x, cell, xlwt.easyxf(num_format_str="h:mm" if x == 1 else "General"))
     old.save(tmp_path / "in.xls")
-    assert rows(urtlib.inspect(tmp_path / "in.xls")) == EXPECTED
+    assert rows(urtplan.inspect(tmp_path / "in.xls")) == EXPECTED
 
     times = pd.to_timedelta([row[1] for row in EXPECTED], "s")
     frame = pd.DataFrame({"train": ["NA", "002", "G3"], "time": times, "pax": [1234, 560, 80]})
-    assert rows(urtlib.inspect(frame)) == EXPECTED
-    assert rows(urtlib.inspect(frame.assign(time=times + pd.Timestamp("2024-03-01")).set_index("time"))) == EXPECTED
+    assert rows(urtplan.inspect(frame)) == EXPECTED
+    assert rows(urtplan.inspect(frame.assign(time=times + pd.Timestamp("2024-03-01")).set_index("time"))) == EXPECTED
     assert rows(urtlib.load(write_hub(tmp_path), arrivals=frame)) == EXPECTED
 
 
@@ -220,12 +221,12 @@ def test_delays_need_a_unit(tmp_path):
 
 def test_sample_tables(samples):
     for name in ("hongqiao_arrivals_2016-03-10.csv", "hongqiao_arrivals_2016-03-10_gbk.csv"):
-        result = urtlib.inspect(samples / "tables" / name)
+        result = urtplan.inspect(samples / "tables" / name)
         assert "247 trains with no passenger counts, from 07:08 to 23:23" in result.summary
         assert "到达时间" in " ".join(result.notes)
-    assert "253 rows with no arrival" in " ".join(urtlib.inspect(samples / "tables/hongqiao_all_calls.csv").notes)
+    assert "253 rows with no arrival" in " ".join(urtplan.inspect(samples / "tables/hongqiao_all_calls.csv").notes)
     for keys in ({}, {"timezone": "America/New_York"}):
-        boston = urtlib.inspect(samples / "tables/south_station_inbound.csv", **keys).arrivals
+        boston = urtplan.inspect(samples / "tables/south_station_inbound.csv", **keys).arrivals
         assert (len(boston), boston.passengers.sum(), boston.date.nunique()) == (171, 20_941, 1)
 
 

@@ -8,6 +8,7 @@ import xlwt
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import urtlib
+import urtplan
 from tests.hubs import read_back
 
 HEADER = ["train", "time", "passengers", "remark"]
@@ -32,7 +33,7 @@ def read(book, tmp_path):
             for name in old.namelist():
                 content = old.read(name).replace(b"<v></v>", b"<v />").replace(b"<v/>", b"<v />")
                 new.writestr(name, content.replace(*replacement) if replacement else content)
-        return urtlib.inspect(tmp_path / "in.xlsx", **keys)
+        return urtplan.inspect(tmp_path / "in.xlsx", **keys)
 
     return read
 
@@ -57,7 +58,7 @@ def test_dates_with_and_without_their_format(book, read, epoch, serial):
 
 def test_times_that_pandas_put_on_the_first_day_of_1900():
     frame = pd.DataFrame({"time": pd.to_datetime(["06:10", "00:20"], format="%H:%M"), "passengers": [5, 7]})
-    assert read_back(urtlib.inspect(frame)) == [("06:10", 5), ("24:20", 7)]
+    assert read_back(urtplan.inspect(frame)) == [("06:10", 5), ("24:20", 7)]
 
 
 def test_hidden_rows_count_and_are_named(book, read):
@@ -121,11 +122,11 @@ def test_the_old_format_too(tmp_path):
             sheet.write(y, x, cell, xlwt.easyxf(num_format_str="h:mm" if x == 1 else "General"))
     sheet.row(2).hidden = True
     book.save(tmp_path / "in.xls")
-    assert "1 hidden row like any other (row 3)" in " ".join(urtlib.inspect(tmp_path / "in.xls").notes)
+    assert "1 hidden row like any other (row 3)" in " ".join(urtplan.inspect(tmp_path / "in.xls").notes)
     sheet.row(3).set_cell_error(2, "#REF!")
     book.save(tmp_path / "in.xls")
     with pytest.raises(urtlib.InputError, match=r"row 4: .*error #REF!"):
-        urtlib.inspect(tmp_path / "in.xls")
+        urtplan.inspect(tmp_path / "in.xls")
 
 
 @pytest.mark.parametrize(("value", "cause"), [("#REF!", "error #REF!"), ("=C2/2", "no saved value")])

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import urtlib
+import urtplan
 from benchmarks.cases import helsinki, luz, millbrae
 from tests import feeds
 from tests.export.test_gtfs import errors
@@ -41,7 +42,7 @@ def exported(folder):
 
 
 def test_with_a_longer_dwell_a_train_comes_earlier_and_leaves_as_today(tmp_path):
-    answer = urtlib.answer(busy(tmp_path, 400, headway_range_s=[600, 600]), output=tmp_path / "out")
+    answer = urtplan.answer(busy(tmp_path, 400, headway_range_s=[600, 600]), output=tmp_path / "out")
     new_id = pd.read_csv(tmp_path / "out/shifts.csv").set_index("trip_id").new_trip_id["m1"]
     leaves_s = 430 * 60
     assert answer.changes == ["dwell"]
@@ -55,14 +56,14 @@ def test_with_a_longer_dwell_a_train_comes_earlier_and_leaves_as_today(tmp_path)
 
 def test_a_dwell_grows_no_further_than_the_train_ahead_allows(tmp_path):
     ahead = metro("other", 427 - 128 / 60, "port m vale", route="N")  # 8 s more than the shortest headway
-    answer = urtlib.answer(busy(tmp_path, 400, [ahead], routes=["M"]), extra_trains=0)
+    answer = urtplan.answer(busy(tmp_path, 400, [ahead], routes=["M"]), extra_trains=0)
     assert 30 < answer.shifts.dwell_s.max() <= 38
 
 
 def test_a_train_is_added_at_the_only_time_that_is_free_further_along(tmp_path):
     """Another line's trains follow ours from Park by 2, 4 and 6 minutes."""
     others = [metro(f"n{n}.{lag}", 423 + 10 * n + lag, "park zoo", route="N") for n in range(8) for lag in (2, 4, 6)]
-    answer = urtlib.answer(busy(tmp_path, 300, others, train_capacity=250), output=tmp_path / "out")
+    answer = urtplan.answer(busy(tmp_path, 300, others, train_capacity=250), output=tmp_path / "out")
     added = answer.shifts.query("is_added")
     assert ((added.departure_s + added.shift_s) % 600).tolist() == [480, 480]
     assert len(exported(tmp_path / "out")) == len(CROWDS) + len(THROUGH) + len(others) + 2
@@ -72,7 +73,7 @@ def test_with_counts_by_period_trains_take_the_free_places_where_even_gaps_would
     others = [metro(f"n{n}.{lag}", 423 + 10 * n + lag, "park zoo", route="N") for n in range(8) for lag in (2, 4, 6)]
     feeds.write(tmp_path / "feed", [*THROUGH, *others], types={"N": 1})
     line = {"headway_s": None, "gtfs": "feed", "stops": ["m"], "train_capacity": 250}
-    answer = urtlib.answer(write_hub(tmp_path, "period,pax\n7:00-8:00,4000", CERTAIN | {"date": feeds.DATE}, [line]))
+    answer = urtplan.answer(write_hub(tmp_path, "period,pax\n7:00-8:00,4000", CERTAIN | {"date": feeds.DATE}, [line]))
     assert (answer.extra_trains, answer.to_dict()["new_conflicts"]) == (6, 0)
     assert answer.notes[0].startswith("The metro still lacks places or overflows too often between 07:00 and 08:00")
 
@@ -80,7 +81,7 @@ def test_with_counts_by_period_trains_take_the_free_places_where_even_gaps_would
 def test_on_a_full_line_the_feed_is_unchanged_and_the_gates_are_named(tmp_path):
     others = [metro(f"n{n}.{lag}", 423 + 10 * n + lag, "park zoo", route="N") for n in range(8) for lag in (2, 4, 6, 8)]
     hub = busy(tmp_path, 400, others, train_capacity=250, platform_capacity=500)
-    answer = urtlib.answer(hub, output=tmp_path / "out")
+    answer = urtplan.answer(hub, output=tmp_path / "out")
     assert (answer.changes, is_unchanged(tmp_path / "out", tmp_path / "feed")) == ([], True)
     assert "hold passengers at the gates as needed between 07:00 and 09:00, up to 650 at once" in answer.summary
     assert "no further train that would help fits in" in " ".join(answer.notes)
@@ -88,7 +89,7 @@ def test_on_a_full_line_the_feed_is_unchanged_and_the_gates_are_named(tmp_path):
 
 def test_coupled_trips_are_changed_and_copied_together(tmp_path):
     twins = [{**each, "trip_id": f"{each['trip_id']}b"} for each in THROUGH]
-    answer = urtlib.answer(busy(tmp_path, 700, ours=[*THROUGH, *twins]), output=tmp_path / "out")
+    answer = urtplan.answer(busy(tmp_path, 700, ours=[*THROUGH, *twins]), output=tmp_path / "out")
     at_the_hub = pd.Series([calls["m"] for calls in exported(tmp_path / "out").values() if "m" in calls])
     assert answer.extra_trains > 0
     assert at_the_hub.value_counts().tolist() == [2] * (len(THROUGH) + answer.extra_trains)
@@ -109,7 +110,7 @@ def too_close(trips):
 @pytest.mark.parametrize("seed", range(10))
 def test_on_random_lines_there_is_no_new_conflict_no_train_is_dropped_and_nothing_is_clearly_worse(tmp_path, seed):
     scenario = random_line(tmp_path, seed, [300, 900, 1800][seed % 3], platform_capacity=400)
-    answer = urtlib.answer(scenario, output=tmp_path / "out")
+    answer = urtplan.answer(scenario, output=tmp_path / "out")
     shifts = pd.read_csv(tmp_path / "out/shifts.csv", dtype={"trip_id": str}).query("not is_added").dropna()
     old_ids = dict(zip(shifts.new_trip_id, shifts.trip_id, strict=True))
     new = {old_ids.get(name, name): calls for name, calls in exported(tmp_path / "out").items()}
@@ -138,7 +139,7 @@ def test_real_feeds_get_no_new_conflict_and_no_thinner_hour(samples, tmp_path, m
     scenario = case(samples, tmp_path)
     hub = urtlib.load(scenario)
     hub = hub.with_arrivals(hub.arrivals.assign(passengers=load_factor * hub.arrivals.passengers))
-    answer = urtlib.answer(hub, output=tmp_path / "out")
+    answer = urtplan.answer(hub, output=tmp_path / "out")
     scenario.write_text(re.sub(rf'"[^"\n]*{file}\.zip"', '"out/gtfs.zip"', scenario.read_text("utf-8")), "utf-8")
     again = urtlib.load(scenario)
 

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import urtlib
+import urtplan
 from benchmarks.answer import evenly_added
 from benchmarks.cases import tutorial
 from tests.hubs import CERTAIN, make_hub, random_trains, write_hub
@@ -30,7 +31,7 @@ def steady(people_a_gap, service=None, **arrivals):
 
 
 def test_a_metro_that_copes_is_left_alone():
-    answer = urtlib.answer(steady(100))
+    answer = urtplan.answer(steady(100))
     today, advised = timetables(answer)
     assert (answer.changes, answer.extra_trains, answer.balance.net_h.mean) == ([], 0, 0)
     assert answer.summary.startswith("Keep today's timetable.")
@@ -39,7 +40,7 @@ def test_a_metro_that_copes_is_left_alone():
 
 def test_a_longer_dwell_comes_first_and_is_counted_in_the_trip_the_vehicles_and_the_gain():
     """400 board in 45 s. Each train's queue was 150 longer than the last one's, and 100 riders stay on board."""
-    answer = urtlib.answer(steady(400, {"cycle_s": 3600, "load_on_arrival": 0.1}), extra_trains=0)
+    answer = urtplan.answer(steady(400, {"cycle_s": 3600, "load_on_arrival": 0.1}), extra_trains=0)
     today, advised = timetables(answer)
     assert answer.changes == ["dwell"]
     assert advised["dwells_s"].tolist() == [30, *[45] * 6, 30, 30, 30]
@@ -52,7 +53,7 @@ def test_a_longer_dwell_comes_first_and_is_counted_in_the_trip_the_vehicles_and_
 
 def test_where_room_is_the_limit_trains_are_added_and_no_dwell_changes():
     """Six trains of 250 places carry 1,800 at a matching degree of 1.2, and it takes eight to reach 0.9."""
-    answer = urtlib.answer(steady(300, {"train_capacity": 250}))
+    answer = urtplan.answer(steady(300, {"train_capacity": 250}))
     _, advised = timetables(answer)
     assert ("dwell" in answer.changes, answer.extra_trains) == (False, 2)
     assert np.count_nonzero(advised["departures_s"] // 3600 == 8) == 8
@@ -60,7 +61,7 @@ def test_where_room_is_the_limit_trains_are_added_and_no_dwell_changes():
 
 def test_a_dwell_that_costs_riders_on_board_more_than_it_saves_is_dropped():
     crowded_trains = {"train_capacity": 1e6, "load_on_arrival": 0.9}
-    answer = urtlib.answer(steady(260, crowded_trains), extra_trains=0)
+    answer = urtplan.answer(steady(260, crowded_trains), extra_trains=0)
     assert "dwell" not in answer.changes
     assert "A longer dwell was tried and dropped, since it lengthens the waiting." in answer.notes
 
@@ -68,7 +69,7 @@ def test_a_dwell_that_costs_riders_on_board_more_than_it_saves_is_dropped():
 def test_trains_that_find_the_metro_closed_are_reported_and_not_planned_for():
     hub = make_hub([(3600 * hour + 900, 5000) for hour in (5, 10, 14)], STEADY, [{"platform_capacity": 300}])
     morning_and_noon_s = np.concatenate([np.arange(EIGHT, 9 * 3600, 600), np.arange(12 * 3600, 13 * 3600, 600)])
-    answer = urtlib.answer(replace(hub, departures={"Line 1": morning_and_noon_s}))
+    answer = urtplan.answer(replace(hub, departures={"Line 1": morning_and_noon_s}))
     assert answer.changes == []
     assert "15,000 transfers from 3 trains find their service closed" in answer.notes[0]
     assert pickle.loads(pickle.dumps(answer)).summary == answer.summary
@@ -82,14 +83,14 @@ def myhub(tmp_path_factory):
 @pytest.mark.parametrize(("name", "most"), [("tutorial", 12), ("hongqiao-synthetic", 125)])
 def test_trains_added_where_needed_are_at_most_half_of_those_added_evenly(myhub, name, most):
     hub = myhub if name == "tutorial" else urtlib.load(name)
-    answer = urtlib.answer(hub)
+    answer = urtplan.answer(hub)
     assert answer.extra_trains <= min(most, evenly_added(hub) / 2)
     assert answer.advice.still_short_s == []
     assert answer.risk_by_hour.chance_overflow.mean() < 0.2
 
 
 def test_a_limit_on_trains_is_kept_and_the_gates_do_the_rest(myhub):
-    limited, free = urtlib.answer(myhub, extra_trains=3), urtlib.answer(myhub)
+    limited, free = urtplan.answer(myhub, extra_trains=3), urtplan.answer(myhub)
     assert limited.extra_trains == 3
     assert limited.risk_by_trains.equals(free.risk_by_trains.head(4))
     assert limited.notes[0].startswith(
@@ -97,12 +98,12 @@ def test_a_limit_on_trains_is_kept_and_the_gates_do_the_rest(myhub):
     )
     assert "at the gates as needed between 08:00 and " in limited.summary
     assert (
-        urtlib.answer(myhub, risk=0.6).extra_trains < free.extra_trains < urtlib.answer(myhub, risk=0.05).extra_trains
+        urtplan.answer(myhub, risk=0.6).extra_trains < free.extra_trains < urtplan.answer(myhub, risk=0.05).extra_trains
     )
 
 
 def test_counts_by_period_get_the_lean_plan_in_each_short_period_and_no_other_change():
-    answer = urtlib.answer()
+    answer = urtplan.answer()
     today, advised = timetables(answer)
     short = urtlib.optimise().periods
     for choice in short:
@@ -113,27 +114,27 @@ def test_counts_by_period_get_the_lean_plan_in_each_short_period_and_no_other_ch
     before_s = short[0].start_s
     assert [s for s in advised["departures_s"] if s < before_s] == [s for s in today["departures_s"] if s < before_s]
     assert (len(answer.table), answer.table.stranded.str.endswith("→ 0").all()) == (len(short), True)
-    assert urtlib.answer(extra_trains=2).extra_trains == 2
+    assert urtplan.answer(extra_trains=2).extra_trains == 2
 
 
 def test_those_who_come_before_the_first_train_of_a_period_are_reported():
     hub = make_hub([(EIGHT, EIGHT + 3600, 6000)], CERTAIN)
-    answer = urtlib.answer(replace(hub, departures={"Line 1": EIGHT + np.arange(2400, 7201, 600)}))
+    answer = urtplan.answer(replace(hub, departures={"Line 1": EIGHT + np.arange(2400, 7201, 600)}))
     assert "4,000 transfers from 1 period find their service closed" in " ".join(answer.notes)
 
 
 def test_todays_trains_stay_nearest_to_their_times():
     hub = make_hub([(EIGHT + 600 * n, 900) for n in range(1, 11)], STEADY, [{"platform_capacity": 500}])
-    answer = urtlib.answer(replace(hub, departures={"Line 1": EIGHT + np.arange(0, 7201, 1800)}))
+    answer = urtplan.answer(replace(hub, departures={"Line 1": EIGHT + np.arange(0, 7201, 1800)}))
     assert answer.extra_trains > 8
     assert answer.shifts.query("not is_added").shift_s.abs().max() < 450
 
 
 def test_the_released_studies_are_computed_only_on_demand(myhub, tmp_path):
-    answer = urtlib.answer(myhub, seed=1, output=tmp_path)
+    answer = urtplan.answer(myhub, seed=1, output=tmp_path)
     assert not {"stress", "optimisation", "retiming"} & set(vars(answer))
-    assert answer.stress.summary == urtlib.stress(myhub, trains="enough", seed=1).summary
-    assert answer.retiming.summary == urtlib.retime(myhub, seed=1).summary
+    assert answer.stress.summary == urtplan.stress(myhub, trains="enough", seed=1).summary
+    assert answer.retiming.summary == urtplan.retime(myhub, seed=1).summary
     assert (answer.obstacle, answer.matching.summary) == ("", urtlib.match(myhub).summary)
     assert dataclasses.replace(answer, stress=None).stress is None
 
@@ -141,7 +142,7 @@ def test_the_released_studies_are_computed_only_on_demand(myhub, tmp_path):
 def test_the_files_hold_the_advised_timetable(tmp_path):
     (tmp_path / "metro.csv").write_text("train,time\n" + "\n".join(f"=m{n},8:{n}0" for n in range(6)))
     scenario = write_hub(tmp_path, "time,pax\n8:25,3000", STEADY, [{"headway_s": None, "departures": "metro.csv"}])
-    answer = urtlib.answer(scenario, output=tmp_path / "out")
+    answer = urtplan.answer(scenario, output=tmp_path / "out")
     _, advised = timetables(answer)
     timetable, shifts = (pd.read_csv(tmp_path / f"out/{name}.csv") for name in ("timetable", "shifts"))
     assert timetable.departure_s.tolist() == advised["departures_s"][1:].tolist()
@@ -177,7 +178,7 @@ def random_hub(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_on_random_hubs_no_train_is_dropped_and_nothing_is_clearly_worse(seed):
     hub = random_hub(seed)
-    answer = urtlib.answer(hub, seed=seed)
+    answer = urtplan.answer(hub, seed=seed)
     assert answer.balance.net_h.high >= 0
     for number, service in enumerate(hub.services):
         today, advised = timetables(answer, number)
@@ -193,7 +194,9 @@ def test_on_random_hubs_no_train_is_dropped_and_nothing_is_clearly_worse(seed):
 
         # The scheduled day is not among those that chose or judged the changes.
         def replayed(timetable, name=service.name):
-            return urtlib.replay(hub, departures=timetable["departures_s"], dwell_s=timetable["dwells_s"], service=name)
+            return urtplan.replay(
+                hub, departures=timetable["departures_s"], dwell_s=timetable["dwells_s"], service=name
+            )
 
         if today["worst_hour_overflow"] > 0.5 and answer.extra_trains:
             assert replayed(advised).peak_platform <= replayed(today).peak_platform

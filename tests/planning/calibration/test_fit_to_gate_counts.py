@@ -8,6 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 import urtlib
+import urtplan
 from tests import feeds
 from tests.counts import TRUTH, faint, gates, learned_days, timetable, write_gates
 from tests.hubs import make_hub, write_hub
@@ -28,7 +29,7 @@ def test_known_values_come_back_inside_their_intervals():
     inside, widths = [], []
     for seed in range(20):
         habits = np.random.default_rng(seed).gamma(16, 150 / 16, 90) if seed % 2 else 150  # some trains always fuller
-        result = urtlib.calibrate(hub_with(timetable(seed), gates(timetable(seed), seed, loads=habits)))
+        result = urtplan.calibrate(hub_with(timetable(seed), gates(timetable(seed), seed, loads=habits)))
         inside.append([holds(getattr(result, key), value) for key, value in TRUTH.items()])
         widths.append([np.ptp(getattr(result, key)) / value for key, value in TRUTH.items()])
         assert result.transfer_share.mean == pytest.approx(result.entries_per_train.mean / 300)
@@ -38,13 +39,13 @@ def test_known_values_come_back_inside_their_intervals():
 
 def test_a_clock_face_timetable_is_not_mistaken_for_a_moved_one():
     times_s = np.sort(np.add.outer(np.arange(12, 40) * 1800, [120, 300, 1020]).ravel())
-    result = urtlib.calibrate(hub_with(times_s, gates(times_s, period_s=120)))
+    result = urtplan.calibrate(hub_with(times_s, gates(times_s, period_s=120)))
     assert result.walk_s.mean == pytest.approx(TRUTH["walk_s"], abs=10)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_another_stations_trains_get_no_values(seed):
-    content = urtlib.calibrate(hub_with(timetable(seed + 100), gates(timetable(seed), seed))).to_dict()
+    content = urtplan.calibrate(hub_with(timetable(seed + 100), gates(timetable(seed), seed))).to_dict()
     assert (content["follows_timetable"], content["walk_s"], content["entries_per_train_interval"]) == (
         False,
         None,
@@ -55,7 +56,7 @@ def test_another_stations_trains_get_no_values(seed):
 
 @pytest.mark.parametrize("made", [{"period_s": 3600}, {"period_s": 1800}, {"period_s": 900, "spread_s": 20}])
 def test_counts_that_are_too_coarse_get_no_values(made):
-    result = urtlib.calibrate(hub_with(timetable(0), gates(timetable(0), **made)))
+    result = urtplan.calibrate(hub_with(timetable(0), gates(timetable(0), **made)))
     assert (result.too_coarse, result.walk_spread_s) == (True, None)
     assert "too coarse" in result.summary
 
@@ -64,7 +65,7 @@ def test_loads_by_train_and_weekday_are_learned_from_the_earlier_days_alone():
     rng = np.random.default_rng(0)
     loads = rng.gamma(6, 25, 90) * np.tile([1, 1, 1, 1, 1.4], 4)[:, None]
     counts = gates(timetable(0), days=20, period_s=120, loads=loads, load_cv=0.05)
-    result = urtlib.calibrate(hub_with(timetable(0), counts))
+    result = urtplan.calibrate(hub_with(timetable(0), counts))
     fitted = result.loads.pivot_table("entries", "weekday", "time_s")
     assert np.corrcoef(fitted.to_numpy().ravel(), loads[:5].ravel())[0, 1] > 0.95
     rms = result.held_out_rms
@@ -73,12 +74,12 @@ def test_loads_by_train_and_weekday_are_learned_from_the_earlier_days_alone():
     by_period = counts.pivot_table("entries", "date", "start_s")
     assert rms["past_days"] == pytest.approx(np.sqrt(((by_period[10:] - by_period[:10].mean()) ** 2).mean(axis=None)))
     doubled = counts.assign(entries=counts.entries.mask(result.periods.is_judged, 2 * counts.entries))
-    again = urtlib.calibrate(hub_with(timetable(0), doubled))
+    again = urtplan.calibrate(hub_with(timetable(0), doubled))
     assert (again.walk_s, again.periods.model.tolist()) == (result.walk_s, result.periods.model.tolist())
 
 
 def test_one_date_is_fitted_and_nothing_is_held_out():
-    result = urtlib.calibrate(hub_with(timetable(0), gates(timetable(0), days=1)))
+    result = urtplan.calibrate(hub_with(timetable(0), gates(timetable(0), days=1)))
     assert holds(result.walk_s, TRUTH["walk_s"])
     assert result.held_out_rms is None
     assert "no later day is left to test this on" in result.summary
@@ -88,8 +89,8 @@ def test_a_history_takes_the_delays_out_of_the_walk():
     times_s, delays_s = timetable(0), np.random.default_rng(0).exponential(200, (10, 90))
     counts = gates(times_s, delays_s=delays_s)
     log = {"date": np.repeat(counts.date.unique(), 90), "time_s": np.tile(times_s, 10), "delay_s": delays_s.ravel()}
-    assert urtlib.calibrate(hub_with(times_s, counts)).walk_s.low > TRUTH["walk_s"] + 100
-    assert holds(urtlib.calibrate(hub_with(times_s, counts).with_history(pd.DataFrame(log))).walk_s, TRUTH["walk_s"])
+    assert urtplan.calibrate(hub_with(times_s, counts)).walk_s.low > TRUTH["walk_s"] + 100
+    assert holds(urtplan.calibrate(hub_with(times_s, counts).with_history(pd.DataFrame(log))).walk_s, TRUTH["walk_s"])
 
 
 def run(*words):
@@ -125,22 +126,22 @@ def test_the_fitted_scenario_runs_and_the_users_own_stays(tmp_path, source):
     assert fitted.arrivals.passengers.mean() * options.transfer_share == pytest.approx(150, rel=0.05)
     assert f"walk_s = {options.walk_s:.0f}" in next(note for note in fitted.notes if note.startswith("Fitted to"))
     assert fitted.has_counts == (source == "counted")
-    assert "Judged on" in urtlib.stress(fitted, start="08:00", end="09:00", days=5).summary
+    assert "Judged on" in urtplan.stress(fitted, start="08:00", end="09:00", days=5).summary
 
 
 @pytest.mark.parametrize("at_the_end", ["", "[[arrivals.loads]]\npassengers_per_train = 3\n", "[arrivals.columns]\n"])
 def test_comments_stay_and_assumed_becomes_fitted(tmp_path, at_the_end):
     write_gates(tmp_path, gates(timetable(0)))
     (tmp_path / "trains.csv").write_text("time\n" + "\n".join(map(clock, timetable(0))))
-    scenario = urtlib.init(tmp_path, arrivals=tmp_path / "trains.csv")
+    scenario = urtplan.init(tmp_path, arrivals=tmp_path / "trains.csv")
     scenario.write_text(
         scenario.read_text().replace("[arrivals]\n", '[arrivals]\ngate_counts = "gates.csv"\n') + at_the_end
     )
-    urtlib.calibrate(scenario, output=tmp_path / "fit")
+    urtplan.calibrate(scenario, output=tmp_path / "fit")
     assumed = [{each.key for each in urtlib.load(folder).assumed} for folder in (tmp_path, tmp_path / "fit")]
     assert assumed[0] - assumed[1] == {"walk_s", "walk_spread_s", "passengers_per_train"}
     with pytest.raises(urtlib.InputError, match="holds the scenario that is being fitted"):
-        urtlib.calibrate(scenario, output=tmp_path)
+        urtplan.calibrate(scenario, output=tmp_path)
 
     write_gates(tmp_path, gates(timetable(1)))
     assert "Nothing was written" in run("calibrate", scenario, "-o", tmp_path / "none")
@@ -150,16 +151,16 @@ def test_comments_stay_and_assumed_becomes_fitted(tmp_path, at_the_end):
 def test_what_calibration_needs(tmp_path):
     counts = gates(timetable(0), days=2)
     with pytest.raises(urtlib.InputError, match="has no gate counts"):
-        urtlib.calibrate(make_hub([(30_000, 1)]))
+        urtplan.calibrate(make_hub([(30_000, 1)]))
     with pytest.raises(urtlib.InputError, match="can only be timed from trains"):
-        urtlib.calibrate(make_hub([(30_000, 33_600, 1)]).with_gate_counts(counts))
+        urtplan.calibrate(make_hub([(30_000, 33_600, 1)]).with_gate_counts(counts))
     other_days = urtlib.load(write_hub(tmp_path, "date,time,pax\n2020-01-01,8:00,5\n2020-01-02,8:00,5\n"))
     with pytest.raises(urtlib.InputError, match="share no date with the arrivals"):
-        urtlib.calibrate(other_days.with_gate_counts(counts))
+        urtplan.calibrate(other_days.with_gate_counts(counts))
 
 
 def test_the_bundled_counts_give_back_their_scenarios_values():
-    result, given = urtlib.calibrate(), urtlib.load("hongqiao-synthetic").scenario.arrivals
+    result, given = urtplan.calibrate(), urtlib.load("hongqiao-synthetic").scenario.arrivals
     assert all(
         holds(getattr(result, key), getattr(given, key)) for key in ("walk_s", "walk_spread_s", "transfer_share")
     )
@@ -171,33 +172,35 @@ def test_weekends_stay_out_of_a_working_days_loads(tmp_path):
     every_day = dict(zip(counts.date.unique(), pd.date_range("2025-03-03", periods=14).astype(str), strict=True))
     write_gates(tmp_path, counts.assign(date=counts.date.map(every_day)))
     keys = {"gate_counts": "gates.csv", "passengers_per_train": 1}
-    urtlib.calibrate(write_hub(tmp_path, "time\n" + "\n".join(map(clock, timetable(0))), keys), output=tmp_path / "fit")
+    urtplan.calibrate(
+        write_hub(tmp_path, "time\n" + "\n".join(map(clock, timetable(0))), keys), output=tmp_path / "fit"
+    )
     assert urtlib.load(tmp_path / "fit").arrivals.passengers.mean() == pytest.approx(150, rel=0.05)
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_regular_trains_under_regular_periods_give_no_confident_wrong_spread(seed):
     times_s = np.arange(6 * 3600, 20 * 3600, 900) + 65
-    result = urtlib.calibrate(hub_with(times_s, gates(times_s, seed, spread_s=300)))
+    result = urtplan.calibrate(hub_with(times_s, gates(times_s, seed, spread_s=300)))
     assert result.too_coarse or holds(result.walk_spread_s, 300)
 
 
 def test_a_walk_beyond_the_search_is_named():
-    result = urtlib.calibrate(hub_with(timetable(0), gates(timetable(0), delays_s=1300)))
+    result = urtplan.calibrate(hub_with(timetable(0), gates(timetable(0), delays_s=1300)))
     assert (result.walk_s, "need a walk over 1,500 s" in result.summary) == (None, True)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_counts_by_the_minute_show_a_short_spread(seed):
-    result = urtlib.calibrate(hub_with(timetable(seed), gates(timetable(seed), seed, period_s=60, spread_s=120)))
+    result = urtplan.calibrate(hub_with(timetable(seed), gates(timetable(seed), seed, period_s=60, spread_s=120)))
     assert (result.walk_s.mean, result.walk_spread_s.mean) == pytest.approx((TRUTH["walk_s"], 120), abs=5)
 
 
 def test_an_outage_of_the_gates_is_left_out():
     counts = gates(timetable(0))
     is_out = (counts.date == "2025-03-04") & counts.start_s.between(8 * 3600, 14 * 3600)
-    result = urtlib.calibrate(hub_with(timetable(0), counts.assign(entries=counts.entries.mask(is_out, 0))))
-    assert result.entries_per_train == urtlib.calibrate(hub_with(timetable(0), counts[~is_out])).entries_per_train
+    result = urtplan.calibrate(hub_with(timetable(0), counts.assign(entries=counts.entries.mask(is_out, 0))))
+    assert result.entries_per_train == urtplan.calibrate(hub_with(timetable(0), counts[~is_out])).entries_per_train
     assert "zero entries while trains come" in " ".join(result.notes)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import urtlib
+import urtplan
 from tests.hubs import make_hub, write_hub
 from urtlib.paper import published
 
@@ -44,7 +45,7 @@ def test_many_days(tmp_path):
     path = write_hub(tmp_path, table)
     assert urtlib.match(path).how_often.days_short.tolist() == [2, 1]
     assert [choice.date for choice in urtlib.optimise(path).periods] == ["2024-03-01", "2024-03-02", "2024-03-02"]
-    assert "We take the most crowded, 2024-03-02" in " ".join(urtlib.plan(path).notes)
+    assert "We take the most crowded, 2024-03-02" in " ".join(urtplan.plan(path).notes)
 
 
 def test_a_grade_says_on_which_side_it_is_poor():

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import urtlib
+import urtplan
 from benchmarks.cases import helsinki, luz, millbrae, new_york
 from tests import feeds
 from tests.export.test_gtfs import errors, runs
@@ -31,7 +32,7 @@ def table(folder, name):
 
 def shift_of_b(tmp_path, others=(), service=None, ours=THREE, **feed):
     hub = load(tmp_path, [*CROWD, *ours, *others], FOR_A_MINUTE, service, types={"N": 1}, **feed)
-    return urtlib.retime(hub, output=tmp_path / "out").shifts.set_index("trip_id").shift_s["b"]
+    return urtplan.retime(hub, output=tmp_path / "out").shifts.set_index("trip_id").shift_s["b"]
 
 
 @pytest.mark.parametrize(
@@ -103,7 +104,7 @@ def test_a_timed_transfer_point_keeps_its_connections(tmp_path, row, onward, shi
 @pytest.mark.parametrize(("between", "kind", "note"), [(";", "1", "no column transfer_type"), (",", "yes", "row 2: ")])
 def test_transfers_that_cannot_be_read_get_a_note(tmp_path, between, kind, note):
     rows = [between.join(row) for row in (["from_stop_id", "to_stop_id", "transfer_type"], ["park", "park", kind])]
-    assert note in notes(urtlib.retime(load(tmp_path, [*CROWD, *THREE], transfers=rows)))
+    assert note in notes(urtplan.retime(load(tmp_path, [*CROWD, *THREE], transfers=rows)))
 
 
 def test_a_connection_holds_on_a_line_that_runs_all_night(tmp_path):
@@ -113,7 +114,7 @@ def test_a_connection_holds_on_a_line_that_runs_all_night(tmp_path):
     rows = ["from_stop_id,to_stop_id,from_trip_id,to_trip_id,transfer_type,min_transfer_time"]
     daily = ["service_id,date,exception_type", *(f"day,2025060{day},1" for day in (2, 3, 4))]
     hub = load(tmp_path, trips, FOR_A_MINUTE, transfers=[*rows, "zoo,zoo,m240,onward,2,60"], calendar_dates=daily)
-    assert urtlib.retime(hub).shifts.set_index("trip_id").shift_s["m240"] == 20
+    assert urtplan.retime(hub).shifts.set_index("trip_id").shift_s["m240"] == 20
 
 
 @pytest.mark.parametrize(("until", "shift_s"), [("7:32", 60), ("7:32:40", 20), ("7:34", 0)])
@@ -138,14 +139,14 @@ def test_a_train_that_stands_through_anothers_whole_stay_today_is_no_new_conflic
 
 def test_coupled_trips_move_together(tmp_path):
     hub = load(tmp_path, [*CROWD, *THREE, metro("b2", 440)], FOR_A_MINUTE)
-    result = urtlib.retime(hub)
+    result = urtplan.retime(hub)
     assert dict(zip(result.shifts.trip_id, result.shifts.shift_s, strict=True)) == {"a": 0, "b": 60, "b2": 60, "c": 0}
     assert list(map(clock, result.services[0].retimed.departures_s)) == ["07:10", "07:21", "07:30"]
 
 
 def test_what_is_broken_today_is_named(tmp_path):
     hub = load(tmp_path, [*TRAINS, *THREE, trip("other", "port 7:00, park 7:24, zoo 7:27", "N")], types={"N": 1})
-    said = notes(urtlib.retime(hub))
+    said = notes(urtplan.retime(hub))
     assert "today's timetable has 1 pair of trains that overtake or run too close" in said
     assert "no block_id names the vehicle of 3 trips" in said
 
@@ -157,7 +158,7 @@ def test_on_a_shared_platform_both_kinds_of_rider_count_and_neither_may_lose(tmp
     line = {"headway_s": None, "gtfs": "feed", "stops": ["m"], "share": 0.5, "line_riders_per_hour": 3600}
     services = [line | {"routes": [route], "headway_range_s": [120, 900]} for route in "MN"]
     scenario = write_hub(tmp_path, "time,pax\n7:20,0", CERTAIN | {"date": feeds.DATE}, services)
-    result = urtlib.retime(scenario, output=tmp_path / "out")
+    result = urtplan.retime(scenario, output=tmp_path / "out")
     # A shift of s saves 300 s - s² for those who need M, and costs 2 s² for those who take either.
     assert result.service("Line 1").shifts.shift_s.tolist() == [0, 50, 0]
     assert result.balance.net_h.mean == pytest.approx((300 * 50 - 50**2) / 3600)
@@ -197,7 +198,7 @@ def calls_by_trip(rows):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_random_lines_keep_every_rule(tmp_path, seed):
-    result = urtlib.retime(random_line(tmp_path, seed), output=tmp_path / "out")
+    result = urtplan.retime(random_line(tmp_path, seed), output=tmp_path / "out")
     today = calls_by_trip(pd.read_csv(tmp_path / "feed/stop_times.txt", dtype=str))
     new = calls_by_trip(table(tmp_path / "out", "stop_times"))
     shifts_s = dict(zip(result.shifts.trip_id, result.shifts.shift_s, strict=True))
@@ -219,7 +220,7 @@ def test_random_lines_keep_every_rule(tmp_path, seed):
 def test_repeats_of_a_frequency_move_one_by_one_on_that_date_alone(tmp_path):
     source, written = write_feed(tmp_path / "feed.zip"), tmp_path / "out/gtfs.zip"
     scenario = write_feed_hub(tmp_path, CERTAIN | {"walk_s": 200})
-    result = urtlib.retime(scenario, output=written.parent)
+    result = urtplan.retime(scenario, output=written.parent)
     assert result.shifts.trip_id.tolist() == ["east"] * 6 + ["last"]
     assert 0 < np.count_nonzero(result.shifts.shift_s) < 5
     assert errors(written) <= errors(source)
@@ -249,7 +250,7 @@ def test_real_feeds_have_no_new_conflict_and_need_no_more_vehicles(samples, tmp_
     monkeypatch.setattr("urtplan.export.timetable.write_workbook", lambda *_: None)  # slow, and only the feed is read
     scenario = case(samples, tmp_path)
     hub = urtlib.load(scenario)
-    result = urtlib.retime(hub, output=tmp_path / "out")
+    result = urtplan.retime(hub, output=tmp_path / "out")
     scenario.write_text(re.sub(rf'"[^"\n]*{file}\.zip"', '"out/gtfs.zip"', scenario.read_text("utf-8")), "utf-8")
     again = urtlib.load(scenario)
     assert result.shifts.shift_s.any()

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import urtlib
+import urtplan
 from benchmarks.cases import helsinki
 from tests.hubs import CERTAIN, make_hub, random_trains
 from tests.retiming_peer import highs
@@ -78,7 +79,7 @@ def brute_force_h(hub):
 
 def retimed_h(hub):
     """What `retime` leaves of the waiting, once its answer has passed the rules and its figures the count above."""
-    result = urtlib.retime(hub, step=STEP_S, max_shift=MAX_SHIFT_S)
+    result = urtplan.retime(hub, step=STEP_S, max_shift=MAX_SHIFT_S)
     (service,), shifts_s = result.services, result.shifts.shift_s.to_numpy()
     assert (shifts_s[[0, -1]] == 0).all()
     assert (shifts_s % STEP_S == 0).all()

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import urtlib
+import urtplan
 from tests import simulation
 from tests.hubs import make_hub
 
@@ -23,13 +24,13 @@ def history(scatter_s=30):
 
 
 def stressed(rows):
-    return urtlib.stress(HUB.with_history(rows), **WINDOW)
+    return urtplan.stress(HUB.with_history(rows), **WINDOW)
 
 
 def test_each_trains_own_habit_is_learned():
     result = stressed(history(scatter_s=0))
     as_they_come = make_hub([(due_s, 200) for due_s in DUE_S + HABITS_S], {"walk_s": 60, "walk_spread_s": 60})
-    ideal_s = urtlib.plan(as_they_come, **WINDOW).services[0].best.mean_wait_s
+    ideal_s = urtplan.plan(as_they_come, **WINDOW).services[0].best.mean_wait_s
     (line,) = result.services
     assert line.estimate("robust").mean == pytest.approx(ideal_s, rel=0.02)
     assert line.estimate("best").mean > 2 * ideal_s
@@ -96,7 +97,7 @@ def test_the_day_that_is_planned_for_is_never_a_judged_one():
     loads = rows.date.map({DATES[2]: 5000, DATES[9]: 9000}).fillna(200)
     hub = HUB.with_arrivals(rows.assign(train="", end_s=rows.time_s, passengers=loads)).with_history(rows)
     assert f"the most crowded of those that are not kept for testing, {DATES[2]}" in " ".join(
-        urtlib.plan(hub, **WINDOW).notes
+        urtplan.plan(hub, **WINDOW).notes
     )
 
 
@@ -105,7 +106,7 @@ def test_a_train_whose_time_has_moved_comes_once_at_its_new_time(moved_s, named)
     names = list("ABCDEFG") if named else [""] * 7
     hub, rows = HUB.with_arrivals(HUB.arrivals.assign(train=names)), history().assign(train=names * 13)
     before = rows.assign(time_s=rows.time_s + moved_s * (rows.time_s == DUE_S[3]))
-    ours, theirs = (urtlib.stress(hub.with_history(each), **WINDOW) for each in (before, rows))
+    ours, theirs = (urtplan.stress(hub.with_history(each), **WINDOW) for each in (before, rows))
     assert ours.services[0].days["even"].equals(theirs.services[0].days["even"])
     assert ours.notes == theirs.notes
 
@@ -120,7 +121,7 @@ def test_a_train_whose_time_has_moved_comes_once_at_its_new_time(moved_s, named)
 def test_only_days_of_the_planned_days_kind_are_used(date, weekdays, note):
     dates = pd.date_range("2025-03-03", periods=28)
     rows = pd.DataFrame({"date": dates.repeat(7), "time_s": np.tile(DUE_S, 28), "delay_s": 60})
-    result = urtlib.stress(HUB.with_arrivals(HUB.arrivals.assign(date=date)).with_history(rows), **WINDOW)
+    result = urtplan.stress(HUB.with_arrivals(HUB.arrivals.assign(date=date)).with_history(rows), **WINDOW)
     used = result.to_dict()["dates"]
     assert used["learned"] + used["judged"] == list(dates[dates.day_of_week.isin(weekdays)].astype(str))
     assert note in " ".join(result.notes)

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import urtlib
+import urtplan
 from tests import simulation
 from tests.hubs import make_hub, random_trains
 from urthub.model import Window
@@ -38,7 +39,7 @@ def test_even_demand_gives_the_hourly_models_queue():
     hub = make_hub([(28800, 32400, 1800)], services=[{"initial_queue": 40, "other_passengers_per_s": 0.1}])
     period = period_of(hub, urtlib.match(hub).worst)
     hourly = plan_of(period, period.today).services[0].table
-    ours = urtlib.plan(hub, start="08:00", end="09:00").services[0].current.trains
+    ours = urtplan.plan(hub, start="08:00", end="09:00").services[0].current.trains
     for column in hourly:
         assert ours[column].tolist() == pytest.approx(hourly[column].tolist())
 
@@ -74,5 +75,5 @@ def test_riders_elsewhere_come_at_the_rate_of_their_own_time_in_every_command():
     hub = make_hub([(29_000, 10)], services=[{"line_riders_per_hour": 3600, "periods": [busy]}])
     by_hand_h = (300 * 450 + 900 * 150 + 1800 * 300) / 3600
     window = {"start": "08:00", "end": "08:20"}
-    assert urtlib.plan(hub, **window).services[0].current.riders_wait_h == pytest.approx(by_hand_h)
-    assert urtlib.retime(hub, **window).services[0].current.line_wait_h == pytest.approx(by_hand_h)
+    assert urtplan.plan(hub, **window).services[0].current.riders_wait_h == pytest.approx(by_hand_h)
+    assert urtplan.retime(hub, **window).services[0].current.line_wait_h == pytest.approx(by_hand_h)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-import urtlib
+import urtplan
 from tests.hubs import lumpy
 from urtplan.simulation.sampled_days import (
     CHOOSING,
@@ -26,7 +26,7 @@ WINDOW = {"start": "08:00", "end": "10:00", "trains": 20}
 
 def test_a_day_depends_only_on_the_seed_and_its_number():
     def waits(days, seed):
-        return urtlib.stress(lumpy(), **WINDOW, days=days, seed=seed).services[0].days["robust"].mean_wait_s.tolist()
+        return urtplan.stress(lumpy(), **WINDOW, days=days, seed=seed).services[0].days["robust"].mean_wait_s.tolist()
 
     assert waits(300, 1)[:40] == pytest.approx(waits(40, 1), rel=1e-12)
     assert waits(40, 1) != waits(40, 2)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-import urtlib
+import urtplan
 from tests import feeds
 from tests.feeds import TRAINS, load, metro, notes, trip
 from tests.hubs import CERTAIN, make_hub
@@ -63,7 +63,7 @@ def test_a_round_trip_is_half_open():
 def test_plan_names_the_vehicles_and_conflicts_of_a_feed(tmp_path):
     trips = [*shuttle(10), trip("joins", "port 7:00, park 7:19, zoo 7:22, far 8:00", "N")]
     hub = load(tmp_path, trips, CERTAIN, {"direction": 0}, types={"N": 1})
-    result = urtlib.plan(hub, start="07:00", end="07:40", trains=8)
+    result = urtplan.plan(hub, start="07:00", end="07:40", trains=8)
     rows = result.table.set_index("timetable")
     assert (rows.vehicles["current"], rows.new_conflicts["current"], rows.new_conflicts["even"]) == (2, 0, 1)
     assert rows.vehicles["even"] == 6  # the four added trains never come back
@@ -74,7 +74,7 @@ def test_plan_names_the_vehicles_and_conflicts_of_a_feed(tmp_path):
     assert all(word in second for word in ("Timetable", "even", "Vehicles", "New conflicts"))
 
 
-@pytest.mark.parametrize("command", [urtlib.plan, urtlib.stress])
+@pytest.mark.parametrize("command", [urtplan.plan, urtplan.stress])
 def test_without_a_feed_the_round_trip_counts_vehicles(command):
     def run(**service):
         return command(make_hub([(29_460, 600)], services=[service]), start="08:00", end="09:00", trains=12)
@@ -87,11 +87,11 @@ def test_without_a_feed_the_round_trip_counts_vehicles(command):
 
 def test_at_its_break_even_a_plans_gain_is_gone():
     hub = make_hub([(29_460, 600), (31_000, 400)], CERTAIN, [{"headway_range_s": [120, 900]}])
-    (planned,) = urtlib.plan(hub, start="08:00", end="09:00").services
+    (planned,) = urtplan.plan(hub, start="08:00", end="09:00").services
     crowded = hub.varied("line_riders_per_hour", lambda _: planned.balance.break_even)
     totals_h = []
     for timetable in planned.best, planned.even:
-        replayed = urtlib.replay(crowded, start="08:00", departures=timetable.departures_s, dwell_s=60)
+        replayed = urtplan.replay(crowded, start="08:00", departures=timetable.departures_s, dwell_s=60)
         totals_h.append(replayed.mean_wait_s * replayed.passengers / 3600 + replayed.riders_wait_h)
     assert totals_h[0] == pytest.approx(totals_h[1])
     assert "beats even spacing, unless more than" in planned.summary

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import urtlib
+import urtplan
 from benchmarks.cases import hongqiao_2016, south_station
 from tests.hubs import make_hub, random_trains
 from urthub.model import clock
@@ -79,9 +80,9 @@ def test_brute_force(monkeypatch):
         request = {"start": "08:00", "end": clock(START + length), "trains": trains, "step": 60}
         if not scores:
             with pytest.raises(urtlib.InputError, match="cannot fill"):
-                urtlib.plan(hub, **request)
+                urtplan.plan(hub, **request)
             continue
-        planned = urtlib.plan(hub, **request).services[0]
+        planned = urtplan.plan(hub, **request).services[0]
         best = planned.best
         with monkeypatch.context() as narrow:
             narrow.setattr(timetable_search, "_BEAM", 1)  # then the proving pass has to do the work
@@ -99,7 +100,7 @@ def test_brute_force(monkeypatch):
 def test_the_exchange_rule_loses_nothing_on_long_crowded_windows(seed):
     service = {"train_capacity": 330, "other_passengers_per_s": 0.1, "line_riders_per_hour": 600 * (seed % 2)}
     hub = make_hub(random_trains(seed, 22, START, START + 7200), {"walk_spread_s": 200}, [service])
-    planned = urtlib.plan(hub, start="08:00", end="10:00", trains=22, step=20).services[0]
+    planned = urtplan.plan(hub, start="08:00", end="10:00", trains=22, step=20).services[0]
     assert planned.best.missed_a_train > 0
     costs = []
     for movable in (planned.search._movable.copy(), False):
@@ -112,22 +113,22 @@ def test_the_exchange_rule_loses_nothing_on_long_crowded_windows(seed):
 def test_an_impossible_request_gives_the_range_and_a_default_moves_into_it():
     for trains in (0, 8, 31):
         with pytest.raises(urtlib.InputError, match="Between 9 and 30 trains would"):
-            urtlib.plan(start="18:00", end="19:00", trains=trains)
-    moved = urtlib.plan(start="18:00", end="19:00")
+            urtplan.plan(start="18:00", end="19:00", trains=trains)
+    moved = urtplan.plan(start="18:00", end="19:00")
     assert len(moved.services[0].best.departures_s) == 9
     assert "not today's number" in moved.caveats[0]
 
 
 def test_a_search_past_the_limit_is_refused():
     with pytest.raises(urtlib.InputError, match="over the limit"):
-        urtlib.plan(
+        urtplan.plan(
             make_hub([(START, 5)], services=[{"headway_range_s": [1, 9000]}]), start="05:00", end="23:00", step=1
         )
 
 
 def test_the_fewest_trains_and_the_gains():
     def planned(trains):
-        return urtlib.plan(start="17:00", end="19:00", trains=trains).services[0]
+        return urtplan.plan(start="17:00", end="19:00", trains=trains).services[0]
 
     today = planned("enough")
     assert today.best.minutes_over == 0 < planned(today.fewest_trains["platform"] - 1).best.minutes_over
@@ -138,7 +139,7 @@ def test_the_fewest_trains_and_the_gains():
 def test_riders_elsewhere_even_out_the_headways():
     def unevenness(riders):
         hub = make_hub(random_trains(1, 6, START, START + 3600), services=[{"line_riders_per_hour": riders}])
-        return urtlib.plan(hub, start="08:00", end="09:00", trains=10).services[0].best.trains.headway_s.std()
+        return urtplan.plan(hub, start="08:00", end="09:00", trains=10).services[0].best.trains.headway_s.std()
 
     assert unevenness(0) > unevenness(5000) > unevenness(1e7) == 0
 
@@ -146,7 +147,7 @@ def test_riders_elsewhere_even_out_the_headways():
 @pytest.mark.parametrize(("case", "waits"), [(hongqiao_2016, (178.7, 158.1)), (south_station, (208.5, 128.2))])
 def test_real_timetables(samples, case, waits):
     hub, request = case(samples)
-    planned = urtlib.plan(hub, **request).services[0]
+    planned = urtplan.plan(hub, **request).services[0]
     assert (planned.even.mean_wait_s, planned.best.mean_wait_s) == pytest.approx(waits, abs=0.05)
 
 
@@ -155,15 +156,15 @@ def test_real_timetables(samples, case, waits):
     [("22:00", "03:30", (22, 27.5)), ("02:00", "08:00", (2, 8)), ("00:00", "01:00", (24, 25))],
 )
 def test_windows_around_midnight(start, end, hours):
-    window = urtlib.plan(make_hub([(START, 5)]), start=start, end=end, step=60).services[0].window
+    window = urtplan.plan(make_hub([(START, 5)]), start=start, end=end, step=60).services[0].window
     assert (window.start_s / 3600, window.end_s / 3600) == hours
 
 
 def test_the_default_window_ends_on_one_of_todays_trains():
-    planned = urtlib.plan(make_hub([(START + 300, 200)], services=[{"headway_s": 360}])).services[0]
+    planned = urtplan.plan(make_hub([(START + 300, 200)], services=[{"headway_s": 360}])).services[0]
     assert (planned.window, planned.current.left_behind) == ((START, START + 360), 0)
     assert "whose further wait is not counted" in " ".join(
-        urtlib.plan(
+        urtplan.plan(
             make_hub([(START, START + 1100, 99)], services=[{"headway_s": 360}]), start="08:00", end="08:17"
         ).caveats
     )
