@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from urthub.model import HOUR, Hub, InputError, Service, span
+from urthub.model import HOUR, Hub, InputError, Service
 from urthub.model.through_the_day import in_force
 from urtlib.hourly.service_values import staying_on_board
 from urtplan.advice.added_trains import add_trains
@@ -18,11 +19,22 @@ from urtplan.advice.short_hours import Demand, queue_of, while_open
 from urtplan.simulation.arrival_curve import Curve
 from urtplan.simulation.compare_timetables import Comparison, overflow_of
 from urtplan.simulation.current_timetable import service_day
-from urtplan.simulation.judge_a_change import Verdict, compare_on_the_platform, over_all, verdict_on
+from urtplan.simulation.judge_a_change import (
+    Objection,
+    Proposal,
+    Verdict,
+    compare_on_the_platform,
+    objection_to,
+    over_all,
+    verdict_on,
+)
 from urtplan.simulation.sampled_days import common_days_to_judge_on
 from urtplan.timetables.conflicts_and_fleet import Needs
 
 RISK = 0.2  # the share of days on which an hour may overflow, unless the user gives another
+
+Step = Literal["dwell", "trains", "timing", "lean"]
+"""A kind of change that the answer tries. With counts by period, `lean` stands for dwells and trains together."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +53,14 @@ class Outcome:
 class Advice:
     """The advised `draft`, which is `today`'s with some `changes`, and how it fares on the `days` that judge.
 
-    `hub` leaves out those who come during a break. `dropped` says why each other change was not made.
+    `hub` leaves out those who come during a break. `dropped` says why each other step was not taken.
     """
 
     hub: Hub
     today: Draft
     draft: Draft
     changes: list[str]
-    dropped: dict[str, str]
+    dropped: dict[Step, Objection]
     days: dict[str, Curve]
     judged: dict[str, Comparison]
     verdict: Verdict
@@ -106,52 +118,50 @@ class Adviser:
         self.days = {s.name: common_days_to_judge_on(hub, s, service_day(hub, s), seed) for s in hub.services}
         self.today = self.draft = todays_draft(hub)
         self.demands = [Demand(hub, service, self.today, risk, seed) for service in hub.services]
-        self.changes: list[str] = []
-        self.dropped: dict[str, str] = {}
+        self.steps: list[Step] = []
+        self.dropped: dict[Step, Objection] = {}
 
-    def consider(self, change: str, proposal: Draft) -> None:
-        """Take a change on each feed, and on each service without one, unless there is an objection to it there."""
+    def consider(self, step: Step, changed: Draft) -> None:
+        """Take a step on each feed, and on each service without one, unless there is an objection to it there."""
         groups = [[service.name for service in traffic.services] for traffic in self.hub.traffic]
         groups += [[service.name] for service in self.hub.services if not service.gtfs]
         for names in groups:
-            proposed, kept = proposal[proposal.service.isin(names)], self.draft[~self.draft.service.isin(names)]
+            proposed, kept = changed[changed.service.isin(names)], self.draft[~self.draft.service.isin(names)]
             if in_order(proposed).equals(in_order(self.draft.drop(kept.index))):
                 continue
             new = in_order(pd.concat([kept, proposed]))
-            if objection := self._objection(change, new, names):
-                self.dropped[change] = objection
+            if objection := objection_to(self._evidence(step, new, names)):
+                self.dropped[step] = objection
             else:
                 self.draft = new
-                self.changes.append(change)
+                self.steps.append(step)
 
-    def _objection(self, change: str, new: Draft, names: list[str]) -> str:
-        """Why a change is not made, as words that follow "it". Empty if it is made."""
+    def _evidence(self, step: Step, new: Draft, names: list[str]) -> Proposal:
+        """What a step does to some services that are judged together."""
         needs = needs_of_draft(self.hub, new)
-        if any(needs[name].conflicts for name in names):
-            return "has a new conflict"
-        against_today = self.verdict(new, self.today, names)
-        if against_today.harm:
-            return against_today.harm
-        if change == "timing" and (cost := self._cost_of_retiming(new, {name: needs[name] for name in names})):
-            return cost
-        verdict = against_today if self.draft is self.today else self.verdict(new, self.draft, names)
-        if change == "lean" and verdict.balance.net_h.mean >= 0:  # the hourly model has shown that it is needed
-            return ""
-        return verdict.objection
+        proposal = Proposal(
+            against_today=self.verdict(new, self.today, names),
+            new_conflicts=max(len(needs[name].conflicts or ()) for name in names),
+            against_last_step=None if self.draft is self.today else self.verdict(new, self.draft, names),
+            is_needed=step == "lean",
+        )
+        if step != "timing":
+            return proposal
+        return self._with_costs_of_retiming(proposal, new, {name: needs[name] for name in names})
 
-    def _cost_of_retiming(self, new: Draft, needs: dict[str, Needs]) -> str:
-        """A retiming must need no more vehicles, and must not undo the earlier changes. Empty if that holds."""
+    def _with_costs_of_retiming(self, proposal: Proposal, new: Draft, needs: dict[str, Needs]) -> Proposal:
+        """Add whether a retiming needs more vehicles, and the hours in which it undoes the earlier steps."""
         needs_before = needs_of_draft(self.hub, self.draft)
-        if any((needs[name].vehicles or 0) > (needs_before[name].vehicles or 0) for name in needs):
-            return "needs another vehicle"
+        needs_more = any((needs[name].vehicles or 0) > (needs_before[name].vehicles or 0) for name in needs)
+        overfull_s, short_again_s = [], []
         for demand in self.demands:
             today, before, after = (demand.shortfall(each) for each in (self.today, self.draft, new))
-            if len(hours_s := np.setdiff1d(after.overfull_hours_s, before.overfull_hours_s)):
-                return f"lets a platform overflow too often in {span(hours_s[0], hours_s[0] + HOUR)}"
             cured_s = np.setdiff1d(today.short_hours_s, before.short_hours_s)
-            if len(hours_s := np.intersect1d(cured_s, after.short_hours_s)):
-                return f"leaves too few places in {span(hours_s[0], hours_s[0] + HOUR)}"
-        return ""
+            overfull_s += np.setdiff1d(after.overfull_hours_s, before.overfull_hours_s).tolist()
+            short_again_s += np.intersect1d(cured_s, after.short_hours_s).tolist()
+        return proposal._replace(
+            needs_another_vehicle=needs_more, newly_overfull_hours_s=overfull_s, short_again_hours_s=short_again_s
+        )
 
     def compare(self, new: Draft, old: Draft, name: str) -> Comparison:
         """One service under two drafts, which are named "advised" and "current"."""
@@ -207,7 +217,7 @@ def advise(day: Hub, extra_trains: float, risk: float, seed: int) -> Advice:
         short_s = still_short_s(day, adviser.draft)
 
     draft, today = adviser.draft, adviser.today
-    is_made = {"dwell": draft.longer_s.any(), "trains": draft.is_extra.any(), "timing": "timing" in adviser.changes}
+    is_made = {"dwell": draft.longer_s.any(), "trains": draft.is_extra.any(), "timing": "timing" in adviser.steps}
     return Advice(
         hub=hub,
         today=today,

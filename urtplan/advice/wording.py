@@ -102,7 +102,9 @@ def notes(day: Hub, advice: Advice, most_added: float, risk: float) -> tuple[str
     found += wording.shared_platform_notes(advice.verdict) if advice.changes else []
     for change, objection in advice.dropped.items():
         where = " on some services" if change in advice.changes else ""
-        found.append(f"{_CHANGES[change].capitalize()} was tried and dropped{where}, since it {objection}.")
+        found.append(
+            f"{_CHANGES[change].capitalize()} was tried and dropped{where}, since it {wording.fault(objection)}."
+        )
     if any(day.service(name).gtfs for name in set(added.service)):
         found.append("Added trains run one way. Plan their return trips, or each train may need its own vehicle.")
     if advice.changes and advice.worst_hour_overflow("current") > 0.5:

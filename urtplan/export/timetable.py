@@ -42,8 +42,8 @@ def write_timetable(hub: Hub, result: Exportable, folder: Path) -> list[str]:
     for title, table in tables.items():
         write_csv(to_csv(table), folder / f"{title.lower().replace(' ', '-')}.csv")
 
-    if isinstance(result, Planning) and result.objection:
-        notes.insert(0, f"The files hold {IN_A_SENTENCE['best']}. Do not run it, since it {result.objection}.")
+    if isinstance(result, Planning) and result.warning:
+        notes.insert(0, f"The files hold {IN_A_SENTENCE['best']}. {result.warning}")
     if isinstance(result, Retiming) and result.advised == "current" and result.shifts.shift_s.any():
         notes.insert(0, "The spreadsheets hold the retimed timetable, which is not advised. Any feed is unchanged.")
     assumed = [f"Assumed: {where}, {key} = {value}" for where, key, value in hub.assumed]

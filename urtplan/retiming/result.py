@@ -16,11 +16,19 @@ from urtplan.retiming.search import solve
 from urtplan.simulation import wording
 from urtplan.simulation.arrival_curve import arrival_curve, transfers_outside
 from urtplan.simulation.compare_timetables import Balance, Estimate
-from urtplan.simulation.judge_a_change import Verdict, compare_on_the_platform, over_all, verdict_on
+from urtplan.simulation.judge_a_change import (
+    Objection,
+    Proposal,
+    Verdict,
+    compare_on_the_platform,
+    objection_to,
+    over_all,
+    verdict_on,
+)
 from urtplan.simulation.platform_simulation import Queue
 from urtplan.simulation.result import Timetable, departures_table, timetable_of
 from urtplan.simulation.sampled_days import common_days_to_judge_on
-from urtplan.timetables.conflicts_and_fleet import Needs, check, needs_on_the_feed
+from urtplan.timetables.conflicts_and_fleet import Needs, check, needs_on_the_feed, new_conflicts
 from urtplan.timetables.wording import SPREAD_EVENLY, all_notes, what_it_needs
 
 
@@ -171,9 +179,15 @@ class Retiming(Result, HasServices[ServiceRetiming]):
         return [service.name for service in self.services if service.overflows_more]
 
     @property
+    def objection(self) -> Objection | None:
+        """Why the retimed timetable should not replace today's, if there is a reason."""
+        conflicts = new_conflicts({each.name: each.needs for each in self.services})
+        return objection_to(Proposal(self._verdict, len(conflicts or ())))
+
+    @property
     def advised(self) -> str:
         """What to run, which is `retimed` if that is clearly better and in no way clearly worse, else `current`."""
-        return "current" if self._verdict.objection else "retimed"
+        return "current" if self.objection else "retimed"
 
     @property
     def summary(self) -> str:
@@ -183,8 +197,8 @@ class Retiming(Result, HasServices[ServiceRetiming]):
             return f"{gain} So keep today's timetable."
         needs = what_it_needs("The retimed timetable", {each.name: each.needs for each in self.services})
         advice = "It is clearly better than today's timetable. To relieve any crowding as well, run urt answer."
-        if objection := self._verdict.objection:
-            advice = f"Keep today's timetable, since the retimed one {objection}."
+        if objection := self.objection:
+            advice = f"Keep today's timetable, since the retimed one {wording.fault(objection)}."
         return wording.sentences(gain, needs, advice)
 
     def content(self) -> dict[str, object]:

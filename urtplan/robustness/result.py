@@ -12,7 +12,7 @@ from urtlib.results import Result
 from urtplan.robustness import figures, robust_timetable
 from urtplan.simulation import wording
 from urtplan.simulation.compare_timetables import MEASURES, Balance, Comparison, Estimate, compare
-from urtplan.simulation.judge_a_change import verdict_on
+from urtplan.simulation.judge_a_change import Objection, Proposal, objection_to, thinned_hours_s, verdict_on
 from urtplan.simulation.observed_days import History
 from urtplan.simulation.platform_simulation import Queue
 from urtplan.simulation.result import Timetable, departures_table, one_under_another, timetable_of
@@ -24,7 +24,6 @@ from urtplan.timetables.wording import (
     ONLY_TO_COMPARE,
     all_notes,
     what_it_needs,
-    why_it_cannot_run,
 )
 
 MAX_DAYS = 200_000
@@ -111,17 +110,21 @@ class ServiceStress(Result):
         """One timetable's gain on another, at the hub and elsewhere. By default that is the gain from timing."""
         return self.comparison.balance(timetable, rival)
 
-    @property
+    @cached_property
     def proposed(self) -> str:
-        """The study's own timetable, which is `robust` if its timing pays, and otherwise `even_with_margin`."""
-        return "robust" if self.comparison.clearly_gains("robust", "even_with_margin") else "even_with_margin"
+        """The name of the timetable that is set against today's."""
+        return robust_timetable.to_propose(self.comparison)
 
     @cached_property
-    def objection(self) -> str:
-        """Why today's timetable is to be kept, as words that follow the `proposed` one. Empty if it is not."""
-        verdict = verdict_on(self.comparison, self.proposed, "current")
+    def _proposal(self) -> Proposal:
         today_s, new_s = (self.timetables[name].departures_s for name in ("current", self.proposed))
-        return verdict.objection or why_it_cannot_run(today_s, new_s, self.conflicts)
+        verdict = verdict_on(self.comparison, self.proposed, "current")
+        return Proposal(verdict, self.conflicts, thinned_hours_s(today_s, new_s))
+
+    @property
+    def objection(self) -> Objection | None:
+        """Why the `proposed` timetable should not replace today's, if there is a reason."""
+        return objection_to(self._proposal)
 
     @property
     def advised(self) -> str:
@@ -229,8 +232,8 @@ class ServiceStress(Result):
     @property
     def advice(self) -> str:
         """Which timetable does best, and why, as part of a sentence."""
-        if self.objection:
-            return f"keep today's timetable, since {IN_A_SENTENCE[self.proposed]} {self.objection}"
+        if objection := self.objection:
+            return f"keep today's timetable, since {IN_A_SENTENCE[self.proposed]} {wording.fault(objection)}"
         new_s, today_s = (number(self.estimate(name).mean, 1) for name in (self.proposed, "current"))
         words = f"{IN_A_SENTENCE[self.proposed]} does best, with a mean wait of {new_s} s against {today_s} s today"
         if self.proposed == "robust":
@@ -336,7 +339,7 @@ def stress_of(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
     services = [_stress_service(hub, planned, days, seed) for planned in planning.services]
     to_run = needs_of(hub, [service.new_times for service in services])
     if new_conflicts(to_run):
-        services = [replace(each, conflicts=len(to_run[each.name].conflicts or ())) for each in services]
+        services = [_with_its_conflicts(each, to_run[each.name]) for each in services]
         to_run = needs_of(hub, [service.new_times for service in services])
     caveats = list(planning.caveats)
     for each in services:
@@ -345,6 +348,11 @@ def stress_of(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
     notes = all_notes(hub, [*reasons, *caveats], to_run)
     judged = len(services[0].days["current"])
     return Stress(tuple(services), judged, seed, planning, tuple(dict.fromkeys(caveats)), notes, to_run)
+
+
+def _with_its_conflicts(service: ServiceStress, needs: Needs) -> ServiceStress:
+    """A service that keeps today's timetable anyway has no part in its feed's new conflicts."""
+    return service if service.objection else replace(service, conflicts=len(needs.conflicts or ()))
 
 
 def _stress_service(hub: Hub, planned: ServiceTimetables, days: int, seed: int) -> ServiceStress:

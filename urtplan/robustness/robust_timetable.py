@@ -121,3 +121,8 @@ def risk_with_more_trains(grid: Grid, fewest: int, days: Iterable[Curve]) -> pd.
     schedules = {str(trains): Schedule(evenly(grid.window, trains)) for trains in numbers}
     comparison = compare(days, grid.service, schedules, measures=[], with_held=True)
     return pd.DataFrame({"trains": trains, **comparison.overflow(str(trains))} for trains in numbers)
+
+
+def to_propose(judged: Comparison) -> str:
+    """The stress test's own timetable, which is `robust` if its timing pays, and otherwise `even_with_margin`."""
+    return "robust" if judged.clearly_gains("robust", "even_with_margin") else "even_with_margin"

@@ -1,6 +1,7 @@
-"""The one test that a timetable must pass to be advised: clearly better than today's, and in no way clearly worse."""
+"""The one rule on whether to run a timetable: it must be workable, clearly better, and in no way clearly worse."""
 
 from collections.abc import Mapping, Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -22,25 +23,88 @@ class Verdict(NamedTuple):
     overflows_more: bool
     overflows_less: bool
 
-    @property
-    def harm(self) -> str:
-        """How the change is clearly worse, as words that follow "it". Empty if it is not."""
-        if self.overflows_more:
-            return "makes a platform overflow more"
-        if self.balance.is_a_loss:
-            return "lengthens the waiting"
-        if self.if_shared and self.if_shared.is_a_loss:
-            return "lengthens the waiting of riders who board any service"
-        return ""
+
+class Proposal(NamedTuple):
+    """What is known of a timetable that might replace today's."""
+
+    against_today: Verdict
+    new_conflicts: int = 0
+    thinned_hours_s: Sequence[int] = ()  # of a wholly new timetable, which need not keep today's trips
+    # The answer makes its changes in steps, and so knows more:
+    against_last_step: Verdict | None = None
+    needs_another_vehicle: bool = False
+    newly_overfull_hours_s: Sequence[int] = ()
+    short_again_hours_s: Sequence[int] = ()  # an earlier step had given them enough places
+    is_needed: bool = False  # the hourly model has shown that places are lacking, so no clear gain is asked for
+
+
+class Reason(Enum):
+    """Why a proposal is not advised."""
+
+    NEW_CONFLICTS = auto()
+    FEWER_TRAINS = auto()
+    MORE_OVERFLOW = auto()
+    MORE_WAITING = auto()
+    MORE_WAITING_IF_SHARED = auto()
+    ANOTHER_VEHICLE = auto()
+    NEWLY_OVERFULL = auto()
+    SHORT_AGAIN = auto()
+    NO_CLEAR_GAIN = auto()
+
+
+class Objection(NamedTuple):
+    """A `reason`, with the number of `conflicts` or the first hour that it is about."""
+
+    reason: Reason
+    conflicts: int = 0
+    hour_s: int = 0
 
     @property
-    def objection(self) -> str:
-        """Why the change is not advised, as words that follow "it". Empty if it is advised."""
-        kinds_of_rider = [self.balance, self.if_shared or self.balance]
-        none_loses = all(kind.net_h.mean >= 0 for kind in kinds_of_rider)
-        saves_time = none_loses and any(kind.is_clear for kind in kinds_of_rider)
-        is_better = saves_time or self.overflows_less
-        return self.harm or ("" if is_better else "brings no clear gain")
+    def is_harm(self) -> bool:
+        """Whether the timetable would do harm, and does not merely fail to help."""
+        return self.reason is not Reason.NO_CLEAR_GAIN
+
+
+def objection_to(proposal: Proposal) -> Objection | None:
+    """The first reason not to run a timetable, or None if the timetable should be run. Every command asks here."""
+    if proposal.new_conflicts:
+        return Objection(Reason.NEW_CONFLICTS, conflicts=proposal.new_conflicts)
+    if proposal.thinned_hours_s:
+        return Objection(Reason.FEWER_TRAINS, hour_s=proposal.thinned_hours_s[0])
+    if harm := _harm(proposal.against_today):
+        return harm
+    if proposal.needs_another_vehicle:
+        return Objection(Reason.ANOTHER_VEHICLE)
+    if proposal.newly_overfull_hours_s:
+        return Objection(Reason.NEWLY_OVERFULL, hour_s=proposal.newly_overfull_hours_s[0])
+    if proposal.short_again_hours_s:
+        return Objection(Reason.SHORT_AGAIN, hour_s=proposal.short_again_hours_s[0])
+
+    step = proposal.against_last_step or proposal.against_today
+    if harm := _harm(step):
+        return harm
+    if _is_clearly_better(step) or (proposal.is_needed and step.balance.net_h.mean >= 0):
+        return None
+    return Objection(Reason.NO_CLEAR_GAIN)
+
+
+def _harm(verdict: Verdict) -> Objection | None:
+    """How a change is clearly worse, if it is."""
+    if verdict.overflows_more:
+        return Objection(Reason.MORE_OVERFLOW)
+    if verdict.balance.is_a_loss:
+        return Objection(Reason.MORE_WAITING)
+    if verdict.if_shared and verdict.if_shared.is_a_loss:
+        return Objection(Reason.MORE_WAITING_IF_SHARED)
+    return None
+
+
+def _is_clearly_better(verdict: Verdict) -> bool:
+    """Whether a platform overflows less, or one kind of rider clearly saves time while the other kind loses none."""
+    kinds_of_rider = [verdict.balance, verdict.if_shared or verdict.balance]
+    none_loses = all(kind.net_h.mean >= 0 for kind in kinds_of_rider)
+    saves_time = none_loses and any(kind.is_clear for kind in kinds_of_rider)
+    return saves_time or verdict.overflows_less
 
 
 def verdict_on(judged: Comparison, timetable: str, rival: str, on_board_s: float = 0) -> Verdict:
@@ -86,8 +150,8 @@ def _merged(schedules: Sequence[Schedule], window: Window) -> Schedule:
     return Schedule(departures_s[inside], dwells_s[inside], as_at_s[inside])
 
 
-def thinned_hours_s(today_s: np.ndarray, new_s: np.ndarray) -> np.ndarray:
+def thinned_hours_s(today_s: np.ndarray, new_s: np.ndarray) -> list[int]:
     """The starts of the hours that have fewer trains than today, beyond those that a small shift moves over an edge."""
     starts_s, trains_today = np.unique(today_s // HOUR * HOUR, return_counts=True)
     first, past_the_last = np.searchsorted(new_s, [starts_s - SMALL_SHIFT_S, starts_s + HOUR + SMALL_SHIFT_S])
-    return starts_s[past_the_last - first < trains_today]
+    return starts_s[past_the_last - first < trains_today].tolist()

@@ -7,7 +7,7 @@ import pandas as pd
 
 from urthub.model import HOUR, Hub, Window, clock, count, number, some, span, spans
 from urtplan.simulation.compare_timetables import Balance
-from urtplan.simulation.judge_a_change import Verdict
+from urtplan.simulation.judge_a_change import Objection, Reason, Verdict
 from urtplan.simulation.observed_days import LEAST_SEEN, History
 from urtplan.simulation.sampled_days import is_certain
 
@@ -146,3 +146,20 @@ def outside_notes(transfers: float, window: Window) -> list[str]:
     if transfers < 0.5:
         return []
     return [f"{count(transfers, 'transfer')} who reach the platform outside {span(*window)} are not in these figures."]
+
+
+def fault(objection: Objection) -> str:
+    """An objection to a timetable, as words that follow its name, like "lengthens the waiting"."""
+    hour = span(objection.hour_s, objection.hour_s + HOUR)
+    faults = {
+        Reason.NEW_CONFLICTS: f"has {count(objection.conflicts, 'new conflict')}",
+        Reason.FEWER_TRAINS: f"runs fewer trains than today {during([objection.hour_s])}",
+        Reason.MORE_OVERFLOW: "makes a platform overflow more",
+        Reason.MORE_WAITING: "lengthens the waiting",
+        Reason.MORE_WAITING_IF_SHARED: "lengthens the waiting of riders who board any service",
+        Reason.ANOTHER_VEHICLE: "needs another vehicle",
+        Reason.NEWLY_OVERFULL: f"lets a platform overflow too often in {hour}",
+        Reason.SHORT_AGAIN: f"leaves too few places in {hour}",
+        Reason.NO_CLEAR_GAIN: "brings no clear gain",
+    }
+    return faults[objection.reason]

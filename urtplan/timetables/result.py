@@ -12,8 +12,8 @@ from urthub.model.hub import sharing_a_platform
 from urtlib.results import Result
 from urtplan.simulation import current_timetable, wording
 from urtplan.simulation.arrival_curve import Curve, transfers_outside
-from urtplan.simulation.compare_timetables import Balance, Estimate, compare
-from urtplan.simulation.judge_a_change import verdict_on
+from urtplan.simulation.compare_timetables import Balance, Comparison, Estimate, compare
+from urtplan.simulation.judge_a_change import Objection, Proposal, Verdict, objection_to, thinned_hours_s, verdict_on
 from urtplan.simulation.result import Timetable, departures_table, one_under_another, replay_timetable
 from urtplan.simulation.sampled_days import BATCH, days_to_judge_on, is_certain
 from urtplan.timetables import figures, timetable_search
@@ -26,7 +26,6 @@ from urtplan.timetables.wording import (
     SPREAD_EVENLY,
     all_notes,
     what_it_needs,
-    why_it_cannot_run,
 )
 
 _FITTED = IN_A_SENTENCE["best"]
@@ -40,7 +39,7 @@ class WhenLate(NamedTuple):
     gain_s: Estimate
     balance: Balance
     beats_even: bool
-    harm: str  # how `best` is clearly worse than today's timetable
+    against_today: Verdict
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,19 +80,23 @@ class ServiceTimetables(Result):
         return compare([self.curve], self.service, schedules).balance("best", "even")
 
     @cached_property
-    def when_late(self) -> WhenLate:
-        """The three timetables' `waits_s` on days with late trains, and the `gain_s` of `best` on `even`."""
-        # Each keeps its dwells, and the days are the first that `stress` would judge it on.
+    def _on_late_days(self) -> Comparison:
+        """Each timetable keeps its dwells, and the days are the first that `stress` would judge it on."""
         days = days_to_judge_on(self.hub, self.service, self.window, BATCH, seed=0)
         schedules = {name: each.source.schedule for name, each in self.timetables.items()}
-        late = compare(days, self.service, schedules, with_held=True)
+        return compare(days, self.service, schedules, with_held=True)
+
+    @property
+    def when_late(self) -> WhenLate:
+        """The three timetables' `waits_s` on days with late trains, and the `gain_s` of `best` on `even`."""
+        late = self._on_late_days
         return WhenLate(
             judged_on=wording.judged_days(self.hub, len(late.days["best"])),
-            waits_s={name: late.estimate(name).mean for name in schedules},
+            waits_s={name: late.estimate(name).mean for name in self.timetables},
             gain_s=late.difference("even", "best"),
             balance=late.balance("best", "even"),
             beats_even=late.clearly_gains("best", "even"),
-            harm=verdict_on(late, "best", "current").harm,
+            against_today=verdict_on(late, "best", "current"),
         )
 
     @property
@@ -128,11 +131,11 @@ class ServiceTimetables(Result):
         )
 
     @property
-    def objection(self) -> str:
-        """Why the best timetable should not be run, as words that follow "it". Empty if nothing stands against it."""
+    def objection(self) -> Objection | None:
+        """Why the best timetable should not replace today's, if there is a reason."""
         conflicts = len(self.needs["best"].conflicts or ())
-        cannot_run = why_it_cannot_run(self.current.departures_s, self.best.departures_s, conflicts)
-        return cannot_run or self.when_late.harm
+        thinned_s = thinned_hours_s(self.current.departures_s, self.best.departures_s)
+        return objection_to(Proposal(self.when_late.against_today, conflicts, thinned_s))
 
     def new_times(self, timetable: Timetable) -> NewTimes:
         """A timetable for this window, as a change to today's."""
@@ -202,18 +205,21 @@ class Planning(Result, HasServices[ServiceTimetables]):
 
     @property
     def summary(self) -> str:
-        """The busiest service's mean waits, the vehicles and conflicts of the best timetable, and any `objection`."""
+        """The busiest service's mean waits, the vehicles and conflicts of the best timetable, and any `warning`."""
         waits, subject = max(self.services, key=lambda each: each.best.passengers).summary, _FITTED.capitalize()
         if len(self.services) > 1:
             waits, subject = f"Take the busiest of the {len(self.services)} services. {waits}", "The whole plan"
         needs = what_it_needs(subject, {each.name: each.needs["best"] for each in self.services})
-        warning = f"Do not run it, since it {self.objection}." if self.objection else ""
-        return wording.sentences(waits, needs, warning, ONLY_TO_COMPARE)
+        return wording.sentences(waits, needs, self.warning, ONLY_TO_COMPARE)
 
     @property
-    def objection(self) -> str:
-        """The first reason why a service's best timetable should not be run. Empty if there is none."""
-        return next((service.objection for service in self.services if service.objection), "")
+    def warning(self) -> str:
+        """A sentence on the first harm that a service's best timetable would do. Empty if none would do any."""
+        for service in self.services:
+            objection = service.objection
+            if objection and objection.is_harm:
+                return f"Do not run it, since it {wording.fault(objection)}."
+        return ""
 
     def content(self) -> dict[str, object]:
         return {"services": [service.content() for service in self.services]}

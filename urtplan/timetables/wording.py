@@ -2,12 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 
-import numpy as np
-
 from urthub.model import Hub, count, some, warnings_first
 from urtlib.display.labels import TIMETABLES
-from urtplan.simulation.judge_a_change import thinned_hours_s
-from urtplan.simulation.wording import day_notes, during
+from urtplan.simulation.wording import day_notes
 from urtplan.timetables.conflicts_and_fleet import Needs, new_conflicts
 
 IN_A_SENTENCE = {
@@ -50,12 +47,3 @@ def all_notes(hub: Hub, warnings: Iterable[str], needs: Mapping[str, Needs]) -> 
     if unknown := [name for name, each in needs.items() if each.vehicles is None and not each.notes]:
         notes.append(f"To count the vehicles that {some(unknown)} would need, set cycle_s, the shortest round trip.")
     return tuple(dict.fromkeys([*hub.labels, *warnings_first([*notes, *day_notes(hub), LEFT_OUT])]))
-
-
-def why_it_cannot_run(today_s: np.ndarray, new_s: np.ndarray, conflicts: int) -> str:
-    """What stands against a study's timetable, whatever it gains, as words that follow "it". Empty if nothing does."""
-    if conflicts:
-        return f"has {count(conflicts, 'new conflict')}"
-    if len(thinned_s := thinned_hours_s(today_s, new_s)):
-        return f"runs fewer trains than today {during(thinned_s[:1])}"
-    return ""
