@@ -9,7 +9,7 @@ import pandas as pd
 from urthub.gtfs.station_timetable import Feeds, read_feed_arrivals, read_feed_departures
 from urthub.gtfs.whole_line import TrafficReader
 from urthub.model import Hub, InputError, Reading, count, some, warnings_first
-from urthub.model.hub import SYNTHETIC
+from urthub.model.hub import SYNTHETIC_LABELS
 from urthub.model.observations import days_like, outages, usual_loads, usual_timetable
 from urthub.read_tables import RECORDS, keys_of, read_tables
 from urthub.scenario_file import read_scenario
@@ -45,7 +45,7 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
             departures[service.name] = calls.drop_duplicates("unit").time_s.to_numpy()
             notes += more_notes
     notes += feeds.left_out_notes()
-    labels = [SYNTHETIC] if options.synthetic else []
+    labels = [SYNTHETIC_LABELS["arrivals"]] if options.synthetic else []
 
     files = [path.name, options.file if frame is None else None, options.gtfs]
     files += [record.file for key in RECORDS if (record := keys_of(key, options))]

@@ -28,9 +28,9 @@ def prepare() -> None:
 
 def print_conclusion(words: str, notes: Sequence[str] = (), all_notes: bool = False) -> None:
     """Print the first few notes, or all of them, then every warning, and then the conclusion."""
-    from urthub.model import WARNING
+    from urthub.model import is_a_warning
 
-    warnings = [note for note in dict.fromkeys(notes) if note.startswith(WARNING)]
+    warnings = [note for note in dict.fromkeys(notes) if is_a_warning(note)]
     merged = _each_once([note for note in notes if note not in warnings])
     shown = merged if all_notes else merged[:_MOST_NOTES]
     for note in shown:
@@ -62,7 +62,7 @@ def print_table(table: "pd.DataFrame", title: str = "") -> None:
     from rich.console import Console
     from rich.table import Table
 
-    from urtlib.display.tables import grouped, is_numeric, readable
+    from urtlib.display.tables import grouped, heading, is_numeric, readable
 
     if table.empty:
         return
@@ -72,8 +72,8 @@ def print_table(table: "pd.DataFrame", title: str = "") -> None:
     widths = {column: max(map(cell_len, [*text[column], *column.split()])) for column in text}
     numeric = {column: is_numeric(text[column]) for column in text}
     room = min(shutil.get_terminal_size(fallback=(_WIDEST, 24)).columns, _WIDEST)
-    if "Against" in text and room < _WIDEST:  # two labels side by side would leave no room for a number
-        widths |= {"Timetable": _WRAPPED_LABEL, "Against": _WRAPPED_LABEL}
+    if heading("against") in text and room < _WIDEST:  # two labels side by side would leave no room for a number
+        widths |= {heading("timetable"): _WRAPPED_LABEL, heading("against"): _WRAPPED_LABEL}
     for name, rows in grouped(text).items():
         if name:
             print(name)
@@ -90,7 +90,10 @@ def print_table(table: "pd.DataFrame", title: str = "") -> None:
 
 def _side_by_side(widths: Mapping[str, int], numeric: Mapping[str, bool], room: int) -> list[list[str]]:
     """The columns in parts that fit a terminal's width. Each part repeats the columns that name the rows."""
-    naming = list(takewhile(lambda column: column in ("Date", "Period") or not numeric[column], widths))
+    from urtlib.display.tables import heading
+
+    when = heading("date"), heading("start_s")
+    naming = list(takewhile(lambda column: column in when or not numeric[column], widths))
     parts = [list(naming)]
     for column in list(widths)[len(naming) :]:
         is_too_wide = sum(widths[each] + 2 for each in [*parts[-1], column]) + _EDGES > room

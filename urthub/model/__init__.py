@@ -9,6 +9,7 @@ from urthub.model.messages import (
     WARNING,
     InputError,
     count,
+    is_a_warning,
     listed,
     named,
     number,

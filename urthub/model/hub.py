@@ -13,8 +13,11 @@ from urthub.model.line_operations import Traffic
 from urthub.model.messages import InputError, count, some
 from urthub.model.scenario import Scenario, Section, Service
 
-NOT_OBSERVED = "synthetic: generated, not observed."
-SYNTHETIC = f"The arrivals are {NOT_OBSERVED}"
+SYNTHETIC_LABELS = {
+    "arrivals": "The arrivals are synthetic: generated, not observed.",
+    "history": "The rows of history are synthetic: generated, not observed.",
+    "gate_counts": "The rows of gate_counts are synthetic: generated, not observed.",
+}
 FEWEST_DATES = 10  # that a history of observed arrivals must cover
 
 _Section = TypeVar("_Section", bound=Section)
@@ -135,8 +138,8 @@ class Hub(HasServices[Service]):
     def labels(self) -> tuple[str, ...]:
         """The notes that say which inputs are synthetic. Every result carries them."""
         if self.scenario.arrivals.synthetic:
-            return (SYNTHETIC,)
-        return tuple(f"The rows of {key} are {NOT_OBSERVED}" for key in self.generated)
+            return (SYNTHETIC_LABELS["arrivals"],)
+        return tuple(SYNTHETIC_LABELS[key] for key in self.generated)
 
     @property
     def traffic(self) -> list[Traffic]:
@@ -209,6 +212,11 @@ class Hub(HasServices[Service]):
             services.append(vary(service).model_copy(update={"periods": periods}))
         changes = {"arrivals": vary(self.scenario.arrivals), "services": tuple(services)}
         return replace(self, scenario=self.scenario.model_copy(update=changes))
+
+
+def is_a_label(note: str) -> bool:
+    """Whether a note is one of the `Hub.labels`, which say that some input is synthetic."""
+    return note in SYNTHETIC_LABELS.values()
 
 
 def sharing_a_platform(hub: Hub) -> list[tuple[str, str]]:

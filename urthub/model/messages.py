@@ -56,9 +56,14 @@ def spans(starts_s: Iterable[float], ends_s: Iterable[float], most: int = 3) -> 
     return listed(words if len(words) <= most else [*words[: most - 1], count(len(words) - most + 1, "later period")])
 
 
+def is_a_warning(note: str) -> bool:
+    """Whether a note is a warning. Notes are plain text in the JSON and in scenario files, so the text has the mark."""
+    return note.startswith(WARNING)
+
+
 def warnings_first(notes: Iterable[str]) -> tuple[str, ...]:
     """Each note once, in order, but with the warnings before the rest."""
-    return tuple(sorted(dict.fromkeys(notes), key=lambda note: not note.startswith(WARNING)))
+    return tuple(sorted(dict.fromkeys(notes), key=lambda note: not is_a_warning(note)))
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, TypedDict
 import numpy as np
 
 from urthub.model import DAY, HOUR, InputError, clock
-from urthub.model.hub import NOT_OBSERVED
+from urthub.model.hub import is_a_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -144,7 +144,7 @@ def _as_text(label: Text) -> None:
 def label_synthetic(axes: Axes, notes: Sequence[str]) -> None:
     """Say at the side of the axes that the data are synthetic, if these notes say so."""
     words = "Synthetic data"
-    is_synthetic = any(note.endswith(NOT_OBSERVED) for note in notes)
+    is_synthetic = any(is_a_label(note) for note in notes)
     if is_synthetic and words not in [text.get_text() for text in axes.texts]:
         axes.text(1.01, 0.5, words, transform=axes.transAxes, rotation=270, va="center", color=GREY)
 

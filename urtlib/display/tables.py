@@ -133,9 +133,10 @@ def is_numeric(cells: pd.Series) -> bool:
 
 def grouped(text: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Split `readable` rows by service, where that saves repeating its name. Otherwise the one group has no name."""
-    if "Service" not in text or text.Service.is_unique:
+    service = heading("service")
+    if service not in text or text[service].is_unique:
         return {"": text}
-    return {name: rows.drop(columns="Service") for name, rows in text.groupby("Service", sort=False)}
+    return {name: rows.drop(columns=service) for name, rows in text.groupby(service, sort=False)}
 
 
 def to_html(table: pd.DataFrame, caption: str = "", most_rows: int | None = None, headed: bool = True) -> str:
@@ -170,9 +171,10 @@ def _html_template() -> "Template":
 
 def _to_fit_a_page(headings: list[str]) -> list[list[str]]:
     """A comparison of timetables that is too wide goes on in a second table, which names them again."""
-    if len(headings) <= _MOST_COLUMNS or headings[0] != "Timetable":
+    timetable = heading("timetable")
+    if len(headings) <= _MOST_COLUMNS or headings[0] != timetable:
         return [headings]
-    return [headings[: _MOST_COLUMNS - 1], ["Timetable", *headings[_MOST_COLUMNS - 1 :]]]
+    return [headings[: _MOST_COLUMNS - 1], [timetable, *headings[_MOST_COLUMNS - 1 :]]]
 
 
 def to_csv(table: pd.DataFrame) -> str:

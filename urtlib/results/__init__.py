@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from urthub.model import WARNING, count
-from urthub.model.hub import NOT_OBSERVED
+from urthub.model import count, is_a_warning
+from urthub.model.hub import is_a_label
 from urtlib.display.figure_style import given_or_new, label_synthetic
 from urtlib.display.tables import to_html
 from urtlib.released import old_module
@@ -100,7 +100,7 @@ class Result(ABC):
 
     def conclusion_html(self) -> str:
         """The summary and the notes, as HTML. The notes are folded, except warnings and those on synthetic data."""
-        in_view = [note for note in self.notes if note.startswith(WARNING) or note.endswith(NOT_OBSERVED)]
+        in_view = [note for note in self.notes if is_a_warning(note) or is_a_label(note)]
         notes = "".join(f'<p class="urt-caption">{html.escape(note)}</p>' for note in in_view)
         if folded := [f"<li>{html.escape(note)}</li>" for note in self.notes if note not in in_view]:
             how_many = count(len(folded), "note")

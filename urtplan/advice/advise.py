@@ -21,6 +21,7 @@ from urtplan.simulation.compare_timetables import Comparison, overflow_of
 from urtplan.simulation.current_timetable import service_day
 from urtplan.simulation.judge_a_change import (
     Objection,
+    OnThePlatform,
     Proposal,
     Verdict,
     compare_on_the_platform,
@@ -163,7 +164,7 @@ class Adviser:
             needs_another_vehicle=needs_more, newly_overfull_hours_s=overfull_s, short_again_hours_s=short_again_s
         )
 
-    def compare(self, new: Draft, old: Draft, name: str) -> Comparison:
+    def compare(self, new: Draft, old: Draft, name: str) -> OnThePlatform:
         """One service under two drafts, which are named "advised" and "current"."""
         timetables = {"advised": schedules_of(new), "current": schedules_of(old)}
         return compare_on_the_platform(self.hub, self.hub.service(name), self.days[name], timetables)
@@ -173,7 +174,8 @@ class Adviser:
         verdicts = []
         for service in map(self.hub.service, names):
             on_board_s = _delay_on_board_s(new, service) - _delay_on_board_s(old, service)
-            verdicts.append(verdict_on(self.compare(new, old, service.name), "advised", "current", on_board_s))
+            judged, any_train = self.compare(new, old, service.name)
+            verdicts.append(verdict_on(judged, "advised", "current", on_board_s, any_train))
         return over_all(verdicts)
 
     def risk_under(self, draft: Draft) -> dict[str, float]:
@@ -190,19 +192,19 @@ def _delay_on_board_s(draft: Draft, service: Service) -> float:
     return float(in_force(service, staying_on_board, trains.today_s.to_numpy()) @ trains.longer_s)
 
 
-def why_unchecked(hub: Hub) -> str:
-    """What keeps the feeds' whole lines from being read. Empty if nothing does."""
+def error_in_the_feeds(hub: Hub) -> InputError | None:
+    """What keeps the feeds' whole lines from being read. None if nothing does."""
     try:
         hub.read_traffic()
     except InputError as error:
-        return str(error)
-    return ""
+        return error
+    return None
 
 
 def advise(day: Hub, extra_trains: float, risk: float, seed: int) -> Advice:
     """The one timetable for a one-day hub, with at most `extra_trains` added."""
     hub = while_open(day)
-    if why_unchecked(day):  # without the whole lines, a feed's trains are never changed
+    if error_in_the_feeds(day):  # without the whole lines, a feed's trains are never changed
         hub = replace(hub, read_traffic=tuple)
     adviser, names = Adviser(hub, risk, seed), [service.name for service in hub.services]
     if hub.per_train:
@@ -226,7 +228,7 @@ def advise(day: Hub, extra_trains: float, risk: float, seed: int) -> Advice:
         dropped=adviser.dropped,
         days=adviser.days,
         verdict=adviser.verdict(draft, today, names),
-        judged={name: adviser.compare(draft, today, name) for name in names},
+        judged={name: adviser.compare(draft, today, name).own_trains for name in names},
         needs=needs_of_draft(hub, draft),
         still_short_s=short_s,
         risk_by_trains=pd.DataFrame(map(adviser.risk_under, drafts)),

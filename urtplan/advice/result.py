@@ -10,7 +10,7 @@ from typing import TypeVar, cast
 import numpy as np
 import pandas as pd
 
-from urthub.model import WARNING, Hub, InputError, count, number
+from urthub.model import Hub, InputError, count, is_a_warning, number
 from urtlib.display.figure_style import given_or_new, label_synthetic
 from urtlib.display.tables import to_html
 from urtlib.results import Result
@@ -213,7 +213,7 @@ class Answer(Result):
 
         templates = Environment(loader=PackageLoader("urtplan.advice", "."), autoescape=True, undefined=StrictUndefined)
         templates.filters.update(table=to_html, counted=count)
-        templates.globals.update(WARNING=WARNING)
+        templates.globals.update(is_a_warning=is_a_warning)
         return templates.get_template("answer.html").render(answer=self, assumptions=_assumptions(self.hub))
 
 

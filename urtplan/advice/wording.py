@@ -2,7 +2,7 @@
 
 from urthub.model import Hub, count
 from urtlib.results.optimise import TWO_CAPACITIES
-from urtplan.advice.advise import Advice, why_unchecked
+from urtplan.advice.advise import Advice, error_in_the_feeds
 from urtplan.advice.short_hours import finding_it_closed
 from urtplan.simulation import wording
 from urtplan.simulation.wording import during, share
@@ -81,8 +81,8 @@ def _why_no_more_trains(advice: Advice, most_added: float) -> str:
 def notes(day: Hub, advice: Advice, most_added: float, risk: float) -> tuple[str, ...]:
     """The answer's notes, the most important first."""
     found, added = [], advice.draft[advice.draft.is_extra]
-    if why := why_unchecked(day):
-        found.append(f"No train on a feed was changed, since conflicts cannot be checked. {why}")
+    if error := error_in_the_feeds(day):
+        found.append(f"No train on a feed was changed, since conflicts cannot be checked. {error}")
     if advice.still_short_s:
         found.append(
             f"The metro still lacks places or overflows too often {during(advice.still_short_s)}, since "

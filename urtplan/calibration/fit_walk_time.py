@@ -6,6 +6,7 @@ left of them once the smooth background is taken away.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property, partial
 from itertools import product
 from typing import NamedTuple
@@ -28,6 +29,14 @@ _WALKS_AND_SPREADS_S = list(product(range(0, LONGEST_WALK_S + 1, 60), (60, 120, 
 _PERIODS_TO_SEARCH = 5000
 
 
+class TrainsFrom(Enum):
+    """Where the trains' times on the dates of the gate counts came from."""
+
+    TIMETABLE = auto()
+    HISTORY = auto()
+    ONE_DAY = auto()  # whose trains are taken to run on every date
+
+
 @dataclass(frozen=True, eq=False)
 class Observed:
     """`counts` has a row a period, and `trains` a row a train, with the time at which it came as `came_s`.
@@ -38,7 +47,7 @@ class Observed:
     counts: pd.DataFrame
     trains: pd.DataFrame
     background: np.ndarray
-    trains_from: str = "timetable"  # or "history", or "one day" whose trains run on every date
+    trains_from: TrainsFrom = TrainsFrom.TIMETABLE
 
     def on(self, dates: Sequence[str]) -> "Observed":
         """The counts and the trains of some dates only."""
@@ -105,14 +114,14 @@ def observe(hub: Hub) -> Observed:
     return Observed(counts, trains, _background(counts), trains_from)
 
 
-def _trains(hub: Hub, dates: list[str]) -> tuple[pd.DataFrame, str]:
+def _trains(hub: Hub, dates: list[str]) -> tuple[pd.DataFrame, TrainsFrom]:
     if hub.history is not None and hub.history.date.isin(dates).any():
         fullest = hub.arrivals.date.mode().iloc[0]
-        return History(hub.on(fullest), every_day=True).rows.dropna(subset="delay_s"), "history"
+        return History(hub.on(fullest), every_day=True).rows.dropna(subset="delay_s"), TrainsFrom.HISTORY
     trains = with_slots(hub.arrivals).assign(came_s=hub.arrivals.time_s)
     if len(hub.dates) == 1 and dates != hub.dates:
-        return trains.drop(columns="date").merge(pd.DataFrame({"date": dates}), how="cross"), "one day"
-    return trains, "timetable"
+        return trains.drop(columns="date").merge(pd.DataFrame({"date": dates}), how="cross"), TrainsFrom.ONE_DAY
+    return trains, TrainsFrom.TIMETABLE
 
 
 def _on_one_axis(rows: pd.DataFrame, dates: list[str]) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from urthub.model import Hub, count, halves, number, some
 from urthub.model.observations import outages
 from urtlib.results import Result
 from urtplan.calibration import figures, fit_train_loads, fit_walk_time
-from urtplan.calibration.fit_walk_time import Observed
+from urtplan.calibration.fit_walk_time import Observed, TrainsFrom
 from urtplan.calibration.follows_timetable import LEVEL, evidence_for
 from urtplan.simulation.compare_timetables import Estimate
 
@@ -162,9 +162,9 @@ def calibration_of(hub: Hub) -> Calibration:
 def _train_notes(hub: Hub, days: Observed) -> list[str]:
     """Where the trains' times came from, and the dates of gate counts that had no trains."""
     notes = ["If the trains' times are scheduled ones, the walk and its spread include their usual delays."]
-    if days.trains_from == "history":
+    if days.trains_from is TrainsFrom.HISTORY:
         notes = ["The trains' arrival times come from the history."]
-    elif days.trains_from == "one day":
+    elif days.trains_from is TrainsFrom.ONE_DAY:
         notes.append("One day's trains were assumed to run on every date of the gate counts.")
     assert hub.gate_counts is not None
     notes += [note for note in outages(hub.gate_counts, hub.arrivals)[1] if note not in hub.notes]

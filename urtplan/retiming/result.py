@@ -306,8 +306,8 @@ def _service_retiming(
     unseen = common_days_to_judge_on(hub, service, window, seed)
     both = {"current": none, "retimed": shifts}
     timetables = {name: {each.service.name: each.with_its_first_train(both[name]) for each in others} for name in both}
-    judged = compare_on_the_platform(hub, service, unseen, timetables)
-    verdict = verdict_on(judged, "retimed", "current")
+    judged, any_train = compare_on_the_platform(hub, service, unseen, timetables)
+    verdict = verdict_on(judged, "retimed", "current", any_train=any_train)
 
     scheduled = arrival_curve(hub, service, window)
     on_schedule = {name: Queue(scheduled, service, *platform.schedule(both[name])) for name in both}

@@ -107,10 +107,14 @@ def _is_clearly_better(verdict: Verdict) -> bool:
     return saves_time or verdict.overflows_less
 
 
-def verdict_on(judged: Comparison, timetable: str, rival: str, on_board_s: float = 0) -> Verdict:
-    """The test of one service's timetable against its rival. `on_board_s` is what it costs those who ride through."""
-    is_shared = f"any {timetable}" in judged.days
-    if_shared = judged.balance(f"any {timetable}", f"any {rival}", on_board_s) if is_shared else None
+def verdict_on(
+    judged: Comparison, timetable: str, rival: str, on_board_s: float = 0, any_train: Comparison | None = None
+) -> Verdict:
+    """The test of one service's timetable against its rival. `on_board_s` is what it costs those who ride through.
+
+    Where services share a platform, `any_train` is the comparison for riders who board whichever train comes first.
+    """
+    if_shared = any_train.balance(timetable, rival, on_board_s) if any_train else None
     more, less = judged.overflows_more(timetable, rival), judged.overflows_more(rival, timetable)
     return Verdict(judged.balance(timetable, rival, on_board_s), if_shared, more, less)
 
@@ -126,20 +130,25 @@ def over_all(verdicts: Sequence[Verdict]) -> Verdict:
     )
 
 
+class OnThePlatform(NamedTuple):
+    """Timetables compared for the riders of one service."""
+
+    own_trains: Comparison  # if they wait for that service
+    any_train: Comparison | None  # if they board the first train of any service; None if no other uses the platform
+
+
 def compare_on_the_platform(
     hub: Hub, service: Service, days: Curve, timetables: Mapping[str, Mapping[str, Schedule]]
-) -> Comparison:
-    """Run named timetables, which have a schedule for each service, against one service's riders.
-
-    Where other services share its platform, each timetable has a twin, named "any ...", with the trains of them all.
-    """
-    schedules = {}
+) -> OnThePlatform:
+    """Run named timetables, which have a schedule for each service, against one service's riders."""
+    own, shared = {}, {}
     for name, by_service in timetables.items():
-        schedules[name] = _merged([by_service[service.name]], days.window)
+        own[name] = _merged([by_service[service.name]], days.window)
         sharing = [by_service[each] for each in on_its_platform(hub, service.name) if each in by_service]
         if len(sharing) > 1:
-            schedules[f"any {name}"] = _merged(sharing, days.window)
-    return compare([days], service, schedules, with_held=True)
+            shared[name] = _merged(sharing, days.window)
+    any_train = compare([days], service, shared) if shared else None
+    return OnThePlatform(compare([days], service, own, with_held=True), any_train)
 
 
 def _merged(schedules: Sequence[Schedule], window: Window) -> Schedule:
