@@ -29,13 +29,14 @@ from urtlib.results.optimise import Progress
 from urtplan.advice.advise import RISK
 from urtplan.advice.result import Answer, answer_of
 from urtplan.export.folder import publishing
-from urtplan.export.timetable import Exportable, write_timetable
+from urtplan.export.timetable import write_timetable
 from urtplan.inspection.result import Inspection
 from urtplan.retiming.costs_and_constraints import Request
 from urtplan.retiming.result import Retiming, retiming_of
 from urtplan.robustness.result import Stress, stress_of
 from urtplan.simulation.current_timetable import all_departures
 from urtplan.simulation.result import Timetable, own_timetable
+from urtplan.timetables.exportable import Exportable
 from urtplan.timetables.result import Planning, planning_of
 
 if TYPE_CHECKING:

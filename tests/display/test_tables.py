@@ -7,7 +7,7 @@ import pandas as pd
 
 import urtlib
 from urtlib.display.tables import readable, to_csv
-from urtplan.export.timetable import write_workbook
+from urtplan.export.workbook import write_workbook
 
 
 def test_show_keeps_labels_and_says_when_rows_are_left_out(capsys):

@@ -11,15 +11,15 @@ import numpy as np
 import pandas as pd
 
 from urthub.model import Hub, InputError, count, is_a_warning, number
+from urthub.model.line_operations import Change, Traffic
 from urtlib.display.figure_style import given_or_new, label_synthetic
 from urtlib.display.tables import to_html
-from urtlib.results import Result
 from urtlib.results.evaluate import plan_of
 from urtlib.results.match import Matching, matching_of, worst_day
 from urtlib.results.optimise import Optimisation, optimisation_of
 from urtplan.advice import figures, wording
 from urtplan.advice.advise import RISK, Advice, advise
-from urtplan.advice.draft import Draft, trip_ids_of
+from urtplan.advice.draft import Draft, change_of, trip_ids_of
 from urtplan.advice.lean_periods import as_run, short_periods
 from urtplan.advice.short_hours import queue_of
 from urtplan.retiming.costs_and_constraints import Request
@@ -29,6 +29,7 @@ from urtplan.simulation.arrival_curve import arrival_curve
 from urtplan.simulation.compare_timetables import Balance
 from urtplan.simulation.result import departures_table, timetable_of
 from urtplan.timetables.conflicts_and_fleet import new_conflicts
+from urtplan.timetables.exportable import Exportable
 from urtplan.timetables.result import Planning, planning_of
 
 _Field = TypeVar("_Field")
@@ -56,7 +57,7 @@ def retimed_day(day: Hub, seed: int) -> Retiming | None:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Answer(Result):
+class Answer(Exportable):
     """The one timetable to run on a hub's worst day. In Jupyter it shows as a page.
 
     The studies of that day are computed when they are first read: its `matching`, the hourly `optimisation`, the
@@ -159,6 +160,21 @@ class Answer(Result):
     def summary(self) -> str:
         """What to change and when, what that costs and gains, and what risk is left."""
         return wording.conclusion(self.advice)
+
+    def tables_to_write(self) -> dict[str, pd.DataFrame]:
+        return {
+            "Timetable": self.trains,
+            "Indicators": self.advice.indicators,
+            "Today": self.on_schedule("current"),
+            "Risk by hour": self.risk_by_hour,
+            "Risk by trains": self.risk_by_trains,
+        }
+
+    def shifts_to_write(self) -> pd.DataFrame:
+        return self.shifts
+
+    def change_to(self, traffic: Traffic) -> Change:
+        return change_of(traffic, self.advice.draft)
 
     def content(self) -> dict[str, object]:
         advice, if_shared = self.advice, self.advice.verdict.if_shared

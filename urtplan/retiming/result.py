@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from urthub.model import HOUR, HasServices, Hub, clock, count, number, some, span
-from urthub.model.line_operations import Change, Traffic
+from urthub.model.line_operations import NO_CHANGE, Change, Traffic
 from urtlib.results import Result
 from urtplan.retiming import figures
 from urtplan.retiming.costs_and_constraints import Platform, Request, problems_of
@@ -29,6 +29,7 @@ from urtplan.simulation.platform_simulation import Queue
 from urtplan.simulation.result import Timetable, departures_table, timetable_of
 from urtplan.simulation.sampled_days import common_days_to_judge_on
 from urtplan.timetables.conflicts_and_fleet import Needs, check, needs_on_the_feed, new_conflicts
+from urtplan.timetables.exportable import Exportable
 from urtplan.timetables.wording import SPREAD_EVENLY, all_notes, what_it_needs
 
 
@@ -113,7 +114,7 @@ class ServiceRetiming(Result):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Retiming(Result, HasServices[ServiceRetiming]):
+class Retiming(Exportable, HasServices[ServiceRetiming]):
     """The retiming of each of the `services`, and the days that it was `judged_on`.
 
     `gap` is the most passenger-hours that a better retiming could still save on the mean day. It is 0 unless trains
@@ -200,6 +201,23 @@ class Retiming(Result, HasServices[ServiceRetiming]):
         if objection := self.objection:
             advice = f"Keep today's timetable, since the retimed one {wording.fault(objection)}."
         return wording.sentences(gain, needs, advice)
+
+    def tables_to_write(self) -> dict[str, pd.DataFrame]:
+        today = departures_table({(each.name, "current"): each.on_schedule["current"] for each in self.services})
+        return {"Timetable": self.trains, "Indicators": self.table, "Gains": self.gains, "Today": today}
+
+    def shifts_to_write(self) -> pd.DataFrame:
+        return self.shifts
+
+    def change_to(self, traffic: Traffic) -> Change:
+        if self.objection:
+            return NO_CHANGE
+        return next((change for each, change in self.feeds if each.services == traffic.services), NO_CHANGE)
+
+    def notes_on_the_files(self) -> list[str]:
+        if self.objection and self.shifts.shift_s.any():
+            return ["The spreadsheets hold the retimed timetable, which is not advised. Any feed is unchanged."]
+        return []
 
     def content(self) -> dict[str, object]:
         return {

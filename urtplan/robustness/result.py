@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from urthub.model import DAY, HasServices, Hub, InputError, count, named, number
+from urthub.model.line_operations import Change, Traffic
 from urtlib.results import Result
 from urtplan.robustness import figures, robust_timetable
 from urtplan.simulation import wording
@@ -17,7 +18,8 @@ from urtplan.simulation.observed_days import History
 from urtplan.simulation.platform_simulation import Queue
 from urtplan.simulation.result import Timetable, departures_table, one_under_another, timetable_of
 from urtplan.simulation.sampled_days import days_to_judge_on
-from urtplan.timetables.conflicts_and_fleet import Needs, NewTimes, needs_of, new_conflicts
+from urtplan.timetables.conflicts_and_fleet import Needs, NewTimes, change_for, needs_of, new_conflicts
+from urtplan.timetables.exportable import Exportable
 from urtplan.timetables.result import Planning, ServiceTimetables, first_gap_notes
 from urtplan.timetables.wording import (
     IN_A_SENTENCE,
@@ -255,7 +257,7 @@ class ServiceStress(Result):
 
 
 @dataclass(frozen=True, repr=False)
-class Stress(Result, HasServices[ServiceStress]):
+class Stress(Exportable, HasServices[ServiceStress]):
     """The results of the `services` on the test days. `days` is their number, and `planning` is the result of `plan`.
 
     `needs` has, by service, the `vehicles` and new `conflicts` of the advised timetables.
@@ -309,6 +311,19 @@ class Stress(Result, HasServices[ServiceStress]):
         needs = what_it_needs("The new timetable", self.needs) if changed else ""
         risk = max((each.risk() for each in self.services), key=lambda each: (each.held_outside, each.chance_overflow))
         return wording.sentences(f"Judged on {first.judged_on}, {advice}.", needs, risk.summary, ONLY_TO_COMPARE)
+
+    def tables_to_write(self) -> dict[str, pd.DataFrame]:
+        return {
+            "Timetable": self.trains,
+            "Indicators": self.table,
+            "Differences": self.differences,
+            "Today": self.planning.todays_trains,
+            "Risk by hour": self.risk_by_hour,
+            "Risk by trains": self.risk_by_trains,
+        }
+
+    def change_to(self, traffic: Traffic) -> Change:
+        return change_for(traffic, [service.new_times for service in self.services])
 
     def content(self) -> dict[str, object]:
         services = [service.content() | self.needs[service.name].indicators() for service in self.services]

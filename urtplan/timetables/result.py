@@ -9,6 +9,7 @@ import pandas as pd
 
 from urthub.model import HasServices, Hub, InputError, Service, Window, clock, count, named, number, span
 from urthub.model.hub import sharing_a_platform
+from urthub.model.line_operations import Change, Traffic
 from urtlib.results import Result
 from urtplan.simulation import current_timetable, wording
 from urtplan.simulation.arrival_curve import Curve, transfers_outside
@@ -17,8 +18,9 @@ from urtplan.simulation.judge_a_change import Objection, Proposal, Verdict, obje
 from urtplan.simulation.result import Timetable, departures_table, one_under_another, replay_timetable
 from urtplan.simulation.sampled_days import BATCH, days_to_judge_on, is_certain
 from urtplan.timetables import figures, timetable_search
-from urtplan.timetables.conflicts_and_fleet import Needs, NewTimes, needs_of
+from urtplan.timetables.conflicts_and_fleet import Needs, NewTimes, change_for, needs_of
 from urtplan.timetables.departure_grid import evenly
+from urtplan.timetables.exportable import Exportable
 from urtplan.timetables.timetable_search import Search, Trains, WindowPlan
 from urtplan.timetables.wording import (
     IN_A_SENTENCE,
@@ -177,7 +179,7 @@ class ServiceTimetables(Result):
 
 
 @dataclass(frozen=True, repr=False)
-class Planning(Result, HasServices[ServiceTimetables]):
+class Planning(Exportable, HasServices[ServiceTimetables]):
     """The timetables of each of the `services`. `caveats` are the notes on what a plan misses or had to change."""
 
     services: tuple[ServiceTimetables, ...]
@@ -220,6 +222,20 @@ class Planning(Result, HasServices[ServiceTimetables]):
             if objection and objection.is_harm:
                 return f"Do not run it, since it {wording.fault(objection)}."
         return ""
+
+    @property
+    def todays_trains(self) -> pd.DataFrame:
+        """Like `trains`, for today's timetable."""
+        return departures_table({(service.name, "current"): service.current for service in self.services})
+
+    def tables_to_write(self) -> dict[str, pd.DataFrame]:
+        return {"Timetable": self.trains, "Indicators": self.table, "Today": self.todays_trains}
+
+    def change_to(self, traffic: Traffic) -> Change:
+        return change_for(traffic, [service.new_times(service.best) for service in self.services])
+
+    def notes_on_the_files(self) -> list[str]:
+        return [f"The files hold {_FITTED}. {self.warning}"] if self.warning else []
 
     def content(self) -> dict[str, object]:
         return {"services": [service.content() for service in self.services]}
