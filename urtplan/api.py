@@ -185,8 +185,8 @@ def calibrate(
     :returns: A `Calibration`. If the counts allow no fit, its `obstacle` says why.
     :raises InputError: If the hub has no gate counts, or no trains on their dates.
     """
+    from urtplan.calibration.fitted_scenario import write_fitted
     from urtplan.calibration.result import calibration_of  # SciPy's solvers are slow to import
-    from urtplan.export.starter_scenario import write_fitted
 
     if not 0 <= to_platform_s <= 3600:
         raise InputError(f"--to-platform is {to_platform_s}. Give seconds from 0 to 3,600.")
