@@ -1,6 +1,5 @@
 """Programs that were written against a release keep working. Add to these tables, and never take from them."""
 
-import dataclasses
 import importlib
 import inspect
 import pickle
@@ -112,7 +111,7 @@ def test_functions_keep_their_arguments_and_defaults(name, released):
 @pytest.mark.parametrize(("path", "fields"), FIELDS.items())
 def test_classes_keep_their_paths_fields_and_members(path, fields):
     kind = pkgutil.resolve_name(f"urtlib.{path}")
-    found = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else list(kind._fields)
+    found = list(inspect.signature(kind).parameters)
     assert found[: len(fields.split())] == fields.split()
     assert [member for member in MEMBERS.get(path, "").split() if not hasattr(kind, member)] == []
 

@@ -1,6 +1,5 @@
 """The public functions of the toolkit. Each loads its input, calls one model or writer, and returns the result."""
 
-import copy
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -36,13 +35,12 @@ from urtplan.retiming.result import Retiming, retiming_of
 from urtplan.robustness.result import Stress, stress_of
 from urtplan.simulation.current_timetable import all_departures
 from urtplan.simulation.result import Timetable, own_timetable
-from urtplan.timetables.exportable import Exportable
 from urtplan.timetables.result import Planning, planning_of
 
 if TYPE_CHECKING:
     from urtplan.calibration.result import Calibration
 
-_Timetables = TypeVar("_Timetables", bound=Exportable)
+_Timetables = TypeVar("_Timetables", bound=Answer | Planning | Stress | Retiming)
 
 
 def inspect(source: str | Path | pd.DataFrame | Hub, **keys: object) -> Inspection:
@@ -280,6 +278,4 @@ def _write(hub: Hub, result: _Timetables, output: str | Path | None) -> _Timetab
         return result
     with publishing(Path(output).expanduser(), "timetable") as staging:
         notes = [*hub.labels, *write_timetable(hub, result, staging), *result.notes]
-    written = copy.copy(result)  # dataclasses.replace would compute the studies that an Answer holds on demand
-    vars(written)["notes"] = tuple(dict.fromkeys(notes))
-    return written
+    return replace(result, notes=tuple(dict.fromkeys(notes)))

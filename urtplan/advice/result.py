@@ -2,10 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -17,8 +15,8 @@ from urtlib.display.tables import to_html
 from urtlib.results.evaluate import plan_of
 from urtlib.results.match import Matching, matching_of, worst_day
 from urtlib.results.optimise import Optimisation, optimisation_of
-from urtplan.advice import figures, wording
-from urtplan.advice.advise import RISK, Advice, advise
+from urtplan.advice import figures, released, wording
+from urtplan.advice.advise import Advice, advise
 from urtplan.advice.draft import Draft, change_of, trip_ids_of
 from urtplan.advice.lean_periods import as_run, short_periods
 from urtplan.advice.short_hours import queue_of
@@ -31,13 +29,6 @@ from urtplan.simulation.result import departures_table, timetable_of
 from urtplan.timetables.conflicts_and_fleet import new_conflicts
 from urtplan.timetables.exportable import Exportable
 from urtplan.timetables.result import Planning, planning_of
-
-_Field = TypeVar("_Field")
-
-
-def _on_demand(compute: Callable[["Answer"], _Field]) -> _Field:
-    """The default of a field that is computed when it is first read."""
-    return cast(_Field, cached_property(compute))
 
 
 def planned_day(day: Hub) -> Planning | InputError:
@@ -56,31 +47,19 @@ def retimed_day(day: Hub, seed: int) -> Retiming | None:
         return None
 
 
+@released.with_the_released_arguments
 @dataclass(frozen=True, eq=False, repr=False)
 class Answer(Exportable):
     """The one timetable to run on a hub's worst day. In Jupyter it shows as a page.
 
-    The studies of that day are computed when they are first read: its `matching`, the hourly `optimisation`, the
-    `stress` test of a wholly new timetable, and the `retiming` of today's. If the day cannot be planned train by train,
-    `stress` is None and `obstacle` says why. Counts by period have neither a `stress` nor a `retiming`.
+    The studies of that day, from `matching` to `retiming`, take time, and so are computed when they are first read.
     """
 
     hub: Hub
-    matching: Matching = _on_demand(lambda self: matching_of(self.day))
-    optimisation: Optimisation = _on_demand(lambda self: optimisation_of(self.day))
-    stress: Stress | None = _on_demand(lambda self: self._stress_study())
-    obstacle: str = _on_demand(lambda self: str(self._planned) if isinstance(self._planned, InputError) else "")
+    _: KW_ONLY
+    advice: Advice
     notes: tuple[str, ...] = ()
-    retiming: Retiming | None = _on_demand(
-        lambda self: retimed_day(self.day, self.seed) if self.day.per_train else None
-    )
     seed: int = 0
-    advice: Advice = _on_demand(lambda self: advise(self.day, math.inf, RISK, self.seed))
-
-    def __post_init__(self) -> None:
-        for name, value in list(vars(self).items()):
-            if isinstance(value, cached_property):  # the field was not given, so let the class compute it
-                del vars(self)[name]
 
     @cached_property
     def day(self) -> Hub:
@@ -88,11 +67,35 @@ class Answer(Exportable):
         return worst_day(self.hub)
 
     @cached_property
+    def matching(self) -> Matching:
+        """The day's matching degrees."""
+        return matching_of(self.day)
+
+    @cached_property
+    def optimisation(self) -> Optimisation:
+        """The hourly model's plans for the day."""
+        return optimisation_of(self.day)
+
+    @cached_property
     def _planned(self) -> Planning | InputError | None:
         return planned_day(self.day) if self.day.per_train else None
 
-    def _stress_study(self) -> Stress | None:
-        return stress_of(self.day, self._planned, 1000, self.seed) if isinstance(self._planned, Planning) else None
+    @cached_property
+    def stress(self) -> Stress | None:
+        """The stress test of a wholly new timetable. None with counts by period, or if there is an `obstacle`."""
+        if isinstance(self._planned, Planning):
+            return stress_of(self.day, self._planned, days=1000, seed=self.seed)
+        return None
+
+    @cached_property
+    def obstacle(self) -> str:
+        """Why no wholly new timetable can be planned for the day's trains. Empty if nothing prevents that."""
+        return str(self._planned) if isinstance(self._planned, InputError) else ""
+
+    @cached_property
+    def retiming(self) -> Retiming | None:
+        """The retiming of today's trips. None with counts by period, or with too few trains to move, or too many."""
+        return retimed_day(self.day, self.seed) if self.day.per_train else None
 
     @property
     def changes(self) -> list[str]:
@@ -237,7 +240,7 @@ def answer_of(hub: Hub, extra_trains: int | None, risk: float, seed: int) -> Ans
     """The answer for the hub's worst day."""
     day, most = worst_day(hub), math.inf if extra_trains is None else extra_trains
     advice = advise(day, most, risk, seed)
-    return Answer(hub, notes=wording.notes(day, advice, most, risk), seed=seed, advice=advice)
+    return Answer(hub=hub, advice=advice, notes=wording.notes(day, advice, most, risk), seed=seed)
 
 
 def _change(before: float, after: float) -> str:

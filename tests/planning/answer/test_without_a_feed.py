@@ -132,11 +132,15 @@ def test_todays_trains_stay_nearest_to_their_times():
 
 def test_the_released_studies_are_computed_only_on_demand(myhub, tmp_path):
     answer = urtplan.answer(myhub, seed=1, output=tmp_path)
-    assert not {"stress", "optimisation", "retiming"} & set(vars(answer))
+    copy = dataclasses.replace(answer, notes=())
+    assert not {"stress", "optimisation", "retiming"} & {*vars(answer), *vars(copy)}
     assert answer.stress.summary == urtplan.stress(myhub, trains="enough", seed=1).summary
     assert answer.retiming.summary == urtplan.retime(myhub, seed=1).summary
     assert (answer.obstacle, answer.matching.summary) == ("", urtlib.match(myhub).summary)
     assert dataclasses.replace(answer, stress=None).stress is None
+    by_position = type(answer)(answer.hub, answer.matching, answer.optimisation, None, "No room.", seed=1)
+    assert (by_position.matching, by_position.stress, by_position.obstacle) == (answer.matching, None, "No room.")
+    assert by_position.trains.equals(answer.trains)
 
 
 def test_the_files_hold_the_advised_timetable(tmp_path):
