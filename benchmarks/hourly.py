@@ -13,7 +13,7 @@ from pymoo.optimize import minimize
 from benchmarks.cases import timed
 from urthub.model.scenario import Genetic
 from urtlib.hourly.exact_search import exact_optimum
-from urtlib.hourly.score_plans import breach_of_limits, score_every_plan
+from urtlib.hourly.score_plans import breach_of_limits, part_of, score_every_plan, score_together
 from urtlib.paper import published
 from urtlib.results.optimise import evolution_of
 
@@ -27,7 +27,8 @@ class Peer(Problem):
     def __init__(self) -> None:
         super().__init__(n_var=15, n_obj=1, n_ieq_constr=1, xl=0, xu=1, vtype=bool)
         plans = score_every_plan(PERIOD, SERVICE)
-        self.fitness, self.excess = PERIOD.mismatch(plans.capacity) + plans.cost, breach_of_limits(SERVICE, plans)
+        self.fitness = score_together(PERIOD, [part_of(PERIOD, SERVICE, plans)]).fitness
+        self.excess = breach_of_limits(SERVICE, plans)
 
     def _evaluate(self, x: np.ndarray, out: dict, *_: object, **__: object) -> None:
         code = x @ 2 ** np.arange(14, -1, -1)

@@ -10,7 +10,6 @@ from urthub.model.scenario import Objective
 from urthub.model.through_the_day import average
 from urtlib import method
 from urtlib.hourly.todays_plan import as_it_runs, todays_capacity
-from urtlib.method import Numbers
 
 
 def _count_periods(hub: Hub) -> pd.DataFrame:
@@ -175,10 +174,6 @@ class Period(HasServices[Service]):
         """A service's share of all who reach the platforms, which is its weight in the mean wait."""
         total = sum(map(self.rate, self.services))
         return self.rate(service) / total if total else 1 / len(self.services)
-
-    def mismatch(self, capacity: Numbers) -> np.ndarray:
-        """The first term of the fitness, if all the services together have this capacity."""
-        return method.matching_term(method.matching_degree(self.demand, capacity), self.weights)
 
 
 def period_of(hub: Hub, row: pd.Series) -> Period:

@@ -1,6 +1,7 @@
 """Score many plans for a period at once, and pick among them: by trains against waiting, or by the paper's GA."""
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +35,27 @@ class ScoredPlans(NamedTuple):
     mean_left_behind: np.ndarray  # the mean of R_j
     stranded: np.ndarray  # R_m
     peak_platform: np.ndarray  # the largest W_j
-    cost: np.ndarray  # this service's part of Eq. 24's waiting and stranding terms
+
+
+class Scores(NamedTuple):
+    """All of a period's services together, under many plans; every field is an array with an entry a plan."""
+
+    matching_degree: np.ndarray  # P
+    mean_wait_s: np.ndarray  # over all who reach the platforms
+    mean_left_behind: np.ndarray  # the mean over the services
+    fitness: np.ndarray
+
+
+class Totals(NamedTuple):
+    """What one service adds to the period's `Scores`, or the sum of that over several services."""
+
+    capacity: np.ndarray
+    mean_wait_s: np.ndarray
+    mean_left_behind: np.ndarray
+
+    def take(self, which: int | np.ndarray) -> "Totals":
+        """The totals of some of the plans."""
+        return Totals(self.capacity[which], self.mean_wait_s[which], self.mean_left_behind[which])
 
 
 def score_plans(period: Period, service: Service, headway_s: Numbers, dwell_s: Numbers) -> ScoredPlans:
@@ -49,12 +70,24 @@ def score_plans(period: Period, service: Service, headway_s: Numbers, dwell_s: N
     trains = method.trains(period.length_s, gap_s)
     queue = method.queue_outcome(period.rate(service), gap_s, usable, trains, service.initial_queue)
     capacity = method.capacity(usable, gap_s, period.length_s)
-    weights, share = period.weights, period.weight(service)
-    cost = method.queue_terms(queue.mean_wait_s, queue.mean_left_behind, weights, share, len(period.services))
 
     # What depends on the headway alone was computed once for all dwells, and is now repeated for each.
-    fields = np.broadcast_arrays(headway_s, dwell_s, np.where(has_trains, trains, 0), capacity, *queue, cost)
+    fields = np.broadcast_arrays(headway_s, dwell_s, np.where(has_trains, trains, 0), capacity, *queue)
     return ScoredPlans(*fields)
+
+
+def part_of(period: Period, service: Service, plans: ScoredPlans) -> Totals:
+    """A service's part of the period's capacity, of its mean wait, and of its mean of those left behind."""
+    wait_s = period.weight(service) * plans.mean_wait_s
+    return Totals(plans.capacity, wait_s, plans.mean_left_behind / len(period.services))
+
+
+def score_together(period: Period, parts: Sequence[Totals]) -> Scores:
+    """Score whole plans by Eq. 24, from each service's part. Every command and every search gets its fitness here."""
+    capacity, mean_wait_s, mean_left_behind = (reduce(np.add, terms) for terms in zip(*parts, strict=True))
+    degree = method.matching_degree(period.demand, capacity)
+    fitness = method.fitness(degree, mean_wait_s, mean_left_behind, period.weights)
+    return Scores(degree, mean_wait_s, mean_left_behind, fitness)
 
 
 def _whole_seconds(limits: tuple[int, int]) -> np.ndarray:
@@ -88,14 +121,14 @@ def all_plans(period: Period, name: str, held: Choices) -> pd.DataFrame:
     """
     service = period.service(name)
     plans = score_every_plan(period, service)
-    capacity, cost = plans.capacity, plans.cost
-    for other, (headway_s, dwell_s) in zip(period.services, held, strict=True):
-        if other is not service:
-            result = score_plans(period, other, headway_s, dwell_s)
-            capacity, cost = capacity + result.capacity, cost + result.cost
+    parts = []
+    for each, (headway_s, dwell_s) in zip(period.services, held, strict=True):
+        its_plans = plans if each is service else score_plans(period, each, headway_s, dwell_s)
+        parts.append(part_of(period, each, its_plans))
+    scores = score_together(period, parts)
     table = pd.DataFrame({column: getattr(plans, column).ravel() for column in SERVICE_COLUMNS})
-    table["matching_degree"] = method.matching_degree(period.demand, capacity).ravel()
-    table["fitness"] = (period.mismatch(capacity) + cost).ravel()
+    table["matching_degree"] = scores.matching_degree.ravel()
+    table["fitness"] = scores.fitness.ravel()
     table["feasible"] = breach_of_limits(service, plans).ravel() == 0
     return table.astype({"trains": int, "headway_s": int, "dwell_s": int})
 
@@ -146,7 +179,7 @@ def leanest(period: Period, max_trains: int | None = None) -> Choices | None:
     for service in period.services:
         plans = score_every_plan(period, service)
         enough = _serves(service, plans, max_trains)
-        enough &= plans.capacity * period.objective.target >= period.transfers(service) - NOBODY
+        enough &= method.matching_degree(period.transfers(service) - NOBODY, plans.capacity) <= period.objective.target
         enough &= plans.headway_s <= max(service.headway_s or np.inf, service.headway_range_s[0])
         enough &= plans.dwell_s >= min(service.dwell_s, service.dwell_range_s[1])
         if not enough.any():
@@ -168,20 +201,23 @@ def run_genetic_algorithm(
             f"The GA would score more than the limit of {MAX_GA_EVALUATIONS:,} plans. "
             "Lower --runs, or population or generations under [ga]."
         )
-    tables = [score_every_plan(period, service) for service in services]
-    breaches = [breach_of_limits(service, table, max_trains) for service, table in zip(services, tables, strict=True)]
+    parts, breaches = [], []
+    for service in services:
+        plans = score_every_plan(period, service)
+        parts.append(Totals(*map(np.ravel, part_of(period, service, plans))))
+        breaches.append(breach_of_limits(service, plans, max_trains).ravel())
     ranges_s = [(service.headway_range_s, service.dwell_range_s) for service in services]
     shortest_s, longest_s = np.reshape(ranges_s, (-1, 2)).T
+    dwells = (longest_s - shortest_s + 1)[1::2]  # how many each service has to choose from
 
     def score(plans_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         positions = plans_s - shortest_s
-        capacity, cost, breach = np.zeros((3, *plans_s.shape[:2]))
-        for n, table in enumerate(tables):
-            cell = positions[..., 2 * n], positions[..., 2 * n + 1]
-            capacity += table.capacity[cell]
-            cost += table.cost[cell]
+        looked_up, breach = [], np.zeros(plans_s.shape[:2])
+        for n, part in enumerate(parts):
+            cell = positions[..., 2 * n] * dwells[n] + positions[..., 2 * n + 1]
+            looked_up.append(part.take(cell))
             breach += breaches[n][cell]
-        return period.mismatch(capacity) + cost, np.round(breach, 6)
+        return score_together(period, looked_up).fitness, np.round(breach, 6)
 
     today_s = np.ravel(period.today).tolist()
     return method.evolve(score, shortest_s, longest_s, today_s, method.Settings(**dict(settings)), runs, seed)

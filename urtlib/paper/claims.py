@@ -166,9 +166,9 @@ def _chromosomes(peak: Period) -> _Values:
 def _sums_on_table_11(peak: Period) -> _Values:
     """The paper's sums on Table 11, which therefore start from its own entries."""
     before, after = published.table(11).itertuples()
-    weights, dwells = peak.objective, published.table(10).dwell_s
+    weights, dwells = peak.weights, published.table(10).dwell_s
     gap = after.matching_degree - weights.target
-    yield "table11.equation24", weights.matching_weight * gap + weights.waiting_weight * after.mean_wait_s
+    yield "table11.equation24", float(method.fitness(after.matching_degree, after.mean_wait_s, after.stranded, weights))
     yield "text.fitness_cut", 100 * (1 - after.fitness / before.fitness)
     yield "text.added_trains", after.trains - before.trains
     yield "text.added_dwell", dwells.iloc[-1] - dwells.iloc[0]
@@ -213,4 +213,4 @@ def _settings(peak: Period) -> _Values:
     yield "text.headway", f"{minutes}:{seconds:02d}"
     yield "text.headway_limits", f"{given.headway_min_s} to {given.headway_max_s}"
     yield "text.dwell_limit", service.dwell_range_s[1]
-    yield "text.plans", score_every_plan(peak, service).cost.size
+    yield "text.plans", score_every_plan(peak, service).trains.size

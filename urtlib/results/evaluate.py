@@ -13,7 +13,7 @@ from urthub.scenario_file import ROOT
 from urtlib import method
 from urtlib.display import figures
 from urtlib.hourly.demand_by_period import Period
-from urtlib.hourly.score_plans import SERVICE_COLUMNS, Choices, score_plans
+from urtlib.hourly.score_plans import SERVICE_COLUMNS, Choices, part_of, score_plans, score_together
 from urtlib.hourly.service_values import NOBODY, check_dwell, limited_by, load_factor, places
 from urtlib.results import Result, jsonable
 
@@ -123,8 +123,7 @@ def _draw_queues(axes: "figures.Axes", period: Period, plans: Sequence[ServicePl
 
 def plan_of(period: Period, choices: Choices, max_trains: int | None = None) -> Plan:
     """Score one (headway, dwell) for each service."""
-    parts, limits = [], []
-    capacity = mean_wait_s = mean_left_behind = 0.0
+    parts, totals, limits = [], [], []
     for service, (headway_s, dwell_s) in zip(period.services, choices, strict=True):
         result = score_plans(period, service, headway_s, dwell_s)
         part = ServicePlan(
@@ -142,14 +141,12 @@ def plan_of(period: Period, choices: Choices, max_trains: int | None = None) -> 
         )
         parts.append(part)
         limits += [f"{service.name} {broken}" for broken in _broken(service, part, max_trains)]
-        capacity += float(result.capacity)
-        mean_left_behind += float(result.mean_left_behind) / len(period.services)
-        mean_wait_s += period.weight(service) * part.mean_wait_s
-    degree = float(method.matching_degree(period.demand, capacity))
+        totals.append(part_of(period, service, result))
+    scores = score_together(period, totals)
     return Plan(
-        fitness=float(method.fitness(degree, mean_wait_s, mean_left_behind, period.weights)),
-        matching_degree=degree,
-        mean_wait_s=mean_wait_s,
+        fitness=float(scores.fitness),
+        matching_degree=float(scores.matching_degree),
+        mean_wait_s=float(scores.mean_wait_s),
         stranded=sum(part.stranded for part in parts),
         feasible=not limits,
         limits=tuple(limits),

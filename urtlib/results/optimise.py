@@ -9,12 +9,12 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from urthub.model import Hub, InputError, count, named, number, some, span, spans
+from urthub.model import WARNING, Hub, InputError, count, named, number, some, span, spans
 from urthub.model.scenario import Genetic
 from urtlib.display import figures
 from urtlib.hourly import score_plans
 from urtlib.hourly.demand_by_period import Period, busiest_service, including, match_periods, period_of
-from urtlib.hourly.exact_search import exact_optimum
+from urtlib.hourly.exact_search import MOST_COMBINATIONS, exact_optimum
 from urtlib.results import Result
 from urtlib.results.evaluate import Plan, plan_of, split_notes
 
@@ -228,7 +228,14 @@ def _search_notes(choices: Sequence[Choice]) -> list[str]:
         hits = sum(each["hits"] for each in runs)
         total = sum(each["runs"] for each in runs)
         notes.append(f"{hits} of {total} runs of the genetic algorithm found the exact optimum.")
-    if (gap := max(choice.gap for choice in choices)) > 1e-12:
+    gap = max(choice.gap for choice in choices)
+    if np.isinf(gap):
+        notes.append(
+            f"{WARNING}The plans shown as the optimum are not proven to be the best. The fitness no longer has the "
+            f"shape of Eq. 24, and the services have over {MOST_COMBINATIONS:,} combinations of plans. "
+            "Narrow headway_range_s or dwell_range_s."
+        )
+    elif gap > 1e-12:
         notes.append(f"Each plan shown as the optimum is proven to be within {gap:.2g} of the lowest fitness.")
     return notes
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from urthub.model import Hub, Service
+from urtlib import method
 from urtlib.hourly.demand_by_period import Period, match_periods, period_of, worst_first
 from urtlib.hourly.exact_search import exact_optimum
 from urtlib.hourly.score_plans import leanest, score_plans
@@ -88,6 +89,6 @@ def still_short_s(hub: Hub, draft: Draft) -> list[int]:
     for period in short_periods(hub):
         choices = zip(period.services, as_run(draft, period), strict=True)
         capacity = sum(score_plans(period, service, *choice).capacity for service, choice in choices)
-        if period.demand > period.objective.target * capacity + 1:
+        if method.matching_degree(period.demand - 1, capacity) > period.objective.target:  # by over one passenger
             starts_s.append(period.start_s)
     return sorted(starts_s)

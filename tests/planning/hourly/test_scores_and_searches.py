@@ -11,7 +11,7 @@ import urtlib
 from tests.hubs import make_hub
 from urthub.model.scenario import Genetic
 from urtlib import method
-from urtlib.hourly import exact_search
+from urtlib.hourly import pruning
 from urtlib.hourly.demand_by_period import period_of
 from urtlib.hourly.exact_search import exact_optimum
 from urtlib.hourly.score_plans import fewest_trains, leanest, score_every_plan
@@ -129,10 +129,14 @@ def test_wide_ranges_against_every_combination_and_the_gap_when_thinned(passenge
     ranges = {"headway_range_s": [200, 260], "dwell_range_s": [28, 31]}
     period = problem(passengers, [ranges | {"share": share, "doors": 7 + 9 * share} for share in (0.2, 0.3, 0.5)])
     plans = [score_every_plan(period, service) for service in period.services]
-    capacity, cost = (sum(np.ix_(*(getattr(each, key).ravel() for each in plans))) for key in ("capacity", "cost"))
-    optimum = (period.mismatch(capacity) + cost).min()
+    capacity = sum(np.ix_(*(each.capacity.ravel() for each in plans)))
+    costs = [
+        0.0015 * service.share * each.mean_wait_s + 0.001 * each.mean_left_behind / 3
+        for service, each in zip(period.services, plans, strict=True)
+    ]
+    optimum = (0.5 * abs(passengers / capacity - 0.9) + sum(np.ix_(*map(np.ravel, costs)))).min()
     assert optimum_and_gap(period)[0].fitness == pytest.approx(optimum, abs=1e-12)
-    monkeypatch.setattr(exact_search, "_MOST_PAIRS", 10)
+    monkeypatch.setattr(pruning, "_MOST_PAIRS", 10)
     rough, gap = optimum_and_gap(period)
     assert rough.fitness - gap <= optimum + 1e-12
 

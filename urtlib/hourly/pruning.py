@@ -1,0 +1,151 @@
+"""Prove which plan is best for several services, without scoring every combination of their plans.
+
+Eq. 24 is `mismatch(total capacity) + the sum of the services' costs`, so a partial plan is just a point
+(capacity, cost). The mismatch changes no faster than a known slope. A point can therefore be dropped when a
+neighbour is cheaper by more than that slope could ever win back, or when it cannot beat a plan already in hand.
+Services are added one at a time, and few points survive each step.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from urtlib import method
+from urtlib.hourly.demand_by_period import Period
+from urtlib.hourly.score_plans import Totals, score_together
+
+_MOST_PAIRS = 200_000_000  # of a partial plan and a next option: about ten seconds' work, shared among the services
+_BATCH = 1_000_000  # pairs held in memory at once
+
+
+class _Points(NamedTuple):
+    """Plans for one service or for several, as the proof sees them."""
+
+    capacity: np.ndarray
+    cost: np.ndarray
+    choices: np.ndarray  # a row a point: the position of its option for each service so far
+
+    def take(self, which: np.ndarray) -> "_Points":
+        return _Points(self.capacity[which], self.cost[which], self.choices[which])
+
+
+def _mismatch(period: Period, capacity: method.Numbers) -> np.ndarray:
+    return method.matching_term(method.matching_degree(period.demand, capacity), period.weights)
+
+
+def _cost(period: Period, part: Totals) -> np.ndarray:
+    return np.asarray(method.queue_terms(part.mean_wait_s, part.mean_left_behind, period.weights))
+
+
+def has_the_papers_shape(period: Period, parts: Sequence[Totals]) -> bool:
+    """Whether the fitness is what the proof assumes, tried on whole plans that use every option of every service.
+
+    That holds unless the equations have been edited.
+    """
+    plans = np.arange(max(len(part.capacity) for part in parts))
+    tried = [part.take(plans % len(part.capacity)) for part in parts]
+    capacity = sum(part.capacity for part in tried)
+    cost = sum(_cost(period, part) for part in tried)
+    with np.errstate(divide="ignore", invalid="ignore"):  # a plan without places has no finite mismatch
+        mismatch = period.weights.matching_weight * np.abs(period.demand / capacity - period.weights.target)
+    is_finite = np.isfinite(mismatch)
+    whole = score_together(period, tried).fitness
+    is_the_sum = np.allclose(whole, _mismatch(period, capacity) + cost, rtol=1e-10, atol=0)
+    return is_the_sum and np.allclose(whole[is_finite], (mismatch + cost)[is_finite], rtol=1e-10, atol=0)
+
+
+def prove(period: Period, parts: Sequence[Totals], good: Sequence[int]) -> tuple[Sequence[int], float]:
+    """The position of each service's best option, from those of a `good` plan; and the most that thinning has cost."""
+    options = [_Points(part.capacity, _cost(period, part), np.arange(len(part.capacity))[:, None]) for part in parts]
+    capacity = sum(points.capacity[position] for points, position in zip(options, good, strict=True))
+    cost = sum(points.cost[position] for points, position in zip(options, good, strict=True))
+    in_hand = float(_mismatch(period, capacity) + cost)
+    if not np.isfinite(in_hand):
+        return good, 0.0
+    finalists, gap = _Proof(period, options, in_hand).finalists()
+    if not len(finalists.cost):
+        return good, gap
+    return finalists.choices[np.argmin(_mismatch(period, finalists.capacity) + finalists.cost)].tolist(), gap
+
+
+class _Proof:
+    """Finds every whole plan that could be as good as the one in hand."""
+
+    def __init__(self, period: Period, options: list[_Points], in_hand: float):
+        self.period, self.options, self.in_hand = period, options, in_hand
+        weight, target, demand = period.objective.matching_weight, period.objective.target, period.demand
+        self.ideal = demand / target  # the total capacity with no mismatch
+
+        # The mismatch has the slope weight x demand / capacity^2, so it is steepest at the least capacity that a
+        # winning plan can have. `rising` bounds it above the ideal capacity, and `falling` below.
+        self.rising = self.falling = 0.0
+        if weight and demand:
+            most_mismatch = in_hand - sum(points.cost.min() for points in options)
+            least = demand / (target + most_mismatch / weight)
+            least = max(least, sum(points.capacity.min() for points in options))
+            self.rising = weight * demand / max(self.ideal, least) ** 2
+            self.falling = weight * demand / least**2
+
+    def finalists(self) -> tuple[_Points, float]:
+        """The whole plans that survive, and the most that thinning can have cost."""
+        options = []
+        for n, points in enumerate(self.options):
+            others = self.options[:n] + self.options[n + 1 :]
+            options.append(points.take(self._promising(points.capacity, points.cost, others)))
+        for points in options:
+            if not len(points.cost):
+                return points, 0.0
+
+        partial, *rest = options
+        gap = 0.0
+        while rest and len(partial.cost):
+            points = rest.pop(0)
+            room = max(_MOST_PAIRS // len(options) // len(points.cost), 2)
+            if len(partial.cost) > room:
+                bin_width = float(np.ptp(partial.capacity)) / room
+                partial = _thin(partial, bin_width)
+                gap += bin_width * max(self.rising, self.falling)
+            partial = self._add_service(partial, points, rest)
+        return partial, gap
+
+    def _add_service(self, partial: _Points, points: _Points, rest: list[_Points]) -> _Points:
+        """Pair each partial plan with each option of the next service, and keep the promising pairs."""
+        pairs = len(partial.cost) * len(points.cost)
+        batches = []
+        for rows in np.array_split(np.arange(len(partial.cost)), pairs // _BATCH + 1):
+            capacity = np.add.outer(partial.capacity[rows], points.capacity).ravel()
+            cost = np.add.outer(partial.cost[rows], points.cost).ravel()
+            kept = self._promising(capacity, cost, rest)
+            row, option = np.divmod(kept, len(points.cost))
+            choices = np.hstack([partial.choices[rows[row]], points.choices[option]])
+            batches.append(_Points(capacity[kept], cost[kept], choices))
+        joined = _Points(*map(np.concatenate, zip(*batches, strict=True)))
+        return joined.take(self._promising(joined.capacity, joined.cost, rest))
+
+    def _promising(self, capacity: np.ndarray, cost: np.ndarray, rest: list[_Points]) -> np.ndarray:
+        """The positions of the points that may still win, once the rest of the services are added."""
+        least = capacity + sum(points.capacity.min() for points in rest)
+        most = capacity + sum(points.capacity.max() for points in rest)
+        least_mismatch = _mismatch(self.period, np.clip(self.ideal, least, most))
+        at_best = least_mismatch + cost + sum(points.cost.min() for points in rest)
+        kept = np.flatnonzero(at_best <= self.in_hand + 1e-12)
+
+        upwards = kept[np.argsort(capacity[kept], kind="stable")]
+        upwards = upwards[_new_lows(cost[upwards] - self.falling * capacity[upwards])]
+        downwards = upwards[::-1]
+        return downwards[_new_lows(cost[downwards] + self.rising * capacity[downwards])]
+
+
+def _new_lows(values: np.ndarray) -> np.ndarray:
+    """Which values are below all that come before them."""
+    lowest_before = np.minimum.accumulate(np.append(np.inf, values))[:-1]
+    return values < lowest_before
+
+
+def _thin(points: _Points, bin_width: float) -> _Points:
+    """Keep the cheapest point in each bin of capacity."""
+    cheapest_first = np.argsort(points.cost)
+    bins = (points.capacity[cheapest_first] - points.capacity.min()) // bin_width
+    _, first_in_bin = np.unique(bins, return_index=True)
+    return points.take(cheapest_first[first_in_bin])
