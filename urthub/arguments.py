@@ -1,14 +1,17 @@
-"""Times and plans that are given as arguments, and not in a file. A bad one is refused by name."""
+"""Values that are given as arguments, and not in a file. A bad one is refused by name, with what to give instead."""
 
 import datetime as dt
 import math
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Collection, Iterable, Mapping
 from itertools import pairwise
 from numbers import Integral, Real
+from pathlib import Path
+from typing import cast
 
 import numpy as np
 
-from urthub.model import DAY, Hub, InputError, clock, count, parse_time
+from urthub.model import DAY, Hub, InputError, clock, count, parse_time, refusal
 from urthub.model.time_of_day import in_service_day
 
 Time = str | float | dt.time
@@ -82,16 +85,57 @@ def durations(values: Durations, name: str, wanted: int, each: str) -> np.ndarra
     return np.array(listed, dtype=float)
 
 
-def check_whole(value: int, name: str, least: int) -> None:
-    """Refuse a count that is no whole number, or too small."""
-    if not isinstance(value, Integral) or value < least:
-        raise InputError(f"{name} is {value!r}. Give a whole number, {least} or more.")
+def whole_number(value: object, name: str, least: int, most: float = math.inf) -> int:
+    """A count as an int. A float like 3.0 is taken too."""
+    wanted = f"a whole number, {least} or more"
+    if most < math.inf:
+        wanted = f"a whole number from {least} to {most:,}"
+    if not isinstance(value, Real):
+        raise refusal(name, value, wanted)
+    number = cast(float, value)
+    if not least <= number <= most or number == math.inf or number % 1:
+        raise refusal(name, value, wanted)
+    return int(number)
 
 
-def check_within_a_day(seconds: float, name: str) -> None:
-    """Refuse a step that is longer than any timetable could use."""
-    if isinstance(seconds, Real) and not seconds <= DAY:
-        raise InputError(f"{name} is over the limit of {DAY:,} s. Give a smaller number of seconds.")
+def check_number(value: object, name: str, least: float, most: float, wanted: str) -> None:
+    """Refuse anything but a number from `least` to `most`."""
+    if not isinstance(value, Real) or not least <= cast(float, value) <= most:
+        raise refusal(name, value, wanted)
+
+
+def check_choice(value: object, name: str, choices: Collection[str]) -> None:
+    """Refuse anything but one of some words."""
+    if not isinstance(value, str) or value not in choices:
+        raise refusal(name, value, f"one of {', '.join(map(repr, choices))}")
+
+
+def check_switch(value: object, name: str) -> None:
+    """Refuse what is neither true nor false. Any text would count as true, even "no"."""
+    if not isinstance(value, Integral | np.bool_ | None):
+        raise refusal(name, value, "True or False")
+
+
+def check_progress(progress: object) -> None:
+    """Refuse a `progress` that cannot be called."""
+    if progress is not None and not callable(progress):
+        raise refusal("progress", progress, "a function that takes the steps done and their total, or None")
+
+
+def path_of(value: object, name: str) -> Path:
+    """The path of a file or a folder, in which ~ stands for the home folder."""
+    if not isinstance(value, str | os.PathLike):
+        raise refusal(name, value, "a path")
+    return Path(value).expanduser()
+
+
+def list_of(values: object, name: str) -> list:
+    """Several values as a list. A single text or path may be given without one."""
+    if isinstance(values, str | os.PathLike):
+        return [values]
+    if not isinstance(values, Iterable):
+        raise refusal(name, values, "a list")
+    return list(values)
 
 
 def _is_number(value: object) -> bool:

@@ -1,7 +1,8 @@
 """The public functions on the paper. Each loads its input, calls one model, and returns the result."""
 
-from collections.abc import Collection
+import math
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -10,11 +11,15 @@ import pandas as pd
 
 from urthub.arguments import (
     Durations,
-    check_whole,
+    check_choice,
+    check_number,
+    check_progress,
+    check_switch,
     durations,
+    whole_number,
 )
 from urthub.load_hub import load_hub
-from urthub.model import HOUR, Hub, InputError, some
+from urthub.model import HOUR, Hub, InputError, refusal, some
 from urthub.scenario_file import EXAMPLES, PAPER_BY_TRAIN, is_papers_case
 from urtlib.arguments import When, day_of, hub_of, one_service, period_in, scenario_path, time_in
 from urtlib.display.figure_style import clock_axis, label_synthetic, panels
@@ -41,6 +46,8 @@ def load(scenario: str | Path | None = None, *, arrivals: pd.DataFrame | None = 
     :returns: The `Hub`, which the other functions take in place of a scenario.
     :raises InputError: If a file is missing, or a key or a row cannot be read.
     """
+    if not isinstance(arrivals, pd.DataFrame | Path | None):
+        raise refusal("arrivals", arrivals, "a DataFrame")
     return load_hub(scenario_path(scenario), arrivals)
 
 
@@ -51,6 +58,8 @@ def match(scenario: str | Path | Hub | None = None, *, window: float | None = No
     :returns: A `Matching`.
     :raises InputError: If the scenario cannot be read, or the window is not 1 to 1,440 minutes.
     """
+    if window is not None:
+        check_number(window, "--window", 1, 1440, "1 to 1440 minutes")
     return matching_of(hub_of(scenario, by_train=window is not None), window)
 
 
@@ -75,6 +84,12 @@ def optimise(
     :returns: An `Optimisation`. Where no plan is feasible, it holds the plan that breaks the limits least.
     :raises InputError: If no period includes that time, a number is out of range, or the search is too large.
     """
+    check_choice(method, "--method", ("exact", "ga"))
+    seed = whole_number(seed, "--seed", least=0)
+    runs = whole_number(runs, "--runs", least=1)
+    if max_trains is not None:
+        check_number(max_trains, "--max-trains", 1, math.inf, "a number of trains, 1 or more")
+    check_progress(progress)
     hub = hub_of(scenario)
     time_s = None if period is None else time_in(hub, period, "--period")
     return optimisation_of(hub, time_s, method, seed, runs, max_trains, progress)
@@ -135,8 +150,8 @@ def evolve(scenario: str | Path | Hub | None = None, *, period: When, runs: int 
     :returns: An `Evolution`.
     :raises InputError: If the period is unknown, or the runs would score too many plans.
     """
-    check_whole(runs, "runs", least=1)
-    check_whole(seed, "seed", least=0)
+    runs = whole_number(runs, "runs", least=1)
+    seed = whole_number(seed, "seed", least=0)
     day = day_of(scenario, period)
     return replace(evolution_of(period_in(day, period), day.scenario.ga, runs, seed), notes=day.notes)
 
@@ -159,6 +174,8 @@ def focus(
     :returns: A `Focus`.
     :raises InputError: If the period or the service is unknown.
     """
+    check_switch(by_train, "by_train")
+    check_switch(lesson, "lesson")
     if by_train and is_papers_case(scenario):
         scenario = EXAMPLES[PAPER_BY_TRAIN]
     day = day_of(scenario, period)
@@ -178,9 +195,9 @@ def paper_table(number: int | Literal["text"]) -> pd.DataFrame:
     :returns: The table, as a DataFrame.
     :raises InputError: For any other number.
     """
-    if number == "text":
+    if isinstance(number, str) and number == "text":
         return published.text()
-    if not isinstance(number, int) or number not in published.TABLES:
+    if not isinstance(number, Integral) or number not in published.TABLES:
         raise InputError(
             f'There is no table {number!r} of numbers. Give "text", or one of {some(published.TABLES, 9)}.'
         )
@@ -197,10 +214,10 @@ def paper_score(headway_s: float, dwell_s: float, reading: str = "calibrated", *
     :returns: The `fitness`, `matching_degree`, `mean_wait_s`, `stranded` and `peak_platform`.
     :raises InputError: If a reading or an answer is unknown, or the plan runs under two trains or boards nobody.
     """
-    _check_choice("reading", reading, NAMED)
+    check_choice(reading, "reading", NAMED)
     for question, answer in answers.items():
-        _check_choice("A question", question, CHOICES)
-        _check_choice(question, answer, CHOICES[question])
+        check_choice(question, "A question", CHOICES)
+        check_choice(answer, question, CHOICES[question])
     given = given_values()
     (headway_s,) = durations(headway_s, "headway_s", 1, "plan")
     (dwell_s,) = durations(dwell_s, "dwell_s", 1, "plan")
@@ -210,11 +227,6 @@ def paper_score(headway_s: float, dwell_s: float, reading: str = "calibrated", *
         raise InputError(f"dwell_s is {dwell_s:g} s, but the doors take {given.door_time_s:g} s. Give a longer dwell.")
     scores = score_reading({**NAMED[reading], **answers}, given, np.array(headway_s), np.array(dwell_s))
     return pd.Series(scores._asdict(), dtype=float)
-
-
-def _check_choice(name: str, value: object, choices: Collection[str]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name} cannot be {value!r}. Give one of {', '.join(map(repr, choices))}.")
 
 
 def paper_readings() -> pd.DataFrame:
@@ -239,8 +251,10 @@ def show(table: pd.DataFrame | pd.Series | Result, caption: str = "", *, rows: i
     from IPython.display import display
 
     if not isinstance(table, pd.DataFrame | pd.Series | Result):
-        raise InputError(f"A {type(table).__name__} cannot be shown. Give a DataFrame, a Series or a result.")
-    check_whole(rows, "rows", least=1)
+        raise refusal("table", table, "a DataFrame, a Series or a result")
+    rows = whole_number(rows, "rows", least=1)
+    if not isinstance(download, str | None):
+        raise refusal("download", download, "a name for the file, as text")
     shown = as_table(table.table if isinstance(table, Result) else table)
     for_the_book = {"urt": {"name": download, "csv": to_csv(shown)}} if download else {}
     is_a_list = isinstance(table, pd.Series) and table.name is None and table.index.inferred_type == "string"
@@ -262,9 +276,10 @@ def canvas(scenario: str | Path | Hub | None = None, *, rows: int = 1, clock: bo
     :param rows: How many axes stand one above another. They share their x axis.
     :param clock: Show seconds on the x axis as times of day.
     :returns: The axes or, for several rows, an array of them.
-    :raises InputError: If `rows` is not a whole number of 1 or more.
+    :raises InputError: If `rows` is not a whole number from 1 to 100.
     """
-    check_whole(rows, "rows", least=1)
+    rows = whole_number(rows, "rows", least=1, most=100)
+    check_switch(clock, "clock")
     labels = () if scenario is None else hub_of(scenario).labels
     all_axes = panels(rows)
     for axes in all_axes:

@@ -3,7 +3,6 @@
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeVar
 
@@ -12,15 +11,18 @@ import pandas as pd
 from urthub.arguments import (
     Durations,
     Time,
-    check_whole,
-    check_within_a_day,
+    check_number,
+    check_progress,
     departure_times,
     durations,
+    list_of,
+    path_of,
     time_of_day,
+    whole_number,
     window_ends,
 )
 from urthub.load_hub import counted_arrivals, with_assumed_loads
-from urthub.model import Hub, InputError, Reading, warnings_first
+from urthub.model import DAY, Hub, InputError, Reading, refusal, warnings_first
 from urthub.read_tables import read_one_table
 from urthub.scenario_file import EXAMPLES, validate
 from urtlib.arguments import day_of, hub_of, one_service, scenario_path
@@ -32,7 +34,7 @@ from urtplan.export.timetable import write_timetable
 from urtplan.inspection.result import Inspection
 from urtplan.retiming.costs_and_constraints import Request
 from urtplan.retiming.result import Retiming, retiming_of
-from urtplan.robustness.result import Stress, stress_of
+from urtplan.robustness.result import MAX_DAYS, Stress, stress_of
 from urtplan.simulation.current_timetable import all_departures
 from urtplan.simulation.result import Timetable, own_timetable
 from urtplan.timetables.result import Planning, planning_of
@@ -52,7 +54,7 @@ def inspect(source: str | Path | pd.DataFrame | Hub, **keys: object) -> Inspecti
     :raises InputError: If the source cannot be read, or if `keys` come with a scenario.
     """
     if not isinstance(source, Hub | pd.DataFrame):
-        path = Path(source).expanduser()
+        path = path_of(source, "source")
         is_scenario = path.suffix.lower() == ".toml" or path.is_dir() or (not path.exists() and str(source) in EXAMPLES)
         source = hub_of(source) if is_scenario else path
     if isinstance(source, Hub):
@@ -84,12 +86,12 @@ def answer(
     :raises InputError: If the scenario cannot be read, or an argument is out of range.
     """
     if extra_trains is not None:
-        check_whole(extra_trains, "--extra-trains", least=0)
-    if not isinstance(risk, Real) or not 0 <= risk <= 1:
-        raise InputError(f"--risk is {risk!r}. Give a share from 0 to 1, such as 0.2 for one day in five.")
-    check_whole(seed, "--seed", least=0)
+        extra_trains = whole_number(extra_trains, "--extra-trains", least=0)
+    check_number(risk, "--risk", 0, 1, "a share from 0 to 1, such as 0.2 for one day in five")
+    seed = whole_number(seed, "--seed", least=0)
+    folder = _folder(output)
     result = answer_of(hub_of(scenario), extra_trains, risk, seed)
-    return _write(result.day, result, output)
+    return _write(result.day, result, folder)
 
 
 def plan(
@@ -112,9 +114,14 @@ def plan(
     :returns: A `Planning`.
     :raises InputError: If the trains do not fit the window, the search is too large, or `output` cannot be written.
     """
-    check_within_a_day(step, "--step")
+    step = whole_number(step, "--step", least=1, most=DAY)
+    if isinstance(trains, str) and trains != "enough":
+        raise refusal("--trains", trains, "a whole number, or enough")
+    if not isinstance(trains, str | None):
+        trains = whole_number(trains, "--trains", least=0)  # the search says which numbers fit
+    folder = _folder(output)
     hub = day_of(scenario, by_train=True)
-    return _write(hub, planning_of(hub, *window_ends(hub, start, end), trains, step), output)
+    return _write(hub, planning_of(hub, *window_ends(hub, start, end), trains, step), folder)
 
 
 def stress(
@@ -138,9 +145,12 @@ def stress(
     :returns: A `Stress`.
     :raises InputError: Where `plan` does, and if the history does not fit the timetable.
     """
+    days = whole_number(days, "--days", least=1, most=MAX_DAYS)
+    seed = whole_number(seed, "--seed", least=0)
+    folder = _folder(output)
     hub = day_of(scenario, by_train=True)
     planned = plan(hub, start=start, end=end, trains=trains, step=step)
-    return _write(hub, stress_of(hub, planned, days, seed), output)
+    return _write(hub, stress_of(hub, planned, days, seed), folder)
 
 
 def retime(
@@ -164,13 +174,13 @@ def retime(
     :returns: A `Retiming`.
     :raises InputError: If no service has two departures in the window, or the search is too large.
     """
-    check_whole(max_shift, "--max-shift", least=0)
-    check_whole(step, "--step", least=1)
-    check_within_a_day(step, "--step")
-    check_whole(seed, "--seed", least=0)
+    max_shift = whole_number(max_shift, "--max-shift", least=0)
+    step = whole_number(step, "--step", least=1, most=DAY)
+    seed = whole_number(seed, "--seed", least=0)
+    folder = _folder(output)
     hub = day_of(scenario, by_train=True)
     request = Request(*window_ends(hub, start, end), max_shift, step, seed)
-    return _write(hub, retiming_of(hub, request), output)
+    return _write(hub, retiming_of(hub, request), folder)
 
 
 def calibrate(
@@ -186,13 +196,13 @@ def calibrate(
     from urtplan.calibration.fitted_scenario import write_fitted
     from urtplan.calibration.result import calibration_of  # SciPy's solvers are slow to import
 
-    if not 0 <= to_platform_s <= 3600:
-        raise InputError(f"--to-platform is {to_platform_s}. Give seconds from 0 to 3,600.")
+    check_number(to_platform_s, "--to-platform", 0, 3600, "seconds from 0 to 3,600")
+    folder = _folder(output)
     hub = hub_of(scenario, by_train=True)
     result = calibration_of(hub)
-    if output is None:
+    if folder is None:
         return result
-    return replace(result, notes=(*write_fitted(hub, result, Path(output).expanduser(), to_platform_s), *result.notes))
+    return replace(result, notes=(*write_fitted(hub, result, folder, to_platform_s), *result.notes))
 
 
 def replay(
@@ -247,14 +257,16 @@ def init(
     """
     from urtplan.export.starter_scenario import write_starter
 
-    if isinstance(gtfs, str | Path):
-        gtfs = [gtfs]
-    if isinstance(stations, str):
-        stations = [stations]
+    feeds = [path_of(feed, "A feed in gtfs") for feed in list_of(gtfs, "gtfs")]
+    stations = list_of(stations, "stations")
+    for station in stations:
+        if not isinstance(station, str):
+            raise refusal("A station in stations", station, "its name or its id, as text")
+    if arrivals is not None:
+        path_of(arrivals, "arrivals")
     given = {"file": arrivals, "date": date, "history": history, "gate_counts": gate_counts}
-    keys = {key: value for key, value in given.items() if value} | keys
-    feeds = [Path(feed).expanduser() for feed in gtfs]
-    return write_starter(Path(folder).expanduser(), feeds, stations, keys)
+    keys = {key: value for key, value in given.items() if _is_given(value)} | keys
+    return write_starter(path_of(folder, "folder"), feeds, stations, keys)
 
 
 def build_book(
@@ -270,12 +282,22 @@ def build_book(
     """
     from urtplan.book.build import build
 
-    return build(scenario_path(scenario), Path(output).expanduser(), progress)
+    check_progress(progress)
+    return build(scenario_path(scenario), path_of(output, "output"), progress)
 
 
-def _write(hub: Hub, result: _Timetables, output: str | Path | None) -> _Timetables:
-    if output is None:
+def _is_given(value: object) -> bool:
+    is_empty = isinstance(value, str | Mapping) and not value
+    return value is not None and not is_empty
+
+
+def _folder(output: str | Path | None) -> Path | None:
+    return None if output is None else path_of(output, "output")
+
+
+def _write(hub: Hub, result: _Timetables, folder: Path | None) -> _Timetables:
+    if folder is None:
         return result
-    with publishing(Path(output).expanduser(), "timetable") as staging:
+    with publishing(folder, "timetable") as staging:
         notes = [*hub.labels, *write_timetable(hub, result, staging), *result.notes]
     return replace(result, notes=tuple(dict.fromkeys(notes)))

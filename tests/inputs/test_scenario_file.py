@@ -67,5 +67,5 @@ def test_deep_nesting_is_refused(tmp_path, line):
 
 @pytest.mark.parametrize("study", [urtplan.plan, urtplan.stress, urtplan.retime])
 def test_a_huge_step_is_refused(study):
-    with pytest.raises(urtlib.InputError, match="--step is over the limit of 86,400 s"):
+    with pytest.raises(urtlib.InputError, match=r"--step .* 86,400"):
         study("busy-morning", step=10**400)

@@ -67,9 +67,9 @@ def test_the_ledgers_reasons_about_readings_are_true():
 @pytest.mark.parametrize(
     ("arguments", "answers", "words"),
     [
-        ((440, 30, "mine"), {}, "reading cannot be 'mine'. Give one of 'calibrated'"),
-        ((440, 30), {"stranded": "once"}, "question cannot be 'stranded'.*'left_behind'"),
-        ((440, 30), {"left_behind": True}, "left_behind cannot be True.*'once'"),
+        ((440, 30, "mine"), {}, "reading .*'mine'.*'calibrated'"),
+        ((440, 30), {"stranded": "once"}, "question .*'stranded'.*'left_behind'"),
+        ((440, 30), {"left_behind": True}, "left_behind .*True.*'once'"),
         ((0, 30), {}, "headway_s"),
         ((3000, 30), {}, "two trains"),
         ((440, 5), {}, "the doors take 5 s"),

@@ -98,7 +98,7 @@ def test_the_platform_that_is_drawn_is_the_one_that_was_scored(results):
         (lambda: urtlib.evaluate(pd.DataFrame(), period="8:00"), "A DataFrame is not a scenario"),
         (lambda: urtlib.focus(service=urtlib.focus().service), "by its name, not by a Service"),
         (lambda: urtlib.evolve(period="18:00", runs=2.5), "runs is 2.5"),
-        (lambda: urtlib.show({"a": 1}), "A dict cannot be shown"),
+        (lambda: urtlib.show({"a": 1}), "table is of the type dict"),
         (lambda: urtlib.canvas(rows=0), "rows is 0"),
         (lambda: urtlib.match().plot(plt.figure()), "ax is a Figure"),
     ],

@@ -13,6 +13,7 @@ from urthub.model.messages import (
     listed,
     named,
     number,
+    refusal,
     some,
     spans,
     suggest,

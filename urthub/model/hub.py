@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from urthub.model.line_operations import Traffic
-from urthub.model.messages import InputError, count, some
+from urthub.model.messages import InputError, count, refusal, some
 from urthub.model.scenario import Scenario, Section, Service
 
 SYNTHETIC_LABELS = {
@@ -38,12 +38,12 @@ class HasServices(Generic[ServiceOrResult]):
 
     def service(self, name: str) -> ServiceOrResult:
         """The one of `services` that has this name."""
-        for service in self.services:
-            if service.name == name:
-                return service
         names = ", ".join(repr(service.name) for service in self.services)
         if not isinstance(name, str):
             raise InputError(f"A service is chosen by its name, not by a {type(name).__name__}. Give one of {names}.")
+        for service in self.services:
+            if service.name == name:
+                return service
         raise InputError(f"No service is called {name!r}. Give one of {names}.")
 
 
@@ -162,6 +162,7 @@ class Hub(HasServices[Service]):
 
     def with_arrivals(self, arrivals: pd.DataFrame) -> Self:
         """The same hub with a changed copy of its `arrivals`. To read a new table, use `urtlib.load`."""
+        _check_is_a_table(arrivals, "arrivals")
         numbers = ["time_s", "end_s", "passengers"]
         if missing := [column for column in ("date", "train", *numbers) if column not in arrivals]:
             raise InputError(f"The arrivals have no column {some(missing)}. Start from a copy of hub.arrivals.")
@@ -186,6 +187,7 @@ class Hub(HasServices[Service]):
 
     def with_history(self, history: pd.DataFrame, *, synthetic: bool = False) -> "Hub":
         """The same hub with a table like its `history`. If that is `synthetic`, every result says so."""
+        _check_is_a_table(history, "history")
         unknown = {"train": "", "passengers": np.nan}
         complete = history.assign(**{key: value for key, value in unknown.items() if key not in history})
         rows = _checked(complete, "history", ["time_s"], ["delay_s", "passengers"])
@@ -194,6 +196,7 @@ class Hub(HasServices[Service]):
 
     def with_gate_counts(self, gate_counts: pd.DataFrame, *, synthetic: bool = False) -> "Hub":
         """The same hub with a table like its `gate_counts`. If that is `synthetic`, every result says so."""
+        _check_is_a_table(gate_counts, "gate_counts")
         rows = _checked(gate_counts, "gate_counts", ["start_s", "end_s", "entries"], [])
         if (rows.end_s <= rows.start_s).any():
             raise InputError(f"gate_counts, row {(rows.end_s <= rows.start_s).idxmax()}: end_s must follow start_s.")
@@ -240,6 +243,11 @@ def _labelled(hub: Hub, table: str, synthetic: bool) -> Hub:
     marked = replace(hub, generated=(*others, table) if synthetic else others)
     other_notes = [note for note in hub.notes if note not in hub.labels]
     return replace(marked, notes=(*marked.labels, *other_notes))
+
+
+def _check_is_a_table(table: object, name: str) -> None:
+    if not isinstance(table, pd.DataFrame):
+        raise refusal(name, table, "a DataFrame")
 
 
 def _checked(table: pd.DataFrame, name: str, needed: list[str], may_be_blank: list[str]) -> pd.DataFrame:

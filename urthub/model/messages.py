@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections.abc import Iterable
 from difflib import get_close_matches
+from numbers import Real
 
 from urthub.model.time_of_day import span
 
@@ -12,6 +13,18 @@ WARNING = "Warning: "  # begins a note on input that is probably wrong. Such not
 
 class InputError(ValueError):
     """Something is wrong with a file, a key or an argument. The message says where, why, and what to do."""
+
+
+def refusal(name: str, value: object, wanted: str) -> InputError:
+    """The error for an argument that is not what is `wanted`."""
+    shown = f"of the type {type(value).__name__}"
+    if isinstance(value, str | None):
+        shown = repr(value)
+    elif isinstance(value, int) and abs(value) > 10**15:
+        shown = "a number of over 15 digits"
+    elif isinstance(value, Real):
+        shown = str(value)
+    return InputError(f"{name} is {shown}. Give {wanted}.")
 
 
 def number(value: float, digits: int = 0) -> str:

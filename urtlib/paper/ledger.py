@@ -7,6 +7,7 @@ from typing import get_args
 
 import pandas as pd
 
+from urthub.arguments import check_choice
 from urthub.model import count, some
 from urthub.scenario_file import DATA
 from urtlib.display import figures
@@ -57,6 +58,7 @@ class Ledger(Result):
 
     def with_verdict(self, verdict: str) -> pd.DataFrame:
         """The rows of `table` with one verdict, and their reasons."""
+        check_choice(verdict, "verdict", VERDICTS)
         return self.table.assign(reason=self.claims.reason)[self.claims.verdict == verdict].drop(columns="verdict")
 
     @property

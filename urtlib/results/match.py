@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from urthub.model import Hub, InputError, Service, count, number, span
+from urthub.model import Hub, Service, count, number, span
 from urthub.model.observations import judged_dates
 from urtlib.display import figures
 from urtlib.hourly.demand_by_period import Period, match_periods, worst_date, worst_first
@@ -76,8 +76,6 @@ def matching_of(hub: Hub, window_min: float | None = None) -> Matching:
     target, notes = hub.scenario.objective.target, hub.notes
     if window_min is None:
         return Matching(match_periods(hub), target, notes)
-    if not 1 <= window_min <= 1440:
-        raise InputError(f"A window of {window_min:g} minutes cannot be used. Give 1 to 1440.")
     if not hub.per_train:
         notes += ("The counts are by period, so bursts inside a period cannot be seen. Give a row per train.",)
     return Matching(match_periods(hub, round(window_min * 60)), target, notes)

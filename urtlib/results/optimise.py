@@ -9,7 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from urthub.model import WARNING, Hub, InputError, count, named, number, some, span, spans
+from urthub.model import WARNING, Hub, count, named, number, some, span, spans
 from urthub.model.scenario import Genetic
 from urtlib.display import figures
 from urtlib.hourly import score_plans
@@ -151,10 +151,6 @@ def optimisation_of(
     """Optimise the period around `time_s`, or every period to adjust, on every day."""
     from joblib import Parallel, delayed
 
-    if method not in ("exact", "ga"):
-        raise InputError(f"The method {method!r} is not known. Use exact or ga.")
-    if runs < 1 or seed < 0 or (max_trains is not None and max_trains < 1):
-        raise InputError("--runs and --max-trains must be 1 or more, and --seed 0 or more.")
     rows = match_periods(hub)
     wanted = rows[rows.adjust] if time_s is None else including(rows, time_s)
     periods = [period_of(hub, row) for _, row in wanted.iterrows()]

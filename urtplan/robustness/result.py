@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from numbers import Real
 
 import numpy as np
 import pandas as pd
 
-from urthub.model import DAY, HasServices, Hub, InputError, count, named, number
+from urthub.arguments import check_choice, check_number, list_of
+from urthub.model import DAY, HasServices, Hub, count, named, number, refusal
 from urthub.model.line_operations import Change, Traffic
 from urtlib.results import Result
 from urtplan.robustness import figures, robust_timetable
@@ -102,15 +104,23 @@ class ServiceStress(Result):
 
     def estimate(self, timetable: str, measure: str = "mean_wait_s") -> Estimate:
         """A measure's mean over the days, with its 95% interval."""
+        self._check(measure, timetable=timetable)
         return self.comparison.estimate(timetable, measure)
 
     def difference(self, timetable: str, rival: str, measure: str = "mean_wait_s") -> Estimate:
         """One timetable less another, paired day by day."""
+        self._check(measure, timetable=timetable, rival=rival)
         return self.comparison.difference(timetable, rival, measure)
 
     def balance(self, timetable: str = "robust", rival: str = "even_with_margin") -> Balance:
         """One timetable's gain on another, at the hub and elsewhere. By default that is the gain from timing."""
+        self._check(timetable=timetable, rival=rival)
         return self.comparison.balance(timetable, rival)
+
+    def _check(self, measure: str = "mean_wait_s", **timetables: str) -> None:
+        check_choice(measure, "measure", MEASURES)
+        for argument, timetable in timetables.items():
+            check_choice(timetable, argument, self.timetables)
 
     @cached_property
     def proposed(self) -> str:
@@ -165,9 +175,8 @@ class ServiceStress(Result):
 
     def risk(self, timetable: str | None = None) -> Risk:
         """When the platform overflows under a timetable, by default the advised one, and by how many people."""
-        name = timetable or self.advised
-        if name not in self.timetables:
-            raise InputError(f"There is no timetable {name!r}. Give one of {', '.join(self.timetables)}.")
+        name = self.advised if timetable is None else timetable
+        self._check(timetable=name)
         edges_s = self.planned.window.hour_edges_s
         by_hour = self.comparison.overflow(name, by_hour=True)
         hours = pd.DataFrame({"start_s": edges_s[:-1], "end_s": edges_s[1:], **by_hour})
@@ -200,15 +209,16 @@ class ServiceStress(Result):
         The columns are `mean_delay_s`, `timetable`, and `gain_s` with its interval in `gain_s_low` and `gain_s_high`.
         `break_even` is the boardings an hour elsewhere on the line at which that gain is gone.
         """
-        if not all(0 <= delay_s <= DAY for delay_s in mean_delays_s):
-            raise InputError(f"mean_delays_s is {list(mean_delays_s)}. Give seconds from 0 to {DAY:,}.")
+        mean_delays_s = list_of(mean_delays_s, "mean_delays_s")
+        for delay_s in mean_delays_s:
+            check_number(delay_s, "A value of mean_delays_s", 0, DAY, f"seconds from 0 to {DAY:,}")
         hub, best, grid = self.planned.hub, self.planned.best.source, self.planned.search.grid
         return robust_timetable.gain_by_delay(hub, best, grid, mean_delays_s, self.seed)
 
     def swings(self, by: float = 0.2) -> pd.DataFrame:
         """The change in the advised timetable's mean wait (s) when one `input` is `lower` or `higher` by a share."""
-        if not 0 < by < 1:
-            raise InputError(f"by is {by}. Give a share between 0 and 1, like 0.2.")
+        if not isinstance(by, Real) or not 0 < by < 1:
+            raise refusal("by", by, "a share between 0 and 1, like 0.2")
         return robust_timetable.swings(self.planned.hub, self.timetables[self.advised].source, by, self.seed)
 
     def headroom(self) -> pd.DataFrame:
@@ -349,8 +359,6 @@ def _draw_daily_waits(axes: "figures.Axes", services: Sequence[ServiceStress]) -
 
 def stress_of(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
     """Add a robust timetable to each service of a planning, and judge all on days not used to choose it."""
-    if not 1 <= days <= MAX_DAYS or seed < 0:
-        raise InputError(f"--days must be from 1 to {MAX_DAYS:,}, and --seed 0 or more.")
     services = [_stress_service(hub, planned, days, seed) for planned in planning.services]
     to_run = needs_of(hub, [service.new_times for service in services])
     if new_conflicts(to_run):

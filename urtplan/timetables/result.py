@@ -246,10 +246,6 @@ class Planning(Exportable, HasServices[ServiceTimetables]):
 
 def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: Trains, step_s: int) -> Planning:
     """Plan every service of a one-day hub."""
-    if step_s < 1 or step_s != int(step_s):
-        raise InputError(f"A step of {step_s} s cannot be used. Give a whole number of seconds, 1 or more.")
-    if isinstance(trains, str) and trains != "enough":
-        raise InputError(f"--trains is {trains!r}. Give a whole number, or enough.")
     notes, services = [], []
     if not hub.per_train:
         notes.append(SPREAD_EVENLY)
@@ -257,7 +253,7 @@ def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: Trains
         window = current_timetable.window_or_day(hub, service, start_s, end_s)
         if window.end_s <= window.start_s:
             raise InputError(f"{service.name}: the window {span(*window)} is empty. Put --from before --to.")
-        plan = timetable_search.plan_between_todays_trains(hub, service, window, trains, int(step_s))
+        plan = timetable_search.plan_between_todays_trains(hub, service, window, trains, step_s)
         planned = _timetables_of(hub, plan)
         services.append(planned)
         notes += _change_notes(window, plan) + first_gap_notes(hub, planned, planned.best)
