@@ -77,7 +77,7 @@ MUTATIONS = [
 
 # The quick checks come first, since a run stops at the first that fails. Together they are all of `make test`.
 FIRST = [
-    "tests/paper",
+    "tests/urtlib/paper",
     "tests/book/test_readme.py",
     "tests/book/test_manual.py",
     "tests/book/test_prose.py",

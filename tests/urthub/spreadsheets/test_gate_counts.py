@@ -3,7 +3,7 @@
 import pytest
 
 import urtlib
-from tests.inputs.spreadsheets.test_observations import DATES, load
+from tests.urthub.spreadsheets.test_observations import DATES, load
 
 RIGHT = [[25_200, 25_500, 65], [25_500, 25_800, 25]]
 

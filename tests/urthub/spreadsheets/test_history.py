@@ -7,7 +7,7 @@ import pytest
 import urtlib
 import urtplan
 from tests.hubs import read_back, write_hub
-from tests.inputs.spreadsheets.test_observations import ALONE, DATES, load
+from tests.urthub.spreadsheets.test_observations import ALONE, DATES, load
 
 
 def warnings_of(hub):

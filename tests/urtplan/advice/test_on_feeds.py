@@ -11,10 +11,10 @@ import urtlib
 import urtplan
 from benchmarks.cases import helsinki, luz, millbrae
 from tests import feeds
-from tests.export.test_gtfs import errors
 from tests.feeds import is_unchanged, load, metro, trip
 from tests.hubs import CERTAIN, write_hub
-from tests.planning.retiming.test_constraints_on_feeds import random_line, table
+from tests.urtplan.export.test_gtfs import errors
+from tests.urtplan.retiming.test_constraints_on_feeds import random_line, table
 from urtplan.simulation.judge_a_change import thinned_hours_s
 from urtplan.timetables.conflicts_and_fleet import check
 

@@ -13,9 +13,9 @@ import urtlib
 import urtplan
 from benchmarks.cases import helsinki, luz, millbrae, new_york
 from tests import feeds
-from tests.export.test_gtfs import errors, runs
 from tests.feeds import TRAINS, is_unchanged, load, metro, notes, trip
 from tests.hubs import CERTAIN, write_feed, write_feed_hub, write_hub
+from tests.urtplan.export.test_gtfs import errors, runs
 from urthub.model import clock
 from urthub.model.line_operations import Change
 from urtplan.timetables.conflicts_and_fleet import check
