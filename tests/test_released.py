@@ -1,7 +1,11 @@
-"""Programs that were written against a release keep working. Add to these tables, and never take from them."""
+"""Programs that were written against a release keep working. Add to these tables, and never take from them.
+
+The longer lists are in released.json, which surface.py writes.
+"""
 
 import importlib
 import inspect
+import json
 import pickle
 import pkgutil
 import subprocess
@@ -9,10 +13,15 @@ import sys
 
 import pytest
 
+import urthub
 import urtlib
+import urtplan
+from tests import surface
+from urtlib import released
 
+RECORD = json.loads(surface.RECORD.read_text("utf-8"))
 ARGUMENTS = {
-    "answer": "(scenario=None, *, seed=0)",
+    "answer": "(scenario=None, *, extra_trains=None, risk=0.2, seed=0, output=None)",
     "build_book": "(scenario=None, *, output='_build/html', progress=None)",
     "calibrate": "(scenario=None, *, output=None, to_platform_s=0)",
     "canvas": "(scenario=None, *, rows=1, clock=False)",
@@ -20,8 +29,8 @@ ARGUMENTS = {
     "every_plan": "(scenario=None, *, period, service=None)",
     "evolve": "(scenario=None, *, period, runs=30, seed=0)",
     "explore": "(scenario=None)",
-    "focus": "(scenario=None, *, period=None, service=None, by_train=False)",
-    "init": "(folder, *, arrivals=None, gtfs=(), stations=(), date=None, **keys)",
+    "focus": "(scenario=None, *, period=None, service=None, by_train=False, lesson=False)",
+    "init": "(folder, *, arrivals=None, gtfs=(), stations=(), date=None, history=None, gate_counts=None, **keys)",
     "inspect": "(source, **keys)",
     "load": "(scenario=None, *, arrivals=None)",
     "match": "(scenario=None, *, window=None)",
@@ -39,16 +48,16 @@ ARGUMENTS = {
 FIELDS = {  # by import path, and in order
     "Hub": (
         "scenario arrivals departures delays_s assumed notes inputs folder history gate_counts has_counts "
-        "generated trip_ids read_traffic"
+        "generated trip_ids read_traffic headers"
     ),
-    "readers.inspection.Inspection": "arrivals notes departures",
+    "readers.inspection.Inspection": "arrivals notes departures history gate_counts headers",
     "hourly.matching.Matching": "periods target notes",
     "hourly.optimisation.Optimisation": "periods tradeoff notes",
     "hourly.optimisation.Choice": "date start_s end_s current best gap lean fewest_trains ga",
-    "hourly.model.Plan": "fitness matching_degree mean_wait_s stranded feasible limits services",
+    "hourly.model.Plan": "fitness matching_degree mean_wait_s stranded feasible limits services source notes",
     "hourly.model.ServicePlan": "name headway_s dwell_s trains places limited_by mean_wait_s stranded peak_platform",
     "hourly.ga.Evolution": "plans best_so_far mean found_in winner period max_trains notes",
-    "hourly.focus.Focus": "day hub period notes",
+    "hourly.focus.Focus": "day hub period notes stands_in_because",
     "hourly.period.Period": "start_s end_s passengers transfer_share services objective date labels",
     "trainwise.planning.Planning": "services caveats notes",
     "trainwise.planning.ServiceTimetables": (
@@ -69,32 +78,11 @@ FIELDS = {  # by import path, and in order
         "follows_timetable too_coarse periods notes walk_s walk_spread_s entries_per_train transfer_share loads "
         "obstacle"
     ),
-    "book.answer.Answer": "hub matching optimisation stress obstacle notes retiming",
+    "book.answer.Answer": "hub matching optimisation stress obstacle notes retiming seed advice",
     "paper.ledger.Ledger": "claims moved",
     "trainwise.balance.Balance": "saved_s passengers lost_s lost_per_rider_s services",
     "trainwise.needs.Needs": "fleet vehicles vehicles_today conflicts notes",
     "retiming.result.Waiting": "departures_s mean_wait_s hub_wait_h line_wait_h left_behind peak_platform vehicles",
-}
-MEMBERS = {
-    "Hub": "services per_train dates service with_arrivals with_history with_gate_counts",
-    "hourly.matching.Matching": "worst short how_often",
-    "hourly.model.Plan": "trains service",
-    "hourly.model.ServicePlan": "table",
-    "hourly.ga.Evolution": "fitness optimum",
-    "hourly.focus.Focus": "service",
-    "hourly.period.Period": "length_s demand when",
-    "trainwise.planning.Planning": "service trains tradeoff",
-    "trainwise.planning.ServiceTimetables": "timetables when_late balance tradeoff",
-    "trainwise.queue.Timetable": "feasible limits",
-    "trainwise.stress.Stress": "service table differences trains risk_by_hour risk_by_trains",
-    "trainwise.stress.ServiceStress": (
-        "estimate difference balance advised risk risk_by_trains warning gain_by_delay swings headroom"
-    ),
-    "trainwise.risk.Risk": "to_staff",
-    "retiming.result.Retiming": "service shifts balance if_shared gains overfilled advised trains",
-    "gates.calibration.Calibration": "held_out_rms",
-    "paper.ledger.Ledger": "by_evidence score with_verdict",
-    "trainwise.balance.Balance": "hub_h line_h net_h break_even is_clear",
 }
 
 
@@ -109,11 +97,41 @@ def test_functions_keep_their_arguments_and_defaults(name, released):
 
 
 @pytest.mark.parametrize(("path", "fields"), FIELDS.items())
-def test_classes_keep_their_paths_fields_and_members(path, fields):
+def test_classes_keep_their_fields_in_order(path, fields):
     kind = pkgutil.resolve_name(f"urtlib.{path}")
     found = list(inspect.signature(kind).parameters)
     assert found[: len(fields.split())] == fields.split()
-    assert [member for member in MEMBERS.get(path, "").split() if not hasattr(kind, member)] == []
+
+
+@pytest.mark.parametrize("part", [part for part in surface.PARTS if part is not surface.documented_classes])
+def test_nothing_released_is_gone(part):
+    assert RECORD[part.__name__]
+    assert set(RECORD[part.__name__]) - part() == set()
+
+
+def test_every_class_and_member_in_a_released_manual_is_at_its_path_in_a_fresh_program():
+    code = """
+import dataclasses, sys, urtlib
+for path in sys.argv[1:]:
+    owner, _, name = path.rpartition(".")
+    owner = eval(owner)  # by attributes, with no import but `urtlib`
+    if not hasattr(owner, name):
+        assert name in [field.name for field in dataclasses.fields(owner)], path
+"""
+    subprocess.run([sys.executable, "-c", code, *RECORD["documented_classes"]], check=True)
+
+
+@pytest.mark.parametrize("path", released.MOVED)
+def test_an_old_module_is_the_new_one(path):
+    assert importlib.import_module(f"urtlib.{path}") is importlib.import_module(released.MOVED[path])
+
+
+def test_the_toolkits_functions_are_the_same_under_both_names():
+    assert list(released.FUNCTIONS) == [name for name in urtlib.__all__ if name in urtplan.__all__]
+    assert all(getattr(urtlib, name) is getattr(urtplan, name) for name in released.FUNCTIONS)
+    names = {}
+    exec("from urtlib import *", names)
+    assert set(ARGUMENTS) <= set(names)
 
 
 def test_the_old_paths_work_in_a_fresh_program_however_they_are_imported():
@@ -123,8 +141,11 @@ assert isinstance(urtlib.match(), urtlib.hourly.matching.Matching)
 from urtlib.trainwise.queue import Timetable
 import urtlib.book.answer
 from urtlib.retiming import result
+from urtlib.results import plan
+from urtlib.planning.timetables.conflicts_and_fleet import Needs
+from urtlib import answer
 assert isinstance(urtlib.replay(departures=["18:05"]), Timetable)
-assert urtlib.book.answer.Answer and result.Waiting
+assert urtlib.book.answer.Answer and result.Waiting and plan.Planning
 assert callable(urtlib.answer) and callable(urtlib.plan) and not hasattr(urtlib, "nothing")
 """
     subprocess.run([sys.executable, "-c", code], check=True)
@@ -147,4 +168,4 @@ def test_a_pickle_that_names_the_old_paths_opens():
 
 def test_the_public_surface_stays_small():
     assert {"Hub", "InputError", "method"} <= set(urtlib.__all__)
-    assert len(urtlib.__all__) <= 26
+    assert len({*urthub.__all__, *urtlib.__all__, *urtplan.__all__}) <= 26

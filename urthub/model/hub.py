@@ -116,6 +116,10 @@ class Hub(HasServices[Service]):
     read_traffic: Callable[[], tuple[Traffic, ...]] = tuple  # reads the whole lines from the feeds, when first needed
     headers: dict[str, dict[str, str]] = field(default_factory=dict)
 
+    def __setstate__(self, state: dict) -> None:
+        """A hub that an earlier release pickled lacks the later fields, which take their defaults."""
+        vars(self).update(vars(Hub(**state)))
+
     def __repr__(self) -> str:
         return f"<Hub {self.scenario.name!r}: {len(self.arrivals)} rows of arrivals, {len(self.services)} services>"
 
