@@ -12,9 +12,9 @@ from pathlib import Path
 import jupytext
 from typer.main import get_command
 from typer.testing import CliRunner
+from urtlib.cli import app
 
 import urtlib
-from urtlib.cli import app
 
 RECORD = Path(__file__).with_name("released.json")
 ROOT = Path(urtlib.__file__).parents[1]

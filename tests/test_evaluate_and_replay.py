@@ -8,6 +8,7 @@ import pytest
 
 import urtlib
 import urtplan
+from tests.facts import figures, noted
 from tests.hubs import make_hub, write_hub
 
 EIGHT = 8 * 3600
@@ -90,9 +91,9 @@ def test_todays_own_list_replays_and_what_is_not_counted_is_said(tmp_path):
     hub = urtlib.load(write_hub(tmp_path, services=[{"headway_s": None, "departures": "metro.csv"}]))
     timetable = urtplan.replay(hub, departures=hub.departures["Line 1"], dwell_s=[30, 30, 30, 30])
     assert timetable.mean_wait_s == urtplan.plan(hub).services[0].current.mean_wait_s
-    assert "The train at 08:00 opens the window" in timetable.notes[-2]
-    assert "1,200 transfers who reach the platform outside 08:00–08:30" in timetable.notes[-1]
-    assert "People gather from 08:00" in urtplan.replay(hub, departures=["8:45"]).notes[-1]
+    assert figures(timetable.notes[-2]) == ["08:00"]  # the train that opens the window
+    assert figures(timetable.notes[-1]) == ["1,200", "08:00", "08:30"]  # the transfers outside the window
+    assert figures(urtplan.replay(hub, departures=["8:45"]).notes[-1]) == ["08:00"]  # when people start to gather
 
 
 def test_a_timetable_out_of_range_is_scored_and_marked():
@@ -152,10 +153,8 @@ def test_a_period_keeps_its_day_and_a_time_takes_the_worst(tmp_path):
     quiet = urtlib.focus(hub.on("2024-03-01")).period
     assert urtlib.evaluate(hub, period=quiet).matching_degree == pytest.approx(0.1)
     worst = urtlib.evaluate(hub, period="08:00")
-    assert (worst.matching_degree, "We take the most crowded, 2024-03-02" in worst.notes[-1]) == (
-        pytest.approx(2),
-        True,
-    )
+    assert (worst.matching_degree, worst.source.date) == (pytest.approx(2), "2024-03-02")
+    assert noted(worst, "2024-03-02")
 
 
 def test_changed_arrivals_are_checked():

@@ -99,12 +99,23 @@ def test_a_log_that_is_both_the_timetable_and_the_history(tmp_path):
     assert "on 2025-03-05, the most crowded of its earlier days" in book["index"]
 
 
-@pytest.mark.parametrize("name", [*CHAPTERS, *OF_THE_PAPER])
-def test_the_papers_cells_run_whatever_the_scenario(tmp_path, name):
+@pytest.mark.parametrize(
+    ("name", "of_the_paper"),
+    [
+        ("01-demand", "G7585"),
+        ("03-matching", "1.583"),
+        ("05-genetic", "355 40 0.273 0.272"),
+        ("06-comparison", "3733"),
+        ("07-optimum", "1,507"),
+        ("08-ledger", "2.326"),
+        ("paper-claims", "3.4167"),
+        ("paper-inputs", "6,660"),
+        ("paper-readings", "4.289"),
+    ],
+)
+def test_the_papers_cells_show_the_papers_figures_whatever_the_scenario(tmp_path, name, of_the_paper):
     scenario = write_hub(tmp_path, services=[{"headway_range_s": [300, 1100], "dwell_range_s": [20, 70]}])
-    shown = run_chapter(name, scenario, skip=())
-    of_the_paper = {"01-demand": "G7585", "03-matching": "1.583", "06-comparison": "3733", "07-optimum": "1,507"}
-    assert of_the_paper.get(name, " ") in shown
+    assert of_the_paper in run_chapter(name, scenario, skip=())
 
 
 def test_a_day_with_one_departure_has_no_retiming(tmp_path):

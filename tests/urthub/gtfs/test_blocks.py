@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import urtplan
+from tests.facts import gives, warned
 from tests.feeds import TRAINS, load, metro, notes, trip
 from tests.hubs import CERTAIN
 from urtplan.timetables.conflicts_and_fleet import check
@@ -31,13 +32,13 @@ def test_an_impossible_block_is_read_as_no_block(tmp_path):
     wrong, without = traffic_of(tmp_path / "a", shuttle(block_id="b0")), traffic_of(tmp_path / "b", shuttle())
     assert vehicles(wrong) == vehicles(without) == 4
     assert wrong.turns.equals(without.turns)
-    assert "at once in 1 block (b0)" in wrong.notes[0]
+    assert warned(wrong, 1, "b0")
 
 
 @pytest.mark.parametrize("command", [urtplan.retime, urtplan.answer, urtplan.plan])
 def test_the_note_comes_first(tmp_path, command):
     result = command(load(tmp_path, [*TRAINS, *shuttle(block_id="b0")]))
-    assert "at once in 1 block (b0)" in result.notes[0]
+    assert gives(result.notes[0], "Warning", 1, "b0")
 
 
 def test_the_other_blocks_are_still_trusted(tmp_path):
@@ -62,12 +63,12 @@ def test_the_other_blocks_are_still_trusted(tmp_path):
 def test_two_trips_of_one_block(tmp_path, calls, is_one_vehicle):
     traffic = traffic_of(tmp_path, [metro("first", 420, block_id="b"), trip("second", calls, "M", block_id="b")])
     assert (vehicles(traffic) == 1) == is_one_vehicle
-    assert ("at once" not in notes(traffic)) == is_one_vehicle
+    assert warned(traffic) != is_one_vehicle
 
 
 def test_a_trip_that_is_listed_twice_hides_no_overlap(tmp_path):
     trips = [metro(name, minute, block_id="b") for name, minute in (("a", 420), ("again", 420), ("c", 424))]
-    assert "at once" in notes(traffic_of(tmp_path, trips))
+    assert warned(traffic_of(tmp_path, trips), "(b)")
 
 
 def test_repeats_have_no_block_and_do_not_spoil_one(tmp_path):
@@ -75,7 +76,7 @@ def test_repeats_have_no_block_and_do_not_spoil_one(tmp_path):
     frequencies = ["trip_id,start_time,end_time,headway_secs", "repeated,7:00:00,8:00:00,240"]
     traffic = traffic_of(tmp_path, trips, frequencies=frequencies)
     assert traffic.runs.trip_id[traffic.runs.block != ""].tolist() == ["single"]
-    assert "at once" not in notes(traffic)
+    assert not warned(traffic)
 
 
 @pytest.mark.parametrize(("minute", "needed"), [(3, 2), (30, 1)])
@@ -84,7 +85,7 @@ def test_a_block_that_runs_into_its_next_service_day_is_a_vehicle_for_each(tmp_p
     traffic = traffic_of(tmp_path, trips)
     assert vehicles(traffic) == needed
     assert (traffic.turns.layover_s >= 0).all()
-    assert "at once" not in notes(traffic)
+    assert not warned(traffic)
 
 
 @pytest.mark.parametrize(("service", "minute", "block_id"), [("next", 2, "b"), ("day", 1442, "")])

@@ -4,6 +4,7 @@ import pytest
 
 import urtlib
 from tests import feeds
+from tests.facts import noted
 from tests.feeds import METROS, TRAINS, load, metro, notes, trip
 from tests.hubs import trains
 from urthub.model import clock
@@ -25,7 +26,7 @@ def test_the_day_runs_from_day_starts_whatever_the_service_day(tmp_path):
     hub = load(tmp_path, [*TRAINS, *METROS, *night])
     ours = {"sleeper": "06:40", "transcontinental": "09:05", "tonight's": "24:40", "first": "03:00"}
     assert trains(hub) == USUAL | ours
-    assert "took 3 arrivals that the feed files under 2025-05-31, 2025-06-02, 2025-06-04 and left 2" in notes(hub)
+    assert noted(hub, 3, "2025-05-31, 2025-06-02, 2025-06-04", 2)
     from_midnight = trains(load(tmp_path, [*TRAINS, *METROS, *night], {"day_starts": "00:00"}))
     assert from_midnight.keys() - trains(hub).keys() == {"last night's", "yesterday's"}
 
@@ -34,7 +35,7 @@ def test_a_metros_night_is_joined_across_dates(tmp_path):
     night = [metro("last night's", 20), metro("tonight's", 25, service="next"), metro("owl", 27 * 60 + 30)]
     hub = load(tmp_path, [*TRAINS, *METROS, *night, metro("tomorrow's", 400, service="next")])
     assert list(map(clock, hub.departures["Line 1"][[0, -3, -2, -1]])) == ["06:40", "08:30", "24:25", "27:30"]
-    assert "took 1 departure that the feed files under 2025-06-04 and left 1" in notes(hub)
+    assert noted(hub, "1 departure", "2025-06-04")
 
 
 @pytest.mark.parametrize(
@@ -61,7 +62,7 @@ def test_a_railway_in_another_time_zone(tmp_path, zone, date, hours):
     feeds.write(tmp_path / "rail", [trip("x", "town 11:00, hub 12:00")], zone, dates={"day": date})
     hub = load(tmp_path, METROS, {"gtfs": "rail", "date": f"{date[:4]}-{date[4:6]}-{date[6:]}"}, dates={"day": date})
     assert trains(hub) == {"x": f"{12 + hours:02d}:00"}
-    assert f"by {hours:+} h, from the time zone {zone} to the metro's, Europe/Oslo" in notes(hub)
+    assert noted(hub, f"{hours:+} h", zone, "Europe/Oslo")
 
 
 def test_a_time_zone_can_move_a_train_to_another_date(tmp_path):

@@ -7,6 +7,7 @@ import pytest
 
 import urtlib
 from tests import feeds
+from tests.facts import noted
 from tests.feeds import METROS, TRAINS, init, load, metro, notes, trip
 from tests.hubs import MONDAY, read_back, trains, write_feed, write_feed_hub
 
@@ -27,7 +28,7 @@ def test_each_direction_keeps_its_platform_and_neighbouring_stations_stay_out(tm
     hub = init(tmp_path, [*TRAINS, *north, *south, short], stops=stops)
     assert departures(hub) == {"M towards Mall": 11, "M towards Port": 12}
     assert [times[0] / 60 for times in hub.departures.values()] == [423, 426]
-    assert "left out, at other stops within 500 m, 1 trip by metro (M)" in notes(hub)
+    assert noted(hub, 500, 1, "metro (M)")
 
 
 def test_a_railways_platforms_with_their_own_names(tmp_path):
@@ -62,7 +63,7 @@ def test_a_hub_with_more_lines_than_a_scenario_holds(tmp_path):
     buses = [metro(f"{line}-{n}", 420 + n, route=line) for line in lines for n in range(10 + int(line[1:]))]
     hub = init(tmp_path, [*TRAINS, *buses], types=lines)
     assert len(hub.services) == 24
-    assert "2 quiet ones fell out: B1 towards Park, B0 towards Park" in notes(hub)
+    assert noted(hub, 2, "B1 towards Park, B0 towards Park")
 
 
 def test_a_direction_that_no_service_takes_is_named(tmp_path):
@@ -113,7 +114,7 @@ def test_a_train_that_runs_through_under_a_new_id_counts_once(tmp_path, link):
     transfers = ["from_trip_id,to_trip_id,transfer_type", f"in,on,{4 if link == 'in seat' else 1}"]
     hub = load(tmp_path, [*BASE, *halves], transfers=transfers)
     assert read_back(hub) == [*USUAL, ("08:30", 100)]
-    assert "1 train running through under a new trip id once (in)" in notes(hub)
+    assert noted(hub, 1, "(in)")
 
 
 def test_a_feed_whose_integers_were_saved_as_decimals(tmp_path):
@@ -137,7 +138,7 @@ def test_an_on_demand_trip_is_left_out_with_a_note(tmp_path):
     rows[0] = rows[0].replace(",,", ",start_pickup_drop_off_window,end_pickup_drop_off_window")
     (folder / "stop_times.txt").write_text("\n".join(rows))
     hub = load(tmp_path, METROS, {"gtfs": "rail"})
-    assert (read_back(hub), "left out 1 trip (dial) on demand" in notes(hub)) == (USUAL, True)
+    assert (read_back(hub), noted(hub, 1, "(dial)")) == (USUAL, True)
 
 
 def test_trips_of_which_it_is_unknown_when_they_run(tmp_path):
@@ -231,7 +232,7 @@ def test_init_leaves_out_the_next_station_even_where_one_line_ends_there(tmp_pat
     short = trip("short", "coast 8:10, east 8:28", route="S")
     hub = init(tmp_path, [*BASE, both, short], stops={"east": ("East", -300)}, types={"S": 2})
     assert trains(hub) == {"t1": "07:20", "t2": "07:51", "both": "08:20"}
-    assert "left out, at other stops within 500 m, 1 trip by mainline" in notes(hub)
+    assert noted(hub, 500, 1, "mainline")
 
 
 def test_init_keeps_a_platform_that_one_train_reaches_from_the_other(tmp_path):

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import urtlib
+from tests.facts import noted
 from tests.hubs import FEED, MONDAY, trains, write_feed, write_feed_hub
 from urthub.gtfs import feed
 from urthub.gtfs.calendar import Day
@@ -86,7 +87,7 @@ def test_loads_by_count_route_and_period(tmp_path):
     loads = [{"routes": ["Rail"], "from": "08:00", "to": "09:00", "passengers_per_train": 400}]
     hub = load(tmp_path, {"counts": "counts.csv", "loads": loads})
     assert hub.arrivals.passengers.tolist() == [400, 55, 100]
-    assert "no arrival for 1 train (999)" in " ".join(hub.notes)
+    assert noted(hub, 1, "999")
 
 
 @pytest.mark.parametrize(

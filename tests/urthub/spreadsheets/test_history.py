@@ -6,6 +6,7 @@ import pytest
 
 import urtlib
 import urtplan
+from tests.facts import noted, warned
 from tests.hubs import read_back, write_hub
 from tests.urthub.spreadsheets.test_observations import ALONE, DATES, load
 
@@ -61,8 +62,8 @@ def test_an_actual_times_own_date_counts(tmp_path):
     ]
     hub = dated(tmp_path, ["{0} 07:05,{0} 07:09"], more)
     assert np.array_equal(hub.history.delay_s[-4:], [240, np.nan, np.nan, 240], equal_nan=True)
-    assert "2 delays of over 6 hours late or 2 hours early" in hub.notes[0]
-    assert "(row 12, 13, with '1970-01-01 00:00')" in hub.notes[0]
+    assert warned(hub, 2, 6)
+    assert warned(hub, "row 12, 13", "1970-01-01 00:00")
     assert set(dated(tmp_path, ["{0} 07:05,1970-01-01 07:09"]).history.delay_s) == {240}  # one dummy date for all
 
 
@@ -71,7 +72,7 @@ def test_delays_that_pile_up_on_one_time_are_no_reports(tmp_path, placeholder):
     more = [f"{date},{due},{placeholder}" for date in DATES[:3] for due in ("21:00", "23:50")]
     hub = load(tmp_path, "scheduled,actual", ["08:10,08:14"], more=more)
     assert hub.history.delay_s.dropna().tolist() == [240] * 10
-    assert f"6 trains have {placeholder}, far from their schedule" in hub.notes[0]
+    assert warned(hub, 6, placeholder)
 
 
 def test_a_log_whose_trains_are_all_far_off_is_questioned(tmp_path):
@@ -135,7 +136,7 @@ def test_loads_come_from_days_of_the_same_kind(tmp_path, date, load_then, file):
     load(tmp_path, "scheduled,actual,passengers", [], more=more)
     hub = urtlib.load(write_hub(tmp_path, "time\n08:10\n09:00\n", {"history": "log.csv", "date": date, "file": file}))
     assert hub.arrivals.passengers.tolist() == [load_then, 5]
-    assert "Of the history's 28 dates, only its" in " ".join(hub.notes)
+    assert noted(hub, 28)
 
 
 def test_a_history_without_days_of_that_kind_is_pointed_out(tmp_path):

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import urtlib
+from tests.facts import noted
 from tests.hubs import read_back, write_hub
 
 DATES = [f"2025-03-{day:02d}" for day in (3, 4, 5, 6, 7, 10, 11, 12, 13, 14)]
@@ -38,8 +39,8 @@ def test_trains_that_did_not_come_were_still_due(tmp_path):
     hub = load(tmp_path, "scheduled,actual,status", ["08:10,08:10,cancelled", "08:20,,ran", "08:30,08:31,ran"])
     assert np.array_equal(hub.history.delay_s[:3], [np.nan, np.nan, 60], equal_nan=True)
     assert len(hub.arrivals) == 3
-    assert "10 trains cancelled brought nobody (row 2, 5" in " ".join(hub.notes)
-    assert "10 trains with no report brought nobody (row 3, 6" in " ".join(hub.notes)
+    assert noted(hub, 10, "cancelled", "row 2, 5")
+    assert noted(hub, 10, "no report", "row 3, 6")
 
 
 def test_the_timetable_is_what_is_due_on_most_of_the_earlier_days(tmp_path):
@@ -55,7 +56,7 @@ def test_the_first_nights_trains_make_no_day_of_their_own(tmp_path):
     hub = load(tmp_path, "scheduled,actual", rows, dates)
     assert hub.history.date.unique().tolist() == dates
     assert hub.history.iloc[6][["time_s", "delay_s"]].tolist() == [87_000, -660]
-    assert "left out 1 date with only trains after midnight (2025-03-02)" in " ".join(hub.notes)
+    assert noted(hub, 1, "2025-03-02")
 
 
 @pytest.mark.parametrize(

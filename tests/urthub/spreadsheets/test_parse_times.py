@@ -8,6 +8,7 @@ import pytest
 
 import urtlib
 import urtplan
+from tests.facts import noted
 from tests.hubs import read_back, read_text
 from urthub.model import clock
 
@@ -140,7 +141,7 @@ def test_totals_stations_and_bad_cells_among_periods_across(tmp_path):
         read_text(tmp_path, table)
     result = read_text(tmp_path, table, where={"station": "Hub"})
     assert periods_of(result) == BY_PERIOD
-    assert "did not count 'later', 'Total'" in " ".join(result.notes)
+    assert noted(result, "'later', 'Total'")
     with pytest.raises(urtlib.InputError, match=r"row 4 \(23-24\): .*'many' is not a number"):
         read_text(tmp_path, table.replace("21,22", "21,many"), where={"station": "Hub"})
 
@@ -169,7 +170,7 @@ def test_a_timetable_with_numbered_columns_stays_a_timetable(tmp_path, keys):
 
 def test_numbers_beside_the_periods_are_named(tmp_path):
     table = "date,before 6,6-7,7-8,later\n2025-03-03,,10,20,2.5\n2025-03-04,4,30,40,1\n"
-    assert "did not count 'before 6', 'later'" in " ".join(read_text(tmp_path, table).notes)
+    assert noted(read_text(tmp_path, table), "'before 6', 'later'")
 
 
 def test_a_header_in_traditional_chinese(tmp_path):

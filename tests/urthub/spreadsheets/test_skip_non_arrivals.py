@@ -4,6 +4,7 @@ import pytest
 
 import urtlib
 import urtplan
+from tests.facts import noted, warned
 from tests.hubs import read_back, read_text, write_hub
 
 THREE = "train,arrival,pax,{}\nA,06:10,500,{}\nB,06:25,40,{}\nC,09:00,75,{}\n"
@@ -60,7 +61,7 @@ def test_stations_under_an_unknown_header_show_in_trains_that_call_again(tmp_pat
         read_text(tmp_path, table)
     assert read_back(read_text(tmp_path, table, where={"punkt": "Hub"})) == WITHOUT_B
     by_number = read_text(tmp_path, table.replace("Hub", "17").replace("Zoo", "18"))
-    assert "2 trains at several times of one day (A, C), all counted" in " ".join(by_number.notes)
+    assert noted(by_number, 2, "(A, C)")
 
 
 @pytest.mark.parametrize(
@@ -140,7 +141,7 @@ def test_midnight_as_a_stand_in_and_as_a_time(tmp_path, header, stand_in, real):
     table = f"train,arrival,{header}\nA,06:10:00,{real}\nB,00:00:00,{stand_in}\nC,00:00:00,{real}\n"
     result = read_text(tmp_path, table)
     assert result.arrivals[["train", "time_s"]].to_numpy().tolist() == [["A", 22200], ["C", 86400]]
-    assert "1 row where 00:00 stands for no arrival (row 3)" in " ".join(result.notes)
+    assert noted(result, 1, "00:00", "(row 3)")
 
 
 @pytest.mark.parametrize(
@@ -156,14 +157,14 @@ def test_a_train_that_starts_here_does_not_arrive(tmp_path, header, places, left
     table = f"train,arrival,{header}\n" + "A,06:10,{}\nB,06:25,{}\nC,09:00,{}\n".format(*places)
     result = read_text(tmp_path, table)
     assert "".join(result.arrivals.train) == left
-    assert ("1 row at the first stop of a train's run (row 3)" in " ".join(result.notes)) == (left == "AC")
+    assert noted(result, 1, "(row 3)") == (left == "AC")
     assert len(read_text(tmp_path, table, exclude={header: []}).arrivals) == 3
 
 
 def test_a_lone_midnight_counts_with_a_note(tmp_path):
     result = read_text(tmp_path, "train,arrival\nA,06:10\nB,00:00:00\n")
     assert result.arrivals.time_s.tolist() == [22200, 86400]
-    assert "took 00:00 for midnight, and not for a blank (row 3)" in " ".join(result.notes)
+    assert noted(result, "00:00", "midnight", "(row 3)")
 
 
 def test_many_midnights_with_nothing_to_tell_by_are_asked_about(tmp_path):
@@ -189,8 +190,8 @@ def test_a_named_train_at_one_time_on_one_date_counts_once(tmp_path):
         2025-03-04,,07:00,9,5"""
     result = read_text(tmp_path, table)
     assert result.arrivals.passengers.tolist() == [500, 40, 75, 9, 9]
-    assert "2 rows repeating the train and time of another (row 2, 4)" in " ".join(result.notes)
-    assert "1 row the same as another but with no train's name, all counted (row 8)" in " ".join(result.notes)
+    assert noted(result, 2, "(row 2, 4)")
+    assert noted(result, 1, "(row 8)")
     with pytest.raises(urtlib.InputError, match=r"row 4: train 'A' is repeated .* differ in .*'polled'.*where"):
         read_text(tmp_path, table.replace("500,3", "510,3"))
 
@@ -258,7 +259,7 @@ def test_pooled_stations_show_under_any_headers(tmp_path, header, code, in_order
         read_text(tmp_path, table)
     assert read_text(tmp_path, table, where={"tpl": "HUB"}).arrivals.time_s.tolist() == [27600, 31200, 34800, 38400]
     by_number = read_text(tmp_path, table.replace("NORTH", "1").replace("MILL", "2").replace("HUB", "3"))
-    assert any(note.startswith("Warning: in.csv: 4 trains at several times") for note in by_number.notes)
+    assert warned(by_number, "in.csv", 4)
 
 
 def test_a_fleet_of_few_types_is_not_taken_for_trains_that_recur(tmp_path):

@@ -9,6 +9,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import urtlib
 import urtplan
+from tests.facts import noted
 from tests.hubs import read_back
 
 HEADER = ["train", "time", "passengers", "remark"]
@@ -65,7 +66,7 @@ def test_hidden_rows_count_and_are_named(book, read):
     book.active.row_dimensions[3].hidden = True
     result = read()
     assert read_back(result) == EXPECTED
-    assert "1 hidden row like any other (row 3)" in " ".join(result.notes)
+    assert noted(result, "hidden", "(row 3)")
 
 
 def test_a_hidden_sheet_is_read_only_if_named_or_alone(book, read):
@@ -122,7 +123,7 @@ def test_the_old_format_too(tmp_path):
             sheet.write(y, x, cell, xlwt.easyxf(num_format_str="h:mm" if x == 1 else "General"))
     sheet.row(2).hidden = True
     book.save(tmp_path / "in.xls")
-    assert "1 hidden row like any other (row 3)" in " ".join(urtplan.inspect(tmp_path / "in.xls").notes)
+    assert noted(urtplan.inspect(tmp_path / "in.xls"), "hidden", "(row 3)")
     sheet.row(3).set_cell_error(2, "#REF!")
     book.save(tmp_path / "in.xls")
     with pytest.raises(urtlib.InputError, match=r"row 4: .*error #REF!"):
@@ -134,7 +135,7 @@ def test_marks_far_down_a_long_sheet(book, read, value, cause):
     for number in range(4000):
         book.active.append([number, dt.time(7), 1])
     book.active.row_dimensions[2000].hidden = True
-    assert "1 hidden row like any other (row 2000)" in " ".join(read().notes)
+    assert noted(read(), "hidden", "(row 2000)")
     book.active["C3500"] = value
     with pytest.raises(urtlib.InputError, match=f"row 3500: .*{cause}"):
         read()
@@ -166,7 +167,7 @@ def test_a_header_in_two_rows(book, read, merged):
 def test_a_total_that_was_never_calculated(book, read):
     book.active["C5"] = "=SUM(C2:C4)"
     assert read_back(read()) == EXPECTED
-    assert "1 row of formulas with no value, at the foot of the table (row 5)" in " ".join(read().notes)
+    assert noted(read(), "formulas", "(row 5)")
     book.active["B5"] = "=B4"
     with pytest.raises(urtlib.InputError, match=r"row 5: .* no saved value"):
         read()

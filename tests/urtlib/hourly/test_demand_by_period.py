@@ -6,6 +6,7 @@ import pytest
 
 import urtlib
 import urtplan
+from tests.facts import noted
 from tests.hubs import make_hub, write_hub
 from urtlib.paper import published
 
@@ -45,7 +46,7 @@ def test_many_days(tmp_path):
     path = write_hub(tmp_path, table)
     assert urtlib.match(path).how_often.days_short.tolist() == [2, 1]
     assert [choice.date for choice in urtlib.optimise(path).periods] == ["2024-03-01", "2024-03-02", "2024-03-02"]
-    assert "We take the most crowded, 2024-03-02" in " ".join(urtplan.plan(path).notes)
+    assert urtplan.plan(path).services[0].hub.dates == ["2024-03-02"]
 
 
 def test_a_grade_says_on_which_side_it_is_poor():
@@ -61,5 +62,5 @@ def test_optimise_leaves_out_the_hours_in_which_no_service_runs():
     hub = replace(hub, departures={"Line 1": np.arange(28_800, 32_400, 600)})
     result = urtlib.optimise(hub)
     assert [choice.start_s for choice in result.periods] == [28_800]
-    assert "Left out 10:00–11:00, when no service runs" in " ".join(result.notes)
+    assert noted(result, "10:00–11:00", "--period")
     assert [choice.start_s for choice in urtlib.optimise(hub, period="10:00").periods] == [36_000]

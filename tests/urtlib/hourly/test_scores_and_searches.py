@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import urtlib
+from tests.facts import figures
 from tests.hubs import make_hub
 from urthub.model.scenario import Genetic
 from urtlib import method
@@ -154,8 +155,8 @@ def test_limits_that_cannot_be_met_are_named():
 
     assert (best(11).feasible, best(11).trains) == (True, 11)
     assert (best(10).feasible, best(10).services[0].headway_s) == (False, 328)  # the shortest headway with ten trains
-    assert "on a platform that holds 1,000" in best(10).limits[0]
-    assert "trains, over the limit of 5" in best(5).limits[0]
+    assert figures(best(10).limits[0])[-2:] == [f"{best(10).services[0].peak_platform:,.0f}", "1,000"]
+    assert figures(best(5).limits[0])[-2:] == ["8", "5"]  # the longest headway, 420 s, gives 8 trains
 
 
 def test_fewest_trains_and_the_lean_plan_by_hand():

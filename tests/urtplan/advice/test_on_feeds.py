@@ -11,6 +11,7 @@ import urtlib
 import urtplan
 from benchmarks.cases import helsinki, luz, millbrae
 from tests import feeds
+from tests.facts import figures, noted
 from tests.feeds import is_unchanged, load, metro, trip
 from tests.hubs import CERTAIN, write_hub
 from tests.urtplan.export.test_gtfs import errors
@@ -75,7 +76,7 @@ def test_with_counts_by_period_trains_take_the_free_places_where_even_gaps_would
     line = {"headway_s": None, "gtfs": "feed", "stops": ["m"], "train_capacity": 250}
     answer = urtplan.answer(write_hub(tmp_path, "period,pax\n7:00-8:00,4000", CERTAIN | {"date": feeds.DATE}, [line]))
     assert (answer.extra_trains, answer.to_dict()["new_conflicts"]) == (6, 0)
-    assert answer.notes[0].startswith("The metro still lacks places or overflows too often between 07:00 and 08:00")
+    assert (answer.advice.still_short_s, figures(answer.notes[0])) == ([7 * 3600], ["07:00", "08:00"])
 
 
 def test_on_a_full_line_the_feed_is_unchanged_and_the_gates_are_named(tmp_path):
@@ -83,8 +84,9 @@ def test_on_a_full_line_the_feed_is_unchanged_and_the_gates_are_named(tmp_path):
     hub = busy(tmp_path, 400, others, train_capacity=250, platform_capacity=500)
     answer = urtplan.answer(hub, output=tmp_path / "out")
     assert (answer.changes, is_unchanged(tmp_path / "out", tmp_path / "feed")) == ([], True)
-    assert "hold passengers at the gates as needed between 07:00 and 09:00, up to 650 at once" in answer.summary
-    assert "no further train that would help fits in" in " ".join(answer.notes)
+    assert figures(answer.summary)[-3:] == ["07:00", "09:00", "650"]  # when to hold people at the gates, and how many
+    assert 7 * 3600 in answer.advice.still_short_s
+    assert not noted(answer, "--extra-trains")
 
 
 def test_coupled_trips_are_changed_and_copied_together(tmp_path):

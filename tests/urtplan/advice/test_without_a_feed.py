@@ -12,8 +12,10 @@ import urtlib
 import urtplan
 from benchmarks.answer import evenly_added
 from benchmarks.cases import tutorial
+from tests.facts import figures, gives, noted
 from tests.hubs import CERTAIN, make_hub, random_trains, write_hub
-from urtplan.simulation.judge_a_change import thinned_hours_s
+from urtplan.simulation import wording
+from urtplan.simulation.judge_a_change import Objection, Reason, thinned_hours_s
 
 EIGHT = 8 * 3600
 STEADY = CERTAIN | {"walk_spread_s": 600}
@@ -34,7 +36,7 @@ def test_a_metro_that_copes_is_left_alone():
     answer = urtplan.answer(steady(100))
     today, advised = timetables(answer)
     assert (answer.changes, answer.extra_trains, answer.balance.net_h.mean) == ([], 0, 0)
-    assert answer.summary.startswith("Keep today's timetable.")
+    assert answer.table.run.tolist() == ["today's"]
     assert advised["departures_s"].tolist() == today["departures_s"].tolist()
 
 
@@ -44,7 +46,8 @@ def test_a_longer_dwell_comes_first_and_is_counted_in_the_trip_the_vehicles_and_
     today, advised = timetables(answer)
     assert answer.changes == ["dwell"]
     assert advised["dwells_s"].tolist() == [30, *[45] * 6, 30, 30, 30]
-    assert "makes a trip up to 15 s longer" in answer.summary
+    assert answer.advice.draft.longer_s.max() == 15
+    assert figures(answer.summary)[:4] == ["45", "08:00", "09:00", "15"]
     assert (today["vehicles"], advised["vehicles"]) == (6, 7)
     left_today, left_as_advised = 150 * (1 + 2 + 3 + 4 + 5 + 6) + 650, 150  # the train of 09:00 keeps its dwell
     assert answer.balance.hub_h.mean == pytest.approx((left_today - left_as_advised) * 600 / 3600)
@@ -63,7 +66,8 @@ def test_a_dwell_that_costs_riders_on_board_more_than_it_saves_is_dropped():
     crowded_trains = {"train_capacity": 1e6, "load_on_arrival": 0.9}
     answer = urtplan.answer(steady(260, crowded_trains), extra_trains=0)
     assert "dwell" not in answer.changes
-    assert "A longer dwell was tried and dropped, since it lengthens the waiting." in answer.notes
+    assert answer.advice.dropped["dwell"] == Objection(Reason.MORE_WAITING)
+    assert noted(answer, "dwell", wording.fault(answer.advice.dropped["dwell"]))
 
 
 def test_trains_that_find_the_metro_closed_are_reported_and_not_planned_for():
@@ -71,7 +75,7 @@ def test_trains_that_find_the_metro_closed_are_reported_and_not_planned_for():
     morning_and_noon_s = np.concatenate([np.arange(EIGHT, 9 * 3600, 600), np.arange(12 * 3600, 13 * 3600, 600)])
     answer = urtplan.answer(replace(hub, departures={"Line 1": morning_and_noon_s}))
     assert answer.changes == []
-    assert "15,000 transfers from 3 trains find their service closed" in answer.notes[0]
+    assert figures(answer.notes[0])[:2] == ["15,000", "3"]
     assert pickle.loads(pickle.dumps(answer)).summary == answer.summary
 
 
@@ -93,10 +97,9 @@ def test_a_limit_on_trains_is_kept_and_the_gates_do_the_rest(myhub):
     limited, free = urtplan.answer(myhub, extra_trains=3), urtplan.answer(myhub)
     assert limited.extra_trains == 3
     assert limited.risk_by_trains.equals(free.risk_by_trains.head(4))
-    assert limited.notes[0].startswith(
-        "The metro still lacks places or overflows too often between 08:00 and 09:00, since --extra"
-    )
-    assert "at the gates as needed between 08:00 and " in limited.summary
+    assert limited.advice.still_short_s == [EIGHT]
+    assert gives(limited.notes[0], "08:00", "09:00", "--extra-trains")
+    assert limited.risk_by_hour.query("held_outside > 0").start_s.min() == EIGHT
     assert (
         urtplan.answer(myhub, risk=0.6).extra_trains < free.extra_trains < urtplan.answer(myhub, risk=0.05).extra_trains
     )
@@ -120,7 +123,7 @@ def test_counts_by_period_get_the_lean_plan_in_each_short_period_and_no_other_ch
 def test_those_who_come_before_the_first_train_of_a_period_are_reported():
     hub = make_hub([(EIGHT, EIGHT + 3600, 6000)], CERTAIN)
     answer = urtplan.answer(replace(hub, departures={"Line 1": EIGHT + np.arange(2400, 7201, 600)}))
-    assert "4,000 transfers from 1 period find their service closed" in " ".join(answer.notes)
+    assert noted(answer, "4,000", 1)
 
 
 def test_todays_trains_stay_nearest_to_their_times():

@@ -11,6 +11,7 @@ import urtlib
 import urtplan
 from tests import feeds
 from tests.counts import TRUTH, faint, gates, learned_days, timetable, write_gates
+from tests.facts import figures, noted, warned
 from tests.hubs import make_hub, write_hub
 from urthub.model import clock
 from urtlib import cli
@@ -51,14 +52,14 @@ def test_another_stations_trains_get_no_values(seed):
         None,
         None,
     )
-    assert "do not follow the timetable" in content["summary"]
+    assert not content["too_coarse"]
 
 
 @pytest.mark.parametrize("made", [{"period_s": 3600}, {"period_s": 1800}, {"period_s": 900, "spread_s": 20}])
 def test_counts_that_are_too_coarse_get_no_values(made):
     result = urtplan.calibrate(hub_with(timetable(0), gates(timetable(0), **made)))
     assert (result.too_coarse, result.walk_spread_s) == (True, None)
-    assert "too coarse" in result.summary
+    assert result.summary == result.obstacle != ""
 
 
 def test_loads_by_train_and_weekday_are_learned_from_the_earlier_days_alone():
@@ -82,7 +83,7 @@ def test_one_date_is_fitted_and_nothing_is_held_out():
     result = urtplan.calibrate(hub_with(timetable(0), gates(timetable(0), days=1)))
     assert holds(result.walk_s, TRUTH["walk_s"])
     assert result.held_out_rms is None
-    assert "no later day is left to test this on" in result.summary
+    assert result.to_dict()["days"] == {"learned": 1, "judged": 0}
 
 
 def test_a_history_takes_the_delays_out_of_the_walk():
@@ -124,9 +125,9 @@ def test_the_fitted_scenario_runs_and_the_users_own_stays(tmp_path, source):
     assert options.walk_s == round(content["walk_s"] + 60)
     assert fitted.arrivals.time_s.tolist() == times_s.tolist()
     assert fitted.arrivals.passengers.mean() * options.transfer_share == pytest.approx(150, rel=0.05)
-    assert f"walk_s = {options.walk_s:.0f}" in next(note for note in fitted.notes if note.startswith("Fitted to"))
+    assert noted(fitted, f"walk_s = {options.walk_s:.0f}")
     assert fitted.has_counts == (source == "counted")
-    assert "Judged on" in urtplan.stress(fitted, start="08:00", end="09:00", days=5).summary
+    assert urtplan.stress(fitted, start="08:00", end="09:00", days=5).days == 5
 
 
 @pytest.mark.parametrize("at_the_end", ["", "[[arrivals.loads]]\npassengers_per_train = 3\n", "[arrivals.columns]\n"])
@@ -144,7 +145,7 @@ def test_comments_stay_and_assumed_becomes_fitted(tmp_path, at_the_end):
         urtplan.calibrate(scenario, output=tmp_path)
 
     write_gates(tmp_path, gates(timetable(1)))
-    assert "Nothing was written" in run("calibrate", scenario, "-o", tmp_path / "none")
+    assert noted(urtplan.calibrate(scenario, output=tmp_path / "none"), tmp_path / "none")
     assert not (tmp_path / "none").exists()
 
 
@@ -187,7 +188,7 @@ def test_regular_trains_under_regular_periods_give_no_confident_wrong_spread(see
 
 def test_a_walk_beyond_the_search_is_named():
     result = urtplan.calibrate(hub_with(timetable(0), gates(timetable(0), delays_s=1300)))
-    assert (result.walk_s, "need a walk over 1,500 s" in result.summary) == (None, True)
+    assert (result.walk_s, figures(result.obstacle)) == (None, ["1,500", "1,800"])
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -201,7 +202,7 @@ def test_an_outage_of_the_gates_is_left_out():
     is_out = (counts.date == "2025-03-04") & counts.start_s.between(8 * 3600, 14 * 3600)
     result = urtplan.calibrate(hub_with(timetable(0), counts.assign(entries=counts.entries.mask(is_out, 0))))
     assert result.entries_per_train == urtplan.calibrate(hub_with(timetable(0), counts[~is_out])).entries_per_train
-    assert "zero entries while trains come" in " ".join(result.notes)
+    assert warned(result, "2025-03-04", "08:00")
 
 
 def test_the_error_rates_of_the_test_for_a_timetable():

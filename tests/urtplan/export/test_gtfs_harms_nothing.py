@@ -8,7 +8,8 @@ import pytest
 import urtlib
 import urtplan
 from tests import feeds
-from tests.feeds import METROS, TRAINS, load, metro, notes, trip
+from tests.facts import figures, noted
+from tests.feeds import METROS, TRAINS, load, metro, trip
 from urthub.gtfs.station_timetable import Feeds
 from urthub.model import Window, clock, parse_time
 from urtplan.export.gtfs import write_feed
@@ -43,7 +44,7 @@ def test_only_the_feeds_own_tables_are_packed(tmp_path):
     result = urtplan.plan(hub, output=tmp_path / "out")
     names = {name.removesuffix(".txt") for name in zipfile.ZipFile(tmp_path / "out/gtfs.zip").namelist()}
     assert names == {"agency", "stops", "routes", "trips", "stop_times", "calendar_dates", "directions"}
-    assert "gtfs.zip: left out what is no GTFS table: budget.xlsx, rota.txt." in result.notes
+    assert noted(result, "gtfs.zip", "budget.xlsx, rota.txt")
 
 
 def test_a_night_that_is_split_across_dates_is_replaced_on_both(tmp_path):
@@ -139,14 +140,15 @@ def test_the_last_planned_train_keeps_its_distance_from_the_next(tmp_path, comma
     result = command(load(tmp_path), start="07:00", end=end, output=tmp_path / "out")
     times_s = pd.Series(map(parse_time, read_again(tmp_path)))
     assert (len(times_s), times_s.diff().min() >= 120) == (12, True)
-    assert ("the window is now" in notes(result)) == bool(moved_to)
+    assert noted(result, "07:00", "headway_range_s") == bool(moved_to)
     assert getattr(result, "planning", result).services[0].window.end_s == parse_time(moved_to or end)
 
 
 def test_the_first_planned_train_keeps_within_the_longest_headway_of_the_one_before(tmp_path):
     hub = load(tmp_path, service={"headway_range_s": [120, 720]})
     result = urtplan.plan(hub, start="07:09", end="08:00", trains=5, output=tmp_path / "out")
-    assert "the window is now 07:00–08:00" in notes(result)
+    assert list(map(clock, result.services[0].window)) == ["07:00", "08:00"]
+    assert noted(result, "07:00–08:00", "headway_range_s")
     assert pd.Series(map(parse_time, read_again(tmp_path))).diff().max() <= 720
     assert urtplan.plan(hub, start="07:19", end="08:00").services[0].window.start_s == parse_time("07:19")
 
@@ -155,4 +157,4 @@ def test_a_number_of_trains_that_fits_no_wider_window(tmp_path):
     hub = load(tmp_path, service={"headway_range_s": [120, 600]})
     result = urtplan.plan(hub, start="07:09", end="07:59", trains=5)
     assert list(map(clock, result.services[0].window)) == ["07:09", "07:58"]
-    assert "follows today's at 07:00 by more than the longest headway" in notes(result)
+    assert ["07:00", "07:00"] in [figures(note)[-2:] for note in result.caveats]  # the train before, and where to start

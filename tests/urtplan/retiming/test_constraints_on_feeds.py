@@ -13,11 +13,13 @@ import urtlib
 import urtplan
 from benchmarks.cases import helsinki, luz, millbrae, new_york
 from tests import feeds
+from tests.facts import noted
 from tests.feeds import TRAINS, is_unchanged, load, metro, notes, trip
 from tests.hubs import CERTAIN, write_feed, write_feed_hub, write_hub
 from tests.urtplan.export.test_gtfs import errors, runs
 from urthub.model import clock
 from urthub.model.line_operations import Change
+from urtplan.simulation.judge_a_change import Objection, Reason
 from urtplan.timetables.conflicts_and_fleet import check
 
 CROWD = [trip("t1", "town 7:00, hub 7:20:30")]
@@ -163,10 +165,9 @@ def test_on_a_shared_platform_both_kinds_of_rider_count_and_neither_may_lose(tmp
     assert result.service("Line 1").shifts.shift_s.tolist() == [0, 50, 0]
     assert result.balance.net_h.mean == pytest.approx((300 * 50 - 50**2) / 3600)
     assert result.if_shared.net_h.mean == pytest.approx(-2 * 50**2 / 3600)
-    assert result.summary.endswith("since the retimed one lengthens the waiting of riders who board any service.")
-    loss = f"first train of any service, the change costs {-result.if_shared.net_h.mean:,.1f} passenger-hours a day."
-    assert any(note.endswith(loss) for note in result.notes)
-    assert result.notes[0].startswith("The spreadsheets hold the retimed timetable, which is not advised")
+    assert result.objection == Objection(Reason.MORE_WAITING_IF_SHARED)
+    assert noted(result, "costs", f"{-result.if_shared.net_h.mean:,.1f}")
+    assert result.notes_on_the_files() == [result.notes[0]]
     assert is_unchanged(tmp_path / "out", tmp_path / "feed")
 
 

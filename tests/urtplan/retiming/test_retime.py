@@ -9,10 +9,13 @@ from typer.testing import CliRunner
 
 import urtlib
 import urtplan
+from tests.facts import noted
 from tests.feeds import notes
 from tests.hubs import CERTAIN, make_hub, random_trains, write_hub
 from urthub.model import clock
 from urtlib import cli
+from urtplan.simulation import wording
+from urtplan.simulation.judge_a_change import Objection, Reason
 
 WINDOW = {"start": "08:00", "end": "08:30"}
 ROOMY = {"headway_range_s": [120, 900], "doors": 100}  # a train every ten minutes
@@ -33,13 +36,13 @@ def test_the_balance_and_its_break_even_by_hand():
     assert (balance.hub_h.mean, balance.line_h, balance.net_h.mean) == pytest.approx((90, -lost_h, 90 - lost_h))
     assert balance.break_even == pytest.approx(1200 * 90 / lost_h)
     assert result.advised == "retimed"
-    assert "Judged on the scheduled day alone" in result.summary
+    assert result.judged_on == "the scheduled day alone"
 
 
 def test_with_enough_riders_elsewhere_nothing_moves():
     result = urtplan.retime(one_crowd(line_riders_per_hour=500_000), **WINDOW)
     assert (result.shifts.shift_s.any(), result.advised) == (False, "current")
-    assert result.summary.endswith("keep today's timetable.")
+    assert result.objection == Objection(Reason.NO_CLEAR_GAIN)
 
 
 def observed(earlier_s, later_s):
@@ -54,7 +57,8 @@ def test_it_learns_from_the_earlier_days_and_is_judged_on_the_later():
     assert (same.judged_on, same.advised) == ("6 observed days", "retimed")
     assert same.balance.hub_h.mean == pytest.approx(600 * 500 / 3600)
     assert changed.balance.hub_h.mean == pytest.approx(-600 * 100 / 3600)
-    assert changed.summary.endswith("Keep today's timetable, since the retimed one lengthens the waiting.")
+    assert (changed.advised, changed.objection) == ("current", Objection(Reason.MORE_WAITING))
+    assert wording.fault(changed.objection) in changed.summary
 
 
 def test_on_sampled_days_it_allows_for_delays_and_gains_less():
@@ -70,7 +74,8 @@ def test_trips_outside_the_window_stay_and_a_table_keeps_its_names(tmp_path):
     scenario = write_hub(tmp_path, "time,pax\n8:11,500\n8:21,500\n8:41,500\n", CERTAIN, [service])
     result = urtplan.retime(scenario, start="08:05", end="08:45", output=tmp_path / "out")
     assert list(map(clock, result.services[0].retimed.departures_s)) == ["08:10", "08:21", "08:30", "08:40"]
-    assert "To count the vehicles that Line 1 would need, set cycle_s" in notes(result)
+    assert result.services[0].retimed.vehicles is None
+    assert noted(result, "Line 1", "cycle_s")
     written = pd.read_csv(tmp_path / "out/shifts.csv")
     assert (written.trip_id.tolist(), written.shift_s.tolist()) == (["'=1", "'=2", "'=3", "'=4"], [0, 60, 0, 0])
     files = {path.name for path in (tmp_path / "out").glob("[!.]*")}
@@ -130,12 +135,12 @@ def test_shifts_that_overfill_the_platform_are_not_advised(capacity, more_held, 
     (service,) = result.services
     assert (service.current.peak_platform, service.retimed.peak_platform) == pytest.approx((400, 700))
     assert (service.more_held.mean, result.advised) == (more_held, advised)
-    assert ("makes a platform overflow more" in result.summary) == bool(more_held)
-    assert "today's trains are assumed to leave every headway_s from 08:00" in notes(result)
+    assert result.objection == (Objection(Reason.MORE_OVERFLOW) if more_held else None)
+    assert noted(result, "headway_s", "08:00")
 
 
 def test_a_gain_within_the_luck_of_the_days_is_not_advised():
     history = pd.DataFrame({"date": DATES, "time_s": 29_460, "delay_s": [40] * 7 + [-70] * 4 + [40]})
     result = urtplan.retime(one_crowd({"load_cv": 0, "transfer_share_cv": 0}).with_history(history), **WINDOW)
     assert result.balance.net_h.low < 0 < result.balance.net_h.mean
-    assert result.summary.endswith("Keep today's timetable, since the retimed one brings no clear gain.")
+    assert (result.advised, result.objection) == ("current", Objection(Reason.NO_CLEAR_GAIN))

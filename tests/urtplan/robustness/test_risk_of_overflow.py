@@ -6,6 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 import urtplan
+from tests.facts import figures
 from tests.hubs import CERTAIN, make_hub, random_trains, write_hub
 from urtlib import cli
 
@@ -37,17 +38,12 @@ def test_a_bad_day_is_the_nineteenth_of_twenty():
     risk = line.risk()
     assert risk.hours[["chance_overflow", "held_outside"]].to_numpy().tolist() == [[0, 0], [0.5, 90], [0, 0]]
     assert risk.chance_overflow == line.estimate(risk.timetable, "chance_overflow").mean
-    assert "overflows at some time on 50% of days. On a bad day (1 in 20), hold passengers" in result.summary
-    assert "at the gates as needed between 09:00 and 10:00, up to 90 at once." in result.summary
-    assert "10:00, up to 90 at once. More trains cannot cure this: however many run, 90 passengers" in line.warning
+    assert figures(result.summary)[-6:] == ["50%", "1", "20", "09:00", "10:00", "90"]
+    assert figures(line.warning)[-2:] == ["90", "90"]  # as advised, and however many trains run
     assert line.risk_by_trains.iloc[-1][["trains", "held_outside"]].tolist() == [90, 90]
 
     few = urtplan.stress(hub.with_history(pd.concat([quiet[30:], busy[30:]])), **WINDOW)
-    assert (
-        "On the worst of 5 test days, hold passengers at the gates as needed between 09:00 and 10:00, up to 100"
-        in few.summary
-    )
-    assert "a bad day means the worst of those 5." in " ".join(few.notes)
+    assert figures(few.summary)[-4:] == ["5", "09:00", "10:00", "100"]  # a bad day is the worst of the five
 
 
 def test_more_trains_against_a_steady_flow():
@@ -56,7 +52,7 @@ def test_more_trains_against_a_steady_flow():
     risks = result.risk_by_trains
     assert (risks.trains.min(), risks.trains.max()) == (18, 90)
     assert risks.held_outside.to_numpy() == pytest.approx(np.maximum(10_800 / risks.trains - 400, 0), abs=1)
-    assert f"With {risks.trains[risks.trains >= 27].min()} evenly spaced trains" in result.services[0].warning
+    assert figures(result.services[0].warning)[-1] == str(risks.trains[risks.trains >= 27].min())
 
 
 def test_the_command_prints_and_exports_the_risk(tmp_path):
@@ -69,4 +65,4 @@ def test_the_command_prints_and_exports_the_risk(tmp_path):
     by_hour = pd.DataFrame(content[content["advised"]]["by_hour"])
     assert pd.read_csv(tmp_path / "out/risk-by-hour.csv").held_outside.tolist() == by_hour.held_outside.tolist()
     assert len(pd.read_csv(tmp_path / "out/risk-by-trains.csv")) == len(content["risk_by_trains"])
-    assert "overflows on none" in urtplan.stress(write_hub(tmp_path), days=100).summary
+    assert urtplan.stress(write_hub(tmp_path), days=100).services[0].risk().chance_overflow == 0

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import urtplan
+from tests.facts import figures
 from tests.feeds import TRAINS, is_unchanged, load, metro, trip
 from tests.hubs import CERTAIN, make_hub
-from urtplan.simulation import judge_a_change
+from urtplan.simulation import judge_a_change, wording
 from urtplan.simulation.judge_a_change import Objection, Reason, thinned_hours_s
 
 EIGHT = 8 * 3600
@@ -36,7 +37,12 @@ def test_one_headway_all_day_is_not_advised_where_it_thins_the_rush_hour():
     assert result.services[0].advised == "current"
     thinned = Objection(Reason.FEWER_TRAINS, hour_s=EIGHT)
     assert result.services[0].objection == result.planning.services[0].objection == thinned
-    assert "Do not run it, since it runs fewer trains than today between 08:00 and 09:00." in result.planning.summary
+    assert figures(result.planning.warning) == ["08:00", "09:00"]
+    assert result.planning.warning in result.planning.summary
+
+
+def test_each_reason_has_words_of_its_own():
+    assert len({wording.fault(Objection(reason)) for reason in Reason}) == len(Reason)
 
 
 @pytest.mark.parametrize(("last_minute", "thinned"), [(59, []), (61, []), (63, [EIGHT])])

@@ -7,6 +7,7 @@ import pytest
 import urtlib
 import urtplan
 from tests import simulation
+from tests.facts import figures, noted
 from tests.hubs import make_hub
 
 START = 8 * 3600
@@ -34,7 +35,7 @@ def test_each_trains_own_habit_is_learned():
     (line,) = result.services
     assert line.estimate("robust").mean == pytest.approx(ideal_s, rel=0.02)
     assert line.estimate("best").mean > 2 * ideal_s
-    assert result.summary.startswith("Judged on 7 observed days, the timetable fitted to late trains does best")
+    assert (line.advised, line.judged_on) == ("robust", "7 observed days")
     content = result.to_dict()
     assert content["days"] == {"learned": 6, "judged": 7}
     assert content["services"][0]["best"]["promised_wait_s"] == result.planning.services[0].best.mean_wait_s
@@ -71,11 +72,11 @@ def test_a_history_must_fit_the_timetable():
     with pytest.raises(urtlib.InputError, match=r"does not fit the timetable.* 0 of the timetable's 7 trains"):
         stressed(rows.assign(time_s=rows.time_s + 420))
     partial = stressed(rows[rows.time_s != DUE_S[0]])
-    assert "The history lacks 1 train (08:05), assumed to run on time." in partial.notes
+    assert noted(partial, 1, "08:05")
     punctual = stressed(rows.assign(delay_s=rows.delay_s.mask(rows.time_s == DUE_S[0], 0)))
     assert partial.services[0].estimate("even") == pytest.approx(punctual.services[0].estimate("even"))
     changed = stressed(rows.assign(time_s=rows.time_s + 420 * rows.date.isin(DATES[6:])))
-    assert "100% of trains are not in the timetable" in " ".join(changed.notes)
+    assert noted(changed, "100%")
 
 
 def test_a_day_without_passengers_has_no_wait_to_count():
@@ -85,20 +86,18 @@ def test_a_day_without_passengers_has_no_wait_to_count():
     after_hours = blank.mask(rows.date == DATES[-2], 10_000)
     result = stressed(rows.assign(delay_s=after_hours))
     assert result.services[0].estimate("even").mean == pytest.approx(waits_s[:-2].mean())
-    assert "Left out 1 date on which no train came (2025-03-19)." in result.notes
+    assert ["1", "2025-03-19"] in map(figures, result.notes)
     with pytest.raises(urtlib.InputError, match="no actual time on 7 dates"):
         stressed(rows.assign(delay_s=rows.delay_s.mask(rows.date.isin(DATES[6:]))))
     cut_short = stressed(rows[rows.date.isin(DATES[:6]) | (rows.time_s < DUE_S[4])])
-    assert "The test days list only 57% of the timetable's trains" in " ".join(cut_short.notes)
+    assert noted(cut_short, "57%")
 
 
 def test_the_day_that_is_planned_for_is_never_a_judged_one():
     rows = history()
     loads = rows.date.map({DATES[2]: 5000, DATES[9]: 9000}).fillna(200)
     hub = HUB.with_arrivals(rows.assign(train="", end_s=rows.time_s, passengers=loads)).with_history(rows)
-    assert f"the most crowded of those that are not kept for testing, {DATES[2]}" in " ".join(
-        urtplan.plan(hub, **WINDOW).notes
-    )
+    assert urtplan.plan(hub, **WINDOW).services[0].hub.dates == [DATES[2]]
 
 
 @pytest.mark.parametrize(("moved_s", "named"), [(-60, False), (180, False), (1500, True)])

@@ -5,7 +5,8 @@ import pytest
 
 import urtplan
 from tests import feeds
-from tests.feeds import TRAINS, load, metro, notes, trip
+from tests.facts import gives, noted
+from tests.feeds import TRAINS, load, metro, trip
 from tests.hubs import CERTAIN, make_hub
 from urthub.model.line_operations import Change
 from urtplan.timetables.conflicts_and_fleet import check, vehicles_for_cycle
@@ -67,7 +68,7 @@ def test_plan_names_the_vehicles_and_conflicts_of_a_feed(tmp_path):
     rows = result.table.set_index("timetable")
     assert (rows.vehicles["current"], rows.new_conflicts["current"], rows.new_conflicts["even"]) == (2, 0, 1)
     assert rows.vehicles["even"] == 6  # the four added trains never come back
-    assert f"fitted to the schedule needs {rows.vehicles['best']} vehicles (today 2)" in result.summary
+    assert gives(result.summary, rows.vehicles["best"], 2)
     assert result.to_dict()["services"][0]["even"]["new_conflicts"] == 1
     first, second = result._repr_html_().split("<table>")[1:]  # one table would not fit the page
     assert "Mean wait (s)" in first
@@ -82,7 +83,7 @@ def test_without_a_feed_the_round_trip_counts_vehicles(command):
     assert "vehicles (today 3)." in run(cycle_s=1800).summary
     unchecked = run()
     assert "vehicle" not in unchecked.summary
-    assert "To count the vehicles that Line 1 would need" in notes(unchecked)
+    assert noted(unchecked, "Line 1", "cycle_s")
 
 
 def test_at_its_break_even_a_plans_gain_is_gone():
@@ -94,7 +95,7 @@ def test_at_its_break_even_a_plans_gain_is_gone():
         replayed = urtplan.replay(crowded, start="08:00", departures=timetable.departures_s, dwell_s=60)
         totals_h.append(replayed.mean_wait_s * replayed.passengers / 3600 + replayed.riders_wait_h)
     assert totals_h[0] == pytest.approx(totals_h[1])
-    assert "beats even spacing, unless more than" in planned.summary
+    assert planned.when_late.beats_even
 
 
 def test_init_assumes_riders_elsewhere_and_a_stored_scenario_has_none(tmp_path):

@@ -8,6 +8,7 @@ import pytest
 import urtlib
 import urtplan
 from benchmarks.cases import hongqiao_2016, south_station
+from tests.facts import figures
 from tests.hubs import make_hub, random_trains
 from urthub.model import clock
 from urtplan.timetables import timetable_search
@@ -116,7 +117,7 @@ def test_an_impossible_request_gives_the_range_and_a_default_moves_into_it():
             urtplan.plan(start="18:00", end="19:00", trains=trains)
     moved = urtplan.plan(start="18:00", end="19:00")
     assert len(moved.services[0].best.departures_s) == 9
-    assert "not today's number" in moved.caveats[0]
+    assert figures(moved.caveats[0])[-3:] == ["9", "30", "9"]  # the numbers that fit, and the one that was taken
 
 
 def test_a_search_past_the_limit_is_refused():
