@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := _build/lowest
 
-.PHONY: book lab samples test lint lowest baselines mutations benchmarks
+.PHONY: book lab samples test quick lint lowest baselines mutations benchmarks
 
 book: .venv/.book
 	$(BIN)/urt book $(SCENARIO)
@@ -16,6 +16,9 @@ samples: .venv/.samples
 
 test: .venv/.dev
 	$(BIN)/pytest -n 2 --dist loadscope
+
+quick: .venv/.dev
+	$(BIN)/pytest -q -n 2 -m "not slow"
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

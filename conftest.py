@@ -1,4 +1,4 @@
-"""nbval checks the notebook on real days where its data are at hand, and skips it elsewhere."""
+"""Skip the notebook on real days without its data, and mark notebooks and tests on real files as slow."""
 
 import os
 from pathlib import Path
@@ -17,7 +17,10 @@ def pytest_configure() -> None:
 
 
 def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
-    if find_samples() is None:
-        for item in items:
-            if item.path == REAL_DAYS:
-                item.add_marker(pytest.mark.skip(reason=HOW_TO_GET_THEM))
+    lacks_the_samples = find_samples() is None
+    for item in items:
+        if item.path == REAL_DAYS and lacks_the_samples:
+            item.add_marker(pytest.mark.skip(reason=HOW_TO_GET_THEM))
+        reads_samples = {"samples", "downloaded_samples"} & set(getattr(item, "fixturenames", ()))
+        if item.path.suffix == ".ipynb" or reads_samples:
+            item.add_marker(pytest.mark.slow)

@@ -67,6 +67,7 @@ def assert_checked(function, argument):
             function(**{argument: value})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("function", "argument"), ARGUMENTS)
 def test_a_functions_argument(function, argument):
     assert_checked(partial(call, function), argument)

@@ -40,6 +40,7 @@ def results(request):
     return {type(result).__name__: result for result in found}
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_result_has_a_table_json_and_a_figure(results, kind):

@@ -16,6 +16,8 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v7
+        with:
+          fetch-depth: 0 # the test of old pickles runs the earlier releases
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"

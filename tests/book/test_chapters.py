@@ -19,7 +19,10 @@ OF_THE_PAPER = ["08-ledger", "paper-claims", "paper-inputs", "paper-readings"]
 CHAPTERS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.py")) if path.stem not in OF_THE_PAPER]
 CHAPTERS.remove("real-days")  # no hub changes it
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning", "error::FutureWarning")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning", "error::FutureWarning"),
+]
 
 
 def read_book(scenario, without=()):

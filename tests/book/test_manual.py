@@ -20,6 +20,7 @@ def page(name):
     return (ROOT / "book" / f"{name}.md").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["own-hub", "gtfs", "scenario", "reading", "records", "commands"])
 def test_examples(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -18,6 +18,8 @@ from urthub.scenario_file import ROOT
 from urtplan.book.build import read_chapter
 from urtplan.book.pages import as_page
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def plotted(tmp_path_factory):

@@ -20,6 +20,8 @@ from urtplan.book.build import execute_chapter
 HUB = "<b>Nord</b> $5 & $6 {{x}} _a_ `b`"
 LINE = "=二号线 </script><i>$x^$</i> | -- [a](b)"
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def scenario(tmp_path_factory):

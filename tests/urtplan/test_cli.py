@@ -36,6 +36,7 @@ def test_five_notes_are_printed_and_one_that_holds_for_several_services_is_given
     assert all(note.split(": ", 1)[-1] in every for note in stored)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["inspect", "match", "optimise", "plan", "stress", "retime", "answer"])
 @pytest.mark.parametrize("services", [1, 5])
 def test_a_conclusion_has_at_most_120_words(urt, tmp_path, command, services):
@@ -148,6 +149,7 @@ def test_help_loads_no_heavy_library():
     assert {"Usage:", "typer", "numpy", "pandas", "pydantic", "matplotlib"} & set(printed) == {"Usage:", "typer"}
 
 
+@pytest.mark.slow
 def test_workers_import_nothing_from_the_working_folder(tmp_path):
     table = "date,time,passengers\n" + "".join(f"2025-03-{day:02d},8:10,9000\n" for day in range(1, 32))
     scenario = write_hub(tmp_path, table)

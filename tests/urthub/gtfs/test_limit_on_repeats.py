@@ -15,6 +15,7 @@ HEADER = "trip_id,start_time,end_time,headway_secs"
 REFUSAL = r"feed, frequencies\.txt: .* row 3 makes the most\. The limit is 200,000 repeats and 2,000,000 .* Correct"
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("read", [load, init])
 @pytest.mark.parametrize(

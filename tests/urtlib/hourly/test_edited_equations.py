@@ -91,6 +91,7 @@ def test_the_papers_own_fitness_is_always_searched_by_the_quick_proof(monkeypatc
     assert (urtlib.optimise(hub, period="0:00").periods[0].gap, len(proofs)) == (0, 1)
 
 
+@pytest.mark.slow
 def test_an_edit_to_the_source_reaches_the_command_line(tmp_path):
     for folder in ("urthub", "urtlib", "urtplan", "data"):
         shutil.copytree(ROOT / folder, tmp_path / folder)

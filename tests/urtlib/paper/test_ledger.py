@@ -111,6 +111,7 @@ def test_the_ledgers_reason_about_the_initial_fitness_is_true():
         assert abs(objectives + given.stranding_weight * left_behind - row.fitness) > 0.5
 
 
+@pytest.mark.slow
 def test_changing_one_published_input_fails_verify_and_nbval(tmp_path):
     for folder in ("urthub", "urtlib", "urtplan", "data", "notebooks"):
         shutil.copytree(ROOT / folder, tmp_path / folder)

@@ -28,6 +28,7 @@ def test_the_other_calibration_fits_as_well_and_has_no_overflow():
     assert other.peak_platform < published.inputs().platform_capacity < ours.peak_platform
 
 
+@pytest.mark.slow
 def test_the_books_loop_over_trains_agrees_whichever_lines_a_reader_changes():
     sources = [cell.source for cell in code_cells(ROOT / "notebooks" / "paper-readings.py")]
     last = next(n for n, source in enumerate(sources) if "assert np.allclose(by_hand" in source)
@@ -54,6 +55,7 @@ def test_what_the_table_of_deviations_says_in_words(example):
         assert 3600 % headway_s + dwell_s <= headway_s  # Eq. 22 holds for the last train that we count
 
 
+@pytest.mark.slow
 def test_the_ledgers_reasons_about_readings_are_true():
     sweep, initial = urtlib.paper_readings(), published.table(11).iloc[0]
     assert max(urtlib.paper_score(*plan, "literal").stranded for plan in PLANS) == 0

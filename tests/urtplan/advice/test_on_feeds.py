@@ -109,6 +109,7 @@ def too_close(trips):
     return pairs
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_on_random_lines_there_is_no_new_conflict_no_train_is_dropped_and_nothing_is_clearly_worse(tmp_path, seed):
     scenario = random_line(tmp_path, seed, [300, 900, 1800][seed % 3], platform_capacity=400)

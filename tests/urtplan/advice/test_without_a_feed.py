@@ -84,6 +84,7 @@ def myhub(tmp_path_factory):
     return urtlib.load(tutorial(tmp_path_factory.mktemp("tutorial")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "most"), [("tutorial", 12), ("hongqiao-synthetic", 125)])
 def test_trains_added_where_needed_are_at_most_half_of_those_added_evenly(myhub, name, most):
     hub = myhub if name == "tutorial" else urtlib.load(name)
@@ -93,6 +94,7 @@ def test_trains_added_where_needed_are_at_most_half_of_those_added_evenly(myhub,
     assert answer.risk_by_hour.chance_overflow.mean() < 0.2
 
 
+@pytest.mark.slow
 def test_a_limit_on_trains_is_kept_and_the_gates_do_the_rest(myhub):
     limited, free = urtplan.answer(myhub, extra_trains=3), urtplan.answer(myhub)
     assert limited.extra_trains == 3
@@ -133,6 +135,7 @@ def test_todays_trains_stay_nearest_to_their_times():
     assert answer.shifts.query("not is_added").shift_s.abs().max() < 450
 
 
+@pytest.mark.slow
 def test_the_released_studies_are_computed_only_on_demand(myhub, tmp_path):
     answer = urtplan.answer(myhub, seed=1, output=tmp_path)
     copy = dataclasses.replace(answer, notes=())
@@ -182,6 +185,7 @@ def random_hub(seed):
     return hub
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_on_random_hubs_no_train_is_dropped_and_nothing_is_clearly_worse(seed):
     hub = random_hub(seed)

@@ -26,6 +26,7 @@ def holds(estimate, value):
     return estimate.low <= value <= estimate.high
 
 
+@pytest.mark.slow
 def test_known_values_come_back_inside_their_intervals():
     inside, widths = [], []
     for seed in range(20):
@@ -130,6 +131,7 @@ def test_the_fitted_scenario_runs_and_the_users_own_stays(tmp_path, source):
     assert urtplan.stress(fitted, start="08:00", end="09:00", days=5).days == 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("at_the_end", ["", "[[arrivals.loads]]\npassengers_per_train = 3\n", "[arrivals.columns]\n"])
 def test_comments_stay_and_assumed_becomes_fitted(tmp_path, at_the_end):
     write_gates(tmp_path, gates(timetable(0)))
@@ -205,6 +207,7 @@ def test_an_outage_of_the_gates_is_left_out():
     assert warned(result, "2025-03-04", "08:00")
 
 
+@pytest.mark.slow
 def test_the_error_rates_of_the_test_for_a_timetable():
     """A seeded part of `benchmarks.calibration`: faint trains with a wide spread, among bumps that recur daily."""
     true, wrong = [], []

@@ -40,6 +40,7 @@ def check_reading_back(hub, planning, written):
         assert after.tolist() == sorted([*kept, *planned.best.departures_s])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("start", "end", "trains"), [("08:15", "09:15", 3), ("08:15", "08:50", 9), ("10:00", "10:30", 2), (None, None, 6)]
 )

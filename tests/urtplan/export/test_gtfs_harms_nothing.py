@@ -132,6 +132,7 @@ def test_rows_that_name_a_replaced_trip_follow_it_or_are_reported(tmp_path):
     assert "(row 2" in export(hub, "07:20", "07:41", "07:50", "08:00", "08:10")  # m5 is removed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [urtplan.plan, urtplan.stress])
 @pytest.mark.parametrize(
     ("end", "moved_to"), [("07:59:50", "08:00"), ("07:58:01", "08:00"), ("07:58", ""), ("08:00", "")]

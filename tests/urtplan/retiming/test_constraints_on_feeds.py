@@ -81,6 +81,7 @@ def test_a_timed_transfer_holds_and_follows_the_trip(tmp_path):
     assert (added.from_trip_id[:5], added.to_trip_id) == ("b-urt", "onward")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("row", "onward", "shift_s"),
     [
@@ -197,6 +198,7 @@ def calls_by_trip(rows):
     return {name.split("-urt")[0]: by_id[name] for name in sorted(by_id)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_random_lines_keep_every_rule(tmp_path, seed):
     result = urtplan.retime(random_line(tmp_path, seed), output=tmp_path / "out")

@@ -93,12 +93,14 @@ def retimed_h(hub):
     return waiting_h(hub, service.retimed.departures_s), result.gap
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_with_room_for_all_it_equals_brute_force(seed):
     hub = random_case(seed, 6, places=10_000)
     assert retimed_h(hub) == (pytest.approx(brute_force_h(hub)), 0)
 
 
+@pytest.mark.slow
 def test_with_full_trains_the_gap_bounds_what_is_missed():
     gaps, missed = [], []
     for seed in range(30):
@@ -111,6 +113,7 @@ def test_with_full_trains_the_gap_bounds_what_is_missed():
     assert np.isclose(missed, 0).sum() >= 29
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_a_long_day_keeps_every_rule_and_is_never_worse(seed):
     hub = random_case(seed, 40, places=[150, 250, 400, 10_000][seed // 2 % 4])

@@ -16,6 +16,7 @@ from urtplan.simulation.sampled_days import sampled_days
 START = 8 * 3600
 
 
+@pytest.mark.slow
 def test_intervals_cover_a_closed_form():
     # One trainload, late by an exponential time with mean m, meets a train every h seconds. It waits
     # h / (1 - exp(-h / m)) - m on average; the small train, second of all, is its train with chance q (1 - q).

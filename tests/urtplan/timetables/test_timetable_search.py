@@ -71,6 +71,7 @@ def scorer(hub, length):
     return score
 
 
+@pytest.mark.slow
 def test_brute_force(monkeypatch):
     monkeypatch.setattr(timetable_search, "_BATCH", 40)
     binding = full = 0
