@@ -60,6 +60,7 @@ def test_every_result_has_a_table_json_and_a_figure(results, kind):
     plt.close("all")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_result_is_whole_after_replace_and_after_pickling(results, kind):
     result = results[kind]

@@ -35,6 +35,7 @@ for name in {}:
     assert "import of urtplan halted" in run.stderr  # the last chapter does need the toolkit, so the block works
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("package", "others"), [("urthub", ["urtlib", "urtplan"]), ("urtlib", ["urtplan"])])
 def test_every_module_imports_without_the_packages_above_it(package, others):
     code = f"""

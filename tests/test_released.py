@@ -109,6 +109,7 @@ def test_nothing_released_is_gone(part):
     assert set(RECORD[part.__name__]) - part() == set()
 
 
+@pytest.mark.slow
 def test_every_class_and_member_in_a_released_manual_is_at_its_path_in_a_fresh_program():
     code = """
 import dataclasses, sys, urtlib

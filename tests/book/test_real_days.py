@@ -42,7 +42,7 @@ def assumed():
     """The names that the cells of assumed values define."""
     names = {}
     for source in CODE:
-        if source.startswith("assumed_") and "urtlib" not in source:
+        if source.startswith("assumed_") and "urtlib" not in source and "urtplan" not in source:
             exec(source, names)
     return names
 

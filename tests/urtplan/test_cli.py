@@ -55,6 +55,7 @@ def test_a_conclusion_has_at_most_120_words(urt, tmp_path, command, services):
 PEAK = ("--from", "18:00", "--to", "19:00")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "path", "keys"),
     [

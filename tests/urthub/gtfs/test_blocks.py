@@ -35,6 +35,7 @@ def test_an_impossible_block_is_read_as_no_block(tmp_path):
     assert warned(wrong, 1, "b0")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [urtplan.retime, urtplan.answer, urtplan.plan])
 def test_the_note_comes_first(tmp_path, command):
     result = command(load(tmp_path, [*TRAINS, *shuttle(block_id="b0")]))

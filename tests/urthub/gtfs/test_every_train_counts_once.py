@@ -11,6 +11,8 @@ from tests.facts import noted
 from tests.feeds import METROS, TRAINS, init, load, metro, notes, trip
 from tests.hubs import MONDAY, read_back, trains, write_feed, write_feed_hub
 
+pytestmark = pytest.mark.slow  # each test writes a feed and reads it again
+
 BASE = [*TRAINS, *METROS]
 USUAL = [("07:20", 100), ("07:51", 100)]
 

@@ -125,6 +125,7 @@ def test_repeated_reports_of_trains_without_names_are_pointed_out(tmp_path):
     assert "nearly every time is repeated" in warnings_of(hub)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("date", "load_then"), [(None, 900), ("2025-04-01", 900), ("2025-04-05", 400), ("2025-04-06", 250)]
 )

@@ -19,6 +19,8 @@ from tests.urtplan.retiming.test_constraints_on_feeds import random_line, table
 from urtplan.simulation.judge_a_change import thinned_hours_s
 from urtplan.timetables.conflicts_and_fleet import check
 
+pytestmark = pytest.mark.slow  # each test writes a feed and reads it again
+
 CROWDS = [trip(f"t{n}", f"town 6:00, hub 7:{n}5") for n in range(6)]
 THROUGH = [metro(f"m{n}", 417 + 10 * n, "port m park zoo") for n in range(8)]  # they leave the hub from 07:00 to 08:10
 
@@ -109,7 +111,6 @@ def too_close(trips):
     return pairs
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_on_random_lines_there_is_no_new_conflict_no_train_is_dropped_and_nothing_is_clearly_worse(tmp_path, seed):
     scenario = random_line(tmp_path, seed, [300, 900, 1800][seed % 3], platform_capacity=400)

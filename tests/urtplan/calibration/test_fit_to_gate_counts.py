@@ -99,6 +99,7 @@ def run(*words):
     return CliRunner().invoke(cli.app, list(map(str, words)), catch_exceptions=False).output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["counted", "uncounted", "history", "feed"])
 def test_the_fitted_scenario_runs_and_the_users_own_stays(tmp_path, source):
     times_s = timetable(0)

@@ -57,6 +57,7 @@ def test_trips_are_shifted_added_and_removed_on_that_date_alone(tmp_path, start,
     assert {tuple(np.subtract(run[3], run[3][0])) for run in changed} == {(0, 120, 360, 0, 150, 360)}
 
 
+@pytest.mark.slow
 def test_a_written_feed_can_be_planned_again(tmp_path):
     write_feed(tmp_path / "feed.zip")
     urtplan.plan(write_feed_hub(tmp_path), trains=8, output=tmp_path / "one")

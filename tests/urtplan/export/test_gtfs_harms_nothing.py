@@ -15,6 +15,8 @@ from urthub.model import Window, clock, parse_time
 from urtplan.export.gtfs import write_feed
 from urtplan.timetables.conflicts_and_fleet import NewTimes, change_for
 
+pytestmark = pytest.mark.slow  # each test writes a feed and reads it again
+
 
 def table(tmp_path, name):
     with zipfile.ZipFile(tmp_path / "out/gtfs.zip") as archive:
@@ -132,7 +134,6 @@ def test_rows_that_name_a_replaced_trip_follow_it_or_are_reported(tmp_path):
     assert "(row 2" in export(hub, "07:20", "07:41", "07:50", "08:00", "08:10")  # m5 is removed
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("command", [urtplan.plan, urtplan.stress])
 @pytest.mark.parametrize(
     ("end", "moved_to"), [("07:59:50", "08:00"), ("07:58:01", "08:00"), ("07:58", ""), ("08:00", "")]

@@ -22,6 +22,8 @@ from urthub.model.line_operations import Change
 from urtplan.simulation.judge_a_change import Objection, Reason
 from urtplan.timetables.conflicts_and_fleet import check
 
+pytestmark = pytest.mark.slow  # each test writes a feed and reads it again
+
 CROWD = [trip("t1", "town 7:00, hub 7:20:30")]
 FOR_A_MINUTE = CERTAIN | {"walk_spread_s": 60}  # so the metro of 07:20 does best to wait 60 s
 THREE = [metro("a", 430), metro("b", 440), metro("c", 450)]
@@ -81,7 +83,6 @@ def test_a_timed_transfer_holds_and_follows_the_trip(tmp_path):
     assert (added.from_trip_id[:5], added.to_trip_id) == ("b-urt", "onward")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("row", "onward", "shift_s"),
     [
@@ -198,7 +199,6 @@ def calls_by_trip(rows):
     return {name.split("-urt")[0]: by_id[name] for name in sorted(by_id)}
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_random_lines_keep_every_rule(tmp_path, seed):
     result = urtplan.retime(random_line(tmp_path, seed), output=tmp_path / "out")

@@ -51,6 +51,7 @@ def test_a_small_shift_over_the_edge_of_an_hour_does_not_thin_it(last_minute, th
     assert thinned_hours_s(today_s, new_s) == thinned
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("hour", "advised"), [(7, "current"), (9, "even_with_margin")])
 def test_a_timetable_with_a_new_conflict_is_not_advised_and_the_feed_stays_as_it_is(tmp_path, hour, advised):
     ours = [metro(f"m{minute}", minute, block_id=minute) for minute in (440, 445, 475, 479)]
@@ -64,6 +65,7 @@ def test_a_timetable_with_a_new_conflict_is_not_advised_and_the_feed_stays_as_it
     assert result.to_dict()["services"][0]["new_conflicts"] == 0
 
 
+@pytest.mark.slow
 def test_a_change_to_the_one_rule_reaches_every_command(monkeypatch):
     def advice():
         answer, retiming = urtplan.answer("busy-morning"), urtplan.retime("three-trips")

@@ -100,6 +100,7 @@ def test_the_day_that_is_planned_for_is_never_a_judged_one():
     assert urtplan.plan(hub, **WINDOW).services[0].hub.dates == [DATES[2]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("moved_s", "named"), [(-60, False), (180, False), (1500, True)])
 def test_a_train_whose_time_has_moved_comes_once_at_its_new_time(moved_s, named):
     names = list("ABCDEFG") if named else [""] * 7
