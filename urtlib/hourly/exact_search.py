@@ -1,8 +1,8 @@
 """The exact optimum of the hourly model, for any number of services.
 
 Every plan of a single service is scored. Several services have too many combinations for that to be quick, so
-`pruning` proves that most cannot win. That proof needs the shape of Eq. 24. If the fitness has been given another
-shape, every combination is scored after all, up to a limit.
+`pruning` proves that most cannot win. That proof needs the shape of Eq. 24. If a check finds that the fitness has
+another shape, every combination is scored after all, up to a limit.
 """
 
 import math
@@ -18,6 +18,7 @@ from urtlib.hourly.score_plans import Choices, Totals, breach_of_limits, part_of
 from urtlib.hourly.service_values import NOBODY
 
 MOST_COMBINATIONS = 200_000_000  # enough for two services with the paper's ranges
+_ROUNDS = 3  # in which each service's option is improved, for a plan that is good and need not be the best
 _BATCH = 100_000  # combinations held in memory at once
 
 
@@ -59,7 +60,10 @@ def _search(period: Period, parts: Sequence[Totals]) -> tuple[Sequence[int], flo
     if len(parts) == 1:
         return [int(np.argmin(score_together(period, parts).fitness))], 0.0
     if pruning.has_the_papers_shape(period, parts):
-        return pruning.prove(period, parts, _good_plan(period, parts))
+        positions, gap = pruning.prove(period, parts, _good_plan(period, parts))
+        winner = [part.take(position) for part, position in zip(parts, positions, strict=True)]
+        if pruning.has_the_papers_shape(period, winner):  # an edit may lie between the points that were compared
+            return positions, gap
     if math.prod(len(part.capacity) for part in parts) <= MOST_COMBINATIONS:
         return _best_combination(period, parts), 0.0
     return _good_plan(period, parts), math.inf
@@ -83,10 +87,10 @@ def _best_combination(period: Period, parts: Sequence[Totals]) -> list[int]:
 
 def _good_plan(period: Period, parts: Sequence[Totals]) -> list[int]:
     """Improve one service at a time. At first, the others are taken to meet the target, with nobody waiting."""
-    target = period.objective.target
-    held = [Totals(*np.array([period.transfers(service) / target, 0, 0])) for service in period.services]
+    ideal = [period.transfers(service) / period.objective.target for service in period.services]
+    held = [Totals(np.array(capacity), np.array(0.0), np.array(0.0)) for capacity in ideal]
     positions = [0] * len(parts)
-    for _ in range(3):
+    for _ in range(_ROUNDS):
         for n, part in enumerate(parts):
             others = held[:n] + held[n + 1 :]
             positions[n] = int(np.argmin(score_together(period, [*others, part]).fitness))

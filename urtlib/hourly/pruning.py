@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urtlib import method
 from urtlib.hourly.demand_by_period import Period
 from urtlib.hourly.score_plans import Totals, score_together
+from urtlib.method import Numbers
 
 _MOST_PAIRS = 200_000_000  # of a partial plan and a next option: about ten seconds' work, shared among the services
+_GRID_POINTS = 25  # along each of the three quantities on which the fitness depends
 _BATCH = 1_000_000  # pairs held in memory at once
 
 
@@ -30,29 +31,33 @@ class _Points(NamedTuple):
         return _Points(self.capacity[which], self.cost[which], self.choices[which])
 
 
-def _mismatch(period: Period, capacity: method.Numbers) -> np.ndarray:
-    return method.matching_term(method.matching_degree(period.demand, capacity), period.weights)
+def _mismatch(period: Period, capacity: Numbers) -> np.ndarray:
+    """The first term of the fitness, in the shape that the proof assumes."""
+    weight, target = period.weights.matching_weight, period.weights.target
+    if not weight or not period.demand:  # then the capacity does not matter, even if it is 0
+        return np.full(np.shape(capacity), weight * target)
+    with np.errstate(divide="ignore"):
+        return weight * np.abs(np.divide(period.demand, capacity) - target)
 
 
 def _cost(period: Period, part: Totals) -> np.ndarray:
-    return np.asarray(method.queue_terms(part.mean_wait_s, part.mean_left_behind, period.weights))
+    """The other two terms, in the shape that the proof assumes."""
+    return period.weights.waiting_weight * part.mean_wait_s + period.weights.stranding_weight * part.mean_left_behind
 
 
 def has_the_papers_shape(period: Period, parts: Sequence[Totals]) -> bool:
-    """Whether the fitness is what the proof assumes, tried on whole plans that use every option of every service.
+    """Whether the fitness is what the proof assumes, which holds unless the equations have been edited.
 
-    That holds unless the equations have been edited.
+    The two are compared on a grid, from the least capacity, wait and crowd that these options add up to, to the most.
     """
-    plans = np.arange(max(len(part.capacity) for part in parts))
-    tried = [part.take(plans % len(part.capacity)) for part in parts]
-    capacity = sum(part.capacity for part in tried)
-    cost = sum(_cost(period, part) for part in tried)
-    with np.errstate(divide="ignore", invalid="ignore"):  # a plan without places has no finite mismatch
-        mismatch = period.weights.matching_weight * np.abs(period.demand / capacity - period.weights.target)
-    is_finite = np.isfinite(mismatch)
-    whole = score_together(period, tried).fitness
-    is_the_sum = np.allclose(whole, _mismatch(period, capacity) + cost, rtol=1e-10, atol=0)
-    return is_the_sum and np.allclose(whole[is_finite], (mismatch + cost)[is_finite], rtol=1e-10, atol=0)
+    axes = []
+    for of_each_service in zip(*parts, strict=True):
+        least = sum(values.min() for values in of_each_service)
+        most = sum(values.max() for values in of_each_service)
+        axes.append(np.linspace(least, most, _GRID_POINTS))
+    grid = Totals(*np.meshgrid(*axes, sparse=True))
+    assumed = _mismatch(period, grid.capacity) + _cost(period, grid)
+    return np.allclose(score_together(period, [grid]).fitness, assumed, rtol=1e-10, atol=1e-12)
 
 
 def prove(period: Period, parts: Sequence[Totals], good: Sequence[int]) -> tuple[Sequence[int], float]:

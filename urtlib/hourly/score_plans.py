@@ -69,11 +69,11 @@ def score_plans(period: Period, service: Service, headway_s: Numbers, dwell_s: N
     usable = np.where(has_trains, places(service, dwell_s), 0)
     trains = method.trains(period.length_s, gap_s)
     queue = method.queue_outcome(period.rate(service), gap_s, usable, trains, service.initial_queue)
-    capacity = method.capacity(usable, gap_s, period.length_s)
+    capacity = np.asarray(method.capacity(usable, gap_s, period.length_s))
 
     # What depends on the headway alone was computed once for all dwells, and is now repeated for each.
-    fields = np.broadcast_arrays(headway_s, dwell_s, np.where(has_trains, trains, 0), capacity, *queue)
-    return ScoredPlans(*fields)
+    plans = ScoredPlans(headway_s, dwell_s, np.where(has_trains, trains, 0), capacity, **queue._asdict())
+    return ScoredPlans(*np.broadcast_arrays(*plans))
 
 
 def part_of(period: Period, service: Service, plans: ScoredPlans) -> Totals:
@@ -208,13 +208,14 @@ def run_genetic_algorithm(
         breaches.append(breach_of_limits(service, plans, max_trains).ravel())
     ranges_s = [(service.headway_range_s, service.dwell_range_s) for service in services]
     shortest_s, longest_s = np.reshape(ranges_s, (-1, 2)).T
-    dwells = (longest_s - shortest_s + 1)[1::2]  # how many each service has to choose from
+    dwell_counts = [len(_whole_seconds(service.dwell_range_s)) for service in services]
 
     def score(plans_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         positions = plans_s - shortest_s
         looked_up, breach = [], np.zeros(plans_s.shape[:2])
         for n, part in enumerate(parts):
-            cell = positions[..., 2 * n] * dwells[n] + positions[..., 2 * n + 1]
+            headway, dwell = positions[..., 2 * n], positions[..., 2 * n + 1]  # the service's two genes
+            cell = headway * dwell_counts[n] + dwell
             looked_up.append(part.take(cell))
             breach += breaches[n][cell]
         return score_together(period, looked_up).fitness, np.round(breach, 6)
