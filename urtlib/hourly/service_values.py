@@ -36,11 +36,12 @@ def limited_by(service: Service, dwell_s: float) -> str:
 
 def dwell_to_board(service: Service, passengers: np.ndarray) -> np.ndarray:
     """The shortest whole-second dwell in range that boards these passengers, or the longest if none does."""
-    door_flow = method.door_flow(service.doors, service.boarding_per_door_per_s)
-    flow = max(door_flow * (1 - service.flow_control), 1e-12)
-    needed_s = np.ceil(service.door_time_s + passengers / flow - 1e-9)
-    needed_s = np.where(passengers > NOBODY, needed_s, 0)
-    return np.clip(needed_s, *service.dwell_range_s)
+    shortest_s, longest_s = service.dwell_range_s
+    _, through_doors = _room_and_doors(service, np.arange(shortest_s, longest_s + 1))
+    let_in = method.places(np.inf, through_doors, service.flow_control)  # by each dwell, if there is room
+    seconds_more = np.searchsorted(let_in, passengers - 1e-8)
+    needed_s = np.where(passengers > NOBODY, shortest_s + seconds_more, shortest_s)
+    return np.minimum(needed_s, longest_s).astype(float)
 
 
 def check_dwell(service: Service, dwell_s: float, whose: str) -> None:

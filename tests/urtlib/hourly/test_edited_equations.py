@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import urtlib
+import urtplan
 from tests.hubs import make_hub
 from urthub.scenario_file import ROOT
 from urtlib import method
@@ -107,3 +108,26 @@ def test_an_edit_to_the_source_reaches_the_command_line(tmp_path):
         (period,) = urt("optimise", "--period", "18:00", "--method", search)["periods"]
         assert period["best"]["services"][0]["headway_s"] == 200
     assert {"table10.best.headway", "table10.fitness.355/40", "table11.equation24"} <= set(urt("verify")["moved"])
+
+
+@pytest.mark.parametrize("kind", ["above the target", "at the old optimum alone"])
+def test_a_penalty_on_few_plans_is_not_overlooked(monkeypatch, kind):
+    ranges = {"headway_range_s": [150, 400], "dwell_range_s": [29, 30]}
+    hub = make_hub([(0, 3600, 6100)], services=[ranges | {"share": 0.7}, ranges | {"share": 0.3}])
+    before, papers = urtlib.optimise(hub, period="0:00").periods[0].best, method.fitness
+
+    def with_a_penalty(degree, wait_s, left, weights):
+        is_hit = degree > 0.89 if kind == "above the target" else abs(degree - before.matching_degree) < 1e-9
+        return papers(degree, wait_s, left, weights) + is_hit
+
+    monkeypatch.setattr(method, "fitness", with_a_penalty)
+    (after,) = urtlib.optimise(hub, period="0:00").periods
+    assert before.matching_degree > 0.89
+    assert (before.fitness <= after.best.fitness < 1, after.gap) == (True, 0)
+
+
+def test_the_toolkits_dwells_follow_an_edit_to_the_doors(monkeypatch):
+    hub, train = make_hub([(100, 300)]), {"departures": [600], "start": 0}
+    assert urtplan.replay(hub, **train).dwells_s.tolist() == [5 + 30]
+    monkeypatch.setattr(method, "through_doors", lambda flow, dwell_s, door_time_s: flow * (dwell_s - 2 * door_time_s))
+    assert urtplan.replay(hub, **train).dwells_s.tolist() == [10 + 30]
