@@ -2,21 +2,14 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from urthub.arguments import (
-    Time,
-    time_of_day,
-)
+from urthub.arguments import Time, time_of_day
 from urthub.load_hub import load_hub
 from urthub.model import Hub, InputError, Service
 from urthub.scenario_file import EXAMPLES, PAPER, PAPER_BY_TRAIN, locate
 from urtlib.hourly import demand_by_period
-from urtlib.hourly.demand_by_period import Period
-from urtlib.results.match import Focus, worst_day
-
-if TYPE_CHECKING:
-    pass
+from urtlib.hourly.demand_by_period import Period, worst_day
+from urtlib.results.match import Focus
 
 When = Time | Period
 """A period, or any time in it."""

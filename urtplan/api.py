@@ -13,13 +13,11 @@ from urthub.arguments import (
     Time,
     check_number,
     check_progress,
-    departure_times,
     durations,
     list_of,
     path_of,
     time_of_day,
     whole_number,
-    window_ends,
 )
 from urthub.load_hub import counted_arrivals, with_assumed_loads
 from urthub.model import DAY, Hub, InputError, Reading, refusal, warnings_first
@@ -29,6 +27,7 @@ from urtlib.arguments import day_of, hub_of, one_service, scenario_path
 from urtlib.results.optimise import Progress
 from urtplan.advice.advise import RISK
 from urtplan.advice.result import Answer, answer_of
+from urtplan.arguments import departure_times, window_ends
 from urtplan.export.folder import publishing
 from urtplan.export.timetable import write_timetable
 from urtplan.inspection.result import Inspection

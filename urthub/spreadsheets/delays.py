@@ -11,13 +11,7 @@ import pandas as pd
 
 from urthub.model import DAY, HOUR, InputError, Reading, Source, clock, count, some
 from urthub.spreadsheets import CELLS, ROLES
-from urthub.spreadsheets.find_columns import (
-    Column,
-    ask_for_column,
-    columns_headed,
-    columns_of_numbers,
-    find_column,
-)
+from urthub.spreadsheets.find_columns import Column, ask_for_column, columns_headed, columns_of_numbers, find_column
 from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.parse_numbers_dates import parse_numbers
 from urthub.spreadsheets.parse_times import parse_times

@@ -10,11 +10,7 @@ from urthub.model import DAY, InputError, Reading, Source, count, some
 from urthub.model.hub import check_enough_dates
 from urthub.spreadsheets import HEADERS, ROLES
 from urthub.spreadsheets.delays import actual_less_scheduled, delays_in, plausible
-from urthub.spreadsheets.find_columns import (
-    Column,
-    columns_headed,
-    find_column,
-)
+from urthub.spreadsheets.find_columns import Column, columns_headed, find_column
 from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.log_columns import outcome_column, scheduled_column
 from urthub.spreadsheets.missing_keys import with_key

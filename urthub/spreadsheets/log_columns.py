@@ -7,13 +7,7 @@ import pandas as pd
 from urthub.model import InputError, Source
 from urthub.model.hub import FEWEST_DATES
 from urthub.spreadsheets import HEADERS, ROLES
-from urthub.spreadsheets.find_columns import (
-    Column,
-    ask_for_column,
-    columns_of_numbers,
-    columns_of_times,
-    find_column,
-)
+from urthub.spreadsheets.find_columns import Column, ask_for_column, columns_of_numbers, columns_of_times, find_column
 from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.missing_keys import Question
 from urthub.spreadsheets.table import DATE, Table, looks_like_dates, looks_like_times

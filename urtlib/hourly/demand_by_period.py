@@ -1,11 +1,12 @@
 """Count the arriving passengers by period, set them against today's capacity, and pose one period as a problem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from urthub.model import DAY, HOUR, HasServices, Hub, InputError, Service, clock, span
+from urthub.model.observations import judged_dates
 from urthub.model.scenario import Objective
 from urthub.model.through_the_day import average
 from urtlib import method
@@ -106,11 +107,26 @@ def worst_first(periods: pd.DataFrame) -> pd.DataFrame:
     return periods.sort_values(["matching_degree", "passengers"], ascending=False, kind="stable")
 
 
-def worst_date(hub: Hub) -> str:
+def _worst_date(hub: Hub) -> str:
     """The day with the most demand beyond the target, or else the day of the worst period."""
     rows = match_periods(hub)
     beyond = (rows.demand - hub.scenario.objective.target * rows.capacity).clip(lower=0).groupby(rows.date).sum()
     return str(beyond.idxmax() if beyond.max() > 0 else worst_first(rows).date.iloc[0])
+
+
+def worst_day(hub: Hub) -> Hub:
+    """The hub on one day. Of several days, take the most crowded one that is not kept for judging, and say so."""
+    if len(hub.dates) == 1:
+        return hub
+    candidates, which = hub, "the most crowded"
+    if hub.history is not None:
+        is_judged = hub.arrivals.date.isin(judged_dates(hub.history))
+        if is_judged.any() and not is_judged.all():
+            candidates = replace(hub, arrivals=hub.arrivals[~is_judged])
+            which = "the most crowded of those that are not kept for testing"
+    date = _worst_date(candidates)
+    note = f"The arrivals cover {len(hub.dates)} days. We take {which}, {date}. Set date to choose another."
+    return replace(hub.on(date), notes=(*hub.notes, note))
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ def jsonable(value: object) -> object:
 
 
 class Result(ABC):
-    """What a function of urtlib returns. In Jupyter it shows as its table and conclusion."""
+    """What a function of urtlib or urtplan returns. In Jupyter it shows as its table and conclusion."""
 
     notes: tuple[str, ...] = ()
     """What the reader should know: skipped rows, synthetic data, adjusted defaults."""

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from urthub.model import Hub, Service, count, number, span
-from urthub.model.observations import judged_dates
 from urtlib.display import figures
-from urtlib.hourly.demand_by_period import Period, match_periods, worst_date, worst_first
+from urtlib.hourly.demand_by_period import Period, match_periods, worst_first
 from urtlib.hourly.service_values import places
 from urtlib.results import Result
 
@@ -79,21 +78,6 @@ def matching_of(hub: Hub, window_min: float | None = None) -> Matching:
     if not hub.per_train:
         notes += ("The counts are by period, so bursts inside a period cannot be seen. Give a row per train.",)
     return Matching(match_periods(hub, round(window_min * 60)), target, notes)
-
-
-def worst_day(hub: Hub) -> Hub:
-    """The hub on one day. Of several days, take the most crowded one that is not kept for judging, and say so."""
-    if len(hub.dates) == 1:
-        return hub
-    candidates, which = hub, "the most crowded"
-    if hub.history is not None:
-        is_judged = hub.arrivals.date.isin(judged_dates(hub.history))
-        if is_judged.any() and not is_judged.all():
-            candidates = replace(hub, arrivals=hub.arrivals[~is_judged])
-            which = "the most crowded of those that are not kept for testing"
-    date = worst_date(candidates)
-    note = f"The arrivals cover {len(hub.dates)} days. We take {which}, {date}. Set date to choose another."
-    return replace(hub.on(date), notes=(*hub.notes, note))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

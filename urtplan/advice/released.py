@@ -4,10 +4,11 @@ import math
 from inspect import Parameter, Signature
 from typing import TypeVar
 
-from urtlib.results.match import worst_day
+from urtlib.hourly.demand_by_period import worst_day
 from urtplan.advice.advise import RISK, advise
 
-_OPTIONAL = ("matching", "optimisation", "stress", "obstacle", "notes", "retiming", "seed", "advice")
+_STUDIES = ("matching", "optimisation", "stress", "obstacle", "retiming")
+_OPTIONAL = ("matching", "optimisation", "stress", "obstacle", "notes", "retiming", "seed", "advice", "given_studies")
 _ARGUMENTS = Signature(
     [
         Parameter("hub", Parameter.POSITIONAL_OR_KEYWORD),
@@ -20,7 +21,8 @@ _Class = TypeVar("_Class", bound=type)
 
 def _fill(answer: object, given: dict) -> None:
     """Store the given values. A study that is given takes the place of the one that would be computed."""
-    vars(answer).update(given)
+    studies = given.get("given_studies", {}) | {name: given[name] for name in _STUDIES if name in given}
+    vars(answer).update(given | studies, given_studies=studies)
     if "advice" not in given:
         vars(answer)["advice"] = advise(worst_day(given["hub"]), math.inf, RISK, given.get("seed", 0))
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,39 +12,23 @@ from urthub.model import Hub, InputError, count, is_a_warning, number
 from urthub.model.line_operations import Change, Traffic
 from urtlib.display.figure_style import given_or_new, label_synthetic
 from urtlib.display.tables import to_html
+from urtlib.hourly.demand_by_period import worst_day
 from urtlib.results.evaluate import plan_of
-from urtlib.results.match import Matching, matching_of, worst_day
+from urtlib.results.match import Matching, matching_of
 from urtlib.results.optimise import Optimisation, optimisation_of
 from urtplan.advice import figures, released, wording
 from urtplan.advice.advise import Advice, advise
 from urtplan.advice.draft import Draft, change_of, trip_ids_of
 from urtplan.advice.lean_periods import as_run, short_periods
 from urtplan.advice.short_hours import queue_of
-from urtplan.retiming.costs_and_constraints import Request
-from urtplan.retiming.result import Retiming, retiming_of
+from urtplan.retiming.result import Retiming, retimed_day
 from urtplan.robustness.result import Stress, stress_of
 from urtplan.simulation.arrival_curve import arrival_curve
 from urtplan.simulation.compare_timetables import Balance
 from urtplan.simulation.result import departures_table, timetable_of
 from urtplan.timetables.conflicts_and_fleet import new_conflicts
 from urtplan.timetables.exportable import Exportable
-from urtplan.timetables.result import Planning, planning_of
-
-
-def planned_day(day: Hub) -> Planning | InputError:
-    """The timetables that the book studies, with as few more trains as are needed; or why there are none."""
-    try:
-        return planning_of(day, None, None, "enough", 10)
-    except InputError as error:
-        return error
-
-
-def retimed_day(day: Hub, seed: int) -> Retiming | None:
-    """The whole day, as `urt retime` does it. None if it has too few trains to move, or too many."""
-    try:
-        return retiming_of(day, Request(seed=seed))
-    except InputError:
-        return None
+from urtplan.timetables.result import Planning, planned_day
 
 
 @released.with_the_released_arguments
@@ -60,6 +44,7 @@ class Answer(Exportable):
     advice: Advice
     notes: tuple[str, ...] = ()
     seed: int = 0
+    given_studies: dict[str, object] = field(default_factory=dict)  # from a caller or a pickle; see released.py
 
     @cached_property
     def day(self) -> Hub:

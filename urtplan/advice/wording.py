@@ -6,10 +6,7 @@ from urtplan.advice.advise import Advice, error_in_the_feeds
 from urtplan.advice.short_hours import finding_it_closed
 from urtplan.simulation import wording
 from urtplan.simulation.wording import during, share
-from urtplan.timetables.wording import (
-    all_notes,
-    what_it_needs,
-)
+from urtplan.timetables.wording import all_notes, what_it_needs
 
 _CHANGES = {
     "dwell": "a longer dwell",

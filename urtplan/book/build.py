@@ -25,11 +25,12 @@ from urthub.model import Hub, InputError
 from urthub.scenario_file import DATA, ROOT, is_papers_case
 from urtlib import method
 from urtlib.display.figure_style import fonts_for
-from urtlib.results.match import worst_day
+from urtlib.hourly.demand_by_period import worst_day
 from urtlib.results.optimise import Progress
-from urtplan.advice.result import planned_day, retimed_day
 from urtplan.book.pages import as_page, tags
 from urtplan.export.folder import publishing, write_csv
+from urtplan.retiming.result import retimed_day
+from urtplan.timetables.result import planned_day
 
 SEED = 0
 _PAPER_PAGES = ("paper", "paper-departures", "paper-map", "data", "benchmarks")  # they are about Hongqiao

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urthub.model import HOUR, HasServices, Hub, clock, count, number, some, span
+from urthub.model import HOUR, HasServices, Hub, InputError, clock, count, number, some, span
 from urthub.model.line_operations import NO_CHANGE, Change, Traffic
 from urtlib.results import Result
 from urtplan.retiming import figures
@@ -279,6 +279,14 @@ def retiming_of(hub: Hub, request: Request) -> Retiming:
         notes = wording.shared_platform_notes(over_all([service.verdict for service in services])) + notes
     every_note = all_notes(hub, notes, {service.name: service.needs for service in services})
     return Retiming(services, gap_h, services[0].judged_on, tuple(feeds), every_note)
+
+
+def retimed_day(day: Hub, seed: int) -> Retiming | None:
+    """The whole day, as `urt retime` does it. None if it has too few trains to move, or too many."""
+    try:
+        return retiming_of(day, Request(seed=seed))
+    except InputError:
+        return None
 
 
 def _service_notes(hub: Hub, platform: Platform, result: ServiceRetiming) -> list[str]:

@@ -23,12 +23,7 @@ from urtplan.simulation.sampled_days import days_to_judge_on
 from urtplan.timetables.conflicts_and_fleet import Needs, NewTimes, change_for, needs_of, new_conflicts
 from urtplan.timetables.exportable import Exportable
 from urtplan.timetables.result import Planning, ServiceTimetables, first_gap_notes
-from urtplan.timetables.wording import (
-    IN_A_SENTENCE,
-    ONLY_TO_COMPARE,
-    all_notes,
-    what_it_needs,
-)
+from urtplan.timetables.wording import IN_A_SENTENCE, ONLY_TO_COMPARE, all_notes, what_it_needs
 
 MAX_DAYS = 200_000
 _REPORTED = ("mean_wait_s", "p95_wait_s", "chance_left_behind", "chance_overflow")

@@ -12,7 +12,7 @@ from urtplan.simulation.arrival_curve import Curve
 from urtplan.simulation.compare_timetables import Balance, Comparison, compare, together
 from urtplan.simulation.platform_simulation import Schedule
 
-SMALL_SHIFT_S = 120
+SMALL_SHIFT_S = 120  # a train that moves this little over the edge of an hour still counts for that hour
 
 
 class Verdict(NamedTuple):
@@ -66,7 +66,7 @@ class Objection(NamedTuple):
 
 
 def objection_to(proposal: Proposal) -> Objection | None:
-    """The first reason not to run a timetable, or None if the timetable should be run. Every command asks here."""
+    """The first reason not to run a timetable, or None if the timetable should be run. All advice comes from here."""
     if proposal.new_conflicts:
         return Objection(Reason.NEW_CONFLICTS, conflicts=proposal.new_conflicts)
     if proposal.thinned_hours_s:

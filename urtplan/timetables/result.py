@@ -22,13 +22,7 @@ from urtplan.timetables.conflicts_and_fleet import Needs, NewTimes, change_for, 
 from urtplan.timetables.departure_grid import evenly
 from urtplan.timetables.exportable import Exportable
 from urtplan.timetables.timetable_search import Search, Trains, WindowPlan
-from urtplan.timetables.wording import (
-    IN_A_SENTENCE,
-    ONLY_TO_COMPARE,
-    SPREAD_EVENLY,
-    all_notes,
-    what_it_needs,
-)
+from urtplan.timetables.wording import IN_A_SENTENCE, ONLY_TO_COMPARE, SPREAD_EVENLY, all_notes, what_it_needs
 
 _FITTED = IN_A_SENTENCE["best"]
 
@@ -269,6 +263,14 @@ def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: Trains
     needs = {name: {"current": best[name].today, "even": even[name], "best": best[name]} for name in best}
     checked = tuple(replace(each, needs=needs[each.name]) for each in services)
     return Planning(checked, tuple(notes), all_notes(hub, notes, best))
+
+
+def planned_day(day: Hub) -> Planning | InputError:
+    """The timetables that the book studies, with as few more trains as are needed; or why there are none."""
+    try:
+        return planning_of(day, start_s=None, end_s=None, trains="enough", step_s=10)
+    except InputError as error:
+        return error
 
 
 def _timetables_of(hub: Hub, plan: WindowPlan) -> ServiceTimetables:

@@ -143,7 +143,7 @@ def test_the_released_studies_are_computed_only_on_demand(myhub, tmp_path):
     assert answer.stress.summary == urtplan.stress(myhub, trains="enough", seed=1).summary
     assert answer.retiming.summary == urtplan.retime(myhub, seed=1).summary
     assert (answer.obstacle, answer.matching.summary) == ("", urtlib.match(myhub).summary)
-    assert dataclasses.replace(answer, stress=None).stress is None
+    assert dataclasses.replace(dataclasses.replace(answer, stress=None), notes=()).stress is None
     by_position = type(answer)(answer.hub, answer.matching, answer.optimisation, None, "No room.", seed=1)
     assert (by_position.matching, by_position.stress, by_position.obstacle) == (answer.matching, None, "No room.")
     assert by_position.trains.equals(answer.trains)
