@@ -32,7 +32,8 @@ QUICK = {  # the arguments that a function needs, and those that make it quick
     "show": {"table": pd.DataFrame({"trains": [1]})},
     "stress": {"step": 60, "days": 2},
 }
-ODD_VALUES = [2.5, -1, np.nan, np.inf, "text", "", None, [2.5], {"key": 1}, np.array([1, 2]), 10**30]
+ODD_VALUES = [2.5, -1, np.nan, np.inf, "text", "", None, [2.5], {"key": 1}, 10**30, 10**400]
+ODD_VALUES += [np.array([1, 2]), np.array(5), np.timedelta64(300, "s"), pd.DataFrame(), False, "a\0b"]
 FUNCTIONS = [name for name in urtlib.__all__ if inspect.isfunction(getattr(urtlib, name))]
 ARGUMENTS = [
     (function, argument.name)

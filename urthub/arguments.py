@@ -4,6 +4,7 @@ import datetime as dt
 import math
 import os
 from collections.abc import Collection, Iterable, Mapping
+from decimal import Decimal
 from numbers import Integral, Real
 from pathlib import Path
 from typing import cast
@@ -58,17 +59,15 @@ def whole_number(value: object, name: str, least: int, most: float = math.inf) -
     wanted = f"a whole number, {least} or more"
     if most < math.inf:
         wanted = f"a whole number from {least} to {most:,}"
-    if not isinstance(value, Real):
+    number = _as_a_number(value)
+    if not least <= number <= most or not number.is_integer():
         raise refusal(name, value, wanted)
-    number = cast(float, value)
-    if not least <= number <= most or number == math.inf or number % 1:
-        raise refusal(name, value, wanted)
-    return int(number)
+    return int(cast(int, value))  # not from the float, which would round a long seed
 
 
 def check_number(value: object, name: str, least: float, most: float, wanted: str) -> None:
     """Refuse anything but a number from `least` to `most`."""
-    if not isinstance(value, Real) or not least <= cast(float, value) <= most:
+    if not least <= _as_a_number(value) <= most:
         raise refusal(name, value, wanted)
 
 
@@ -86,25 +85,38 @@ def check_switch(value: object, name: str) -> None:
 
 def check_progress(progress: object) -> None:
     """Refuse a `progress` that cannot be called."""
-    if progress is not None and not callable(progress):
+    is_off = progress is None or progress is False
+    if not is_off and not callable(progress):
         raise refusal("progress", progress, "a function that takes the steps done and their total, or None")
 
 
 def path_of(value: object, name: str) -> Path:
     """The path of a file or a folder, in which ~ stands for the home folder."""
-    if not isinstance(value, str | os.PathLike):
+    if not isinstance(value, str | os.PathLike) or "\0" in str(value):
         raise refusal(name, value, "a path")
-    return Path(value).expanduser()
+    return Path(os.path.expanduser(value))
 
 
 def list_of(values: object, name: str) -> list:
     """Several values as a list. A single text or path may be given without one."""
     if isinstance(values, str | os.PathLike):
         return [values]
-    if not isinstance(values, Iterable):
+    if not np.iterable(values):
         raise refusal(name, values, "a list")
     return list(values)
 
 
+def _as_a_number(value: object) -> float:
+    """The value as a float, or NaN if it is no number that a float can hold."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if not isinstance(value, Real | Decimal) or isinstance(value, np.timedelta64):  # NumPy calls a duration a number
+        return math.nan
+    try:
+        return float(value)
+    except OverflowError:
+        return math.nan
+
+
 def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and not math.isnan(value)
+    return not isinstance(value, bool) and not math.isnan(_as_a_number(value))

@@ -1,6 +1,7 @@
 """Find a scenario file or a bundled example, and read it, with errors that name the key."""
 
 import json
+import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -50,12 +51,12 @@ _LEFT_BY_INIT = re.compile(r"^# init: (.+)", re.MULTILINE)
 
 def locate(scenario: str | Path) -> Path:
     """The scenario file that a path, a folder or a bundled example's name stands for."""
-    path = Path(scenario).expanduser()
-    if (path / "scenario.toml").is_file():
+    path = Path(os.path.expanduser(scenario))
+    if os.path.isfile(path / "scenario.toml"):
         return path / "scenario.toml"
-    if not path.is_file() and str(scenario) in EXAMPLES:
+    if not os.path.isfile(path) and str(scenario) in EXAMPLES:
         return EXAMPLES[str(scenario)]
-    if not path.is_file():
+    if not os.path.isfile(path):
         hint = "" if path.suffix else suggest(path.name, EXAMPLES)
         raise InputError(
             f"{path}: there is no such scenario file. Write one with `urt init`, or name an example: "

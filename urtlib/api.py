@@ -253,7 +253,7 @@ def show(table: pd.DataFrame | pd.Series | Result, caption: str = "", *, rows: i
     if not isinstance(table, pd.DataFrame | pd.Series | Result):
         raise refusal("table", table, "a DataFrame, a Series or a result")
     rows = whole_number(rows, "rows", least=1)
-    if not isinstance(download, str | None):
+    if not isinstance(download, str | Path | bool | None):
         raise refusal("download", download, "a name for the file, as text")
     shown = as_table(table.table if isinstance(table, Result) else table)
     for_the_book = {"urt": {"name": download, "csv": to_csv(shown)}} if download else {}

@@ -24,7 +24,7 @@ def window_ends(hub: Hub, start: str | None, end: str | None) -> tuple[int | Non
 
 def departure_times(hub: Hub, service: str, times: Iterable[Time]) -> np.ndarray:
     """Departure times (s), which must be in order. Two may be at one time only where today's timetable has that."""
-    if isinstance(times, str) or not isinstance(times, Iterable):
+    if isinstance(times, str) or not np.iterable(times):
         raise InputError(f'departures is {times!r}. Give a list of times, like ["18:05", "18:10"].')
     times_s = np.array([time_of_day(hub, time, f"departures, train {n}") for n, time in enumerate(times, 1)])
     if not len(times_s):

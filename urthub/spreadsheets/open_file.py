@@ -63,6 +63,8 @@ def _frame(frame: pd.DataFrame) -> Sheet:
     _check_rows("DataFrame", len(frame))
     if any(frame.index.names) or frame.index.dtype.kind == "M":  # an index with a name, or of times, is data
         frame = frame.reset_index()
+    if frame.columns.empty:
+        raise InputError("DataFrame: has no columns. Give one with the arrival times, and one with the passengers.")
     rows = [frame.columns, *frame.itertuples(index=False)]
     cells = {number: [_cell_text(cell) for cell in row] for number, row in enumerate(rows)}
     return Sheet("DataFrame", _grid(cells, "DataFrame"))
