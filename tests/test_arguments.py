@@ -120,3 +120,8 @@ def test_a_count_may_be_a_whole_float_and_never_a_fraction(function, argument):
     assert results == [results[0]] * 3
     with pytest.raises(urtlib.InputError, match=r"is 2\.5"):
         call(function, **{argument: 2.5})
+
+
+def test_init_takes_false_and_empty_text_for_an_input_that_is_not_given():
+    plain = urtplan.init("a/hub").read_text()
+    assert urtplan.init("b/hub", arrivals=False, history=False, gate_counts="", date="").read_text() == plain

@@ -261,8 +261,8 @@ def init(
     for station in stations:
         if not isinstance(station, str):
             raise refusal("A station in stations", station, "its name or its id, as text")
-    if arrivals is not None:
-        path_of(arrivals, "arrivals")
+    if _is_given(arrivals):
+        path_of(arrivals, "arrivals")  # the other tables are checked as keys of the scenario
     given = {"file": arrivals, "date": date, "history": history, "gate_counts": gate_counts}
     keys = {key: value for key, value in given.items() if _is_given(value)} | keys
     return write_starter(path_of(folder, "folder"), feeds, stations, keys)
@@ -287,7 +287,7 @@ def build_book(
 
 def _is_given(value: object) -> bool:
     is_empty = isinstance(value, str | Mapping) and not value
-    return value is not None and not is_empty
+    return value is not None and value is not False and not is_empty
 
 
 def _folder(output: str | Path | None) -> Path | None:
