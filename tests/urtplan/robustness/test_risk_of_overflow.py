@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 import urtplan
-from tests.facts import figures
+from tests.facts import figures, noted
 from tests.hubs import CERTAIN, make_hub, random_trains, write_hub
 from urtlib import cli
 
@@ -44,6 +44,7 @@ def test_a_bad_day_is_the_nineteenth_of_twenty():
 
     few = urtplan.stress(hub.with_history(pd.concat([quiet[30:], busy[30:]])), **WINDOW)
     assert figures(few.summary)[-4:] == ["5", "09:00", "10:00", "100"]  # a bad day is the worst of the five
+    assert noted(few, "bad day", 5)
 
 
 def test_more_trains_against_a_steady_flow():
