@@ -73,7 +73,7 @@ def match_periods(hub: Hub, window_s: int | None = None) -> pd.DataFrame:
 
     With a window, the metro's side is later by the walk.
     """
-    options = hub.scenario.arrivals
+    options, target = hub.scenario.arrivals, hub.scenario.objective.target
     rows = _count_windows(hub, window_s) if window_s else _count_periods(hub)
     walk_s = options.walk_s if window_s else 0.0
     start_s, end_s = rows.start_s.to_numpy(), rows.end_s.to_numpy()
@@ -86,18 +86,18 @@ def match_periods(hub: Hub, window_s: int | None = None) -> pd.DataFrame:
     rows["demand"] = method.transfers(rows.passengers, options.transfer_share, share)
     rows["capacity"] = capacity
     rows["matching_degree"] = method.matching_degree(rows.demand, rows.capacity)
-    rows["grade"] = method.grade(rows.matching_degree)
-    rows["grade_side"] = _grade_side(rows.matching_degree.to_numpy())
-    rows["adjust"] = rows.matching_degree > hub.scenario.objective.target + 1e-12
+    rows["grade"] = method.grade(rows.matching_degree, target)
+    rows["grade_side"] = _grade_side(rows.matching_degree.to_numpy(), target)
+    rows["adjust"] = rows.matching_degree > target + 1e-12
     if window_s:
         rows["burst"] = _bursts(rows)
     return rows
 
 
-def _grade_side(degrees: np.ndarray) -> np.ndarray:
+def _grade_side(degrees: np.ndarray, target: float) -> np.ndarray:
     """Table 5 has each grade but the best twice. Say on which side of the best a period lies."""
     best = method.GRADES.index("very good")
-    low, high = method.GRADE_EDGES[best - 1], method.GRADE_EDGES[best]
+    low, high = method.grade_edges(target)[[best - 1, best]]
     sides = [np.isinf(degrees), degrees.round(12) > high, degrees.round(12) <= low]
     return np.select(sides, ["no capacity", "crowded", "room to spare"], "")
 

@@ -4,6 +4,8 @@ import numpy as np
 
 from .train_capacity import Numbers
 
+PAPERS_TARGET = 0.9
+
 # Table 5 leaves gaps between its bands. Here a band starts just above the one before.
 GRADE_EDGES = (0.37, 0.53, 0.69, 0.85, 0.90, 0.95, 1.00, 1.10)
 GRADES = (
@@ -38,7 +40,12 @@ def matching_degree(transfers: Numbers, capacity: Numbers) -> np.ndarray:
         return np.where(np.asarray(transfers) > 0, np.divide(transfers, capacity), 0.0)
 
 
-def grade(matching_degree: Numbers) -> np.ndarray:
-    """Return Table 5's word for each `matching_degree` (P)."""
-    band = np.searchsorted(GRADE_EDGES, np.round(matching_degree, 12))
+def grade_edges(target: float = PAPERS_TARGET) -> np.ndarray:
+    """Return Table 5's edges, scaled so that the best grade ends at the `target`."""
+    return np.round(np.multiply(GRADE_EDGES, target / PAPERS_TARGET), 12)
+
+
+def grade(matching_degree: Numbers, target: float = PAPERS_TARGET) -> np.ndarray:
+    """Return Table 5's word for each `matching_degree` (P), under this `target`."""
+    band = np.searchsorted(grade_edges(target), np.round(matching_degree, 12))
     return np.array(GRADES)[band]

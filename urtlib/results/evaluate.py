@@ -219,7 +219,7 @@ def explorer_html(period: Period, selected: Service, paper: Plan | None = None) 
         "services": [service.model_dump(include={"name", *Values.model_fields}) for service in period.services],
         "selected": which,
         "paper": paper and (paper.services[which].headway_s, paper.services[which].dwell_s),
-        "grade_edges": method.GRADE_EDGES,
+        "grade_edges": method.grade_edges(period.objective.target),
         "grades": method.GRADES,
     }
     form = (ROOT / "book" / "explorer" / "form.html").read_text("utf-8")

@@ -64,3 +64,25 @@ def test_optimise_leaves_out_the_hours_in_which_no_service_runs():
     assert [choice.start_s for choice in result.periods] == [28_800]
     assert noted(result, "10:00–11:00", "--period")
     assert [choice.start_s for choice in urtlib.optimise(hub, period="10:00").periods] == [36_000]
+
+
+@pytest.mark.parametrize("target", [0.5, 0.75, 1.2])
+def test_the_grades_follow_the_target(target):
+    """The capacity is 1,500, so these hours lie on Table 5's edges, and just above them."""
+    of_the_target = np.repeat([0.37, 0.53, 0.69, 0.85, 0.90, 0.95, 1.00, 1.10], 2) / 0.9 + [0, 0.001] * 8
+    hours = [(3600 * n, 1500 * target * share) for n, share in enumerate(of_the_target)]
+    periods = urtlib.match(make_hub(hours, objective={"target": target})).periods
+    on_each_side = ["very poor", "poor", "poor", "even", "even", "good", "good", "very good"]
+    assert periods.grade.tolist() == [
+        *on_each_side,
+        "very good",
+        "good",
+        "good",
+        "even",
+        "even",
+        "poor",
+        "poor",
+        "very poor",
+    ]
+    assert periods.grade_side.tolist() == ["room to spare"] * 7 + [""] * 2 + ["crowded"] * 7
+    assert periods.adjust.tolist() == [False] * 9 + [True] * 7
