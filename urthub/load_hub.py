@@ -1,36 +1,39 @@
 """Read a scenario and every file that it names into a Hub."""
 
 import hashlib
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from urthub.changes import still_assumed
 from urthub.gtfs.station_timetable import Feeds, read_feed_arrivals, read_feed_departures
 from urthub.gtfs.whole_line import TrafficReader
-from urthub.model import Hub, InputError, Reading, count, some, warnings_first
-from urthub.model.hub import SYNTHETIC_LABELS
+from urthub.model import Hub, InputError, Reading, Source, count, some, warnings_first
+from urthub.model.hub import SYNTHETIC_LABELS, Change
 from urthub.model.observations import days_like, outages, usual_loads, usual_timetable
+from urthub.model.scenario import Scenario
 from urthub.read_tables import RECORDS, keys_of, read_tables
-from urthub.scenario_file import read_scenario
+from urthub.scenario_file import read_scenario, with_changes
 
 FITTED_ARRIVALS = "fitted-arrivals.csv"  # written by `urt calibrate`: its passengers are fitted, not counted
 
 
-def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
-    """Read a scenario and all its files. A `frame` takes the place of the scenario's arrivals."""
-    scenario, assumed, notes = read_scenario(path)
+def load_hub(path: Path, given: Path | pd.DataFrame | None = None, changes: tuple[Change, ...] = ()) -> Hub:
+    """Read a scenario, with these changes, and all its files. A `given` table takes the place of its arrivals."""
+    scenario, assumed, notes = read_scenario(path, changes)
     folder, options = path.parent, scenario.arrivals
-    feeds = Feeds(scenario, folder, with_arrivals=frame is None)
-    rows, more_notes, headers = read_tables(options, folder, frame, scenario.services)
+    feeds = Feeds(scenario, folder, with_arrivals=given is None)
+    rows, more_notes, headers = read_tables(options, folder, given, scenario.services)
     notes += more_notes
 
-    if options.gtfs and frame is None:
+    if options.gtfs and given is None:
         rows["arrivals"], more_notes = read_feed_arrivals(feeds.of(options), options, feeds.day)
         notes += more_notes
     counted = counted_arrivals(rows, options, notes)
     arrivals = with_assumed_loads(counted, options, notes)
-    _check_counted(arrivals, options)
+    _check_counted(arrivals, options if given is None else options.model_copy(update={"file": _name_of(given)}))
     if "gate_counts" in rows:
         notes += outages(rows["gate_counts"], arrivals)[1]
 
@@ -47,9 +50,12 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
     notes += feeds.left_out_notes()
     labels = [SYNTHETIC_LABELS["arrivals"]] if options.synthetic else []
 
-    files = [path.name, options.file if frame is None else None, options.gtfs]
+    files = [path.name, options.file if given is None else None, options.gtfs]
     files += [record.file for key in RECORDS if (record := keys_of(key, options))]
     files += [service.departures or service.gtfs for service in scenario.services]
+    inputs = {name: digest(folder / name) for name in dict.fromkeys(files) if name}
+    if isinstance(given, Path):
+        inputs[str(given)] = digest(given)
     return Hub(
         scenario=scenario,
         arrivals=arrivals.drop(columns=["route", "route_id", "trip_id"], errors="ignore").reset_index(drop=True),
@@ -57,7 +63,7 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
         delays_s=rows["delays"].delay_s.to_numpy() if "delays" in rows else None,
         assumed=assumed,
         notes=(*labels, *warnings_first(notes)),
-        inputs={name: digest(folder / name) for name in dict.fromkeys(files) if name},
+        inputs=inputs,
         folder=folder.resolve(),
         history=rows.get("history"),
         gate_counts=rows.get("gate_counts"),
@@ -65,7 +71,33 @@ def load_hub(path: Path, frame: pd.DataFrame | None = None) -> Hub:
         trip_ids=trip_ids,
         read_traffic=TrafficReader(scenario, folder.resolve(), on_feeds),
         headers=headers,
+        changes=changes,
+        given_arrivals=given.resolve() if isinstance(given, Path) else given,
     )
+
+
+def change_hub(hub: Hub, given: Path | pd.DataFrame | None, changes: tuple[Change, ...]) -> Hub:
+    """A loaded hub with more changes. Its files are read again only if the changes bear on how they are read."""
+    scenario, all_changes = with_changes(hub.scenario, changes), (*hub.changes, *changes)
+    if given is None and reading_keys(scenario) == reading_keys(hub.scenario):
+        assumed = still_assumed(hub.assumed, changes, [service.name for service in hub.services])
+        return replace(hub, scenario=scenario, assumed=assumed, changes=all_changes)
+    if hub.is_edited or not hub.file:
+        what = "New arrivals" if given is not None else f"The changes to {some(key for key, _ in changes)}"
+        raise InputError(
+            f"{what} need the scenario's files to be read again, but this hub is no longer as its files give it. "
+            "Load the scenario itself with them, and edit or narrow the hub afterwards."
+        )
+    if given is None and scenario.arrivals.file == hub.scenario.arrivals.file:
+        given = hub.given_arrivals
+    return load_hub(hub.file, given, all_changes)
+
+
+def reading_keys(scenario: Scenario) -> str:
+    """The keys that bear on how a scenario's files are read, as text that can be compared."""
+    of_arrivals = {*Reading.model_fields, "delays", "synthetic"}
+    of_a_service = {*Source.model_fields, "name", "departures"}
+    return scenario.model_dump_json(include={"arrivals": of_arrivals, "services": {"__all__": of_a_service}})
 
 
 def counted_arrivals(rows: dict[str, pd.DataFrame], options: Reading, notes: list[str]) -> pd.DataFrame:
@@ -86,6 +118,10 @@ def counted_arrivals(rows: dict[str, pd.DataFrame], options: Reading, notes: lis
     if arrivals.date.nunique() == 1:
         notes += days_like(history, arrivals.date.iloc[0])[1]
     return arrivals.assign(passengers=arrivals.passengers.fillna(usual_loads(history, arrivals)))
+
+
+def _name_of(table: Path | pd.DataFrame) -> str:
+    return table.name if isinstance(table, Path) else "The table of arrivals"
 
 
 def _check_counted(arrivals: pd.DataFrame, options: Reading) -> None:

@@ -48,13 +48,13 @@ def keys_of(key: str, options: Reading) -> RecordFile | None:
 def read_tables(
     options: Reading,
     folder: Path,
-    frame: pd.DataFrame | None = None,
+    given: Path | pd.DataFrame | None = None,
     services: Sequence[Service] = (),
     by_flags: bool = False,
 ) -> Tables:
     """The tables by key: "arrivals", each of the `RECORDS`, and "departures of" each service's name.
 
-    A `frame` takes the place of the file of arrivals. With `by_flags`, missing keys are asked for as --set flags.
+    A `given` table takes the place of the file of arrivals. With `by_flags`, missing keys are asked for as --set flags.
     """
     tables = Tables({}, [], {})
     faults = []
@@ -70,8 +70,8 @@ def read_tables(
         tables.rows[key], tables.headers[key] = table.rows, table.taken
         tables.notes.extend(table.notes)
 
-    if frame is not None:
-        read("arrivals", read_arrivals, frame, options)
+    if given is not None:
+        read("arrivals", read_arrivals, given, options)
     elif options.file:
         read("arrivals", read_arrivals, folder / options.file, options)
     for key, reader in RECORDS.items():

@@ -4,7 +4,7 @@ import json
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from pathlib import Path
 from typing import TypeVar
@@ -12,9 +12,10 @@ from typing import TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from urthub.model import Hub, InputError, suggest
+from urthub.changes import as_written, make_changes, still_assumed
+from urthub.model import Hub, InputError, some, suggest
 from urthub.model import scenario as schema
-from urthub.model.hub import Assumed
+from urthub.model.hub import Assumed, Change
 from urthub.spreadsheets.open_file import decode, read_bytes
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -66,7 +67,15 @@ def locate(scenario: str | Path) -> Path:
 
 
 def is_papers_case(scenario: str | Path | Hub | None) -> bool:
-    """Whether this names the paper's own case, which is also what no scenario at all stands for."""
+    """Whether this is the paper's own case, unchanged. That is also what no scenario at all stands for."""
+    return has_the_papers_arrivals(scenario) and not (isinstance(scenario, Hub) and scenario.changes)
+
+
+def has_the_papers_arrivals(scenario: str | Path | Hub | None) -> bool:
+    """Whether this is the paper's own case, or a hub that differs from it only in other keys than its arrivals."""
+    if isinstance(scenario, Hub):
+        is_replaced = scenario.given_arrivals is not None or any(key == "file" for key, _ in scenario.changes)
+        return scenario.file == EXAMPLES[PAPER].resolve() and not is_replaced and not scenario.is_edited
     if not isinstance(scenario, str | Path | None):
         return False
     return not scenario or locate(scenario).resolve() == EXAMPLES[PAPER].resolve()
@@ -78,8 +87,8 @@ def read_text(path: Path) -> tuple[str, list[str]]:
     return text.replace("\r\n", "\n").replace("\r", "\n"), guessed
 
 
-def read_scenario(path: Path) -> tuple[schema.Scenario, tuple[Assumed, ...], list[str]]:
-    """The scenario, its assumed values, and notes."""
+def read_scenario(path: Path, changes: Sequence[Change] = ()) -> tuple[schema.Scenario, tuple[Assumed, ...], list[str]]:
+    """The scenario with these changes, its assumed values, and notes."""
     text, guessed = read_text(path)
     _check_nesting(text, path)
     try:
@@ -91,9 +100,20 @@ def read_scenario(path: Path) -> tuple[schema.Scenario, tuple[Assumed, ...], lis
         ) from None
     scenario = validate(schema.Scenario, content, str(path))
     notes = guessed + _LEFT_BY_INIT.findall(text)
-    if fitted := _FITTED.findall(text):
+    changed_keys = [key for key, _ in changes]
+    if fitted := [line for line in _FITTED.findall(text) if line.partition("=")[0].strip() not in changed_keys]:
         notes.append(f"Fitted to gate counts: {'; '.join(fitted)}.")
-    return scenario, _assumed(text, scenario), notes
+    assumed = still_assumed(_assumed(text, scenario), changes, [service.name for service in scenario.services])
+    return with_changes(scenario, changes), assumed, notes
+
+
+def with_changes(scenario: schema.Scenario, changes: Sequence[Change]) -> schema.Scenario:
+    """The scenario that its file would give after these changes."""
+    if not changes:
+        return scenario
+    content = as_written(scenario)
+    make_changes(content, changes)
+    return validate(schema.Scenario, content, f"With the changes to {some(key for key, _ in changes)}")
 
 
 def _check_nesting(text: str, path: Path) -> None:
@@ -127,6 +147,8 @@ def _explain(problem: ErrorDetails, model: type[BaseModel]) -> str:
     if problem["type"] == "tuple_type" and isinstance(problem["input"], dict):
         return f"{key} is a list of tables. Head each with double brackets, like [[services]]."
     cause = problem["msg"].removeprefix("Value error, ").replace("Input should", "should").replace("tuple", "list")
+    if problem["type"] == "tuple_type" and key.endswith("range_s"):
+        cause = "should be a list of two numbers, like [120, 420]"
     if not key:
         return f"{cause}."
     if problem["type"] == "value_error":

@@ -1,6 +1,7 @@
 """The public functions on the paper. Each loads its input, calls one model, and returns the result."""
 
 import math
+import os
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
@@ -16,11 +17,13 @@ from urthub.arguments import (
     check_progress,
     check_switch,
     durations,
+    path_of,
     whole_number,
 )
-from urthub.load_hub import load_hub
+from urthub.changes import Changes, read_changes
+from urthub.load_hub import change_hub, load_hub
 from urthub.model import HOUR, Hub, InputError, refusal, some
-from urthub.scenario_file import EXAMPLES, PAPER_BY_TRAIN, is_papers_case
+from urthub.scenario_file import EXAMPLES, PAPER_BY_TRAIN, has_the_papers_arrivals, is_papers_case
 from urtlib.arguments import When, day_of, hub_of, one_service, period_in, scenario_path, time_in
 from urtlib.display.figure_style import clock_axis, label_synthetic, panels
 from urtlib.display.tables import as_list_of_values, as_table, readable, to_csv, to_html
@@ -38,17 +41,33 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def load(scenario: str | Path | None = None, *, arrivals: pd.DataFrame | None = None) -> Hub:
-    """Read a scenario and the files that it names.
+def load(
+    scenario: str | Path | Hub | None = None,
+    *,
+    arrivals: str | Path | pd.DataFrame | None = None,
+    changes: Changes = None,
+) -> Hub:
+    """Read a scenario and the files that it names. With `changes`, give the hub that editing the scenario would give.
 
-    :param scenario: A TOML file, a folder with a scenario.toml, or an example's name. The default is the paper's case.
-    :param arrivals: A table to use in place of the scenario's arrivals file.
+    :param scenario: A TOML file, a folder with a scenario.toml, an example's name, or a loaded hub. The default is the
+        paper's case.
+    :param arrivals: A table, or its path, to use in place of the scenario's arrivals.
+    :param changes: New values by key, like `{"transfer_share": 0.55, "Line 1.doors": 30}`. A service's key changes
+        every service all day, unless a service's name comes before it. A value of None changes nothing. Text like
+        `"doors=30"` will do too, and so will a list of changes.
     :returns: The `Hub`, which the other functions take in place of a scenario.
-    :raises InputError: If a file is missing, or a key or a row cannot be read.
+    :raises InputError: If a file is missing, or a key, a value or a row cannot be read.
     """
-    if not isinstance(arrivals, pd.DataFrame | Path | None):
-        raise refusal("arrivals", arrivals, "a DataFrame")
-    return load_hub(scenario_path(scenario), arrivals)
+    given = None
+    if isinstance(arrivals, pd.DataFrame):
+        given = arrivals.copy()  # the hub keeps it, in case a later change needs it to be read again
+    elif isinstance(arrivals, str | os.PathLike):
+        given = path_of(arrivals, "arrivals") if arrivals else None
+    elif arrivals is not None:
+        raise refusal("arrivals", arrivals, "a path or a DataFrame")
+    if isinstance(scenario, Hub):
+        return change_hub(scenario, given, read_changes(changes))
+    return load_hub(scenario_path(scenario), given, read_changes(changes))
 
 
 def match(scenario: str | Path | Hub | None = None, *, window: float | None = None) -> Matching:
@@ -176,8 +195,8 @@ def focus(
     """
     check_switch(by_train, "by_train")
     check_switch(lesson, "lesson")
-    if by_train and is_papers_case(scenario):
-        scenario = EXAMPLES[PAPER_BY_TRAIN]
+    if by_train and has_the_papers_arrivals(scenario):
+        scenario = load_hub(EXAMPLES[PAPER_BY_TRAIN], changes=scenario.changes if isinstance(scenario, Hub) else ())
     day = day_of(scenario, period)
     if lesson:
         day = replace(day, arrivals=day.arrivals.assign(passengers=day.arrivals.passengers.clip(lower=0)))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import combinations
+from numbers import Real
 from pathlib import Path
 from typing import Generic, NamedTuple, Protocol, Self, TypeVar
 
@@ -37,14 +38,24 @@ class HasServices(Generic[ServiceOrResult]):
     services: tuple[ServiceOrResult, ...]
 
     def service(self, name: str) -> ServiceOrResult:
-        """The one of `services` that has this name."""
+        """The one of `services` that has this name. A name like "10" may be given as a number, as papermill does."""
         names = ", ".join(repr(service.name) for service in self.services)
+        if isinstance(name, Real) and not isinstance(name, bool):
+            alike = [service.name for service in self.services if _spells(service.name, name)]
+            name = alike[0] if len(alike) == 1 else str(name)
         if not isinstance(name, str):
             raise InputError(f"A service is chosen by its name, not by a {type(name).__name__}. Give one of {names}.")
         for service in self.services:
             if service.name == name:
                 return service
         raise InputError(f"No service is called {name!r}. Give one of {names}.")
+
+
+def _spells(text: str, number: Real) -> bool:
+    try:
+        return float(text) == number
+    except ValueError:
+        return False
 
 
 class Halves(NamedTuple):
@@ -78,6 +89,13 @@ class Assumed(NamedTuple):
     value: str
 
 
+class Change(NamedTuple):
+    """A new value for a key of the scenario, like `transfer_share` or `Line 1.doors`."""
+
+    key: str
+    value: object
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Hub(HasServices[Service]):
     """A scenario with the tables that it names. Get one from `urtlib.load`.
@@ -98,6 +116,9 @@ class Hub(HasServices[Service]):
     :ivar generated: Which of `history` and `gate_counts` are synthetic.
     :ivar trip_ids: The name that a table of departures gives each train; empty if it gives none.
     :ivar headers: For each table, like `history`, the header in its file from which each column was read.
+    :ivar changes: The changes that were made to the scenario file's keys, each with `key` and `value`.
+    :ivar given_arrivals: The path or the table that took the place of the scenario's arrivals, if one did.
+    :ivar is_edited: Whether its tables or its services were replaced or narrowed after the files were read.
     """
 
     scenario: Scenario
@@ -115,6 +136,9 @@ class Hub(HasServices[Service]):
     trip_ids: dict[str, list[str]] = field(default_factory=dict)
     read_traffic: Callable[[], tuple[Traffic, ...]] = tuple  # reads the whole lines from the feeds, when first needed
     headers: dict[str, dict[str, str]] = field(default_factory=dict)
+    changes: tuple[Change, ...] = ()
+    given_arrivals: Path | pd.DataFrame | None = None
+    is_edited: bool = False
 
     def __setstate__(self, state: dict) -> None:
         """A hub that an earlier release pickled lacks the later fields, which take their defaults."""
@@ -127,6 +151,11 @@ class Hub(HasServices[Service]):
     def services(self) -> tuple[Service, ...]:  # type: ignore[override]
         """The metro services."""
         return self.scenario.services
+
+    @property
+    def file(self) -> Path | None:
+        """The scenario file, unless the hub was made without one."""
+        return self.folder / next(iter(self.inputs)) if self.inputs else None
 
     @property
     def per_train(self) -> bool:
@@ -162,7 +191,8 @@ class Hub(HasServices[Service]):
 
     def on(self, date: str) -> Self:
         """The same hub on one of its dates."""
-        return replace(self, arrivals=self.arrivals[self.arrivals.date == date].reset_index(drop=True))
+        rows = self.arrivals[self.arrivals.date == date].reset_index(drop=True)
+        return replace(self, arrivals=rows, is_edited=self.is_edited or len(rows) < len(self.arrivals))
 
     def with_arrivals(self, arrivals: pd.DataFrame) -> Self:
         """The same hub with a changed copy of its `arrivals`. To read a new table, use `urtlib.load`."""
@@ -187,7 +217,8 @@ class Hub(HasServices[Service]):
             end_s=values.end_s.round().astype(int),
             passengers=values.passengers,
         )
-        return replace(self, arrivals=rows.sort_values(["date", "time_s"], kind="stable", ignore_index=True))
+        in_order = rows.sort_values(["date", "time_s"], kind="stable", ignore_index=True)
+        return replace(self, arrivals=in_order, is_edited=True)
 
     def with_history(self, history: pd.DataFrame, *, synthetic: bool = False) -> "Hub":
         """The same hub with a table like its `history`. If that is `synthetic`, every result says so."""
@@ -244,7 +275,7 @@ def on_its_platform(hub: Hub, name: str) -> list[str]:
 def _labelled(hub: Hub, table: str, synthetic: bool) -> Hub:
     """The hub with one of its tables marked as synthetic, or as observed, and with notes that say so."""
     others = tuple(other for other in hub.generated if other != table)
-    marked = replace(hub, generated=(*others, table) if synthetic else others)
+    marked = replace(hub, generated=(*others, table) if synthetic else others, is_edited=True)
     other_notes = [note for note in hub.notes if note not in hub.labels]
     return replace(marked, notes=(*marked.labels, *other_notes))
 

@@ -79,9 +79,9 @@ def warnings_first(notes: Iterable[str]) -> tuple[str, ...]:
     return tuple(sorted(dict.fromkeys(notes), key=lambda note: not is_a_warning(note)))
 
 
-def suggest(word: str, choices: Iterable[str]) -> str:
-    """Return " Did you mean ...?" with the nearest choice, or nothing if none is near."""
-    near = get_close_matches(word.lower(), list(choices), n=1, cutoff=0.5)
+def suggest(word: str, choices: Iterable[str], cutoff: float = 0.5) -> str:
+    """Return " Did you mean ...?" with the nearest choice, or nothing if none is as alike as `cutoff`."""
+    near = get_close_matches(word.lower(), list(choices), n=1, cutoff=cutoff)
     return f" Did you mean {near[0]!r}?" if near else ""
 
 

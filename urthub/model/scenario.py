@@ -76,6 +76,13 @@ class Section(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
 
+    def __setstate__(self, state: dict) -> None:
+        """A section that an earlier release pickled lacks the later keys, which take their defaults."""
+        super().__setstate__(state)
+        for key, field in type(self).model_fields.items():
+            if key not in vars(self):
+                vars(self)[key] = field.get_default(call_default_factory=True)
+
 
 class Columns(Section):
     """Headers to use, where a table's own are unusual or ambiguous."""

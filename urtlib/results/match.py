@@ -142,9 +142,10 @@ def why_no_lesson(focus: Focus, needs_trains: bool) -> str:
 
 def focus_of(day: Hub, period: Period, name: str) -> Focus:
     """Narrow a day to one period and to the service with this name."""
-    alone = (period.service(name),)
+    service = period.service(name)
+    alone = (service,)
     scenario = day.scenario.model_copy(update={"services": alone})
-    departures = {key: times_s for key, times_s in day.departures.items() if key == name}
+    departures = {key: times_s for key, times_s in day.departures.items() if key == service.name}
     arrivals = day.arrivals.drop(columns="capacity", errors="ignore")  # it is that of all the services together
-    hub = replace(day, scenario=scenario, arrivals=arrivals, departures=departures, notes=day.labels)
+    hub = replace(day, scenario=scenario, arrivals=arrivals, departures=departures, notes=day.labels, is_edited=True)
     return Focus(day, hub, replace(period, services=alone), day.labels)

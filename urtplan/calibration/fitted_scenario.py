@@ -7,9 +7,11 @@ from pathlib import Path
 import pandas as pd
 import tomlkit
 
+from urthub.changes import make_changes
 from urthub.gtfs.large_table_scan import WEEKDAYS
 from urthub.load_hub import FITTED_ARRIVALS
 from urthub.model import Hub, InputError, Source, clock
+from urthub.model.hub import Change
 from urthub.model.observations import FRIDAY, SLOT, weekdays, with_slots
 from urthub.scenario_file import read_text
 from urtlib.display.tables import to_csv
@@ -21,14 +23,17 @@ _PATH_KEYS = ("file", "gtfs", "counts", "delays", "history", "gate_counts", "dep
 
 def write_fitted(hub: Hub, result: Calibration, folder: Path, to_platform_s: float) -> list[str]:
     """Write scenario.toml and loads.csv, and the trains with their fitted loads if they had no counts. Return notes."""
-    if not hub.inputs or hub.generated:
+    if not hub.file or hub.generated:
         raise InputError("Only a hub as read from its files can be written again. Name its tables in the scenario.")
     if folder.resolve() == hub.folder:
         raise InputError(f"{folder}: holds the scenario that is being fitted, which stays as it is. Choose another.")
     if not (result.walk_s and result.walk_spread_s):
         return [f"Nothing was written to {folder}, as nothing was fitted."]
-    text, _ = read_text(hub.folder / next(iter(hub.inputs)))
+    text, _ = read_text(hub.file)
     document = _with_arrivals_as_a_section(tomlkit.parse(text))
+    make_changes(document, hub.changes)
+    if isinstance(hub.given_arrivals, Path):
+        make_changes(document, [Change("file", str(hub.given_arrivals))])
     arrivals = document["arrivals"]
     for table in [arrivals, *document["services"]]:
         _repoint(table, hub.folder, folder)
