@@ -66,6 +66,12 @@ def locate(scenario: str | Path) -> Path:
     return path
 
 
+def names_a_scenario(name: str | Path) -> bool:
+    """Whether a name that could also be a table's is a scenario file, a folder or an example."""
+    path = Path(os.path.expanduser(name))
+    return path.suffix.lower() == ".toml" or path.is_dir() or (not path.exists() and str(name) in EXAMPLES)
+
+
 def is_papers_case(scenario: str | Path | Hub | None) -> bool:
     """Whether this is the paper's own case, unchanged. That is also what no scenario at all stands for."""
     return has_the_papers_arrivals(scenario) and not (isinstance(scenario, Hub) and scenario.changes)

@@ -23,8 +23,8 @@ from urthub.arguments import (
 from urthub.changes import Changes, read_changes
 from urthub.load_hub import change_hub, load_hub
 from urthub.model import HOUR, Hub, InputError, refusal, some
-from urthub.scenario_file import EXAMPLES, PAPER_BY_TRAIN, has_the_papers_arrivals, is_papers_case
-from urtlib.arguments import When, day_of, hub_of, one_service, period_in, scenario_path, time_in
+from urthub.scenario_file import has_the_papers_arrivals, is_papers_case
+from urtlib.arguments import When, day_of, default_scenario, hub_of, one_service, period_in, scenario_path, time_in
 from urtlib.display.figure_style import clock_axis, label_synthetic, panels
 from urtlib.display.tables import as_list_of_values, as_table, readable, to_csv, to_html
 from urtlib.hourly import demand_by_period
@@ -196,7 +196,7 @@ def focus(
     check_switch(by_train, "by_train")
     check_switch(lesson, "lesson")
     if by_train and has_the_papers_arrivals(scenario):
-        scenario = load_hub(EXAMPLES[PAPER_BY_TRAIN], changes=scenario.changes if isinstance(scenario, Hub) else ())
+        scenario = load_hub(default_scenario(by_train), changes=scenario.changes if isinstance(scenario, Hub) else ())
     day = day_of(scenario, period)
     if lesson:
         day = replace(day, arrivals=day.arrivals.assign(passengers=day.arrivals.passengers.clip(lower=0)))

@@ -23,12 +23,17 @@ def scenario_path(scenario: str | Path | None) -> Path:
     return locate(scenario) if scenario else EXAMPLES[PAPER]
 
 
+def default_scenario(by_train: bool) -> Path:
+    """The paper's case or, where a list of trains is needed, its synthetic day."""
+    return EXAMPLES[PAPER_BY_TRAIN if by_train else PAPER]
+
+
 def hub_of(scenario: str | Path | Hub | None, by_train: bool = False) -> Hub:
-    """Load a scenario. The default is the paper's case or, where a list of trains is needed, its synthetic day."""
+    """Load a scenario, or else the default one."""
     if isinstance(scenario, Hub):
         return scenario
     if scenario is None or (isinstance(scenario, str) and not scenario):
-        return load_hub(EXAMPLES[PAPER_BY_TRAIN if by_train else PAPER])
+        return load_hub(default_scenario(by_train))
     return load_hub(scenario_path(scenario))
 
 

@@ -19,10 +19,11 @@ from urthub.arguments import (
     time_of_day,
     whole_number,
 )
+from urthub.changes import Changes, read_changes
 from urthub.load_hub import counted_arrivals, with_assumed_loads
 from urthub.model import DAY, Hub, InputError, Reading, refusal, warnings_first
 from urthub.read_tables import read_one_table
-from urthub.scenario_file import EXAMPLES, validate
+from urthub.scenario_file import names_a_scenario, validate
 from urtlib.arguments import day_of, hub_of, one_service, scenario_path
 from urtlib.results.optimise import Progress
 from urtplan.advice.advise import RISK
@@ -54,11 +55,12 @@ def inspect(source: str | Path | pd.DataFrame | Hub, **keys: object) -> Inspecti
     """
     if not isinstance(source, Hub | pd.DataFrame):
         path = path_of(source, "source")
-        is_scenario = path.suffix.lower() == ".toml" or path.is_dir() or (not path.exists() and str(source) in EXAMPLES)
-        source = hub_of(source) if is_scenario else path
+        source = hub_of(source) if names_a_scenario(source) else path
     if isinstance(source, Hub):
         if keys:
-            raise InputError(f"--set applies to a table. Put {', '.join(keys)} under [arrivals] in the scenario.")
+            raise InputError(
+                f"Reading keys apply to a table. For a scenario, give {', '.join(keys)} to urtlib.load as changes."
+            )
         today = {service.name: all_departures(source, service) for service in source.services}
         return Inspection(source.arrivals, source.notes, today, source.history, source.gate_counts, source.headers)
     options = validate(Reading, keys, "--set")
@@ -269,20 +271,25 @@ def init(
 
 
 def build_book(
-    scenario: str | Path | None = None, *, output: str | Path = "_build/html", progress: Progress | None = None
+    scenario: str | Path | None = None,
+    *,
+    output: str | Path = "_build/html",
+    progress: Progress | None = None,
+    changes: Changes = None,
 ) -> Path:
     """Execute the notebooks on a scenario, and build the site.
 
     :param scenario: A scenario's path, or an example's name.
     :param output: The site's folder, which changes only if every step succeeds.
     :param progress: Called with the number of steps done, and their total.
+    :param changes: New values for the scenario's keys, as `urtlib.load` takes them.
     :returns: The path of the opening page.
     :raises InputError: If the scenario cannot be read, or a file that urt did not write would be overwritten.
     """
     from urtplan.book.build import build
 
     check_progress(progress)
-    return build(scenario_path(scenario), path_of(output, "output"), progress)
+    return build(scenario_path(scenario), path_of(output, "output"), progress, read_changes(changes))
 
 
 def _is_given(value: object) -> bool:

@@ -19,6 +19,7 @@ from urtplan import terminal
 if TYPE_CHECKING:
     import pandas as pd
 
+    from urthub.model import Hub
     from urtlib.results import Result
 
 app = typer.Typer(
@@ -58,6 +59,9 @@ Site = Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to pu
 Fitted = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Write a fitted scenario here.")]
 Keys = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="How to read the table, like columns.time=Actual.")
+]
+Changes = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a scenario's key, like transfer_share=0.55.")
 ]
 
 
@@ -100,11 +104,13 @@ def answer(
     risk: Annotated[float, Option(metavar="P", help="The share of days on which an hour may overflow.")] = 0.2,
     seed: Seed = 0,
     output: Output = None,
+    changes: Changes = None,
     all_notes: AllNotes = False,
     json: Json = False,
 ) -> None:
     """Advise the one timetable to run."""
-    result = urtplan.answer(scenario, extra_trains=extra_trains, risk=risk, seed=seed, output=output)
+    hub = _load(scenario, changes)
+    result = urtplan.answer(hub, extra_trains=extra_trains, risk=risk, seed=seed, output=output)
     gates = result.risk_by_hour.query("held_outside > 0")
     title = "When to hold people at the gates. One hour's figures can be lower than the whole day's."
     _show(result, json, all_notes, {title: gates}, output)
@@ -113,12 +119,18 @@ def answer(
 @app.command()
 def inspect(
     source: Annotated[str, Argument(metavar="FILE_OR_SCENARIO", help="A table of arrivals, or a scenario.")],
-    keys: Keys = None,
+    keys: Annotated[
+        list[str] | None, Option("--set", metavar="KEY=VALUE", help="A table's reading key, or any key of a scenario.")
+    ] = None,
     all_notes: AllNotes = False,
     json: Json = False,
 ) -> None:
     """Show how the input was read, and what was skipped."""
-    result = urtplan.inspect(source, **_keys(keys))
+    from urthub.scenario_file import names_a_scenario
+
+    result = (
+        urtplan.inspect(_load(source, keys)) if names_a_scenario(source) else urtplan.inspect(source, **_keys(keys))
+    )
     _show(result, json, all_notes, result.observations)
 
 
@@ -126,11 +138,13 @@ def inspect(
 def match(
     scenario: Scenario = None,
     window: Annotated[float | None, Option(metavar="MINUTES", help="Look for bursts of this length.")] = None,
+    changes: Changes = None,
     all_notes: AllNotes = False,
     json: Json = False,
 ) -> None:
     """Compare demand with capacity, period by period."""
-    _show(urtlib.match(scenario, window=window), json, all_notes)
+    hub = _load(scenario, changes, by_train=window is not None)
+    _show(urtlib.match(hub, window=window), json, all_notes)
 
 
 @app.command("optimize", hidden=True)
@@ -144,13 +158,15 @@ def optimise(
     seed: Seed = 0,
     runs: Annotated[int, Option(metavar="N", help="Runs of the genetic algorithm.")] = 30,
     max_trains: Annotated[int | None, Option(metavar="N", help="The most trains per service in a period.")] = None,
+    changes: Changes = None,
     all_notes: AllNotes = False,
     json: Json = False,
 ) -> None:
     """Choose a headway and a dwell, by the paper's objective."""
+    hub = _load(scenario, changes)
     with terminal.progress("Periods") as step:
         result = urtlib.optimise(
-            scenario, period=period, method=method.value, seed=seed, runs=runs, max_trains=max_trains, progress=step
+            hub, period=period, method=method.value, seed=seed, runs=runs, max_trains=max_trains, progress=step
         )
     more = {"Trains against waiting, in the worst period": result.tradeoff}
     _show(result, json, all_notes, more, tradeoff=result.tradeoff)
@@ -165,11 +181,13 @@ def plan(
     step: Step = 10,
     output: Output = None,
     tradeoff: Annotated[bool, Option("--tradeoff", help="Also show waiting against the number of trains.")] = False,
+    changes: Changes = None,
     all_notes: AllNotes = False,
     json: Json = False,
 ) -> None:
     """Fit a timetable to the schedule, train by train."""
-    result = urtplan.plan(scenario, start=start, end=end, trains=_trains(trains), step=step, output=output)
+    hub = _load(scenario, changes, by_train=True)
+    result = urtplan.plan(hub, start=start, end=end, trains=_trains(trains), step=step, output=output)
     curve = result.tradeoff() if tradeoff else None
     more = {} if curve is None else {"Trains against waiting": curve}
     _show(result, json, all_notes, more, output, curve)
@@ -185,12 +203,14 @@ def stress(
     days: Annotated[int, Option(metavar="N", help="Days to sample, if there is no history.")] = 1000,
     seed: Seed = 0,
     output: Output = None,
+    changes: Changes = None,
     all_notes: AllNotes = False,
     json: Json = False,
 ) -> None:
     """Test timetables against late trains and uncertain loads."""
+    hub = _load(scenario, changes, by_train=True)
     result = urtplan.stress(
-        scenario, start=start, end=end, trains=_trains(trains), step=step, days=days, seed=seed, output=output
+        hub, start=start, end=end, trains=_trains(trains), step=step, days=days, seed=seed, output=output
     )
     more = {"Each timetable minus the one that it is set against, on the same days": result.differences}
     if any(service.warning for service in result.services):
@@ -208,11 +228,13 @@ def retime(
     step: Step = 10,
     seed: Seed = 0,
     output: Output = None,
+    changes: Changes = None,
     all_notes: AllNotes = False,
     json: Json = False,
 ) -> None:
     """Shift today's trips a little, and add no train."""
-    result = urtplan.retime(scenario, start=start, end=end, max_shift=max_shift, step=step, seed=seed, output=output)
+    hub = _load(scenario, changes, by_train=True)
+    result = urtplan.retime(hub, start=start, end=end, max_shift=max_shift, step=step, seed=seed, output=output)
     more = {f"Passenger-hours saved a day, on {result.judged_on}, with 95% intervals in brackets": result.gains}
     _show(result, json, all_notes, more, output)
 
@@ -222,18 +244,22 @@ def calibrate(
     scenario: Scenario = None,
     output: Fitted = None,
     to_platform: Annotated[float, Option(metavar="S", help="Seconds from the gates to the platform, for -o.")] = 0,
+    changes: Changes = None,
     all_notes: AllNotes = False,
     json: Json = False,
 ) -> None:
     """Fit the walk and the loads to counts at the metro's gates."""
-    _show(urtplan.calibrate(scenario, output=output, to_platform_s=to_platform), json, all_notes)
+    hub = _load(scenario, changes, by_train=True)
+    _show(urtplan.calibrate(hub, output=output, to_platform_s=to_platform), json, all_notes)
 
 
 @app.command()
-def book(scenario: Scenario = None, output: Site = Path("_build/html"), json: Json = False) -> None:
+def book(
+    scenario: Scenario = None, output: Site = Path("_build/html"), changes: Changes = None, json: Json = False
+) -> None:
     """Execute the notebooks and build the book."""
     with terminal.progress("Building the book", log=True) as step:
-        page = urtplan.build_book(scenario, output=output, progress=step)
+        page = urtplan.build_book(scenario, output=output, progress=step, changes=_by_key(changes))
     terminal.print_conclusion(dumps({"index": str(page)}) if json else f"The book is ready: open {page}")
 
 
@@ -274,25 +300,43 @@ def _trains(text: str | None) -> int | Literal["enough"] | None:
     return cast(Literal["enough"] | None, text)  # the library refuses any other word
 
 
+def _load(scenario: str | None, changes: list[str] | None, by_train: bool = False) -> "Hub | str | None":
+    """The scenario with the changes of `--set`. Without any, the command's function loads it as usual."""
+    from urtlib.arguments import default_scenario
+
+    if not changes:
+        return scenario
+    return urtlib.load(scenario or default_scenario(by_train), changes=_by_key(changes))
+
+
+def _by_key(pairs: list[str] | None) -> dict[str, str | list[str]]:
+    """The values of `--set`, as text. Repeating a key under `where` or `exclude` makes a list of its values."""
+    values: dict[str, str | list[str]] = {}
+    for pair in pairs or []:
+        key, equals, value = pair.partition("=")
+        if not equals:
+            raise urtlib.InputError(f"--set {pair}: write it as KEY=VALUE, like timezone=Europe/Helsinki.")
+        key = key.strip()
+        if key in values and {"where", "exclude"} & set(key.split(".")):
+            earlier = values[key]
+            values[key] = [earlier, value] if isinstance(earlier, str) else [*earlier, value]
+        else:
+            values[key] = value
+    return values
+
+
 def _keys(pairs: list[str] | None) -> dict:
     """`--set` as the scenario file would hold it: columns.time=Actual becomes {"columns": {"time": "Actual"}}."""
     keys: dict = {}
-    for pair in pairs or []:
-        if "=" not in pair:
-            raise urtlib.InputError(f"--set {pair}: write it as KEY=VALUE, like timezone=Europe/Helsinki.")
-        key, value = pair.split("=", 1)
-        table, key = keys, key.strip()
+    for key, value in _by_key(pairs).items():
+        table = keys
         if key.startswith(("history.", "gate_counts.", "counts.")):
             record, key = key.split(".", 1)
             table = _inner(table, record)
         if "." in key:
             section, key = key.split(".", 1)
             table = _inner(table, section)
-            if section in ("where", "exclude") and key in table:  # a repeated key makes a list
-                earlier = table[key] if isinstance(table[key], list) else [table[key]]
-                table[key] = [*earlier, value]
-                continue
-        if key == "passengers_per_train" and value.isdecimal():
+        if key == "passengers_per_train" and isinstance(value, str) and value.isdecimal():
             table[key] = float(value)
         else:
             table[key] = [] if value == "[]" else value

@@ -5,6 +5,7 @@ import sys
 import pytest
 from typer.main import get_command
 
+import urtlib
 import urtplan
 from tests.hubs import write_hub
 from urthub.model import clock
@@ -172,3 +173,30 @@ def test_a_repeated_filter_makes_a_list_that_init_keeps(urt, tmp_path):
     keys = [f"--set=where.station={name}" for name in "ABC"]
     urt("init", tmp_path / "hub", "--arrivals", tmp_path / "in.csv", *keys, "--set=exclude.line=y")
     assert "Read 3 trains" in urt("inspect", tmp_path / "hub")[1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", ["inspect", "match", "optimise", "plan", "stress", "retime", "answer"])
+def test_set_gives_what_an_edit_of_the_scenario_gives(urt, tmp_path, command):
+    (tmp_path / "edited").mkdir()
+    table, line = "time,pax\n08:10,1900\n08:40,1200\n", {"name": "10", "headway_range_s": [120, 900]}
+    plain = write_hub(tmp_path, table, services=[line])
+    edited = write_hub(tmp_path / "edited", table, {"transfer_share": 0.9}, [line | {"headway_s": 450}])
+    changed = urt(command, plain, "--set", "10.headway_s=450", "--set", "transfer_share=0.9", "--json")
+    assert changed == urt(command, edited, "--json") != urt(command, plain, "--json")
+    status, _, error = urt(command, plain, "--set", "headway=450")
+    assert (status, "Did you mean 'headway_s'?" in error) == (2, True)
+
+
+def test_every_command_that_takes_a_scenario_takes_set():
+    for name, command in get_command(cli.app).commands.items():
+        assert name == "verify" or any("--set" in each.opts for each in command.params)
+
+
+@pytest.mark.slow
+def test_a_fitted_scenario_keeps_the_changes_that_it_was_fitted_with(urt, tmp_path):
+    changes = ["--set", "doors=33", "--set", "Line 2 up.dwell_range_s=[25, 55]", "--set", "target=0.8"]
+    assert urt("calibrate", *changes, "-o", tmp_path)[0] == 0
+    fitted = urtlib.load(tmp_path)
+    (service,) = fitted.services
+    assert (service.doors, service.dwell_range_s, fitted.scenario.objective.target) == (33, (25, 55), 0.8)

@@ -1,5 +1,6 @@
 """Build the site: execute the chapters on a scenario, gather the pages, and run Jupyter Book."""
 
+import json
 import os
 import platform
 import shutil
@@ -22,6 +23,7 @@ from nbformat import NotebookNode
 
 from urthub.load_hub import load_hub
 from urthub.model import Hub, InputError
+from urthub.model.hub import Change
 from urthub.scenario_file import DATA, ROOT, is_papers_case
 from urtlib import method
 from urtlib.display.figure_style import fonts_for
@@ -46,9 +48,10 @@ _FEWER_COLLECTIONS = "import gc; gc.set_threshold(100_000)"
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
-def build(scenario: Path, output: Path, progress: Progress | None = None) -> Path:
+def build(scenario: Path, output: Path, progress: Progress | None = None, changes: tuple[Change, ...] = ()) -> Path:
     """Build into `output`, which changes only if every step succeeds. Return the opening page."""
-    hub, is_paper = load_hub(scenario), is_papers_case(scenario)
+    hub = load_hub(scenario, changes=changes)
+    is_paper = is_papers_case(hub)
     for service in hub.services:
         fonts_for(service.name)  # a missing font is reported now, as a chapter's warnings are not shown
     report = progress or (lambda *_: None)
@@ -60,6 +63,9 @@ def build(scenario: Path, output: Path, progress: Progress | None = None) -> Pat
     if "real-days" in chapters and not (is_paper and has_samples):  # no user's hub changes this chapter
         del chapters["real-days"]
         stored["real-days"] = _with_stored_outputs("real-days")
+    if changes:
+        for chapter in chapters.values():
+            _add_changes(chapter, changes)
     parameters = {"scenario": "" if is_paper else str(scenario.resolve()), "seed": SEED, "samples": str(samples)}
     steps = len(chapters) + 1
 
@@ -79,6 +85,22 @@ def build(scenario: Path, output: Path, progress: Progress | None = None) -> Pat
         (site / ".nojekyll").touch()  # GitHub Pages would drop _static
         report(steps, steps)
     return output / "index.html"
+
+
+def _add_changes(chapter: NotebookNode, changes: tuple[Change, ...]) -> None:
+    """Change the scenario in an open cell after the parameters, so that the page and its notebook show the changes."""
+    lines = "".join(f"    {{{key!r}: {_as_code(value)}}},\n" for key, value in changes)
+    code = f"import urtlib\n\nedits = [\n{lines}]\nscenario = urtlib.load(scenario, changes=edits)"
+    position = next(n for n, cell in enumerate(chapter.cells) if "parameters" in tags(cell))
+    is_hidden = "remove-cell" in tags(chapter.cells[position])
+    cell = nbformat.v4.new_code_cell(code, metadata={"tags": ["remove-cell"] if is_hidden else []})
+    chapter.cells.insert(position + 1, cell)
+
+
+def _as_code(value: object) -> str:
+    """A value as a Python literal. A date or an infinite number has none, so it is written as text."""
+    as_json = json.dumps(value, default=str)
+    return repr(json.loads(as_json, parse_constant=lambda _: "inf"))
 
 
 def _with_stored_outputs(name: str) -> NotebookNode:
@@ -149,6 +171,7 @@ def _downloads_page(hub: Hub, source: Path) -> str:
     return Template(text, trim_blocks=True, keep_trailing_newline=True).render(
         files=sorted((source / "files").iterdir()),
         hashes=[(" ".join(Path(name).name.split()), digest) for name, digest in hub.inputs.items()],
+        changes=[" ".join(f"{key} = {value}".split()) for key, value in hub.changes],
         python=platform.python_version(),
         versions=[f"{name} {metadata.version(name)}" for name in _PACKAGES],
         seed=SEED,
