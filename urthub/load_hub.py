@@ -11,6 +11,7 @@ from urthub.changes import still_assumed
 from urthub.gtfs.station_timetable import Feeds, read_feed_arrivals, read_feed_departures
 from urthub.gtfs.whole_line import TrafficReader
 from urthub.model import Hub, InputError, Reading, Source, count, some, warnings_first
+from urthub.model.capacities import notes_on_capacities
 from urthub.model.hub import SYNTHETIC_LABELS, Change
 from urthub.model.observations import days_like, outages, usual_loads, usual_timetable
 from urthub.model.scenario import Scenario
@@ -34,6 +35,7 @@ def load_hub(path: Path, given: Path | pd.DataFrame | None = None, changes: tupl
     counted = counted_arrivals(rows, options, notes)
     arrivals = with_assumed_loads(counted, options, notes)
     _check_counted(arrivals, options if given is None else options.model_copy(update={"file": _name_of(given)}))
+    notes += notes_on_capacities(arrivals.columns, [service.name for service in scenario.services])
     if "gate_counts" in rows:
         notes += outages(rows["gate_counts"], arrivals)[1]
 

@@ -10,6 +10,7 @@ from typing import Generic, NamedTuple, Protocol, Self, TypeVar
 import numpy as np
 import pandas as pd
 
+from urthub.model.capacities import Measured, measured_capacities
 from urthub.model.line_operations import Traffic
 from urthub.model.messages import InputError, count, refusal, some
 from urthub.model.scenario import Scenario, Section, Service
@@ -102,7 +103,8 @@ class Hub(HasServices[Service]):
 
     :ivar scenario: The validated keys of the scenario file.
     :ivar arrivals: A row for each mainline train or period, in order: `date` (ISO, or empty), `train`, `time_s`,
-        `end_s` (equal to `time_s` for a train), `passengers`, and `capacity` where it was measured.
+        `end_s` (equal to `time_s` for a train), and `passengers`. Where a table by period gives the metro's capacity,
+        there is also `capacity` for all the services, or a column like `capacity of Line 1` for each line.
     :ivar departures: Today's departure times (s), by name, for the services that list them.
     :ivar delays_s: Observed delays, if the scenario gives any.
     :ivar assumed: The values that are assumptions, each with `where`, `key` and `value`.
@@ -166,6 +168,11 @@ class Hub(HasServices[Service]):
     def dates(self) -> list[str]:
         """The service days covered; `[""]` if the arrivals have no dates."""
         return list(self.arrivals.date.unique())
+
+    @property
+    def measured(self) -> list[Measured]:
+        """The capacities that the table of arrivals gives, and their services."""
+        return measured_capacities(self.arrivals.columns, [service.name for service in self.services])
 
     @property
     def labels(self) -> tuple[str, ...]:

@@ -51,6 +51,11 @@ def average(service: Service, quantity: Quantity, start_s: np.ndarray, end_s: np
     """The quantity's mean over each period from start_s to end_s."""
     if not service.periods:
         return np.full(np.shape(end_s), quantity(service))
-    edges, values = pieces(service, quantity)
+    return mean_over(pieces(service, quantity), start_s, end_s)
+
+
+def mean_over(stretches: Stretches, start_s: np.ndarray, end_s: np.ndarray) -> np.ndarray:
+    """The mean of some stretches' values over each period from start_s to end_s."""
+    edges, values = stretches
     total = np.append(0, np.cumsum(values * np.diff(edges)))
     return (np.interp(end_s, edges, total) - np.interp(start_s, edges, total)) / (end_s - start_s)

@@ -1,6 +1,7 @@
 """Find the header row among a sheet's cells, and keep the rows of data under it.
 
 Counts with a row a day and a column a period, as operators publish them, are turned into a row a period.
+So is a table like the paper's Table 7, which has a row of passengers and a row of capacities.
 """
 
 import re
@@ -50,6 +51,8 @@ def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Tab
         if sheet.is_hidden and options.sheet is None:
             outcome = "no other has a table, so it was read" if sheet is chosen else "it was left out"
             table.notes.append(f"{sheet.name} is hidden; {outcome}. Set sheet to choose.")
+    if "arrival" in roles and _has_a_row_of_capacities(table):
+        table = _turned(table, header_row)
     repeats = table.rows.eq(table.header).all(axis=1)
     table.skip(table.rows.index[repeats], "repeating the header")
     table.skip(_labelled_totals(table), "of totals")
@@ -149,9 +152,14 @@ def _table_under(header_row: int, sheet: Sheet, options: Source) -> Table:
 
 def _in_two_rows(sheet: Sheet, row: int) -> list[str]:
     """The joined header if it takes two rows, like a wide "Arrival" over "Planned" and "Actual"; else nothing."""
-    if row + 1 not in sheet.cells.index or re.search(r"\d", "".join(sheet.cells.loc[row + 1])):
+    if row + 1 not in sheet.cells.index:
         return []
     upper, lower = list(sheet.cells.loc[row]), list(sheet.cells.loc[row + 1])
+    has_lines = (
+        any(map(CELLS["about_capacity"].search, upper)) and not lower[0]
+    )  # "Capacity" over "Line 1" and "Line 3"
+    if re.search(r"\d", "".join(lower)) and not (has_lines and all(re.search(r"[^\W\d]|^$", cell) for cell in lower)):
+        return []
     is_wide = [n > 0 and not upper[n] and bool(lower[n - 1] and lower[n]) for n in range(len(upper))]
     is_a_title = sum(map(bool, upper)) < 2
     has_its_own = any(top and bottom in ("", top) for top, bottom in zip(upper, lower, strict=True))
@@ -246,3 +254,37 @@ def _one_row_per_period(table: Table, positions: list[int]) -> Table:
     rows = pd.concat(parts).set_axis(range(len(header)), axis=1).astype(object)
     marks = Marks(counts_from_1904=table.marks.counts_from_1904)
     return replace(table, header=header, rows=rows, marks=marks, has_a_row_a_day=True)
+
+
+def _has_a_row_of_capacities(table: Table) -> bool:
+    """Whether the periods run across, and one of the labels to their left says capacity."""
+    periods = _period_columns(table.header)
+    if not periods or periods[0] == 0:
+        return False
+    return any(map(CELLS["about_capacity"].search, table.rows[periods[0] - 1].head(50)))
+
+
+def _turned(table: Table, header_row: int) -> Table:
+    """The table with its rows as columns. It may go on under a further row of periods, as the paper's does."""
+    positions = _period_columns(table.header)
+    for position in positions:
+        table.check_sound(position)
+    names = {n: f"{header_row} ({table.header[n]})" for n in positions}
+    periods = {names[n]: {"period": table.header[n]} for n in positions}
+    for row, cells in table.rows.iterrows():
+        label = cells[positions[0] - 1]
+        if re.fullmatch(HEADERS["time"], squash(label)) or cells.str.contains(r"\d:\d\d").sum() > 1:
+            names = {n: f"{row} ({cells[n]})" for n in positions if cells[n]}
+            periods |= {names[n]: {"period": cells[n]} for n in names}
+        elif any(cells[n] for n in names):
+            for n, name in names.items():
+                if label in periods[name]:
+                    raise table.error(row, f"a second row is labelled {label!r}. Give each row a label of its own")
+                periods[name][label] = cells[n]
+    if len({table.header[n] for n in positions}) < len(positions):
+        raise InputError(f"{table.name}: two columns are headed by the same period. Keep one day's periods.")
+
+    rows = pd.DataFrame.from_dict(periods, orient="index").fillna("").astype(object)
+    rows["period"] = [f"{re.sub('[^0-9]', '', text)}:00" if re.fullmatch(_HOUR, text) else text for text in rows.period]
+    table.note("read each column as a period, and each row's label as a header.")
+    return replace(table, header=list(rows), rows=rows.set_axis(range(rows.shape[1]), axis=1), marks=Marks())

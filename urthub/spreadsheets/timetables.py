@@ -8,6 +8,7 @@ import pandas as pd
 
 from urthub.model import InputError, Reading, Source, count, some, span
 from urthub.spreadsheets import ROLES
+from urthub.spreadsheets.capacities import read_capacities
 from urthub.spreadsheets.find_columns import (
     Column,
     all_columns,
@@ -35,12 +36,11 @@ def read_arrivals(source: Path | pd.DataFrame, options: Source, day: Reading) ->
     rows = timed_rows(table, "arrival", day.day_starts, passengers).drop(columns="offset_s")
     rows["passengers"] = people_in(passengers) if passengers else np.nan
     rows.insert(1, "train", names_in(table))
-    capacity = find_column(table, "capacity")
     is_period = rows.end_s > rows.time_s
     is_odd = is_period != is_period.iloc[0]
     table.refuse(is_odd, "trains and periods are mixed. Give every row a time, or every row a period")
-    if is_period.all() and capacity:
-        rows["capacity"] = parse_numbers(capacity)
+    if is_period.all():
+        rows = rows.assign(**read_capacities(table, rows.end_s - rows.time_s))
 
     if not passengers:
         table.note("no column of passengers was found. If there is one, set columns.passengers.")
