@@ -33,9 +33,10 @@ from urtlib.paper import published
 from urtlib.paper.ledger import Ledger, compute_ledger
 from urtlib.paper.readings import CHOICES, NAMED, given_values, score_reading, sweep
 from urtlib.results import Result
-from urtlib.results.evaluate import Plan, explorer_html, own_plan, split_notes
+from urtlib.results.evaluate import Plan, explorer_html, own_plan
 from urtlib.results.match import Focus, Matching, focus_of, matching_of, why_no_lesson
 from urtlib.results.optimise import Evolution, Optimisation, Progress, evolution_of, optimisation_of
+from urtlib.results.todays_notes import capacity_notes, split_notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -143,7 +144,7 @@ def evaluate(
     headways_s = None if headway_s is None else durations(headway_s, "headway_s", services, "service")
     dwells_s = None if dwell_s is None else durations(dwell_s, "dwell_s", services, "service")
     plan = own_plan(problem, headways_s, dwells_s)
-    return replace(plan, notes=(*day.notes, *split_notes(day, [problem])))
+    return replace(plan, notes=(*day.notes, *capacity_notes(day), *split_notes(day, [problem])))
 
 
 def every_plan(scenario: str | Path | Hub | None = None, *, period: When, service: str | None = None) -> pd.DataFrame:

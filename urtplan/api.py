@@ -26,6 +26,7 @@ from urthub.read_tables import read_one_table
 from urthub.scenario_file import names_a_scenario, validate
 from urtlib.arguments import day_of, hub_of, one_service, scenario_path
 from urtlib.results.optimise import Progress
+from urtlib.results.todays_notes import capacity_notes
 from urtplan.advice.advise import RISK
 from urtplan.advice.result import Answer, answer_of
 from urtplan.arguments import departure_times, window_ends
@@ -62,7 +63,8 @@ def inspect(source: str | Path | pd.DataFrame | Hub, **keys: object) -> Inspecti
                 f"Reading keys apply to a table. For a scenario, give {', '.join(keys)} to urtlib.load as changes."
             )
         today = {service.name: all_departures(source, service) for service in source.services}
-        return Inspection(source.arrivals, source.notes, today, source.history, source.gate_counts, source.headers)
+        all_notes = (*source.notes, *capacity_notes(source))
+        return Inspection(source.arrivals, all_notes, today, source.history, source.gate_counts, source.headers)
     options = validate(Reading, keys, "--set")
     rows, notes, headers = read_one_table(source, options)
     arrivals = with_assumed_loads(counted_arrivals(rows, options, notes), options, notes).reset_index(drop=True)

@@ -41,8 +41,16 @@ _COLUMNS = pd.read_csv(Path(__file__).with_name("columns.csv"), index_col="colum
 
 def heading(column: str) -> str:
     """A column's name for people, with its unit."""
+    if (measure := _measure(column)) != column:
+        return f"{column.removeprefix(f'{measure} of ')}: {heading(measure).lower()}"
     spelled_out = column[:1].upper() + column[1:].replace("_", " ")
     return _COLUMNS.heading.get(column, spelled_out)
+
+
+def _measure(column: str) -> str:
+    """What a column holds. One service's column is named like `headway_s of Line 1`, and holds `headway_s`."""
+    measure, of, _ = column.partition(" of ")
+    return measure if of and measure in ("capacity", "matching_degree", "headway_s", "dwell_s") else column
 
 
 def excel_format(column: str) -> str:
@@ -114,15 +122,16 @@ def _cells(table: pd.DataFrame, column: str) -> list[str]:
 
 def _writer(values: pd.Series) -> Callable[..., str]:
     """The function that turns one of a column's values into text."""
-    if values.name in _COLUMNS.index:
-        return _WRITERS[_COLUMNS.written_as[values.name]]
+    measure = _measure(values.name)
+    if measure in _COLUMNS.index:
+        return _WRITERS[_COLUMNS.written_as[measure]]
     if values.dtype == bool:
         return lambda is_true: "yes" if is_true else "no"
     if not pd.api.types.is_numeric_dtype(values):
         return str
     # A column of small numbers, like a share or a ratio, would say nothing if it were rounded to whole ones.
     finite = values[np.isfinite(values)]
-    is_small = values.name not in _PEOPLE and finite.abs().max() < 10 and (finite % 1 != 0).any()
+    is_small = measure not in _PEOPLE and finite.abs().max() < 10 and (finite % 1 != 0).any()
     return partial(number, digits=3) if is_small else number
 
 
@@ -186,7 +195,7 @@ def to_csv(table: pd.DataFrame) -> str:
             table.insert(table.columns.get_loc(column), column.removesuffix("_s"), times)
         elif table[column].dtype.kind not in "iufb":
             table[column] = table[column].map(_not_a_formula)
-    return table.to_csv(index=False, lineterminator="\n")
+    return table.rename(columns=_not_a_formula).to_csv(index=False, lineterminator="\n")
 
 
 def _not_a_formula(cell: object) -> object:

@@ -6,18 +6,19 @@ import numpy as np
 import pandas as pd
 
 from urthub.model import DAY, HOUR, HasServices, Hub, InputError, Service, clock, span
+from urthub.model.capacities import capacity_columns
 from urthub.model.observations import judged_dates
 from urthub.model.scenario import Objective
 from urthub.model.through_the_day import average
 from urtlib import method
-from urtlib.hourly.todays_plan import as_it_runs, todays_capacity
+from urtlib.hourly.todays_plan import as_it_runs, capacities_by_period, capacities_in_windows
 
 
 def _count_periods(hub: Hub) -> pd.DataFrame:
     """Passengers by `date`, `start_s` and `end_s` (Eq. 5): every clock hour from a day's first train to its last."""
     rows = hub.arrivals
     if not hub.per_train:
-        return rows.drop(columns="train").rename(columns={"time_s": "start_s"})
+        return rows.drop(columns=["train", *capacity_columns(rows)]).rename(columns={"time_s": "start_s"})
     hours = (rows.time_s // HOUR * HOUR).rename("start_s")
     ends = hours.groupby(rows.date).agg(["min", "max"])
     every_hour = [(date, hour) for date, first, last in ends.itertuples() for hour in range(first, last + 1, HOUR)]
@@ -71,24 +72,34 @@ def _on_one_axis(dates: pd.Series, times_s: pd.Series) -> np.ndarray:
 def match_periods(hub: Hub, window_s: int | None = None) -> pd.DataFrame:
     """`Matching.periods`: for clock hours, the table's own periods, or a window that opens at each arrival.
 
-    With a window, the metro's side is later by the walk.
+    With a window, the metro's side is later by the walk. Each service also has columns like `capacity of Line 1`.
     """
     options, target = hub.scenario.arrivals, hub.scenario.objective.target
     rows = _count_windows(hub, window_s) if window_s else _count_periods(hub)
-    walk_s = options.walk_s if window_s else 0.0
     start_s, end_s = rows.start_s.to_numpy(), rows.end_s.to_numpy()
-    share = sum(average(service, lambda now: now.share, start_s, end_s) for service in hub.services)
-    capacity = sum(todays_capacity(hub, service, start_s + walk_s, end_s + walk_s) for service in hub.services)
-    if "capacity" in rows:  # a capacity that the table gives is used in place of the computed one
-        capacity = rows.pop("capacity").fillna(pd.Series(capacity))
+    if window_s:
+        capacities = capacities_in_windows(hub, rows.date, start_s + options.walk_s, end_s + options.walk_s)
+    else:
+        capacities = capacities_by_period(hub, start_s, end_s)
+    shares = {service.name: average(service, lambda now: now.share, start_s, end_s) for service in hub.services}
 
-    rows["passengers"] = rows.passengers.clip(lower=0)
-    rows["demand"] = method.transfers(rows.passengers, options.transfer_share, share)
-    rows["capacity"] = capacity
-    rows["matching_degree"] = method.matching_degree(rows.demand, rows.capacity)
-    rows["grade"] = method.grade(rows.matching_degree, target)
-    rows["grade_side"] = _grade_side(rows.matching_degree.to_numpy(), target)
-    rows["adjust"] = rows.matching_degree > target + 1e-12
+    passengers = np.maximum(rows.passengers.to_numpy(), 0)
+    demand = method.transfers(passengers, options.transfer_share, sum(shares.values()))
+    capacity = sum(capacities.values())
+    degree = method.matching_degree(demand, capacity)
+    columns = {
+        "passengers": passengers,
+        "demand": demand,
+        "capacity": capacity,
+        "matching_degree": degree,
+        "grade": method.grade(degree, target),
+        "grade_side": _grade_side(degree, target),
+        "adjust": degree > target + 1e-12,
+    }
+    for name, share in shares.items():
+        columns[f"demand of {name}"] = method.transfers(passengers, options.transfer_share, share)
+        columns[f"capacity of {name}"] = capacities[name]
+    rows = pd.DataFrame({**rows, **columns})
     if window_s:
         rows["burst"] = _bursts(rows)
     return rows
@@ -195,16 +206,26 @@ class Period(HasServices[Service]):
 def period_of(hub: Hub, row: pd.Series) -> Period:
     """The problem for a row of `Matching.periods`."""
     start_s, end_s = int(row.start_s), int(row.end_s)
+    if hub.measured:  # then only this period's row of the table counts
+        at_that_time = hub.arrivals[hub.arrivals.time_s.to_numpy() == start_s]
+        hub = replace(hub, arrivals=at_that_time[at_that_time.date == row.date])
+    capacities = capacities_by_period(hub, np.array([start_s]), np.array([end_s]))
     return Period(
         start_s=start_s,
         end_s=end_s,
         passengers=float(row.passengers),
         transfer_share=hub.scenario.arrivals.transfer_share,
-        services=tuple(as_it_runs(hub, service, start_s, end_s) for service in hub.services),
+        services=tuple(as_it_runs(hub, each, start_s, end_s, capacities[each.name][0]) for each in hub.services),
         objective=hub.scenario.objective,
         date=row.date,
         labels=hub.labels,
     )
+
+
+def changes_inside(service: Service, period: Period) -> bool:
+    """Whether a service's values change partway through a period."""
+    after_its_start_s = [(time_s - period.start_s) % DAY for time_s in service.changes_s]
+    return bool(service.periods) and any(0 < after_s < period.length_s for after_s in after_its_start_s)
 
 
 def busiest_service(period: Period) -> Service:

@@ -170,6 +170,12 @@ def fewest_trains(period: Period, service: Service) -> int | None:
     return int(trains.min()) if trains.size else None
 
 
+def is_enough(period: Period, service: Service, plans: ScoredPlans, max_trains: int | None = None) -> np.ndarray:
+    """Which of a service's plans serve everyone, and meet the target on that service."""
+    degree = method.matching_degree(period.transfers(service) - NOBODY, plans.capacity)
+    return _serves(service, plans, max_trains) & (degree <= period.objective.target)
+
+
 def leanest(period: Period, max_trains: int | None = None) -> Choices | None:
     """The plan that adds fewest trains to today's, serves everyone and meets the target on each service.
 
@@ -178,8 +184,7 @@ def leanest(period: Period, max_trains: int | None = None) -> Choices | None:
     choices = []
     for service in period.services:
         plans = score_every_plan(period, service)
-        enough = _serves(service, plans, max_trains)
-        enough &= method.matching_degree(period.transfers(service) - NOBODY, plans.capacity) <= period.objective.target
+        enough = is_enough(period, service, plans, max_trains)
         enough &= plans.headway_s <= max(service.headway_s or np.inf, service.headway_range_s[0])
         enough &= plans.dwell_s >= min(service.dwell_s, service.dwell_range_s[1])
         if not enough.any():

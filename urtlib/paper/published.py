@@ -1,12 +1,13 @@
 """The paper's tables and the numbers in its text, as printed, and its case as a problem to solve."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from urthub.load_hub import load_hub
 from urthub.scenario_file import DATA, EXAMPLES, PAPER
-from urtlib.hourly.demand_by_period import Period, period_of
+from urtlib.hourly.demand_by_period import Period, tightest_period
 from urtlib.results.evaluate import Plan, plan_of
-from urtlib.results.match import matching_of
 
 TABLES = (1, 5, 6, 7, 8, 9, 10, 11)
 """The tables that hold numbers."""
@@ -29,9 +30,9 @@ def inputs() -> pd.Series:
 
 
 def peak_hour(example: str = PAPER) -> Period:
-    """The hour that the paper optimises, in one of the bundled scenarios."""
+    """The hour that the paper optimises, in a bundled scenario. Its headway is Table 8's, and not Table 7's."""
     hub = load_hub(EXAMPLES[example])
-    return period_of(hub, matching_of(hub).worst)
+    return tightest_period(replace(hub, arrivals=hub.arrivals.drop(columns="capacity", errors="ignore")))
 
 
 def plans(period: Period) -> dict[str, Plan]:

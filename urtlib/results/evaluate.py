@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from urthub.model import DAY, HasServices, Hub, InputError, Service, count, number, some, span
+from urthub.model import HasServices, InputError, Service, count, number
 from urthub.model.scenario import Values
 from urthub.scenario_file import ROOT
 from urtlib import method
@@ -172,21 +172,6 @@ def _broken(service: Service, plan: ServicePlan, max_trains: int | None) -> list
         if not low <= getattr(plan, f"{name}_s") <= high:
             broken.append(f"has a {name} outside its range of {low} to {high} s")
     return broken
-
-
-def split_notes(hub: Hub, periods: Sequence[Period]) -> list[str]:
-    """A note on the periods inside which a service's values change, if there are any."""
-    changes_s = {time_s for service in hub.services if service.periods for time_s in service.changes_s}
-    split = set()
-    for period in periods:
-        if any(0 < (time_s - period.start_s) % DAY < period.length_s for time_s in changes_s):
-            split.add(span(period.start_s, period.end_s))
-    if not split:
-        return []
-    return [
-        f"A service's values change partway through {some(sorted(split))}. In such a period, every plan is scored with "
-        "the values that give the fewest usable places."
-    ]
 
 
 def own_plan(period: Period, headways_s: np.ndarray | None, dwells_s: np.ndarray | None) -> Plan:

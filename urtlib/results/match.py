@@ -5,10 +5,13 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from urthub.model import Hub, Service, count, number, span
+from urthub.model.capacities import capacity_columns
+from urtlib import method
 from urtlib.display import figures
-from urtlib.hourly.demand_by_period import Period, match_periods, worst_first
+from urtlib.hourly.demand_by_period import Period, changes_inside, match_periods, worst_first
 from urtlib.hourly.service_values import places
 from urtlib.results import Result
+from urtlib.results.todays_notes import capacity_notes
 
 
 @dataclass(frozen=True, repr=False)
@@ -18,11 +21,13 @@ class Matching(Result):
     `periods` has `date`, `start_s`, `end_s`, `passengers` (off mainline trains), `demand` (those bound for the
     services), `capacity`, `matching_degree`, `grade`, `grade_side` (such as "room to spare") and `adjust`. With a
     window, a period starts at every arrival, and `burst` marks the worst of each overlapping group to adjust.
+    If the hub has several services, `services` gives each `service` its own `demand`, `capacity` and `matching_degree`.
     """
 
     periods: pd.DataFrame
     target: float
     notes: tuple[str, ...] = ()
+    services: pd.DataFrame | None = None
 
     @property
     def worst(self) -> pd.Series:
@@ -45,10 +50,19 @@ class Matching(Result):
 
     @property
     def table(self) -> pd.DataFrame:
-        """The periods; the bursts for a window; how often each period falls short for many days."""
+        """The paper's Table 7; or the bursts, for a window; or how often each period falls short, for many days."""
         if "burst" in self.periods:
             return self.short if len(self.short) else self.periods.loc[[self.worst.name]].drop(columns="burst")
-        return self.how_often if self.periods.date.nunique() > 1 else self.periods
+        return self.how_often if self.periods.date.nunique() > 1 else self.by_period
+
+    @property
+    def by_period(self) -> pd.DataFrame:
+        """Table 7: the `periods`, with a column like `matching_degree of Line 1` for each of several services."""
+        table = self.periods.copy()
+        if self.services is not None:
+            for name, rows in self.services.groupby("service", sort=False):
+                table.insert(table.columns.get_loc("grade"), f"matching_degree of {name}", rows.matching_degree)
+        return table
 
     @property
     def summary(self) -> str:
@@ -64,7 +78,9 @@ class Matching(Result):
         return f"{found} {verb} above the target matching degree of {self.target:g}. {level}."
 
     def content(self) -> dict[str, object]:
-        return {"periods": self.periods}
+        if self.services is None:
+            return {"periods": self.periods}
+        return {"periods": self.periods, "services": self.services}
 
     def _draw(self, axes: "figures.Axes") -> None:
         figures.matching(axes, self.periods, self.table, self.target)
@@ -72,12 +88,26 @@ class Matching(Result):
 
 def matching_of(hub: Hub, window_min: float | None = None) -> Matching:
     """Match a hub's periods, or its windows of so many minutes."""
-    target, notes = hub.scenario.objective.target, hub.notes
-    if window_min is None:
-        return Matching(match_periods(hub), target, notes)
-    if not hub.per_train:
-        notes += ("The counts are by period, so bursts inside a period cannot be seen. Give a row per train.",)
-    return Matching(match_periods(hub, round(window_min * 60)), target, notes)
+    target, notes = hub.scenario.objective.target, [*hub.notes, *capacity_notes(hub)]
+    if window_min and not hub.per_train:
+        notes.append("The counts are by period, so bursts inside a period cannot be seen. Give a row per train.")
+    periods = match_periods(hub, round(window_min * 60) if window_min else None)
+    tables = []
+    for service in hub.services:
+        demand, capacity = periods.pop(f"demand of {service.name}"), periods.pop(f"capacity of {service.name}")
+        its_own = periods[["date", "start_s", "end_s"]].assign(service=service.name, demand=demand, capacity=capacity)
+        tables.append(its_own.assign(matching_degree=method.matching_degree(demand, capacity)))
+    if len(tables) == 1:
+        return Matching(periods, target, tuple(notes))
+
+    in_calm_periods = pd.concat([table[~periods.adjust & (table.capacity > 0)] for table in tables])
+    for row in in_calm_periods.nlargest(1, "matching_degree").itertuples():
+        if round(row.matching_degree, 3) > target:
+            notes.append(
+                f"The hub's matching degree can hide a crowded service. In {span(row.start_s, row.end_s, row.date)} "
+                f"the hub is within the target, but {row.service} has {number(row.matching_degree, 3)}."
+            )
+    return Matching(periods, target, tuple(notes), pd.concat(tables))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -144,8 +174,13 @@ def focus_of(day: Hub, period: Period, name: str) -> Focus:
     """Narrow a day to one period and to the service with this name."""
     service = period.service(name)
     alone = (service,)
-    scenario = day.scenario.model_copy(update={"services": alone})
+    as_given = day.service(service.name)
+    # Listed departures take no headway that could stand for values which change inside the period.
+    keeps_its_periods = service.name in day.departures and changes_inside(as_given, period)
+    scenario = day.scenario.model_copy(update={"services": (as_given,) if keeps_its_periods else alone})
     departures = {key: times_s for key, times_s in day.departures.items() if key == service.name}
-    arrivals = day.arrivals.drop(columns="capacity", errors="ignore")  # it is that of all the services together
+    arrivals = day.arrivals.drop(
+        columns=capacity_columns(day.arrivals)
+    )  # the service's headway already yields its part
     hub = replace(day, scenario=scenario, arrivals=arrivals, departures=departures, notes=day.labels, is_edited=True)
     return Focus(day, hub, replace(period, services=alone), day.labels)

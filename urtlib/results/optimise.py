@@ -16,12 +16,8 @@ from urtlib.hourly import score_plans
 from urtlib.hourly.demand_by_period import Period, busiest_service, including, match_periods, period_of
 from urtlib.hourly.exact_search import MOST_COMBINATIONS, exact_optimum
 from urtlib.results import Result
-from urtlib.results.evaluate import Plan, plan_of, split_notes
-
-TWO_CAPACITIES = (
-    "The capacity column of the arrivals table decides which periods need adjusting. All other figures, today's too, "
-    "use the capacity that the model computes from the headway and the dwell."
-)
+from urtlib.results.evaluate import Plan, plan_of
+from urtlib.results.todays_notes import capacity_notes, split_notes
 
 Progress = Callable[[int, int], None]
 """Called with how many steps are done, and how many there are."""
@@ -174,9 +170,7 @@ def optimisation_of(
     if choices:
         curve = score_plans.trains_against_waiting(_worst_of(choices).source)
         notes += _search_notes(choices)
-    notes += split_notes(hub, periods)
-    if "capacity" in hub.arrivals:
-        notes.append(TWO_CAPACITIES)
+    notes += [*capacity_notes(hub), *split_notes(hub, periods)]
     return Optimisation(tuple(choices), curve, tuple(dict.fromkeys([*notes, *hub.notes])))
 
 

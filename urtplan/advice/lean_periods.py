@@ -9,7 +9,7 @@ from urthub.model import Hub, Service
 from urtlib import method
 from urtlib.hourly.demand_by_period import Period, match_periods, period_of, worst_first
 from urtlib.hourly.exact_search import exact_optimum
-from urtlib.hourly.score_plans import leanest, score_plans
+from urtlib.hourly.score_plans import is_enough, leanest, score_plans
 from urtplan.advice.draft import Draft, at_the_platform, is_free_of_conflicts
 from urtplan.advice.longer_dwells import with_a_longer_dwell
 from urtplan.advice.room_for_a_train import with_one_in_a_free_place, with_trains_added
@@ -29,11 +29,19 @@ def run_lean_plans(hub: Hub, draft: Draft, most: float) -> list[Draft]:
         choices = leanest(period) or exact_optimum(period, None).choices
         for today, (headway_s, dwell_s) in zip(period.services, choices, strict=True):
             service = hub.service(today.name)
-            if headway_s < (today.headway_s or 0) < np.inf:
+            if _needs_more_trains(period, today, headway_s, dwell_s):
                 draft = _with_a_shorter_headway(hub, draft, service, period, headway_s, most - draft.is_extra.sum())
             draft = with_a_longer_dwell(hub, draft, service, period.start_s, period.end_s, dwell_s)
         drafts.append(draft)
     return drafts
+
+
+def _needs_more_trains(period: Period, today: Service, headway_s: float, dwell_s: float) -> bool:
+    """Whether a plan has a shorter headway than today's. Rounding today's down to a whole second does not count."""
+    today_s = today.headway_s or np.inf
+    if headway_s == np.floor(today_s) and is_enough(period, today, score_plans(period, today, today_s, dwell_s)):
+        return False
+    return headway_s < today_s < np.inf
 
 
 def _with_a_shorter_headway(

@@ -10,10 +10,10 @@ from urthub.model import DAY, HOUR, Hub, Service
 from urthub.model.scenario import Override
 from urthub.model.through_the_day import per_train
 from urtlib.hourly.service_values import NOBODY, places
-from urtlib.hourly.todays_plan import todays_capacity
+from urtlib.hourly.todays_plan import scheduled_capacity
 from urtplan.advice.draft import Draft, is_a_break, schedule_of
 from urtplan.simulation.arrival_curve import Curve, crowds
-from urtplan.simulation.current_timetable import service_day
+from urtplan.simulation.current_timetable import all_departures, service_day
 from urtplan.simulation.platform_simulation import Queue
 from urtplan.simulation.sampled_days import days_to_learn_from
 
@@ -22,7 +22,8 @@ def while_open(hub: Hub) -> Hub:
     """The hub without the people who come during a break in a service, such as the night's."""
     services = []
     for service in hub.services:
-        today_s = hub.departures.get(service.name, np.zeros(0, dtype=int))
+        can_close = service.name in hub.departures or hub.measured  # a table may give a period no capacity
+        today_s = all_departures(hub, service) if can_close else np.zeros(0, dtype=int)
         due_s = (today_s - round(hub.scenario.arrivals.walk_s)) % DAY  # a mainline train due then just connects
         breaks = [
             Override.model_construct(
@@ -79,7 +80,7 @@ class Demand:
         self._is_open = np.isin(self.hours_s, today.departure_s // HOUR * HOUR)
 
         transfers = self._by_hour(hub.arrivals.time_s, _transfers_while_open(hub, service))
-        capacity = todays_capacity(hub, service, self.hours_s, self.hours_s + HOUR)
+        capacity = scheduled_capacity(hub, service, self.hours_s, self.hours_s + HOUR)
         lacking_today = transfers / hub.scenario.objective.target - capacity
         self._places_needed = self._places(today) + lacking_today
 

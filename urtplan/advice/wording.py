@@ -1,7 +1,6 @@
 """The answer in words: a conclusion that stays short however many services there are, and its notes."""
 
 from urthub.model import Hub, count
-from urtlib.results.optimise import TWO_CAPACITIES
 from urtplan.advice.advise import Advice, error_in_the_feeds
 from urtplan.advice.short_hours import finding_it_closed
 from urtplan.simulation import wording
@@ -108,6 +107,4 @@ def notes(day: Hub, advice: Advice, most_added: float, risk: float) -> tuple[str
         found.append("We assume that nobody leaves today's long queues. If people give up, the gain is smaller.")
     if not day.per_train:
         found.append("The arrivals are counts by period, so the plan is for average loads, and --risk has no effect.")
-    if "capacity" in day.arrivals:
-        found.insert(0, TWO_CAPACITIES)
     return all_notes(day, found, advice.needs)

@@ -4,8 +4,9 @@ import numpy as np
 
 from urthub.model.hub import Hub
 from urthub.model.scenario import Service
-from urthub.model.through_the_day import in_force, pieces
+from urthub.model.through_the_day import in_force
 from urthub.model.time_of_day import DAY, Window
+from urtlib.hourly.todays_plan import trains_per_s
 
 _QUARTER_HOUR = 900
 
@@ -36,8 +37,8 @@ def todays_departures(hub: Hub, service: Service, window: Window) -> np.ndarray:
         listed_s = hub.departures[service.name]
         return listed_s[(listed_s > window.start_s) & (listed_s <= window.end_s)]
     # The headway may change through the day. So count trains as a running fraction; one leaves at each whole step.
-    edges_s, headways_s = pieces(service, lambda now: now.headway_s)
-    running_count = np.append(0, np.cumsum(np.diff(edges_s) / headways_s))
+    edges_s, rates = trains_per_s(hub, service)
+    running_count = np.append(0, np.cumsum(np.diff(edges_s) * rates))
     at_start, at_end = np.interp(window, edges_s, running_count)
     trains = np.arange(1, int(at_end - at_start + 1e-9) + 1)
     return np.round(np.interp(at_start + trains, running_count, edges_s)).astype(int)

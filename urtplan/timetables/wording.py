@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from urthub.model import Hub, count, some, warnings_first
 from urtlib.display.labels import TIMETABLES
+from urtlib.results.todays_notes import capacity_notes
 from urtplan.simulation.wording import day_notes
 from urtplan.timetables.conflicts_and_fleet import Needs, new_conflicts
 
@@ -40,7 +41,7 @@ def what_it_needs(subject: str, needs: Mapping[str, Needs]) -> str:
 
 def all_notes(hub: Hub, warnings: Iterable[str], needs: Mapping[str, Needs]) -> tuple[str, ...]:
     """A timetable's notes, the most important first: warnings on the input, its own, and then the rest."""
-    notes = [*warnings, *hub.notes]
+    notes = [*warnings, *hub.notes, *capacity_notes(hub)]
     for each in needs.values():
         preface = "Vehicles and conflicts could not be checked. " if each.vehicles is None else ""
         notes += [preface + note for note in each.notes]

@@ -114,7 +114,7 @@ def test_counts_by_period_get_the_lean_plan_in_each_short_period_and_no_other_ch
     for choice in short:
         (lean,) = choice.lean.services
         inside = (advised["departures_s"] >= choice.start_s) & (advised["departures_s"] < choice.end_s)
-        assert np.diff(advised["departures_s"][inside]).max() <= lean.headway_s
+        assert np.diff(advised["departures_s"][inside]).max() <= lean.headway_s + 1  # today's need not be whole
         assert set(advised["dwells_s"][inside]) == {lean.dwell_s}
     before_s = short[0].start_s
     assert [s for s in advised["departures_s"] if s < before_s] == [s for s in today["departures_s"] if s < before_s]
