@@ -1,22 +1,21 @@
 """Write a first scenario file, for `urt init`."""
 
-import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-import numpy as np
 from jinja2 import Environment, PackageLoader
 
 from urthub.gtfs.calendar import Day
 from urthub.gtfs.feed import Feed
-from urthub.gtfs.find_hub import FoundHub, FoundTrains, find_hub
+from urthub.gtfs.find_hub import FoundHub, find_hub
 from urthub.model import InputError, Reading
 from urthub.model.observations import days_like, usual_timetable
 from urthub.read_tables import RECORDS, read_tables
 from urthub.scenario_file import validate
 from urthub.spreadsheets.log_columns import is_a_log
 from urthub.spreadsheets.missing_keys import to_toml
-from urtplan.export.folder import path_from, publishing
+from urtplan.export.folder import publishing
+from urtplan.export.starter_services import from_a_feed, from_the_table, printable, source_keys
 
 _SAMPLE_DAY = Path(__file__).with_name("starter-arrivals.csv")  # synthetic, with a morning and an evening peak
 
@@ -34,7 +33,7 @@ def write_starter(folder: Path, feeds: Sequence[Path], stations: Sequence[str], 
     elif feeds or stations:
         raise InputError("--gtfs, --station and --date go together. Give all three.")
     if found.mainline:
-        keys = _source(found.mainline, folder) | keys
+        keys = source_keys(found.mainline, folder) | keys
     options = validate(Reading, keys, "--set")
     has_no_trains = options.history_stands_in and not options.history
     if has_no_trains and options.gate_counts:
@@ -57,11 +56,11 @@ def write_starter(folder: Path, feeds: Sequence[Path], stations: Sequence[str], 
         templates = Environment(loader=PackageLoader("urtplan.export", "."), keep_trailing_newline=True)
         templates.filters["toml"] = to_toml
         text = templates.get_template("starter.toml.jinja").render(
-            notes=map(_printable, found.notes),
-            name=_printable(" / ".join(stations) or folder.resolve().name).strip() or "My hub",
+            notes=map(printable, found.notes),
+            name=printable(" / ".join(stations) or folder.resolve().name).strip() or "My hub",
             arrivals=keys,
             has_counts=has_counts,
-            lines=[_service_values(line, found.services, folder) for line in found.services],
+            lines=[from_a_feed(line, found.services, folder) for line in found.services] or from_the_table(tables),
         )
         (new / "scenario.toml").write_text(text, "utf-8")
     return folder / "scenario.toml"
@@ -75,37 +74,10 @@ def _with_paths_as_text(value: object, names_a_table: bool) -> object:
 
 def _copy(table: Path, folder: Path, new: Path) -> str:
     """Copy a table to the scenario's folder, unless it is there already, and return its name there."""
-    name = "arrivals.csv" if table == _SAMPLE_DAY else _printable(table.name)
+    name = "arrivals.csv" if table == _SAMPLE_DAY else printable(table.name)
     content = table.read_bytes()
     while (new / name).exists() and (new / name).read_bytes() != content:  # two tables from different folders
         name = f"other-{name}"
     if not ((folder / name).is_file() and (folder / name).read_bytes() == content):
         (new / name).write_bytes(content)
     return name
-
-
-def _printable(text: str) -> str:
-    """The text without control characters, which TOML forbids even in a comment."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
-
-
-def _source(found: FoundTrains, folder: Path) -> dict[str, object]:
-    path = path_from(folder, found.feed.path)
-    keys = {"gtfs": path, "stops": found.stops, "routes": found.routes, "direction": found.direction}
-    return {key: value for key, value in keys.items() if value is not None}
-
-
-def _service_values(line: FoundTrains, lines: Sequence[FoundTrains], folder: Path) -> dict[str, object]:
-    """What the feed tells of one service, for the template."""
-    departures = sum(len(each.times_s) for each in lines)
-    share = math.floor(1000 * len(line.times_s) / departures) / 1000  # rounded down, so the shares stay within 1
-    source = {"name": _printable(line.name), **_source(line, folder)}
-    return {"source": source, "share": share, "headway_range_s": _headway_range(line.times_s)}
-
-
-def _headway_range(times_s: np.ndarray) -> list[int]:
-    """Round limits that hold nearly all of today's gaps, and leave room to move."""
-    gaps_s = np.diff(times_s) if len(times_s) > 1 else np.array([600])
-    short_s = np.quantile(gaps_s, 0.05) // 10 * 10
-    long_s = max(np.quantile(gaps_s, 0.95), 1.25 * gaps_s.mean())
-    return [int(np.clip(short_s, 30, 120)), max(math.ceil(long_s / 60) * 60, 300)]
