@@ -25,6 +25,7 @@ function outcome(s, chosen, dwell) {
   return {
     transfers, rate, meanStranded, peak,
     trains: runs ? trains : 0,
+    trainsAnHour: 3600 / chosen,
     capacity: (places * T) / headway,
     wait: headway / 2 + (rate ? meanStranded / rate : 0),
     stranded: Math.max(first + trains * growth, 0),
@@ -38,7 +39,8 @@ function evaluate(headway, dwell) {
   const degree = total("transfers") ? total("transfers") / total("capacity") : 0;
   const wait = total("rate") ? sum(all.map((each) => each.rate * each.wait)) / total("rate") : total("wait") / all.length;
   const fitness = (weights.matching_weight && weights.matching_weight * Math.abs(degree - weights.target))
-    + weights.waiting_weight * wait + (weights.stranding_weight * total("meanStranded")) / all.length;
+    + weights.waiting_weight * wait + (weights.stranding_weight * total("meanStranded")) / all.length
+    + weights.train_cost * total("trainsAnHour");
   const { trains, peak, excess } = all[state.selected];
   return { headway, dwell, trains, degree, wait, fitness, peak, excess, stranded: total("stranded") };
 }

@@ -278,6 +278,7 @@ class Objective(Section):
     matching_weight: Amount = 0.5  # phi
     waiting_weight: Amount = 0.0015  # delta
     stranding_weight: Amount = 0.001  # beta
+    train_cost: Amount = 0  # for each train an hour; the paper has no such term
 
 
 class Genetic(Section):

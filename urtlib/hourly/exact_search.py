@@ -88,7 +88,7 @@ def _best_combination(period: Period, parts: Sequence[Totals]) -> list[int]:
 def _good_plan(period: Period, parts: Sequence[Totals]) -> list[int]:
     """Improve one service at a time. At first, the others are taken to meet the target, with nobody waiting."""
     ideal = [period.transfers(service) / period.objective.target for service in period.services]
-    held = [Totals(np.array(capacity), np.array(0.0), np.array(0.0)) for capacity in ideal]
+    held = [Totals(np.array(capacity), *np.zeros(3)) for capacity in ideal]
     positions = [0] * len(parts)
     for _ in range(_ROUNDS):
         for n, part in enumerate(parts):

@@ -41,21 +41,26 @@ def _mismatch(period: Period, capacity: Numbers) -> np.ndarray:
 
 
 def _cost(period: Period, part: Totals) -> np.ndarray:
-    """The other two terms, in the shape that the proof assumes."""
-    return period.weights.waiting_weight * part.mean_wait_s + period.weights.stranding_weight * part.mean_left_behind
+    """The other terms, in the shape that the proof assumes."""
+    weights = period.objective
+    queue = weights.waiting_weight * part.mean_wait_s + weights.stranding_weight * part.mean_left_behind
+    return queue + weights.train_cost * part.trains_per_hour
 
 
 def has_the_papers_shape(period: Period, parts: Sequence[Totals]) -> bool:
     """Whether the fitness is what the proof assumes, which holds unless the equations have been edited.
 
     The two are compared on a grid, from the least capacity, wait and crowd that these options add up to, to the most.
+    The trains have a term of their own, so they need no axis, and rise with the capacity.
     """
     axes = []
     for of_each_service in zip(*parts, strict=True):
         least = sum(values.min() for values in of_each_service)
         most = sum(values.max() for values in of_each_service)
         axes.append(np.linspace(least, most, _GRID_POINTS))
-    grid = Totals(*np.meshgrid(*axes, sparse=True))
+    *of_eq_24, trains_per_hour = axes
+    capacity, mean_wait_s, mean_left_behind = np.meshgrid(*of_eq_24, sparse=True)
+    grid = Totals(capacity, mean_wait_s, mean_left_behind, trains_per_hour.reshape(capacity.shape))
     assumed = _mismatch(period, grid.capacity) + _cost(period, grid)
     return np.allclose(score_together(period, [grid]).fitness, assumed, rtol=1e-10, atol=1e-12)
 

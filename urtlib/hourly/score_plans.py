@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urthub.model import InputError, Service
+from urthub.model import HOUR, InputError, Service
 from urthub.model.scenario import Genetic
 from urtlib import method
 from urtlib.hourly.demand_by_period import Period
@@ -52,10 +52,11 @@ class Totals(NamedTuple):
     capacity: np.ndarray
     mean_wait_s: np.ndarray
     mean_left_behind: np.ndarray
+    trains_per_hour: np.ndarray
 
     def take(self, which: int | np.ndarray) -> "Totals":
         """The totals of some of the plans."""
-        return Totals(self.capacity[which], self.mean_wait_s[which], self.mean_left_behind[which])
+        return Totals(*(values[which] for values in self))
 
 
 def score_plans(period: Period, service: Service, headway_s: Numbers, dwell_s: Numbers) -> ScoredPlans:
@@ -77,17 +78,18 @@ def score_plans(period: Period, service: Service, headway_s: Numbers, dwell_s: N
 
 
 def part_of(period: Period, service: Service, plans: ScoredPlans) -> Totals:
-    """A service's part of the period's capacity, of its mean wait, and of its mean of those left behind."""
+    """A service's part of the period's capacity, of its mean wait, of its mean left behind, and of its trains."""
     wait_s = period.weight(service) * plans.mean_wait_s
-    return Totals(plans.capacity, wait_s, plans.mean_left_behind / len(period.services))
+    return Totals(plans.capacity, wait_s, plans.mean_left_behind / len(period.services), HOUR / plans.headway_s)
 
 
 def score_together(period: Period, parts: Sequence[Totals]) -> Scores:
     """Score whole plans by Eq. 24, from each service's part. Every command and every search gets its fitness here."""
-    capacity, mean_wait_s, mean_left_behind = (reduce(np.add, terms) for terms in zip(*parts, strict=True))
-    degree = method.matching_degree(period.demand, capacity)
-    fitness = method.fitness(degree, mean_wait_s, mean_left_behind, period.weights)
-    return Scores(degree, mean_wait_s, mean_left_behind, fitness)
+    total = Totals(*(reduce(np.add, terms) for terms in zip(*parts, strict=True)))
+    degree = method.matching_degree(period.demand, total.capacity)
+    fitness = method.fitness(degree, total.mean_wait_s, total.mean_left_behind, period.weights)
+    fitness = fitness + method.trains_term(total.trains_per_hour, period.objective.train_cost)
+    return Scores(degree, total.mean_wait_s, total.mean_left_behind, fitness)
 
 
 def _whole_seconds(limits: tuple[int, int]) -> np.ndarray:

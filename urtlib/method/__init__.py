@@ -15,6 +15,6 @@ from .matching import (
     matching_degree,
     transfers,
 )
-from .objective import Weights, fitness, matching_term, queue_terms
+from .objective import Weights, fitness, matching_term, queue_terms, trains_term
 from .platform_queue import Outcome, arrival_rate, queue_by_train, queue_outcome, trains
 from .train_capacity import Numbers, capacity, door_flow, places, room, through_doors

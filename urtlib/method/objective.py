@@ -53,3 +53,11 @@ def queue_terms(
     waiting = weights.waiting_weight * share_of_passengers * mean_wait_s
     stranding = weights.stranding_weight * mean_left_behind / services
     return waiting + stranding
+
+
+def trains_term(trains_per_hour: Numbers, train_cost: float) -> Numbers:
+    """Return the cost of the trains. This is our addition to Eq. 24, which has none.
+
+    `trains_per_hour` is 3600 / I, summed over the services. Each costs `train_cost`.
+    """
+    return train_cost * trains_per_hour
