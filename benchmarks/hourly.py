@@ -15,7 +15,7 @@ from urthub.model.scenario import Genetic
 from urtlib.hourly.exact_search import exact_optimum
 from urtlib.hourly.score_plans import breach_of_limits, part_of, score_every_plan, score_together
 from urtlib.paper import published
-from urtlib.results.optimise import evolution_of
+from urtlib.results.evolve import evolution_of
 
 PERIOD = published.peak_hour()
 SERVICE = PERIOD.services[0]

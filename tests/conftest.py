@@ -36,8 +36,8 @@ def downloaded_samples():
 
 
 @pytest.fixture(scope="session", autouse=True)
-def one_sweep():
+def one_table_of_readings():
     """Several tests need the table of all the paper's readings, which takes seconds. Each gets a copy."""
-    computed_once = cache(urtlib.api.sweep)
-    with patch("urtlib.api.sweep", lambda: computed_once().copy()):
+    computed_once = cache(urtlib.api.every_reading)
+    with patch("urtlib.api.every_reading", lambda: computed_once().copy()):
         yield

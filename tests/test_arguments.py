@@ -29,6 +29,8 @@ QUICK = {  # the arguments that a function needs, and those that make it quick
     "plan": {"step": 60},
     "replay": {"departures": ["8:10", "8:20"]},
     "retime": {"step": 3, "max_shift": 6},
+    "scorer": {"period": "8:00"},
+    "sweep": {"values": {"doors": [5]}},
     "show": {"table": pd.DataFrame({"trains": [1]})},
     "stress": {"step": 60, "days": 2},
 }

@@ -50,6 +50,14 @@ def pickled_by(release, calls, folder):
     return pickle.loads((folder / "results.pickle").read_bytes())
 
 
+def without_later_keys(now, then):
+    if isinstance(then, dict):
+        return {key: without_later_keys(now[key], value) for key, value in then.items()}
+    if isinstance(then, list):
+        return [without_later_keys(*pair) for pair in zip(now, then, strict=True)]
+    return now
+
+
 @pytest.mark.parametrize("release", CALLS)
 def test_a_result_opens_with_all_its_keys_and_its_table(tmp_path, release):
     for then, result in pickled_by(release, CALLS[release], tmp_path):
@@ -57,7 +65,7 @@ def test_a_result_opens_with_all_its_keys_and_its_table(tmp_path, release):
         assert key_paths(then) <= key_paths(now)
         assert "<table>" in result._repr_html_()
         if release == "22d3ea5":
-            assert now | {"summary": ""} == then | {"summary": ""}
+            assert without_later_keys(now, then) | {"summary": ""} == then | {"summary": ""}
             assert result.plot().has_data()
             plt.close("all")
 

@@ -169,4 +169,4 @@ def test_a_pickle_that_names_the_old_paths_opens():
 
 def test_the_public_surface_stays_small():
     assert {"Hub", "InputError", "method"} <= set(urtlib.__all__)
-    assert len({*urthub.__all__, *urtlib.__all__, *urtplan.__all__}) <= 26
+    assert len({*urthub.__all__, *urtlib.__all__, *urtplan.__all__}) <= 28

@@ -51,6 +51,11 @@ class _Place(NamedTuple):
     path: list[str]
 
 
+def is_a_key(name: str) -> bool:
+    """Whether a name is a key of a scenario, perhaps after a service's name."""
+    return any(name.rpartition(".")[2] in fields for fields in _FIELDS.values())
+
+
 def read_changes(given: object) -> tuple[Change, ...]:
     """The `Changes` in the order in which they are to be made. A value of None changes nothing."""
     if given is None:

@@ -35,6 +35,7 @@ __all__ = [
     "paper_readings",
     "paper_score",
     "paper_table",
+    "scorer",
     "show",
     "verify",
 ]

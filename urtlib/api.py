@@ -28,14 +28,18 @@ from urtlib.arguments import When, day_of, default_scenario, hub_of, one_service
 from urtlib.display.figure_style import clock_axis, label_synthetic, panels
 from urtlib.display.tables import as_list_of_values, as_table, readable, to_csv, to_html
 from urtlib.hourly import demand_by_period
+from urtlib.hourly.genetic_search import Scorer
+from urtlib.hourly.own_fitness import Fitness, kept_fitness
 from urtlib.hourly.score_plans import all_plans
+from urtlib.method import Breed
 from urtlib.paper import published
 from urtlib.paper.ledger import Ledger, compute_ledger
-from urtlib.paper.readings import CHOICES, NAMED, given_values, score_reading, sweep
+from urtlib.paper.readings import CHOICES, NAMED, every_reading, given_values, score_reading
 from urtlib.results import Result
 from urtlib.results.evaluate import Plan, explorer_html, own_plan
+from urtlib.results.evolve import Evolution, evolution_of
 from urtlib.results.match import Focus, Matching, focus_of, matching_of, why_no_lesson
-from urtlib.results.optimise import Evolution, Optimisation, Progress, evolution_of, optimisation_of
+from urtlib.results.optimise import Optimisation, Progress, optimisation_of
 from urtlib.results.todays_notes import capacity_notes, split_notes
 
 if TYPE_CHECKING:
@@ -92,6 +96,7 @@ def optimise(
     runs: int = 30,
     max_trains: int | None = None,
     progress: Progress | None = None,
+    fitness: Fitness | None = None,
 ) -> Optimisation:
     """Choose a headway and a dwell for each service, by the paper's fitness (Eq. 24).
 
@@ -101,6 +106,8 @@ def optimise(
     :param seed: The seed of the genetic algorithm's random numbers.
     :param max_trains: The most trains that each service may run in a period.
     :param progress: Called with the number of periods done, and their total.
+    :param fitness: A function of the `Plans` that takes the place of Eq. 24. The exact search then scores
+        every plan.
     :returns: An `Optimisation`. Where no plan is feasible, it holds the plan that breaks the limits least.
     :raises InputError: If no period includes that time, a number is out of range, or the search is too large.
     """
@@ -112,7 +119,7 @@ def optimise(
     check_progress(progress)
     hub = hub_of(scenario)
     time_s = None if period is None else time_in(hub, period, "--period")
-    return optimisation_of(hub, time_s, method, seed, runs, max_trains, progress)
+    return optimisation_of(hub, time_s, method, seed, runs, max_trains, progress, kept_fitness(fitness))
 
 
 def verify() -> Ledger:
@@ -129,17 +136,19 @@ def evaluate(
     period: When,
     headway_s: Durations | None = None,
     dwell_s: Durations | None = None,
+    fitness: Fitness | None = None,
 ) -> Plan:
     """Score a plan in the hourly model.
 
     :param period: A time in the period, like "18:00"; or a `Period`.
     :param headway_s: One headway for all services, or one for each. The default is today's.
     :param dwell_s: One dwell for all services, or one for each. The default is today's.
+    :param fitness: A function of the `Plans` that takes the place of Eq. 24.
     :returns: A `Plan`. A plan that is outside its ranges is scored too, and is not `feasible`.
     :raises InputError: If there are too few or too many values, or a dwell is shorter than the door time.
     """
     day = day_of(scenario, period)
-    problem = period_in(day, period)
+    problem = period_in(day, period, fitness)
     services = len(day.services)
     headways_s = None if headway_s is None else durations(headway_s, "headway_s", services, "service")
     dwells_s = None if dwell_s is None else durations(dwell_s, "dwell_s", services, "service")
@@ -147,33 +156,71 @@ def evaluate(
     return replace(plan, notes=(*day.notes, *capacity_notes(day), *split_notes(day, [problem])))
 
 
-def every_plan(scenario: str | Path | Hub | None = None, *, period: When, service: str | None = None) -> pd.DataFrame:
-    """Score every whole-second headway and dwell in one service's ranges. Other services keep today's plan.
+def every_plan(
+    scenario: str | Path | Hub | None = None,
+    *,
+    period: When,
+    service: str | None = None,
+    others: Plan | None = None,
+    fitness: Fitness | None = None,
+) -> pd.DataFrame:
+    """Score every whole-second headway and dwell in one service's ranges.
 
     :param period: A time in the period, like "18:00"; or a `Period`.
     :param service: The service's name, if the hub has several.
+    :param others: The plan that the other services run, such as the hub's optimum. The default is today's.
+    :param fitness: A function of the `Plans` that takes the place of Eq. 24.
     :returns: A row a plan, with `headway_s`, `dwell_s`, `trains`, `mean_wait_s`, `stranded`, `peak_platform` and
         `feasible` for the service, and `matching_degree` and `fitness` for the period.
     :raises InputError: If the period or the service is unknown, or the ranges hold over a million plans.
     """
     day = day_of(scenario, period)
-    problem = period_in(day, period)
-    return all_plans(problem, one_service(day, service).name, problem.today)
+    problem = period_in(day, period, fitness)
+    if not isinstance(others, Plan | None):
+        raise refusal("others", others, "a Plan, as urtlib.evaluate returns")
+    held = problem.today
+    if others:
+        held = [(others.service(each.name).headway_s, others.service(each.name).dwell_s) for each in day.services]
+    return all_plans(problem, one_service(day, service).name, held)
 
 
-def evolve(scenario: str | Path | Hub | None = None, *, period: When, runs: int = 30, seed: int = 0) -> Evolution:
+def evolve(
+    scenario: str | Path | Hub | None = None,
+    *,
+    period: When,
+    runs: int = 30,
+    seed: int = 0,
+    fitness: Fitness | None = None,
+    breed: Breed | None = None,
+) -> Evolution:
     """Run the paper's genetic algorithm on a period, and keep the course of each run.
 
     :param period: A time in the period, like "18:00"; or a `Period`.
     :param runs: How many runs to make.
     :param seed: The seed of their random numbers.
+    :param fitness: A function of the `Plans` that takes the place of Eq. 24.
+    :param breed: A function that makes the next generation, in place of `method.breed` and with its arguments.
     :returns: An `Evolution`.
     :raises InputError: If the period is unknown, or the runs would score too many plans.
     """
     runs = whole_number(runs, "runs", least=1)
     seed = whole_number(seed, "seed", least=0)
+    if breed is not None and not callable(breed):
+        raise refusal("breed", breed, "a function like urtlib.method.breed")
     day = day_of(scenario, period)
-    return replace(evolution_of(period_in(day, period), day.scenario.ga, runs, seed), notes=day.notes)
+    evolution = evolution_of(period_in(day, period, fitness), day.scenario.ga, runs, seed, breed=breed)
+    return replace(evolution, notes=(*day.notes, *capacity_notes(day)))
+
+
+def scorer(scenario: str | Path | Hub | None = None, *, period: When, fitness: Fitness | None = None) -> Scorer:
+    """Pose a period as a problem for any search, such as `method.evolve`, SciPy's or pymoo's.
+
+    :param period: A time in the period, like "18:00"; or a `Period`.
+    :param fitness: A function of the `Plans` that takes the place of Eq. 24.
+    :returns: A `Scorer`, which is a function of many plans at once.
+    :raises InputError: If the period is unknown.
+    """
+    return Scorer(period_in(day_of(scenario, period), period, fitness))
 
 
 def focus(
@@ -256,7 +303,7 @@ def paper_readings() -> pd.DataFrame:
         paper's initial plan. `better_plans` counts the plans that fit the platform and beat the paper's optimum.
         `hits` counts how many of the `targets`, the scores in Tables 10 and 11, come out as printed.
     """
-    return sweep()
+    return every_reading()
 
 
 def show(table: pd.DataFrame | pd.Series | Result, caption: str = "", *, rows: int = 60, download: str = "") -> None:

@@ -9,6 +9,7 @@ from urthub.model import Hub, InputError, Service
 from urthub.scenario_file import EXAMPLES, PAPER, PAPER_BY_TRAIN, locate
 from urtlib.hourly import demand_by_period
 from urtlib.hourly.demand_by_period import Period, worst_day
+from urtlib.hourly.own_fitness import Fitness, kept_fitness
 from urtlib.results.match import Focus
 
 When = Time | Period
@@ -50,10 +51,10 @@ def day_of(scenario: str | Path | Hub | None, period: When | None = None, by_tra
     return worst_day(hub)
 
 
-def period_in(day: Hub, period: When) -> Period:
+def period_in(day: Hub, period: When, fitness: Fitness | None = None) -> Period:
     """The period meant, with this day's own passengers and services."""
     rows = demand_by_period.including(demand_by_period.match_periods(day), time_in(day, period, "period"))
-    return demand_by_period.period_of(day, rows.iloc[0])
+    return demand_by_period.period_of(day, rows.iloc[0], kept_fitness(fitness))
 
 
 def one_service(hub: Hub, name: str | None) -> Service:

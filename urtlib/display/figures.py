@@ -12,7 +12,7 @@ import pandas as pd
 from urthub.model import HOUR
 from urtlib.display import figure_style as style
 from urtlib.display.figure_style import BLUE, GREEN, GREY, ORANGE, RED, SKY, Look
-from urtlib.display.labels import PLANS
+from urtlib.display.labels import plan_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,7 +22,7 @@ _LOOKS: dict[str, Look] = {
     "best": {"color": BLUE, "marker": "o"},
     "lean": {"color": GREEN, "marker": "D"},
 }
-_DRAWABLE = (1e-3, 1e4)  # a fitness may be zero or infinite, and a log scale can show neither
+_SMALLEST = 1e-3  # a fitness may be zero, which a log scale cannot show
 
 
 def arrivals(axes: Axes, rows: pd.DataFrame, shaded_s: tuple[int, int] | None = None) -> None:
@@ -98,12 +98,15 @@ def landscape(axes: Axes, name: str, every_plan: pd.DataFrame, marked: pd.DataFr
     from matplotlib.colors import LogNorm
 
     plans = every_plan.pivot(index="dwell_s", columns="headway_s")
-    fitness = plans.fitness.clip(*_DRAWABLE).to_numpy()
+    is_signed = (every_plan.fitness < 0).any()  # a user's own fitness may be
+    fitness = np.maximum(_finite(plans.fitness.to_numpy()), -np.inf if is_signed else _SMALLEST)
     headways_s, dwells_s = plans.fitness.columns, plans.index
     box = (headways_s[0] - 0.5, headways_s[-1] + 0.5, dwells_s[0] - 0.5, dwells_s[-1] + 0.5)
-    scale = LogNorm(fitness.min(), max(fitness.max(), 3 * fitness.min()))
+    scale = None if is_signed else LogNorm(fitness.min(), max(fitness.max(), 3 * fitness.min()))
     image = axes.imshow(fitness, extent=box, origin="lower", aspect="auto", cmap="cividis_r", norm=scale)
-    style.plain_log_ticks(axes.figure.colorbar(image, ax=axes, label="Fitness (lower is better)").ax.yaxis)
+    colour_bar = axes.figure.colorbar(image, ax=axes, label="Fitness (lower is better)")
+    if not is_signed:
+        style.plain_log_ticks(colour_bar.ax.yaxis)
 
     for _, plan in marked[marked.trains > 0].iterrows():
         axes.plot(plan.headway_s, plan.dwell_s, ls="", ms=8, mec="white", label=_label(plan), **_LOOKS[plan.plan])
@@ -121,14 +124,21 @@ def landscape(axes: Axes, name: str, every_plan: pd.DataFrame, marked: pd.DataFr
     style.legend(axes, 1)
 
 
-def convergence(axes: Axes, best_so_far: np.ndarray, optimum: float) -> None:
+def _finite(fitness: np.ndarray) -> np.ndarray:
+    """An infinite fitness is drawn like the nearest one that is finite."""
+    finite = fitness[np.isfinite(fitness)]
+    return np.clip(fitness, finite.min(), finite.max()) if finite.size else np.ones_like(fitness)
+
+
+def convergence(axes: Axes, best_so_far: np.ndarray, optimum: float | None) -> None:
     """Each run's best fitness so far, by generation. Most is gained early, so the generations are on a log scale."""
-    so_far = np.clip(best_so_far, *_DRAWABLE)
+    so_far = _finite(best_so_far)
     generations = np.arange(1, so_far.shape[1] + 1)
     lines = axes.step(generations, so_far.T, where="post", color=SKY, linewidth=0.7)
     lines[0].set_label("Each run")
     axes.step(generations, np.median(so_far, axis=0), where="post", color=BLUE, linewidth=2, label="Median of the runs")
-    axes.axhline(np.clip(optimum, *_DRAWABLE), color="black", ls="--", lw=1, label="Exact optimum")
+    if optimum is not None and np.isfinite(optimum):
+        axes.axhline(optimum, color="black", ls="--", lw=1, label="Exact optimum")
     axes.set(xscale="log", xlabel="Generation (log scale)", ylabel="Best fitness so far")
     style.plain_log_ticks(axes.xaxis)
     style.legend(axes)
@@ -159,7 +169,7 @@ def trains_against_waiting(axes: Axes, name: str, curve: pd.DataFrame, marked: p
 
 def _label(plan: pd.Series) -> str:
     runs = f"headway {plan.headway_s:.0f} s, dwell {plan.dwell_s:.0f} s" if plan.trains else "no trains"
-    return f"{PLANS[plan.plan].capitalize()}: {runs}"
+    return f"{plan_label(plan.plan, plan.is_optimum).capitalize()}: {runs}"
 
 
 def verdicts(axes: Axes, counts: pd.DataFrame) -> None:

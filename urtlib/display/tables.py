@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from urthub.changes import is_a_key
 from urthub.model import clock, number, span
 from urtlib.display import labels
 
@@ -43,6 +44,9 @@ def heading(column: str) -> str:
     """A column's name for people, with its unit."""
     if (measure := _measure(column)) != column:
         return f"{column.removeprefix(f'{measure} of ')}: {heading(measure).lower()}"
+    if "." in column and is_a_key(column):
+        service, _, key = column.rpartition(".")
+        return f"{service}: {heading(key).lower()}"
     spelled_out = column[:1].upper() + column[1:].replace("_", " ")
     return _COLUMNS.heading.get(column, spelled_out)
 
@@ -93,7 +97,8 @@ def _is_shown(table: pd.DataFrame, column: str) -> bool:
     measure, _, end = column.rpartition("_")
     ends_an_interval = end in ("low", "high") and _has_interval(table, measure)
     ends_a_period = column == "end_s" and ("start_s" in table or "time_s" in table)
-    if ends_an_interval or ends_a_period or (column == "grade_side" and "grade" in table):
+    qualifies_a_label = (column == "grade_side" and "grade" in table) or (column == "is_optimum" and "plan" in table)
+    if ends_an_interval or ends_a_period or qualifies_a_label:
         return False  # written into another column's cells
     values = table[column]
     if column == "service" and values.nunique() == 1:
@@ -112,6 +117,8 @@ def _cells(table: pd.DataFrame, column: str) -> list[str]:
     cells = ["–" if pd.isna(value) else write(value) for value in table[column]]
     if column in labels.BY_COLUMN:
         cells = [labels.BY_COLUMN[column].get(cell, cell) for cell in cells]
+    if column == "plan":
+        return list(map(labels.plan_label, cells, table.get("is_optimum", [True] * len(table))))
     if column == "grade" and "grade_side" in table:
         return [", ".join(filter(None, words)) for words in zip(cells, table.grade_side, strict=True)]
     if not _has_interval(table, column):
@@ -129,6 +136,8 @@ def _writer(values: pd.Series) -> Callable[..., str]:
         return lambda is_true: "yes" if is_true else "no"
     if not pd.api.types.is_numeric_dtype(values):
         return str
+    if is_a_key(measure.removeprefix("todays_")):  # an input is written as it was given
+        return "{:z,.10g}".format
     # A column of small numbers, like a share or a ratio, would say nothing if it were rounded to whole ones.
     finite = values[np.isfinite(values)]
     is_small = measure not in _PEOPLE and finite.abs().max() < 10 and (finite % 1 != 0).any()
@@ -188,7 +197,8 @@ def _to_fit_a_page(headings: list[str]) -> list[list[str]]:
 
 def to_csv(table: pd.DataFrame) -> str:
     """The table as CSV for programs. Each time in seconds gets a column beside it with the same time as HH:MM:SS."""
-    table = table.dropna(axis=1, how="all").round(4) if len(table) else table.copy()
+    table = table.dropna(axis=1, how="all") if len(table) else table
+    table = table.round({column: 4 for column in table if column in _COLUMNS.index or not is_a_key(column)})
     for column in table:
         if excel_format(column) == EXCEL_TIME:
             times = [clock(time, seconds=True) for time in table[column]]

@@ -11,6 +11,7 @@ from urthub.model.observations import judged_dates
 from urthub.model.scenario import Objective
 from urthub.model.through_the_day import average
 from urtlib import method
+from urtlib.hourly.own_fitness import Fitness
 from urtlib.hourly.todays_plan import as_it_runs, capacities_by_period, capacities_in_windows
 
 
@@ -146,7 +147,7 @@ class Period(HasServices[Service]):
 
     `passengers` leave mainline trains between `start_s` and `end_s`, and `transfer_share` of them go on by metro.
     Each of the `services` holds its values for this period, and today's headway (inf: no trains). `objective` has the
-    keys of the scenario's `[objective]`.
+    keys of the scenario's `[objective]`, and `fitness` is the user's own, if one takes the place of Eq. 24.
     """
 
     start_s: int
@@ -157,6 +158,7 @@ class Period(HasServices[Service]):
     objective: Objective
     date: str = ""
     labels: tuple[str, ...] = ()
+    fitness: Fitness | None = None
 
     @property
     def length_s(self) -> int:
@@ -203,7 +205,7 @@ class Period(HasServices[Service]):
         return self.rate(service) / total if total else 1 / len(self.services)
 
 
-def period_of(hub: Hub, row: pd.Series) -> Period:
+def period_of(hub: Hub, row: pd.Series, fitness: Fitness | None = None) -> Period:
     """The problem for a row of `Matching.periods`."""
     start_s, end_s = int(row.start_s), int(row.end_s)
     if hub.measured:  # then only this period's row of the table counts
@@ -219,6 +221,7 @@ def period_of(hub: Hub, row: pd.Series) -> Period:
         objective=hub.scenario.objective,
         date=row.date,
         labels=hub.labels,
+        fitness=fitness,
     )
 
 

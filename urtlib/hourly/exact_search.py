@@ -2,7 +2,7 @@
 
 Every plan of a single service is scored. Several services have too many combinations for that to be quick, so
 `pruning` proves that most cannot win. That proof needs the shape of Eq. 24. If a check finds that the fitness has
-another shape, every combination is scored after all, up to a limit.
+another shape, or if the user gives a fitness, every combination is scored after all, up to a limit.
 """
 
 import math
@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urthub.model import Service
+from urthub.model import InputError, Service
 from urtlib.hourly import pruning
 from urtlib.hourly.demand_by_period import Period
 from urtlib.hourly.score_plans import Choices, Totals, breach_of_limits, part_of, score_every_plan, score_together
 from urtlib.hourly.service_values import NOBODY
 
-MOST_COMBINATIONS = 200_000_000  # enough for two services with the paper's ranges
+MOST_COMBINATIONS = 2_000_000_000  # enough for two services with wide ranges, and about half a minute's work
 _ROUNDS = 3  # in which each service's option is improved, for a plan that is good and need not be the best
 _BATCH = 100_000  # combinations held in memory at once
 
@@ -30,6 +30,10 @@ class Optimum(NamedTuple):
 
     choices: Choices
     gap: float
+
+
+class TooManyPlansError(InputError):
+    """With the user's own fitness, the services have too many combinations of plans to score them all."""
 
 
 class _Options(NamedTuple):
@@ -57,16 +61,37 @@ def _options(period: Period, service: Service, max_trains: int | None) -> _Optio
 
 def _search(period: Period, parts: Sequence[Totals]) -> tuple[Sequence[int], float]:
     """The position of each service's best option, and the `gap`."""
+    combinations = math.prod(len(part.capacity) for part in parts)
+    if period.fitness:
+        _check_each_plan_is_scored_alone(period, parts)
     if len(parts) == 1:
         return [int(np.argmin(score_together(period, parts).fitness))], 0.0
-    if pruning.has_the_papers_shape(period, parts):
+    if not period.fitness and pruning.has_the_papers_shape(period, parts):
         positions, gap = pruning.prove(period, parts, _good_plan(period, parts))
         winner = [part.take(position) for part, position in zip(parts, positions, strict=True)]
         if pruning.has_the_papers_shape(period, winner):  # an edit may lie between the points that were compared
             return positions, gap
-    if math.prod(len(part.capacity) for part in parts) <= MOST_COMBINATIONS:
+    if combinations <= MOST_COMBINATIONS:
         return _best_combination(period, parts), 0.0
+    if period.fitness:
+        raise TooManyPlansError(
+            f"With a fitness of your own, the exact search scores every plan. In {period.when} the services have "
+            f"{combinations:.3g} combinations, over the limit of {MOST_COMBINATIONS:,}. Use the genetic algorithm, "
+            'with method="ga" or urtlib.evolve; or narrow headway_range_s or dwell_range_s.'
+        )
     return _good_plan(period, parts), math.inf
+
+
+def _check_each_plan_is_scored_alone(period: Period, parts: Sequence[Totals]) -> None:
+    """Plans are scored in batches. A fitness that looks across its batch would make their scores incomparable."""
+    first_and_last = np.array([0, -1])
+    together = score_together(period, [part.take(first_and_last) for part in parts]).fitness
+    alone = [score_together(period, [part.take(which) for part in parts]).fitness for which in first_and_last]
+    if not np.allclose(together, alone):
+        raise InputError(
+            "fitness gave one plan two scores, when it came alone and when it came with another. "
+            "Score each plan from its own values. Scale by a fixed number, and not by the plans' maximum or mean."
+        )
 
 
 def _best_combination(period: Period, parts: Sequence[Totals]) -> list[int]:

@@ -1,4 +1,4 @@
-"""Score many plans for a period at once, and pick among them: by trains against waiting, or by the paper's GA."""
+"""Score many plans for a period at once, and pick among them by their trains against their waiting."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 
 from urthub.model import HOUR, InputError, Service
-from urthub.model.scenario import Genetic
 from urtlib import method
 from urtlib.hourly.demand_by_period import Period
+from urtlib.hourly.own_fitness import Plans, own_scores
 from urtlib.hourly.service_values import NOBODY, places
 from urtlib.method import Numbers
 
-MAX_GA_EVALUATIONS = 100_000_000
 MAX_PLANS_PER_SERVICE = 1_000_000
 
 SERVICE_COLUMNS = ("headway_s", "dwell_s", "trains", "mean_wait_s", "stranded", "peak_platform")
@@ -84,11 +83,14 @@ def part_of(period: Period, service: Service, plans: ScoredPlans) -> Totals:
 
 
 def score_together(period: Period, parts: Sequence[Totals]) -> Scores:
-    """Score whole plans by Eq. 24, from each service's part. Every command and every search gets its fitness here."""
+    """Score whole plans, from each service's part. Every command and every search gets its fitness here."""
     total = Totals(*(reduce(np.add, terms) for terms in zip(*parts, strict=True)))
     degree = method.matching_degree(period.demand, total.capacity)
     fitness = method.fitness(degree, total.mean_wait_s, total.mean_left_behind, period.weights)
     fitness = fitness + method.trains_term(total.trains_per_hour, period.objective.train_cost)
+    if period.fitness:
+        plans = Plans(degree, total.mean_wait_s, total.mean_left_behind, total.trains_per_hour, fitness)
+        fitness = own_scores(period.fitness, plans)
     return Scores(degree, total.mean_wait_s, total.mean_left_behind, fitness)
 
 
@@ -196,36 +198,3 @@ def leanest(period: Period, max_trains: int | None = None) -> Choices | None:
         cell = longest_headway, shortest_dwell
         choices.append((plans.headway_s[cell], plans.dwell_s[cell]))
     return choices
-
-
-def run_genetic_algorithm(
-    period: Period, settings: Genetic, runs: int, seed: int, max_trains: int | None = None
-) -> method.Runs:
-    """Run the paper's algorithm on a period. Each service's plans are scored once, and the algorithm looks them up."""
-    services = period.services
-    if runs * settings.population * max(settings.generations, 50) * len(services) > MAX_GA_EVALUATIONS:
-        raise InputError(
-            f"The GA would score more than the limit of {MAX_GA_EVALUATIONS:,} plans. "
-            "Lower --runs, or population or generations under [ga]."
-        )
-    parts, breaches = [], []
-    for service in services:
-        plans = score_every_plan(period, service)
-        parts.append(Totals(*map(np.ravel, part_of(period, service, plans))))
-        breaches.append(breach_of_limits(service, plans, max_trains).ravel())
-    ranges_s = [(service.headway_range_s, service.dwell_range_s) for service in services]
-    shortest_s, longest_s = np.reshape(ranges_s, (-1, 2)).T
-    dwell_counts = [len(_whole_seconds(service.dwell_range_s)) for service in services]
-
-    def score(plans_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        positions = plans_s - shortest_s
-        looked_up, breach = [], np.zeros(plans_s.shape[:2])
-        for n, part in enumerate(parts):
-            headway, dwell = positions[..., 2 * n], positions[..., 2 * n + 1]  # the service's two genes
-            cell = headway * dwell_counts[n] + dwell
-            looked_up.append(part.take(cell))
-            breach += breaches[n][cell]
-        return score_together(period, looked_up).fitness, np.round(breach, 6)
-
-    today_s = np.ravel(period.today).tolist()
-    return method.evolve(score, shortest_s, longest_s, today_s, method.Settings(**dict(settings)), runs, seed)

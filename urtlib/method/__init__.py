@@ -6,7 +6,16 @@ of headways or dwells in place of one number, and all those plans are scored at 
 """
 
 # ruff: noqa: F401
-from .genetic_algorithm import Runs, Settings, chromosome, evolve, gene_bits
+from .genetic_algorithm import (
+    Breed,
+    Runs,
+    Score,
+    Settings,
+    breed,
+    chromosome,
+    evolve,
+    gene_bits,
+)
 from .matching import (
     GRADE_EDGES,
     GRADES,

@@ -25,6 +25,10 @@ class Settings(NamedTuple):
     generations: int  # MAXGEN
 
 
+Breed = Callable[[np.ndarray, Settings, np.random.Generator], np.ndarray]
+"""Makes the next generation, as `breed` does."""
+
+
 class Runs(NamedTuple):
     """A row for each run. A run's answer is the best plan that it ever saw."""
 
@@ -49,6 +53,34 @@ def chromosome(plan_s: Sequence[float], bits: Sequence[int]) -> str:
     return code
 
 
+def breed(
+    ranked: np.ndarray, settings: Settings, rng: np.random.Generator
+) -> np.ndarray:
+    """Return the next generation, by selection, crossover and mutation.
+
+    `ranked` is an array of bits with three axes: the runs, each run's chromosomes from
+    the best to the worst, and their bits. The next generation has the same shape.
+    """
+    runs, size, length = ranked.shape
+    born = max(round(size * settings.generation_gap), 1)
+    couples = (runs, (born + 1) // 2)
+
+    # Selection: each parent is the better of two, drawn at random from the ranking.
+    rivals = rng.integers(size, size=(2, 2, *couples))
+    mothers, fathers = ranked[np.arange(runs)[:, None], rivals.min(axis=0)]
+
+    # Crossover: to swap two tails, flip the bits after the cut in which they differ.
+    crosses = rng.random(couples) < settings.crossover
+    cut = np.where(crosses, rng.integers(1, length, size=couples), length)
+    flips = (mothers ^ fathers) & (np.arange(length) >= cut[..., None])
+    children = np.concatenate([mothers ^ flips, fathers ^ flips], axis=1)[:, :born]
+
+    # Mutation: each bit may flip.
+    children ^= rng.random(children.shape, dtype=np.float32) < settings.mutation
+    survivors = ranked[:, : size - born]
+    return np.concatenate([survivors, children], axis=1)
+
+
 def evolve(
     score: Score,
     shortest_s: Sequence[int],
@@ -57,11 +89,14 @@ def evolve(
     settings: Settings,
     runs: int = 1,
     seed: int = 0,
+    breed: Breed = breed,
+    watch: Callable[[np.ndarray], object] | None = None,
 ) -> Runs:
     """Search for the plan with the best `score`, in so many `runs` from one `seed`.
 
     Each gene stays between its `shortest_s` and `longest_s` (Eq. 20, 21 and 23). The
-    first generation is random, except that it includes the plan `today_s`.
+    first generation is random, except that it includes the plan `today_s`. `breed`
+    makes each next one. After each generation, `watch` gets every run's best plan.
     """
     rng = np.random.default_rng(seed)
     bits = gene_bits(longest_s)
@@ -91,7 +126,9 @@ def evolve(
 
         best_so_far[:, generation] = best_fitness
         mean[:, generation] = fitness.mean(axis=1)
-        population = _breed(population[each_run[:, None], ranking], settings, rng)
+        if watch:
+            watch(answers.copy())
+        population = breed(population[each_run[:, None], ranking], settings, rng)
     winner = int(np.lexsort((best_fitness, best_breach))[0])
     return Runs(answers, best_so_far, mean, found_in, winner)
 
@@ -103,27 +140,3 @@ def _place_values(bits: Sequence[int]) -> np.ndarray:
         first_bit = sum(bits[:gene])
         values[first_bit : first_bit + width, gene] = 2 ** np.arange(width)[::-1]
     return values
-
-
-def _breed(
-    ranked: np.ndarray, settings: Settings, rng: np.random.Generator
-) -> np.ndarray:
-    """Return the next generation, from chromosomes that are sorted best first."""
-    runs, size, length = ranked.shape
-    born = max(round(size * settings.generation_gap), 1)
-    couples = (runs, (born + 1) // 2)
-
-    # Selection: each parent is the better of two, drawn at random from the ranking.
-    rivals = rng.integers(size, size=(2, 2, *couples))
-    mothers, fathers = ranked[np.arange(runs)[:, None], rivals.min(axis=0)]
-
-    # Crossover: to swap two tails, flip the bits after the cut in which they differ.
-    crosses = rng.random(couples) < settings.crossover
-    cut = np.where(crosses, rng.integers(1, length, size=couples), length)
-    flips = (mothers ^ fathers) & (np.arange(length) >= cut[..., None])
-    children = np.concatenate([mothers ^ flips, fathers ^ flips], axis=1)[:, :born]
-
-    # Mutation: each bit may flip.
-    children ^= rng.random(children.shape, dtype=np.float32) < settings.mutation
-    survivors = ranked[:, : size - born]
-    return np.concatenate([survivors, children], axis=1)

@@ -115,7 +115,7 @@ def _trains(headway_s: np.ndarray, rounding: str | np.ndarray) -> np.ndarray:
     return np.select([rounding == "floor", rounding == "ceiling"], [np.floor(fraction), np.ceil(fraction)], fraction)
 
 
-def sweep() -> pd.DataFrame:
+def every_reading() -> pd.DataFrame:
     """A row for every reading. `urtlib.paper_readings` describes the columns."""
     given = given_values()
     table_10, table_11 = published.table(10, as_text=True), published.table(11, as_text=True)

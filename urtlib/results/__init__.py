@@ -3,6 +3,7 @@
 import html
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from functools import partial
 from typing import TYPE_CHECKING
@@ -84,8 +85,11 @@ class Result(ABC):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the result on Matplotlib axes, new ones by default, and return them."""
+        return self._plot_with(ax, self._draw)
+
+    def _plot_with(self, ax: "Axes | None", draw: "Callable[[Axes], None]") -> "Axes":
         axes = given_or_new(ax)
-        self._draw(axes)
+        draw(axes)
         label_synthetic(axes, self.notes)
         return axes
 

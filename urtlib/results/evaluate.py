@@ -80,6 +80,11 @@ class Plan(Result, HasServices[ServicePlan]):
         return sum(service.trains for service in self.services)
 
     @property
+    def choices(self) -> Choices:
+        """Each service's headway and dwell."""
+        return [(service.headway_s, service.dwell_s) for service in self.services]
+
+    @property
     def table(self) -> pd.DataFrame:
         """A row for each service."""
         return pd.DataFrame(self.rows())

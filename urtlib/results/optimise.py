@@ -1,22 +1,24 @@
-"""What `urt optimise` and `urtlib.evolve` return: a headway and a dwell for each period that needs them."""
+"""What `urt optimise` returns: a headway and a dwell for each period that needs them."""
 
 import textwrap
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from urthub.model import WARNING, Hub, count, named, number, some, span, spans
+from urthub.model import WARNING, Hub, Service, count, named, number, some, span, spans
 from urthub.model.scenario import Genetic
 from urtlib.display import figures
 from urtlib.hourly import score_plans
 from urtlib.hourly.demand_by_period import Period, busiest_service, including, match_periods, period_of
-from urtlib.hourly.exact_search import MOST_COMBINATIONS, exact_optimum
+from urtlib.hourly.exact_search import MOST_COMBINATIONS, TooManyPlansError, exact_optimum
+from urtlib.hourly.own_fitness import Fitness
 from urtlib.results import Result
 from urtlib.results.evaluate import Plan, plan_of
+from urtlib.results.evolve import SAME_FITNESS, evolution_of, records_table
+from urtlib.results.evolve import Evolution as Evolution  # it was released under this module's name
 from urtlib.results.todays_notes import capacity_notes, split_notes
 
 Progress = Callable[[int, int], None]
@@ -27,9 +29,9 @@ Progress = Callable[[int, int], None]
 class Choice(Result):
     """One period's plans.
 
-    `best` minimises the paper's fitness, to within `gap`. `lean` adds the fewest trains that serve everyone and meet
-    the target, if any plan does. `fewest_trains` gives, by service, the fewest that strand nobody within the platform's
-    capacity. `ga` holds the runs' statistics when the method is the GA.
+    `best` minimises the fitness, to within `gap`. `lean` adds the fewest trains that serve everyone and meet the
+    target, if any plan does. `fewest_trains` gives, by service, the fewest that strand nobody within the platform's
+    capacity. When the method is the GA, `ga` holds the runs' statistics, and `records` the rows of Table 10.
     """
 
     date: str
@@ -40,9 +42,26 @@ class Choice(Result):
     gap: float
     lean: Plan | None
     fewest_trains: dict[str, int | None]
-    ga: dict[str, float] | None = None
+    ga: dict[str, float | None] | None = None
     source: Period = field(default=None, repr=False, compare=False)  # type: ignore[assignment]
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    records: tuple[dict[str, object], ...] = field(default=(), compare=False)
+
+    @property
+    def is_optimum(self) -> bool:
+        """Whether `best` is feasible, and proven to have the lowest fitness."""
+        return self.best.feasible and self.gap <= SAME_FITNESS
+
+    @property
+    def comparison(self) -> pd.DataFrame:
+        """The paper's Table 11: a row for today's plan and one for the best, over all the services."""
+        measures = ("fitness", "matching_degree", "mean_wait_s", "stranded", "trains")
+        plans = {"current": self.current, "best": self.best}
+        rows = [self._names(key) | {each: getattr(plan, each) for each in measures} for key, plan in plans.items()]
+        return pd.DataFrame(rows)
+
+    def _names(self, key: str) -> dict[str, object]:
+        return {"plan": key, "is_optimum": key == "best" and self.is_optimum}
 
     @property
     def plans(self) -> dict[str, Plan]:
@@ -64,7 +83,7 @@ class Choice(Result):
 
     def rows(self) -> list[dict[str, object]]:
         """The rows of `table`."""
-        return [{"plan": name, **row} for name, plan in self.plans.items() for row in plan.rows()]
+        return [self._names(key) | row for key, plan in self.plans.items() for row in plan.rows()]
 
     @property
     def verdict(self) -> str:
@@ -72,20 +91,28 @@ class Choice(Result):
         best = self.best
         if not best.feasible:
             broken = textwrap.shorten(some(best.limits, 2), 300, placeholder="…")
-            return f"no plan is feasible. In the plan that breaks the limits least, {broken}"
+            cause = "the genetic algorithm found no feasible plan" if self.ga else "no plan is feasible"
+            return f"{cause}. In the plan that breaks the limits least, {broken}"
         runs = some((f"{named([s.name])} every {s.headway_s} s with a {s.dwell_s} s dwell" for s in best.services), 3)
         waits = f"{number(best.mean_wait_s)} s, against {number(self.current.mean_wait_s)} s today"
-        words = f"the optimum runs {runs}. With {count(best.trains, 'train')}, its mean wait is {waits}"
+        which = "the optimum" if self.is_optimum else "the best plan found"
+        words = f"{which} runs {runs}. With {count(best.trains, 'train')}, its mean wait is {waits}"
+        lowest = self.ga["optimum"] if self.ga else None
+        if lowest is not None and not self.is_optimum:
+            words += f". Its fitness is {number(best.fitness, 4)}, which is {self.gap:.2g} above the exact optimum's"
         if self.lean and self.lean.trains < best.trains:
             fewest = count(self.lean.trains, "train")
             words += f". The plan with the fewest trains carries everyone and meets the target with {fewest}"
         return words
 
-    def _draw(self, axes: "figures.Axes") -> None:
-        name = busiest_service(self.source).name
+    def plot(self, ax: "figures.Axes | None" = None, service: str | None = None) -> "figures.Axes":
+        """Draw the fitness of all plans of one `service`, by default the busiest. The others run their `best` plan."""
+        return self._plot_with(ax, partial(self._draw, service=service))
+
+    def _draw(self, axes: "figures.Axes", service: str | None = None) -> None:
+        name = _chosen(self.source, service).name
         marked = _plans_of_service(self, name).query("plan != 'lean'")
-        best = [(service.headway_s, service.dwell_s) for service in self.best.services]
-        figures.landscape(axes, name, score_plans.all_plans(self.source, name, best), marked)
+        figures.landscape(axes, name, score_plans.all_plans(self.source, name, self.best.choices), marked)
 
 
 @dataclass(frozen=True, repr=False)
@@ -99,10 +126,23 @@ class Optimisation(Result):
     @property
     def table(self) -> pd.DataFrame:
         """A row for each period, plan and service."""
+        return self._of_each_period(Choice.rows)
+
+    @property
+    def comparison(self) -> pd.DataFrame:
+        """The paper's Table 11 for each period: today's plan against the best, over all the services."""
+        return self._of_each_period(lambda choice: choice.comparison.to_dict("records"))
+
+    @property
+    def records(self) -> pd.DataFrame:
+        """The paper's Table 10 for the worst period, if the method is the GA. Each `Choice` has its own `records`."""
+        return pd.DataFrame(_worst_of(self.periods).records if self.periods else ())
+
+    def _of_each_period(self, rows_of: Callable[[Choice], Sequence[dict[str, object]]]) -> pd.DataFrame:
         return pd.DataFrame(
             {"date": choice.date, "start_s": choice.start_s, "end_s": choice.end_s, **row}
             for choice in self.periods
-            for row in choice.rows()
+            for row in rows_of(choice)
         )
 
     @property
@@ -116,18 +156,27 @@ class Optimisation(Result):
             when += f", the worst of {len(self.periods):,} periods"
         return f"For {when}, {worst.verdict}."
 
-    def _draw(self, axes: "figures.Axes") -> None:
+    def plot(self, ax: "figures.Axes | None" = None, service: str | None = None) -> "figures.Axes":
+        """Draw trains against waiting in the worst period, for one `service`. The default is the busiest."""
+        return self._plot_with(ax, partial(self._draw, service=service))
+
+    def _draw(self, axes: "figures.Axes", service: str | None = None) -> None:
         name, curve, marked = "", pd.DataFrame(), pd.DataFrame()
         if self.periods:
             worst = _worst_of(self.periods)
-            service = busiest_service(worst.source)
-            name, curve = service.name, score_plans.tradeoff_curve(worst.source, service)
+            line = _chosen(worst.source, service)
+            name, curve = line.name, score_plans.tradeoff_curve(worst.source, line)
             marked = _plans_of_service(worst, name)
         figures.trains_against_waiting(axes, name, curve, marked)
 
 
 def _plans_of_service(choice: Choice, name: str) -> pd.DataFrame:
-    return pd.DataFrame({"plan": key, **plan.service(name).content()} for key, plan in choice.plans.items())
+    rows = [{"plan": key, **plan.service(name).content()} for key, plan in choice.plans.items()]
+    return pd.DataFrame(rows).assign(is_optimum=choice.is_optimum)
+
+
+def _chosen(period: Period, name: str | None) -> Service:
+    return busiest_service(period) if name is None else period.service(name)
 
 
 def _worst_of(choices: Sequence[Choice]) -> Choice:
@@ -143,13 +192,14 @@ def optimisation_of(
     runs: int = 30,
     max_trains: int | None = None,
     progress: Progress | None = None,
+    fitness: Fitness | None = None,
 ) -> Optimisation:
     """Optimise the period around `time_s`, or every period to adjust, on every day."""
     from joblib import Parallel, delayed
 
     rows = match_periods(hub)
     wanted = rows[rows.adjust] if time_s is None else including(rows, time_s)
-    periods = [period_of(hub, row) for _, row in wanted.iterrows()]
+    periods = [period_of(hub, row, fitness) for _, row in wanted.iterrows()]
     notes = list(hub.labels)
     if time_s is None and (closed := [period for period in periods if period.is_closed]):
         periods = [period for period in periods if not period.is_closed]
@@ -176,21 +226,30 @@ def optimisation_of(
 
 def _choice_of(period: Period, max_trains: int | None, genetic: Genetic | None, runs: int, seed: int) -> Choice:
     """One period's plans. With `genetic` settings, the best plan is the best of so many `runs` of the GA."""
-    choices, gap = exact_optimum(period, max_trains)
-    optimum, lean = plan_of(period, choices, max_trains), score_plans.leanest(period, max_trains)
-    best, statistics = optimum, None
+    optimum, gap = None, np.inf
+    try:
+        choices, gap = exact_optimum(period, max_trains)
+        optimum = plan_of(period, choices, max_trains)
+    except TooManyPlansError:
+        if not genetic:
+            raise
+    best, statistics, records = optimum, None, []
     if genetic:
         evolution = evolution_of(period, genetic, runs, seed, max_trains)
         best = evolution.plans[evolution.winner]
-        if best.fitness > optimum.fitness:
+        if optimum and best.fitness > optimum.fitness:
             gap += best.fitness - optimum.fitness
         statistics = {
             "runs": runs,
             "seed": seed,
-            "hits": evolution.hits(optimum),
-            "optimum": optimum.fitness,
+            "hits": evolution.hits(optimum) if optimum else None,
+            "optimum": optimum.fitness if optimum else None,
             "median_fitness": float(np.median(evolution.fitness)),
         }
+        proven = optimum if gap <= SAME_FITNESS else None
+        records = records_table(period, evolution.record_plans or {}, proven).to_dict("records")
+    assert best
+    lean = score_plans.leanest(period, max_trains)
     return Choice(
         date=period.date,
         start_s=period.start_s,
@@ -203,6 +262,7 @@ def _choice_of(period: Period, max_trains: int | None, genetic: Genetic | None, 
         ga=statistics,
         source=period,
         notes=period.labels,
+        records=tuple(records),
     )
 
 
@@ -211,85 +271,20 @@ def _search_notes(choices: Sequence[Choice]) -> list[str]:
     if stuck := [choice for choice in choices if not choice.best.feasible]:
         first = stuck[0]
         notes.append(
-            f"No plan is feasible in {count(len(stuck), 'period')}, so the plan shown as the optimum is the one that "
-            f"breaks the limits least. In {span(first.start_s, first.end_s)}, {' and '.join(first.best.limits)}."
+            f"No feasible plan was found in {count(len(stuck), 'period')}, so the best found is the one that breaks "
+            f"the limits least. In {span(first.start_s, first.end_s)}, {' and '.join(first.best.limits)}."
         )
-    if runs := [choice.ga for choice in choices if choice.ga]:
-        hits = sum(each["hits"] for each in runs)
-        total = sum(each["runs"] for each in runs)
+    if judged := [choice.ga for choice in choices if choice.ga and choice.ga["hits"] is not None]:
+        hits = sum(each["hits"] or 0 for each in judged)
+        total = sum(each["runs"] or 0 for each in judged)
         notes.append(f"{hits} of {total} runs of the genetic algorithm found the exact optimum.")
     gap = max(choice.gap for choice in choices)
     if np.isinf(gap):
         notes.append(
-            f"{WARNING}The plans shown as the optimum are not proven to be the best. The fitness no longer has the "
-            f"shape of Eq. 24, and the services have over {MOST_COMBINATIONS:,} combinations of plans. "
-            "Narrow headway_range_s or dwell_range_s."
+            f"{WARNING}The best plans found are not proven to be the optimum. The fitness does not have the shape of "
+            f"Eq. 24, and the services have over {MOST_COMBINATIONS:,} combinations of plans. "
+            "For a proof, narrow headway_range_s or dwell_range_s."
         )
-    elif gap > 1e-12:
-        notes.append(f"Each plan shown as the optimum is proven to be within {gap:.2g} of the lowest fitness.")
+    elif gap > SAME_FITNESS:
+        notes.append(f"Each best plan found is proven to be within {gap:.2g} of the lowest fitness.")
     return notes
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Evolution(Result):
-    """Runs of the genetic algorithm.
-
-    `plans` holds each run's answer, `found_in` the generation that found it, and `winner` the position of the best.
-    `best_so_far` and `mean` have a row a run and a column a generation: the fitness of the run's best plan up to
-    then, and the generation's mean fitness.
-    """
-
-    plans: tuple[Plan, ...]
-    best_so_far: np.ndarray
-    mean: np.ndarray
-    found_in: np.ndarray
-    winner: int
-    period: Period
-    max_trains: int | None = None
-    notes: tuple[str, ...] = ()
-
-    @property
-    def fitness(self) -> np.ndarray:
-        """The fitness of each run's answer."""
-        return np.array([plan.fitness for plan in self.plans])
-
-    @cached_property
-    def optimum(self) -> Plan:
-        """The plan that the exact search finds."""
-        return plan_of(self.period, exact_optimum(self.period, self.max_trains).choices, self.max_trains)
-
-    def hits(self, plan: Plan) -> int:
-        """How many runs found a plan as good as this one."""
-        return int(np.isclose(self.fitness, plan.fitness, rtol=0, atol=1e-9).sum())
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """A row for each distinct answer and service, the best first, with the number of `runs` that gave it."""
-        answers = Counter(sorted(self.plans, key=lambda plan: (not plan.feasible, plan.fitness)))
-        table = pd.DataFrame({"runs": runs, **row} for plan, runs in answers.items() for row in plan.rows())
-        return table[["runs", "service", "headway_s", "dwell_s", "fitness"]]
-
-    @property
-    def summary(self) -> str:
-        """How often the optimum was found, and how soon."""
-        runs, generations = self.best_so_far.shape
-        return (
-            f"{self.hits(self.optimum)} of {count(runs, 'run')} found the exact optimum, whose fitness is "
-            f"{number(self.optimum.fitness, 4)}. Half of the runs had found their final plan by generation "
-            f"{np.median(self.found_in):.0f} of {generations}."
-        )
-
-    def content(self) -> dict[str, object]:
-        return {"table": self.table}
-
-    def _draw(self, axes: "figures.Axes") -> None:
-        figures.convergence(axes, self.best_so_far, self.optimum.fitness)
-
-
-def evolution_of(period: Period, settings: Genetic, runs: int, seed: int, max_trains: int | None = None) -> Evolution:
-    """Run the genetic algorithm `runs` times, and score each run's answer."""
-    found = score_plans.run_genetic_algorithm(period, settings, runs, seed, max_trains)
-    plans = tuple(plan_of(period, answer.reshape(-1, 2).tolist(), max_trains) for answer in found.answers)
-    return Evolution(
-        plans, found.best_so_far, found.mean, found.found_in, found.winner, period, max_trains, period.labels
-    )

@@ -18,7 +18,7 @@ from urtlib.hourly.exact_search import exact_optimum
 from urtlib.hourly.score_plans import fewest_trains, leanest, score_every_plan
 from urtlib.paper import published
 from urtlib.results.evaluate import plan_of
-from urtlib.results.optimise import evolution_of
+from urtlib.results.evolve import evolution_of
 
 
 def problem(passengers, services):

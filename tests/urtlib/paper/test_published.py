@@ -14,6 +14,7 @@ from urtlib.paper import published
 def test_the_default_settings_are_the_papers():
     printed = published.text().value.to_dict() | published.inputs().to_dict()
     defaults = Genetic().model_dump() | Objective().model_dump()
+    assert defaults.pop("train_cost") == 0  # the paper has no such term
     assert defaults == {key: float(printed[key]) for key in defaults}
     for search in (urtlib.evolve, urtlib.optimise):
         assert inspect.signature(search).parameters["runs"].default == int(printed["runs"])
