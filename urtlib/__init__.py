@@ -37,6 +37,7 @@ __all__ = [
     "paper_table",
     "scorer",
     "show",
+    "sweep",
     "verify",
 ]
 # These are functions of `urtplan`, which were released under this package's name.

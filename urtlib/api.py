@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
@@ -29,6 +30,7 @@ from urtlib.display.figure_style import clock_axis, label_synthetic, panels
 from urtlib.display.tables import as_list_of_values, as_table, readable, to_csv, to_html
 from urtlib.hourly import demand_by_period
 from urtlib.hourly.genetic_search import Scorer
+from urtlib.hourly.input_grid import combinations_of
 from urtlib.hourly.own_fitness import Fitness, kept_fitness
 from urtlib.hourly.score_plans import all_plans
 from urtlib.method import Breed
@@ -40,6 +42,7 @@ from urtlib.results.evaluate import Plan, explorer_html, own_plan
 from urtlib.results.evolve import Evolution, evolution_of
 from urtlib.results.match import Focus, Matching, focus_of, matching_of, why_no_lesson
 from urtlib.results.optimise import Optimisation, Progress, optimisation_of
+from urtlib.results.sweep import Sweep, sweep_of
 from urtlib.results.todays_notes import capacity_notes, split_notes
 
 if TYPE_CHECKING:
@@ -120,6 +123,37 @@ def optimise(
     hub = hub_of(scenario)
     time_s = None if period is None else time_in(hub, period, "--period")
     return optimisation_of(hub, time_s, method, seed, runs, max_trains, progress, kept_fitness(fitness))
+
+
+def sweep(
+    scenario: str | Path | Hub | None,
+    values: Mapping[str, Iterable[object]],
+    *,
+    period: When | None = None,
+    fitness: Fitness | None = None,
+    progress: Progress | Literal[False] | None = None,
+) -> Sweep:
+    """Find the best plan for every combination of some changed inputs, on the hub's most crowded day.
+
+    :param values: The values to try, by key, like `{"transfer_share": [0.5, 0.6]}`. The keys are those of `load`.
+    :param period: A time in the period, like "18:00"; or a `Period`. The default is each period that is above the
+        target under any combination, or else the tightest.
+    :param fitness: A function of the `Plans` that takes the place of Eq. 24.
+    :param progress: Called with the number of combinations done, and their total. By default a bar appears after two
+        seconds. False shows nothing.
+    :returns: A `Sweep`.
+    :raises InputError: If a key or a value is wrong, or there are over 10,000 combinations.
+    """
+    from tqdm import tqdm
+
+    combinations = combinations_of(values)
+    check_progress(progress)
+    hub = hub_of(scenario)
+    day = day_of(hub, period)
+    time_s = None if period is None else time_in(day, period, "period")
+    with tqdm(total=len(combinations), desc="Sweep", delay=2, leave=False, disable=progress is not None) as bar:
+        step = progress or (lambda *_: bar.update())
+        return sweep_of(hub, day, combinations, time_s, kept_fitness(fitness), step)
 
 
 def verify() -> Ledger:

@@ -126,6 +126,12 @@ def title(axes: Axes, name: str) -> None:
     _as_text(axes.set_title(textwrap.fill(name[:120], letters_a_line), fontsize=10))
 
 
+def axis_labels(axes: Axes, across: str, up: str) -> None:
+    """Label both axes with words that may hold a name from the user's files."""
+    _as_text(axes.set_xlabel(textwrap.fill(across[:80], 40)))
+    _as_text(axes.set_ylabel(textwrap.fill(up[:80], 32)))
+
+
 def name_rows(axes: Axes, names: Sequence[str]) -> None:
     """Label the y axis from the top down, a name at each whole number."""
     axes.set_yticks(range(len(names)), [textwrap.fill(name[:60], 18) for name in names])
