@@ -10,9 +10,12 @@ from pathlib import Path
 from typing import cast
 
 import numpy as np
+import pandas as pd
 
-from urthub.model import DAY, Hub, InputError, count, parse_time, refusal
+from urthub.load_hub import load_hub
+from urthub.model import DAY, Hub, InputError, Service, count, parse_time, refusal
 from urthub.model.time_of_day import in_service_day
+from urthub.scenario_file import EXAMPLES, PAPER, PAPER_BY_TRAIN, locate
 
 Time = str | float | dt.time
 """A clock time like "18:05", or seconds after the service day's midnight."""
@@ -104,6 +107,58 @@ def list_of(values: object, name: str) -> list:
     if not np.iterable(values):
         raise refusal(name, values, "a list")
     return list(values)
+
+
+def scenario_path(scenario: str | Path | None) -> Path:
+    """The file that a path, a folder or an example's name stands for. The default is the paper's case."""
+    if not isinstance(scenario, str | os.PathLike | None):
+        remedy = "Give its .hub or its .day" if hasattr(scenario, "day") else "Give a path or an example's name"
+        raise InputError(f"A {type(scenario).__name__} is not a scenario. {remedy}.")
+    return locate(scenario) if scenario else EXAMPLES[PAPER]
+
+
+def default_scenario(by_train: bool) -> Path:
+    """The paper's case or, where a list of trains is needed, its synthetic day."""
+    return EXAMPLES[PAPER_BY_TRAIN if by_train else PAPER]
+
+
+def hub_of(scenario: str | Path | Hub | None, by_train: bool = False) -> Hub:
+    """Load a scenario, or else the default one."""
+    if isinstance(scenario, Hub):
+        return scenario
+    if scenario is None or (isinstance(scenario, str) and not scenario):
+        return load_hub(default_scenario(by_train))
+    return load_hub(scenario_path(scenario))
+
+
+def one_service(hub: Hub, name: str | None) -> Service:
+    """The named service. A hub's only service needs no name."""
+    if name is not None:
+        return hub.service(name)
+    if len(hub.services) > 1:
+        names = ", ".join(repr(service.name) for service in hub.services)
+        raise InputError(f"The hub has several services. Set service to one of {names}.")
+    return hub.services[0]
+
+
+def check_dwell(service: Service, dwell_s: float, whose: str) -> None:
+    """Refuse a dwell that no train can have. Today's dwell is accepted as the scenario gives it."""
+    if dwell_s < service.door_time_s and dwell_s != service.dwell_s:
+        raise InputError(
+            f"dwell_s is {dwell_s:g} s for {whose}, shorter than the door time of {service.door_time_s:g} s, "
+            "so nobody could board. Give a longer dwell."
+        )
+    if dwell_s > DAY:
+        raise InputError(f"dwell_s is {dwell_s:g} s for {whose}, which is over a day. Give it in seconds.")
+
+
+def table_or_path(value: object, name: str) -> Path | pd.DataFrame | None:
+    """A table that is given in place of a file's. A DataFrame is copied, since a hub keeps it to read it again."""
+    if isinstance(value, pd.DataFrame):
+        return value.copy()
+    if not isinstance(value, str | os.PathLike | None):
+        raise refusal(name, value, "a path or a DataFrame")
+    return path_of(value, name) if value else None
 
 
 def _as_a_number(value: object) -> float:

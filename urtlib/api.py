@@ -1,7 +1,6 @@
 """The public functions on the paper. Each loads its input, calls one model, and returns the result."""
 
 import math
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from numbers import Integral
@@ -17,23 +16,27 @@ from urthub.arguments import (
     check_number,
     check_progress,
     check_switch,
+    default_scenario,
     durations,
-    path_of,
+    hub_of,
+    one_service,
+    scenario_path,
+    table_or_path,
     whole_number,
 )
 from urthub.changes import Changes, read_changes
+from urthub.input_grid import combinations_of
 from urthub.load_hub import change_hub, load_hub
 from urthub.model import HOUR, Hub, InputError, refusal, some
 from urthub.scenario_file import has_the_papers_arrivals, is_papers_case
-from urtlib.arguments import When, day_of, default_scenario, hub_of, one_service, period_in, scenario_path, time_in
+from urtlib.arguments import When, day_of, period_in, time_in
 from urtlib.display.figure_style import clock_axis, label_synthetic, panels
 from urtlib.display.tables import as_list_of_values, as_table, readable, to_csv, to_html
 from urtlib.hourly import demand_by_period
 from urtlib.hourly.genetic_search import Scorer
-from urtlib.hourly.input_grid import combinations_of
 from urtlib.hourly.own_fitness import Fitness, kept_fitness
 from urtlib.hourly.score_plans import all_plans
-from urtlib.method import Breed
+from urtlib.method.genetic_algorithm import Breed
 from urtlib.paper import published
 from urtlib.paper.ledger import Ledger, compute_ledger
 from urtlib.paper.readings import CHOICES, NAMED, every_reading, given_values, score_reading
@@ -66,13 +69,7 @@ def load(
     :returns: The `Hub`, which the other functions take in place of a scenario.
     :raises InputError: If a file is missing, or a key, a value or a row cannot be read.
     """
-    given = None
-    if isinstance(arrivals, pd.DataFrame):
-        given = arrivals.copy()  # the hub keeps it, in case a later change needs it to be read again
-    elif isinstance(arrivals, str | os.PathLike):
-        given = path_of(arrivals, "arrivals") if arrivals else None
-    elif arrivals is not None:
-        raise refusal("arrivals", arrivals, "a path or a DataFrame")
+    given = table_or_path(arrivals, "arrivals")
     if isinstance(scenario, Hub):
         return change_hub(scenario, given, read_changes(changes))
     return load_hub(scenario_path(scenario), given, read_changes(changes))
@@ -390,13 +387,17 @@ def canvas(scenario: str | Path | Hub | None = None, *, rows: int = 1, clock: bo
     return all_axes[0] if rows == 1 else all_axes
 
 
-def explore(scenario: str | Path | Hub | None = None) -> None:
-    """Show sliders for the hourly model in a notebook, starting from today's plan for the most crowded period.
+def explore(
+    scenario: str | Path | Hub | None = None, *, period: When | None = None, service: str | None = None
+) -> None:
+    """Show sliders for the hourly model in a notebook, starting from today's plan.
 
-    :raises InputError: If the scenario cannot be read.
+    :raises InputError: If the period or the service is unknown. They mean the same as in `focus`.
     """
     from IPython.display import display
 
-    period = demand_by_period.tightest_period(day_of(scenario))
-    papers_plan = published.plans(period)["optimal"] if is_papers_case(scenario) else None
-    display({"text/html": explorer_html(period, demand_by_period.busiest_service(period), papers_plan)}, raw=True)
+    chosen = focus(scenario, period=period, service=service)
+    problem = period_in(chosen.day, chosen.period)
+    is_the_papers_hour = is_papers_case(scenario) and problem.start_s == published.peak_hour().start_s
+    papers_plan = published.plans(problem)["optimal"] if is_the_papers_hour else None
+    display({"text/html": explorer_html(problem, problem.service(chosen.service.name), papers_plan)}, raw=True)

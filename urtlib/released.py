@@ -4,9 +4,11 @@ This is the only module of `urtlib` that knows of `urtplan`, and it loads `urtpl
 """
 
 import sys
+import tomllib
 from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec
+from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
@@ -15,56 +17,7 @@ if TYPE_CHECKING:
 
 FUNCTIONS = ("answer", "build_book", "calibrate", "init", "inspect", "plan", "replay", "retime", "stress")
 
-# Each old path under `urtlib`, and the module that stands for it now.
-MOVED = {
-    "book.answer": "urtplan.advice.result",
-    "cli": "urtplan.cli",
-    "core.errors": "urthub.model.messages",
-    "core.hub": "urthub.model.hub",
-    "core.scenario": "urthub.model.scenario",
-    "core.traffic": "urthub.model.line_operations",
-    "gates.calibration": "urtplan.calibration.result",
-    "hourly.focus": "urtlib.results.match",
-    "hourly.ga": "urtlib.results.optimise",
-    "hourly.matching": "urtlib.results.match",
-    "hourly.model": "urtlib.results.evaluate",
-    "hourly.optimisation": "urtlib.results.optimise",
-    "hourly.period": "urtlib.hourly.demand_by_period",
-    "readers.inspection": "urtplan.inspection.result",
-    "readers.traffic": "urthub.gtfs.whole_line",
-    "retiming.result": "urtplan.retiming.result",
-    "trainwise.balance": "urtplan.simulation.compare_timetables",
-    "trainwise.check": "urtplan.timetables.conflicts_and_fleet",
-    "trainwise.demand": "urtplan.simulation.arrival_curve",
-    "trainwise.needs": "urtplan.timetables.conflicts_and_fleet",
-    "trainwise.planning": "urtplan.timetables.result",
-    "trainwise.queue": "urtplan.simulation.result",
-    "trainwise.risk": "urtplan.robustness.result",
-    "trainwise.sampling": "urtplan.simulation.compare_timetables",
-    "trainwise.stress": "urtplan.robustness.result",
-    "hub.hub": "urthub.model.hub",
-    "hub.line_operations": "urthub.model.line_operations",
-    "hub.messages": "urthub.model.messages",
-    "hub.scenario": "urthub.model.scenario",
-    "hub.time_of_day": "urthub.model.time_of_day",
-    "inputs.gtfs.whole_line": "urthub.gtfs.whole_line",
-    "planning.answer.advise": "urtplan.advice.advise",
-    "planning.hourly.demand_by_period": "urtlib.hourly.demand_by_period",
-    "planning.simulation.arrival_curve": "urtplan.simulation.arrival_curve",
-    "planning.simulation.compare_timetables": "urtplan.simulation.compare_timetables",
-    "planning.simulation.judge_a_change": "urtplan.simulation.judge_a_change",
-    "planning.simulation.platform_simulation": "urtplan.simulation.platform_simulation",
-    "planning.timetables.conflicts_and_fleet": "urtplan.timetables.conflicts_and_fleet",
-    "planning.timetables.departure_grid": "urtplan.timetables.departure_grid",
-    "planning.timetables.timetable_search": "urtplan.timetables.timetable_search",
-    "results.answer": "urtplan.advice.result",
-    "results.calibrate": "urtplan.calibration.result",
-    "results.inspect": "urtplan.inspection.result",
-    "results.plan": "urtplan.timetables.result",
-    "results.replay": "urtplan.simulation.result",
-    "results.retime": "urtplan.retiming.result",
-    "results.stress": "urtplan.robustness.result",
-}
+MOVED: dict[str, str] = tomllib.loads(Path(__file__).with_name("released.toml").read_text("utf-8"))
 
 
 def old_function(name: str) -> object:

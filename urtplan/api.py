@@ -14,8 +14,11 @@ from urthub.arguments import (
     check_number,
     check_progress,
     durations,
+    hub_of,
     list_of,
+    one_service,
     path_of,
+    scenario_path,
     time_of_day,
     whole_number,
 )
@@ -24,7 +27,7 @@ from urthub.load_hub import counted_arrivals, with_assumed_loads
 from urthub.model import DAY, Hub, InputError, Reading, refusal, warnings_first
 from urthub.read_tables import read_one_table
 from urthub.scenario_file import names_a_scenario, validate
-from urtlib.arguments import day_of, hub_of, one_service, scenario_path
+from urtlib.arguments import day_of
 from urtlib.results.optimise import Progress
 from urtlib.results.todays_notes import capacity_notes
 from urtplan.advice.advise import RISK

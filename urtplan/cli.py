@@ -306,7 +306,7 @@ def _trains(text: str | None) -> int | Literal["enough"] | None:
 
 def _load(scenario: str | None, changes: list[str] | None, by_train: bool = False) -> "Hub | str | None":
     """The scenario with the changes of `--set`. Without any, the command's function loads it as usual."""
-    from urtlib.arguments import default_scenario
+    from urthub.arguments import default_scenario
 
     if not changes:
         return scenario

@@ -1,57 +1,24 @@
-"""Count the arriving passengers by period, set them against today's capacity, and pose one period as a problem."""
+"""Set each period's arriving passengers (Eq. 5) against today's capacity, and pose one period as a problem."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from urthub.model import DAY, HOUR, HasServices, Hub, InputError, Service, clock, span
-from urthub.model.capacities import capacity_columns
+from urthub.model import HasServices, Hub, InputError, Service, clock, span
 from urthub.model.observations import judged_dates
+from urthub.model.passenger_counts import count_periods, count_windows, on_one_axis
 from urthub.model.scenario import Objective
 from urthub.model.through_the_day import average
 from urtlib import method
 from urtlib.hourly.own_fitness import Fitness
 from urtlib.hourly.todays_plan import as_it_runs, capacities_by_period, capacities_in_windows
-
-
-def _count_periods(hub: Hub) -> pd.DataFrame:
-    """Passengers by `date`, `start_s` and `end_s` (Eq. 5): every clock hour from a day's first train to its last."""
-    rows = hub.arrivals
-    if not hub.per_train:
-        return rows.drop(columns=["train", *capacity_columns(rows)]).rename(columns={"time_s": "start_s"})
-    hours = (rows.time_s // HOUR * HOUR).rename("start_s")
-    ends = hours.groupby(rows.date).agg(["min", "max"])
-    every_hour = [(date, hour) for date, first, last in ends.itertuples() for hour in range(first, last + 1, HOUR)]
-    totals = rows.passengers.groupby([rows.date, hours]).sum()
-    table = totals.reindex(every_hour, fill_value=0).reset_index()
-    table.insert(2, "end_s", table.start_s + HOUR)
-    return table
-
-
-def _count_windows(hub: Hub, length_s: int) -> pd.DataFrame:
-    """Passengers by `date`, `start_s` and `end_s`, in a window of this length that opens at each arrival."""
-    arrivals = hub.arrivals
-    start_s = _on_one_axis(arrivals.date, arrivals.time_s)
-    end_s = _on_one_axis(arrivals.date, arrivals.end_s)
-    total = np.append(0, np.cumsum(arrivals.passengers))
-
-    def arrived_before(times_s: np.ndarray) -> np.ndarray:
-        if hub.per_train:
-            return total[np.searchsorted(start_s, times_s)]
-        # The total rises evenly from each period's start to its end.
-        edges_s = np.column_stack([start_s, end_s]).ravel()
-        totals = np.column_stack([total[:-1], total[1:]]).ravel()
-        return np.interp(times_s, edges_s, totals)
-
-    rows = pd.DataFrame({"date": arrivals.date, "start_s": arrivals.time_s, "end_s": arrivals.time_s + length_s})
-    rows["passengers"] = np.round(arrived_before(start_s + length_s) - arrived_before(start_s), 6)
-    return rows.drop_duplicates(["date", "start_s"], ignore_index=True)
+from urtlib.method.matching import grade_edges
 
 
 def _bursts(windows: pd.DataFrame) -> np.ndarray:
     """Which windows to report: those above the target, worst first, skipping any that overlaps one already taken."""
-    start_s = _on_one_axis(windows.date, windows.start_s)
+    start_s = on_one_axis(windows.date, windows.start_s)
     length_s = (windows.end_s - windows.start_s).iloc[0]
     first_overlap = np.searchsorted(start_s, start_s - length_s, side="right")
     past_overlaps = np.searchsorted(start_s, start_s + length_s)
@@ -64,19 +31,13 @@ def _bursts(windows: pd.DataFrame) -> np.ndarray:
     return taken
 
 
-def _on_one_axis(dates: pd.Series, times_s: pd.Series) -> np.ndarray:
-    """Lay the days end to end, too far apart for a window to span two, so that one search covers them all."""
-    day_number, _ = pd.factorize(dates)
-    return times_s.to_numpy() + day_number * 4 * DAY
-
-
 def match_periods(hub: Hub, window_s: int | None = None) -> pd.DataFrame:
     """`Matching.periods`: for clock hours, the table's own periods, or a window that opens at each arrival.
 
     With a window, the metro's side is later by the walk. Each service also has columns like `capacity of Line 1`.
     """
     options, target = hub.scenario.arrivals, hub.scenario.objective.target
-    rows = _count_windows(hub, window_s) if window_s else _count_periods(hub)
+    rows = count_windows(hub, window_s) if window_s else count_periods(hub)
     start_s, end_s = rows.start_s.to_numpy(), rows.end_s.to_numpy()
     if window_s:
         capacities = capacities_in_windows(hub, rows.date, start_s + options.walk_s, end_s + options.walk_s)
@@ -109,7 +70,7 @@ def match_periods(hub: Hub, window_s: int | None = None) -> pd.DataFrame:
 def _grade_side(degrees: np.ndarray, target: float) -> np.ndarray:
     """Table 5 has each grade but the best twice. Say on which side of the best a period lies."""
     best = method.GRADES.index("very good")
-    low, high = method.grade_edges(target)[[best - 1, best]]
+    low, high = grade_edges(target)[[best - 1, best]]
     sides = [np.isinf(degrees), degrees.round(12) > high, degrees.round(12) <= low]
     return np.select(sides, ["no capacity", "crowded", "room to spare"], "")
 
@@ -223,12 +184,6 @@ def period_of(hub: Hub, row: pd.Series, fitness: Fitness | None = None) -> Perio
         labels=hub.labels,
         fitness=fitness,
     )
-
-
-def changes_inside(service: Service, period: Period) -> bool:
-    """Whether a service's values change partway through a period."""
-    after_its_start_s = [(time_s - period.start_s) % DAY for time_s in service.changes_s]
-    return bool(service.periods) and any(0 < after_s < period.length_s for after_s in after_its_start_s)
 
 
 def busiest_service(period: Period) -> Service:

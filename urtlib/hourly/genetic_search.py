@@ -12,6 +12,7 @@ from urthub.model.scenario import Genetic
 from urtlib import method
 from urtlib.hourly.demand_by_period import Period
 from urtlib.hourly.score_plans import Totals, breach_of_limits, part_of, score_every_plan, score_plans, score_together
+from urtlib.method.genetic_algorithm import Breed, Score
 
 MAX_GA_EVALUATIONS = 100_000_000
 
@@ -66,9 +67,7 @@ class Search(NamedTuple):
     records: dict[int, np.ndarray]
 
 
-def run_genetic_algorithm(
-    score: Scorer, settings: Genetic, runs: int, seed: int, breed: method.Breed | None = None
-) -> Search:
+def run_genetic_algorithm(score: Scorer, settings: Genetic, runs: int, seed: int, breed: Breed | None = None) -> Search:
     """Run the paper's algorithm on a period. A user's `breed` takes the place of its three operators."""
     if runs * settings.population * max(settings.generations, 50) * len(score.period.services) > MAX_GA_EVALUATIONS:
         raise InputError(
@@ -93,7 +92,7 @@ def run_genetic_algorithm(
     return Search(found, {int(n) + 1: best_s[n] for n in np.flatnonzero(is_a_record)})
 
 
-def _looking_up(score: Scorer) -> method.Score:
+def _looking_up(score: Scorer) -> Score:
     """The same scores in half the time, for plans in range. Each service's plans are scored once, and looked up."""
     period = score.period
     parts, breaches = [], []
@@ -118,7 +117,7 @@ def _looking_up(score: Scorer) -> method.Score:
 
 
 def _checked_generation(
-    breed: method.Breed, ranked: np.ndarray, settings: method.Settings, rng: np.random.Generator
+    breed: Breed, ranked: np.ndarray, settings: method.Settings, rng: np.random.Generator
 ) -> np.ndarray:
     children = np.asarray(breed(ranked, settings, rng))
     if children.shape != ranked.shape:

@@ -9,9 +9,9 @@ import pandas as pd
 
 from urthub.model.hub import Hub
 from urthub.model.scenario import Service
-from urthub.model.through_the_day import Quantity, Stretches, average, in_force, mean_over, pieces
+from urthub.model.through_the_day import Quantity, Stretches, average, during, in_force, mean_over, pieces
 from urtlib import method
-from urtlib.hourly.service_values import during, places
+from urtlib.hourly.service_values import places
 from urtlib.method import Numbers
 
 _ROUNDING = 1e-6  # two capacities that differ by a smaller share are the same, so that a whole headway stays whole
@@ -19,7 +19,7 @@ _ROUNDING = 1e-6  # two capacities that differ by a smaller share are the same, 
 
 def as_it_runs(hub: Hub, service: Service, start_s: int, end_s: int, capacity: float) -> Service:
     """A service's values in a period, with the headway that yields its `capacity` today."""
-    now = during(service, start_s, end_s)
+    now = during(service, start_s, end_s, places)
     headway_s = now.headway_s or np.inf
     if service.name in hub.departures:
         times_s = hub.departures[service.name]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from urthub.arguments import check_dwell
 from urthub.model import HasServices, InputError, Service, count, number
 from urthub.model.scenario import Values
 from urthub.scenario_file import ROOT
@@ -14,7 +15,8 @@ from urtlib import method
 from urtlib.display import figures
 from urtlib.hourly.demand_by_period import Period
 from urtlib.hourly.score_plans import SERVICE_COLUMNS, Choices, part_of, score_plans, score_together
-from urtlib.hourly.service_values import NOBODY, check_dwell, limited_by, load_factor, places
+from urtlib.hourly.service_values import NOBODY, limited_by, load_factor, places
+from urtlib.method.matching import grade_edges
 from urtlib.results import Result, jsonable
 
 
@@ -209,7 +211,7 @@ def explorer_html(period: Period, selected: Service, paper: Plan | None = None) 
         "services": [service.model_dump(include={"name", *Values.model_fields}) for service in period.services],
         "selected": which,
         "paper": paper and (paper.services[which].headway_s, paper.services[which].dwell_s),
-        "grade_edges": method.grade_edges(period.objective.target),
+        "grade_edges": grade_edges(period.objective.target),
         "grades": method.GRADES,
     }
     form = (ROOT / "book" / "explorer" / "form.html").read_text("utf-8")

@@ -1,7 +1,6 @@
 """What `urtlib.evolve` returns: the runs of the genetic algorithm, and the paper's Table 10."""
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,8 +12,9 @@ from urthub.model.scenario import Genetic
 from urtlib import method
 from urtlib.display import figures
 from urtlib.hourly.demand_by_period import Period
-from urtlib.hourly.exact_search import TooManyPlansError, exact_optimum
+from urtlib.hourly.exact_search import Optimum, TooManyPlansError, exact_optimum
 from urtlib.hourly.genetic_search import Scorer, run_genetic_algorithm
+from urtlib.method.genetic_algorithm import Breed
 from urtlib.results import Result
 from urtlib.results.evaluate import Plan, plan_of
 
@@ -46,12 +46,22 @@ class Evolution(Result):
         return np.array([plan.fitness for plan in self.plans])
 
     @cached_property
-    def optimum(self) -> Plan | None:
-        """The plan that the exact search finds. None if a fitness of your own leaves too many plans to score."""
+    def _exact(self) -> Optimum:
         try:
-            return plan_of(self.period, exact_optimum(self.period, self.max_trains).choices, self.max_trains)
+            return exact_optimum(self.period, self.max_trains)
         except TooManyPlansError:
-            return None
+            return Optimum([], np.inf)
+
+    @cached_property
+    def optimum(self) -> Plan | None:
+        """The plan that the exact search finds. None if a changed fitness leaves too many plans to score them all."""
+        return plan_of(self.period, self._exact.choices, self.max_trains) if self._exact.gap < np.inf else None
+
+    @property
+    def gap(self) -> float:
+        """The most by which the best run's fitness can be above the lowest."""
+        best, optimum = self.plans[self.winner], self.optimum
+        return self._exact.gap + (best.fitness - optimum.fitness if optimum and best.fitness > optimum.fitness else 0)
 
     @property
     def records(self) -> pd.DataFrame:
@@ -59,11 +69,18 @@ class Evolution(Result):
 
         A row has the `generation`, the `chromosome`, each service's headway and dwell, and the `fitness`.
         """
-        return records_table(self.period, self.record_plans or {}, self.optimum)
+        today, records = plan_of(self.period, self.period.today), self.record_plans or {}
+        rows = [{"plan": "current", "is_optimum": False, "generation": None, **_record(today)}]
+        for generation, plan in records.items():
+            kind = "best" if generation == max(records) else "record"
+            is_optimum = kind == "best" and plan.feasible and self.gap <= SAME_FITNESS
+            rows.append({"plan": kind, "is_optimum": is_optimum, "generation": generation, **_record(plan)})
+        return pd.DataFrame(rows)
 
     def hits(self, plan: Plan) -> int:
         """How many runs found a plan as good as this one."""
-        return sum(is_as_good(answer, plan) for answer in self.plans)
+        is_as_fit = np.isclose(self.fitness, plan.fitness, rtol=0, atol=SAME_FITNESS)
+        return int(np.sum(is_as_fit & [answer.feasible == plan.feasible for answer in self.plans]))
 
     @property
     def table(self) -> pd.DataFrame:
@@ -93,21 +110,6 @@ class Evolution(Result):
         figures.convergence(axes, self.best_so_far, self.optimum.fitness if self.optimum else None)
 
 
-def is_as_good(plan: Plan, rival: Plan) -> bool:
-    """Whether a plan has a rival's fitness, to within rounding, and is feasible if the rival is."""
-    return bool(np.isclose(plan.fitness, rival.fitness, rtol=0, atol=SAME_FITNESS)) and plan.feasible >= rival.feasible
-
-
-def records_table(period: Period, records: Mapping[int, Plan], optimum: Plan | None) -> pd.DataFrame:
-    """`Evolution.records`. The last record is the `best`, and `is_optimum` says whether no plan at all is better."""
-    rows = [{"plan": "current", "is_optimum": False, "generation": None, **_record(plan_of(period, period.today))}]
-    for generation, plan in records.items():
-        is_optimum = optimum is not None and plan.feasible and is_as_good(plan, optimum)
-        kind = "best" if generation == max(records) else "record"
-        rows.append({"plan": kind, "is_optimum": is_optimum, "generation": generation, **_record(plan)})
-    return pd.DataFrame(rows)
-
-
 def _record(plan: Plan) -> dict[str, object]:
     codes = []
     genes_s: dict[str, float] = {}
@@ -126,7 +128,7 @@ def evolution_of(
     runs: int,
     seed: int,
     max_trains: int | None = None,
-    breed: method.Breed | None = None,
+    breed: Breed | None = None,
 ) -> Evolution:
     """Run the genetic algorithm `runs` times, and score each run's answer and the best run's records."""
     found, records_s = run_genetic_algorithm(Scorer(period, max_trains), settings, runs, seed, breed)

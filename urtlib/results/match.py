@@ -6,9 +6,10 @@ import pandas as pd
 
 from urthub.model import Hub, Service, count, number, span
 from urthub.model.capacities import capacity_columns
+from urthub.model.through_the_day import changes_inside
 from urtlib import method
 from urtlib.display import figures
-from urtlib.hourly.demand_by_period import Period, changes_inside, match_periods, worst_first
+from urtlib.hourly.demand_by_period import Period, match_periods, worst_first
 from urtlib.hourly.service_values import places
 from urtlib.results import Result
 from urtlib.results.todays_notes import capacity_notes
@@ -176,7 +177,7 @@ def focus_of(day: Hub, period: Period, name: str) -> Focus:
     alone = (service,)
     as_given = day.service(service.name)
     # Listed departures take no headway that could stand for values which change inside the period.
-    keeps_its_periods = service.name in day.departures and changes_inside(as_given, period)
+    keeps_its_periods = service.name in day.departures and changes_inside(as_given, period.start_s, period.end_s)
     scenario = day.scenario.model_copy(update={"services": (as_given,) if keeps_its_periods else alone})
     departures = {key: times_s for key, times_s in day.departures.items() if key == service.name}
     arrivals = day.arrivals.drop(

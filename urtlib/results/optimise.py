@@ -13,11 +13,11 @@ from urthub.model.scenario import Genetic
 from urtlib.display import figures
 from urtlib.hourly import score_plans
 from urtlib.hourly.demand_by_period import Period, busiest_service, including, match_periods, period_of
-from urtlib.hourly.exact_search import MOST_COMBINATIONS, TooManyPlansError, exact_optimum
+from urtlib.hourly.exact_search import MOST_COMBINATIONS, exact_optimum
 from urtlib.hourly.own_fitness import Fitness
 from urtlib.results import Result
 from urtlib.results.evaluate import Plan, plan_of
-from urtlib.results.evolve import SAME_FITNESS, evolution_of, records_table
+from urtlib.results.evolve import SAME_FITNESS, evolution_of
 from urtlib.results.evolve import Evolution as Evolution  # it was released under this module's name
 from urtlib.results.todays_notes import capacity_notes, split_notes
 
@@ -226,19 +226,10 @@ def optimisation_of(
 
 def _choice_of(period: Period, max_trains: int | None, genetic: Genetic | None, runs: int, seed: int) -> Choice:
     """One period's plans. With `genetic` settings, the best plan is the best of so many `runs` of the GA."""
-    optimum, gap = None, np.inf
-    try:
-        choices, gap = exact_optimum(period, max_trains)
-        optimum = plan_of(period, choices, max_trains)
-    except TooManyPlansError:
-        if not genetic:
-            raise
-    best, statistics, records = optimum, None, []
+    statistics, records = None, []
     if genetic:
         evolution = evolution_of(period, genetic, runs, seed, max_trains)
-        best = evolution.plans[evolution.winner]
-        if optimum and best.fitness > optimum.fitness:
-            gap += best.fitness - optimum.fitness
+        best, optimum, gap = evolution.plans[evolution.winner], evolution.optimum, evolution.gap
         statistics = {
             "runs": runs,
             "seed": seed,
@@ -246,9 +237,10 @@ def _choice_of(period: Period, max_trains: int | None, genetic: Genetic | None, 
             "optimum": optimum.fitness if optimum else None,
             "median_fitness": float(np.median(evolution.fitness)),
         }
-        proven = optimum if gap <= SAME_FITNESS else None
-        records = records_table(period, evolution.record_plans or {}, proven).to_dict("records")
-    assert best
+        records = evolution.records.to_dict("records")
+    else:
+        choices, gap = exact_optimum(period, max_trains)
+        best = plan_of(period, choices, max_trains)
     lean = score_plans.leanest(period, max_trains)
     return Choice(
         date=period.date,

@@ -6,11 +6,11 @@ from functools import partial
 import pandas as pd
 
 from urthub.arguments import check_choice
+from urthub.input_grid import Combination, changed_days
 from urthub.model import Hub, InputError, count, listed, named, span
 from urtlib.display import sweep_figures
-from urtlib.hourly.demand_by_period import Period, including, match_periods, period_of
+from urtlib.hourly.demand_by_period import Period, including, match_periods, period_of, worst_day
 from urtlib.hourly.exact_search import exact_optimum
-from urtlib.hourly.input_grid import Combination, changed_days
 from urtlib.hourly.own_fitness import Fitness
 from urtlib.hourly.score_plans import Choices
 from urtlib.results import Result
@@ -103,7 +103,7 @@ def sweep_of(
     progress: Progress,
 ) -> Sweep:
     """Solve the period around `time_s` under each combination, or else each period that is short under any of them."""
-    days = list(changed_days(hub, day, combinations))  # so that a wrong value is refused before any search
+    days = list(map(worst_day, changed_days(hub, day, combinations)))  # so a wrong value is refused before any search
     matchings = [match_periods(each) for each in days]
     starts_s = _short_under_any(matchings) if time_s is None else set()
     rows, is_proven = [], True

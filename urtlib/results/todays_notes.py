@@ -6,8 +6,8 @@ import numpy as np
 
 from urthub.model import WARNING, Hub, Service, listed, named, number, some, span
 from urthub.model.capacities import Measured
-from urthub.model.through_the_day import average
-from urtlib.hourly.demand_by_period import Period, changes_inside
+from urthub.model.through_the_day import average, changes_inside
+from urtlib.hourly.demand_by_period import Period
 from urtlib.hourly.todays_plan import capacities_by_period, scheduled_capacity
 
 
@@ -72,10 +72,9 @@ def _notes_on_a_miss(hub: Hub, measured: Measured, today: dict[str, np.ndarray])
 
 def split_notes(hub: Hub, periods: Sequence[Period]) -> list[str]:
     """A note on the periods inside which a service's values change, if there are any."""
-    varying = [service for service in hub.services if service.periods]
     split = set()
     for period in periods:
-        if any(changes_inside(service, period) for service in varying):
+        if any(changes_inside(service, period.start_s, period.end_s) for service in hub.services):
             split.add(span(period.start_s, period.end_s))
     if not split:
         return []

@@ -7,7 +7,8 @@ import numpy as np
 
 from urthub.model import HOUR, Service
 from urthub.model.through_the_day import in_force, per_train, pieces
-from urtlib.hourly.service_values import NOBODY, dwell_to_board, places
+from urtlib import method
+from urtlib.hourly.service_values import NOBODY, places, room_and_doors
 from urtplan.simulation.arrival_curve import Curve
 
 
@@ -200,3 +201,13 @@ class Queue:
 def _shifted(values: np.ndarray, columns: int) -> np.ndarray:
     """Each row moved to the right, with zeros coming in: the values of so many trains earlier."""
     return np.pad(values, ((0, 0), (columns, 0)))[:, : values.shape[1]]
+
+
+def dwell_to_board(service: Service, passengers: np.ndarray) -> np.ndarray:
+    """The shortest whole-second dwell in range that boards these passengers, or the longest if none does."""
+    shortest_s, longest_s = service.dwell_range_s
+    _, through_doors = room_and_doors(service, np.arange(shortest_s, longest_s + 1))
+    let_in = method.places(np.inf, through_doors, service.flow_control)  # by each dwell, if there is room
+    seconds_more = np.searchsorted(let_in, passengers - 1e-8)
+    needed_s = np.where(passengers > NOBODY, shortest_s + seconds_more, shortest_s)
+    return np.minimum(needed_s, longest_s).astype(float)

@@ -8,9 +8,10 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from urthub.arguments import check_dwell
 from urthub.model import HOUR, Hub, InputError, Service, Window, clock, count, number, span
 from urthub.model.through_the_day import in_force, per_train
-from urtlib.hourly.service_values import check_dwell, load_factor
+from urtlib.hourly.service_values import load_factor
 from urtlib.results import Result
 from urtplan.simulation import figures, wording
 from urtplan.simulation.arrival_curve import Curve, arrival_curve, transfers_outside

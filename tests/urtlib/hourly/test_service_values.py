@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from tests.hubs import make_hub
-from urthub.model.through_the_day import in_force
-from urtlib.hourly.service_values import during, dwell_to_board, limited_by, places
+from urthub.model.through_the_day import during, in_force
+from urtlib.hourly.service_values import limited_by, places
 from urtlib.paper import published
+from urtplan.simulation.platform_simulation import dwell_to_board
 
 
 def test_line_2_by_hand():
@@ -37,6 +38,6 @@ def test_a_period_averages_frequency_and_keeps_the_tightest_limits():
         "doors": 3,
         "dwell_range_s": [30, 90],
     }
-    merged = during(make_hub([(0, 0)], services=[{"periods": [change]}]).services[0], 8 * 3600, 9 * 3600)
+    merged = during(make_hub([(0, 0)], services=[{"periods": [change]}]).services[0], 8 * 3600, 9 * 3600, places)
     assert merged.doors == 3
     assert (merged.headway_s, merged.platform_capacity, merged.dwell_range_s) == (pytest.approx(400), 70, (30, 60))

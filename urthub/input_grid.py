@@ -1,4 +1,4 @@
-"""Solve a hub again for every combination of some changed inputs."""
+"""The hubs that every combination of some changed inputs gives."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -11,7 +11,6 @@ from urthub.load_hub import change_hub, reading_keys
 from urthub.model import Hub, InputError, refusal
 from urthub.model.hub import Change
 from urthub.scenario_file import with_changes
-from urtlib.hourly.demand_by_period import worst_day
 
 MOST_COMBINATIONS = 10_000
 
@@ -43,5 +42,5 @@ def changed_days(hub: Hub, day: Hub, combinations: list[Combination]) -> Iterato
         how_read = reading_keys(with_changes(hub.scenario, changes))
         if how_read not in days:
             again = change_hub(hub, None, changes)
-            days[how_read] = again.on(day.dates[0]) if day.dates[0] in again.dates else worst_day(again)
+            days[how_read] = again.on(day.dates[0]) if day.dates[0] in again.dates else again
         yield change_hub(days[how_read], None, changes)
