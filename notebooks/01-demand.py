@@ -12,17 +12,35 @@
 # ```
 #
 # Every chapter works in the same way. It states an equation, computes it in a few lines of NumPy or pandas, and then
-# checks with an `assert` that our library, `urtlib`, gets the same. You can change any line and
-# [run it again](running.md). Numbers such as Eq. 5 or Table 7 refer to [the paper](bibliography.md) that this book starts from.
+# checks with an `assert` that our library, `urtlib`, gets the same. You can change any line, or put
+# [your own numbers](running.md) in the first cell, and run it again. The folded cell loads the scenario with those numbers, as `case`.
+# Numbers such as Eq. 5 or Table 7 refer to [the paper](bibliography.md) that this book starts from.
 
 # %% tags=["parameters"]
 scenario = ""  # a scenario file; empty for the paper's case
+arrivals = None  # a table's path, in place of the scenario's arrivals
+period = None  # a time like "17:00"; None for the most crowded period
+service = None  # a service's name; None for the busiest
+changes = {}  # any other key of the scenario, like {"initial_queue": 200}
+# Below, None keeps the scenario's value. Numbers in the text do not follow a change.
+transfer_share = None  # k_r: share of arriving passengers who take the metro
+share = None  # k_i: share of the transfers who want a service
+passengers_per_train = None  # F_g: people on a train that has no count
+date = None  # the day to read, like "2024-03-01"
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import urtlib
+
+inputs = {
+    "transfer_share": transfer_share,
+    "share": share,
+    "passengers_per_train": passengers_per_train,
+    "date": date,
+}
+case = urtlib.load(scenario, arrivals=arrivals, changes=[inputs, changes])
 
 # %% [markdown]
 # ## From hour to hour
@@ -32,7 +50,7 @@ import urtlib
 # the most crowded one. Times are in seconds after midnight.
 
 # %% alt="Bar chart of the passengers who arrive by mainline train in each period of the day, with their mean." caption="Mainline passengers in each period. A metro that is sized for the dashed mean is too small wherever a bar rises above it."
-day = urtlib.focus(scenario).day
+day = urtlib.focus(case).day
 periods = urtlib.match(day).periods
 length_s = periods.end_s - periods.start_s
 
@@ -108,7 +126,7 @@ urtlib.show(pd.Series(in_ten_minutes).round(), "Passengers in those ten minutes.
 # We add up the trains in this way for each clock hour, and again for a window of ten minutes that slides through the day.
 
 # %%
-lesson = urtlib.focus(scenario, by_train=True, lesson=True)
+lesson = urtlib.focus(case, by_train=True, lesson=True)
 trains = lesson.day.arrivals
 by_hour = trains.passengers.groupby(trains.time_s // 3600 * 3600).sum()
 
@@ -149,13 +167,20 @@ urtlib.show(pd.Series(peaks).round(), "Passengers in ten minutes.")
 # ## Who goes on by metro
 #
 # Some passengers take a bus or a taxi. We call those who go on by metro the **transfers**. If their share is $k_r$, a period
-# brings $k_r F$ transfers (Eq. 10).
+# brings $k_r F$ transfers (Eq. 10). A share $k_i$ of those want one metro line, in one direction. We count them for the most crowded period.
 
 # %%
-transfer_share = day.scenario.arrivals.transfer_share
-most_transfers = round(transfer_share * periods.passengers.max())
-found = {"Transfer share": transfer_share, "Transfers at the peak": most_transfers}
-urtlib.show(pd.Series(found))
+focus = urtlib.focus(case, period=period, service=service)
+transfers = focus.period.transfer_share * focus.period.passengers
+for_this_line = focus.service.share * transfers
+assert np.isclose(for_this_line, focus.period.demand)
+
+found = {
+    "Transfer share": focus.period.transfer_share,
+    "Transfers": round(transfers),
+    "Those who want this line": round(for_this_line),
+}
+urtlib.show(pd.Series(found), focus.summary)
 
 # %% [markdown] tags=["paper"]
 # The paper's case study takes a share of 0.7. Its own Table 1 shows how people leave five Chinese hubs.

@@ -6,6 +6,18 @@
 
 # %% tags=["parameters"]
 scenario = ""  # a scenario file; empty for the paper's case
+arrivals = None  # a table's path, in place of the scenario's arrivals
+period = None  # a time like "17:00"; None for the most crowded period
+service = None  # a service's name; None for the busiest
+changes = {}  # any other key of the scenario, like {"initial_queue": 200}
+# Below, None keeps the scenario's value. Numbers in the text do not follow a change.
+train_capacity = None  # C: rated passengers per train
+max_load_factor = None  # α_max: the fullest load allowed, as a share of C
+load_on_arrival = None  # α: the load on reaching the hub, as a share of C
+doors = None  # L: doors on the platform side
+boarding_per_door_per_s = None  # ω: people a second through one door
+dwell_s = None  # t: today's dwell, in seconds
+flow_control = None  # μ: share of the places kept for later stations
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -13,13 +25,24 @@ import numpy as np
 import pandas as pd
 import urtlib
 
+inputs = {
+    "train_capacity": train_capacity,
+    "max_load_factor": max_load_factor,
+    "load_on_arrival": load_on_arrival,
+    "doors": doors,
+    "boarding_per_door_per_s": boarding_per_door_per_s,
+    "dwell_s": dwell_s,
+    "flow_control": flow_control,
+}
+case = urtlib.load(scenario, arrivals=arrivals, changes=[inputs, changes])
+
 # %% [markdown]
 # A **service** is one metro line in one direction. A hub may have several. To keep the sums short, the lessons follow one
-# service in one period. `urtlib.focus` picks the period with the most passengers for each place on the metro, and the busiest
+# service in one period. Unless the first cell names them, `urtlib.focus` picks the period with the most passengers for each place on the metro, and the busiest
 # service in that period.
 
 # %%
-focus = urtlib.focus(scenario, lesson=True)
+focus = urtlib.focus(case, period=period, service=service, lesson=True)
 hub, period, line = focus.hub, focus.period, focus.service
 print(focus.summary)
 

@@ -6,6 +6,16 @@
 
 # %% tags=["parameters"]
 scenario = ""  # a scenario file; empty for the paper's case
+arrivals = None  # a table's path, in place of the scenario's arrivals
+period = None  # a time like "17:00"; None for the most crowded period
+service = None  # a service's name; None for the busiest
+changes = {}  # any other key of the scenario, like {"initial_queue": 200}
+# Below, None keeps the scenario's value. Numbers in the text do not follow a change.
+transfer_share = None  # k_r: share of arriving passengers who take the metro
+share = None  # k_i: share of the transfers who want a service
+target = None  # P*: the matching degree to aim at
+dwell_s = None  # t: today's dwell, in seconds
+flow_control = None  # μ: share of the places kept for later stations
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -13,13 +23,22 @@ import numpy as np
 import pandas as pd
 import urtlib
 
+inputs = {
+    "transfer_share": transfer_share,
+    "share": share,
+    "target": target,
+    "dwell_s": dwell_s,
+    "flow_control": flow_control,
+}
+case = urtlib.load(scenario, arrivals=arrivals, changes=[inputs, changes])
+
 # %% [markdown]
 # ## Demand and capacity in one period
 #
 # We begin with the service and the period of the last chapter.
 
 # %%
-focus = urtlib.focus(scenario, lesson=True)
+focus = urtlib.focus(case, period=period, service=service, lesson=True)
 hub, period, line = focus.hub, focus.period, focus.service
 today = urtlib.evaluate(hub, period=period)
 print(focus.summary)
@@ -67,7 +86,7 @@ urtlib.show(pd.Series({"Matching degree": degree, "Target": target}).round(3))
 #
 # ## The capacity in two tables
 #
-# We got the capacity of Table 7 because [we calibrated the flow control](paper-inputs.ipynb#three-choices-that-we-fitted) to give it.
+# The paper's headway gives the capacity of its Table 7 only because [we calibrated the flow control](paper-inputs.ipynb#three-choices-that-we-fitted).
 # Here is the same sum with the flow control that the paper prints. We then solve it backwards, for the flow control that
 # Table 7 would need.
 
@@ -92,13 +111,13 @@ urtlib.show(pd.Series(found))
 # The printed inputs give 4,909 places, well short of Table 7's 6,660. That gap is why this book has two versions of the case.
 
 # %% [markdown]
-# ## The whole day
+# ## The whole day (Table 7)
 #
 # `urtlib.match` finds the matching degree of every period. It adds up the demands and the capacities of all a hub's services.
-# If the table of arrivals gives a period's capacity, it uses that capacity.
+# If the table of arrivals gives a period's capacity, as the paper's Table 7 does, we take today's headway to be the one that yields that capacity.
 
 # %% alt="Bar chart of the matching degree in each period. Bars above the dashed target are periods to adjust." caption="The matching degree through the day. Any bar that rises above the dashed target is a period that needs a new timetable."
-day = urtlib.focus(scenario).day
+day = urtlib.focus(case).day
 matching = urtlib.match(day)
 matching.plot()
 plt.show()
@@ -106,6 +125,9 @@ plt.show()
 # %% [markdown]
 # The paper also gives each matching degree [a grade](glossary.md#grades). The grade is best just under the target, and
 # worsens on both sides, since empty trains are a waste.
+
+# %% [markdown] tags=["hub"]
+# If the hub has several services, each one's own matching degree stands beside the hub's.
 
 # %%
 urtlib.show(matching, download="matching")
@@ -118,7 +140,7 @@ urtlib.show(matching, download="matching")
 periods = matching.periods
 start_s, end_s = periods.start_s, periods.end_s
 middle_s = (start_s + end_s) / 2
-needed = (periods.demand / target).where(periods.adjust)
+needed = (periods.demand / matching.target).where(periods.adjust)
 
 ax = urtlib.canvas(day, clock=True)
 ax.bar(middle_s, periods.demand, end_s - start_s, color="lightgrey", label="Demand")
@@ -138,9 +160,9 @@ plt.show()
 # capacity, and compare.
 
 # %% tags=["paper"]
-transfer_share = urtlib.paper_table(8).set_index("key").value.transfer_share
+papers_share = urtlib.paper_table(8).set_index("key").value.transfer_share
 degrees = table_7.matching_degree.to_frame("published")
-degrees["ours"] = transfer_share * table_7.passengers / table_7.capacity
+degrees["ours"] = papers_share * table_7.passengers / table_7.capacity
 
 assert (degrees.ours.round(3) == degrees.published).all()
 assert np.allclose(degrees.ours, urtlib.match("hongqiao").periods.matching_degree)
@@ -154,7 +176,7 @@ urtlib.show(degrees[degrees.ours > 0.9], "The matching degrees above the target.
 # How many hours fall short also depends on the transfer share. We count them for three shares from the paper: the one that it reports for Hongqiao, the top of the range that it calls usual in China, and the one in its case study.
 
 # %% tags=["paper"]
-shares = pd.DataFrame({"transfer share": [0.425, 0.6, transfer_share]})
+shares = pd.DataFrame({"transfer share": [0.425, 0.6, papers_share]})
 shares["source"] = ["Hongqiao in Table 1", "Top of the usual range", "The case study"]
 passengers_a_place = table_7.passengers / table_7.capacity
 shares["hours that fall short"] = [
@@ -195,7 +217,7 @@ urtlib.show(pd.Series(burst))
 # That was one day. If the arrivals cover several, this table counts the days on which each period is above the target.
 
 # %% tags=["hub"]
-how_often = urtlib.match(scenario).how_often
+how_often = urtlib.match(case).how_often
 most_often = how_often.sort_values(["days_short", "matching_degree"], ascending=False)
 urtlib.show(most_often, rows=5, download="how-often")
 

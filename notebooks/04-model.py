@@ -6,6 +6,18 @@
 
 # %% tags=["parameters"]
 scenario = ""  # a scenario file; empty for the paper's case
+arrivals = None  # a table's path, in place of the scenario's arrivals
+period = None  # a time like "17:00"; None for the most crowded period
+service = None  # a service's name; None for the busiest
+changes = {}  # any other key of the scenario, like {"initial_queue": 200}
+headway_s = None  # I: the headway to try, in seconds; None for today's
+dwell_s = None  # t: the dwell to try, in seconds; None for today's
+# Below, None keeps the scenario's value. Numbers in the text do not follow a change.
+transfer_share = None  # k_r: share of arriving passengers who take the metro
+other_passengers_per_s = None  # v: people a second from the street
+matching_weight = None  # φ: weight on missing the target
+waiting_weight = None  # δ: weight on each second of mean wait
+stranding_weight = None  # β: weight on each person left behind
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -13,16 +25,25 @@ import numpy as np
 import pandas as pd
 import urtlib
 
+inputs = {
+    "transfer_share": transfer_share,
+    "other_passengers_per_s": other_passengers_per_s,
+    "matching_weight": matching_weight,
+    "waiting_weight": waiting_weight,
+    "stranding_weight": stranding_weight,
+}
+case = urtlib.load(scenario, arrivals=arrivals, changes=[inputs, changes])
+
 # %% [markdown]
-# We start with today's plan, for the same service and period as before. To try another, change the last two lines.
+# We start with today's plan, for the same service and period as before. To try another, set `headway_s` and `dwell_s` above.
 
 # %%
-focus = urtlib.focus(scenario, lesson=True)
+focus = urtlib.focus(case, period=period, service=service, lesson=True)
 hub, period, line = focus.hub, focus.period, focus.service
 print(focus.summary)
 
-headway_s = line.headway_s
-dwell_s = line.dwell_s
+plan = urtlib.evaluate(hub, period=period, headway_s=headway_s, dwell_s=dwell_s)
+headway_s, dwell_s = plan.services[0].headway_s, plan.services[0].dwell_s
 
 # %% [markdown]
 # ## The queue
@@ -37,7 +58,6 @@ dwell_s = line.dwell_s
 # In one headway, $aI$ of them gather. Everything depends on whether they fit into one train's $c$ usable places.
 
 # %%
-plan = urtlib.evaluate(hub, period=period, headway_s=headway_s, dwell_s=dwell_s)
 places = plan.services[0].places  # as in chapter 2
 
 transfers = period.passengers * period.transfer_share * line.share
@@ -116,7 +136,8 @@ urtlib.show(pd.Series(waits_s).round(1), "The mean wait (s).")
 # \text{fitness} = \varphi\,\lvert P - P^* \rvert + \delta\,\bar w + \beta\,\bar R.
 # $$
 #
-# Despite the name, lower is better. To score a plan means to compute its fitness.
+# Despite the name, lower is better. To score a plan means to compute its fitness. The paper puts no price on the trains themselves. A scenario can do so with
+# `train_cost`, a fourth weight $\gamma$ on the trains an hour, which is zero unless you set it.
 
 # %%
 weights = period.objective
@@ -126,6 +147,7 @@ terms = pd.DataFrame(columns=["value", "weight"], dtype=float).rename_axis("term
 terms.loc["Distance from the target"] = off_target, weights.matching_weight
 terms.loc["Mean wait (s)"] = mean_wait_s, weights.waiting_weight
 terms.loc["Mean left behind"] = queue.left_behind.mean(), weights.stranding_weight
+terms.loc["Trains an hour"] = 3600 / headway_s, weights.train_cost
 terms["value × weight"] = terms.value * terms.weight
 fitness = terms["value × weight"].sum()
 urtlib.show(terms.map("{:.4g}".format))
@@ -146,8 +168,11 @@ plan
 # A plan is only two numbers, so we can draw the fitness of all plans as a map. Capacity grows towards the top left,
 # with more trains and longer dwells.
 
+# %% [markdown] tags=["hub"]
+# The map shows the fitness of the whole hub. Any other services run their part of the hub's optimum.
+
 # %% alt="Map of the fitness over all headways and dwells, with today's plan and the optimum marked." caption="The fitness of every plan, where light is good. The optimum is the feasible plan with the lowest fitness. Stripes cover any plans that let the platform overflow."
-urtlib.optimise(hub, period=period).periods[0].plot()
+urtlib.optimise(focus.day, period=period).periods[0].plot(service=line.name)
 plt.show()
 
 # %% [markdown] tags=["paper"]
@@ -168,7 +193,7 @@ plt.show()
 # %% tags=["solution"]
 longest_s = line.dwell_range_s[1]
 longer = urtlib.evaluate(hub, period=period, headway_s=headway_s, dwell_s=longest_s)
-stranded = {"With today's dwell": plan.stranded, "With the longest": longer.stranded}
+stranded = {"With this dwell": plan.stranded, "With the longest": longer.stranded}
 urtlib.show(pd.Series(stranded).round(), "People stranded.")
 
 # %% [markdown] tags=["solution"]

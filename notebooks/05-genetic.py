@@ -7,8 +7,19 @@
 
 # %% tags=["parameters"]
 scenario = ""  # a scenario file; empty for the paper's case
-seed = 0
-runs = 30
+arrivals = None  # a table's path, in place of the scenario's arrivals
+period = None  # a time like "17:00"; None for the most crowded period
+service = None  # a service's name; None for the busiest
+changes = {}  # any other key of the scenario, like {"initial_queue": 200}
+seed = 0  # of the random numbers
+runs = 30  # how often the library's algorithm is run
+# Below, None keeps the scenario's value. Numbers in the text do not follow a change.
+transfer_share = None  # k_r: share of arriving passengers who take the metro
+population = None  # chromosomes in a generation
+generations = None  # MAXGEN: generations in a run
+crossover = None  # chance that two parents swap their tails
+mutation = None  # chance that a bit flips
+generation_gap = None  # share of the population that each generation replaces
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -16,10 +27,21 @@ import numpy as np
 import pandas as pd
 import urtlib
 
+inputs = {
+    "transfer_share": transfer_share,
+    "population": population,
+    "generations": generations,
+    "crossover": crossover,
+    "mutation": mutation,
+    "generation_gap": generation_gap,
+}
+case = urtlib.load(scenario, arrivals=arrivals, changes=[inputs, changes])
+
 # %%
-focus = urtlib.focus(scenario, lesson=True)
-hub, period, line = focus.hub, focus.period, focus.service
-settings = hub.scenario.ga
+whole = urtlib.focus(case, period=period)  # for the tables of the whole hub
+focus = urtlib.focus(case, period=period, service=service, lesson=True)
+day, period, line = focus.day, focus.period, focus.service
+settings = case.scenario.ga
 rng = np.random.default_rng(seed)
 print(focus.summary)
 
@@ -48,18 +70,23 @@ def decode(chromosome: str) -> tuple[int, int]:
 
 # %%
 length = headway_bits + dwell_bits
-population = ["".join(rng.choice(["0", "1"], length)) for _ in range(20)]
+pool = ["".join(rng.choice(["0", "1"], length)) for _ in range(20)]
 
-decoded = pd.DataFrame(map(decode, population), columns=["headway_s", "dwell_s"])
-decoded.insert(0, "chromosome", population)
+decoded = pd.DataFrame(map(decode, pool), columns=["headway_s", "dwell_s"])
+decoded.insert(0, "chromosome", pool)
 urtlib.show(decoded, rows=3)
 
 # %% [markdown]
 # We score each chromosome by the fitness of [chapter 4](04-model.ipynb#the-fitness), which we look up in the library's table of all plans. A plan
-# that lets the platform overflow pays a heavy penalty.
+# that lets the platform overflow pays a heavy penalty. We also have the library's exact search find the optimum, to judge our algorithm by.
+
+# %% [markdown] tags=["hub"]
+# Our small algorithm searches one service. Any others run their part of the hub's optimum, so the fitness is that of the whole hub.
 
 # %%
-plans = urtlib.every_plan(hub, period=period).set_index(["headway_s", "dwell_s"])
+optimum = urtlib.optimise(day, period=period).periods[0].best
+plans = urtlib.every_plan(day, period=period, service=line.name, others=optimum)
+plans = plans.set_index(["headway_s", "dwell_s"])
 overflow = np.maximum(plans.peak_platform - line.platform_capacity, 0)
 scores = (plans.fitness + 1000 * overflow).to_dict()
 
@@ -79,7 +106,7 @@ def score(chromosome: str) -> float:
 # 3. Mutation flips each bit with a small probability. That brings in values which no parent had.
 
 # %% alt="Three rows of bits. The child has the mother's bits up to a cut, and the father's bits after it." caption="A crossover. The child takes the mother's bits up to the dashed cut, and the father's bits after it."
-mother, father, cut = population[1], population[2], 3
+mother, father, cut = pool[1], pool[2], 3
 family = {"Mother": mother, "Father": father, "Child": mother[:cut] + father[cut:]}
 from_father = [[0] * length, [1] * length, [0] * cut + [1] * (length - cut)]
 
@@ -97,8 +124,8 @@ plt.show()
 
 
 # %%
-def select(population: list[str]) -> str:
-    rivals = rng.choice(population, 2)
+def select(pool: list[str]) -> str:
+    rivals = rng.choice(pool, 2)
     return min(rivals, key=score)
 
 
@@ -118,8 +145,8 @@ def mutate(chromosome: str) -> str:
     return mutant
 
 
-def child_of(population: list[str]) -> str:
-    mother, father = select(population), select(population)
+def child_of(pool: list[str]) -> str:
+    mother, father = select(pool), select(pool)
     return mutate(cross(mother, father))
 
 
@@ -130,11 +157,11 @@ def child_of(population: list[str]) -> str:
 # that we have seen. The table lists each generation that set a new record.
 
 # %%
-best = min(population, key=score)
+best = min(pool, key=score)
 records = {1: best}
 for generation in range(2, 61):
-    population = [child_of(population) for _ in population]
-    leader = min(population, key=score)
+    pool = [child_of(pool) for _ in pool]
+    leader = min(pool, key=score)
     if score(leader) < score(best):
         best = leader
         records[generation] = best
@@ -144,16 +171,13 @@ history.insert(0, "generation", list(records))
 urtlib.show(history[["generation", "headway_s", "dwell_s", "fitness"]])
 
 # %% [markdown]
-# The run cannot tell whether its last record is the best plan there is. We can, because the library also has an exact
-# search.
+# The run cannot tell whether its last record is the best plan there is. We can, because we know the optimum.
 
 # %%
-headway_s, dwell_s = decode(best)
-found = urtlib.evaluate(hub, period=period, headway_s=headway_s, dwell_s=dwell_s)
-assert np.isclose(found.fitness, history.fitness.iloc[-1])
+its_part = optimum.service(line.name)
+assert np.isclose(plans.fitness[its_part.headway_s, its_part.dwell_s], optimum.fitness)
 
-optimum = urtlib.optimise(hub, period=period).periods[0].best
-fitnesses = {"Our run": found.fitness, "The exact optimum": optimum.fitness}
+fitnesses = {"Our run": history.fitness.iloc[-1], "The exact search": optimum.fitness}
 urtlib.show(pd.Series(fitnesses), "Fitness.")
 
 # %% [markdown] tags=["paper"]
@@ -162,7 +186,7 @@ urtlib.show(pd.Series(fitnesses), "Fitness.")
 # %% [markdown]
 # ## Many runs
 #
-# One run may be lucky, so the paper makes many. The library's algorithm has the same three steps, and these settings.
+# One run may be lucky, so the paper makes many. The library's algorithm has the same three steps, searches all a hub's services at once, and has these settings.
 
 # %%
 chosen = {
@@ -178,14 +202,25 @@ urtlib.show(pd.Series(chosen))
 # The paper does not say how it selects or crosses, so the details of those steps are [our choices](methods.md#the-genetic-algorithm).
 
 # %%
-evolution = urtlib.evolve(hub, period=period, runs=runs, seed=seed)
-urtlib.show(evolution, "The plans that the runs ended on.", rows=6)
+evolution = urtlib.evolve(whole.day, period=whole.period, runs=runs, seed=seed)
+urtlib.show(evolution, "The plans that the runs ended on.", rows=8)
 
 # %% alt="The best fitness so far in each run, by generation, with the median run and the exact optimum." caption="Each thin line is one run's best plan so far. The runs have converged where their lines come together on the dashed optimum."
 evolution.plot()
 plt.show()
 
+# %% [markdown]
+# ## The best run (Table 10)
+#
+# The paper keeps the best of its runs, and tells that run's story in its Table 10. Here is the same table for our best run. It starts with
+# today's plan, and then has each plan that set a record, with its generation and its chromosome. A feasible plan beats any that is not, whatever their fitness.
+
+# %%
+urtlib.show(evolution.records, whole.period.when, download="table-10")
+
 # %% [markdown] tags=["paper"]
+# Even the first generation, which is random, holds a plan far better than today's. The later records are small refinements.
+#
 # ## The paper's run
 #
 # The settings above are the paper's own. It made 30 runs, and kept the best. Its Table 10 shows today's plan, which it calls initial, and four plans from that run. One of those is a random
@@ -221,10 +256,10 @@ urtlib.show(table_10.drop(columns="chromosome"), "The paper's plans, as calibrat
 # Take mutation away, and breed 60 generations from the last population. How many different chromosomes are left?
 
 # %% tags=["solution"]
-inbred = population
+inbred = pool
 for _ in range(60):
     inbred = [cross(select(inbred), select(inbred)) for _ in inbred]
-kinds = {"With mutation": len(set(population)), "Without": len(set(inbred))}
+kinds = {"With mutation": len(set(pool)), "Without": len(set(inbred))}
 urtlib.show(pd.Series(kinds), "Different chromosomes in the population.")
 
 # %% [markdown] tags=["solution"]

@@ -6,6 +6,16 @@
 
 # %% tags=["parameters"]
 scenario = ""  # a scenario file; empty for the paper's case
+arrivals = None  # a table's path, in place of the scenario's arrivals
+period = None  # a time like "17:00"; None for the most crowded period
+service = None  # a service's name; None for the busiest
+changes = {}  # any other key of the scenario, like {"initial_queue": 200}
+# Below, None keeps the scenario's value. Numbers in the text do not follow a change.
+transfer_share = None  # k_r: share of arriving passengers who take the metro
+flow_control = None  # μ: share of the places kept for later stations
+platform_capacity = None  # E: the most people who can safely wait
+target = None  # P*: the matching degree to aim at
+train_cost = None  # γ: weight on each train an hour
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -13,14 +23,24 @@ import numpy as np
 import pandas as pd
 import urtlib
 
+inputs = {
+    "transfer_share": transfer_share,
+    "flow_control": flow_control,
+    "platform_capacity": platform_capacity,
+    "target": target,
+    "train_cost": train_cost,
+}
+case = urtlib.load(scenario, arrivals=arrivals, changes=[inputs, changes])
+
 # %% [markdown]
-# We compare today's plan with the optimum, for the same service and period as before.
+# We compare today's plan with the hub's optimum, and follow the same service and period as before.
 
 # %%
-focus = urtlib.focus(scenario, lesson=True)
-hub, period, line = focus.hub, focus.period, focus.service
-choice = urtlib.optimise(hub, period=period).periods[0]
-today, optimum = choice.current.services[0], choice.best.services[0]
+whole = urtlib.focus(case, period=period)  # for the tables of the whole hub
+focus = urtlib.focus(case, period=period, service=service, lesson=True)
+day, period, line = focus.day, focus.period, focus.service
+choice = urtlib.optimise(day, period=period).periods[0]
+today, optimum = choice.current.service(line.name), choice.best.service(line.name)
 print(focus.summary)
 
 # %% [markdown]
@@ -75,32 +95,43 @@ def draw(tables: dict[str, pd.DataFrame], hub: urtlib.Hub) -> None:
 
 
 # %% tags=["hub"] alt="The load factor of each departure, and the people whom it leaves behind, under today's plan and the optimum." caption="Each mark is a train. The upper panel shows how full it leaves, and the lower one how many people it leaves on the platform."
-draw({"The optimum": optimum.table, "Today's plan": today.table}, hub)
+draw({"The best plan": optimum.table, "Today's plan": today.table}, day)
 plt.show()
 
 # %% tags=["paper"] alt="The load factor of each departure, and the people left behind, under the optimum, today's plan and the paper's plan." caption="Each mark is a train. Today's trains leave more and more people behind. Both new plans leave nobody, but the optimum runs many more trains, and emptier ones."
-case = urtlib.load("hongqiao")
+hongqiao = urtlib.load("hongqiao")
 plans = {
-    "The optimum": urtlib.optimise(case, period="18:00").periods[0].best,
-    "Today's plan": urtlib.evaluate(case, period="18:00"),
+    "The optimum": urtlib.optimise(hongqiao, period="18:00").periods[0].best,
+    "Today's plan": urtlib.evaluate(hongqiao, period="18:00"),
     "The paper's plan": urtlib.evaluate(
-        case, period="18:00", headway_s=355, dwell_s=40
+        hongqiao, period="18:00", headway_s=355, dwell_s=40
     ),
 }
-draw({name: plan.services[0].table for name, plan in plans.items()}, case)
+draw({name: plan.services[0].table for name, plan in plans.items()}, hongqiao)
 plt.show()
 
 # %% [markdown]
-# ## The plans in a few numbers
+# ## The plans in a few numbers (Table 11)
 #
-# The paper compares plans by the numbers in this table.
+# The paper's Table 11 compares two plans by five numbers. Here is that table for today's plan and the optimum, over all the hub's services.
 
 # %%
-both_plans = choice.table[choice.table.plan.isin(["current", "best"])]
-urtlib.show(both_plans, download="comparison")
+of_the_hub = urtlib.optimise(whole.day, period=whole.period).periods[0]
+urtlib.show(of_the_hub.comparison, whole.period.when, download="table-11")
 
 # %% [markdown] tags=["paper"]
 # The optimum cuts the mean wait from 1,010 s to 75 s, with three times as many trains.
+
+# %% [markdown]
+# These are the headways and dwells behind those numbers, with the largest crowd that each lets gather.
+
+# %%
+both_plans = of_the_hub.table.query("plan != 'lean'")
+both_plans = both_plans.drop(columns=["matching_degree", "fitness"])
+urtlib.show(both_plans, download="comparison")
+
+# %% [markdown] tags=["paper"]
+# The optimum's trains come so often that it can even shorten the dwell.
 #
 # ## The paper's Table 11
 #

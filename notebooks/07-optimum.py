@@ -6,12 +6,33 @@
 
 # %% tags=["parameters"]
 scenario = ""  # a scenario file; empty for the paper's case
+arrivals = None  # a table's path, in place of the scenario's arrivals
+period = None  # a time like "17:00"; None for the most crowded period
+service = None  # a service's name; None for the busiest
+changes = {}  # any other key of the scenario, like {"initial_queue": 200}
+# Below, None keeps the scenario's value. Numbers in the text do not follow a change.
+transfer_share = None  # k_r: share of arriving passengers who take the metro
+train_cost = None  # γ: weight on each train an hour
+waiting_weight = None  # δ: weight on each second of mean wait
+platform_capacity = None  # E: the most people who can safely wait
+headway_range_s = None  # [I_min, I_max]: the headways allowed, in seconds
+dwell_range_s = None  # [t_min, t_max]: the dwells allowed, in seconds
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import urtlib
+
+inputs = {
+    "transfer_share": transfer_share,
+    "train_cost": train_cost,
+    "waiting_weight": waiting_weight,
+    "platform_capacity": platform_capacity,
+    "headway_range_s": headway_range_s,
+    "dwell_range_s": dwell_range_s,
+}
+case = urtlib.load(scenario, arrivals=arrivals, changes=[inputs, changes])
 
 # %% [markdown]
 # ## Score every plan
@@ -20,7 +41,7 @@ import urtlib
 # out the usable places and the matching degree, as in chapters 2 and 3.
 
 # %%
-focus = urtlib.focus(scenario, lesson=True)
+focus = urtlib.focus(case, period=period, service=service, lesson=True)
 hub, period, line = focus.hub, focus.period, focus.service
 print(focus.summary)
 
@@ -56,7 +77,7 @@ plans["stranded"] = left_behind.round(6)
 plans["overflow"] = np.maximum(peak - line.platform_capacity, 0).round(6)
 
 # %% [markdown]
-# Now we can compute the fitness, and rank the plans. Those with no overflow come first, and among them the lowest fitness wins.
+# Now we can compute the fitness of every plan, and check it against the library's.
 
 # %%
 mean_left_behind = all_left_behind / plans.trains
@@ -67,23 +88,27 @@ off_target = abs(matching_degree - weights.target)
 plans["fitness"] = weights.matching_weight * off_target
 plans["fitness"] += weights.waiting_weight * plans.mean_wait_s
 plans["fitness"] += weights.stranding_weight * mean_left_behind
+plans["fitness"] += weights.train_cost * 3600 / plans.headway_s
+assert np.allclose(plans.fitness, every_plan.fitness)
 
-ranking = plans.sort_values(["overflow", "fitness"])
+# %% [markdown]
+# Then we rank the plans. Those with no overflow come first, and among them the lowest fitness wins. The library's search picks the same winner.
+#
+# A hub's services share one fitness, and have too many combinations to list. [The search](methods.md#the-hourly-search) then finds the optimum
+# without listing them. So we rank by the fitness of the whole hub, in which any other services run their part of that optimum.
+
+# %%
+optimisation = urtlib.optimise(focus.day, period=period)
+choice = optimisation.periods[0]
+in_the_hub = urtlib.every_plan(
+    focus.day, period=period, service=line.name, others=choice.best
+)
+ranking = plans.assign(fitness=in_the_hub.fitness).sort_values(["overflow", "fitness"])
+assert np.isclose(ranking.fitness.iloc[0], choice.best.fitness, atol=choice.gap)
 urtlib.show(ranking, "All plans, with the best first.", rows=5)
 
 # %% [markdown] tags=["paper"]
 # The optimum is a train every 150 s with a 20 s dwell. That is 24 trains in the hour, where the paper runs 10.
-
-# %% [markdown]
-# The library agrees on every plan, and its search picks the same winner. A hub with several services has too many
-# combinations to list, and [the search](methods.md#the-hourly-search) then finds the optimum without listing them.
-
-# %%
-assert np.allclose(plans.fitness, every_plan.fitness)
-
-optimisation = urtlib.optimise(hub, period=period)
-choice = optimisation.periods[0]
-assert np.isclose(ranking.fitness.iloc[0], choice.best.fitness)
 
 # %% [markdown] tags=["paper"]
 # ## Where the paper's plan stands
@@ -128,9 +153,9 @@ urtlib.show(pd.Series(found), "Plans that beat the paper's.")
 
 # %% tags=["paper"]
 counts = pd.DataFrame(columns=["all plans", "feasible and better"], dtype=int)
-for version, case in ("As printed", "hongqiao-printed"), ("As calibrated", "hongqiao"):
-    every = urtlib.every_plan(case, period="18:00")
-    is_better = every.fitness < urtlib.evaluate(case, **plan).fitness
+for version, name in ("As printed", "hongqiao-printed"), ("As calibrated", "hongqiao"):
+    every = urtlib.every_plan(name, period="18:00")
+    is_better = every.fitness < urtlib.evaluate(name, **plan).fitness
     counts.loc[version] = len(every), (every.feasible & is_better).sum()
 urtlib.show(counts.rename_axis("version"))
 
@@ -170,7 +195,7 @@ urtlib.show(tradeoff, "Plans that carry everyone.", rows=6, download="hourly-tra
 # that plan too, and never gives it a longer headway than today's.
 
 # %% alt="Mean wait against trains an hour, with today's plan, the optimum and the plan with the fewest trains marked." caption="The shortest mean wait for each headway, shown as trains an hour. The curve flattens, so each further train buys less than the one before."
-optimisation.plot()
+optimisation.plot(service=line.name)
 plt.show()
 
 # %% [markdown] tags=["paper"]
@@ -183,20 +208,21 @@ plt.show()
 # For a real decision, the library takes all the services together, in every period that is above the target.
 
 # %% tags=["hub"]
-urtlib.show(urtlib.optimise(urtlib.focus(scenario).day), rows=15, download="plans")
+urtlib.show(urtlib.optimise(urtlib.focus(case).day), rows=15, download="plans")
 
 # %% [markdown]
 # ## What we learned
 #
 # An optimum is only as good as its objective, and this objective cannot see what trains cost. It is better to demand that nobody is
-# stranded and that the platform is safe, and then to choose a point on the curve of trains against waiting.
+# stranded and that the platform is safe, and then to choose a point on the curve of trains against waiting. Or one can
+# [put a price on the trains](sensitivity.ipynb#the-cost-of-a-train).
 #
 # ## Exercise
 #
 # The depot can spare three more trains than run today. Which plans are the best within that limit?
 
 # %% tags=["solution"]
-most_trains = choice.current.trains + 3
+most_trains = choice.current.service(line.name).trains + 3
 affordable = ranking[ranking.trains <= most_trains]
 urtlib.show(affordable, rows=3)
 

@@ -6,13 +6,30 @@
 
 # %% tags=["parameters"]
 scenario = ""  # a scenario file; empty for the paper's case
+arrivals = None  # a table's path, in place of the scenario's arrivals
+period = None  # a time like "17:00"; None for the most crowded period
+service = None  # a service's name; None for the busiest
+changes = {}  # any other key of the scenario, like {"initial_queue": 200}
+# Below, None keeps the scenario's value. Numbers in the text do not follow a change.
+transfer_share = None  # k_r: share of arriving passengers who take the metro
+target = None  # P*: the matching degree to aim at
+train_cost = None  # γ: weight on each train an hour
+platform_capacity = None  # E: the most people who can safely wait
 
 # %% tags=["hide-input"]
 import urtlib
 
+inputs = {
+    "transfer_share": transfer_share,
+    "target": target,
+    "train_cost": train_cost,
+    "platform_capacity": platform_capacity,
+}
+case = urtlib.load(scenario, arrivals=arrivals, changes=[inputs, changes])
+
 # %%
-print(urtlib.focus(scenario).summary)
-urtlib.explore(scenario)
+print(urtlib.focus(case, period=period, service=service).summary)
+urtlib.explore(case, period=period, service=service)
 
 # %% [markdown]
 # On the map, light is a good (low) fitness, stripes mean that the platform overflows, and the ring is your plan. The

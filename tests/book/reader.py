@@ -23,10 +23,11 @@ def smallest_label_px(figure):
     return points / 72 * PHONE_PX / figure.get_tightbbox().width
 
 
-def run_chapter(name, scenario=None, skip=("paper",), on_figure=lambda figure: None):
+def run_chapter(name, scenario=None, skip=("paper",), on_figure=lambda figure: None, **parameters):
     """The chapter's outputs as plain text. Each of its asserts must hold, and each figure must fit a phone.
 
     Without a scenario, its parameters stay as they are. With one, it makes few runs and samples few days.
+    Any other `parameters` are set as papermill sets them.
     """
     shown, names = io.StringIO(), {}
 
@@ -46,6 +47,8 @@ def run_chapter(name, scenario=None, skip=("paper",), on_figure=lambda figure: N
                 run_cell(cell.source, names)
             if "parameters" in tags and scenario:
                 names.update(scenario=str(scenario), runs=3, days=50)
+            if "parameters" in tags:
+                names.update(parameters)
     return " ".join(html.unescape(re.sub(r"(?s)<(script|style)[^>]*>.*?</\1>|<[^>]+>", " ", shown.getvalue())).split())
 
 

@@ -70,7 +70,8 @@ def test_a_lesson_works_in_short_open_cells_and_checks_itself(source):
     assert any(nodes(cell, ast.Assert) for cell in for_any_hub)
     assert [cell.source for cell in cells if len(lines(cell)) > 15] == []
     folded = [line for cell in cells if "hide-input" in tags(cell) for line in lines(cell)]
-    assert all(line.startswith(("import ", "from ")) for line in folded)
+    sets_up = r'(import|from) |inputs = {|    "(\w+)": \2,|}|scenario = |case = urtlib.load\('
+    assert all(re.match(sets_up, line) for line in folded)
     assert not any(tag.startswith("remove") for cell in cells for tag in tags(cell))
 
 
@@ -96,9 +97,9 @@ def test_the_released_parameters():
         exec(cell.source, {}, found.setdefault(source.stem, {}))
     plain = ["01-demand", "02-capacity", "03-matching", "04-model", "06-comparison", "07-optimum", "08-ledger"]
     for name in [*plain, "09-trains", "11-explorer"]:
-        assert found[name] == {"scenario": ""}
+        assert found[name]["scenario"] == ""
     assert found["index"] == found["answer"] == {"scenario": "", "seed": 0}
-    assert found["05-genetic"] == {"scenario": "", "seed": 0, "runs": 30}
+    assert found["05-genetic"].items() >= {"scenario": "", "seed": 0, "runs": 30}.items()
     assert found["10-stress"] == {"scenario": "", "seed": 0, "days": 1000}
 
 

@@ -41,8 +41,8 @@ def _with_explanations_in_solutions(cells: list[NotebookNode]) -> list[NotebookN
 
 
 def _style_code_cell(cell: NotebookNode) -> None:
-    """Fold imports and solutions, give a figure its alt text and its caption, and link a table to its CSV file."""
-    fold = "Solution" if "solution" in tags(cell) else "Imports"
+    """Fold the set-up and solutions, give a figure its alt text and its caption, and link a table to its CSV file."""
+    fold = "Solution" if "solution" in tags(cell) else "Set-up"
     cell.metadata["mystnb"] = {"code_prompt_show": fold, "code_prompt_hide": fold}
     if "solution" in tags(cell):
         cell.metadata["tags"].append("hide-cell")
