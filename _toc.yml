@@ -23,6 +23,11 @@ parts:
       - file: 06-comparison
       - file: 07-optimum
       - file: 08-ledger
+  - caption: Your own numbers
+    chapters:
+      - file: running
+      - file: sensitivity
+      - file: own-method
   - caption: Train by train
     numbered: 1
     chapters:
@@ -37,7 +42,6 @@ parts:
     chapters:
       - file: own-hub
       - file: gtfs
-      - file: running
       - file: checking
       - file: publishing
   - caption: Appendices on the paper

@@ -69,8 +69,9 @@ import urtplan
 # | Learn the method | [The paper in brief](paper.md), and then the chapters in order |
 # | Play with the model | [The explorer](11-explorer.ipynb), which has a slider for each choice |
 # | Judge the paper | [Its inputs](paper-inputs.ipynb), [where we differ from its equations](paper-departures.md), and chapters [7](07-optimum.ipynb) and [8](08-ledger.ipynb) |
+# | Use the method in your own research | [Run the chapters](running.md) on your numbers, see [which inputs matter](sensitivity.ipynb), or [change the method](own-method.ipynb) |
 # | Plan a station of your own | [Your own hub](own-hub.md), which takes a list of trains and gives a timetable |
-# | Recompute our numbers | [Run the chapters](running.md), and [check that no number has moved](checking.md) |
+# | Recompute our numbers | [Check that no number has moved](checking.md) |
 
 # %% tags=["hub", "remove-input"]
 answer = urtplan.answer(scenario, seed=seed)

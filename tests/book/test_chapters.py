@@ -15,7 +15,7 @@ from urtplan.book import build
 from urtplan.book.build import execute_chapter, read_chapter
 from urtplan.book.pages import tags
 
-OF_THE_PAPER = ["08-ledger", "paper-claims", "paper-inputs", "paper-readings"]
+OF_THE_PAPER = ["08-ledger", "own-method", "paper-claims", "paper-inputs", "paper-readings"]
 CHAPTERS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.py")) if path.stem not in OF_THE_PAPER]
 CHAPTERS.remove("real-days")  # no hub changes it
 

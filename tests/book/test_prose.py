@@ -151,6 +151,7 @@ def phrases():
             f"the optimum's {best.trains}. As printed, {as_printed.fewest_trains[best.name]} trains do",
             f"against the optimum's {as_printed.best.trains}.",
         ],
+        "sensitivity": [f"worth {0.025 / urtlib.load().scenario.objective.waiting_weight:.0f} s of mean wait"],
         "08-ledger": [f"A name like {initial.headway_s}/{initial.dwell_s}"],
         "paper-claims": [
             f"matching degree of {indices.matching_degree.initial}",
