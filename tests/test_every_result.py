@@ -18,7 +18,7 @@ from tests.hubs import make_hub, random_trains
 from urthub.scenario_file import ROOT
 
 NAME = "<b>$x^$ & a very long name for a metro line that goes towards the airport"
-PARTS = ("Period", "Balance", "Needs", "Waiting")  # documented, but not results of their own
+PARTS = ("Period", "Balance", "Needs", "Waiting", "Plans", "Scorer")  # documented, but not results of their own
 DOCUMENTED = re.findall(r"autoclass:: urt\w+\.(\w+\.[\w.]+)", (ROOT / "book" / "api.md").read_text("utf-8"))
 KINDS = [path.rpartition(".")[2] for path in DOCUMENTED if not path.endswith(PARTS)]
 
@@ -33,6 +33,7 @@ def results(request):
     found = [urtplan.inspect(hub), urtlib.match(hub), urtlib.focus(hub), urtplan.answer(hub), urtlib.verify()]
     found += [optimisation, choice, choice.best, choice.best.services[0], urtlib.evolve(hub, period="8:00", runs=2)]
     counted = make_hub([(time_s, 300) for time_s in timetable(0)]).with_gate_counts(gates(timetable(0)), synthetic=True)
+    found += [urtlib.sweep(hub, {"transfer_share": [0.8, 1], f"{NAME}.doors": [8, 10]})]
     found += [urtplan.calibrate(counted), stress.services[0].risk()]
     found += [stress, stress.services[0], stress.planning, planned, planned.best]
     retiming = urtplan.retime(hub.varied("headway_range_s", lambda _: (120, 900)))

@@ -2,6 +2,8 @@
 
 import re
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -21,9 +23,10 @@ def page(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["own-hub", "gtfs", "scenario", "reading", "records", "commands"])
+@pytest.mark.parametrize("name", ["own-hub", "gtfs", "scenario", "reading", "records", "commands", "running"])
 def test_examples(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    Path("notebooks").symlink_to(ROOT / "notebooks")
     ran = 0
     for kind, body in re.findall(r"^```(.+?)\n(.*?)^```", page(name), re.MULTILINE | re.DOTALL):
         if file := re.match(r":caption: (.+)\n\n", body):
@@ -32,6 +35,10 @@ def test_examples(name, tmp_path, monkeypatch):
             exec(body, {})
         elif kind == "sh":
             for words in map(shlex.split, body.splitlines()):
+                if words[0] == "papermill":
+                    run = subprocess.run([sys.executable, "-m", *words], capture_output=True, text=True)
+                    assert (run.returncode, "unknown parameter" in run.stderr) == (0, False), run.stderr
+                    continue
                 if words[1] == "book":  # .ci/run runs this one, from a wheel; here it is enough that the hub loads
                     words[1] = "inspect"
                 assert CliRunner().invoke(cli.app, words[1:], catch_exceptions=False).exit_code == 0

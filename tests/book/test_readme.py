@@ -13,7 +13,7 @@ from tests.book.test_prose import assert_pinned, better_with_no_more_trains, num
 from urthub.scenario_file import ROOT
 
 BENCHMARKS = (ROOT / "book" / "benchmarks.md").read_text("utf-8")
-_NO_RESULT = r"\*IEEE Access\*, 2020|Python 3\.\d+|width=\"\d+\""
+_NO_RESULT = r"\*IEEE Access\*, 2020|Python 3\.\d+|width=\"\d+\"|papermill .*? ```"
 
 
 def of_the_paper():
