@@ -123,4 +123,4 @@ urtlib.show(pd.DataFrame(race).rename_axis("search"))
 
 # %% [markdown]
 # On two lines, the paper's algorithm always comes near the optimum, and never reaches it. Keeping the best chromosome helps, and differential evolution finds the optimum in every run.
-# Even the worst run is so close that no operator would notice. This is one period of one hub, with settings that nobody tuned for it, so it is no ranking of the methods in general.
+# Yet even the worst run ends only 2.7% above the optimum's fitness. This is one period of one hub, with settings that nobody tuned for it, so it is no ranking of the methods in general.

@@ -134,7 +134,8 @@ def _check_counted(arrivals: pd.DataFrame, options: Reading) -> None:
             which = "any train"
         raise InputError(
             f"{options.file or options.gtfs or 'history'}: there is no passenger count for {which}. "
-            "Fill in the counts or, for a row per train, set passengers_per_train under [arrivals]."
+            "Fill in the counts, or name their column with columns.passengers. For a row per train, you can also set "
+            "passengers_per_train under [arrivals]."
         )
 
 

@@ -34,7 +34,7 @@ def test_examples(name, tmp_path, monkeypatch):
         elif kind == "python":
             exec(body, {})
         elif kind == "sh":
-            for words in map(shlex.split, body.splitlines()):
+            for words in map(shlex.split, body.replace("\\\n", "").splitlines()):
                 if words[0] == "papermill":
                     run = subprocess.run([sys.executable, "-m", *words], capture_output=True, text=True)
                     assert (run.returncode, "unknown parameter" in run.stderr) == (0, False), run.stderr

@@ -51,8 +51,8 @@ def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Tab
         if sheet.is_hidden and options.sheet is None:
             outcome = "no other has a table, so it was read" if sheet is chosen else "it was left out"
             table.notes.append(f"{sheet.name} is hidden; {outcome}. Set sheet to choose.")
-    if "arrival" in roles and _has_a_row_of_capacities(table):
-        table = _turned(table, header_row)
+    if "arrival" in roles and (labels := _column_of_measures(table)) is not None:
+        table = _turned(table, header_row, labels)
     repeats = table.rows.eq(table.header).all(axis=1)
     table.skip(table.rows.index[repeats], "repeating the header")
     table.skip(_labelled_totals(table), "of totals")
@@ -256,15 +256,16 @@ def _one_row_per_period(table: Table, positions: list[int]) -> Table:
     return replace(table, header=header, rows=rows, marks=marks, has_a_row_a_day=True)
 
 
-def _has_a_row_of_capacities(table: Table) -> bool:
-    """Whether the periods run across, and one of the labels to their left says capacity."""
+def _column_of_measures(table: Table) -> int | None:
+    """Where the periods run across: the position of a column whose labels include a capacity, if there is one."""
     periods = _period_columns(table.header)
-    if not periods or periods[0] == 0:
-        return False
-    return any(map(CELLS["about_capacity"].search, table.rows[periods[0] - 1].head(50)))
+    for position in table.rows if periods else ():
+        if position not in periods and any(map(CELLS["about_capacity"].search, table.rows[position].head(50))):
+            return int(position)
+    return None
 
 
-def _turned(table: Table, header_row: int) -> Table:
+def _turned(table: Table, header_row: int, labels: int) -> Table:
     """The table with its rows as columns. It may go on under a further row of periods, as the paper's does."""
     positions = _period_columns(table.header)
     for position in positions:
@@ -272,7 +273,7 @@ def _turned(table: Table, header_row: int) -> Table:
     names = {n: f"{header_row} ({table.header[n]})" for n in positions}
     periods = {names[n]: {"period": table.header[n]} for n in positions}
     for row, cells in table.rows.iterrows():
-        label = cells[positions[0] - 1]
+        label = cells[labels]
         if re.fullmatch(HEADERS["time"], squash(label)) or cells.str.contains(r"\d:\d\d").sum() > 1:
             names = {n: f"{row} ({cells[n]})" for n in positions if cells[n]}
             periods |= {names[n]: {"period": cells[n]} for n in names}

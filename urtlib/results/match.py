@@ -142,7 +142,7 @@ class Focus(Result):
         """Which service and period these are."""
         words = f"{self.day.scenario.name}: {self.service.name}, {self.period.when}"
         if len(self.day.services) > 1:
-            words += f", taken apart from the hub's other services ({len(self.day.services)} in all)"
+            words += f". This is one of the hub's {len(self.day.services)} services"
         if self.stands_in_because:
             return f"This lesson uses a made-up hub, since {self.stands_in_because}. {words}."
         return f"{words}."

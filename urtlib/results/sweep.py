@@ -54,7 +54,7 @@ class Sweep(Result):
             shortest_s, longest_s = headways_s.min(), headways_s.max()
             between = f"{shortest_s} s" if shortest_s == longest_s else f"{shortest_s} to {longest_s} s"
             ranges.append(f"{between} for {named([name])}")
-        combinations = count(len(rows) / rows.service.nunique(), "combination")
+        combinations = count(len(rows) / rows.service.nunique(), "combination" if self.keys[1:] else "value")
         when = span(*rows[["start_s", "end_s", "date"]].iloc[0])
         words = f"Over {combinations} of {listed(self.keys)}, the best headway in {when} is {listed(ranges)}."
         if not rows.feasible.all():

@@ -176,3 +176,13 @@ def test_lines_under_one_wide_heading(tmp_path):
 def test_a_crowded_line_is_named_where_the_hub_is_within_its_target(tmp_path):
     matching = urtlib.match(hub_with(tmp_path, "Line 1 capacity,Line 3 capacity", "2000,6000"))
     assert (matching.short.empty, noted(matching, "Line 1", "1.500")) == (True, True)
+
+
+def test_periods_across_with_a_column_of_units_and_a_row_for_each_line(tmp_path):
+    rows = [
+        "Item,Unit,8,9,10",
+        "Passengers,people,6000,0,0",
+        "Line 1 capacity,places,3000,1,1",
+        "Total capacity,places,4000,2,2",
+    ]
+    assert headways(write_hub(tmp_path, "\n".join(rows), {}, HALVES)) == pytest.approx([300, 900])
