@@ -11,7 +11,6 @@ from urthub.changes import still_assumed
 from urthub.gtfs.station_timetable import Feeds, read_feed_arrivals, read_feed_departures
 from urthub.gtfs.whole_line import TrafficReader
 from urthub.model import Hub, InputError, Reading, Source, count, some, warnings_first
-from urthub.model.capacities import notes_on_capacities
 from urthub.model.hub import SYNTHETIC_LABELS, Change
 from urthub.model.observations import days_like, outages, usual_loads, usual_timetable
 from urthub.model.scenario import Scenario
@@ -24,6 +23,8 @@ FITTED_ARRIVALS = "fitted-arrivals.csv"  # written by `urt calibrate`: its passe
 def load_hub(path: Path, given: Path | pd.DataFrame | None = None, changes: tuple[Change, ...] = ()) -> Hub:
     """Read a scenario, with these changes, and all its files. A `given` table takes the place of its arrivals."""
     scenario, assumed, notes = read_scenario(path, changes)
+    if isinstance(given, Path) and _only_its_file_is_synthetic(scenario, changes):
+        return load_hub(path, given, (Change("synthetic", False), *changes))
     folder, options = path.parent, scenario.arrivals
     feeds = Feeds(scenario, folder, with_arrivals=given is None)
     rows, more_notes, headers = read_tables(options, folder, given, scenario.services)
@@ -35,7 +36,6 @@ def load_hub(path: Path, given: Path | pd.DataFrame | None = None, changes: tupl
     counted = counted_arrivals(rows, options, notes)
     arrivals = with_assumed_loads(counted, options, notes)
     _check_counted(arrivals, options if given is None else options.model_copy(update={"file": _name_of(given)}))
-    notes += notes_on_capacities(arrivals.columns, [service.name for service in scenario.services])
     if "gate_counts" in rows:
         notes += outages(rows["gate_counts"], arrivals)[1]
 
@@ -76,6 +76,13 @@ def load_hub(path: Path, given: Path | pd.DataFrame | None = None, changes: tupl
         changes=changes,
         given_arrivals=given.resolve() if isinstance(given, Path) else given,
     )
+
+
+def _only_its_file_is_synthetic(scenario: Scenario, changes: tuple[Change, ...]) -> bool:
+    """Whether the label `synthetic` goes with the scenario's file of arrivals, and so is untrue of another file."""
+    options = scenario.arrivals
+    is_asked_for = any(key.endswith("synthetic") for key, _ in changes)
+    return options.synthetic and not is_asked_for and not options.history and not options.gate_counts
 
 
 def change_hub(hub: Hub, given: Path | pd.DataFrame | None, changes: tuple[Change, ...]) -> Hub:

@@ -172,7 +172,7 @@ class Hub(HasServices[Service]):
     @property
     def measured(self) -> list[Measured]:
         """The capacities that the table of arrivals gives, and their services."""
-        return measured_capacities(self.arrivals.columns, [service.name for service in self.services])
+        return measured_capacities(self.arrivals.columns, self.services)
 
     @property
     def labels(self) -> tuple[str, ...]:

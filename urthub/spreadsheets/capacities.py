@@ -7,8 +7,8 @@ import pandas as pd
 
 from urthub.model import HOUR, some
 from urthub.model.capacities import TOTAL, column_of
-from urthub.spreadsheets import CELLS
-from urthub.spreadsheets.find_columns import Column, all_columns, find_column
+from urthub.spreadsheets import CELLS, ROLES
+from urthub.spreadsheets.find_columns import Column, all_columns, columns_of_numbers, find_column
 from urthub.spreadsheets.parse_numbers_dates import parse_numbers
 from urthub.spreadsheets.table import Table
 
@@ -24,8 +24,23 @@ def read_capacities(table: Table, lengths_s: pd.Series) -> dict[str, pd.Series]:
 
     used = [column.header for column in chosen.values() if column]
     if unused := [repr(column.header) for column in mentioned if column.header not in used]:
-        table.note(f"did not take {some(unused)} for the metro's capacity in a period. To do so, set columns.capacity.")
+        table.note(
+            f"did not take {some(unused)} for the metro's capacity in a period. If it is a line's, head it like "
+            "'Line 1 capacity'. If it is the total, set columns.capacity."
+        )
+    elif not used and (others := [repr(column.header) for column in unused_numbers(table)]):
+        table.note(
+            f"found no capacity, and did not use {some(others)}. If such a column has a line's places in each period, "
+            "head it like 'Line 1 capacity'."
+        )
     return capacities
+
+
+def unused_numbers(table: Table) -> list[Column]:
+    """The columns of numbers that have not been read, and whose headers say nothing that we know."""
+    known = "|".join(ROLES.values())
+    unread = [column for column in columns_of_numbers(table) if column.header not in table.taken.values()]
+    return [column for column in unread if not column.is_headed(known) and not column.mentions("about_capacity")]
 
 
 def _by_their_headers(table: Table, columns: list[Column]) -> dict[str, Column | None]:
@@ -52,6 +67,11 @@ def _places(column: Column, lengths_s: pd.Series) -> pd.Series:
     if re.search(r"(?i)%|thousand|\b000|\(k\)|[万千]", column.header):
         column.table.refuse(~column.blank, f"{column.header!r} is not in people. Convert it, and head it capacity")
     places = pd.Series(parse_numbers(column), column.cells.index)
+    if places.isna().any():
+        column.table.note(
+            f"{column.header!r} is blank in row {some(places.index[places.isna()], 3)}, so the scenario's timetable "
+            "is used there. Write 0 where no train runs."
+        )
     if CELLS["per_hour"].search(column.header.replace("_", " ")) and (lengths_s != HOUR).any():
         column.table.note(f"{column.header!r} is for an hour, and was scaled to each period's length.")
         return places * lengths_s / HOUR

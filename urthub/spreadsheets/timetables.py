@@ -8,7 +8,7 @@ import pandas as pd
 
 from urthub.model import InputError, Reading, Source, count, some, span
 from urthub.spreadsheets import ROLES
-from urthub.spreadsheets.capacities import read_capacities
+from urthub.spreadsheets.capacities import read_capacities, unused_numbers
 from urthub.spreadsheets.find_columns import (
     Column,
     all_columns,
@@ -40,6 +40,8 @@ def read_arrivals(source: Path | pd.DataFrame, options: Source, day: Reading) ->
     is_odd = is_period != is_period.iloc[0]
     table.refuse(is_odd, "trains and periods are mixed. Give every row a time, or every row a period")
     if is_period.all():
+        if not passengers and (numbers := unused_numbers(table)):  # a period has no load that could be assumed
+            raise ask_for_column(table, "passengers", "no header names all who arrive by mainline train", numbers)
         rows = rows.assign(**read_capacities(table, rows.end_s - rows.time_s))
 
     if not passengers:

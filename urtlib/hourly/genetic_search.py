@@ -22,7 +22,8 @@ class Scorer:
     """Scores a period's plans. A plan is the headway and the dwell of each service in turn, in seconds.
 
     Call it with one plan, or with an array that has plans along its last axis. It returns two arrays: each plan's
-    fitness, and its breach of the limits, which is 0 for a feasible plan. Values are rounded to whole seconds.
+    fitness, and its breach of the limits, which is 0 for a feasible plan. Values other than today's are
+    rounded to whole seconds.
     """
 
     period: Period
@@ -57,7 +58,7 @@ class Scorer:
                 f"A plan is {len(self.bounds)} numbers: the headway and the dwell of each service in turn. These plans "
                 f"have the shape {values.shape}. Put each plan along the last axis, and give numbers alone."
             )
-        return np.round(values).astype(float)
+        return np.where(values == self.today_s, values, np.round(values)).astype(float)
 
 
 class Search(NamedTuple):

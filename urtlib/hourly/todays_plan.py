@@ -80,7 +80,7 @@ def trains_per_s(hub: Hub, service: Service) -> Stretches:
 
 
 def _scaled(day: Hub, service: Service, rate: Quantity) -> Stretches:
-    """A rate that rises with a service's number of trains, through one day. The table scales it in its periods."""
+    """A rate that rises with a service's trains, through one day. A period of the table scales it until the next."""
     own = pieces(service, rate)
     if not day.measured:
         return own
@@ -90,9 +90,8 @@ def _scaled(day: Hub, service: Service, rate: Quantity) -> Stretches:
     is_scaled = np.abs(today - scheduled) > _ROUNDING * today
     factors = np.divide(today, scheduled, out=np.ones(len(today)), where=is_scaled)
 
-    edges_s = np.unique([*own.edges_s, *start_s, *end_s])
+    edges_s = np.union1d(own.edges_s, start_s)
     from_s = edges_s[:-1]
-    period = np.searchsorted(start_s, from_s, side="right") - 1
-    is_in_the_table = (period >= 0) & (from_s < end_s[period])
+    period = np.maximum(np.searchsorted(start_s, from_s, side="right") - 1, 0)
     unscaled = own.values[np.searchsorted(own.edges_s, from_s, side="right") - 1]
-    return Stretches(edges_s, unscaled * np.where(is_in_the_table, factors[period], 1))
+    return Stretches(edges_s, unscaled * factors[period])

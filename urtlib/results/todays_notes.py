@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from urthub.model import WARNING, Hub, Service, listed, named, number, some, span
-from urthub.model.capacities import Measured
+from urthub.model.capacities import Measured, notes_on_capacities
 from urthub.model.through_the_day import average, changes_inside
 from urtlib.hourly.demand_by_period import Period
 from urtlib.hourly.todays_plan import capacities_by_period, scheduled_capacity
@@ -17,7 +17,8 @@ def capacity_notes(hub: Hub) -> list[str]:
         return []
     today = capacities_by_period(hub, hub.arrivals.time_s.to_numpy(), hub.arrivals.end_s.to_numpy())
     scaled = {name for measured in hub.measured for name in measured.services} - set(hub.departures)
-    notes = _headway_notes(hub, [service for service in hub.services if service.name in scaled], today)
+    notes = notes_on_capacities(hub.arrivals.columns, hub.services)
+    notes += _headway_notes(hub, [service for service in hub.services if service.name in scaled], today)
     for measured in hub.measured:
         notes += _notes_on_a_miss(hub, measured, today)
     return notes
@@ -32,7 +33,8 @@ def _headway_notes(hub: Hub, services: list[Service], today: dict[str, np.ndarra
             continue
         own_headway_s = 1 / average(service, lambda now: 1 / (now.headway_s or np.inf), start_s, end_s)
         headway_s = (own_headway_s * scheduled_capacity(hub, service, start_s, end_s))[runs] / today[service.name][runs]
-        ranges.append(f"{number(headway_s.min())} to {number(headway_s.max())} s for {named([service.name])}")
+        extremes = dict.fromkeys([number(headway_s.min()), number(headway_s.max())])
+        ranges.append(f"{' to '.join(extremes)} s for {named([service.name])}")
         if round(headway_s.min()) < service.headway_range_s[0]:
             warnings.append(
                 f"{WARNING}{service.name}: the table's capacity would take a train every {number(headway_s.min())} s, "
@@ -45,10 +47,7 @@ def _headway_notes(hub: Hub, services: list[Service], today: dict[str, np.ndarra
             f"{WARNING}The change to headway_s does not alter the capacity of a period for which the table gives one. "
             "To try another headway, give it to urtlib.evaluate, or take the capacities out of the table."
         )
-    note = (
-        "The table gives the metro's capacity. So today's headway in each period is not headway_s, but the one that "
-        f"yields that capacity with today's dwell: {some(ranges, 4)}."
-    )
+    note = f"Today's headways are those that yield the table's capacity with today's dwell: {some(ranges, 4)}."
     return [*warnings, note]
 
 
@@ -61,7 +60,7 @@ def _notes_on_a_miss(hub: Hub, measured: Measured, today: dict[str, np.ndarray])
         return []
     worst = miss.argmax()
     when = span(hub.arrivals.time_s.iloc[worst], hub.arrivals.end_s.iloc[worst], hub.arrivals.date.iloc[worst])
-    cause = "Each line's own capacity counts first, and a train without places adds none"
+    cause = "Check that each line has a service, that its trains have places, and that the table adds up"
     if any(name in hub.departures for name in measured.services):
         cause = "Listed departures are never scaled"
     return [

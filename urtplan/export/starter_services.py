@@ -75,14 +75,16 @@ def from_the_table(tables: Mapping[str, pd.DataFrame]) -> list[Line]:
     """A service for each line whose capacity the arrivals give, or else one service. Shares follow the capacities."""
     arrivals = tables.get("arrivals", pd.DataFrame())
     capacities = {line: arrivals[column_of(line)] for line in lines_in(arrivals.columns)}
-    if not capacities and TOTAL in arrivals:
-        capacities = {"Metro": arrivals[TOTAL]}
-    in_all = sum(capacity.sum() for capacity in capacities.values())
+    if TOTAL in arrivals:
+        the_rest = (arrivals[TOTAL] - sum(capacities.values())).clip(lower=0)
+        if the_rest.sum() > 0.01 * arrivals[TOTAL].sum():  # more than rounding
+            capacities["Other lines" if capacities else "Metro"] = the_rest
+    in_all = sum(capacity.mean() for capacity in capacities.values())  # a mean, since a cell may be blank
     lines = []
     for name, capacity in capacities.items():
         places_per_s = (capacity / (arrivals.end_s - arrivals.time_s))[capacity > 0]
         if not places_per_s.empty:
-            share = round(float(capacity.sum() / in_all), 3)
+            share = round(float(capacity.mean() / in_all), 3)
             lines.append(_line_that_offers(printable(name), share, places_per_s))
     if lines:  # the shares are rounded, and the first takes what the others leave of 1
         lines[0] = lines[0]._replace(share=round(1 - sum(line.share for line in lines[1:]), 3))

@@ -4,7 +4,7 @@ import numpy as np
 
 from urthub.model.hub import Hub
 from urthub.model.scenario import Service
-from urthub.model.through_the_day import in_force
+from urthub.model.through_the_day import Stretches, in_force
 from urthub.model.time_of_day import DAY, Window
 from urtlib.hourly.todays_plan import trains_per_s
 
@@ -18,11 +18,24 @@ def service_day(hub: Hub, service: Service) -> Window:
         return Window(int(listed_s[0]), int(listed_s[-1]))
     first_s, last_s = hub.on_the_platform_s
     quarters_before_the_first = int(np.ceil(first_s.min() / _QUARTER_HOUR)) - 1
-    start_s = max(quarters_before_the_first, 0) * _QUARTER_HOUR
+    opens_s = int(_while_it_runs(hub, service).edges_s[0])
+    start_s = max(quarters_before_the_first * _QUARTER_HOUR, opens_s, 0)
     last_transfer_s = max(int(np.ceil(last_s.max())), start_s + 1)
     trains_s = todays_departures(hub, service, Window(start_s, last_transfer_s + DAY))
     late_enough_s = trains_s[trains_s >= last_transfer_s]
-    return Window(start_s, int(late_enough_s[0]) if len(late_enough_s) else last_transfer_s)
+    if len(late_enough_s):
+        return Window(start_s, int(late_enough_s[0]))
+    closes_early = hub.measured and len(trains_s)
+    return Window(start_s, int(trains_s[-1]) if closes_early else last_transfer_s)
+
+
+def _while_it_runs(hub: Hub, service: Service) -> Stretches:
+    """A service's trains a second, less any periods at the day's ends to which the table gives no capacity."""
+    edges_s, rates = trains_per_s(hub, service)
+    if not rates.any():
+        return Stretches(edges_s, rates)
+    first, last = np.flatnonzero(rates)[[0, -1]]
+    return Stretches(edges_s[first : last + 2], rates[first : last + 1])
 
 
 def window_or_day(hub: Hub, service: Service, start_s: int | None, end_s: int | None) -> Window:
@@ -37,7 +50,7 @@ def todays_departures(hub: Hub, service: Service, window: Window) -> np.ndarray:
         listed_s = hub.departures[service.name]
         return listed_s[(listed_s > window.start_s) & (listed_s <= window.end_s)]
     # The headway may change through the day. So count trains as a running fraction; one leaves at each whole step.
-    edges_s, rates = trains_per_s(hub, service)
+    edges_s, rates = _while_it_runs(hub, service)
     running_count = np.append(0, np.cumsum(np.diff(edges_s) * rates))
     at_start, at_end = np.interp(window, edges_s, running_count)
     trains = np.arange(1, int(at_end - at_start + 1e-9) + 1)

@@ -69,6 +69,11 @@ def test_init_assumes_trains_that_can_give_a_large_capacity(tmp_path):
         ("Effective evacuation capacity of URT", "9000", [300, 150]),
         ("Total capacity (pax/h)", "9000", [300, 150]),
         ("地铁运能", "9000", [300, 150]),
+        ("地铁容量", "9000", [300, 150]),
+        ("Actual capacity", "9000", [300, 150]),
+        ("Capacity U", "9000", [300, 150]),
+        ("Cap. Line 1,cap_line_3", "3000,1000", [300, 900]),
+        ("Airport Rail capacity,Light rail capacity", "4000,5000", [300, 150]),
         ("Red capacity,Blue capacity", "4000,5000", [300, 150]),
         ("Line 3 capacity,Line 1 capacity", "1000,3000", [300, 900]),
         ("Capacity (Line 1),Capacity of Metro Line 3", "3000,1000", [300, 900]),
@@ -90,8 +95,12 @@ def test_todays_headways_yield_the_tables_capacity(tmp_path, headers, cells, exp
 
 def test_no_capacity_column_is_dropped_in_silence(tmp_path):
     assert noted(hub_with(tmp_path, "Platform capacity", "900"), "'Platform capacity'", "columns.capacity")
-    assert warned(hub_with(tmp_path, "Line 1 capacity,Line 30 capacity", "1,1"), "'Line 30'")
-    assert noted(hub_with(tmp_path, "Red capacity,Blue capacity", "1,1"), "'Red'", "'Blue'")
+    assert warned(urtlib.match(hub_with(tmp_path, "Line 1 capacity,Line 30 capacity", "1,1")), "'Line 30'")
+    assert noted(urtlib.match(hub_with(tmp_path, "Red capacity,Blue capacity", "1,1")), "'Red'", "'Blue'")
+    assert noted(hub_with(tmp_path, "Line 1,Line 3", "1,1"), "'Line 1', 'Line 3'")
+    assert noted(hub_with(tmp_path, "capacity", "1\n09:00-10:00,5,-"), "'capacity'", 3)
+    with pytest.raises(urtlib.InputError, match=r"columns\.capacity"):
+        hub_with(tmp_path, "Max capacity,Actual capacity", "2,1")
     named = urtlib.load(hub_with(tmp_path, "Platform capacity", "900"), changes={"columns.capacity": "#3"})
     assert urtlib.match(named).periods.capacity[0] == pytest.approx(900)
 
@@ -137,7 +146,7 @@ def test_each_day_and_each_window_has_its_own_capacity(tmp_path):
     hub = urtlib.load(write_hub(tmp_path, "\n".join(["date,period,passengers,capacity", *rows]), {"walk_s": 900}))
     today = [choice.current.services[0].headway_s for choice in urtlib.optimise(hub, period="8:00").periods]
     assert today == pytest.approx([900, 200])
-    after_the_walk = [0.75 * 1000 + 0.25 * 3000, 0.75 * 3000 + 0.25 * 1500, 0.75 * 4500 + 0.25 * 1500]
+    after_the_walk = [0.75 * 1000 + 0.25 * 3000, 3000, 4500]
     assert urtlib.match(hub, window=60).periods.capacity.tolist() == pytest.approx(after_the_walk)
 
 
@@ -186,3 +195,36 @@ def test_periods_across_with_a_column_of_units_and_a_row_for_each_line(tmp_path)
         "Total capacity,places,4000,2,2",
     ]
     assert headways(write_hub(tmp_path, "\n".join(rows), {}, HALVES)) == pytest.approx([300, 900])
+
+
+def test_the_papers_one_line_takes_all_the_capacity_while_it_takes_all_the_transfers():
+    table = pd.DataFrame({"period": ["18:00-19:00"], "passengers": 9000, "2号线运能": 6000, "10号线运能": 3600})
+    hub = urtlib.load(arrivals=table)
+    assert urtlib.match(hub).periods.capacity[0] == pytest.approx(9600)
+    assert urtlib.match(urtlib.load(hub, changes={"share": 0.7})).periods.capacity[0] == pytest.approx(6000)
+
+
+def test_init_gives_the_rest_of_a_total_a_service_and_asks_before_it_writes(tmp_path):
+    table = tmp_path / "hours.csv"
+    table.write_text("Hour,Demand,Line 1 capacity,Total capacity\n8,9000,6000,8000\n9,9000,6000,8000\n")
+    with pytest.raises(urtlib.InputError, match="choose from 'Demand'"):
+        urtplan.init(tmp_path / "hub", arrivals=table)
+    hub = urtlib.load(urtplan.init(tmp_path / "hub", arrivals=table, columns={"passengers": "Demand"}))
+    assert urtlib.match(hub).services.groupby("service").capacity.mean().to_dict() == {
+        "Line 1": 6000,
+        "Other lines": 2000,
+    }
+
+
+def test_a_metro_that_the_table_closes_stays_closed(tmp_path):
+    table = "period,passengers,capacity\n21-22,500,0\n22-23,3000,3000\n23-24,100,1500\n24-25,2000,0\n"
+    answer = urtplan.answer(write_hub(tmp_path, table, services=[{"platform_capacity": 500}]))
+    assert max(answer.to_dict()["services"][0]["advised"]["departures_s"]) <= 24 * 3600
+    assert answer.risk_by_hour.query("start_s >= 24 * 3600 and held_outside > 0").empty
+    assert noted(answer, "2,500", "closed")
+
+
+def test_the_scorer_gives_todays_plan_its_one_fitness():
+    score = urtlib.scorer(period="17:00")
+    assert score.today_s[0] % 1
+    assert score(score.today_s)[0] == urtlib.evaluate(period="17:00").fitness
