@@ -24,7 +24,7 @@ service = None  # a service's name; None for the busiest
 changes = {}  # any other key of the scenario, like {"initial_queue": 200}
 # Below, None keeps the scenario's value. Numbers in the text do not follow a change.
 transfer_share = None  # k_r: share of arriving passengers who take the metro
-share = None  # k_i: share of the transfers who want a service
+share = None  # k_i: share of the transfers, given to every service alike
 passengers_per_train = None  # F_g: people on a train that has no count
 date = None  # the day to read, like "2024-03-01"
 

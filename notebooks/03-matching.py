@@ -12,7 +12,7 @@ service = None  # a service's name; None for the busiest
 changes = {}  # any other key of the scenario, like {"initial_queue": 200}
 # Below, None keeps the scenario's value. Numbers in the text do not follow a change.
 transfer_share = None  # k_r: share of arriving passengers who take the metro
-share = None  # k_i: share of the transfers who want a service
+share = None  # k_i: share of the transfers, given to every service alike
 target = None  # P*: the matching degree to aim at
 dwell_s = None  # t: today's dwell, in seconds
 flow_control = None  # μ: share of the places kept for later stations

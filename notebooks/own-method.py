@@ -5,7 +5,7 @@
 # We try each on a hub with two lines, where the search is hard enough to tell methods apart. Its day of trains is synthetic, and most values for its second line are assumed.
 
 # %% tags=["parameters"]
-scenario = ""  # a scenario file; empty for Hongqiao with two lines
+scenario = ""  # a scenario file with one or two services; empty for Hongqiao
 arrivals = None  # a table's path, in place of the scenario's arrivals
 period = None  # a time like "17:00"; None for the most crowded period
 changes = {}  # any key of the scenario, like {"population": 100}

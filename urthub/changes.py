@@ -66,7 +66,12 @@ def read_changes(given: object) -> tuple[Change, ...]:
         return tuple(change for each in given for change in read_changes(each))
     if not isinstance(given, Mapping):
         raise refusal("changes", given, 'new values by key, like {"transfer_share": 0.55}')
-    changes = [Change(str(key).strip(), _plain(value)) for key, value in given.items() if value is not None]
+    changes: list[Change] = []
+    for key, value in given.items():
+        if isinstance(value, Mapping) and not is_a_key(str(key)):  # the keys of a service or of a section
+            changes += read_changes({f"{key}.{inner}": item for inner, item in value.items()})
+        elif value is not None:
+            changes.append(Change(str(key).strip(), _plain(value)))
     return tuple(sorted(changes, key=lambda change: "." in change.key))  # so one service's value beats that of all
 
 

@@ -12,7 +12,7 @@ from typing import TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from urthub.changes import as_written, make_changes, still_assumed
+from urthub.changes import as_written, is_a_key, make_changes, still_assumed
 from urthub.model import Hub, InputError, some, suggest
 from urthub.model import scenario as schema
 from urthub.model.hub import Assumed, Change
@@ -95,6 +95,8 @@ def read_text(path: Path) -> tuple[str, list[str]]:
 
 def read_scenario(path: Path, changes: Sequence[Change] = ()) -> tuple[schema.Scenario, tuple[Assumed, ...], list[str]]:
     """The scenario with these changes, its assumed values, and notes."""
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls"):
+        raise InputError(f"{path}: this is a table, and not a scenario. Write one with `urt init DIR --arrivals FILE`.")
     text, guessed = read_text(path)
     _check_nesting(text, path)
     try:
@@ -119,7 +121,10 @@ def with_changes(scenario: schema.Scenario, changes: Sequence[Change]) -> schema
         return scenario
     content = as_written(scenario)
     make_changes(content, changes)
-    return validate(schema.Scenario, content, f"With the changes to {some(key for key, _ in changes)}")
+    keys = [key for key, _ in changes]
+    if "share" in keys and len(scenario.services) > 1:
+        keys[keys.index("share")] = f"every service's share (for one alone, write {scenario.services[0].name}.share)"
+    return validate(schema.Scenario, content, f"With the changes to {some(keys)}")
 
 
 def _check_nesting(text: str, path: Path) -> None:
@@ -165,6 +170,8 @@ def _explain(problem: ErrorDetails, model: type[BaseModel]) -> str:
 def _hint(path: tuple[int | str, ...], model: type[BaseModel]) -> str:
     """What an unknown key may have been meant as."""
     *tables, key = map(str, path)
+    if model is schema.Reading and not tables and is_a_key(key):
+        return " Here, only a key that says how to read the table can be set. Set this one in the scenario."
     for home in ("arrivals", "services"):
         if key in _SECTIONS[home].model_fields:
             return f" It belongs under {home}."

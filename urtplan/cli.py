@@ -168,11 +168,10 @@ def optimise(
         result = urtlib.optimise(
             hub, period=period, method=method.value, seed=seed, runs=runs, max_trains=max_trains, progress=step
         )
-    more = {}
+    more = {"Trains against waiting, in the worst period": result.tradeoff}
+    more["Today's plan, and each record of the best run, in the worst period (the paper's Table 10)"] = result.records
     if any(len(choice.best.services) > 1 for choice in result.periods):
         more["Today's plan against the best, over all the services (the paper's Table 11)"] = result.comparison
-    more["Today's plan, and each record of the best run, in the worst period (the paper's Table 10)"] = result.records
-    more["Trains against waiting, in the worst period"] = result.tradeoff
     _show(result, json, all_notes, more, tradeoff=result.tradeoff)
 
 

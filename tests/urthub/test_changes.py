@@ -33,6 +33,7 @@ def written(folder, arrivals=None, first=None, second=None, **top):
         ({"transfer_share": 0.55, "walk_s": None}, {"arrivals": {"transfer_share": 0.55}}),
         ({"transfer_share": np.float32(0.5), "name": 2024}, {"arrivals": {"transfer_share": 0.5}, "name": "2024"}),
         ({"target": "0.8", "population": "100"}, {"objective": {"target": 0.8}, "ga": {"population": 100}}),
+        ({"ga": {"population": 9}, "10": {"doors": 3}}, {"ga": {"population": 9}, "second": {"doors": 3}}),
         ({"objective.target": 1}, {"objective": {"target": 1}}),
         ({"doors": np.int64(30)}, {"first": {"doors": 30, "periods": [PEAK]}, "second": {"doors": 30}}),
         ({"10.doors": 20, "doors": 30}, {"first": {"doors": 30, "periods": [PEAK]}, "second": {"doors": 20}}),
@@ -67,7 +68,7 @@ def test_a_change_is_an_edit(tmp_path, changes, edit, is_loaded):
         ({"transfer_share": 70}, "transfer_share: should be less than or equal to 1, but is 70"),
         ("transfer_share=70%", "transfer_share: should be a valid number"),
         ("headway_range_s=120-420", r"headway_range_s: should be a list of two numbers, like \[120, 420]"),
-        ({"share": 0.6}, "add up to 1.2"),
+        ({"share": 0.6}, r"write St. Paul.share\).*add up to 1.2"),
         ({"columns.tim": "Due"}, "Did you mean 'time'"),
         ("doors 30", "KEY=VALUE"),
         ("{doors: 30", "KEY=VALUE"),
@@ -137,3 +138,12 @@ def test_a_name_that_papermill_made_a_number_finds_its_service(tmp_path, name, g
     assert urtlib.focus(path, service=given).service.name == name
     with pytest.raises(urtlib.InputError, match="No service is called '7'"):
         urtlib.focus(path, service=7)
+
+
+def test_your_own_file_is_not_labelled_synthetic_unless_you_say_so(tmp_path):
+    (tmp_path / "mine.csv").write_text("time,passengers\n08:00,500\n")
+    for scenario in "hongqiao-two-lines", urtlib.load("hongqiao-two-lines"):
+        assert not urtlib.load(scenario, arrivals=tmp_path / "mine.csv").labels
+        assert urtlib.load(scenario, arrivals=tmp_path / "mine.csv", changes={"synthetic": True}).labels
+    with pytest.raises(urtlib.InputError, match="urt init DIR --arrivals"):
+        urtlib.load(tmp_path / "mine.csv")

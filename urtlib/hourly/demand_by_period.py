@@ -196,7 +196,7 @@ def including(rows: pd.DataFrame, time_s: int) -> pd.DataFrame:
     found = rows[(rows.start_s <= time_s) & (time_s < rows.end_s)]
     if found.empty:
         covered = span(rows.start_s.min(), rows.end_s.max())
-        raise InputError(f"No period of the arrivals includes {clock(time_s)}. Choose a time in {covered}.")
+        raise InputError(f"No period of the arrivals includes {clock(time_s)}. Choose a time in {covered}, as HH:MM.")
     return found
 
 

@@ -32,8 +32,8 @@ class Optimum(NamedTuple):
     gap: float
 
 
-class TooManyPlansError(InputError):
-    """With the user's own fitness, the services have too many combinations of plans to score them all."""
+class NoOptimumError(InputError):
+    """With the user's own fitness, there are too many plans to score them all, or none is allowed."""
 
 
 class _Options(NamedTuple):
@@ -47,6 +47,9 @@ def exact_optimum(period: Period, max_trains: int | None = None) -> Optimum:
     """The best plan. Where a service has no feasible plan, only those that break its limits least are considered."""
     options = [_options(period, service, max_trains) for service in period.services]
     positions, gap = _search(period, [each.part for each in options])
+    winner = [each.part.take(position) for each, position in zip(options, positions, strict=True)]
+    if period.fitness and score_together(period, winner).fitness == np.inf:
+        raise NoOptimumError(f"fitness is infinite for every feasible plan in {period.when}. Let it rule out fewer.")
     choices = [each.choices[position].tolist() for each, position in zip(options, positions, strict=True)]
     return Optimum(choices, gap)
 
@@ -74,7 +77,7 @@ def _search(period: Period, parts: Sequence[Totals]) -> tuple[Sequence[int], flo
     if combinations <= MOST_COMBINATIONS:
         return _best_combination(period, parts), 0.0
     if period.fitness:
-        raise TooManyPlansError(
+        raise NoOptimumError(
             f"With a fitness of your own, the exact search scores every plan. In {period.when} the services have "
             f"{combinations:.3g} combinations, over the limit of {MOST_COMBINATIONS:,}. Use the genetic algorithm, "
             'with method="ga" or urtlib.evolve; or narrow headway_range_s or dwell_range_s.'

@@ -12,7 +12,7 @@ from urthub.model.scenario import Genetic
 from urtlib import method
 from urtlib.display import figures
 from urtlib.hourly.demand_by_period import Period
-from urtlib.hourly.exact_search import Optimum, TooManyPlansError, exact_optimum
+from urtlib.hourly.exact_search import NoOptimumError, Optimum, exact_optimum
 from urtlib.hourly.genetic_search import Scorer, run_genetic_algorithm
 from urtlib.method.genetic_algorithm import Breed
 from urtlib.results import Result
@@ -49,7 +49,7 @@ class Evolution(Result):
     def _exact(self) -> Optimum:
         try:
             return exact_optimum(self.period, self.max_trains)
-        except TooManyPlansError:
+        except NoOptimumError:
             return Optimum([], np.inf)
 
     @cached_property

@@ -92,6 +92,10 @@ def matching_of(hub: Hub, window_min: float | None = None) -> Matching:
     target, notes = hub.scenario.objective.target, [*hub.notes, *capacity_notes(hub)]
     if window_min and not hub.per_train:
         notes.append("The counts are by period, so bursts inside a period cannot be seen. Give a row per train.")
+    if window_min:
+        notes.append(
+            f"Each window is set against the trains of {hub.scenario.arrivals.walk_s:g} s later, after the walk."
+        )
     periods = match_periods(hub, round(window_min * 60) if window_min else None)
     tables = []
     for service in hub.services:

@@ -273,9 +273,9 @@ def _search_notes(choices: Sequence[Choice]) -> list[str]:
     gap = max(choice.gap for choice in choices)
     if np.isinf(gap):
         notes.append(
-            f"{WARNING}The best plans found are not proven to be the optimum. The fitness does not have the shape of "
-            f"Eq. 24, and the services have over {MOST_COMBINATIONS:,} combinations of plans. "
-            "For a proof, narrow headway_range_s or dwell_range_s."
+            f"{WARNING}The best plans found are not proven to be the optimum. Under a changed fitness, a proof needs "
+            f"at most {MOST_COMBINATIONS:,} combinations of plans, and a finite fitness for one of them. "
+            "Narrow headway_range_s or dwell_range_s."
         )
     elif gap > SAME_FITNESS:
         notes.append(f"Each best plan found is proven to be within {gap:.2g} of the lowest fitness.")

@@ -212,3 +212,10 @@ def test_breed_takes_the_place_of_the_operators():
 def test_a_breed_that_returns_no_generation(breed, message):
     with pytest.raises(urtlib.InputError, match=message):
         urtlib.evolve(small_hub(1), period=PERIOD, breed=breed)
+
+
+def test_a_fitness_that_rules_out_every_plan_has_no_optimum():
+    own = {"period": PERIOD, "fitness": lambda plans: plans.paper + np.inf}
+    with pytest.raises(urtlib.InputError, match="infinite for every feasible plan"):
+        urtlib.optimise(small_hub(2), **own)
+    assert not urtlib.optimise(small_hub(2), method="ga", runs=1, **own).periods[0].is_optimum
