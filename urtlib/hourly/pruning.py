@@ -89,12 +89,13 @@ class _Proof:
 
         # The mismatch has the slope weight x demand / capacity^2, so it is steepest at the least capacity that a
         # winning plan can have. `rising` bounds it above the ideal capacity, and `falling` below.
-        self.rising = self.falling = 0.0
+        self.rising = self.falling = self.steepest_at = 0.0
         if weight and demand:
             most_mismatch = in_hand - sum(points.cost.min() for points in options)
             least = demand / (target + most_mismatch / weight)
             least = max(least, sum(points.capacity.min() for points in options))
-            self.rising = weight * demand / max(self.ideal, least) ** 2
+            self.steepest_at = max(self.ideal, least)
+            self.rising = weight * demand / self.steepest_at**2
             self.falling = weight * demand / least**2
 
     def finalists(self) -> tuple[_Points, float]:
@@ -144,7 +145,12 @@ class _Proof:
         upwards = kept[np.argsort(capacity[kept], kind="stable")]
         upwards = upwards[_new_lows(cost[upwards] - self.falling * capacity[upwards])]
         downwards = upwards[::-1]
-        return downwards[_new_lows(cost[downwards] + self.rising * capacity[downwards])]
+        return downwards[_new_lows(cost[downwards] + self._rise_up_to(least[downwards]))]
+
+    def _rise_up_to(self, capacity: np.ndarray) -> np.ndarray:
+        """How far the mismatch can have risen at each total capacity. Past `steepest_at` it rises ever more slowly."""
+        straight = self.rising * np.minimum(capacity, self.steepest_at)
+        return straight + _mismatch(self.period, np.maximum(capacity, self.steepest_at))
 
 
 def _new_lows(values: np.ndarray) -> np.ndarray:

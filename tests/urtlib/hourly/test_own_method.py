@@ -219,3 +219,17 @@ def test_a_fitness_that_rules_out_every_plan_has_no_optimum():
     with pytest.raises(urtlib.InputError, match="infinite for every feasible plan"):
         urtlib.optimise(small_hub(2), **own)
     assert not urtlib.optimise(small_hub(2), method="ga", runs=1, **own).periods[0].is_optimum
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_proof_agrees_with_scoring_every_combination_in_quiet_hours_and_busy_ones(seed):
+    rng = np.random.default_rng(seed)
+    lines = [
+        {"share": share, "flow_control": rng.uniform(0, 0.7), "headway_range_s": [30, 130], "dwell_range_s": [8, 9]}
+        for share in (0.5, 0.3, 0.2)
+    ]
+    objective = {"train_cost": rng.choice([0, 0.0002, 0.002]), "waiting_weight": rng.choice([0.0015, 0.006])}
+    hub = make_hub([(0, 3600, 10 ** rng.uniform(2.5, 3.8))], services=lines, objective=objective)
+    (proven,) = urtlib.optimise(hub, period=PERIOD).periods
+    (listed,) = urtlib.optimise(hub, period=PERIOD, fitness=lambda plans: plans.paper).periods
+    assert (proven.best.fitness, proven.gap) == (pytest.approx(listed.best.fitness, abs=1e-12), 0)
