@@ -58,6 +58,9 @@ by_hand = pd.DataFrame(rows, columns=columns)
 # %% [markdown]
 # `urtlib.sweep` does the same for any keys, and for every service.
 
+# %% [markdown] tags=["hub"]
+# In a quiet period, the best headway can jump to the shortest allowed. To meet the target there would take such long waits that the fitness gives up the target, and trains cost it nothing.
+
 # %%
 by_share = urtlib.sweep(day, {"transfer_share": shares}, **options)
 of_our_line = by_share.table[by_share.table.service == line.name]

@@ -116,7 +116,8 @@ def check_explorer(browser, site, scenario):
             shown = tab.inner_text(f"#{name}").removesuffix(", over capacity").replace(",", "").replace("∞", "inf")
             assert float(shown) == pytest.approx(value, abs=0.51 * 10**-digits), (slider, key, name)
         grade, _, side = tab.inner_text("#grade").replace("fair", "even").partition(", ")
-        assert (grade, side == "crowded") == (method.grade(plan.matching_degree), plan.matching_degree > 0.9 + 1e-12)
+        degree, target = plan.matching_degree, period.objective.target
+        assert (grade, side == "crowded") == (method.grade(degree, target), degree > target + 1e-12)
         if len(services) == 1 and flow < 1 and passengers:
             ((headway_s, dwell_s),) = exact_optimum(now).choices
             assert f"headway {headway_s:g} s, dwell {dwell_s:g} s" in tab.inner_text("#marks")

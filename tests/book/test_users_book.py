@@ -33,13 +33,17 @@ def scenario(tmp_path_factory):
         {"name": "M2 towards Kamppi", "share": 0.1},
     ]
     return write_hub(
-        tmp_path_factory.mktemp("my {hub}"), table, {"walk_s": 120, "walk_spread_s": 200}, services, name=HUB
+        tmp_path_factory.mktemp("my {hub}"),
+        table,
+        {"walk_s": 120, "walk_spread_s": 200},
+        services,
+        objective={"target": 0.75, "train_cost": 0.002},
     )
 
 
 @pytest.fixture(scope="module")
 def site(scenario):
-    return urtplan.build_book(scenario, output=scenario.parent / "site").parent
+    return urtplan.build_book(scenario, output=scenario.parent / "site", changes={"name": HUB}).parent
 
 
 def test_the_book_is_about_their_hub_alone(scenario, site):

@@ -146,7 +146,8 @@ def _writer(values: pd.Series) -> Callable[..., str]:
 
 def is_numeric(cells: pd.Series) -> bool:
     """Whether a column of `readable` text holds only numbers, times and intervals, and so is aligned to the right."""
-    return bool(cells.str.fullmatch(r"[-+–→∞\d.,%: ()to]*").all())
+    is_a_code = cells.name == heading("chromosome")  # its digits may wrap, which a number's may not
+    return not is_a_code and bool(cells.str.fullmatch(r"[-+–→∞\d.,%: ()to]*").all())
 
 
 def grouped(text: pd.DataFrame) -> dict[str, pd.DataFrame]:
