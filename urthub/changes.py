@@ -14,7 +14,7 @@ from pydantic.fields import FieldInfo
 
 from urthub.model import InputError, clock, refusal, suggest
 from urthub.model.hub import Assumed, Change
-from urthub.model.scenario import Arrivals, Genetic, Objective, Scenario, Section, Service
+from urthub.model.scenario import FEED_KEYS, Arrivals, Genetic, Objective, Scenario, Section, Service
 
 Changes = Mapping[str, object] | str | Sequence[Mapping[str, object] | str | None] | None
 """New values by key; or text like "doors=30"; or a list of those, in which a later one wins."""
@@ -30,14 +30,13 @@ _FIELDS: dict[str, Mapping[str, FieldInfo]] = {
 _TABLES_OF_TEXT = ("columns", "where", "exclude")
 _RECORDS = ("history", "gate_counts", "counts", "delays")
 _TIMES = ("start_s", "end_s", "day_starts")
-_FEED = ("gtfs", "stops", "routes", "direction")
 
 # A scenario may have only one of some keys. So a change to such a key takes out its rivals.
 _RIVALS = {
-    "file": _FEED,
+    "file": FEED_KEYS,
     "gtfs": ("file", "headway_s", "departures"),
-    "headway_s": ("departures", *_FEED),
-    "departures": ("headway_s", *_FEED),
+    "headway_s": ("departures", *FEED_KEYS),
+    "departures": ("headway_s", *FEED_KEYS),
     "mean_delay_s": ("delays",),
     "delays": ("mean_delay_s",),
 }

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from urthub.model import InputError, Reading, Service, Source
-from urthub.model.scenario import RecordFile
+from urthub.model.scenario import FEED_KEYS, RecordFile
 from urthub.spreadsheets.delays import read_delays
 from urthub.spreadsheets.gate_counts import read_gate_counts
 from urthub.spreadsheets.history import read_history
@@ -41,7 +41,7 @@ def keys_of(key: str, options: Reading) -> RecordFile | None:
         return None
     own = {"file": given} if isinstance(given, str) else given.model_dump(exclude_unset=True)
     shares_all = (key == "history" and options.history_stands_in) or (key == "counts" and options.gtfs)
-    shared = set(Source.model_fields) - {"gtfs", "stops", "routes", "direction"} if shares_all else {"timezone"}
+    shared = set(Source.model_fields) - set(FEED_KEYS) if shares_all else {"timezone"}
     return RecordFile.model_validate(options.model_dump(include=shared, exclude_unset=True) | own)
 
 

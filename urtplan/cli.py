@@ -128,9 +128,10 @@ def inspect(
     """Show how the input was read, and what was skipped."""
     from urthub.scenario_file import names_a_scenario
 
-    result = (
-        urtplan.inspect(_load(source, keys)) if names_a_scenario(source) else urtplan.inspect(source, **_keys(keys))
-    )
+    if names_a_scenario(source):
+        result = urtplan.inspect(_load(source, keys))
+    else:
+        result = urtplan.inspect(source, **_keys(keys))
     _show(result, json, all_notes, result.observations)
 
 

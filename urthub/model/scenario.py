@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from urthub.model.time_of_day import DAY, HOUR, parse_time
 
 MAX_SERVICES = 24
+FEED_KEYS = ("gtfs", "stops", "routes", "direction")  # those of a `Source` that apply to a feed, and not to a table
 
 
 def _time(value: object) -> int:

@@ -64,8 +64,7 @@ def _line_in(header: str) -> str:
 
 
 def _places(column: Column, lengths_s: pd.Series) -> pd.Series:
-    if re.search(r"(?i)%|thousand|\b000|\(k\)|[万千]", column.header):
-        column.table.refuse(~column.blank, f"{column.header!r} is not in people. Convert it, and head it capacity")
+    column.check_is_in_people("capacity")
     places = pd.Series(parse_numbers(column), column.cells.index)
     if places.isna().any():
         column.table.note(

@@ -79,6 +79,12 @@ class Column:
         fullest_first = filled_cells.sort_values(ascending=False, kind="stable").index
         return self.table.ask(". ".join([cause, *other_remedies]), f"where.{self.name}", list(fullest_first))
 
+    def check_is_in_people(self, better_header: str) -> None:
+        """Refuse a column whose header gives it in thousands, or as a percentage."""
+        if re.search(r"(?i)%|percent|thousand|000|\(k\)|[万千]", self.header):
+            cause = f"the column {self.header!r} is not in people"
+            raise InputError(f"{self.table.name}: {cause}. Convert it, and head it {better_header}.")
+
     def mentions(self, about: str) -> bool:
         """Whether one of the `CELLS` patterns, like "about_exits", is anywhere in the header."""
         words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.header)  # plannedDep is two words

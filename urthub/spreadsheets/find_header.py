@@ -155,10 +155,7 @@ def _in_two_rows(sheet: Sheet, row: int) -> list[str]:
     if row + 1 not in sheet.cells.index:
         return []
     upper, lower = list(sheet.cells.loc[row]), list(sheet.cells.loc[row + 1])
-    has_lines = (
-        any(map(CELLS["about_capacity"].search, upper)) and not lower[0]
-    )  # "Capacity" over "Line 1" and "Line 3"
-    if re.search(r"\d", "".join(lower)) and not (has_lines and all(re.search(r"[^\W\d]|^$", cell) for cell in lower)):
+    if re.search(r"\d", "".join(lower)) and not _are_lines_under_a_capacity(upper, lower):
         return []
     is_wide = [n > 0 and not upper[n] and bool(lower[n - 1] and lower[n]) for n in range(len(upper))]
     is_a_title = sum(map(bool, upper)) < 2
@@ -170,6 +167,12 @@ def _in_two_rows(sheet: Sheet, row: int) -> list[str]:
         above = above if goes_on else top
         header.append(above if above == bottom else f"{above} {bottom}".strip())
     return header
+
+
+def _are_lines_under_a_capacity(upper: list[str], lower: list[str]) -> bool:
+    """Whether a row with digits still belongs to the header, as "Line 1" and "Line 3" do under a wide "Capacity"."""
+    are_names = all(re.search(r"[^\W\d]", cell) for cell in lower if cell)
+    return are_names and not lower[0] and any(map(CELLS["about_capacity"].search, upper))
 
 
 def _labelled_totals(table: Table) -> list[int]:
@@ -222,6 +225,12 @@ def _holds_numbers(cells: pd.Series) -> bool:
     return bool(len(written) and written.str.fullmatch(r"\d{1,3}(?:[, ]?\d{3})?(?:[.,]\d+)?").all())
 
 
+def _as_a_period(heading: str) -> str:
+    """A column's heading as a cell of periods would have it. A bare hour, like 7, becomes 7:00."""
+    period = unicodedata.normalize("NFKC", heading)
+    return re.sub(r"\D", "", period) + ":00" if re.fullmatch(_HOUR, period) else period
+
+
 def _one_row_per_period(table: Table, positions: list[int]) -> Table:
     """A row for each of the table's rows and each period. Its number says both, like "2 (07:00-08:00)"."""
     day_totals = "|".join(ROLES[role] for role in ("passengers", "capacity"))
@@ -231,10 +240,7 @@ def _one_row_per_period(table: Table, positions: list[int]) -> Table:
     for position in positions:
         table.check_sound(position)
         heading = table.header[position]
-        period = unicodedata.normalize("NFKC", heading)
-        if re.fullmatch(_HOUR, period):
-            period = re.sub(r"\D", "", period) + ":00"
-        part = table.rows[beside].assign(period=period, passengers=table.rows[position])
+        part = table.rows[beside].assign(period=_as_a_period(heading), passengers=table.rows[position])
         parts.append(part.set_axis([f"{row} ({heading})" for row in part.index]))
     for position in beside:
         if table.header[position]:
@@ -286,6 +292,6 @@ def _turned(table: Table, header_row: int, labels: int) -> Table:
         raise InputError(f"{table.name}: two columns are headed by the same period. Keep one day's periods.")
 
     rows = pd.DataFrame.from_dict(periods, orient="index").fillna("").astype(object)
-    rows["period"] = [f"{re.sub('[^0-9]', '', text)}:00" if re.fullmatch(_HOUR, text) else text for text in rows.period]
+    rows["period"] = rows.period.map(_as_a_period)
     table.note("read each column as a period, and each row's label as a header.")
     return replace(table, header=list(rows), rows=rows.set_axis(range(rows.shape[1]), axis=1), marks=Marks())

@@ -1,6 +1,5 @@
 """The tables of a timetable that a scenario can name: arrivals, departures and counts by train."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -116,10 +115,7 @@ def people_in(column: Column) -> np.ndarray:
     """A column's counts. None may be negative, but a published average can dip just below zero, and is accepted."""
     table = column.table
     table.taken["passengers"] = column.header
-    if re.search(r"(?i)%|percent|thousand|000|\(k\)|[万千]", column.header):
-        raise InputError(
-            f"{table.name}: the column {column.header!r} is not in people. Convert it, and head it passengers."
-        )
+    column.check_is_in_people("passengers")
     for row, position in sorted(table.marks.merged):
         if position == column.position and row in table.rows.index and not column.blank[row]:
             raise table.error(row, f"{column.header!r} is merged with the row above. Give each row its own count")

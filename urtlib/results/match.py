@@ -184,8 +184,6 @@ def focus_of(day: Hub, period: Period, name: str) -> Focus:
     keeps_its_periods = service.name in day.departures and changes_inside(as_given, period.start_s, period.end_s)
     scenario = day.scenario.model_copy(update={"services": (as_given,) if keeps_its_periods else alone})
     departures = {key: times_s for key, times_s in day.departures.items() if key == service.name}
-    arrivals = day.arrivals.drop(
-        columns=capacity_columns(day.arrivals)
-    )  # the service's headway already yields its part
+    arrivals = day.arrivals.drop(columns=capacity_columns(day.arrivals))  # its headway already yields its part
     hub = replace(day, scenario=scenario, arrivals=arrivals, departures=departures, notes=day.labels, is_edited=True)
     return Focus(day, hub, replace(period, services=alone), day.labels)

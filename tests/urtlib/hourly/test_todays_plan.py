@@ -101,6 +101,8 @@ def test_no_capacity_column_is_dropped_in_silence(tmp_path):
     assert noted(hub_with(tmp_path, "capacity", "1\n09:00-10:00,5,-"), "'capacity'", 3)
     with pytest.raises(urtlib.InputError, match=r"columns\.capacity"):
         hub_with(tmp_path, "Max capacity,Actual capacity", "2,1")
+    with pytest.raises(urtlib.InputError, match="is not in people"):
+        hub_with(tmp_path, "Capacity (thousands)", "6")
     named = urtlib.load(hub_with(tmp_path, "Platform capacity", "900"), changes={"columns.capacity": "#3"})
     assert urtlib.match(named).periods.capacity[0] == pytest.approx(900)
 
