@@ -167,7 +167,7 @@ urtlib.show(pd.Series(peaks).round(), "Passengers in ten minutes.")
 # ## Who goes on by metro
 #
 # Some passengers take a bus or a taxi. We call those who go on by metro the **transfers**. If their share is $k_r$, a period
-# brings $k_r F$ transfers (Eq. 10). A share $k_i$ of those want one metro line, in one direction. We count them for the most crowded period.
+# brings $k_r F$ transfers (Eq. 10). A share $k_i$ of those want one metro line, in one direction. We count them for one period, by default the most crowded.
 
 # %%
 focus = urtlib.focus(case, period=period, service=service)
@@ -183,7 +183,7 @@ found = {
 urtlib.show(pd.Series(found), focus.summary)
 
 # %% [markdown] tags=["paper"]
-# The paper's case study takes a share of 0.7. Its own Table 1 shows how people leave five Chinese hubs.
+# [As calibrated](paper-inputs.ipynb#three-choices-that-we-fitted), all the transfers want Line 2. The transfer share of 0.7 is that of the paper's case study. The paper's own Table 1 shows how people leave five Chinese hubs.
 
 # %% tags=["paper"]
 metro_share = urtlib.paper_table(1).set_index("station").metro_percent

@@ -82,8 +82,8 @@ urtlib.sweep(day, both, **options).plot(service=line.name)
 plt.show()
 
 # %% [markdown] tags=["paper"]
-# Equal headways lie along a diagonal. The optimum depends on little but the ratio $k_r / (1 - \mu)$, which sets the people who want a train against the places that it may
-# give them. So an error in one input can hide an error in the other, and a good fit to Table 7 confirms neither.
+# Equal headways lie along a diagonal. In this grid, the optimum depends on little but the ratio $k_r / (1 - \mu)$, which sets the people who want a train against the places that it may
+# give them. So an error in one input can hide an error in the other.
 
 # %% [markdown]
 # ## The cost of a train
@@ -95,9 +95,9 @@ plt.show()
 # \text{fitness} = \varphi\,\lvert P - P^* \rvert + \delta\,\bar w + \beta\,\bar R + \gamma \sum_i \frac{3600}{I_i}.
 # $$
 #
-# One more train an hour is then worth running only if it cuts the mean wait by $\gamma / \delta$ seconds.
+# If nothing else changes, one more train an hour is then worth running only if it cuts the mean wait by $\gamma / \delta$ seconds.
 
-# %% alt="The best headway against the cost of a train, with a line for each service." caption="The best headway for each cost of a train. Where a line is flat, a limit holds the plan: the range of dwells or of headways, or the platform's capacity."
+# %% alt="The best headway against the cost of a train, with a line for each service." caption="The best headway for each cost of a train. Where a line is flat, the target or a limit, such as the platform's capacity, holds the plan in place."
 costs = [0, 0.005, 0.01, 0.015, 0.02, 0.025, 0.03]
 by_cost = urtlib.sweep(day, {"train_cost": costs}, **options)
 by_cost.plot()

@@ -10,7 +10,7 @@ from urthub.model import InputError, refusal
 
 
 class Plans(NamedTuple):
-    """What a fitness of your own is given. Each field is an array with an entry for each plan.
+    """The plans that a fitness of your own scores. Each field is an array with an entry for each plan.
 
     :ivar matching_degree: The hub's matching degree.
     :ivar mean_wait_s: The mean wait of all who reach the platforms.
