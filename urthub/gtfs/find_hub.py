@@ -19,6 +19,7 @@ _ONWARD = (METRO, TRAM, BUS, FERRY_OR_CABLEWAY)  # passengers go on by the first
 _MANY_TRIPS = 0.25  # of a route's trips at a stop. Fewer may be trains that turn round from one platform to the other
 
 _CallsByFeed = dict[Feed, pd.DataFrame]
+_StopsByFeed = dict[Feed, list[str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +35,9 @@ class FoundTrains:
 
 
 class FoundHub(NamedTuple):
-    """The mainline arrivals, if they were wanted, and a service for each onward line and direction."""
+    """The hub's name, its mainline arrivals if they were wanted, and a service for each onward line and direction."""
 
+    name: str
     mainline: FoundTrains | None
     services: list[FoundTrains]
     notes: list[str]
@@ -43,7 +45,8 @@ class FoundHub(NamedTuple):
 
 def find_hub(feeds: Sequence[Feed], names: Sequence[str], day: Day, mainline: bool) -> FoundHub:
     """Look around the named stations on one day."""
-    nearby = _nearby_trips(feeds, names)
+    named = [_stops_named(feeds, name) for name in names]
+    nearby = _nearby_trips(feeds, named)
     where = f"within {stations.NEARBY_M} m of {some(names)}"
     if modes := sorted({mode for here in nearby.values() for mode in here.vehicle}):
         where += f"; what calls there is {some(modes)}"
@@ -63,13 +66,22 @@ def find_hub(feeds: Sequence[Feed], names: Sequence[str], day: Day, mainline: bo
             lines = [service for feed, calls in onward.items() for service in _services(feed, calls, notes)]
             services = _busiest_with_their_own_names(lines, notes)
             chosen = [arrivals, *services] if arrivals else services
-            return FoundHub(arrivals, services, [*notes, *_left_out_notes(nearby, chosen, day, mainline)])
+            notes += _left_out_notes(nearby, chosen, day, mainline)
+            return FoundHub(" / ".join(dict.fromkeys(map(_name_in_the_feeds, named, names))), arrivals, services, notes)
     raise InputError(f"No metro, tram or bus leaves {where}. Add its feed, or name its stop with another --station.")
 
 
-def _nearby_trips(feeds: Sequence[Feed], names: Sequence[str]) -> _CallsByFeed:
+def _name_in_the_feeds(stops: _StopsByFeed, given: str) -> str:
+    """What the feeds call the stops that a user's id or name stands for. A station's name beats its platforms'."""
+    rows = pd.concat([feed.stops.loc[ids] for feed, ids in stops.items()])
+    named = rows[rows.stop_name.str.strip() != ""]
+    own_stations = named[named.index.isin(rows.parent_station)]
+    names = own_stations.stop_name if len(own_stations) else named.stop_name
+    return min(names.mode(), key=len, default=given).strip()
+
+
+def _nearby_trips(feeds: Sequence[Feed], named: Sequence[_StopsByFeed]) -> _CallsByFeed:
     """A row for each call near the named stations, with its stop's distance in `metres`."""
-    named = [_stops_named(feeds, name) for name in names]
     hub = np.vstack([stations.positions_m(feed, ids) for each in named for feed, ids in each.items()])
     nearby = {}
     for feed in feeds:
@@ -147,7 +159,7 @@ def _found(name: str, feed: Feed, calls: pd.DataFrame, direction: int | None) ->
     return FoundTrains(name, feed, stops, routes, direction, np.unique(calls.time_s.to_numpy()))
 
 
-def _stops_named(feeds: Sequence[Feed], name: str) -> dict[Feed, list[str]]:
+def _stops_named(feeds: Sequence[Feed], name: str) -> _StopsByFeed:
     """The stops with this id or name or, failing that, with this in their name. They must be in one place."""
     word = name.strip().casefold()
     exact, containing = {}, {}

@@ -26,7 +26,7 @@ def write_starter(folder: Path, feeds: Sequence[Path], stations: Sequence[str], 
     options = validate(Reading, keys, "--set")
     if options.file and not options.history and is_a_log(Path(options.file), options):
         keys["history"] = keys.pop("file")
-    found = FoundHub(None, [], [])
+    found = FoundHub("", None, [], [])
     if feeds and stations and options.date:
         day = Day(options.date, options.day_starts)
         found = find_hub([Feed(feed.resolve()) for feed in feeds], stations, day, mainline=not options.file)
@@ -57,7 +57,7 @@ def write_starter(folder: Path, feeds: Sequence[Path], stations: Sequence[str], 
         templates.filters["toml"] = to_toml
         text = templates.get_template("starter.toml.jinja").render(
             notes=map(printable, found.notes),
-            name=printable(" / ".join(stations) or folder.resolve().name).strip() or "My hub",
+            name=printable(found.name or folder.resolve().name).strip() or "My hub",
             arrivals=keys,
             has_counts=has_counts,
             lines=[from_a_feed(line, found.services, folder) for line in found.services] or from_the_table(tables),

@@ -52,3 +52,9 @@ def test_any_name_gives_valid_toml(tmp_path, name):
     table.write_text("a\x7f,time\nx\x7f,07:05\n")
     hub = urtlib.load(urtplan.init(tmp_path / name, arrivals=table, where={"a\x7f": "x\x7f"}))
     assert hub.arrivals.time_s.tolist() == [25_500]
+
+
+@pytest.mark.parametrize("stations", [["HUB"], ["01"], ["central"], ["HUB", "01"]])
+def test_a_hub_is_named_as_its_feed_names_the_station(tmp_path, stations):
+    scenario = urtplan.init(tmp_path, gtfs=[write_feed(tmp_path / "feed.zip")], stations=stations, date="2025-03-03")
+    assert urtlib.load(scenario).scenario.name == "Central"
