@@ -1,3 +1,4 @@
+import math
 import ntpath
 import os
 
@@ -5,7 +6,9 @@ import pytest
 
 import urtlib
 import urtplan
+from benchmarks.cases import helsinki, luz, millbrae
 from tests.hubs import write_feed
+from urthub.model import clock
 
 
 def test_a_starter_runs_as_it_is_and_is_never_overwritten(tmp_path):
@@ -58,3 +61,38 @@ def test_any_name_gives_valid_toml(tmp_path, name):
 def test_a_hub_is_named_as_its_feed_names_the_station(tmp_path, stations):
     scenario = urtplan.init(tmp_path, gtfs=[write_feed(tmp_path / "feed.zip")], stations=stations, date="2025-03-03")
     assert urtlib.load(scenario).scenario.name == "Central"
+
+
+def limits_of_today(hub):
+    """Each limit on the headway that today's trains break, hour by hour and train by train."""
+    periods = urtlib.match(hub).periods
+    broken = []
+    for service in hub.services:
+        for start_s in periods.start_s:
+            today = urtlib.focus(hub, period=clock(start_s), service=service.name).service
+            shortest_s, longest_s = today.headway_range_s
+            if today.headway_s < math.inf and not shortest_s <= today.headway_s <= longest_s:
+                broken.append((service.name, clock(start_s)))
+        if service.gtfs:
+            broken += urtplan.replay(hub, departures=hub.departures[service.name], service=service.name).limits
+    return [limit for limit in broken if "platform" not in limit]
+
+
+def test_the_ranges_from_a_feed_hold_todays_headways_in_thin_hours_and_after_an_odd_gap(tmp_path):
+    often = "trip_id,start_time,end_time,headway_secs\neast,07:00:00,09:10:00,300\neast,08:00:20,08:01:00,600"
+    feed = write_feed(tmp_path / "feed.zip", frequencies=f"{often}\nwest,08:50:00,09:00:00,600")
+    hub = urtlib.load(urtplan.init(tmp_path / "hub", gtfs=[feed], stations=["Central"], date="2025-03-03"))
+    assert limits_of_today(hub) == []
+    east = hub.service("M1 towards East")
+    assert (east.at(7 * 3600).headway_range_s[0], east.at(8 * 3600).headway_range_s[0]) == (60, 20)
+
+
+def test_the_ranges_from_a_table_hold_todays_headways(tmp_path):
+    table = tmp_path / "hours.csv"
+    table.write_text("Hour,Passengers,Capacity\n05:00-06:00,100,1500\n06:00-07:00,9000,8000\n07:00-08:00,900,99000\n")
+    assert limits_of_today(urtlib.load(urtplan.init(tmp_path / "hub", arrivals=table))) == []
+
+
+@pytest.mark.parametrize("case", [helsinki, millbrae, luz])
+def test_the_ranges_from_a_real_feed_hold_todays_headways(samples, tmp_path, case):
+    assert limits_of_today(urtlib.load(case(samples, tmp_path))) == []
