@@ -5,19 +5,15 @@ Nothing here changes Matplotlib's global settings. Matplotlib is slow to import,
 
 from __future__ import annotations
 
-import logging
-import re
 import textwrap
-import warnings
 from collections.abc import Sequence
-from functools import cache
-from pathlib import Path
 from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
 from urthub.model import DAY, HOUR, InputError, clock
 from urthub.model.hub import is_a_label
+from urthub.names_as_text import fonts_for, is_cjk
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,13 +30,6 @@ RED = "#D55E00"
 PURPLE = "#CC79A7"
 SKY = "#56B4E9"
 GREY = "#666666"
-
-FONT_HELP = (
-    "Names in Chinese, Japanese or Korean show as boxes in figures, as no font for them is installed. "
-    "Install Noto Sans CJK (on Debian or Ubuntu: apt install fonts-noto-cjk), and build again."
-)
-_CJK_LETTER = "[\u2e80-\u9fff\uac00-\ud7af]"
-_CJK_FILES = r"(?i)NotoSans(CJK|SC)|SourceHanSans|wqy|msyh|simhei|PingFang|STHeiti|Hiragino Sans GB|DroidSansFallback"
 
 
 class Look(TypedDict):
@@ -122,7 +111,7 @@ def count_axis(axes: Axes, label: str) -> None:
 
 def title(axes: Axes, name: str) -> None:
     """A name from the user's files as a title. It is wrapped to fit."""
-    letters_a_line = 22 if _is_cjk(name) else 40
+    letters_a_line = 22 if is_cjk(name) else 40
     _as_text(axes.set_title(textwrap.fill(name[:120], letters_a_line), fontsize=10))
 
 
@@ -173,28 +162,3 @@ def legend(axes: Axes, columns: int = 2) -> None:
     )
     for label in box.get_texts():
         _as_text(label)
-
-
-def _is_cjk(text: str) -> bool:
-    """Whether a text has Chinese, Japanese or Korean letters."""
-    return bool(re.search(_CJK_LETTER, text))
-
-
-def fonts_for(text: str) -> list[str]:
-    """The font families that a text needs."""
-    return ["DejaVu Sans", *_cjk_fonts()] if _is_cjk(text) else ["DejaVu Sans"]
-
-
-@cache
-def _cjk_fonts() -> list[str]:
-    """One installed font for Chinese, Japanese and Korean. If there is none, say once how to get one."""
-    from matplotlib import font_manager
-
-    found = sorted(path for path in font_manager.findSystemFonts() if re.search(_CJK_FILES, Path(path).name))
-    if not found:
-        logging.getLogger("urtlib").warning(FONT_HELP)
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        return []
-    for path in found:
-        font_manager.fontManager.addfont(path)  # it may be newer than Matplotlib's cache
-    return [font_manager.get_font(found[0]).family_name]

@@ -12,6 +12,7 @@ import pandas as pd
 
 from urthub.changes import is_a_key
 from urthub.model import clock, number, span
+from urthub.names_as_text import not_a_formula
 from urtlib.display import labels
 
 EXCEL_TIME = "[hh]:mm:ss"
@@ -205,10 +206,5 @@ def to_csv(table: pd.DataFrame) -> str:
             times = [clock(time, seconds=True) for time in table[column]]
             table.insert(table.columns.get_loc(column), column.removesuffix("_s"), times)
         elif table[column].dtype.kind not in "iufb":
-            table[column] = table[column].map(_not_a_formula)
-    return table.rename(columns=_not_a_formula).to_csv(index=False, lineterminator="\n")
-
-
-def _not_a_formula(cell: object) -> object:
-    """A leading apostrophe stops a spreadsheet from running text as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+            table[column] = table[column].map(not_a_formula)
+    return table.rename(columns=not_a_formula).to_csv(index=False, lineterminator="\n")

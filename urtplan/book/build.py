@@ -24,9 +24,9 @@ from nbformat import NotebookNode
 from urthub.load_hub import load_hub
 from urthub.model import Hub, InputError
 from urthub.model.hub import Change
+from urthub.names_as_text import fonts_for
 from urthub.scenario_file import DATA, ROOT, is_papers_case
 from urtlib import method
-from urtlib.display.figure_style import fonts_for
 from urtlib.hourly.demand_by_period import worst_day
 from urtlib.results.optimise import Progress
 from urtplan.book.pages import as_page, tags

@@ -3,7 +3,8 @@
 import pytest
 
 import urtlib
-from urtlib.display.figure_style import FONT_HELP, _cjk_fonts, fonts_for, title
+from urthub.names_as_text import FONT_HELP, _cjk_fonts, fonts_for
+from urtlib.display.figure_style import title
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
