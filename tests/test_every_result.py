@@ -50,6 +50,9 @@ def test_every_result_has_a_table_json_and_a_figure(results, kind):
     assert "<b>$" not in result._repr_html_()
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["summary"] == result.summary
 
+    assert len(result.to_markdown().splitlines()) >= len(result.table) + 2
+    assert "_" not in result.to_latex().replace(r"\_", "")
+
     drawn = result.plot()
     assert drawn.has_data()
     assert smallest_label_px(drawn.figure) >= 10

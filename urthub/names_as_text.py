@@ -13,6 +13,34 @@ FONT_HELP = (
 _CJK_LETTER = "[\u2e80-\u9fff\uac00-\ud7af]"
 _CJK_FILES = r"(?i)NotoSans(CJK|SC)|SourceHanSans|wqy|msyh|simhei|PingFang|STHeiti|Hiragino Sans GB|DroidSansFallback"
 
+_IN_LATEX = {sign: rf"\{sign}" for sign in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "`": r"\textasciigrave{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",  # at the start of a row, LaTeX would take [ and * as part of the line break before it
+    "*": "{*}",
+    "–": "--",
+    "→": r"$\rightarrow$",
+    "∞": r"$\infty$",
+    "²": r"\textsuperscript{2}",
+}
+
+
+def in_latex(text: str) -> str:
+    """Text as one line of LaTeX that prints it."""
+    one_line = " ".join(text.split())
+    with_no_dash = re.split(r"(?<=-)(?=-)", one_line)  # LaTeX would join two hyphens into a dash
+    return "{}".join(part.translate(str.maketrans(_IN_LATEX)) for part in with_no_dash)
+
+
+def in_markdown(text: str) -> str:
+    """Text as one line of Markdown that shows it."""
+    return re.sub(r"[\\`*_\[\]<>|$&~{}#]", r"\\\g<0>", " ".join(text.split()))
+
 
 def not_a_formula(cell: object) -> object:
     """A leading apostrophe stops a spreadsheet from running text as a formula."""

@@ -11,10 +11,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from urthub.model import count, is_a_warning
+from urthub.model import count, is_a_warning, refusal
 from urthub.model.hub import is_a_label
+from urthub.names_as_text import in_latex, in_markdown
+from urtlib.display import documents
 from urtlib.display.figure_style import given_or_new, label_synthetic
-from urtlib.display.tables import to_html
+from urtlib.display.tables import as_table, to_html
 from urtlib.released import old_module
 
 if TYPE_CHECKING:
@@ -78,6 +80,22 @@ class Result(ABC):
         """What `--json` prints."""
         content = {"format": FORMAT, **self.content(), "summary": self.summary, "notes": self.notes}
         return {key: jsonable(value) for key, value in content.items()}
+
+    def to_latex(self, table: pd.DataFrame | None = None) -> str:
+        """The result's `table`, or another of its tables, as LaTeX that needs the package booktabs."""
+        return self._written(table, documents.to_latex, in_latex)
+
+    def to_markdown(self, table: pd.DataFrame | None = None) -> str:
+        """The result's `table`, or another of its tables, as Markdown."""
+        return self._written(table, documents.to_markdown, in_markdown)
+
+    def _written(self, table: pd.DataFrame | None, write: Callable[..., str], as_text: Callable[[str], str]) -> str:
+        """A table with the caption that explains it, and any label of synthetic data. Without rows, the summary."""
+        if not isinstance(table, pd.DataFrame | None):
+            raise refusal("table", table, "a DataFrame, or none")
+        shown, caption = (self.table, self.caption) if table is None else (as_table(table), "")
+        remarks = [remark for remark in (caption, *filter(is_a_label, self.notes)) if remark]
+        return f"{as_text(self.summary)}\n" if shown.empty else write(shown, remarks)
 
     @abstractmethod
     def _draw(self, axes: "Axes") -> None:
