@@ -43,15 +43,17 @@ def panels(rows: int = 1) -> np.ndarray:
     """The axes of a new figure, one above another."""
     import matplotlib.pyplot as plt
 
-    size_in = (WIDTH_IN, 2.1 + 1.3 * rows)
-    _, grid = plt.subplots(rows, figsize=size_in, dpi=150, layout="constrained", sharex=True, squeeze=False)
-    for axes in grid[:, 0]:
+    from urtlib.display.truetype import Figure
+
+    figure = plt.figure(figsize=(WIDTH_IN, 2.1 + 1.3 * rows), dpi=150, layout="constrained", FigureClass=Figure)
+    column = figure.subplots(rows, sharex=True, squeeze=False)[:, 0]
+    for axes in column:
         axes.set_prop_cycle(color=[BLUE, RED, GREEN, ORANGE, PURPLE, SKY])
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(axis="y", color="#E5E5E5")
         axes.set_axisbelow(True)
         axes.yaxis.set_major_formatter(_plain_number)
-    return grid[:, 0]
+    return column
 
 
 def given_or_new(axes: Axes | None) -> Axes:
@@ -132,8 +134,11 @@ def name_rows(axes: Axes, names: Sequence[str]) -> None:
 
 def _as_text(label: Text) -> None:
     """Show a name as it is written: a $ stays a dollar, and Chinese gets a font."""
-    label.set_parse_math(False)
-    label.set_fontfamily(fonts_for(label.get_text()))
+    label.set(parse_math=False, fontfamily=fonts_for(label.get_text()))
+    if is_cjk(label.get_text()):
+        from matplotlib.patheffects import Normal
+
+        label.set_path_effects([Normal()])  # as outlines, since a PDF cannot embed the usual CJK fonts as TrueType
 
 
 def label_synthetic(axes: Axes, notes: Sequence[str]) -> None:
