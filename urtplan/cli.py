@@ -55,6 +55,7 @@ Trains = Annotated[
 ]
 Step = Annotated[int, Option(metavar="S", help="Seconds between possible departure times.")]
 Output = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Write CSV, a workbook and GTFS here.")]
+Tables = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Write the tables and figures here.")]
 Site = Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to put the site.")]
 Fitted = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Write a fitted scenario here.")]
 Keys = Annotated[
@@ -139,13 +140,19 @@ def inspect(
 def match(
     scenario: Scenario = None,
     window: Annotated[float | None, Option(metavar="MINUTES", help="Look for bursts of this length.")] = None,
+    output: Tables = None,
     changes: Changes = None,
     all_notes: AllNotes = False,
     json: Json = False,
 ) -> None:
     """Compare demand with capacity, period by period."""
     hub = _load(scenario, changes, by_train=window is not None)
-    _show(urtlib.match(hub, window=window), json, all_notes)
+    result = urtlib.match(hub, window=window)
+    if output:
+        from urtplan.export.hourly_results import write_matching
+
+        write_matching(result, output)
+    _show(result, json, all_notes, output=output)
 
 
 @app.command("optimize", hidden=True)
@@ -159,6 +166,7 @@ def optimise(
     seed: Seed = 0,
     runs: Annotated[int, Option(metavar="N", help="Runs of the genetic algorithm.")] = 30,
     max_trains: Annotated[int | None, Option(metavar="N", help="The most trains per service in a period.")] = None,
+    output: Tables = None,
     changes: Changes = None,
     all_notes: AllNotes = False,
     json: Json = False,
@@ -169,11 +177,15 @@ def optimise(
         result = urtlib.optimise(
             hub, period=period, method=method.value, seed=seed, runs=runs, max_trains=max_trains, progress=step
         )
+    if output:
+        from urtplan.export.hourly_results import write_optimisation
+
+        write_optimisation(result, output)
     more = {"Trains against waiting, in the worst period": result.tradeoff}
     more["Today's plan, and each record of the best run, in the worst period (the paper's Table 10)"] = result.records
     if any(len(choice.best.services) > 1 for choice in result.periods):
         more["Today's plan against the best, over all the services (the paper's Table 11)"] = result.comparison
-    _show(result, json, all_notes, more, tradeoff=result.tradeoff)
+    _show(result, json, all_notes, more, output, result.tradeoff)
 
 
 @app.command()
@@ -295,7 +307,7 @@ def _show(
         terminal.print_table(table, title)
     terminal.print_conclusion(result.summary, result.notes, all_notes)
     if output:
-        terminal.print_conclusion(f"Wrote the timetable to {output}.")
+        terminal.print_conclusion(f"Wrote the files to {output}.")
 
 
 def _trains(text: str | None) -> int | Literal["enough"] | None:
