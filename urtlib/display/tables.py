@@ -203,7 +203,7 @@ def to_csv(table: pd.DataFrame) -> str:
     table = table.round({column: 4 for column in table if column in _COLUMNS.index or not is_a_key(column)})
     for column in table:
         if excel_format(column) == EXCEL_TIME:
-            times = [clock(time, seconds=True) for time in table[column]]
+            times = ["" if pd.isna(time) else clock(time, seconds=True) for time in table[column]]
             table.insert(table.columns.get_loc(column), column.removesuffix("_s"), times)
         elif table[column].dtype.kind not in "iufb":
             table[column] = table[column].map(not_a_formula)

@@ -5,27 +5,23 @@ from collections import Counter
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
-from urthub.model import Hub, InputError, count, is_a_warning, number
+from urthub.model import Hub, InputError, count, is_a_warning
 from urthub.model.line_operations import Change, Traffic
 from urtlib.display.figure_style import given_or_new, label_synthetic
 from urtlib.display.tables import to_html
 from urtlib.hourly.demand_by_period import worst_day
-from urtlib.results.evaluate import plan_of
 from urtlib.results.match import Matching, matching_of
 from urtlib.results.optimise import Optimisation, optimisation_of
-from urtplan.advice import figures, released, wording
+from urtplan.advice import figures, released, tables, wording
 from urtplan.advice.advise import Advice, advise
-from urtplan.advice.draft import Draft, change_of, trip_ids_of
-from urtplan.advice.lean_periods import as_run, short_periods
+from urtplan.advice.draft import change_of, trip_ids_of
 from urtplan.advice.short_hours import queue_of
 from urtplan.retiming.result import Retiming, retimed_day
 from urtplan.robustness.result import Stress, stress_of
-from urtplan.simulation.arrival_curve import arrival_curve
 from urtplan.simulation.compare_timetables import Balance
-from urtplan.simulation.result import departures_table, timetable_of
+from urtplan.simulation.result import departures_table
 from urtplan.timetables.conflicts_and_fleet import new_conflicts
 from urtplan.timetables.exportable import Exportable
 from urtplan.timetables.result import Planning, planned_day
@@ -104,12 +100,18 @@ class Answer(Exportable):
 
     def on_schedule(self, timetable: str) -> pd.DataFrame:
         """The `advised` or the `current` timetable's departures after the first, as they run on the scheduled day."""
-        hub, draft = self.advice.hub, self.advice.drafts[timetable]
-        timetables = {}
-        for service in hub.services:
-            scheduled = arrival_curve(hub, service, self.advice.days[service.name].window)
-            timetables[service.name, timetable] = timetable_of(queue_of(scheduled, service, draft))
-        return departures_table(timetables)
+        services = self.advice.hub.services
+        return departures_table(
+            {(each.name, timetable): tables.on_schedule(self.advice, each, timetable) for each in services}
+        )
+
+    @property
+    def timetable(self) -> pd.DataFrame:
+        """Every advised train, as `timetable.csv` has it, with whole people on the scheduled day.
+
+        `change` is `kept`, `moved` or `added`. An added train has no `todays_departure_s` or `todays_dwell_s`.
+        """
+        return tables.whole_day(self.advice, "advised")
 
     @property
     def shifts(self) -> pd.DataFrame:
@@ -136,8 +138,8 @@ class Answer(Exportable):
     def table(self) -> pd.DataFrame:
         """Today against the advice, as text: by service or, with counts by period, by period."""
         if self.day.per_train:
-            return pd.DataFrame([_service_row(self.advice, service.name) for service in self.day.services])
-        return _by_period(self.day, self.advice.draft)
+            return tables.by_service(self.advice)
+        return tables.by_period(self.day, self.advice.draft)
 
     @property
     def caption(self) -> str:
@@ -151,9 +153,9 @@ class Answer(Exportable):
 
     def tables_to_write(self) -> dict[str, pd.DataFrame]:
         return {
-            "Timetable": self.trains,
+            "Timetable": self.timetable,
             "Indicators": self.advice.indicators,
-            "Today": self.on_schedule("current"),
+            "Today": tables.whole_day(self.advice, "current"),
             "Risk by hour": self.risk_by_hour,
             "Risk by trains": self.risk_by_trains,
         }
@@ -226,55 +228,6 @@ def answer_of(hub: Hub, extra_trains: int | None, risk: float, seed: int) -> Ans
     day, most = worst_day(hub), math.inf if extra_trains is None else extra_trains
     advice = advise(day, most, risk, seed)
     return Answer(hub=hub, advice=advice, notes=wording.notes(day, advice, most, risk), seed=seed)
-
-
-def _change(before: float, after: float) -> str:
-    return f"{number(before)} → {number(after)}"
-
-
-def _range(seconds: np.ndarray) -> str:
-    if not len(seconds):
-        return "–"
-    low, high = number(seconds.min()), number(seconds.max())
-    return low if low == high else f"{low}–{high}"
-
-
-def _service_row(advice: Advice, name: str) -> dict[str, str]:
-    today, advised = advice.outcome(name, "current"), advice.outcome(name, "advised")
-    days_overfull = [100 * advice.judged[name].overflow(each)["chance_overflow"].item() for each in advice.drafts]
-    is_todays = np.array_equal([today.departures_s, today.dwells_s], [advised.departures_s, advised.dwells_s])
-    return {
-        "on": name,
-        "run": "today's" if is_todays else "advised",
-        "headway (s)": f"{_range(np.diff(today.departures_s))} → {_range(np.diff(advised.departures_s))}",
-        "dwell (s)": f"{_range(today.dwells_s)} → {_range(advised.dwells_s)}",
-        "trains": _change(len(today.departures_s), len(advised.departures_s)),
-        "mean wait (s)": _change(today.mean_wait_s, advised.mean_wait_s),
-        "days overfull (%)": _change(*days_overfull),
-        "held outside": _change(today.held_outside, advised.held_outside),
-    }
-
-
-def _by_period(day: Hub, draft: Draft) -> pd.DataFrame:
-    """The short periods, scored by the hourly model."""
-    rows = []
-    for period in sorted(short_periods(day), key=lambda period: period.start_s):
-        plan = plan_of(period, as_run(draft, period))
-        shortcoming = "misses the target" if plan.matching_degree > period.objective.target else ""
-        for today, advised in zip(plan_of(period, period.today).services, plan.services, strict=True):
-            row = {
-                "start_s": period.start_s,
-                "end_s": period.end_s,
-                "service": advised.name,
-                "headway_s": advised.headway_s,
-                "dwell_s": advised.dwell_s,
-                "trains": _change(today.trains, advised.trains),
-                "mean wait (s)": _change(today.mean_wait_s, advised.mean_wait_s) if today.trains else "closed",
-                "stranded": _change(today.stranded, advised.stranded),
-                "note": shortcoming if plan.feasible else "not feasible",
-            }
-            rows.append(row)
-    return pd.DataFrame(rows)
 
 
 def _assumptions(hub: Hub) -> pd.DataFrame:

@@ -13,10 +13,7 @@ _CHANGES = {
     "timing": "retiming",
     "lean": "the plan with the fewest trains",
 }
-BY_SERVICE = (
-    "An arrow leads from today's value to the advised one. The count of trains includes the first of the day, "
-    "which some tables leave out, since nobody is waiting for that train yet."
-)
+BY_SERVICE = "An arrow leads from today's value to the advised one."
 BY_PERIOD = (
     "The advised headway and dwell, by the hourly model. An arrow leads from today's value to the advised one. "
     "The model counts whole headways only, so its trains need not add up to the number that the timetable adds."

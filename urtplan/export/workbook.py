@@ -48,7 +48,7 @@ def _write_column(sheet: "Worksheet", position: int, values: pd.Series) -> None:
             if len(value) > 100:
                 cell.alignment = Alignment(wrap_text=True)
             width = max(width, len(value.encode()) + 2)
-        elif value is not None and math.isfinite(value):
+        elif not pd.isna(value) and math.isfinite(value):
             cell = sheet.cell(row, position, value / DAY if number_format == EXCEL_TIME else value)
             cell.number_format = number_format
     sheet.column_dimensions[top.column_letter].width = min(width, 100)

@@ -16,6 +16,7 @@ from urtplan.retiming.search import solve
 from urtplan.simulation import wording
 from urtplan.simulation.arrival_curve import arrival_curve, transfers_outside
 from urtplan.simulation.compare_timetables import Balance, Estimate
+from urtplan.simulation.current_timetable import todays_dwells_s
 from urtplan.simulation.judge_a_change import (
     Objection,
     Proposal,
@@ -26,9 +27,10 @@ from urtplan.simulation.judge_a_change import (
     verdict_on,
 )
 from urtplan.simulation.platform_simulation import Queue
-from urtplan.simulation.result import Timetable, departures_table, timetable_of
+from urtplan.simulation.result import Timetable, departures_table, one_under_another, timetable_of
 from urtplan.simulation.sampled_days import common_days_to_judge_on
 from urtplan.timetables.conflicts_and_fleet import Needs, check, needs_on_the_feed, new_conflicts
+from urtplan.timetables.every_train import every_train
 from urtplan.timetables.exportable import Exportable
 from urtplan.timetables.wording import SPREAD_EVENLY, all_notes, what_it_needs
 
@@ -203,8 +205,20 @@ class Retiming(Exportable, HasServices[ServiceRetiming]):
         return wording.sentences(gain, needs, advice)
 
     def tables_to_write(self) -> dict[str, pd.DataFrame]:
-        today = departures_table({(each.name, "current"): each.on_schedule["current"] for each in self.services})
-        return {"Timetable": self.trains, "Indicators": self.table, "Gains": self.gains, "Today": today}
+        new, today = (self._every_train(timetable) for timetable in ("retimed", "current"))
+        return {"Timetable": new, "Indicators": self.table, "Gains": self.gains, "Today": today}
+
+    def _every_train(self, timetable: str) -> pd.DataFrame:
+        tables = {}
+        for each in self.services:
+            today_s, run = each.current.departures_s, each.on_schedule[timetable]
+            dwells_s = todays_dwells_s(run.source.service, today_s)
+            trains = pd.DataFrame({"departure_s": getattr(each, timetable).departures_s, "dwell_s": dwells_s})
+            if timetable == "retimed":
+                trains["todays_departure_s"] = today_s
+            is_simulated = trains.index >= len(trains) - len(run.trains)
+            tables[each.name, timetable] = every_train(trains, run, is_simulated)
+        return one_under_another(tables, "service", "timetable")
 
     def shifts_to_write(self) -> pd.DataFrame:
         return self.shifts

@@ -21,6 +21,7 @@ from urtplan.simulation.platform_simulation import Queue
 from urtplan.simulation.result import Timetable, departures_table, one_under_another, timetable_of
 from urtplan.simulation.sampled_days import days_to_judge_on
 from urtplan.timetables.conflicts_and_fleet import Needs, NewTimes, change_for, needs_of, new_conflicts
+from urtplan.timetables.every_train import in_whole_people
 from urtplan.timetables.exportable import Exportable
 from urtplan.timetables.result import Planning, ServiceTimetables, first_gap_notes
 from urtplan.timetables.wording import IN_A_SENTENCE, ONLY_TO_COMPARE, all_notes, what_it_needs
@@ -319,10 +320,10 @@ class Stress(Exportable, HasServices[ServiceStress]):
 
     def tables_to_write(self) -> dict[str, pd.DataFrame]:
         return {
-            "Timetable": self.trains,
+            "Timetable": in_whole_people(self.trains),
             "Indicators": self.table,
             "Differences": self.differences,
-            "Today": self.planning.todays_trains,
+            "Today": in_whole_people(self.planning.todays_trains),
             "Risk by hour": self.risk_by_hour,
             "Risk by trains": self.risk_by_trains,
         }

@@ -20,6 +20,7 @@ from urtplan.simulation.sampled_days import BATCH, days_to_judge_on, is_certain
 from urtplan.timetables import figures, timetable_search
 from urtplan.timetables.conflicts_and_fleet import Needs, NewTimes, change_for, needs_of
 from urtplan.timetables.departure_grid import evenly
+from urtplan.timetables.every_train import in_whole_people
 from urtplan.timetables.exportable import Exportable
 from urtplan.timetables.timetable_search import Search, Trains, WindowPlan
 from urtplan.timetables.wording import IN_A_SENTENCE, ONLY_TO_COMPARE, SPREAD_EVENLY, all_notes, what_it_needs
@@ -223,7 +224,8 @@ class Planning(Exportable, HasServices[ServiceTimetables]):
         return departures_table({(service.name, "current"): service.current for service in self.services})
 
     def tables_to_write(self) -> dict[str, pd.DataFrame]:
-        return {"Timetable": self.trains, "Indicators": self.table, "Today": self.todays_trains}
+        new, today = in_whole_people(self.trains), in_whole_people(self.todays_trains)
+        return {"Timetable": new, "Indicators": self.table, "Today": today}
 
     def change_to(self, traffic: Traffic) -> Change:
         return change_for(traffic, [service.new_times(service.best) for service in self.services])

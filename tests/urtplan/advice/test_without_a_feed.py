@@ -155,7 +155,7 @@ def test_the_files_hold_the_advised_timetable(tmp_path):
     answer = urtplan.answer(scenario, output=tmp_path / "out")
     _, advised = timetables(answer)
     timetable, shifts = (pd.read_csv(tmp_path / f"out/{name}.csv") for name in ("timetable", "shifts"))
-    assert timetable.departure_s.tolist() == advised["departures_s"][1:].tolist()
+    assert timetable.departure_s.tolist() == advised["departures_s"].tolist()
     assert shifts.new_departure_s.tolist() == advised["departures_s"].tolist()
     assert shifts.is_added.sum() == answer.extra_trains > 0
     assert shifts.trip_id[~shifts.is_added].tolist() == [f"'=m{n}" for n in range(6)]
