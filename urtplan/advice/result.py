@@ -1,7 +1,6 @@
 """What `urt answer` returns: the one timetable to run. Its sentences are in wording.py."""
 
 import math
-from collections import Counter
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
@@ -18,6 +17,7 @@ from urtplan.advice import figures, released, tables, wording
 from urtplan.advice.advise import Advice, advise
 from urtplan.advice.draft import change_of, trip_ids_of
 from urtplan.advice.short_hours import queue_of
+from urtplan.export.meanings import assumed_values
 from urtplan.retiming.result import Retiming, retimed_day
 from urtplan.robustness.result import Stress, stress_of
 from urtplan.simulation.compare_timetables import Balance
@@ -220,7 +220,7 @@ class Answer(Exportable):
         templates = Environment(loader=PackageLoader("urtplan.advice", "."), autoescape=True, undefined=StrictUndefined)
         templates.filters.update(table=to_html, counted=count)
         templates.globals.update(is_a_warning=is_a_warning)
-        return templates.get_template("answer.html").render(answer=self, assumptions=_assumptions(self.hub))
+        return templates.get_template("answer.html").render(answer=self, assumptions=assumed_values(self.hub))
 
 
 def answer_of(hub: Hub, extra_trains: int | None, risk: float, seed: int) -> Answer:
@@ -228,16 +228,3 @@ def answer_of(hub: Hub, extra_trains: int | None, risk: float, seed: int) -> Ans
     day, most = worst_day(hub), math.inf if extra_trains is None else extra_trains
     advice = advise(day, most, risk, seed)
     return Answer(hub=hub, advice=advice, notes=wording.notes(day, advice, most, risk), seed=seed)
-
-
-def _assumptions(hub: Hub) -> pd.DataFrame:
-    """The assumed values, a row for each part of the scenario. What all services share is listed once."""
-    sharing = Counter((key, value) for _, key, value in set(hub.assumed))
-    parts: dict[str, list[str]] = {}
-    for where, key, value in hub.assumed:
-        is_shared = len(hub.services) > 1 and sharing[key, value] == len(hub.services)
-        settings = parts.setdefault("every service" if is_shared else where, [])
-        setting = f"{key}\xa0=\xa0{value}"
-        if setting not in settings:
-            settings.append(setting)
-    return pd.DataFrame({"part": list(parts), "assumed": ["; ".join(settings) for settings in parts.values()]})

@@ -15,6 +15,7 @@ from urthub.scenario_file import validate
 from urthub.spreadsheets.log_columns import is_a_log
 from urthub.spreadsheets.missing_keys import to_toml
 from urtplan.export.folder import publishing
+from urtplan.export.meanings import MEANINGS
 from urtplan.export.starter_services import from_a_feed, from_the_table, printable, source_keys
 
 _SAMPLE_DAY = Path(__file__).with_name("starter-arrivals.csv")  # synthetic, with a morning and an evening peak
@@ -59,6 +60,7 @@ def write_starter(folder: Path, feeds: Sequence[Path], stations: Sequence[str], 
             notes=map(printable, found.notes),
             name=printable(found.name or folder.resolve().name).strip() or "My hub",
             arrivals=keys,
+            meanings=MEANINGS,
             has_counts=has_counts,
             lines=[from_a_feed(line, found.services, folder) for line in found.services] or from_the_table(tables),
         )
