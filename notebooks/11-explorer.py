@@ -2,7 +2,7 @@
 # # Explorer
 #
 # What happens if you run more trains, hold the doors open longer, or the crowd grows? Move a slider, with the mouse or the
-# arrow keys, and [the hourly model](04-model.ipynb) answers. The sliders start from today's plan for the most crowded period.
+# arrow keys, and [the hourly model](04-model.ipynb) answers. The period is the most crowded one, as in the chapters.
 
 # %% tags=["parameters"]
 scenario = ""  # a scenario file; empty for the paper's case
@@ -39,4 +39,5 @@ urtlib.explore(case, period=period, service=service)
 # use that few? Then change the flow control, and watch the optimum move.
 
 # %% [markdown] tags=["hub"]
-# If the hub has several services, the map and the number of trains are for the selected one. The other services stay as you left them.
+# With one service, the sliders start from today's plan. With several, they start from the hub's optimum, so the map is that of [chapter 4](04-model.ipynb#every-plan-at-a-glance).
+# The sliders then move the selected service alone, and a button moves every service. So the buttons give the two rows of [Table 11](06-comparison.ipynb#the-plans-in-a-few-numbers-table-11).

@@ -31,7 +31,8 @@ from urthub.model import HOUR, Hub, InputError, refusal, some
 from urthub.scenario_file import has_the_papers_arrivals, is_papers_case
 from urtlib.arguments import When, day_of, period_in, time_in
 from urtlib.display.figure_style import clock_axis, label_synthetic, panels
-from urtlib.display.tables import as_list_of_values, as_table, readable, to_csv, to_html
+from urtlib.display.labels import plan_label
+from urtlib.display.tables import as_list_of_values, as_table, to_csv, to_html, to_text
 from urtlib.hourly import demand_by_period
 from urtlib.hourly.genetic_search import Scorer
 from urtlib.hourly.own_fitness import Fitness, kept_fitness
@@ -354,17 +355,16 @@ def show(table: pd.DataFrame | pd.Series | Result, caption: str = "", *, rows: i
     if not isinstance(download, str | Path | bool | None):
         raise refusal("download", download, "a name for the file, as text")
     shown = as_table(table.table if isinstance(table, Result) else table)
-    for_the_book = {"urt": {"name": download, "csv": to_csv(shown)}} if download else {}
+    for_the_book = {"urt": {"name": download, "csv": to_csv(shown)}} if download and len(shown) else {}
     is_a_list = isinstance(table, pd.Series) and table.name is None and table.index.inferred_type == "string"
     if is_a_list:
         shown = as_list_of_values(table)
     if isinstance(table, Result) and not caption:
         caption = table.caption
-    page = to_html(shown, str(caption), rows, headed=not is_a_list)
+    page, text = to_html(shown, str(caption), rows, headed=not is_a_list), to_text(shown, str(caption), rows)
     if isinstance(table, Result):
-        page += table.conclusion_html()
-    text = readable(shown, rows).to_string(index=False)  # for a terminal
-    display({"text/html": page, "text/plain": text}, metadata=for_the_book, raw=True)
+        page, text = page + table.conclusion_html(), "\n".join([text, table.summary, *table.notes])
+    display({"text/plain": text, "text/html": page}, metadata=for_the_book, raw=True)
 
 
 def canvas(scenario: str | Path | Hub | None = None, *, rows: int = 1, clock: bool = False) -> "Axes | np.ndarray":
@@ -390,14 +390,15 @@ def canvas(scenario: str | Path | Hub | None = None, *, rows: int = 1, clock: bo
 def explore(
     scenario: str | Path | Hub | None = None, *, period: When | None = None, service: str | None = None
 ) -> None:
-    """Show sliders for the hourly model in a notebook, starting from today's plan.
+    """Show sliders for the hourly model in a notebook, with today's plan and the hub's optimum marked.
 
     :raises InputError: If the period or the service is unknown. They mean the same as in `focus`.
     """
     from IPython.display import display
 
     chosen = focus(scenario, period=period, service=service)
-    problem = period_in(chosen.day, chosen.period)
-    is_the_papers_hour = is_papers_case(scenario) and problem.start_s == published.peak_hour().start_s
-    papers_plan = published.plans(problem)["optimal"] if is_the_papers_hour else None
-    display({"text/html": explorer_html(problem, problem.service(chosen.service.name), papers_plan)}, raw=True)
+    (choice,) = optimise(chosen.day, period=chosen.period).periods
+    is_the_papers_hour = is_papers_case(scenario) and choice.start_s == published.peak_hour().start_s
+    papers_plan = published.plans(choice.source)["optimal"] if is_the_papers_hour else None
+    page = explorer_html(choice.best, plan_label("best", choice.is_optimum), chosen.service.name, papers_plan)
+    display({"text/plain": to_text(choice.table), "text/html": page}, raw=True)

@@ -8,8 +8,12 @@ const written = (value, digits = 0) =>
 const clamp = (value, [low, high]) => Math.min(Math.max(value, low), high);
 
 // What the sliders hold. A service with no trains today has an infinite headway, until its slider moves.
+// Several services start from the hub's optimum, so that the map is the one that the chapters draw.
 const state = { passengers: data.passengers, selected: data.selected };
-const services = data.services.map((s) => ({ ...s, headway: s.headway_s ?? Infinity, dwell: s.dwell_s }));
+const today = data.services.map((s) => [s.headway_s ?? Infinity, s.dwell_s]), several = data.services.length > 1;
+const services = data.services.map((s) => ({ ...s }));
+const run = (plans) => plans.forEach(([headway, dwell], n) => Object.assign(services[n], { headway, dwell }));
+run(several ? data.optimum : today);
 
 function outcome(s, chosen, dwell) {
   const runs = Number.isFinite(chosen), headway = runs ? chosen : T;
@@ -41,8 +45,19 @@ function evaluate(headway, dwell) {
   const fitness = (weights.matching_weight && weights.matching_weight * Math.abs(degree - weights.target))
     + weights.waiting_weight * wait + (weights.stranding_weight * total("meanStranded")) / all.length
     + weights.train_cost * total("trainsAnHour");
-  const { trains, peak, excess } = all[state.selected];
-  return { headway, dwell, trains, degree, wait, fitness, peak, excess, stranded: total("stranded") };
+  const own = all[state.selected];
+  return { headway, dwell, degree, wait, fitness, own, excess: own.excess, trains: total("trains"), stranded: total("stranded") };
+}
+
+// The library's optimum holds until the passengers or a flow control change. Then the best plan on the map stands in.
+function bestMark(plans) {
+  const isAsGiven = state.passengers === data.passengers && services.every((s, n) => s.flow_control === data.services[n].flow_control);
+  if (isAsGiven) return { name: data.optimum_is_called, plans: data.optimum };
+  const best = plans.reduce((a, b) => ((Math.abs(a.excess - b.excess) > 1e-6 ? b.excess < a.excess : b.fitness <= a.fitness) ? b : a));
+  return {
+    name: best.excess ? "Least overflow" : several ? "Best with the others as they are" : "Optimum",
+    plans: services.map((s, n) => (n === state.selected ? [best.headway, best.dwell] : [s.headway, s.dwell])),
+  };
 }
 
 // The map changes with everything but the selected service's own headway and dwell.
@@ -50,7 +65,6 @@ let map;
 function survey() {
   const s = services[state.selected], [h0, h1] = s.headway_range_s, [d0, d1] = s.dwell_range_s, plans = [];
   for (let dwell = d1; dwell >= d0; dwell--) for (let headway = h0; headway <= h1; headway++) plans.push(evaluate(headway, dwell));
-  const best = plans.reduce((a, b) => ((Math.abs(a.excess - b.excess) > 1e-6 ? b.excess < a.excess : b.fitness <= a.fitness) ? b : a));
   const level = (plan) => Math.log(clamp(plan.fitness, [1e-3, 1e4]));
   const low = plans.reduce((a, b) => Math.min(a, level(b)), Infinity), high = plans.reduce((a, b) => Math.max(a, level(b)), low + 0.01);
   const image = new ImageData(h1 - h0 + 1, d1 - d0 + 1);
@@ -60,17 +74,22 @@ function survey() {
   });
   const picture = Object.assign(document.createElement("canvas"), { width: image.width, height: image.height });
   picture.getContext("2d").putImageData(image, 0, 0);
-  const marks = [["●", best.excess ? "Least overflow" : services.length > 1 ? "Best with the others as they are" : "Optimum", best.headway, best.dwell, "#0072B2"]];
-  if (s.headway_s) marks.unshift(["■", "Today", s.headway_s, s.dwell_s, "#D55E00"]);
-  if (data.paper) marks.push(["▲", "The paper's plan", ...data.paper, "#CC79A7"]);
+  const marks = [{ sign: "■", colour: "#D55E00", name: "Today", plans: today }, { sign: "●", colour: "#0072B2", ...bestMark(plans) }];
+  if (data.paper) marks.push({ sign: "▲", colour: "#CC79A7", name: "The paper's plan", plans: [data.paper] });
   map = { picture, marks };
-  part("marks").replaceChildren(...marks.flatMap(([sign, name, headway, dwell, colour]) => {
-    const button = Object.assign(document.createElement("button"), { type: "button" });
+  part("marks").replaceChildren(...marks.flatMap(({ sign, colour, name, plans }, n) => {
+    const button = Object.assign(document.createElement("button"), { type: "button" }), [headway, dwell] = plans[state.selected];
     const symbol = Object.assign(document.createElement("span"), { textContent: sign, ariaHidden: true, style: `color: ${colour}` });
-    button.append(symbol, ` ${name}: headway ${written(headway)} s, dwell ${written(dwell)} s`);
-    button.onclick = () => { Object.assign(s, { headway, dwell }); show(); };
+    button.append(symbol, ` ${name}: ${Number.isFinite(headway) ? `headway ${written(headway)} s, dwell ${written(dwell)} s` : "no trains"}`);
+    button.onclick = () => { run(plans); select(); part("marks").querySelectorAll("button")[n].focus(); };
     return [button, " "];
   }));
+}
+
+// What the other services run, which the map and the hub's figures depend on.
+function others() {
+  const keep = (plans) => services.every((s, n) => n === state.selected || (s.headway === plans[n][0] && s.dwell === plans[n][1]));
+  return keep(today) ? "today's plan" : keep(data.optimum) ? "their part of the plan that the chapters find" : "the plans that you left them with";
 }
 
 function draw(s) {
@@ -90,7 +109,9 @@ function draw(s) {
   pen.fillText("Dwell (s)", -(top + bottom) / 2, 20);
   pen.resetTransform();
   Object.assign(pen, { font: "34px sans-serif", strokeStyle: "#fff", lineWidth: 4 });
-  for (const [sign, , headway, dwell, colour] of [...map.marks, ["◯", "", s.headway, s.dwell, "#000"]]) {
+  const yours = { sign: "◯", colour: "#000", plans: services.map((each) => [each.headway, each.dwell]) };
+  for (const { sign, colour, plans } of [...map.marks, yours]) {
+    const [headway, dwell] = plans[state.selected];
     pen.fillStyle = colour;
     pen.strokeText(sign, x(headway), y(dwell));
     pen.fillText(sign, x(headway), y(dwell));
@@ -113,7 +134,9 @@ function show() {
   const readings = {
     trains: written(plan.trains), degree: written(plan.degree, 3), grade: data.grades[band].replace("even", "fair") + side,
     wait: written(plan.wait, 1), stranded: written(plan.stranded), fitness: written(plan.fitness, 4),
-    peak: written(plan.peak) + (plan.excess ? ", over capacity" : ""),
+    "own-name": s.name, "own-trains": written(plan.own.trains), "own-wait": written(plan.own.wait, 1),
+    peak: written(plan.own.peak) + (plan.excess ? ", over capacity" : ""),
+    others: `The map is for ${s.name}, while the other services run ${others()}.`,
   };
   for (const [id, words] of Object.entries(readings)) part(id).textContent = words;
   draw(s);
@@ -129,7 +152,7 @@ function select() {
 }
 
 part("service").append(...services.map((s, n) => new Option(s.name, n, false, n === state.selected)));
-part("service").parentElement.hidden = services.length < 2;
+form.querySelectorAll(".urt-several").forEach((node) => { node.hidden = !several; });
 Object.assign(part("passengers"), { min: 0, max: Math.max(Math.ceil(2 * data.passengers), 1000) });
 form.onsubmit = () => false;
 form.oninput = ({ target: { id, value } }) => {

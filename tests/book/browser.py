@@ -90,6 +90,7 @@ def check_explorer(browser, site, scenario):
     period = tightest_period(urtlib.focus(scenario).day)
     which = period.services.index(busiest_service(period))
     choices = [[service.headway_s, service.dwell_s] for service in period.services]
+    tab.click("#marks button:has-text('Today')")
     moves = [
         ("headway", "Shift"),
         ("headway", "PageDown"),
@@ -111,7 +112,10 @@ def check_explorer(browser, site, scenario):
         plan = plan_of(now, choices)
         expected = {"degree": (plan.matching_degree, 3), "wait": (plan.mean_wait_s, 1), "stranded": (plan.stranded, 0)}
         expected |= {"fitness": (plan.fitness, 4), "peak": (plan.services[which].peak_platform, 0)}
-        expected["trains"] = (plan.services[which].trains, 0)
+        expected["trains"] = (plan.trains, 0)
+        if len(services) > 1:
+            own = plan.services[which]
+            expected |= {"own-trains": (own.trains, 0), "own-wait": (own.mean_wait_s, 1)}
         for name, (value, digits) in expected.items():
             shown = tab.inner_text(f"#{name}").removesuffix(", over capacity").replace(",", "").replace("∞", "inf")
             assert float(shown) == pytest.approx(value, abs=0.51 * 10**-digits), (slider, key, name)

@@ -19,6 +19,7 @@ EXCEL_TIME = "[hh]:mm:ss"
 if TYPE_CHECKING:
     from jinja2 import Template
 
+_NO_ROWS = "There is nothing to list."
 _MOST_COLUMNS = 10  # that fit the book's page
 _LETTERS_ON_A_PHONE = 42
 _LETTERS_BETWEEN_COLUMNS = 2
@@ -134,7 +135,7 @@ def _writer(values: pd.Series) -> Callable[..., str]:
     if measure in _COLUMNS.index:
         return _WRITERS[_COLUMNS.written_as[measure]]
     if values.dtype == bool:
-        return lambda is_true: "yes" if is_true else "no"
+        return _WRITERS["yes or no"]
     if not pd.api.types.is_numeric_dtype(values):
         return str
     if is_a_key(measure.removeprefix("todays_")):  # an input is written as it was given
@@ -159,8 +160,16 @@ def grouped(text: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {name: rows.drop(columns=service) for name, rows in text.groupby(service, sort=False)}
 
 
+def to_text(table: pd.DataFrame, caption: str = "", most_rows: int | None = None) -> str:
+    """What `to_html` shows, for a terminal and for nbval's report. It is rounded, and so the same on every machine."""
+    rows = _NO_ROWS if table.empty else readable(table, most_rows).to_string(index=False)
+    return f"{caption}\n{rows}" if caption else rows
+
+
 def to_html(table: pd.DataFrame, caption: str = "", most_rows: int | None = None, headed: bool = True) -> str:
     """The table as HTML in which all text stays text. If rows are left out, a line under it says so."""
+    if table.empty:
+        return f'<p class="urt-caption mathjax_ignore">{html.escape(to_text(table, caption))}</p>'
     groups = grouped(readable(table, most_rows))
     text = pd.concat(groups.values())
     template = _html_template()

@@ -16,7 +16,7 @@ from urthub.model.hub import is_a_label
 from urthub.names_as_text import in_latex, in_markdown
 from urtlib.display import documents
 from urtlib.display.figure_style import given_or_new, label_synthetic
-from urtlib.display.tables import as_table, to_html
+from urtlib.display.tables import as_table, to_html, to_text
 from urtlib.released import old_module
 
 if TYPE_CHECKING:
@@ -115,7 +115,7 @@ class Result(ABC):
         return f"<{type(self).__name__}: {self.summary}>"
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
-        return {"text/plain": self.summary}  # rounded, so that it is the same on every machine
+        return {"text/plain": "\n".join([to_text(self.table, self.caption), self.summary, *self.notes])}
 
     def _repr_html_(self) -> str:
         return to_html(self.table, self.caption) + self.conclusion_html()

@@ -200,17 +200,19 @@ def own_plan(period: Period, headways_s: np.ndarray | None, dwells_s: np.ndarray
     return replace(plan, feasible=not limits, limits=limits)
 
 
-def explorer_html(period: Period, selected: Service, paper: Plan | None = None) -> str:
-    """The explorer for a period, with one service selected and, if given, the paper's plan marked."""
-    which = period.services.index(selected)
+def explorer_html(best: Plan, its_label: str, selected: str, paper: Plan | None = None) -> str:
+    """The explorer for the period of the hub's `best` plan, with one service selected, and any plan of the paper's."""
+    period = best.source
     data: Mapping[str, object] = {
         "length_s": period.length_s,
         "passengers": period.passengers,
         "transfer_share": period.transfer_share,
         "objective": period.objective.model_dump(),
         "services": [service.model_dump(include={"name", *Values.model_fields}) for service in period.services],
-        "selected": which,
-        "paper": paper and (paper.services[which].headway_s, paper.services[which].dwell_s),
+        "selected": period.services.index(period.service(selected)),
+        "optimum": best.choices,
+        "optimum_is_called": its_label.capitalize(),
+        "paper": paper and paper.choices[0],
         "grade_edges": grade_edges(period.objective.target),
         "grades": method.GRADES,
     }
