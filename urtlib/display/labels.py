@@ -1,33 +1,18 @@
 """What people see in place of the keys that programs read."""
 
+import tomllib
+from pathlib import Path
+
 import pandas as pd
 
-TIMETABLES = {
-    "current": "today's",
-    "even": "evenly spaced",
-    "best": "fitted to the schedule",
-    "even_with_margin": "evenly spaced, longer dwells",
-    "robust": "fitted to late trains",
-    "retimed": "retimed",
-    "advised": "advised",
-}
-PLANS = {"current": "today's", "best": "optimum", "lean": "fewest trains"}
-BY_COLUMN = {"timetable": TIMETABLES, "against": TIMETABLES, "grade": {"even": "fair"}}
+_LABELS: dict[str, dict[str, str]] = tomllib.loads(Path(__file__).with_name("labels.toml").read_text("utf-8"))
+TIMETABLES, PLANS, _IN_THE_ANSWER = _LABELS["timetable"], _LABELS["plan"], _LABELS["column_of_the_answer"]
+BY_COLUMN = {"timetable": TIMETABLES, "against": TIMETABLES, "grade": _LABELS["grade"]}
 
 
 def plan_label(key: str, is_optimum: bool = True) -> str:
     """A plan's label. The best plan that a search found is called the optimum only if it is proven to be."""
     return "best found" if key == "best" and not is_optimum else PLANS.get(key, key)
-
-
-_IN_THE_ANSWER = {
-    "on": "metro service",
-    "run": "timetable to run",
-    "headway (s)": "range of headways (s)",
-    "dwell (s)": "range of dwells (s)",
-    "days overfull (%)": "days with overflow in any hour (%)",
-    "held outside": "held at the gates on a bad day",
-}
 
 
 def with_plain_columns(table: pd.DataFrame) -> pd.DataFrame:
