@@ -125,6 +125,26 @@ class Answer(Exportable):
         return trains.rename(columns={"is_extra": "is_added"})[columns]
 
     @property
+    def judged_on(self) -> str:
+        """The days that judged the timetable, like "250 sampled days"."""
+        return wording.judged_on(self.advice)
+
+    @property
+    def steps(self) -> pd.DataFrame:
+        """A row for each kind of `change` that the answer may make, with its `outcome` in words."""
+        return pd.DataFrame(wording.outcomes(self.advice).items(), columns=["change", "outcome"])
+
+    @property
+    def indicators(self) -> pd.DataFrame:
+        """For each `service` and `timetable`, the trains, the waiting and the overflow on the test days."""
+        return self.advice.indicators
+
+    @property
+    def gains(self) -> pd.DataFrame:
+        """The `balance` as a table. Where services share a platform, a second row is for riders who take any train."""
+        return tables.gains(self.advice)
+
+    @property
     def risk_by_hour(self) -> pd.DataFrame:
         """For each `service`, `start_s` and `end_s`, the advised timetable's `chance_overflow` and `held_outside`."""
         return self.advice.risk_by_hour
@@ -154,7 +174,7 @@ class Answer(Exportable):
     def tables_to_write(self) -> dict[str, pd.DataFrame]:
         return {
             "Timetable": self.timetable,
-            "Indicators": self.advice.indicators,
+            "Indicators": self.indicators,
             "Today": tables.whole_day(self.advice, "current"),
             "Risk by hour": self.risk_by_hour,
             "Risk by trains": self.risk_by_trains,
@@ -178,7 +198,7 @@ class Answer(Exportable):
             "new_conflicts": len(new_conflicts(advice.needs) or ()),
             **self.balance.to_dict(),
             "if_shared": if_shared and if_shared.to_dict(),
-            "judged_on": wording.judged_on(advice),
+            "judged_on": self.judged_on,
             "services": services,
             "risk_by_hour": self.risk_by_hour,
             "risk_by_trains": self.risk_by_trains,

@@ -34,6 +34,13 @@ def whole_day(advice: Advice, timetable: str) -> pd.DataFrame:
     return one_under_another(tables, "service", "timetable")
 
 
+def gains(advice: Advice) -> pd.DataFrame:
+    """The passenger-hours saved a day, for each way in which riders may choose their train."""
+    balances = {"wait for their own service": advice.verdict.balance, "take any train": advice.verdict.if_shared}
+    rows = [{"if riders": choice, **gain.as_columns()} for choice, gain in balances.items() if gain]
+    return pd.DataFrame(rows).drop(columns=[] if advice.verdict.if_shared else "if riders")
+
+
 def _change(before: float, after: float) -> str:
     return f"{number(before)} → {number(after)}"
 

@@ -1,7 +1,7 @@
 """The answer in words: a conclusion that stays short however many services there are, and its notes."""
 
 from urthub.model import Hub, count
-from urtplan.advice.advise import Advice, error_in_the_feeds
+from urtplan.advice.advise import Advice, Step, error_in_the_feeds
 from urtplan.advice.short_hours import finding_it_closed
 from urtplan.simulation import wording
 from urtplan.simulation.wording import during, share
@@ -50,6 +50,33 @@ def _what_to_change(advice: Advice) -> list[str]:
         moves = f"Move {count((shifts_s > 0).sum(), 'train')} by up to {shifts_s.max():,} s"
         sentences.append(f"{moves}." if len(added) else f"{moves}, and add none.")
     return sentences
+
+
+def outcomes(advice: Advice) -> dict[str, str]:
+    """What became of each kind of change."""
+    draft = advice.draft
+    moved = (draft.departure_s != draft.today_s) & ~draft.is_extra
+    advised: dict[Step, str] = {
+        "dwell": f"Advised for {((draft.longer_s > 0) & ~draft.is_extra).sum():,} of today's trains.",
+        "trains": f"Advised, with {count(draft.is_extra.sum(), 'train')} added.",
+        "timing": f"Advised, with {count(moved.sum(), 'train')} moved.",
+    }
+    found = {}
+    for step, words in advised.items():
+        objection = advice.dropped.get(step if advice.hub.per_train else "lean")
+        if step == "timing" and not advice.hub.per_train:
+            words = "Not tried, since counts by period have no crowds to time the trains to."
+        elif step not in advice.changes and objection:
+            words = f"Tried and dropped, since it {wording.fault(objection)}."
+        elif step not in advice.changes:
+            is_needless = step != "timing" and not advice.still_short_s and "trains" not in advice.changes
+            words = (
+                "Not needed, since no hour is left short." if is_needless else "None was found that helps and can run."
+            )
+        elif objection:
+            words += f" On some services it was dropped, since it {wording.fault(objection)}."
+        found[_CHANGES[step].capitalize()] = words
+    return found
 
 
 def _risk_left(advice: Advice) -> str:

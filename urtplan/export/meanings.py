@@ -67,4 +67,4 @@ def _with_its_unit(key: str, value: str) -> str:
     """A value as the scenario file has it, like `[120, 600]`, in words, like "120 to 600 s"."""
     words = re.sub(r"\[\s*(\S+)\s*,\s*(\S+?)\s*]", r"\1 to \2", value)
     is_in_seconds = key.endswith("_s") and not key.endswith("_per_s")
-    return f"{words} s" if is_in_seconds else words
+    return f"{words}\xa0s" if is_in_seconds else words

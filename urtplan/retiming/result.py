@@ -165,10 +165,7 @@ class Retiming(Exportable, HasServices[ServiceRetiming]):
         balances = [(service.name, service.balance) for service in self.services]
         if len(balances) > 1:
             balances.append(("All services", self.balance))
-        rows = []
-        for name, gain in balances:
-            hub, net = gain.hub_h.as_columns("hub_gain_h"), gain.net_h.as_columns("net_gain_h")
-            rows.append({"service": name, **hub, "line_gain_h": gain.line_h, **net, "break_even": gain.break_even})
+        rows = [{"service": name, **gain.as_columns(), "break_even": gain.break_even} for name, gain in balances]
         return pd.DataFrame(rows)
 
     @property

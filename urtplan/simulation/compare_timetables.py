@@ -108,6 +108,11 @@ class Balance:
         """Whether the net gain is clearly below zero."""
         return self.net_h.high * HOUR < -_NOTHING_S
 
+    def as_columns(self) -> dict[str, float]:
+        """The balance's columns in a table, with intervals in `_low` and `_high`."""
+        hub, net = self.hub_h.as_columns("hub_gain_h"), self.net_h.as_columns("net_gain_h")
+        return {**hub, "line_gain_h": self.line_h, **net}
+
     def to_dict(self) -> dict[str, object]:
         """The balance's keys in the JSON."""
         hub, net = self.hub_h.as_keys("hub_gain_h"), self.net_h.as_keys("net_gain_h")

@@ -14,6 +14,10 @@ def test_assumed_values_are_listed_by_meaning_with_units_and_a_shared_one_once(t
     hub = urtlib.load(urtplan.init(tmp_path / "hub", arrivals=table), changes={"doors": 20})
     listed = assumed_values(hub).set_index("key")
     assert set(listed.index) == {key for _, key, _ in hub.assumed} <= set(MEANINGS) - {"doors"}
-    assert listed.loc["dwell_range_s"].tolist() == ["Shortest and longest dwell allowed", "20 to 60 s", "Every service"]
+    assert listed.loc["dwell_range_s"].tolist() == [
+        "Shortest and longest dwell allowed",
+        "20 to 60\xa0s",
+        "Every service",
+    ]
     assert listed.loc["share", ["value", "applies to"]].to_numpy().tolist() == [["0.6", "A"], ["0.4", "B"]]
-    assert (listed.value["walk_s"], listed.value["other_passengers_per_s"]) == ("300 s", "0.1")
+    assert (listed.value["walk_s"], listed.value["other_passengers_per_s"]) == ("300\xa0s", "0.1")
