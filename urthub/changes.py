@@ -14,7 +14,7 @@ from pydantic.fields import FieldInfo
 
 from urthub.model import InputError, clock, refusal, suggest
 from urthub.model.hub import Assumed, Change
-from urthub.model.scenario import FEED_KEYS, Arrivals, Genetic, Objective, Scenario, Section, Service
+from urthub.model.scenario import FEED_KEYS, Arrivals, Book, Genetic, Objective, Scenario, Section, Service
 
 Changes = Mapping[str, object] | str | Sequence[Mapping[str, object] | str | None] | None
 """New values by key; or text like "doors=30"; or a list of those, in which a later one wins."""
@@ -26,6 +26,7 @@ _FIELDS: dict[str, Mapping[str, FieldInfo]] = {
     "objective": Objective.model_fields,
     "ga": Genetic.model_fields,
     "services": Service.model_fields,
+    "book": Book.model_fields,
 }
 _TABLES_OF_TEXT = ("columns", "where", "exclude")
 _RECORDS = ("history", "gate_counts", "counts", "delays")

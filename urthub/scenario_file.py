@@ -41,6 +41,7 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "columns": schema.Columns,
     "objective": schema.Objective,
     "ga": schema.Genetic,
+    "book": schema.Book,
 }
 _ASSUMED_DEFAULTS = ("walk_spread_s", "mean_delay_s", "load_cv", "transfer_share_cv")
 _TABLE_HEADER = re.compile(r"\s*\[+\s*(?P<table>[a-z]+)\s*]+\s*(#|$)")  # [arrivals] or [[services]]
@@ -172,7 +173,7 @@ def _hint(path: tuple[int | str, ...], model: type[BaseModel]) -> str:
     *tables, key = map(str, path)
     if model is schema.Reading and not tables and is_a_key(key):
         return " Here, only a key that says how to read the table can be set. Set this one in the scenario."
-    for home in ("arrivals", "services"):
+    for home in ("arrivals", "services", "book"):
         if key in _SECTIONS[home].model_fields:
             return f" It belongs under {home}."
     section = next((_SECTIONS[table] for table in reversed(tables) if table in _SECTIONS), model)

@@ -60,6 +60,7 @@ def test_every_key_option_and_function_is_documented():
         scenario.Load,
         scenario.Objective,
         scenario.Genetic,
+        scenario.Book,
     )
     keys = {field.alias or key for section in sections for key, field in section.model_fields.items()}
     assert [key for key in keys if not re.search(rf"`\[*{key}]*`", page("scenario"))] == []

@@ -292,6 +292,14 @@ class Genetic(Section):
     generations: Annotated[int, Field(ge=1, le=100_000)] = 200
 
 
+class Book(Section):
+    """What the owner adds to the hub's book. `pages` are the paths of Markdown files and notebooks."""
+
+    title: Name | None = None
+    author: Name | None = None
+    pages: Names = ()
+
+
 class Scenario(Section):
     """A hub: who arrives, and which metro services carry them away."""
 
@@ -301,6 +309,7 @@ class Scenario(Section):
     services: Annotated[tuple[Service, ...], Field(min_length=1, max_length=MAX_SERVICES)]
     objective: Objective = Objective()
     ga: Genetic = Genetic()
+    book: Book = Book()
 
     @model_validator(mode="after")
     def _services_agree(self) -> Self:

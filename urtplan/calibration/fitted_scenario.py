@@ -37,6 +37,8 @@ def write_fitted(hub: Hub, result: Calibration, folder: Path, to_platform_s: flo
     arrivals = document["arrivals"]
     for table in [arrivals, *document["services"]]:
         _repoint(table, hub.folder, folder)
+    if pages := hub.scenario.book.pages:
+        document["book"]["pages"] = [path_from(folder, hub.folder / page) for page in pages]
 
     rest = f"plus {to_platform_s:g} s to the platform" if to_platform_s else "so add the time to the platform"
     walk, spread, share = result.walk_s, result.walk_spread_s, result.transfer_share
