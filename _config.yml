@@ -1,9 +1,10 @@
 # `urt book` gathers notebooks/ and book/ into one flat folder, and builds that with these settings.
+# A hub's book has the title and the author of its scenario's [book].
 title: Clearing the hub
 author: The urtlib developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, files]
+exclude_patterns: [_build, .venv, files, owners-files]
 
 execute:
   execute_notebooks: "off" # papermill has done it
@@ -34,8 +35,11 @@ sphinx:
     mathjax_path: tex-svg-full.js
     mathjax3_config:
       options: { enableMenu: false }
+      startup: { elements: [article] } # so that a title in the margins stays text
     nb_render_markdown_format: myst
-    myst_heading_anchors: 2
+    myst_heading_anchors: 4
+    myst_dmath_allow_space: false # so that "$5 and $6" is no formula
+    suppress_warnings: [myst.header, misc.highlighting_failure] # an owner's page may skip a level of heading
     smartquotes: true
     smartquotes_action: D # dashes alone, for the " -- " that Sphinx puts after a parameter
     numfig: false

@@ -13,8 +13,11 @@
 #
 # Every chapter works in the same way. It states an equation, computes it in a few lines of NumPy or pandas, and then
 # checks with an `assert` that our library, `urtlib`, gets the same. You can change any line, or put
-# [your own numbers](running.md) in the first cell, and run it again. The folded cell loads the scenario with those numbers, as `case`.
+# your own numbers in the first cell, and run it again. The folded cell loads the scenario with those numbers, as `case`.
 # Numbers such as Eq. 5 or Table 7 refer to [the paper](bibliography.md) that this book starts from.
+
+# %% [markdown] tags=["paper"]
+# [Run the chapters on your numbers](running.md) has the steps.
 
 # %% tags=["parameters"]
 scenario = ""  # a scenario file; empty for the paper's case
@@ -114,9 +117,13 @@ urtlib.show(pd.Series(in_ten_minutes).round(), "Passengers in those ten minutes.
 # of 268 trains. It keeps Table 7's hourly totals and Table 6's trains, and the other times and loads are random. It shows
 # what such a day can look like, and is no record of Shanghai.
 
-# %% [markdown]
+# %% [markdown] tags=["hub", "unless-trains"]
+# Counts by period cannot show a burst. That takes a list of the trains, with a time for each.
+
+# %% [markdown] tags=["paper"]
 # ## Both scales at once
-#
+
+# %% [markdown] tags=["if-trains"]
 # Take a day's list of trains. The passengers $F$ of an hour are the sum of what its $g$ trains set down (Eq. 5):
 #
 # $$
@@ -125,7 +132,7 @@ urtlib.show(pd.Series(in_ten_minutes).round(), "Passengers in those ten minutes.
 #
 # We add up the trains in this way for each clock hour, and again for a window of ten minutes that slides through the day.
 
-# %%
+# %% tags=["if-trains"]
 lesson = urtlib.focus(case, by_train=True, lesson=True)
 trains = lesson.day.arrivals
 by_hour = trains.passengers.groupby(trains.time_s // 3600 * 3600).sum()
@@ -137,10 +144,10 @@ def passengers_within(opens_s: int, length_s: int = 600) -> float:
     return trains.passengers[is_inside].sum()
 
 
-# %% tags=["hub"]
+# %% tags=["hub", "if-trains"]
 print(lesson.summary)
 
-# %% alt="Passengers in a sliding ten-minute window through the day, as a spiky line, around the level of each hour's mean." caption="The black bars show the change from hour to hour. The blue line swings above and below them within each hour: its spikes are the bursts."
+# %% tags=["if-trains"] alt="Passengers in a sliding ten-minute window through the day, as a spiky line, around the level of each hour's mean." caption="The black bars show the change from hour to hour. The blue line swings above and below them within each hour: its spikes are the bursts."
 minutes_s = np.arange(by_hour.index[0], by_hour.index[-1] + 3600, 60)
 sliding = [passengers_within(opens_s) for opens_s in minutes_s]
 
@@ -151,7 +158,7 @@ ax.set_ylabel("Passengers in ten minutes")
 ax.legend()
 plt.show()
 
-# %%
+# %% tags=["if-trains"]
 worst_burst = max(passengers_within(opens_s) for opens_s in trains.time_s)
 windows = urtlib.match(lesson.day, window=10).periods
 assert np.isclose(worst_burst, windows.passengers.max())
@@ -197,18 +204,19 @@ urtlib.show(metro_share.rename(None).round(1), "Share who leave by metro (%).")
 #
 # Demand varies on two scales: between hours, and between minutes. The next chapters follow the paper, and treat only the
 # first: they spread each period's passengers evenly. Bursts need a model that plans train by train, and we come to that afterwards.
-#
+
+# %% [markdown] tags=["if-trains"]
 # ## Exercise
 #
 # Does a burst look worse in a shorter window? Find the most passengers a minute for several lengths of window.
 
-# %% tags=["solution"]
+# %% tags=["solution", "if-trains"]
 rates = pd.DataFrame({"window (minutes)": [5, 10, 30, 60]})
 for n, minutes in enumerate(rates["window (minutes)"]):
     most = max(passengers_within(opens_s, 60 * minutes) for opens_s in trains.time_s)
     rates.loc[n, "most passengers a minute"] = round(most / minutes)
 urtlib.show(rates)
 
-# %% [markdown] tags=["solution"]
+# %% [markdown] tags=["solution", "if-trains"]
 # A shorter window finds a higher rate, since a long one averages a burst with the lull after it. The window that matters
 # to a platform is about one headway long, because that is how long people gather before a train takes them away.

@@ -126,8 +126,8 @@ plt.show()
 # The paper also gives each matching degree [a grade](glossary.md#grades). The grade is best just under the target, and
 # worsens on both sides, since empty trains are a waste.
 
-# %% [markdown] tags=["hub"]
-# If the hub has several services, each one's own matching degree stands beside the hub's.
+# %% [markdown] tags=["hub", "if-several-services"]
+# Where a hub has several services, each one's own matching degree stands beside the hub's.
 
 # %%
 urtlib.show(matching, download="matching")
@@ -211,21 +211,23 @@ urtlib.show(pd.Series(burst))
 # That is exactly the 120.08% that the paper prints. We have to take its capacity on trust, since it gives neither the departures in those minutes nor the
 # size of Line 10's trains.
 
-# %% [markdown] tags=["hub"]
-# ## Other days, and shorter periods
+# %% [markdown] tags=["hub", "if-several-days"]
+# ## Other days
 #
-# That was one day. If the arrivals cover several, this table counts the days on which each period is above the target.
+# That was the most crowded day. This table counts the days on which each period is above the target.
 
-# %% tags=["hub"]
+# %% tags=["hub", "if-several-days"]
 how_often = urtlib.match(case).how_often
 most_often = how_often.sort_values(["days_short", "matching_degree"], ascending=False)
 urtlib.show(most_often, rows=5, download="how-often")
 
-# %% [markdown] tags=["hub"]
+# %% [markdown] tags=["hub", "if-trains"]
+# ## Shorter periods
+#
 # An hour can look comfortable and still hold ten bad minutes. So we take the same ratio over a sliding window. The window's
 # passengers need time to walk to the metro, so we set them against the trains that leave that much later. These are the worst windows.
 
-# %% tags=["hub"]
+# %% tags=["hub", "if-trains"]
 bursts = urtlib.match(day, window=10).table
 worst_first = bursts.sort_values("matching_degree", ascending=False, kind="stable")
 urtlib.show(worst_first.drop(columns="date"), rows=5, download="bursts")

@@ -168,7 +168,7 @@ plan
 # A plan is only two numbers, so we can draw the fitness of all plans as a map. Capacity grows towards the top left,
 # with more trains and longer dwells.
 
-# %% [markdown] tags=["hub"]
+# %% [markdown] tags=["hub", "if-several-services"]
 # The map shows the fitness of the whole hub. Any other services run their part of the hub's optimum.
 
 # %% alt="Map of the fitness over all headways and dwells, with today's plan and the optimum marked." caption="The fitness of every plan, where light is good. The optimum is the feasible plan with the lowest fitness. Stripes cover any plans that let the platform overflow."

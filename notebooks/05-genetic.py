@@ -80,7 +80,7 @@ urtlib.show(decoded, rows=3)
 # We score each chromosome by the fitness of [chapter 4](04-model.ipynb#the-fitness), which we look up in the library's table of all plans. A plan
 # that lets the platform overflow pays a heavy penalty. We also have the library's exact search find the optimum, to judge our algorithm by.
 
-# %% [markdown] tags=["hub"]
+# %% [markdown] tags=["hub", "if-several-services"]
 # Our small algorithm searches one service. Any others run their part of the hub's optimum, so the fitness is that of the whole hub.
 
 # %%

@@ -91,6 +91,7 @@ def draw(tables: dict[str, pd.DataFrame], hub: urtlib.Hub) -> None:
         left.plot(table.departure_s, table.left_behind, marker)
     loads.set(ylabel="Load factor (%)", ylim=(0, 125))
     left.set_ylabel("People left behind")
+    left.update_datalim([(0, 100)], updatex=False)  # gives a row of zeros a scale
     loads.legend()
 
 
@@ -118,6 +119,9 @@ plt.show()
 # %%
 of_the_hub = urtlib.optimise(whole.day, period=whole.period).periods[0]
 urtlib.show(of_the_hub.comparison, whole.period.when, download="table-11")
+
+# %% [markdown] tags=["hub"]
+# The optimum is the paper's answer for this one period, and takes no account of the rest of the line. It is not the timetable to run, which is on [the first page](index.ipynb).
 
 # %% [markdown] tags=["paper"]
 # The optimum cuts the mean wait from 1,010 s to 75 s, with three times as many trains.

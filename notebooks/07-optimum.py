@@ -202,12 +202,12 @@ plt.show()
 # The table's first row and the diamond run the same number of whole trains. The row has the shortest headway that gives this number, and
 # the diamond has the longest that still carries everyone. As calibrated, 11 trains carry everyone, against the optimum's 24. As printed, 8 trains do, against the optimum's 22.
 
-# %% [markdown] tags=["hub"]
+# %% [markdown] tags=["hub", "if-short-periods"]
 # ## The whole hub
 #
-# For a real decision, the library takes all the services together, in every period that is above the target.
+# The library also takes all the services together, in every period that is above the target.
 
-# %% tags=["hub"]
+# %% tags=["hub", "if-short-periods"]
 urtlib.show(urtlib.optimise(urtlib.focus(case).day), rows=15, download="plans")
 
 # %% [markdown]

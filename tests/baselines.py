@@ -1,7 +1,10 @@
 """`make baselines`: rewrite everything that the regression tests compare with. Review the diff before committing."""
 
 import base64
+import shutil
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import jupytext
 import matplotlib
@@ -13,7 +16,8 @@ from tests.book import figure_data
 from tests.synthetic import synthetic_day, synthetic_gates
 from urthub.scenario_file import DATA, ROOT
 from urtlib.paper import ledger, published
-from urtplan.book.build import execute_chapter, take_downloads
+from urtplan.book.execute import execute, write_notebook
+from urtplan.book.pages import FIGURES, forget_tables, move_figures
 
 README_FIGURE = ROOT / "book" / "_static" / "readme.png"
 
@@ -32,9 +36,14 @@ def refresh_notebook(source):
     if source.stem == "real-days" and not samples:
         print("Left real-days.ipynb as it is, since its data are missing")
         return
-    notebook = execute_chapter(jupytext.read(source), {"samples": str(samples)})
-    take_downloads(notebook)
-    nbformat.write(notebook, source.with_suffix(".ipynb"))
+    notebook = execute(jupytext.read(source), {"samples": str(samples)})
+    with tempfile.TemporaryDirectory() as folder:
+        move_figures(source.stem, notebook, Path(folder))
+        if source.stem == "real-days":  # a book that is built without the samples shows these
+            shutil.rmtree(source.parent / FIGURES, ignore_errors=True)
+            shutil.copytree(Path(folder, FIGURES), source.parent / FIGURES)
+    forget_tables(notebook)
+    write_notebook(notebook, source.with_suffix(".ipynb"))
     print("Wrote", source.with_suffix(".ipynb").name)
 
 

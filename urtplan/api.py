@@ -13,6 +13,7 @@ from urthub.arguments import (
     Time,
     check_number,
     check_progress,
+    check_switch,
     durations,
     hub_of,
     list_of,
@@ -281,6 +282,7 @@ def build_book(
     output: str | Path = "_build/html",
     progress: Progress | None = None,
     changes: Changes = None,
+    pdf: bool = False,
 ) -> Path:
     """Execute the notebooks on a scenario, and build the site.
 
@@ -288,13 +290,16 @@ def build_book(
     :param output: The site's folder, which changes only if every step succeeds.
     :param progress: Called with the number of steps done, and their total.
     :param changes: New values for the scenario's keys, as `urtlib.load` takes them.
+    :param pdf: Also write the whole book as `book.pdf`, beside the opening page. This needs Chromium or Chrome.
     :returns: The path of the opening page.
-    :raises InputError: If the scenario cannot be read, or a file that urt did not write would be overwritten.
+    :raises InputError: If the scenario or one of its pages cannot be read, one of its notebooks fails, or a file that
+        urt did not write would be overwritten.
     """
     from urtplan.book.build import build
 
     check_progress(progress)
-    return build(scenario_path(scenario), path_of(output, "output"), progress, read_changes(changes))
+    check_switch(pdf, "pdf")
+    return build(scenario_path(scenario), path_of(output, "output"), progress, read_changes(changes), pdf)
 
 
 def _is_given(value: object) -> bool:

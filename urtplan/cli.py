@@ -271,12 +271,17 @@ def calibrate(
 
 @app.command()
 def book(
-    scenario: Scenario = None, output: Site = Path("_build/html"), changes: Changes = None, json: Json = False
+    scenario: Scenario = None,
+    output: Site = Path("_build/html"),
+    pdf: Annotated[bool, Option("--pdf", help="Also write the whole book as one PDF. Needs Chromium.")] = False,
+    changes: Changes = None,
+    json: Json = False,
 ) -> None:
     """Execute the notebooks and build the book."""
     with terminal.progress("Building the book", log=True) as step:
-        page = urtplan.build_book(scenario, output=output, progress=step, changes=_by_key(changes))
-    terminal.print_conclusion(dumps({"index": str(page)}) if json else f"The book is ready: open {page}")
+        page = urtplan.build_book(scenario, output=output, progress=step, changes=_by_key(changes), pdf=pdf)
+    written = {"index": str(page), "pdf": str(page.with_name("book.pdf"))} if pdf else {"index": str(page)}
+    terminal.print_conclusion(dumps(written) if json else f"The book is ready: open {' or '.join(written.values())}")
 
 
 @app.command()

@@ -42,8 +42,10 @@ _AUDIT = """() => {
         range.setEnd(node, word.index + word[0].length);
         return range.getClientRects().length > 1;
       }).map(String)).slice(0, 3),
-    unreadable: [...article.querySelectorAll(".cell_output img")]  // 10-point text at 150 dots an inch
-      .filter((img) => (img.width / img.naturalWidth) * 150 * (10 / 72) < 9.5).map((img) => img.alt),
+    unreadable: [...article.querySelectorAll(".urt-as-wide-as-the-text img")]  // 10-point text at 96 pixels an inch
+      .filter((img) => (img.width / img.naturalWidth) * 96 * (10 / 72) < 9.5).map((img) => img.alt),
+    notVector: [...article.querySelectorAll(".cell_output img")]
+      .map((img) => img.currentSrc).filter((src) => !src.endsWith(".svg")),
     offScreen: [...article.querySelectorAll(".cell_output .urt-table")]
       .filter((box) => box.scrollWidth > box.clientWidth).map((box) => box.innerText.slice(0, 60)),
     uncaptioned: [...article.querySelectorAll("img")]

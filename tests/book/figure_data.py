@@ -18,6 +18,7 @@ from urthub.scenario_file import ROOT
 RECORD = ROOT / "tests" / "book" / "figures.json"
 CHAPTERS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.py"))]
 CHAPTERS.remove("real-days")  # it needs the samples, and its figures are compared as pictures
+CHAPTERS.remove("evidence")  # only a hub's book has it
 
 
 def _points(artist):

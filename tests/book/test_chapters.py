@@ -11,13 +11,14 @@ from tests.counts import gates, timetable, write_gates
 from tests.hubs import write_hub
 from urthub.model import clock
 from urthub.scenario_file import ROOT
-from urtplan.book import build
-from urtplan.book.build import execute_chapter, read_chapter
-from urtplan.book.pages import tags
+from urtlib.display.tables import readable
+from urtplan.book.chapters import tags_to_leave_out
+from urtplan.book.contents import HUBS_CHAPTERS, pages_in
 
 OF_THE_PAPER = ["08-ledger", "own-method", "paper-claims", "paper-inputs", "paper-readings"]
 CHAPTERS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.py")) if path.stem not in OF_THE_PAPER]
 CHAPTERS.remove("real-days")  # no hub changes it
+OF_A_HUBS_BOOK = pages_in(HUBS_CHAPTERS)
 
 pytestmark = [
     pytest.mark.slow,
@@ -26,7 +27,15 @@ pytestmark = [
 
 
 def read_book(scenario, without=()):
-    book = {name: run_chapter(name, scenario) for name in CHAPTERS if name not in without}
+    """The chapters of the hub's book, with the cells that it has; and the other notebooks that take a scenario."""
+    left_out = tags_to_leave_out(urtplan.answer(scenario))
+
+    def has_data(figure):
+        assert all(axes.has_data() for axes in figure.axes)
+
+    book = {name: run_chapter(name, scenario, left_out, has_data) for name in OF_A_HUBS_BOOK}
+    assert not any("nothing to list" in book[name] for name in ("index", "evidence"))
+    book |= {name: run_chapter(name, scenario) for name in CHAPTERS if name not in (*book, *without)}
     for name, words in book.items():
         assert not re.search(r"\b(nan|NaN|inf|None|Hongqiao|Line 2 up)\b", words), name
     return book
@@ -53,12 +62,6 @@ def test_no_capacity_at_all_and_a_day_that_fits_no_grid(tmp_path):
     book = read_book(scenario, without=("09-trains", "10-stress", "overflow"))
     assert "find their service closed" in book["index"]
     assert "This lesson uses a made-up hub" in book["06-comparison"]
-    hub = urtlib.load(scenario)
-    assert [name for name in CHAPTERS if build._lacks_its_timetable(hub, name)] == [
-        "09-trains",
-        "10-stress",
-        "overflow",
-    ]
 
 
 def test_short_periods_a_standing_queue_and_values_that_change_within_them(tmp_path):
@@ -89,9 +92,10 @@ def test_a_hub_with_a_history_and_gate_counts(tmp_path, station):
     rows = [f"{date},{clock(due_s)},{due_s % 7}" for date in counts.date.unique() for due_s in timetable(0)]
     arrivals = {"file": None, "history": "arrivals.csv", "gate_counts": "gates.csv", "passengers_per_train": 150}
     book = read_book(write_hub(tmp_path, "\n".join(["date,scheduled,delay_s", *rows]), arrivals))
-    assert all("5 observed days" in book[name] for name in ("index", "09-trains", "10-stress"))
+    assert all("5 observed days" in book[name] for name in ("index", "evidence", "09-trains", "10-stress"))
     assert "synthetic" not in book["index"]
-    assert ("do not follow the timetable" in book["calibration"]) == bool(station)
+    for name in "calibration", "evidence":
+        assert ("do not follow the timetable" in book[name]) == bool(station)
 
 
 def test_a_log_that_is_both_the_timetable_and_the_history(tmp_path):
@@ -125,34 +129,18 @@ def test_a_day_with_one_departure_has_no_retiming(tmp_path):
     (tmp_path / "metro.csv").write_text("time\n8:20\n")
     scenario = write_hub(tmp_path, services=[{"headway_s": None, "departures": "metro.csv"}])
     assert "Move" not in read_book(scenario, without=["retiming"])["index"]
-    hub = urtlib.load(scenario)
-    assert [name for name in CHAPTERS if build._lacks_its_timetable(hub, name)] == ["retiming"]
 
 
-def test_a_book_is_built_without_the_chapters_that_its_hub_cannot_have(tmp_path, monkeypatch):
-    optional = {"09-trains", "10-stress", "overflow", "retiming"}
+def test_with_counts_by_period_the_first_page_leads_with_table_11_and_no_lesson_is_on_a_made_up_hub(tmp_path):
+    scenario = write_hub(tmp_path, "period,passengers\n07:00-08:00,900\n08:00-09:00,2500\n09:00-10:00,1900\n")
+    book = read_book(scenario, without=CHAPTERS)
+    before_the_advice = book["index"].partition("What to run")[0]
+    assert "07:00" not in before_the_advice
+    for row in readable(urtlib.optimise(scenario).comparison).to_numpy():
+        assert " ".join(row) in before_the_advice
+    assert not any("made-up" in words for words in book.values())
 
-    def prose_unless_optional(path, is_paper):
-        """The tests above run the other chapters' code. Here their links must hold, which takes no kernel."""
-        chapter = read_chapter(path, is_paper)
-        if chapter and path.stem not in optional:
-            chapter.cells = [
-                cell for cell in chapter.cells if cell.cell_type == "markdown" and "solution" not in tags(cell)
-            ]
-        return chapter
 
-    def execute_any_code(chapter, parameters):
-        has_code = any(cell.cell_type == "code" for cell in chapter.cells)
-        return execute_chapter(chapter, parameters) if has_code else chapter
-
-    monkeypatch.setattr(build, "read_chapter", prose_unless_optional)
-    monkeypatch.setattr(build, "execute_chapter", execute_any_code)
-    (tmp_path / "metro.csv").write_text("time\n8:20\n")
-    metro = {"headway_s": None, "departures": "metro.csv", "headway_range_s": [125, 125]}
-    site = urtplan.build_book(write_hub(tmp_path, services=[metro]), output=tmp_path / "site").parent
-    assert {name for name in CHAPTERS if not (site / f"{name}.html").exists()} == optional
-
-    # A hub may also lack only the retiming, or only the other three, so neither group may link to the other.
-    prose = {name: str(read_chapter(ROOT / "notebooks" / f"{name}.py", False).cells) for name in optional}
-    assert "retiming.ipynb" not in prose["09-trains"] + prose["10-stress"] + prose["overflow"]
-    assert not re.search(r"(09-trains|10-stress|overflow)\.ipynb", prose["retiming"])
+@pytest.mark.parametrize("name", ["index", "01-demand", "03-matching", "07-optimum", "evidence"])
+def test_a_notebook_runs_whole_on_a_hub_whose_book_leaves_out_some_of_its_cells(tmp_path, name):
+    assert run_chapter(name, write_hub(tmp_path, "period,passengers\n08:00-09:00,10\n"))

@@ -1,23 +1,27 @@
 """How a chapter is written: in the open, on public names alone, and with no prose from code."""
 
 import ast
+import json
 import re
 
 import jupytext
 import pytest
+from bs4 import BeautifulSoup
 
 import urtlib
 import urtplan
 from urthub.scenario_file import ROOT
+from urtplan.book.chapters import tags_to_leave_out
 from urtplan.simulation.sampled_days import SKEW, TAIL, WIDTH
 
 PUBLIC = {"urtlib": set(urtlib.__all__) - set(urtplan.__all__), "urtplan": set(urtplan.__all__)}
 SOURCES = sorted((ROOT / "notebooks").glob("*.py"))
-LESSONS = [path for path in SOURCES if path.stem not in ("index", "11-explorer")]
+LESSONS = [path for path in SOURCES if path.stem not in ("index", "evidence", "11-explorer")]
 
 
 def tags(cell):
-    return cell.metadata.get("tags", [])
+    """A cell's tags, but for those that say which hubs' books have it."""
+    return [tag for tag in cell.metadata.get("tags", []) if not tag.startswith(("if-", "unless-"))]
 
 
 def code_cells(path):
@@ -36,7 +40,7 @@ def lines(cell):
 def test_each_pair_is_in_step(source):
     def cells(path):
         return [
-            (cell.cell_type, cell.source, tags(cell), cell.metadata.get("alt"), cell.metadata.get("caption"))
+            (cell.cell_type, cell.source, *map(cell.metadata.get, ("tags", "alt", "caption")))
             for cell in jupytext.read(path).cells
         ]
 
@@ -88,6 +92,23 @@ def test_figures_have_captions_solutions_have_words_and_no_output_is_bare(source
             assert "dtype:" not in text
             assert re.search("[A-Za-z]", text), text
             assert "image/png" not in output.get("data", {}) or cell.metadata.get("caption")
+
+
+@pytest.mark.parametrize("source", SOURCES, ids=lambda path: path.stem)
+def test_an_output_has_its_plain_text_first_and_with_every_number_of_its_html(source):
+    """nbval reports the first form of an output that differs."""
+    for cell in json.loads(source.with_suffix(".ipynb").read_text("utf-8"))["cells"]:
+        for forms in (output["data"] for output in cell.get("outputs", []) if "data" in output):
+            assert next(iter(forms)) == "text/plain", "run `make baselines`"
+            table = BeautifulSoup("".join(forms.get("text/html", "")), "html.parser")
+            numbers = [each.get_text() for each in table.select("td.number")]
+            assert [number for number in numbers if number not in "".join(forms["text/plain"])] == []
+
+
+def test_each_condition_on_a_cell_is_one_that_the_builder_knows():
+    known = {tag.partition("-")[2] for tag in tags_to_leave_out(urtplan.answer("three-trips"))}
+    used = {tag for source in SOURCES for cell in jupytext.read(source).cells for tag in cell.metadata.get("tags", [])}
+    assert {tag.partition("-")[2] for tag in used if tag.startswith(("if-", "unless-"))} == known - {""}
 
 
 def test_the_released_parameters():

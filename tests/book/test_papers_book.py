@@ -13,12 +13,15 @@ import urtlib
 import urtplan
 from benchmarks.samples import find_samples
 from tests.book import figure_data
-from tests.book.browser import audit, check_explorer
+from tests.book.browser import CHROMIUM, audit, check_explorer
+from tests.pdfs import check_book, kinds_of_font
 from urthub.scenario_file import ROOT
-from urtplan.book.build import read_chapter
-from urtplan.book.pages import as_page
+from urtplan.book.chapters import read_chapter
+from urtplan.book.contents import pages_in, papers_parts
+from urtplan.book.pages import notebook_buttons
 
 pytestmark = pytest.mark.slow
+NOTEBOOKS = [path for path in sorted((ROOT / "notebooks").glob("*.ipynb")) if path.stem != "evidence"]
 
 
 @pytest.fixture(scope="module")
@@ -31,15 +34,15 @@ def plotted(tmp_path_factory):
 def site(tmp_path_factory, plotted):
     """The book. To spare a second run of each chapter, a cell that the page leaves out records its figures."""
 
-    def with_a_recorder(path, is_paper):
-        chapter = read_chapter(path, is_paper)
+    def with_a_recorder(name, left_out):
+        chapter = read_chapter(name, left_out)
         code = f"import sys; sys.path.insert(0, {str(ROOT)!r}); from tests.book.figure_data import record_figures\n"
-        code += f"record_figures({str(plotted / path.stem)!r})"
+        code += f"record_figures({str(plotted / name)!r})"
         chapter.cells.insert(0, nbformat.v4.new_code_cell(code, metadata={"tags": ["remove-cell"]}))
         return chapter
 
     with patch("urtplan.book.build.read_chapter", with_a_recorder):
-        return urtplan.build_book(output=tmp_path_factory.mktemp("book")).parent
+        return urtplan.build_book(output=tmp_path_factory.mktemp("book"), pdf=bool(CHROMIUM)).parent
 
 
 @pytest.mark.parametrize("name", figure_data.CHAPTERS)
@@ -68,7 +71,7 @@ def same(one, other):
 def test_figures_equal_the_committed_ones(site):
     """nbval does not look at images."""
     compared = 0
-    for committed in (ROOT / "notebooks").glob("*.ipynb"):
+    for committed in NOTEBOOKS:
         (fresh,) = site.glob(f"_downloads/*/{committed.name}")
         for n, pair in enumerate(zip(figures(committed), figures(fresh), strict=True), 1):
             assert same(*pair), f"figure {n} of {committed.name} changed; if that is meant, run `make baselines`"
@@ -96,7 +99,7 @@ def test_every_page(browser, site):
 def test_each_chapter_offers_its_own_notebook(browser, site):
     tab = browser.new_page()
     tab.route("**/tex-svg-full.js", lambda route: route.abort())
-    for source in (ROOT / "notebooks").glob("*.py"):
+    for source in NOTEBOOKS:
         tab.goto((site / f"{source.stem}.html").as_uri())
         link = tab.locator(".urt-buttons a", has_text="Download the notebook").get_attribute("href")
         assert link.endswith(f"/{source.stem}.ipynb")
@@ -105,7 +108,7 @@ def test_each_chapter_offers_its_own_notebook(browser, site):
 
 def test_binder_and_source_buttons_need_the_repository_that_holds_the_notebooks(monkeypatch, tmp_path):
     def opening():
-        return as_page("01-demand", nbformat.read(ROOT / "notebooks" / "01-demand.ipynb", 4)).cells[0].source
+        return " ".join(notebook_buttons("01-demand"))
 
     monkeypatch.setenv("GITHUB_REPOSITORY", "owner/hub")
     monkeypatch.setenv("GITHUB_SHA", "abc123")
@@ -119,6 +122,30 @@ def test_binder_and_source_buttons_need_the_repository_that_holds_the_notebooks(
 def test_the_chapter_on_real_days_says_whether_it_was_run(site):
     page = (site / "real-days.html").read_text("utf-8")
     assert ("was not run again" in page) == (find_samples() is None)
+
+
+def test_every_figure_is_as_wide_as_the_text_light_and_offered_as_a_pdf_with_truetype(browser, site):
+    tab = browser.new_page(viewport={"width": 1440, "height": 900})
+    tab.goto((site / "03-matching.html").as_uri())
+    text_px = tab.locator("article section > p").first.bounding_box()["width"]
+    assert [round(each.bounding_box()["width"] / text_px, 2) for each in tab.locator("article img").all()] == [1, 1]
+    with_pages = [link.get_attribute("href") for link in tab.locator("figcaption a[download]").all()]
+    assert with_pages[:2] == ["figures/03-matching-1.svg", "figures/03-matching-1.pdf"]
+
+    pdfs = list((site / "figures").glob("*.pdf"))
+    assert len(pdfs) == sum(len(figures(path)) for path in NOTEBOOKS)
+    assert set().union(*map(kinds_of_font, pdfs)) == {"/CIDFontType2"}
+    assert max(path.stat().st_size for path in (site / "figures").iterdir()) < 250_000
+
+
+def test_each_figure_of_the_real_days_is_stored_for_a_book_without_the_samples():
+    stored = list((ROOT / "notebooks" / "figures").glob("real-days-*"))
+    assert len(stored) == 3 * len(figures(ROOT / "notebooks" / "real-days.ipynb")), "run `make baselines`"
+
+
+def test_the_pdf(browser, site):
+    text = check_book(site, pages_in(papers_parts()))
+    assert "The urtlib developers" in text
 
 
 def test_search(browser, site):

@@ -138,7 +138,7 @@ def test_the_stored_outputs_are_small_tables_and_figures_with_no_path():
     for output in OUTPUTS:
         assert output.output_type == "display_data"
         text = output.data["text/plain"]
-        assert len(text.splitlines()) < 10
+        assert len(text.splitlines()) <= 10  # with its caption
         assert not re.search(r"[/\\]|\d\d:\d\d|dtype", text)
 
 

@@ -15,7 +15,8 @@ from tests.book.browser import audit, check_explorer
 from tests.hubs import write_hub
 from urthub.scenario_file import ROOT
 from urtplan.book import build
-from urtplan.book.build import execute_chapter
+from urtplan.book.contents import HUBS_CHAPTERS, pages_in
+from urtplan.book.execute import execute
 
 HUB = "<b>Nord</b> $5 & $6 {{x}} _a_ `b`"
 LINE = "=二号线 </script><i>$x^$</i> | -- [a](b)"
@@ -49,16 +50,34 @@ def site(scenario):
 def test_the_book_is_about_their_hub_alone(scenario, site):
     for path in [*site.glob("*.html"), *site.glob("_downloads/*/*")]:
         text = path.read_text("utf-8")
-        assert [word for word in ("Hongqiao", "1.583", "15,061", str(scenario.parent)) if word in text] == [], path.name
+        assert [
+            word
+            for word in (
+                "Hongqiao",
+                "Birmingham",
+                "Beijing",
+                "urtlib developers",
+                "1.583",
+                "15,061",
+                str(scenario.parent),
+            )
+            if word in text
+        ] == [], path.name
     assert hashlib.sha256(scenario.read_bytes()).hexdigest() in (site / "downloads.html").read_text("utf-8")
     (timetable,) = site.glob("_downloads/*/timetable.csv")
     assert f"'{LINE}" in timetable.read_text("utf-8")
 
 
+def test_the_book_has_the_papers_steps_the_evidence_and_only_the_linked_pages_of_the_manual(site):
+    pages = {path.stem for path in site.glob("*.html")} - {"search"}
+    manual = {"glossary", "scenario", "records", "methods", "bibliography"}
+    assert pages == {*pages_in(HUBS_CHAPTERS), "downloads", *manual}
+
+
 def test_every_page_and_names_stay_text(browser, site):
     pages = audit(browser, site, "dark")
     assert HUB in pages["index.html"]
-    assert all(LINE in pages[name] for name in ("index.html", "10-stress.html", "11-explorer.html"))
+    assert all(LINE in pages[name] for name in ("index.html", "evidence.html", "11-explorer.html"))
     tab = browser.new_page()
     tab.goto((site / "02-capacity.html").as_uri())
     assert LINE in tab.inner_text(".cell_output pre")
@@ -82,10 +101,8 @@ def test_a_failing_cell_fails_the_build_and_leaves_the_book_whole(scenario, site
 
     before = snapshot()
     broken = '# %% tags=["parameters"]\nscenario = ""\n\n# %%\n1 / 0\n'
-    monkeypatch.setattr(
-        build, "read_chapter", lambda path, _: jupytext.reads(broken, "py") if path.stem == "index" else None
-    )
-    with pytest.raises(papermill.PapermillExecutionError, match="ZeroDivisionError"):
+    monkeypatch.setattr(build, "read_chapter", lambda *_: jupytext.reads(broken, "py"))
+    with pytest.raises(papermill.PapermillExecutionError, match=r"(?s)ZeroDivisionError.*stopped at its chapter \w"):
         urtplan.build_book(scenario, output=site)
     assert snapshot() == before
 
@@ -108,13 +125,7 @@ def test_nbval_holds_a_downloaded_notebook_to_its_numbers(scenario, site, tmp_pa
     arrivals = tmp_path / "arrivals.csv"
     arrivals.write_text(arrivals.read_text("utf-8").replace("1400", "1450"), "utf-8")
     moved = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert (moved.returncode, "mismatch" in moved.stdout) == (1, True)
-
-
-def test_the_chapter_on_real_days_shows_its_stored_outputs_and_says_so(site):
-    page = (site / "real-days.html").read_text("utf-8")
-    assert "was not run again" in page
-    assert "180.0" in page
+    assert (moved.returncode, "mismatch 'text/plain'" in moved.stdout, "<td" in moved.stdout) == (1, True, False)
 
 
 def test_kernels_import_nothing_from_the_working_folder(tmp_path, monkeypatch):
@@ -122,4 +133,4 @@ def test_kernels_import_nothing_from_the_working_folder(tmp_path, monkeypatch):
         (tmp_path / f"{module}.py").write_text("raise RuntimeError('imported from the working folder')")
     monkeypatch.chdir(tmp_path)
     chapter = '# %% tags=["parameters"]\nscenario = ""\n\n# %%\nimport pandas\nprint(pandas.Series([1, 2]).sum())\n'
-    assert execute_chapter(jupytext.reads(chapter, "py"), {}).cells[-1].outputs[0].text == "3\n"
+    assert execute(jupytext.reads(chapter, "py"), {}).cells[-1].outputs[0].text == "3\n"

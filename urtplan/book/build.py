@@ -1,248 +1,129 @@
-"""Build the site: execute the chapters on a scenario, gather the pages, and run Jupyter Book."""
+"""Build a book: execute its notebooks on a scenario, gather its pages, and make a site of them."""
 
-import json
 import os
-import platform
 import shutil
-import subprocess
-import sys
 import tempfile
-from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from importlib import metadata
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
-import jupytext
 import nbformat
-import papermill
-import yaml
-from jinja2 import Template
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
 from urthub.load_hub import load_hub
-from urthub.model import Hub, InputError
+from urthub.model import Hub
 from urthub.model.hub import Change
 from urthub.names_as_text import fonts_for
-from urthub.scenario_file import DATA, ROOT, is_papers_case
-from urtlib import method
-from urtlib.hourly.demand_by_period import worst_day
+from urthub.scenario_file import ROOT, is_papers_case
 from urtlib.results.optimise import Progress
-from urtplan.book.pages import as_page, tags
-from urtplan.export.folder import publishing, write_csv
-from urtplan.retiming.result import retimed_day
-from urtplan.timetables.result import planned_day
+from urtplan.advice.advise import RISK
+from urtplan.advice.result import answer_of
+from urtplan.book import contents, owners_pages, site
+from urtplan.book.chapters import NOTEBOOKS, add_changes, read_chapter, tags_to_leave_out, with_stored_outputs
+from urtplan.book.downloads import Downloads
+from urtplan.book.execute import declares, execute_all, execute_chapter
+from urtplan.book.owners_pages import OwnersPage
+from urtplan.book.pages import FIGURES, as_page, forget_tables, move_figures, notebook_buttons
+from urtplan.book.pdf import PDF, find_browser, write_pdf
+from urtplan.export.folder import publishing
 
 SEED = 0
-_PAPER_PAGES = ("paper", "paper-departures", "paper-map", "data", "benchmarks")  # they are about Hongqiao
-_MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
-_PACKAGES = ("urtlib", "numpy", "pandas", "matplotlib", "papermill", "jupyter-book")
 
-_STORED = """```{note}
-This page was not run again when the book was built. It shows the outputs that are stored in its notebook. To compute
-them yourself, run `make samples` in the repository, which downloads the data, and then `make book`.
-```"""
-# A kernel's imports make many small objects, and by default Python looks for garbage after every 700 of them.
-_FEWER_COLLECTIONS = "import gc; gc.set_threshold(100_000)"
-_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+_Runs = dict[str, Callable[[], NotebookNode]]
 
 
-def build(scenario: Path, output: Path, progress: Progress | None = None, changes: tuple[Change, ...] = ()) -> Path:
+def build(
+    scenario: Path, output: Path, progress: Progress | None = None, changes: tuple[Change, ...] = (), pdf: bool = False
+) -> Path:
     """Build into `output`, which changes only if every step succeeds. Return the opening page."""
+    browser = find_browser() if pdf else None
     hub = load_hub(scenario, changes=changes)
     is_paper = is_papers_case(hub)
     for service in hub.services:
         fonts_for(service.name)  # a missing font is reported now, as a chapter's warnings are not shown
+    all_chapters = [path.stem for path in NOTEBOOKS.glob("*.py")]
+    our_names = [*all_chapters, *contents.pages_in(contents.papers_parts()), "search", "genindex"]
+    own_pages = owners_pages.read_owners_pages(hub, taken=our_names)
+    owners_pages.report_unlisted(hub, own_pages, all_chapters)
+    parts = contents.papers_parts() if is_paper else contents.HUBS_CHAPTERS
+    names = [page for page in contents.pages_in(parts) if page in all_chapters]
+
+    notebooks = len(names) + sum(not page.is_markdown for page in own_pages)
+    steps = notebooks + 1 + pdf
     report = progress or (lambda *_: None)
-    sources = {path.stem: read_chapter(path, is_paper) for path in sorted((ROOT / "notebooks").glob("*.py"))}
-    chapters = {name: chapter for name, chapter in sources.items() if chapter}
-    samples = Path(os.environ.get("URT_SAMPLES") or ROOT / "samples").resolve()
-    has_samples = all((samples / folder).is_dir() for folder in ("birmingham", "beijing_south"))
-    stored = {}
-    if "real-days" in chapters and not (is_paper and has_samples):  # no user's hub changes this chapter
-        del chapters["real-days"]
-        stored["real-days"] = _with_stored_outputs("real-days")
-    if changes:
-        for chapter in chapters.values():
-            _add_changes(chapter, changes)
-    parameters = {"scenario": "" if is_paper else str(scenario.resolve()), "seed": SEED, "samples": str(samples)}
-    steps = len(chapters) + 1
-
-    with publishing(output, "book", ("index.html",)) as site, tempfile.TemporaryDirectory() as work:
+    expected = ("index.html", PDF) if pdf else ("index.html",)
+    with publishing(output, "book", expected) as staging, tempfile.TemporaryDirectory() as work:
         report(0, steps)
-        executed = stored | _execute_all(chapters, parameters, hub, lambda done: report(done, steps))
-        left_out = sources.keys() - executed.keys()
-        if not is_paper:
-            left_out.update(_PAPER_PAGES)
-
         source = Path(work).resolve()
-        _gather(source, left_out)
+        downloads = Downloads(source)
+        answer = None if is_paper else answer_of(hub, None, RISK, SEED)
+        if answer:
+            downloads.add_answer(answer)
+        left_out = tags_to_leave_out(answer)
+        chapters = {name: read_chapter(name, left_out) for name in names}
+        for page in own_pages:
+            owners_pages.bring_files(page, own_pages, all_chapters, source)
+        if not is_paper:
+            texts = _texts([*chapters.values(), *(page.notebook for page in own_pages)])
+            parts = contents.hubs_parts([page.name for page in own_pages], texts)
+
+        runs = _papers_runs(chapters, source) if is_paper else _hubs_runs(hub, scenario, chapters, own_pages)
+        kernels = 2 if len(hub.arrivals) > 10**5 else 3  # each holds the whole hub in memory
+        executed = execute_all(runs, kernels, lambda done: report(done, steps))
         for name, notebook in executed.items():
-            _add_chapter(source, name, notebook)
-        (source / "downloads.md").write_text(_downloads_page(hub, source), "utf-8")
-        shutil.copytree(_render(source), site, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.map", "locales"))
-        (site / ".nojekyll").touch()  # GitHub Pages would drop _static
-        report(steps, steps)
+            _add_notebook(source, name, notebook, downloads, is_the_owners=name not in chapters, has_pdf=pdf)
+        for page in own_pages:
+            if page.is_markdown:
+                (source / f"{page.name}.md").write_text(page.notebook.cells[0].source, "utf-8")
+        (source / "downloads.md").write_text(downloads.page(hub, SEED, is_paper, pdf), "utf-8")
+        site.add_prose(source, parts, is_paper)
+        site.render(source, staging, None if is_paper else hub, own_pages)
+        report(notebooks + 1, steps)
+        if browser:
+            write_pdf(browser, staging, parts)
+            report(steps, steps)
     return output / "index.html"
 
 
-def _add_changes(chapter: NotebookNode, changes: tuple[Change, ...]) -> None:
-    """Change the scenario in an open cell after the parameters, so that the page and its notebook show the changes."""
-    lines = "".join(f"    {{{key!r}: {_as_code(value)}}},\n" for key, value in changes)
-    code = f"import urtlib\n\nedits = [\n{lines}]\nscenario = urtlib.load(scenario, changes=edits)"
-    position = next(n for n, cell in enumerate(chapter.cells) if "parameters" in tags(cell))
-    is_hidden = "remove-cell" in tags(chapter.cells[position])
-    cell = nbformat.v4.new_code_cell(code, metadata={"tags": ["remove-cell"] if is_hidden else []})
-    chapter.cells.insert(position + 1, cell)
+def _texts(notebooks: Sequence[NotebookNode]) -> list[str]:
+    return [cell.source for notebook in notebooks for cell in notebook.cells if cell.cell_type == "markdown"]
 
 
-def _as_code(value: object) -> str:
-    """A value as a Python literal. A date or an infinite number has none, so it is written as text."""
-    as_json = json.dumps(value, default=str)
-    return repr(json.loads(as_json, parse_constant=lambda _: "inf"))
+def _papers_runs(chapters: dict[str, NotebookNode], source: Path) -> _Runs:
+    """Without its data, the chapter on real days keeps its stored outputs and figures."""
+    samples = Path(os.environ.get("URT_SAMPLES") or ROOT / "samples").resolve()
+    parameters = {"seed": SEED, "samples": str(samples)}
+    runs: _Runs = {name: partial(execute_chapter, name, chapter, parameters) for name, chapter in chapters.items()}
+    if not all((samples / folder).is_dir() for folder in ("birmingham", "beijing_south")):
+        runs["real-days"] = partial(with_stored_outputs, "real-days")
+        shutil.copytree(NOTEBOOKS / FIGURES, source / FIGURES, copy_function=shutil.copyfile)
+        (source / FIGURES).chmod(0o700)  # an installed copy may be read-only
+    return runs
 
 
-def _with_stored_outputs(name: str) -> NotebookNode:
-    """A chapter as it last ran on the real data, with a note under its introduction that says so."""
-    notebook = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", as_version=4)
-    notebook.cells.insert(1, nbformat.v4.new_markdown_cell(_STORED, id="stored-outputs"))
-    return notebook
+def _hubs_runs(hub: Hub, scenario: Path, chapters: dict[str, NotebookNode], own_pages: Sequence[OwnersPage]) -> _Runs:
+    path = str(scenario.resolve())
+    for notebook in (*chapters.values(), *(page.notebook for page in own_pages)):
+        if hub.changes and declares(notebook, "scenario"):
+            add_changes(notebook, hub.changes)
+    parameters = {"scenario": path, "seed": SEED}
+    runs: _Runs = {name: partial(execute_chapter, name, chapter, parameters) for name, chapter in chapters.items()}
+    return runs | {page.name: partial(owners_pages.run, page, path) for page in own_pages if not page.is_markdown}
 
 
-def _execute_all(
-    chapters: dict[str, NotebookNode], parameters: Mapping[str, object], hub: Hub, report: Callable[[int], object]
-) -> dict[str, NotebookNode]:
-    """Run the chapters, and report how many are done. Leave out one that needs a timetable this hub cannot have."""
-    executed = {}
-    kernels = 2 if len(hub.arrivals) > 10**5 else 3  # each holds the whole hub in memory
-    cores = os.cpu_count() or 1
-    pool = ThreadPoolExecutor(min(cores + 1, kernels))  # a kernel is idle while it starts, so one more keeps all busy
-    try:
-        # Later chapters take longest, so they start first.
-        jobs = {pool.submit(execute_chapter, chapters[name], parameters): name for name in reversed(chapters)}
-        for done, job in enumerate(as_completed(jobs), 1):
-            name = jobs[job]
-            is_left_out = isinstance(job.exception(), InputError) and _lacks_its_timetable(hub, name)
-            if not is_left_out:
-                executed[name] = job.result()
-            report(done)
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return executed
-
-
-def _lacks_its_timetable(hub: Hub, chapter: str) -> bool:
-    if chapter == "retiming":
-        return retimed_day(worst_day(hub), SEED) is None
-    return chapter in ("09-trains", "10-stress", "overflow") and isinstance(planned_day(worst_day(hub)), InputError)
-
-
-def _gather(source: Path, left_out: set[str]) -> None:
-    """Copy the prose pages and the configuration into one flat folder."""
-    unwanted = shutil.ignore_patterns("explorer", *(f"{name}.md" for name in left_out))
-    shutil.copytree(ROOT / "book", source, dirs_exist_ok=True, ignore=unwanted, copy_function=shutil.copyfile)
-    for folder in (source, source / "_static"):
-        folder.chmod(0o700)  # an installed copy may be read-only
-    (source / "method").mkdir()
-    for file in Path(method.__file__).parent.glob("*.py"):  # a page shows their source
-        shutil.copyfile(file, source / "method" / file.name)
-    (source / "files").mkdir()
-    if "data" not in left_out:
-        shutil.copyfile(DATA / "README.md", source / "data.md")
-    shutil.copyfile(ROOT / "_config.yml", source / "_config.yml")
-    contents = yaml.safe_load((ROOT / "_toc.yml").read_text("utf-8"))
-    for part in contents["parts"]:
-        part["chapters"] = [chapter for chapter in part["chapters"] if chapter["file"] not in left_out]
-    contents["parts"] = [part for part in contents["parts"] if part["chapters"]]
-    (source / "_toc.yml").write_text(yaml.safe_dump(contents), "utf-8")
-
-
-def _add_chapter(source: Path, name: str, notebook: NotebookNode) -> None:
-    nbformat.write(as_page(name, notebook), source / f"{name}.ipynb")
-    for table, csv in take_downloads(notebook).items():
-        write_csv(csv, source / "files" / f"{table}.csv")
-    nbformat.write(notebook, source / "files" / f"{name}.ipynb")
-
-
-def _downloads_page(hub: Hub, source: Path) -> str:
-    """The page of downloads, input hashes, versions and seed."""
-    text = Path(__file__).with_name("downloads.md.jinja").read_text("utf-8")
-    return Template(text, trim_blocks=True, keep_trailing_newline=True).render(
-        files=sorted((source / "files").iterdir()),
-        hashes=[(" ".join(Path(name).name.split()), digest) for name, digest in hub.inputs.items()],
-        changes=[" ".join(f"{key} = {value}".split()) for key, value in hub.changes],
-        python=platform.python_version(),
-        versions=[f"{name} {metadata.version(name)}" for name in _PACKAGES],
-        seed=SEED,
-    )
-
-
-def _render(source: Path) -> Path:
-    jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
-    command = [*jupyter_book, "build", "-W", "--keep-going", "."]
-    run = subprocess.run(command, cwd=source, capture_output=True, encoding="utf-8", errors="replace")
-    if run.returncode:
-        raise RuntimeError(f"Jupyter Book failed:\n{run.stderr[-6000:]}")
-    # Copied afterwards: Jupyter Book would load any script in _static on every page.
-    mathjax = metadata.distribution("sphinx-mathjax-offline").locate_file(_MATHJAX)
-    shutil.copyfile(str(mathjax), source / "_build" / "html" / "_static" / "tex-svg-full.js")
-    return source / "_build" / "html"
-
-
-class _ThisPython(AsyncKernelManager):
-    """Runs kernels in the Python that runs urtlib, whatever kernels the user has registered."""
-
-    def __init__(self, **options: object):
-        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
-
-
-def read_chapter(path: Path, is_paper: bool) -> NotebookNode | None:
-    """A chapter's source, without the cells for the other kind of book; None if it has no place in this one."""
-    notebook = jupytext.read(path)
-    unwanted = "hub" if is_paper else "paper"
-    if unwanted in tags(notebook.cells[0]):
-        return None
-    notebook.cells = [cell for cell in notebook.cells if unwanted not in tags(cell)]
-    return notebook
-
-
-def execute_chapter(notebook: NotebookNode, parameters: Mapping[str, object]) -> NotebookNode:
-    """Run a notebook with papermill. The result holds no timestamp, path or version."""
-    notebook.metadata["kernelspec"] = _KERNEL
-    declared = next(cell.source for cell in notebook.cells if "parameters" in tags(cell))
-    given = {name: value for name, value in parameters.items() if f"{name} =" in declared}
-    try:
-        # A kernel imports from the folder that it starts in, where the user may keep a pandas.py or a matplotlibrc.
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as empty_folder:
-            done = papermill.execute_notebook(
-                notebook,
-                None,
-                given,
-                progress_bar=False,
-                kernel_manager_class=_ThisPython,
-                extra_arguments=["--log-level=CRITICAL", f"--IPKernelApp.exec_lines={_FEWER_COLLECTIONS}"],
-                shutdown_kernel="immediate",  # a kernel has nothing to save
-                record_timing=False,
-                resources={"metadata": {"path": empty_folder}},
-            )
-    except papermill.PapermillExecutionError as error:
-        if error.ename == InputError.__name__:
-            raise InputError(error.evalue) from None
-        raise
-    done.metadata = {"kernelspec": _KERNEL, "language_info": {"name": "python", "pygments_lexer": "ipython3"}}
-    done.cells = [cell for cell in done.cells if "injected-parameters" not in tags(cell)]
-    for n, cell in enumerate(done.cells):
-        cell.id = f"cell-{n}"
-        cell.metadata = {key: cell.metadata[key] for key in ("tags", "alt", "caption") if cell.metadata.get(key)}
-        if "parameters" in tags(cell) and given.get("scenario"):
-            file_name = Path(str(given["scenario"])).name
-            cell.source = cell.source.replace('scenario = ""', f"scenario = {file_name!r}")
-    return nbformat.from_dict(done)
-
-
-def take_downloads(notebook: NotebookNode) -> dict[str, str]:
-    """Remove the CSV text that `urtlib.show` attached to outputs, and return it by name."""
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    attached = [output.metadata.pop("urt") for output in outputs if "urt" in output.get("metadata", {})]
-    return {table["name"]: table["csv"] for table in attached}
+def _add_notebook(
+    source: Path, name: str, notebook: NotebookNode, downloads: Downloads, is_the_owners: bool, has_pdf: bool
+) -> None:
+    """Write a notebook's page, figures and tables. A chapter's notebook is offered too, but the owner's is not."""
+    move_figures(name, notebook, source)
+    downloads.add_tables(name, notebook, is_the_owners)
+    buttons = [] if is_the_owners else notebook_buttons(name)
+    if name == "index":
+        buttons = [*downloads.buttons(has_pdf), *buttons]
+    page = as_page(name, notebook, source, buttons)
+    if name == "index" and downloads.of_the_answer:
+        page.cells[0].source = f"# {site.TITLE}\n" + page.cells[0].source.partition("\n")[2]
+    nbformat.write(page, source / f"{name}.ipynb")
+    if not is_the_owners:
+        forget_tables(notebook)
+        downloads.add_notebook(name, notebook)
