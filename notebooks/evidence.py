@@ -80,7 +80,7 @@ urtlib.show(some, label, download="risk-by-trains")
 # %% [markdown]
 # ## The timetable
 #
-# These are the ten advised trains that find the largest crowds, on a day when every mainline train is punctual. The file has every train. There are also files of
+# These advised trains find the largest crowds, on a day when every mainline train is punctual. The file has every train. There are also files of
 # [today's trains](files/today.csv) and of [each trip's shift](files/shifts.csv), and [a workbook](files/timetable.xlsx) of all these tables.
 
 # %% tags=["remove-input"]

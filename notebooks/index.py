@@ -1,6 +1,7 @@
 # %% [markdown]
 # # Clearing the hub
-#
+
+# %% [markdown] tags=["paper"]
 # When mainline trains unload at a hub, which metro timetable carries those passengers away?
 
 # %% tags=["parameters", "remove-cell"]
@@ -85,8 +86,8 @@ plt.show()
 # | Recompute our numbers | [Check that no number has moved](checking.md) |
 
 # %% [markdown] tags=["hub"]
-# This report starts from a paper by Zhou, Song, Xu and Ji [(2020)](bibliography.md), whose method sets each period's passengers against the places on the metro's trains.
-# Where places fall short, it chooses the headway (the time between trains) and the dwell (the time at the platform) that best balance spare places, waiting, and people left behind.
+# This report builds on the method of Zhou, Song, Xu and Ji [(2020)](bibliography.md), which compares each period's passengers with the metro's places.
+# Where places fall short, the method chooses how often trains come (the headway) and how long they stand (the dwell).
 
 # %% [markdown] tags=["hub", "unless-trains", "if-short-periods"]
 # ## The hours that fall short

@@ -49,7 +49,7 @@ def site(scenario):
 
 def test_the_book_is_about_their_hub_alone(scenario, site):
     for path in [*site.glob("*.html"), *site.glob("_downloads/*/*")]:
-        text = path.read_text("utf-8")
+        text = path.read_text("utf-8", "replace")
         assert [
             word
             for word in (
