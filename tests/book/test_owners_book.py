@@ -16,6 +16,7 @@ from tests.pdfs import check_book, letters
 from urthub.scenario_file import ROOT
 from urtplan.book import build, pdf
 from urtplan.book.contents import HUBS_CHAPTERS, pages_in
+from urtplan.book.owners_pages import read_owners_pages
 
 TITLE = r'<script>alert(1)</script> "R&D" -- $x$ \(y\) *a* {{ b }} `c`'
 AUTHOR = "<b>Team</b> & [co](x) 二号"
@@ -27,9 +28,27 @@ See [the sums](../sums.ipynb), [Table 7](03-matching.ipynb) and [feeds](gtfs.md)
 
 ![The stairs](<stairs 1.png>)
 
-<p><img src="stairs 1.png" width="50"></p>
+<p><img src="stairs 1.png" width="50"><img src=lift%20(1).png></p>
+
+```csv
+src="private.csv"
+```
+
+`![a](private.csv)` is how one writes a picture like ![the lift](lift%20(1).png).
 
 [Our counts](counts.csv) and [the operator](https://example.org/a.md).
+"""
+AS_MARKDOWN = """---
+jupyter:
+  kernelspec: {display_name: Python 3, language: python, name: python3}
+---
+
+<!-- a draft -->
+# Our methods
+
+```python
+print(6 * 7 + 1000)
+```
 """
 
 
@@ -52,11 +71,13 @@ def site(tmp_path_factory):
         new_code_cell('scenario = ""\nseed = 42', metadata={"tags": ["parameters"]}),
         new_code_cell("import pandas as pd, urtlib, helper\nprint(seed, helper.WORD, urtlib.match(scenario).target)"),
         new_code_cell('urtlib.show(pd.read_csv("notes/counts.csv"), download="timetable")'),
+        new_code_cell("from IPython.display import HTML\nHTML('<img src=\"notes/stairs 1.png\">')"),
         new_code_cell("import matplotlib.pyplot as plt\nplt.plot([1, 3]);"),
     )
     files = {"notes/site visit.md": VISIT, "notes/counts.csv": "stairs\n417\n", "sums.ipynb": sums}
-    write_files(folder, files | {"helper.py": "WORD = 'imported'", "methods.md": "# Our methods\n"})
-    shutil.copy(PICTURE, folder / "notes" / "stairs 1.png")
+    write_files(folder, files | {"helper.py": "WORD = 'imported'", "methods.md": AS_MARKDOWN, "notes/private.csv": ""})
+    for name in "stairs 1.png", "lift (1).png":
+        shutil.copy(PICTURE, folder / "notes" / name)
     book = {"title": TITLE, "author": AUTHOR, "pages": ["notes/site visit.md", "sums.ipynb", "methods.md"]}
     scenario = write_hub(folder, book=book)
     return urtplan.build_book(scenario, output=folder / "site", changes="target=0.8", pdf=bool(CHROMIUM)).parent
@@ -92,11 +113,29 @@ def test_the_owners_pages_follow_the_chapters_and_take_the_place_of_none(site):
 def test_a_page_brings_its_pictures_files_and_links(site):
     article = page(site, "site-visit").article
     assert "$5 and a pass $60" in article.get_text()
-    pictures = [*article("img"), page(site, "sums").article.img]
-    assert [(site / each["src"]).read_bytes() for each in pictures] == [PICTURE.read_bytes()] * 3
+    pictures = [*article("img"), *page(site, "sums").article("img")[:2]]
+    assert [(site / each["src"]).read_bytes() for each in pictures] == [PICTURE.read_bytes()] * 6
     *to_pages, counts, operator = (link["href"] for link in article.select("p > a") if not link.img)
     assert (to_pages, operator) == (["sums.html", "03-matching.html", "gtfs.html"], "https://example.org/a.md")
     assert "417" in (site / counts).read_text()
+
+
+@pytest.mark.slow
+def test_code_that_is_only_shown_stays_as_written_and_publishes_no_file(site):
+    text = page(site, "site-visit").article.get_text()
+    assert ('src="private.csv"' in text, "![a](private.csv)" in text) == (True, True)
+    assert list(site.rglob("private*")) == []
+
+
+@pytest.mark.slow
+def test_a_notebook_that_is_written_as_markdown_is_run(site):
+    assert "1042" in page(site, "methods-2").article.get_text()
+
+
+def test_a_page_without_a_heading_takes_the_title_of_its_front_matter(tmp_path):
+    write_files(tmp_path, {"a.md": '---\ntitle: "The *stairs*"\nauthor: Us\n---\nText'})
+    (read,) = read_owners_pages(urtlib.load(write_hub(tmp_path, book={"pages": ["a.md"]})), taken=())
+    assert read.notebook.cells[0].source.endswith("---\n# The \\*stairs\\*\n\nText")
 
 
 @pytest.mark.slow
@@ -131,7 +170,16 @@ def built_before(tmp_path, monkeypatch):
     [
         (["visti.md"], {"visit.md": ""}, r"lists visti\.md, but there is no file.*Did you mean 'visit\.md'"),
         (["plan.docx"], {"plan.docx": ""}, r"lists plan\.docx, which is no Markdown file"),
-        (["a.md", "./a.md"], {"a.md": ""}, r"lists \./a\.md twice"),
+        (["a.md", "./a.md"], {"a.md": "A"}, r"lists \./a\.md twice"),
+        (["a.md"], {"a.md": "\n"}, r"a\.md: is empty"),
+        (["a.md"], {"a.md": "[b](b.md)", "b.md": "B"}, r"a\.md: links to b\.md.*Add it to book\.pages"),
+        (["a.md"], {"a.md": '<img src="gone.png">'}, r"a\.md: names gone\.png, but there is no such file"),
+        pytest.param(
+            ["a.md"],
+            {"a.md": "```{include} part.md\n```", "part.md": "![Gone](gone.png)"},
+            r"a\.md: image file not readable",
+            marks=pytest.mark.slow,
+        ),
         (["a.ipynb"], {"a.ipynb": "{"}, r"a\.ipynb: cannot be read as a notebook"),
         (["a.ipynb"], {"a.ipynb": "[]"}, r"a\.ipynb: cannot be read as a notebook"),
         pytest.param(
@@ -158,7 +206,7 @@ def test_a_bad_page_is_named_and_the_last_good_book_stays(tmp_path, built_before
 
 def test_a_page_that_is_not_listed_is_reported(tmp_path, built_before, monkeypatch, caplog):
     monkeypatch.setattr(build.site, "render", lambda *_: None)
-    write_files(tmp_path, {"listed.md": "", "forgotten.md": "", "README.md": "", "03-matching.ipynb": ""})
+    write_files(tmp_path, {"listed.md": "Text", "forgotten.md": "", "README.md": "", "03-matching.ipynb": ""})
     urtplan.build_book(write_hub(tmp_path, book={"pages": "listed.md"}), output=built_before)
     (message,) = caplog.messages
     assert message.startswith("The book leaves out forgotten.md.")

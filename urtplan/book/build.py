@@ -22,6 +22,7 @@ from urtplan.book import contents, owners_pages, site
 from urtplan.book.chapters import NOTEBOOKS, add_changes, read_chapter, tags_to_leave_out, with_stored_outputs
 from urtplan.book.downloads import Downloads
 from urtplan.book.execute import declares, execute_all, execute_chapter
+from urtplan.book.owners_links import Links
 from urtplan.book.owners_pages import OwnersPage
 from urtplan.book.pages import FIGURES, as_page, forget_tables, move_figures, notebook_buttons
 from urtplan.book.pdf import PDF, find_browser, write_pdf
@@ -55,14 +56,15 @@ def build(
     with publishing(output, "book", expected) as staging, tempfile.TemporaryDirectory() as work:
         report(0, steps)
         source = Path(work).resolve()
+        links = {page.name: Links(page, own_pages, our_names, source) for page in own_pages}
+        for of_a_page in links.values():
+            of_a_page.mend_the_text()
         downloads = Downloads(source)
         answer = None if is_paper else answer_of(hub, None, RISK, SEED)
         if answer:
             downloads.add_answer(answer)
         left_out = tags_to_leave_out(answer)
         chapters = {name: read_chapter(name, left_out) for name in names}
-        for page in own_pages:
-            owners_pages.bring_files(page, own_pages, all_chapters, source)
         if not is_paper:
             texts = _texts([*chapters.values(), *(page.notebook for page in own_pages)])
             parts = contents.hubs_parts([page.name for page in own_pages], texts)
@@ -71,6 +73,8 @@ def build(
         kernels = 2 if len(hub.arrivals) > 10**5 else 3  # each holds the whole hub in memory
         executed = execute_all(runs, kernels, lambda done: report(done, steps))
         for name, notebook in executed.items():
+            if name in links:
+                links[name].mend_the_outputs(notebook)
             _add_notebook(source, name, notebook, downloads, is_the_owners=name not in chapters, has_pdf=pdf)
         for page in own_pages:
             if page.is_markdown:

@@ -1,14 +1,10 @@
 """The Markdown files and notebooks that a scenario's `[book]` adds to its hub's book."""
 
-import base64
 import logging
 import re
-import shutil
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from urllib.parse import unquote
 
 import jupytext
 import nbformat
@@ -21,23 +17,17 @@ from urthub.names_as_text import in_markdown
 from urthub.scenario_file import read_text
 from urtplan.book.execute import execute
 
-FILES = "owners-files"
-"""The book's folder for the pictures and other files that the pages name."""
-
 _KINDS = (".md", ".ipynb", ".py")
-_HAS_A_KERNEL = re.compile(r"\A---\n(.*\n)*?(kernelspec|jupytext):")  # a notebook that is written as Markdown
 _FRONT_MATTER = re.compile(r"\A---\n(.*\n)*?---\n|\A")
-_BEGINS_WITH_A_TITLE = re.compile(r"\s*(\(.+\)=\s*)?(#+ |.+\n=+\s*$)", re.MULTILINE)
-# What stands before a path in a link, in a link's definition, in a directive, in a role, and in HTML.
-_BEFORE_A_PATH = (
-    r"""]\(|^\[[^]]+]: +|\{(?:image|figure|include|literalinclude)} +|\{download}`(?:[^`<]*(?=<))?|(?:src|href)=["']"""
-)
-_PATH = re.compile(rf"""(?P<before>{_BEFORE_A_PATH})(?P<path><[^>\n]+>|(?<=["'])[^"'#\n]+|[^\s)`#]+)""", re.MULTILINE)
+_HAS_A_KERNEL = re.compile(r"(?m)^ *(kernelspec|jupytext):")  # in the front matter of a notebook written as Markdown
+_TITLE_IN_FRONT = re.compile(r"""(?m)^title: *(["']?)(?P<title>.+?)\1 *$""")
+_BEFORE_A_TITLE = r"(\s|<!--(?s:.*?)-->|\(.+\)=)*"  # comments, and labels for links
+_BEGINS_WITH_A_TITLE = re.compile(rf"(?m){_BEFORE_A_TITLE}(#+ |.+\n=+\s*$)")
 
 
 @dataclass(frozen=True)
 class OwnersPage:
-    """A page as the scenario `lists` it, with its `name` in the book. A Markdown file is a notebook of one cell."""
+    """A page as the scenario lists it, with its `name` in the book. A Markdown file is a notebook of one cell."""
 
     listed_as: str
     path: Path
@@ -88,7 +78,9 @@ def _read(path: Path, listed_as: str) -> tuple[NotebookNode, bool]:
     for note in guessed:
         logging.getLogger("urtlib").warning(note)
     kind = path.suffix.lower()
-    if kind == ".md" and not _HAS_A_KERNEL.match(text):
+    if not text.strip():
+        raise InputError(f"{listed_as}: is empty. Write the page, or take it out of book.pages.")
+    if kind == ".md" and not _HAS_A_KERNEL.search(_front_matter(text)):
         return nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text)]), True
     try:
         notebook = nbformat.reads(text, as_version=4) if kind == ".ipynb" else jupytext.reads(text, kind[1:])
@@ -99,18 +91,26 @@ def _read(path: Path, listed_as: str) -> tuple[NotebookNode, bool]:
     return notebook, False
 
 
+def _front_matter(text: str) -> str:
+    """The settings between two lines of --- that a Markdown file may begin with."""
+    return text.removesuffix(_FRONT_MATTER.sub("", text, count=1))
+
+
 def _add_any_title(notebook: NotebookNode, file_name: str) -> None:
-    """The table of contents needs a title, so a page that does not begin with one gets its file's name."""
-    title = f"# {in_markdown(re.sub('[-_]', ' ', file_name[:1].upper() + file_name[1:]))}\n\n"
+    """The table of contents needs a heading. A page that begins with none gets its `title`, or its file's name."""
     first = next((cell for cell in notebook.cells if cell.cell_type == "markdown"), None)
     text = first.source if first else ""
-    body = _FRONT_MATTER.sub("", text, count=1)
+    front = _front_matter(text)
+    body = text.removeprefix(front)
     if _BEGINS_WITH_A_TITLE.match(body):
         return
+    given = _TITLE_IN_FRONT.search(front)
+    title = given["title"] if given else re.sub("[-_]", " ", file_name[:1].upper() + file_name[1:])
+    heading = f"# {in_markdown(title)}\n\n"
     if first and first is notebook.cells[0]:
-        first.source = text.removesuffix(body) + title + body
+        first.source = _TITLE_IN_FRONT.sub("", front) + heading + body
     else:
-        notebook.cells.insert(0, nbformat.v4.new_markdown_cell(title))
+        notebook.cells.insert(0, nbformat.v4.new_markdown_cell(heading))
 
 
 def report_unlisted(hub: Hub, pages: Sequence[OwnersPage], chapters: Collection[str]) -> None:
@@ -137,51 +137,12 @@ def run(page: OwnersPage, scenario: str) -> NotebookNode:
     raise InputError(f"{page.listed_as}: {cause}. Mend the notebook, or take it out of book.pages.")
 
 
-def bring_files(page: OwnersPage, pages: Sequence[OwnersPage], chapters: Collection[str], source: Path) -> None:
-    """Copy the files that a page names into the book's `source`, and point the page's links there."""
-    for number, cell in enumerate(page.notebook.cells):
-        if cell.cell_type != "markdown":
-            continue
-        for name, kinds in cell.pop("attachments", {}).items():  # pictures that were pasted into the cell
-            copy = _place_for(f"{number}-{name}", page, source)
-            (kind, content), *_ = kinds.items()
-            is_text = kind == "image/svg+xml" and content.lstrip().startswith("<")
-            (source / copy).write_bytes(content.encode() if is_text else base64.b64decode(content))
-            cell.source = re.sub(rf"attachment:{re.escape(name).replace(' ', '(?: |%20)')}", copy, cell.source)
-        cell.source = _PATH.sub(partial(_pointed_into_the_book, page, pages, chapters, source), cell.source)
-
-
-def _pointed_into_the_book(
-    page: OwnersPage, pages: Sequence[OwnersPage], chapters: Collection[str], source: Path, link: re.Match[str]
-) -> str:
-    written = unquote(link["path"].strip("<>"))
-    if len(written) > 250 or "\0" in written or ":" in written[2:]:  # an address, or a picture that is written out
-        return link[0]
-    target = (page.path.parent / written).resolve()
-    other = next((each for each in pages if each.path == target), None)
-    if other:
-        new = f"{other.name}.md" if other.is_markdown else f"{other.name}.ipynb"
-    elif target.is_file() and written.removesuffix(".ipynb") not in chapters:
-        new = _place_for(target.name, page, source)
-        shutil.copyfile(target, source / new)
-    else:
-        return link[0]
-    return f"{link['before']}<{new}>" if link["path"].startswith("<") else f"{link['before']}{new}"
-
-
-def _place_for(file_name: str, page: OwnersPage, source: Path) -> str:
-    """A path for one more of a page's files, from the book's `source`."""
-    folder = source / FILES / page.name
-    folder.mkdir(parents=True, exist_ok=True)
-    stem = free_name(Path(file_name).stem, [file.stem for file in folder.iterdir()])
-    return f"{FILES}/{page.name}/{stem}{Path(file_name).suffix}"
-
-
 def error_in(pages: Sequence[OwnersPage], log: str) -> InputError | None:
     """What Jupyter Book's log finds wrong with the owner's pages, if anything."""
     faults = []
     for page in pages:
-        of_the_page = rf"[/\\]{re.escape(page.name)}\.(?:md|ipynb)[^/\\\n]*? (?:WARNING|ERROR|CRITICAL): (.+)"
+        # The log names the page itself, or a file in the folder of that page's files.
+        of_the_page = rf"[/\\]{re.escape(page.name)}(?:\.md|\.ipynb|[/\\])[^/\\\n]*? (?:WARNING|ERROR|CRITICAL): (.+)"
         faults += [f"{page.listed_as}: {cause}" for cause in re.findall(of_the_page, log)]
     if not faults:
         return None

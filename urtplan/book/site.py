@@ -17,6 +17,7 @@ from urthub.scenario_file import DATA, ROOT
 from urtlib import method
 from urtplan.book import owners_pages
 from urtplan.book.contents import Part, as_toc, for_a_hubs_book, pages_in
+from urtplan.book.owners_links import FILES
 from urtplan.book.pages import FIGURES
 
 # Sphinx and its themes take a title or an author as markup in some places, and as text in others. So the site is built
@@ -68,7 +69,7 @@ def render(source: Path, site: Path, owner: Hub | None, pages: Sequence[owners_p
 
     unwanted = shutil.ignore_patterns("*.map", "locales", "objects.inv")
     shutil.copytree(source / "_build" / "html", site, dirs_exist_ok=True, ignore=unwanted)
-    for folder in (FIGURES, owners_pages.FILES):
+    for folder in (FIGURES, FILES):
         if (source / folder).is_dir():
             shutil.copytree(source / folder, site / folder)
     # Copied afterwards: Jupyter Book would load any script in _static on every page.
