@@ -203,7 +203,7 @@ urtlib.show(metro_share.rename(None).round(1), "Share who leave by metro (%).")
 # ## What we learned
 #
 # Demand varies on two scales: between hours, and between minutes. The next chapters follow the paper, and treat only the
-# first: they spread each period's passengers evenly. Bursts need a model that plans train by train, and we come to that afterwards.
+# first: they spread each period's passengers evenly. Bursts need a model that plans train by train.
 
 # %% [markdown] tags=["if-trains"]
 # ## Exercise

@@ -79,7 +79,8 @@ degree = demand / capacity
 assert np.isclose(degree, today.matching_degree)
 
 target = period.objective.target
-urtlib.show(pd.Series({"Matching degree": degree, "Target": target}).round(3))
+found = {"Matching degree": round(today.matching_degree, 3), "Target": target}
+urtlib.show(pd.Series(found))
 
 # %% [markdown] tags=["paper"]
 # A matching degree of 1.583 means that about three people want every two places.

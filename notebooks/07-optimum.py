@@ -180,7 +180,7 @@ plt.show()
 # ## Trains against waiting
 #
 # So we ask the operator's question: what does each extra train buy? We keep only the plans that carry everyone, which means that they strand nobody and
-# have no overflow. For each number of trains, we then take the shortest wait.
+# have no overflow. For each number of whole trains, we then take the shortest wait.
 
 # %%
 carries_everyone = (plans.stranded == 0) & (plans.overflow == 0)
@@ -197,6 +197,9 @@ urtlib.show(tradeoff, "Plans that carry everyone.", rows=6, download="hourly-tra
 # %% alt="Mean wait against trains an hour, with today's plan, the optimum and the plan with the fewest trains marked." caption="The shortest mean wait for each headway, shown as trains an hour. The curve flattens, so each further train buys less than the one before."
 optimisation.plot(service=line.name)
 plt.show()
+
+# %% [markdown] tags=["hub"]
+# Several headways fit the same number of whole trains into a period. The table above has the shortest of them. The plan with the fewest trains has the longest that carries everyone, and so do the tables of `urt optimise`.
 
 # %% [markdown] tags=["paper"]
 # The table's first row and the diamond run the same number of whole trains. The row has the shortest headway that gives this number, and

@@ -6,7 +6,7 @@
 # train its own time and dwell.
 
 # %% tags=["parameters"]
-scenario = ""  # used only in a book on your own hub
+scenario = ""  # only for the notebook's section on your own hub
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt

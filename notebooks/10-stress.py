@@ -5,9 +5,9 @@
 # then leave just before the crowd comes. So we try our timetables on mornings that do not go to plan.
 
 # %% tags=["parameters"]
-scenario = ""  # used only in a book on your own hub
+scenario = ""  # only for the notebook's section on your own hub
 seed = 0
-days = 1000  # used only in a book on your own hub
+days = 1000  # only for the notebook's section on your own hub
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt

@@ -167,7 +167,7 @@ urtlib.show(answer)
 # This is the timetable to run. `urt answer -o` also writes it as a workbook. If today's timetable came from a feed, it writes [a new feed](gtfs.md#from-answer-to-feed) too.
 
 # %%
-urtlib.show(answer.timetable, rows=4, download="timetable")
+urtlib.show(answer.timetable.drop(columns="timetable"), rows=4, download="timetable")
 
 # %% [markdown]
 # ## What we learned

@@ -6,7 +6,7 @@
 # leaves a bump in those counts. Here we read the three numbers off the bumps.
 
 # %% tags=["parameters"]
-scenario = ""  # used only in a book on your own hub
+scenario = ""  # only for the notebook's section on your own hub
 seed = 0
 
 # %% tags=["hide-input"]

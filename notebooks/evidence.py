@@ -68,6 +68,9 @@ urtlib.show(answer.gains, "Passenger-hours saved a day, with 95% intervals.")
 at_risk = answer.risk_by_hour.query("chance_overflow > 0")
 urtlib.show(at_risk, label, download="risk-by-hour")
 
+# %% [markdown] tags=["unless-added-trains"]
+# The advice adds no train. A file has [the risk with each number of added trains](files/risk-by-trains.csv) that was tried, from none up.
+
 # %% [markdown] tags=["if-added-trains"]
 # With fewer added trains, the risk is larger. These rows come before any retiming.
 
@@ -95,9 +98,12 @@ urtlib.show(busiest[times + people], label, download="timetable")
 # The advice uses the scenario's walking time and loads. The counts at the metro's gates are [a check on both](methods.md#fitting-the-gate-counts). If the fitted values
 # differ from the scenario's, `urt calibrate -o` writes a scenario that has them.
 
-# %% tags=["if-gate-counts", "remove-input"] alt="The entries at the gates on the last day, as counted and as the fit forecasts them." caption="The last day's entries at the gates. A good fit rises and falls with the counts."
+# %% tags=["if-gate-counts", "remove-input"] alt="The entries at the gates on the last day, as counted and as the fit forecasts them." caption="The busiest stretch of the last day at the gates. A good fit rises and falls with the counts."
 if answer.hub.gate_counts is not None and answer.hub.per_train:
     fit = urtplan.calibrate(answer.hub)
-    urtlib.show(fit, download="calibration")
+    if len(fit.table):
+        urtlib.show(fit, download="calibration")
+    else:
+        print(fit.summary)
     fit.plot()
     plt.show()

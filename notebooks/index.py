@@ -146,4 +146,4 @@ plt.show()
 # ## Add a log of actual arrivals
 #
 # Counts by period hide the bursts, in which several mainline trains arrive together. To plan for those, get [a log of each train's scheduled and actual arrival](records.md#a-history) that covers at least ten dates.
-# Under `[arrivals]` in the scenario file, put `history = "log.csv"` in place of `file`. If the log has no passenger counts, add `passengers_per_train` too. Then run `urt book` again.
+# Under `[arrivals]` in the scenario file, put `history = "log.csv"` in place of `file`. If the log has no passenger counts, add `passengers_per_train` too. If the old table gave the metro's capacity, also set each service's `headway_s` to today's headway. Then run `urt book` again.

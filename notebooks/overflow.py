@@ -5,7 +5,7 @@
 # wants to know how often that will happen, and how many people will have to wait outside.
 
 # %% tags=["parameters"]
-scenario = ""  # used only in a book on your own hub
+scenario = ""  # only for the notebook's section on your own hub
 seed = 0
 
 # %% tags=["hide-input"]

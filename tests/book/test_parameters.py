@@ -79,7 +79,7 @@ def outputs(chapter, scenario, **parameters):
     explorers = []
     with (
         patch("tests.book.reader.smallest_label_px", lambda _: 10),
-        patch("urtlib.api.explorer_html", lambda period, *others: explorers.append(str((period, *others))) or ""),
+        patch("urtlib.api.explorer_html", lambda best, *others: explorers.append(str((best.source, *others))) or ""),
     ):
         return run_chapter(chapter, **{"scenario": scenario} | parameters) + "".join(explorers)
 
@@ -133,5 +133,7 @@ def test_papermill_itself_with_a_time_and_a_line_called_10(scenario):
     shown = [out.get("text") or out.data["text/plain"] for cell in cells for out in cell.get("outputs", [])]
     hub = urtlib.load(scenario, changes={"10.doors": 12, "target": 0.8, "date": "2024-03-02"})
     assert shown[0].startswith("Test: 10, 17:00–18:00")
-    assert readable(urtlib.optimise(hub, period="17:00").periods[0].comparison).to_string(index=False) in shown
+    assert readable(urtlib.optimise(hub, period="17:00").periods[0].comparison).to_string(index=False) in "\n".join(
+        shown
+    )
     assert "Did you mean 'doors'?" in papermill(scenario, ("changes", "door=12")).stderr

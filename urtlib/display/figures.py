@@ -174,7 +174,7 @@ def _label(plan: pd.Series) -> str:
 
 def verdicts(axes: Axes, counts: pd.DataFrame) -> None:
     """The number of claims, with a row for each kind of evidence and a column for each verdict."""
-    looks = [(SKY, ""), (SKY, "////"), (ORANGE, "...."), ("white", "")]
+    looks = [(SKY, ""), (SKY, "////"), (ORANGE, "xxx"), ("white", "")]
     starts = counts.cumsum(axis=1) - counts
     for verdict, (colour, hatch) in zip(counts, looks, strict=True):
         numbers = counts[verdict]

@@ -65,7 +65,7 @@ class Evolution(Result):
 
     @property
     def records(self) -> pd.DataFrame:
-        """The paper's Table 10: today's plan, and each plan that beat all before it in the best run.
+        """The paper's Table 10, with today's plan and each plan that beat all before it in the best run.
 
         A row has the `generation`, the `chromosome`, each service's headway and dwell, and the `fitness`.
         """

@@ -58,7 +58,7 @@ class Matching(Result):
 
     @property
     def by_period(self) -> pd.DataFrame:
-        """Table 7: the `periods`, with a column like `matching_degree of Line 1` for each of several services."""
+        """Table 7. It is `periods`, with a column like `matching_degree of Line 1` for each of several services."""
         table = self.periods.copy()
         if self.services is not None:
             for name, rows in self.services.groupby("service", sort=False):

@@ -54,7 +54,7 @@ class Choice(Result):
 
     @property
     def comparison(self) -> pd.DataFrame:
-        """The paper's Table 11: a row for today's plan and one for the best, over all the services."""
+        """The paper's Table 11, with a row for today's plan and one for the best, over all the services."""
         measures = ("fitness", "matching_degree", "mean_wait_s", "stranded", "trains")
         plans = {"current": self.current, "best": self.best}
         rows = [self._names(key) | {each: getattr(plan, each) for each in measures} for key, plan in plans.items()]
@@ -130,7 +130,7 @@ class Optimisation(Result):
 
     @property
     def comparison(self) -> pd.DataFrame:
-        """The paper's Table 11 for each period: today's plan against the best, over all the services."""
+        """The paper's Table 11 for each period, with today's plan against the best, over all the services."""
         return self._of_each_period(lambda choice: choice.comparison.to_dict("records"))
 
     @property

@@ -219,6 +219,7 @@ def advise(day: Hub, extra_trains: float, risk: float, seed: int) -> Advice:
         short_s = still_short_s(day, adviser.draft)
 
     draft, today = adviser.draft, adviser.today
+    by_added_trains = {each.is_extra.sum(): each for each in drafts}  # a period's plan may add none, so the last counts
     is_made = {"dwell": draft.longer_s.any(), "trains": draft.is_extra.any(), "timing": "timing" in adviser.steps}
     return Advice(
         hub=hub,
@@ -231,5 +232,5 @@ def advise(day: Hub, extra_trains: float, risk: float, seed: int) -> Advice:
         judged={name: adviser.compare(draft, today, name).own_trains for name in names},
         needs=needs_of_draft(hub, draft),
         still_short_s=short_s,
-        risk_by_trains=pd.DataFrame(map(adviser.risk_under, drafts)),
+        risk_by_trains=pd.DataFrame(map(adviser.risk_under, by_added_trains.values())),
     )

@@ -61,6 +61,9 @@ def outcomes(advice: Advice) -> dict[str, str]:
         "trains": f"Advised, with {count(draft.is_extra.sum(), 'train')} added.",
         "timing": f"Advised, with {count(moved.sum(), 'train')} moved.",
     }
+    if moved.any() and "timing" not in advice.changes:
+        advised["trains"] += f" Making room for them moves {moved.sum():,} of today's trains."
+    no_longer_short = "no hour is left short" if advice.hub.per_train else "no period is left short at its average load"
     found = {}
     for step, words in advised.items():
         objection = advice.dropped.get(step if advice.hub.per_train else "lean")
@@ -71,7 +74,9 @@ def outcomes(advice: Advice) -> dict[str, str]:
         elif step not in advice.changes:
             is_needless = step != "timing" and not advice.still_short_s and "trains" not in advice.changes
             words = (
-                "Not needed, since no hour is left short." if is_needless else "None was found that helps and can run."
+                f"Not needed, since {no_longer_short}."
+                if is_needless
+                else "No such change was found that helps and can run."
             )
         elif objection:
             words += f" On some services it was dropped, since it {wording.fault(objection)}."

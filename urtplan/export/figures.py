@@ -29,8 +29,9 @@ def vector_files(figure: Figure, for_a_phone: bool = False) -> dict[str, bytes]:
         if not isinstance(figure, truetype.Figure):
             return {f".{kind}": _saved(figure, kind, "tight") for kind in _NO_DATE}
         width_in, height_in = figure.get_size_inches()
+        leaves_a_margin = any(axes.get_aspect() != "auto" for axes in figure.axes)  # such axes keep their shape
         with _laid_out(figure, _WIDE_IN, height_in + _TALLER_IN):
-            files = {f".{kind}": _saved(figure, kind) for kind in _NO_DATE}
+            files = {f".{kind}": _saved(figure, kind, "tight" if leaves_a_margin else None) for kind in _NO_DATE}
         if for_a_phone:
             with _laid_out(figure, width_in, height_in):
                 files["-narrow.svg"] = _saved(figure, "svg", "tight")

@@ -55,12 +55,20 @@ def assumed_values(hub: Hub) -> pd.DataFrame:
         applies_to = where if where in names else "The hub"
         if where in names and sharing[key, value] == len(names) > 1:
             applies_to = "Every service"
-        meaning = MEANINGS.get(key, key.replace("_", " "))
+        meaning = MEANINGS.get(key, key.replace("_", " ")) + _limit_on_its_use(hub, key)
         rows.append((meaning[0].upper() + meaning[1:], _with_its_unit(key, value), applies_to, key))
     table = pd.DataFrame(rows, columns=["what is assumed", "value", "applies to", "key"])
     table = table.drop_duplicates()
     in_order_of_keys = table.key.map({key: place for place, key in enumerate(table.key.unique())})
     return table.loc[in_order_of_keys.sort_values(kind="stable").index].reset_index(drop=True)
+
+
+def _limit_on_its_use(hub: Hub, key: str) -> str:
+    if key in ("mean_delay_s", "walk_spread_s") and not hub.per_train:
+        return " (not used with counts by period)"
+    if key == "headway_s" and hub.measured:
+        return " (used only where the table gives no capacity)"
+    return ""
 
 
 def _with_its_unit(key: str, value: str) -> str:

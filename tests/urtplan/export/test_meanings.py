@@ -21,3 +21,5 @@ def test_assumed_values_are_listed_by_meaning_with_units_and_a_shared_one_once(t
     ]
     assert listed.loc["share", ["value", "applies to"]].to_numpy().tolist() == [["0.6", "A"], ["0.4", "B"]]
     assert (listed.value["walk_s"], listed.value["other_passengers_per_s"]) == ("300\xa0s", "0.1")
+    meanings = listed["what is assumed"]
+    assert ["used" in meanings[key] for key in ("mean_delay_s", "walk_s")] == [True, False]

@@ -51,3 +51,11 @@ def test_people_are_whole_and_add_up(tmp_path, command):
         assert (people.dtypes == "int64").all()
         assert (people.waiting == people.boarded + people.left_behind).all()
     assert people.waiting.tolist()[-len(simulated) :] == pytest.approx(simulated.waiting, abs=0.5)
+
+
+def test_with_counts_by_period_each_number_of_added_trains_has_one_risk(tmp_path):
+    table = "period,passengers\n07:00-08:00,1500\n08:00-09:00,1700\n"
+    answer = urtplan.answer(write_hub(tmp_path, table, services=[{"platform_capacity": 330}]))
+    assert answer.changes == ["dwell"]
+    ((added, overflow, _),) = answer.risk_by_trains.to_numpy()
+    assert (added, overflow) == (0, answer.indicators.worst_hour_overflow.iloc[-1])
