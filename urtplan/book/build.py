@@ -1,9 +1,8 @@
 """Build a book: execute its notebooks on a scenario, gather its pages, and make a site of them."""
 
 import os
-import shutil
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -18,19 +17,111 @@ from urthub.scenario_file import ROOT, is_papers_case
 from urtlib.results.optimise import Progress
 from urtplan.advice.advise import RISK
 from urtplan.advice.result import answer_of
-from urtplan.book import contents, owners_pages, site
+from urtplan.book import owners_pages, site
 from urtplan.book.chapters import NOTEBOOKS, add_changes, read_chapter, tags_to_leave_out, with_stored_outputs
+from urtplan.book.contents import HUBS_CHAPTERS, Part, hubs_parts, pages_in, papers_parts
 from urtplan.book.downloads import Downloads
 from urtplan.book.execute import declares, execute_all, execute_chapter
 from urtplan.book.owners_links import Links
 from urtplan.book.owners_pages import OwnersPage
-from urtplan.book.pages import FIGURES, as_page, forget_tables, move_figures, notebook_buttons
+from urtplan.book.pages import FIGURES, add_buttons, as_page, forget_tables, move_figures, notebook_buttons
 from urtplan.book.pdf import PDF, find_browser, write_pdf
 from urtplan.export.folder import publishing
 
 SEED = 0
 
+_CHAPTERS = [path.stem for path in NOTEBOOKS.glob("*.py")]
+_OUR_PAGES = [*_CHAPTERS, *pages_in(papers_parts()), "search", "genindex"]
+
 _Runs = dict[str, Callable[[], NotebookNode]]
+
+
+class _Book:
+    """One build. It writes the pages into the folder `source`, of which Jupyter Book then makes the site."""
+
+    def __init__(self, hub: Hub, source: Path, has_pdf: bool, progress: Progress | None):
+        self.hub, self.source, self.has_pdf = hub, source, has_pdf
+        self.downloads = Downloads(source)
+        self._progress = progress or (lambda *_: None)
+        self._done = self._steps = 0
+
+    def write_the_papers_pages(self) -> list[Part]:
+        """Run every chapter. Without its data, the one on real days keeps its stored outputs and figures."""
+        names = [page for page in pages_in(papers_parts()) if page in _CHAPTERS]
+        self._start(len(names))
+        samples = Path(os.environ.get("URT_SAMPLES") or ROOT / "samples").resolve()
+        chapters = {name: read_chapter(name, tags_to_leave_out(None)) for name in names}
+        runs = _runs_of(chapters, {"seed": SEED, "samples": str(samples)})
+        if not all((samples / folder).is_dir() for folder in ("birmingham", "beijing_south")):
+            runs["real-days"] = partial(with_stored_outputs, "real-days")
+            site.copy_files(sorted((NOTEBOOKS / FIGURES).iterdir()), self.source / FIGURES)
+        for name, notebook in self._execute(runs).items():
+            self._write_chapter(name, notebook)
+        return papers_parts()
+
+    def write_the_hubs_pages(self, scenario: str, own_pages: Sequence[OwnersPage]) -> list[Part]:
+        """Find the answer, since that decides which cells the chapters have. Then run those and the owner's."""
+        names = pages_in(HUBS_CHAPTERS)
+        own_notebooks = [page for page in own_pages if not page.is_markdown]
+        self._start(len(names) + len(own_notebooks))
+        links = {page.name: Links(page, own_pages, _OUR_PAGES, self.source) for page in own_pages}
+        for of_a_page in links.values():
+            of_a_page.mend_the_text()
+
+        answer = answer_of(self.hub, None, RISK, SEED)
+        self.downloads.add_answer(answer)
+        left_out = tags_to_leave_out(answer)
+        chapters = {name: read_chapter(name, left_out) for name in names}
+        sources = [*chapters.values(), *(page.notebook for page in own_pages)]
+        for notebook in sources:
+            if self.hub.changes and declares(notebook, "scenario"):
+                add_changes(notebook, self.hub.changes)
+
+        runs = _runs_of(chapters, {"scenario": scenario, "seed": SEED})
+        executed = self._execute(
+            runs | {page.name: partial(owners_pages.run, page, scenario) for page in own_notebooks}
+        )
+        for name in names:
+            self._write_chapter(name, executed[name], site.TITLE if name == "index" else None)
+        for page in own_pages:
+            if page.is_markdown:
+                (self.source / f"{page.name}.md").write_text(page.notebook.cells[0].source, "utf-8")
+            else:
+                links[page.name].mend_the_outputs(executed[page.name])
+                self._write_owners_notebook(page.name, executed[page.name])
+        return hubs_parts([page.name for page in own_pages], sources)
+
+    def _start(self, notebooks: int) -> None:
+        self._steps = notebooks + (2 if self.has_pdf else 1)  # the site is one more step, and so is the PDF
+        self._progress(0, self._steps)
+
+    def report_a_step(self) -> None:
+        self._done += 1
+        self._progress(self._done, self._steps)
+
+    def _execute(self, runs: _Runs) -> dict[str, NotebookNode]:
+        kernels = 2 if len(self.hub.arrivals) > 10**5 else 3  # each holds the whole hub in memory
+        return execute_all(runs, kernels, self.report_a_step)
+
+    def _write_chapter(self, name: str, notebook: NotebookNode, title: str | None = None) -> None:
+        move_figures(name, notebook, self.source)
+        self.downloads.add_tables(name, notebook, is_the_owners=False)
+        buttons = self.downloads.buttons(self.has_pdf) if name == "index" else []
+        page = as_page(name, notebook, self.source)
+        add_buttons(page, [*buttons, *notebook_buttons(name)], title)
+        nbformat.write(page, self.source / f"{name}.ipynb")
+        forget_tables(notebook)
+        self.downloads.add_notebook(name, notebook)
+
+    def _write_owners_notebook(self, name: str, notebook: NotebookNode) -> None:
+        """The notebook itself is not offered, since it may have cells that the page leaves out."""
+        move_figures(name, notebook, self.source)
+        self.downloads.add_tables(name, notebook, is_the_owners=True)
+        nbformat.write(as_page(name, notebook, self.source), self.source / f"{name}.ipynb")
+
+
+def _runs_of(chapters: Mapping[str, NotebookNode], parameters: Mapping[str, object]) -> _Runs:
+    return {name: partial(execute_chapter, name, chapter, parameters) for name, chapter in chapters.items()}
 
 
 def build(
@@ -42,92 +133,22 @@ def build(
     is_paper = is_papers_case(hub)
     for service in hub.services:
         fonts_for(service.name)  # a missing font is reported now, as a chapter's warnings are not shown
-    all_chapters = [path.stem for path in NOTEBOOKS.glob("*.py")]
-    our_names = [*all_chapters, *contents.pages_in(contents.papers_parts()), "search", "genindex"]
-    own_pages = owners_pages.read_owners_pages(hub, taken=our_names)
-    owners_pages.report_unlisted(hub, own_pages, all_chapters)
-    parts = contents.papers_parts() if is_paper else contents.HUBS_CHAPTERS
-    names = [page for page in contents.pages_in(parts) if page in all_chapters]
+    own_pages = owners_pages.read_owners_pages(hub, taken=_OUR_PAGES)
+    owners_pages.report_unlisted(hub, own_pages, _CHAPTERS)
 
-    notebooks = len(names) + sum(not page.is_markdown for page in own_pages)
-    steps = notebooks + 1 + pdf
-    report = progress or (lambda *_: None)
     expected = ("index.html", PDF) if pdf else ("index.html",)
     with publishing(output, "book", expected) as staging, tempfile.TemporaryDirectory() as work:
-        report(0, steps)
         source = Path(work).resolve()
-        links = {page.name: Links(page, own_pages, our_names, source) for page in own_pages}
-        for of_a_page in links.values():
-            of_a_page.mend_the_text()
-        downloads = Downloads(source)
-        answer = None if is_paper else answer_of(hub, None, RISK, SEED)
-        if answer:
-            downloads.add_answer(answer)
-        left_out = tags_to_leave_out(answer)
-        chapters = {name: read_chapter(name, left_out) for name in names}
-        if not is_paper:
-            texts = _texts([*chapters.values(), *(page.notebook for page in own_pages)])
-            parts = contents.hubs_parts([page.name for page in own_pages], texts)
-
-        runs = _papers_runs(chapters, source) if is_paper else _hubs_runs(hub, scenario, chapters, own_pages)
-        kernels = 2 if len(hub.arrivals) > 10**5 else 3  # each holds the whole hub in memory
-        executed = execute_all(runs, kernels, lambda done: report(done, steps))
-        for name, notebook in executed.items():
-            if name in links:
-                links[name].mend_the_outputs(notebook)
-            _add_notebook(source, name, notebook, downloads, is_the_owners=name not in chapters, has_pdf=pdf)
-        for page in own_pages:
-            if page.is_markdown:
-                (source / f"{page.name}.md").write_text(page.notebook.cells[0].source, "utf-8")
-        (source / "downloads.md").write_text(downloads.page(hub, SEED, is_paper, pdf), "utf-8")
+        book = _Book(hub, source, pdf, progress)
+        if is_paper:
+            parts = book.write_the_papers_pages()
+        else:
+            parts = book.write_the_hubs_pages(str(scenario.resolve()), own_pages)
+        (source / "downloads.md").write_text(book.downloads.page(hub, SEED, is_paper, pdf), "utf-8")
         site.add_prose(source, parts, is_paper)
         site.render(source, staging, None if is_paper else hub, own_pages)
-        report(notebooks + 1, steps)
+        book.report_a_step()
         if browser:
             write_pdf(browser, staging, parts)
-            report(steps, steps)
+            book.report_a_step()
     return output / "index.html"
-
-
-def _texts(notebooks: Sequence[NotebookNode]) -> list[str]:
-    return [cell.source for notebook in notebooks for cell in notebook.cells if cell.cell_type == "markdown"]
-
-
-def _papers_runs(chapters: dict[str, NotebookNode], source: Path) -> _Runs:
-    """Without its data, the chapter on real days keeps its stored outputs and figures."""
-    samples = Path(os.environ.get("URT_SAMPLES") or ROOT / "samples").resolve()
-    parameters = {"seed": SEED, "samples": str(samples)}
-    runs: _Runs = {name: partial(execute_chapter, name, chapter, parameters) for name, chapter in chapters.items()}
-    if not all((samples / folder).is_dir() for folder in ("birmingham", "beijing_south")):
-        runs["real-days"] = partial(with_stored_outputs, "real-days")
-        shutil.copytree(NOTEBOOKS / FIGURES, source / FIGURES, copy_function=shutil.copyfile)
-        (source / FIGURES).chmod(0o700)  # an installed copy may be read-only
-    return runs
-
-
-def _hubs_runs(hub: Hub, scenario: Path, chapters: dict[str, NotebookNode], own_pages: Sequence[OwnersPage]) -> _Runs:
-    path = str(scenario.resolve())
-    for notebook in (*chapters.values(), *(page.notebook for page in own_pages)):
-        if hub.changes and declares(notebook, "scenario"):
-            add_changes(notebook, hub.changes)
-    parameters = {"scenario": path, "seed": SEED}
-    runs: _Runs = {name: partial(execute_chapter, name, chapter, parameters) for name, chapter in chapters.items()}
-    return runs | {page.name: partial(owners_pages.run, page, path) for page in own_pages if not page.is_markdown}
-
-
-def _add_notebook(
-    source: Path, name: str, notebook: NotebookNode, downloads: Downloads, is_the_owners: bool, has_pdf: bool
-) -> None:
-    """Write a notebook's page, figures and tables. A chapter's notebook is offered too, but the owner's is not."""
-    move_figures(name, notebook, source)
-    downloads.add_tables(name, notebook, is_the_owners)
-    buttons = [] if is_the_owners else notebook_buttons(name)
-    if name == "index":
-        buttons = [*downloads.buttons(has_pdf), *buttons]
-    page = as_page(name, notebook, source, buttons)
-    if name == "index" and downloads.of_the_answer:
-        page.cells[0].source = f"# {site.TITLE}\n" + page.cells[0].source.partition("\n")[2]
-    nbformat.write(page, source / f"{name}.ipynb")
-    if not is_the_owners:
-        forget_tables(notebook)
-        downloads.add_notebook(name, notebook)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import yaml
+from nbformat import NotebookNode
 
 from urthub.scenario_file import ROOT
 
@@ -35,8 +36,9 @@ def papers_parts() -> list[Part]:
     return [Part(part["caption"], [page["file"] for page in part["chapters"]], "numbered" in part) for part in parts]
 
 
-def hubs_parts(owners_pages: Sequence[str], texts: Iterable[str]) -> list[Part]:
-    """The parts of a hub's book. Of the manual, it has the pages that the `texts` of its other pages link to."""
+def hubs_parts(owners_pages: Sequence[str], notebooks: Iterable[NotebookNode]) -> list[Part]:
+    """The parts of a hub's book. Of the manual, it has the pages that its `notebooks` link to."""
+    texts = [cell.source for notebook in notebooks for cell in notebook.cells if cell.cell_type == "markdown"]
     linked = {link["page"] for text in texts for link in _LINK.finditer(text)}
     manual = [page for page in pages_in(papers_parts()) if page in linked and _is_of_the_manual(page)]
     parts = [

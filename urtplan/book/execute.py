@@ -32,17 +32,17 @@ class _ThisPython(AsyncKernelManager):
 
 
 def execute_all(
-    runs: Mapping[str, Callable[[], NotebookNode]], kernels: int, report: Callable[[int], object]
+    runs: Mapping[str, Callable[[], NotebookNode]], kernels: int, report: Callable[[], object]
 ) -> dict[str, NotebookNode]:
-    """Make these runs, in at most so many kernels at a time, and report how many are done."""
+    """Make these runs, in at most so many kernels at a time, and report each that ends."""
     cores = os.cpu_count() or 1
     pool = ThreadPoolExecutor(min(cores + 1, kernels))  # a kernel is idle while it starts, so one more keeps all busy
     try:
         # The owner's pages are likeliest to fail, and later chapters take longest, so the last start first.
         jobs = {name: pool.submit(runs[name]) for name in reversed(list(runs))}
-        for done, job in enumerate(as_completed(jobs.values()), 1):
+        for job in as_completed(jobs.values()):
             job.result()
-            report(done)
+            report()
     finally:
         pool.shutdown(cancel_futures=True)
     return {name: jobs[name].result() for name in runs}

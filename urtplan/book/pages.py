@@ -37,7 +37,7 @@ def move_figures(name: str, notebook: NotebookNode, folder: Path) -> None:
     for stem, _, output in _pictures(name, notebook):
         for ending, content in output.data.pop(FIGURE_FILES, {}).items():
             (folder / f"{stem}{ending}").write_bytes(base64.b64decode(content))
-            output.data.setdefault("image/png", "")
+            output.data.setdefault("image/png", "")  # so it stays a picture if an owner has turned PNG off
 
 
 def forget_tables(notebook: NotebookNode) -> None:
@@ -47,7 +47,7 @@ def forget_tables(notebook: NotebookNode) -> None:
             output.get("metadata", {}).pop("urt", None)
 
 
-def as_page(name: str, notebook: NotebookNode, source: Path, buttons: Sequence[str] = ()) -> NotebookNode:
+def as_page(name: str, notebook: NotebookNode, source: Path) -> NotebookNode:
     """The notebook as Jupyter Book should show it, once its figures are in the book's `source`. It is not changed."""
     page = copy.deepcopy(notebook)
     for stem, cell, output in _pictures(name, page):
@@ -58,11 +58,16 @@ def as_page(name: str, notebook: NotebookNode, source: Path, buttons: Sequence[s
         if cell.cell_type == "code":
             _fold(cell)
             cell.outputs = [each for output in cell.outputs for each in _with_a_link_to_its_file(output)]
-    if buttons:
-        opening = next(cell for cell in page.cells if cell.cell_type == "markdown")
-        title, _, introduction = opening.source.partition("\n")
-        opening.source = f"{title}\n\n```{{div}} urt-buttons\n{' '.join(buttons)}\n```\n{introduction}"
     return page
+
+
+def add_buttons(page: NotebookNode, buttons: Sequence[str], new_title: str | None) -> None:
+    """Put a row of links under a chapter's title, and replace that title if there is a new one."""
+    opening = next(cell for cell in page.cells if cell.cell_type == "markdown")
+    heading, _, introduction = opening.source.partition("\n")
+    if new_title:
+        heading = f"# {new_title}"
+    opening.source = f"{heading}\n\n```{{div}} urt-buttons\n{' '.join(buttons)}\n```\n{introduction}"
 
 
 def _figure(stem: str, cell: NotebookNode, has_two_widths: bool) -> str:

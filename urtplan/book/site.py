@@ -38,13 +38,13 @@ def add_prose(source: Path, parts: Sequence[Part], is_paper: bool) -> None:
             (source / f"{page}.md").write_text(text if is_paper else for_a_hubs_book(text, pages), "utf-8")
     static = ROOT / "book" / "_static"
     diagrams = sorted(static.glob("*.svg")) if is_paper else [static / "hub.svg"]
-    _copy([static / "urt.css", *diagrams], source / "_static")
-    _copy(sorted(Path(method.__file__).parent.glob("*.py")), source / "method")  # a page shows their source
-    _copy([ROOT / "book" / "references.bib"], source)
+    copy_files([static / "urt.css", *diagrams], source / "_static")
+    copy_files(sorted(Path(method.__file__).parent.glob("*.py")), source / "method")  # a page shows their source
+    copy_files([ROOT / "book" / "references.bib"], source)
     (source / "_toc.yml").write_text(as_toc(parts), "utf-8")
 
 
-def _copy(files: Sequence[Path], folder: Path) -> None:
+def copy_files(files: Sequence[Path], folder: Path) -> None:
     """Copy files without their permissions, since an installed copy may be read-only."""
     folder.mkdir(exist_ok=True)
     for file in files:
