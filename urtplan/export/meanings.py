@@ -66,6 +66,8 @@ def assumed_values(hub: Hub) -> pd.DataFrame:
 def _limit_on_its_use(hub: Hub, key: str) -> str:
     if key in ("mean_delay_s", "walk_spread_s") and not hub.per_train:
         return " (not used with counts by period)"
+    if key == "mean_delay_s" and hub.history is not None:
+        return " (not used with a history)"
     if key == "headway_s" and hub.measured:
         return " (used only where the table gives no capacity)"
     return ""
