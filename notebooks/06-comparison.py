@@ -86,12 +86,12 @@ urtlib.show(today.table, "Today's trains.", rows=10)
 def draw(tables: dict[str, pd.DataFrame], hub: urtlib.Hub) -> None:
     """Each plan's trains: how full they leave, and whom they leave behind."""
     loads, left = urtlib.canvas(hub, rows=2, clock=True)
+    left.update_datalim([(0, 100)], updatex=False)  # gives a row of zeros a scale
     for (name, table), marker in zip(tables.items(), "osP", strict=False):
         loads.plot(table.departure_s, 100 * table.load_factor, marker, label=name)
         left.plot(table.departure_s, table.left_behind, marker)
     loads.set(ylabel="Load factor (%)", ylim=(0, 125))
     left.set_ylabel("People left behind")
-    left.update_datalim([(0, 100)], updatex=False)  # gives a row of zeros a scale
     loads.legend()
 
 

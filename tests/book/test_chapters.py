@@ -144,3 +144,10 @@ def test_with_counts_by_period_the_first_page_leads_with_table_11_and_no_lesson_
 @pytest.mark.parametrize("name", ["index", "01-demand", "03-matching", "07-optimum", "evidence"])
 def test_a_notebook_runs_whole_on_a_hub_whose_book_leaves_out_some_of_its_cells(tmp_path, name):
     assert run_chapter(name, write_hub(tmp_path, "period,passengers\n08:00-09:00,10\n"))
+
+
+def test_where_nobody_is_left_behind_the_figure_has_a_scale_of_people(tmp_path):
+    limits = []
+    scenario = write_hub(tmp_path, "time,passengers\n08:10,90\n")
+    run_chapter("06-comparison", scenario, on_figure=lambda figure: limits.append(figure.axes[1].viewLim.frozen()))
+    assert (limits[0].y1 >= 100, limits[0].x0 > 7 * 3600) == (True, True)
