@@ -63,11 +63,6 @@ def at_the_platform(hub: Hub, draft: Draft, service: Service) -> Draft:
     return draft[draft.service.isin(on_its_platform(hub, service.name))]
 
 
-def is_a_break(departures_s: np.ndarray) -> np.ndarray:
-    """For each gap, whether a whole clock hour passes in it. The service is then taken to be closed."""
-    return np.diff(departures_s // HOUR) > 1
-
-
 def runs_of(traffic: Traffic, draft: Draft) -> pd.DataFrame:
     """The draft's trains on a feed, with each one's `row` and `run`. A coupled train has several runs."""
     here = pd.concat(traffic.departures, names=["service"]).reset_index("service")

@@ -5,7 +5,8 @@ import pandas as pd
 
 from urthub.model import HOUR, Hub, Service
 from urthub.model.through_the_day import in_force
-from urtplan.advice.draft import Draft, at_the_platform, copies_of, feed_of, in_order, is_a_break
+from urtplan.advice.draft import Draft, at_the_platform, copies_of, feed_of, in_order
+from urtplan.simulation.current_timetable import is_a_break
 from urtplan.timetables.conflicts_and_fleet import nearest_in_order
 
 _STEP_S = 10  # between the times tried for a train whose neighbours stay where they are

@@ -11,9 +11,9 @@ from urthub.model.scenario import Override
 from urthub.model.through_the_day import per_train
 from urtlib.hourly.service_values import NOBODY, places
 from urtlib.hourly.todays_plan import scheduled_capacity
-from urtplan.advice.draft import Draft, is_a_break, schedule_of
+from urtplan.advice.draft import Draft, schedule_of
 from urtplan.simulation.arrival_curve import Curve, crowds
-from urtplan.simulation.current_timetable import all_departures, service_day
+from urtplan.simulation.current_timetable import all_departures, is_a_break, service_day
 from urtplan.simulation.platform_simulation import Queue
 from urtplan.simulation.sampled_days import days_to_learn_from
 

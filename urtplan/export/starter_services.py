@@ -13,6 +13,7 @@ from urthub.model import DAY, HOUR, clock
 from urthub.model.capacities import TOTAL, column_of, lines_in
 from urtlib import method
 from urtplan.export.folder import path_from
+from urtplan.simulation.current_timetable import is_a_break
 
 
 class Train(NamedTuple):
@@ -73,10 +74,10 @@ def from_a_feed(line: FoundTrains, lines: Sequence[FoundTrains], folder: Path) -
 
 
 def _gaps(times_s: np.ndarray) -> pd.DataFrame:
-    """The gap before each train, with the train's clock hour. A gap that holds a whole hour is a break, and no gap."""
+    """The gap before each train, with the train's clock hour. A break in the service is left out."""
     hours_s = times_s // HOUR * HOUR
     gaps = pd.DataFrame({"start_s": hours_s[1:], "end_s": hours_s[1:] + HOUR, "headway_s": np.diff(times_s)})
-    return gaps[np.diff(hours_s) <= HOUR]
+    return gaps[~is_a_break(times_s)]
 
 
 def _hourly_headways(times_s: np.ndarray) -> pd.DataFrame:

@@ -5,7 +5,7 @@ import numpy as np
 from urthub.model.hub import Hub
 from urthub.model.scenario import Service
 from urthub.model.through_the_day import Stretches, in_force
-from urthub.model.time_of_day import DAY, Window
+from urthub.model.time_of_day import DAY, HOUR, Window
 from urtlib.hourly.todays_plan import trains_per_s
 
 _QUARTER_HOUR = 900
@@ -69,6 +69,11 @@ def departures_around(hub: Hub, service: Service, window: Window) -> np.ndarray:
     if service.name in hub.departures:
         return hub.departures[service.name]
     return np.append(window.start_s, todays_departures(hub, service, window))
+
+
+def is_a_break(departures_s: np.ndarray) -> np.ndarray:
+    """For each gap, whether a whole clock hour passes in it. The service is then taken to be closed."""
+    return np.diff(departures_s // HOUR) > 1
 
 
 def todays_dwells_s(service: Service, departures_s: np.ndarray) -> np.ndarray:
