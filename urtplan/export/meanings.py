@@ -55,7 +55,7 @@ def assumed_values(hub: Hub) -> pd.DataFrame:
         applies_to = where if where in names else "The hub"
         if where in names and sharing[key, value] == len(names) > 1:
             applies_to = "Every service"
-        meaning = MEANINGS.get(key, key.replace("_", " ")) + _limit_on_its_use(hub, key)
+        meaning = meaning_of(key, hub)
         rows.append((meaning[0].upper() + meaning[1:], _with_its_unit(key, value), applies_to, key))
     table = pd.DataFrame(rows, columns=["what is assumed", "value", "applies to", "key"])
     table = table.drop_duplicates()
@@ -63,14 +63,16 @@ def assumed_values(hub: Hub) -> pd.DataFrame:
     return table.loc[in_order_of_keys.sort_values(kind="stable").index].reset_index(drop=True)
 
 
-def _limit_on_its_use(hub: Hub, key: str) -> str:
+def meaning_of(key: str, hub: Hub) -> str:
+    """What a key means, with a remark if this hub makes little or no use of its value."""
+    meaning = MEANINGS.get(key, key.replace("_", " "))
     if key in ("mean_delay_s", "walk_spread_s") and not hub.per_train:
-        return " (not used with counts by period)"
+        return f"{meaning} (not used with counts by period)"
     if key == "mean_delay_s" and hub.history is not None:
-        return " (not used with a history)"
+        return f"{meaning} (not used with a history)"
     if key == "headway_s" and hub.measured:
-        return " (used only where the table gives no capacity)"
-    return ""
+        return f"{meaning} (used only where the table gives no capacity)"
+    return meaning
 
 
 def _with_its_unit(key: str, value: str) -> str:

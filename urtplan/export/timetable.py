@@ -10,7 +10,7 @@ from urtlib.display.tables import to_csv
 from urtlib.results import FORMAT
 from urtplan.export.folder import write_csv
 from urtplan.export.gtfs import write_feed
-from urtplan.export.meanings import MEANINGS
+from urtplan.export.meanings import meaning_of
 from urtplan.export.workbook import write_workbook
 from urtplan.timetables.exportable import Exportable
 
@@ -28,7 +28,7 @@ def write_timetable(hub: Hub, result: Exportable, folder: Path) -> list[str]:
         write_csv(to_csv(table), folder / f"{title.lower().replace(' ', '-')}.csv")
 
     notes = [*result.notes_on_the_files(), *feed_notes]
-    assumed = [f"Assumed: {where}, {key} = {value} ({MEANINGS.get(key, key)})" for where, key, value in hub.assumed]
+    assumed = [f"Assumed: {where}, {key} = {value}: {meaning_of(key, hub)}" for where, key, value in hub.assumed]
     all_notes = [hub.scenario.name, result.summary, *result.notes, *notes, *assumed, f"Format {FORMAT}"]
     tables["Notes"] = pd.DataFrame({"notes": all_notes})
     write_workbook(tables, folder / "timetable.xlsx")
