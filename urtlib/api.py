@@ -361,9 +361,11 @@ def show(table: pd.DataFrame | pd.Series | Result, caption: str = "", *, rows: i
         shown = as_list_of_values(table)
     if isinstance(table, Result) and not caption:
         caption = table.caption
-    page, text = to_html(shown, str(caption), rows, headed=not is_a_list), to_text(shown, str(caption), rows)
+    page = to_html(shown, str(caption), rows, headed=not is_a_list)
+    text = to_text(shown, str(caption), rows)
     if isinstance(table, Result):
-        page, text = page + table.conclusion_html(), "\n".join([text, table.summary, *table.notes])
+        page += table.conclusion_html()
+        text = "\n".join([text, table.summary, *table.notes])
     display({"text/plain": text, "text/html": page}, metadata=for_the_book, raw=True)
 
 

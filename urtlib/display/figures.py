@@ -103,7 +103,8 @@ def landscape(axes: Axes, name: str, every_plan: pd.DataFrame, marked: pd.DataFr
     headways_s, dwells_s = plans.fitness.columns, plans.index
     box = (headways_s[0] - 0.5, headways_s[-1] + 0.5, dwells_s[0] - 0.5, dwells_s[-1] + 0.5)
     scale = None if is_signed else LogNorm(fitness.min(), max(fitness.max(), 3 * fitness.min()))
-    image = axes.imshow(fitness, "cividis_r", scale, extent=box, origin="lower", aspect="auto", interpolation="none")
+    image = axes.imshow(fitness, extent=box, origin="lower", aspect="auto", cmap="cividis_r", norm=scale)
+    image.set_interpolation("none")  # a vector file then holds one pixel for each plan
     colour_bar = axes.figure.colorbar(image, ax=axes, label="Fitness (lower is better)")
     if not is_signed:
         style.plain_log_ticks(colour_bar.ax.yaxis)

@@ -19,7 +19,6 @@ EXCEL_TIME = "[hh]:mm:ss"
 if TYPE_CHECKING:
     from jinja2 import Template
 
-_NO_ROWS = "There is nothing to list."
 _MOST_COLUMNS = 10  # that fit the book's page
 _LETTERS_ON_A_PHONE = 42
 _LETTERS_BETWEEN_COLUMNS = 2
@@ -162,7 +161,7 @@ def grouped(text: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 def to_text(table: pd.DataFrame, caption: str = "", most_rows: int | None = None) -> str:
     """What `to_html` shows, for a terminal and for nbval's report. It is rounded, and so the same on every machine."""
-    rows = _NO_ROWS if table.empty else readable(table, most_rows).to_string(index=False)
+    rows = "There is nothing to list." if table.empty else readable(table, most_rows).to_string(index=False)
     return f"{caption}\n{rows}" if caption else rows
 
 

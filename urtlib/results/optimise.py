@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -134,14 +134,9 @@ class Optimisation(Result):
         return self._of_each_period(lambda choice: choice.comparison.to_dict("records"))
 
     @property
-    def worst(self) -> Choice:
-        """The period with the highest matching degree today; among equals, the one that strands most people."""
-        return max(self.periods, key=lambda choice: (choice.current.matching_degree, choice.current.stranded))
-
-    @property
     def records(self) -> pd.DataFrame:
         """The paper's Table 10 for the worst period, if the method is the GA. Each `Choice` has its own `records`."""
-        return pd.DataFrame(self.worst.records if self.periods else ())
+        return pd.DataFrame(worst_of(self.periods).records if self.periods else ())
 
     def _of_each_period(self, rows_of: Callable[[Choice], Sequence[dict[str, object]]]) -> pd.DataFrame:
         return pd.DataFrame(
@@ -155,7 +150,7 @@ class Optimisation(Result):
         """The best plan for the worst period."""
         if not self.periods:
             return "No period in which the metro runs is above the target matching degree, so nothing needs adjusting."
-        worst = self.worst
+        worst = worst_of(self.periods)
         when = span(worst.start_s, worst.end_s, worst.date)
         if len(self.periods) > 1:
             when += f", the worst of {len(self.periods):,} periods"
@@ -168,9 +163,10 @@ class Optimisation(Result):
     def _draw(self, axes: "figures.Axes", service: str | None = None) -> None:
         name, curve, marked = "", pd.DataFrame(), pd.DataFrame()
         if self.periods:
-            line = _chosen(self.worst.source, service)
-            name, curve = line.name, score_plans.tradeoff_curve(self.worst.source, line)
-            marked = _plans_of_service(self.worst, name)
+            worst = worst_of(self.periods)
+            line = _chosen(worst.source, service)
+            name, curve = line.name, score_plans.tradeoff_curve(worst.source, line)
+            marked = _plans_of_service(worst, name)
         figures.trains_against_waiting(axes, name, curve, marked)
 
 
@@ -181,6 +177,11 @@ def _plans_of_service(choice: Choice, name: str) -> pd.DataFrame:
 
 def _chosen(period: Period, name: str | None) -> Service:
     return busiest_service(period) if name is None else period.service(name)
+
+
+def worst_of(choices: Sequence[Choice]) -> Choice:
+    """The period with the highest matching degree today; among equals, the one that strands most people."""
+    return max(choices, key=lambda choice: (choice.current.matching_degree, choice.current.stranded))
 
 
 def optimisation_of(
@@ -215,12 +216,12 @@ def optimisation_of(
         if progress:
             progress(len(choices), len(periods))
 
-    result = Optimisation(tuple(choices), pd.DataFrame())
+    curve = pd.DataFrame()
     if choices:
-        result = replace(result, tradeoff=score_plans.trains_against_waiting(result.worst.source))
+        curve = score_plans.trains_against_waiting(worst_of(choices).source)
         notes += _search_notes(choices)
     notes += [*capacity_notes(hub), *split_notes(hub, periods)]
-    return replace(result, notes=tuple(dict.fromkeys([*notes, *hub.notes])))
+    return Optimisation(tuple(choices), curve, tuple(dict.fromkeys([*notes, *hub.notes])))
 
 
 def _choice_of(period: Period, max_trains: int | None, genetic: Genetic | None, runs: int, seed: int) -> Choice:

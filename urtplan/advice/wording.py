@@ -63,25 +63,25 @@ def outcomes(advice: Advice) -> dict[str, str]:
     }
     if moved.any() and "timing" not in advice.changes:
         advised["trains"] += f" Making room for them moves {moved.sum():,} of today's trains."
-    no_longer_short = "no hour is left short" if advice.hub.per_train else "no period is left short at its average load"
-    found = {}
-    for step, words in advised.items():
-        objection = advice.dropped.get(step if advice.hub.per_train else "lean")
-        if step == "timing" and not advice.hub.per_train:
-            words = "Not tried, since counts by period have no crowds to time the trains to."
-        elif step not in advice.changes and objection:
-            words = f"Tried and dropped, since it {wording.fault(objection)}."
-        elif step not in advice.changes:
-            is_needless = step != "timing" and not advice.still_short_s and "trains" not in advice.changes
-            words = (
-                f"Not needed, since {no_longer_short}."
-                if is_needless
-                else "No such change was found that helps and can run."
-            )
-        elif objection:
-            words += f" On some services it was dropped, since it {wording.fault(objection)}."
-        found[_CHANGES[step].capitalize()] = words
-    return found
+    return {_CHANGES[step].capitalize(): _outcome(advice, step, words) for step, words in advised.items()}
+
+
+def _outcome(advice: Advice, step: Step, if_advised: str) -> str:
+    has_trains = advice.hub.per_train
+    objection = advice.dropped.get(step if has_trains else "lean")
+    if step == "timing" and not has_trains:
+        return "Not tried, since counts by period have no crowds to time the trains to."
+    if step in advice.changes and objection:
+        return f"{if_advised} On some services it was dropped, since it {wording.fault(objection)}."
+    if step in advice.changes:
+        return if_advised
+    if objection:
+        return f"Tried and dropped, since it {wording.fault(objection)}."
+    if step == "timing" or advice.still_short_s or "trains" in advice.changes:
+        return "No such change was found that helps and can run."
+    if has_trains:
+        return "Not needed, since no hour is left short."
+    return "Not needed, since no period is left short at its average load."
 
 
 def _risk_left(advice: Advice) -> str:

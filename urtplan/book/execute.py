@@ -72,6 +72,7 @@ def execute(notebook: NotebookNode, parameters: Mapping[str, object], folder: Pa
     if folder:
         start += [f"__import__('os').chdir({str(folder)!r})", f"__import__('sys').path.append({str(folder)!r})"]
     first_cell = nbformat.v4.new_code_cell("\n".join(start), metadata={"tags": ["urt-start"]})
+    # Papermill would put the new parameters where an earlier run left its own, which may be after the book's changes.
     cells = [cell for cell in notebook.cells if "injected-parameters" not in tags(cell) or not given]
     # A kernel imports from the folder that it starts in, where the user may keep a pandas.py or a matplotlibrc.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as empty_folder:

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from urtlib.display.tables import to_csv
 from urtlib.results import Result
 from urtlib.results.match import Matching
-from urtlib.results.optimise import Optimisation
+from urtlib.results.optimise import Optimisation, worst_of
 from urtplan.export.figures import vector_files
 from urtplan.export.folder import publishing, write_csv
 
@@ -34,7 +34,9 @@ def write_optimisation(result: Optimisation, folder: Path) -> None:
         "table-11": result.comparison,
         "trains-against-waiting": result.tradeoff,
     }
-    figures = {"trains-against-waiting": result.plot, "fitness": result.worst.plot} if result.periods else {}
+    figures: dict[str, Callable[[], Axes]] = {}
+    if result.periods:
+        figures = {"trains-against-waiting": result.plot, "fitness": worst_of(result.periods).plot}
     _write(result, tables, figures, folder, "optimisation")
 
 
