@@ -71,10 +71,14 @@ urtlib.show(at_risk, label, download="risk-by-hour")
 # %% [markdown] tags=["unless-added-trains"]
 # The advice adds no train. A file has [the risk with each number of added trains](files/risk-by-trains.csv) that was tried, from none up.
 
-# %% [markdown] tags=["if-added-trains"]
+# %% [markdown] tags=["unless-trains", "if-added-trains"]
+# The short periods get their plans one after another, the worst first. A file has [the risk after each plan that adds trains](files/risk-by-trains.csv). Its earlier rows also lack the later periods' longer dwells,
+# so to see what fewer trains would do, run `urt answer --extra-trains`.
+
+# %% [markdown] tags=["if-trains", "if-added-trains"]
 # With fewer added trains, the risk is larger. These rows come before any retiming.
 
-# %% tags=["if-added-trains", "remove-input"]
+# %% tags=["if-trains", "if-added-trains", "remove-input"]
 by_trains = answer.risk_by_trains
 one_in = len(by_trains) // 12 + 1
 some = by_trains.iloc[::-one_in].iloc[::-1]

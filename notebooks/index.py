@@ -120,13 +120,13 @@ answer
 answer.plot_crowd()
 plt.show()
 
-# %% [markdown] tags=["hub", "if-added-trains"]
+# %% [markdown] tags=["hub", "if-trains", "if-added-trains"]
 # ## With fewer trains
 #
 # If the answer adds more trains than you have, read here what risk a smaller number leaves. Then give that number to
 # `urt answer --extra-trains`.
 
-# %% tags=["hub", "if-added-trains", "remove-input"] alt="The worst hour's chance of overflow, and the people held outside on a bad day, against the trains added." caption="The risk that each number of added trains leaves. One day in twenty is worse than the bad day shown."
+# %% tags=["hub", "if-trains", "if-added-trains", "remove-input"] alt="The worst hour's chance of overflow, and the people held outside on a bad day, against the trains added." caption="The risk that each number of added trains leaves. One day in twenty is worse than the bad day shown."
 answer.plot_risk()
 plt.show()
 
