@@ -157,6 +157,10 @@ urtlib.show(terms.map("{:.4g}".format))
 # are whole seconds within the ranges allowed, and no crowd $W_j$ is more than the platform can safely hold
 # (Eq. 19, 20, 21 and 23). The library scores the plan as we did, and says whether it is feasible.
 
+# %% [markdown] tags=["hub", "if-shared-platform"]
+# Some of this hub's services share a platform. The hourly model cannot add up their crowds, since it does not know when each train leaves. So here and in the next chapters, a feasible plan may still overflow.
+# [The answer](index.ipynb) does add the crowds up.
+
 # %%
 assert np.isclose(plan.mean_wait_s, mean_wait_s)
 assert np.isclose(plan.fitness, fitness)

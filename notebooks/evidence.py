@@ -55,7 +55,7 @@ urtlib.show(answer.gains, "Passenger-hours saved a day, with 95% intervals.")
 # ## The risk that is left
 
 # %% [markdown] tags=["if-shared-platform"]
-# Some of this hub's services share a platform. Each is judged alone against the whole capacity of that platform. Their crowds together are larger, so the risk is understated.
+# Some of this hub's services share a platform. Their queues are added up, so each of those services shows the risk of the whole platform, for the hours in which that service runs.
 
 # %% [markdown] tags=["unless-overflow"]
 # No service's crowd exceeds its platform's capacity on any of those days, so the table of [the risk by hour](files/risk-by-hour.csv) holds only zeros.

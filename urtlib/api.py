@@ -27,7 +27,7 @@ from urthub.arguments import (
 from urthub.changes import Changes, read_changes
 from urthub.input_grid import combinations_of
 from urthub.load_hub import change_hub, load_hub
-from urthub.model import HOUR, Hub, InputError, refusal, some
+from urthub.model import HOUR, Hub, InputError, hourly_platform_notes, refusal, some
 from urthub.scenario_file import has_the_papers_arrivals, is_papers_case
 from urtlib.arguments import When, day_of, period_in, time_in
 from urtlib.display.figure_style import clock_axis, label_synthetic, panels
@@ -185,7 +185,8 @@ def evaluate(
     headways_s = None if headway_s is None else durations(headway_s, "headway_s", services, "service")
     dwells_s = None if dwell_s is None else durations(dwell_s, "dwell_s", services, "service")
     plan = own_plan(problem, headways_s, dwells_s)
-    return replace(plan, notes=(*day.notes, *capacity_notes(day), *split_notes(day, [problem])))
+    notes = (*day.notes, *capacity_notes(day), *split_notes(day, [problem]), *hourly_platform_notes(day))
+    return replace(plan, notes=notes)
 
 
 def every_plan(
@@ -241,7 +242,7 @@ def evolve(
         raise refusal("breed", breed, "a function like urtlib.method.breed")
     day = day_of(scenario, period)
     evolution = evolution_of(period_in(day, period, fitness), day.scenario.ga, runs, seed, breed=breed)
-    return replace(evolution, notes=(*day.notes, *capacity_notes(day)))
+    return replace(evolution, notes=(*day.notes, *capacity_notes(day), *hourly_platform_notes(day)))
 
 
 def scorer(scenario: str | Path | Hub | None = None, *, period: When, fitness: Fitness | None = None) -> Scorer:

@@ -12,7 +12,7 @@ import urtlib
 import urtplan
 from tests import feeds
 from tests.feeds import metro, trip
-from urthub.model.hub import sharing_a_platform
+from urthub.model.platforms import shared_platforms
 from urtplan import cli
 
 pytestmark = pytest.mark.slow
@@ -71,7 +71,7 @@ def value(text):
 
 
 def test_the_hub_shares_a_platform_and_gets_added_trains(scenario):
-    assert (len(urtlib.load(scenario).services), len(sharing_a_platform(urtlib.load(scenario)))) == (3, 1)
+    assert (len(urtlib.load(scenario).services), len(shared_platforms(urtlib.load(scenario)))) == (3, 1)
     assert terminal("answer", scenario)["extra_trains"] > 0
 
 

@@ -19,5 +19,6 @@ from urthub.model.messages import (
     suggest,
     warnings_first,
 )
+from urthub.model.platforms import hourly_platform_notes
 from urthub.model.scenario import Reading, Service, Source
 from urthub.model.time_of_day import DAY, HOUR, Window, clock, parse_time, span

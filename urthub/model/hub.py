@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from itertools import combinations
 from numbers import Real
 from pathlib import Path
 from typing import Generic, NamedTuple, Protocol, Self, TypeVar
@@ -262,21 +261,6 @@ class Hub(HasServices[Service]):
 def is_a_label(note: str) -> bool:
     """Whether a note is one of the `Hub.labels`, which say that some input is synthetic."""
     return note in SYNTHETIC_LABELS.values()
-
-
-def sharing_a_platform(hub: Hub) -> list[tuple[str, str]]:
-    """The pairs of services that leave the same stop of a feed in the same direction."""
-    pairs = []
-    for first, second in combinations(hub.services, 2):
-        same_way = (first.gtfs, first.direction) == (second.gtfs, second.direction)
-        if first.gtfs and same_way and set(first.stops) & set(second.stops):
-            pairs.append((first.name, second.name))
-    return pairs
-
-
-def on_its_platform(hub: Hub, name: str) -> list[str]:
-    """The name of a service, and those of the services that share its platform."""
-    return [name, *(other for pair in sharing_a_platform(hub) if name in pair for other in pair if other != name)]
 
 
 def _labelled(hub: Hub, table: str, synthetic: bool) -> Hub:

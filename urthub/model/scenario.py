@@ -238,6 +238,7 @@ class Service(Values, Source):
 
     name: Name
     departures: str | None = None
+    platform: Name | None = None  # services with the same name here share a platform
     turnaround_s: Seconds = 180
     cycle_s: Annotated[float, Field(gt=0, le=DAY, strict=True)] | None = None
     periods: tuple[Override, ...] = ()  # type: ignore[valid-type]

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from urthub.model import WARNING, Hub, Service, count, named, number, some, span, spans
+from urthub.model import WARNING, Hub, Service, count, hourly_platform_notes, named, number, some, span, spans
 from urthub.model.scenario import Genetic
 from urtlib.display import figures
 from urtlib.hourly import score_plans
@@ -220,7 +220,7 @@ def optimisation_of(
     if choices:
         curve = score_plans.trains_against_waiting(worst_of(choices).source)
         notes += _search_notes(choices)
-    notes += [*capacity_notes(hub), *split_notes(hub, periods)]
+    notes += [*capacity_notes(hub), *split_notes(hub, periods), *hourly_platform_notes(hub)]
     return Optimisation(tuple(choices), curve, tuple(dict.fromkeys([*notes, *hub.notes])))
 
 

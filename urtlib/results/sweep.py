@@ -7,7 +7,7 @@ import pandas as pd
 
 from urthub.arguments import check_choice
 from urthub.input_grid import Combination, changed_days
-from urthub.model import Hub, InputError, count, listed, named, span
+from urthub.model import Hub, InputError, count, hourly_platform_notes, listed, named, span
 from urtlib.display import sweep_figures
 from urtlib.hourly.demand_by_period import Period, including, match_periods, period_of, worst_day
 from urtlib.hourly.exact_search import exact_optimum
@@ -117,7 +117,7 @@ def sweep_of(
             rows += [inputs | best for best in _rows_of(period, row.matching_degree, choices)]
         progress(done, len(days))
 
-    notes = [*day.notes, *capacity_notes(day)]
+    notes = [*day.notes, *capacity_notes(day), *hourly_platform_notes(day)]
     if day.measured:
         notes.append(
             "A change to the trains leaves today's matching degree as it is, since the table gives a capacity."

@@ -5,21 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from urthub.model import HOUR, Hub
-from urthub.model.hub import on_its_platform
-from urtlib.hourly.service_values import NOBODY
 from urtplan.advice.draft import Draft, at_the_platform, is_free_of_conflicts
 from urtplan.advice.room_for_a_train import around, with_one_in_a_free_place, with_trains_added
-from urtplan.advice.short_hours import Demand, Shortfall
+from urtplan.advice.short_hours import Demand, Shortfall, shortfalls_of
 
 _NEIGHBOURS = (1, 2, 3)  # the numbers of trains on each side over which the gaps may be evened out
 _LEAST_HELP = 1  # a train must take this much off `Shortfall.people`, unless it leaves fewer hours short
 
 
 class Gap(NamedTuple):
-    """The time between two of a service's trains, with the crowd at its end on the days learned from."""
+    """The time between two of a service's trains, with the platform and the service's own queue at its end."""
 
     chance_overflow: float
-    crowd: float
+    queue: float
     service: str
     start_s: int
     end_s: int
@@ -39,7 +37,7 @@ def _total(shortfalls: list[Shortfall]) -> Total:
 def add_trains(hub: Hub, draft: Draft, demands: list[Demand], most: float) -> list[Draft]:
     """The drafts with 0, 1, 2... added trains. They end when no hour is short, or when no place for a train is left."""
     drafts = [draft]
-    shortfalls = {demand.service.name: demand.shortfall(draft) for demand in demands}
+    shortfalls = shortfalls_of(demands, draft)
     tried: set[tuple[str, int, int]] = set()
     while len(drafts) <= most:
         gaps = [gap for name, shortfall in shortfalls.items() for gap in _gaps_in_short_hours(name, shortfall)]
@@ -48,27 +46,27 @@ def add_trains(hub: Hub, draft: Draft, demands: list[Demand], most: float) -> li
             break
         gap = max(untried)
         tried.add((gap.service, gap.start_s, gap.end_s))
-        sharing = [demand for demand in demands if demand.service.name in on_its_platform(hub, gap.service)]
-        before = _total([shortfalls[demand.service.name] for demand in sharing])
-        better = _with_a_train_in(hub, drafts[-1], gap, sharing, before)
+        (demand,) = (each for each in demands if gap.service in each.days)
+        before = _total([shortfalls[name] for name in demand.days])
+        better = _with_a_train_in(hub, drafts[-1], gap, demand, before)
         if better is not None:
             drafts.append(better)
-            shortfalls |= {demand.service.name: demand.shortfall(better) for demand in sharing}
+            shortfalls |= demand.shortfalls(better)
     return drafts
 
 
 def _gaps_in_short_hours(name: str, shortfall: Shortfall) -> list[Gap]:
     queue = shortfall.queue
-    chances = (queue.waiting > queue.platform + NOBODY).mean(axis=0)
-    crowds = queue.waiting.mean(axis=0)
+    chances = shortfall.crowd.is_over.mean(axis=0)[np.searchsorted(shortfall.crowd.times_s, queue.times_s)]
+    queues = queue.waiting.mean(axis=0)
     ends_s, starts_s = queue.times_s, queue.times_s - queue.gaps_s
     starts_in_one = np.isin(starts_s // HOUR * HOUR, shortfall.short_hours_s)
     ends_in_one = np.isin(ends_s // HOUR * HOUR, shortfall.short_hours_s)
     wanted = np.flatnonzero((starts_in_one | ends_in_one) & (starts_s < ends_s))
-    return [Gap(chances[n], crowds[n], name, int(starts_s[n]), int(ends_s[n])) for n in wanted]
+    return [Gap(chances[n], queues[n], name, int(starts_s[n]), int(ends_s[n])) for n in wanted]
 
 
-def _with_a_train_in(hub: Hub, draft: Draft, gap: Gap, sharing: list[Demand], before: Total) -> Draft | None:
+def _with_a_train_in(hub: Hub, draft: Draft, gap: Gap, demand: Demand, before: Total) -> Draft | None:
     """The draft with a train in a gap, where that helps and has no conflict.
 
     The neighbours are spaced in the way that helps most. If no way can run, they stay, and the train takes the free
@@ -80,7 +78,7 @@ def _with_a_train_in(hub: Hub, draft: Draft, gap: Gap, sharing: list[Demand], be
 
     def best_of(candidates: list[Draft | None]) -> Draft | None:
         drafts = [each for each in candidates if each is not None]
-        totals = [_total([demand.shortfall(each) for demand in sharing]) for each in drafts]
+        totals = [_total([*demand.shortfalls(each).values()]) for each in drafts]
         for after, candidate in sorted(zip(totals, drafts, strict=True), key=lambda pair: pair[0]):
             helps = after.people <= before.people - _LEAST_HELP or after.short_hours < before.short_hours
             if helps and is_free_of_conflicts(hub, candidate, draft, service):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from urthub.model import HOUR, Hub, InputError, Service
+from urthub.model.platforms import joined, platforms
 from urthub.model.through_the_day import in_force
 from urtlib.hourly.service_values import staying_on_board
 from urtplan.advice.added_trains import add_trains
@@ -15,7 +16,7 @@ from urtplan.advice.better_timing import retime
 from urtplan.advice.draft import Draft, in_order, needs_of_draft, schedules_of, todays_draft
 from urtplan.advice.lean_periods import run_lean_plans, still_short_s
 from urtplan.advice.longer_dwells import lengthen_dwells
-from urtplan.advice.short_hours import Demand, queue_of, while_open
+from urtplan.advice.short_hours import Demand, queues_of, shortfalls_of, while_open
 from urtplan.simulation.arrival_curve import Curve
 from urtplan.simulation.compare_timetables import Comparison, overflow_of
 from urtplan.simulation.current_timetable import service_day
@@ -29,6 +30,7 @@ from urtplan.simulation.judge_a_change import (
     over_all,
     verdict_on,
 )
+from urtplan.simulation.platform_crowd import Crowd, with_platforms_divided
 from urtplan.simulation.sampled_days import common_days_to_judge_on
 from urtplan.timetables.conflicts_and_fleet import Needs
 
@@ -118,15 +120,14 @@ class Adviser:
         self.hub = hub
         self.days = {s.name: common_days_to_judge_on(hub, s, service_day(hub, s), seed) for s in hub.services}
         self.today = self.draft = todays_draft(hub)
-        self.demands = [Demand(hub, service, self.today, risk, seed) for service in hub.services]
+        self.demands = [Demand(hub, names, self.today, risk, seed) for names in platforms(hub)]
         self.steps: list[Step] = []
         self.dropped: dict[Step, Objection] = {}
 
     def consider(self, step: Step, changed: Draft) -> None:
-        """Take a step on each feed, and on each service without one, unless there is an objection to it there."""
-        groups = [[service.name for service in traffic.services] for traffic in self.hub.traffic]
-        groups += [[service.name] for service in self.hub.services if not service.gtfs]
-        for names in groups:
+        """Take a step on each group of services that a feed or a platform joins, unless there is an objection."""
+        on_feeds = [[service.name for service in traffic.services] for traffic in self.hub.traffic]
+        for names in joined(list(self.days), [*on_feeds, *platforms(self.hub)]):
             proposed, kept = changed[changed.service.isin(names)], self.draft[~self.draft.service.isin(names)]
             if in_order(proposed).equals(in_order(self.draft.drop(kept.index))):
                 continue
@@ -155,8 +156,8 @@ class Adviser:
         needs_before = needs_of_draft(self.hub, self.draft)
         needs_more = any((needs[name].vehicles or 0) > (needs_before[name].vehicles or 0) for name in needs)
         overfull_s, short_again_s = [], []
-        for demand in self.demands:
-            today, before, after = (demand.shortfall(each) for each in (self.today, self.draft, new))
+        stages = (shortfalls_of(self.demands, each).values() for each in (self.today, self.draft, new))
+        for today, before, after in zip(*stages, strict=True):
             cured_s = np.setdiff1d(today.short_hours_s, before.short_hours_s)
             overfull_s += np.setdiff1d(after.overfull_hours_s, before.overfull_hours_s).tolist()
             short_again_s += np.intersect1d(cured_s, after.short_hours_s).tolist()
@@ -167,7 +168,7 @@ class Adviser:
     def compare(self, new: Draft, old: Draft, name: str) -> OnThePlatform:
         """One service under two drafts, which are named "advised" and "current"."""
         timetables = {"advised": schedules_of(new), "current": schedules_of(old)}
-        return compare_on_the_platform(self.hub, self.hub.service(name), self.days[name], timetables)
+        return compare_on_the_platform(self.hub, self.hub.service(name), self.days, timetables)
 
     def verdict(self, new: Draft, old: Draft, names: list[str]) -> Verdict:
         """The test of a change to some services. The time that longer dwells cost riders on board counts against it."""
@@ -180,7 +181,7 @@ class Adviser:
 
     def risk_under(self, draft: Draft) -> dict[str, float]:
         """A draft's added trains, its worst hour's chance of overflow, and the most held outside on a bad day."""
-        held = [queue_of(self.days[each.name], each, draft).held_by_hour() for each in self.hub.services]
+        held = [Crowd(queue).held_by_hour() for queue in queues_of(self.hub, self.days, draft).values()]
         worst_hour = overflow_of(np.hstack(held))["chance_overflow"].max()
         held_outside = max(float(overflow_of(each.max(axis=1))["held_outside"]) for each in held)
         return {"extra_trains": draft.is_extra.sum(), "worst_hour_overflow": worst_hour, "held_outside": held_outside}
@@ -211,10 +212,11 @@ def advise(day: Hub, extra_trains: float, risk: float, seed: int) -> Advice:
         adviser.consider("dwell", lengthen_dwells(hub, adviser.draft, adviser.demands))
         drafts = add_trains(hub, adviser.draft, adviser.demands, extra_trains)
         adviser.consider("trains", drafts[-1])
-        short_s = [hour_s for each in adviser.demands for hour_s in each.shortfall(adviser.draft).short_hours_s]
+        shortfalls = shortfalls_of(adviser.demands, adviser.draft).values()
+        short_s = [hour_s for each in shortfalls for hour_s in each.short_hours_s]
         adviser.consider("timing", retime(hub, adviser.draft, seed))
     else:
-        drafts = run_lean_plans(day, adviser.draft, extra_trains)
+        drafts = run_lean_plans(with_platforms_divided(day), adviser.draft, extra_trains)
         adviser.consider("lean", drafts[-1])
         short_s = still_short_s(day, adviser.draft)
 

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from urthub.model import HOUR, Hub, Service
-from urthub.model.hub import on_its_platform
 from urthub.model.line_operations import Change, Traffic
+from urthub.model.platforms import on_its_track
 from urtplan.simulation.current_timetable import departures_around, service_day, todays_dwells_s
 from urtplan.simulation.platform_simulation import Schedule
 from urtplan.timetables import conflicts_and_fleet as checker
@@ -59,8 +59,8 @@ def schedules_of(draft: Draft) -> dict[str, Schedule]:
 
 
 def at_the_platform(hub: Hub, draft: Draft, service: Service) -> Draft:
-    """The trains of a service, and of the services that share its platform."""
-    return draft[draft.service.isin(on_its_platform(hub, service.name))]
+    """The trains of a service, and of the services that share its track at the hub."""
+    return draft[draft.service.isin(on_its_track(hub, service.name))]
 
 
 def runs_of(traffic: Traffic, draft: Draft) -> pd.DataFrame:

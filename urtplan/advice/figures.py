@@ -10,15 +10,16 @@ import pandas as pd
 from urtlib.display import figure_style as style
 from urtlib.display.figure_style import BLUE, GREY, RED
 from urtplan.simulation.figures import HELD_OUTSIDE, named
+from urtplan.simulation.platform_crowd import Crowd
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def crowd_today_and_advised(
-    axes: Axes, name: str, today: pd.Series, advised: pd.Series, capacity: pd.Series, added_s: pd.Series
-) -> None:
+def crowd_today_and_advised(axes: Axes, name: str, before: Crowd, after: Crowd, added_s: pd.Series) -> None:
     """The people who wait as each train leaves, by time. A strip under the axis marks the added trains."""
+    today, advised = (pd.Series(crowd.people.mean(axis=0), crowd.times_s) for crowd in (before, after))
+    capacity = pd.Series(after.capacity, after.times_s)
     axes.plot(today, color=GREY, linewidth=1.2, label=named("current"))
     axes.plot(advised, color=BLUE, linewidth=1.2, label=named("advised"))
     top = max(today.max(), advised.max(), 1)

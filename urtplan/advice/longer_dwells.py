@@ -6,20 +6,19 @@ from urthub.model import HOUR, Hub, Service
 from urthub.model.through_the_day import in_force, per_train
 from urtlib.hourly.service_values import places
 from urtplan.advice.draft import Draft, at_the_platform, is_free_of_conflicts
-from urtplan.advice.short_hours import Demand
+from urtplan.advice.short_hours import Demand, shortfalls_of
 from urtplan.simulation.platform_simulation import Queue
 
 
 def lengthen_dwells(hub: Hub, draft: Draft, demands: list[Demand]) -> Draft:
     """Give each short hour the shortest dwell with which the doors hold nobody back on any day learned from."""
-    for demand in demands:
-        shortfall = demand.shortfall(draft)
+    for shortfall in shortfalls_of(demands, draft).values():
         queue = shortfall.queue
-        with_the_longest_dwells = Queue(demand.days, demand.service, queue.departures_s)
+        with_the_longest_dwells = Queue(queue.curve, queue.service, queue.departures_s)
         needed_s = with_the_longest_dwells.fitted_dwells()
         for hour_s in shortfall.short_hours_s:
             dwell_s = needed_s[queue.departures_s // HOUR * HOUR == hour_s].max(initial=0)
-            draft = with_a_longer_dwell(hub, draft, demand.service, hour_s, hour_s + HOUR, dwell_s)
+            draft = with_a_longer_dwell(hub, draft, queue.service, hour_s, hour_s + HOUR, dwell_s)
     return draft
 
 

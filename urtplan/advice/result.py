@@ -8,6 +8,7 @@ import pandas as pd
 
 from urthub.model import Hub, InputError, count, is_a_warning
 from urthub.model.line_operations import Change, Traffic
+from urthub.model.platforms import neighbours_of
 from urtlib.display.figure_style import given_or_new, label_synthetic
 from urtlib.display.tables import to_html
 from urtlib.hourly.demand_by_period import worst_day
@@ -16,12 +17,14 @@ from urtlib.results.optimise import Optimisation, optimisation_of
 from urtplan.advice import figures, released, tables, wording
 from urtplan.advice.advise import Advice, advise
 from urtplan.advice.draft import change_of, trip_ids_of
-from urtplan.advice.short_hours import queue_of
+from urtplan.advice.short_hours import queues_of
 from urtplan.export.meanings import assumed_values
 from urtplan.retiming.result import Retiming, retimed_day
 from urtplan.robustness.result import Stress, stress_of
 from urtplan.simulation.compare_timetables import Balance
+from urtplan.simulation.platform_crowd import Crowd
 from urtplan.simulation.result import departures_table
+from urtplan.simulation.wording import platform_name
 from urtplan.timetables.conflicts_and_fleet import new_conflicts
 from urtplan.timetables.exportable import Exportable
 from urtplan.timetables.result import Planning, planned_day
@@ -100,10 +103,8 @@ class Answer(Exportable):
 
     def on_schedule(self, timetable: str) -> pd.DataFrame:
         """The `advised` or the `current` timetable's departures after the first, as they run on the scheduled day."""
-        services = self.advice.hub.services
-        return departures_table(
-            {(each.name, timetable): tables.on_schedule(self.advice, each, timetable) for each in services}
-        )
+        by_service = tables.on_schedule(self.advice, timetable)
+        return departures_table({(name, timetable): each for name, each in by_service.items()})
 
     @property
     def timetable(self) -> pd.DataFrame:
@@ -211,16 +212,12 @@ class Answer(Exportable):
     def plot_crowd(self, ax: "figures.Axes | None" = None) -> "figures.Axes":
         """Draw the crowd on today's most crowded platform, today and as advised, with the added trains marked."""
         advice, axes = self.advice, given_or_new(ax)
-        today = {each.name: queue_of(advice.days[each.name], each, advice.today) for each in advice.hub.services}
-        name = max(today, key=lambda name: (today[name].waiting.mean(axis=0) / today[name].platform).max())
-        advised = queue_of(advice.days[name], today[name].service, advice.draft)
-        crowds = [
-            pd.Series(queue.waiting.mean(axis=0), queue.times_s).groupby(level=0).max()
-            for queue in (today[name], advised)
-        ]
-        added_s = advice.draft.departure_s[advice.draft.is_extra & (advice.draft.service == name)]
-        capacity = pd.Series(advised.platform, advised.times_s)
-        figures.crowd_today_and_advised(axes, name, crowds[0], crowds[1], capacity, added_s)
+        today, advised = (queues_of(advice.hub, advice.days, draft) for draft in (advice.today, advice.draft))
+        crowds = {name: Crowd(queue) for name, queue in today.items()}
+        name = max(crowds, key=lambda name: (crowds[name].people.mean(axis=0) / crowds[name].capacity).max())
+        there = [name, *neighbours_of(advice.hub, name)]
+        added_s = advice.draft.departure_s[advice.draft.is_extra & advice.draft.service.isin(there)]
+        figures.crowd_today_and_advised(axes, platform_name(today[name]), crowds[name], Crowd(advised[name]), added_s)
         label_synthetic(axes, self.notes)
         return axes
 

@@ -1,5 +1,6 @@
 """In which hours does a draft fall short, on the days that are learned from?"""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from urtlib.hourly.todays_plan import scheduled_capacity
 from urtplan.advice.draft import Draft, schedule_of
 from urtplan.simulation.arrival_curve import Curve, crowds
 from urtplan.simulation.current_timetable import all_departures, is_a_break, service_day
+from urtplan.simulation.platform_crowd import Crowd, side_by_side
 from urtplan.simulation.platform_simulation import Queue
 from urtplan.simulation.sampled_days import days_to_learn_from
 
@@ -53,51 +55,71 @@ def finding_it_closed(hub: Hub) -> pd.DataFrame:
     return rows[rows.transfers > NOBODY]
 
 
-def queue_of(days: Curve, service: Service, draft: Draft) -> Queue:
-    """A service's platform under a draft."""
-    trains = draft[(draft.service == service.name) & draft.departure_s.between(*days.window, inclusive="right")]
-    return Queue(days, service, *schedule_of(trains))
+def queues_of(hub: Hub, days: Mapping[str, Curve], draft: Draft) -> dict[str, Queue]:
+    """The queues of some services under a draft, each next to those that share its platform."""
+    queues = {}
+    for name, curve in days.items():
+        is_inside = (draft.departure_s > curve.window.start_s) & (draft.departure_s <= curve.window.end_s)
+        queues[name] = Queue(curve, hub.service(name), *schedule_of(draft[(draft.service == name) & is_inside]))
+    return side_by_side(hub, queues)
 
 
 class Shortfall(NamedTuple):
     """One service under a draft. `people` adds up, over the hours, those held outside and the places lacking."""
 
     queue: Queue
+    crowd: Crowd
     short_hours_s: np.ndarray
     overfull_hours_s: np.ndarray
     people: float
 
 
 class Demand:
-    """One service's passengers, against which drafts are tried. `risk` is the share of days that may overflow."""
+    """The passengers of one platform, against which drafts are tried. `risk` is the share of days that may overflow."""
 
-    def __init__(self, hub: Hub, service: Service, today: Draft, risk: float, seed: int):
-        self.service, self.risk = service, risk
-        window = service_day(hub, service)
-        self.days = days_to_learn_from(hub, service, window, seed)
-        self.hours_s = np.array(window.hour_edges_s[:-1]) // HOUR * HOUR
-        today = today[today.service == service.name]
-        self._is_open = np.isin(self.hours_s, today.departure_s // HOUR * HOUR)
+    def __init__(self, hub: Hub, names: list[str], today: Draft, risk: float, seed: int):
+        self.hub, self.risk = hub, risk
+        services = [hub.service(name) for name in names]
+        self.days = {each.name: days_to_learn_from(hub, each, service_day(hub, each), seed) for each in services}
+        self._hours = {each.name: _Hours(hub, each, today[today.service == each.name]) for each in services}
 
-        transfers = self._by_hour(hub.arrivals.time_s, _transfers_while_open(hub, service))
-        capacity = scheduled_capacity(hub, service, self.hours_s, self.hours_s + HOUR)
+    def shortfalls(self, draft: Draft) -> dict[str, Shortfall]:
+        """By service. An hour is short if its matching degree is above the target, or if it overflows too often."""
+        found = {}
+        for name, queue in queues_of(self.hub, self.days, draft).items():
+            hours, crowd = self._hours[name], Crowd(queue)
+            held, lacking = crowd.held_by_hour(), hours.places_lacking(draft[draft.service == name])
+            is_overfull = hours.is_open & ((held > 0).mean(axis=0) > self.risk)
+            is_short = is_overfull | (hours.is_open & (lacking > NOBODY))
+            people = float((held.mean(axis=0) + lacking)[hours.is_open].sum())
+            found[name] = Shortfall(queue, crowd, hours.starts_s[is_short], hours.starts_s[is_overfull], people)
+        return found
+
+
+def shortfalls_of(demands: list[Demand], draft: Draft) -> dict[str, Shortfall]:
+    """The shortfall of every service."""
+    return {name: shortfall for demand in demands for name, shortfall in demand.shortfalls(draft).items()}
+
+
+class _Hours:
+    """The clock hours of one service's day, and the places that each needs to meet the target."""
+
+    def __init__(self, hub: Hub, service: Service, today: Draft):
+        self.service = service
+        self.starts_s = np.array(service_day(hub, service).hour_edges_s[:-1]) // HOUR * HOUR
+        self.is_open = np.isin(self.starts_s, today.departure_s // HOUR * HOUR)
+        transfers = self._by_hour(hub.arrivals.time_s.to_numpy(), _transfers_while_open(hub, service))
+        capacity = scheduled_capacity(hub, service, self.starts_s, self.starts_s + HOUR)
         lacking_today = transfers / hub.scenario.objective.target - capacity
         self._places_needed = self._places(today) + lacking_today
 
-    def shortfall(self, draft: Draft) -> Shortfall:
-        """An hour is short if its matching degree is above the target, or if it overflows on too many days."""
-        queue = queue_of(self.days, self.service, draft)
-        held = queue.held_by_hour()
-        lacking = np.maximum(self._places_needed - self._places(draft[draft.service == self.service.name]), 0)
-        is_overfull = self._is_open & ((held > 0).mean(axis=0) > self.risk)
-        is_short = is_overfull | (self._is_open & (lacking > NOBODY))
-        people = (held.mean(axis=0) + lacking)[self._is_open].sum()
-        return Shortfall(queue, self.hours_s[is_short], self.hours_s[is_overfull], float(people))
+    def places_lacking(self, trains: Draft) -> np.ndarray:
+        return np.maximum(self._places_needed - self._places(trains), 0)
 
     def _places(self, trains: Draft) -> np.ndarray:
-        in_each = per_train(self.service, places, trains.today_s.to_numpy(), trains.dwell_s.to_numpy())
-        return self._by_hour(trains.departure_s, in_each)
+        departures_s, dwells_s, as_at_s = map(np.asarray, schedule_of(trains))
+        return self._by_hour(departures_s, per_train(self.service, places, as_at_s, dwells_s))
 
-    def _by_hour(self, times_s: pd.Series, amounts: np.ndarray) -> np.ndarray:
-        is_in_the_hour = times_s.to_numpy() // HOUR * HOUR == self.hours_s[:, None]
+    def _by_hour(self, times_s: np.ndarray, amounts: np.ndarray) -> np.ndarray:
+        is_in_the_hour = times_s // HOUR * HOUR == self.starts_s[:, None]
         return is_in_the_hour @ amounts

@@ -3,26 +3,27 @@
 import numpy as np
 import pandas as pd
 
-from urthub.model import Hub, Service, number
+from urthub.model import Hub, number
 from urtlib.results.evaluate import plan_of
 from urtplan.advice.advise import Advice
 from urtplan.advice.draft import Draft
 from urtplan.advice.lean_periods import as_run, short_periods
-from urtplan.advice.short_hours import queue_of
+from urtplan.advice.short_hours import queues_of
 from urtplan.simulation.arrival_curve import arrival_curve
 from urtplan.simulation.result import Timetable, one_under_another, timetable_of
 from urtplan.timetables.every_train import every_train
 
 
-def on_schedule(advice: Advice, service: Service, timetable: str) -> Timetable:
-    """One service under the `advised` or the `current` timetable, on the scheduled day."""
-    scheduled = arrival_curve(advice.hub, service, advice.days[service.name].window)
-    return timetable_of(queue_of(scheduled, service, advice.drafts[timetable]))
+def on_schedule(advice: Advice, timetable: str) -> dict[str, Timetable]:
+    """Each service under the `advised` or the `current` timetable, on the scheduled day."""
+    hub = advice.hub
+    scheduled = {name: arrival_curve(hub, hub.service(name), days.window) for name, days in advice.days.items()}
+    return {name: timetable_of(queue) for name, queue in queues_of(hub, scheduled, advice.drafts[timetable]).items()}
 
 
 def whole_day(advice: Advice, timetable: str) -> pd.DataFrame:
     """Every train of the `advised` or the `current` timetable."""
-    draft, tables = advice.drafts[timetable], {}
+    draft, simulated, tables = advice.drafts[timetable], on_schedule(advice, timetable), {}
     for service in advice.hub.services:
         own = draft[draft.service == service.name]
         trains = own[["departure_s", "dwell_s"]].copy()
@@ -30,7 +31,7 @@ def whole_day(advice: Advice, timetable: str) -> pd.DataFrame:
             trains["todays_departure_s"] = own.today_s.mask(own.is_extra)
             trains["todays_dwell_s"] = (own.dwell_s - own.longer_s).mask(own.is_extra)
         is_simulated = own.departure_s.between(*advice.days[service.name].window, inclusive="right").to_numpy()
-        tables[service.name, timetable] = every_train(trains, on_schedule(advice, service, timetable), is_simulated)
+        tables[service.name, timetable] = every_train(trains, simulated[service.name], is_simulated)
     return one_under_another(tables, "service", "timetable")
 
 

@@ -7,7 +7,8 @@ import jupytext
 import nbformat
 from nbformat import NotebookNode
 
-from urthub.model.hub import Change, sharing_a_platform
+from urthub.model.hub import Change
+from urthub.model.platforms import shared_platforms
 from urthub.scenario_file import ROOT
 from urtplan.advice.lean_periods import short_periods
 from urtplan.advice.result import Answer
@@ -37,7 +38,7 @@ def tags_to_leave_out(answer: Answer | None) -> set[str]:
         "trains": hub.per_train,
         "several-days": len(hub.dates) > 1,
         "several-services": len(hub.services) > 1,
-        "shared-platform": bool(sharing_a_platform(hub)),
+        "shared-platform": bool(shared_platforms(hub)),
         "history": hub.history is not None,
         "gate-counts": hub.gate_counts is not None and hub.per_train,
         "assumed": bool(hub.assumed),

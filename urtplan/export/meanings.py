@@ -27,6 +27,7 @@ MEANINGS = {
     "other_passengers_per_s": "passengers a second who do not come by mainline train",
     "line_riders_per_hour": "hourly boardings at the line's other stations, who suffer from uneven gaps",
     "platform_capacity": "most people who can safely wait",
+    "platform": "the platform at which this service's passengers wait",
     "platform_area_m2": "usable waiting area, in square metres",
     "initial_queue": "people who are already waiting when a period starts",
     "headway_s": "time between trains today",

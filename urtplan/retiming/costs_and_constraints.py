@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from urthub.model import DAY, Hub, InputError, Service, Window
-from urthub.model.hub import on_its_platform
 from urthub.model.line_operations import TRACK_ENDS, Traffic
+from urthub.model.platforms import joined, on_its_track
 from urthub.model.through_the_day import average, in_force, per_train
 from urtlib.hourly.service_values import places
 from urtplan.retiming.minimum_cut import STAYS, Costs, Rules
@@ -118,9 +118,9 @@ class Request(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """Services that are solved together: those on one feed, with its `traffic`, or one that has no feed.
+    """Services that are solved together: those on one feed, with its `traffic`, or those on one track without a feed.
 
-    `trips` has the number in the cut of each of the traffic's runs, or else of each of the service's departures.
+    `trips` has the number in the cut of each of the traffic's runs, or else of each service's departures in turn.
     Where services share a platform, `shared` has each one's riders again, now with the trains of them all.
     """
 
@@ -172,31 +172,42 @@ def _check_size(trips: int, request: Request) -> None:
 
 
 def problems_of(hub: Hub, request: Request) -> list[Problem]:
-    """A problem for each feed, and for each service without one. Services with no gap in the window are left out."""
+    """A problem for each feed, and for each track without one. Services with no gap in the window are left out."""
     if 0 < request.max_shift_s < request.step_s:
         raise InputError("--max-shift is less than --step, so no trip could move. Raise the one, or lower the other.")
     trains = {service.name: len(in_the_window(todays_day(hub, service, request), request)) for service in hub.services}
     if not any(trains.values()):
         raise InputError("No service has two departures in the window. Put --from before --to, and widen it.")
     _check_size(sum(trains.values()), request)
-    without = [service for service in hub.services if trains[service.name] and not service.gtfs]
-    problems = [_without_a_feed(hub, service, request) for service in without]
+    without = [service.name for service in hub.services if trains[service.name] and not service.gtfs]
+    tracks = joined(without, (set(on_its_track(hub, name)).intersection(without) for name in without))
+    problems = [_without_a_feed(hub, names, request) for names in tracks]
     problems += [_on_a_feed(hub, traffic, request) for traffic in hub.traffic]
     return [problem for problem in problems if problem.platforms]
 
 
-def _without_a_feed(hub: Hub, service: Service, request: Request) -> Problem:
-    """A service that has a list of departures, or a headway."""
-    day_s = todays_day(hub, service, request)
-    inside = in_the_window(day_s, request)
-    trips = _numbered(np.isin(np.arange(len(day_s)), inside[1:-1]))
-    platform = _platform_of(hub, service, day_s[inside], trips[inside], request)
-    found = _headway_rules(platform)
-    if service.cycle_s:
-        found.append(_fleet_rule(day_s, trips, service.cycle_s))  # no more vehicles over the day
-        # Nor more inside the window, since the day's other vehicles may be in the depot then.
-        found.append(_fleet_rule(platform.today_s, platform.trips, service.cycle_s))
-    return Problem([platform], trips, request.reach, _tightest_rules(found, request.step_s, request.reach), None)
+def _without_a_feed(hub: Hub, names: list[str], request: Request) -> Problem:
+    """The services of one track, which each have a list of departures, or a headway."""
+    platforms, found, all_trips = [], [], np.zeros(0, dtype=int)
+    for service in map(hub.service, names):
+        day_s = todays_day(hub, service, request)
+        inside = in_the_window(day_s, request)
+        may_move = np.isin(np.arange(len(day_s)), inside[1:-1])
+        all_trips = _numbered(np.append(all_trips != STAYS, may_move))
+        trips = all_trips[-len(day_s) :]
+        platform = _platform_of(hub, service, day_s[inside], trips[inside], request)
+        platforms.append(platform)
+        found += _headway_rules(platform)
+        if service.cycle_s:
+            found.append(_fleet_rule(day_s, trips, service.cycle_s))  # no more vehicles over the day
+            # Nor more inside the window, since the day's other vehicles may be in the depot then.
+            found.append(_fleet_rule(platform.today_s, platform.trips, service.cycle_s))
+    shared = _for_riders_of_any_train(hub, platforms, request)
+    for both in shared:
+        no_nearer, _ = _headway_rules(both)
+        found.append(no_nearer)
+    rules = _tightest_rules(found, request.step_s, request.reach)
+    return Problem(platforms, all_trips, request.reach, rules, None, tuple(shared))
 
 
 def _on_a_feed(hub: Hub, traffic: Traffic, request: Request) -> Problem:
@@ -220,16 +231,23 @@ def _on_a_feed(hub: Hub, traffic: Traffic, request: Request) -> Problem:
     for name, inside in in_windows.items():
         platforms.append(_platform_of(hub, hub.service(name), inside.time_s.to_numpy(), trips[inside.run], request))
         found += _headway_rules(platforms[-1])
+    shared = _for_riders_of_any_train(hub, platforms, request)
+    for both in shared:
+        found.append(_may_gain(both.trips[:-1], both.trips[1:], np.diff(both.today_s)))  # they keep their order
+    rules = _tightest_rules(found, request.step_s, request.reach)
+    return Problem(platforms, trips, request.reach, rules, traffic, tuple(shared))
+
+
+def _for_riders_of_any_train(hub: Hub, platforms: list[Platform], request: Request) -> list[Platform]:
+    """A second platform for each service that shares its track. Each of the two then gets half the weight."""
     shared = []
     for own in platforms:
-        sharing = on_its_platform(hub, own.service.name)
+        sharing = on_its_track(hub, own.service.name)
         if partners := [each for each in platforms if each is not own and each.service.name in sharing]:
             both = _with_partners(own, partners, request)
             own.weight = both.weight = 0.5
             shared.append(both)
-            found.append(_may_gain(both.trips[:-1], both.trips[1:], np.diff(both.today_s)))  # they keep their order
-    rules = _tightest_rules(found, request.step_s, request.reach)
-    return Problem(platforms, trips, request.reach, rules, traffic, tuple(shared))
+    return shared
 
 
 def _with_partners(own: Platform, partners: list[Platform], request: Request) -> Platform:

@@ -11,24 +11,23 @@ from urthub.model.line_operations import NO_CHANGE, Change, Traffic
 from urtlib.results import Result
 from urtplan.retiming import figures
 from urtplan.retiming.costs_and_constraints import Platform, Request, problems_of
-from urtplan.retiming.judge_shifts import Trips, trips_on_the_feed, trips_without_a_feed
+from urtplan.retiming.judge_shifts import Evidence, Solved, judge, trips_on_the_feed, trips_without_a_feed
 from urtplan.retiming.search import solve
 from urtplan.simulation import wording
-from urtplan.simulation.arrival_curve import arrival_curve, transfers_outside
+from urtplan.simulation.arrival_curve import transfers_outside
 from urtplan.simulation.compare_timetables import Balance, Estimate
 from urtplan.simulation.current_timetable import todays_dwells_s
 from urtplan.simulation.judge_a_change import (
     Objection,
     Proposal,
     Verdict,
-    compare_on_the_platform,
     objection_to,
     over_all,
     verdict_on,
 )
+from urtplan.simulation.platform_crowd import Crowd
 from urtplan.simulation.platform_simulation import Queue
 from urtplan.simulation.result import Timetable, departures_table, one_under_another, timetable_of
-from urtplan.simulation.sampled_days import common_days_to_judge_on
 from urtplan.timetables.conflicts_and_fleet import Needs, check, needs_on_the_feed, new_conflicts
 from urtplan.timetables.every_train import every_train
 from urtplan.timetables.exportable import Exportable
@@ -256,7 +255,7 @@ def _gain_in_words(shifts: pd.DataFrame, verdict: Verdict, judged_on: str) -> st
 
 def retiming_of(hub: Hub, request: Request) -> Retiming:
     """Retime every service of a one-day hub."""
-    retimed, feeds, notes, gap_h = {}, [], [], 0.0
+    solved, feeds, notes, gap_h = {}, [], [], 0.0
     for problem in problems_of(hub, request):
         solution = solve(problem)
         gap_h += solution.gap_s / HOUR
@@ -268,12 +267,14 @@ def retiming_of(hub: Hub, request: Request) -> Retiming:
             trips = [trips_on_the_feed(traffic, each, shifts_s, to_run) for each in problem.platforms]
             notes += _already_broken(traffic)
         else:
-            trips = [trips_without_a_feed(hub, problem, shifts_s, request)]
+            trips = trips_without_a_feed(hub, problem, shifts_s, request)
         for platform, its_trips in zip(problem.platforms, trips, strict=True):
-            result = _service_retiming(hub, platform, problem.platforms, solution.shifts, its_trips, request.seed)
-            retimed[result.name] = result
-            notes += [f"{result.name}: {note}" for note in _service_notes(hub, platform, result)]
+            solved[platform.service.name] = Solved(platform, solution.shifts, its_trips)
 
+    evidence = judge(hub, solved, request.seed)
+    retimed = {name: _service_retiming(hub, solved[name], evidence[name]) for name in solved}
+    for name, result in retimed.items():
+        notes += [f"{name}: {note}" for note in _service_notes(hub, solved[name].platform, result)]
     services = tuple(retimed[service.name] for service in hub.services if service.name in retimed)
     if idle := [service.name for service in hub.services if service.name not in retimed]:
         notes.append(f"Services with fewer than two departures in the window are left as they are: {some(idle)}.")
@@ -335,48 +336,39 @@ def _already_broken(traffic: Traffic) -> list[str]:
     return [words] if faults else []
 
 
-def _service_retiming(
-    hub: Hub, platform: Platform, others: list[Platform], shifts: np.ndarray, trips: Trips, seed: int
-) -> ServiceRetiming:
-    """Judge one service's shifts on unseen days. `others` are all the platforms that were solved with this one."""
-    service, window, none = platform.service, platform.expected.window, np.zeros_like(shifts)
-    unseen = common_days_to_judge_on(hub, service, window, seed)
-    both = {"current": none, "retimed": shifts}
-    timetables = {name: {each.service.name: each.with_its_first_train(both[name]) for each in others} for name in both}
-    judged, any_train = compare_on_the_platform(hub, service, unseen, timetables)
+def _service_retiming(hub: Hub, solved: Solved, evidence: Evidence) -> ServiceRetiming:
+    platform, shifts, trips = solved
+    service, window, mean_day = platform.service, platform.expected.window, evidence.mean_day
+    judged, any_train = evidence.unseen_days
     verdict = verdict_on(judged, "retimed", "current", any_train=any_train)
-
-    scheduled = arrival_curve(hub, service, window)
-    on_schedule = {name: Queue(scheduled, service, *platform.schedule(both[name])) for name in both}
     edges_s = np.append(np.arange(*window, 30), window.end_s)
     people_a_minute = platform.expected.people_a_minute(edges_s)
     return ServiceRetiming(
         name=service.name,
-        current=_waiting(platform, none, trips.needs.vehicles_today),
-        retimed=_waiting(platform, shifts, trips.needs.vehicles),
+        current=_waiting(mean_day["current"], platform.today_s, trips.needs.vehicles_today),
+        retimed=_waiting(mean_day["retimed"], platform.departures_s(shifts), trips.needs.vehicles),
         balance=verdict.balance,
         if_shared=verdict.if_shared,
         more_held=judged.more_held("retimed", "current"),
         needs=trips.needs,
         shifts=trips.shifts,
-        on_schedule={name: timetable_of(queue) for name, queue in on_schedule.items()},
+        on_schedule={name: timetable_of(queue) for name, queue in evidence.scheduled_day.items()},
         paths=trips.paths,
         flow=pd.DataFrame({"time_s": (edges_s[:-1] + edges_s[1:]) / 2, "people_a_minute": people_a_minute}),
-        judged_on=wording.judged_days(hub, len(unseen.totals)),
+        judged_on=wording.judged_days(hub, len(judged.days["current"])),
         notes=hub.labels,
         overflows_more=verdict.overflows_more,
         overflows_less=verdict.overflows_less,
     )
 
 
-def _waiting(platform: Platform, shifts: np.ndarray, vehicles: int | None) -> Waiting:
-    queue = Queue(platform.expected, platform.service, *platform.schedule(shifts))
+def _waiting(queue: Queue, departures_s: np.ndarray, vehicles: int | None) -> Waiting:
     return Waiting(
-        departures_s=platform.departures_s(shifts),
+        departures_s=departures_s,
         mean_wait_s=queue.mean_wait_s.item(),
         hub_wait_h=queue.wait_s.item() / HOUR,
         line_wait_h=queue.elsewhere.wait_s / HOUR,
         left_behind=float(queue.left[0, -1]),
-        peak_platform=float(queue.waiting.max()),
+        peak_platform=float(Crowd(queue).people.max()),
         vehicles=vehicles,
     )

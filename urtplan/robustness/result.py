@@ -11,19 +11,19 @@ import pandas as pd
 from urthub.arguments import check_choice, check_number, list_of
 from urthub.model import DAY, HasServices, Hub, count, named, number, refusal
 from urthub.model.line_operations import Change, Traffic
+from urthub.model.platforms import neighbours_of
 from urtlib.results import Result
 from urtplan.robustness import figures, robust_timetable
 from urtplan.simulation import wording
-from urtplan.simulation.compare_timetables import MEASURES, Balance, Comparison, Estimate, compare
+from urtplan.simulation.compare_timetables import MEASURES, Balance, Comparison, Estimate, compare_on_test_days
 from urtplan.simulation.judge_a_change import Objection, Proposal, objection_to, thinned_hours_s, verdict_on
 from urtplan.simulation.observed_days import History
 from urtplan.simulation.platform_simulation import Queue
 from urtplan.simulation.result import Timetable, departures_table, one_under_another, timetable_of
-from urtplan.simulation.sampled_days import days_to_judge_on
 from urtplan.timetables.conflicts_and_fleet import Needs, NewTimes, change_for, needs_of, new_conflicts
 from urtplan.timetables.every_train import in_whole_people
 from urtplan.timetables.exportable import Exportable
-from urtplan.timetables.result import Planning, ServiceTimetables, first_gap_notes
+from urtplan.timetables.result import Planning, ServiceTimetables, first_gap_notes, on_shared_platforms
 from urtplan.timetables.wording import IN_A_SENTENCE, ONLY_TO_COMPARE, all_notes, what_it_needs
 
 MAX_DAYS = 200_000
@@ -91,6 +91,7 @@ class ServiceStress(Result):
     held: dict[str, np.ndarray] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
     conflicts: int = field(default=0, repr=False)  # the new ones that the proposed timetables would have on its feed
+    neighbours: tuple["ServiceStress", ...] = field(default=(), repr=False)  # the other services at its platform
 
     @cached_property
     def comparison(self) -> Comparison:
@@ -121,18 +122,24 @@ class ServiceStress(Result):
     @cached_property
     def proposed(self) -> str:
         """The name of the timetable that is set against today's."""
-        return robust_timetable.to_propose(self.comparison)
+        return robust_timetable.to_propose(each.comparison for each in (self, *self.neighbours))
+
+    def own_objection_to(self, timetable: str) -> Objection | None:
+        """Why a timetable should not replace today's on this service, if there is a reason."""
+        today_s, new_s = (self.timetables[name].departures_s for name in ("current", timetable))
+        verdict = verdict_on(self.comparison, timetable, "current")
+        return objection_to(Proposal(verdict, self.conflicts, thinned_hours_s(today_s, new_s)))
 
     @cached_property
-    def _proposal(self) -> Proposal:
-        today_s, new_s = (self.timetables[name].departures_s for name in ("current", self.proposed))
-        verdict = verdict_on(self.comparison, self.proposed, "current")
-        return Proposal(verdict, self.conflicts, thinned_hours_s(today_s, new_s))
-
-    @property
     def objection(self) -> Objection | None:
-        """Why the `proposed` timetable should not replace today's, if there is a reason."""
-        return objection_to(self._proposal)
+        """Why the `proposed` timetable should not replace today's, if there is a reason.
+
+        The services of a platform change together, if one of them gains and none is harmed.
+        """
+        objections = [each.own_objection_to(self.proposed) for each in (self, *self.neighbours)]
+        if harms := [each for each in objections if each and each.is_harm]:
+            return harms[0]
+        return objections[0] if all(objections) else None
 
     @property
     def advised(self) -> str:
@@ -183,8 +190,8 @@ class ServiceStress(Result):
     def risk_by_trains(self) -> pd.DataFrame:
         """`chance_overflow` and `held_outside` against the number of `trains`, evenly spaced at the longest dwell."""
         planned, how_many = self.planned, min(len(self.days["current"]), _DAYS_FOR_MORE_TRAINS)
-        days = days_to_judge_on(planned.hub, planned.service, planned.window, how_many, self.seed)
-        return robust_timetable.risk_with_more_trains(planned.search.grid, len(planned.even.departures_s), days)
+        even = planned.even.source.next_to(self.timetables[self.advised].source.beside)
+        return robust_timetable.risk_with_more_trains(planned.hub, planned.search.grid, even, how_many, self.seed)
 
     @property
     def warning(self) -> str:
@@ -195,7 +202,9 @@ class ServiceStress(Result):
         safest = self.risk_by_trains.loc[self.risk_by_trains.held_outside.idxmin()]
         if safest.held_outside:
             held = count(safest.held_outside, "passenger")
-            return f"{risk.summary} More trains cannot cure this: however many run, {held} or more would wait outside."
+            rest = f"however many run, {held} or more would wait outside."
+            whose = " on this service alone" if self.neighbours else ""
+            return f"{risk.summary} More trains{whose} cannot cure this: {rest}"
         enough = count(safest.trains, "evenly spaced train")
         return f"{risk.summary} With {enough} at the longest dwell, nobody would wait outside."
 
@@ -355,10 +364,13 @@ def _draw_daily_waits(axes: "figures.Axes", services: Sequence[ServiceStress]) -
 
 def stress_of(hub: Hub, planning: Planning, days: int, seed: int) -> Stress:
     """Add a robust timetable to each service of a planning, and judge all on days not used to choose it."""
-    services = [_stress_service(hub, planned, days, seed) for planned in planning.services]
+    alone = {planned.name: _with_margins(hub, planned, seed) for planned in planning.services}
+    timetables = on_shared_platforms(hub, alone)
+    services = [_judged(hub, planned, timetables[planned.name], days, seed) for planned in planning.services]
+    services = _with_their_neighbours(hub, services)
     to_run = needs_of(hub, [service.new_times for service in services])
     if new_conflicts(to_run):
-        services = [_with_its_conflicts(each, to_run[each.name]) for each in services]
+        services = _with_their_neighbours(hub, [_with_its_conflicts(each, to_run[each.name]) for each in services])
         to_run = needs_of(hub, [service.new_times for service in services])
     caveats = list(planning.caveats)
     for each in services:
@@ -374,12 +386,22 @@ def _with_its_conflicts(service: ServiceStress, needs: Needs) -> ServiceStress:
     return service if service.objection else replace(service, conflicts=len(needs.conflicts or ()))
 
 
-def _stress_service(hub: Hub, planned: ServiceTimetables, days: int, seed: int) -> ServiceStress:
-    service, timetables = planned.service, planned.timetables
+def _with_their_neighbours(hub: Hub, services: list[ServiceStress]) -> list[ServiceStress]:
+    alone = {each.name: replace(each, neighbours=()) for each in services}
+    return [replace(each, neighbours=tuple(alone[name] for name in neighbours_of(hub, each.name))) for each in services]
+
+
+def _with_margins(hub: Hub, planned: ServiceTimetables, seed: int) -> dict[str, Timetable]:
+    """A service's planned timetables, and the two that allow for a busy day."""
     margins = robust_timetable.with_margins(hub, planned.best.source, planned.search.grid, seed)
-    timetables["robust"] = timetable_of(Queue(planned.curve, service, *margins["robust"]))
-    timetables["even_with_margin"] = timetable_of(Queue(planned.curve, service, *margins["even"]))
-    schedules = {name: each.source.schedule for name, each in timetables.items()}
-    unseen = days_to_judge_on(hub, service, planned.window, days, seed)
-    judged = compare(unseen, service, schedules, MEASURES, with_held=True)
+    robust = timetable_of(Queue(planned.curve, planned.service, *margins["robust"]))
+    even = timetable_of(Queue(planned.curve, planned.service, *margins["even"]))
+    return planned.timetables | {"robust": robust, "even_with_margin": even}
+
+
+def _judged(
+    hub: Hub, planned: ServiceTimetables, timetables: dict[str, Timetable], days: int, seed: int
+) -> ServiceStress:
+    queues = {name: each.source for name, each in timetables.items()}
+    judged = compare_on_test_days(hub, queues, days, seed, MEASURES)
     return ServiceStress(planned.name, timetables, judged.days, planned, seed, judged.held, hub.labels)

@@ -12,8 +12,8 @@ import pandas as pd
 
 from urthub.model import Hub
 from urtlib.hourly.service_values import NOBODY
-from urtplan.simulation.arrival_curve import Curve, arrival_curve
-from urtplan.simulation.compare_timetables import Comparison, compare
+from urtplan.simulation.arrival_curve import arrival_curve
+from urtplan.simulation.compare_timetables import Comparison, compare, compare_on_test_days
 from urtplan.simulation.platform_simulation import Queue, Schedule
 from urtplan.simulation.sampled_days import BATCH, days_to_judge_on, days_to_learn_from, is_certain
 from urtplan.timetables.departure_grid import Grid, evenly
@@ -32,7 +32,7 @@ _MOST_OF_INPUT = {  # the inputs that `swings` varies, and the most that each ca
 
 def with_margins(hub: Hub, best: Queue, grid: Grid, seed: int) -> dict[str, Schedule]:
     """The `even`, `best` and `robust` timetables, with dwells for a busy day. `best` is given on the scheduled day."""
-    service, trains = best.service, len(best.departures_s)
+    service, trains = grid.service, len(best.departures_s)
     schedules = {"even": Schedule(evenly(grid.window, trains)), "best": Schedule(best.departures_s)}
     days, robust = best.curve, "best"
     if not is_certain(hub):
@@ -114,15 +114,20 @@ def headroom(hub: Hub, queue: Queue) -> float:
     return float(np.min((queue.places - others)[busy] / transfers[busy], initial=np.inf)) - 1
 
 
-def risk_with_more_trains(grid: Grid, fewest: int, days: Iterable[Curve]) -> pd.DataFrame:
-    """The overflow with eight numbers of `trains`, up to the most that fit: evenly spaced, at the longest dwell."""
+def risk_with_more_trains(hub: Hub, grid: Grid, even: Queue, days: int, seed: int) -> pd.DataFrame:
+    """The overflow with eight numbers of `trains`, up to the most that fit: evenly spaced, at the longest dwell.
+
+    The other services at the platform keep the trains that are `beside` the `even` timetable.
+    """
+    fewest = len(even.departures_s)
     _, most = grid.train_range or (fewest, fewest)
     numbers = np.unique(np.geomspace(fewest, most, 8).round().astype(int))
-    schedules = {str(trains): Schedule(evenly(grid.window, trains)) for trains in numbers}
-    comparison = compare(days, grid.service, schedules, measures=[], with_held=True)
+    queues = {str(n): Queue(even.curve, even.service, evenly(grid.window, n)).next_to(even.beside) for n in numbers}
+    comparison = compare_on_test_days(hub, queues, days, seed, measures=[])
     return pd.DataFrame({"trains": trains, **comparison.overflow(str(trains))} for trains in numbers)
 
 
-def to_propose(judged: Comparison) -> str:
-    """The stress test's own timetable, which is `robust` if its timing pays, and otherwise `even_with_margin`."""
-    return "robust" if judged.clearly_gains("robust", "even_with_margin") else "even_with_margin"
+def to_propose(judged: Iterable[Comparison]) -> str:
+    """The stress test's own timetable for a platform: `robust` if its timing pays on every service there."""
+    timing_pays = all(each.clearly_gains("robust", "even_with_margin") for each in judged)
+    return "robust" if timing_pays else "even_with_margin"

@@ -5,7 +5,7 @@ A gain at the hub is set against what uneven gaps cost the riders at the line's 
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import NamedTuple
@@ -13,9 +13,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urthub.model import HOUR, Service
+from urthub.model import HOUR, Hub, Service
 from urtplan.simulation.arrival_curve import Curve
+from urtplan.simulation.platform_crowd import Crowd
 from urtplan.simulation.platform_simulation import Elsewhere, Queue, Schedule
+from urtplan.simulation.sampled_days import days_to_judge_on
 
 _WORTHWHILE_S = 1  # a smaller gain in mean wait does not pay for an irregular timetable
 _NOTHING_S = 0.01  # less waiting than this, in passenger-seconds, is rounding error
@@ -26,7 +28,7 @@ MEASURES: dict[str, Callable[[Queue], np.ndarray]] = {
     "mean_wait_s": lambda queue: queue.mean_wait_s,
     "p95_wait_s": lambda queue: queue.wait_percentile_s(0.95),
     "chance_left_behind": lambda queue: queue.leaves_anyone,
-    "chance_overflow": lambda queue: queue.overflows,
+    "chance_overflow": lambda queue: Crowd(queue).overflows,
     "hub_wait_h": lambda queue: queue.wait_s / HOUR,
 }
 """What can be measured of a timetable on each day."""
@@ -135,7 +137,7 @@ class Comparison:
     """One service's named timetables on the same days. Get one from `compare`."""
 
     days: dict[str, pd.DataFrame]  # a row a day, and a column for each measure
-    held: dict[str, np.ndarray]  # as from `Queue.held_by_hour`, if that was asked for
+    held: dict[str, np.ndarray]  # as from `Crowd.held_by_hour`, if that was asked for
     elsewhere: dict[str, Elsewhere]
     passengers: float  # at the hub, on an average day
 
@@ -187,22 +189,33 @@ def overflow_of(held: np.ndarray) -> dict[str, np.ndarray]:
     return {"chance_overflow": (held > 0).mean(axis=0), "held_outside": np.ceil(on_a_bad_day).astype(float)}
 
 
+class Neighbour(NamedTuple):
+    """Another service at a platform, with the same batches of days, and its trains under each of the timetables."""
+
+    service: Service
+    days: Iterable[Curve]
+    schedules: Mapping[str, Schedule]
+
+
 def compare(
     days: Iterable[Curve],
     service: Service,
     schedules: Mapping[str, Schedule],
     measures: Iterable[str] = ("mean_wait_s", "hub_wait_h"),
     with_held: bool = False,
+    beside: Sequence[Neighbour] = (),
 ) -> Comparison:
     """Run each timetable on batches of days, and keep some of the `MEASURES` of each day."""
     measured, held, elsewhere, passengers = defaultdict(list), defaultdict(list), {}, []
-    for batch in days:
+    for batch, *their_batches in zip(days, *(each.days for each in beside), strict=True):
         passengers.append(batch.at(batch.window.end_s))
         for name, schedule in schedules.items():
-            queue = Queue(batch, service, *schedule)
+            theirs = zip(their_batches, beside, strict=True)
+            others = [Queue(curve, other.service, *other.schedules[name]) for curve, other in theirs]
+            queue = Queue(batch, service, *schedule).next_to(others)
             measured[name].append(pd.DataFrame({measure: MEASURES[measure](queue) for measure in measures}))
             if with_held:
-                held[name].append(queue.held_by_hour())
+                held[name].append(Crowd(queue).held_by_hour())
             if name not in elsewhere:  # it is the same on every day
                 elsewhere[name] = queue.elsewhere
     return Comparison(
@@ -211,3 +224,24 @@ def compare(
         elsewhere=elsewhere,
         passengers=float(np.vstack(passengers).mean()),
     )
+
+
+def compare_on_test_days(
+    hub: Hub,
+    timetables: Mapping[str, Queue],
+    days: int,
+    seed: int,
+    measures: Iterable[str] = ("mean_wait_s", "hub_wait_h"),
+) -> Comparison:
+    """Run one service's timetables again on days that they were not made for, and also those `beside` them."""
+    own = next(iter(timetables.values()))
+
+    def test_days(queue: Queue) -> Iterator[Curve]:
+        return days_to_judge_on(hub, queue.service, queue.curve.window, days, seed, beside=own)
+
+    beside = []
+    for n, other in enumerate(own.beside):
+        their_schedules = {name: queue.beside[n].schedule for name, queue in timetables.items()}
+        beside.append(Neighbour(other.service, test_days(other), their_schedules))
+    schedules = {name: queue.schedule for name, queue in timetables.items()}
+    return compare(test_days(own), own.service, schedules, measures, with_held=True, beside=beside)

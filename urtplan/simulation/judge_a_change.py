@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from urthub.model import HOUR, Hub, Service, Window
-from urthub.model.hub import on_its_platform
+from urthub.model.platforms import neighbours_of, on_its_track
 from urtplan.simulation.arrival_curve import Curve
-from urtplan.simulation.compare_timetables import Balance, Comparison, compare, together
+from urtplan.simulation.compare_timetables import Balance, Comparison, Neighbour, compare, together
 from urtplan.simulation.platform_simulation import Schedule
 
 SMALL_SHIFT_S = 120  # a train that moves this little over the edge of an hour still counts for that hour
@@ -138,17 +138,20 @@ class OnThePlatform(NamedTuple):
 
 
 def compare_on_the_platform(
-    hub: Hub, service: Service, days: Curve, timetables: Mapping[str, Mapping[str, Schedule]]
+    hub: Hub, service: Service, days: Mapping[str, Curve], timetables: Mapping[str, Mapping[str, Schedule]]
 ) -> OnThePlatform:
-    """Run named timetables, which have a schedule for each service, against one service's riders."""
-    own, shared = {}, {}
-    for name, by_service in timetables.items():
-        own[name] = _merged([by_service[service.name]], days.window)
-        sharing = [by_service[each] for each in on_its_platform(hub, service.name) if each in by_service]
-        if len(sharing) > 1:
-            shared[name] = _merged(sharing, days.window)
-    any_train = compare([days], service, shared) if shared else None
-    return OnThePlatform(compare([days], service, own, with_held=True), any_train)
+    """Run named timetables against one service's riders. The `days`, and each timetable's schedules, are by service."""
+
+    def trains_of(names: Sequence[str], window: Window) -> dict[str, Schedule]:
+        return {title: _merged([each[name] for name in names], window) for title, each in timetables.items()}
+
+    own = days[service.name]
+    neighbours = [name for name in neighbours_of(hub, service.name) if name in days]
+    beside = [Neighbour(hub.service(name), [days[name]], trains_of([name], days[name].window)) for name in neighbours]
+    own_trains = compare([own], service, trains_of([service.name], own.window), with_held=True, beside=beside)
+    sharing = [name for name in on_its_track(hub, service.name) if name in days]
+    any_train = compare([own], service, trains_of(sharing, own.window)) if len(sharing) > 1 else None
+    return OnThePlatform(own_trains, any_train)
 
 
 def _merged(schedules: Sequence[Schedule], window: Window) -> Schedule:

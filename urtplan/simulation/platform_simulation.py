@@ -1,7 +1,9 @@
 """Run a timetable against an arrival curve. Passengers board first come, first served."""
 
+from collections.abc import Iterable
+from copy import copy
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -59,11 +61,13 @@ def line_wait_s(service: Service, last_train_s: np.ndarray, next_train_s: np.nda
 
 
 class Queue:
-    """The platform under one timetable, on every day of a curve. Without dwells, each is the longest allowed.
+    """One service's passengers under one timetable, on every day of a curve. Without dwells, each is the longest.
 
     `arrived` and `carried` are cumulative, with a row a day and a column for each departure and the window's end.
     A train has the places of the time at which it leaves, or of its time in `as_at_s`.
     """
+
+    beside: tuple["Queue", ...] = ()  # the queues of the other services at its platform
 
     def __init__(
         self,
@@ -86,10 +90,18 @@ class Queue:
         self.waiting = self.arrived - self.before
         self.left = np.where(self.arrived - self.carried > NOBODY, self.arrived - self.carried, 0)
 
-        # If no train leaves at the window's end, the last crowd stands under the limit of the moment before.
-        end_s = curve.window.end_s
-        limit_times_s = np.append(departures_s, end_s if end_s in departures_s else end_s - 1)
-        self.platform = in_force(service, lambda now: now.platform_capacity, limit_times_s)
+    def next_to(self, others: Iterable["Queue"]) -> Self:
+        """The same queue, with those of the other services at its platform, on the same days."""
+        queue = copy(self)
+        queue.beside = tuple(others)
+        return queue
+
+    def waiting_at(self, times_s: np.ndarray) -> np.ndarray:
+        """How many wait at each time, before any train of that very moment leaves. Nobody waits after the window."""
+        next_train = np.searchsorted(self.times_s[:-1], times_s)
+        waiting = self.curve.at(times_s) - self.before[:, next_train]
+        waiting[:, times_s > self.curve.window.end_s] = 0
+        return waiting
 
     @property
     def boarded(self) -> np.ndarray:
@@ -127,11 +139,6 @@ class Queue:
         return np.where(people > NOBODY, self.wait_s / np.maximum(people, NOBODY), 0)
 
     @property
-    def overflows(self) -> np.ndarray:
-        """Whether the platform is ever above its capacity."""
-        return np.asarray((self.waiting > self.platform + NOBODY).any(axis=1))
-
-    @property
     def leaves_anyone(self) -> np.ndarray:
         """Whether any train leaves anyone behind."""
         return np.asarray(self.left[:, :-1].any(axis=1))
@@ -159,39 +166,6 @@ class Queue:
             wait_s += np.where(waited_longer > allowed, step_s, 0)
             step_s /= 2
         return wait_s[:, 0]
-
-    def held_by_hour(self) -> np.ndarray:
-        """The most people beyond the platform's capacity, with a row a day and a column an hour.
-
-        The crowd only grows between trains, so it is largest just before a departure, or as the hour ends.
-        """
-        ends_s = np.array(self.curve.window.hour_edges_s[1:])
-        next_train = np.searchsorted(self.times_s, ends_s)
-        held = self.curve.at(ends_s) - self.before[:, next_train] - self.platform[next_train]
-        hours = np.searchsorted(ends_s, self.times_s)
-        at_departures = self.waiting - self.platform
-        for hour in np.unique(hours):
-            held[:, hour] = np.maximum(held[:, hour], at_departures[:, hours == hour].max(axis=1))
-        return np.where(held > NOBODY, held, 0).astype(np.float32)
-
-    def minutes_over(self) -> float:
-        """On the first day, how long the platform is above its capacity."""
-        # Read the curve backwards for when the platform filled. It then stays too full until the next train.
-        filled_s = np.interp(self.before[0] + self.platform + NOBODY, self.curve.totals[0], self.curve.times_s[0])
-        overflowed = self.waiting[0] > self.platform + NOBODY
-        return float(np.clip(self.times_s - filled_s, 0, self.gaps_s)[overflowed].sum()) / 60
-
-    def space_m2(self) -> np.ndarray:
-        """On the first day, the area for each person just before each of `times_s`; NaN where it is unknown."""
-        area_m2 = in_force(self.service, lambda now: now.platform_area_m2 or np.nan, self.times_s)
-        return area_m2 / np.maximum(self.waiting[0], 1)
-
-    def crowd_through_the_day(self) -> tuple[np.ndarray, np.ndarray]:
-        """Times on the first day, and the people who wait then. Each departure has a time just before it, too."""
-        knots_s = np.clip(self.curve.times_s[0], *self.curve.window)
-        times_s = np.sort(np.concatenate([knots_s, self.departures_s - 1e-3, self.departures_s]))
-        trains_gone = np.searchsorted(self.departures_s, times_s, side="right")
-        return times_s, self.curve.at(times_s)[0] - np.append(0, self.carried[0])[trains_gone]
 
     def fitted_dwells(self) -> np.ndarray:
         """For each train, the shortest dwell that boards its passengers on every day."""

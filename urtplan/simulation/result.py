@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 
 from urthub.arguments import check_dwell
-from urthub.model import HOUR, Hub, InputError, Service, Window, clock, count, number, span
+from urthub.model import HOUR, Hub, InputError, Service, Window, clock, count, listed, number, span
+from urthub.model.platforms import neighbours_of
 from urthub.model.through_the_day import in_force, per_train
 from urtlib.hourly.service_values import load_factor
 from urtlib.results import Result
 from urtplan.simulation import figures, wording
 from urtplan.simulation.arrival_curve import Curve, arrival_curve, transfers_outside
-from urtplan.simulation.current_timetable import service_day
+from urtplan.simulation.current_timetable import service_day, todays_departures, todays_dwells_s
+from urtplan.simulation.platform_crowd import Crowd
 from urtplan.simulation.platform_simulation import Queue
 
 _Key = TypeVar("_Key")
@@ -30,6 +32,7 @@ class Timetable(Result):
     `left_behind` is who still waits when the window ends, so `boarded + left_behind` is `passengers`.
     `missed_a_train` and `missed_two` count those who see a train, or two, leave without them. `trains` has a row a
     departure: `departure_s`, `headway_s`, `dwell_s`, `waiting`, `boarded`, `left_behind`, `load_factor`, `space_m2`.
+    On a shared platform, `peak_platform`, `minutes_over` and `space_m2` count the passengers of all its services.
     """
 
     departures_s: np.ndarray
@@ -59,7 +62,7 @@ class Timetable(Result):
             if len(outside):
                 trains = count(len(outside), "train")
                 broken.append(f"the {name} is outside its range for {trains}, the first at {clock(outside[0])}")
-        if queue.overflows.item():
+        if Crowd(queue).overflows.item():
             broken.append(f"the platform is over its capacity for {number(self.minutes_over, 1)} minutes")
         return tuple(broken)
 
@@ -88,10 +91,9 @@ class Timetable(Result):
         return {"trains": len(self.departures_s), **{name: getattr(self, name) for name in _INDICATORS}}
 
     def _draw(self, axes: "figures.Axes") -> None:
-        service = self.source.service
-        times_s, waiting = self.source.crowd_through_the_day()
-        capacity = in_force(service, lambda now: now.platform_capacity, times_s)
-        figures.platform(axes, service.name, times_s, waiting, capacity)
+        crowd = Crowd(self.source)
+        times_s, people = crowd.through_the_day()
+        figures.platform(axes, wording.platform_name(self.source), times_s, people, crowd.capacity_at(times_s))
 
 
 def replay_timetable(
@@ -106,13 +108,14 @@ def replay_timetable(
 def timetable_of(queue: Queue) -> Timetable:
     """What a queue on a one-day curve comes to."""
     curve, service, departures_s, dwells_s = queue.curve, queue.service, queue.departures_s, queue.dwells_s
-    gaps_s, waiting, space = queue.gaps_s, queue.waiting[0], queue.space_m2()
+    crowd, gaps_s, waiting = Crowd(queue), queue.gaps_s, queue.waiting[0]
+    space = crowd.space_m2(crowd.times_s)
     trains = pd.DataFrame({"departure_s": departures_s, "headway_s": gaps_s[:-1], "dwell_s": dwells_s}).assign(
         waiting=waiting[:-1],
         boarded=queue.boarded[0],
         left_behind=queue.left[0, :-1],
         load_factor=per_train(service, load_factor, queue.as_at_s, queue.boarded[0]),
-        space_m2=space[:-1],
+        space_m2=crowd.space_m2(departures_s),
     )
     return Timetable(
         departures_s=departures_s,
@@ -124,8 +127,8 @@ def timetable_of(queue: Queue) -> Timetable:
         left_behind=float(queue.left[0, -1]),
         missed_a_train=queue.missed(1).item(),
         missed_two=queue.missed(2).item(),
-        peak_platform=float(waiting.max()),
-        minutes_over=queue.minutes_over(),
+        peak_platform=float(crowd.people.max()),
+        minutes_over=crowd.minutes_over(),
         space_m2=None if np.isnan(space).all() else float(np.nanmin(space)),
         riders_wait_h=queue.elsewhere.wait_s / HOUR or None,
         trains=trains,
@@ -173,4 +176,20 @@ def own_timetable(
     window = Window(start_s, departures_s[-1].item())
     notes += wording.outside_notes(transfers_outside(hub, service, window), window)
     timetable = replay_timetable(arrival_curve(hub, service, window), service, departures_s, dwells_s)
+    if others := _todays_queues_beside(hub, service, window):
+        timetable = timetable_of(timetable.source.next_to(others))
+        names = listed(queue.service.name for queue in others)
+        notes.append(f"The crowd on the platform includes those who wait for today's trains on {names}.")
     return replace(timetable, notes=tuple(notes))
+
+
+def _todays_queues_beside(hub: Hub, service: Service, window: Window) -> list[Queue]:
+    """The other services at a service's platform, under today's timetable, for as much of a window as they run."""
+    queues = []
+    for other in map(hub.service, neighbours_of(hub, service.name)):
+        day = service_day(hub, other) if other.name in hub.departures else window
+        running = Window(max(day.start_s, window.start_s), min(day.end_s, window.end_s))
+        if running.start_s < running.end_s:
+            today_s = todays_departures(hub, other, running)
+            queues.append(Queue(arrival_curve(hub, other, running), other, today_s, todays_dwells_s(other, today_s)))
+    return queues

@@ -14,6 +14,7 @@ from urthub.model import Hub, Service, Window
 from urtlib.hourly.service_values import NOBODY
 from urtplan.simulation.arrival_curve import Crowds, Curve, arrival_curve, crowds, curve_of
 from urtplan.simulation.observed_days import History
+from urtplan.simulation.platform_simulation import Queue
 
 SKEW, TAIL, WIDTH = 0.72, 0.97, 0.86  # of Johnson's SU distribution, in units of the mean delay
 SHARED = 0.15  # the correlation of lateness between two trains that are due together
@@ -121,16 +122,24 @@ def expected_day(hub: Hub, service: Service, window: Window, seed: int) -> Curve
     return curve_of(Crowds(first_s, last_s, people / len(days.people)), service, window, hub.labels)
 
 
-def days_to_judge_on(hub: Hub, service: Service, window: Window, days: int, seed: int) -> Iterator[Curve]:
-    """Batches of days to judge on: so many sampled `days`, or all the later days of a history, as they happened."""
+def days_to_judge_on(
+    hub: Hub, service: Service, window: Window, days: int, seed: int, beside: Queue | None = None
+) -> Iterator[Curve]:
+    """Batches of days to judge on: so many sampled `days`, or all the later days of a history, as they happened.
+
+    A day of a history without passengers has no mean wait, and is left out. To be added to another queue, a service
+    needs the same days as the queue that it is `beside`.
+    """
     if hub.history is None:
         yield from sampled_days(hub, service, window, days, seed, JUDGING)
-    else:
-        curve = common_days_to_judge_on(hub, service, window, seed)
-        has_a_wait = curve.totals[:, -1] - curve.initial_queue > NOBODY  # a day without passengers has no mean wait
-        if has_a_wait.any():
-            curve = replace(curve, times_s=curve.times_s[has_a_wait], totals=curve.totals[has_a_wait])
-        yield curve
+        return
+    curve = deciding = common_days_to_judge_on(hub, service, window, seed)
+    if beside and beside.service is not service:
+        deciding = common_days_to_judge_on(hub, beside.service, beside.curve.window, seed)
+    has_a_wait = deciding.totals[:, -1] - deciding.initial_queue > NOBODY
+    if has_a_wait.any():
+        curve = replace(curve, times_s=curve.times_s[has_a_wait], totals=curve.totals[has_a_wait])
+    yield curve
 
 
 def common_days_to_judge_on(hub: Hub, service: Service, window: Window, seed: int) -> Curve:

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from urthub.model import HOUR, Hub, Window, clock, count, number, some, span, spans
+from urthub.model import HOUR, Hub, Window, clock, count, listed, number, some, span, spans
 from urtplan.simulation.compare_timetables import Balance
 from urtplan.simulation.judge_a_change import Objection, Reason, Verdict
 from urtplan.simulation.observed_days import LEAST_SEEN, History
+from urtplan.simulation.platform_simulation import Queue
 from urtplan.simulation.sampled_days import is_certain
 
 
@@ -106,6 +107,11 @@ def shared_platform_notes(verdict: Verdict) -> list[str]:
 
 def _saves(hours: float) -> str:
     return f"{'costs' if hours < 0 else 'saves'} {number(abs(hours), 1)} passenger-hours a day"
+
+
+def platform_name(queue: Queue) -> str:
+    """The services whose passengers make up the crowd on a queue's platform."""
+    return listed(each.service.name for each in (queue, *queue.beside))
 
 
 def bad_day(days: int) -> str:

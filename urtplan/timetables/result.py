@@ -7,16 +7,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urthub.model import HasServices, Hub, InputError, Service, Window, clock, count, named, number, span
-from urthub.model.hub import sharing_a_platform
+from urthub.model import HasServices, Hub, InputError, Service, Window, clock, count, listed, named, number, span
 from urthub.model.line_operations import Change, Traffic
+from urthub.model.platforms import shared_platforms
 from urtlib.results import Result
 from urtplan.simulation import current_timetable, wording
 from urtplan.simulation.arrival_curve import Curve, transfers_outside
-from urtplan.simulation.compare_timetables import Balance, Comparison, Estimate, compare
+from urtplan.simulation.compare_timetables import Balance, Comparison, Estimate, compare, compare_on_test_days
 from urtplan.simulation.judge_a_change import Objection, Proposal, Verdict, objection_to, thinned_hours_s, verdict_on
-from urtplan.simulation.result import Timetable, departures_table, one_under_another, replay_timetable
-from urtplan.simulation.sampled_days import BATCH, days_to_judge_on, is_certain
+from urtplan.simulation.platform_crowd import side_by_side, with_platforms_divided
+from urtplan.simulation.result import Timetable, departures_table, one_under_another, replay_timetable, timetable_of
+from urtplan.simulation.sampled_days import BATCH, is_certain
 from urtplan.timetables import figures, timetable_search
 from urtplan.timetables.conflicts_and_fleet import Needs, NewTimes, change_for, needs_of
 from urtplan.timetables.departure_grid import evenly
@@ -79,9 +80,8 @@ class ServiceTimetables(Result):
     @cached_property
     def _on_late_days(self) -> Comparison:
         """Each timetable keeps its dwells, and the days are the first that `stress` would judge it on."""
-        days = days_to_judge_on(self.hub, self.service, self.window, BATCH, seed=0)
-        schedules = {name: each.source.schedule for name, each in self.timetables.items()}
-        return compare(days, self.service, schedules, with_held=True)
+        queues = {name: each.source for name, each in self.timetables.items()}
+        return compare_on_test_days(self.hub, queues, BATCH, seed=0)
 
     @property
     def when_late(self) -> WhenLate:
@@ -143,7 +143,8 @@ class ServiceTimetables(Result):
         rows, planned = [], len(self.best.departures_s)
         for trains in timetable_search.numbers_to_try(self.search.grid, planned, self.fewest_trains.values()):
             for name, departures_s in ("even", evenly(self.window, trains)), ("best", self.search.solve(trains)):
-                timetable = replay_timetable(self.curve, self.service, departures_s)
+                alone = replay_timetable(self.curve, self.service, departures_s).source
+                timetable = timetable_of(alone.next_to(self.timetables[name].source.beside))
                 rows.append({"timetable": name, **timetable.indicators()})
         return pd.DataFrame(rows)
 
@@ -245,19 +246,23 @@ def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: Trains
     notes, services = [], []
     if not hub.per_train:
         notes.append(SPREAD_EVENLY)
-    for service in hub.services:
+    divided = with_platforms_divided(hub)
+    for service in divided.services:
         window = current_timetable.window_or_day(hub, service, start_s, end_s)
         if window.end_s <= window.start_s:
             raise InputError(f"{service.name}: the window {span(*window)} is empty. Put --from before --to.")
-        plan = timetable_search.plan_between_todays_trains(hub, service, window, trains, step_s)
+        plan = timetable_search.plan_between_todays_trains(divided, service, window, trains, step_s)
         planned = _timetables_of(hub, plan)
         services.append(planned)
         notes += _change_notes(window, plan) + first_gap_notes(hub, planned, planned.best)
-        notes += [f"{service.name}: {note}" for note in _shortfall_notes(planned)]
-    for first, second in sharing_a_platform(hub):
+
+    together = on_shared_platforms(hub, {each.name: each.timetables for each in services})
+    services = [replace(each, **together[each.name]) for each in services]  # type: ignore[arg-type]
+    notes += [f"{each.name}: {note}" for each in services for note in _shortfall_notes(each)]
+    for names in shared_platforms(hub):
         notes.append(
-            f"{first} and {second} share a platform but are planned apart, so their trains may clash. "
-            "To plan them as one, list the routes of both in one service."
+            f"{listed(names)} share a platform. Their crowds are added up, but their trains are planned apart, and so "
+            "may clash. To plan them as one, list all their routes in one service."
         )
 
     even = needs_of(hub, [each.new_times(each.even) for each in services])
@@ -265,6 +270,17 @@ def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: Trains
     needs = {name: {"current": best[name].today, "even": even[name], "best": best[name]} for name in best}
     checked = tuple(replace(each, needs=needs[each.name]) for each in services)
     return Planning(checked, tuple(notes), all_notes(hub, notes, best))
+
+
+def on_shared_platforms(hub: Hub, alone: dict[str, dict[str, Timetable]]) -> dict[str, dict[str, Timetable]]:
+    """Each service's named timetables, while the others at its platform run their timetables of the same name."""
+    together = {service: dict(timetables) for service, timetables in alone.items()}
+    for sharing in shared_platforms(hub):
+        for name in alone[sharing[0]]:
+            queues = side_by_side(hub, {service: alone[service][name].source for service in sharing})
+            for service, queue in queues.items():
+                together[service][name] = timetable_of(queue)
+    return together
 
 
 def planned_day(day: Hub) -> Planning | InputError:
@@ -276,7 +292,7 @@ def planned_day(day: Hub) -> Planning | InputError:
 
 
 def _timetables_of(hub: Hub, plan: WindowPlan) -> ServiceTimetables:
-    curve, service, window = plan.curve, plan.search.grid.service, plan.curve.window
+    curve, service, window = plan.curve, hub.service(plan.search.grid.service.name), plan.curve.window
     today_s = current_timetable.todays_departures(hub, service, window)
     current = replay_timetable(curve, service, today_s, current_timetable.todays_dwells_s(service, today_s))
     even = replay_timetable(curve, service, evenly(window, len(plan.departures_s)))

@@ -9,6 +9,7 @@ import urtplan
 from tests.facts import figures, noted
 from tests.hubs import CERTAIN, make_hub, random_trains, write_hub
 from urtlib import cli
+from urtplan.simulation.platform_crowd import Crowd
 
 WINDOW = {"start": "08:00", "end": "11:00", "trains": 18}
 
@@ -25,7 +26,7 @@ def test_the_hours_peak_against_a_count_by_the_second():
         peaks[(second - 1) // 3600] = max(peaks[(second - 1) // 3600], waiting - 300)
         if second in departures_s:
             waiting = max(waiting - 500, 0)
-    assert timetable.source.held_by_hour()[0] == pytest.approx(list(peaks.values()), abs=0.01)
+    assert Crowd(timetable.source).held_by_hour()[0] == pytest.approx(list(peaks.values()), abs=0.01)
 
 
 def test_a_bad_day_is_the_nineteenth_of_twenty():
