@@ -58,16 +58,16 @@ class Change(NamedTuple):
 NO_CHANGE = Change.moving(np.zeros(0, dtype=int))
 
 
+def is_before_the_hub(times_s: np.ndarray, hub_s: np.ndarray) -> np.ndarray:
+    """For rows of `LEG_TIMES`, which times come before the departure from the hub. A longer dwell moves those."""
+    _, leaves_s, _, clears_s = times_s.T
+    return np.column_stack([leaves_s <= hub_s, leaves_s < hub_s, clears_s <= hub_s, clears_s < hub_s])
+
+
 def changed_leg_times(legs: pd.DataFrame) -> pd.DataFrame:
     """The `LEG_TIMES` of legs that have the columns of `Change.copies`, once their trains are changed."""
-    is_before_the_hub = {
-        "enters_s": legs.leaves_s <= legs.hub_s,
-        "leaves_s": legs.leaves_s < legs.hub_s,
-        "reaches_s": legs.clears_s <= legs.hub_s,
-        "clears_s": legs.clears_s < legs.hub_s,
-    }
-    earlier_s = pd.DataFrame(is_before_the_hub).mul(legs.longer_s, axis=0)
-    return legs[LEG_TIMES].add(legs.shift_s, axis=0) - earlier_s
+    is_earlier = is_before_the_hub(legs[LEG_TIMES].to_numpy(), legs.hub_s.to_numpy())
+    return legs[LEG_TIMES].add(legs.shift_s, axis=0) - is_earlier * legs[["longer_s"]].to_numpy()
 
 
 @dataclass(frozen=True, eq=False, repr=False)

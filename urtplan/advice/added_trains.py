@@ -1,12 +1,15 @@
 """Add trains one at a time, each where the platform overflows on most days."""
 
+from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from urthub.model import HOUR, Hub
-from urtplan.advice.draft import Draft, at_the_platform, is_free_of_conflicts
-from urtplan.advice.room_for_a_train import around, with_one_in_a_free_place, with_trains_added
+from urtplan.advice.draft import Trains
+from urtplan.advice.free_paths import Tracks
+from urtplan.advice.room_for_a_train import Room
 from urtplan.advice.short_hours import Demand, Shortfall, shortfalls_of
 
 _NEIGHBOURS = (1, 2, 3)  # the numbers of trains on each side over which the gaps may be evened out
@@ -30,29 +33,37 @@ class Total(NamedTuple):
     short_hours: int
 
 
-def _total(shortfalls: list[Shortfall]) -> Total:
-    return Total(sum(each.people for each in shortfalls), sum(len(each.short_hours_s) for each in shortfalls))
+class Tried(NamedTuple):
+    """Some trains, with the shortfall of each service at one platform."""
+
+    trains: Trains
+    shortfalls: dict[str, Shortfall]
+
+    @property
+    def total(self) -> Total:
+        """The shortfalls added up."""
+        found = self.shortfalls.values()
+        return Total(sum(each.people for each in found), sum(len(each.short_hours_s) for each in found))
 
 
-def add_trains(hub: Hub, draft: Draft, demands: list[Demand], most: float) -> list[Draft]:
-    """The drafts with 0, 1, 2... added trains. They end when no hour is short, or when no place for a train is left."""
-    drafts = [draft]
-    shortfalls = shortfalls_of(demands, draft)
+def add_trains(hub: Hub, tracks: Tracks, trains: Trains, demands: list[Demand], most: float) -> Iterator[Trains]:
+    """The trains with 1, 2, 3... added. They end when no hour is short, or when no place for a train is left."""
+    shortfalls = shortfalls_of(demands, trains)
+    gaps = {name: _gaps_in_short_hours(name, shortfall) for name, shortfall in shortfalls.items()}
     tried: set[tuple[str, int, int]] = set()
-    while len(drafts) <= most:
-        gaps = [gap for name, shortfall in shortfalls.items() for gap in _gaps_in_short_hours(name, shortfall)]
-        untried = [gap for gap in gaps if (gap.service, gap.start_s, gap.end_s) not in tried]
+    while trains.is_extra.sum() < most:
+        untried = [gap for gap in chain(*gaps.values()) if (gap.service, gap.start_s, gap.end_s) not in tried]
         if not untried:
-            break
+            return
         gap = max(untried)
         tried.add((gap.service, gap.start_s, gap.end_s))
         (demand,) = (each for each in demands if gap.service in each.days)
-        before = _total([shortfalls[name] for name in demand.days])
-        better = _with_a_train_in(hub, drafts[-1], gap, demand, before)
-        if better is not None:
-            drafts.append(better)
-            shortfalls |= demand.shortfalls(better)
-    return drafts
+        before = Tried(trains, {name: shortfalls[name] for name in demand.days})
+        if better := _with_a_train_in(gap, Room(hub, tracks, hub.service(gap.service)), demand, before):
+            trains = better.trains
+            shortfalls |= better.shortfalls
+            gaps |= {name: _gaps_in_short_hours(name, shortfall) for name, shortfall in better.shortfalls.items()}
+            yield trains
 
 
 def _gaps_in_short_hours(name: str, shortfall: Shortfall) -> list[Gap]:
@@ -66,27 +77,22 @@ def _gaps_in_short_hours(name: str, shortfall: Shortfall) -> list[Gap]:
     return [Gap(chances[n], queues[n], name, int(starts_s[n]), int(ends_s[n])) for n in wanted]
 
 
-def _with_a_train_in(hub: Hub, draft: Draft, gap: Gap, demand: Demand, before: Total) -> Draft | None:
-    """The draft with a train in a gap, where that helps and has no conflict.
+def _with_a_train_in(gap: Gap, room: Room, demand: Demand, before: Tried) -> Tried | None:
+    """The trains with one more in a gap, where that helps and can run.
 
     The neighbours are spaced in the way that helps most. If no way can run, they stay, and the train takes the free
     time that is nearest to the middle of the gap.
     """
-    service = hub.service(gap.service)
-    platform = at_the_platform(hub, draft, service)
-    middle_s = (gap.start_s + gap.end_s) // 2
 
-    def best_of(candidates: list[Draft | None]) -> Draft | None:
-        drafts = [each for each in candidates if each is not None]
-        totals = [_total([*demand.shortfalls(each).values()]) for each in drafts]
-        for after, candidate in sorted(zip(totals, drafts, strict=True), key=lambda pair: pair[0]):
-            helps = after.people <= before.people - _LEAST_HELP or after.short_hours < before.short_hours
-            if helps and is_free_of_conflicts(hub, candidate, draft, service):
-                return candidate
-        return None
+    def helps(after: Tried) -> bool:
+        fewer_people = after.total.people <= before.total.people - _LEAST_HELP
+        return fewer_people or after.total.short_hours < before.total.short_hours
 
-    stretches = [around(platform, middle_s, neighbours) for neighbours in _NEIGHBOURS]
-    best = best_of([with_trains_added(hub, draft, service, stretch, np.array([middle_s])) for stretch in stretches])
-    if best is None:
-        return best_of([with_one_in_a_free_place(hub, draft, service, gap.start_s, gap.end_s)])
-    return best
+    def best_of(candidates: list[Trains | None]) -> Tried | None:
+        tried = [Tried(each, demand.shortfalls(each)) for each in candidates if each is not None]
+        return min(filter(helps, tried), key=lambda each: each.total, default=None)
+
+    trains, middle_s = before.trains, (gap.start_s + gap.end_s) // 2
+    stretches = [room.around(trains, middle_s, neighbours) for neighbours in _NEIGHBOURS]
+    evenly = best_of([room.add(trains, rows, np.array([middle_s])) for rows in stretches])
+    return evenly or best_of([room.add_in_a_free_place(trains, gap.start_s, gap.end_s)])

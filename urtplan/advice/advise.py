@@ -13,7 +13,8 @@ from urthub.model.through_the_day import in_force
 from urtlib.hourly.service_values import staying_on_board
 from urtplan.advice.added_trains import add_trains
 from urtplan.advice.better_timing import retime
-from urtplan.advice.draft import Draft, in_order, needs_of_draft, schedules_of, todays_draft
+from urtplan.advice.draft import Draft, Trains, in_order, needs_of_draft, schedules_of, todays_draft, trains_of
+from urtplan.advice.free_paths import Tracks
 from urtplan.advice.lean_periods import run_lean_plans, still_short_s
 from urtplan.advice.longer_dwells import lengthen_dwells
 from urtplan.advice.short_hours import Demand, queues_of, shortfalls_of, while_open
@@ -120,7 +121,7 @@ class Adviser:
         self.hub = hub
         self.days = {s.name: common_days_to_judge_on(hub, s, service_day(hub, s), seed) for s in hub.services}
         self.today = self.draft = todays_draft(hub)
-        self.demands = [Demand(hub, names, self.today, risk, seed) for names in platforms(hub)]
+        self.demands = [Demand(hub, names, trains_of(self.today), risk, seed) for names in platforms(hub)]
         self.steps: list[Step] = []
         self.dropped: dict[Step, Objection] = {}
 
@@ -156,7 +157,7 @@ class Adviser:
         needs_before = needs_of_draft(self.hub, self.draft)
         needs_more = any((needs[name].vehicles or 0) > (needs_before[name].vehicles or 0) for name in needs)
         overfull_s, short_again_s = [], []
-        stages = (shortfalls_of(self.demands, each).values() for each in (self.today, self.draft, new))
+        stages = (shortfalls_of(self.demands, trains_of(each)).values() for each in (self.today, self.draft, new))
         for today, before, after in zip(*stages, strict=True):
             cured_s = np.setdiff1d(today.short_hours_s, before.short_hours_s)
             overfull_s += np.setdiff1d(after.overfull_hours_s, before.overfull_hours_s).tolist()
@@ -179,7 +180,7 @@ class Adviser:
             verdicts.append(verdict_on(judged, "advised", "current", on_board_s, any_train))
         return over_all(verdicts)
 
-    def risk_under(self, draft: Draft) -> dict[str, float]:
+    def risk_under(self, draft: Trains) -> dict[str, float]:
         """A draft's added trains, its worst hour's chance of overflow, and the most held outside on a bad day."""
         held = [Crowd(queue).held_by_hour() for queue in queues_of(self.hub, self.days, draft).values()]
         worst_hour = overflow_of(np.hstack(held))["chance_overflow"].max()
@@ -208,16 +209,20 @@ def advise(day: Hub, extra_trains: float, risk: float, seed: int) -> Advice:
     if error_in_the_feeds(day):  # without the whole lines, a feed's trains are never changed
         hub = replace(hub, read_traffic=tuple)
     adviser, names = Adviser(hub, risk, seed), [service.name for service in hub.services]
+    tracks = Tracks(hub)
     if hub.per_train:
-        adviser.consider("dwell", lengthen_dwells(hub, adviser.draft, adviser.demands))
-        drafts = add_trains(hub, adviser.draft, adviser.demands, extra_trains)
-        adviser.consider("trains", drafts[-1])
-        shortfalls = shortfalls_of(adviser.demands, adviser.draft).values()
+        longer = lengthen_dwells(hub, tracks, trains_of(adviser.draft), adviser.demands)
+        adviser.consider("dwell", pd.DataFrame(longer))
+        drafts = [trains_of(adviser.draft)]
+        drafts += add_trains(hub, tracks, drafts[0], adviser.demands, extra_trains)
+        adviser.consider("trains", pd.DataFrame(drafts[-1]))
+        shortfalls = shortfalls_of(adviser.demands, trains_of(adviser.draft)).values()
         short_s = [hour_s for each in shortfalls for hour_s in each.short_hours_s]
         adviser.consider("timing", retime(hub, adviser.draft, seed))
     else:
-        drafts = run_lean_plans(with_platforms_divided(day), adviser.draft, extra_trains)
-        adviser.consider("lean", drafts[-1])
+        drafts = [trains_of(adviser.draft)]
+        drafts += run_lean_plans(with_platforms_divided(day), tracks, drafts[0], extra_trains)
+        adviser.consider("lean", pd.DataFrame(drafts[-1]))
         short_s = still_short_s(day, adviser.draft)
 
     draft, today = adviser.draft, adviser.today

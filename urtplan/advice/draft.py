@@ -3,15 +3,16 @@
 A draft is a table with a row a train, in order of `departure_s`. A train has a `service`, a `dwell_s`, and the `number`
 of today's train that it stands for, which leaves at `today_s`. Its dwell is `longer_s` than that train's. An added
 train `is_extra`, and copies a neighbour. A train that `is_fixed` may be retimed, but not changed in any other way.
+
+The searches try thousands of drafts, for which pandas is too slow. So they hold the same rows as `Trains`.
 """
 
-from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from urthub.model import HOUR, Hub, Service
+from urthub.model import Hub, Service
 from urthub.model.line_operations import Change, Traffic
 from urthub.model.platforms import on_its_track
 from urtplan.simulation.current_timetable import departures_around, service_day, todays_dwells_s
@@ -19,6 +20,7 @@ from urtplan.simulation.platform_simulation import Schedule
 from urtplan.timetables import conflicts_and_fleet as checker
 
 Draft: TypeAlias = pd.DataFrame
+Trains: TypeAlias = np.recarray
 
 
 def todays_draft(hub: Hub) -> Draft:
@@ -48,9 +50,20 @@ def in_order(trains: pd.DataFrame) -> Draft:
     return trains.sort_values("departure_s", kind="stable", ignore_index=True)
 
 
-def schedule_of(trains: Draft) -> Schedule:
+def trains_of(draft: Draft) -> Trains:
+    """A draft as NumPy records, whose columns are read in the same way. `pd.DataFrame` turns them back."""
+    return draft.to_records(index=False)
+
+
+def merged(*parts: np.ndarray) -> Trains:
+    """Several sets of trains as one, in order."""
+    trains = np.concatenate(parts)
+    return trains[np.argsort(trains["departure_s"], kind="stable")].view(np.recarray)
+
+
+def schedule_of(trains: Draft | Trains) -> Schedule:
     """One service's trains. A train keeps the places of the time at which it runs today."""
-    return Schedule(trains.departure_s.to_numpy(), trains.dwell_s.to_numpy(), trains.today_s.to_numpy())
+    return Schedule(np.asarray(trains.departure_s), np.asarray(trains.dwell_s), np.asarray(trains.today_s))
 
 
 def schedules_of(draft: Draft) -> dict[str, Schedule]:
@@ -58,16 +71,21 @@ def schedules_of(draft: Draft) -> dict[str, Schedule]:
     return {name: schedule_of(trains) for name, trains in draft.groupby("service")}
 
 
-def at_the_platform(hub: Hub, draft: Draft, service: Service) -> Draft:
-    """The trains of a service, and of the services that share its track at the hub."""
-    return draft[draft.service.isin(on_its_track(hub, service.name))]
+def rows_on_its_track(hub: Hub, trains: Trains, service: Service) -> np.ndarray:
+    """The rows of a service's trains, and of those that share its track at the hub."""
+    return np.flatnonzero(np.isin(trains.service, on_its_track(hub, service.name)))
+
+
+def numbered_runs(traffic: Traffic) -> pd.DataFrame:
+    """The `service` and the `number` of the train that each `run` is. A coupled train has several runs."""
+    here = pd.concat(traffic.departures, names=["service"]).reset_index("service")
+    here["number"] = here.groupby("service").unit.transform(lambda units: pd.factorize(units)[0])
+    return here[["service", "number", "run"]]
 
 
 def runs_of(traffic: Traffic, draft: Draft) -> pd.DataFrame:
-    """The draft's trains on a feed, with each one's `row` and `run`. A coupled train has several runs."""
-    here = pd.concat(traffic.departures, names=["service"]).reset_index("service")
-    here["number"] = here.groupby("service").unit.transform(lambda units: pd.factorize(units)[0])
-    return draft.reset_index(names="row").merge(here[["service", "number", "run"]])
+    """The draft's trains on a feed, with each one's `row` and `run`."""
+    return draft.reset_index(names="row").merge(numbered_runs(traffic))
 
 
 def trip_ids_of(hub: Hub, draft: Draft) -> pd.DataFrame:
@@ -99,21 +117,6 @@ def change_of(traffic: Traffic, draft: Draft) -> Change:
         return change
     with_todays_vehicles = change._replace(keeps_vehicles=True)
     return change if checker.check(traffic, with_todays_vehicles).short_layovers.is_new.any() else with_todays_vehicles
-
-
-def feed_of(hub: Hub, service: Service) -> Traffic | None:
-    """The traffic on a service's feed, if it has one."""
-    return next((traffic for traffic in hub.traffic if service.name in traffic.departures), None)
-
-
-def is_free_of_conflicts(hub: Hub, draft: Draft, before: Draft, service: Service) -> bool:
-    """Whether a service's feed has no new conflict near the trains in which a draft differs from the one before."""
-    if not (traffic := feed_of(hub, service)):
-        return True
-    changed_s = pd.concat([draft, before]).drop_duplicates(keep=False).departure_s
-    reach_s = (traffic.runs.end_s - traffic.runs.start_s).max() + HOUR
-    nearby = traffic.legs[traffic.legs.leaves_s.between(changed_s.min() - reach_s, changed_s.max() + reach_s)]
-    return not checker.has_a_new_conflict(replace(traffic, legs=nearby), copies_of(traffic, draft))
 
 
 def needs_of_draft(hub: Hub, draft: Draft) -> dict[str, checker.Needs]:

@@ -1,18 +1,20 @@
 """With counts by period there are no crowds to time, so each short period gets the hourly model's leanest plan."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
-from urthub.model import Hub, Service
+from urthub.model import Hub, Service, Window
 from urtlib import method
 from urtlib.hourly.demand_by_period import Period, match_periods, period_of, worst_first
 from urtlib.hourly.exact_search import exact_optimum
 from urtlib.hourly.score_plans import is_enough, leanest, score_plans
-from urtplan.advice.draft import Draft, at_the_platform, is_free_of_conflicts
+from urtplan.advice.draft import Draft, Trains, rows_on_its_track
+from urtplan.advice.free_paths import Tracks
 from urtplan.advice.longer_dwells import with_a_longer_dwell
-from urtplan.advice.room_for_a_train import with_one_in_a_free_place, with_trains_added
+from urtplan.advice.room_for_a_train import Room
 
 
 def short_periods(hub: Hub) -> list[Period]:
@@ -22,18 +24,17 @@ def short_periods(hub: Hub) -> list[Period]:
     return [period for period in periods if not period.is_closed]
 
 
-def run_lean_plans(hub: Hub, draft: Draft, most: float) -> list[Draft]:
-    """The drafts with 0, 1, 2... short periods on their lean plan, or on their best where none is lean."""
-    drafts = [draft]
+def run_lean_plans(hub: Hub, tracks: Tracks, trains: Trains, most: float) -> Iterator[Trains]:
+    """The trains with 1, 2, 3... short periods on their lean plan, or on their best where none is lean."""
     for period in short_periods(hub):
         choices = leanest(period) or exact_optimum(period, None).choices
         for today, (headway_s, dwell_s) in zip(period.services, choices, strict=True):
             service = hub.service(today.name)
             if _needs_more_trains(period, today, headway_s, dwell_s):
-                draft = _with_a_shorter_headway(hub, draft, service, period, headway_s, most - draft.is_extra.sum())
-            draft = with_a_longer_dwell(hub, draft, service, period.start_s, period.end_s, dwell_s)
-        drafts.append(draft)
-    return drafts
+                room = Room(hub, tracks, service)
+                trains = _with_a_shorter_headway(room, trains, period, headway_s, most - trains.is_extra.sum())
+            trains = with_a_longer_dwell(hub, tracks, trains, service, Window(period.start_s, period.end_s), dwell_s)
+        yield trains
 
 
 def _needs_more_trains(period: Period, today: Service, headway_s: float, dwell_s: float) -> bool:
@@ -44,38 +45,39 @@ def _needs_more_trains(period: Period, today: Service, headway_s: float, dwell_s
     return headway_s < today_s < np.inf
 
 
-def _with_a_shorter_headway(
-    hub: Hub, draft: Draft, service: Service, period: Period, headway_s: float, most: float
-) -> Draft:
+def _with_a_shorter_headway(room: Room, trains: Trains, period: Period, headway_s: float, most: float) -> Trains:
     """Add trains between the two that enclose a period, until the headway is reached or no more can run."""
-    own_s = draft.departure_s[draft.service == service.name].to_numpy()
+    own_s = trains.departure_s[trains.service == room.service.name]
     first_s = own_s[own_s <= period.start_s].max(initial=own_s[0])
     last_s = own_s[own_s >= period.end_s].min(initial=own_s[-1])
-    platform = at_the_platform(hub, draft, service)
-    stretch = platform[platform.departure_s.between(first_s, last_s)]
-    gaps_now = (stretch.service == service.name).sum() - 1
+
+    def between_the_two(times_s: np.ndarray) -> np.ndarray:
+        return (times_s >= first_s) & (times_s <= last_s)
+
+    gaps_now = between_the_two(own_s).sum() - 1
     wanted = math.ceil((last_s - first_s) / headway_s) - gaps_now
     wanted = int(min(wanted, most))
     if wanted <= 0:
-        return draft
+        return trains
+    rows = rows_on_its_track(room.hub, trains, room.service)
     times_s = first_s + (np.arange(wanted) + 0.5) * (last_s - first_s) / wanted
-    evenly = with_trains_added(hub, draft, service, stretch, times_s)
-    if evenly is not None and is_free_of_conflicts(hub, evenly, draft, service):
+    evenly = room.add(trains, rows[between_the_two(trains.departure_s[rows])], times_s)
+    if evenly is not None:
         return evenly
 
     # The trains cannot be spaced evenly, so each takes a free place in the longest gap that has one.
-    trains = len(draft) + wanted
+    enough = len(trains) + wanted
     tried: set[tuple[int, int]] = set()
-    while len(draft) < trains:
-        own_s = draft.departure_s[(draft.service == service.name) & draft.departure_s.between(first_s, last_s)]
-        if not (gaps := set(pairwise(own_s)) - tried):
+    while len(trains) < enough:
+        own_s = trains.departure_s[trains.service == room.service.name]
+        if not (gaps := set(pairwise(own_s[between_the_two(own_s)])) - tried):
             break
         gap = max(sorted(gaps), key=np.ptp)
         tried.add(gap)
-        new = with_one_in_a_free_place(hub, draft, service, *gap)
-        if new is not None and is_free_of_conflicts(hub, new, draft, service):
-            draft = new
-    return draft
+        new = room.add_in_a_free_place(trains, *gap)
+        if new is not None:
+            trains = new
+    return trains
 
 
 def as_run(draft: Draft, period: Period) -> list[tuple[float, float]]:

@@ -12,7 +12,7 @@ from urthub.model.scenario import Override
 from urthub.model.through_the_day import per_train
 from urtlib.hourly.service_values import NOBODY, places
 from urtlib.hourly.todays_plan import scheduled_capacity
-from urtplan.advice.draft import Draft, schedule_of
+from urtplan.advice.draft import Draft, Trains, schedule_of
 from urtplan.simulation.arrival_curve import Curve, crowds
 from urtplan.simulation.current_timetable import all_departures, is_a_break, service_day
 from urtplan.simulation.platform_crowd import Crowd, side_by_side
@@ -55,7 +55,7 @@ def finding_it_closed(hub: Hub) -> pd.DataFrame:
     return rows[rows.transfers > NOBODY]
 
 
-def queues_of(hub: Hub, days: Mapping[str, Curve], draft: Draft) -> dict[str, Queue]:
+def queues_of(hub: Hub, days: Mapping[str, Curve], draft: Draft | Trains) -> dict[str, Queue]:
     """The queues of some services under a draft, each next to those that share its platform."""
     queues = {}
     for name, curve in days.items():
@@ -77,13 +77,13 @@ class Shortfall(NamedTuple):
 class Demand:
     """The passengers of one platform, against which drafts are tried. `risk` is the share of days that may overflow."""
 
-    def __init__(self, hub: Hub, names: list[str], today: Draft, risk: float, seed: int):
+    def __init__(self, hub: Hub, names: list[str], today: Trains, risk: float, seed: int):
         self.hub, self.risk = hub, risk
         services = [hub.service(name) for name in names]
         self.days = {each.name: days_to_learn_from(hub, each, service_day(hub, each), seed) for each in services}
         self._hours = {each.name: _Hours(hub, each, today[today.service == each.name]) for each in services}
 
-    def shortfalls(self, draft: Draft) -> dict[str, Shortfall]:
+    def shortfalls(self, draft: Trains) -> dict[str, Shortfall]:
         """By service. An hour is short if its matching degree is above the target, or if it overflows too often."""
         found = {}
         for name, queue in queues_of(self.hub, self.days, draft).items():
@@ -96,7 +96,7 @@ class Demand:
         return found
 
 
-def shortfalls_of(demands: list[Demand], draft: Draft) -> dict[str, Shortfall]:
+def shortfalls_of(demands: list[Demand], draft: Trains) -> dict[str, Shortfall]:
     """The shortfall of every service."""
     return {name: shortfall for demand in demands for name, shortfall in demand.shortfalls(draft).items()}
 
@@ -104,7 +104,7 @@ def shortfalls_of(demands: list[Demand], draft: Draft) -> dict[str, Shortfall]:
 class _Hours:
     """The clock hours of one service's day, and the places that each needs to meet the target."""
 
-    def __init__(self, hub: Hub, service: Service, today: Draft):
+    def __init__(self, hub: Hub, service: Service, today: Trains):
         self.service = service
         self.starts_s = np.array(service_day(hub, service).hour_edges_s[:-1]) // HOUR * HOUR
         self.is_open = np.isin(self.starts_s, today.departure_s // HOUR * HOUR)
@@ -113,12 +113,11 @@ class _Hours:
         lacking_today = transfers / hub.scenario.objective.target - capacity
         self._places_needed = self._places(today) + lacking_today
 
-    def places_lacking(self, trains: Draft) -> np.ndarray:
+    def places_lacking(self, trains: Trains) -> np.ndarray:
         return np.maximum(self._places_needed - self._places(trains), 0)
 
-    def _places(self, trains: Draft) -> np.ndarray:
-        departures_s, dwells_s, as_at_s = map(np.asarray, schedule_of(trains))
-        return self._by_hour(departures_s, per_train(self.service, places, as_at_s, dwells_s))
+    def _places(self, trains: Trains) -> np.ndarray:
+        return self._by_hour(trains.departure_s, per_train(self.service, places, trains.today_s, trains.dwell_s))
 
     def _by_hour(self, times_s: np.ndarray, amounts: np.ndarray) -> np.ndarray:
         is_in_the_hour = times_s // HOUR * HOUR == self.starts_s[:, None]

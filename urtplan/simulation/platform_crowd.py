@@ -27,7 +27,10 @@ class Crowd:
         self.queues, self.window = (queue, *queue.beside), queue.curve.window
         every_s = np.unique(np.concatenate([each.times_s for each in self.queues]))
         self.times_s = every_s[(every_s >= self.window.start_s) & (every_s <= self.window.end_s)]
-        self.people = self.at(self.times_s)
+        if queue.beside:
+            self.people = self.at(self.times_s)
+        else:  # the queue has these numbers already
+            self.people = queue.waiting[:, np.searchsorted(queue.times_s, self.times_s)]
 
         # If no train leaves at the window's end, the last crowd stands under the limit of the moment before.
         limit_times_s = self.times_s.copy()

@@ -77,12 +77,6 @@ def check(traffic: Traffic, change: Change = NO_CHANGE, names: list[str] | None 
     )
 
 
-def has_a_new_conflict(traffic: Traffic, change: Change) -> bool:
-    """Whether `check` would find one. This is quick enough for a search."""
-    trains = traffic.after(change).join(traffic.limits, on="run")
-    return bool(_too_close(traffic.legs, trains).is_new.any() or len(_lost_connections(traffic, trains)))
-
-
 def vehicles_for_cycle(departures_s: np.ndarray, cycle_s: float | np.ndarray) -> int:
     """The vehicles needed without a feed: the most departures in any half-open span as long as a round trip."""
     not_yet_back = np.searchsorted(departures_s, departures_s + cycle_s) - np.arange(len(departures_s))
