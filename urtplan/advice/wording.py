@@ -105,7 +105,7 @@ def _why_no_more_trains(advice: Advice, most_added: float) -> str:
 
 def notes(day: Hub, advice: Advice, most_added: float, risk: float) -> tuple[str, ...]:
     """The answer's notes, the most important first."""
-    found, added = [], advice.draft[advice.draft.is_extra]
+    found = []
     if error := error_in_the_feeds(day):
         found.append(f"No train on a feed was changed, since conflicts cannot be checked. {error}")
     if advice.still_short_s:
@@ -130,8 +130,6 @@ def notes(day: Hub, advice: Advice, most_added: float, risk: float) -> tuple[str
         found.append(
             f"{_CHANGES[change].capitalize()} was tried and dropped{where}, since it {wording.fault(objection)}."
         )
-    if any(day.service(name).gtfs for name in set(added.service)):
-        found.append("Added trains run one way. Plan their return trips, or each train may need its own vehicle.")
     if advice.changes and advice.worst_hour_overflow("current") > 0.5:
         found.append("We assume that nobody leaves today's long queues. If people give up, the gain is smaller.")
     if not day.per_train:

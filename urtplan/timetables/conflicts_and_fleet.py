@@ -43,13 +43,14 @@ class Check(NamedTuple):
     """What a checker finds: a `Conflict` for each pair of trains, and each service's `vehicles`.
 
     `short_layovers` has the `trip_id` that ends, the `next_trip_id`, the `layover_s` and whether it `is_new`.
-    What is *new* is worse than today.
+    What is *new* is worse than today. The services that `return_empty` need that for so few vehicles.
     """
 
     conflicts: list[Conflict]
     new_conflicts: list[Conflict]
     short_layovers: pd.DataFrame
     vehicles: dict[str, int]
+    return_empty: frozenset[str] = frozenset()
 
 
 def check(traffic: Traffic, change: Change = NO_CHANGE, names: list[str] | None = None) -> Check:
@@ -69,11 +70,14 @@ def check(traffic: Traffic, change: Change = NO_CHANGE, names: list[str] | None 
         Conflict(row.leaves_s, row.stop, row.from_trip_id, row.to_trip_id, False, row.spare_s, "connection")
         for row in _lost_connections(traffic, trains).itertuples()
     ]
+    one_way = _vehicles(traffic, trains)
+    if_they_return = _vehicles(traffic, _with_empty_returns(trains)) if trains.is_extra.any() else one_way
     return Check(
         conflicts=_worst_of_each_pair(close, trains),
         new_conflicts=sorted([*_worst_of_each_pair(close[close.is_new], trains), *lost]),
         short_layovers=_short_layovers(turns, trains),
-        vehicles=_vehicles(traffic, trains),
+        vehicles={name: min(one_way[name], if_they_return[name]) for name in one_way},
+        return_empty=frozenset(name for name in one_way if if_they_return[name] < one_way[name]),
     )
 
 
@@ -154,6 +158,15 @@ def _short_layovers(turns: pd.DataFrame, trains: pd.DataFrame) -> pd.DataFrame:
     table = pd.DataFrame({"trip_id": ending.trip_id, "next_trip_id": starting.trip_id, "layover_s": layover_s})
     table["is_new"] = starting.shift_s - starting.longer_s < ending.shift_s
     return table[((turnaround_s > 0) | table.is_new) & (layover_s < turnaround_s)].reset_index(drop=True)
+
+
+def _with_empty_returns(trains: pd.DataFrame) -> pd.DataFrame:
+    """The trains, and a run back for each added one. That takes the trip's own time, and starts after a turnaround."""
+    added = trains[trains.is_extra]
+    start_s = added.end_s + added.turnaround_s
+    running_s = added.end_s - added.start_s - added.longer_s
+    back = added.assign(origin=added.terminus, terminus=added.origin, start_s=start_s, end_s=start_s + running_s)
+    return pd.concat([trains, back], ignore_index=True)
 
 
 def _vehicles(traffic: Traffic, trains: pd.DataFrame) -> dict[str, int]:
@@ -244,7 +257,7 @@ class Needs(NamedTuple):
     """One service's timetable, run together with those of the others.
 
     `vehicles` are for the whole day, and for all the services of the `fleet`. `conflicts` are the new ones on its feed.
-    Either is None if it cannot be told.
+    Either is None if it cannot be told. If added trains `return_empty`, the count of vehicles relies on that.
     """
 
     fleet: tuple[str, ...]
@@ -252,6 +265,7 @@ class Needs(NamedTuple):
     vehicles_today: int | None = None
     conflicts: tuple[Conflict, ...] | None = None
     notes: tuple[str, ...] = ()
+    return_empty: bool = False
 
     def indicators(self) -> dict[str, int | None]:
         """Its columns in a table, and its keys in the JSON."""
@@ -260,7 +274,8 @@ class Needs(NamedTuple):
     @property
     def today(self) -> "Needs":
         """The needs of today's timetable, which has no new conflicts."""
-        return self._replace(vehicles=self.vehicles_today, conflicts=None if self.conflicts is None else ())
+        conflicts = None if self.conflicts is None else ()
+        return self._replace(vehicles=self.vehicles_today, conflicts=conflicts, return_empty=False)
 
 
 def new_conflicts(needs: Mapping[str, Needs]) -> list[Conflict] | None:
@@ -309,5 +324,6 @@ def needs_on_the_feed(traffic: Traffic, change: Change) -> dict[str, Needs]:
     found = {}
     for name, fleet in fleets.items():
         sharing = tuple(other for other in fleets if fleets[other] == fleet)
-        found[name] = Needs(sharing, new.vehicles[name], today.vehicles[name], conflicts, traffic.notes)
+        vehicles = new.vehicles[name], today.vehicles[name]
+        found[name] = Needs(sharing, *vehicles, conflicts, traffic.notes, name in new.return_empty)
     return found

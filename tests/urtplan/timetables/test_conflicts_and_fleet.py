@@ -1,6 +1,7 @@
 """The checker on feeds that are small enough to count by hand, and what `plan` makes of it."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import urtplan
@@ -67,7 +68,7 @@ def test_plan_names_the_vehicles_and_conflicts_of_a_feed(tmp_path):
     result = urtplan.plan(hub, start="07:00", end="07:40", trains=8)
     rows = result.table.set_index("timetable")
     assert (rows.vehicles["current"], rows.new_conflicts["current"], rows.new_conflicts["even"]) == (2, 0, 1)
-    assert rows.vehicles["even"] == 6  # the four added trains never come back
+    assert rows.vehicles["even"] == 4  # four trains are added, 10 minutes apart, and each is back after 18
     assert gives(result.summary, rows.vehicles["best"], 2)
     assert result.to_dict()["services"][0]["even"]["new_conflicts"] == 1
     first, second = result._repr_html_().split("<table>")[1:]  # one table would not fit the page
@@ -103,3 +104,15 @@ def test_init_assumes_riders_elsewhere_and_a_stored_scenario_has_none(tmp_path):
     assert hub.services[0].line_riders_per_hour > 0
     assert "line_riders_per_hour" in [key for _, key, _ in hub.assumed]
     assert load(tmp_path).services[0].line_riders_per_hour == 0
+
+
+@pytest.mark.parametrize(("every_min", "vehicles"), [(18, 1), (9, 2), (6, 3)])
+def test_an_added_train_returns_empty_and_works_again(tmp_path, every_min, vehicles):
+    """A trip takes 6 minutes, so with two turnarounds of 3, a vehicle can leave again after 18."""
+    there_and_back = [feeds.metro("out", 400), feeds.metro("back", 409, "zoo park m", direction_id=1)]
+    (traffic,) = feeds.load(tmp_path, [*feeds.TRAINS, *there_and_back]).traffic
+    run = traffic.departures["Line 1"].run[0]
+    copies = pd.DataFrame({"run": run, "shift_s": 60 * every_min * np.arange(10), "is_extra": True})
+    copies["shift_s"] += 3600
+    found = check(traffic, Change(np.zeros(0, dtype=int), copies, keeps_vehicles=False))
+    assert (found.vehicles["Line 1"], found.return_empty) == (vehicles, {"Line 1"})
