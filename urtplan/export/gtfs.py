@@ -5,6 +5,7 @@ a copy of their service that skips the date, so every other date, route and row 
 """
 
 import datetime as dt
+import hashlib
 import io
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -101,7 +102,16 @@ def _changed_tables(feed: Feed, traffic: Traffic, change: Change) -> tuple[_Tabl
     if "calendar.txt" in feed.files:
         weekly = feed.whole("calendar.txt", "service_id")
         rewritten["calendar.txt"] = [weekly, _under_new_ids(weekly, moved)]
+    if "feed_info.txt" in feed.files:
+        rewritten["feed_info.txt"] = [_with_a_new_version(feed.whole("feed_info.txt"), retired, copies)]
     return rewritten, copies.new_id[: len(change.copies)].tolist(), notes
+
+
+def _with_a_new_version(info: pd.DataFrame, retired: pd.DataFrame, copies: pd.DataFrame) -> pd.DataFrame:
+    """Apps reload a feed when its version changes. The same change gives the same version, and any other a new one."""
+    change = hashlib.sha256((retired.to_csv(index=False) + copies.to_csv(index=False)).encode())
+    todays = info.get("feed_version", pd.Series("", info.index))
+    return info.assign(feed_version=(todays + f"+urt-{change.hexdigest()[:8]}").str.removeprefix("+"))
 
 
 def _report_conflicts(conflicts: list[Conflict], path: Path) -> list[str]:
@@ -139,7 +149,9 @@ def _trips(today: pd.DataFrame, moved: pd.DataFrame, copies: pd.DataFrame) -> li
     if "block_id" in new:
         new["block_id"] = new.block_id.mask(copies.block.to_numpy() == "", "")
     if "trip_short_name" in new:
-        new["trip_short_name"] = new.trip_short_name.mask(new.index.duplicated() | copies.is_extra.to_numpy(), "")
+        # A number names one trip of a day. So an added train has none, and of a trip's repeats only the first has one.
+        has_the_number = ~copies.is_extra & ~copies.duplicated(["trip_id", "date", "is_extra"])
+        new["trip_short_name"] = new.trip_short_name.where(has_the_number.to_numpy(), "")
     services = today.trip_id.map(dict(zip(moved.trip_id, moved.new_service, strict=True)))
     return [today.assign(service_id=services.where(services.notna(), today.service_id)), new]
 

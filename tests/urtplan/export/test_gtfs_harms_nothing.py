@@ -160,3 +160,22 @@ def test_a_number_of_trains_that_fits_no_wider_window(tmp_path):
     result = urtplan.plan(hub, start="07:09", end="07:59", trains=5)
     assert list(map(clock, result.services[0].window)) == ["07:09", "07:58"]
     assert ["07:00", "07:00"] in [figures(note)[-2:] for note in result.caveats]  # the train before, and where to start
+
+
+def test_a_moved_train_keeps_its_number_though_a_copy_of_it_runs_earlier(tmp_path):
+    numbered = [each | {"trip_short_name": 100 + n} for n, each in enumerate(METROS)]
+    export(load(tmp_path, [*TRAINS, *numbered]), "06:50", "06:57", "07:01", "07:10")
+    copies = table(tmp_path, "trips").query("service_id.str.startswith('urt')")
+    assert copies.trip_short_name.tolist() == ["", "102", "103"]
+
+
+@pytest.mark.parametrize(("column", "todays"), [("feed_version", "2025-1"), ("feed_contact_email", "")])
+def test_each_change_gives_the_feed_a_version_of_its_own(tmp_path, column, todays):
+    hub = load(tmp_path, feed_info=[f"feed_publisher_name,feed_lang,{column}", f"Test,en,{todays}"])
+    versions = []
+    for time in "07:01", "07:02", "07:01":
+        export(hub, "06:50", time, "07:10")
+        (info,) = table(tmp_path, "feed_info").itertuples()
+        versions.append(info.feed_version)
+    assert todays != versions[0] == versions[2] != versions[1]
+    assert (info.feed_publisher_name, info.feed_version.startswith(todays)) == ("Test", True)
