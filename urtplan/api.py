@@ -314,6 +314,6 @@ def _folder(output: str | Path | None) -> Path | None:
 def _write(hub: Hub, result: _Timetables, folder: Path | None) -> _Timetables:
     if folder is None:
         return result
-    with publishing(folder, "timetable") as staging:
+    with publishing(folder, "timetable", inputs=hub.input_paths) as staging:
         notes = [*hub.labels, *write_timetable(hub, result, staging), *result.notes]
     return replace(result, notes=tuple(dict.fromkeys(notes)))

@@ -151,7 +151,7 @@ def match(
     if output:
         from urtplan.export.hourly_results import write_matching
 
-        write_matching(result, output)
+        write_matching(hub, result, output)
     _show(result, json, all_notes, output=output)
 
 
@@ -180,7 +180,7 @@ def optimise(
     if output:
         from urtplan.export.hourly_results import write_optimisation
 
-        write_optimisation(result, output)
+        write_optimisation(hub, result, output)
     more = {"Trains against waiting, in the worst period": result.tradeoff}
     more["Today's plan, and each record of the best run, in the worst period (the paper's Table 10)"] = result.records
     if any(len(choice.best.services) > 1 for choice in result.periods):
@@ -321,12 +321,10 @@ def _trains(text: str | None) -> int | Literal["enough"] | None:
     return cast(Literal["enough"] | None, text)  # the library refuses any other word
 
 
-def _load(scenario: str | None, changes: list[str] | None, by_train: bool = False) -> "Hub | str | None":
-    """The scenario with the changes of `--set`. Without any, the command's function loads it as usual."""
+def _load(scenario: str | None, changes: list[str] | None, by_train: bool = False) -> "Hub":
+    """The scenario with the changes of `--set`."""
     from urthub.arguments import default_scenario
 
-    if not changes:
-        return scenario
     return urtlib.load(scenario or default_scenario(by_train), changes=_by_key(changes))
 
 

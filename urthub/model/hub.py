@@ -159,6 +159,14 @@ class Hub(HasServices[Service]):
         return self.folder / next(iter(self.inputs)) if self.inputs else None
 
     @property
+    def input_paths(self) -> set[Path]:
+        """Where the scenario file, and each file that the scenario names, really is."""
+        paths = [self.folder / name for name in (*self.inputs, *self.scenario.book.pages)]
+        if isinstance(self.given_arrivals, Path):
+            paths.append(self.given_arrivals)
+        return {path.resolve() for path in paths}
+
+    @property
     def per_train(self) -> bool:
         """Whether the arrivals are trains, and not counts by period."""
         return bool((self.arrivals.time_s == self.arrivals.end_s).all())

@@ -137,7 +137,7 @@ def build(
     owners_pages.report_unlisted(hub, own_pages, _CHAPTERS)
 
     expected = ("index.html", PDF) if pdf else ("index.html",)
-    with publishing(output, "book", expected) as staging, tempfile.TemporaryDirectory() as work:
+    with publishing(output, "book", expected, hub.input_paths) as staging, tempfile.TemporaryDirectory() as work:
         source = Path(work).resolve()
         book = _Book(hub, source, pdf, progress)
         if is_paper:

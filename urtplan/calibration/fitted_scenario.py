@@ -45,7 +45,7 @@ def write_fitted(hub: Hub, result: Calibration, folder: Path, to_platform_s: flo
     interval = f"{walk.low:.0f} to {walk.high:.0f} s to the gates"
     _set_fitted(arrivals, "walk_s", round(walk.mean + to_platform_s), f"{interval}, {rest}")
     _set_fitted(arrivals, "walk_spread_s", round(spread.mean), f"{spread.low:.0f} to {spread.high:.0f} s")
-    with publishing(folder, "calibration") as new:
+    with publishing(folder, "calibration", inputs=hub.input_paths) as new:
         if share and share.mean <= 1:
             _set_fitted(arrivals, "transfer_share", round(share.mean, 3), f"{share.low:.3f} to {share.high:.3f}")
         else:

@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.axes import Axes
 
+from urthub.model import Hub
 from urtlib.display.tables import to_csv
 from urtlib.results import Result
 from urtlib.results.match import Matching
@@ -15,18 +16,18 @@ from urtplan.export.figures import vector_files
 from urtplan.export.folder import publishing, write_csv
 
 
-def write_matching(result: Matching, folder: Path) -> None:
+def write_matching(hub: Hub, result: Matching, folder: Path) -> None:
     """Write Table 7; or the bursts, for a window. Over several days, also write how often each period falls short."""
     if "burst" in result.periods:
-        _write(result, {"bursts": result.table}, {"bursts": result.plot}, folder, "bursts")
+        _write(hub, result, {"bursts": result.table}, {"bursts": result.plot}, folder, "bursts")
         return
     tables = {"matching": result.by_period}
     if result.periods.date.nunique() > 1:
         tables["how-often"] = result.how_often
-    _write(result, tables, {"matching": result.plot}, folder, "matching")
+    _write(hub, result, tables, {"matching": result.plot}, folder, "matching")
 
 
-def write_optimisation(result: Optimisation, folder: Path) -> None:
+def write_optimisation(hub: Hub, result: Optimisation, folder: Path) -> None:
     """Write the plans and Table 11 for each period, and Table 10, the trade-off and the figures for the worst."""
     tables = {
         "plans": result.table,
@@ -37,10 +38,11 @@ def write_optimisation(result: Optimisation, folder: Path) -> None:
     figures: dict[str, Callable[[], Axes]] = {}
     if result.periods:
         figures = {"trains-against-waiting": result.plot, "fitness": worst_of(result.periods).plot}
-    _write(result, tables, figures, folder, "optimisation")
+    _write(hub, result, tables, figures, folder, "optimisation")
 
 
 def _write(
+    hub: Hub,
     result: Result,
     tables: Mapping[str, pd.DataFrame],
     figures: Mapping[str, Callable[[], Axes]],
@@ -48,7 +50,7 @@ def _write(
     kind: str,
 ) -> None:
     """Write the tables that have rows, the figures, and a file with the conclusion and the notes."""
-    with publishing(folder, kind) as new:
+    with publishing(folder, kind, inputs=hub.input_paths) as new:
         (new / f"{kind}.txt").write_text("\n\n".join([result.summary, *result.notes]) + "\n", "utf-8")
         for name, table in tables.items():
             if not table.empty:

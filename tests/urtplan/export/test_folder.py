@@ -1,4 +1,6 @@
+import sys
 from pathlib import Path
+from subprocess import PIPE, Popen
 
 import openpyxl
 import pandas as pd
@@ -6,6 +8,7 @@ import pytest
 
 import urtlib
 import urtplan
+from tests import feeds
 from tests.hubs import write_hub
 from urtplan.export.folder import MANIFEST, publishing
 
@@ -60,3 +63,32 @@ def test_the_timetable_as_csv_and_workbook_with_a_name_that_looks_like_a_formula
     assert book.sheetnames == ["Timetable", "Indicators", "Today", "Notes"]
     assert (book["Timetable"]["A2"].value, book["Timetable"]["A2"].data_type) == ("=1+1", "s")
     assert [cell.value.total_seconds() for cell in book["Timetable"]["C"][1:]] == best.departures_s.tolist()
+
+
+def test_an_output_that_the_scenario_now_reads_is_neither_replaced_nor_removed(tmp_path):
+    feeds.load(tmp_path)
+    scenario = tmp_path / "scenario.toml"
+    urtplan.plan(scenario, output=tmp_path / "out")
+    scenario.write_text(scenario.read_text().replace('"feed"', '"out/../out/gtfs.zip"'))
+    before = (tmp_path / "out/gtfs.zip").read_bytes()
+    with pytest.raises(urtlib.InputError, match=r"gtfs\.zip would be overwritten, but the scenario reads it"):
+        urtplan.answer(scenario, output=tmp_path / "out")
+    with publishing(tmp_path / "out", "timetable", inputs=urtlib.load(scenario).input_paths) as new:
+        (new / "a").write_text("1")
+    assert {path.name for path in (tmp_path / "out").iterdir()} == {MANIFEST, "a", "gtfs.zip"}
+    assert (tmp_path / "out/gtfs.zip").read_bytes() == before
+
+
+@pytest.mark.slow
+def test_a_killed_runs_folder_is_cleared_but_not_a_live_runs_or_the_users(tmp_path):
+    (tmp_path / ".urt-my-notes/new").mkdir(parents=True)
+    (tmp_path / ".urt-my-notes/ideas.txt").write_text("mine")
+    code = "from pathlib import Path; from urtplan.export.folder import publishing\n"
+    code += "with publishing(Path(), 'other'): print(flush=True); input()"
+    with Popen([sys.executable, "-c", code], cwd=tmp_path, stdin=PIPE, stdout=PIPE) as run:
+        run.stdout.readline()
+        publish(tmp_path, a="1")
+        assert len(list(tmp_path.glob(".urt-*/new"))) == 2
+        run.kill()
+    publish(tmp_path, a="2")
+    assert {path.name for path in tmp_path.iterdir()} == {MANIFEST, "a", ".urt-my-notes"}
