@@ -62,7 +62,6 @@ urtlib.show(answer.gains, "Passenger-hours saved a day, with 95% intervals.")
 
 # %% [markdown] tags=["if-overflow"]
 # A platform overflows when more people wait than it can safely hold. The rest must then be [held at the gates](methods.md#held-at-the-gates). These are the hours in which that can happen under the advised timetable.
-# Each hour has a bad day of its own, so its figure can be lower than the whole day's figure above.
 
 # %% tags=["if-overflow", "remove-input"]
 at_risk = answer.risk_by_hour.query("chance_overflow > 0")

@@ -113,7 +113,7 @@ def answer(
     hub = _load(scenario, changes)
     result = urtplan.answer(hub, extra_trains=extra_trains, risk=risk, seed=seed, output=output)
     gates = result.risk_by_hour.query("held_outside > 0")
-    title = "When to hold people at the gates. One hour's figures can be lower than the whole day's."
+    title = "When to hold people at the gates, and how many at once"
     _show(result, json, all_notes, {title: gates}, output)
 
 

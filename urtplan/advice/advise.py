@@ -104,13 +104,14 @@ class Advice:
 
     @property
     def risk_by_hour(self) -> pd.DataFrame:
-        """Each service's overflow in each hour in which it runs, under the advised timetable."""
+        """Each service's overflow in each hour in which it runs or has people to hold, under the advised timetable."""
         tables = []
         for name, days in self.days.items():
             edges_s = days.window.hour_edges_s
             hours = pd.DataFrame({"service": name, "start_s": edges_s[:-1], "end_s": edges_s[1:]})
             is_open = (hours.start_s // HOUR).isin(self.today.departure_s[self.today.service == name] // HOUR)
-            tables.append(hours.assign(**self.judged[name].overflow("advised", by_hour=True))[is_open])
+            risks = hours.assign(**self.judged[name].overflow("advised", by_hour=True))
+            tables.append(risks[is_open | (risks.held_outside > 0)])
         return pd.concat(tables, ignore_index=True)
 
 
@@ -183,8 +184,8 @@ class Adviser:
     def risk_under(self, draft: Trains) -> dict[str, float]:
         """A draft's added trains, its worst hour's chance of overflow, and the most held outside on a bad day."""
         held = [Crowd(queue).held_by_hour() for queue in queues_of(self.hub, self.days, draft).values()]
-        worst_hour = overflow_of(np.hstack(held))["chance_overflow"].max()
-        held_outside = max(float(overflow_of(each.max(axis=1))["held_outside"]) for each in held)
+        worst_hour = overflow_of(np.hstack(held), by_hour=True)["chance_overflow"].max()
+        held_outside = max(float(overflow_of(each)["held_outside"]) for each in held)
         return {"extra_trains": draft.is_extra.sum(), "worst_hour_overflow": worst_hour, "held_outside": held_outside}
 
 

@@ -91,8 +91,7 @@ def _risk_left(advice: Advice) -> str:
     words = f"In the worst single hour, a platform overflows on {share(risk)} of days"
     words += f" (today {share(today)})." if advice.changes else "."
     bad_day = wording.bad_day(len(advice.verdict.balance.saved_s))
-    most = max(advice.outcome(name, "advised").held_outside for name in advice.days)
-    return wording.sentences(words, wording.at_the_gates(bad_day, most, advice.risk_by_hour))
+    return wording.sentences(words, wording.at_the_gates(bad_day, advice.risk_by_hour))
 
 
 def _why_no_more_trains(advice: Advice, most_added: float) -> str:

@@ -37,7 +37,8 @@ class Risk(Result):
     """The crowding of one service's platform under one `timetable`.
 
     `chance_overflow` is the share of days on which it is ever over its capacity. `held_outside` is the most people
-    who must wait outside at one time on a bad day: the 95th percentile. `hours` gives both from `start_s` to `end_s`.
+    who must wait outside at one time on a bad day: the 95th percentile. `hours` gives both from `start_s` to `end_s`,
+    where `held_outside` is the hour's highest on the days that are no worse than the bad day.
     """
 
     name: str
@@ -65,7 +66,7 @@ class Risk(Result):
         if not self.chance_overflow:
             return f"{platform} overflows on none of the days tested."
         how_often = f"{platform} overflows at some time on {wording.share(self.chance_overflow)} of days."
-        return wording.sentences(how_often, wording.at_the_gates(self.bad_day, self.held_outside, self.hours))
+        return wording.sentences(how_often, wording.at_the_gates(self.bad_day, self.hours))
 
     def content(self) -> dict[str, object]:
         return {"chance_overflow": self.chance_overflow, "held_outside": self.held_outside, "by_hour": self.hours}

@@ -180,13 +180,21 @@ class Comparison:
 
     def overflow(self, timetable: str, by_hour: bool = False) -> dict[str, np.ndarray]:
         """The `chance_overflow`, and the people `held_outside` on a bad day: for the whole window, or by hour."""
-        return overflow_of(self.held[timetable] if by_hour else self.held[timetable].max(axis=1))
+        return overflow_of(self.held[timetable], by_hour)
 
 
-def overflow_of(held: np.ndarray) -> dict[str, np.ndarray]:
-    """The `chance_overflow`, and the people `held_outside` on a bad day. `held` has a row a day."""
-    on_a_bad_day = np.quantile(held, _BAD_DAY, axis=0, method="inverted_cdf")
-    return {"chance_overflow": (held > 0).mean(axis=0), "held_outside": np.ceil(on_a_bad_day).astype(float)}
+def overflow_of(held: np.ndarray, by_hour: bool = False) -> dict[str, np.ndarray]:
+    """The `chance_overflow`, and the people `held_outside` on a bad day. `held` has a row a day and a column an hour.
+
+    An hour's figure is its highest on the days that are no worse than the bad day. So the hours' figures together
+    cover all those days, and the largest of them is the whole day's.
+    """
+    at_the_worst = held.max(axis=1)
+    on_the_bad_day = np.quantile(at_the_worst, _BAD_DAY, method="inverted_cdf")
+    if not by_hour:
+        held = at_the_worst
+    to_plan_for = held[at_the_worst <= on_the_bad_day].max(axis=0)
+    return {"chance_overflow": (held > 0).mean(axis=0), "held_outside": np.ceil(to_plan_for).astype(float)}
 
 
 class Neighbour(NamedTuple):

@@ -124,22 +124,23 @@ def share(chance: float) -> str:
     return f"{chance:.1%}" if 0 < chance < 0.01 else f"{chance:.0%}"
 
 
-def during(times_s: Iterable[int]) -> str:
+def during(times_s: Iterable[int], until_s: float = math.inf) -> str:
     """The clock hours of some times, like "between 07:00 and 09:00" or "during 07:00–09:00 and 17:00–18:00"."""
     starts_s = sorted({time_s // HOUR * HOUR for time_s in times_s})
-    ends_s = [start_s + HOUR for start_s in starts_s]
+    ends_s = [min(start_s + HOUR, until_s) for start_s in starts_s]
     if starts_s[1:] == ends_s[:-1]:
         return f"between {clock(starts_s[0])} and {clock(ends_s[-1])}"
     return f"during {spans(starts_s, ends_s)}"
 
 
-def at_the_gates(which_day: str, held_outside: float, hours: pd.DataFrame) -> str:
+def at_the_gates(which_day: str, hours: pd.DataFrame) -> str:
     """A sentence on how many people to hold outside on a bad day, and in which of the `hours`. Empty if nobody."""
-    if not held_outside:
+    to_staff = hours[hours.held_outside > 0]
+    if to_staff.empty:
         return ""
-    starts_s = hours.start_s[hours.held_outside > 0]
-    when = during(starts_s) if len(starts_s) else "at any hour"
-    return f"On {which_day}, hold passengers at the gates as needed {when}, up to {number(held_outside)} at once."
+    people = count(to_staff.held_outside.max(), "passenger")
+    when = during(to_staff.start_s, until_s=60 * math.ceil(to_staff.end_s.max() / 60))
+    return f"On {which_day}, hold up to {people} at the gates {when}."
 
 
 def sentences(*parts: str) -> str:

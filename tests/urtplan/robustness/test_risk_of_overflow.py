@@ -9,6 +9,7 @@ import urtplan
 from tests.facts import figures, noted
 from tests.hubs import CERTAIN, make_hub, random_trains, write_hub
 from urtlib import cli
+from urtplan.simulation.compare_timetables import overflow_of
 from urtplan.simulation.platform_crowd import Crowd
 
 WINDOW = {"start": "08:00", "end": "11:00", "trains": 18}
@@ -39,13 +40,21 @@ def test_a_bad_day_is_the_nineteenth_of_twenty():
     risk = line.risk()
     assert risk.hours[["chance_overflow", "held_outside"]].to_numpy().tolist() == [[0, 0], [0.5, 90], [0, 0]]
     assert risk.chance_overflow == line.estimate(risk.timetable, "chance_overflow").mean
-    assert figures(result.summary)[-6:] == ["50%", "1", "20", "09:00", "10:00", "90"]
-    assert figures(line.warning)[-2:] == ["90", "90"]  # as advised, and however many trains run
+    assert figures(result.summary)[-6:] == ["50%", "1", "20", "90", "09:00", "10:00"]
+    assert figures(line.warning)[-4::3] == ["90", "90"]  # as advised, and however many trains run
     assert line.risk_by_trains.iloc[-1][["trains", "held_outside"]].tolist() == [90, 90]
 
     few = urtplan.stress(hub.with_history(pd.concat([quiet[30:], busy[30:]])), **WINDOW)
-    assert figures(few.summary)[-4:] == ["5", "09:00", "10:00", "100"]  # a bad day is the worst of the five
+    assert figures(few.summary)[-4:] == ["5", "100", "09:00", "10:00"]  # a bad day is the worst of the five
     assert noted(few, "bad day", 5)
+
+
+def test_the_hours_figures_cover_nineteen_days_in_twenty_and_the_largest_is_the_days():
+    """Each of three hours overflows on one day in twenty, so no hour has a bad day of its own."""
+    held = np.zeros((20, 3))
+    held[[0, 1, 2], [0, 1, 2]] = 30, 50, 70
+    assert overflow_of(held, by_hour=True)["held_outside"].tolist() == [30, 50, 0]
+    assert overflow_of(held)["held_outside"] == 50
 
 
 def test_more_trains_against_a_steady_flow():
@@ -61,7 +70,7 @@ def test_the_command_prints_and_exports_the_risk(tmp_path):
     scenario = write_hub(tmp_path, services=[{"platform_capacity": 1000}])
     words = ["stress", str(scenario), "--days", "100", "-o", str(tmp_path / "out")]
     printed = CliRunner().invoke(cli.app, words, catch_exceptions=False).output
-    for part in ("hour by hour", "with more trains", "at the gates as needed between 08:00"):
+    for part in ("hour by hour", "with more trains", "at the gates between 08:00"):
         assert part in printed
     content = urtplan.stress(scenario, days=100).to_dict()["services"][0]
     by_hour = pd.DataFrame(content[content["advised"]]["by_hour"])
