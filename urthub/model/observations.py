@@ -9,11 +9,17 @@ from urthub.model.time_of_day import HOUR, span
 
 FRIDAY = 4
 SLOT = ["minute", "nth"]  # the columns that identify one train of a day
+LEAST_SEEN = 0.8  # the share of a timetable's trains that a full history lists
 _FEWEST_ALIKE = 4  # two days to learn from, and two to judge on
 _MOVES_MIN = range(-5, 6)  # by which a train's time may have changed
 _WORKING_DAYS = {"working days": [0, 1, 2, 3, 4]}
 _WEEKENDS = {"weekend days": [5, 6]}
 _ALIKE = {5: {"Saturdays": [5]} | _WEEKENDS, 6: {"Sundays": [6]} | _WEEKENDS}  # by weekday, the closest kind first
+_LATE_TRAINS_ALONE = (
+    "history: no train in it is on time, and its trains differ from day to day. So it seems to list the late trains "
+    "alone, and cannot stand in for the timetable. Give the timetable too, as file or as --arrivals. If the log does "
+    "list every train, check that columns.time holds the scheduled times."
+)
 
 
 def weekdays(dates: pd.Series) -> pd.Series:
@@ -95,6 +101,11 @@ def _learned(history: pd.DataFrame) -> pd.DataFrame:
     return learned.assign(passengers=learned.passengers.where(learned.delay_s.notna()))
 
 
+def has_only_late_trains(delays_s: pd.Series) -> bool:
+    """Whether no train of a log was on time or early. If such a log lacks trains, those were probably on time."""
+    return bool(delays_s.min() > 0)
+
+
 def usual_timetable(history: pd.DataFrame) -> pd.DataFrame:
     """The trains that are due on most of the days learned from, like `Hub.arrivals`, with their mean counts."""
     learned = _learned(history)
@@ -102,6 +113,9 @@ def usual_timetable(history: pd.DataFrame) -> pd.DataFrame:
     by_time = learned.groupby(["time_s", learned.groupby(["date", "time_s"]).cumcount().rename("nth")])
     slots = by_time.agg(train=("train", "last"), days=("date", "size")).reset_index()
     steady = slots[slots.days > half_the_days]
+    lists_late_trains = has_only_late_trains(history.delay_s)
+    if steady.empty and lists_late_trains:
+        raise InputError(_LATE_TRAINS_ALONE)
     if steady.empty:
         raise InputError(
             f"history: no train is scheduled at one time on most of the first {learned.date.nunique()} dates. "
@@ -113,6 +127,8 @@ def usual_timetable(history: pd.DataFrame) -> pd.DataFrame:
     seen = learned.groupby(same_trains(learned, trains))
     trains = trains.assign(date="", end_s=trains.time_s, passengers=seen.passengers.mean(), days=seen.size())
     usual = trains[trains.days > half_the_days]
+    if lists_late_trains and usual.days.sum() < LEAST_SEEN * len(learned):
+        raise InputError(_LATE_TRAINS_ALONE)
     return usual[["date", "train", "time_s", "end_s", "passengers"]].reset_index(drop=True)
 
 

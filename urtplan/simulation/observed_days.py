@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 
 from urthub.model import Hub, InputError, Service, count, halves, some
-from urthub.model.observations import days_like, same_trains, with_slots, without
+from urthub.model.observations import LEAST_SEEN, days_like, has_only_late_trains, same_trains, with_slots, without
 from urtplan.simulation.arrival_curve import Crowds, crowds
 
-LEAST_SEEN = 0.8  # the share of the timetable's trains that the history must list
 _LEAST_KNOWN = 0.5  # the share of the history's rows that must be in the timetable
 
 
@@ -22,6 +21,9 @@ class History:
     `rows` has every train of every day: `date`, `train`, the scheduled `time_s` and `end_s`, `delay_s`, `passengers`,
     and when it came as `came_s`. A train that did not come has no passengers, and no delay. Where a timetable has a
     train at a new time, `time_s` is the new time, so that the train takes its delays along.
+
+    A train that the days learned from never list runs on time. If the history `is_partial`, like a log of late trains
+    alone, then so does every train on each day that does not list it.
     """
 
     def __init__(self, hub: Hub, every_day: bool = False):
@@ -42,13 +44,16 @@ class History:
         self.is_known = rows.position >= 0
         self.is_learned, self.is_judged = rows.date.isin(self.learned), rows.date.isin(self.judged)
         self.unseen = timetable[~timetable.index.isin(rows.position[self.is_learned])]
-        self._check_fit()
+        has_only_late = has_only_late_trains(log.delay_s)
+        self._check_fit(may_lack_trains=has_only_late)
+        self.is_partial = self._is_partial(has_only_late, every_day)
 
         load = rows.passengers.fillna(rows.position.map(timetable.passengers)).fillna(timetable.passengers.mean())
         rows["passengers"] = load.where(rows.delay_s.notna(), 0)
         if not hub.scenario.arrivals.history_stands_in:
             rows["time_s"] = rows.position.map(timetable.time_s).fillna(rows.time_s)
-        on_time = self.unseen.drop(columns="date").assign(position=self.unseen.index, delay_s=0.0)
+        unlisted = timetable if self.is_partial else self.unseen
+        on_time = unlisted.drop(columns="date").assign(position=unlisted.index, delay_s=0.0)
         on_time = on_time.assign(came_s=on_time.time_s).merge(rows[["date"]].drop_duplicates(), how="cross")
         on_time = without(on_time, rows, ["date", "position"])
         everyone = pd.concat([rows, on_time], ignore_index=True) if len(on_time) else rows
@@ -56,16 +61,25 @@ class History:
         length_s = everyone.position.map(lengths_s).fillna(lengths_s.min())
         self.rows = with_slots(everyone.assign(end_s=everyone.time_s + length_s))
 
-    def _check_fit(self) -> None:
+    def _check_fit(self, may_lack_trains: bool) -> None:
         trains = len(self.hub.arrivals)
         known = self.is_known[self.is_learned].mean()
-        if len(self.unseen) > (1 - LEAST_SEEN) * trains or known < _LEAST_KNOWN:
+        lacks_too_many = len(self.unseen) > (1 - LEAST_SEEN) * trains and not may_lack_trains
+        if lacks_too_many or known < _LEAST_KNOWN:
             raise InputError(
                 f"The history does not fit the timetable. On its first {len(self.learned)} dates, it has "
                 f"{trains - len(self.unseen):,} of the timetable's {count(trains, 'train')}, by name or by time, "
                 f"and {known:.0%} of its own rows are in the timetable. Give both for the same station, hours and "
                 "season; or remove file, and the history stands in for it."
             )
+
+    def _is_partial(self, has_only_late: bool, every_day: bool) -> bool:
+        """Whether the days lack many trains, or lack some while none that they list is on time."""
+        rows_a_day = min(self.is_learned.sum() / len(self.learned), self.is_judged.sum() / len(self.judged))
+        if has_only_late:
+            return bool(rows_a_day < len(self.hub.arrivals))
+        may_have_weekends = every_day  # on which fewer trains run
+        return bool(rows_a_day < LEAST_SEEN * len(self.hub.arrivals) and not may_have_weekends)
 
     @property
     def new_share(self) -> float:
@@ -75,7 +89,7 @@ class History:
     @property
     def listed_share(self) -> float:
         """The share of the timetable's trains that an average judged day lists."""
-        return self.is_known[self.is_judged].sum() / len(self.judged) / (len(self.hub.arrivals) - len(self.unseen))
+        return self.is_known[self.is_judged].sum() / len(self.judged) / len(self.hub.arrivals)
 
     def crowds(self, service: Service, dates: Sequence[str]) -> Crowds:
         """The crowds as they came, with a row a date. A date with fewer trains is filled up with empty ones."""

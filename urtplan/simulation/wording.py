@@ -5,10 +5,11 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from urthub.model import HOUR, Hub, Window, clock, count, listed, number, some, span, spans
+from urthub.model import HOUR, WARNING, Hub, Window, clock, count, listed, number, some, span, spans
+from urthub.model.observations import LEAST_SEEN
 from urtplan.simulation.compare_timetables import Balance
 from urtplan.simulation.judge_a_change import Objection, Reason, Verdict
-from urtplan.simulation.observed_days import LEAST_SEEN, History
+from urtplan.simulation.observed_days import History
 from urtplan.simulation.platform_simulation import Queue
 from urtplan.simulation.sampled_days import is_certain
 
@@ -22,6 +23,13 @@ def judged_days(hub: Hub, days: int) -> str:
     if hub.scenario.arrivals.synthetic or "history" in hub.generated:
         return f"{count(days, 'day')} of a synthetic history"
     return count(days, "observed day")
+
+
+def unlisted_trains(hub: Hub) -> str:
+    """A sentence for a conclusion, if a history lacks trains that were then run on time."""
+    if hub.history is None or not History(hub).is_partial:
+        return ""
+    return "Trains that the log omits are assumed punctual."
 
 
 def day_notes(hub: Hub) -> list[str]:
@@ -41,7 +49,13 @@ def day_notes(hub: Hub) -> list[str]:
             " The history has no passenger counts, so each train brings its usual load, which understates crowding."
         )
     notes = [words, *history.notes]
-    if len(history.unseen):
+    if history.is_partial:
+        notes.append(
+            f"{WARNING}The test days list only {history.listed_share:.0%} of the timetable's trains, as a log of late "
+            "trains would. A train that a day does not list is taken to run on time. If it did not run, list it as "
+            "cancelled."
+        )
+    elif len(history.unseen):
         times = some(map(clock, history.unseen.time_s), 3)
         notes.append(f"The history lacks {count(len(history.unseen), 'train')} ({times}), assumed to run on time.")
     if history.idle:
@@ -50,11 +64,6 @@ def day_notes(hub: Hub) -> list[str]:
         notes.append(
             f"On the test days, {history.new_share:.0%} of trains are not in the timetable, which may have "
             "changed. To test one season, keep only its dates in the history."
-        )
-    if history.listed_share < LEAST_SEEN:
-        notes.append(
-            f"The test days list only {history.listed_share:.0%} of the timetable's trains, and the others bring "
-            "nobody. If rows are missing, the crowds are understated."
         )
     return notes
 

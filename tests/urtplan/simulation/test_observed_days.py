@@ -7,8 +7,8 @@ import pytest
 import urtlib
 import urtplan
 from tests import simulation
-from tests.facts import figures, noted
-from tests.hubs import make_hub
+from tests.facts import figures, noted, warned
+from tests.hubs import make_hub, write_hub
 
 START = 8 * 3600
 WINDOW = {"start": "08:00", "end": "10:00", "trains": 16}
@@ -90,7 +90,27 @@ def test_a_day_without_passengers_has_no_wait_to_count():
     with pytest.raises(urtlib.InputError, match="no actual time on 7 dates"):
         stressed(rows.assign(delay_s=rows.delay_s.mask(rows.date.isin(DATES[6:]))))
     cut_short = stressed(rows[rows.date.isin(DATES[:6]) | (rows.time_s < DUE_S[4])])
-    assert noted(cut_short, "57%")
+    assert warned(cut_short, "57%")
+
+
+@pytest.mark.parametrize("least_s", [1, 200, 400])
+def test_a_log_of_late_trains_alone_is_the_full_log_with_the_others_on_time(least_s):
+    rows = history()
+    is_late = (rows.delay_s >= least_s) | (rows.time_s == DUE_S[4])
+    ours, full = stressed(rows[is_late]), stressed(rows.assign(delay_s=rows.delay_s.where(is_late, 0)))
+    for name in ("even", "robust"):
+        assert ours.services[0].estimate(name) == pytest.approx(full.services[0].estimate(name))
+    assert (warned(ours, "on time"), warned(full, "on time")) == (True, False)
+
+
+def test_a_log_of_late_trains_cannot_stand_in_for_the_timetable(tmp_path):
+    """The 08:00 is late every day, and one of five others with it."""
+    log = [(date, f"08:{10 * n:02d}", n in (0, day % 5 + 1)) for day, date in enumerate(DATES) for n in range(6)]
+    arrivals = {"file": None, "history": "log.csv", "passengers_per_train": 100}
+    scenario, header = write_hub(tmp_path, arrivals=arrivals), "date,scheduled,delay (min)\n"
+    (tmp_path / "log.csv").write_text(header + "\n".join(f"{date},{due},4" for date, due, late in log if late))
+    with pytest.raises(urtlib.InputError, match="late trains alone"):
+        urtlib.load(scenario)
 
 
 def test_the_day_that_is_planned_for_is_never_a_judged_one():
