@@ -7,7 +7,7 @@ import urtlib
 import urtplan
 from benchmarks.cases import helsinki, luz, millbrae, samples, timed, tutorial
 from urthub.model import Hub
-from urtplan.advice.advise import RISK
+from urtplan.advice.advise import USUAL
 from urtplan.simulation.current_timetable import service_day, todays_departures
 from urtplan.simulation.platform_crowd import Crowd
 from urtplan.simulation.platform_simulation import Queue
@@ -21,7 +21,7 @@ def evenly_added(hub: Hub) -> int:
     window = service_day(hub, service)
     days, today = days_to_learn_from(hub, service, window, seed=0), len(todays_departures(hub, service, window))
     trains = today
-    while (Crowd(Queue(days, service, evenly(window, trains))).held_by_hour() > 0).mean(axis=0).max() > RISK:
+    while (Crowd(Queue(days, service, evenly(window, trains))).held_by_hour() > 0).mean(axis=0).max() > USUAL.risk:
         trains += 1
     return trains - today
 

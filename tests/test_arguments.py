@@ -43,7 +43,12 @@ ARGUMENTS = [
     for argument in inspect.signature(getattr(urtlib, function)).parameters.values()
     if argument.kind != argument.VAR_KEYWORD and argument.name != "caption"  # anything can be a caption
 ]
-FLAGS = {"start": "--from", "end": "--to", "to_platform_s": "--to-platform"}  # a command's messages name its flags
+FLAGS = {
+    "least_gain_s": "--least-gain",
+    "start": "--from",
+    "end": "--to",
+    "to_platform_s": "--to-platform",
+}  # a command's messages name its flags
 
 
 @pytest.fixture(autouse=True)

@@ -1,6 +1,7 @@
 """The public functions of the toolkit. Each loads its input, calls one model or writer, and returns the result."""
 
 import datetime as dt
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -31,7 +32,7 @@ from urthub.scenario_file import names_a_scenario, validate
 from urtlib.arguments import day_of
 from urtlib.results.optimise import Progress
 from urtlib.results.todays_notes import capacity_notes
-from urtplan.advice.advise import RISK
+from urtplan.advice.advise import USUAL, Options
 from urtplan.advice.result import Answer, answer_of
 from urtplan.arguments import departure_times, window_ends
 from urtplan.export.folder import publishing
@@ -79,25 +80,31 @@ def answer(
     scenario: str | Path | Hub | None = None,
     *,
     extra_trains: int | None = None,
-    risk: float = RISK,
+    risk: float = USUAL.risk,
+    least_gain_s: float = USUAL.least_gain_s,
     seed: int = 0,
     output: str | Path | None = None,
+    progress: Progress | None = None,
 ) -> Answer:
     """Advise one timetable for the day: today's, with the longer dwells, added trains and shifts that clearly help.
 
     :param extra_trains: The most trains to add, over all services. The default is as many as are needed.
     :param risk: The share of days on which a platform may overflow in any one hour.
+    :param least_gain_s: The seconds by which a retiming must shorten the mean wait at the hub. Each trip that moves
+        must also save that much for an average train's passengers. With 0, any clear gain will do.
     :param seed: The seed of the sampled days.
     :param output: A folder for the advised timetable.
+    :param progress: Called with the number of gaps that were tried for an added train, and the number known so far.
     :returns: An `Answer`.
     :raises InputError: If the scenario cannot be read, or an argument is out of range.
     """
-    if extra_trains is not None:
-        extra_trains = whole_number(extra_trains, "--extra-trains", least=0)
+    most_added = math.inf if extra_trains is None else whole_number(extra_trains, "--extra-trains", least=0)
     check_number(risk, "--risk", 0, 1, "a share from 0 to 1, such as 0.2 for one day in five")
+    check_number(least_gain_s, "--least-gain", 0, 3600, "seconds from 0 to 3,600")
+    check_progress(progress)
     seed = whole_number(seed, "--seed", least=0)
     folder = _folder(output)
-    result = answer_of(hub_of(scenario), extra_trains, risk, seed)
+    result = answer_of(hub_of(scenario), Options(most_added, risk, least_gain_s, seed), progress)
     return _write(result.day, result, folder)
 
 

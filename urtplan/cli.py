@@ -103,6 +103,7 @@ def answer(
     scenario: Scenario = None,
     extra_trains: Annotated[int | None, Option(metavar="N", help="The most trains to add. Default: no limit.")] = None,
     risk: Annotated[float, Option(metavar="P", help="The share of days on which an hour may overflow.")] = 0.2,
+    least_gain: Annotated[float, Option(metavar="S", help="The seconds of mean wait that a retiming must save.")] = 5,
     seed: Seed = 0,
     output: Output = None,
     changes: Changes = None,
@@ -111,7 +112,10 @@ def answer(
 ) -> None:
     """Advise the one timetable to run."""
     hub = _load(scenario, changes)
-    result = urtplan.answer(hub, extra_trains=extra_trains, risk=risk, seed=seed, output=output)
+    with terminal.progress("Gaps tried for another train") as step:
+        result = urtplan.answer(
+            hub, extra_trains=extra_trains, risk=risk, least_gain_s=least_gain, seed=seed, output=output, progress=step
+        )
     gates = result.risk_by_hour.query("held_outside > 0")
     title = "When to hold people at the gates, and how many at once"
     _show(result, json, all_notes, {title: gates}, output)

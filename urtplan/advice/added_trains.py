@@ -1,6 +1,6 @@
 """Add trains one at a time, each where the platform overflows on most days."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
@@ -14,6 +14,9 @@ from urtplan.advice.short_hours import Demand, Shortfall, shortfalls_of
 
 _NEIGHBOURS = (1, 2, 3)  # the numbers of trains on each side over which the gaps may be evened out
 _LEAST_HELP = 1  # a train must take this much off `Shortfall.people`, unless it leaves fewer hours short
+
+Progress = Callable[[int, int], None]
+"""Called with the number of gaps that were tried, and the number known so far to need trying."""
 
 
 class Gap(NamedTuple):
@@ -46,13 +49,17 @@ class Tried(NamedTuple):
         return Total(sum(each.people for each in found), sum(len(each.short_hours_s) for each in found))
 
 
-def add_trains(hub: Hub, tracks: Tracks, trains: Trains, demands: list[Demand], most: float) -> Iterator[Trains]:
+def add_trains(
+    hub: Hub, tracks: Tracks, trains: Trains, demands: list[Demand], most: float, progress: Progress | None
+) -> Iterator[Trains]:
     """The trains with 1, 2, 3... added. They end when no hour is short, or when no place for a train is left."""
     shortfalls = shortfalls_of(demands, trains)
     gaps = {name: _gaps_in_short_hours(name, shortfall) for name, shortfall in shortfalls.items()}
     tried: set[tuple[str, int, int]] = set()
     while trains.is_extra.sum() < most:
         untried = [gap for gap in chain(*gaps.values()) if (gap.service, gap.start_s, gap.end_s) not in tried]
+        if progress:
+            progress(len(tried), len(tried) + len(untried))
         if not untried:
             return
         gap = max(untried)

@@ -1,8 +1,10 @@
 """Make each change in turn on the days learned from, and keep it only if other days show that it helps."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,8 +13,8 @@ from urthub.model import HOUR, Hub, InputError, Service
 from urthub.model.platforms import joined, platforms
 from urthub.model.through_the_day import in_force
 from urtlib.hourly.service_values import staying_on_board
-from urtplan.advice.added_trains import add_trains
-from urtplan.advice.better_timing import retime
+from urtplan.advice.added_trains import Progress, add_trains
+from urtplan.advice.better_timing import Retimings
 from urtplan.advice.draft import Draft, Trains, in_order, needs_of_draft, schedules_of, todays_draft, trains_of
 from urtplan.advice.free_paths import Tracks
 from urtplan.advice.lean_periods import run_lean_plans, still_short_s
@@ -25,6 +27,7 @@ from urtplan.simulation.judge_a_change import (
     Objection,
     OnThePlatform,
     Proposal,
+    Reason,
     Verdict,
     compare_on_the_platform,
     objection_to,
@@ -35,7 +38,17 @@ from urtplan.simulation.platform_crowd import Crowd, with_platforms_divided
 from urtplan.simulation.sampled_days import common_days_to_judge_on
 from urtplan.timetables.conflicts_and_fleet import Needs
 
-RISK = 0.2  # the share of days on which an hour may overflow, unless the user gives another
+
+class Options(NamedTuple):
+    """What the user asks of the answer."""
+
+    most_added: float = math.inf  # trains, over all services
+    risk: float = 0.2  # the share of days on which an hour may overflow
+    least_gain_s: float = 5  # in the mean wait at the hub, for a retiming to be worth its upheaval
+    seed: int = 0
+
+
+USUAL = Options()
 
 Step = Literal["dwell", "trains", "timing", "lean"]
 """A kind of change that the answer tries. With counts by period, `lean` stands for dwells and trains together."""
@@ -57,7 +70,8 @@ class Outcome:
 class Advice:
     """The advised `draft`, which is `today`'s with some `changes`, and how it fares on the `days` that judge.
 
-    `hub` leaves out those who come during a break. `dropped` says why each other step was not taken.
+    `hub` leaves out those who come during a break. `dropped` says why each other step was not taken. A
+    `feed_error` kept every train on a feed as it is, and a `retiming_error` kept the retiming from being tried.
     """
 
     hub: Hub
@@ -71,6 +85,9 @@ class Advice:
     needs: dict[str, Needs]
     still_short_s: list[int]  # the starts of the hours, or of the periods
     risk_by_trains: pd.DataFrame
+    options: Options = USUAL
+    feed_error: str = ""
+    retiming_error: str = ""
 
     @property
     def drafts(self) -> dict[str, Draft]:
@@ -102,6 +119,15 @@ class Advice:
         """The highest chance of overflow in any hour, on any service."""
         return max(self.outcome(name, timetable).worst_hour_overflow for name in self.days)
 
+    def days_with_overflow(self, timetable: str) -> float:
+        """The highest chance of overflow at some time of the day, on any service."""
+        return max(float(judged.overflow(timetable)["chance_overflow"]) for judged in self.judged.values())
+
+    @property
+    def mostly_overflows(self) -> bool:
+        """Whether a platform overflows on most days, even as advised."""
+        return self.days_with_overflow("advised") > 0.5
+
     @property
     def risk_by_hour(self) -> pd.DataFrame:
         """Each service's overflow in each hour in which it runs or has people to hold, under the advised timetable."""
@@ -118,8 +144,9 @@ class Advice:
 class Adviser:
     """Holds the best draft so far, and takes or drops each proposed change on `days` that none was learned from."""
 
-    def __init__(self, hub: Hub, risk: float, seed: int):
-        self.hub = hub
+    def __init__(self, hub: Hub, options: Options):
+        self.hub, self.options = hub, options
+        risk, seed = options.risk, options.seed
         self.days = {s.name: common_days_to_judge_on(hub, s, service_day(hub, s), seed) for s in hub.services}
         self.today = self.draft = todays_draft(hub)
         self.demands = [Demand(hub, names, trains_of(self.today), risk, seed) for names in platforms(hub)]
@@ -127,18 +154,54 @@ class Adviser:
         self.dropped: dict[Step, Objection] = {}
 
     def consider(self, step: Step, changed: Draft) -> None:
-        """Take a step on each group of services that a feed or a platform joins, unless there is an objection."""
-        on_feeds = [[service.name for service in traffic.services] for traffic in self.hub.traffic]
-        for names in joined(list(self.days), [*on_feeds, *platforms(self.hub)]):
-            proposed, kept = changed[changed.service.isin(names)], self.draft[~self.draft.service.isin(names)]
-            if in_order(proposed).equals(in_order(self.draft.drop(kept.index))):
-                continue
-            new = in_order(pd.concat([kept, proposed]))
-            if objection := objection_to(self._evidence(step, new, names)):
+        """Take a step on each group of services, unless there is an objection to it there."""
+        for names in self._groups_changed_in(changed):
+            new = self._taking(changed, names)
+            too_small = self._too_small_a_gain(new, names) if step == "timing" else None
+            if objection := too_small or objection_to(self._evidence(step, new, names)):
                 self.dropped[step] = objection
             else:
                 self.draft = new
                 self.steps.append(step)
+
+    def consider_a_retiming(self) -> None:
+        """Move the trips that pay. Where even the best retiming gains too little, keep what it had to offer."""
+        retimings = Retimings(self.hub, self.draft, self.options.seed)
+        best = retimings.best()
+        worth_it, not_worth_it = [], []
+        for names in self._groups_changed_in(best):
+            if self._too_small_a_gain(self._taking(best, names), names):
+                not_worth_it += names
+            else:
+                worth_it += names
+        if not_worth_it and (offer := self._too_small_a_gain(self._taking(best, not_worth_it), not_worth_it)):
+            self.dropped["timing"] = offer
+        if worth_it and self.options.least_gain_s:
+            best = retimings.that_pay(self.options.least_gain_s)
+        self.consider("timing", self._taking(best, worth_it))
+
+    def _groups_changed_in(self, changed: Draft) -> Iterator[list[str]]:
+        """The services that differ from the draft, in the groups that a feed or a platform joins."""
+        on_feeds = [[service.name for service in traffic.services] for traffic in self.hub.traffic]
+        for names in joined(list(self.days), [*on_feeds, *platforms(self.hub)]):
+            new, old = (in_order(each[each.service.isin(names)]) for each in (changed, self.draft))
+            if not new.equals(old):
+                yield names
+
+    def _taking(self, changed: Draft, names: list[str]) -> Draft:
+        """The draft, with the changed trains of some services."""
+        return in_order(pd.concat([self.draft[~self.draft.service.isin(names)], changed[changed.service.isin(names)]]))
+
+    def _too_small_a_gain(self, retimed: Draft, names: list[str]) -> Objection | None:
+        """The objection to a retiming of some services, if their passengers at the hub gain less than is asked for."""
+        if not self.options.least_gain_s:
+            return None
+        gain_s = self.verdict(retimed, self.draft, names).balance.mean_wait_s
+        if gain_s >= self.options.least_gain_s:
+            return None
+        new_s, old_s = (each.sort_values("service", kind="stable").departure_s for each in (retimed, self.draft))
+        moved = np.count_nonzero(new_s.to_numpy() != old_s.to_numpy())
+        return Objection(Reason.SMALL_GAIN, moved=int(moved), gain_s=gain_s)
 
     def _evidence(self, step: Step, new: Draft, names: list[str]) -> Proposal:
         """What a step does to some services that are judged together."""
@@ -195,34 +258,36 @@ def _delay_on_board_s(draft: Draft, service: Service) -> float:
     return float(in_force(service, staying_on_board, trains.today_s.to_numpy()) @ trains.longer_s)
 
 
-def error_in_the_feeds(hub: Hub) -> InputError | None:
-    """What keeps the feeds' whole lines from being read. None if nothing does."""
+def _error_in_the_feeds(hub: Hub) -> str:
+    """What keeps the feeds' whole lines from being read. Empty if nothing does."""
     try:
         hub.read_traffic()
     except InputError as error:
-        return error
-    return None
+        return str(error)
+    return ""
 
 
-def advise(day: Hub, extra_trains: float, risk: float, seed: int) -> Advice:
-    """The one timetable for a one-day hub, with at most `extra_trains` added."""
-    hub = while_open(day)
-    if error_in_the_feeds(day):  # without the whole lines, a feed's trains are never changed
+def advise(day: Hub, options: Options, progress: Progress | None = None) -> Advice:
+    """The one timetable for a one-day hub."""
+    hub, feed_error, retiming_error = while_open(day), _error_in_the_feeds(day), ""
+    if feed_error:  # without the whole lines, a feed's trains are never changed
         hub = replace(hub, read_traffic=tuple)
-    adviser, names = Adviser(hub, risk, seed), [service.name for service in hub.services]
-    tracks = Tracks(hub)
+    adviser, tracks, names = Adviser(hub, options), Tracks(hub), [service.name for service in hub.services]
     if hub.per_train:
         longer = lengthen_dwells(hub, tracks, trains_of(adviser.draft), adviser.demands)
         adviser.consider("dwell", pd.DataFrame(longer))
         drafts = [trains_of(adviser.draft)]
-        drafts += add_trains(hub, tracks, drafts[0], adviser.demands, extra_trains)
+        drafts += add_trains(hub, tracks, drafts[0], adviser.demands, options.most_added, progress)
         adviser.consider("trains", pd.DataFrame(drafts[-1]))
         shortfalls = shortfalls_of(adviser.demands, trains_of(adviser.draft)).values()
         short_s = [hour_s for each in shortfalls for hour_s in each.short_hours_s]
-        adviser.consider("timing", retime(hub, adviser.draft, seed))
+        try:
+            adviser.consider_a_retiming()
+        except InputError as error:
+            retiming_error = str(error)
     else:
         drafts = [trains_of(adviser.draft)]
-        drafts += run_lean_plans(with_platforms_divided(day), tracks, drafts[0], extra_trains)
+        drafts += run_lean_plans(with_platforms_divided(day), tracks, drafts[0], options.most_added)
         adviser.consider("lean", pd.DataFrame(drafts[-1]))
         short_s = still_short_s(day, adviser.draft)
 
@@ -241,4 +306,7 @@ def advise(day: Hub, extra_trains: float, risk: float, seed: int) -> Advice:
         needs=needs_of_draft(hub, draft),
         still_short_s=short_s,
         risk_by_trains=pd.DataFrame(map(adviser.risk_under, by_added_trains.values())),
+        options=options,
+        feed_error=feed_error,
+        retiming_error=retiming_error,
     )

@@ -50,6 +50,11 @@ def in_order(trains: pd.DataFrame) -> Draft:
     return trains.sort_values("departure_s", kind="stable", ignore_index=True)
 
 
+def is_changed(draft: Draft) -> pd.Series:
+    """Which trains are added, moved or given a longer dwell."""
+    return draft.is_extra | (draft.departure_s != draft.today_s) | (draft.longer_s > 0)
+
+
 def trains_of(draft: Draft) -> Trains:
     """A draft as NumPy records, whose columns are read in the same way. `pd.DataFrame` turns them back."""
     return draft.to_records(index=False)
@@ -102,8 +107,7 @@ def trip_ids_of(hub: Hub, draft: Draft) -> pd.DataFrame:
 
 def copies_of(traffic: Traffic, draft: Draft) -> Change:
     """What a draft does to a feed's trips, with no regard to their vehicles."""
-    is_changed = (draft.departure_s != draft.today_s) | (draft.longer_s > 0) | draft.is_extra
-    runs = runs_of(traffic, draft[is_changed])
+    runs = runs_of(traffic, draft[is_changed(draft)])
     copies = runs.assign(shift_s=runs.departure_s - runs.today_s, hub_s=runs.today_s)
     copies = copies.drop_duplicates(["run", "shift_s"], ignore_index=True)
     retired = copies.run[~copies.is_extra].to_numpy()

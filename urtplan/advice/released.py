@@ -1,11 +1,10 @@
 """`Answer` was released with its studies as arguments, and at first without `advice`. Both still work."""
 
-import math
 from inspect import Parameter, Signature
 from typing import TypeVar
 
 from urtlib.hourly.demand_by_period import worst_day
-from urtplan.advice.advise import RISK, advise
+from urtplan.advice.advise import Options, advise
 
 _STUDIES = ("matching", "optimisation", "stress", "obstacle", "retiming")
 _OPTIONAL = ("matching", "optimisation", "stress", "obstacle", "notes", "retiming", "seed", "advice", "given_studies")
@@ -24,7 +23,7 @@ def _fill(answer: object, given: dict) -> None:
     studies = given.get("given_studies", {}) | {name: given[name] for name in _STUDIES if name in given}
     vars(answer).update(given | studies, given_studies=studies)
     if "advice" not in given:
-        vars(answer)["advice"] = advise(worst_day(given["hub"]), math.inf, RISK, given.get("seed", 0))
+        vars(answer)["advice"] = advise(worst_day(given["hub"]), Options(seed=given.get("seed", 0)))
 
 
 def _construct(answer: object, *by_position: object, **by_name: object) -> None:

@@ -1,6 +1,5 @@
 """What `urt answer` returns: the one timetable to run. Its sentences are in wording.py."""
 
-import math
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
@@ -13,9 +12,9 @@ from urtlib.display.figure_style import given_or_new, label_synthetic
 from urtlib.display.tables import to_html
 from urtlib.hourly.demand_by_period import worst_day
 from urtlib.results.match import Matching, matching_of
-from urtlib.results.optimise import Optimisation, optimisation_of
+from urtlib.results.optimise import Optimisation, Progress, optimisation_of
 from urtplan.advice import figures, released, tables, wording
-from urtplan.advice.advise import Advice, advise
+from urtplan.advice.advise import Advice, Options, advise
 from urtplan.advice.draft import change_of, trip_ids_of
 from urtplan.advice.short_hours import queues_of
 from urtplan.export.meanings import assumed_values
@@ -240,8 +239,8 @@ class Answer(Exportable):
         return templates.get_template("answer.html").render(answer=self, assumptions=assumed_values(self.hub))
 
 
-def answer_of(hub: Hub, extra_trains: int | None, risk: float, seed: int) -> Answer:
+def answer_of(hub: Hub, options: Options, progress: Progress | None = None) -> Answer:
     """The answer for the hub's worst day."""
-    day, most = worst_day(hub), math.inf if extra_trains is None else extra_trains
-    advice = advise(day, most, risk, seed)
-    return Answer(hub=hub, advice=advice, notes=wording.notes(day, advice, most, risk), seed=seed)
+    day = worst_day(hub)
+    advice = advise(day, options, progress)
+    return Answer(hub=hub, advice=advice, notes=wording.notes(day, advice), seed=options.seed)

@@ -1,9 +1,10 @@
 """The answer in words: a conclusion that stays short however many services there are, and its notes."""
 
-from urthub.model import Hub, count
-from urtplan.advice.advise import Advice, Step, error_in_the_feeds
+from urthub.model import WARNING, Hub, count
+from urtplan.advice.advise import Advice, Step
 from urtplan.advice.short_hours import finding_it_closed
 from urtplan.simulation import wording
+from urtplan.simulation.judge_a_change import Reason
 from urtplan.simulation.wording import during, share
 from urtplan.timetables.wording import all_notes, what_it_needs
 
@@ -28,10 +29,24 @@ def judged_on(advice: Advice) -> str:
 def conclusion(advice: Advice) -> str:
     """What to change and when, what that costs and gains, and what risk is left."""
     if not advice.changes:
-        keep = f"Keep today's timetable. Judged on {judged_on(advice)}, no workable change is clearly better."
-        return f"{keep} {_risk_left(advice)}"
+        return wording.sentences(_why_keep_todays(advice), _not_tried(advice), _risk_left(advice))
     needs, gain = what_it_needs("The timetable", advice.needs), wording.gain(advice.verdict, judged_on(advice))
-    return wording.sentences(*_what_to_change(advice), needs, gain, _risk_left(advice))
+    return wording.sentences(*_what_to_change(advice), needs, gain, _not_tried(advice), _risk_left(advice))
+
+
+def _why_keep_todays(advice: Advice) -> str:
+    keep, offer = f"Keep today's timetable. Judged on {judged_on(advice)},", advice.dropped.get("timing")
+    if offer and offer.reason is Reason.SMALL_GAIN:
+        least = f"--least-gain asks for {advice.options.least_gain_s:g} s"
+        return f"{keep} a retiming {wording.fault(offer)}, and {least}. No other workable change is clearly better."
+    if advice.feed_error or advice.retiming_error:
+        return f"{keep} nothing that could be tried is clearly better."
+    return f"{keep} no workable change is clearly better."
+
+
+def _not_tried(advice: Advice) -> str:
+    feeds = "No train on a feed could be changed, since a feed has a fault." if advice.feed_error else ""
+    return wording.sentences(feeds, "The day is too large to retime." if advice.retiming_error else "")
 
 
 def _what_to_change(advice: Advice) -> list[str]:
@@ -71,6 +86,10 @@ def _outcome(advice: Advice, step: Step, if_advised: str) -> str:
     objection = advice.dropped.get(step if has_trains else "lean")
     if step == "timing" and not has_trains:
         return "Not tried, since counts by period have no crowds to time the trains to."
+    if step == "timing" and advice.retiming_error:
+        return "Not tried, since the search would be too large."
+    if advice.feed_error and step not in advice.changes and not objection:
+        return "Not tried on a feed, since conflicts cannot be checked."
     if step in advice.changes and objection:
         return f"{if_advised} On some services it was dropped, since it {wording.fault(objection)}."
     if step in advice.changes:
@@ -94,23 +113,25 @@ def _risk_left(advice: Advice) -> str:
     return wording.sentences(words, wording.at_the_gates(bad_day, advice.risk_by_hour))
 
 
-def _why_no_more_trains(advice: Advice, most_added: float) -> str:
-    if advice.draft.is_extra.sum() >= most_added:
+def _why_no_more_trains(advice: Advice) -> str:
+    if advice.draft.is_extra.sum() >= advice.options.most_added:
         return "--extra-trains allows no more trains"
     if advice.draft.is_fixed.any():
         return "no further train that would help fits in, and a trip that leaves the hub twice is never copied"
     return "no further train that would help fits in"
 
 
-def notes(day: Hub, advice: Advice, most_added: float, risk: float) -> tuple[str, ...]:
+def notes(day: Hub, advice: Advice) -> tuple[str, ...]:
     """The answer's notes, the most important first."""
-    found = []
-    if error := error_in_the_feeds(day):
-        found.append(f"No train on a feed was changed, since conflicts cannot be checked. {error}")
+    found, risk = [], advice.options.risk
+    if advice.feed_error:
+        found.append(f"{WARNING}No train on a feed was changed, since conflicts cannot be checked. {advice.feed_error}")
+    if advice.retiming_error:
+        found.append(f"{WARNING}No retiming was tried. Run urt retime for that. {advice.retiming_error}")
     if advice.still_short_s:
         found.append(
             f"The metro still lacks places or overflows too often {during(advice.still_short_s)}, since "
-            f"{_why_no_more_trains(advice, most_added)}."
+            f"{_why_no_more_trains(advice)}."
         )
     elif day.per_train and advice.worst_hour_overflow("advised") > risk:
         found.append(

@@ -15,7 +15,7 @@ from urthub.model.hub import Change
 from urthub.names_as_text import fonts_for
 from urthub.scenario_file import ROOT, is_papers_case
 from urtlib.results.optimise import Progress
-from urtplan.advice.advise import RISK
+from urtplan.advice.advise import Options
 from urtplan.advice.result import answer_of
 from urtplan.book import owners_pages, site
 from urtplan.book.chapters import NOTEBOOKS, add_changes, read_chapter, tags_to_leave_out, with_stored_outputs
@@ -68,7 +68,7 @@ class _Book:
         for of_a_page in links.values():
             of_a_page.mend_the_text()
 
-        answer = answer_of(self.hub, None, RISK, SEED)
+        answer = answer_of(self.hub, Options(seed=SEED))
         self.downloads.add_answer(answer)
         left_out = tags_to_leave_out(answer)
         chapters = {name: read_chapter(name, left_out) for name in names}

@@ -141,6 +141,10 @@ class Problem(NamedTuple):
         """How many trips may move."""
         return int(self.trips.max(initial=STAYS)) + 1
 
+    def wait_s(self, shifts: np.ndarray, with_room_for_all: bool = False) -> float:
+        """The waiting that is minimised, in passenger-seconds."""
+        return sum(each.weight * each.wait_s(shifts, with_room_for_all).item() for each in self.weighed)
+
 
 def todays_day(hub: Hub, service: Service, request: Request) -> np.ndarray:
     """All of a service's departures today, inside the request's window and outside it."""

@@ -21,17 +21,19 @@ class Solution(NamedTuple):
     gap_s: float
 
 
-def solve(problem: Problem) -> Solution:
+def solve(problem: Problem, charge_s: np.ndarray | None = None) -> Solution:
     """The shifts with the least waiting: never worse than today's timetable, and exact if no train is full.
 
     The cut assumes that every train takes everyone. Full trains only add waiting, so the cut gives a lower bound.
+    `charge_s` has, for each trip, the passenger-seconds that moving it at all must save. They count as waiting.
     """
+    charges_s = np.append(np.zeros(problem.movable) if charge_s is None else charge_s, 0)
 
     def wait_s(shifts: np.ndarray, with_room_for_all: bool = False) -> float:
-        return sum(each.weight * each.wait_s(shifts, with_room_for_all).item() for each in problem.weighed)
+        return problem.wait_s(shifts, with_room_for_all) + charges_s @ (shifts != 0)
 
     by_platform = [platform.costs() for platform in problem.weighed]
-    costs = Costs(*map(np.concatenate, zip(*by_platform, strict=True)))
+    costs = Costs(*map(np.concatenate, zip(*by_platform, _charges(charges_s, problem.reach), strict=True)))
     cut = np.append(best_shifts(problem.movable, problem.reach, costs, problem.rules), 0)
     today = np.zeros_like(cut)
     bound_s = wait_s(cut, with_room_for_all=True)
@@ -41,14 +43,22 @@ def solve(problem: Problem) -> Solution:
         starts = sorted([cut, today], key=wait_s)
         if problem.movable > _FEW_TRIPS:
             starts = starts[:1]
-        best = min((_improved(problem, start) for start in starts), key=wait_s)
+        best = min((_improved(problem, charges_s, start) for start in starts), key=wait_s)
     if wait_s(best) > wait_s(today) - _NOTHING_S:
         best = today
     gap_s = wait_s(best) - bound_s
     return Solution(best, gap_s if gap_s > _NOTHING_S else 0.0)
 
 
-def _improved(problem: Problem, start: np.ndarray) -> np.ndarray:
+def _charges(charges_s: np.ndarray, reach: int) -> Costs:
+    """The charges as costs of the cut. Each depends on one trip alone, so the cut stays exact."""
+    trips = np.flatnonzero(charges_s)
+    is_moved = np.ones((2 * reach + 1, 2 * reach + 1))
+    is_moved[reach] = 0
+    return Costs(trips, np.full(len(trips), STAYS), charges_s[trips, None, None] * is_moved)
+
+
+def _improved(problem: Problem, charges_s: np.ndarray, start: np.ndarray) -> np.ndarray:
     """Move one train or a few neighbours to where the true queue waits least, until no such move helps."""
     shifts = start.copy()
     platforms_of = defaultdict(list)
@@ -62,7 +72,7 @@ def _improved(problem: Problem, start: np.ndarray) -> np.ndarray:
         for platform in problem.platforms:
             for group in _groups_near(platform, moved):
                 affected = dict.fromkeys(each for trip in group for each in platforms_of[trip])
-                shifts[group] += _best_move(problem, shifts, group, list(affected))
+                shifts[group] += _best_move(problem, charges_s, shifts, group, list(affected))
         moved = shifts != before
         if not moved.any():
             break
@@ -80,7 +90,9 @@ def _groups_near(platform: Platform, moved: np.ndarray) -> list[np.ndarray]:
     return groups
 
 
-def _best_move(problem: Problem, shifts: np.ndarray, group: np.ndarray, affected: list[Platform]) -> int:
+def _best_move(
+    problem: Problem, charges_s: np.ndarray, shifts: np.ndarray, group: np.ndarray, affected: list[Platform]
+) -> int:
     """Of the steps by which the rules let a group move, the one with the least waiting."""
     rules = problem.rules
     in_group = np.zeros(len(shifts), dtype=int)
@@ -96,4 +108,5 @@ def _best_move(problem: Problem, shifts: np.ndarray, group: np.ndarray, affected
     moves = np.arange(-earlier, later + 1)
     candidates = shifts + moves[:, None] * in_group
     waits_s = np.sum([platform.weight * platform.wait_s(candidates) for platform in affected], axis=0)
+    waits_s += (candidates[:, group] != 0) @ charges_s[group]
     return int(moves[waits_s.argmin()]) if waits_s.min() < waits_s[earlier] - _NOTHING_S else 0

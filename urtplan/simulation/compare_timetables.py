@@ -94,6 +94,11 @@ class Balance:
         return estimate((self.saved_s - self.lost_s) / HOUR)
 
     @property
+    def mean_wait_s(self) -> float:
+        """The seconds by which the mean wait of the hub's passengers is shorter."""
+        return float(self.saved_s.mean()) / max(self.passengers, 1)
+
+    @property
     def break_even(self) -> float:
         """The boardings an hour elsewhere at which the gain is gone. It is 0 without a gain, and inf without a cost."""
         if self.saved_s.mean() < _NOTHING_S:

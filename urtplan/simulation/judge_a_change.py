@@ -50,19 +50,25 @@ class Reason(Enum):
     NEWLY_OVERFULL = auto()
     SHORT_AGAIN = auto()
     NO_CLEAR_GAIN = auto()
+    SMALL_GAIN = auto()
 
 
 class Objection(NamedTuple):
-    """A `reason`, with the number of `conflicts` or the first hour that it is about."""
+    """A `reason`, with the number of `conflicts` or the first hour that it is about.
+
+    A retiming with too small a gain would have `moved` so many trains, to shorten the mean wait by `gain_s`.
+    """
 
     reason: Reason
     conflicts: int = 0
     hour_s: int = 0
+    moved: int = 0
+    gain_s: float = 0
 
     @property
     def is_harm(self) -> bool:
         """Whether the timetable would do harm, and does not merely fail to help."""
-        return self.reason is not Reason.NO_CLEAR_GAIN
+        return self.reason not in (Reason.NO_CLEAR_GAIN, Reason.SMALL_GAIN)
 
 
 def objection_to(proposal: Proposal) -> Objection | None:

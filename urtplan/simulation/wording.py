@@ -177,5 +177,13 @@ def fault(objection: Objection) -> str:
         Reason.NEWLY_OVERFULL: f"lets a platform overflow too often in {hour}",
         Reason.SHORT_AGAIN: f"leaves too few places in {hour}",
         Reason.NO_CLEAR_GAIN: "brings no clear gain",
+        Reason.SMALL_GAIN: f"would move {count(objection.moved, 'train')} {_for_a_trifle(objection.gain_s)}",
     }
     return faults[objection.reason]
+
+
+def _for_a_trifle(gain_s: float) -> str:
+    rounded_down_s = math.floor(10 * gain_s) / 10  # so that a gain just under the least does not look like enough
+    if rounded_down_s <= 0:
+        return "without shortening the mean wait at the hub"
+    return f"to shorten the mean wait at the hub by only {rounded_down_s:g} s"

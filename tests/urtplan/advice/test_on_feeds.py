@@ -154,5 +154,7 @@ def test_real_feeds_get_no_new_conflict_and_no_thinner_hour(samples, tmp_path, m
         assert not len(thinned_hours_s(np.array(service["today"]["departures_s"]), new_s))
     assert len(check(*again.traffic).conflicts) <= len(check(*hub.traffic).conflicts)
     assert errors(tmp_path / "out/gtfs.zip") <= errors(samples / f"gtfs/{file}.zip")
-    if case is helsinki:
+    if case is not millbrae and load_factor == 1:
+        assert answer.changes == []  # the best retiming saves a second or two
+    if case is helsinki and load_factor > 1:
         assert min(answer.balance.net_h.low, answer.advice.verdict.if_shared.net_h.low) >= 90

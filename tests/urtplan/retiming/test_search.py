@@ -70,11 +70,12 @@ def keeps_the_rules(hub, departures_s):
     return in_range.all() and has_vehicles
 
 
-def brute_force_h(hub):
+def brute_force_h(hub, charge_h=0):
     today_s = hub.departures["Line 1"]
     shifts_s = product(range(-MAX_SHIFT_S, MAX_SHIFT_S + 1, STEP_S), repeat=len(today_s) - 2)
     timetables = (today_s + np.array([0, *each, 0]) for each in shifts_s)
-    return min(waiting_h(hub, each) for each in timetables if keeps_the_rules(hub, each))
+    allowed = (each for each in timetables if keeps_the_rules(hub, each))
+    return min(waiting_h(hub, each) + charge_h * np.count_nonzero(each - today_s) for each in allowed)
 
 
 def retimed_h(hub):
@@ -98,6 +99,16 @@ def retimed_h(hub):
 def test_with_room_for_all_it_equals_brute_force(seed):
     hub = random_case(seed, 6, places=10_000)
     assert retimed_h(hub) == (pytest.approx(brute_force_h(hub)), 0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(10))
+def test_with_a_charge_on_each_moved_trip_it_equals_brute_force(seed):
+    hub, charge_h = random_case(seed, 6, places=10_000), 1 + seed % 3
+    (problem,) = problems_of(hub, Request(max_shift_s=MAX_SHIFT_S, step_s=STEP_S))
+    shifts = solve(problem, np.full(problem.movable, 3600.0 * charge_h)).shifts
+    ours_h = waiting_h(hub, problem.platforms[0].departures_s(shifts)) + charge_h * np.count_nonzero(shifts)
+    assert ours_h == pytest.approx(brute_force_h(hub, charge_h))
 
 
 @pytest.mark.slow
