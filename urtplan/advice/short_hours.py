@@ -46,13 +46,32 @@ def _transfers_while_open(hub: Hub, service: Service) -> np.ndarray:
     return people * np.divide(inside_s, spread_s, out=is_inside.astype(float), where=spread_s > 0)
 
 
-def finding_it_closed(hub: Hub) -> pd.DataFrame:
-    """The rows of the arrivals from which some `transfers` find their service closed."""
+def _runs_all_night(hub: Hub, service: Service) -> bool:
+    """Whether no break comes between a service's last train and the next day's first."""
+    listed_s = hub.departures.get(service.name)
+    return listed_s is not None and not is_a_break(np.array([listed_s[-1], listed_s[0] + DAY])).item()
+
+
+class NotPlannedFor(NamedTuple):
+    """The rows of the arrivals from which some `transfers` reach no train of the day."""
+
+    closed: pd.DataFrame  # their service is closed
+    at_the_days_end: pd.DataFrame  # their service runs all night, and their train belongs to another day
+
+
+def not_planned_for(hub: Hub) -> NotPlannedFor:
+    """The transfers whom the answer leaves out."""
     open_hub = while_open(hub)
-    everyone = sum(crowds(hub, service).people for service in hub.services)
-    served = sum(_transfers_while_open(open_hub, service) for service in open_hub.services)
-    rows = hub.arrivals.assign(transfers=everyone - served)
-    return rows[rows.transfers > NOBODY]
+    closed, at_the_days_end = np.zeros((2, len(hub.arrivals)))
+    for service, outside_breaks in zip(hub.services, open_hub.services, strict=True):
+        not_in_a_break = crowds(open_hub, outside_breaks).people
+        outside_its_day = not_in_a_break - _transfers_while_open(open_hub, outside_breaks)
+        closed += crowds(hub, service).people - not_in_a_break
+        if _runs_all_night(hub, service):
+            at_the_days_end += outside_its_day
+        else:
+            closed += outside_its_day
+    return NotPlannedFor(*(hub.arrivals.assign(transfers=each)[each > NOBODY] for each in (closed, at_the_days_end)))
 
 
 def queues_of(hub: Hub, days: Mapping[str, Curve], draft: Draft | Trains) -> dict[str, Queue]:

@@ -2,7 +2,7 @@
 
 from urthub.model import WARNING, Hub, count
 from urtplan.advice.advise import Advice, Step
-from urtplan.advice.short_hours import finding_it_closed
+from urtplan.advice.short_hours import not_planned_for
 from urtplan.simulation import wording
 from urtplan.simulation.judge_a_change import Reason
 from urtplan.simulation.wording import during, share
@@ -138,11 +138,17 @@ def notes(day: Hub, advice: Advice) -> tuple[str, ...]:
             f"On the days used to choose this timetable, no hour overflows on more than {share(risk)} of them. "
             "The figures shown are from other days, which can be worse."
         )
-    if len(closed := finding_it_closed(day)):
+    closed, at_the_days_end = not_planned_for(day)
+    if len(closed):
         found.append(
             f"{count(closed.transfers.sum(), 'transfer')} from "
             f"{count(len(closed), 'train' if day.per_train else 'period')} find their service closed "
             f"{during(closed.time_s)}. Nothing is planned for them."
+        )
+    if len(at_the_days_end):
+        found.append(
+            f"The metro runs all night. {count(at_the_days_end.transfers.sum(), 'transfer')} between the day's last "
+            "train and the next day's first are not in these figures. Set day_starts to a quieter time to count them."
         )
     found += wording.shared_platform_notes(advice.verdict) if advice.changes else []
     for change, objection in advice.dropped.items():

@@ -79,6 +79,14 @@ def test_trains_that_find_the_metro_closed_are_reported_and_not_planned_for():
     assert pickle.loads(pickle.dumps(answer)).summary == answer.summary
 
 
+def test_a_line_that_runs_all_night_is_never_closed():
+    """The day's last train leaves at 02:50, and the next day's first at 03:10."""
+    hub = make_hub([(3 * 3600 + 300, 40), (EIGHT, 100), (27 * 3600 - 300, 60)], CERTAIN)
+    answer = urtplan.answer(replace(hub, departures={"Line 1": np.arange(3 * 3600 + 600, 27 * 3600, 1200)}))
+    assert "closed" not in " ".join([answer.summary, *answer.notes])
+    assert noted(answer, "all night", 100)
+
+
 @pytest.fixture(scope="module")
 def myhub(tmp_path_factory):
     return urtlib.load(tutorial(tmp_path_factory.mktemp("tutorial")))
