@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeVar
@@ -323,4 +324,6 @@ def _write(hub: Hub, result: _Timetables, folder: Path | None) -> _Timetables:
         return result
     with publishing(folder, "timetable", inputs=hub.input_paths) as staging:
         notes = [*hub.labels, *write_timetable(hub, result, staging), *result.notes]
-    return replace(result, notes=tuple(dict.fromkeys(notes)))
+    noted = copy(result)  # unlike `replace`, this keeps the tables that were computed for the files
+    vars(noted)["notes"] = tuple(dict.fromkeys(notes))
+    return noted

@@ -111,14 +111,18 @@ def answer(
     json: Json = False,
 ) -> None:
     """Advise the one timetable to run."""
+    from urtplan.advice.wording import BY_TRANSFERS
+
     hub = _load(scenario, changes)
     with terminal.progress("Gaps tried for another train") as step:
         result = urtplan.answer(
             hub, extra_trains=extra_trains, risk=risk, least_gain_s=least_gain, seed=seed, output=output, progress=step
         )
+    with terminal.progress("Trying fewer and more transfers"):
+        by_transfers = result.by_transfers
     gates = result.risk_by_hour.query("held_outside > 0")
-    title = "When to hold people at the gates, and how many at once"
-    _show(result, json, all_notes, {title: gates}, output)
+    more = {"When to hold people at the gates, and how many at once": gates, BY_TRANSFERS: by_transfers}
+    _show(result, json, all_notes, more, output)
 
 
 @app.command()

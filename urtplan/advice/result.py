@@ -13,7 +13,7 @@ from urtlib.display.tables import to_html
 from urtlib.hourly.demand_by_period import worst_day
 from urtlib.results.match import Matching, matching_of
 from urtlib.results.optimise import Optimisation, Progress, optimisation_of
-from urtplan.advice import figures, released, tables, wording
+from urtplan.advice import figures, other_transfers, released, tables, wording
 from urtplan.advice.advise import Advice, Options, advise
 from urtplan.advice.draft import change_of, trip_ids_of
 from urtplan.advice.short_hours import queues_of
@@ -154,6 +154,14 @@ class Answer(Exportable):
         """The `worst_hour_overflow` and `held_outside` with each number of `extra_trains`, before any retiming."""
         return self.advice.risk_by_trains
 
+    @cached_property
+    def by_transfers(self) -> pd.DataFrame:
+        """The advice with a fifth fewer and a fifth more transfers, which takes two more runs when it is first read.
+
+        A row has `more_transfers` as a share, the `changes`, `extra_trains`, the gains, and the risk that is left.
+        """
+        return other_transfers.by_transfers(self.day, self.advice)
+
     @property
     def table(self) -> pd.DataFrame:
         """Today against the advice, as text: by service or, with counts by period, by period."""
@@ -168,8 +176,8 @@ class Answer(Exportable):
 
     @property
     def summary(self) -> str:
-        """What to change and when, what that costs and gains, and what risk is left."""
-        return wording.conclusion(self.advice)
+        """What to change and when, what that costs and gains, what risk is left, and what that rests on."""
+        return wording.conclusion(self.day, self.advice)
 
     def tables_to_write(self) -> dict[str, pd.DataFrame]:
         return {
@@ -178,6 +186,7 @@ class Answer(Exportable):
             "Today": tables.whole_day(self.advice, "current"),
             "Risk by hour": self.risk_by_hour,
             "Risk by trains": self.risk_by_trains,
+            "By transfers": self.by_transfers,
         }
 
     def shifts_to_write(self) -> pd.DataFrame:
@@ -202,6 +211,7 @@ class Answer(Exportable):
             "services": services,
             "risk_by_hour": self.risk_by_hour,
             "risk_by_trains": self.risk_by_trains,
+            "by_transfers": self.by_transfers,
             "table": self.table,
         }
 
@@ -235,7 +245,7 @@ class Answer(Exportable):
 
         templates = Environment(loader=PackageLoader("urtplan.advice", "."), autoescape=True, undefined=StrictUndefined)
         templates.filters.update(table=to_html, counted=count)
-        templates.globals.update(is_a_warning=is_a_warning)
+        templates.globals.update(is_a_warning=is_a_warning, BY_TRANSFERS=wording.BY_TRANSFERS)
         return templates.get_template("answer.html").render(answer=self, assumptions=assumed_values(self.hub))
 
 

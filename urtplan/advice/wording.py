@@ -3,6 +3,7 @@
 from urthub.model import WARNING, Hub, count
 from urtplan.advice.advise import Advice, Step
 from urtplan.advice.short_hours import not_planned_for
+from urtplan.export.meanings import assumed_values
 from urtplan.simulation import wording
 from urtplan.simulation.judge_a_change import Reason
 from urtplan.simulation.wording import during, share
@@ -15,6 +16,7 @@ _CHANGES = {
     "lean": "the plan with the fewest trains",
 }
 BY_SERVICE = "An arrow leads from today's value to the advised one."
+BY_TRANSFERS = "The advice if a fifth fewer or a fifth more people change to the metro."
 BY_PERIOD = (
     "The advised headway and dwell, by the hourly model. An arrow leads from today's value to the advised one. "
     "The model counts whole headways only, so its trains need not add up to the number that the timetable adds."
@@ -26,12 +28,36 @@ def judged_on(advice: Advice) -> str:
     return wording.judged_days(advice.hub, len(advice.verdict.balance.saved_s))
 
 
-def conclusion(advice: Advice) -> str:
-    """What to change and when, what that costs and gains, and what risk is left."""
-    if not advice.changes:
-        return wording.sentences(_why_keep_todays(advice), _not_tried(advice), _risk_left(advice))
-    needs, gain = what_it_needs("The timetable", advice.needs), wording.gain(advice.verdict, judged_on(advice))
-    return wording.sentences(*_what_to_change(advice), needs, gain, _not_tried(advice), _risk_left(advice))
+def conclusion(day: Hub, advice: Advice) -> str:
+    """What to change and when, what that costs and gains, what risk is left, and what all that rests on.
+
+    If a platform still overflows on most days, that comes first.
+    """
+    if advice.changes:
+        said = [*_what_to_change(advice), what_it_needs("This", advice.needs), _gain(day, advice)]
+    else:
+        said = [_why_keep_todays(advice)]
+    if advice.mostly_overflows:
+        said = [_failure(advice), _at_the_gates(advice), *said]
+    else:
+        said += [_risk_left(advice), _at_the_gates(advice)]
+    return wording.sentences(*said, _not_tried(advice), _closed(day), wording.unlisted_trains(day), _assumed(day))
+
+
+def _gain(day: Hub, advice: Advice) -> str:
+    """Where queues stay long, the gain is too rough for an interval to mean much."""
+    is_assumed = any(each.key == "line_riders_per_hour" for each in day.assumed)
+    riders = "Assumed riders" if is_assumed else "Riders"
+    return wording.gain(advice.verdict, judged_on(advice), riders, in_full=not advice.mostly_overflows)
+
+
+def _closed(day: Hub) -> str:
+    transfers = not_planned_for(day).closed.transfers.sum()
+    return f"The metro is closed for {count(transfers, 'transfer')}." if round(transfers) else ""
+
+
+def _assumed(day: Hub) -> str:
+    return f"This rests on {count(len(assumed_values(day)), 'assumed value')}." if day.assumed else ""
 
 
 def _why_keep_todays(advice: Advice) -> str:
@@ -54,10 +80,9 @@ def _what_to_change(advice: Advice) -> list[str]:
     if len(longer := draft[draft.longer_s > 0]):
         low_s, high_s = longer.dwell_s.min(), longer.dwell_s.max()
         dwell = f"{high_s:g} s" if low_s == high_s else f"{low_s:g}–{high_s:g} s"
-        sentences.append(
-            f"Lengthen the dwell to {dwell} {during(longer.today_s)}, which makes a trip up to "
-            f"{longer.longer_s.max()} s longer."
-        )
+        most_s = longer.longer_s.max()
+        cost = f"{most_s} s" if most_s == longer.longer_s.min() else f"up to {most_s} s"
+        sentences.append(f"Lengthen the dwell to {dwell} {during(longer.today_s)}, adding {cost} a trip.")
     if len(added := draft[draft.is_extra]):
         sentences.append(f"Add {count(len(added), 'train')} {during(added.departure_s)}.")
     shifts_s = (draft.departure_s - draft.today_s)[~draft.is_extra].abs()
@@ -103,14 +128,25 @@ def _outcome(advice: Advice, step: Step, if_advised: str) -> str:
     return "Not needed, since no period is left short at its average load."
 
 
+def _failure(advice: Advice) -> str:
+    days, today = (share(advice.days_with_overflow(each)) for each in ("advised", "current"))
+    if not advice.changes:
+        return f"A platform overflows on {days} of days, and no cure was found."
+    words = f"Even with the changes below, a platform overflows on {days} of days (today {today})"
+    worst_hour = share(advice.worst_hour_overflow("advised"))
+    return f"{words}." if worst_hour == days else f"{words}, and its worst hour on {worst_hour}."
+
+
 def _risk_left(advice: Advice) -> str:
     risk, today = advice.worst_hour_overflow("advised"), advice.worst_hour_overflow("current")
     if not risk and not today:
         return "No platform overflows on any of those days."
-    words = f"In the worst single hour, a platform overflows on {share(risk)} of days"
-    words += f" (today {share(today)})." if advice.changes else "."
-    bad_day = wording.bad_day(len(advice.verdict.balance.saved_s))
-    return wording.sentences(words, wording.at_the_gates(bad_day, advice.risk_by_hour))
+    words = f"In its worst hour, a platform overflows on {share(risk)} of days"
+    return f"{words} (today {share(today)})." if advice.changes else f"{words}."
+
+
+def _at_the_gates(advice: Advice) -> str:
+    return wording.at_the_gates(wording.bad_day(len(advice.verdict.balance.saved_s)), advice.risk_by_hour)
 
 
 def _why_no_more_trains(advice: Advice) -> str:
@@ -132,6 +168,10 @@ def notes(day: Hub, advice: Advice) -> tuple[str, ...]:
         found.append(
             f"The metro still lacks places or overflows too often {during(advice.still_short_s)}, since "
             f"{_why_no_more_trains(advice)}."
+        )
+    elif day.per_train and advice.mostly_overflows:
+        found.append(
+            "--risk limits each hour by itself. For fewer days with an overflow at any hour, give a lower one."
         )
     elif day.per_train and advice.worst_hour_overflow("advised") > risk:
         found.append(
@@ -159,5 +199,8 @@ def notes(day: Hub, advice: Advice) -> tuple[str, ...]:
     if advice.changes and advice.worst_hour_overflow("current") > 0.5:
         found.append("We assume that nobody leaves today's long queues. If people give up, the gain is smaller.")
     if not day.per_train:
-        found.append("The arrivals are counts by period, so the plan is for average loads, and --risk has no effect.")
+        found.append(
+            "The arrivals are counts by period, so the plan is for average loads, and --risk has no effect. To leave a "
+            "margin for busier days, lower the target."
+        )
     return all_notes(day, found, advice.needs)

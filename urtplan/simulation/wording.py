@@ -1,8 +1,9 @@
 """Sentences on what a simulation found: the days that judge, a gain, and the holding at the gates."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
+import numpy as np
 import pandas as pd
 
 from urthub.model import HOUR, WARNING, Hub, Window, clock, count, listed, number, some, span, spans
@@ -12,6 +13,8 @@ from urtplan.simulation.judge_a_change import Objection, Reason, Verdict
 from urtplan.simulation.observed_days import History
 from urtplan.simulation.platform_simulation import Queue
 from urtplan.simulation.sampled_days import is_certain
+
+_LEAST_STEP = 0.1  # of the passenger-hours in a sentence
 
 
 def judged_days(hub: Hub, days: int) -> str:
@@ -95,13 +98,34 @@ def break_even(balance: Balance) -> str:
     return f"unless more than {number(rounded)} people an hour board at {where}"
 
 
-def gain(verdict: Verdict, judged_on: str) -> str:
-    """A sentence on what a change saves, at the hub and elsewhere together."""
-    net = verdict.balance.net_h
-    where = "over the whole line" if verdict.balance.lost_s else "at the hub"
-    words = f"Judged on {judged_on}, this {_saves(net.mean)} {where}"
-    low, high = number(net.low, 1), number(net.high, 1)
-    return f"{words}." if low == high or net.mean < 0 else f"{words} (95% interval: {low} to {high})."
+def gain(verdict: Verdict, judged_on: str, riders: str = "Riders", in_full: bool = True) -> str:
+    """What a change saves. A loss at other stations is taken off, but a gain by the `riders` there is counted apart."""
+    balance = verdict.balance
+    is_apart = balance.line_h >= _LEAST_STEP
+    saved = balance.hub_h if is_apart else balance.net_h
+    where = "over the whole line" if balance.line_h <= -_LEAST_STEP else "at the hub"
+    words = f"Judged on {judged_on}, this {_saves(saved.mean)} {where}"
+    if not in_full:
+        return f"{words}."
+    if saved.mean > 0 and saved.high - saved.low >= _LEAST_STEP:
+        step = _known_to(saved.mean)
+        low, high = _in_steps(saved.low, step, np.floor), _in_steps(saved.high, step, np.ceil)
+        words += f" (95% interval, for the days' luck alone: {low} to {high})"
+    return f"{words}. {riders} elsewhere save {roughly(balance.line_h)} passenger-hours." if is_apart else f"{words}."
+
+
+def roughly(value: float) -> str:
+    """A number in a sentence. Its inputs are estimates, so it has two significant digits, and at most one decimal."""
+    return _in_steps(value, _known_to(value), np.round)
+
+
+def _known_to(value: float) -> float:
+    """The place of a number's second digit, like 10 for 634."""
+    return 10 ** math.floor(math.log10(max(abs(value), 1))) / 10
+
+
+def _in_steps(value: float, step: float, rounded: Callable[[float], float]) -> str:
+    return number(step * rounded(value / step), digits=1 if step < 1 else 0)
 
 
 def shared_platform_notes(verdict: Verdict) -> list[str]:
@@ -115,7 +139,7 @@ def shared_platform_notes(verdict: Verdict) -> list[str]:
 
 
 def _saves(hours: float) -> str:
-    return f"{'costs' if hours < 0 else 'saves'} {number(abs(hours), 1)} passenger-hours a day"
+    return f"{'costs' if hours < 0 else 'saves'} about {roughly(abs(hours))} passenger-hours a day"
 
 
 def platform_name(queue: Queue) -> str:
@@ -134,11 +158,9 @@ def share(chance: float) -> str:
 
 
 def during(times_s: Iterable[int], until_s: float = math.inf) -> str:
-    """The clock hours of some times, like "between 07:00 and 09:00" or "during 07:00–09:00 and 17:00–18:00"."""
+    """The clock hours of some times, like "during 07:00–09:00 and 17:00–18:00"."""
     starts_s = sorted({time_s // HOUR * HOUR for time_s in times_s})
     ends_s = [min(start_s + HOUR, until_s) for start_s in starts_s]
-    if starts_s[1:] == ends_s[:-1]:
-        return f"between {clock(starts_s[0])} and {clock(ends_s[-1])}"
     return f"during {spans(starts_s, ends_s)}"
 
 

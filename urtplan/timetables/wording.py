@@ -35,7 +35,7 @@ def what_it_needs(subject: str, needs: Mapping[str, Needs]) -> str:
     where = "" if set(needs) <= set(counted) else f" on {count(len(counted), 'service')}"
     words = f"{subject} needs {count(vehicles, 'vehicle')}{where} (today {today})"
     if (conflicts := new_conflicts(needs)) is not None:
-        words += f", and has {count(len(conflicts), 'new conflict') if conflicts else 'no new conflict'}"
+        words += f", with {count(len(conflicts), 'new conflict') if conflicts else 'no new conflict'}"
     if any(each.return_empty for each in fleets.values()):
         return f"{words}. Added trains return empty, on unchecked paths."
     return f"{words}."
