@@ -8,6 +8,7 @@ import numpy as np
 
 from urthub.model import HOUR, Hub, Service, Window
 from urthub.model.platforms import neighbours_of, on_its_track
+from urtlib.hourly.service_values import NOBODY
 from urtplan.simulation.arrival_curve import Curve
 from urtplan.simulation.compare_timetables import Balance, Comparison, Neighbour, compare, together
 from urtplan.simulation.platform_simulation import Schedule
@@ -156,8 +157,14 @@ def compare_on_the_platform(
     beside = [Neighbour(hub.service(name), [days[name]], trains_of([name], days[name].window)) for name in neighbours]
     own_trains = compare([own], service, trains_of([service.name], own.window), with_held=True, beside=beside)
     sharing = [name for name in on_its_track(hub, service.name) if name in days]
-    any_train = compare([own], service, trains_of(sharing, own.window)) if len(sharing) > 1 else None
-    return OnThePlatform(own_trains, any_train)
+    if len(sharing) == 1:
+        return OnThePlatform(own_trains, None)
+
+    # If all board the first train, this service's riders get only their part of each train's places.
+    passengers = {name: max(days[name].totals[:, -1].mean(), NOBODY) for name in sharing}
+    part = passengers[service.name] / sum(passengers.values())
+    with_their_part = hub.varied("flow_control", lambda kept: 1 - part * (1 - kept)).service(service.name)
+    return OnThePlatform(own_trains, compare([own], with_their_part, trains_of(sharing, own.window)))
 
 
 def _merged(schedules: Sequence[Schedule], window: Window) -> Schedule:

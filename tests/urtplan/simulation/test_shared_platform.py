@@ -67,6 +67,21 @@ def test_trains_are_added_for_a_crowd_that_no_line_has_alone():
     assert not any(line.best.minutes_over for line in urtplan.plan(together, trains="enough").services)
 
 
+def test_riders_who_take_any_train_wait_as_on_one_line_with_all_the_trains():
+    """Every train is full, so a longer dwell helps, and each place can be taken only once."""
+    rows, arrivals = [(EIGHT + 600 * n, 700) for n in range(1, 10)], CERTAIN | {"walk_spread_s": 600}
+    two = two_lines(rows, arrivals=arrivals, doors=10, platform_capacity=1e9)
+    answer = urtplan.answer(two, extra_trains=0, least_gain_s=3600)
+    one, trains = make_hub(rows, arrivals), answer.timetable.sort_values("departure_s")
+    today, advised = (
+        urtplan.replay(one, departures=trains.departure_s[1:], start=EIGHT, dwell_s=dwells_s)
+        for dwells_s in (30, trains.dwell_s[1:])
+    )
+    assert answer.changes == ["dwell"]
+    saved_h = (today.mean_wait_s - advised.mean_wait_s) * today.passengers / 3600
+    assert answer.advice.verdict.if_shared.hub_h.mean == pytest.approx(saved_h, rel=0.02)
+
+
 def test_a_retiming_keeps_apart_the_trains_that_take_turns_at_a_platform():
     rows = [(EIGHT + 500 + 1200 * n, 600) for n in range(5)]
     arrivals = CERTAIN | {"walk_spread_s": 20}
