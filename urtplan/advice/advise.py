@@ -1,7 +1,7 @@
 """Make each change in turn on the days learned from, and keep it only if other days show that it helps."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Literal, NamedTuple
@@ -20,7 +20,7 @@ from urtplan.advice.free_paths import Tracks
 from urtplan.advice.lean_periods import run_lean_plans, still_short_s
 from urtplan.advice.longer_dwells import lengthen_dwells
 from urtplan.advice.short_hours import Demand, queues_of, shortfalls_of, while_open
-from urtplan.simulation.arrival_curve import Curve
+from urtplan.simulation.arrival_curve import Curve, RememberingCurve
 from urtplan.simulation.compare_timetables import Comparison, overflow_of
 from urtplan.simulation.current_timetable import service_day
 from urtplan.simulation.judge_a_change import (
@@ -244,12 +244,16 @@ class Adviser:
             verdicts.append(verdict_on(judged, "advised", "current", on_board_s, any_train))
         return over_all(verdicts)
 
-    def risk_under(self, draft: Trains) -> dict[str, float]:
-        """A draft's added trains, its worst hour's chance of overflow, and the most held outside on a bad day."""
-        held = [Crowd(queue).held_by_hour() for queue in queues_of(self.hub, self.days, draft).values()]
-        worst_hour = overflow_of(np.hstack(held), by_hour=True)["chance_overflow"].max()
-        held_outside = max(float(overflow_of(each)["held_outside"]) for each in held)
-        return {"extra_trains": draft.is_extra.sum(), "worst_hour_overflow": worst_hour, "held_outside": held_outside}
+    def risk_by_trains(self, drafts: Iterable[Trains]) -> pd.DataFrame:
+        """For each draft, its added trains, its worst hour's chance of overflow, and the most held on a bad day."""
+        days = {name: RememberingCurve.of(curve) for name, curve in self.days.items()}
+        rows = []
+        for draft in drafts:
+            held = [Crowd(queue).held_by_hour() for queue in queues_of(self.hub, days, draft).values()]
+            worst_hour = overflow_of(np.hstack(held), by_hour=True)["chance_overflow"].max()
+            held_outside = max(float(overflow_of(each)["held_outside"]) for each in held)
+            rows.append((draft.is_extra.sum(), worst_hour, held_outside))
+        return pd.DataFrame(rows, columns=["extra_trains", "worst_hour_overflow", "held_outside"])
 
 
 def _delay_on_board_s(draft: Draft, service: Service) -> float:
@@ -305,7 +309,7 @@ def advise(day: Hub, options: Options, progress: Progress | None = None) -> Advi
         judged={name: adviser.compare(draft, today, name).own_trains for name in names},
         needs=needs_of_draft(hub, draft),
         still_short_s=short_s,
-        risk_by_trains=pd.DataFrame(map(adviser.risk_under, by_added_trains.values())),
+        risk_by_trains=adviser.risk_by_trains(by_added_trains.values()),
         options=options,
         feed_error=feed_error,
         retiming_error=retiming_error,

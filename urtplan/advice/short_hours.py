@@ -13,7 +13,7 @@ from urthub.model.through_the_day import per_train
 from urtlib.hourly.service_values import NOBODY, places
 from urtlib.hourly.todays_plan import scheduled_capacity
 from urtplan.advice.draft import Draft, Trains, schedule_of
-from urtplan.simulation.arrival_curve import Curve, crowds
+from urtplan.simulation.arrival_curve import Curve, RememberingCurve, crowds
 from urtplan.simulation.current_timetable import all_departures, is_a_break, service_day
 from urtplan.simulation.platform_crowd import Crowd, side_by_side
 from urtplan.simulation.platform_simulation import Queue
@@ -99,7 +99,8 @@ class Demand:
     def __init__(self, hub: Hub, names: list[str], today: Trains, risk: float, seed: int):
         self.hub, self.risk = hub, risk
         services = [hub.service(name) for name in names]
-        self.days = {each.name: days_to_learn_from(hub, each, service_day(hub, each), seed) for each in services}
+        days = {each.name: days_to_learn_from(hub, each, service_day(hub, each), seed) for each in services}
+        self.days = {name: RememberingCurve.of(curve) for name, curve in days.items()}
         self._hours = {each.name: _Hours(hub, each, today[today.service == each.name]) for each in services}
 
     def shortfalls(self, draft: Trains) -> dict[str, Shortfall]:

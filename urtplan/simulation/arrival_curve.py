@@ -1,7 +1,8 @@
 """The arrival curve: how many have reached a platform by each moment of a window, on one day or on many at once."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -60,6 +61,27 @@ class Curve:
         rise = totals[knot + 1] - totals[knot]
         run_s = knots_s[knot + 1] - knots_s[knot]
         return _Position(knot, since_s, totals[knot] + rise * since_s / run_s)
+
+
+class RememberingCurve(Curve):
+    """A curve for a search, which reads it at nearly the same times again and again, and so keeps what it has read."""
+
+    @classmethod
+    def of(cls, curve: Curve) -> Self:
+        """The same days."""
+        return cls(curve.window, curve.times_s, curve.totals, curve.initial_queue, curve.labels)
+
+    @cached_property
+    def _by_time(self) -> dict[float, np.ndarray]:
+        return {}
+
+    def at(self, times_s: Numbers) -> np.ndarray:
+        if np.ndim(times_s) != 1:
+            return super().at(times_s)
+        wanted_s = np.asarray(times_s).tolist()
+        if new_s := [time_s for time_s in wanted_s if time_s not in self._by_time]:
+            self._by_time.update(zip(new_s, super().at(np.array(new_s)).T.copy(), strict=True))
+        return np.array([self._by_time[time_s] for time_s in wanted_s]).T
 
 
 class Crowds(NamedTuple):
