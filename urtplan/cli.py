@@ -41,7 +41,7 @@ class Method(StrEnum):
 
 Scenario = Annotated[str | None, Argument(help="A scenario file, or an example's name. Default: Hongqiao.")]
 Json = Annotated[bool, Option("--json", help="Print JSON alone.")]
-AllNotes = Annotated[bool, Option("--all-notes", help="Print every note, and not just the first five.")]
+AllNotes = Annotated[bool, Option("--all-notes", help="Also print the background, however many notes there are.")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
 Start = Annotated[
     str | None,

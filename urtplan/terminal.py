@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_ROWS = 100
-_MOST_NOTES = 5
+_MANY_NOTES = 5
 _WIDEST = 120
 _EDGES = 2  # older versions of rich pad the two edges of a table
 _WRAPPED_LABEL = 14  # letters a line, at which each label of a timetable takes two lines
@@ -27,16 +27,19 @@ def prepare() -> None:
 
 
 def print_conclusion(words: str, notes: Sequence[str] = (), all_notes: bool = False) -> None:
-    """Print the first few notes, or all of them, then every warning, and then the conclusion."""
-    from urthub.model import is_a_warning
+    """Print the notes, then every warning, and then the conclusion. Among many notes, the background is left out."""
+    from urthub.model import BACKGROUND, count, is_a_warning
 
     warnings = [note for note in dict.fromkeys(notes) if is_a_warning(note)]
-    merged = _each_once([note for note in notes if note not in warnings])
-    shown = merged if all_notes else merged[:_MOST_NOTES]
-    for note in shown:
+    background = [note for note in dict.fromkeys(notes) if note.startswith(BACKGROUND)]
+    others = _each_once([note for note in notes if note not in (*warnings, *background)])
+    for note in others:
         print(_plain(f"Note: {note}"))
-    if len(shown) < len(merged):
-        print(f"These are the first {len(shown)} of {len(merged)} notes. Add --all-notes to see the rest.")
+    if background and not all_notes and len(others) + len(background) > _MANY_NOTES:
+        print(f"Add --all-notes to see {count(len(background), 'note')} of background, with no effect on the advice.")
+    else:
+        for note in background:
+            print(_plain(note))
     for line in (*warnings, words):
         print(_plain(line))
 

@@ -25,13 +25,13 @@ def urt(monkeypatch, capsys):
     return run
 
 
-def test_five_notes_are_printed_and_one_that_holds_for_several_services_is_given_once(urt, tmp_path):
+def test_only_background_is_hidden_and_a_note_that_holds_for_several_services_is_given_once(urt, tmp_path):
     services = [{"share": 0.2, "headway_s": 600 - 60 * (n > 1)} for n in range(5)]
     scenario = write_hub(tmp_path, arrivals={"synthetic": True}, services=services)
     few, every = (urt("retime", scenario, *flag)[1] for flag in ([], ["--all-notes"]))
     stored = json.loads(urt("retime", scenario, "--json")[1])["notes"]
-    assert few.count("Note: ") == 5 < every.count("Note: ") < len(stored)
-    assert f"These are the first 5 of {every.count('Note: ')} notes. Add --all-notes" in few
+    assert 5 < few.count("Note: ") == every.count("Note: ") < len(stored)
+    assert ("Background: " in few, "Background: " in every, "Add --all-notes" in few) == (False, True, True)
     assert few.split("Note: ")[1].startswith("The arrivals are synthetic")
     assert "Note: Line 1; Line 2: no gap may grow" in every
     assert all(note.split(": ", 1)[-1] in every for note in stored)

@@ -6,6 +6,7 @@ The names that nearly every module needs can be imported from this package itsel
 # ruff: noqa: F401
 from urthub.model.hub import HasServices, Hub, halves
 from urthub.model.messages import (
+    BACKGROUND,
     WARNING,
     InputError,
     count,

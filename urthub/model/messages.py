@@ -9,6 +9,7 @@ from numbers import Real
 from urthub.model.time_of_day import span
 
 WARNING = "Warning: "  # begins a note on input that is probably wrong. Such notes are shown first
+BACKGROUND = "Background: "  # begins a note that cannot change the advice. Only such a note may go unprinted
 
 
 class InputError(ValueError):

@@ -1,6 +1,6 @@
 """The answer in words: a conclusion that stays short however many services there are, and its notes."""
 
-from urthub.model import WARNING, Hub, count
+from urthub.model import BACKGROUND, WARNING, Hub, count
 from urtplan.advice.advise import Advice, Step
 from urtplan.advice.short_hours import not_planned_for
 from urtplan.export.meanings import assumed_values
@@ -175,8 +175,8 @@ def notes(day: Hub, advice: Advice) -> tuple[str, ...]:
         )
     elif day.per_train and advice.worst_hour_overflow("advised") > risk:
         found.append(
-            f"On the days used to choose this timetable, no hour overflows on more than {share(risk)} of them. "
-            "The figures shown are from other days, which can be worse."
+            f"{BACKGROUND}On the days used to choose this timetable, no hour overflows on more than {share(risk)} of "
+            "them. The figures shown are from other days, which can be worse."
         )
     closed, at_the_days_end = not_planned_for(day)
     if len(closed):
@@ -197,7 +197,7 @@ def notes(day: Hub, advice: Advice) -> tuple[str, ...]:
             f"{_CHANGES[change].capitalize()} was tried and dropped{where}, since it {wording.fault(objection)}."
         )
     if advice.changes and advice.worst_hour_overflow("current") > 0.5:
-        found.append("We assume that nobody leaves today's long queues. If people give up, the gain is smaller.")
+        found.append(f"{BACKGROUND}We assume that nobody leaves a long queue. If people give up, the gain is smaller.")
     if not day.per_train:
         found.append(
             "The arrivals are counts by period, so the plan is for average loads, and --risk has no effect. To leave a "

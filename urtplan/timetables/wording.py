@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from urthub.model import Hub, count, some, warnings_first
+from urthub.model import BACKGROUND, Hub, count, some, warnings_first
 from urtlib.display.labels import TIMETABLES
 from urtlib.results.todays_notes import capacity_notes
 from urtplan.simulation.wording import day_notes
@@ -19,8 +19,8 @@ SPREAD_EVENLY = (
 )
 ONLY_TO_COMPARE = "These timetables are for comparison; urt answer advises one to run."
 LEFT_OUT = (
-    "The model leaves out crews, and crowding at the line's later stations. Passengers who board at the line's other "
-    "stations are assumed to come at random, at the rate that line_riders_per_hour gives."
+    f"{BACKGROUND}The model leaves out crews, and crowding at the line's later stations. Passengers who board at the "
+    "line's other stations are assumed to come at random, at the rate that line_riders_per_hour gives."
 )
 
 
