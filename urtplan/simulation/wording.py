@@ -205,7 +205,7 @@ def fault(objection: Objection) -> str:
 
 
 def _for_a_trifle(gain_s: float) -> str:
-    rounded_down_s = math.floor(10 * gain_s) / 10  # so that a gain just under the least does not look like enough
-    if rounded_down_s <= 0:
+    if round(gain_s, 1) <= 0:
         return "without shortening the mean wait at the hub"
-    return f"to shorten the mean wait at the hub by only {rounded_down_s:g} s"
+    digits = 2 if round(gain_s, 1) == math.ceil(gain_s) else 1  # 4.97 s must not read as the 5 s that it misses
+    return f"to shorten the mean wait at the hub by only {round(gain_s, digits):g} s"

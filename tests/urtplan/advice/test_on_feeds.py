@@ -86,7 +86,7 @@ def test_on_a_full_line_the_feed_is_unchanged_and_the_gates_are_named(tmp_path):
     hub = busy(tmp_path, 400, others, train_capacity=250, platform_capacity=500)
     answer = urtplan.answer(hub, output=tmp_path / "out")
     assert (answer.changes, is_unchanged(tmp_path / "out", tmp_path / "feed")) == ([], True)
-    assert "650 passengers at the gates between 07:00 and 08:10" in answer.summary
+    assert "650 passengers at the gates during 07:00–08:10" in answer.summary
     assert 7 * 3600 in answer.advice.still_short_s
     assert not noted(answer, "--extra-trains")
 

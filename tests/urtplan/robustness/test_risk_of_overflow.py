@@ -70,7 +70,7 @@ def test_the_command_prints_and_exports_the_risk(tmp_path):
     scenario = write_hub(tmp_path, services=[{"platform_capacity": 1000}])
     words = ["stress", str(scenario), "--days", "100", "-o", str(tmp_path / "out")]
     printed = CliRunner().invoke(cli.app, words, catch_exceptions=False).output
-    for part in ("hour by hour", "with more trains", "at the gates between 08:00"):
+    for part in ("hour by hour", "with more trains", "at the gates during 08:00"):
         assert part in printed
     content = urtplan.stress(scenario, days=100).to_dict()["services"][0]
     by_hour = pd.DataFrame(content[content["advised"]]["by_hour"])
