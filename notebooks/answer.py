@@ -131,7 +131,8 @@ plt.show()
 # %% [markdown]
 # ## Last, timing and a test
 #
-# The third change costs no trains. It is a retiming, which moves each trip by up to two minutes so that trains meet the crowds.
+# The third change costs no trains. It is a retiming, which moves each trip by up to two minutes so that trains meet the crowds. But a new timetable has to be
+# printed, rostered and learned. So we retime only if that shortens the mean wait by five seconds, and we move only the trips that pay for themselves.
 #
 # Each change was chosen on one set of days, and will look too good on those. So we judge it on other days, against the timetable without it. A
 # change stays if it clearly lessens the waiting or the overflow, and clearly worsens neither. The waiting counts everyone: at the hub, at the line's other
@@ -148,6 +149,17 @@ urtlib.show(advised)
 # The risk that is left is a little above one day in five, because the trains were placed for other days than those that judge them. The chapter on overflow needed more trains for about the same risk.
 # There we placed the trains for a short wait, and here we place them for a safe platform.
 #
+# ## How much rests on a guess?
+#
+# The interval in the conclusion looks narrow, but it covers only the luck of the sampled days. It takes every input as true, and we only assumed that half of the
+# passengers change to the metro. So the library finds the answer twice more, with a fifth fewer and a fifth more transfers.
+
+# %%
+urtlib.show(advised.by_transfers, " ".join(morning.labels))
+
+# %% [markdown]
+# The advice runs from 5 added trains to 18, and the gain halves or doubles. Counting the transfers would therefore settle far more than sampling more days.
+#
 # ## A whole day
 #
 # Here is the same method on a whole day. A train may now move by more than two minutes, if it has to make room for added trains.
@@ -161,10 +173,10 @@ answer = urtplan.answer(scenario or "hongqiao-synthetic", seed=seed)
 urtlib.show(answer)
 
 # %% [markdown]
-# The limit on the risk applies to each hour by itself. So an overflow at some hour of the day can be far more likely than one in any given hour, and the gates
-# need a plan for it.
+# The limit on the risk applies to each hour by itself. So an overflow at some hour of the day can be far more likely than one in any given hour. Where that happens on most days, the
+# conclusion says so first, since the timetable then works only together with a plan for the gates.
 #
-# This is the timetable to run. `urt answer -o` also writes it as a workbook. If today's timetable came from a feed, it writes [a new feed](gtfs.md#from-answer-to-feed) too.
+# This is the advised timetable. `urt answer -o` also writes it as a workbook. If today's timetable came from a feed, it writes [a new feed](gtfs.md#from-answer-to-feed) too.
 
 # %%
 urtlib.show(answer.timetable.drop(columns="timetable"), rows=4, download="timetable")

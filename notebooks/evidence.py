@@ -46,12 +46,14 @@ urtlib.show(indicators, label, rows=100, download="indicators")
 
 # %% [markdown] tags=["if-changes"]
 # A change can cost other people time. Uneven gaps lengthen the wait at the line's other stations, and a longer dwell delays those on board. Both costs are counted under other stations.
-# The intervals cover only the luck of the days, and not any error in the inputs.
+# A gain at the other stations rests on `line_riders_per_hour` alone, so the first page counts it apart. The intervals cover only the luck of the days, and not any error in the inputs.
 
 # %% tags=["if-changes", "remove-input"]
 urtlib.show(answer.gains, "Passenger-hours saved a day, with 95% intervals.")
 
 # %% [markdown]
+# An error in the inputs can matter far more than luck. The first page has [the advice with a fifth fewer and a fifth more transfers](files/by-transfers.csv).
+#
 # ## The risk that is left
 
 # %% [markdown] tags=["if-shared-platform"]
