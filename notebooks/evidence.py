@@ -52,7 +52,7 @@ urtlib.show(indicators, label, rows=100, download="indicators")
 urtlib.show(answer.gains, "Passenger-hours saved a day, with 95% intervals.")
 
 # %% [markdown]
-# An error in the inputs can matter far more than luck. The first page has [the advice with a fifth fewer and a fifth more transfers](files/by-transfers.csv).
+# An error in the inputs can matter far more than luck. The first page has [the advice with a fifth fewer and a fifth more transfers](index.ipynb#if-the-transfers-are-fewer-or-more).
 #
 # ## The risk that is left
 

@@ -111,6 +111,14 @@ urtlib.show(answer.optimisation.comparison, download="short-periods")
 answer
 
 # %% [markdown] tags=["hub"]
+# ## If the transfers are fewer or more
+#
+# Few hubs know well how many people change to the metro. So here is the advice again, with a fifth fewer and a fifth more of them. If the rows differ much, count the transfers before you act.
+
+# %% tags=["hub", "remove-input"]
+urtlib.show(answer.by_transfers, " ".join(answer.hub.labels), download="by-transfers")
+
+# %% [markdown] tags=["hub"]
 # [The evidence](evidence.ipynb) shows how this timetable was chosen and judged. [Chapters 1 to 7](01-demand.ipynb) work through the paper's steps on this hub, with its
 # [Table 7](03-matching.ipynb#the-whole-day-table-7), [Table 10](05-genetic.ipynb#the-best-run-table-10) and [Table 11](06-comparison.ipynb#the-plans-in-a-few-numbers-table-11).
 #

@@ -111,8 +111,6 @@ def answer(
     json: Json = False,
 ) -> None:
     """Advise the one timetable to run."""
-    from urtplan.advice.wording import BY_TRANSFERS
-
     hub = _load(scenario, changes)
     with terminal.progress("Gaps tried for another train") as step:
         result = urtplan.answer(
@@ -121,7 +119,8 @@ def answer(
     with terminal.progress("Trying fewer and more transfers"):
         by_transfers = result.by_transfers
     gates = result.risk_by_hour.query("held_outside > 0")
-    more = {"When to hold people at the gates, and how many at once": gates, BY_TRANSFERS: by_transfers}
+    more = {"When to hold people at the gates, and how many at once": gates}
+    more["The advice if a fifth fewer or a fifth more people change to the metro"] = by_transfers
     _show(result, json, all_notes, more, output)
 
 

@@ -51,7 +51,7 @@ def test_no_feasible_plan_on_the_worst_of_several_days(tmp_path):
     table = "date,time,pax\n2024-03-01,8:10,100\n2024-03-02,8:10,9000\n2024-03-02,8:40,9000\n"
     book = read_book(write_hub(tmp_path, table, services=[{"platform_capacity": 100}]))
     assert "on 2024-03-02, the most crowded of its 2 days" in book["index"]
-    assert "passengers at the gates as needed between 08:00 and" in book["index"]
+    assert "passengers at the gates during 08:00–" in book["index"]
     assert re.search(r"08:00–09:00 1 \S+ 50%", book["03-matching"])  # short on one day of the two
 
 

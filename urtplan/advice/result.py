@@ -245,7 +245,7 @@ class Answer(Exportable):
 
         templates = Environment(loader=PackageLoader("urtplan.advice", "."), autoescape=True, undefined=StrictUndefined)
         templates.filters.update(table=to_html, counted=count)
-        templates.globals.update(is_a_warning=is_a_warning, BY_TRANSFERS=wording.BY_TRANSFERS)
+        templates.globals.update(is_a_warning=is_a_warning)
         return templates.get_template("answer.html").render(answer=self, assumptions=assumed_values(self.hub))
 
 

@@ -16,7 +16,6 @@ _CHANGES = {
     "lean": "the plan with the fewest trains",
 }
 BY_SERVICE = "An arrow leads from today's value to the advised one."
-BY_TRANSFERS = "The advice if a fifth fewer or a fifth more people change to the metro."
 BY_PERIOD = (
     "The advised headway and dwell, by the hourly model. An arrow leads from today's value to the advised one. "
     "The model counts whole headways only, so its trains need not add up to the number that the timetable adds."
