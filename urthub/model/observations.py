@@ -10,15 +10,16 @@ from urthub.model.time_of_day import HOUR, span
 FRIDAY = 4
 SLOT = ["minute", "nth"]  # the columns that identify one train of a day
 LEAST_SEEN = 0.8  # the share of a timetable's trains that a full history lists
+NEARLY_ALL = 0.95  # a share that leaves room for a few odd rows
 _FEWEST_ALIKE = 4  # two days to learn from, and two to judge on
 _MOVES_MIN = range(-5, 6)  # by which a train's time may have changed
 _WORKING_DAYS = {"working days": [0, 1, 2, 3, 4]}
 _WEEKENDS = {"weekend days": [5, 6]}
 _ALIKE = {5: {"Saturdays": [5]} | _WEEKENDS, 6: {"Sundays": [6]} | _WEEKENDS}  # by weekday, the closest kind first
 _LATE_TRAINS_ALONE = (
-    "history: no train in it is on time, and its trains differ from day to day. So it seems to list the late trains "
-    "alone, and cannot stand in for the timetable. Give the timetable too, as file or as --arrivals. If the log does "
-    "list every train, check that columns.time holds the scheduled times."
+    "history: hardly a train in it is on time, and its trains differ from day to day. So it seems to list the late "
+    "trains alone, and cannot stand in for the timetable. Give the timetable too, as file or as --arrivals. If the log "
+    "does list every train, check that columns.time holds the scheduled times."
 )
 
 
@@ -102,8 +103,8 @@ def _learned(history: pd.DataFrame) -> pd.DataFrame:
 
 
 def has_only_late_trains(delays_s: pd.Series) -> bool:
-    """Whether no train of a log was on time or early. If such a log lacks trains, those were probably on time."""
-    return bool(delays_s.min() > 0)
+    """Whether most of a log's trains have a report, and nearly every report is of a late train."""
+    return bool(delays_s.notna().mean() >= LEAST_SEEN and (delays_s.dropna() > 0).mean() > NEARLY_ALL)
 
 
 def usual_timetable(history: pd.DataFrame) -> pd.DataFrame:
@@ -127,7 +128,9 @@ def usual_timetable(history: pd.DataFrame) -> pd.DataFrame:
     seen = learned.groupby(same_trains(learned, trains))
     trains = trains.assign(date="", end_s=trains.time_s, passengers=seen.passengers.mean(), days=seen.size())
     usual = trains[trains.days > half_the_days]
-    if lists_late_trains and usual.days.sum() < LEAST_SEEN * len(learned):
+    has_other_trains = usual.days.sum() < LEAST_SEEN * len(learned)
+    lacks_usual_trains = usual.days.mean() < NEARLY_ALL * learned.date.nunique()
+    if lists_late_trains and (has_other_trains or lacks_usual_trains):
         raise InputError(_LATE_TRAINS_ALONE)
     return usual[["date", "train", "time_s", "end_s", "passengers"]].reset_index(drop=True)
 

@@ -74,7 +74,7 @@ class History:
             )
 
     def _is_partial(self, has_only_late: bool, every_day: bool) -> bool:
-        """Whether the days lack many trains, or lack some while none that they list is on time."""
+        """Whether the days lack many trains, or lack some while nearly all that they list are late."""
         rows_a_day = min(self.is_learned.sum() / len(self.learned), self.is_judged.sum() / len(self.judged))
         if has_only_late:
             return bool(rows_a_day < len(self.hub.arrivals))

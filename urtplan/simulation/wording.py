@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from urthub.model import HOUR, WARNING, Hub, Window, clock, count, listed, number, some, span, spans
-from urthub.model.observations import LEAST_SEEN
+from urthub.model.observations import LEAST_SEEN, NEARLY_ALL
 from urtplan.simulation.compare_timetables import Balance
 from urtplan.simulation.judge_a_change import Objection, Reason, Verdict
 from urtplan.simulation.observed_days import History
@@ -32,7 +32,7 @@ def unlisted_trains(hub: Hub) -> str:
     """A sentence for a conclusion, if a history lacks trains that were then run on time."""
     if hub.history is None or not History(hub).is_partial:
         return ""
-    return "Trains that the log omits are assumed punctual."
+    return "Unlogged trains are assumed punctual."
 
 
 def day_notes(hub: Hub) -> list[str]:
@@ -67,6 +67,11 @@ def day_notes(hub: Hub) -> list[str]:
         notes.append(
             f"On the test days, {history.new_share:.0%} of trains are not in the timetable, which may have "
             "changed. To test one season, keep only its dates in the history."
+        )
+    elif history.listed_share + len(history.unseen) / len(hub.arrivals) < NEARLY_ALL and not history.is_partial:
+        notes.append(
+            f"The test days list only {history.listed_share:.0%} of the timetable's trains, and the others bring "
+            "nobody. If those trains did run, add their rows, or the crowds are understated."
         )
     return notes
 

@@ -6,9 +6,12 @@ import pytest
 
 import urtlib
 import urtplan
+from benchmarks.real_days import birmingham
+from benchmarks.samples import BIRMINGHAM_LOG
 from tests import simulation
 from tests.facts import figures, noted, warned
 from tests.hubs import make_hub, write_hub
+from urthub.model.observations import usual_timetable
 
 START = 8 * 3600
 WINDOW = {"start": "08:00", "end": "10:00", "trains": 16}
@@ -101,6 +104,18 @@ def test_a_log_of_late_trains_alone_is_the_full_log_with_the_others_on_time(leas
     for name in ("even", "robust"):
         assert ours.services[0].estimate(name) == pytest.approx(full.services[0].estimate(name))
     assert (warned(ours, "on time"), warned(full, "on time")) == (True, False)
+
+
+def test_one_punctual_row_does_not_make_a_log_of_late_trains_a_full_one():
+    rows = history().assign(delay_s=[0, *[200] * 90]).drop(range(7, 91, 7))
+    assert warned(stressed(rows), "86%", "on time")
+    assert noted(stressed(rows.assign(delay_s=0)), "86%", "bring nobody")
+
+
+def test_birminghams_late_trains_alone_cannot_stand_in_for_its_timetable(samples, tmp_path):
+    history = urtlib.load(birmingham(samples / BIRMINGHAM_LOG, tmp_path)).history
+    with pytest.raises(urtlib.InputError, match="late trains alone"):
+        usual_timetable(history[history.delay_s > 0])
 
 
 def test_a_log_of_late_trains_cannot_stand_in_for_the_timetable(tmp_path):
