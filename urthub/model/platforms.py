@@ -23,7 +23,7 @@ def joined(names: Sequence[str], links: Iterable[Iterable[str]]) -> list[list[st
 def _share_a_platform(first: Service, second: Service) -> bool:
     """The key `platform` decides. Without that key, two services share the stop that both leave in one direction."""
     if first.platform and second.platform:
-        return first.platform == second.platform
+        return first.platform.casefold().split() == second.platform.casefold().split()
     go_opposite_ways = {first.direction, second.direction} == {0, 1}
     return _leave_one_stop(first, second) and not go_opposite_ways
 

@@ -261,8 +261,8 @@ def planning_of(hub: Hub, start_s: int | None, end_s: int | None, trains: Trains
     notes += [f"{each.name}: {note}" for each in services for note in _shortfall_notes(each)]
     for names in shared_platforms(hub):
         notes.append(
-            f"{listed(names)} share a platform. Their crowds are added up, but their trains are planned apart, and so "
-            "may clash. To plan them as one, list all their routes in one service."
+            f"{listed(names)} share a platform but are planned apart, so their trains may clash. "
+            "To plan them as one, list all their routes in one service."
         )
 
     even = needs_of(hub, [each.new_times(each.even) for each in services])

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from urthub.model import BACKGROUND, Hub, count, some, warnings_first
+from urthub.model import BACKGROUND, Hub, count, listed, some, warnings_first
+from urthub.model.platforms import shared_platforms
 from urtlib.display.labels import TIMETABLES
 from urtlib.results.todays_notes import capacity_notes
 from urtplan.simulation.wording import day_notes
@@ -41,9 +42,19 @@ def what_it_needs(subject: str, needs: Mapping[str, Needs]) -> str:
     return f"{words}."
 
 
+def _platform_notes(hub: Hub) -> list[str]:
+    notes = []
+    for names in shared_platforms(hub):
+        words = f"{listed(names)} share a platform. Each shows that platform's whole crowd, so do not add theirs up."
+        if not set(names) <= set(hub.departures):
+            words += " That crowd depends on how the trains take turns, which a headway does not tell: list departures."
+        notes.append(words)
+    return notes
+
+
 def all_notes(hub: Hub, warnings: Iterable[str], needs: Mapping[str, Needs]) -> tuple[str, ...]:
     """A timetable's notes, the most important first: warnings on the input, its own, and then the rest."""
-    notes = [*warnings, *hub.notes, *capacity_notes(hub)]
+    notes = [*warnings, *_platform_notes(hub), *hub.notes, *capacity_notes(hub)]
     for each in needs.values():
         preface = "Vehicles and conflicts could not be checked. " if each.vehicles is None else ""
         notes += [preface + note for note in each.notes]

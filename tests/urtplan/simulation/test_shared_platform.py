@@ -9,7 +9,7 @@ import pytest
 import urtlib
 import urtplan
 from tests import feeds
-from tests.facts import warned
+from tests.facts import noted, warned
 from tests.hubs import CERTAIN, make_hub, random_trains, write_hub
 from urthub.model.platforms import on_its_track, platforms
 
@@ -53,6 +53,7 @@ def test_every_result_adds_up_the_queues_of_a_platform(platform, crowd):
     assert set(answer.indicators.held_outside) == {held}
     assert max(answer.plot_crowd().lines[0].get_ydata()) == pytest.approx(crowd)
     assert ("No platform overflows" in answer.summary) == (not held)
+    assert noted(answer, "Line 1 and Line 2", "crowd") == bool(platform)
 
 
 def test_trains_are_added_for_a_crowd_that_no_line_has_alone():
@@ -122,6 +123,7 @@ def test_the_hourly_model_says_that_it_cannot_add_the_queues_up():
         ({"direction": 0}, {"direction": 1}, False, False),
         ({"direction": 0, "platform": 1}, {"direction": 1, "platform": "1"}, True, False),
         ({"direction": 0, "platform": 1}, {"direction": 0, "platform": 2}, False, False),
+        ({"direction": 0, "platform": "Island 1"}, {"direction": 1, "platform": "island  1"}, True, False),
         ({"direction": 0}, {}, True, False),
     ],
 )
