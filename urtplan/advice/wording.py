@@ -15,6 +15,7 @@ _CHANGES = {
     "timing": "retiming",
     "lean": "the plan with the fewest trains",
 }
+_MOST_WORDS = 120
 BY_SERVICE = "An arrow leads from today's value to the advised one."
 BY_PERIOD = (
     "The advised headway and dwell, by the hourly model. An arrow leads from today's value to the advised one. "
@@ -30,29 +31,39 @@ def judged_on(advice: Advice) -> str:
 def conclusion(day: Hub, advice: Advice) -> str:
     """What to change and when, what that costs and gains, what risk is left, and what all that rests on.
 
-    If a platform still overflows on most days, that comes first.
+    If a platform still overflows on most days, that comes first. A long conclusion omits the finer points.
     """
+    in_full = _conclusion(day, advice, in_full=True)
+    return in_full if len(in_full.split()) <= _MOST_WORDS else _conclusion(day, advice, in_full=False)
+
+
+def _conclusion(day: Hub, advice: Advice, in_full: bool) -> str:
     if advice.changes:
-        said = [*_what_to_change(advice), what_it_needs("This", advice.needs), _gain(day, advice)]
+        said = [*_what_to_change(advice, in_full), what_it_needs("This", advice.needs), _gain(day, advice, in_full)]
     else:
         said = [_why_keep_todays(advice)]
     if advice.mostly_overflows:
-        said = [_failure(advice), _at_the_gates(advice), *said]
+        said = [_failure(advice, in_full), _at_the_gates(advice), *said]
     else:
         said += [_risk_left(advice), _at_the_gates(advice)]
-    return wording.sentences(*said, _not_tried(advice), _closed(day), wording.unlisted_trains(day), _assumed(day))
+    return wording.sentences(*said, _not_tried(advice), _left_out(day), wording.unlisted_trains(day), _assumed(day))
 
 
-def _gain(day: Hub, advice: Advice) -> str:
+def _gain(day: Hub, advice: Advice, in_full: bool) -> str:
     """Where queues stay long, the gain is too rough for an interval to mean much."""
     is_assumed = any(each.key == "line_riders_per_hour" for each in day.assumed)
     riders = "Assumed riders" if is_assumed else "Riders"
-    return wording.gain(advice.verdict, judged_on(advice), riders, in_full=not advice.mostly_overflows)
+    return wording.gain(advice.verdict, judged_on(advice), riders, in_full and not advice.mostly_overflows)
 
 
-def _closed(day: Hub) -> str:
-    transfers = not_planned_for(day).closed.transfers.sum()
-    return f"The metro is closed for {count(transfers, 'transfer')}." if round(transfers) else ""
+def _left_out(day: Hub) -> str:
+    closed, at_the_days_end = (rows.transfers.sum() for rows in not_planned_for(day))
+    sentences = []
+    if round(closed):
+        sentences.append(f"Not counted: {count(closed, 'transfer')} whose line is closed.")
+    if round(at_the_days_end):
+        sentences.append(f"Not counted: {count(at_the_days_end, 'transfer')} between one day's trains and the next's.")
+    return wording.sentences(*sentences)
 
 
 def _assumed(day: Hub) -> str:
@@ -66,6 +77,8 @@ def _why_keep_todays(advice: Advice) -> str:
         return f"{keep} a retiming {wording.fault(offer)}, and {least}. No other workable change is clearly better."
     if advice.feed_error or advice.retiming_error:
         return f"{keep} nothing that could be tried is clearly better."
+    if not advice.hub.per_train and not advice.still_short_s:
+        return f"Keep today's timetable, since no period is above the target. It was judged on {judged_on(advice)}."
     return f"{keep} no workable change is clearly better."
 
 
@@ -74,7 +87,7 @@ def _not_tried(advice: Advice) -> str:
     return wording.sentences(feeds, "The day is too large to retime." if advice.retiming_error else "")
 
 
-def _what_to_change(advice: Advice) -> list[str]:
+def _what_to_change(advice: Advice, in_full: bool) -> list[str]:
     draft, sentences = advice.draft, []
     if len(longer := draft[draft.longer_s > 0]):
         low_s, high_s = longer.dwell_s.min(), longer.dwell_s.max()
@@ -87,7 +100,11 @@ def _what_to_change(advice: Advice) -> list[str]:
     shifts_s = (draft.departure_s - draft.today_s)[~draft.is_extra].abs()
     if shifts_s.any():
         moves = f"Move {count((shifts_s > 0).sum(), 'train')} by up to {shifts_s.max():,} s"
-        sentences.append(f"{moves}." if len(added) else f"{moves}, and add none.")
+        if not len(added):
+            moves += ", and add none"
+        elif in_full and "timing" not in advice.changes:
+            moves += " to make room"
+        sentences.append(f"{moves}.")
     return sentences
 
 
@@ -124,16 +141,16 @@ def _outcome(advice: Advice, step: Step, if_advised: str) -> str:
         return "No such change was found that helps and can run."
     if has_trains:
         return "Not needed, since no hour is left short."
-    return "Not needed, since no period is left short at its average load."
+    return "Not tried. With counts by period, only a period that is above the target gets a change."
 
 
-def _failure(advice: Advice) -> str:
+def _failure(advice: Advice, in_full: bool) -> str:
     days, today = (share(advice.days_with_overflow(each)) for each in ("advised", "current"))
     if not advice.changes:
-        return f"A platform overflows on {days} of days, and no cure was found."
+        return f"A platform overflows on {days} of days."
     words = f"Even with the changes below, a platform overflows on {days} of days (today {today})"
     worst_hour = share(advice.worst_hour_overflow("advised"))
-    return f"{words}." if worst_hour == days else f"{words}, and its worst hour on {worst_hour}."
+    return f"{words}, and its worst hour on {worst_hour}." if in_full and worst_hour != days else f"{words}."
 
 
 def _risk_left(advice: Advice) -> str:
@@ -199,7 +216,7 @@ def notes(day: Hub, advice: Advice) -> tuple[str, ...]:
         found.append(f"{BACKGROUND}We assume that nobody leaves a long queue. If people give up, the gain is smaller.")
     if not day.per_train:
         found.append(
-            "The arrivals are counts by period, so the plan is for average loads, and --risk has no effect. To leave a "
-            "margin for busier days, lower the target."
+            "The arrivals are counts by period, so --risk has no effect. Only the periods above the target get a "
+            "plan, which is for their average load. To plan for more periods or for busier days, lower the target."
         )
     return all_notes(day, found, advice.needs)

@@ -85,6 +85,7 @@ def test_a_line_that_runs_all_night_is_never_closed():
     answer = urtplan.answer(replace(hub, departures={"Line 1": np.arange(3 * 3600 + 600, 27 * 3600, 1200)}))
     assert "closed" not in " ".join([answer.summary, *answer.notes])
     assert noted(answer, "all night", 100)
+    assert gives(answer.summary, "Not counted", 100)
 
 
 @pytest.fixture(scope="module")
