@@ -119,7 +119,7 @@ answer
 urtlib.show(answer.by_transfers, " ".join(answer.hub.labels), download="by-transfers")
 
 # %% [markdown] tags=["hub"]
-# [The evidence](evidence.ipynb) shows how this timetable was chosen and judged. [Chapters 1 to 7](01-demand.ipynb) work through the paper's steps on this hub, with its
+# [The evidence](evidence.ipynb) shows how the advised timetable was chosen and judged. [Chapters 1 to 7](01-demand.ipynb) work through the paper's steps on this hub, with its
 # [Table 7](03-matching.ipynb#the-whole-day-table-7), [Table 10](05-genetic.ipynb#the-best-run-table-10) and [Table 11](06-comparison.ipynb#the-plans-in-a-few-numbers-table-11).
 #
 # ## The crowd through the day
