@@ -12,7 +12,7 @@ from benchmarks.cases import helsinki, luz, millbrae, samples, timed, tutorial
 from benchmarks.real_days import birmingham
 from benchmarks.samples import BIRMINGHAM_LOG
 from urthub.model import Hub
-from urtplan.advice.advise import USUAL
+from urtplan.advice.outcome import USUAL
 from urtplan.simulation.current_timetable import service_day, todays_departures
 from urtplan.simulation.platform_crowd import Crowd
 from urtplan.simulation.platform_simulation import Queue

@@ -33,7 +33,7 @@ from urthub.scenario_file import names_a_scenario, validate
 from urtlib.arguments import day_of
 from urtlib.results.optimise import Progress
 from urtlib.results.todays_notes import capacity_notes
-from urtplan.advice.advise import USUAL, Options
+from urtplan.advice.outcome import USUAL, Options
 from urtplan.advice.result import Answer, answer_of
 from urtplan.arguments import departure_times, window_ends
 from urtplan.export.folder import publishing

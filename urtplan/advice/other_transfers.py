@@ -5,7 +5,8 @@ from dataclasses import replace
 import pandas as pd
 
 from urthub.model import Hub
-from urtplan.advice.advise import Advice, Options, advise
+from urtplan.advice.advise import advise
+from urtplan.advice.outcome import Advice, Options
 
 GROWTH = (-0.2, 0.2)
 _SLOW_TO_ADD, _SLOW_TO_RETIME = 30, 1000  # with so many trains, a run takes longer than starting another process

@@ -4,7 +4,8 @@ from inspect import Parameter, Signature
 from typing import TypeVar
 
 from urtlib.hourly.demand_by_period import worst_day
-from urtplan.advice.advise import Options, advise
+from urtplan.advice.advise import advise
+from urtplan.advice.outcome import Options
 
 _STUDIES = ("matching", "optimisation", "stress", "obstacle", "retiming")
 _OPTIONAL = ("matching", "optimisation", "stress", "obstacle", "notes", "retiming", "seed", "advice", "given_studies")

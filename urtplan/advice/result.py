@@ -14,8 +14,9 @@ from urtlib.hourly.demand_by_period import worst_day
 from urtlib.results.match import Matching, matching_of
 from urtlib.results.optimise import Optimisation, Progress, optimisation_of
 from urtplan.advice import figures, other_transfers, released, tables, wording
-from urtplan.advice.advise import Advice, Options, advise
+from urtplan.advice.advise import advise
 from urtplan.advice.draft import change_of, trip_ids_of
+from urtplan.advice.outcome import Advice, Options
 from urtplan.advice.short_hours import queues_of
 from urtplan.export.meanings import assumed_values
 from urtplan.retiming.result import Retiming, retimed_day

@@ -5,9 +5,9 @@ import pandas as pd
 
 from urthub.model import Hub, number
 from urtlib.results.evaluate import plan_of
-from urtplan.advice.advise import Advice
 from urtplan.advice.draft import Draft
 from urtplan.advice.lean_periods import as_run, short_periods
+from urtplan.advice.outcome import Advice
 from urtplan.advice.short_hours import queues_of
 from urtplan.simulation.arrival_curve import arrival_curve
 from urtplan.simulation.result import Timetable, one_under_another, timetable_of

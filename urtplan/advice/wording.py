@@ -1,7 +1,7 @@
 """The answer in words: a conclusion that stays short however many services there are, and its notes."""
 
 from urthub.model import BACKGROUND, WARNING, Hub, count
-from urtplan.advice.advise import Advice, Step
+from urtplan.advice.outcome import Advice, Step
 from urtplan.advice.short_hours import not_planned_for
 from urtplan.export.meanings import assumed_values
 from urtplan.simulation import wording

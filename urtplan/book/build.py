@@ -15,7 +15,7 @@ from urthub.model.hub import Change
 from urthub.names_as_text import fonts_for
 from urthub.scenario_file import ROOT, is_papers_case
 from urtlib.results.optimise import Progress
-from urtplan.advice.advise import Options
+from urtplan.advice.outcome import Options
 from urtplan.advice.result import answer_of
 from urtplan.book import owners_pages, site
 from urtplan.book.chapters import NOTEBOOKS, add_changes, read_chapter, tags_to_leave_out, with_stored_outputs
