@@ -60,8 +60,8 @@ MUTATIONS = [
     Mutation(
         "Figure: the heat map times 1.5",
         "urtlib/display/figures.py",
-        "= plans.fitness.clip(",
-        "= 1.5 * plans.fitness.clip(",
+        "fitness = np.maximum(_finite(",
+        "fitness = 1.5 * np.maximum(_finite(",
     ),
     Mutation(
         "Figure: the median run", "urtlib/display/figures.py", "np.median(so_far, axis=0)", "np.mean(so_far, axis=0)"
