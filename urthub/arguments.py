@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from decimal import Decimal
 from numbers import Integral, Real
 from pathlib import Path
@@ -22,6 +22,9 @@ Time = str | float | dt.time
 
 Durations = float | Iterable[float]
 """Seconds: one number for all, or one each."""
+
+Progress = Callable[[int, int], None]
+"""Called with how many steps are done, and how many there are."""
 
 
 def time_of_day(hub: Hub, time: Time, name: str) -> float:

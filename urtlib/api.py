@@ -12,6 +12,7 @@ import pandas as pd
 
 from urthub.arguments import (
     Durations,
+    Progress,
     check_choice,
     check_number,
     check_progress,
@@ -45,7 +46,7 @@ from urtlib.results import Result
 from urtlib.results.evaluate import Plan, explorer_html, own_plan
 from urtlib.results.evolve import Evolution, evolution_of
 from urtlib.results.match import Focus, Matching, focus_of, matching_of, why_no_lesson
-from urtlib.results.optimise import Optimisation, Progress, optimisation_of
+from urtlib.results.optimise import Optimisation, optimisation_of
 from urtlib.results.sweep import Sweep, sweep_of
 from urtlib.results.todays_notes import capacity_notes, split_notes
 

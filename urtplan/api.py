@@ -12,6 +12,7 @@ import pandas as pd
 
 from urthub.arguments import (
     Durations,
+    Progress,
     Time,
     check_number,
     check_progress,
@@ -31,7 +32,6 @@ from urthub.model import DAY, Hub, InputError, Reading, refusal, warnings_first
 from urthub.read_tables import read_one_table
 from urthub.scenario_file import names_a_scenario, validate
 from urtlib.arguments import day_of
-from urtlib.results.optimise import Progress
 from urtlib.results.todays_notes import capacity_notes
 from urtplan.advice.outcome import USUAL, Options
 from urtplan.advice.result import Answer, answer_of

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from urthub.arguments import Progress
 from urthub.model import WARNING, Hub, Service, count, hourly_platform_notes, named, number, some, span, spans
 from urthub.model.scenario import Genetic
 from urtlib.display import figures
@@ -20,9 +21,6 @@ from urtlib.results.evaluate import Plan, plan_of
 from urtlib.results.evolve import SAME_FITNESS, evolution_of
 from urtlib.results.evolve import Evolution as Evolution  # it was released under this module's name
 from urtlib.results.todays_notes import capacity_notes, split_notes
-
-Progress = Callable[[int, int], None]
-"""Called with how many steps are done, and how many there are."""
 
 
 @dataclass(frozen=True)

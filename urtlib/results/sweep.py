@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from urthub.arguments import check_choice
+from urthub.arguments import Progress, check_choice
 from urthub.input_grid import Combination, changed_days
 from urthub.model import Hub, InputError, count, hourly_platform_notes, listed, named, span
 from urtlib.display import sweep_figures
@@ -15,7 +15,6 @@ from urtlib.hourly.own_fitness import Fitness
 from urtlib.hourly.score_plans import Choices
 from urtlib.results import Result
 from urtlib.results.evaluate import plan_of
-from urtlib.results.optimise import Progress
 from urtlib.results.todays_notes import capacity_notes
 
 _OF_A_SERVICE = ("headway_s", "dwell_s", "trains", "mean_wait_s")

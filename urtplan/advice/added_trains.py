@@ -1,11 +1,12 @@
 """Add trains one at a time, each where the platform overflows on most days."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from urthub.arguments import Progress
 from urthub.model import HOUR, Hub
 from urtplan.advice.draft import Trains
 from urtplan.advice.free_paths import Tracks
@@ -14,9 +15,6 @@ from urtplan.advice.short_hours import Demand, Shortfall, shortfalls_of
 
 _NEIGHBOURS = (1, 2, 3)  # the numbers of trains on each side over which the gaps may be evened out
 _LEAST_HELP = 1  # a train must take this much off `Shortfall.people`, unless it leaves fewer hours short
-
-Progress = Callable[[int, int], None]
-"""Called with the number of gaps that were tried, and the number known so far to need trying."""
 
 
 class Gap(NamedTuple):

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from urthub.arguments import Progress
 from urthub.model import Hub, InputError, Service
 from urthub.model.platforms import joined, platforms
 from urthub.model.through_the_day import in_force
 from urtlib.hourly.service_values import staying_on_board
-from urtplan.advice.added_trains import Progress, add_trains
+from urtplan.advice.added_trains import add_trains
 from urtplan.advice.better_timing import Retimings
 from urtplan.advice.draft import Draft, Trains, in_order, needs_of_draft, schedules_of, todays_draft, trains_of
 from urtplan.advice.free_paths import Tracks

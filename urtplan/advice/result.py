@@ -5,6 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from urthub.arguments import Progress
 from urthub.model import Hub, InputError, count, is_a_warning
 from urthub.model.line_operations import Change, Traffic
 from urthub.model.platforms import neighbours_of
@@ -12,7 +13,7 @@ from urtlib.display.figure_style import given_or_new, label_synthetic
 from urtlib.display.tables import to_html
 from urtlib.hourly.demand_by_period import worst_day
 from urtlib.results.match import Matching, matching_of
-from urtlib.results.optimise import Optimisation, Progress, optimisation_of
+from urtlib.results.optimise import Optimisation, optimisation_of
 from urtplan.advice import figures, other_transfers, released, tables, wording
 from urtplan.advice.advise import advise
 from urtplan.advice.draft import change_of, trip_ids_of

@@ -9,12 +9,12 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
+from urthub.arguments import Progress
 from urthub.load_hub import load_hub
 from urthub.model import Hub
 from urthub.model.hub import Change
 from urthub.names_as_text import fonts_for
 from urthub.scenario_file import ROOT, is_papers_case
-from urtlib.results.optimise import Progress
 from urtplan.advice.outcome import Options
 from urtplan.advice.result import answer_of
 from urtplan.book import owners_pages, site
