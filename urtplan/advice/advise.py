@@ -61,9 +61,8 @@ class Adviser:
                 self.draft = new
                 self.steps.append(step)
 
-    def consider_a_retiming(self) -> None:
+    def consider_a_retiming(self, retimings: Retimings) -> None:
         """Move the trips that pay. Where even the best retiming gains too little, keep what it had to offer."""
-        retimings = Retimings(self.hub, self.draft, self.options.seed)
         best = retimings.best()
         worth_it, not_worth_it = [], []
         for names in self._groups_changed_in(best):
@@ -183,9 +182,11 @@ def advise(day: Hub, options: Options, progress: Progress | None = None) -> Advi
         shortfalls = shortfalls_of(adviser.demands, trains_of(adviser.draft)).values()
         short_s = [hour_s for each in shortfalls for hour_s in each.short_hours_s]
         try:
-            adviser.consider_a_retiming()
+            retimings = Retimings(hub, adviser.draft, options.seed)
         except InputError as error:
             retiming_error = str(error)
+        else:
+            adviser.consider_a_retiming(retimings)
     else:
         drafts = [trains_of(adviser.draft)]
         drafts += run_lean_plans(with_platforms_divided(day), tracks, drafts[0], options.most_added)
