@@ -126,19 +126,14 @@ class Adviser:
             needs_another_vehicle=needs_more, newly_overfull_hours_s=overfull_s, short_again_hours_s=short_again_s
         )
 
-    def compare(self, new: Draft, old: Draft, name: str) -> OnThePlatform:
-        """One service under two drafts, which are named "advised" and "current"."""
-        timetables = {"advised": schedules_of(new), "current": schedules_of(old)}
-        return compare_on_the_platform(self.hub, self.hub.service(name), self.days, timetables)
+    def compare(self, new: Draft, old: Draft, names: list[str]) -> dict[str, OnThePlatform]:
+        """Some services under two drafts, which are named "advised" and "current"."""
+        hub, timetables = self.hub, {"advised": schedules_of(new), "current": schedules_of(old)}
+        return {name: compare_on_the_platform(hub, hub.service(name), self.days, timetables) for name in names}
 
     def verdict(self, new: Draft, old: Draft, names: list[str]) -> Verdict:
-        """The test of a change to some services. The time that longer dwells cost riders on board counts against it."""
-        verdicts = []
-        for service in map(self.hub.service, names):
-            on_board_s = _delay_on_board_s(new, service) - _delay_on_board_s(old, service)
-            judged, any_train = self.compare(new, old, service.name)
-            verdicts.append(verdict_on(judged, "advised", "current", on_board_s, any_train))
-        return over_all(verdicts)
+        """The test of a change to some services."""
+        return _verdict_from(self.hub, self.compare(new, old, names), new, old)
 
     def risk_by_trains(self, drafts: Iterable[Trains]) -> pd.DataFrame:
         """For each draft, its added trains, its worst hour's chance of overflow, and the most held on a bad day."""
@@ -150,6 +145,16 @@ class Adviser:
             held_outside = max(float(overflow_of(each)["held_outside"]) for each in held)
             rows.append((draft.is_extra.sum(), worst_hour, held_outside))
         return pd.DataFrame(rows, columns=["extra_trains", "worst_hour_overflow", "held_outside"])
+
+
+def _verdict_from(hub: Hub, compared: dict[str, OnThePlatform], new: Draft, old: Draft) -> Verdict:
+    """The time that longer dwells cost riders on board counts against a change."""
+    verdicts = []
+    for name, (judged, any_train) in compared.items():
+        service = hub.service(name)
+        on_board_s = _delay_on_board_s(new, service) - _delay_on_board_s(old, service)
+        verdicts.append(verdict_on(judged, "advised", "current", on_board_s, any_train))
+    return over_all(verdicts)
 
 
 def _delay_on_board_s(draft: Draft, service: Service) -> float:
@@ -194,6 +199,7 @@ def advise(day: Hub, options: Options, progress: Progress | None = None) -> Advi
         short_s = still_short_s(day, adviser.draft)
 
     draft, today = adviser.draft, adviser.today
+    compared = adviser.compare(draft, today, names)
     by_added_trains = {each.is_extra.sum(): each for each in drafts}  # a period's plan may add none, so the last counts
     is_made = {"dwell": draft.longer_s.any(), "trains": draft.is_extra.any(), "timing": "timing" in adviser.steps}
     return Advice(
@@ -203,8 +209,8 @@ def advise(day: Hub, options: Options, progress: Progress | None = None) -> Advi
         changes=[change for change in is_made if is_made[change]],
         dropped=adviser.dropped,
         days=adviser.days,
-        verdict=adviser.verdict(draft, today, names),
-        judged={name: adviser.compare(draft, today, name).own_trains for name in names},
+        verdict=_verdict_from(hub, compared, draft, today),
+        judged={name: each.own_trains for name, each in compared.items()},
         needs=needs_of_draft(hub, draft),
         still_short_s=short_s,
         risk_by_trains=adviser.risk_by_trains(by_added_trains.values()),
