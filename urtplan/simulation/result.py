@@ -1,6 +1,6 @@
 """What `urtplan.replay` returns: one timetable, and what it does on one day."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
 from typing import TypeVar
@@ -97,12 +97,16 @@ class Timetable(Result):
 
 
 def replay_timetable(
-    curve: Curve, service: Service, departures_s: np.ndarray, dwells_s: np.ndarray | None = None
+    curve: Curve,
+    service: Service,
+    departures_s: np.ndarray,
+    dwells_s: np.ndarray | None = None,
+    beside: Iterable[Queue] = (),
 ) -> Timetable:
     """Run a timetable on a one-day curve. Without dwells, each is the shortest that boards the train's passengers."""
     if dwells_s is None:
         dwells_s = Queue(curve, service, departures_s).fitted_dwells()
-    return timetable_of(Queue(curve, service, departures_s, dwells_s))
+    return timetable_of(Queue(curve, service, departures_s, dwells_s).next_to(beside))
 
 
 def timetable_of(queue: Queue) -> Timetable:
@@ -175,11 +179,10 @@ def own_timetable(
         )
     window = Window(start_s, departures_s[-1].item())
     notes += wording.outside_notes(transfers_outside(hub, service, window), window)
-    timetable = replay_timetable(arrival_curve(hub, service, window), service, departures_s, dwells_s)
     if others := _todays_queues_beside(hub, service, window):
-        timetable = timetable_of(timetable.source.next_to(others))
         names = listed(queue.service.name for queue in others)
         notes.append(f"The crowd on the platform includes those who wait for today's trains on {names}.")
+    timetable = replay_timetable(arrival_curve(hub, service, window), service, departures_s, dwells_s, others)
     return replace(timetable, notes=tuple(notes))
 
 

@@ -143,8 +143,8 @@ class ServiceTimetables(Result):
         rows, planned = [], len(self.best.departures_s)
         for trains in timetable_search.numbers_to_try(self.search.grid, planned, self.fewest_trains.values()):
             for name, departures_s in ("even", evenly(self.window, trains)), ("best", self.search.solve(trains)):
-                alone = replay_timetable(self.curve, self.service, departures_s).source
-                timetable = timetable_of(alone.next_to(self.timetables[name].source.beside))
+                others = self.timetables[name].source.beside
+                timetable = replay_timetable(self.curve, self.service, departures_s, beside=others)
                 rows.append({"timetable": name, **timetable.indicators()})
         return pd.DataFrame(rows)
 
