@@ -91,8 +91,8 @@ def answer(
 
     :param extra_trains: The most trains to add, over all services. The default is as many as are needed.
     :param risk: The share of days on which a platform may overflow in any one hour.
-    :param least_gain_s: The seconds by which a retiming must shorten the mean wait at the hub. Each trip that moves
-        must also save that much for an average train's passengers. With 0, any clear gain will do.
+    :param least_gain_s: The seconds by which a retiming must shorten the mean wait at the hub. This also sets the
+        charge that keeps trips from moving for a trifle. With 0, any clear gain will do.
     :param seed: The seed of the sampled days.
     :param output: A folder for the advised timetable.
     :param progress: Called with the number of gaps that were tried for an added train, and the number known so far.

@@ -186,9 +186,7 @@ def notes(day: Hub, advice: Advice) -> tuple[str, ...]:
             f"{_why_no_more_trains(advice)}."
         )
     elif day.per_train and advice.mostly_overflows:
-        found.append(
-            "--risk limits each hour by itself. For fewer days with an overflow at any hour, give a lower one."
-        )
+        found.append("--risk limits each hour by itself. For fewer days with an overflow at any hour, lower --risk.")
     elif day.per_train and advice.worst_hour_overflow("advised") > risk:
         found.append(
             f"{BACKGROUND}On the days used to choose this timetable, no hour overflows on more than {share(risk)} of "

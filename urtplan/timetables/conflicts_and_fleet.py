@@ -43,7 +43,8 @@ class Check(NamedTuple):
     """What a checker finds: a `Conflict` for each pair of trains, and each service's `vehicles`.
 
     `short_layovers` has the `trip_id` that ends, the `next_trip_id`, the `layover_s` and whether it `is_new`.
-    What is *new* is worse than today. The services that `return_empty` need that for so few vehicles.
+    What is *new* is worse than today. `return_empty` names the services whose vehicles are enough only if their added
+    trains run back empty.
     """
 
     conflicts: list[Conflict]

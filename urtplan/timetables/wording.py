@@ -45,9 +45,9 @@ def what_it_needs(subject: str, needs: Mapping[str, Needs]) -> str:
 def _platform_notes(hub: Hub) -> list[str]:
     notes = []
     for names in shared_platforms(hub):
-        words = f"{listed(names)} share a platform. Each shows that platform's whole crowd, so do not add theirs up."
+        words = f"{listed(names)} share a platform. Each service shows the whole crowd there, so do not add them up."
         if not set(names) <= set(hub.departures):
-            words += " That crowd depends on how the trains take turns, which a headway does not tell: list departures."
+            words += " The crowd depends on how their trains take turns. To settle that, give each its departures."
         notes.append(words)
     return notes
 
