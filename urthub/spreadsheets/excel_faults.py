@@ -1,6 +1,5 @@
 """A workbook's error cells, unsaved formulas and hidden rows. Calamine, which reads the values, shows none of them."""
 
-import io
 import re
 import zipfile
 from collections.abc import Iterator
@@ -8,11 +7,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from urthub.model import InputError
-
 _HIDDEN = re.compile(rb"""hidden=["'][1t]""")
 _VALUELESS_FORMULA = re.compile(rb"<f[ />](?![^<]*(?:</f>)?<v>(?:[^0<]|0\.))")  # no value follows it, or 0 does
-_ERROR = "holds the error {}. Correct it, or clear it if there is no value"
+HOLDS_AN_ERROR = "holds the error {}. Correct it, or clear it if there is no value"
 _UNSAVED = "is a formula with no saved value. Open the workbook in a spreadsheet program, and save it"
 
 
@@ -33,38 +30,13 @@ class Marks:
     counts_from_1904: bool = False
 
 
-def read_marks(raw: bytes, name: str, title: str) -> Marks | None:
-    """The marks of a sheet of an xlsx or xls file; None for other kinds of workbook."""
-    if not raw.startswith(b"PK"):
-        return _xls(raw, name, title)
-    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        return _xlsx(archive, title) if "xl/workbook.xml" in archive.namelist() else None
-
-
-def _xls(raw: bytes, name: str, title: str) -> Marks:
-    import xlrd
-
-    try:
-        book = xlrd.open_workbook(file_contents=raw, formatting_info=True, on_demand=True, logfile=io.StringIO())
-        sheet = book.sheet_by_name(title)
-    except Exception as error:  # xlrd raises many kinds for a damaged file
-        raise InputError(f"{name}: cannot be opened as a workbook ({error}). Save it again as xlsx or CSV.") from None
-    marks = Marks(counts_from_1904=bool(book.datemode))
-    marks.hidden_rows = [n + 1 for n, row in sheet.rowinfo_map.items() if row.hidden]
-    for n, row in enumerate(sheet.get_rows(), 1):
-        for position, cell in enumerate(row):
-            if cell.ctype == xlrd.XL_CELL_ERROR:
-                marks.broken[Cell(n, position)] = _ERROR.format(xlrd.error_text_from_code.get(cell.value, ""))
-    return marks
-
-
-def _xlsx(archive: zipfile.ZipFile, title: str) -> Marks:
-    """Read the marks from the XML. openpyxl could find them too, but takes ten times as long as reading the values."""
+def read_marks(archive: zipfile.ZipFile, title: str) -> Marks:
+    """Read a sheet's marks from the XML. openpyxl finds them too, but takes ten times as long as reading the values."""
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     marks = Marks(counts_from_1904=_is_set(book.find("{*}workbookPr"), "date1904"))
     never_calculated = _is_set(book.find("{*}calcPr"), "fullCalcOnLoad")
     number = 0
-    for row in _rows_to_look_at(archive, _sheet_path(archive, book, title)):
+    for row in _rows_to_look_at(archive, sheet_path(archive, title)):
         number = int(row.get("r", number + 1))
         if _is_set(row, "hidden"):
             marks.hidden_rows.append(number)
@@ -75,12 +47,12 @@ def _xlsx(archive: zipfile.ZipFile, title: str) -> Marks:
     return marks
 
 
-def _rows_to_look_at(archive: zipfile.ZipFile, sheet_path: str) -> Iterator[ElementTree.Element]:
+def _rows_to_look_at(archive: zipfile.ZipFile, path: str) -> Iterator[ElementTree.Element]:
     """A sheet's rows, less the stretches with nothing suspect in them. Searching is far quicker than parsing."""
     parser: ElementTree.XMLPullParser = ElementTree.XMLPullParser()
     is_first = True  # that stretch opens the document, so the parser needs it
     rest = b""
-    with archive.open(sheet_path) as stream:
+    with archive.open(path) as stream:
         while piece := stream.read(100_000):
             text = rest + piece
             stretch, last_tag, rest = text.rpartition(b"row>")
@@ -104,8 +76,9 @@ def _is_set(element: ElementTree.Element | None, attribute: str) -> bool:
     return element is not None and element.get(attribute) in ("1", "true")
 
 
-def _sheet_path(archive: zipfile.ZipFile, book: ElementTree.Element, title: str) -> str:
+def sheet_path(archive: zipfile.ZipFile, title: str) -> str:
     """Where in the archive a sheet is. The workbook gives it an id, and another file says where each id leads."""
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     sheet = next(sheet for sheet in book.findall("{*}sheets/{*}sheet") if sheet.get("name") == title)
     wanted = next(value for key, value in sheet.items() if key.endswith("}id"))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
@@ -119,7 +92,7 @@ def _fault(cell: ElementTree.Element, never_calculated: bool) -> str:
     parts = {part.tag.rpartition("}")[2]: part.text or "" for part in cell}
     value = parts.get("v", "")
     if cell.get("t") == "e":
-        return _ERROR.format(value)
+        return HOLDS_AN_ERROR.format(value)
     is_empty_text = cell.get("t") == "str"
     is_unsaved = (not value and not is_empty_text) or (value == "0" and never_calculated)
     return _UNSAVED if "f" in parts and is_unsaved else ""

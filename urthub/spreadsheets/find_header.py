@@ -15,8 +15,9 @@ import pandas as pd
 from urthub.model import InputError, Source, count, some
 from urthub.spreadsheets import CELLS, HEADERS, ROLES
 from urthub.spreadsheets.excel_faults import Marks
+from urthub.spreadsheets.grid import Sheet
 from urthub.spreadsheets.missing_keys import Question
-from urthub.spreadsheets.open_file import Sheet, read_sheets
+from urthub.spreadsheets.open_file import read_sheets
 from urthub.spreadsheets.table import DASH, NOTHING, Table, looks_like_times, squash
 
 _CLOCK = r"\d\d?[:.h]\d\d(?::00)?(?: ?[ap]m)?|\d\d? ?[ap]m|\d\d[0-5][05]"

@@ -8,7 +8,7 @@ import xlwt
 import urtlib
 import urtplan
 from tests.hubs import read_text, write_hub
-from urthub.spreadsheets import open_file
+from urthub.spreadsheets import grid, open_file
 
 CLEAN = "train,time,passengers\nNA,07:05,1234\n002,19:05,560\nG3,24:15,80\n"
 EXPECTED = [["NA", 25500, 1234], ["002", 68700, 560], ["G3", 87300, 80]]
@@ -203,9 +203,9 @@ def test_a_missing_count_needs_a_default(tmp_path):
     assert urtlib.load(write_hub(tmp_path, table, {"passengers_per_train": 7})).arrivals.passengers.tolist() == [10, 7]
 
 
-@pytest.mark.parametrize("limit", ["MAX_FILE_BYTES", "MAX_ROWS"])
-def test_limits(tmp_path, monkeypatch, limit):
-    monkeypatch.setattr(open_file, limit, 2)
+@pytest.mark.parametrize(("module", "limit"), [(open_file, "MAX_FILE_BYTES"), (grid, "MAX_ROWS")])
+def test_limits(tmp_path, monkeypatch, module, limit):
+    monkeypatch.setattr(module, limit, 2)
     with pytest.raises(urtlib.InputError, match="over the limit"):
         read_text(tmp_path, CLEAN)
 

@@ -1,4 +1,8 @@
 import datetime as dt
+import random
+import subprocess
+import sys
+import tracemalloc
 import zipfile
 
 import openpyxl
@@ -171,3 +175,91 @@ def test_a_total_that_was_never_calculated(book, read):
     book.active["B5"] = "=B4"
     with pytest.raises(urtlib.InputError, match=r"row 5: .* no saved value"):
         read()
+
+
+@pytest.mark.parametrize("address", ["XFD5000", "A1048576", "XFD1048576", "XFD1", "XFD3"])
+@pytest.mark.parametrize("value", [" ", "x", "#REF!"])
+def test_a_stray_cell_changes_nothing_and_rows_keep_their_numbers(book, read, address, value):
+    sheet = book.active
+    sheet.insert_rows(2, 40)
+    sheet["D1"], sheet["D42"], sheet["D44"] = "date", dt.date(2025, 6, 2), dt.date(2025, 6, 3)
+    sheet.merge_cells("D42:D43")
+    sheet.row_dimensions[43].hidden = sheet.row_dimensions[20].hidden = True
+    sheet[address] = value
+    result = read()
+    assert read_back(result) == EXPECTED
+    assert result.arrivals.date.tolist() == ["2025-06-02", "2025-06-02", "2025-06-03"]
+    assert noted(result, "hidden", "(row 43)")
+    sheet["C44"] = "#N/A"
+    with pytest.raises(urtlib.InputError, match=r"row 44: .*error #N/A"):
+        read()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
+def test_a_stray_cell_is_read_under_a_cap_on_memory(book, tmp_path):
+    book.active["XFD1048576"] = " "  # a grid that reached it would take 550 GB
+    book.save(tmp_path / "in.xlsx")
+    cap = "import resource; resource.setrlimit(resource.RLIMIT_DATA, (2 * 10**9,) * 2)"
+    code = f"{cap}; import urtplan; print(len(urtplan.inspect('in.xlsx').arrivals))"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True) == "3\n"
+
+
+def test_a_stray_cell_in_a_text_file_or_the_old_format_costs_little(tmp_path):
+    (tmp_path / "in.csv").write_text("time,passengers\n" + "07:05,1\n" * 2000 + "," * 16_383 + "x")
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Data")
+    for row, column, value in (0, 0, "time"), (1, 0, "07:05"), (65_535, 255, " "):
+        sheet.write(row, column, value)
+    book.save(tmp_path / "in.xls")
+    tracemalloc.start()
+    try:
+        assert [len(urtplan.inspect(tmp_path / name).arrivals) for name in ("in.csv", "in.xls")] == [2000, 1]
+        assert tracemalloc.get_traced_memory()[1] < 50e6  # the full grids take 260 MB and 130 MB
+    finally:
+        tracemalloc.stop()
+
+
+def test_values_scattered_over_a_sheet_are_refused(book, read):
+    for n in range(5, 2000):
+        book.active.cell(n, n, "x")
+    with pytest.raises(urtlib.InputError, match=r"scattered over 1,999 rows .* column BXW\. Delete"):
+        read()
+
+
+@pytest.mark.parametrize("system", [1900, 1904])
+def test_the_old_format_has_the_same_dates_times_and_merged_cells(tmp_path, system):
+    book = xlwt.Workbook()
+    book.dates_1904 = system == 1904
+    sheet = book.add_sheet("Data")
+    sheet.write_merge(1, 3, 0, 0, dt.date(2025, 3, 3), xlwt.easyxf(num_format_str="yyyy-mm-dd"))
+    for column, header in enumerate(["service date", "time", "cancelled"]):
+        sheet.write(0, column, header)
+    for row, days in enumerate([0.75, 1, 1.0625], 1):
+        sheet.write(row, 1, days, xlwt.easyxf(num_format_str="[h]:mm"))
+        sheet.write(row, 2, False)
+    book.save(tmp_path / "in.xls")
+    arrivals = urtplan.inspect(tmp_path / "in.xls").arrivals
+    assert (set(arrivals.date), arrivals.time_s.tolist()) == ({"2025-03-03"}, [64_800, 86_400, 91_800])
+
+
+def test_a_damaged_workbook_is_read_or_refused_without_a_panic(book, tmp_path, capfd):
+    book.active.merge_cells("D2:D3")
+    book.save(tmp_path / "plain.xlsx")
+    with zipfile.ZipFile(tmp_path / "plain.xlsx") as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    needed = [name for name in members if name.startswith("xl/") and "theme" not in name]
+    rng = random.Random(0)
+    refused = 0
+    for _ in range(150):
+        name = rng.choice(needed)
+        at = rng.randrange(len(members[name]))
+        damaged = members[name][:at] + rng.choice([b"", b"99999999", b"<", b"Z", b"0"]) + members[name][at + 1 :]
+        with zipfile.ZipFile(tmp_path / "in.xlsx", "w") as archive:
+            for each, content in (members | {name: damaged}).items():
+                archive.writestr(each, content)
+        try:
+            urtplan.inspect(tmp_path / "in.xlsx")
+        except urtlib.InputError:
+            refused += 1
+    assert refused > 0
+    assert capfd.readouterr().err == ""
