@@ -11,7 +11,7 @@ from urthub.gtfs import stations
 from urthub.gtfs.calendar import Day
 from urthub.gtfs.feed import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, TRAM, Feed
 from urthub.gtfs.station_timetable import Kind, calls_around, check_other_dates, check_trips, trips_by_mode
-from urthub.gtfs.stop_times import calls_on, stop_times_of
+from urthub.gtfs.stop_times import stop_times_of, trips_on
 from urthub.model import HOUR, InputError, count, some, suggest
 from urthub.model.scenario import MAX_SERVICES
 
@@ -148,9 +148,9 @@ def _left_out_notes(nearby: _CallsByFeed, chosen: Sequence[FoundTrains], day: Da
     for feed, here in nearby.items():
         stops = {stop for found in chosen if found.feed is feed for stop in found.stops}
         elsewhere = here[~here.trip_id.isin(here.trip_id[here.stop_id.isin(stops)])]
-        calls = calls_on(feed, list(here.stop_id.unique()), elsewhere, day.date)
+        calls = trips_on(feed, list(here.stop_id.unique()), elsewhere, day.date)
         could_matter = (calls.is_arrival & mainline) | (calls.is_departure & (calls.vehicle != MAINLINE))
-        if trips := trips_by_mode(calls[could_matter]):
+        if trips := trips_by_mode(feed, calls[could_matter]):
             yield f"{feed.name}: left out, at other stops within {stations.NEARBY_M} m, {trips}."
 
 

@@ -13,7 +13,7 @@ from urthub.gtfs.calendar import Calendar, Day
 from urthub.gtfs.coupled_trains import number_the_trains, running_through
 from urthub.gtfs.feed import MAINLINE, Feed, zone_named
 from urthub.gtfs.stations import find_stops, on_routes, trips_calling_at
-from urthub.gtfs.stop_times import calls_at, calls_on, gtfs_seconds
+from urthub.gtfs.stop_times import calls_at, gtfs_seconds, runs_a_day, trips_on
 from urthub.model import DAY, HOUR, InputError, Source, clock, count, some
 from urthub.model.scenario import Scenario
 
@@ -147,10 +147,12 @@ def check_other_dates(feed: Feed, stops: list[str], picked: pd.DataFrame, day: D
     )
 
 
-def trips_by_mode(calls: pd.DataFrame) -> str:
+def trips_by_mode(feed: Feed, calls: pd.DataFrame) -> str:
     """The runs that make these calls in words, like "12 trips by bus (7, 9)"; nothing if there are none."""
-    modes = calls.drop_duplicates(["trip_id", "run_offset_s"]).groupby("vehicle")
-    phrases = [f"{count(len(each), 'trip')} by {mode} ({some(sorted(set(each.route)), 4)})" for mode, each in modes]
+    phrases = []
+    for mode, trips in calls.drop_duplicates("trip_id").groupby("vehicle"):
+        runs = runs_a_day(feed, trips.trip_id).sum()
+        phrases.append(f"{count(runs, 'trip')} by {mode} ({some(sorted(set(trips.route)), 4)})")
     return "; ".join(phrases)
 
 
@@ -258,6 +260,6 @@ class Feeds:
         for source, ids, here in zip(sources, stops, calling, strict=True):
             others = here[~here.trip_id.isin(taken)]
             if len(others):
-                calls = calls_on(feed, ids, others, self.day.date)
+                calls = trips_on(feed, ids, others, self.day.date)
                 missed.append(calls[calls.is_arrival if source is self.options else calls.is_departure])
-        return trips_by_mode(pd.concat(missed)) if missed else ""
+        return trips_by_mode(feed, pd.concat(missed)) if missed else ""

@@ -66,8 +66,8 @@ def stop_times_of(feed: Feed, trips: Iterable[str]) -> pd.DataFrame:
     return rows.assign(interpolated=blank, wrapped=wrapped, fault=pd.Series(fault, dtype=object))
 
 
-def _repeats(feed: Feed, trip_ids: pd.Series) -> pd.DataFrame:
-    """When each repeat begins: `trip_id`, `start_s`, `fault`. `trip_ids` names a trip once for each of its stops."""
+def _frequencies(feed: Feed, trip_ids: pd.Series) -> pd.DataFrame:
+    """Some trips' rows of frequencies.txt: `trip_id`, `start_s`, `headway_s`, `how_many` repeats, and any `fault`."""
     rows = feed.frequencies[feed.frequencies.trip_id.isin(trip_ids)]
     start, end, headway = gtfs_seconds(rows.start_time), gtfs_seconds(rows.end_time), _numbers(rows.headway_secs)
     is_sound = (start >= 0) & (end >= 0) & (headway >= 1) & np.isfinite(headway)
@@ -75,18 +75,29 @@ def _repeats(feed: Feed, trip_ids: pd.Series) -> pd.DataFrame:
     is_sound &= end >= start
     start, headway = np.where(is_sound, start, np.nan), np.where(is_sound, headway, 1)
     how_many = np.fmax(np.ceil((end - start) / headway), 1).astype(int)  # a faulty row makes one, to carry its fault
-    stop_times = how_many * rows.trip_id.map(trip_ids.value_counts())
-    if how_many.sum() > MAX_REPEATS or stop_times.sum() > MAX_REPEATED_STOP_TIMES:
+    advice = "needs two times in order and a headway above 0. Correct it."
+    faults = np.where(is_sound, "", [f"frequencies.txt, row {number}: {advice}" for number in rows.index])
+    return rows[["trip_id"]].assign(start_s=start, headway_s=headway, how_many=how_many, fault=faults)
+
+
+def runs_a_day(feed: Feed, trip_ids: pd.Series) -> pd.Series:
+    """How many times each trip runs. The repeats are only counted, so there is no limit on them."""
+    repeats = _frequencies(feed, trip_ids).drop_duplicates().groupby("trip_id").how_many.sum()
+    return trip_ids.map(repeats).fillna(1)
+
+
+def _repeats(feed: Feed, trip_ids: pd.Series) -> pd.DataFrame:
+    """When each repeat begins: `trip_id`, `start_s`, `fault`. `trip_ids` names a trip once for each of its stops."""
+    rows = _frequencies(feed, trip_ids)
+    stop_times = rows.how_many * rows.trip_id.map(trip_ids.value_counts())
+    if rows.how_many.sum() > MAX_REPEATS or stop_times.sum() > MAX_REPEATED_STOP_TIMES:
         raise InputError(
-            f"{feed.name}, frequencies.txt: makes {count(how_many.sum(), 'repeat')} with {stop_times.sum():,} stop "
-            f"times, and row {stop_times.idxmax()} makes the most. The limit is {MAX_REPEATS:,} repeats and "
+            f"{feed.name}, frequencies.txt: makes {count(rows.how_many.sum(), 'repeat')} with {stop_times.sum():,} "
+            f"stop times, and row {stop_times.idxmax()} makes the most. The limit is {MAX_REPEATS:,} repeats and "
             f"{MAX_REPEATED_STOP_TIMES:,} stop times. Correct that row's times and headway_secs, or cut the feed down "
             "to the routes that serve the hub."
         )
-    advice = "needs two times in order and a headway above 0. Correct it."
-    faults = [f"frequencies.txt, row {number}: {advice}" for number in rows.index]
-    rows = rows.assign(start_s=start, headway_s=headway, fault=np.where(is_sound, "", faults))
-    repeats = rows.loc[rows.index.repeat(how_many)]
+    repeats = rows.loc[rows.index.repeat(rows.how_many)]
     repeats["start_s"] += repeats.groupby(level=0).cumcount() * repeats.headway_s
     return repeats[["trip_id", "start_s", "fault"]].drop_duplicates()
 
@@ -110,12 +121,23 @@ def runs_of(feed: Feed, times: pd.DataFrame) -> pd.DataFrame:
 
 
 def calls_at(feed: Feed, stops: list[str], trips: Iterable[str]) -> pd.DataFrame:
-    """The calls of some trips at these stops, a row for each time a trip runs, with the columns of `Feed.trips`.
+    """The `_calls` of some trips at these stops, with a row for each time that a trip runs."""
+    rows = stop_times_of(feed, set(trips))
+    return _calls(feed, stops, rows).merge(runs_of(feed, rows), on="trip_id")
+
+
+def trips_on(feed: Feed, stops: list[str], trips: pd.DataFrame, date: dt.date) -> pd.DataFrame:
+    """The `_calls` of those trips that the feed files under one date. A trip's repeats are not listed."""
+    running = Calendar(feed, trips.service_id).services_on(date)
+    return _calls(feed, stops, stop_times_of(feed, set(trips.trip_id[trips.service_id.isin(running)])))
+
+
+def _calls(feed: Feed, stops: list[str], rows: pd.DataFrame) -> pd.DataFrame:
+    """The calls at these stops among some trips' stop times, with the columns of `Feed.trips`.
 
     A call `is_arrival` if it comes from elsewhere and sets down, and `is_departure` if it picks up and goes elsewhere.
     `way_in` and `way_out` are the two stops on either side, the nearer first, each with the running time.
     """
-    rows = stop_times_of(feed, set(trips))
     here = rows[rows.stop_id.isin(stops)]
     trip, stop_id = rows.trip.to_numpy(), rows.stop_id.to_numpy()
     arrival_s, departure_s = rows.arrival_s.to_numpy(), rows.departure_s.to_numpy()
@@ -143,14 +165,7 @@ def calls_at(feed: Feed, stops: list[str], trips: Iterable[str]) -> pd.DataFrame
     }
     kept = ("trip_id", "stop_id", "arrival_s", "departure_s", "interpolated", "wrapped")
     as_given = {name: here[name] for name in kept}
-    table = pd.DataFrame(as_given | about).merge(runs_of(feed, rows), on="trip_id")
-    return table.join(feed.trips, on="trip_id", how="inner").reset_index(drop=True)
-
-
-def calls_on(feed: Feed, stops: list[str], trips: pd.DataFrame, date: dt.date) -> pd.DataFrame:
-    """`calls_at`, for those of some trips that the feed files under one date."""
-    running = Calendar(feed, trips.service_id).services_on(date)
-    return calls_at(feed, stops, trips.trip_id[trips.service_id.isin(running)])
+    return pd.DataFrame(as_given | about).join(feed.trips, on="trip_id", how="inner").reset_index(drop=True)
 
 
 def _numbers(column: pd.Series) -> np.ndarray:

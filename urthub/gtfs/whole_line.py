@@ -9,7 +9,7 @@ import pandas as pd
 
 from urthub.gtfs.calendar import Calendar, Day
 from urthub.gtfs.connections import connections_of
-from urthub.gtfs.feed import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, REPLACEMENT_BUS, Feed
+from urthub.gtfs.feed import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, REPLACEMENT_BUS, TRAM, Feed
 from urthub.gtfs.station_timetable import Feeds, check_trips
 from urthub.gtfs.stations import positions_m
 from urthub.gtfs.stop_times import runs_of, stop_times_of
@@ -86,7 +86,7 @@ def _traffic(feed: Feed, day: Day, services: list[Service], departures: Mapping[
 
 def _may_meet(running: pd.DataFrame, own: pd.DataFrame) -> pd.Series:
     """Which trips could meet the services' own. Trains never meet buses or ferries, which are most of a feed."""
-    is_a_railway = own.vehicle.isin([METRO, MAINLINE]).all()
+    is_a_railway = own.vehicle.isin([METRO, MAINLINE, TRAM]).all()
     off_the_rails = running.vehicle.isin([BUS, REPLACEMENT_BUS, FERRY_OR_CABLEWAY])
     in_our_blocks = running.block_id.isin(set(own.block_id) - {""})
     return in_our_blocks | ~(off_the_rails & is_a_railway)

@@ -84,3 +84,15 @@ def test_whole_real_feeds_are_under_a_tenth_of_the_limit(samples, monkeypatch, n
         monkeypatch.setattr(stop_times, limit, getattr(stop_times, limit) // 10)
     feed = Feed(samples / f"gtfs/{name}.zip")
     assert len(stop_times.runs_of(feed, stop_times.stop_times_of(feed, feed.trips.index))) > 7000
+
+
+@pytest.mark.parametrize("kind", [1, 0], ids=["metro", "tram"])
+@pytest.mark.parametrize("stop", ["m", "yard"])
+def test_buses_that_are_left_out_are_counted_without_being_listed(tmp_path, stop, kind):
+    buses = [metro(f"b{n}", 0, f"{stop} vale", route="B") for n in range(4)]
+    rows = [HEADER, *(f"b{n},0:00:00,20:00:00,1" for n in range(4))]
+    stops = {"yard": ("Forecourt", 90)}
+    hub = init(tmp_path, [*BASE, *buses], types={"B": 3, "M": kind}, stops=stops, frequencies=rows)
+    assert [len(times) for times in hub.departures.values()] == [12]
+    assert "288,000 trips by bus (B)" in notes(hub)
+    assert "makes the most" not in notes(urtplan.answer(hub))
