@@ -254,6 +254,7 @@ def init(
     date: str | dt.date | None = None,
     history: str | Path | Mapping[str, object] | None = None,
     gate_counts: str | Path | Mapping[str, object] | None = None,
+    metro: Sequence[str] = (),
     **keys: object,
 ) -> Path:
     """Write a commented scenario.toml that runs as it is.
@@ -266,6 +267,7 @@ def init(
     :param date: The day to read.
     :param history: A log of actual arrivals, which is copied there; or its `file` with reading keys of its own.
     :param gate_counts: A table of entries at the metro's gates, in the same way.
+    :param metro: The names or ids of routes that are metro lines, although the feed gives them another `route_type`.
     :param keys: Reading keys for `[arrivals]`, such as `timezone` or `columns`.
     :returns: The scenario's path.
     :raises InputError: If an input cannot be read, the station is not found, or a file would be overwritten.
@@ -273,15 +275,21 @@ def init(
     from urtplan.export.starter_scenario import write_starter
 
     feeds = [path_of(feed, "A feed in gtfs") for feed in list_of(gtfs, "gtfs")]
-    stations = list_of(stations, "stations")
-    for station in stations:
-        if not isinstance(station, str):
-            raise refusal("A station in stations", station, "its name or its id, as text")
+    stations = _names_of(stations, "station", "stations")
+    metro = _names_of(metro, "route", "metro")
     if _is_given(arrivals):
         path_of(arrivals, "arrivals")  # the other tables are checked as keys of the scenario
     given = {"file": arrivals, "date": date, "history": history, "gate_counts": gate_counts}
     keys = {key: value for key, value in given.items() if _is_given(value)} | keys
-    return write_starter(path_of(folder, "folder"), feeds, stations, keys)
+    return write_starter(path_of(folder, "folder"), feeds, stations, metro, keys)
+
+
+def _names_of(given: Sequence[str], thing: str, argument: str) -> list[str]:
+    names = list_of(given, argument)
+    for name in names:
+        if not isinstance(name, str):
+            raise refusal(f"A {thing} in {argument}", name, "its name or its id, as text")
+    return names
 
 
 def build_book(

@@ -76,6 +76,7 @@ def init(
     gtfs: Annotated[list[Path] | None, Option(metavar="FEED...", help="GTFS feeds, as zips or folders.")] = None,
     station: Annotated[list[str] | None, Option(metavar="NAME", help="The hub's name or id; may be repeated.")] = None,
     date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The day to read.")] = None,
+    metro: Annotated[list[str] | None, Option(metavar="ROUTE", help="A route to take as a metro line.")] = None,
     keys: Keys = None,
     all_notes: AllNotes = False,
     json: Json = False,
@@ -89,7 +90,7 @@ def init(
     for key, table in ("history", history), ("gate_counts", gate_counts):
         if table:
             reading[key] = {"file": table, **reading[key]} if isinstance(reading.get(key), dict) else table
-    path = urtplan.init(folder, arrivals=arrivals, gtfs=feeds, stations=station or [], **reading)
+    path = urtplan.init(folder, arrivals=arrivals, gtfs=feeds, stations=station or [], metro=metro or [], **reading)
     read = urtplan.inspect(path)
     if json:
         print(dumps({"scenario": str(path), "notes": read.notes}))

@@ -1,5 +1,6 @@
 """Find a hub in GTFS feeds: where mainline trains arrive, and which metro lines leave from beside them."""
 
+import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -12,10 +13,11 @@ from urthub.gtfs.calendar import Day
 from urthub.gtfs.feed import BUS, FERRY_OR_CABLEWAY, MAINLINE, METRO, TRAM, Feed
 from urthub.gtfs.station_timetable import Kind, calls_around, check_other_dates, check_trips, trips_by_mode
 from urthub.gtfs.stop_times import stop_times_of, trips_on
-from urthub.model import HOUR, InputError, count, some, suggest
+from urthub.model import HOUR, WARNING, InputError, count, some, suggest
 from urthub.model.scenario import MAX_SERVICES
 
 _ONWARD = (METRO, TRAM, BUS, FERRY_OR_CABLEWAY)  # passengers go on by the first of these that the hub has
+_FREQUENT_S = 15 * 60  # a line with this usual headway, or a shorter one, could be a metro
 _MANY_TRIPS = 0.25  # of a route's trips at a stop. Fewer may be trains that turn round from one platform to the other
 
 _CallsByFeed = dict[Feed, pd.DataFrame]
@@ -32,6 +34,7 @@ class FoundTrains:
     routes: list[str]
     direction: int | None
     times_s: np.ndarray
+    vehicle: str  # by the feed's route_type
 
 
 class FoundHub(NamedTuple):
@@ -43,10 +46,12 @@ class FoundHub(NamedTuple):
     notes: list[str]
 
 
-def find_hub(feeds: Sequence[Feed], names: Sequence[str], day: Day, mainline: bool) -> FoundHub:
-    """Look around the named stations on one day."""
+def find_hub(
+    feeds: Sequence[Feed], names: Sequence[str], day: Day, mainline: bool, metro: Sequence[str] = ()
+) -> FoundHub:
+    """Look around the named stations on one day. The routes in `metro` count as metro lines, whatever their type."""
     named = [_stops_named(feeds, name) for name in names]
-    nearby = _nearby_trips(feeds, named)
+    nearby = _with_metro_routes(_nearby_trips(feeds, named), metro)
     where = f"within {stations.NEARBY_M} m of {some(names)}"
     if modes := sorted({mode for here in nearby.values() for mode in here.vehicle}):
         where += f"; what calls there is {some(modes)}"
@@ -65,10 +70,52 @@ def find_hub(feeds: Sequence[Feed], names: Sequence[str], day: Day, mainline: bo
             notes: list[str] = []
             lines = [service for feed, calls in onward.items() for service in _services(feed, calls, notes)]
             services = _busiest_with_their_own_names(lines, notes)
+            if mode != METRO:
+                routes = sorted({route for calls in onward.values() for route in calls.route})
+                notes.append(
+                    f"{WARNING}No metro leaves from near the hub, so the plan is for its {mode} ({some(routes)}), with "
+                    f"vehicles assumed to be of that size. {_how_to_name_the_metro(nearby, day)}"
+                )
             chosen = [arrivals, *services] if arrivals else services
             notes += _left_out_notes(nearby, chosen, day, mainline)
             return FoundHub(" / ".join(dict.fromkeys(map(_name_in_the_feeds, named, names))), arrivals, services, notes)
-    raise InputError(f"No metro, tram or bus leaves {where}. Add its feed, or name its stop with another --station.")
+    raise InputError(f"No metro, tram or bus leaves {where}. {_how_to_name_the_metro(nearby, day)}")
+
+
+def _with_metro_routes(nearby: _CallsByFeed, routes: Sequence[str]) -> _CallsByFeed:
+    """The nearby calls, with "metro" as the `vehicle` of these routes."""
+    for route in routes:
+        if not any(stations.on_routes(here, [route]).any() for here in nearby.values()):
+            known = sorted({name for here in nearby.values() for name in here.route})
+            raise InputError(f"No route {route!r} calls near the hub. Give --metro one of {some(known, 20)}.")
+    return {
+        feed: here.assign(vehicle=here.vehicle.mask(stations.on_routes(here, routes), METRO))
+        for feed, here in nearby.items()
+    }
+
+
+def _how_to_name_the_metro(nearby: _CallsByFeed, day: Day) -> str:
+    """What to do where no metro was found. A feed may give a metro the route_type of a railway."""
+    try:
+        railway = _running(nearby, MAINLINE, "departure", day)
+    except InputError:  # the railway's departures are needed only for this hint, so a fault in them stops nothing
+        railway = {}
+    headways_s: dict[str, float] = {}
+    for calls in railway.values():
+        for (route, _), one_way in calls.groupby(["route", "direction_id"]):
+            gaps_s = np.diff(np.unique(one_way.time_s))
+            if len(gaps_s) > 1 and np.median(gaps_s) <= _FREQUENT_S:
+                headways_s[route] = float(np.median(gaps_s))
+    otherwise = "add its feed, name its stop with another --station, or name its route with --metro."
+    if not headways_s:
+        return f"If there is a metro, {otherwise}"
+    most_frequent_first = sorted(headways_s, key=lambda route: headways_s[route])
+    lines = some((f"{route!r} every {headways_s[route] / 60:.0f} minutes" for route in most_frequent_first), 4)
+    flag = f"--metro {shlex.quote(most_frequent_first[0])}"
+    return (
+        f"The feed types some frequent departures as mainline trains ({lines}). If such a line is the metro, run "
+        f"init in a new folder, with a flag like {flag} for each of its routes. For any other metro, {otherwise}"
+    )
 
 
 def _name_in_the_feeds(stops: _StopsByFeed, given: str) -> str:
@@ -156,7 +203,9 @@ def _left_out_notes(nearby: _CallsByFeed, chosen: Sequence[FoundTrains], day: Da
 
 def _found(name: str, feed: Feed, calls: pd.DataFrame, direction: int | None) -> FoundTrains:
     stops, routes = sorted(set(calls.stop_id)), sorted(set(calls.route_id))
-    return FoundTrains(name, feed, stops, routes, direction, np.unique(calls.time_s.to_numpy()))
+    return FoundTrains(
+        name, feed, stops, routes, direction, np.unique(calls.time_s.to_numpy()), calls.vehicle.mode()[0]
+    )
 
 
 def _stops_named(feeds: Sequence[Feed], name: str) -> _StopsByFeed:

@@ -21,7 +21,9 @@ from urtplan.export.starter_services import from_a_feed, from_the_table, printab
 _SAMPLE_DAY = Path(__file__).with_name("starter-arrivals.csv")  # synthetic, with a morning and an evening peak
 
 
-def write_starter(folder: Path, feeds: Sequence[Path], stations: Sequence[str], given: Mapping[str, object]) -> Path:
+def write_starter(
+    folder: Path, feeds: Sequence[Path], stations: Sequence[str], metro: Sequence[str], given: Mapping[str, object]
+) -> Path:
     """Write scenario.toml, with a copy of each table beside it. The `given` keys go under [arrivals]."""
     keys = {key: _with_paths_as_text(value, key in ("file", *RECORDS)) for key, value in given.items()}
     options = validate(Reading, keys, "--set")
@@ -30,8 +32,8 @@ def write_starter(folder: Path, feeds: Sequence[Path], stations: Sequence[str], 
     found = FoundHub("", None, [], [])
     if feeds and stations and options.date:
         day = Day(options.date, options.day_starts)
-        found = find_hub([Feed(feed.resolve()) for feed in feeds], stations, day, mainline=not options.file)
-    elif feeds or stations:
+        found = find_hub([Feed(feed.resolve()) for feed in feeds], stations, day, not options.file, metro)
+    elif feeds or stations or metro:
         raise InputError("--gtfs, --station and --date go together. Give all three.")
     if found.mainline:
         keys = source_keys(found.mainline, folder) | keys

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from urthub.gtfs.feed import BUS, FERRY_OR_CABLEWAY, TRAM
 from urthub.gtfs.find_hub import FoundTrains
 from urthub.model import DAY, HOUR, clock
 from urthub.model.capacities import TOTAL, column_of, lines_in
@@ -17,7 +18,7 @@ from urtplan.simulation.current_timetable import is_a_break
 
 
 class Train(NamedTuple):
-    """The values that are assumed of a service's trains."""
+    """The values that are assumed of a service's vehicles, and of the crowds that go with their size."""
 
     capacity: int
     doors: int
@@ -27,6 +28,9 @@ class Train(NamedTuple):
     alighting: int = 100
     door_time_s: int = 5
     dwell_s: int = 30
+    other_passengers_per_s: float = 0.1
+    line_riders_per_hour: int = 2000
+    platform_capacity: int = 1000
 
     @property
     def places(self) -> float:
@@ -38,6 +42,9 @@ class Train(NamedTuple):
 
 _USUAL_TRAIN = Train(1200, 24, 1.0)
 _LARGE_TRAIN = Train(2480, 40, 1.5)  # the paper's
+_TRAM = Train(240, 6, 1.0, alighting=20, other_passengers_per_s=0.02, line_riders_per_hour=400, platform_capacity=300)
+_BUS = Train(90, 2, 1.0, alighting=8, other_passengers_per_s=0.01, line_riders_per_hour=150, platform_capacity=150)
+_SMALL_VEHICLES = {TRAM: _TRAM, BUS: _BUS, FERRY_OR_CABLEWAY: _TRAM}
 _LONGEST_S = 2 * HOUR  # a longer range would hold more plans than a search can score
 
 
@@ -70,7 +77,8 @@ def from_a_feed(line: FoundTrains, lines: Sequence[FoundTrains], folder: Path) -
     gaps = _gaps(line.times_s)
     usual_s = _headway_range(gaps.headway_s.to_numpy())
     todays = pd.concat([gaps, _hourly_headways(line.times_s)])
-    return Line(source, "feed", share, usual_s, periods=_periods_outside(usual_s, todays))
+    train = _SMALL_VEHICLES.get(line.vehicle, _USUAL_TRAIN)
+    return Line(source, "feed", share, usual_s, train=train, periods=_periods_outside(usual_s, todays))
 
 
 def _gaps(times_s: np.ndarray) -> pd.DataFrame:
