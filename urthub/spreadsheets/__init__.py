@@ -25,5 +25,6 @@ def _patterns(section: str, parts: dict[str, str]) -> dict[str, str]:
 HEADERS = _patterns("headers", {})
 ROLES = _patterns("roles", HEADERS)
 """For each thing that a column may hold, a pattern for its header once that has been through `squash`."""
+TOPICS = {name: re.compile(pattern) for name, pattern in _patterns("topics", HEADERS).items()}
 CELLS = {name: re.compile(pattern, re.IGNORECASE) for name, pattern in _patterns("cells", HEADERS).items()}
 WORDS = {name: set(words) for name, words in _VOCABULARY["words"].items()}

@@ -10,12 +10,12 @@ from urthub.model.capacities import TOTAL, column_of
 from urthub.spreadsheets import CELLS, ROLES
 from urthub.spreadsheets.find_columns import Column, all_columns, columns_of_numbers, find_column
 from urthub.spreadsheets.parse_numbers_dates import parse_numbers
-from urthub.spreadsheets.table import Table
+from urthub.spreadsheets.table import Table, words_of
 
 
 def read_capacities(table: Table, lengths_s: pd.Series) -> dict[str, pd.Series]:
     """The places in each period, by the name that their column has in `Hub.arrivals`."""
-    mentioned = [column for column in all_columns(table) if column.mentions("about_capacity")]
+    mentioned = [column for column in all_columns(table) if _is_about_capacity(column)]
     if table.options.columns.capacity:
         chosen = {TOTAL: find_column(table, "capacity")}
     else:
@@ -40,7 +40,11 @@ def unused_numbers(table: Table) -> list[Column]:
     """The columns of numbers that have not been read, and whose headers say nothing that we know."""
     known = "|".join(ROLES.values())
     unread = [column for column in columns_of_numbers(table) if column.header not in table.taken.values()]
-    return [column for column in unread if not column.is_headed(known) and not column.mentions("about_capacity")]
+    return [column for column in unread if not column.is_headed(known) and not _is_about_capacity(column)]
+
+
+def _is_about_capacity(column: Column) -> bool:
+    return bool(CELLS["about_capacity"].search(" ".join(words_of(column.header))))
 
 
 def _by_their_headers(table: Table, columns: list[Column]) -> dict[str, Column | None]:

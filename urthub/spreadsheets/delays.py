@@ -19,6 +19,7 @@ from urthub.spreadsheets.skip_non_arrivals import skip_non_arrivals
 from urthub.spreadsheets.table import Read, Table, looks_like_dates
 
 _EARLIEST_S, _LATEST_S = -2 * HOUR, 6 * HOUR  # real logs have a few trains that are four or five hours late
+_UNITS_S = {"seconds": 1, "minutes": 60}
 _FAR_S = HOUR / 2  # few trains are further than this from their schedule
 
 
@@ -52,14 +53,18 @@ def _words_and_values(column: Column) -> tuple[pd.Series, Column]:
 def delays_in(column: Column) -> pd.Series:
     """A column of delays, in seconds."""
     delays_s, valued = _words_and_values(column)
-    unit, header = column.table.options.delay_unit, column.header.lower()
-    if not unit and re.search("min|分", header):
-        unit = "minutes"
-    elif not unit and not re.search(r"[_ (]s\)?$|sec|秒", header):  # delay_s, delay (s) or seconds
-        raise column.table.ask(f"{column.header!r} has no unit. Set delay_unit", "delay_unit", ["seconds", "minutes"])
-    delays_s[valued.cells.index] = parse_numbers(valued, signed=True) * (60 if unit == "minutes" else 1)
+    delays_s[valued.cells.index] = parse_numbers(valued, signed=True) * _unit_s(column)
     nines = [text for text in column.cells.unique() if re.fullmatch(r"-?99+(?:\.0)?", text)]
     return _without_placeholders(delays_s, column.cells[column.cells.isin(nines)], column.table)
+
+
+def _unit_s(column: Column) -> int:
+    """The seconds in one unit of a delay, by `delay_unit` or by a word in the header."""
+    given = column.table.options.delay_unit
+    units = [given] if given else list(filter(column.mentions, _UNITS_S))
+    if len(units) != 1:
+        raise column.table.ask(f"{column.header!r} has no unit. Set delay_unit", "delay_unit", list(_UNITS_S))
+    return _UNITS_S[units[0]]
 
 
 def actual_less_scheduled(actual: Column, rows: pd.DataFrame) -> pd.Series:

@@ -7,9 +7,18 @@ from dataclasses import dataclass
 import pandas as pd
 
 from urthub.model import InputError, some
-from urthub.spreadsheets import CELLS, HEADERS, ROLES, WORDS
+from urthub.spreadsheets import HEADERS, ROLES, WORDS
 from urthub.spreadsheets.find_header import key_for
-from urthub.spreadsheets.table import DOTTED_SECONDS, NOTHING, Table, looks_like_dates, looks_like_times, squash
+from urthub.spreadsheets.table import (
+    DOTTED_SECONDS,
+    NOTHING,
+    Table,
+    looks_like_dates,
+    looks_like_times,
+    mentions,
+    squash,
+    words_of,
+)
 
 HALF_DAY = r"(?i)[ap]\.?m\.?"
 
@@ -81,14 +90,19 @@ class Column:
 
     def check_is_in_people(self, better_header: str) -> None:
         """Refuse a column whose header gives it in thousands, or as a percentage."""
-        if re.search(r"(?i)%|percent|thousand|000|\(k\)|[万千]", self.header):
+        if re.search(r"(?i)%|percent|thousand|(?<!\d)1?000(?!\d)|\(k\)|[万千]", self.header):
             cause = f"the column {self.header!r} is not in people"
             raise InputError(f"{self.table.name}: {cause}. Convert it, and head it {better_header}.")
 
-    def mentions(self, about: str) -> bool:
-        """Whether one of the `CELLS` patterns, like "about_exits", is anywhere in the header."""
-        words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.header)  # plannedDep is two words
-        return bool(CELLS[about].search(words))
+    def mentions(self, *topics: str) -> bool:
+        """Whether the header has a word for one of these topics of the vocabulary, like "exits"."""
+        return any(mentions(self.header, topic) for topic in topics)
+
+    @property
+    def is_headed_like_a_station(self) -> bool:
+        """Whether the header ends in a word for a station, as "Arrival stop name" does, and "Allocation" does not."""
+        words = words_of(re.sub(r"\(.*?\)", "", self.header))
+        return any(re.fullmatch(HEADERS["station"], "".join(words[first:])) for first in range(len(words)))
 
     def is_headed(self, pattern: str) -> bool:
         """Whether the header fits a pattern, whatever its case and punctuation."""
@@ -103,6 +117,11 @@ def all_columns(table: Table) -> list[Column]:
 def columns_headed(table: Table, pattern: str) -> list[Column]:
     """The columns whose header fits a pattern."""
     return [column for column in all_columns(table) if column.is_headed(pattern)]
+
+
+def columns_about(table: Table, *topics: str) -> list[Column]:
+    """The columns whose header has a word for one of these topics."""
+    return [column for column in all_columns(table) if column.mentions(*topics)]
 
 
 def columns_of_times(table: Table) -> list[Column]:
@@ -175,18 +194,22 @@ def time_columns(table: Table, role: str) -> tuple[Column, Column | None]:
     end = find_column(table, "end", looks_like_times if candidates else _are_numbers)
     if role == "arrival" and end and len(candidates) <= 1:
         return end, None
-    other_end = "about_departing" if role == "arrival" else "about_arriving"
-    is_sure = len(candidates) == 1 and not candidates[0].mentions(other_end)
+    is_sure = len(candidates) == 1 and not candidates[0].mentions(other_event(role))
     cause = f"no header names the {role} times"
     if role == "arrival" and columns_headed(table, ROLES["actual"]):
         cause = f"a log can be a history if it covers ten dates. For a timetable, {cause}"
     raise ask_for_column(table, "time", cause, candidates or columns_of_numbers(table) or all_columns(table), is_sure)
 
 
+def other_event(role: str) -> str:
+    """The topic of the vocabulary for the event that is not being read."""
+    return "departing" if role == "arrival" else "arriving"
+
+
 def ends_its_period(time: Column) -> bool:
     """Whether a single time marks the end of its period, and not the start."""
     given = time.table.options.period_ending
-    return time.mentions("about_an_end") if given is None else given
+    return (time.mentions("an_end") or time.is_headed("to")) if given is None else given
 
 
 def _are_numbers(cells: pd.Series) -> bool:

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from urthub.model import HOUR, InputError, Reading, Source, count, some, span
-from urthub.spreadsheets import CELLS, HEADERS
+from urthub.spreadsheets import CELLS
 from urthub.spreadsheets.find_columns import Column, all_columns, ask_for_column, columns_of_numbers, find_column
 from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.service_days import timed_rows
@@ -47,12 +47,12 @@ def _skip_exits(table: Table) -> None:
 
 def _entries(table: Table) -> Column:
     found = find_column(table, "entries") or find_column(table, "passengers", looks_like_counts)
-    if found and not found.mentions("about_exits"):
+    if found and not found.mentions("exits"):
         return found
     cause = "no header names the entries. If they are in several columns, add one with their sum"
     if found:
         cause = f"the column {found.header!r} counts people who leave the metro, and entries are needed"
-    others = [column for column in columns_of_numbers(table) if not column.mentions("about_exits")]
+    others = [column for column in columns_of_numbers(table) if not column.mentions("exits")]
     most_varied_first = sorted(others, key=lambda column: -column.cells.nunique())
     raise ask_for_column(table, "passengers", cause, most_varied_first)
 
@@ -69,9 +69,9 @@ def _turnstile_columns(rows: pd.DataFrame, entries: Column) -> list[Column]:
     def repeats(columns: list[Column]) -> int:
         return int(pd.concat([period, *(column.cells for column in columns)], axis=1).duplicated().sum())
 
-    gates = [column for column in varying if column.is_headed(HEADERS["gate"]) or column.is_filtered]
+    gates = [column for column in varying if column.mentions("gate") or column.is_filtered]
     for column in varying:
-        has_names = not column.cells.str.contains(r"\d").all() or column.is_headed(HEADERS["station"])
+        has_names = not column.cells.str.contains(r"\d").all() or column.is_headed_like_a_station
         if column in gates or not (has_names or repeats([*gates, column]) < repeats(gates)):
             continue
         if gates or has_names or column.is_a_flag:

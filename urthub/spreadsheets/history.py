@@ -8,9 +8,9 @@ import pandas as pd
 
 from urthub.model import DAY, InputError, Reading, Source, count, some
 from urthub.model.hub import check_enough_dates
-from urthub.spreadsheets import HEADERS, ROLES
+from urthub.spreadsheets import ROLES
 from urthub.spreadsheets.delays import actual_less_scheduled, delays_in, plausible
-from urthub.spreadsheets.find_columns import Column, columns_headed, find_column
+from urthub.spreadsheets.find_columns import Column, columns_about, find_column
 from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.log_columns import outcome_column, scheduled_column
 from urthub.spreadsheets.missing_keys import with_key
@@ -69,7 +69,7 @@ def _latest_report_first(rows: pd.DataFrame, outcome: Column) -> pd.DataFrame:
     """Order the rows so that, of a train's several reports, the last one that says anything comes first."""
     table = outcome.table
     order = pd.DataFrame({"says": rows.delay_s.notna() | rows.is_cancelled, "made_s": 0.0, "row": range(len(rows))})
-    for column in columns_headed(table, HEADERS["reported_at"]):
+    for column in columns_about(table, "reported_at"):
         if column.position != outcome.position and looks_like_dates(column.sample) and not column.blank.any():
             made = parse_times(Column(replace(table, notes=[]), column.position))
             order["made_s"] = made.days * DAY + made.start_s

@@ -6,7 +6,7 @@ import pandas as pd
 
 from urthub.model import InputError, Source
 from urthub.model.hub import FEWEST_DATES
-from urthub.spreadsheets import HEADERS, ROLES
+from urthub.spreadsheets import ROLES
 from urthub.spreadsheets.find_columns import Column, ask_for_column, columns_of_numbers, columns_of_times, find_column
 from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.missing_keys import Question
@@ -36,10 +36,14 @@ def _says_how_late(table: Table) -> bool:
     return bool(_delays(table)) or len(_times_of_arrival(table)) > 1
 
 
+def _is_about_a_delay(column: Column) -> bool:
+    return column.mentions("delay") and not column.mentions("not_a_delay")
+
+
 def _delays(table: Table) -> list[Column]:
     """The columns of numbers whose header speaks of a delay. Those that also name the arrival win."""
-    delays = [column for column in _of_the_arrival(columns_of_numbers(table)) if column.mentions("about_a_delay")]
-    return [column for column in delays if column.mentions("about_arriving")] or delays
+    delays = [column for column in _of_the_arrival(columns_of_numbers(table)) if _is_about_a_delay(column)]
+    return [column for column in delays if column.mentions("arriving")] or delays
 
 
 def _different_times(column: Column) -> int:
@@ -49,8 +53,9 @@ def _different_times(column: Column) -> int:
 
 def _of_the_arrival(columns: list[Column]) -> list[Column]:
     """The columns whose header says nothing of a departure, or of when the row was written."""
-    of_the_report = f"(?!{ROLES['arrival']}$){HEADERS['reported_at']}"  # a "timestamp" may be either
-    return [each for each in columns if not each.mentions("about_departing") and not each.is_headed(of_the_report)]
+    arriving = [column for column in columns if not column.mentions("departing")]
+    # A "timestamp" may be either the arrival's or the report's.
+    return [column for column in arriving if column.is_headed(ROLES["arrival"]) or not column.mentions("reported_at")]
 
 
 def _times_of_arrival(table: Table) -> list[Column]:
@@ -85,7 +90,7 @@ def outcome_column(scheduled: Column) -> Column:
     others = [column for column in _of_the_arrival(columns_of_times(table)) if column.position != scheduled.position]
     found = find_column(table, "delay") if table.options.columns.delay else find_column(table, "actual", _are_not_dates)
     if not found:  # beside the schedule, an arrival that varies is the actual one. A delay could be the departure's
-        arrivals = [each for each in others if each.mentions("about_arriving") and _varies_more(each, scheduled)]
+        arrivals = [each for each in others if each.mentions("arriving") and _varies_more(each, scheduled)]
         found = arrivals[0] if len(arrivals) == 1 else find_column(table, "delay")
     found = found or next((column for column in others if column.is_headed("arrival(?:time)?")), None)
     if found and found.position == scheduled.position:

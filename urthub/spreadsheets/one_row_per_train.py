@@ -7,7 +7,7 @@ import pandas as pd
 
 from urthub.model import DAY, HOUR, InputError, count, some
 from urthub.spreadsheets import HEADERS, ROLES
-from urthub.spreadsheets.find_columns import Column, all_columns, columns_headed, time_columns
+from urthub.spreadsheets.find_columns import Column, all_columns, columns_about, columns_headed, time_columns
 from urthub.spreadsheets.parse_times import parse_times
 from urthub.spreadsheets.table import Table, looks_like_dates
 
@@ -132,7 +132,7 @@ def _recurring_id(rows: pd.DataFrame, table: Table) -> Column | None:
         if not codes.str.fullmatch(_CODE).all() or looks_like_dates(codes) or codes.duplicated(keep=False).mean() < 0.8:
             continue
         are_neighbours = (codes != codes.shift()).sum() == codes.nunique()
-        if _are_close(day.time_s, [codes], 4) or are_neighbours or column.is_headed(HEADERS["run_id"]):
+        if _are_close(day.time_s, [codes], 4) or are_neighbours or column.mentions("run_id"):
             return column
     return None
 
@@ -148,8 +148,7 @@ def _particulars(again: pd.DataFrame, named: pd.DataFrame, table: Table) -> pd.S
     times_a_day = named.groupby(["date", "train"]).time_s.transform("nunique")
     is_shared = (times_a_day[again.index] > 1) | ~again.train.str.contains(r"\d")
     particulars = pd.Series("", again.index)
-    telling = [ROLES["train"], HEADERS["run_id"], HEADERS["origin"], HEADERS["destination"]]
-    for column in columns_headed(table, "|".join(telling)):
+    for column in columns_headed(table, ROLES["train"]) + columns_about(table, "run_id", "origin", "destination"):
         particulars += "\n" + column.cells[again.index]
     return particulars.where(is_shared, "")
 
@@ -204,7 +203,7 @@ def _tells_apart(column: Column, recurring: pd.DataFrame) -> bool:
     """Whether a column holds names, like those of stations, that differ in each of one train's rows."""
     labels = column.cells[recurring.index]
     is_words = labels.head(100).str.match(r"[^\W\d]").all()
-    is_a_way = column.is_headed(f"{ROLES['direction']}|{HEADERS['origin']}")  # a line's trains come both ways
+    is_a_way = column.is_headed(ROLES["direction"]) or column.mentions("origin")  # a line's trains come both ways
     if not is_words or is_a_way or labels.is_unique:
         return False
     return not recurring.assign(label=labels).duplicated(["date", "train", "label"]).any()

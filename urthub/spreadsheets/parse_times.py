@@ -167,7 +167,7 @@ class _TimeReader:
         self.in_workbook = not column.table.delimiter
         self.ends_its_period = ends_its_period(column)
         whole_hours = column.is_headed("hour(?:end(?:ing)?)?") and column.cells.str.fullmatch(r"[0-3]?\d|4[0-7]").all()
-        self.in_utc = bool(re.search("UTC|GMT", column.header, re.IGNORECASE))
+        self.in_utc = column.mentions("utc")
         self.offsets_seen: set[str] = set()
         self.spelling = None if whole_hours else _Spelling(column)
 

@@ -9,10 +9,8 @@ import pandas as pd
 
 from urthub.model import InputError, some
 from urthub.spreadsheets import CELLS, HEADERS, WORDS
-from urthub.spreadsheets.find_columns import Column, all_columns, columns_headed
+from urthub.spreadsheets.find_columns import Column, all_columns, columns_about, columns_headed, other_event
 from urthub.spreadsheets.table import Table, looks_like_times
-
-_OTHER_END = {"arrival": "dep.*|boarding.*", "departure": "arr.*"}
 
 
 def skip_non_arrivals(table: Table, role: str) -> None:
@@ -34,8 +32,8 @@ def skip_other_calls(table: Table, role: str) -> None:
 
 def _station_columns(table: Table, role: str) -> list[Column]:
     """The columns that say where each row's call is, and not where its train comes from or goes."""
-    not_here = f"{HEADERS['elsewhere_on_the_run']}|{_OTHER_END[role]}"
-    headed = [column for column in columns_headed(table, HEADERS["station"]) if not column.is_headed(not_here)]
+    not_here = ["elsewhere_on_the_run", other_event(role), *(["boarding"] if role == "arrival" else [])]
+    headed = [each for each in all_columns(table) if each.is_headed_like_a_station and not each.mentions(*not_here)]
     named = [column for column in headed if column.labels and not looks_like_times(column.sample)]
     return [column for column in named if not column.is_a_flag or column.is_headed(".*(?:id|code)|station|stop")]
 
@@ -54,7 +52,7 @@ def _check_one_station(table: Table, role: str) -> None:
         table.note(f"counted rows whose {column.header!r} is {some(column.labels)}. If those are stations, set where.")
     if stations:
         return
-    for column in columns_headed(table, HEADERS["destination"]):
+    for column in columns_about(table, "destination"):
         varies = not looks_like_times(column.sample) and len(column.labels) > 1
         if role == "arrival" and varies and not column.is_filtered:
             table.note(
@@ -92,15 +90,14 @@ def which_were_cancelled(table: Table) -> pd.Series:
 
 def _skip_flagged(table: Table, role: str) -> None:
     """Follow columns like is_cancelled. For arrivals, ignore a column about departures or a partial cancellation."""
-    other_half = "depart" if role == "arrival" else "arriv"
-    not_ours = rf".*(?:{other_half}|partly|partial).*"
-    about_it = [column for column in columns_headed(table, HEADERS["cancelling"]) if not column.is_headed(not_ours)]
+    cancelling = columns_headed(table, HEADERS["cancelling"])
+    about_it = [column for column in cancelling if not column.mentions(other_event(role), "partly")]
     flags = [column for column in about_it if column.is_a_flag]
     if any(column.is_filtered for column in about_it if column not in flags):
         about_it = flags
     for column in flags + columns_headed(table, "ran|operated"):
         table.check_sound(column.position)
-        says_it_ran = column.is_headed("ran|operated|(?:is)?(?:not|non|un).*")
+        says_it_ran = column.is_headed("ran|operated|(?:is)?(?:not|non|un)cancel.*")
         if not column.is_kept_by_where:
             cancelled = column.cells.str.casefold().isin(WORDS["no" if says_it_ran else "yes"])
             table.skip(table.rows.index[cancelled], f"cancelled, by the column {column.header!r}")

@@ -4,13 +4,14 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import pandas as pd
 
 from urthub.model import WARNING, InputError, Source, count, some, suggest
 from urthub.model.scenario import CellValues
-from urthub.spreadsheets import CELLS
+from urthub.spreadsheets import CELLS, TOPICS
 from urthub.spreadsheets.excel_faults import Marks
 from urthub.spreadsheets.missing_keys import YOUR_CHOICE, Question
 
@@ -33,6 +34,21 @@ DOTTED_SECONDS = re.compile(r"[0-2]?\d\.[0-5]\d\.[0-5]\d")  # 7.05.30, which cou
 def squash(header: str) -> str:
     """A header without its case, punctuation, spaces or bracketed unit."""
     return re.sub(r"\(.*?\)|\[.*?]|[\W_]", "", unicodedata.normalize("NFKC", header).lower())
+
+
+def words_of(text: str) -> list[str]:
+    """The words of a header, in lower case. "plannedDep2" has three, and the s of "train's" is none."""
+    plain = re.sub(r"['’]s\b", "", unicodedata.normalize("NFKC", text))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain)
+    return re.findall(r"\d+|[^\W\d_]+", spaced.lower())
+
+
+@lru_cache(maxsize=10_000)
+def mentions(text: str, topic: str) -> bool:
+    """Whether a whole word of a text, or a few words run together, fit one of the vocabulary's `TOPICS`."""
+    words = words_of(text)
+    runs = ("".join(words[first : first + length]) for first in range(len(words)) for length in (1, 2, 3))
+    return any(map(TOPICS[topic].fullmatch, runs))
 
 
 class Read(NamedTuple):
