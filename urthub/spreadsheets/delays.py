@@ -80,7 +80,7 @@ def actual_less_scheduled(actual: Column, rows: pd.DataFrame) -> pd.Series:
     apart_s = came.start_s - due.time_s - np.nan_to_num(came.offset_s - due.offset_s)
 
     due_day = due.date.map({date: dt.date.fromisoformat(date).toordinal() for date in due.date.unique()})
-    has_one_dummy_date = pd.Series(came.days).nunique() == 1 and due.date.nunique() > 2
+    has_one_dummy_date = pd.Series(came.days).value_counts().max() > len(due) / 2 and due.date.nunique() > 2
     by_its_date_s = apart_s + (came.days - due_day) * DAY
     by_the_clock_s = (apart_s + DAY / 2) % DAY - DAY / 2  # 00:05 is ten minutes after 23:55
     delays_s[due.index] = by_the_clock_s if has_one_dummy_date else by_its_date_s.fillna(by_the_clock_s)

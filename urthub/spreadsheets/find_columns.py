@@ -3,7 +3,9 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
+import numpy as np
 import pandas as pd
 
 from urthub.model import InputError, some
@@ -16,6 +18,7 @@ from urthub.spreadsheets.table import (
     looks_like_dates,
     looks_like_times,
     mentions,
+    mostly,
     squash,
     words_of,
 )
@@ -25,6 +28,11 @@ HALF_DAY = r"(?i)[ap]\.?m\.?"
 _SAMPLE = 500  # rows that are enough to tell what a column holds
 _NO_HOUR = r"(?:[5-9]|\d\d+)\d:"  # begins a code like 85:11
 _AT_THIS_STATION, _AT_THE_TERMINUS = "到站时间", "到达时间"  # China Railway's timetables have both
+
+
+@lru_cache(maxsize=10)
+def _sampled_rows(rows: int) -> np.ndarray:
+    return np.sort(np.random.default_rng(0).choice(rows, _SAMPLE, replace=False))
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +59,9 @@ class Column:
 
     @property
     def sample(self) -> pd.Series:
-        """Enough cells to tell what the column holds."""
-        return self.cells.head(_SAMPLE)
+        """Enough cells to tell what the column holds. They come from the whole table, which may be sorted by them."""
+        rows = len(self.cells)
+        return self.cells if rows <= _SAMPLE else self.cells.iloc[_sampled_rows(rows)]
 
     @property
     def is_kept_by_where(self) -> bool:
@@ -78,15 +87,24 @@ class Column:
 
     @property
     def is_a_flag(self) -> bool:
-        """Whether every value is a yes or a no."""
-        return {label.casefold() for label in self.labels} <= WORDS["yes"] | WORDS["no"]
+        """Whether most values are a yes or a no."""
+        return not mostly(~self.says("yes", "no")[~self.blank])
+
+    def says(self, *meanings: str) -> pd.Series:
+        """Which cells are one of the vocabulary's `WORDS` for these meanings, like "yes"."""
+        words = set().union(*(WORDS[meaning] for meaning in meanings))
+        return self.cells.isin([text for text in self.cells.unique() if text.casefold() in words])
 
     def pick_one(self, why: str, *other_remedies: str) -> InputError:
         """An error that asks which of the column's values is meant."""
-        cause = f"the column {self.header!r} {why} ({some(self.labels)}). Set where to the value meant, or to a list"
+        labels = self.cells[~self.blank]
+        alone = labels.drop_duplicates(keep=False)
+        odd_row = f"; only row {alone.index[0]} has {alone.iloc[0]}" if len(alone) == 1 else ""
+        cause = f"the column {self.header!r} {why} ({some(self.labels)}{odd_row})"
         filled_cells = (self.table.rows != "").sum(axis=1)[~self.blank].groupby(self.cells).sum()
         fullest_first = filled_cells.sort_values(ascending=False, kind="stable").index
-        return self.table.ask(". ".join([cause, *other_remedies]), f"where.{self.name}", list(fullest_first))
+        sentences = [cause, "Set where to the value meant, or to a list", *other_remedies]
+        return self.table.ask(". ".join(sentences), f"where.{self.name}", list(fullest_first))
 
     def check_is_in_people(self, better_header: str) -> None:
         """Refuse a column whose header gives it in thousands, or as a percentage."""
@@ -127,7 +145,7 @@ def columns_about(table: Table, *topics: str) -> list[Column]:
 def columns_of_times(table: Table) -> list[Column]:
     """The columns that hold times, whatever their headers."""
     timed = [column for column in all_columns(table) if looks_like_times(column.sample)]
-    return [column for column in timed if not column.sample.str.match(_NO_HOUR).any()]
+    return [column for column in timed if not mostly(column.sample.str.match(_NO_HOUR))]
 
 
 def columns_of_numbers(table: Table) -> list[Column]:
@@ -220,9 +238,16 @@ def join_am_pm(time: Column) -> None:
     """Where AM and PM stand in a column of their own, write them after the times."""
     table = time.table
     for column in all_columns(table):
-        if column.sample.str.fullmatch(HALF_DAY).all():
+        if mostly(column.sample.str.fullmatch(HALF_DAY)):
+            table.refuse(~column.cells.str.fullmatch(HALF_DAY), f"{column.header!r} says neither AM nor PM. Write one")
             table.rows = table.rows.copy()
             table.rows[time.position] = time.cells + " " + column.cells
+
+
+def _has_written_dates(column: Column) -> bool:
+    """Only dates with separators count. Digits alone, under an unknown header, are more likely an id."""
+    written = column.sample[~column.sample.str.fullmatch(r"\d*")]
+    return len(written) > 1 and looks_like_dates(written)
 
 
 def date_column(time: Column) -> Column | None:
@@ -232,9 +257,8 @@ def date_column(time: Column) -> Column | None:
         return by_header
     others = [column for column in all_columns(table) if column.position != time.position]
     varied = [column for column in others if column.cells.nunique() > 1]
-    # Only dates with separators count. Digits alone, under an unknown header, are more likely an id.
-    written = [column for column in varied if looks_like_dates(column.sample.str.replace(r"^\d+$", "", regex=True))]
-    if time.sample.str.fullmatch(DOTTED_SECONDS.pattern).all():  # then other columns like it are times too
+    written = list(filter(_has_written_dates, varied))
+    if mostly(time.sample.str.fullmatch(DOTTED_SECONDS.pattern)):  # then other columns like it are times too
         written = [column for column in written if not column.sample.str.fullmatch(DOTTED_SECONDS.pattern).any()]
     if len(written) > 1:
         raise ask_for_column(table, "date", "several columns hold dates", written)

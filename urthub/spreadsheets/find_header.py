@@ -106,7 +106,7 @@ def _header_by_its_look(sheet: Sheet) -> int:
     widths = (sheet.cells.head(50) != "").sum(axis=1)
     first = (widths > 0.7 * widths.median()).idxmax()
     cells = sheet.cells.loc[first]
-    if not looks_like_times(cells) and not cells.str.fullmatch(r"\W*\d[\d\W]*").any():
+    if not cells.str.contains(CELLS["time_like"]).any() and not cells.str.fullmatch(r"\W*\d[\d\W]*").any():
         return int(first)
     sheet.cells.loc[0] = [f"#{position + 1}" for position in sheet.cells]
     sheet.cells = sheet.cells.sort_index()
@@ -215,9 +215,10 @@ def _period_columns(header: list[str]) -> list[int]:
 
 
 def _holds_counts(cells: pd.DataFrame) -> bool:
-    """Whether some of these cells are numbers, and none is a time."""
+    """Whether some of these cells are numbers, and at most one is a time."""
     texts = pd.Series(cells.to_numpy().ravel(), dtype=object)
-    return bool(texts.str.match(r"\d").any() and not texts.str.contains(":").any())
+    is_a_time = texts.str.contains(":")
+    return bool(texts[~is_a_time].str.match(r"\d").any() and is_a_time.sum() <= 1)
 
 
 def _holds_numbers(cells: pd.Series) -> bool:

@@ -10,7 +10,7 @@ from urthub.spreadsheets.find_columns import Column, all_columns, ask_for_column
 from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.service_days import timed_rows
 from urthub.spreadsheets.skip_non_arrivals import skip_other_calls
-from urthub.spreadsheets.table import Read, Table, looks_like_counts
+from urthub.spreadsheets.table import Read, Table, looks_like_counts, mostly
 from urthub.spreadsheets.timetables import check_overlaps, people_in
 
 _PERIOD = ["date", "time_s", "end_s"]
@@ -41,7 +41,7 @@ def read_gate_counts(source: Path | pd.DataFrame, options: Source, day: Reading)
 def _skip_exits(table: Table) -> None:
     """A table may have a row for entries and one for exits, and a column that says which."""
     for column in all_columns(table):
-        exits = list(filter(CELLS["way_out"].fullmatch, column.sample.unique()))
+        exits = list(filter(CELLS["way_out"].fullmatch, column.cells.unique()))
         table.skip(table.rows.index[column.cells.isin(exits)], f"that {column.header!r} marks as exits")
 
 
@@ -71,7 +71,7 @@ def _turnstile_columns(rows: pd.DataFrame, entries: Column) -> list[Column]:
 
     gates = [column for column in varying if column.mentions("gate") or column.is_filtered]
     for column in varying:
-        has_names = not column.cells.str.contains(r"\d").all() or column.is_headed_like_a_station
+        has_names = not mostly(column.cells.str.contains(r"\d")) or column.is_headed_like_a_station
         if column in gates or not (has_names or repeats([*gates, column]) < repeats(gates)):
             continue
         if gates or has_names or column.is_a_flag:
@@ -90,10 +90,12 @@ def _added_up(rows: pd.DataFrame, gates: list[Column]) -> pd.DataFrame:
     rows = rows.loc[table.rows.index]
     by_period = rows.groupby(_PERIOD).entries
     table.note(f"added up each period's rows, one for each {some(repr(column.header) for column in gates)}.")
-    sizes = by_period.size()
-    if len(short := sizes.index[sizes < sizes.max()]):
-        date, start_s, end_s = short[0]
-        table.warn(f"some turnstile has no count in {count(len(short), 'period')}, like {span(start_s, end_s, date)}.")
+    sizes = by_period.transform("size")
+    usual = sizes.mode().max()
+    for odd, what in (rows[sizes < usual], "some turnstile has no count"), (rows[sizes > usual], "there are more rows"):
+        if periods := len(odd.drop_duplicates(_PERIOD)):
+            example = span(odd.time_s.iloc[0], odd.end_s.iloc[0], odd.date.iloc[0])
+            table.warn(f"{what} in {count(periods, 'period')}, like {example} (row {some(odd.index)}).")
     return rows.assign(entries=by_period.transform("sum")).drop_duplicates(_PERIOD)
 
 

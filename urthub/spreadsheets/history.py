@@ -36,7 +36,8 @@ def read_history(source: Path | pd.DataFrame, options: Source, day: Reading) -> 
 
     passengers = find_column(table, "passengers", looks_like_counts)
     rows = timed_rows(table, "arrival", day.day_starts)
-    if (rows.end_s > rows.time_s).any() or rows.date.iloc[0] == "":
+    table.refuse(rows.end_s > rows.time_s, "a history has a row for each train, and this is a period. Give a time")
+    if rows.date.iloc[0] == "":
         raise InputError(f"{table.name}: a history has a row for each train and date. Give it a column of each.")
     rows["passengers"] = people_in(passengers) if passengers else np.nan
     rows["train"] = names_in(table)
@@ -70,9 +71,10 @@ def _latest_report_first(rows: pd.DataFrame, outcome: Column) -> pd.DataFrame:
     table = outcome.table
     order = pd.DataFrame({"says": rows.delay_s.notna() | rows.is_cancelled, "made_s": 0.0, "row": range(len(rows))})
     for column in columns_about(table, "reported_at"):
-        if column.position != outcome.position and looks_like_dates(column.sample) and not column.blank.any():
-            made = parse_times(Column(replace(table, notes=[]), column.position))
-            order["made_s"] = made.days * DAY + made.start_s
+        if column.position != outcome.position and looks_like_dates(column.sample):
+            stamped = table.rows[column.cells.str.contains(r"\d")]  # a report without a time counts as the earliest
+            made = parse_times(Column(replace(table, rows=stamped, notes=[]), column.position))
+            order.loc[stamped.index, "made_s"] = made.days * DAY + made.start_s
     return rows.loc[order.sort_values(list(order), ascending=False).index]
 
 

@@ -9,9 +9,10 @@ from urthub.model import DAY, HOUR, InputError, count, some
 from urthub.spreadsheets import HEADERS, ROLES
 from urthub.spreadsheets.find_columns import Column, all_columns, columns_about, columns_headed, time_columns
 from urthub.spreadsheets.parse_times import parse_times
-from urthub.spreadsheets.table import Table, looks_like_dates
+from urthub.spreadsheets.table import Table, looks_like_dates, mostly
 
 _SAMPLE = 5000  # rows that hold a whole day, even of many stations
+_FEW = 0.1  # a share of the rows that a few odd ones do not reach
 _CODE = r"(?=.*\d)[^\s:]{3,}|\w+ \d{2,}"  # three characters or more, with a digit. A platform's number is shorter
 
 
@@ -83,7 +84,10 @@ def _places_in_run(table: Table) -> pd.Series:
         counts_up = (places.diff() == 1).mean() > 0.5 or (places.is_unique and places.is_monotonic_increasing)
         numbers_the_rows = column.is_headed("seq|sequence") and counts_up
         if not numbers_the_rows and not column.is_filtered:
-            return places + 1 if (places == 0).any() else places
+            zeros = places.index[places == 0]
+            if len(zeros) == 1:
+                table.note(f"only row {zeros[0]} shows that {column.header!r} counts from 0. If not, correct that row.")
+            return places + 1 if len(zeros) else places
     return pd.Series(np.nan, table.rows.index)
 
 
@@ -129,7 +133,8 @@ def _recurring_id(rows: pd.DataFrame, table: Table) -> Column | None:
         is_known = column.header in table.taken.values() or column.is_headed("|".join(ROLES.values()))
         if is_known or column.is_filtered or codes.nunique() <= day.train.nunique():
             continue
-        if not codes.str.fullmatch(_CODE).all() or looks_like_dates(codes) or codes.duplicated(keep=False).mean() < 0.8:
+        are_codes = mostly(codes.str.fullmatch(_CODE)) and not looks_like_dates(codes)
+        if not are_codes or codes.duplicated(keep=False).mean() < 0.8:
             continue
         are_neighbours = (codes != codes.shift()).sum() == codes.nunique()
         if _are_close(day.time_s, [codes], 4) or are_neighbours or column.mentions("run_id"):
@@ -202,8 +207,9 @@ def _check_one_call_each(named: pd.DataFrame, table: Table) -> None:
 def _tells_apart(column: Column, recurring: pd.DataFrame) -> bool:
     """Whether a column holds names, like those of stations, that differ in each of one train's rows."""
     labels = column.cells[recurring.index]
-    is_words = labels.head(100).str.match(r"[^\W\d]").all()
+    is_words = mostly(labels.head(100).str.match(r"[^\W\d]"))
     is_a_way = column.is_headed(ROLES["direction"]) or column.mentions("origin")  # a line's trains come both ways
     if not is_words or is_a_way or labels.is_unique:
         return False
-    return not recurring.assign(label=labels).duplicated(["date", "train", "label"]).any()
+    repeats = recurring.assign(label=labels).duplicated(["date", "train", "label"])
+    return bool(repeats.mean() < _FEW)

@@ -49,7 +49,8 @@ def parse_numbers(column: Column, signed: bool = False) -> np.ndarray:
             raise ValueError(f"{text!r} is a spreadsheet's error or formula. Put the number in its place")
         text = text.replace("−", "-").removesuffix("人")
         if not pattern.fullmatch(text) or not re.match(r"\W*\d", text):
-            raise ValueError(f"{text!r} is not a number. Correct it, or set decimal if the mark is not {decimal!r}")
+            other_remedy = f", or set decimal if the mark is not {decimal!r}" if re.search(r"\d[.,]\d", text) else ""
+            raise ValueError(f"{text!r} is not a number. Correct it{other_remedy}")
         value = float(re.sub(thousands, "", text).replace(",", "."))
         if value < 0 and not signed:
             raise ValueError(f"{text} is negative. A count is zero or more")
@@ -61,29 +62,40 @@ def parse_numbers(column: Column, signed: bool = False) -> np.ndarray:
 
 
 def _decimal_mark(column: Column) -> str:
-    """Point or comma, from the first number that can be read in only one way."""
+    """Point or comma, by most of the numbers that can be read in only one way."""
     texts = [text for text in column.cells.unique() if re.fullmatch(r"[-−+]?\d[\d.,'’\s]*", text)]
     marked = [text for text in texts if re.search("[.,]", text)]
     if not marked:
         return "."
-    for text in marked:
-        last_mark = max(".,", key=text.rfind)
-        if text.count(last_mark) > 1:  # 1,234,567
-            return _OTHER_MARK[last_mark]
-        if not re.fullmatch(r"[-−+]?[1-9]\d?[.,]\d{3}", text):  # 1,5
-            return last_mark
+    shown = {text: mark for text in marked if (mark := _own_decimal_mark(text))}
+    if shown:
+        votes = column.cells.map(shown).dropna()
+        mark = votes.mode()[0]
+        would_be_decimals = [text for text in marked if text not in shown and mark in text]
+        if len(votes) == 1 and len(would_be_decimals) > 1:
+            cause = f"only this row shows that {would_be_decimals[0]!r} is a decimal. Correct the row, or set decimal"
+            raise column.table.error(votes.index[0], cause, "decimal", [".", ","])
+        return str(mark)
 
     # Only values like 1,234 remain. The file's own convention, or whole numbers in the hundreds, mean thousands.
     example = marked[0]
     mark = "," if "," in example else "."
     whole = [int(text) for text in texts if text.isdigit()]
-    among_hundreds = bool(whole) and max(whole) < 1000 and np.median(whole) >= 100
+    among_hundreds = bool(whole) and 100 <= np.median(whole) < 1000 and sum(each >= 1000 for each in whole) <= 1
     if mark != _USUAL_THOUSANDS_MARK.get(column.table.delimiter) and not among_hundreds:
         row = column.cells.eq(example).idxmax()
         cause = f"{example!r} could be a decimal or thousands. Set decimal to the decimal mark"
         raise column.table.error(row, cause, "decimal", [".", ","])
     column.table.note(f'read {example} as thousands. If it is a decimal, set decimal = "{mark}".')
     return _OTHER_MARK[mark]
+
+
+def _own_decimal_mark(number: str) -> str | None:
+    """The decimal mark that a number shows by itself. One like 1,234 shows none."""
+    last_mark = max(".,", key=number.rfind)
+    if number.count(last_mark) > 1:  # 1,234,567
+        return _OTHER_MARK[last_mark]
+    return None if re.fullmatch(r"[-−+]?[1-9]\d?[.,]\d{3}", number) else last_mark
 
 
 def parse_dates(column: Column) -> np.ndarray:
@@ -113,10 +125,17 @@ def date_order(column: Column) -> str | None:
         return column.table.options.date_order
     beginnings = {text[:10] for text in column.cells.unique()}
     matches = [re.match(r"(\d\d?)[-/.] ?(\d\d?)[-/.]", text) for text in beginnings]
-    pairs = [(int(found[1]), int(found[2])) for found in matches if found]
-    if any(first > 12 for first, _ in pairs) or all(first == second for first, second in pairs):
+    pairs = {found.string: (int(found[1]), int(found[2])) for found in matches if found}
+    if all(first == second for first, second in pairs.values()):
         return "dmy"
-    return "mdy" if any(second > 12 for _, second in pairs) else None
+    shown = {text: "dmy" if first > 12 else "mdy" for text, (first, second) in pairs.items() if max(first, second) > 12}
+    votes = column.cells.str[:10].map(shown).dropna()
+    if len(votes) == 1 and len(pairs) > 1:
+        column.table.note(
+            f"only row {votes.index[0]} shows whether dates have the day or the month first. "
+            "If its date is wrong, correct it and set date_order."
+        )
+    return str(votes.mode()[0]) if len(votes) else None
 
 
 @lru_cache(maxsize=100_000)

@@ -7,11 +7,12 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import pandas as pd
 
 from urthub.model import DAY, HOUR, parse_time, some
 from urthub.spreadsheets.find_columns import HALF_DAY, Column, ends_its_period
 from urthub.spreadsheets.parse_numbers_dates import date_order, excel_epoch, parse_date, parse_each
-from urthub.spreadsheets.table import DASH, DATE, DOTTED_SECONDS, EXCEL_DATE
+from urthub.spreadsheets.table import DASH, DATE, DOTTED_SECONDS, EXCEL_DATE, mostly, odd_ones
 
 _UNITS_S = {"days": DAY, "hours": HOUR, "minutes": 60, "seconds": 1}
 _BARE = re.compile(r"\d{1,6}(?:[.,]\d+)?")  # a number, and nothing else
@@ -21,6 +22,7 @@ _DIGITS = re.compile(r"(\d\d?)(\d\d)(\d\d)?")
 _PART_OF_A_MINUTE = re.compile(r"(?<=\d\d) ?(1⁄4|1⁄2|3⁄4|H)$")  # ½ in its normal form, or a working timetable's H
 _SECONDS = {"1⁄4": ":15", "1⁄2": ":30", "H": ":30", "3⁄4": ":45"}
 _WHOLE_HOUR = re.compile(r"(\d\d?) ?[h时点時시]?(?:간대)?")
+_HOUR_ALONE = r"[0-3]?\d|4[0-7]"
 _OFFSET = re.compile(r"\s*(?:Z|UTC|GMT|(?P<sign>[+-])(?P<hours>\d\d)(?::?(?P<minutes>\d\d))?)$")
 _NAMES_A_UNIT = re.compile(r"(?i)(?<![a-z])(h|hrs?|hours|min|mins|minutes|s|secs?|seconds|decimal)(?![a-z:])")
 _ENOUGH_MINUTES = 10  # so many decimal fractions all fall under .60 by chance less than once in a hundred
@@ -76,6 +78,7 @@ class _Spelling:
         others = [text for text in self.bare if text not in excels]
         example = max(others, key=len)
         if not self._is_surely_clock(others):
+            example = _least_like_a_clock(others)
             raise table.error(
                 self.column.cells.isin([example, f"{example}.0"]).idxmax(),
                 f"in column {self.column.header!r}, {example!r} could be a clock time without its colon, decimal "
@@ -101,6 +104,14 @@ class _Spelling:
         if any(len(fraction) > 2 or int(fraction) >= 60 for fraction in fractions):
             return False
         return set(fractions) == {"00"} or len(set(fractions)) >= _ENOUGH_MINUTES
+
+
+def _least_like_a_clock(numbers: list[str]) -> str:
+    """The number to show in a question: one that is no clock time, one that is unlike the rest, or the longest."""
+    texts = pd.Series(numbers)
+    is_no_clock = ~texts.str.fullmatch(r"[0-2]?\d(?:[.,]?[0-5]\d|[.,][0-5])?")
+    suspects = [*texts[is_no_clock], *texts[odd_ones(texts.str.isdigit())]]
+    return suspects[0] if suspects else max(numbers, key=len)
 
 
 def _is_on_a_quarter_hour(days: str) -> bool:
@@ -166,13 +177,15 @@ class _TimeReader:
         self.epoch = excel_epoch(column)
         self.in_workbook = not column.table.delimiter
         self.ends_its_period = ends_its_period(column)
-        whole_hours = column.is_headed("hour(?:end(?:ing)?)?") and column.cells.str.fullmatch(r"[0-3]?\d|4[0-7]").all()
+        whole_hours = column.is_headed("hour(?:end(?:ing)?)?") and mostly(column.sample.str.fullmatch(_HOUR_ALONE))
         self.in_utc = column.mentions("utc")
         self.offsets_seen: set[str] = set()
         self.spelling = None if whole_hours else _Spelling(column)
 
     def read(self, text: str) -> _Moment:
         if not self.spelling:
+            if not re.fullmatch(_HOUR_ALONE, text):
+                raise ValueError(f"{text!r} is not a whole hour, as the other rows are. Correct it")
             hour = int(text) - 1 if self.ends_its_period else int(text)
             return np.nan, hour * HOUR, (hour + 1) * HOUR, np.nan
         if _BARE.fullmatch(text):

@@ -12,7 +12,10 @@ from urthub.spreadsheets import CELLS, HEADERS, find_columns
 from urthub.spreadsheets.find_columns import Column
 from urthub.spreadsheets.parse_numbers_dates import parse_dates, parse_numbers
 from urthub.spreadsheets.parse_times import parse_times
-from urthub.spreadsheets.table import DATE, Table, looks_like_dates
+from urthub.spreadsheets.periods import whole_periods
+from urthub.spreadsheets.table import DATE, Table, looks_like_dates, mostly, odd_ones
+
+_FULL_DAY = 3  # rows
 
 
 def timed_rows(
@@ -33,15 +36,16 @@ def timed_rows(
         end_s = parse_times(end).start_s
         end_s = np.where(end_s <= start_s, end_s + DAY, end_s)  # a period that runs past midnight
     if role == "arrival":
-        start_s, end_s = _whole_periods(time, start_s, end_s, are_periods)
-
-    if np.isnan(days).all() and start_s.min() >= DAY and start_s.max() >= DAY + day_starts_s:
-        table.note("every time is past 24:00, as on the stand-in date 1900-01-01, so 24 hours were taken off.")
-        start_s, end_s = start_s - DAY, end_s - DAY
+        start_s, end_s = whole_periods(time, start_s, end_s, are_periods)
 
     undated = np.isnan(days)
-    if undated.any() and not undated.all():
-        raise table.error(table.rows.index[undated.argmax()], "this time has no date, but others do. Add it")
+    is_next_day = start_s >= DAY
+    if undated.all() and mostly(is_next_day) and not mostly(start_s < DAY + day_starts_s):
+        table.note("the times are past 24:00, as on the stand-in date 1900-01-01, so 24 hours were taken off.")
+        start_s, end_s = start_s - DAY * is_next_day, end_s - DAY * is_next_day
+
+    is_odd = odd_ones(pd.Series(undated, table.rows.index))
+    table.refuse(is_odd, "some times have a date, and others have none. Write this time like the others")
     date = find_columns.date_column(time) if undated.all() else None
     if date:
         days = parse_dates(date)
@@ -64,6 +68,7 @@ def timed_rows(
             service_days = np.full_like(service_days, service_days[~strays][0])
             after_midnight |= strays
         dates = _iso_dates(service_days)
+        _warn_of_a_lone_date(pd.Series(dates, table.rows.index)[~after_midnight], table)
     to_next_day_s = np.where(after_midnight, DAY, 0)
     columns = {"date": dates, "time_s": start_s + to_next_day_s, "end_s": end_s + to_next_day_s, "offset_s": offset_s}
     return pd.DataFrame(columns, index=table.rows.index).astype({"time_s": int, "end_s": int})
@@ -135,32 +140,13 @@ def _check_not_swapped(days: np.ndarray, table: Table) -> None:
     table.warn(f"{cause}.")  # the same day of each month is possible too
 
 
-def _whole_periods(
-    time: Column, start_s: np.ndarray, end_s: np.ndarray, are_periods: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    """Complete periods that are given by one end alone, or that end at 07:59 and mean 08:00."""
-    table = time.table
-    steps_s = np.diff(np.unique(start_s))
-    if (end_s == start_s).all() and not find_columns.find_column(table, "train"):
-        is_regular = len(steps_s) > 0 and not (steps_s % steps_s.min()).any()
-        is_ending = find_columns.ends_its_period(time)
-        says_periods = time.is_headed(HEADERS["period"]) or table.options.period_ending is not None
-        if (says_periods and _on_five_minutes(start_s)) or (are_periods and is_regular):
-            length_s = steps_s.min() if len(steps_s) else HOUR
-            which = "end" if is_ending else "start"
-            table.note(f"read each time as the {which} of a period of {length_s / 60:g} minutes (see period_ending).")
-            return (start_s - length_s, start_s) if is_ending else (start_s, start_s + length_s)
-        if len(steps_s) > 1 and np.ptp(steps_s) == 0:
-            table.note("read each row as a train. For counts by period, head the times period.")
-    for missing_s in (1, 60):
-        if (end_s > start_s).all() and _on_five_minutes(end_s + missing_s - start_s):
-            table.note("took each period to include the time at which it ends.")
-            return start_s, end_s + missing_s
-    return start_s, end_s
-
-
-def _on_five_minutes(seconds: np.ndarray) -> bool:
-    return bool((seconds % 300 == 0).all())
+def _warn_of_a_lone_date(dates: pd.Series, table: Table) -> None:
+    """A slip in one date makes a day of its own, among days that have many rows."""
+    rows_a_date = dates.value_counts()
+    lone_dates = rows_a_date.index[rows_a_date == 1]
+    if len(lone_dates) == 1 and len(dates) > _FULL_DAY * (len(rows_a_date) - 1) > 0:
+        row = dates.eq(lone_dates[0]).idxmax()
+        table.warn(f"only row {row} is dated {lone_dates[0]}, so it makes a day of its own. Check its date.")
 
 
 def _strays(service_days: np.ndarray, moments_s: np.ndarray, in_small_hours: np.ndarray) -> np.ndarray:

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from urthub.model import InputError, some
+from urthub.model import InputError, count, some
 from urthub.spreadsheets import CELLS, HEADERS, WORDS
 from urthub.spreadsheets.find_columns import Column, all_columns, columns_about, columns_headed, other_event
-from urthub.spreadsheets.table import Table, looks_like_times
+from urthub.spreadsheets.table import Table, looks_like_times, mostly
 
 
 def skip_non_arrivals(table: Table, role: str) -> None:
@@ -35,7 +35,8 @@ def _station_columns(table: Table, role: str) -> list[Column]:
     not_here = ["elsewhere_on_the_run", other_event(role), *(["boarding"] if role == "arrival" else [])]
     headed = [each for each in all_columns(table) if each.is_headed_like_a_station and not each.mentions(*not_here)]
     named = [column for column in headed if column.labels and not looks_like_times(column.sample)]
-    return [column for column in named if not column.is_a_flag or column.is_headed(".*(?:id|code)|station|stop")]
+    flags = [column for column in named if (column.blank | column.says("yes", "no")).all()]  # like "non-stop"
+    return [column for column in named if column not in flags or column.is_headed(".*(?:id|code)|station|stop")]
 
 
 def _check_one_station(table: Table, role: str) -> None:
@@ -63,10 +64,10 @@ def _check_one_station(table: Table, role: str) -> None:
 
 def _skip_other_events(table: Table, role: str) -> None:
     """A log may have a row for each arrival and one for each departure, and a column that says which."""
-    either = WORDS["arrival"] | WORDS["departure"]
     for column in all_columns(table):
-        if not column.is_filtered and set(column.sample.str.casefold()) <= either:
-            other = column.cells.str.casefold().isin(either - WORDS[role])
+        if not column.is_filtered and mostly(column.sample.str.casefold().isin(WORDS["arrival"] | WORDS["departure"])):
+            _warn_of_other_values(column, "arrival", "departure")
+            other = column.says("departure" if role == "arrival" else "arrival")
             table.skip(table.rows.index[other], f"that {column.header!r} marks as no {role}")
 
 
@@ -74,9 +75,18 @@ def _skip_passing(table: Table) -> None:
     """A log of train movements also has those that run through, and a flag that says so."""
     for column in columns_headed(table, f"{HEADERS['stops']}|{HEADERS['passes']}"):
         if column.is_a_flag and not column.is_filtered:
-            means_passing = "yes" if column.is_headed(HEADERS["passes"]) else "no"
-            passing = column.cells.str.casefold().isin(WORDS[means_passing])
+            _warn_of_other_values(column, "yes", "no")
+            passing = column.says("yes" if column.is_headed(HEADERS["passes"]) else "no")
             table.skip(table.rows.index[passing], f"that {column.header!r} marks as passing without a stop")
+
+
+def _warn_of_other_values(column: Column, one: str, other: str) -> None:
+    odd = column.cells[~column.says(one, other) & ~column.blank]
+    if len(odd):
+        column.table.warn(
+            f"counted {count(len(odd), 'row')} whose {column.header!r} is neither {one} nor {other} "
+            f"(row {some(odd.index, 3)}, with {odd.iloc[0]!r}). Correct the value, or delete the row."
+        )
 
 
 def which_were_cancelled(table: Table) -> pd.Series:
@@ -93,20 +103,19 @@ def _skip_flagged(table: Table, role: str) -> None:
     cancelling = columns_headed(table, HEADERS["cancelling"])
     about_it = [column for column in cancelling if not column.mentions(other_event(role), "partly")]
     flags = [column for column in about_it if column.is_a_flag]
-    if any(column.is_filtered for column in about_it if column not in flags):
-        about_it = flags
     for column in flags + columns_headed(table, "ran|operated"):
         table.check_sound(column.position)
         says_it_ran = column.is_headed("ran|operated|(?:is)?(?:not|non|un)cancel.*")
         if not column.is_kept_by_where:
-            cancelled = column.cells.str.casefold().isin(WORDS["no" if says_it_ran else "yes"])
+            cancelled = column.says("no" if says_it_ran else "yes")
             table.skip(table.rows.index[cancelled], f"cancelled, by the column {column.header!r}")
-    if not flags:
-        for column in about_it:
-            unclear = [label for label in column.labels if not CELLS["cancelled"].fullmatch(label)]
-            unclear = [label for label in unclear if label.casefold() not in WORDS["no"]]
-            if unclear:
-                raise _which_ran(column, unclear)
+    if any(column.is_filtered for column in about_it):
+        return
+    for column in flags or about_it:  # beside a flag, another column gives only the reason
+        others = column.cells[~column.says("yes", "no") & ~column.blank].unique()
+        unclear = [label for label in others if not CELLS["cancelled"].fullmatch(label)]
+        if unclear:
+            raise _which_ran(column, unclear)
 
 
 def _skip_called_cancelled(table: Table) -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from urthub.model import WARNING, InputError, Source, count, some, suggest
@@ -170,14 +171,33 @@ def _either(values: CellValues) -> str:
     return " or ".join(map(repr, _listed(values))) or "[]"
 
 
+def mostly(fits: pd.Series | np.ndarray) -> bool:
+    """Whether over half of the rows fit. A reading rests on most rows, so that one odd row cannot change it."""
+    return bool(2 * np.count_nonzero(fits) > len(fits))
+
+
+def odd_ones(fits: pd.Series) -> pd.Series:
+    """Which rows are in the minority, whether they are those that fit or those that do not."""
+    return fits if mostly(~fits) else ~fits
+
+
 def looks_like_times(cells: pd.Series) -> bool:
-    """Whether any of these cells could be a time of day."""
-    return bool(cells.str.contains(CELLS["time_like"]).any())
+    """Whether these cells are times of day. Words like "cancelled" may stand among them."""
+    with_digits = cells[cells.str.contains(r"\d")]
+    is_a_time = with_digits.str.contains(CELLS["time_like"])
+    if not is_a_time.any():
+        return False
+    could_be = is_a_time | with_digits.str.fullmatch(r"[0-2]\d\.?[0-5]\d")  # 1705 is a time only beside 0705
+    is_one_among_words = could_be.sum() == 1 and (cells != "").sum() > 2
+    return not is_one_among_words and (is_a_time.mean() >= 0.5 or could_be.mean() > 0.8)
 
 
 def looks_like_counts(cells: pd.Series) -> bool:
-    """Whether no cell is a clock time. That matters since a column headed "arrivals" may hold times or people."""
-    return not looks_like_times(cells[cells.str.contains(r":|^0\d")])
+    """Whether these cells are neither words nor clock times. A column headed "arrivals" may hold times or people."""
+    filled = cells[~cells.str.fullmatch(NOTHING)]
+    are_words = mostly(~filled.str.contains(r"\d|^[#=]"))
+    without_fractions = filled.str.replace(r"^[01][.,]\d+$", "1", regex=True)  # 1.200 is people, and no part of a day
+    return not are_words and not looks_like_times(without_fractions)
 
 
 def looks_like_dates(cells: pd.Series) -> bool:

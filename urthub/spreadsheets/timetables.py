@@ -21,7 +21,7 @@ from urthub.spreadsheets.one_row_per_train import each_train_once, without_place
 from urthub.spreadsheets.parse_numbers_dates import parse_numbers
 from urthub.spreadsheets.service_days import on_date, timed_rows
 from urthub.spreadsheets.skip_non_arrivals import skip_non_arrivals
-from urthub.spreadsheets.table import Read, Table, looks_like_counts
+from urthub.spreadsheets.table import Read, Table, looks_like_counts, mostly
 
 
 def read_arrivals(source: Path | pd.DataFrame, options: Source, day: Reading) -> Read:
@@ -36,8 +36,6 @@ def read_arrivals(source: Path | pd.DataFrame, options: Source, day: Reading) ->
     rows["passengers"] = people_in(passengers) if passengers else np.nan
     rows.insert(1, "train", names_in(table))
     is_period = rows.end_s > rows.time_s
-    is_odd = is_period != is_period.iloc[0]
-    table.refuse(is_odd, "trains and periods are mixed. Give every row a time, or every row a period")
     if is_period.all():
         if not passengers and (numbers := unused_numbers(table)):  # a period has no load that could be assumed
             raise ask_for_column(table, "passengers", "no header names all who arrive by mainline train", numbers)
@@ -60,7 +58,7 @@ def names_in(table: Table) -> pd.Series | str:
     if not train:
         return ""
     table.taken["train"] = train.header
-    if train.sample.str.fullmatch(r"(?:\d+\.0)?").all():
+    if mostly(train.sample.str.fullmatch(r"(?:\d+\.0)?")):
         return train.cells.str.removesuffix(".0")
     return train.cells
 
@@ -70,10 +68,9 @@ def check_overlaps(rows: pd.DataFrame, table: Table) -> None:
     overlaps = (rows.time_s < rows.end_s.shift()) & (rows.date == rows.date.shift())
     if overlaps.any():
         row = overlaps.idxmax()
-        period = span(rows.time_s[row], rows.end_s[row])
-        raise table.error(
-            row, f"the period {period} overlaps another. Delete repeated rows, give each row its date, or set where"
-        )
+        period, other_row = span(rows.time_s[row], rows.end_s[row]), rows.index[np.argmax(overlaps) - 1]
+        remedy = "Delete repeated rows, give each row its date, or set where"
+        raise table.error(row, f"the period {period} overlaps that of row {other_row}. {remedy}")
 
 
 def read_departures(source: Path | pd.DataFrame, options: Source, day: Reading) -> Read:

@@ -103,7 +103,7 @@ def test_gate_counts(tmp_path, header, rows):
     [
         ("period,gate,entries", ["07:00-07:10,a,5", "07:00-07:10,a,9"], "row 3: the period 07:00–07:10 overlaps"),
         ("period,exits", ["07:00-07:10,5"], "no header names the entries"),
-        ("time,entries", ["07:00,5", "07:02,1", "07:05,1"], "row 2: gate counts are by period"),
+        ("time,entries", ["07:00,5", "07:02,1", "07:05,1"], "row 4: .* not on the usual step"),
     ],
 )
 def test_gate_counts_that_cannot_be_used(tmp_path, header, rows, message):
