@@ -13,20 +13,20 @@ from urthub.model import DAY, HOUR, InputError, Reading, Source, clock, count, s
 from urthub.spreadsheets import CELLS, ROLES
 from urthub.spreadsheets.find_columns import Column, ask_for_column, columns_headed, columns_of_numbers, find_column
 from urthub.spreadsheets.find_header import read_table
-from urthub.spreadsheets.parse_numbers_dates import parse_numbers
+from urthub.spreadsheets.parse_delays import parse_delays
 from urthub.spreadsheets.parse_times import parse_times
 from urthub.spreadsheets.skip_non_arrivals import skip_non_arrivals
-from urthub.spreadsheets.table import Read, Table, looks_like_dates
+from urthub.spreadsheets.table import Read, Table, looks_like_dates, looks_like_delays
 
 _EARLIEST_S, _LATEST_S = -2 * HOUR, 6 * HOUR  # real logs have a few trains that are four or five hours late
-_UNITS_S = {"seconds": 1, "minutes": 60}
+_CLEARLY_OFF_S = 600
 _FAR_S = HOUR / 2  # few trains are further than this from their schedule
 
 
 def read_delays(source: Path | pd.DataFrame, options: Source, _day: Reading) -> Read:
     """Observed delays, as `delay_s`. An early train has a negative one."""
     table = read_table(source, options, "delay")
-    delay = find_column(table, "delay")
+    delay = find_column(table, "delay", looks_like_delays)
     if not delay:
         raise ask_for_column(table, "delay", "no header names the delays", columns_of_numbers(table))
     table.skip(table.rows.index[delay.blank], "with no delay")
@@ -46,25 +46,15 @@ def _words_and_values(column: Column) -> tuple[pd.Series, Column]:
     unknown = column.cells[~has_a_value & ~is_on_time & ~column.blank]
     if len(unknown):
         table.warn(f"took {some(map(repr, unknown.unique()), 3)} for no report (row {some(unknown.index, 3)}).")
-    valued = Column(replace(table, rows=table.rows[has_a_value]), column.position)
-    return pd.Series(np.where(is_on_time, 0, np.nan), table.rows.index), valued
+    return pd.Series(np.where(is_on_time, 0, np.nan), table.rows.index), column.in_rows(has_a_value)
 
 
 def delays_in(column: Column) -> pd.Series:
     """A column of delays, in seconds."""
     delays_s, valued = _words_and_values(column)
-    delays_s[valued.cells.index] = parse_numbers(valued, signed=True) * _unit_s(column)
+    delays_s[valued.cells.index] = parse_delays(valued)
     nines = [text for text in column.cells.unique() if re.fullmatch(r"-?99+(?:\.0)?", text)]
     return _without_placeholders(delays_s, column.cells[column.cells.isin(nines)], column.table)
-
-
-def _unit_s(column: Column) -> int:
-    """The seconds in one unit of a delay, by `delay_unit` or by a word in the header."""
-    given = column.table.options.delay_unit
-    units = [given] if given else list(filter(column.mentions, _UNITS_S))
-    if len(units) != 1:
-        raise column.table.ask(f"{column.header!r} has no unit. Set delay_unit", "delay_unit", list(_UNITS_S))
-    return _UNITS_S[units[0]]
 
 
 def actual_less_scheduled(actual: Column, rows: pd.DataFrame) -> pd.Series:
@@ -85,8 +75,27 @@ def actual_less_scheduled(actual: Column, rows: pd.DataFrame) -> pd.Series:
     by_the_clock_s = (apart_s + DAY / 2) % DAY - DAY / 2  # 00:05 is ten minutes after 23:55
     delays_s[due.index] = by_the_clock_s if has_one_dummy_date else by_its_date_s.fillna(by_the_clock_s)
 
-    came_at = pd.Series(came.start_s % DAY, due.index).map(cache(clock))
-    return _without_placeholders(delays_s, came_at, actual.table, due.time_s)
+    came_s = pd.Series(came.start_s % DAY, due.index)
+    delays_s = _without_false_midnights(delays_s, came_s, valued)
+    return _without_placeholders(delays_s, came_s.map(cache(clock)), actual.table, due.time_s)
+
+
+def _without_false_midnights(delays_s: pd.Series, came_s: pd.Series, actual: Column) -> pd.Series:
+    """A system may write 00:00 for no report. Late trains would come at 23:59 or 00:01 about as often."""
+    off_s = delays_s[came_s.index].abs()
+    says_zero = (came_s == 0) & ~actual.cells.str.match(r"\W*24")
+    is_beside_midnight = came_s.between(1, 60) | (came_s >= DAY - 60)
+    is_late = off_s > _CLEARLY_OFF_S
+    suspects = off_s[says_zero & is_late]
+    is_a_run = len(suspects) > 1 or (suspects > _FAR_S).any()
+    if not is_a_run or len(suspects) <= 2 * (is_beside_midnight & is_late).sum():
+        return delays_s
+    numbers = off_s.index[says_zero & (off_s > _CLEARLY_OFF_S / 2)]
+    actual.table.warn(
+        f"took 00:00 in {actual.header!r} for no report, on {count(len(numbers), 'train')} not due then "
+        f"(row {some(numbers, 3)}). For a train that did come at midnight, write 24:00."
+    )
+    return delays_s.mask(delays_s.index.isin(numbers))
 
 
 def _with_its_date(actual: Column) -> Column:

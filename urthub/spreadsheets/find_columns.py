@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -89,6 +89,10 @@ class Column:
     def is_a_flag(self) -> bool:
         """Whether most values are a yes or a no."""
         return not mostly(~self.says("yes", "no")[~self.blank])
+
+    def in_rows(self, wanted: pd.Series) -> "Column":
+        """The column in some of its rows. The table itself keeps them all."""
+        return Column(replace(self.table, rows=self.table.rows[wanted]), self.position)
 
     def says(self, *meanings: str) -> pd.Series:
         """Which cells are one of the vocabulary's `WORDS` for these meanings, like "yes"."""

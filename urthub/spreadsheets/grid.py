@@ -88,7 +88,8 @@ def cell_text(cell: object) -> str:
     if isinstance(cell, dt.time):
         return clock(cell.hour * HOUR + cell.minute * 60 + cell.second + cell.microsecond / 1e6, seconds=True)
     if isinstance(cell, dt.timedelta):
-        return clock(cell.total_seconds(), seconds=True)
+        sign = "-" if cell < dt.timedelta(0) else ""  # as for a train that is early
+        return sign + clock(abs(cell.total_seconds()), seconds=True)
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     if isinstance(cell, float) and re.search(r"\.\d{3}$", str(cell)):

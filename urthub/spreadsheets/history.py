@@ -31,7 +31,10 @@ def read_history(source: Path | pd.DataFrame, options: Source, day: Reading) -> 
     table.options = with_key(options, "columns.time", scheduled.name)  # for the later steps
     outcome = outcome_column(scheduled)
     skip_other_calls(table, "arrival")
-    is_cancelled = which_were_cancelled(table)
+    is_a_delay = options.columns.delay or outcome.is_headed(ROLES["delay"])
+    is_reported = outcome.cells.str.contains(r"\d") & (not is_a_delay)  # a cancelled train often has a delay of 0
+    is_cancelled = which_were_cancelled(table, is_reported)
+    _warn_if_cancelled_trains_came(is_cancelled & is_reported & (outcome.cells != scheduled.cells), outcome)
     table.skip(table.rows.index[is_cancelled & ~scheduled.cells.str.contains(r"\d")], "cancelled, with no time")
 
     passengers = find_column(table, "passengers", looks_like_counts)
@@ -44,11 +47,12 @@ def read_history(source: Path | pd.DataFrame, options: Source, day: Reading) -> 
     rows = without_placeholder_times(rows, table, "arrival")
 
     rows["is_cancelled"] = is_cancelled
-    ran = Column(replace(table, rows=table.rows[~rows.is_cancelled]), outcome.position)
-    is_a_delay = options.columns.delay or outcome.is_headed(ROLES["delay"])
+    ran = outcome.in_rows(~rows.is_cancelled)
     delays_s = delays_in(ran) if is_a_delay else actual_less_scheduled(ran, rows)
     rows["delay_s"] = plausible(delays_s, outcome)
     table.taken["delay_s"] = outcome.header if is_a_delay else f"{outcome.header}, less {scheduled.header}"
+    if is_a_delay:
+        rows = _on_schedule(rows, scheduled, day.day_starts)
     if not outcome.is_headed("actual|delay(?:s|min)?"):
         table.note(f"delays from {outcome.header!r}.")
     rows = each_train_once(_latest_report_first(rows, outcome), table)
@@ -64,6 +68,44 @@ def read_history(source: Path | pd.DataFrame, options: Source, day: Reading) -> 
     check_enough_dates(rows, table.name)
     in_order = rows.sort_values(["date", "time_s", "train"], kind="stable", ignore_index=True)
     return table.gives(in_order[["date", "train", "time_s", "delay_s", "passengers"]])
+
+
+def _warn_if_cancelled_trains_came(in_doubt: pd.Series, actual: Column) -> None:
+    numbers = in_doubt.index[in_doubt & ~actual.cells.str.contains(r"(?<![\d:])0?0:?00(?::00)?$")]
+    if len(numbers):
+        actual.table.warn(
+            f"{count(len(numbers), 'cancelled train')} with a time in {actual.header!r} brought nobody "
+            f"(row {some(numbers, 3)}). If only the departure was cancelled, clear that mark."
+        )
+
+
+def _on_schedule(rows: pd.DataFrame, time: Column, day_starts_s: int) -> pd.DataFrame:
+    """The rows with their scheduled times, where the log's times turn out to include the delays.
+
+    A train is due at one time day after day. So the schedule is whichever recurs more: the time, or the time less the
+    delay. A delay in seconds may stand beside a time that was rounded, or cut, to the minute.
+    """
+    less_delay_s = rows.time_s - rows.delay_s.fillna(0)
+    readings = [less_delay_s.round(), (less_delay_s / 60).round() * 60, np.ceil(less_delay_s / 60) * 60]
+
+    def recurrence(times_s: pd.Series) -> int:
+        """On how many dates each row's time occurs, added up."""
+        return int(rows.date.groupby(times_s).transform("nunique").sum())
+
+    due_s = max(readings, key=recurrence)
+    moved = rows.index[(due_s - rows.time_s).abs() >= 60]
+    if moved.empty or recurrence(due_s) <= max(recurrence(rows.time_s), recurrence(rows.time_s // 60)):
+        return rows
+    table = time.table
+    table.taken["time_s"] = f"{time.header}, less {table.taken['delay_s']}"
+    table.warn(
+        f"took {time.header!r} for the actual time, which includes the delay, since the time less the delay is the "
+        f"same for a train each day (row {some(moved, 3)}). If {time.header!r} is the schedule, check those rows."
+    )
+    days_off = (due_s - day_starts_s) // DAY - (rows.time_s - day_starts_s) // DAY  # it came after the next day began
+    dates = pd.to_datetime(rows.date) + pd.to_timedelta(days_off, "D")
+    due_s = (due_s - days_off * DAY).astype(int)
+    return rows.assign(date=dates.dt.strftime("%Y-%m-%d").astype(object), time_s=due_s, end_s=due_s)
 
 
 def _latest_report_first(rows: pd.DataFrame, outcome: Column) -> pd.DataFrame:

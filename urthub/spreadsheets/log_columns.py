@@ -7,10 +7,17 @@ import pandas as pd
 from urthub.model import InputError, Source
 from urthub.model.hub import FEWEST_DATES
 from urthub.spreadsheets import ROLES
-from urthub.spreadsheets.find_columns import Column, ask_for_column, columns_of_numbers, columns_of_times, find_column
+from urthub.spreadsheets.find_columns import (
+    Column,
+    all_columns,
+    ask_for_column,
+    columns_of_numbers,
+    columns_of_times,
+    find_column,
+)
 from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.missing_keys import Question
-from urthub.spreadsheets.table import DATE, Table, looks_like_dates, looks_like_times
+from urthub.spreadsheets.table import DATE, Table, looks_like_dates, looks_like_delays, looks_like_times
 
 
 def is_a_log(path: Path, options: Source) -> bool:
@@ -41,8 +48,9 @@ def _is_about_a_delay(column: Column) -> bool:
 
 
 def _delays(table: Table) -> list[Column]:
-    """The columns of numbers whose header speaks of a delay. Those that also name the arrival win."""
-    delays = [column for column in _of_the_arrival(columns_of_numbers(table)) if _is_about_a_delay(column)]
+    """The columns of values whose header speaks of a delay. Those that also name the arrival win."""
+    about_it = [column for column in _of_the_arrival(all_columns(table)) if _is_about_a_delay(column)]
+    delays = [column for column in about_it if looks_like_delays(column.sample)]
     return [column for column in delays if column.mentions("arriving")] or delays
 
 
@@ -60,7 +68,8 @@ def _of_the_arrival(columns: list[Column]) -> list[Column]:
 
 def _times_of_arrival(table: Table) -> list[Column]:
     """The columns that could say when trains were due or came, with the most regular first."""
-    return sorted(_of_the_arrival(columns_of_times(table)), key=_different_times)
+    times = [column for column in _of_the_arrival(columns_of_times(table)) if not _is_about_a_delay(column)]
+    return sorted(times, key=_different_times)
 
 
 def _varies_more(column: Column, than: Column) -> bool:
@@ -87,11 +96,11 @@ def _are_not_dates(cells: pd.Series) -> bool:
 def outcome_column(scheduled: Column) -> Column:
     """The column of actual times, or else of delays."""
     table = scheduled.table
-    others = [column for column in _of_the_arrival(columns_of_times(table)) if column.position != scheduled.position]
+    others = [column for column in _times_of_arrival(table) if column.position != scheduled.position]
     found = find_column(table, "delay") if table.options.columns.delay else find_column(table, "actual", _are_not_dates)
     if not found:  # beside the schedule, an arrival that varies is the actual one. A delay could be the departure's
         arrivals = [each for each in others if each.mentions("arriving") and _varies_more(each, scheduled)]
-        found = arrivals[0] if len(arrivals) == 1 else find_column(table, "delay")
+        found = arrivals[0] if len(arrivals) == 1 else find_column(table, "delay", looks_like_delays)
     found = found or next((column for column in others if column.is_headed("arrival(?:time)?")), None)
     if found and found.position == scheduled.position:
         raise InputError(f"{table.name}: {found.header!r} cannot say both when trains were due and when they came.")

@@ -68,9 +68,9 @@ def _stays_s(suspects: Table, time: Column, role: str) -> np.ndarray:
     others = [column for column in others if column.position != time.position]
     stay_s = np.full(len(suspects.rows), np.nan)
     if len(others) == 1:
-        known = ~others[0].blank.to_numpy()
+        known = ~others[0].blank
         try:
-            other_s = parse_times(Column(replace(suspects, rows=suspects.rows[known]), others[0].position)).start_s
+            other_s = parse_times(others[0].in_rows(known)).start_s
         except InputError:
             return stay_s  # a column that is not needed stops nothing
         stay_s[known] = (other_s if role == "arrival" else -other_s) % DAY

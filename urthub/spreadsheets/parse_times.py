@@ -24,10 +24,13 @@ _SECONDS = {"1⁄4": ":15", "1⁄2": ":30", "H": ":30", "3⁄4": ":45"}
 _WHOLE_HOUR = re.compile(r"(\d\d?) ?[h时点時시]?(?:간대)?")
 _HOUR_ALONE = r"[0-3]?\d|4[0-7]"
 _OFFSET = re.compile(r"\s*(?:Z|UTC|GMT|(?P<sign>[+-])(?P<hours>\d\d)(?::?(?P<minutes>\d\d))?)$")
+_LATER_DAY = re.compile(  # 07:20+1, 07:20 (+1d), 07:20 +2 days or 次日07:20
+    r"(?P<time>.+?)\s*[(\[]?\+ ?(?P<days>[1-3]) ?(?:d|days?|j|t|tage?|天|日)?[)\]]?|次日\s*(?P<after>.+)", re.IGNORECASE
+)
 _NAMES_A_UNIT = re.compile(r"(?i)(?<![a-z])(h|hrs?|hours|min|mins|minutes|s|secs?|seconds|decimal)(?![a-z:])")
 _ENOUGH_MINUTES = 10  # so many decimal fractions all fall under .60 by chance less than once in a hundred
 
-_Moment = tuple[float, float, float, float]  # one row of `Times`
+_Moment = tuple[float, float, float, float]  # the first four values of one row of `Times`
 
 
 class _Spelling:
@@ -144,12 +147,14 @@ class Times(NamedTuple):
     """For each row, its date as an ordinal, its start and end, and how far its clock is ahead of UTC.
 
     The start and the end are equal for a time. The date and the offset are NaN where none is written.
+    A mark like +1 says that the time is so many `days_later` than the day on which the train set out.
     """
 
     days: np.ndarray
     start_s: np.ndarray
     end_s: np.ndarray
     offset_s: np.ndarray
+    days_later: np.ndarray
 
 
 def parse_times(column: Column) -> Times:
@@ -182,7 +187,15 @@ class _TimeReader:
         self.offsets_seen: set[str] = set()
         self.spelling = None if whole_hours else _Spelling(column)
 
-    def read(self, text: str) -> _Moment:
+    def read(self, text: str) -> tuple[float, ...]:
+        marked = _LATER_DAY.fullmatch(text) if "+" in text or "次" in text else None
+        if not marked:
+            return *self._moment(text), 0
+        day, start_s, end_s, offset_s = self._moment(marked["time"] or marked["after"])
+        is_a_period = end_s > start_s  # then the mark belongs to its end
+        return day, start_s, end_s, offset_s, 0 if is_a_period else int(marked["days"] or 1)
+
+    def _moment(self, text: str) -> _Moment:
         if not self.spelling:
             if not re.fullmatch(_HOUR_ALONE, text):
                 raise ValueError(f"{text!r} is not a whole hour, as the other rows are. Correct it")

@@ -30,7 +30,7 @@ def timed_rows(
         table.note(f"times from {time.header!r}.")
     find_columns.join_am_pm(time)
 
-    days, start_s, end_s, offset_s = parse_times(time)
+    days, start_s, end_s, offset_s, days_later = parse_times(time)
     table.taken["start_s" if are_periods else "time_s"] = time.header
     if end:
         end_s = parse_times(end).start_s
@@ -52,14 +52,18 @@ def timed_rows(
     table.taken["date"] = (date or time).header
 
     after_midnight = start_s < day_starts_s
+    service_days_later = np.where(after_midnight, np.maximum(days_later - 1, 0), days_later)
+    if days_later.any():
+        rows_marked = some(table.rows.index[days_later > 0], 3)
+        table.note(f"took a mark like +1 for a later day than the one on which the train set out (row {rows_marked}).")
     if np.isnan(days).all():
         dates = np.full(len(days), "")
     else:
         _check_not_swapped(days, table)
         night_ends_each_row = table.has_a_row_a_day and not after_midnight[0]
         already_service_days = night_ends_each_row or (date is not None and date.is_headed(HEADERS["service_date"]))
-        service_days = days if already_service_days else days - after_midnight
-        strays = _strays(service_days, days * DAY + start_s, start_s < day_starts_s + 3 * HOUR)
+        service_days = days + service_days_later if already_service_days else days + days_later - after_midnight
+        strays = _strays(service_days, (days + days_later) * DAY + start_s, start_s < day_starts_s + 3 * HOUR)
         if strays.any():
             table.note(
                 "the rows span less than 24 hours, so they were read as one service day, "

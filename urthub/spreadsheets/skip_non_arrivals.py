@@ -17,7 +17,7 @@ def skip_non_arrivals(table: Table, role: str) -> None:
     """Skip the rows of other stations, other events and cancelled trains, before any value is read."""
     skip_other_calls(table, role)
     _skip_flagged(table, role)
-    _skip_called_cancelled(table)
+    _skip_called_cancelled(table, role, pd.Series(False, table.rows.index))
     _check_statuses(table)
     if table.rows.empty and table.notes:
         raise InputError(f"{table.notes[-1]} No {role} is left. Check that column, and any where or exclude.")
@@ -89,11 +89,11 @@ def _warn_of_other_values(column: Column, one: str, other: str) -> None:
         )
 
 
-def which_were_cancelled(table: Table) -> pd.Series:
-    """Whether each row's arrival was cancelled. The rows stay."""
+def which_were_cancelled(table: Table, is_reported: pd.Series) -> pd.Series:
+    """Whether each row's arrival was cancelled. The rows stay. A row `is_reported` if it has an actual time."""
     ran = replace(table, notes=[])
     _skip_flagged(ran, "arrival")
-    _skip_called_cancelled(ran)
+    _skip_called_cancelled(ran, "arrival", is_reported)
     _check_statuses(replace(table, rows=ran.rows))
     return pd.Series(~table.rows.index.isin(ran.rows.index), table.rows.index)
 
@@ -101,7 +101,8 @@ def which_were_cancelled(table: Table) -> pd.Series:
 def _skip_flagged(table: Table, role: str) -> None:
     """Follow columns like is_cancelled. For arrivals, ignore a column about departures or a partial cancellation."""
     cancelling = columns_headed(table, HEADERS["cancelling"])
-    about_it = [column for column in cancelling if not column.mentions(other_event(role), "partly")]
+    about_it = [column for column in cancelling if not column.mentions("partly")]
+    about_it = [column for column in about_it if not _is_of_the_other_event(column, role)]
     flags = [column for column in about_it if column.is_a_flag]
     for column in flags + columns_headed(table, "ran|operated"):
         table.check_sound(column.position)
@@ -118,17 +119,35 @@ def _skip_flagged(table: Table, role: str) -> None:
             raise _which_ran(column, unclear)
 
 
-def _skip_called_cancelled(table: Table) -> None:
-    """Skip rows that say "cancelled": in a column of its own, among remarks, or in place of a time or a platform."""
+def _skip_called_cancelled(table: Table, role: str, is_reported: pd.Series) -> None:
+    """Skip rows that say "cancelled": in a column of its own, among remarks, or in place of a time or a platform.
+
+    A train that `is_reported` did arrive, even if another of its times or a part of its run was cancelled.
+    """
     for column in all_columns(table):
         texts = [text for text in column.cells.unique() if not text[:1].isdigit()]
         words = list(filter(CELLS["cancelled"].fullmatch, texts))
         if words and not column.is_kept_by_where:
-            table.skip(table.rows.index[column.cells.isin(words)], f"cancelled, by the column {column.header!r}")
+            is_cancelled = column.cells.isin(words)
+            if _is_of_the_other_event(column, role):
+                rows = some(table.rows.index[is_cancelled], 3)
+                table.note(f"counted each {role} although {column.header!r} says {words[0]!r} (row {rows}).")
+                continue
+            if column.cells.str.contains(r"\d:\d\d").any():
+                is_cancelled &= ~is_reported[table.rows.index]
+            table.skip(table.rows.index[is_cancelled], f"cancelled, by the column {column.header!r}")
         mentions = [text for text in texts if CELLS["mentions_cancelling"].search(text) and text not in words]
-        is_a_footnote = (table.rows[column.cells.isin(mentions)] != "").sum(axis=1) == 1
-        if not is_a_footnote.all() and not column.is_filtered:
-            raise _which_ran(column, mentions)
+        in_doubt = table.rows[column.cells.isin(mentions) & ~is_reported[table.rows.index]]
+        is_a_footnote = (in_doubt != "").sum(axis=1) == 1
+        if not is_a_footnote.all() and not column.is_filtered and not _is_of_the_other_event(column, role):
+            raise _which_ran(column, list(in_doubt[column.position].unique()))
+
+
+def _is_of_the_other_event(column: Column, role: str) -> bool:
+    """Whether a column is about departures alone while arrivals are read, or the reverse."""
+    own_event = "arriving" if role == "arrival" else "departing"
+    is_read_as_the_time = column.name == column.table.options.columns.time
+    return column.mentions(other_event(role)) and not column.mentions(own_event) and not is_read_as_the_time
 
 
 def _check_statuses(table: Table) -> None:

@@ -200,6 +200,11 @@ def looks_like_counts(cells: pd.Series) -> bool:
     return not are_words and not looks_like_times(without_fractions)
 
 
+def looks_like_delays(cells: pd.Series) -> bool:
+    """Whether some cells begin with a number. Under "late", a yes or a no is no delay, and neither is a reason."""
+    return bool(cells.str.match(r"\W*(?:\d|PT)").any())
+
+
 def looks_like_dates(cells: pd.Series) -> bool:
     """Whether most of these cells are one date each. A long cell is a range or a list of dates."""
     single = [cell for cell in cells if (DATE.match(cell) and len(cell) < 30) or re.fullmatch(EXCEL_DATE, cell)]

@@ -7,8 +7,10 @@ import pytest
 import urtlib
 import urtplan
 from tests.facts import noted, warned
-from tests.hubs import read_back, write_hub
+from tests.hubs import read_back, read_text, write_hub
 from tests.urthub.spreadsheets.test_observations import ALONE, DATES, load
+from urthub.model import Reading, Source
+from urthub.spreadsheets.history import read_history
 
 
 def warnings_of(hub):
@@ -62,8 +64,8 @@ def test_an_actual_times_own_date_counts(tmp_path):
     ]
     hub = dated(tmp_path, ["{0} 07:05,{0} 07:09"], more)
     assert np.array_equal(hub.history.delay_s[-4:], [240, np.nan, np.nan, 240], equal_nan=True)
-    assert warned(hub, 2, 6)
-    assert warned(hub, "row 12, 13", "1970-01-01 00:00")
+    assert warned(hub, "00:00", "(row 12)")
+    assert warned(hub, 6, "row 13", "2025-03-15 10:04")
     assert set(dated(tmp_path, ["{0} 07:05,1970-01-01 07:09"]).history.delay_s) == {240}  # one dummy date for all
 
 
@@ -169,3 +171,106 @@ def test_inspect_shows_the_columns_their_ranges_and_some_rows(tmp_path):
 def test_lines_that_run_all_day_raise_no_alarm(tmp_path):
     rows = [f"S{1 + hour % 2},{hour}:00,{hour}:02" for hour in range(6, 20)]
     assert warnings_of(load(tmp_path, "train,scheduled,actual", rows)) == ""
+
+
+@pytest.mark.parametrize(
+    ("header", "written", "unit", "delays_s"),
+    [
+        ("delay", "00:04 -0:02 +01:05", "minutes", [240, -120, 3900]),
+        ("delay", "00:04 -0:02 0", None, [240, -120, 0]),
+        ("delay", "04:30 -1:00 0:20", None, [270, -60, 20]),
+        ("delay (mm:ss)", "00:04 -0:02 00:50", None, [4, -2, 50]),
+        ("delay", "0:01:30 -00:00:20 00:00:00", None, [90, -20, 0]),
+        ("delay_min", "0:01:30 4 +2", None, [90, 240, 120]),
+        ("delay", "4min 30s PT2M", None, [240, 30, 120]),
+    ],
+)
+def test_delays_written_as_lengths_of_time(tmp_path, header, written, unit, delays_s):
+    rows = [f"0{7 + n}:05,{delay}" for n, delay in enumerate(written.split())]
+    hub = load(tmp_path, f"time,{header}", rows, arrivals=ALONE | {"delay_unit": unit})
+    assert hub.history.delay_s.tolist() == delays_s * 10
+
+
+def test_delays_that_could_end_in_minutes_or_seconds_are_asked_about(tmp_path):
+    with pytest.raises(urtlib.InputError, match=r"row 2: .*'0:40' could end in minutes or in seconds"):
+        load(tmp_path, "time,delay", ["07:05,0:40", "08:05,0:20", "09:05,1:10"])
+
+
+def test_delays_as_pandas_holds_and_saves_them(tmp_path):
+    log = pd.DataFrame({"date": DATES, "time": "07:05", "delay": pd.to_timedelta([-120, 90] * 5, "s")})
+    log.to_csv(tmp_path / "log.csv", index=False)
+    for source in (log, tmp_path / "log.csv"):
+        assert read_history(source, Source(), Reading()).rows.delay_s.tolist() == [-120, 90] * 5
+
+
+def test_a_flag_for_lateness_is_not_the_delay(tmp_path):
+    assert set(load(tmp_path, "time,late,delay_min", ["07:05,yes,4"]).history.delay_s) == {240}
+
+
+@pytest.mark.parametrize("named", ["train,", ""])
+@pytest.mark.parametrize(("header", "unit_s"), [("delay_min", 60), ("delay_s", 1)])
+@pytest.mark.parametrize("includes_delay", [True, False])
+def test_a_time_that_includes_the_delay(tmp_path, named, header, unit_s, includes_delay):
+    rng = np.random.default_rng(0)
+    due_s = [7 * 3600 + 300, 12 * 3600, 23 * 3600 + 3480, 26 * 3600 + 3480]  # the last may come in the next day
+    delays_s = rng.integers(0, 600 // unit_s, (10, 4)) * unit_s
+    lines = [f"{named}time,{header}"]
+    for date, delays in zip(DATES, delays_s, strict=True):
+        for n, delay_s in enumerate(delays):
+            time = pd.Timestamp(date) + pd.Timedelta(seconds=due_s[n] + delay_s * includes_delay)
+            lines.append(f"{named and f'T{n},'}{time:%F %H:%M},{delay_s // unit_s}")
+    (tmp_path / "log.csv").write_text("\n".join(lines))
+    hub = urtlib.load(write_hub(tmp_path, arrivals=ALONE))
+    assert hub.history.time_s.tolist() == due_s * 10
+    assert hub.history.delay_s.tolist() == delays_s.ravel().tolist()
+    assert hub.history.date.tolist() == sorted(DATES * 4)
+    assert warned(hub, "actual time") == includes_delay
+
+
+@pytest.mark.parametrize(
+    ("header", "ran", "cut_short"),
+    [
+        ("actual_departure", "07:12", "cancelled"),
+        ("left", "07:12", "Cancelled"),
+        ("departure status", "ok", "cancelled"),
+        ("dep_cancelled", "0", "1"),
+        ("remark", "", "Cancelled from here to York"),
+    ],
+)
+def test_a_train_that_came_and_went_no_further_brought_its_passengers(tmp_path, header, ran, cut_short):
+    rows = [f"07:05,07:09,{ran}", f"07:35,07:44,{cut_short}", f"08:05,cancelled,{cut_short}"]
+    hub = load(tmp_path, f"scheduled,actual,{header}", rows)
+    assert np.array_equal(hub.history.delay_s, [240, 540, np.nan] * 10, equal_nan=True)
+
+
+def test_a_cancelled_train_with_an_actual_time_is_pointed_out(tmp_path):
+    assert warned(load(tmp_path, "scheduled,actual,status", ["07:05,07:09,ran", "07:35,07:44,cancelled"]), 10, "row 3")
+
+
+@pytest.mark.parametrize(
+    ("due", "written", "days", "delay_s"),
+    [
+        ("21:20", "00:00", 1, np.nan),
+        ("21:20", "00:00:00", 4, np.nan),
+        ("23:45", "00:00", 4, np.nan),
+        ("23:45", "00:00", 1, 900),
+        ("23:45", "24:00", 4, 900),
+        ("23:58", "00:00", 4, 120),
+    ],
+)
+def test_midnight_as_an_actual_time(tmp_path, due, written, days, delay_s):
+    more = [f"{date},{due},{written if n < days else due}" for n, date in enumerate(DATES)]
+    hub = load(tmp_path, "scheduled,actual", ["08:10,08:14"], more=more)
+    assert np.array_equal(hub.history.delay_s[1::2], [delay_s] * days + [0] * (10 - days), equal_nan=True)
+    assert warned(hub, "00:00") == np.isnan(delay_s)
+
+
+@pytest.mark.parametrize("mark", ["+1", " +1", " (+1d)", "(+1)", " [+1 day]", "⁺¹"])
+@pytest.mark.parametrize("header", ["date", "service date"])
+def test_a_mark_for_the_next_day(tmp_path, header, mark):
+    table = f"{header},time\n2025-03-03,18:00\n2025-03-03,00:15{mark}\n2025-03-03,07:20{mark}\n2025-03-04,19:00"
+    arrivals = read_text(tmp_path, table).arrivals
+    expected = [["2025-03-03", 64_800], ["2025-03-03", 87_300], ["2025-03-04", 26_400], ["2025-03-04", 68_400]]
+    assert arrivals[["date", "time_s"]].to_numpy().tolist() == expected
+    assert read_text(tmp_path, f"time\n07:20{mark}\n").arrivals.time_s.tolist() == [26_400]
+    assert set(load(tmp_path, "scheduled,actual", [f"23:55,00:05{mark}"]).history.delay_s) == {600}

@@ -132,6 +132,6 @@ def test_departures_are_never_offered_as_arrivals(folder, header, flags):
 
 
 def test_init_writes_nothing_for_a_log_without_a_timetable(folder):
-    (folder / "log.csv").write_text("date,time,delay_min\n" + "".join(f"{day:%F},07:{10 + n},{n}\n" for n, day in DAYS))
+    (folder / "log.csv").write_text("date,time,delay_min\n" + "".join(f"{day:%F},07:{10 + n},0\n" for n, day in DAYS))
     assert "no train is scheduled at one time" in refusal(urt, "init", "hub", "--history", "log.csv")
     assert not (folder / "hub").exists()
