@@ -69,6 +69,8 @@ def read_tables(
             return
         tables.rows[key], tables.headers[key] = table.rows, table.taken
         tables.notes.extend(table.notes)
+        owner = keys.name if isinstance(keys, Service) else own_key
+        tables.notes.extend(doubt.with_flags(owner) for doubt in table.doubts)
 
     if given is not None:
         read("arrivals", read_arrivals, given, options)

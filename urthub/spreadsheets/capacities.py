@@ -10,7 +10,7 @@ from urthub.model.capacities import TOTAL, column_of
 from urthub.spreadsheets import CELLS, ROLES
 from urthub.spreadsheets.find_columns import Column, all_columns, columns_of_numbers, find_column
 from urthub.spreadsheets.parse_numbers_dates import parse_numbers
-from urthub.spreadsheets.table import Table, words_of
+from urthub.spreadsheets.table import Table, looks_like_counts, words_of
 
 
 def read_capacities(table: Table, lengths_s: pd.Series) -> dict[str, pd.Series]:
@@ -52,7 +52,7 @@ def _by_their_headers(table: Table, columns: list[Column]) -> dict[str, Column |
     for column in columns:
         line = _line_in(column.header)
         table.check_sound(column.position)
-        if column.labels and not CELLS["of_no_line"].search(line):
+        if column.labels and looks_like_counts(column.sample) and not CELLS["of_no_line"].search(line):
             positions.setdefault(column_of(line) if line else TOTAL, []).append(column.position)
     return {name: Column(table, table.only(rivals, "columns.capacity")) for name, rivals in positions.items()}
 

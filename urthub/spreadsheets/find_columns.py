@@ -11,6 +11,7 @@ import pandas as pd
 from urthub.model import InputError, some
 from urthub.spreadsheets import HEADERS, ROLES, WORDS
 from urthub.spreadsheets.find_header import key_for
+from urthub.spreadsheets.missing_keys import Doubt
 from urthub.spreadsheets.table import (
     DOTTED_SECONDS,
     NOTHING,
@@ -109,6 +110,11 @@ class Column:
         fullest_first = filled_cells.sort_values(ascending=False, kind="stable").index
         sentences = [cause, "Set where to the value meant, or to a list", *other_remedies]
         return self.table.ask(". ".join(sentences), f"where.{self.name}", list(fullest_first))
+
+    def doubt(self, why: str, splits_the_rows: bool = True) -> None:
+        """Warn that the column may change the table's meaning. The warning gets the flags that settle it."""
+        commonest = self.cells[~self.blank].mode()[0] if splits_the_rows else None
+        self.table.doubts.append(Doubt(f"{self.table.name}: {why}.", self.name, commonest))
 
     def check_is_in_people(self, better_header: str) -> None:
         """Refuse a column whose header gives it in thousands, or as a percentage."""

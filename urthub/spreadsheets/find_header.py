@@ -56,7 +56,7 @@ def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Tab
         table = _turned(table, header_row, labels)
     repeats = table.rows.eq(table.header).all(axis=1)
     table.skip(table.rows.index[repeats], "repeating the header")
-    table.skip(_labelled_totals(table), "of totals")
+    table.skip(_totals_without_a_time(table), "of totals")
     table.skip(_unsaved_total(table), "of formulas with no value, at the foot of the table")
     table.apply_filters()
     periods = _period_columns(table.header) if "arrival" in roles else []
@@ -176,11 +176,25 @@ def _are_lines_under_a_capacity(upper: list[str], lower: list[str]) -> bool:
     return are_names and not lower[0] and any(map(CELLS["about_capacity"].search, upper))
 
 
-def _labelled_totals(table: Table) -> list[int]:
-    """The rows with a word like "Total". One that also has a clock time is a train, whatever it is called."""
+def _totals_without_a_time(table: Table) -> list[int]:
+    """The rows of totals that can be told before any value is read. The module `totals` tells the others.
+
+    Where the times run down, a row with a word like "Total" and no time could be no arrival. Where the periods run
+    across, every row has times, so its numbers must show that it is a total.
+    """
     labels = [cell for cell in pd.unique(table.rows.to_numpy().ravel()) if CELLS["total"].fullmatch(cell)]
-    labelled = table.rows[table.rows.isin(labels).any(axis=1)]
-    return [row for row, cells in labelled.iterrows() if not re.search(r"\d[:：]\d\d", " ".join(cells))]
+    is_labelled = table.rows.isin(labels).any(axis=1)
+    periods = _period_columns(table.header)
+    if not periods or _has_times_down(table):
+        labelled = table.rows[is_labelled]
+        return [row for row, cells in labelled.iterrows() if not cells.str.contains(CELLS["time_like"]).any()]
+    digits = table.rows[periods].map(lambda cell: re.sub(r"[,.'\s](?=\d{3}\b)", "", cell))  # without thousands marks
+    numbers = digits.apply(pd.to_numeric, errors="coerce").fillna(0)
+    people = numbers.sum(axis=1)
+    parts = numbers[~is_labelled]
+    is_the_sum = (2 * numbers == parts.sum()).all(axis=1) & (len(parts) > 2) & (people > 0)
+    is_too_small = (people > 0) & (people < people[~is_labelled].median())
+    return list(table.rows.index[is_the_sum | (is_labelled & ~is_too_small)])
 
 
 def _unsaved_total(table: Table) -> list[int]:

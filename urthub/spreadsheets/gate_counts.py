@@ -1,17 +1,19 @@
 """Read the entries at the metro's gates, by date and period. Exits are left out, and turnstiles add up."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
 
 from urthub.model import HOUR, InputError, Reading, Source, count, some, span
-from urthub.spreadsheets import CELLS
+from urthub.spreadsheets import CELLS, HEADERS, ROLES, WORDS
 from urthub.spreadsheets.find_columns import Column, all_columns, ask_for_column, columns_of_numbers, find_column
 from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.service_days import timed_rows
 from urthub.spreadsheets.skip_non_arrivals import skip_other_calls
-from urthub.spreadsheets.table import Read, Table, looks_like_counts, mostly
+from urthub.spreadsheets.table import Read, Table, looks_like_counts, mentions, mostly
 from urthub.spreadsheets.timetables import check_overlaps, people_in
+from urthub.spreadsheets.totals import skip_totals_of_each_period
 
 _PERIOD = ["date", "time_s", "end_s"]
 
@@ -29,7 +31,10 @@ def read_gate_counts(source: Path | pd.DataFrame, options: Source, day: Reading)
     rows["entries"] = people_in(entries)
     table.taken["entries"] = table.taken.pop("passengers")
     table.refuse(rows.end_s == rows.time_s, "gate counts are by period. Write each like 07:00-07:10")
-    gates = _turnstile_columns(rows, entries)
+    period = rows.groupby(_PERIOD).ngroup()
+    skip_totals_of_each_period(rows.entries, period, _varying_columns(period, entries))
+    rows = rows.loc[table.rows.index]
+    gates = _turnstile_columns(period[rows.index], entries)
     _check_not_running_totals(rows, entries, gates)
     if gates:
         rows = _added_up(rows, gates)
@@ -46,7 +51,7 @@ def _skip_exits(table: Table) -> None:
 
 
 def _entries(table: Table) -> Column:
-    found = find_column(table, "entries") or find_column(table, "passengers", looks_like_counts)
+    found = find_column(table, "entries", looks_like_counts) or find_column(table, "passengers", looks_like_counts)
     if found and not found.mentions("exits"):
         return found
     cause = "no header names the entries. If they are in several columns, add one with their sum"
@@ -57,37 +62,67 @@ def _entries(table: Table) -> Column:
     raise ask_for_column(table, "passengers", cause, most_varied_first)
 
 
-def _turnstile_columns(rows: pd.DataFrame, entries: Column) -> list[Column]:
+def _varying_columns(period: pd.Series, entries: Column) -> list[Column]:
+    """The columns with a few values that differ among the rows of one period."""
+    most_rows = period.value_counts().max()
+    others = [column for column in all_columns(entries.table) if column.position != entries.position]
+    with_few_values = [column for column in others if column.cells.nunique() <= 2 * most_rows]
+    unread = [column for column in with_few_values if column.header not in entries.table.taken.values()]
+    return [column for column in unread if column.cells.groupby(period).nunique().max() > 1]
+
+
+def _turnstile_columns(period: pd.Series, entries: Column) -> list[Column]:
     """The columns that tell a period's rows apart. Ask about any that may be a station or a direction."""
     table = entries.table
-    period = rows.groupby(_PERIOD).ngroup()
-    most_rows = period.value_counts().max()
-    others = [column for column in all_columns(table) if column.position != entries.position]
-    with_few_values = [column for column in others if column.cells.nunique() <= 2 * most_rows]
-    varying = [column for column in with_few_values if column.cells.groupby(period).nunique().max() > 1]
+    varying = _varying_columns(period, entries)
 
     def repeats(columns: list[Column]) -> int:
         return int(pd.concat([period, *(column.cells for column in columns)], axis=1).duplicated().sum())
 
     gates = [column for column in varying if column.mentions("gate") or column.is_filtered]
+    for column in gates:
+        _check_is_no_direction(column, entries)
     for column in varying:
         has_names = not mostly(column.cells.str.contains(r"\d")) or column.is_headed_like_a_station
         if column in gates or not (has_names or repeats([*gates, column]) < repeats(gates)):
             continue
-        if gates or has_names or column.is_a_flag:
-            to_add_all = f"To add up all its rows, set exclude.{column.name} to []"
-            raise column.pick_one("may be a station or a direction, and not a gate", to_add_all)
+        if gates or has_names or _has_two_sides(column):
+            raise _which_rows(column)
         table.warn(f"took {column.header!r} for the turnstile. If it is a station or a direction, set where.")
         gates.append(column)
     return [] if repeats(gates) else gates  # if periods are still repeated, a later step refuses them
 
 
+def _which_rows(column: Column) -> InputError:
+    to_add_all = f"To add up all its rows, set exclude.{column.name} to []"
+    return column.pick_one("may be a station or a direction, and not a gate", to_add_all)
+
+
+def _has_two_sides(column: Column) -> bool:
+    """Whether a column has just two values, as a direction has. Numbered names, like T01 and T02, are gates."""
+    labels = column.labels
+    are_numbered = all(re.fullmatch(r"\D+\d+", label) for label in labels)
+    return len(labels) == 2 and not are_numbered
+
+
+def _check_is_no_direction(gate: Column, entries: Column) -> None:
+    """Two values under a header like "gate" may be the way in and the way out. Ask, unless more speaks for gates."""
+    exits_stand_apart = any(column.mentions("exits") for column in columns_of_numbers(gate.table))
+    if gate.is_filtered or exits_stand_apart:
+        return
+    one_leads_out = any(mentions(label, "exits") or label.casefold() in WORDS["out"] for label in gate.labels)
+    if _has_two_sides(gate):
+        are_codes = all(map(str.isdigit, gate.labels)) and not entries.is_headed(ROLES["entries"])
+        if one_leads_out or are_codes or not gate.is_headed(HEADERS["gate"]):
+            raise _which_rows(gate)
+        both = " and ".join(map(repr, gate.labels))
+        gate.doubt(f"added up {both} in {gate.header!r}, although two values may be the two directions")
+    elif any(mentions(label, "exits") for label in gate.labels) and not gate.is_headed(HEADERS["gate"]):
+        raise _which_rows(gate)
+
+
 def _added_up(rows: pd.DataFrame, gates: list[Column]) -> pd.DataFrame:
     table = gates[0].table
-    for column in gates:
-        totals = list(filter(CELLS["all_gates"].fullmatch, column.labels))
-        table.skip(table.rows.index[column.cells.isin(totals)], "of totals")
-    rows = rows.loc[table.rows.index]
     by_period = rows.groupby(_PERIOD).entries
     table.note(f"added up each period's rows, one for each {some(repr(column.header) for column in gates)}.")
     sizes = by_period.transform("size")

@@ -7,10 +7,10 @@ and again, until no question is left. A value is filled in only where the table 
 import json
 import re
 import shlex
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple, TypeVar
 
-from urthub.model import InputError, Source, some
+from urthub.model import WARNING, InputError, Source, some
 
 Read = TypeVar("Read")
 
@@ -23,6 +23,22 @@ class Question(InputError):
     def __init__(self, message: str, key: str = "", choices: Sequence[str] = (), is_sure: bool = False):
         super().__init__(message)
         self.key, self.choices, self.is_sure = key, list(choices), is_sure
+
+
+class Doubt(NamedTuple):
+    """A warning on a `column` that may change a table's meaning. If the column splits the rows, it has `one_value`."""
+
+    words: str
+    column: str
+    one_value: str | None
+
+    def with_flags(self, own_key: str) -> str:
+        """The warning, with the flags that settle it. `own_key` holds the table's reading keys, like "history"."""
+        keep_all = _flags({f"exclude.{self.column}": "[]"}, own_key)
+        if self.one_value is None:
+            return f"{WARNING}{self.words} If the column does not matter, add {keep_all}."
+        keep_some = _flags({f"where.{self.column}": self.one_value}, own_key)
+        return f"{WARNING}{self.words} To keep some rows, add a flag like {keep_some}. To keep all, add {keep_all}."
 
 
 def _set_key(keys: dict, dotted_key: str, value: object) -> dict:
@@ -56,7 +72,10 @@ def read_or_ask(read: Callable[[Source], Read], options: Source, own_key: str, b
         return result
     answers = {key: question.choices[0] if question.is_sure else YOUR_CHOICE for key, question in asked.items()}
     lines = [str(question) for question in asked.values()]
-    lines.append(_as_flags(answers, own_key) if by_flags else _as_toml(answers, options, own_key))
+    if by_flags:
+        lines.append(f"Add this to the command:\n  {_flags(answers, own_key)}")
+    else:
+        lines.append(_as_toml(answers, options, own_key))
     for question in asked.values():
         if not question.is_sure:
             lines.append(f"In place of the ? of {question.key}, choose from {some(map(repr, question.choices), 12)}.")
@@ -69,10 +88,14 @@ def with_key(options: Source, dotted_key: str, value: str) -> Source:
     return Source.model_validate(keys)
 
 
-def _as_flags(answers: dict[str, str], own_key: str) -> str:
+def _flags(answers: Mapping[str, str | list[str]], own_key: str) -> str:
+    """Keys as --set flags. A key with several values is repeated."""
     prefix = f"{own_key}." if own_key else ""
-    flags = [f"--set {shlex.quote(f'{prefix}{key}={value}')}" for key, value in answers.items()]
-    return f"Add this to the command:\n  {' '.join(flags)}"
+    flags = []
+    for key, answer in answers.items():
+        for value in [answer] if isinstance(answer, str) else answer:
+            flags.append(f"--set {shlex.quote(f'{prefix}{key}={value}')}")
+    return " ".join(flags)
 
 
 def _as_toml(answers: dict[str, str], options: Source, own_key: str) -> str:

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import re
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,10 +9,11 @@ import pandas as pd
 from urthub.model import DAY, HOUR, InputError, count, some
 from urthub.spreadsheets import CELLS, HEADERS, find_columns
 from urthub.spreadsheets.find_columns import Column
-from urthub.spreadsheets.parse_numbers_dates import parse_dates, parse_numbers
+from urthub.spreadsheets.parse_numbers_dates import parse_dates
 from urthub.spreadsheets.parse_times import parse_times
 from urthub.spreadsheets.periods import whole_periods
 from urthub.spreadsheets.table import DATE, Table, looks_like_dates, mostly, odd_ones
+from urthub.spreadsheets.totals import skip_totals_of_the_table
 
 _FULL_DAY = 3  # rows
 
@@ -100,16 +100,11 @@ def _skip_untimed(time: Column, passengers: Column | None, role: str) -> None:
     begins_with_a_word = r"\W*[^\W\d]{2}"
     table.skip([row for row, text in lone_cells.items() if re.match(begins_with_a_word, text)], "of text")
 
-    untimed = time.blank
-    if passengers and untimed.any():
-        unnoted = Column(replace(table, notes=[]), passengers.position)  # it is read again later, and noted then
-        people = pd.Series(parse_numbers(unnoted, signed=True), index=table.rows.index).fillna(0)
-        counted = untimed & (people > 0)
-        totals = counted & np.isclose(people, people[~untimed].sum())
-        table.refuse(counted & ~totals, "there are passengers but no time. Add the time, or delete the row")
-        table.skip(table.rows.index[totals], "of totals")
-        untimed = untimed[~totals]
-    table.skip(table.rows.index[untimed], f"with no {role} time")
+    if passengers:
+        skip_totals_of_the_table(time, passengers)
+        has_people = passengers.cells[time.blank].str.contains("[1-9]")
+        table.refuse(has_people, "there are passengers but no time. Add the time, or delete the row")
+    table.skip(table.rows.index[time.blank], f"with no {role} time")
     if table.rows.empty:
         raise InputError(f"{table.name}: there is no {role} under the header. Give a row for each.")
 

@@ -14,7 +14,7 @@ from urthub.model import WARNING, InputError, Source, count, some, suggest
 from urthub.model.scenario import CellValues
 from urthub.spreadsheets import CELLS, TOPICS
 from urthub.spreadsheets.excel_faults import Marks
-from urthub.spreadsheets.missing_keys import YOUR_CHOICE, Question
+from urthub.spreadsheets.missing_keys import YOUR_CHOICE, Doubt, Question
 
 NOTHING = r"(?i)[-–—−_/.:\s]*|n/?a|#n/a|null|none|nan"
 EXCEL_DATE = r"[3-6]\d{4}"  # days since 1899, in a cell that has lost its date format
@@ -58,6 +58,7 @@ class Read(NamedTuple):
     rows: pd.DataFrame
     notes: list[str]
     taken: dict[str, str]
+    doubts: list[Doubt]
 
 
 @dataclass
@@ -73,10 +74,11 @@ class Table:
     marks: Marks = field(default_factory=Marks)
     has_a_row_a_day: bool = False  # as it was written, with the periods across
     taken: dict[str, str] = field(default_factory=dict)  # the header from which each column of the result was read
+    doubts: list[Doubt] = field(default_factory=list)
 
     def gives(self, rows: pd.DataFrame) -> Read:
         """The result of reading this table."""
-        return Read(rows, self.notes, self.taken)
+        return Read(rows, self.notes, self.taken, self.doubts)
 
     def error(self, row: int | str, cause: str, key: str = "", choices: Sequence[str] = ()) -> Question:
         """An error about one row, with the reading key that settles it if there is one."""

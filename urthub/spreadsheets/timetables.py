@@ -97,7 +97,7 @@ def read_counts(source: Path | pd.DataFrame, options: Source, _day: Reading) -> 
     train = find_column(table, "train")
     if not train:
         raise ask_for_column(table, "train", "no header names the trains", all_columns(table))
-    passengers = find_column(table, "passengers")
+    passengers = find_column(table, "passengers", looks_like_counts)
     if not passengers:
         raise ask_for_column(table, "passengers", "no header names the passengers", columns_of_numbers(table))
     table.skip(table.rows.index[passengers.blank], "with no count")

@@ -3,6 +3,7 @@
 import pytest
 
 import urtlib
+from tests.facts import warned
 from tests.urthub.spreadsheets.test_observations import DATES, load
 
 RIGHT = [[25_200, 25_500, 65], [25_500, 25_800, 25]]
@@ -18,7 +19,7 @@ def read(tmp_path, header, rows, **keys):
     ("header", "rows"),
     [
         ("time,gate,entries,exits", "07:00,N,40,1 07:00,S,25,2 07:05,N,20,3 07:05,S,5,4"),
-        ("time,turnstile,entries", "07:00,1,40 07:00,2,25 07:00,Total,65 07:05,1,20 07:05,2,5 07:05,Total,25"),
+        ("time,turnstile,entries", "07:00,T1,40 07:00,T2,25 07:00,Total,65 07:05,T1,20 07:05,T2,5 07:05,Total,25"),
         ("time,way,count", "07:00,In,65 07:00,Out,9 07:05,In,25 07:05,Out,7"),
         ("구분,07:00,07:05,07:10", "승차,65,25, 하차,9,7,"),
         ("Time (interval ending),entries", "07:05,65 07:10,25"),
@@ -79,7 +80,7 @@ def test_only_the_gates_add_up(tmp_path, ours, other, other_gate):
     rows = f"07:00,{ours},A,40 07:00,{ours},B,25 07:05,{ours},A,20 07:05,{ours},B,5 07:00,{other},{other_gate},9"
     with pytest.raises(urtlib.InputError, match="'kind' may be a station or a direction"):
         read(tmp_path, "time,kind,gate,count", rows)
-    assert read(tmp_path, "time,kind,gate,count", rows, where={"kind": ours}) == (RIGHT, "")
+    assert read(tmp_path, "time,kind,gate,count", rows, where={"kind": ours})[0] == RIGHT
     assert read(tmp_path, "time,kind,gate,count", rows, exclude={"kind": []})[0][0][2] == 74
 
 
@@ -89,3 +90,69 @@ def test_a_row_of_counts_is_never_taken_for_periods_across(tmp_path):
     assert counts[:2] == [[21_600, 25_200, 1320], [25_200, 28_800, 1100]]
     with pytest.raises(urtlib.InputError, match="no header names the entries"):
         read(tmp_path, "way,a,b,c,d", rows)
+
+
+def by_label(*labels, counts=((40, 20), (18, 3), (7, 2))):
+    """Rows of two periods, with these counts under each label."""
+    pairs = zip(labels, counts, strict=True)
+    return " ".join(f"07:0{5 * n},{label},{people}" for label, both in pairs for n, people in enumerate(both))
+
+
+@pytest.mark.parametrize("label", ["", "Overall", "Kaikki", "T99", "Total", "ALL"])
+def test_a_total_is_the_sum_of_the_others_whatever_its_label(tmp_path, label):
+    rows = f"{by_label('T1', 'T2', 'T3')} {by_label(label, counts=[(65, 25)])}"
+    assert read(tmp_path, "time,gate,entries", rows) == (RIGHT, "")
+
+
+@pytest.mark.parametrize("label", ["All-day-pass", "ALL", "Summer"])
+def test_a_row_that_is_no_sum_is_no_total(tmp_path, label):
+    assert read(tmp_path, "time,ticket,entries", by_label("Single", label, "Child")) == (RIGHT, "")
+
+
+def test_subtotals_and_a_grand_total_as_a_database_rolls_them_up(tmp_path):
+    counts = {"T1,Single": (30, 12), "T1,Pass": (9, 7), "T1,Child": (1, 1), "T1,": (40, 20)}
+    counts |= {"T2,Single": (12, 1), "T2,Pass": (9, 2), "T2,Child": (4, 2), "T2,": (25, 5), ",": (65, 25)}
+    assert read(tmp_path, "time,gate,ticket,entries", by_label(*counts, counts=counts.values())) == (RIGHT, "")
+
+
+def test_a_label_that_says_total_against_the_values_is_asked_about(tmp_path):
+    rows = by_label("T1", "Total-Fitness", "T3")
+    with pytest.raises(urtlib.InputError, match="row 4: 'Total-Fitness' in 'gate' is called a total, but is not"):
+        read(tmp_path, "time,gate,entries", rows)
+    assert read(tmp_path, "time,gate,entries", rows, exclude={"gate": []}) == (RIGHT, "")
+
+
+def test_totals_where_the_periods_run_across(tmp_path):
+    rows = "T1,40,20,1 T2,18,3,1 Total-Fitness,7,2,1"
+    header = "gate,07:00,07:05,07:10"
+    assert read(tmp_path, header, f"{rows.replace('Total-', '')} Overall,65,25,3")[0][:2] == RIGHT
+    assert read(tmp_path, header, rows, exclude={"gate": []})[0][:2] == RIGHT
+
+
+@pytest.mark.parametrize(
+    ("header", "way_in", "way_out"),
+    [
+        ("gate_direction,count", "Inbound", "Outbound"),
+        ("gate_mode,entries", "Paid", "Unpaid"),
+        ("gate,entries", "I", "O"),
+        ("gate,entries", "Entering", "Leaving"),
+        ("gate,count", "1", "2"),
+        ("way,entries", "1", "2"),
+    ],
+)
+def test_two_values_may_be_the_two_directions(tmp_path, header, way_in, way_out):
+    rows, column = by_label(way_in, way_out, counts=[(65, 25), (9, 8)]), header.partition(",")[0]
+    with pytest.raises(urtlib.InputError, match=f"'{column}' may be a station or a direction"):
+        read(tmp_path, f"time,{header}", rows)
+    assert read(tmp_path, f"time,{header}", rows, where={column: way_in}) == (RIGHT, "")
+
+
+def test_two_gates_with_names_add_up_with_a_warning_that_can_be_settled(tmp_path):
+    rows = by_label("North", "South", counts=[(40, 20), (25, 5)])
+    counts, warnings = read(tmp_path, "time,gate,entries", rows)
+    assert (counts, "--set 'gate_counts.exclude.gate=[]'" in warnings) == (RIGHT, True)
+    assert not warned(urtlib.load(tmp_path, changes="gate_counts.exclude.gate=[]"))
+
+
+def test_words_are_never_the_counts(tmp_path):
+    assert read(tmp_path, "time,tap,count", by_label("on", "off", counts=[(65, 25), (9, 8)])) == (RIGHT, "")

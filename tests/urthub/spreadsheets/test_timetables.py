@@ -273,3 +273,29 @@ def test_a_table_of_delays_is_not_asked_about_its_statuses(tmp_path):
 def test_periods_across_may_leave_out_some_hours(tmp_path):
     arrivals = read_text(tmp_path, "date,0700,0800,1700,1800\n2025-03-03,1,2,3,4\n").arrivals
     assert (arrivals.time_s / 3600).tolist() == [7, 8, 17, 18]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "A,07:05,500 B,07:20,300 Overall,,800",
+        "A,07:05,500 B,07:20,300 ,Yhteensä,800",
+        ",,800 A,07:05,500 B,07:20,300",
+        "A,07:05,500 morning,,500 B,07:20,300 later,,300 day,,800",
+        "A,07:05,500 B,07:20,300 Total,23:59,800",
+        "A,07:05,500 Total-Express,0720,300",
+    ],
+)
+def test_a_total_is_told_by_its_value(tmp_path, rows):
+    result = read_text(tmp_path, "\n".join(["train,time,passengers", *rows.split()]))
+    assert result.arrivals.passengers.tolist() == [500, 300]
+
+
+def test_a_period_that_adds_up_the_day_is_a_total_but_a_train_among_few_is_not(tmp_path):
+    hours = "".join(f"{hour}:00-{hour + 1}:00,100\n" for hour in range(6, 18))
+    assert read_text(tmp_path, f"period,pax\n{hours}6:00-18:00,1200").arrivals.passengers.sum() == 1200
+    assert len(read_text(tmp_path, "time,pax\n7:05,500\n7:20,300\n7:45,800").arrivals) == 3
+
+
+def test_words_are_never_the_passengers(tmp_path):
+    assert read_text(tmp_path, "time,load,pax\n7:05,high,500\n7:20,low,300").arrivals.passengers.sum() == 800

@@ -1,0 +1,87 @@
+"""Skip the rows of totals. A total is a row that equals the sum of the others, and its label is only a hint."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from urthub.model import some
+from urthub.spreadsheets import CELLS
+from urthub.spreadsheets.find_columns import Column, all_columns
+from urthub.spreadsheets.parse_numbers_dates import parse_numbers
+from urthub.spreadsheets.table import mostly
+
+_ROUNDING = 0.001  # by which a total may differ from the sum
+_IF_LABELLED = 0.05  # by which a row that is called a total may differ from it
+_MANY = 8  # no train or period brings as many people as so many others together
+
+
+def _are_equal(people: pd.Series, sums: pd.Series | float, is_labelled: pd.Series | bool) -> pd.Series:
+    return (people > 0) & ((people - sums).abs() <= np.where(is_labelled, _IF_LABELLED, _ROUNDING) * people)
+
+
+def skip_totals_of_the_table(time: Column, passengers: Column) -> None:
+    """Skip each row that adds up the whole table, or the rows just above or below it."""
+    table = time.table
+    unnoted = Column(replace(table, notes=[]), passengers.position)  # it is read again later, and noted then
+    people = pd.Series(parse_numbers(unnoted, signed=True), table.rows.index).fillna(0)
+    is_labelled = pd.concat([_says_total(column) for column in all_columns(table)], axis=1).any(axis=1)
+    has_a_time = time.cells.isin([text for text in time.cells.unique() if any(map(str.isdigit, text))])
+    could_be = is_labelled | ~has_a_time
+    parts = people.mask(could_be, 0)
+
+    is_a_total = could_be & _are_equal(people, parts.sum(), is_labelled)
+    stretch = (~has_a_time).cumsum()  # each begins with a row that has no time
+    by_stretch = parts.groupby(stretch).sum()
+    for neighbours in (stretch - 1, stretch):
+        is_a_total |= ~has_a_time & _are_equal(people, neighbours.map(by_stretch), is_labelled)
+    if (parts > 0).sum() > _MANY:  # then even a row with a time can be told, as under "06:00-23:00"
+        is_a_total |= _are_equal(parts, parts.sum() - parts, False)
+    table.skip(table.rows.index[is_a_total], "of totals")
+
+
+def _says_total(column: Column) -> pd.Series:
+    words = [text for text in column.cells.unique() if not text[:1].isdigit()]
+    return column.cells.isin(list(filter(CELLS["total"].fullmatch, words)))
+
+
+def skip_totals_of_each_period(people: pd.Series, period: pd.Series, parts: list[Column]) -> None:
+    """Where the columns of `parts` tell a period's rows apart, skip the rows under a label that adds up the others."""
+    for column in parts:
+        others = [each for each in parts if each is not column]
+        for within in (others, []) if others else ([],):  # subtotals, as of each gate's tickets; then the grand total
+            rows = column.cells.index
+            groups = period[rows].groupby([period[rows], *(each.cells for each in within)]).ngroup()
+            _skip_totals_in(column, people[rows], groups)
+    for column in parts:
+        _ask_about_false_totals(column, period)
+
+
+def _skip_totals_in(column: Column, people: pd.Series, groups: pd.Series) -> None:
+    table, labels = column.table, column.cells
+    is_labelled = _says_total(column)
+    rest = people.groupby(groups).transform("sum") - people
+    other_rows = (people > 0).groupby(groups).transform("sum") - (people > 0)
+    can_tell = other_rows >= np.where(is_labelled | column.blank, 1, 2)  # two equal gates are no total
+    adds_up = _are_equal(people, rest, is_labelled)
+    for label, fits in adds_up[can_tell].groupby(labels):
+        if mostly(fits):
+            if len(odd := fits.index[~fits]):
+                table.warn(f"{label!r} in {column.header!r} is not the sum of the other rows in row {some(odd, 3)}.")
+            are_totals = labels == label
+            has_parts = (~are_totals).groupby(groups).transform("any")
+            table.skip(labels.index[are_totals & has_parts], f"of totals, where {column.header!r} is {label!r}")
+            return
+
+
+def _ask_about_false_totals(column: Column, period: pd.Series) -> None:
+    """A row that is called a total, but is not the sum of the others, may be the total of some of them."""
+    is_labelled = _says_total(column)
+    in_doubt = is_labelled & (~is_labelled).groupby(period[column.cells.index]).transform("any")
+    if in_doubt.any() and not column.is_filtered:
+        labels = list(column.cells[in_doubt].unique())
+        cause = (
+            f"{some(map(repr, labels), 3)} in {column.header!r} is called a total, but is not the sum of its period's "
+            "other rows. Set exclude to the labels of the totals, or to [] if every row counts"
+        )
+        raise column.table.error(in_doubt.idxmax(), cause, f"exclude.{column.name}", labels)
