@@ -8,12 +8,11 @@ import pandas as pd
 from urthub.model import DAY, HOUR, InputError, count, some
 from urthub.spreadsheets import HEADERS, ROLES
 from urthub.spreadsheets.find_columns import Column, all_columns, columns_about, columns_headed, time_columns
+from urthub.spreadsheets.find_trains import are_close, column_of_trains
 from urthub.spreadsheets.parse_times import parse_times
-from urthub.spreadsheets.table import Table, looks_like_dates, mostly
+from urthub.spreadsheets.table import Table, mostly
 
-_SAMPLE = 5000  # rows that hold a whole day, even of many stations
 _FEW = 0.1  # a share of the rows that a few odd ones do not reach
-_CODE = r"(?=.*\d)[^\s:]{3,}|\w+ \d{2,}"  # three characters or more, with a digit. A platform's number is shorter
 
 
 def without_placeholder_times(rows: pd.DataFrame, table: Table, role: str) -> pd.DataFrame:
@@ -93,7 +92,7 @@ def _places_in_run(table: Table) -> pd.Series:
 
 def each_train_once(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
     """A named train at one time on one date is one train, however many rows it has."""
-    if train_id := _recurring_id(rows, table):
+    if train_id := column_of_trains(rows, table):
         table.note(f"took {train_id.header!r} for the train's name.")
         table.taken["train"] = train_id.header
         rows = rows.assign(train=train_id.cells)
@@ -117,35 +116,6 @@ def each_train_once(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
         rows, named = rows.drop(surplus), named.drop(surplus)
     _check_one_call_each(named, table)
     return rows
-
-
-def _recurring_id(rows: pd.DataFrame, table: Table) -> Column | None:
-    """Where trains have no names of their own, a column of codes that stand for trains and recur, whatever its header.
-
-    A train's rows are neighbours, or close in time. Those of a line or of a type of coach are neither.
-    """
-    first_rows = rows.head(_SAMPLE).sort_index()
-    day = first_rows[first_rows.date == first_rows.date.mode()[0]]
-    if day.train.is_unique or (day.end_s > day.time_s).any():
-        return None
-    for column in all_columns(table):
-        codes = column.cells[day.index]
-        is_known = column.header in table.taken.values() or column.is_headed("|".join(ROLES.values()))
-        if is_known or column.is_filtered or codes.nunique() <= day.train.nunique():
-            continue
-        are_codes = mostly(codes.str.fullmatch(_CODE)) and not looks_like_dates(codes)
-        if not are_codes or codes.duplicated(keep=False).mean() < 0.8:
-            continue
-        are_neighbours = (codes != codes.shift()).sum() == codes.nunique()
-        if _are_close(day.time_s, [codes], 4) or are_neighbours or column.mentions("run_id"):
-            return column
-    return None
-
-
-def _are_close(times_s: pd.Series, trains: list[pd.Series], parts: int) -> bool:
-    """Whether a train's rows usually lie within one of so many parts of the day. A line's rows span the whole day."""
-    by_train = times_s.groupby(trains)
-    return bool((by_train.max() - by_train.min()).median() <= np.ptp(times_s) / parts)
 
 
 def _particulars(again: pd.DataFrame, named: pd.DataFrame, table: Table) -> pd.Series:
@@ -196,7 +166,7 @@ def _check_one_call_each(named: pd.DataFrame, table: Table) -> None:
         for column in all_columns(table):
             if not column.is_filtered and _tells_apart(column, recurring):
                 raise column.pick_one("has each train several times a day, once for each of its values")
-    seem_pooled = most_recur and _are_close(recurring.time_s, [recurring.date, recurring.train], 2)
+    seem_pooled = most_recur and are_close(recurring.time_s, [recurring.date, recurring.train], 2)
     tell = table.warn if seem_pooled else table.note
     tell(
         f"{count(recurring.train.nunique(), 'train')} at several times of one day ({some(recurring.train.unique(), 3)}"

@@ -274,3 +274,14 @@ def test_a_mark_for_the_next_day(tmp_path, header, mark):
     assert arrivals[["date", "time_s"]].to_numpy().tolist() == expected
     assert read_text(tmp_path, f"time\n07:20{mark}\n").arrivals.time_s.tolist() == [26_400]
     assert set(load(tmp_path, "scheduled,actual", [f"23:55,00:05{mark}"]).history.delay_s) == {600}
+
+
+@pytest.mark.parametrize("header", ["train_num", "uid", "Zugnummer", "juna", "x"])
+@pytest.mark.parametrize("names", [("11", "12", "13"), ("Comet", "Meteor", "Nova")])
+@pytest.mark.parametrize("reports", [1, 2])
+def test_a_column_that_names_the_same_train_each_day_is_the_train(tmp_path, header, names, reports):
+    times = zip(names, ("07:05", "07:20", "07:20"), strict=True)  # two trains are due at once
+    rows = [f"{1 + n % 2},{name},{time},{late}" for n, (name, time) in enumerate(times) for late in (0, 4)[-reports:]]
+    hub = load(tmp_path, f"platform,{header},scheduled,delay_min", rows)
+    assert (hub.history.train.tolist(), set(hub.history.delay_s)) == (list(names) * 10, {240})
+    assert noted(hub, header)
