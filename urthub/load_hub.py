@@ -27,7 +27,7 @@ def load_hub(path: Path, given: Path | pd.DataFrame | None = None, changes: tupl
         return load_hub(path, given, (Change("synthetic", False), *changes))
     folder, options = path.parent, scenario.arrivals
     feeds = Feeds(scenario, folder, with_arrivals=given is None)
-    rows, more_notes, headers = read_tables(options, folder, given, scenario.services)
+    rows, more_notes, headers, unused = read_tables(options, folder, given, scenario.services)
     notes += more_notes
 
     if options.gtfs and given is None:
@@ -73,6 +73,7 @@ def load_hub(path: Path, given: Path | pd.DataFrame | None = None, changes: tupl
         trip_ids=trip_ids,
         read_traffic=TrafficReader(scenario, folder.resolve(), on_feeds),
         headers=headers,
+        unused_columns=tuple(dict.fromkeys(unused)),
         changes=changes,
         given_arrivals=given.resolve() if isinstance(given, Path) else given,
     )

@@ -24,11 +24,12 @@ RECORDS = {"history": read_history, "gate_counts": read_gate_counts, "counts": r
 
 
 class Tables(NamedTuple):
-    """The `rows` and the `headers` of each table by its key, and the `notes` on all of them."""
+    """The `rows` and the `headers` of each table by its key, the `notes` on all of them, and those on `unused` columns."""
 
     rows: dict[str, pd.DataFrame]
     notes: list[str]
     headers: dict[str, dict[str, str]]
+    unused: list[str]
 
 
 def keys_of(key: str, options: Reading) -> RecordFile | None:
@@ -56,7 +57,7 @@ def read_tables(
 
     A `given` table takes the place of the file of arrivals. With `by_flags`, missing keys are asked for as --set flags.
     """
-    tables = Tables({}, [], {})
+    tables = Tables({}, [], {}, [])
     faults = []
 
     def read(key: str, reader: Reader, source: Path | pd.DataFrame, keys: Source) -> None:
@@ -69,6 +70,8 @@ def read_tables(
             return
         tables.rows[key], tables.headers[key] = table.rows, table.taken
         tables.notes.extend(table.notes)
+        if table.unused:
+            tables.unused.append(table.unused)
         owner = keys.name if isinstance(keys, Service) else own_key
         tables.notes.extend(doubt.with_flags(owner) for doubt in table.doubts)
 

@@ -69,12 +69,13 @@ def inspect(source: str | Path | pd.DataFrame | Hub, **keys: object) -> Inspecti
                 f"Reading keys apply to a table. For a scenario, give {', '.join(keys)} to urtlib.load as changes."
             )
         today = {service.name: all_departures(source, service) for service in source.services}
-        all_notes = (*source.notes, *capacity_notes(source))
+        all_notes = (*source.notes, *source.unused_columns, *capacity_notes(source))
         return Inspection(source.arrivals, all_notes, today, source.history, source.gate_counts, source.headers)
     options = validate(Reading, keys, "--set")
-    rows, notes, headers = read_one_table(source, options)
+    rows, notes, headers, unused = read_one_table(source, options)
     arrivals = with_assumed_loads(counted_arrivals(rows, options, notes), options, notes).reset_index(drop=True)
-    return Inspection(arrivals, warnings_first(notes), {}, rows.get("history"), rows.get("gate_counts"), headers)
+    all_notes = warnings_first([*notes, *unused])
+    return Inspection(arrivals, all_notes, {}, rows.get("history"), rows.get("gate_counts"), headers)
 
 
 def answer(

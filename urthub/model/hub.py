@@ -117,6 +117,7 @@ class Hub(HasServices[Service]):
     :ivar generated: Which of `history` and `gate_counts` are synthetic.
     :ivar trip_ids: The name that a table of departures gives each train; empty if it gives none.
     :ivar headers: For each table, like `history`, the header in its file from which each column was read.
+    :ivar unused_columns: A note on each table that has columns which were not used. `inspect` shows these notes.
     :ivar changes: The changes that were made to the scenario file's keys, each with `key` and `value`.
     :ivar given_arrivals: The path or the table that took the place of the scenario's arrivals, if one did.
     :ivar is_edited: Whether its tables or its services were replaced or narrowed after the files were read.
@@ -140,6 +141,7 @@ class Hub(HasServices[Service]):
     changes: tuple[Change, ...] = ()
     given_arrivals: Path | pd.DataFrame | None = None
     is_edited: bool = False
+    unused_columns: tuple[str, ...] = ()
 
     def __setstate__(self, state: dict) -> None:
         """A hub that an earlier release pickled lacks the later fields, which take their defaults."""

@@ -103,6 +103,7 @@ def _with_its_date(actual: Column) -> Column:
     table = replace(actual.table, rows=actual.table.rows.copy(), notes=[])  # the schedule's notes hold for these too
     for column in columns_headed(table, ROLES["actual"]):
         if column.position != actual.position and looks_like_dates(column.sample):
+            column.use()
             table.rows[actual.position] = (column.cells + " " + actual.cells).str.strip()
     return Column(table, actual.position)
 

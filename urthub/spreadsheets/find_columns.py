@@ -91,6 +91,16 @@ class Column:
         """Whether most values are a yes or a no."""
         return not mostly(~self.says("yes", "no")[~self.blank])
 
+    def use(self) -> None:
+        """Record that the column bears on the reading."""
+        self.table.used.add(self.position)
+
+    def skip(self, unwanted: pd.Series, why: str) -> None:
+        """Drop the rows that this column rules out, and say so."""
+        if unwanted.any():
+            self.use()
+            self.table.skip(unwanted.index[unwanted], why)
+
     def in_rows(self, wanted: pd.Series) -> "Column":
         """The column in some of its rows. The table itself keeps them all."""
         return Column(replace(self.table, rows=self.table.rows[wanted]), self.position)
@@ -250,6 +260,7 @@ def join_am_pm(time: Column) -> None:
     for column in all_columns(table):
         if mostly(column.sample.str.fullmatch(HALF_DAY)):
             table.refuse(~column.cells.str.fullmatch(HALF_DAY), f"{column.header!r} says neither AM nor PM. Write one")
+            column.use()
             table.rows = table.rows.copy()
             table.rows[time.position] = time.cells + " " + column.cells
 
@@ -276,11 +287,11 @@ def date_column(time: Column) -> Column | None:
         table.note(f"dates from {written[0].header!r}.")
         return written[0]
     days = find_column(table, "date")
-    if days and days.position in [column.position for column in varied]:
+    if days and days.position in [column.position for column in varied] and days.position not in table.used:
         if days.cells.str.len().max() < 20:
             raise InputError(
                 f"{table.name}: {days.header!r} holds several days ({some(days.cells.unique(), 3)}), but "
                 "not as dates. Write them like 2024-03-01, or pick one with where."
             )
-        table.note(f"{days.header!r} is not one date a row, so all rows count as one day.")
+        table.note(f"{days.header!r} is not one date a row, so all rows count as one day. Set date to pick one.")
     return None

@@ -275,7 +275,8 @@ def _one_row_per_period(table: Table, positions: list[int]) -> Table:
     header = [*(table.header[position] for position in beside), "period", "passengers"]
     rows = pd.concat(parts).set_axis(range(len(header)), axis=1).astype(object)
     marks = Marks(counts_from_1904=table.marks.counts_from_1904)
-    return replace(table, header=header, rows=rows, marks=marks, has_a_row_a_day=True)
+    used = {new for new, old in enumerate(beside) if old in table.used}
+    return replace(table, header=header, rows=rows, marks=marks, has_a_row_a_day=True, used=used)
 
 
 def _column_of_measures(table: Table) -> int | None:
@@ -310,4 +311,6 @@ def _turned(table: Table, header_row: int, labels: int) -> Table:
     rows = pd.DataFrame.from_dict(periods, orient="index").fillna("").astype(object)
     rows["period"] = rows.period.map(_as_a_period)
     table.note("read each column as a period, and each row's label as a header.")
-    return replace(table, header=list(rows), rows=rows.set_axis(range(rows.shape[1]), axis=1), marks=Marks())
+    return replace(
+        table, header=list(rows), rows=rows.set_axis(range(rows.shape[1]), axis=1), marks=Marks(), used=set()
+    )

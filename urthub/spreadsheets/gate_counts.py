@@ -47,7 +47,7 @@ def _skip_exits(table: Table) -> None:
     """A table may have a row for entries and one for exits, and a column that says which."""
     for column in all_columns(table):
         exits = list(filter(CELLS["way_out"].fullmatch, column.cells.unique()))
-        table.skip(table.rows.index[column.cells.isin(exits)], f"that {column.header!r} marks as exits")
+        column.skip(column.cells.isin(exits), f"that {column.header!r} marks as exits")
 
 
 def _entries(table: Table) -> Column:
@@ -123,6 +123,7 @@ def _check_is_no_direction(gate: Column, entries: Column) -> None:
 
 def _added_up(rows: pd.DataFrame, gates: list[Column]) -> pd.DataFrame:
     table = gates[0].table
+    table.used.update(column.position for column in gates)
     by_period = rows.groupby(_PERIOD).entries
     table.note(f"added up each period's rows, one for each {some(repr(column.header) for column in gates)}.")
     sizes = by_period.transform("size")

@@ -83,6 +83,7 @@ def _places_in_run(table: Table) -> pd.Series:
         counts_up = (places.diff() == 1).mean() > 0.5 or (places.is_unique and places.is_monotonic_increasing)
         numbers_the_rows = column.is_headed("seq|sequence") and counts_up
         if not numbers_the_rows and not column.is_filtered:
+            column.use()
             zeros = places.index[places == 0]
             if len(zeros) == 1:
                 table.note(f"only row {zeros[0]} shows that {column.header!r} counts from 0. If not, correct that row.")
@@ -95,6 +96,7 @@ def each_train_once(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
     if train_id := column_of_trains(rows, table):
         table.note(f"took {train_id.header!r} for the train's name.")
         table.taken["train"] = train_id.header
+        train_id.use()
         rows = rows.assign(train=train_id.cells)
     calls = rows[["date", "train", "time_s"]].assign(direction="")
     for column in columns_headed(table, ROLES["direction"]):

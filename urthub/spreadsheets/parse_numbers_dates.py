@@ -21,6 +21,7 @@ _USUAL_THOUSANDS_MARK = {",": ",", "\t": ",", "": ",", ";": "."}  # by the file'
 def parse_each(column: Column, parse: Callable[[str], object]) -> np.ndarray:
     """Parse each distinct value once, and blame the first row of one that fails."""
     column.table.check_sound(column.position)
+    column.use()
     codes, texts = pd.factorize(column.cells)
     parsed = []
     for code, text in enumerate(texts):

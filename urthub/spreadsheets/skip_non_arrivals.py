@@ -41,6 +41,7 @@ def _station_columns(table: Table, role: str) -> list[Column]:
 
 def _check_one_station(table: Table, role: str) -> None:
     stations = _station_columns(table, role)
+    table.used.update(column.position for column in stations)
     if any(column.is_filtered for column in stations):
         return
     varied = [column for column in stations if len({label.casefold() for label in column.labels}) > 1]
@@ -68,7 +69,7 @@ def _skip_other_events(table: Table, role: str) -> None:
         if not column.is_filtered and mostly(column.sample.str.casefold().isin(WORDS["arrival"] | WORDS["departure"])):
             _warn_of_other_values(column, "arrival", "departure")
             other = column.says("departure" if role == "arrival" else "arrival")
-            table.skip(table.rows.index[other], f"that {column.header!r} marks as no {role}")
+            column.skip(other, f"that {column.header!r} marks as no {role}")
 
 
 def _skip_passing(table: Table) -> None:
@@ -77,10 +78,11 @@ def _skip_passing(table: Table) -> None:
         if column.is_a_flag and not column.is_filtered:
             _warn_of_other_values(column, "yes", "no")
             passing = column.says("yes" if column.is_headed(HEADERS["passes"]) else "no")
-            table.skip(table.rows.index[passing], f"that {column.header!r} marks as passing without a stop")
+            column.skip(passing, f"that {column.header!r} marks as passing without a stop")
 
 
 def _warn_of_other_values(column: Column, one: str, other: str) -> None:
+    column.use()
     odd = column.cells[~column.says(one, other) & ~column.blank]
     if len(odd):
         column.table.warn(
@@ -106,10 +108,11 @@ def _skip_flagged(table: Table, role: str) -> None:
     flags = [column for column in about_it if column.is_a_flag]
     for column in flags + columns_headed(table, "ran|operated"):
         table.check_sound(column.position)
+        column.use()
         says_it_ran = column.is_headed("ran|operated|(?:is)?(?:not|non|un)cancel.*")
         if not column.is_kept_by_where:
             cancelled = column.says("no" if says_it_ran else "yes")
-            table.skip(table.rows.index[cancelled], f"cancelled, by the column {column.header!r}")
+            column.skip(cancelled, f"cancelled, by the column {column.header!r}")
     if any(column.is_filtered for column in about_it):
         return
     for column in flags or about_it:  # beside a flag, another column gives only the reason
@@ -135,7 +138,7 @@ def _skip_called_cancelled(table: Table, role: str, is_reported: pd.Series) -> N
                 continue
             if column.cells.str.contains(r"\d:\d\d").any():
                 is_cancelled &= ~is_reported[table.rows.index]
-            table.skip(table.rows.index[is_cancelled], f"cancelled, by the column {column.header!r}")
+            column.skip(is_cancelled, f"cancelled, by the column {column.header!r}")
         mentions = [text for text in texts if CELLS["mentions_cancelling"].search(text) and text not in words]
         in_doubt = table.rows[column.cells.isin(mentions) & ~is_reported[table.rows.index]]
         is_a_footnote = (in_doubt != "").sum(axis=1) == 1
@@ -155,6 +158,7 @@ def _check_statuses(table: Table) -> None:
         if column.is_filtered:
             continue
         table.check_sound(column.position)
+        column.use()
         unknown = [label for label in column.labels if not CELLS["ran"].fullmatch(label)]
         if doubtful := list(filter(CELLS["doubtful"].fullmatch, unknown)):
             raise _which_ran(column, doubtful)

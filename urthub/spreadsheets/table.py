@@ -53,12 +53,18 @@ def mentions(text: str, topic: str) -> bool:
 
 
 class Read(NamedTuple):
-    """What a table gave: its `rows`, the `notes` on it, and the header from which each column was `taken`."""
+    """What a table gave: its `rows`, the `notes` on it, and the header from which each column was `taken`.
+
+    `unused` is a note on the columns that were not read, if there are any. `weekday` is the day of the week whose
+    trains were taken, if the table or its date shows that.
+    """
 
     rows: pd.DataFrame
     notes: list[str]
     taken: dict[str, str]
     doubts: list[Doubt]
+    unused: str
+    weekday: int | None
 
 
 @dataclass
@@ -75,10 +81,18 @@ class Table:
     has_a_row_a_day: bool = False  # as it was written, with the periods across
     taken: dict[str, str] = field(default_factory=dict)  # the header from which each column of the result was read
     doubts: list[Doubt] = field(default_factory=list)
+    used: set[int] = field(default_factory=set)  # the positions of the columns that were read, or that chose rows
 
-    def gives(self, rows: pd.DataFrame) -> Read:
+    def gives(self, rows: pd.DataFrame, weekday: int | None = None) -> Read:
         """The result of reading this table."""
-        return Read(rows, self.notes, self.taken, self.doubts)
+        names = [repr(self.name_of(position)) for position in self.unused]
+        unused = f"{self.name}: did not use {count(len(names), 'column')} ({some(names, 30)})." if names else ""
+        return Read(rows, self.notes, self.taken, self.doubts, unused, weekday)
+
+    @property
+    def unused(self) -> list[int]:
+        """The positions of the columns that hold something, and have not been used so far."""
+        return [position for position, cells in self.rows.items() if position not in self.used and cells.any()]
 
     def error(self, row: int | str, cause: str, key: str = "", choices: Sequence[str] = ()) -> Question:
         """An error about one row, with the reading key that settles it if there is one."""
@@ -155,6 +169,7 @@ class Table:
     def _with_values(self, name: str, values: CellValues, key: str) -> pd.Series:
         position = self.position(name, key)
         self.check_sound(position)
+        self.used.add(position)
         cells = self.rows[position].str.casefold()
         folded = {value.strip().casefold(): value for value in _listed(values)}
         present = set(cells.unique())

@@ -58,6 +58,7 @@ def names_in(table: Table) -> pd.Series | str:
     if not train:
         return ""
     table.taken["train"] = train.header
+    train.use()
     if mostly(train.sample.str.fullmatch(r"(?:\d+\.0)?")):
         return train.cells.str.removesuffix(".0")
     return train.cells

@@ -70,7 +70,7 @@ def _skip_totals_in(column: Column, people: pd.Series, groups: pd.Series) -> Non
                 table.warn(f"{label!r} in {column.header!r} is not the sum of the other rows in row {some(odd, 3)}.")
             are_totals = labels == label
             has_parts = (~are_totals).groupby(groups).transform("any")
-            table.skip(labels.index[are_totals & has_parts], f"of totals, where {column.header!r} is {label!r}")
+            column.skip(are_totals & has_parts, f"of totals, where {column.header!r} is {label!r}")
             return
 
 

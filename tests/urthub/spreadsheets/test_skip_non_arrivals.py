@@ -52,7 +52,7 @@ def test_several_stations_need_where(tmp_path, header):
 def test_columns_that_rule_no_row_out(tmp_path, cells):
     result = read_text(tmp_path, THREE.format(*cells))
     assert read_back(result) == ALL
-    assert result.notes == ("in.csv: passengers from 'pax'.",)
+    assert [note for note in result.notes if "did not use" not in note] == ["in.csv: passengers from 'pax'."]
 
 
 def test_stations_under_an_unknown_header_show_in_trains_that_call_again(tmp_path):
