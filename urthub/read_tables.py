@@ -1,6 +1,7 @@
 """Read every table that a scenario names, each with its own reading keys. One error has the questions about all."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,7 +25,7 @@ RECORDS = {"history": read_history, "gate_counts": read_gate_counts, "counts": r
 
 
 class Tables(NamedTuple):
-    """The `rows` and the `headers` of each table by its key, the `notes` on all of them, and those on `unused` columns."""
+    """The `rows` and the `headers` of each table by its key, the `notes` on all, and those on `unused` columns."""
 
     rows: dict[str, pd.DataFrame]
     notes: list[str]
@@ -60,31 +61,35 @@ def read_tables(
     tables = Tables({}, [], {}, [])
     faults = []
 
-    def read(key: str, reader: Reader, source: Path | pd.DataFrame, keys: Source) -> None:
+    def read(key: str, reader: Reader, source: Path | pd.DataFrame, keys: Source) -> int | None:
+        """Read one table, and return the weekday whose trains it gave, if that is known."""
         has_own_keys = key in RECORDS and not (by_flags and key == "history" and options.history_stands_in)
         own_key = key if has_own_keys else ""
         try:
             table = read_or_ask(lambda trial: reader(source, trial, options), keys, own_key, by_flags)
         except InputError as error:
             faults.append(str(error))
-            return
+            return None
         tables.rows[key], tables.headers[key] = table.rows, table.taken
         tables.notes.extend(table.notes)
         if table.unused:
             tables.unused.append(table.unused)
         owner = keys.name if isinstance(keys, Service) else own_key
         tables.notes.extend(doubt.with_flags(owner) for doubt in table.doubts)
+        return table.weekday
 
+    weekday = None
     if given is not None:
-        read("arrivals", read_arrivals, given, options)
+        weekday = read("arrivals", read_arrivals, given, options)
     elif options.file:
-        read("arrivals", read_arrivals, folder / options.file, options)
+        weekday = read("arrivals", read_arrivals, folder / options.file, options)
     for key, reader in RECORDS.items():
         if record := keys_of(key, options):
             read(key, reader, folder / record.file, record)
     for service in services:
         if service.departures:
-            read(f"departures of {service.name}", read_departures, folder / service.departures, service)
+            on_that_day = partial(read_departures, weekday=weekday)
+            read(f"departures of {service.name}", on_that_day, folder / service.departures, service)
     if faults:
         raise InputError("\n".join(dict.fromkeys(faults)))
     return tables

@@ -27,4 +27,5 @@ ROLES = _patterns("roles", HEADERS)
 """For each thing that a column may hold, a pattern for its header once that has been through `squash`."""
 TOPICS = {name: re.compile(pattern) for name, pattern in _patterns("topics", HEADERS).items()}
 CELLS = {name: re.compile(pattern, re.IGNORECASE) for name, pattern in _patterns("cells", HEADERS).items()}
+DAYS = _patterns("days", {})
 WORDS = {name: set(words) for name, words in _VOCABULARY["words"].items()}

@@ -27,7 +27,7 @@ def read_gate_counts(source: Path | pd.DataFrame, options: Source, day: Reading)
     table.skip(table.rows.index[entries.blank], "with no count")
     if table.rows.empty:
         raise InputError(f"{table.name}: there are no counts of entries under the header. Give one a period.")
-    rows = timed_rows(table, "arrival", day.day_starts, entries, are_periods=True).drop(columns="offset_s")
+    rows = timed_rows(table, "arrival", day.day_starts, entries, are_periods=True)[_PERIOD]
     rows["entries"] = people_in(entries)
     table.taken["entries"] = table.taken.pop("passengers")
     table.refuse(rows.end_s == rows.time_s, "gate counts are by period. Write each like 07:00-07:10")

@@ -21,7 +21,10 @@ _FULL_DAY = 3  # rows
 def timed_rows(
     table: Table, role: str, day_starts_s: int, passengers: Column | None = None, are_periods: bool = False
 ) -> pd.DataFrame:
-    """Drop the rows that have no time, and return `date`, `time_s`, `end_s` and any UTC `offset_s` for the others."""
+    """Drop the rows that have no time, and return `date`, `time_s`, `end_s` and any UTC `offset_s` for the others.
+
+    `days_later` says how many service days before that time a train set out, if a mark like +1 shows it.
+    """
     time, end = find_columns.time_columns(table, role)
     if passengers and passengers.position == time.position:
         raise InputError(f"{table.name}: no column of times was found in {table.header}. Set columns.time.")
@@ -74,7 +77,12 @@ def timed_rows(
         dates = _iso_dates(service_days)
         _warn_of_a_lone_date(pd.Series(dates, table.rows.index)[~after_midnight], table)
     to_next_day_s = np.where(after_midnight, DAY, 0)
-    columns = {"date": dates, "time_s": start_s + to_next_day_s, "end_s": end_s + to_next_day_s, "offset_s": offset_s}
+    columns = {
+        "date": dates,
+        "time_s": start_s + to_next_day_s,
+        "end_s": end_s + to_next_day_s,
+    }
+    columns |= {"offset_s": offset_s, "days_later": service_days_later}
     return pd.DataFrame(columns, index=table.rows.index).astype({"time_s": int, "end_s": int})
 
 

@@ -19,6 +19,7 @@ from urthub.spreadsheets.find_columns import (
 from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.one_row_per_train import each_train_once, without_placeholder_times
 from urthub.spreadsheets.parse_numbers_dates import parse_numbers
+from urthub.spreadsheets.running_days import find_running_days, on_one_day, skip_other_dates
 from urthub.spreadsheets.service_days import on_date, timed_rows
 from urthub.spreadsheets.skip_non_arrivals import skip_non_arrivals
 from urthub.spreadsheets.table import Read, Table, looks_like_counts, mostly
@@ -32,7 +33,9 @@ def read_arrivals(source: Path | pd.DataFrame, options: Source, day: Reading) ->
     named = options.columns.time
     if passengers and named and passengers.position == table.position(named, "columns.time"):
         passengers = None  # times like 705 under the header "arrivals"
-    rows = timed_rows(table, "arrival", day.day_starts, passengers).drop(columns="offset_s")
+    skip_other_dates(table, day.date)
+    running = find_running_days(table)
+    rows = timed_rows(table, "arrival", day.day_starts, passengers)
     rows["passengers"] = people_in(passengers) if passengers else np.nan
     rows.insert(1, "train", names_in(table))
     is_period = rows.end_s > rows.time_s
@@ -46,10 +49,11 @@ def read_arrivals(source: Path | pd.DataFrame, options: Source, day: Reading) ->
     elif not passengers.is_headed("passengers"):
         table.note(f"passengers from {passengers.header!r}.")
     rows = without_placeholder_times(rows, table, "arrival")
-    rows = each_train_once(on_date(rows, table, day.date), table)
+    rows, weekday = on_one_day(rows, running, day.date)
+    rows = each_train_once(on_date(rows, table, day.date), table).drop(columns=["offset_s", "days_later"])
     rows = rows.sort_values(["date", "time_s", "train"], kind="stable")
     check_overlaps(rows, table)
-    return table.gives(rows)
+    return table.gives(rows, weekday)
 
 
 def names_in(table: Table) -> pd.Series | str:
@@ -74,12 +78,15 @@ def check_overlaps(rows: pd.DataFrame, table: Table) -> None:
         raise table.error(row, f"the period {period} overlaps that of row {other_row}. {remedy}")
 
 
-def read_departures(source: Path | pd.DataFrame, options: Source, day: Reading) -> Read:
-    """One day's departures, as `time_s` and `train` in order."""
+def read_departures(source: Path | pd.DataFrame, options: Source, day: Reading, weekday: int | None = None) -> Read:
+    """One day's departures, as `time_s` and `train` in order. `weekday` is that of the arrivals, if it is known."""
     table = read_table(source, options, "departure")
     skip_non_arrivals(table, "departure")
+    skip_other_dates(table, day.date)
+    running = find_running_days(table)
     rows = timed_rows(table, "departure", day.day_starts).assign(train=names_in(table))
     rows = without_placeholder_times(rows, table, "departure")
+    rows, _ = on_one_day(rows, running, day.date, weekday)
     rows = each_train_once(on_date(rows, table, day.date), table)
     table.refuse(rows.end_s > rows.time_s, "a departure is a time, not a period. List each train")
     if rows.date.nunique() > 1:

@@ -177,7 +177,7 @@ def test_ambiguity_names_the_key_that_settles_it(tmp_path, content, message, key
         ("time,pax\n7:00-8:00,1\n7:30-8:30,1\n", "row 3: .*overlaps"),
         ("time,average offs\n7:00,100\n8:00,-50\n", "row 3: .*negative"),
         ("time,Passengers (thousands)\n7:00,1.5\n", "not in people"),
-        ("day,time,pax\nMon,7:00,1\nTue,7:00,1\n", "several days"),
+        ("day,time,pax\n1,7:00,1\n2,7:00,1\n", "several days"),
         ("", "no rows"),
         ("time,pax\n", "no arrival"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "in.csv"),
