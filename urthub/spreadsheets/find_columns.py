@@ -21,7 +21,6 @@ from urthub.spreadsheets.table import (
     mentions,
     mostly,
     squash,
-    words_of,
 )
 
 HALF_DAY = r"(?i)[ap]\.?m\.?"
@@ -135,12 +134,6 @@ class Column:
     def mentions(self, *topics: str) -> bool:
         """Whether the header has a word for one of these topics of the vocabulary, like "exits"."""
         return any(mentions(self.header, topic) for topic in topics)
-
-    @property
-    def is_headed_like_a_station(self) -> bool:
-        """Whether the header ends in a word for a station, as "Arrival stop name" does, and "Allocation" does not."""
-        words = words_of(re.sub(r"\(.*?\)", "", self.header))
-        return any(re.fullmatch(HEADERS["station"], "".join(words[first:])) for first in range(len(words)))
 
     def is_headed(self, pattern: str) -> bool:
         """Whether the header fits a pattern, whatever its case and punctuation."""

@@ -19,7 +19,9 @@ from urthub.spreadsheets.grid import Sheet
 from urthub.spreadsheets.missing_keys import Question
 from urthub.spreadsheets.open_file import read_sheets
 from urthub.spreadsheets.table import DASH, NOTHING, Table, looks_like_times, squash
+from urthub.spreadsheets.trains_across import with_a_row_for_each_train
 
+_NO_HEADER = -1  # in place of the header's row
 _CLOCK = r"\d\d?[:.h]\d\d(?::00)?(?: ?[ap]m)?|\d\d? ?[ap]m|\d\d[0-5][05]"
 _HOUR = r"\d\d? ?[h时点時시]?(?:간대)?"
 _PERIOD_HEADING = re.compile(rf"(?i)(?:{_CLOCK}|\d\d[0-5]9|{_HOUR}){DASH.pattern}(?:{_CLOCK}|\d\d[0-5]9|{_HOUR})")
@@ -33,8 +35,11 @@ def key_for(role: str) -> str:
     return "passengers" if role == "entries" else role
 
 
-def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Table:
-    """The table whose header has a column for one of these roles, less title, total and filtered-out rows."""
+def read_table(source: Path | pd.DataFrame, options: Source, *roles: str, is_a_timetable: bool = False) -> Table:
+    """The table whose header has a column for one of these roles, less title, total and filtered-out rows.
+
+    If it `is_a_timetable`, it may have a column for each train.
+    """
     sheets = read_sheets(source, options)
     headed = [(sheet, row) for sheet in sheets if (row := _header_row(sheet, options, roles)) is not None]
     if not headed:
@@ -47,11 +52,13 @@ def read_table(source: Path | pd.DataFrame, options: Source, *roles: str) -> Tab
         titles = [sheet.title for sheet, _ in in_view]
         raise Question(f"Several sheets could hold the table: {names}. Set sheet to one.", "sheet", titles)
     chosen, header_row = in_view[0]
-    table = _table_under(header_row, chosen, options)
     for sheet, _ in headed:
         if sheet.is_hidden and options.sheet is None:
             outcome = "no other has a table, so it was read" if sheet is chosen else "it was left out"
-            table.notes.append(f"{sheet.name} is hidden; {outcome}. Set sheet to choose.")
+            chosen.notes.append(f"{sheet.name} is hidden; {outcome}. Set sheet to choose.")
+    if is_a_timetable and (turned := with_a_row_for_each_train(chosen, options, roles[0])):
+        return turned
+    table = _table_under(header_row, chosen, options)
     if "arrival" in roles and (labels := _column_of_measures(table)) is not None:
         table = _turned(table, header_row, labels)
     repeats = table.rows.eq(table.header).all(axis=1)
@@ -102,16 +109,13 @@ def _header_row(sheet: Sheet, options: Source, roles: tuple[str, ...]) -> int | 
 
 
 def _header_by_its_look(sheet: Sheet) -> int:
-    """The first row that is as wide as the data. If that row is data too, a row of headers like "#1" is added."""
+    """The first row that is as wide as the data, unless that row is data too."""
     widths = (sheet.cells.head(50) != "").sum(axis=1)
     first = (widths > 0.7 * widths.median()).idxmax()
     cells = sheet.cells.loc[first]
     if not cells.str.contains(CELLS["time_like"]).any() and not cells.str.fullmatch(r"\W*\d[\d\W]*").any():
         return int(first)
-    sheet.cells.loc[0] = [f"#{position + 1}" for position in sheet.cells]
-    sheet.cells = sheet.cells.sort_index()
-    sheet.notes.append(f'{sheet.name}: there is no header row, so the columns go by their numbers, like "#1".')
-    return 0
+    return _NO_HEADER
 
 
 def _is_data(sheet: Sheet, row: int) -> bool:
@@ -137,6 +141,10 @@ def _row_of_periods(sheet: Sheet, ordinary: int | None) -> int | None:
 
 
 def _table_under(header_row: int, sheet: Sheet, options: Source) -> Table:
+    if header_row == _NO_HEADER:
+        sheet.notes.append(f'{sheet.name}: there is no header row, so the columns go by their numbers, like "#1".')
+        numbers = [f"#{position + 1}" for position in sheet.cells]
+        return Table(sheet.name, numbers, sheet.cells, sheet.delimiter, options, sheet.notes, sheet.marks)
     header = list(sheet.cells.loc[header_row])
     table = Table(sheet.name, header, sheet.cells.drop(header_row), sheet.delimiter, options, sheet.notes, sheet.marks)
     table.skip(table.rows.index[table.rows.index < header_row], "above the header")

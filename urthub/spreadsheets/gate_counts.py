@@ -11,7 +11,7 @@ from urthub.spreadsheets.find_columns import Column, all_columns, ask_for_column
 from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.service_days import timed_rows
 from urthub.spreadsheets.skip_non_arrivals import skip_other_calls
-from urthub.spreadsheets.table import Read, Table, looks_like_counts, mentions, mostly
+from urthub.spreadsheets.table import Read, Table, is_a_station_header, looks_like_counts, mentions, mostly
 from urthub.spreadsheets.timetables import check_overlaps, people_in
 from urthub.spreadsheets.totals import skip_totals_of_each_period
 
@@ -83,7 +83,7 @@ def _turnstile_columns(period: pd.Series, entries: Column) -> list[Column]:
     for column in gates:
         _check_is_no_direction(column, entries)
     for column in varying:
-        has_names = not mostly(column.cells.str.contains(r"\d")) or column.is_headed_like_a_station
+        has_names = not mostly(column.cells.str.contains(r"\d")) or is_a_station_header(column.header)
         if column in gates or not (has_names or repeats([*gates, column]) < repeats(gates)):
             continue
         if gates or has_names or _has_two_sides(column):

@@ -10,7 +10,7 @@ import pandas as pd
 from urthub.model import InputError, count, some
 from urthub.spreadsheets import CELLS, HEADERS, WORDS
 from urthub.spreadsheets.find_columns import Column, all_columns, columns_about, columns_headed, other_event
-from urthub.spreadsheets.table import Table, looks_like_times, mostly
+from urthub.spreadsheets.table import Table, is_a_station_header, looks_like_times, mostly
 
 
 def skip_non_arrivals(table: Table, role: str) -> None:
@@ -33,7 +33,7 @@ def skip_other_calls(table: Table, role: str) -> None:
 def _station_columns(table: Table, role: str) -> list[Column]:
     """The columns that say where each row's call is, and not where its train comes from or goes."""
     not_here = ["elsewhere_on_the_run", other_event(role), *(["boarding"] if role == "arrival" else [])]
-    headed = [each for each in all_columns(table) if each.is_headed_like_a_station and not each.mentions(*not_here)]
+    headed = [each for each in all_columns(table) if is_a_station_header(each.header) and not each.mentions(*not_here)]
     named = [column for column in headed if column.labels and not looks_like_times(column.sample)]
     flags = [column for column in named if (column.blank | column.says("yes", "no")).all()]  # like "non-stop"
     return [column for column in named if column not in flags or column.is_headed(".*(?:id|code)|station|stop")]

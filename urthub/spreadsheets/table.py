@@ -12,7 +12,7 @@ import pandas as pd
 
 from urthub.model import WARNING, InputError, Source, count, some, suggest
 from urthub.model.scenario import CellValues
-from urthub.spreadsheets import CELLS, TOPICS
+from urthub.spreadsheets import CELLS, HEADERS, ROLES, TOPICS
 from urthub.spreadsheets.excel_faults import Marks
 from urthub.spreadsheets.missing_keys import YOUR_CHOICE, Doubt, Question
 
@@ -50,6 +50,17 @@ def mentions(text: str, topic: str) -> bool:
     words = words_of(text)
     runs = ("".join(words[first : first + length]) for first in range(len(words)) for length in (1, 2, 3))
     return any(map(TOPICS[topic].fullmatch, runs))
+
+
+def has_role(header: str, *roles: str) -> bool:
+    """Whether a header fits one of these `ROLES` of the vocabulary, like "train"."""
+    return any(re.fullmatch(ROLES[role], squash(header)) for role in roles)
+
+
+def is_a_station_header(header: str) -> bool:
+    """Whether a header ends in a word for a station, as "Arrival stop name" does, and "Allocation" does not."""
+    words = words_of(re.sub(r"\(.*?\)", "", header))
+    return any(re.fullmatch(HEADERS["station"], "".join(words[first:])) for first in range(len(words)))
 
 
 class Read(NamedTuple):

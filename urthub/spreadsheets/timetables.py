@@ -27,7 +27,7 @@ from urthub.spreadsheets.table import Read, Table, looks_like_counts, mostly
 
 def read_arrivals(source: Path | pd.DataFrame, options: Source, day: Reading) -> Read:
     """The arrivals (see `Hub.arrivals`; passengers are NaN where not given), indexed by row."""
-    table = read_table(source, options, "arrival", "start")
+    table = read_table(source, options, "arrival", "start", is_a_timetable=True)
     skip_non_arrivals(table, "arrival")
     passengers = find_column(table, "passengers", looks_like_counts)
     named = options.columns.time
@@ -80,7 +80,7 @@ def check_overlaps(rows: pd.DataFrame, table: Table) -> None:
 
 def read_departures(source: Path | pd.DataFrame, options: Source, day: Reading, weekday: int | None = None) -> Read:
     """One day's departures, as `time_s` and `train` in order. `weekday` is that of the arrivals, if it is known."""
-    table = read_table(source, options, "departure")
+    table = read_table(source, options, "departure", is_a_timetable=True)
     skip_non_arrivals(table, "departure")
     skip_other_dates(table, day.date)
     running = find_running_days(table)

@@ -1,0 +1,122 @@
+"""Turn a timetable with a column for each train, as railways print it, into a table with a row for each call."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from urthub.model import InputError, Source, count, some
+from urthub.spreadsheets import CELLS
+from urthub.spreadsheets.grid import Sheet
+from urthub.spreadsheets.printed_layout import Layout, find_layout, station_in
+from urthub.spreadsheets.table import Table, has_role, is_a_station_header, mostly
+
+
+class _Call(NamedTuple):
+    """One train's time at one station. A call that `ends_the_run`, at either end, is no arrival or no departure."""
+
+    row: int
+    station: str
+    time: str
+    ends_the_run: bool
+
+
+def with_a_row_for_each_train(sheet: Sheet, options: Source, role: str) -> Table | None:
+    """The sheet as an ordinary table, if it has a column for each train. A row's number says both, like "3 (IC 11)"."""
+    layout = find_layout(sheet.cells)
+    if not layout:
+        return None
+    ends_of_runs: list[str] = []
+    if not options.columns.time and layout.has_a_row_for_each_station():
+        records, ends_of_runs = _record_of_each_call(layout, role)
+    elif layout.has_a_row_for_each_header(options.columns.time):
+        trains = [(block, position) for block in layout.blocks for position in layout.trains]
+        records = {f"{block[0]} (#{position + 1})": _facts(layout, block, position) for block, position in trains}
+    else:
+        return None
+    for (row, position), cause in sheet.marks.broken.items():
+        if position in layout.trains:
+            raise InputError(f"{sheet.name}, row {row}: the cell in column #{position + 1} {cause}.")
+
+    rows = pd.DataFrame.from_dict(records, orient="index").fillna("").astype(object)
+    cells = rows.set_axis(range(rows.shape[1]), axis=1)
+    table = Table(sheet.name, list(rows), cells, sheet.delimiter, options, sheet.notes)
+    table.note("read each column of times as a train.")
+    others = sheet.cells.drop(columns=[layout.labels.name, *layout.trains])
+    if unread := [f"#{position + 1}" for position in others if _is_unread(others[position])]:
+        table.note(f"did not use {count(len(unread), 'column')} with no times ({some(unread)}).")
+    table.apply_filters()
+    _skip_ends_of_runs(table, table.rows.index.intersection(ends_of_runs), role)
+    return table
+
+
+def _record_of_each_call(layout: Layout, role: str) -> tuple[dict[str, dict[str, str]], list[str]]:
+    """A record for each train and station, by its row's number; and the numbers of those where a run begins or ends."""
+    records: dict[str, dict[str, str]] = {}
+    ends_of_runs = []
+    for block in layout.blocks:
+        untimed_rows = [row for row in block if not layout.is_timed[row]]
+        for position in layout.trains:
+            facts = _facts(layout, untimed_rows, position)
+            for call in _calls(layout, block, position, role):
+                number = f"{call.row} ({facts.get('train', '')})"
+                if number in records or "train" not in facts:
+                    number = f"{call.row} (#{position + 1})"
+                records[number] = {layout.station_header or "station": call.station, role: call.time} | facts
+                if call.ends_the_run:
+                    ends_of_runs.append(number)
+    return records, ends_of_runs
+
+
+def _facts(layout: Layout, rows: list[int], position: int) -> dict[str, str]:
+    """One train's cells in some rows, by their labels. If no row is labelled like "Train", the heading names it."""
+    has_a_train_row = any(has_role(label, "train") for label in layout.labels[rows])
+    facts: dict[str, str] = {}
+    for row in rows:
+        label, text = layout.labels[row], layout.cells.loc[row, position]
+        is_the_heading = not has_a_train_row and (not label or is_a_station_header(label))
+        header = "train" if has_role(label, "train") or is_the_heading else label or f"row {row}"
+        if re.search(r"\w", text):
+            facts.setdefault(header, text)
+    return facts
+
+
+def _is_unread(cells: pd.Series) -> bool:
+    return any(text and not CELLS["arrives_or_departs"].fullmatch(text) for text in cells)
+
+
+def _calls(layout: Layout, block: list[int], position: int, role: str) -> list[_Call]:
+    """One train's arrivals, which are its first times at each station; or its departures, which are its last."""
+    stations = layout.labels[block].map(station_in)
+    stations = stations.groupby((stations != "").cumsum()).transform("first")  # a second row may leave the name out
+    times = layout.cells.loc[block, position][layout.is_timed[block]]
+    times = times[times.str.contains(r"\d|\w{3}")]  # a sign like | means that the train passes
+    as_numbers = [int(re.sub(r"\D", "", time) or 0) for time in times]
+    is_read_upwards = len(times) > 2 and mostly(np.diff(as_numbers) < 0)
+    if is_read_upwards == (role == "arrival"):
+        times = times[::-1]
+    calls: dict[str, _Call] = {}
+    for row, time in times.items():
+        ends_the_run = not calls and _event_of(layout, row) != role
+        calls.setdefault(stations[row], _Call(row, stations[row], time, ends_the_run))
+    return list(calls.values())
+
+
+def _event_of(layout: Layout, row: int) -> str | None:
+    """Whether a mark to the left of the row's times says "arrival" or "departure"."""
+    for text in layout.cells.loc[row, : layout.trains[0] - 1]:
+        if mark := CELLS["arrives_or_departs"].search(text):
+            return mark.lastgroup
+    return None
+
+
+def _skip_ends_of_runs(table: Table, ends: pd.Index, role: str) -> None:
+    what = "start" if role == "arrival" else "end"
+    if len(ends) == len(table.rows):
+        mark = role[:3]
+        raise InputError(
+            f"{table.name}: every train seems to {what} at that station. If its times are {role}s, write {mark} after "
+            f"the station's name in row {ends[0].partition(' ')[0]}."
+        )
+    table.skip(ends, f"of trains that {what} at the station")
