@@ -1,8 +1,9 @@
 """Read CSV files and workbooks as people keep them.
 
-A table passes through `open_file`, `find_header`, `find_columns`, `skip_non_arrivals`, the two `parse_` modules,
-`service_days` and `one_row_per_train`. The modules `timetables`, `history`, `delays` and `gate_counts` run those
-steps for each kind of table, and test the values. `missing_keys` gathers their questions into one message.
+A table passes through `open_file`, `find_header`, `find_columns`, `skip_non_arrivals`, the `parse_` modules,
+`service_days`, `running_days`, `one_row_per_train` and `other_columns`. The modules `timetables`, `history`, `delays`
+and `gate_counts` run those steps for each kind of table. `missing_keys` gathers their questions into one message.
+A header is only a hint, and each reading rests on the values of most rows.
 The words that mark a column or a cell, in every language, are in `vocabulary.toml`.
 """
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from urthub.model import InputError, some
-from urthub.spreadsheets import HEADERS, ROLES, WORDS
+from urthub.spreadsheets import CELLS, HEADERS, ROLES, WORDS
 from urthub.spreadsheets.find_header import key_for
 from urthub.spreadsheets.missing_keys import Doubt
 from urthub.spreadsheets.table import (
@@ -27,6 +27,7 @@ HALF_DAY = r"(?i)[ap]\.?m\.?"
 
 _SAMPLE = 500  # rows that are enough to tell what a column holds
 _NO_HOUR = r"(?:[5-9]|\d\d+)\d:"  # begins a code like 85:11
+_NAME = r"(?=.*(?:[^\W\d]{3}|[一-鿿]{2}))[^\d\s]+(?: [^\d\s]+){0,4}"  # up to five words, and more than a code like IC
 _AT_THIS_STATION, _AT_THE_TERMINUS = "到站时间", "到达时间"  # China Railway's timetables have both
 
 
@@ -104,6 +105,13 @@ class Column:
         """The column in some of its rows. The table itself keeps them all."""
         return Column(replace(self.table, rows=self.table.rows[wanted]), self.position)
 
+    @property
+    def holds_names(self) -> bool:
+        """Whether nearly every row has a name, as of a place. Remarks leave blanks, and codes have digits."""
+        cells = self.sample
+        is_a_name = cells.str.fullmatch(_NAME) & ~cells.str.islower() & ~cells.str.fullmatch(CELLS["ran"])
+        return bool(is_a_name.mean() >= 0.75) and not self.is_a_flag
+
     def says(self, *meanings: str) -> pd.Series:
         """Which cells are one of the vocabulary's `WORDS` for these meanings, like "yes"."""
         words = set().union(*(WORDS[meaning] for meaning in meanings))
@@ -120,10 +128,10 @@ class Column:
         sentences = [cause, "Set where to the value meant, or to a list", *other_remedies]
         return self.table.ask(". ".join(sentences), f"where.{self.name}", list(fullest_first))
 
-    def doubt(self, why: str, splits_the_rows: bool = True) -> None:
-        """Warn that the column may change the table's meaning. The warning gets the flags that settle it."""
-        commonest = self.cells[~self.blank].mode()[0] if splits_the_rows else None
-        self.table.doubts.append(Doubt(f"{self.table.name}: {why}.", self.name, commonest))
+    def doubt(self, why: str) -> None:
+        """Warn that the column may rule out some rows. The warning gets the flags that settle it."""
+        commonest = self.cells[~self.blank].mode()[0]
+        self.table.doubts.append(Doubt(f"{self.table.name}: {why}.", [self.name], commonest))
 
     def check_is_in_people(self, better_header: str) -> None:
         """Refuse a column whose header gives it in thousands, or as a percentage."""
@@ -202,6 +210,7 @@ def find_column(
             f"took {_AT_THIS_STATION} as the arrival here, and {_AT_THE_TERMINUS} as the arrival at the terminus. "
             "Set columns.time if that is wrong."
         )
+        table.used.update(column.position for column in found)
         return found[headers.index(_AT_THIS_STATION)]
     if role == "train":  # it is only a label, so any will do
         return found[0]
@@ -230,6 +239,11 @@ def time_columns(table: Table, role: str) -> tuple[Column, Column | None]:
     if role == "arrival" and columns_headed(table, ROLES["actual"]):
         cause = f"a log can be a history if it covers ten dates. For a timetable, {cause}"
     raise ask_for_column(table, "time", cause, candidates or columns_of_numbers(table) or all_columns(table), is_sure)
+
+
+def own_event(role: str) -> str:
+    """The topic of the vocabulary for the event that is being read."""
+    return "arriving" if role == "arrival" else "departing"
 
 
 def other_event(role: str) -> str:

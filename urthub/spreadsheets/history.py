@@ -15,6 +15,7 @@ from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.log_columns import outcome_column, scheduled_column
 from urthub.spreadsheets.missing_keys import with_key
 from urthub.spreadsheets.one_row_per_train import each_train_once, without_placeholder_times
+from urthub.spreadsheets.other_columns import check_other_columns
 from urthub.spreadsheets.parse_times import parse_times
 from urthub.spreadsheets.service_days import timed_rows
 from urthub.spreadsheets.skip_non_arrivals import skip_other_calls, which_were_cancelled
@@ -56,6 +57,7 @@ def read_history(source: Path | pd.DataFrame, options: Source, day: Reading) -> 
     if not outcome.is_headed("actual|delay(?:s|min)?"):
         table.note(f"delays from {outcome.header!r}.")
     rows = each_train_once(_latest_report_first(rows, outcome), table)
+    check_other_columns(table, rows, "arrival", is_a_timetable=False)
 
     no_report = rows.delay_s.isna() & ~rows.is_cancelled
     for absent, why in (rows.is_cancelled, "cancelled"), (no_report, "with no report"):

@@ -24,20 +24,26 @@ class Question(InputError):
         super().__init__(message)
         self.key, self.choices, self.is_sure = key, list(choices), is_sure
 
+    @property
+    def likeliest(self) -> str | list[str]:
+        """The likeliest answer. That is every one of the values which the table shows to need leaving out."""
+        takes_all = self.is_sure and self.key.startswith("exclude.") and len(self.choices) > 1
+        return self.choices if takes_all else self.choices[0]
+
 
 class Doubt(NamedTuple):
-    """A warning on a `column` that may change a table's meaning. If the column splits the rows, it has `one_value`."""
+    """A warning on `columns` that may change a table's meaning. A column that splits the rows has `one_value`."""
 
     words: str
-    column: str
+    columns: list[str]
     one_value: str | None
 
     def with_flags(self, own_key: str) -> str:
         """The warning, with the flags that settle it. `own_key` holds the table's reading keys, like "history"."""
-        keep_all = _flags({f"exclude.{self.column}": "[]"}, own_key)
+        keep_all = _flags({f"exclude.{column}": "[]" for column in self.columns}, own_key)
         if self.one_value is None:
-            return f"{WARNING}{self.words} If the column does not matter, add {keep_all}."
-        keep_some = _flags({f"where.{self.column}": self.one_value}, own_key)
+            return f"{WARNING}{self.words} If the table was read correctly, add {keep_all}."
+        keep_some = _flags({f"where.{self.columns[0]}": self.one_value}, own_key)
         return f"{WARNING}{self.words} To keep some rows, add a flag like {keep_some}. To keep all, add {keep_all}."
 
 
@@ -63,14 +69,14 @@ def read_or_ask(read: Callable[[Source], Read], options: Source, own_key: str, b
         except InputError as error:
             if isinstance(error, Question) and error.choices and error.key not in asked:
                 asked[error.key] = error
-                trial = with_key(trial, error.key, error.choices[0])
+                trial = with_key(trial, error.key, error.likeliest)
                 continue
             if not asked:  # otherwise a trial value may have caused the error
                 raise
         break
     if not asked:
         return result
-    answers = {key: question.choices[0] if question.is_sure else YOUR_CHOICE for key, question in asked.items()}
+    answers = {key: question.likeliest if question.is_sure else YOUR_CHOICE for key, question in asked.items()}
     lines = [str(question) for question in asked.values()]
     if by_flags:
         lines.append(f"Add this to the command:\n  {_flags(answers, own_key)}")
@@ -82,7 +88,7 @@ def read_or_ask(read: Callable[[Source], Read], options: Source, own_key: str, b
     raise InputError("\n".join(lines))
 
 
-def with_key(options: Source, dotted_key: str, value: str) -> Source:
+def with_key(options: Source, dotted_key: str, value: str | list[str]) -> Source:
     """A copy of a table's reading keys, with one more."""
     keys = _set_key(options.model_dump(include=set(Source.model_fields)), dotted_key, value)
     return Source.model_validate(keys)
@@ -98,7 +104,7 @@ def _flags(answers: Mapping[str, str | list[str]], own_key: str) -> str:
     return " ".join(flags)
 
 
-def _as_toml(answers: dict[str, str], options: Source, own_key: str) -> str:
+def _as_toml(answers: Mapping[str, str | list[str]], options: Source, own_key: str) -> str:
     """The lines of the scenario file. They repeat the keys that are there already, so that they can replace them."""
     keys = options.model_dump(exclude_unset=True, exclude_none=True)
     for key, value in answers.items():

@@ -9,7 +9,7 @@ import pandas as pd
 
 from urthub.model import InputError, count, some
 from urthub.spreadsheets import CELLS, HEADERS, WORDS
-from urthub.spreadsheets.find_columns import Column, all_columns, columns_about, columns_headed, other_event
+from urthub.spreadsheets.find_columns import Column, all_columns, columns_about, columns_headed, other_event, own_event
 from urthub.spreadsheets.table import Table, is_a_station_header, looks_like_times, mostly
 
 
@@ -30,17 +30,23 @@ def skip_other_calls(table: Table, role: str) -> None:
     _skip_passing(table)
 
 
-def _station_columns(table: Table, role: str) -> list[Column]:
+def station_columns(table: Table, role: str) -> list[Column]:
     """The columns that say where each row's call is, and not where its train comes from or goes."""
-    not_here = ["elsewhere_on_the_run", other_event(role), *(["boarding"] if role == "arrival" else [])]
+    not_here = ["elsewhere_on_the_run", other_event(role)]
+    if role == "arrival":
+        not_here.append("boarding")
     headed = [each for each in all_columns(table) if is_a_station_header(each.header) and not each.mentions(*not_here)]
+    if not headed:  # then names under a header like "Arrival city" are the stations
+        about_the_event = [each for each in columns_about(table, own_event(role)) if not each.mentions(*not_here)]
+        with_names = [each for each in about_the_event if each.holds_names]
+        headed = [each for each in with_names if not each.mentions("days", "beside_the_point")]
     named = [column for column in headed if column.labels and not looks_like_times(column.sample)]
     flags = [column for column in named if (column.blank | column.says("yes", "no")).all()]  # like "non-stop"
     return [column for column in named if column not in flags or column.is_headed(".*(?:id|code)|station|stop")]
 
 
 def _check_one_station(table: Table, role: str) -> None:
-    stations = _station_columns(table, role)
+    stations = station_columns(table, role)
     table.used.update(column.position for column in stations)
     if any(column.is_filtered for column in stations):
         return
@@ -52,15 +58,6 @@ def _check_one_station(table: Table, role: str) -> None:
         if not column.is_headed("location|stop(?:no|nr|number)") or not are_platforms:
             raise column.pick_one("names several stations, and only one is the hub")
         table.note(f"counted rows whose {column.header!r} is {some(column.labels)}. If those are stations, set where.")
-    if stations:
-        return
-    for column in columns_about(table, "destination"):
-        varies = not looks_like_times(column.sample) and len(column.labels) > 1
-        if role == "arrival" and varies and not column.is_filtered:
-            table.note(
-                f"took every time as an arrival at the hub, although {column.header!r} varies. "
-                "If the times are of the arrival there, set where to the hub."
-            )
 
 
 def _skip_other_events(table: Table, role: str) -> None:
@@ -148,9 +145,8 @@ def _skip_called_cancelled(table: Table, role: str, is_reported: pd.Series) -> N
 
 def _is_of_the_other_event(column: Column, role: str) -> bool:
     """Whether a column is about departures alone while arrivals are read, or the reverse."""
-    own_event = "arriving" if role == "arrival" else "departing"
     is_read_as_the_time = column.name == column.table.options.columns.time
-    return column.mentions(other_event(role)) and not column.mentions(own_event) and not is_read_as_the_time
+    return column.mentions(other_event(role)) and not column.mentions(own_event(role)) and not is_read_as_the_time
 
 
 def _check_statuses(table: Table) -> None:

@@ -18,6 +18,7 @@ from urthub.spreadsheets.find_columns import (
 )
 from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.one_row_per_train import each_train_once, without_placeholder_times
+from urthub.spreadsheets.other_columns import check_other_columns
 from urthub.spreadsheets.parse_numbers_dates import parse_numbers
 from urthub.spreadsheets.running_days import find_running_days, on_one_day, skip_other_dates
 from urthub.spreadsheets.service_days import on_date, timed_rows
@@ -51,6 +52,7 @@ def read_arrivals(source: Path | pd.DataFrame, options: Source, day: Reading) ->
     rows = without_placeholder_times(rows, table, "arrival")
     rows, weekday = on_one_day(rows, running, day.date)
     rows = each_train_once(on_date(rows, table, day.date), table).drop(columns=["offset_s", "days_later"])
+    check_other_columns(table, rows, "arrival")
     rows = rows.sort_values(["date", "time_s", "train"], kind="stable")
     check_overlaps(rows, table)
     return table.gives(rows, weekday)
@@ -91,6 +93,7 @@ def read_departures(source: Path | pd.DataFrame, options: Source, day: Reading, 
     table.refuse(rows.end_s > rows.time_s, "a departure is a time, not a period. List each train")
     if rows.date.nunique() > 1:
         raise InputError(f"{table.name}: the departures cover several dates. Set date under [arrivals], or use where.")
+    check_other_columns(table, rows, "departure")
     if twice := rows.time_s.duplicated().sum():
         table.note(f"{count(twice, 'departure')} at the time of another, all counted.")
     directions = columns_headed(table, ROLES["direction"])
