@@ -15,9 +15,10 @@ from urthub.spreadsheets.table import Table, mostly
 
 _DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _SATURDAY = 5
+_ISO_DATE = r"\d{4}-\d\d-\d\d"
 _MOST_LABELS = 200  # a column with more different values is not one of running days
-# What shows that a text is about days, whatever its header. A letter like F, or a number like 12, may be anything.
-_ONLY_DAYS = r"[^\W\d]{3}|[^\W\d]-[^\W\d]|[星周每]|12345|1111|[MTWFSu]X"
+# What shows that a text is about days, whatever its header. F, 12 and "all" may be anything.
+_ONLY_DAYS = r"^(?!(?i:all)$).*[^\W\d]{3}|[^\W\d]-[^\W\d]|[星周每]|12345|1111|[MTWFSu]X"
 
 
 class RunningDays(NamedTuple):
@@ -44,6 +45,8 @@ def find_running_days(table: Table) -> RunningDays | None:
 
 def _from_text(column: Column) -> RunningDays | None:
     if column.is_filtered or column.sample.nunique() > _MOST_LABELS or not (labels := column.labels):
+        return None
+    if any(re.search(_ISO_DATE, text) for text in labels):  # `skip_other_dates` reads those
         return None
     is_british = any(map(is_british_code, labels))
     are_masks = "1111100" in labels or "1111111" in labels  # then a spreadsheet may have made 0000011 into 11
@@ -139,7 +142,7 @@ def _busiest(runs: pd.DataFrame, rows: pd.DataFrame) -> tuple[int, str]:
 def skip_other_dates(table: Table, date: dt.date | None) -> None:
     """A cell may list all the dates on which its train runs, or say "all". Skip the trains that omit a date."""
     for column in columns_headed(table, ROLES["date"]) if date else ():
-        dates_listed = column.cells.str.count(r"\d{4}-\d\d-\d\d")
+        dates_listed = column.cells.str.count(_ISO_DATE)
         if (dates_listed > 2).any() and not column.is_filtered:  # a column of pairs gives the ends of ranges
             column.use()
             is_absent = (dates_listed > 0) & ~column.cells.str.contains(str(date))

@@ -96,7 +96,7 @@ class Table:
 
     def gives(self, rows: pd.DataFrame, weekday: int | None = None) -> Read:
         """The result of reading this table."""
-        names = [repr(self.name_of(position)) for position in self.unused]
+        names = [repr(self.header[position] or self.name_of(position)) for position in self.unused]
         unused = f"{self.name}: did not use {count(len(names), 'column')} ({some(names, 30)})." if names else ""
         return Read(rows, self.notes, self.taken, self.doubts, unused, weekday)
 

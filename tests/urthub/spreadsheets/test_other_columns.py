@@ -107,6 +107,7 @@ def test_trains_that_bring_nobody_are_asked_about(tmp_path, header, cells, left)
         ("Operator", "Coast Rail,Vale Trains,Coast Rail,Coast Rail"),
         ("Coming from", "Leeds,York,Leeds,Leeds"),
         ("x", "IC,RE,IC,IC"),
+        ("Pattern", "all,limited,all,all"),
         ("Actual arrival time (observed)", ",,,"),
         ("Journey time", "0:55,1:05,0:55,2:10"),
     ],

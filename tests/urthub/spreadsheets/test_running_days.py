@@ -92,3 +92,4 @@ def test_a_date_picks_from_lists_of_dates_as_the_published_list_did(samples):
     picked = urtplan.inspect(samples / "tables/hongqiao_all_calls.csv", date="2016-03-10")
     listed = urtplan.inspect(samples / "tables/hongqiao_arrivals_2016-03-10.csv", date="2016-03-10")
     assert picked.arrivals.equals(listed.arrivals)
+    assert not warned(picked)
