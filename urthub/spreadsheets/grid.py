@@ -53,10 +53,9 @@ def check_is_a_table(name: str, rows: int, columns: int, values: int, last_cell:
 
 def grid_of(rows: dict[int, list[str]], name: str) -> pd.DataFrame:
     """Rows of text, by their numbers, filled up to one width."""
-    width = max(map(len, rows.values()), default=0)
-    if rows:
-        longest = max(rows, key=lambda number: len(rows[number]))
-        check_is_a_table(name, len(rows), width, sum(map(len, rows.values())), f"the end of row {longest}")
+    lengths = list(map(len, rows.values()))
+    width = max(lengths, default=0)
+    check_is_a_table(name, len(rows), width, sum(lengths), f"column #{width}")
     for row in rows.values():
         row += [""] * (width - len(row))
     return pd.DataFrame(list(rows.values()), index=list(rows), dtype=object)

@@ -110,9 +110,11 @@ def _skip_untimed(time: Column, passengers: Column | None, role: str) -> None:
 
     if passengers:
         skip_totals_of_the_table(time, passengers)
-        has_people = passengers.cells[time.blank].str.contains("[1-9]")
+    untimed = time.blank
+    if passengers:
+        has_people = passengers.cells[untimed].str.contains("[1-9]")
         table.refuse(has_people, "there are passengers but no time. Add the time, or delete the row")
-    table.skip(table.rows.index[time.blank], f"with no {role} time")
+    table.skip(table.rows.index[untimed], f"with no {role} time")
     if table.rows.empty:
         raise InputError(f"{table.name}: there is no {role} under the header. Give a row for each.")
 

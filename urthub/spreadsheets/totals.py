@@ -1,5 +1,6 @@
 """Skip the rows of totals. A total is a row that equals the sum of the others, and its label is only a hint."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -26,7 +27,7 @@ def skip_totals_of_the_table(time: Column, passengers: Column) -> None:
     unnoted = Column(replace(table, notes=[]), passengers.position)  # it is read again later, and noted then
     people = pd.Series(parse_numbers(unnoted, signed=True), table.rows.index).fillna(0)
     is_labelled = pd.concat([_says_total(column) for column in all_columns(table)], axis=1).any(axis=1)
-    has_a_time = time.cells.isin([text for text in time.cells.unique() if any(map(str.isdigit, text))])
+    has_a_time = ~time.cells.isin([text for text in _words_in(time) if not re.search(r"\d", text)])
     could_be = is_labelled | ~has_a_time
     parts = people.mask(could_be, 0)
 
@@ -40,9 +41,12 @@ def skip_totals_of_the_table(time: Column, passengers: Column) -> None:
     table.skip(table.rows.index[is_a_total], "of totals")
 
 
+def _words_in(column: Column) -> list[str]:
+    return [text for text in column.cells.unique() if not text[:1].isdigit()]
+
+
 def _says_total(column: Column) -> pd.Series:
-    words = [text for text in column.cells.unique() if not text[:1].isdigit()]
-    return column.cells.isin(list(filter(CELLS["total"].fullmatch, words)))
+    return column.cells.isin(list(filter(CELLS["total"].fullmatch, _words_in(column))))
 
 
 def skip_totals_of_each_period(people: pd.Series, period: pd.Series, parts: list[Column]) -> None:
