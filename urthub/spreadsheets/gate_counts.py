@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from urthub.model import HOUR, InputError, Reading, Source, count, some, span
-from urthub.spreadsheets import CELLS, HEADERS, ROLES, WORDS
+from urthub.spreadsheets import CELLS, HEADERS, ROLES
 from urthub.spreadsheets.find_columns import Column, all_columns, ask_for_column, columns_of_numbers, find_column
 from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.service_days import timed_rows
@@ -76,8 +76,11 @@ def _turnstile_columns(period: pd.Series, entries: Column) -> list[Column]:
     table = entries.table
     varying = _varying_columns(period, entries)
 
+    def keys(columns: list[Column]) -> pd.DataFrame:
+        return pd.concat([period, *(column.cells for column in columns)], axis=1)
+
     def repeats(columns: list[Column]) -> int:
-        return int(pd.concat([period, *(column.cells for column in columns)], axis=1).duplicated().sum())
+        return int(keys(columns).duplicated().sum())
 
     gates = [column for column in varying if column.mentions("gate") or column.is_filtered]
     for column in gates:
@@ -90,7 +93,11 @@ def _turnstile_columns(period: pd.Series, entries: Column) -> list[Column]:
             raise _which_rows(column)
         table.warn(f"took {column.header!r} for the turnstile. If it is a station or a direction, set where.")
         gates.append(column)
-    return [] if repeats(gates) else gates  # if periods are still repeated, a later step refuses them
+    if gates and repeats(gates):
+        twice = keys(gates).duplicated(keep=False)
+        cause = f"a gate has several counts for one period (row {some(twice.index[twice], 4)})"
+        raise InputError(f"{table.name}: {cause}. Delete repeated rows, give each row its date, or set where.")
+    return gates
 
 
 def _which_rows(column: Column) -> InputError:
@@ -110,15 +117,19 @@ def _check_is_no_direction(gate: Column, entries: Column) -> None:
     exits_stand_apart = any(column.mentions("exits") for column in columns_of_numbers(gate.table))
     if gate.is_filtered or exits_stand_apart:
         return
-    one_leads_out = any(mentions(label, "exits") or label.casefold() in WORDS["out"] for label in gate.labels)
+    is_plainly_headed = gate.is_headed(HEADERS["gate"])  # unlike "gate direction"
+    ways_out = [label for label in gate.labels if mentions(label, "exits")]
     if _has_two_sides(gate):
+        has_a_way_out = bool(ways_out) or gate.says("out").any()
         are_codes = all(map(str.isdigit, gate.labels)) and not entries.is_headed(ROLES["entries"])
-        if one_leads_out or are_codes or not gate.is_headed(HEADERS["gate"]):
+        if has_a_way_out or are_codes or not is_plainly_headed:
             raise _which_rows(gate)
         both = " and ".join(map(repr, gate.labels))
         gate.doubt(f"added up {both} in {gate.header!r}, although two values may be the two directions")
-    elif any(mentions(label, "exits") for label in gate.labels) and not gate.is_headed(HEADERS["gate"]):
-        raise _which_rows(gate)
+    elif 0 < len(ways_out) < len(gate.labels):  # where all are like "Exit A", they are the station's entrances
+        if not is_plainly_headed:
+            raise _which_rows(gate)
+        gate.doubt(f"counted {some(map(repr, ways_out), 3)} in {gate.header!r} as entries, although they may be exits")
 
 
 def _added_up(rows: pd.DataFrame, gates: list[Column]) -> pd.DataFrame:

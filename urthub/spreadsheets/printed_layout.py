@@ -76,11 +76,11 @@ class Layout:
     def has_a_row_for_each_header(self, time_header: str | None) -> bool:
         """Whether this is an ordinary table on its side. Times under "Hour", or on the hour, are periods instead."""
         timed_labels = self.labels[self.is_timed]
-        if time_header:
-            return squash(time_header) in set(timed_labels.map(squash)) - {""}
-        is_upright = any(has_role(text, *_TIME_ROLES) for text in self.headings)
+        is_upright = any(has_role(text, *_TIME_ROLES) or text == time_header for text in self.headings)
         if is_upright or len(timed_labels) > _MOST_TIMED_FACTS * len(self.blocks):
             return False
+        if time_header:
+            return squash(time_header) in set(timed_labels.map(squash)) - {""}
         if not any(has_role(text, *_TIME_ROLES) for text in timed_labels):
             return False
         if any(has_role(text, "train") for text in self.labels):
@@ -96,7 +96,7 @@ def station_in(label: str) -> str:
 
 
 def find_layout(cells: pd.DataFrame) -> Layout | None:
-    """The layout of a sheet in which times stand in several columns, to the right of a column of labels."""
+    """The layout of a sheet in which times stand in several columns, beside a column of labels."""
     if len(cells) > _MOST_ROWS or cells.shape[1] < 3:
         return None
     texts = pd.Series(pd.unique(cells.to_numpy().ravel()), dtype=object)
@@ -114,6 +114,6 @@ def find_layout(cells: pd.DataFrame) -> Layout | None:
         is_the_top = (labels == "") & (labels.index == is_timed.idxmax())
         is_timed &= ~is_about_trains & ~is_the_top
     trains = [n for n in cells if is_a_time.loc[is_timed, n].any()]
-    if len(trains) < 2 or trains[0] < position:
+    if len(trains) < 2 or position in trains:
         return None
     return Layout(cells, labels, is_timed, trains)

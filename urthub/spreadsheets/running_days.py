@@ -46,7 +46,7 @@ def find_running_days(table: Table) -> RunningDays | None:
 def _from_text(column: Column) -> RunningDays | None:
     if column.is_filtered or column.sample.nunique() > _MOST_LABELS or not (labels := column.labels):
         return None
-    if any(re.search(_ISO_DATE, text) for text in labels):  # `skip_other_dates` reads those
+    if pd.Series(labels).str.contains(_ISO_DATE).mean() >= 0.5:  # `skip_other_dates` reads those
         return None
     is_british = any(map(is_british_code, labels))
     are_masks = "1111100" in labels or "1111111" in labels  # then a spreadsheet may have made 0000011 into 11

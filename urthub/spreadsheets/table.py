@@ -168,8 +168,9 @@ class Table:
         for name, wanted in self.options.where.items():
             keep = self._with_values(name, wanted, "where")
             if not keep.any():
-                held = some(self.rows[self.position(name, "where")].unique())
-                raise InputError(f"{self.name}: no row has {name} = {_either(wanted)}. Set where to one of {held}.")
+                held = some(filter(None, self.rows[self.position(name, "where")].unique()))
+                remedy = f"Set where to one of {held}" if held else "That column is empty, so check the file"
+                raise InputError(f"{self.name}: no row has {name} = {_either(wanted)}. {remedy}.")
             self.skip(keep.index[~keep], f"where {name} is not {_either(wanted)}")
         for name, unwanted in self.options.exclude.items():
             drop = self._with_values(name, unwanted, "exclude")
@@ -229,8 +230,8 @@ def looks_like_counts(cells: pd.Series) -> bool:
 
 
 def looks_like_delays(cells: pd.Series) -> bool:
-    """Whether some cells begin with a number. Under "late", a yes or a no is no delay, and neither is a reason."""
-    return bool(cells.str.match(r"\W*(?:\d|PT)").any())
+    """Whether some cells begin with a number, or all are blank. Under "late", a yes or a no is no delay."""
+    return bool(cells.str.match(r"\W*(?:\d|PT)").any() or not cells.any())
 
 
 def looks_like_dates(cells: pd.Series) -> bool:

@@ -52,6 +52,8 @@ def _says_total(column: Column) -> pd.Series:
 def skip_totals_of_each_period(people: pd.Series, period: pd.Series, parts: list[Column]) -> None:
     """Where the columns of `parts` tell a period's rows apart, skip the rows under a label that adds up the others."""
     for column in parts:
+        if column.is_kept_by_where:
+            continue
         others = [each for each in parts if each is not column]
         for within in (others, []) if others else ([],):  # subtotals, as of each gate's tickets; then the grand total
             rows = column.cells.index
@@ -67,8 +69,15 @@ def _skip_totals_in(column: Column, people: pd.Series, groups: pd.Series) -> Non
     rest = people.groupby(groups).transform("sum") - people
     other_rows = (people > 0).groupby(groups).transform("sum") - (people > 0)
     can_tell = other_rows >= np.where(is_labelled | column.blank, 1, 2)  # two equal gates are no total
+    sizes = groups.groupby(groups).transform("size")
+    can_tell &= sizes >= sizes[can_tell].mode().max()  # where a gate has no count, the others fall short of the total
     adds_up = _are_equal(people, rest, is_labelled)
     for label, fits in adds_up[can_tell].groupby(labels):
+        if fits.mean() == 0.5:
+            table.warn(
+                f"counted {label!r} in {column.header!r}, which is the sum of the other rows in half the periods, but "
+                f"not in row {some(fits.index[~fits], 3)}. If it is a total, set exclude to that label."
+            )
         if mostly(fits):
             if len(odd := fits.index[~fits]):
                 table.warn(f"{label!r} in {column.header!r} is not the sum of the other rows in row {some(odd, 3)}.")

@@ -104,8 +104,8 @@ def _calls(layout: Layout, block: list[int], position: int, role: str) -> list[_
 
 
 def _event_of(layout: Layout, row: int) -> str | None:
-    """Whether a mark to the left of the row's times says "arrival" or "departure"."""
-    for text in layout.cells.loc[row, : layout.trains[0] - 1]:
+    """Whether a mark beside the row's times says "arrival" or "departure"."""
+    for text in layout.cells.loc[row].drop(layout.trains):
         if mark := CELLS["arrives_or_departs"].search(text):
             return mark.lastgroup
     return None

@@ -57,6 +57,16 @@ TABLES = {
         "date;time;entries",
         [f"{day:%F};{clock(start_s)};{start_s % 97}" for day in DAYS[:2] for start_s in STEPS_S],
     ),
+    "a total without a label": (
+        read_gate_counts,
+        "time;gate;entries",
+        ["07:00;T1;40", "07:00;T2;25", "07:00;;65", "07:10;T1;70", "07:10;T2;55", "07:10;;125"],
+    ),
+    "running days": (
+        read_arrivals,
+        "time;days",
+        [f"{time:%H:%M};{('Mon-Fri', 'Sat', 'Daily')[n % 3]}" for n, time in TRAINS],
+    ),
     "turnstiles": (
         read_gate_counts,
         "time;gate;entries",

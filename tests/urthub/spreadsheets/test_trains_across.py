@@ -42,6 +42,7 @@ def upside_down(table):
         PLAIN.replace(":", "."),
         PLAIN.replace("Central", "Central arr."),
         upside_down(PLAIN),
+        "\n".join(",".join(reversed(row.split(","))) for row in PLAIN.splitlines()),
     ],
 )
 def test_the_station_is_asked_for_and_then_every_train_is_read(tmp_path, table):
