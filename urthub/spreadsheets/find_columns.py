@@ -285,7 +285,8 @@ def date_column(time: Column) -> Column | None:
         return by_header
     others = [column for column in all_columns(table) if column.position != time.position]
     varied = [column for column in others if column.cells.nunique() > 1]
-    written = list(filter(_has_written_dates, varied))
+    unread = [column for column in varied if column.is_filtered or column.position not in table.used]
+    written = list(filter(_has_written_dates, unread))
     if mostly(time.sample.str.fullmatch(DOTTED_SECONDS.pattern)):  # then other columns like it are times too
         written = [column for column in written if not column.sample.str.fullmatch(DOTTED_SECONDS.pattern).any()]
     if len(written) > 1:

@@ -25,12 +25,18 @@ def weekdays_in(text: str, is_british: bool = False) -> Days | None:
     if is_british and (code := _BRITISH_CODE.fullmatch(text)):
         named = frozenset(_BRITISH_DAYS.index(day) for day in re.findall("Th|Su|.", code[1]))
         return named if code[2] == "O" else EVERY_DAY - named - {6}  # Sundays have a timetable of their own
-    return _one_sign_a_day(text) or _numbered(text) or _in_words(text.casefold())
+    return (
+        _one_sign_a_day(text)
+        or _listed_in_order(text)
+        or _in_words(re.sub("(?<=[a-z])(?=[A-Z])", " ", text).casefold())
+    )
 
 
-def is_british_code(text: str) -> bool:
-    """Whether a code like SX or FO can only be read in the British way. In German, SO is Sunday."""
-    return bool(_BRITISH_CODE.fullmatch(text)) and weekdays_in(text) is None
+def are_british_codes(texts: list[str]) -> bool:
+    """Whether a column has codes like SX and SO. Beside MO-FR, SO is the German for Sunday instead."""
+    codes = list(filter(_BRITISH_CODE.fullmatch, texts))
+    names_other_days = any(weekdays_in(text) not in (None, EVERY_DAY) for text in texts if text not in codes)
+    return any(weekdays_in(code) is None for code in codes) or not names_other_days
 
 
 def _one_sign_a_day(text: str) -> Days | None:
@@ -41,12 +47,17 @@ def _one_sign_a_day(text: str) -> Days | None:
     return None
 
 
-def _numbered(text: str) -> Days | None:
-    """Days by their numbers, in order, from 1 for Monday: 12345, 1.3.5.. or 1-5."""
+def _listed_in_order(text: str) -> Days | None:
+    """Days in order, by their numbers from 1 for Monday or by their Spanish letters: 12345, 1.3.5.., 1-5 or LMXJV."""
     if span := re.fullmatch(r"([1-7]) ?[-–] ?([1-7])", text):
         return frozenset(range(int(span[1]) - 1, int(span[2])))
-    digits = re.sub(r"[-_.,/ ]", "", text)
-    return frozenset(int(digit) - 1 for digit in digits) if re.fullmatch("1?2?3?4?5?6?7?", digits) else None
+    if re.fullmatch(r"M|\D-\D", text):  # M alone is Monday, and M-S is a span
+        return None
+    signs = re.sub(r"[-_.,/ ]", "", text)
+    for week in ("1234567", "LMXJVSD"):
+        if re.fullmatch("".join(f"{sign}?" for sign in week), signs):
+            return frozenset(map(week.index, signs))
+    return None
 
 
 def _in_words(text: str) -> Days | None:

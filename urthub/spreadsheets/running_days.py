@@ -10,11 +10,13 @@ import pandas as pd
 from urthub.model import InputError, count, some
 from urthub.spreadsheets import ROLES
 from urthub.spreadsheets.find_columns import Column, all_columns, columns_headed
-from urthub.spreadsheets.parse_weekdays import EVERY_DAY, Days, is_british_code, weekdays_in
-from urthub.spreadsheets.table import Table, mostly
+from urthub.spreadsheets.parse_numbers_dates import parse_dates
+from urthub.spreadsheets.parse_weekdays import EVERY_DAY, Days, are_british_codes, weekdays_in
+from urthub.spreadsheets.table import DATE, Table, mostly
 
 _DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _SATURDAY = 5
+_LONGEST_RUN_DAYS = 3  # two dates that are further apart are no journey's ends
 _ISO_DATE = r"\d{4}-\d\d-\d\d"
 _MOST_LABELS = 200  # a column with more different values is not one of running days
 # What shows that a text is about days, whatever its header. F, 12 and "all" may be anything.
@@ -36,11 +38,15 @@ class OneDay(NamedTuple):
 
 
 def find_running_days(table: Table) -> RunningDays | None:
-    """The running days, from one column of text or from a column of flags for each day."""
-    found = _from_flags(table) or next(filter(None, map(_from_text, all_columns(table))), None)
-    for column in found.columns if found else ():
-        column.use()
-    return found
+    """The running days, from text or from a column of flags for each day. A train runs if all its cells say so."""
+    found = list(filter(None, [_from_flags(table), *map(_from_text, all_columns(table))]))
+    if not found:
+        return None
+    columns = [column for each in found for column in each.columns]
+    table.used.update(column.position for column in columns)
+    by_row = zip(*(each.days for each in found), strict=True)
+    days = [None if None in all_given else frozenset.intersection(*all_given) for all_given in by_row]
+    return RunningDays(columns, pd.Series(days, table.rows.index, dtype=object))
 
 
 def _from_text(column: Column) -> RunningDays | None:
@@ -48,7 +54,7 @@ def _from_text(column: Column) -> RunningDays | None:
         return None
     if pd.Series(labels).str.contains(_ISO_DATE).mean() >= 0.5:  # `skip_other_dates` reads those
         return None
-    is_british = any(map(is_british_code, labels))
+    is_british = are_british_codes(labels)
     are_masks = "1111100" in labels or "1111111" in labels  # then a spreadsheet may have made 0000011 into 11
     in_full = {text: text.zfill(7) if are_masks and text.isdigit() else text for text in labels}
     meanings = {text: weekdays_in(in_full[text], is_british) for text in labels}
@@ -56,31 +62,41 @@ def _from_text(column: Column) -> RunningDays | None:
     if not mostly(column.cells[~column.blank].isin(understood)):
         return None
     are_plain_numbers = all(re.fullmatch(r"\d", text) for text in understood)
-    by_its_header = column.mentions("days") and not are_plain_numbers
+    by_its_header = column.mentions("days", "negating") and not are_plain_numbers
     by_its_values = column.cells.nunique() > 1 and any(re.search(_ONLY_DAYS, text) for text in understood)
     is_of_the_run = column.is_headed(ROLES["train"]) and any(map(str.isdigit, understood))
     if not (by_its_header or by_its_values) or is_of_the_run or column.mentions("origin", "destination"):
         return None
-    return RunningDays([column], column.cells.map(lambda text: meanings.get(text, EVERY_DAY) or None))
+    days_of = {text: _under_its_header(column, text, meanings[text] or EVERY_DAY) for text in understood}
+    days_of |= dict.fromkeys(column.cells[column.blank].unique(), EVERY_DAY)
+    return RunningDays([column], column.cells.map(days_of.get))
+
+
+def _under_its_header(column: Column, text: str, days: Days) -> Days:
+    """A header may say that the week begins on Sunday, or that these are the days on which a train does not run."""
+    if "SMTWTFS" in column.header.replace(" ", "") and re.fullmatch("[01YN]+", text):
+        days = frozenset((day - 1) % 7 for day in days)
+    return EVERY_DAY - days if column.mentions("negating") else days
 
 
 def _from_flags(table: Table) -> RunningDays | None:
-    flags = [column for column in all_columns(table) if not column.is_filtered and column.sample.nunique() <= 3]
-    headers = " ".join(column.header.upper() for column in flags)
-    days_of: dict[Column, Days] = {}
-    for initials in ("M T W T F S S", "1 2 3 4 5 6 7"):
-        if f" {initials} " in f" {headers} ":
-            week = [column for column in flags if column.header.upper() in initials.split()]
-            days_of = {column: frozenset({day}) for day, column in enumerate(week[:7])}
-    if not days_of:
-        named = {column: weekdays_in(column.header) for column in flags if re.match(r"[^\W\d].", column.header)}
-        days_of = {column: days for column, days in named.items() if days}
-    are_marks = all(column.is_a_flag or not column.cells.str.contains(r"\w").any() for column in days_of)
-    if len(days_of) < 2 or not are_marks:
+    flags = [column for column in all_columns(table) if not column.is_filtered and _holds_marks(column)]
+    named = {column: weekdays_in(column.header) for column in flags if re.match(r"[^\W\d].", column.header)}
+    days_of = {column: days for column, days in named.items() if days}
+    week = [column for column in flags if 0 < len(column.header) <= 3]
+    if len(week) == 7 and len(days_of) < 7:  # a week in any language, by its initials or its numbers
+        first_day = 6 if week[0].header[0].upper() in "SDZ日" else 0  # Sunday, domingo or zondag
+        days_of = {column: frozenset({(first_day + n) % 7}) for n, column in enumerate(week)}
+    if len(days_of) < 2:
         return None
     runs = np.column_stack([~column.blank & ~column.says("no") for column in days_of])
     days = [frozenset().union(*(days for days, on in zip(days_of.values(), row, strict=True) if on)) for row in runs]
     return RunningDays(list(days_of), pd.Series(days, table.rows.index))
+
+
+def _holds_marks(column: Column) -> bool:
+    """Whether a column holds flags, or signs like ✓."""
+    return column.sample.nunique() <= 3 and (column.is_a_flag or not column.sample.str.contains(r"\w").any())
 
 
 def on_one_day(
@@ -140,10 +156,26 @@ def _busiest(runs: pd.DataFrame, rows: pd.DataFrame) -> tuple[int, str]:
 
 
 def skip_other_dates(table: Table, date: dt.date | None) -> None:
-    """A cell may list all the dates on which its train runs, or say "all". Skip the trains that omit a date."""
+    """Skip the trains whose dates omit a date. A cell may list them all, or two columns may give the first and last."""
+    _skip_outside_validity(table, date)
     for column in columns_headed(table, ROLES["date"]) if date else ():
         dates_listed = column.cells.str.count(_ISO_DATE)
         if (dates_listed > 2).any() and not column.is_filtered:  # a column of pairs gives the ends of ranges
             column.use()
             is_absent = (dates_listed > 0) & ~column.cells.str.contains(str(date))
             column.skip(is_absent, f"whose {column.header!r} does not list {date}")
+
+
+def _skip_outside_validity(table: Table, date: dt.date | None) -> None:
+    dated = [column for column in all_columns(table) if mostly(column.sample.str.fullmatch(DATE))]
+    if len(dated) != 2 or table.options.columns.date or any(column.blank.any() for column in dated):
+        return
+    first, last = (pd.Series(parse_dates(column), table.rows.index) for column in dated)
+    if (first > last).any() or not mostly(last - first > _LONGEST_RUN_DAYS):
+        table.used.difference_update(column.position for column in dated)
+        return
+    headers = " and ".join(repr(column.header) for column in dated)
+    if date:
+        table.skip(table.rows.index[(first > date.toordinal()) | (last < date.toordinal())], f"not valid by {headers}")
+    elif first.max() > last.min():
+        raise InputError(f"{table.name}: by {headers}, the trains do not all run on one date. Set date to pick one.")

@@ -33,6 +33,11 @@ def timetable(header, days):
         ("mask", "1111100;0000011;1111111;0000001;0000100"),
         ("mask", "1111100;11;1111111;1;100"),
         ("mask", "YYYYYNN;NNNNNYY;YYYYYYY;NNNNNNY;NNNNYNN"),
+        ("Días", "LMXJV;SD;LMXJVSD;D;V"),
+        ("Jours", "du lundi au vendredi;SaSu;tous les jours;dimanche et jours fériés;ven"),
+        ("Except", "Sat, Sun;Mon-Fri;;Mon-Sat;Sat-Thu"),
+        ("Runs (SMTWTFS)", "NYYYYYN;YNNNNNY;YYYYYYY;YNNNNNN;NNNNNYN"),
+        ("D;L;M;X;J;V;S", ";".join(map("|".join, ["✗✓✓✓✓✓✗", "✓✗✗✗✗✗✓", "✓✓✓✓✓✓✓", "✓✗✗✗✗✗✗", "✗✗✗✗✗✓✗"]))),
         ("n", "12345;67;1234567;7;5"),
         ("Days", "1-5;6-7;1-7;7;5"),
         ("Mon-Thu;Fri;Sat;Sun", "x|x||;||x|x;x|x|x|x;|||x;|x||"),
@@ -93,3 +98,16 @@ def test_a_date_picks_from_lists_of_dates_as_the_published_list_did(samples):
     listed = urtplan.inspect(samples / "tables/hongqiao_arrivals_2016-03-10.csv", date="2016-03-10")
     assert picked.arrivals.equals(listed.arrivals)
     assert not warned(picked)
+
+
+def test_so_alone_is_saturdays_only(tmp_path):
+    assert len(read_text(tmp_path, timetable("Days", "SO;;;;"), date="2025-03-08").arrivals) == 5
+    assert len(read_text(tmp_path, timetable("Days", "SO;MO-FR;;;"), date="2025-03-09").arrivals) == 4
+
+
+def test_ranges_of_validity(tmp_path):
+    table = "train,time,valid from,valid to\nA,07:05,2025-01-01,2025-05-31\nA,07:09,2025-06-01,2025-12-13\n"
+    assert read_text(tmp_path, table, date="2025-06-01").arrivals.time_s.tolist() == [25_740]
+    with pytest.raises(urtlib.InputError, match=r"do not all run on one date\. Set date"):
+        read_text(tmp_path, table)
+    assert read_text(tmp_path, table.replace("06-01", "05-01")).arrivals.date.tolist() == ["", ""]
