@@ -8,6 +8,7 @@ from functools import cached_property
 import pandas as pd
 
 from urthub.spreadsheets import CELLS
+from urthub.spreadsheets.parse_weekdays import weekdays_in
 from urthub.spreadsheets.table import has_role, is_a_station_header, mentions, mostly, squash
 
 _MOST_ROWS = 1000  # a sheet with more has a row for each train
@@ -32,10 +33,21 @@ class Layout:
         return ~self.is_timed.cummax()
 
     @cached_property
-    def headings(self) -> list[str]:
-        """The cells over the trains. A title, which fills one cell of its row, is left out."""
+    def heading_rows(self) -> pd.Index:
+        """The rows over the trains. A title, which fills one cell of its row, is left out."""
         above = self.cells.loc[self.is_a_heading, self.trains]
-        return list(above[(above != "").sum(axis=1) > 1].to_numpy().ravel())
+        return above.index[(above != "").sum(axis=1) > 1]
+
+    @property
+    def headings(self) -> list[str]:
+        """The cells of those rows."""
+        return list(self.cells.loc[self.heading_rows, self.trains].to_numpy().ravel())
+
+    @cached_property
+    def day_titles(self) -> pd.Series:
+        """The text of each row that has nothing but the days of the trains under it, like "Saturdays"."""
+        lone_cells = self.cells[(self.cells != "").sum(axis=1) == 1].sum(axis=1)
+        return lone_cells[[bool(CELLS["mentions_a_day"].search(text) or weekdays_in(text)) for text in lone_cells]]
 
     @property
     def station_header(self) -> str:
@@ -49,7 +61,8 @@ class Layout:
         blocks: list[list[int]] = [[]]
         has_times = False
         for row, label in self.labels.items():
-            if has_times and label in heading_labels and not self.is_timed[row]:
+            is_a_heading = label in heading_labels or row in self.day_titles.index
+            if has_times and is_a_heading and not self.is_timed[row]:
                 blocks.append([])
                 has_times = False
             blocks[-1].append(row)

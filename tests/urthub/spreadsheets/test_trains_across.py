@@ -56,7 +56,7 @@ def test_a_page_of_a_printed_timetable(tmp_path):
     result = read_text(tmp_path, PRINTED, **CENTRAL)
     assert trains(result) == {"1001": "07:05", "1003": "07:35", "1009": "24:05"}
     assert noted(result, "start at the station", "7 (1007)")
-    assert noted(result, "did not use", "(#2)")
+    assert noted(result, "did not use column #2")
     assert "1005" in trains(read_text(tmp_path, PRINTED, date="2025-03-08", **CENTRAL))
 
 
@@ -86,3 +86,31 @@ def test_a_column_for_each_station_needs_only_its_name(tmp_path):
     table = "Train,Northfield,Central\nT1,06:45,07:05\nT2,07:15,07:35\nT3,07:45,08:05\n"
     result = read_text(tmp_path, table, columns={"time": "Central"})
     assert (trains(result), warned(result)) == (AT_CENTRAL, False)
+
+
+def at_london(tmp_path, rows, key="station", **keys):
+    return read_text(tmp_path, rows.replace(" / ", "\n"), where={key: "London"}, **keys)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Station,101,201 / ,Mon-Fri,Sat / Leeds,06:05,06:15 / London,08:05,08:15",
+        "Mondays to Fridays / Station,101,103 / Leeds,06:05,06:35 / London,08:05,| / "
+        "Saturdays / Station,201,203 / Leeds,06:15,06:45 / London,08:15,|",
+    ],
+)
+def test_days_in_a_row_or_a_title(tmp_path, rows):
+    assert trains(at_london(tmp_path, rows, date="2025-03-04")) == {"101": "08:05"}
+    assert trains(at_london(tmp_path, rows, date="2025-03-08")) == {"201": "08:15"}
+
+
+@pytest.mark.parametrize(("corner", "key"), [("Stazione", "station"), ("Stazione", "Stazione"), ("Halt", "Halt")])
+def test_a_table_that_reads_upwards_with_a_train_that_does_not_stop(tmp_path, corner, key):
+    rows = f"{corner},101,103 / London,08:05,00:35 / Doncaster,06:36,pass / Leeds,06:05,22:35"
+    assert trains(at_london(tmp_path, rows, key)) == {"101": "08:05", "103": "24:35"}
+
+
+def test_words_that_stand_for_more_trains_bring_a_warning(tmp_path):
+    rows = "Station,101,,199 / Leeds,06:05,and every,21:05 / London,08:05,hour until,23:05"
+    assert warned(at_london(tmp_path, rows), "#3", "and every hour until")
