@@ -101,8 +101,10 @@ def _how_to_name_the_metro(nearby: _CallsByFeed, day: Day) -> str:
     except InputError:  # the railway's departures are needed only for this hint, so a fault in them stops nothing
         railway = {}
     headways_s: dict[str, float] = {}
-    for calls in railway.values():
-        for (route, _), one_way in calls.groupby(["route", "direction_id"]):
+    for feed, calls in railway.items():
+        for (route_id, _), one_way in calls.groupby(["route_id", "direction_id"]):
+            namesakes = nearby[feed].route_id[nearby[feed].route == one_way.route.iloc[0]]
+            route = one_way.route.iloc[0] if namesakes.nunique() == 1 else route_id
             gaps_s = np.diff(np.unique(one_way.time_s))
             if len(gaps_s) > 1 and np.median(gaps_s) <= _FREQUENT_S:
                 headways_s[route] = float(np.median(gaps_s))

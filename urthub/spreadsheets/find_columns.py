@@ -1,7 +1,7 @@
 """Tell which column holds what, from its header and the look of its cells. No value is read yet."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -128,10 +128,12 @@ class Column:
         sentences = [cause, "Set where to the value meant, or to a list", *other_remedies]
         return self.table.ask(". ".join(sentences), f"where.{self.name}", list(fullest_first))
 
-    def doubt(self, why: str) -> None:
-        """Warn that the column may rule out some rows. The warning gets the flags that settle it."""
-        commonest = self.cells[~self.blank].mode()[0]
-        self.table.doubts.append(Doubt(f"{self.table.name}: {why}.", [self.name], commonest))
+    def doubt(self, why: str, suspects: Sequence[str] = ()) -> None:
+        """Warn that the column may rule out some rows: those with the `suspects`, or else all but one value's."""
+        choice: dict[str, str | list[str]] = {f"exclude.{self.name}": list(suspects[:3])}
+        if not suspects:
+            choice = {f"where.{self.name}": self.cells[~self.blank].mode()[0]}
+        self.table.doubts.append(Doubt(f"{self.table.name}: {why}.", [self.name], choice))
 
     def check_is_in_people(self, better_header: str) -> None:
         """Refuse a column whose header gives it in thousands, or as a percentage."""

@@ -27,9 +27,9 @@ def column_of_trains(rows: pd.DataFrame, table: Table) -> Column | None:
 
 
 def _could_name_trains(column: Column, day: pd.DataFrame) -> bool:
-    is_read = column.header in column.table.taken.values() or column.is_filtered
+    is_read = column.position in column.table.used
     is_known = column.is_headed("|".join(ROLES.values())) or column.mentions("origin", "destination", "delay")
-    if is_read or is_known or column.mentions("a_platform"):
+    if is_read or is_known or column.mentions("a_platform", "arriving", "departing"):
         return False
     codes = column.cells[day.index]
     are_moments = looks_like_dates(codes) or mostly(codes.str.contains(r"\d:\d\d"))
@@ -45,7 +45,7 @@ def _keeps_its_time(codes: pd.Series, rows: pd.DataFrame) -> bool:
 
 
 def _recurs_in_a_day(column: Column, day: pd.DataFrame) -> bool:
-    """Whether each code has several rows that are neighbours, or close in time, as a train's calls along its run are.
+    """Whether each code has several rows close in time, or fairly close and in a row, as a train's calls along its run are.
 
     The rows of a line, or of a type of coach, are neither.
     """
@@ -53,7 +53,7 @@ def _recurs_in_a_day(column: Column, day: pd.DataFrame) -> bool:
     if not mostly(codes.str.fullmatch(_CODE)) or codes.duplicated(keep=False).mean() < _NEARLY_ALL:
         return False
     are_neighbours = (codes != codes.shift()).sum() == codes.nunique()
-    return are_close(day.time_s, [codes], 4) or are_neighbours or column.mentions("run_id")
+    return are_close(day.time_s, [codes], 2 if are_neighbours else 4) or column.mentions("run_id")
 
 
 def are_close(times_s: pd.Series, trains: list[pd.Series], parts: int) -> bool:

@@ -119,17 +119,19 @@ def _check_is_no_direction(gate: Column, entries: Column) -> None:
         return
     is_plainly_headed = gate.is_headed(HEADERS["gate"])  # unlike "gate direction"
     ways_out = [label for label in gate.labels if mentions(label, "exits")]
-    if _has_two_sides(gate):
-        has_a_way_out = bool(ways_out) or gate.says("out").any()
+    if 0 < len(ways_out) < len(gate.labels):  # where all are like "Exit A", they are the station's entrances
+        if 2 * len(ways_out) == len(gate.labels) or not is_plainly_headed:
+            raise _which_rows(gate)
+        gate.doubt(f"counted {some(map(repr, ways_out), 3)} in {gate.header!r}, although they may be exits", ways_out)
+    elif _has_two_sides(gate):
         are_codes = all(map(str.isdigit, gate.labels)) and not entries.is_headed(ROLES["entries"])
-        if has_a_way_out or are_codes or not is_plainly_headed:
+        are_tickets = gate.mentions("tickets") and not gate.mentions("direction") and "gate" not in gate.header.lower()
+        if are_tickets and not gate.says("out").any():
+            return
+        if gate.says("out").any() or are_codes or not is_plainly_headed:
             raise _which_rows(gate)
         both = " and ".join(map(repr, gate.labels))
         gate.doubt(f"added up {both} in {gate.header!r}, although two values may be the two directions")
-    elif 0 < len(ways_out) < len(gate.labels):  # where all are like "Exit A", they are the station's entrances
-        if not is_plainly_headed:
-            raise _which_rows(gate)
-        gate.doubt(f"counted {some(map(repr, ways_out), 3)} in {gate.header!r} as entries, although they may be exits")
 
 
 def _added_up(rows: pd.DataFrame, gates: list[Column]) -> pd.DataFrame:

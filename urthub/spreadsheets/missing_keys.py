@@ -32,18 +32,18 @@ class Question(InputError):
 
 
 class Doubt(NamedTuple):
-    """A warning on `columns` that may change a table's meaning. A column that splits the rows has `one_value`."""
+    """A warning on `columns` that may change a table's meaning. Keys like `choice` would take only some of the rows."""
 
     words: str
     columns: list[str]
-    one_value: str | None
+    choice: Mapping[str, str | list[str]]
 
     def with_flags(self, own_key: str) -> str:
         """The warning, with the flags that settle it. `own_key` holds the table's reading keys, like "history"."""
         keep_all = _flags({f"exclude.{column}": "[]" for column in self.columns}, own_key)
-        if self.one_value is None:
+        if not self.choice:
             return f"{WARNING}{self.words} If the table was read correctly, add {keep_all}."
-        keep_some = _flags({f"where.{self.columns[0]}": self.one_value}, own_key)
+        keep_some = _flags(self.choice, own_key)
         return f"{WARNING}{self.words} To keep some rows, add a flag like {keep_some}. To keep all, add {keep_all}."
 
 

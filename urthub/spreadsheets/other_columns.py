@@ -4,6 +4,7 @@ A column of kinds may hold freight trains. A column of places or of days may poo
 column of times may hold further trains. Naming a column in `where` or `exclude` uses it, and so settles each doubt.
 """
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from urthub.spreadsheets import CELLS, ROLES
 from urthub.spreadsheets.find_columns import Column, all_columns, columns_about, columns_of_times, other_event
 from urthub.spreadsheets.missing_keys import Doubt, Question
 from urthub.spreadsheets.parse_times import parse_times
+from urthub.spreadsheets.parse_weekdays import EVERY_DAY, weekdays_in
 from urthub.spreadsheets.skip_non_arrivals import station_columns
 from urthub.spreadsheets.table import Table, has_role, mostly, words_of
 
@@ -29,10 +31,16 @@ def check_other_columns(table: Table, rows: pd.DataFrame, role: str, is_a_timeta
     unused = [Column(table, position) for position in table.unused]
     for column in unused:
         _check_kinds_of_train(column, rows)
-        if _holds_days(column) and rows.date.nunique() == 1:
-            column.doubt(f"read all rows as one day, although {column.header!r} has {_values(column)}")
+        if _holds_days(column):
+            if rows.date.nunique() == 1:
+                about_days = _labels_about_days(column)
+                values = some(map(repr, about_days or column.labels), 3)
+                column.doubt(f"read all rows as one day, although {column.header!r} has {values}", about_days[-1:])
         elif not names_its_station and column.holds_names:
             _check_places(column, rows, role)
+        elif _begins_the_day_anew(column, rows):
+            why = f"the times begin anew for each value of {column.header!r} ({_values(column)})"
+            column.doubt(f"{why}, so the rows may be of several stations or days")
     if is_a_timetable:
         _check_further_times(table, role)
 
@@ -62,9 +70,10 @@ def _check_kinds_of_train(column: Column, rows: pd.DataFrame) -> None:
             is_sure=True,
         )
     if kinds:
-        column.doubt(f"counted {count(of_those_kinds.sum(), 'train')} whose {column.header!r} is {some(kinds)}")
+        column.doubt(f"counted {count(of_those_kinds.sum(), 'train')} whose {column.header!r} is {some(kinds)}", kinds)
     elif people.notna().any() and (uncounted := _kinds_without_counts(column, people)):
-        column.doubt(f"no train whose {column.header!r} is {some(uncounted)} has a count, so it may carry nobody")
+        which = some(map(repr, uncounted))
+        column.doubt(f"no train whose {column.header!r} is {which} has a count, so it may carry nobody", uncounted)
 
 
 def _kinds_without_counts(column: Column, people: pd.Series) -> list[str]:
@@ -72,20 +81,40 @@ def _kinds_without_counts(column: Column, people: pd.Series) -> list[str]:
     labels = column.cells[people.isna()]
     is_clear_cut = not column.cells[people.notna()].isin(labels).any()
     are_kinds = len(labels) >= 2 * labels.nunique() and not column.mentions("origin", "a_platform")
-    return [repr(label) for label in labels.unique()] if is_clear_cut and are_kinds else []
+    return list(labels.unique()) if is_clear_cut and are_kinds else []
+
+
+def _labels_about_days(column: Column) -> list[str]:
+    """The labels that name a day in full, or that are nothing but days, like SAT."""
+    if column.sample.nunique() > _MOST_KINDS or column.mentions("origin", "destination"):
+        return []
+    only_days = [label for label in column.labels if re.search(r"[^\W\d]{3}", label) and weekdays_in(label)]
+    some_days = [label for label in only_days if weekdays_in(label) != EVERY_DAY]
+    return [label for label in column.labels if label in some_days or CELLS["mentions_a_day"].search(label)]
 
 
 def _holds_days(column: Column) -> bool:
     """Whether a column that was not understood as running days still seems to give them."""
-    if column.cells.nunique() < 2 or column.sample.str.contains(r"\d{4}-\d\d").any():  # dates have a note of their own
+    if column.sample.nunique() < 2 or column.sample.str.contains(r"\d{4}-\d\d").any():  # dates have a note of their own
         return False
-    names_a_day = any(map(CELLS["mentions_a_day"].search, column.labels))
-    return names_a_day or column.mentions("days")
+    return column.mentions("days") or bool(_labels_about_days(column))
+
+
+def _begins_the_day_anew(column: Column, rows: pd.DataFrame) -> bool:
+    """Whether each of a few values heads a run of rows in order of time, as where timetables were pasted together."""
+    is_harmless = column.mentions("origin", "destination", "beside_the_point") or column.blank.any()
+    if is_harmless or not 1 < column.sample.nunique() <= _MOST_KINDS:
+        return False
+    first_day = column.cells[rows.date[column.cells.index] == rows.date.iloc[0]]
+    is_new = (first_day != first_day.shift()).iloc[1:]
+    goes_back = (rows.time_s[first_day.index].diff() < 0).iloc[1:]
+    are_runs = is_new.sum() == first_day.nunique() - 1 and not first_day.is_unique
+    return bool(are_runs and is_new.any() and is_new.equals(goes_back))
 
 
 def _check_places(column: Column, rows: pd.DataFrame, role: str) -> None:
     """Names that split the rows may be stations, unless the header or the trains' other times show otherwise."""
-    if len(column.labels) < 2:
+    if column.cells.groupby(rows.date).nunique().max() < 2:  # a day's weather splits no day's rows
         return
     far_end, near_end = ("origin", "destination") if role == "arrival" else ("destination", "origin")
     if column.mentions(far_end, other_event(role)):
@@ -134,4 +163,4 @@ def _check_further_times(table: Table, role: str) -> None:
         if table.options.columns.time:
             remedy = "remove columns.time, and name the station with where"
         why = f"did not read the times in {headers}. If there is a column for each train, {remedy}"
-        table.doubts.append(Doubt(f"{table.name}: {why}.", [column.name for column in further], None))
+        table.doubts.append(Doubt(f"{table.name}: {why}.", [column.name for column in further], {}))

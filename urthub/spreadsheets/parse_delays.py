@@ -52,7 +52,8 @@ def _unit_after_the_colon(column: Column) -> str:
     else:
         cause = f"in column {column.header!r}, {example!r} could end in minutes or in seconds. Set delay_unit to which"
         raise column.table.error(parts.index[0], cause, "delay_unit", ["minutes", "seconds"])
-    column.table.note(f"read a delay of {example} as {_length_s(example, unit):g} s. If that is wrong, set delay_unit.")
+    reading = f"{example} (row {parts.index[0]}) as {_length_s(example, unit):g} s"
+    column.table.note(f"read a delay of {reading}. If that is wrong, set delay_unit.")
     return unit
 
 

@@ -12,7 +12,7 @@ from urthub.spreadsheets import ROLES
 from urthub.spreadsheets.find_columns import Column, all_columns, columns_headed
 from urthub.spreadsheets.parse_numbers_dates import parse_dates
 from urthub.spreadsheets.parse_weekdays import EVERY_DAY, Days, are_british_codes, weekdays_in
-from urthub.spreadsheets.table import DATE, Table, mostly
+from urthub.spreadsheets.table import DATE, DOTTED_SECONDS, Table, mostly
 
 _DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _SATURDAY = 5
@@ -169,6 +169,9 @@ def skip_other_dates(table: Table, date: dt.date | None) -> None:
 def _skip_outside_validity(table: Table, date: dt.date | None) -> None:
     dated = [column for column in all_columns(table) if mostly(column.sample.str.fullmatch(DATE))]
     if len(dated) != 2 or table.options.columns.date or any(column.blank.any() for column in dated):
+        return
+    are_headed_so = dated[0].mentions("origin") or dated[1].mentions("an_end", "destination")  # like "from" and "to"
+    if not are_headed_so or dated[0].sample.str.fullmatch(DOTTED_SECONDS).any():
         return
     first, last = (pd.Series(parse_dates(column), table.rows.index) for column in dated)
     if (first > last).any() or not mostly(last - first > _LONGEST_RUN_DAYS):

@@ -58,7 +58,8 @@ def timed_rows(
     service_days_later = np.where(after_midnight, np.maximum(days_later - 1, 0), days_later)
     if days_later.any():
         rows_marked = some(table.rows.index[days_later > 0], 3)
-        table.note(f"took a mark like +1 for a later day than the one on which the train set out (row {rows_marked}).")
+        tell = table.warn if days_later.max() > 1 else table.note  # a board may write +2 for two minutes late
+        tell(f"took a mark like +1 for so many days after the train set out (row {rows_marked}).")
     if np.isnan(days).all():
         dates = np.full(len(days), "")
     else:

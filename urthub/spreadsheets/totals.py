@@ -8,12 +8,15 @@ import pandas as pd
 
 from urthub.model import some
 from urthub.spreadsheets import CELLS
-from urthub.spreadsheets.find_columns import Column, all_columns
+from urthub.spreadsheets.find_columns import Column, all_columns, find_column
+from urthub.spreadsheets.missing_keys import Question
 from urthub.spreadsheets.parse_numbers_dates import parse_numbers
 from urthub.spreadsheets.table import mostly
 
 _ROUNDING = 0.001  # by which a total may differ from the sum
 _IF_LABELLED = 0.05  # by which a row that is called a total may differ from it
+_NEARLY_ALL = 0.8
+_MOST_GATES = 200
 _MANY = 8  # no train or period brings as many people as so many others together
 
 
@@ -38,7 +41,10 @@ def skip_totals_of_the_table(time: Column, passengers: Column) -> None:
         is_a_total |= ~has_a_time & _are_equal(people, neighbours.map(by_stretch), is_labelled)
     if (parts > 0).sum() > _MANY:  # then even a row with a time can be told, as under "06:00-23:00"
         is_a_total |= _are_equal(parts, parts.sum() - parts, False)
-    table.skip(table.rows.index[is_a_total], "of totals")
+    totals = table.rows.index[is_a_total]
+    if train := find_column(table, "train"):  # a row with a train's number is that train
+        totals = totals[is_labelled[totals] | ~train.cells[totals].str.contains(r"\d")]
+    table.skip(totals, "of totals")
 
 
 def _words_in(column: Column) -> list[str]:
@@ -60,7 +66,9 @@ def skip_totals_of_each_period(people: pd.Series, period: pd.Series, parts: list
             groups = period[rows].groupby([period[rows], *(each.cells for each in within)]).ngroup()
             _skip_totals_in(column, people[rows], groups)
     for column in parts:
-        _ask_about_false_totals(column, period)
+        if not column.is_filtered:
+            _ask_about_false_totals(column, period)
+            _ask_about_subtotals(column, people, period)
 
 
 def _skip_totals_in(column: Column, people: pd.Series, groups: pd.Series) -> None:
@@ -91,10 +99,44 @@ def _ask_about_false_totals(column: Column, period: pd.Series) -> None:
     """A row that is called a total, but is not the sum of the others, may be the total of some of them."""
     is_labelled = _says_total(column)
     in_doubt = is_labelled & (~is_labelled).groupby(period[column.cells.index]).transform("any")
-    if in_doubt.any() and not column.is_filtered:
+    if in_doubt.any():
         labels = list(column.cells[in_doubt].unique())
         cause = (
             f"{some(map(repr, labels), 3)} in {column.header!r} is called a total, but is not the sum of its period's "
             "other rows. Set exclude to the labels of the totals, or to [] if every row counts"
         )
         raise column.table.error(in_doubt.idxmax(), cause, f"exclude.{column.name}", labels)
+
+
+def _ask_about_subtotals(column: Column, people: pd.Series, period: pd.Series) -> None:
+    """Ask about labels that add up only their neighbours, as a hall adds up its gates. Warn of weaker signs."""
+    rows = column.cells.index
+    by_label = people[rows].groupby([period[rows], column.cells]).sum().unstack(fill_value=0)
+    by_label = by_label[list(column.cells.unique())]
+    if len(by_label) < 2 or by_label.shape[1] > _MOST_GATES:
+        return
+    subtotals = [label for label in by_label if _adds_up_neighbours(by_label, label)]
+    if subtotals:
+        cause = (
+            f"{some(map(repr, subtotals), 3)} in {column.header!r} is the sum of the rows beside it in nearly every "
+            "period, like a subtotal. Set exclude to the labels of the totals, or to [] if every row counts"
+        )
+        raise Question(f"{column.table.name}: {cause}.", f"exclude.{column.name}", subtotals, is_sure=True)
+    for label, own in by_label.iloc[:, ::-1].items():
+        rest = by_label.sum(axis=1) - own
+        is_a_twin = len(own) > _MANY and own.nunique() > 1 and own.equals(rest)
+        if is_a_twin or (CELLS["all_of_them"].match(label) and (own >= rest).all()):
+            column.doubt(f"counted {label!r} in {column.header!r}, although it may be a total of the others", [label])
+            return
+
+
+def _adds_up_neighbours(by_label: pd.DataFrame, label: str) -> bool:
+    """Whether a label's counts are the sum of those of two or more labels just before it, or just after it."""
+    counts, place = by_label.to_numpy(), by_label.columns.get_loc(label)
+    counts = counts[counts[:, place] > 0]
+    own = counts[:, [place]]
+    for neighbours in (counts[:, :place][:, ::-1], counts[:, place + 1 :]):
+        is_the_sum = (neighbours.cumsum(axis=1) == own) & ((neighbours > 0).cumsum(axis=1) > 1)
+        if len(counts) > 1 and (is_the_sum.mean(axis=0) > _NEARLY_ALL).any():
+            return True
+    return False

@@ -137,6 +137,8 @@ def test_totals_where_the_periods_run_across(tmp_path):
         ("gate,entries", "I", "O"),
         ("gate,entries", "Entering", "Leaving"),
         ("gate,count", "1", "2"),
+        ("gate,entries", "IN01", "OUT01"),
+        ("fare_direction,entries", "E", "A"),
         ("way,entries", "1", "2"),
     ],
 )
@@ -156,3 +158,18 @@ def test_two_gates_with_names_add_up_with_a_warning_that_can_be_settled(tmp_path
 
 def test_words_are_never_the_counts(tmp_path):
     assert read(tmp_path, "time,tap,count", by_label("on", "off", counts=[(65, 25), (9, 8)])) == (RIGHT, "")
+
+
+def test_two_kinds_of_ticket_are_no_directions(tmp_path):
+    rows = by_label("omny", "metrocard", counts=[(40, 20), (25, 5)])
+    assert read(tmp_path, "time,payment_method,entries", rows) == (RIGHT, "")
+    _, warnings = read(tmp_path, "time,ticket,entries", by_label("All", "season", counts=[(65, 25), (9, 8)]))
+    assert "counted 'All' in 'ticket', although it may be a total" in warnings
+
+
+def test_the_subtotals_of_halls_are_asked_about(tmp_path):
+    counts = {"N1": (30, 12), "N2": (10, 8), "North": (40, 20), "S1": (21, 3), "S2": (4, 2), "South": (25, 5)}
+    rows = by_label(*counts, "Station", counts=[*counts.values(), (65, 25)])
+    with pytest.raises(urtlib.InputError, match=r'(?s)like a subtotal.*gate = \["North", "South"\]'):
+        read(tmp_path, "time,gate,entries", rows)
+    assert read(tmp_path, "time,gate,entries", rows, exclude={"gate": ["North", "South"]}) == (RIGHT, "")

@@ -285,3 +285,11 @@ def test_a_column_that_names_the_same_train_each_day_is_the_train(tmp_path, head
     hub = load(tmp_path, f"platform,{header},scheduled,delay_min", rows)
     assert (hub.history.train.tolist(), set(hub.history.delay_s)) == (list(names) * 10, {240})
     assert noted(hub, header)
+
+
+def test_neither_a_time_nor_a_days_name_is_a_train_or_a_station(tmp_path):
+    more = [f"{date},0802,080{3 + n % 2},0806,{pd.Timestamp(date).day_name()}" for n, date in enumerate(DATES)]
+    more += [f"{date},0902,090{3 + n % 2},0906,{pd.Timestamp(date).day_name()}" for n, date in enumerate(DATES)]
+    keys = ALONE | {"columns": {"time": "gbtt_pta", "actual": "actual_ta"}}
+    hub = load(tmp_path, "gbtt_pta,actual_ta,gbtt_ptd,Weekday", [], arrivals=keys, more=more)
+    assert (set(hub.history.train), warnings_of(hub)) == ({""}, "")

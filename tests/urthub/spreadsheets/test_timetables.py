@@ -299,3 +299,10 @@ def test_a_period_that_adds_up_the_day_is_a_total_but_a_train_among_few_is_not(t
 
 def test_words_are_never_the_passengers(tmp_path):
     assert read_text(tmp_path, "time,load,pax\n7:05,high,500\n7:20,low,300").arrivals.passengers.sum() == 800
+
+
+def test_a_numbered_train_is_never_a_total(tmp_path):
+    with pytest.raises(urtlib.InputError, match="row 3: there are passengers but no time"):
+        read_text(tmp_path, "train,time,pax\nIC 1,07:05,400\nIC 3,,400\nIC 5,07:35,650")
+    rows = "".join(f"RB {n},07:{10 + n},50\n" for n in range(10))
+    assert len(read_text(tmp_path, f"train,time,pax\n{rows}ICE 77,08:35,500").arrivals) == 11
