@@ -130,7 +130,7 @@ class Column:
 
     def doubt(self, why: str, suspects: Sequence[str] = ()) -> None:
         """Warn that the column may rule out some rows: those with the `suspects`, or else all but one value's."""
-        choice: dict[str, str | list[str]] = {f"exclude.{self.name}": list(suspects[:3])}
+        choice: dict[str, str | list[str]] = {f"exclude.{self.name}": list(suspects)}
         if not suspects:
             choice = {f"where.{self.name}": self.cells[~self.blank].mode()[0]}
         self.table.doubts.append(Doubt(f"{self.table.name}: {why}.", [self.name], choice))

@@ -45,7 +45,7 @@ def _keeps_its_time(codes: pd.Series, rows: pd.DataFrame) -> bool:
 
 
 def _recurs_in_a_day(column: Column, day: pd.DataFrame) -> bool:
-    """Whether each code has several rows close in time, or fairly close and in a row, as a train's calls along its run are.
+    """Whether each code has several rows that are close in time, as a train's calls along its run are.
 
     The rows of a line, or of a type of coach, are neither.
     """

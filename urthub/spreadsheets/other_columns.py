@@ -15,7 +15,7 @@ from urthub.spreadsheets import CELLS, ROLES
 from urthub.spreadsheets.find_columns import Column, all_columns, columns_about, columns_of_times, other_event
 from urthub.spreadsheets.missing_keys import Doubt, Question
 from urthub.spreadsheets.parse_times import parse_times
-from urthub.spreadsheets.parse_weekdays import EVERY_DAY, weekdays_in
+from urthub.spreadsheets.parse_weekdays import EVERY_DAY, WORKING_DAYS, weekdays_in
 from urthub.spreadsheets.skip_non_arrivals import station_columns
 from urthub.spreadsheets.table import Table, has_role, mostly, words_of
 
@@ -35,7 +35,8 @@ def check_other_columns(table: Table, rows: pd.DataFrame, role: str, is_a_timeta
             if rows.date.nunique() == 1:
                 about_days = _labels_about_days(column)
                 values = some(map(repr, about_days or column.labels), 3)
-                column.doubt(f"read all rows as one day, although {column.header!r} has {values}", about_days[-1:])
+                other_days = [label for label in about_days if not (weekdays_in(label) or set()) >= WORKING_DAYS]
+                column.doubt(f"read all rows as one day, although {column.header!r} has {values}", other_days)
         elif not names_its_station and column.holds_names:
             _check_places(column, rows, role)
         elif _begins_the_day_anew(column, rows):

@@ -8,9 +8,10 @@ from urthub.spreadsheets import DAYS
 
 Days = frozenset[int]
 EVERY_DAY: Days = frozenset(range(7))
+WORKING_DAYS: Days = frozenset(range(5))
 
 _NAMES = list(DAYS)[:7]
-_GROUPS = {"working_days": frozenset(range(5)), "weekend": frozenset({5, 6}), "every_day": EVERY_DAY}
+_GROUPS = {"working_days": WORKING_DAYS, "weekend": frozenset({5, 6}), "every_day": EVERY_DAY}
 # A word must end where its letters do, or "Sunderland" would begin with a day. Chinese has no spaces between words.
 _WORD = re.compile("|".join(rf"(?P<{name}>{words}(?:(?<![a-zà-ÿ])|(?![a-zà-ÿ])))" for name, words in DAYS.items()))
 _BRITISH_DAYS = ("M", "T", "W", "Th", "F", "S", "Su")

@@ -57,6 +57,7 @@ def _says_total(column: Column) -> pd.Series:
 
 def skip_totals_of_each_period(people: pd.Series, period: pd.Series, parts: list[Column]) -> None:
     """Where the columns of `parts` tell a period's rows apart, skip the rows under a label that adds up the others."""
+    all_rows = len(people)
     for column in parts:
         if column.is_kept_by_where:
             continue
@@ -68,7 +69,10 @@ def skip_totals_of_each_period(people: pd.Series, period: pd.Series, parts: list
     for column in parts:
         if not column.is_filtered:
             _ask_about_false_totals(column, period)
-            _ask_about_subtotals(column, people, period)
+            by_label = _by_label(column, people, period)
+            _ask_about_subtotals(column, by_label)
+            if len(column.cells) == all_rows:  # a table with a true total has no doubtful one
+                _warn_of_a_likely_total(column, by_label)
 
 
 def _skip_totals_in(column: Column, people: pd.Series, groups: pd.Series) -> None:
@@ -108,12 +112,16 @@ def _ask_about_false_totals(column: Column, period: pd.Series) -> None:
         raise column.table.error(in_doubt.idxmax(), cause, f"exclude.{column.name}", labels)
 
 
-def _ask_about_subtotals(column: Column, people: pd.Series, period: pd.Series) -> None:
-    """Ask about labels that add up only their neighbours, as a hall adds up its gates. Warn of weaker signs."""
+def _by_label(column: Column, people: pd.Series, period: pd.Series) -> pd.DataFrame:
+    """The people in each period, with a column for each label in the table's order."""
     rows = column.cells.index
     by_label = people[rows].groupby([period[rows], column.cells]).sum().unstack(fill_value=0)
-    by_label = by_label[list(column.cells.unique())]
-    if len(by_label) < 2 or by_label.shape[1] > _MOST_GATES:
+    return by_label[list(column.cells.unique())]
+
+
+def _ask_about_subtotals(column: Column, by_label: pd.DataFrame) -> None:
+    """Ask about labels that add up only their neighbours, as a hall adds up its gates."""
+    if by_label.shape[1] > _MOST_GATES:
         return
     subtotals = [label for label in by_label if _adds_up_neighbours(by_label, label)]
     if subtotals:
@@ -122,10 +130,15 @@ def _ask_about_subtotals(column: Column, people: pd.Series, period: pd.Series) -
             "period, like a subtotal. Set exclude to the labels of the totals, or to [] if every row counts"
         )
         raise Question(f"{column.table.name}: {cause}.", f"exclude.{column.name}", subtotals, is_sure=True)
+
+
+def _warn_of_a_likely_total(column: Column, by_label: pd.DataFrame) -> None:
+    """Warn of a label that always equals the one other gate that counts, or that says "all" and is large enough."""
+    in_all = by_label.sum(axis=1)
     for label, own in by_label.iloc[:, ::-1].items():
-        rest = by_label.sum(axis=1) - own
+        rest = in_all - own
         is_a_twin = len(own) > _MANY and own.nunique() > 1 and own.equals(rest)
-        if is_a_twin or (CELLS["all_of_them"].match(label) and (own >= rest).all()):
+        if is_a_twin or (CELLS["all_of_them"].match(label) and rest.any() and (own >= rest).all()):
             column.doubt(f"counted {label!r} in {column.header!r}, although it may be a total of the others", [label])
             return
 

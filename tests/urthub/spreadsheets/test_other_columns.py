@@ -67,7 +67,7 @@ def test_a_list_of_journeys_needs_the_hub(tmp_path, headers):
         (with_column("Destination", "Central,Seaport,Central,Central"), 3),
         (with_column("Calendar", "A,B,A,A"), 3),
         (with_column("Note", "busy,busy,Does not run on Sundays,busy"), 3),
-        (with_column("Service ID", "WKD,WKD,WKD,SAT").replace("train", "Zug"), 3),
+        (with_column("Service ID", "WKD,SUN,WKD,SAT").replace("train", "Zug"), 2),
         ("arrival,BPUIC\n07:05,8503000\n07:35,8503000\n07:10,8507000\n07:40,8507000", 2),
         ("arrival,운행일\n07:05,평일\n07:35,평일\n07:10,주말\n07:40,주말", 2),
         (with_column("Laji", "IC,TAV,IC,TAV", "600,,700,"), 2),
