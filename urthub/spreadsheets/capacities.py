@@ -8,9 +8,12 @@ import pandas as pd
 from urthub.model import HOUR, some
 from urthub.model.capacities import TOTAL, column_of
 from urthub.spreadsheets import CELLS, ROLES
-from urthub.spreadsheets.find_columns import Column, all_columns, columns_of_numbers, find_column
+from urthub.spreadsheets.cell_patterns import looks_like_counts
+from urthub.spreadsheets.column import Column, all_columns
+from urthub.spreadsheets.find_columns import columns_of_numbers, find_column
+from urthub.spreadsheets.header_words import words_of
 from urthub.spreadsheets.parse_numbers_dates import parse_numbers
-from urthub.spreadsheets.table import Table, looks_like_counts, words_of
+from urthub.spreadsheets.table import Table
 
 
 def read_capacities(table: Table, lengths_s: pd.Series) -> dict[str, pd.Series]:

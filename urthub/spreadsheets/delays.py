@@ -11,12 +11,14 @@ import pandas as pd
 
 from urthub.model import DAY, HOUR, InputError, Reading, Source, clock, count, some
 from urthub.spreadsheets import CELLS, ROLES
-from urthub.spreadsheets.find_columns import Column, ask_for_column, columns_headed, columns_of_numbers, find_column
+from urthub.spreadsheets.cell_patterns import looks_like_dates, looks_like_delays
+from urthub.spreadsheets.column import Column
+from urthub.spreadsheets.find_columns import ask_for_column, columns_headed, columns_of_numbers, find_column
 from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.parse_delays import parse_delays
 from urthub.spreadsheets.parse_times import parse_times
 from urthub.spreadsheets.skip_non_arrivals import skip_non_arrivals
-from urthub.spreadsheets.table import Read, Table, looks_like_dates, looks_like_delays
+from urthub.spreadsheets.table import Read, Table
 
 _EARLIEST_S, _LATEST_S = -2 * HOUR, 6 * HOUR  # real logs have a few trains that are four or five hours late
 _CLEARLY_OFF_S = 600

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from urthub.spreadsheets import ROLES
-from urthub.spreadsheets.find_columns import Column, all_columns
-from urthub.spreadsheets.table import Table, looks_like_dates, mostly
+from urthub.spreadsheets.cell_patterns import looks_like_dates, mostly
+from urthub.spreadsheets.column import Column, all_columns
+from urthub.spreadsheets.table import Table
 
 _SAMPLE = 5000  # rows that hold a whole day, even of many stations
 _CODE = r"(?=.*\d)[^\s:]{3,}|\w+ \d{2,}"  # three characters or more, with a digit. A platform's number is shorter

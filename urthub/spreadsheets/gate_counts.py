@@ -7,11 +7,14 @@ import pandas as pd
 
 from urthub.model import HOUR, InputError, Reading, Source, count, some, span
 from urthub.spreadsheets import CELLS, HEADERS, ROLES
-from urthub.spreadsheets.find_columns import Column, all_columns, ask_for_column, columns_of_numbers, find_column
+from urthub.spreadsheets.cell_patterns import looks_like_counts, mostly
+from urthub.spreadsheets.column import Column, all_columns
+from urthub.spreadsheets.find_columns import ask_for_column, columns_of_numbers, find_column
 from urthub.spreadsheets.find_header import read_table
+from urthub.spreadsheets.header_words import is_a_station_header, mentions
 from urthub.spreadsheets.service_days import timed_rows
 from urthub.spreadsheets.skip_non_arrivals import skip_other_calls
-from urthub.spreadsheets.table import Read, Table, is_a_station_header, looks_like_counts, mentions, mostly
+from urthub.spreadsheets.table import Read, Table
 from urthub.spreadsheets.timetables import check_overlaps, people_in
 from urthub.spreadsheets.totals import skip_totals_of_each_period
 

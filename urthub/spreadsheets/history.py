@@ -9,8 +9,10 @@ import pandas as pd
 from urthub.model import DAY, InputError, Reading, Source, count, some
 from urthub.model.hub import check_enough_dates
 from urthub.spreadsheets import ROLES
+from urthub.spreadsheets.cell_patterns import looks_like_counts, looks_like_dates
+from urthub.spreadsheets.column import Column
 from urthub.spreadsheets.delays import actual_less_scheduled, delays_in, plausible
-from urthub.spreadsheets.find_columns import Column, columns_about, find_column
+from urthub.spreadsheets.find_columns import columns_about, find_column
 from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.log_columns import outcome_column, scheduled_column
 from urthub.spreadsheets.missing_keys import with_key
@@ -19,7 +21,7 @@ from urthub.spreadsheets.other_columns import check_other_columns
 from urthub.spreadsheets.parse_times import parse_times
 from urthub.spreadsheets.service_days import timed_rows
 from urthub.spreadsheets.skip_non_arrivals import skip_other_calls, which_were_cancelled
-from urthub.spreadsheets.table import Read, Table, looks_like_counts, looks_like_dates
+from urthub.spreadsheets.table import Read, Table
 from urthub.spreadsheets.timetables import names_in, people_in
 
 _FRAGMENT = 0.25  # of the fullest date's trains. A date with fewer may be only the end of a night

@@ -7,17 +7,12 @@ import pandas as pd
 from urthub.model import InputError, Source
 from urthub.model.hub import FEWEST_DATES
 from urthub.spreadsheets import ROLES
-from urthub.spreadsheets.find_columns import (
-    Column,
-    all_columns,
-    ask_for_column,
-    columns_of_numbers,
-    columns_of_times,
-    find_column,
-)
+from urthub.spreadsheets.cell_patterns import DATE, looks_like_dates, looks_like_delays, looks_like_times
+from urthub.spreadsheets.column import Column, all_columns
+from urthub.spreadsheets.find_columns import ask_for_column, columns_of_numbers, columns_of_times, find_column
 from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.missing_keys import Question
-from urthub.spreadsheets.table import DATE, Table, looks_like_dates, looks_like_delays, looks_like_times
+from urthub.spreadsheets.table import Table
 
 
 def is_a_log(path: Path, options: Source) -> bool:

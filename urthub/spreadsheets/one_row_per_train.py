@@ -7,10 +7,12 @@ import pandas as pd
 
 from urthub.model import DAY, HOUR, InputError, count, some
 from urthub.spreadsheets import HEADERS, ROLES
-from urthub.spreadsheets.find_columns import Column, all_columns, columns_about, columns_headed, time_columns
+from urthub.spreadsheets.cell_patterns import mostly
+from urthub.spreadsheets.column import Column, all_columns
+from urthub.spreadsheets.find_columns import columns_about, columns_headed, time_columns
 from urthub.spreadsheets.find_trains import are_close, column_of_trains
 from urthub.spreadsheets.parse_times import parse_times
-from urthub.spreadsheets.table import Table, mostly
+from urthub.spreadsheets.table import Table
 
 _FEW = 0.1  # a share of the rows that a few odd ones do not reach
 

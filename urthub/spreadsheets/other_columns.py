@@ -12,12 +12,15 @@ import pandas as pd
 
 from urthub.model import DAY, HOUR, InputError, count, some
 from urthub.spreadsheets import CELLS, ROLES
-from urthub.spreadsheets.find_columns import Column, all_columns, columns_about, columns_of_times, other_event
+from urthub.spreadsheets.cell_patterns import mostly
+from urthub.spreadsheets.column import Column, all_columns
+from urthub.spreadsheets.find_columns import columns_about, columns_of_times, other_event
+from urthub.spreadsheets.header_words import has_role, words_of
 from urthub.spreadsheets.missing_keys import Doubt, Question
 from urthub.spreadsheets.parse_times import parse_times
 from urthub.spreadsheets.parse_weekdays import EVERY_DAY, WORKING_DAYS, weekdays_in
 from urthub.spreadsheets.skip_non_arrivals import station_columns
-from urthub.spreadsheets.table import Table, has_role, mostly, words_of
+from urthub.spreadsheets.table import Table
 
 _MOST_KINDS = 20
 

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from urthub.spreadsheets.find_columns import Column
+from urthub.spreadsheets.column import Column
 from urthub.spreadsheets.parse_numbers_dates import parse_each, parse_numbers
 
 _UNITS_S = {"seconds": 1, "minutes": 60}

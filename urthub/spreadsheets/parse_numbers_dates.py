@@ -10,9 +10,9 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from urthub.spreadsheets.find_columns import Column
+from urthub.spreadsheets.cell_patterns import DATE, EXCEL_DATE, NOTHING, NUMERIC_DATE
+from urthub.spreadsheets.column import Column
 from urthub.spreadsheets.missing_keys import Question
-from urthub.spreadsheets.table import DATE, EXCEL_DATE, NOTHING, NUMERIC_DATE
 
 _OTHER_MARK = {".": ",", ",": "."}
 _USUAL_THOUSANDS_MARK = {",": ",", "\t": ",", "": ",", ";": "."}  # by the file's delimiter

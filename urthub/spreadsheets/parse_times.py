@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from urthub.model import DAY, HOUR, parse_time, some
-from urthub.spreadsheets.find_columns import HALF_DAY, Column, ends_its_period
+from urthub.spreadsheets.cell_patterns import DASH, DATE, DOTTED_SECONDS, EXCEL_DATE, mostly, odd_ones
+from urthub.spreadsheets.column import Column
+from urthub.spreadsheets.find_columns import HALF_DAY, ends_its_period
 from urthub.spreadsheets.parse_numbers_dates import date_order, excel_epoch, parse_date, parse_each
-from urthub.spreadsheets.table import DASH, DATE, DOTTED_SECONDS, EXCEL_DATE, mostly, odd_ones
 
 _UNITS_S = {"days": DAY, "hours": HOUR, "minutes": 60, "seconds": 1}
 _BARE = re.compile(r"\d{1,6}(?:[.,]\d+)?")  # a number, and nothing else

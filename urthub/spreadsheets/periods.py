@@ -7,8 +7,9 @@ import pandas as pd
 
 from urthub.model import HOUR, clock, count, some
 from urthub.spreadsheets import HEADERS
-from urthub.spreadsheets.find_columns import Column, ends_its_period, find_column
-from urthub.spreadsheets.table import mostly, odd_ones
+from urthub.spreadsheets.cell_patterns import mostly, odd_ones
+from urthub.spreadsheets.column import Column
+from urthub.spreadsheets.find_columns import ends_its_period, find_column
 
 _ON_THE_STEP = 0.8  # the share of the rows that a table's step must fit
 _NEAR = 0.25  # of a step. A time that is off by no more was logged early or late

@@ -8,8 +8,9 @@ from functools import cached_property
 import pandas as pd
 
 from urthub.spreadsheets import CELLS
+from urthub.spreadsheets.cell_patterns import mostly
+from urthub.spreadsheets.header_words import has_role, is_a_station_header, mentions, squash
 from urthub.spreadsheets.parse_weekdays import weekdays_in
-from urthub.spreadsheets.table import has_role, is_a_station_header, mentions, mostly, squash
 
 _MOST_ROWS = 1000  # a sheet with more has a row for each train
 _MOST_TIMED_FACTS = 4  # such as the scheduled and the actual arrival and departure

@@ -9,10 +9,12 @@ import pandas as pd
 
 from urthub.model import InputError, count, some
 from urthub.spreadsheets import ROLES
-from urthub.spreadsheets.find_columns import Column, all_columns, columns_headed
+from urthub.spreadsheets.cell_patterns import DATE, DOTTED_SECONDS, mostly
+from urthub.spreadsheets.column import Column, all_columns
+from urthub.spreadsheets.find_columns import columns_headed
 from urthub.spreadsheets.parse_numbers_dates import parse_dates
 from urthub.spreadsheets.parse_weekdays import EVERY_DAY, Days, are_british_codes, weekdays_in
-from urthub.spreadsheets.table import DATE, DOTTED_SECONDS, Table, mostly
+from urthub.spreadsheets.table import Table
 
 _DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _SATURDAY = 5

@@ -8,11 +8,12 @@ import pandas as pd
 
 from urthub.model import DAY, HOUR, InputError, count, some
 from urthub.spreadsheets import CELLS, HEADERS, find_columns
-from urthub.spreadsheets.find_columns import Column
+from urthub.spreadsheets.cell_patterns import DATE, looks_like_dates, mostly, odd_ones
+from urthub.spreadsheets.column import Column
 from urthub.spreadsheets.parse_numbers_dates import parse_dates
 from urthub.spreadsheets.parse_times import parse_times
 from urthub.spreadsheets.periods import whole_periods
-from urthub.spreadsheets.table import DATE, Table, looks_like_dates, mostly, odd_ones
+from urthub.spreadsheets.table import Table
 from urthub.spreadsheets.totals import skip_totals_of_the_table
 
 _FULL_DAY = 3  # rows

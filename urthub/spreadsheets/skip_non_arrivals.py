@@ -9,8 +9,11 @@ import pandas as pd
 
 from urthub.model import InputError, count, some
 from urthub.spreadsheets import CELLS, HEADERS, WORDS
-from urthub.spreadsheets.find_columns import Column, all_columns, columns_about, columns_headed, other_event, own_event
-from urthub.spreadsheets.table import Table, is_a_station_header, looks_like_times, mostly
+from urthub.spreadsheets.cell_patterns import looks_like_times, mostly
+from urthub.spreadsheets.column import Column, all_columns
+from urthub.spreadsheets.find_columns import columns_about, columns_headed, other_event, own_event
+from urthub.spreadsheets.header_words import is_a_station_header
+from urthub.spreadsheets.table import Table
 
 
 def skip_non_arrivals(table: Table, role: str) -> None:

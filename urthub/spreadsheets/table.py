@@ -1,66 +1,17 @@
-"""The rows under a header, a record of each row that is skipped, and the patterns that recognise a cell's value."""
+"""The rows under a header, with a record of each row that is skipped and each column that is used."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from urthub.model import WARNING, InputError, Source, count, some, suggest
 from urthub.model.scenario import CellValues
-from urthub.spreadsheets import CELLS, HEADERS, ROLES, TOPICS
 from urthub.spreadsheets.excel_faults import Marks
+from urthub.spreadsheets.header_words import squash
 from urthub.spreadsheets.missing_keys import YOUR_CHOICE, Doubt, Question
-
-NOTHING = r"(?i)[-–—−_/.:\s]*|n/?a|#n/a|null|none|nan"
-EXCEL_DATE = r"[3-6]\d{4}"  # days since 1899, in a cell that has lost its date format
-NUMERIC_DATE = r"(\d{1,4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,4})日?"
-
-DATE = re.compile(
-    r"(?:[A-Za-z]{3,9},? )?"  # a weekday
-    rf"(?P<date>{NUMERIC_DATE}"  # 2024-03-01 or 1/3/24
-    r"|\d{8}|\d\d[A-Za-z]{3}20\d\d"  # 20240301 or 01MAR2024
-    r"|\d{1,2}[- ][A-Za-z]{3,9}\.?[- ,]+\d{2,4}"  # 1 Mar 2024
-    r"|[A-Za-z]{3,9}\.? \d{1,2},? \d{4})"  # March 1, 2024
-    r"(?![\d:]),?[ T]*"  # what parts it from a time
-)
-DASH = re.compile(r"\s*(?:[-‐‑‒–—―−~〜至到]+|to)\s*")  # between the two ends of a period
-DOTTED_SECONDS = re.compile(r"[0-2]?\d\.[0-5]\d\.[0-5]\d")  # 7.05.30, which could also be a date
-
-
-def squash(header: str) -> str:
-    """A header without its case, punctuation, spaces or bracketed unit."""
-    return re.sub(r"\(.*?\)|\[.*?]|[\W_]", "", unicodedata.normalize("NFKC", header).lower())
-
-
-def words_of(text: str) -> list[str]:
-    """The words of a header, in lower case. "plannedDep2" has three, and the s of "train's" is none."""
-    plain = re.sub(r"['’]s\b", "", unicodedata.normalize("NFKC", text))
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain)
-    return re.findall(r"\d+|[^\W\d_]+", spaced.lower())
-
-
-@lru_cache(maxsize=10_000)
-def mentions(text: str, topic: str) -> bool:
-    """Whether a whole word of a text, or a few words run together, fit one of the vocabulary's `TOPICS`."""
-    words = words_of(text)
-    runs = ("".join(words[first : first + length]) for first in range(len(words)) for length in (1, 2, 3))
-    return any(map(TOPICS[topic].fullmatch, runs))
-
-
-def has_role(header: str, *roles: str) -> bool:
-    """Whether a header fits one of these `ROLES` of the vocabulary, like "train"."""
-    return any(re.fullmatch(ROLES[role], squash(header)) for role in roles)
-
-
-def is_a_station_header(header: str) -> bool:
-    """Whether a header ends in a word for a station, as "Arrival stop name" does, and "Allocation" does not."""
-    words = words_of(re.sub(r"\(.*?\)", "", header))
-    return any(re.fullmatch(HEADERS["station"], "".join(words[first:])) for first in range(len(words)))
 
 
 class Read(NamedTuple):
@@ -198,43 +149,3 @@ def _listed(values: CellValues) -> tuple[str, ...]:
 
 def _either(values: CellValues) -> str:
     return " or ".join(map(repr, _listed(values))) or "[]"
-
-
-def mostly(fits: pd.Series | np.ndarray) -> bool:
-    """Whether over half of the rows fit. A reading rests on most rows, so that one odd row cannot change it."""
-    return bool(2 * np.count_nonzero(fits) > len(fits))
-
-
-def odd_ones(fits: pd.Series) -> pd.Series:
-    """Which rows are in the minority, whether they are those that fit or those that do not."""
-    return fits if mostly(~fits) else ~fits
-
-
-def looks_like_times(cells: pd.Series) -> bool:
-    """Whether these cells are times of day. Words like "cancelled" may stand among them."""
-    with_digits = cells[cells.str.contains(r"\d")]
-    is_a_time = with_digits.str.contains(CELLS["time_like"])
-    if not is_a_time.any():
-        return False
-    could_be = is_a_time | with_digits.str.fullmatch(r"[0-2]\d\.?[0-5]\d")  # 1705 is a time only beside 0705
-    is_one_among_words = could_be.sum() == 1 and (cells != "").sum() > 2
-    return not is_one_among_words and (is_a_time.mean() >= 0.5 or could_be.mean() > 0.8)
-
-
-def looks_like_counts(cells: pd.Series) -> bool:
-    """Whether these cells are neither words nor clock times. A column headed "arrivals" may hold times or people."""
-    filled = cells[~cells.str.fullmatch(NOTHING)]
-    are_words = mostly(~filled.str.contains(r"\d|^[#=]"))
-    without_fractions = filled.str.replace(r"^[01][.,]\d+$", "1", regex=True)  # 1.200 is people, and no part of a day
-    return not are_words and not looks_like_times(without_fractions)
-
-
-def looks_like_delays(cells: pd.Series) -> bool:
-    """Whether some cells begin with a number, or all are blank. Under "late", a yes or a no is no delay."""
-    return bool(cells.str.match(r"\W*(?:\d|PT)").any() or not cells.any())
-
-
-def looks_like_dates(cells: pd.Series) -> bool:
-    """Whether most of these cells are one date each. A long cell is a range or a list of dates."""
-    single = [cell for cell in cells if (DATE.match(cell) and len(cell) < 30) or re.fullmatch(EXCEL_DATE, cell)]
-    return 2 * len(single) > (cells != "").sum()

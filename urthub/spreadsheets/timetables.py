@@ -8,14 +8,9 @@ import pandas as pd
 from urthub.model import InputError, Reading, Source, count, some, span
 from urthub.spreadsheets import ROLES
 from urthub.spreadsheets.capacities import read_capacities, unused_numbers
-from urthub.spreadsheets.find_columns import (
-    Column,
-    all_columns,
-    ask_for_column,
-    columns_headed,
-    columns_of_numbers,
-    find_column,
-)
+from urthub.spreadsheets.cell_patterns import looks_like_counts, mostly
+from urthub.spreadsheets.column import Column, all_columns
+from urthub.spreadsheets.find_columns import ask_for_column, columns_headed, columns_of_numbers, find_column
 from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.one_row_per_train import each_train_once, without_placeholder_times
 from urthub.spreadsheets.other_columns import check_other_columns
@@ -23,7 +18,7 @@ from urthub.spreadsheets.parse_numbers_dates import parse_numbers
 from urthub.spreadsheets.running_days import find_running_days, on_one_day, skip_other_dates
 from urthub.spreadsheets.service_days import on_date, timed_rows
 from urthub.spreadsheets.skip_non_arrivals import skip_non_arrivals
-from urthub.spreadsheets.table import Read, Table, looks_like_counts, mostly
+from urthub.spreadsheets.table import Read, Table
 
 
 def read_arrivals(source: Path | pd.DataFrame, options: Source, day: Reading) -> Read:

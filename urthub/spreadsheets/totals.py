@@ -8,10 +8,11 @@ import pandas as pd
 
 from urthub.model import some
 from urthub.spreadsheets import CELLS
-from urthub.spreadsheets.find_columns import Column, all_columns, find_column
+from urthub.spreadsheets.cell_patterns import mostly
+from urthub.spreadsheets.column import Column, all_columns
+from urthub.spreadsheets.find_columns import find_column
 from urthub.spreadsheets.missing_keys import Question
 from urthub.spreadsheets.parse_numbers_dates import parse_numbers
-from urthub.spreadsheets.table import mostly
 
 _ROUNDING = 0.001  # by which a total may differ from the sum
 _IF_LABELLED = 0.05  # by which a row that is called a total may differ from it

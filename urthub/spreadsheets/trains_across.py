@@ -8,9 +8,11 @@ import pandas as pd
 
 from urthub.model import InputError, Source
 from urthub.spreadsheets import CELLS
+from urthub.spreadsheets.cell_patterns import mostly
 from urthub.spreadsheets.grid import Sheet
+from urthub.spreadsheets.header_words import has_role, squash
 from urthub.spreadsheets.printed_layout import Layout, find_layout, station_in
-from urthub.spreadsheets.table import Table, has_role, mostly, squash
+from urthub.spreadsheets.table import Table
 
 _HOURS_AND_MINUTES = re.compile(r"(\d\d?)\D?(\d\d)")
 
