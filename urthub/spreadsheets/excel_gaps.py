@@ -9,6 +9,7 @@ import zipfile
 from bisect import bisect_left
 from typing import NamedTuple
 
+from urthub.model import InputError
 from urthub.spreadsheets.grid import check_is_a_table, is_nearly_empty
 
 _TAG = rb"<(?:\w+:)?"  # some programs put a prefix before each tag's name
@@ -19,6 +20,9 @@ _ROW_NUMBER = re.compile(b"(" + _TAG + rb"""row (?:[^>]*? )?r=["'])(\d+)""")
 _CELL_OR_MERGE = re.compile(_TAG + b"(?:c|mergeCell) [^>]*>")
 _ADDRESS = re.compile(rb"""(?<=["':])([A-Z]+)(\d+)(?=["':])""")
 _FAR_COLUMN = re.compile(rb"""r=["'][A-Z][A-Z]""")
+_ODS_TAG = re.compile(rb"<table:(?:covered-)?table(|-row|-cell)(?: [^>]*)?/?>")
+_ODS_REPEATS = re.compile(rb'number-(?:rows|columns)-repeated="(\d+)"')
+_LAST_COLUMN = 16_384
 _NEAR = 26  # the columns A to Z keep their places, even if they are empty
 
 
@@ -77,3 +81,23 @@ def _with_member(raw: bytes, path: str, content: bytes) -> bytes:
         for member in old.namelist():
             new.writestr(member, content if member == path else old.read(member))
     return copy.getvalue()
+
+
+def check_has_no_stray_cell(content: bytes, name: str) -> None:
+    """Refuse an ods file in which a value lies far from the rest. Its XML writes empty cells as one that repeats."""
+    from openpyxl.utils import get_column_letter
+
+    row = column = widest = values = 0
+    for tag in _ODS_TAG.finditer(content):
+        repeats = int(found[1]) if (found := _ODS_REPEATS.search(tag[0])) else 1
+        if tag[1] == b"":
+            row = widest = values = 0
+        elif tag[1] == b"-row":
+            row, column = row + repeats, 0
+        else:
+            column += repeats
+            if b"value-type=" in tag[0]:
+                widest, values = max(widest, column), values + repeats
+                if is_nearly_empty(row, widest, values):
+                    address = f"{get_column_letter(min(column, _LAST_COLUMN))}{row}"
+                    raise InputError(f"{name}: the cell {address} lies far from the table. Clear it, or save as xlsx.")

@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from urthub import MAX_UNPACKED_BYTES
 from urthub.model import InputError, count, some
 from urthub.spreadsheets.excel_faults import HOLDS_AN_ERROR, Cell, Marks, read_marks, sheet_path
-from urthub.spreadsheets.excel_gaps import close_gaps
+from urthub.spreadsheets.excel_gaps import check_has_no_stray_cell, close_gaps
 from urthub.spreadsheets.grid import Sheet, cell_text, grid_of
 
 if TYPE_CHECKING:
@@ -51,6 +51,8 @@ def _zipped_sheets(raw: bytes, name: str, wanted: str | None) -> Iterator[Sheet]
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES / 4:
             raise InputError(f"{name}: unpacks to over {MAX_UNPACKED_BYTES / 4e6:,.0f} MB. Save it as CSV.")
         is_xlsx = "xl/workbook.xml" in archive.namelist()
+        if "content.xml" in archive.namelist():
+            check_has_no_stray_cell(archive.read("content.xml"), name)
     book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
     _check_has_sheet(book.sheet_names, wanted, name)
     for about in book.sheets_metadata:

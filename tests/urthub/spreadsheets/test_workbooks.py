@@ -263,3 +263,21 @@ def test_a_damaged_workbook_is_read_or_refused_without_a_panic(book, tmp_path, c
             refused += 1
     assert refused > 0
     assert capfd.readouterr().err == ""
+
+
+def test_a_stray_cell_in_an_ods_file_is_named(tmp_path):
+    def read_ods(stray):
+        cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'.format
+        gap = '<table:table-cell table:number-columns-repeated="16383"/>'
+        rows = [f"<table:table-row>{cell(text)}{gap}</table:table-row>" for text in ("time", "07:05")]
+        rows += [f'<table:table-row table:number-rows-repeated="4997">{gap}</table:table-row>']
+        rows += [f"<table:table-row>{gap}{cell('x') if stray else ''}</table:table-row>"]
+        with zipfile.ZipFile(tmp_path / "in.ods", "w") as archive:
+            archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+            archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+            archive.writestr("content.xml", f'<table:table table:name="Data">{"".join(rows)}</table:table>')
+        return urtplan.inspect(tmp_path / "in.ods")
+
+    assert len(read_ods(stray=False).arrivals) == 1
+    with pytest.raises(urtlib.InputError, match="the cell XFD5000 lies far from the table"):
+        read_ods(stray=True)
