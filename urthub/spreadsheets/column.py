@@ -66,8 +66,14 @@ class Column:
     @property
     def blank(self) -> pd.Series:
         """Which cells are empty, or say so in some way."""
-        says_nothing = re.compile(NOTHING).fullmatch
-        return self.cells.isin([text for text in self.cells.unique() if says_nothing(text)])
+        return self.cells.isin([text for text in self.words if re.fullmatch(NOTHING, text)])
+
+    @property
+    def words(self) -> list[str]:
+        """The distinct values that do not begin with a digit. In a long column of times or counts, they are few."""
+        cells = self.cells.to_numpy()
+        begins_with_a_digit = (cells >= "0") & (cells < ":")
+        return list(pd.unique(cells[~begins_with_a_digit]))
 
     @property
     def labels(self) -> list[str]:

@@ -8,6 +8,7 @@ import pandas as pd
 from urthub.model import InputError, Source
 from urthub.spreadsheets import CELLS, HEADERS, ROLES
 from urthub.spreadsheets.cell_patterns import looks_like_times
+from urthub.spreadsheets.column import all_columns
 from urthub.spreadsheets.grid import Sheet
 from urthub.spreadsheets.header_words import squash
 from urthub.spreadsheets.missing_keys import Question
@@ -187,7 +188,7 @@ def _totals_without_a_time(table: Table) -> list[int]:
     Where the times run down, a row with a word like "Total" and no time could be no arrival. Where the periods run
     across, every row has times, so its numbers must show that it is a total.
     """
-    labels = [cell for cell in pd.unique(table.rows.to_numpy().ravel()) if CELLS["total"].fullmatch(cell)]
+    labels = [text for column in all_columns(table) for text in column.words if CELLS["total"].fullmatch(text)]
     is_labelled = table.rows.isin(labels).any(axis=1)
     periods = period_columns(table.header)
     if not periods or _has_times_down(table):

@@ -128,7 +128,7 @@ def _skip_called_cancelled(table: Table, role: str, is_reported: pd.Series) -> N
     A train that `is_reported` did arrive, even if another of its times or a part of its run was cancelled.
     """
     for column in all_columns(table):
-        texts = [text for text in column.cells.unique() if not text[:1].isdigit()]
+        texts = column.words
         words = list(filter(CELLS["cancelled"].fullmatch, texts))
         if words and not column.is_kept_by_where:
             is_cancelled = column.cells.isin(words)

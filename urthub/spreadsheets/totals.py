@@ -31,7 +31,7 @@ def skip_totals_of_the_table(time: Column, passengers: Column) -> None:
     unnoted = Column(replace(table, notes=[]), passengers.position)  # it is read again later, and noted then
     people = pd.Series(parse_numbers(unnoted, signed=True), table.rows.index).fillna(0)
     is_labelled = pd.concat([_says_total(column) for column in all_columns(table)], axis=1).any(axis=1)
-    has_a_time = ~time.cells.isin([text for text in _words_in(time) if not re.search(r"\d", text)])
+    has_a_time = ~time.cells.isin([text for text in time.words if not re.search(r"\d", text)])
     could_be = is_labelled | ~has_a_time
     parts = people.mask(could_be, 0)
 
@@ -48,12 +48,8 @@ def skip_totals_of_the_table(time: Column, passengers: Column) -> None:
     table.skip(totals, "of totals")
 
 
-def _words_in(column: Column) -> list[str]:
-    return [text for text in column.cells.unique() if not text[:1].isdigit()]
-
-
 def _says_total(column: Column) -> pd.Series:
-    return column.cells.isin(list(filter(CELLS["total"].fullmatch, _words_in(column))))
+    return column.cells.isin(list(filter(CELLS["total"].fullmatch, column.words)))
 
 
 def skip_totals_of_each_period(people: pd.Series, period: pd.Series, parts: list[Column]) -> None:
