@@ -49,7 +49,8 @@ def with_a_row_for_each_train(sheet: Sheet, options: Source, role: str) -> Table
     table.note("read each column of times as a train.")
     _report_other_columns(layout, table)
     table.apply_filters()
-    _skip_ends_of_runs(table, table.rows.index.intersection(ends_of_runs), role)
+    if 0 in table.used:  # the station has been chosen. Otherwise a later step asks, with every station to choose from
+        _skip_ends_of_runs(table, table.rows.index.intersection(ends_of_runs), role)
     return table
 
 

@@ -41,6 +41,7 @@ def upside_down(table):
         PLAIN.replace(":", ""),
         PLAIN.replace(":", "."),
         PLAIN.replace("Central", "Central arr."),
+        PLAIN.partition("Seaport")[0],
         upside_down(PLAIN),
         "\n".join(",".join(reversed(row.split(","))) for row in PLAIN.splitlines()),
     ],
