@@ -9,6 +9,7 @@ from urthub.spreadsheets import CELLS
 
 NOTHING = r"(?i)[-–—−_/.:\s]*|n/?a|#n/a|null|none|nan"
 EXCEL_DATE = r"[3-6]\d{4}"  # days since 1899, in a cell that has lost its date format
+ISO_DATE = r"\d{4}-\d\d-\d\d"
 NUMERIC_DATE = r"(\d{1,4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,4})日?"
 
 DATE = re.compile(

@@ -12,7 +12,7 @@ import pandas as pd
 
 from urthub.model import DAY, HOUR, InputError, count, some
 from urthub.spreadsheets import CELLS, ROLES
-from urthub.spreadsheets.cell_patterns import mostly
+from urthub.spreadsheets.cell_patterns import ISO_DATE, mostly
 from urthub.spreadsheets.column import Column, all_columns
 from urthub.spreadsheets.find_columns import columns_about, columns_of_times, other_event
 from urthub.spreadsheets.header_words import has_role, words_of
@@ -99,7 +99,7 @@ def _labels_about_days(column: Column) -> list[str]:
 
 def _holds_days(column: Column) -> bool:
     """Whether a column that was not understood as running days still seems to give them."""
-    if column.sample.nunique() < 2 or column.sample.str.contains(r"\d{4}-\d\d").any():  # dates have a note of their own
+    if column.sample.nunique() < 2 or column.sample.str.contains(ISO_DATE).any():  # dates have a note of their own
         return False
     return column.mentions("days") or bool(_labels_about_days(column))
 

@@ -8,18 +8,14 @@ import numpy as np
 import pandas as pd
 
 from urthub.model import InputError, count, some
-from urthub.spreadsheets import ROLES
-from urthub.spreadsheets.cell_patterns import DATE, DOTTED_SECONDS, mostly
+from urthub.spreadsheets.cell_patterns import ISO_DATE, mostly
 from urthub.spreadsheets.column import Column, all_columns
-from urthub.spreadsheets.find_columns import columns_headed
-from urthub.spreadsheets.parse_numbers_dates import parse_dates
+from urthub.spreadsheets.header_words import has_role
 from urthub.spreadsheets.parse_weekdays import EVERY_DAY, Days, are_british_codes, weekdays_in
 from urthub.spreadsheets.table import Table
 
 _DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _SATURDAY = 5
-_LONGEST_RUN_DAYS = 3  # two dates that are further apart are no journey's ends
-_ISO_DATE = r"\d{4}-\d\d-\d\d"
 _MOST_LABELS = 200  # a column with more different values is not one of running days
 # What shows that a text is about days, whatever its header. F, 12 and "all" may be anything.
 _ONLY_DAYS = r"^(?!(?i:all)$).*[^\W\d]{3}|[^\W\d]-[^\W\d]|[星周每]|12345|1111|[MTWFSu]X"
@@ -54,7 +50,7 @@ def find_running_days(table: Table) -> RunningDays | None:
 def _from_text(column: Column) -> RunningDays | None:
     if column.is_filtered or column.sample.nunique() > _MOST_LABELS or not (labels := column.labels):
         return None
-    if pd.Series(labels).str.contains(_ISO_DATE).mean() >= 0.5:  # `skip_other_dates` reads those
+    if pd.Series(labels).str.contains(ISO_DATE).mean() >= 0.5:  # the module `running_dates` reads those
         return None
     is_british = are_british_codes(labels)
     are_masks = "1111100" in labels or "1111111" in labels  # then a spreadsheet may have made 0000011 into 11
@@ -63,11 +59,11 @@ def _from_text(column: Column) -> RunningDays | None:
     understood = [text for text, days in meanings.items() if days]
     if not mostly(column.cells[~column.blank].isin(understood)):
         return None
-    are_plain_numbers = all(re.fullmatch(r"\d", text) for text in understood)
-    by_its_header = column.mentions("days", "negating") and not are_plain_numbers
+    are_short_numbers = all(re.fullmatch(r"\d\d?", text) for text in understood)  # as days of the month are
+    by_its_header = column.mentions("days") and not are_short_numbers
     by_its_values = column.cells.nunique() > 1 and any(re.search(_ONLY_DAYS, text) for text in understood)
-    is_of_the_run = column.is_headed(ROLES["train"]) and any(map(str.isdigit, understood))
-    if not (by_its_header or by_its_values) or is_of_the_run or column.mentions("origin", "destination"):
+    are_other_numbers = has_role(column.header, "train", "passengers") and any(map(str.isdigit, understood))
+    if not (by_its_header or by_its_values) or are_other_numbers or column.mentions("origin", "destination"):
         return None
     days_of = {text: _under_its_header(column, text, meanings[text] or EVERY_DAY) for text in understood}
     days_of |= dict.fromkeys(column.cells[column.blank].unique(), EVERY_DAY)
@@ -155,32 +151,3 @@ def _busiest(runs: pd.DataFrame, rows: pd.DataFrame) -> tuple[int, str]:
     weekday = int(load[:_SATURDAY].idxmax())
     busier = f", though {_DAY_NAMES[load.idxmax()]} is busier" if load.max() > load[weekday] else ""
     return weekday, f"the busiest weekday from Monday to Friday{busier}. {remedy}"
-
-
-def skip_other_dates(table: Table, date: dt.date | None) -> None:
-    """Skip the trains whose dates omit a date. A cell may list them all, or two columns may give the first and last."""
-    _skip_outside_validity(table, date)
-    for column in columns_headed(table, ROLES["date"]) if date else ():
-        dates_listed = column.cells.str.count(_ISO_DATE)
-        if (dates_listed > 2).any() and not column.is_filtered:  # a column of pairs gives the ends of ranges
-            column.use()
-            is_absent = (dates_listed > 0) & ~column.cells.str.contains(str(date))
-            column.skip(is_absent, f"whose {column.header!r} does not list {date}")
-
-
-def _skip_outside_validity(table: Table, date: dt.date | None) -> None:
-    dated = [column for column in all_columns(table) if mostly(column.sample.str.fullmatch(DATE))]
-    if len(dated) != 2 or table.options.columns.date or any(column.blank.any() for column in dated):
-        return
-    are_headed_so = dated[0].mentions("origin") or dated[1].mentions("an_end", "destination")  # like "from" and "to"
-    if not are_headed_so or dated[0].sample.str.fullmatch(DOTTED_SECONDS).any():
-        return
-    first, last = (pd.Series(parse_dates(column), table.rows.index) for column in dated)
-    if (first > last).any() or not mostly(last - first > _LONGEST_RUN_DAYS):
-        table.used.difference_update(column.position for column in dated)
-        return
-    headers = " and ".join(repr(column.header) for column in dated)
-    if date:
-        table.skip(table.rows.index[(first > date.toordinal()) | (last < date.toordinal())], f"not valid by {headers}")
-    elif first.max() > last.min():
-        raise InputError(f"{table.name}: by {headers}, the trains do not all run on one date. Set date to pick one.")

@@ -15,7 +15,8 @@ from urthub.spreadsheets.find_header import read_table
 from urthub.spreadsheets.one_row_per_train import each_train_once, without_placeholder_times
 from urthub.spreadsheets.other_columns import check_other_columns
 from urthub.spreadsheets.parse_numbers_dates import parse_numbers
-from urthub.spreadsheets.running_days import find_running_days, on_one_day, skip_other_dates
+from urthub.spreadsheets.running_dates import skip_other_dates
+from urthub.spreadsheets.running_days import find_running_days, on_one_day
 from urthub.spreadsheets.service_days import on_date, timed_rows
 from urthub.spreadsheets.skip_non_arrivals import skip_non_arrivals
 from urthub.spreadsheets.table import Read, Table

@@ -56,7 +56,14 @@ def test_ways_to_write_the_running_days(tmp_path, header, days):
 
 @pytest.mark.parametrize(
     ("header", "cells"),
-    [("platform", "1;2;12;3;1"), ("type", "S;F;S;M;F"), ("origin", "SUN;SAT;MON;SUN;YRK"), ("x", "Sunderland;1;2;3;4")],
+    [
+        ("Platform no.", "1;2;12;3;1"),
+        ("Stage", "123;124;125;1;2"),
+        ("Frequency", "15;15;12;15;12"),
+        ("type", "S;F;S;M;F"),
+        ("origin", "SUN;SAT;MON;SUN;YRK"),
+        ("x", "Sunderland;1;2;3;4"),
+    ],
 )
 def test_other_codes_are_no_days(tmp_path, header, cells):
     assert len(read_text(tmp_path, timetable(header, cells)).arrivals) == 5
