@@ -75,7 +75,9 @@ def read_history(source: Path | pd.DataFrame, options: Source, day: Reading) -> 
 
 
 def _warn_if_cancelled_trains_came(in_doubt: pd.Series, actual: Column) -> None:
-    numbers = in_doubt.index[in_doubt & ~actual.cells.str.contains(r"(?<![\d:])0?0:?00(?::00)?$")]
+    """Warn of cancelled trains with an actual time of their own. A time of 00:00 only fills the cell."""
+    says_midnight = actual.cells.str.contains(r"(?<![\d:])0?0:?00(?::00)?$")
+    numbers = in_doubt.index[in_doubt & ~says_midnight]
     if len(numbers):
         actual.table.warn(
             f"{count(len(numbers), 'cancelled train')} with a time in {actual.header!r} brought nobody "
@@ -98,11 +100,14 @@ def _on_schedule(rows: pd.DataFrame, time: Column, day_starts_s: int) -> pd.Data
 
     due_s = max(readings, key=recurrence)
     moved = rows.index[(due_s - rows.time_s).abs() >= 60]
-    if moved.empty or recurrence(due_s) <= max(recurrence(rows.time_s), recurrence(rows.time_s // 60)):
+    as_written = max(recurrence(rows.time_s), recurrence(rows.time_s // 60))
+    says_actual = time.is_headed(ROLES["actual"])
+    if moved.empty or recurrence(due_s) < as_written or (recurrence(due_s) == as_written and not says_actual):
         return rows
     table = time.table
     table.taken["time_s"] = f"{time.header}, less {table.taken['delay_s']}"
-    table.warn(
+    tell = table.note if says_actual else table.warn
+    tell(
         f"took {time.header!r} for the actual time, which includes the delay, since the time less the delay is the "
         f"same for a train each day (row {some(moved, 3)}). If {time.header!r} is the schedule, check those rows."
     )

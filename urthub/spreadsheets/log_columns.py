@@ -80,6 +80,8 @@ def scheduled_column(table: Table) -> Column:
     found = find_column(table, "arrival", besides="actual")
     if found and (not is_sure or found.position == candidates[0].position):
         return found
+    if not candidates and _delays(table) and (actual := find_column(table, "actual", looks_like_times)):
+        return actual  # the delays will be taken off it
     choices = candidates if columns_of_times(table) else columns_of_numbers(table)  # like 705
     raise ask_for_column(table, "time", "no header names the scheduled time", choices, is_sure)
 
@@ -93,6 +95,8 @@ def outcome_column(scheduled: Column) -> Column:
     table = scheduled.table
     others = [column for column in _times_of_arrival(table) if column.position != scheduled.position]
     found = find_column(table, "delay") if table.options.columns.delay else find_column(table, "actual", _are_not_dates)
+    if found and found.position == scheduled.position and not table.options.columns.actual:
+        found = None
     if not found:  # beside the schedule, an arrival that varies is the actual one. A delay could be the departure's
         arrivals = [each for each in others if each.mentions("arriving") and _varies_more(each, scheduled)]
         found = arrivals[0] if len(arrivals) == 1 else find_column(table, "delay", looks_like_delays)

@@ -62,6 +62,7 @@ def _length_s(text: str, unit_after_the_colon: str) -> float:
     if parts := _TWO_PARTS.fullmatch(text):
         return sign * (60 * int(parts[1]) + int(parts[2])) * _UNITS_S[unit_after_the_colon]
     try:
-        return float(pd.Timedelta(text.replace("−", "-").replace("'", " min")).total_seconds())
+        plain = text.replace("−", "-").replace(",", ".").replace("'", " min")  # pandas would read 1,5 as 15
+        return float(pd.Timedelta(plain).total_seconds())
     except (ValueError, OverflowError):
         raise ValueError(f"{text!r} is not a delay. Write it as a number, or like 0:04:30") from None

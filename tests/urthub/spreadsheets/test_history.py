@@ -183,6 +183,7 @@ def test_lines_that_run_all_day_raise_no_alarm(tmp_path):
         ("delay", "0:01:30 -00:00:20 00:00:00", None, [90, -20, 0]),
         ("delay_min", "0:01:30 4 +2", None, [90, 240, 120]),
         ("delay", "4min 30s PT2M", None, [240, 30, 120]),
+        ("delay", '"1,5min" 2\' 1h', None, [90, 120, 3600]),
     ],
 )
 def test_delays_written_as_lengths_of_time(tmp_path, header, written, unit, delays_s):
@@ -293,3 +294,9 @@ def test_neither_a_time_nor_a_days_name_is_a_train_or_a_station(tmp_path):
     keys = ALONE | {"columns": {"time": "gbtt_pta", "actual": "actual_ta"}}
     hub = load(tmp_path, "gbtt_pta,actual_ta,gbtt_ptd,Weekday", [], arrivals=keys, more=more)
     assert (set(hub.history.train), warnings_of(hub)) == ({""}, "")
+
+
+def test_actual_times_and_delays_give_the_schedule(tmp_path):
+    more = [f"{date},07:{10 + n},{n}" for n, date in enumerate(DATES)]
+    hub = load(tmp_path, "actual arrival,delay_min", [], more=more)
+    assert (read_back(hub), hub.history.delay_s.max(), warned(hub)) == ([("07:10", 100)], 540, False)
