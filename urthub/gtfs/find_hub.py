@@ -205,9 +205,8 @@ def _left_out_notes(nearby: _CallsByFeed, chosen: Sequence[FoundTrains], day: Da
 
 def _found(name: str, feed: Feed, calls: pd.DataFrame, direction: int | None) -> FoundTrains:
     stops, routes = sorted(set(calls.stop_id)), sorted(set(calls.route_id))
-    return FoundTrains(
-        name, feed, stops, routes, direction, np.unique(calls.time_s.to_numpy()), calls.vehicle.mode()[0]
-    )
+    times_s = np.unique(calls.time_s.to_numpy())
+    return FoundTrains(name, feed, stops, routes, direction, times_s, vehicle=calls.vehicle.mode()[0])
 
 
 def _stops_named(feeds: Sequence[Feed], name: str) -> _StopsByFeed:

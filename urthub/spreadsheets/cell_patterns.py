@@ -34,6 +34,11 @@ def odd_ones(fits: pd.Series) -> pd.Series:
     return fits if mostly(~fits) else ~fits
 
 
+def lone_cells(cells: pd.DataFrame) -> pd.Series:
+    """The text of each row that has only one filled cell, as a title or a footnote has."""
+    return cells[(cells != "").sum(axis=1) == 1].sum(axis=1)
+
+
 def looks_like_times(cells: pd.Series) -> bool:
     """Whether these cells are times of day. Words like "cancelled" may stand among them."""
     with_digits = cells[cells.str.contains(r"\d")]

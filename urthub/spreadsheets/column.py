@@ -100,6 +100,11 @@ class Column:
         return Column(replace(self.table, rows=self.table.rows[wanted]), self.position)
 
     @property
+    def unnoted(self) -> "Column":
+        """The same column, to be read without leaving notes."""
+        return Column(replace(self.table, notes=[]), self.position)
+
+    @property
     def holds_names(self) -> bool:
         """Whether nearly every row has a name, as of a place. Remarks leave blanks, and codes have digits."""
         cells = self.sample

@@ -10,7 +10,7 @@ from urthub.spreadsheets import CELLS, HEADERS, ROLES
 from urthub.spreadsheets.cell_patterns import looks_like_times
 from urthub.spreadsheets.column import all_columns
 from urthub.spreadsheets.grid import Sheet
-from urthub.spreadsheets.header_words import squash
+from urthub.spreadsheets.header_words import has_role, squash
 from urthub.spreadsheets.missing_keys import Question
 from urthub.spreadsheets.open_file import read_sheets
 from urthub.spreadsheets.periods_across import (
@@ -77,7 +77,7 @@ def _has_times_down(table: Table) -> bool:
     if table.options.columns.time:
         return True
     for position, header in enumerate(table.header):
-        if re.fullmatch(ROLES["arrival"], squash(header)):
+        if has_role(header, "arrival"):
             cells = table.rows[position].head(50)
             if looks_like_times(cells[~cells.str.endswith(" 00:00:00")]):  # that is how a DataFrame gives a date
                 return True

@@ -1,6 +1,5 @@
 """Read a log of arrivals as they happened: each train's date, scheduled time and delay."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -123,9 +122,9 @@ def _latest_report_first(rows: pd.DataFrame, outcome: Column) -> pd.DataFrame:
     order = pd.DataFrame({"says": rows.delay_s.notna() | rows.is_cancelled, "made_s": 0.0, "row": range(len(rows))})
     for column in columns_about(table, "reported_at"):
         if column.position != outcome.position and looks_like_dates(column.sample):
-            stamped = table.rows[column.cells.str.contains(r"\d")]  # a report without a time counts as the earliest
-            made = parse_times(Column(replace(table, rows=stamped, notes=[]), column.position))
-            order.loc[stamped.index, "made_s"] = made.days * DAY + made.start_s
+            stamped = column.in_rows(column.cells.str.contains(r"\d"))  # a report without a time counts as the earliest
+            made = parse_times(stamped.unnoted)
+            order.loc[stamped.cells.index, "made_s"] = made.days * DAY + made.start_s
     return rows.loc[order.sort_values(list(order), ascending=False).index]
 
 

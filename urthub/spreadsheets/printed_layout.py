@@ -8,7 +8,7 @@ from functools import cached_property
 import pandas as pd
 
 from urthub.spreadsheets import CELLS
-from urthub.spreadsheets.cell_patterns import mostly
+from urthub.spreadsheets.cell_patterns import lone_cells, mostly
 from urthub.spreadsheets.header_words import has_role, is_a_station_header, mentions, squash
 from urthub.spreadsheets.parse_weekdays import weekdays_in
 
@@ -47,8 +47,8 @@ class Layout:
     @cached_property
     def day_titles(self) -> pd.Series:
         """The text of each row that has nothing but the days of the trains under it, like "Saturdays"."""
-        lone_cells = self.cells[(self.cells != "").sum(axis=1) == 1].sum(axis=1)
-        return lone_cells[[bool(CELLS["mentions_a_day"].search(text) or weekdays_in(text)) for text in lone_cells]]
+        texts = lone_cells(self.cells)
+        return texts[[bool(CELLS["mentions_a_day"].search(text) or weekdays_in(text)) for text in texts]]
 
     @property
     def station_header(self) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from urthub.model import DAY, HOUR, InputError, count, some
 from urthub.spreadsheets import CELLS, HEADERS, find_columns
-from urthub.spreadsheets.cell_patterns import DATE, looks_like_dates, mostly, odd_ones
+from urthub.spreadsheets.cell_patterns import DATE, lone_cells, looks_like_dates, mostly, odd_ones
 from urthub.spreadsheets.column import Column
 from urthub.spreadsheets.parse_numbers_dates import parse_dates
 from urthub.spreadsheets.parse_times import parse_times
@@ -83,8 +83,9 @@ def timed_rows(
         "date": dates,
         "time_s": start_s + to_next_day_s,
         "end_s": end_s + to_next_day_s,
+        "offset_s": offset_s,
+        "days_later": service_days_later,
     }
-    columns |= {"offset_s": offset_s, "days_later": service_days_later}
     return pd.DataFrame(columns, index=table.rows.index).astype({"time_s": int, "end_s": int})
 
 
@@ -105,10 +106,10 @@ def on_date(rows: pd.DataFrame, table: Table, date: dt.date | None) -> pd.DataFr
 def _skip_untimed(time: Column, passengers: Column | None, role: str) -> None:
     """Skip footnotes, unlabelled totals and trains that do not arrive, but never a count of people."""
     table = time.table
-    lone_cells = table.rows[(table.rows != "").sum(axis=1) == 1].sum(axis=1)
-    _check_no_day_headings(lone_cells, table)
+    lone_texts = lone_cells(table.rows)
+    _check_no_day_headings(lone_texts, table)
     begins_with_a_word = r"\W*[^\W\d]{2}"
-    table.skip([row for row, text in lone_cells.items() if re.match(begins_with_a_word, text)], "of text")
+    table.skip([row for row, text in lone_texts.items() if re.match(begins_with_a_word, text)], "of text")
 
     if passengers:
         skip_totals_of_the_table(time, passengers)
@@ -121,17 +122,17 @@ def _skip_untimed(time: Column, passengers: Column | None, role: str) -> None:
         raise InputError(f"{table.name}: there is no {role} under the header. Give a row for each.")
 
 
-def _check_no_day_headings(lone_cells: pd.Series, table: Table) -> None:
+def _check_no_day_headings(lone_texts: pd.Series, table: Table) -> None:
     """Refuse days that stand as headings among undated rows, since all those days would be read as one."""
-    days = [row for row, text in lone_cells.items() if CELLS["weekday"].match(text) or DATE.fullmatch(text)]
+    days = [row for row, text in lone_texts.items() if CELLS["weekday"].match(text) or DATE.fullmatch(text)]
     if not days:
         return
-    full_rows = table.rows.drop(lone_cells.index)
+    full_rows = table.rows.drop(lone_texts.index)
     if full_rows.empty or any(looks_like_dates(full_rows[position]) for position in full_rows):
         return
     for row in days:
         if full_rows.index[0] < row < full_rows.index[-1]:
-            raise table.error(row, f"{lone_cells[row]!r} heads another day's rows. Give each row its date, in a column")
+            raise table.error(row, f"{lone_texts[row]!r} heads another day's rows. Give each row its date, in a column")
 
 
 def _check_not_swapped(days: np.ndarray, table: Table) -> None:

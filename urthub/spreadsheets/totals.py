@@ -1,7 +1,6 @@
 """Skip the rows of totals. A total is a row that equals the sum of the others, and its label is only a hint."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,6 @@ from urthub.spreadsheets import CELLS
 from urthub.spreadsheets.cell_patterns import mostly
 from urthub.spreadsheets.column import Column, all_columns
 from urthub.spreadsheets.find_columns import find_column
-from urthub.spreadsheets.missing_keys import Question
 from urthub.spreadsheets.parse_numbers_dates import parse_numbers
 
 _ROUNDING = 0.001  # by which a total may differ from the sum
@@ -28,8 +26,8 @@ def _are_equal(people: pd.Series, sums: pd.Series | float, is_labelled: pd.Serie
 def skip_totals_of_the_table(time: Column, passengers: Column) -> None:
     """Skip each row that adds up the whole table, or the rows just above or below it."""
     table = time.table
-    unnoted = Column(replace(table, notes=[]), passengers.position)  # it is read again later, and noted then
-    people = pd.Series(parse_numbers(unnoted, signed=True), table.rows.index).fillna(0)
+    counts = parse_numbers(passengers.unnoted, signed=True)  # the column is read again later, and noted then
+    people = pd.Series(counts, table.rows.index).fillna(0)
     is_labelled = pd.concat([_says_total(column) for column in all_columns(table)], axis=1).any(axis=1)
     has_a_time = ~time.cells.isin([text for text in time.words if not re.search(r"\d", text)])
     could_be = is_labelled | ~has_a_time
@@ -126,7 +124,7 @@ def _ask_about_subtotals(column: Column, by_label: pd.DataFrame) -> None:
             f"{some(map(repr, subtotals), 3)} in {column.header!r} is the sum of the rows beside it in nearly every "
             "period, like a subtotal. Set exclude to the labels of the totals, or to [] if every row counts"
         )
-        raise Question(f"{column.table.name}: {cause}.", f"exclude.{column.name}", subtotals, is_sure=True)
+        raise column.table.ask(cause, f"exclude.{column.name}", subtotals, is_sure=True)
 
 
 def _warn_of_a_likely_total(column: Column, by_label: pd.DataFrame) -> None:
