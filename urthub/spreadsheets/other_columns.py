@@ -34,12 +34,10 @@ def check_other_columns(table: Table, rows: pd.DataFrame, role: str, is_a_timeta
     unused = [Column(table, position) for position in table.unused]
     for column in unused:
         _check_kinds_of_train(column, rows)
-        if _holds_days(column):
+        about_days = _labels_about_days(column)
+        if _holds_days(column, about_days):
             if rows.date.nunique() == 1:
-                about_days = _labels_about_days(column)
-                values = some(map(repr, about_days or column.labels), 3)
-                other_days = [label for label in about_days if not (weekdays_in(label) or set()) >= WORKING_DAYS]
-                column.doubt(f"read all rows as one day, although {column.header!r} has {values}", other_days)
+                _doubt_the_one_day(column, about_days)
         elif not names_its_station and column.holds_names:
             _check_places(column, rows, role)
         elif _begins_the_day_anew(column, rows):
@@ -92,16 +90,24 @@ def _labels_about_days(column: Column) -> list[str]:
     """The labels that name a day in full, or that are nothing but days, like SAT."""
     if column.sample.nunique() > _MOST_KINDS or column.mentions("origin", "destination"):
         return []
-    only_days = [label for label in column.labels if re.search(r"[^\W\d]{3}", label) and weekdays_in(label)]
-    some_days = [label for label in only_days if weekdays_in(label) != EVERY_DAY]
-    return [label for label in column.labels if label in some_days or CELLS["mentions_a_day"].search(label)]
+    labels = column.labels
+    in_words = [label for label in labels if re.search(r"[^\W\d]{3}", label)]
+    some_days = [label for label in in_words if weekdays_in(label) and weekdays_in(label) != EVERY_DAY]
+    return [label for label in labels if label in some_days or CELLS["mentions_a_day"].search(label)]
 
 
-def _holds_days(column: Column) -> bool:
+def _holds_days(column: Column, about_days: list[str]) -> bool:
     """Whether a column that was not understood as running days still seems to give them."""
     if column.sample.nunique() < 2 or column.sample.str.contains(ISO_DATE).any():  # dates have a note of their own
         return False
-    return column.mentions("days") or bool(_labels_about_days(column))
+    return column.mentions("days") or bool(about_days)
+
+
+def _doubt_the_one_day(column: Column, about_days: list[str]) -> None:
+    """Warn that trains of several days may have been added up, and offer to leave out all but the working days."""
+    values = some(map(repr, about_days or column.labels), 3)
+    other_days = [label for label in about_days if not WORKING_DAYS.issubset(weekdays_in(label) or ())]
+    column.doubt(f"read all rows as one day, although {column.header!r} has {values}", other_days)
 
 
 def _begins_the_day_anew(column: Column, rows: pd.DataFrame) -> bool:
@@ -153,10 +159,11 @@ def _check_further_times(table: Table, role: str) -> None:
     has_named_trains = any(column.is_headed(ROLES["train"]) for column in all_columns(table))
     if table.options.columns.time and has_named_trains:  # each row is a train, and the user chose among its times
         return
+    unused = table.unused
     further = [
         column
         for column in columns_of_times(table)
-        if column.position in table.unused
+        if column.position in unused
         and mostly(column.sample[column.sample != ""].str.match(r"\W*(?:\S+[ T])?\d\d?[:h]\d\d"))
         and not has_role(column.header, "scheduled", "actual")
         and not column.mentions(other_event(role), "elsewhere_on_the_run", "reported_at", "delay", "a_duration")
