@@ -128,7 +128,7 @@ class Column:
         return self.table.ask(". ".join(sentences), f"where.{self.name}", list(fullest_first))
 
     def doubt(self, why: str, suspects: Sequence[str] = ()) -> None:
-        """Warn that the column may rule out some rows: those with the `suspects`, or else all but one value's."""
+        """Warn that some rows may not belong. The hint leaves out the `suspects`, or else keeps the commonest value."""
         choice: dict[str, str | list[str]] = {f"exclude.{self.name}": list(suspects)}
         if not suspects:
             choice = {f"where.{self.name}": self.cells[~self.blank].mode()[0]}

@@ -1,6 +1,7 @@
 """Close the empty rows and columns of an xlsx sheet that has a stray cell far from its table.
 
 Calamine keeps every cell from the first value to the last in memory. One space in XFD5000 makes that 80 million cells.
+An ods file with such a cell is refused instead.
 """
 
 import io

@@ -48,7 +48,7 @@ def _keeps_its_time(codes: pd.Series, rows: pd.DataFrame) -> bool:
 def _recurs_in_a_day(column: Column, day: pd.DataFrame) -> bool:
     """Whether each code has several rows that are close in time, as a train's calls along its run are.
 
-    The rows of a line, or of a type of coach, are neither.
+    The rows of a line, or of a type of coach, are spread over the day. Rows that follow one another may be less close.
     """
     codes = column.cells[day.index]
     if not mostly(codes.str.fullmatch(_CODE)) or codes.duplicated(keep=False).mean() < _NEARLY_ALL:

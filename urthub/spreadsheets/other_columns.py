@@ -41,7 +41,7 @@ def check_other_columns(table: Table, rows: pd.DataFrame, role: str, is_a_timeta
         elif not names_its_station and column.holds_names:
             _check_places(column, rows, role)
         elif _begins_the_day_anew(column, rows):
-            why = f"the times begin anew for each value of {column.header!r} ({_values(column)})"
+            why = f"the times start again under each value of {column.header!r} ({_values(column)})"
             column.doubt(f"{why}, so the rows may be of several stations or days")
     if is_a_timetable:
         _check_further_times(table, role)
@@ -75,7 +75,7 @@ def _check_kinds_of_train(column: Column, rows: pd.DataFrame) -> None:
         column.doubt(f"counted {count(of_those_kinds.sum(), 'train')} whose {column.header!r} is {some(kinds)}", kinds)
     elif people.notna().any() and (uncounted := _kinds_without_counts(column, people)):
         which = some(map(repr, uncounted))
-        column.doubt(f"no train whose {column.header!r} is {which} has a count, so it may carry nobody", uncounted)
+        column.doubt(f"no train whose {column.header!r} is {which} has a count, so such trains may be empty", uncounted)
 
 
 def _kinds_without_counts(column: Column, people: pd.Series) -> list[str]:

@@ -60,7 +60,7 @@ def timed_rows(
     if days_later.any():
         rows_marked = some(table.rows.index[days_later > 0], 3)
         tell = table.warn if days_later.max() > 1 else table.note  # a board may write +2 for two minutes late
-        tell(f"took a mark like +1 for so many days after the train set out (row {rows_marked}).")
+        tell(f"read a mark like +1 after a time as a number of days since the train set out (row {rows_marked}).")
     if np.isnan(days).all():
         dates = np.full(len(days), "")
     else:
