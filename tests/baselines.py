@@ -9,6 +9,7 @@ from pathlib import Path
 import jupytext
 import matplotlib
 import nbformat
+import pandas as pd
 
 import urtlib
 from benchmarks.samples import find_samples
@@ -22,8 +23,18 @@ from urtplan.book.pages import FIGURES, forget_tables, move_figures
 README_FIGURE = ROOT / "book" / "_static" / "readme.png"
 
 
+def real_trains_with_loads():
+    """The trains of 2016. Each hour's trains share that hour's passengers in Table 7 equally."""
+    trains = pd.read_csv(DATA / "hongqiao-2016" / "arrivals.csv", usecols=["train", "time"])
+    hour, table_7 = trains.time.str[:2], published.table(7)
+    in_table_7 = table_7.passengers.set_axis(table_7.period.str[:2])
+    loads = in_table_7 / hour.value_counts()
+    return trains.assign(passengers=hour.map(loads).round(4))
+
+
 def derived_tables():
     tables = {
+        "hongqiao-2016.csv": real_trains_with_loads(),
         "synthetic-day.csv": synthetic_day(),
         "synthetic-gates.csv": synthetic_gates(synthetic_day()),
         "hourly-passengers.csv": published.table(7)[["period", "passengers"]],

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import urtlib
@@ -144,12 +145,25 @@ def test_the_printed_scenario_is_tables_8_and_9_and_the_calibrated_one_differs_i
     printed = published.inputs().drop("passengers").to_dict()
     assert values("hongqiao-printed") == printed
     calibrated = printed | {"share": 1, "flow_control": round(calibrated_flow_control(), 6)}
-    assert values("hongqiao") == values("hongqiao-synthetic") == calibrated
+    assert values("hongqiao") == values("hongqiao-synthetic") == values("hongqiao-2016") == calibrated
 
 
 def test_derived_files_are_what_their_generators_write():
     for name, text in derived_tables().items():
         assert (DATA / "derived" / name).read_text() == text
+
+
+def test_the_trains_of_2016_carry_table_7s_passengers_from_the_first_hour_that_has_a_train():
+    day = urtlib.load("hongqiao-2016")
+    assert len(day.arrivals) == 247
+    assert urtlib.match(day).periods.passengers.round().tolist() == published.table(7).passengers[1:].tolist()
+
+
+def test_the_trains_of_2016_are_those_of_their_source(samples):
+    source = pd.read_csv(samples / "tables/hongqiao_arrivals_2016-03-10.csv")
+    shipped = pd.read_csv(DATA / "hongqiao-2016" / "arrivals.csv")
+    with_seconds = shipped.assign(time=shipped.time + ":00")
+    assert with_seconds.to_numpy().tolist() == source[["车次", "起点", "到站时间"]].to_numpy().tolist()
 
 
 def test_the_synthetic_day_keeps_what_is_published():
