@@ -31,6 +31,7 @@ parts:
   - caption: Train by train
     numbered: 1
     chapters:
+      - file: real-trains
       - file: 09-trains
       - file: 10-stress
       - file: overflow

@@ -113,9 +113,32 @@ urtlib.show(pd.Series(in_ten_minutes).round(), "Passengers in those ten minutes.
 # The burst brings 3,032 people where the hourly total suggests 2,029. A metro with just enough places for the hour would
 # leave about a third of them waiting.
 #
-# To see a whole day of bursts we need every train, and the paper publishes no such list. So we generated a synthetic day
-# of 268 trains. It keeps Table 7's hourly totals and Table 6's trains, and the other times and loads are random. It shows
-# what such a day can look like, and is no record of Shanghai.
+# To see a whole day of bursts we need every train, and the paper publishes no such list. So we take the real timetable of
+# 10 March 2016, a year before the paper's counts ([its source](data.md)).
+#
+# ## Trains by hour (Figure 2)
+
+# %% tags=["paper"] alt="Bar chart of the high-speed trains that were due at Hongqiao in each hour. The bars rise through the day." caption="The real trains that were due at Hongqiao in each hour of 10 March 2016. The paper's Figure 2 shows the same count for its own day."
+due_s = urtlib.load("hongqiao-2016").arrivals.time_s
+trains_by_hour = (due_s // 3600 * 3600).value_counts()
+
+ax = urtlib.canvas(clock=True)
+ax.bar(trains_by_hour.index, trains_by_hour, width=3240, align="edge")
+ax.set_ylabel("Arriving trains")
+plt.show()
+
+# %% tags=["paper"]
+counted = {
+    "In the day": trains_by_hour.sum(),
+    "In the mean hour": round(trains_by_hour.mean(), 1),
+    "In the busiest hour": trains_by_hour.max(),
+}
+urtlib.show(pd.Series(counted), "Arriving trains.")
+
+# %% [markdown] tags=["paper"]
+# The list has 247 trains, with 14.5 in the mean hour and 24 in the busiest. That is close to what the paper says of its own day: 268 trains, more than 15 an hour, and about 24 at most.
+#
+# The list counts no passengers, so we assume that each hour's trains share that hour's total in Table 7 equally.
 
 # %% [markdown] tags=["hub", "unless-trains"]
 # Counts by period cannot show a burst. That takes a list of the trains, with a time for each.
@@ -133,7 +156,9 @@ urtlib.show(pd.Series(in_ten_minutes).round(), "Passengers in those ten minutes.
 # We add up the trains in this way for each clock hour, and again for a window of ten minutes that slides through the day.
 
 # %% tags=["if-trains"]
-lesson = urtlib.focus(case, by_train=True, lesson=True)
+# Counts by period list no trains, so the real list of 2016 then stands in.
+listed = case if case.per_train else urtlib.load("hongqiao-2016")
+lesson = urtlib.focus(listed, by_train=True, lesson=True)
 trains = lesson.day.arrivals
 by_hour = trains.passengers.groupby(trains.time_s // 3600 * 3600).sum()
 
@@ -155,7 +180,7 @@ ax = urtlib.canvas(lesson.day, clock=True)
 ax.plot(minutes_s, sliding, linewidth=0.6, label="Each ten minutes")
 ax.hlines(by_hour / 6, by_hour.index, by_hour.index + 3600, "k", label="Hour's mean")
 ax.set_ylabel("Passengers in ten minutes")
-ax.legend()
+ax.figure.legend(loc="outside lower center", ncols=2, frameon=False)
 plt.show()
 
 # %% tags=["if-trains"]
@@ -167,8 +192,8 @@ peaks = {"Worst burst": worst_burst, "Mean of the busiest hour": by_hour.max() /
 urtlib.show(pd.Series(peaks).round(), "Passengers in ten minutes.")
 
 # %% [markdown] tags=["paper"]
-# On the synthetic day, the worst burst brings 4,574 people. That is far more than the 2,510 that we would expect from even the
-# busiest hour.
+# With these real times and assumed loads, the worst burst brings 4,565 people. That is far more than the 2,510 that we would expect from even the
+# busiest hour. [Chapter 9](real-trains.ipynb) asks what such bursts do to the paper's plan.
 
 # %% [markdown]
 # ## Who goes on by metro

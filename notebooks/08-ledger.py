@@ -106,4 +106,4 @@ urtlib.show(fitted[["claim", "published", "reason"]])
 # improvement. But most results of its model do not follow from its equations as we read them, and its plan is not the optimum.
 #
 # Two appendices go further. [One](paper-readings.ipynb) asks whether we simply misread the equations, and [the other](paper-claims.ipynb) has the rest
-# of the ledger. The next chapter goes beyond the paper, and returns to the bursts of chapter 1.
+# of the ledger. [Chapter 9](real-trains.ipynb) returns to the bursts of chapter 1, and tries the paper's plan on real trains.

@@ -35,7 +35,7 @@ urtlib.show(morning.arrivals[["train", "time_s", "passengers"]], "Made-up arriva
 # The walk to the platform takes five minutes on average, but some people are faster than others. So each trainload reaches the platform
 # evenly over four minutes, around the mean walking time.
 #
-# The **arrival curve** $A(s)$ counts everyone who has reached the platform by second $s$. It adds up the part of each trainload that
+# The arrival curve $A(s)$ counts everyone who has reached the platform by second $s$. It adds up the part of each trainload that
 # is there, and the passengers from the street {cite:p}`queueing`.
 
 # %%

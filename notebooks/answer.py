@@ -165,7 +165,7 @@ urtlib.show(advised.by_transfers, " ".join(morning.labels))
 # Here is the same method on a whole day. A train may now move by more than two minutes, if it has to make room for added trains.
 
 # %% [markdown] tags=["paper"]
-# We use the synthetic Hongqiao day of [chapter 1](01-demand.ipynb#from-minute-to-minute), as calibrated. We assume that today's headway and dwell, which the paper gives only for the evening, run all day. That timetable falls short for most of the day, so the answer adds
+# We use [a synthetic day](data.md) at Hongqiao. We assume that today's headway and dwell, which the paper gives only for the evening, run all day. That timetable falls short for most of the day, so the answer adds
 # trains for most of the day too. In the model, today's queue grows for hours, since nobody gives up and takes a taxi. So the gain in waiting is overstated, and it is no finding about Shanghai.
 
 # %%

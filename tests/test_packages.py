@@ -11,6 +11,7 @@ import urtplan
 from urthub.scenario_file import ROOT
 
 TRAIN_BY_TRAIN = {"09-trains", "10-stress", "answer", "calibration", "evidence", "overflow", "real-days", "retiming"}
+TRAIN_BY_TRAIN.add("real-trains")
 ON_THE_PAPER = [path.stem for path in sorted((ROOT / "notebooks").glob("*.py")) if path.stem not in TRAIN_BY_TRAIN]
 
 

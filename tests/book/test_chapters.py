@@ -15,7 +15,7 @@ from urtlib.display.tables import readable
 from urtplan.book.chapters import tags_to_leave_out
 from urtplan.book.contents import HUBS_CHAPTERS, pages_in
 
-OF_THE_PAPER = ["08-ledger", "own-method", "paper-claims", "paper-inputs", "paper-readings"]
+OF_THE_PAPER = ["08-ledger", "own-method", "paper-claims", "paper-inputs", "paper-readings", "real-trains"]
 CHAPTERS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.py")) if path.stem not in OF_THE_PAPER]
 CHAPTERS.remove("real-days")  # no hub changes it
 OF_A_HUBS_BOOK = pages_in(HUBS_CHAPTERS)

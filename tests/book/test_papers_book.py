@@ -167,6 +167,7 @@ def test_a_chapters_code_is_open_and_with_its_tables_fits_the_page(browser, site
     tab.route("**/tex-svg-full.js", lambda route: route.abort())  # slow to load, and no code or table holds maths
     for path in [
         *site.glob("0*.html"),
+        site / "real-trains.html",
         site / "10-stress.html",
         site / "overflow.html",
         site / "real-days.html",

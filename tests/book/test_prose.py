@@ -14,7 +14,7 @@ from urthub.scenario_file import ROOT
 CHAPTERS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.py"))]
 _NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?"
 _NO_RESULT = (
-    r"(?:Tables?|Eq\.|[Cc]hapters?|Line)\s\d+(?:(?:,| and| to) \d+)*|\[\d\](?=\()"  # a reference
+    r"(?:Tables?|Figures?|Eq\.|[Cc]hapters?|Lines?)\s\d+(?:(?:,| and| to) \d+)*|\[\d\](?=\()"  # a reference
     r"|\$\$[^$]*\$\$|\$[^$]*\$|\(\S+\.(?:md|ipynb)\S*?\)|`[^`]*`"  # mathematics, a link's target, code
     r"|\b\d\d:\d\d\b|95%|(?<!\S)\d\. |:width: \d+px|\(2020\)"  # a time of day, the usual confidence, a list's numbers
 )
@@ -97,6 +97,7 @@ def phrases():
     before, after = (partial(urtlib.paper_score, plan.headway_s, plan.dwell_s) for plan in (initial, theirs))
     once, at_the_start = before(left_behind="once"), before(first_train="at the start")
     checked, reproduced = of_the_model()
+    holds_at_hongqiao = f"holds {given.platform_capacity:,.0f} people"
 
     morning = urtlib.load("busy-morning")
     (metro,), walk = morning.services, morning.scenario.arrivals
@@ -117,7 +118,17 @@ def phrases():
             f"{peak_inputs.alighting_per_train:.0f} people get off each train",
             f"only {given.train_capacity * peak_inputs.load_on_arrival:.0f} people on board",
         ],
-        "01-demand": [f"of {said.day_trains} trains"],
+        "01-demand": [
+            "of 10 March 2016",
+            f"{said.day_trains} trains, more than {said.trains_per_hour} an hour, and about {said.crest} at most",
+        ],
+        "real-trains": [
+            "from 2016",
+            holds_at_hongqiao,
+            f"has {len(urtlib.load('hongqiao-2016').arrivals)} trains where the paper counts {said.day_trains}",
+            f"carries {urtlib.load('hongqiao-2016').arrivals.passengers.max():.0f} people",
+            f"carry {burst.passengers.min()} to {burst.passengers.max()}",
+        ],
         "02-capacity": [
             f"rated for {given.train_capacity:,.0f} people",
             f"usable places to {longest.places:,.0f}",
@@ -142,7 +153,7 @@ def phrases():
             f"has {peak_inputs.share:.0%} of that capacity, just as Table 9 gives it {peak_inputs.share:.0%}",
             f"flow control of {1 - peak_inputs.share * (1 - urtlib.load().services[0].flow_control):.2f}",
             f"we get {once.mean_wait_s:.0f} s",
-            f"holds {given.platform_capacity:,.0f} people",
+            holds_at_hongqiao,
         ],
         "07-optimum": [
             f"where the paper runs {papers.trains}",
