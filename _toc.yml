@@ -4,7 +4,6 @@ parts:
   - caption: The paper
     chapters:
       - file: paper
-      - file: paper-inputs
   - caption: The hourly model
     numbered: 1
     chapters:
@@ -47,6 +46,7 @@ parts:
       - file: publishing
   - caption: Appendices on the paper
     chapters:
+      - file: paper-inputs
       - file: paper-readings
       - file: paper-claims
       - file: paper-map

@@ -68,8 +68,10 @@ room = line.train_capacity * free_share + line.alighting_per_train
 urtlib.show(pd.Series({"Rated for": line.train_capacity, "Room inside": room}).round())
 
 # %% [markdown] tags=["paper"]
-# The room of 2,996 is more than the rating, because the paper lets a rush-hour train leave fuller than it is rated for. Such a train may carry 2,976. The room is
-# even a little more than that, because [we let more people off](paper-inputs.ipynb#three-choices-that-we-fitted) than the train brings.
+# The room of 2,996 is more than the rating, because the paper lets a rush-hour train leave fuller than it is rated for.
+#
+# One input is odd. If Table 9's 268 people get off each train, [as we read it](paper-inputs.ipynb#three-choices-that-we-fitted), then more people leave a train than the 248 that it carries.
+# That matters only at the longest dwells, since the doors are usually the tighter limit.
 
 # %% [markdown]
 # ## The doors
@@ -134,8 +136,7 @@ found = {
 urtlib.show(pd.Series(found))
 
 # %% [markdown] tags=["paper"]
-# So a train that is rated for 2,480 people takes 814 at Hongqiao. The flow control of 0.457 is
-# [our calibrated value](paper-inputs.ipynb#three-choices-that-we-fitted), and not the paper's.
+# So a train that is rated for 2,480 people takes 814 at Hongqiao. We fitted the flow control of 0.457 to the paper's Table 7.
 
 # %% [markdown]
 # ## What a longer dwell buys

@@ -84,32 +84,6 @@ urtlib.show(pd.Series(found))
 
 # %% [markdown] tags=["paper"]
 # A matching degree of 1.583 means that about three people want every two places.
-#
-# ## The capacity in two tables
-#
-# The paper's headway gives the capacity of its Table 7 only because [we calibrated the flow control](paper-inputs.ipynb#three-choices-that-we-fitted).
-# Here is the same sum with the flow control that the paper prints. We then solve it backwards, for the flow control that
-# Table 7 would need.
-
-# %% tags=["paper"]
-printed = urtlib.focus("hongqiao-printed").service
-open_s = printed.dwell_s - printed.door_time_s
-through_doors = printed.doors * printed.boarding_per_door_per_s * open_s
-all_places = through_doors * 3600 / printed.headway_s
-
-table_7 = urtlib.paper_table(7).set_index("period")
-needed_control = 1 - table_7.capacity["18:00-19:00"] / all_places
-assert np.isclose(needed_control, urtlib.focus("hongqiao").service.flow_control)
-found = {
-    "Printed flow control": printed.flow_control,
-    "Capacity that it gives": round(all_places * (1 - printed.flow_control)),
-    "Capacity in Table 7": table_7.capacity["18:00-19:00"],
-    "Flow control that gives it": round(needed_control, 3),
-}
-urtlib.show(pd.Series(found))
-
-# %% [markdown] tags=["paper"]
-# The printed inputs give 4,909 places, well short of Table 7's 6,660. That gap is why this book has two versions of the case.
 
 # %% [markdown]
 # ## The whole day (Table 7)
@@ -148,7 +122,7 @@ ax.bar(middle_s, periods.demand, end_s - start_s, color="lightgrey", label="Dema
 ax.hlines(periods.capacity, start_s, end_s, color="black", label="Capacity today")
 ax.plot(middle_s, needed, "v", label="Capacity needed")
 ax.set_ylabel("Passengers")
-ax.legend()
+ax.figure.legend(loc="outside lower center", ncols=2, frameon=False)
 plt.show()
 
 # %% [markdown] tags=["paper"]
@@ -162,17 +136,19 @@ plt.show()
 
 # %% tags=["paper"]
 papers_share = urtlib.paper_table(8).set_index("key").value.transfer_share
-degrees = table_7.matching_degree.to_frame("published")
-degrees["ours"] = papers_share * table_7.passengers / table_7.capacity
+table_7 = urtlib.paper_table(7).set_index("period")
+degrees = table_7.rename(columns={"matching_degree": "published degree"})
+degrees["our degree"] = papers_share * table_7.passengers / table_7.capacity
 
-assert (degrees.ours.round(3) == degrees.published).all()
-assert np.allclose(degrees.ours, urtlib.match("hongqiao").periods.matching_degree)
-urtlib.show(degrees[degrees.ours > 0.9], "The matching degrees above the target.")
+assert (degrees["our degree"].round(3) == degrees["published degree"]).all()
+in_the_library = urtlib.match("hongqiao").periods.matching_degree
+assert np.allclose(degrees["our degree"], in_the_library)
+urtlib.show(degrees.round(3), "The paper's Table 7, with our matching degrees.")
 
 # %% [markdown] tags=["paper"]
 # All 18 hours agree to the last digit, and we pick the same 5 hours as the paper does. That checks its arithmetic and no more,
 # since we took the capacities from its table. Those capacities
-# [seem to have been worked backwards from the rounded degrees](paper-claims.ipynb#where-table-7s-capacities-may-come-from).
+# [may have been filled in from the rounded degrees](paper-claims.ipynb#where-table-7s-capacities-may-come-from).
 #
 # How many hours fall short also depends on the transfer share. We count them for three shares from the paper: the one that it reports for Hongqiao, the top of the range that it calls usual in China, and the one in its case study.
 

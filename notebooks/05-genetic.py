@@ -236,7 +236,7 @@ for n, row in table_10.iterrows():
     assert (headway_s, dwell_s) == (row.headway_s, row.dwell_s)
     plan = urtlib.evaluate(period="18:00", headway_s=headway_s, dwell_s=dwell_s)
     table_10.loc[n, "our fitness"] = plan.fitness
-urtlib.show(table_10.drop(columns="chromosome"), "The paper's plans, as calibrated.")
+urtlib.show(table_10.drop(columns="chromosome"), "The paper's plans.")
 
 # %% [markdown] tags=["paper"]
 # The last row is the paper's answer. We score that answer almost as the paper does. Yet the

@@ -154,27 +154,6 @@ for scheme, name in ("initial", "Today's plan"), ("optimal", "The paper's plan")
 # For the paper's plan we agree on the trains, the wait and the stranded, and nearly on the rest. For today's plan we do not:
 # our mean wait is 1,010 s, against the paper's 415 s. Ours is no correction. Our queue can leave a person behind many
 # times, where the paper assumes that this happens only once. [Under that assumption](paper-departures.md#how-often-a-person-is-left-behind) we get 396 s.
-#
-# ## Does the paper's plan fit the platform?
-#
-# The platform holds 1,000 people. The crowd before each train depends on how many of the transfers want Line 2. Our
-# calibration sends all of them there, which is the plainest way to read Table 7. But suppose that Table 7's capacity is that of both metro lines, and that Line 2
-# has 70% of that capacity, just as Table 9 gives it 70% of the transfers. A flow control of 0.62, close to the printed one, then fits Table 7 too.
-
-# %% tags=["paper"]
-versions = {
-    "As printed": urtlib.paper_score(355, 40, "printed"),
-    "As calibrated": urtlib.paper_score(355, 40, "calibrated"),
-    "Calibrated to both lines": urtlib.paper_score(
-        355, 40, "printed", flow_control="recalibrated"
-    ),
-}
-scored = pd.DataFrame(versions).T.rename_axis("version")
-urtlib.show(scored[["fitness", "peak_platform"]], "The paper's plan.")
-
-# %% [markdown] tags=["paper"]
-# Under our calibration the crowd reaches 1,093, which is slightly too many. The other calibration gives the same fitness, with a crowd of
-# 781. We cannot tell which is right, so we do not hold the overflow against the paper.
 
 # %% [markdown]
 # ## What we learned

@@ -2,9 +2,7 @@
 # # What goes into the paper's case?
 #
 # The paper studies one hour at Hongqiao, from 18:00 to 19:00, and prints its inputs in two tables. They do not quite fit
-# with a third table. This page shows the inputs, the misfit, and what we do about it.
-#
-# The grey boxes are Python code, with their output below. They use `urtlib`, the library that comes with this book.
+# with a third table. This appendix shows the inputs, the misfit, and what we do about it.
 
 # %% tags=["parameters"]
 scenario = ""  # not used: this page is always about the paper's case
@@ -15,10 +13,9 @@ import pandas as pd
 import urtlib
 
 # %% [markdown]
-# ## The inputs
+# ## The inputs (Tables 8 and 9)
 #
-# These are the main entries of the paper's Tables 8 and 9. There is no need to remember them, since each comes up again in
-# the chapter that uses it.
+# These are the main entries of the two tables.
 
 # %%
 both_tables = pd.concat([urtlib.paper_table(8), urtlib.paper_table(9)])
@@ -58,18 +55,18 @@ timetable = {
 urtlib.show(pd.Series(timetable), "The metro's timetable.")
 
 # %% [markdown]
-# Throughout this book, "today" means the timetable that ran when the paper's data were taken. Its headway of 440 s is
-# itself longer than the 420 s that the paper allows for a new one.
+# Today's headway of 440 s is itself longer than the 420 s that the paper allows for a new one.
 #
 # ## The tables do not agree
 #
 # From those inputs, the paper's equations give the number of people whom the metro can carry away in the hour. Its Table 7
-# prints that number too, so the two should be equal. Here the library does the sum, which
-# [chapter 3](03-matching.ipynb#the-capacity-in-two-tables) works by hand.
+# prints that number too, so the two should be equal. We do the sum of chapters [2](02-capacity.ipynb) and [3](03-matching.ipynb), in which the doors are the limit.
 
 # %%
-as_printed = urtlib.evaluate("hongqiao-printed", period="18:00").services[0]
-from_the_inputs = as_printed.places * 3600 / given.headway_s
+open_s = given.dwell_s - given.door_time_s
+through_doors = given.doors * given.boarding_per_door_per_s * open_s
+all_places = through_doors * 3600 / given.headway_s
+from_the_inputs = all_places * (1 - given.flow_control)
 in_table_7 = urtlib.paper_table(7).set_index("period").capacity["18:00-19:00"]
 
 capacities = {"From Tables 8 and 9": from_the_inputs, "In Table 7": in_table_7}
@@ -81,7 +78,7 @@ urtlib.show(pd.Series(capacities).round(), "People carried away in the hour.")
 # - **As printed**, the case takes Tables 8 and 9 at their word.
 # - **As calibrated**, the case keeps Table 7, and we change two inputs to agree with that table.
 #
-# The lessons follow the calibrated version, since the paper's own results start from Table 7. Where the version
+# The chapters follow the calibrated version, since the paper's own results start from Table 7. Where the version
 # matters to a finding, we give both.
 #
 # ## Three choices that we fitted
@@ -93,8 +90,8 @@ for version, example in cases.items():
     (line,) = urtlib.load(example).services
     choices[version] = line.share, line.flow_control
 
-calibrated = urtlib.evaluate("hongqiao", period="18:00").services[0]
-assert np.isclose(calibrated.places * 3600 / given.headway_s, in_table_7)
+needed_control = 1 - in_table_7 / all_places
+assert np.isclose(choices["as calibrated"]["Flow control"], needed_control)
 urtlib.show(choices.rename_axis("input"))
 
 # %% [markdown]
@@ -102,13 +99,30 @@ urtlib.show(choices.rename_axis("input"))
 #
 # 1. As calibrated, everyone who goes on by metro takes Line 2, which is the plainest way to read Table 7.
 # 2. As calibrated, the flow control is 0.457 in place of 0.6. That gives Table 7's capacity exactly.
-# 3. In both versions, 268 people get off each train. Table 9 does not say whether that figure is for a train or for the
-#    hour. The hour is likelier, since a train arrives with only 248 people on board. We count it for each train because
+# 3. In both versions, Table 9's count of the people who get off is for each train. The table does not say so, and a count for the whole
+#    hour [would be more plausible](02-capacity.ipynb#the-room-inside). We count it for each train because
 #    only that gives one of the results in the paper's Table 10.
 #
 # We chose these values to agree with the paper, and nobody observed them. So a number that we fitted them to match is no
 # evidence that the paper is right, and [chapter 8](08-ledger.ipynb) does not count it.
 #
-# Our calibration has one effect to keep in mind. Under it, the headway and dwell that the paper advises let the platform
-# overflow slightly. They do not as printed, nor under [another calibration](06-comparison.ipynb#does-the-papers-plan-fit-the-platform)
-# that fits Table 7 just as well. So that overflow is no finding against the paper.
+# ## Does the paper's plan fit the platform?
+#
+# The platform holds 1,000 people. The crowd before each train depends on how many of the transfers want Line 2, and our
+# calibration sends all of them there. But suppose that Table 7's capacity is that of both metro lines, and that Line 2
+# has 70% of that capacity, just as Table 9 gives it 70% of the transfers. A flow control of 0.62, close to the printed one, then fits Table 7 too.
+
+# %%
+versions = {
+    "As printed": urtlib.paper_score(355, 40, "printed"),
+    "As calibrated": urtlib.paper_score(355, 40, "calibrated"),
+    "Calibrated to both lines": urtlib.paper_score(
+        355, 40, "printed", flow_control="recalibrated"
+    ),
+}
+scored = pd.DataFrame(versions).T.rename_axis("version")
+urtlib.show(scored[["fitness", "peak_platform"]], "The paper's plan.")
+
+# %% [markdown]
+# Under our calibration the crowd reaches 1,093, which is slightly too many. The other calibration gives the same fitness, with a crowd of
+# 781. We cannot tell which is right, so we do not hold the overflow against the paper.

@@ -172,7 +172,7 @@ urtlib.show(cut[shown].map("{:.1%}".format).rename(None), "Fall in the mean wait
 #
 # | Question | Its name in `paper_score` |
 # |---|---|
-# | Is the flow control the printed one, or one of [the two that fit Table 7](06-comparison.ipynb#does-the-papers-plan-fit-the-platform)? | `flow_control` |
+# | Is the flow control the printed one, or one of [the two that fit Table 7](paper-inputs.ipynb#does-the-papers-plan-fit-the-platform)? | `flow_control` |
 # | Does Line 2 get Table 9's share of the transfers, or all of them? | `share` |
 # | Does a fraction of a train add capacity, or is it rounded down or up? | `trains_in_capacity` |
 # | Is the number of trains in the queue rounded down or up? | `trains_in_queue` |

@@ -156,6 +156,7 @@ urtlib.show(table.rename_axis("plan"), "On the real trains, with assumed loads."
 # %% [markdown]
 # The paper's plan is far better than today's, with a mean wait of 251 s in place of 1,447 s. (Today's wait is overstated, since nobody in the model gives up.)
 # But the hourly model promised 178 s, and the crowd reaches 1,710 on a platform that holds 1,000 people.
+# (Our version of the case sends every transfer to this platform, and [may overstate its crowd](paper-inputs.ipynb#does-the-papers-plan-fit-the-platform).)
 #
 # Our own optimum misses its promise by even more: its wait doubles, from 75 s to 155 s. Both plans were chosen to just fit the average hour, and so neither has room for a burst.
 # The plan with room to spare keeps its promise. Yet its fitness is worse than either of theirs, because the fitness counts spare places as waste.

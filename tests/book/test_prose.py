@@ -115,8 +115,9 @@ def phrases():
             f"check {checked} independent results of the paper's model, and we reproduce {reproduced}.",
         ],
         "paper-inputs": [
-            f"{peak_inputs.alighting_per_train:.0f} people get off each train",
-            f"only {given.train_capacity * peak_inputs.load_on_arrival:.0f} people on board",
+            f"has {peak_inputs.share:.0%} of that capacity, just as Table 9 gives it {peak_inputs.share:.0%}",
+            f"flow control of {1 - peak_inputs.share * (1 - urtlib.load().services[0].flow_control):.2f}",
+            holds_at_hongqiao,
         ],
         "01-demand": [
             "of 10 March 2016",
@@ -132,7 +133,8 @@ def phrases():
         "02-capacity": [
             f"rated for {given.train_capacity:,.0f} people",
             f"usable places to {longest.places:,.0f}",
-            f"may carry {given.train_capacity * given.max_load_factor:,.0f}",
+            f"{peak_inputs.alighting_per_train:.0f} people get off each train",
+            f"the {given.train_capacity * peak_inputs.load_on_arrival:.0f} that it carries",
         ],
         "03-matching": [
             f"take {given.transfer_share:.0%} of its passengers",
@@ -150,10 +152,7 @@ def phrases():
         ],
         "06-comparison": [
             runs(theirs),
-            f"has {peak_inputs.share:.0%} of that capacity, just as Table 9 gives it {peak_inputs.share:.0%}",
-            f"flow control of {1 - peak_inputs.share * (1 - urtlib.load().services[0].flow_control):.2f}",
             f"we get {once.mean_wait_s:.0f} s",
-            holds_at_hongqiao,
         ],
         "07-optimum": [
             f"where the paper runs {papers.trains}",
