@@ -221,7 +221,7 @@ urtlib.show(evolution.records, whole.period.when, download="table-10")
 # %% [markdown] tags=["paper"]
 # Even the first generation, which is random, holds a plan far better than today's. The later records are small refinements.
 #
-# ## The paper's run
+# ## The paper's run (Table 10 and Figure 7)
 #
 # The settings above are the paper's own. It made 30 runs, and kept the best. Its Table 10 shows today's plan, which it calls initial, and four plans from that run. One of those is a random
 # member of its generation.
@@ -239,17 +239,89 @@ for n, row in table_10.iterrows():
 urtlib.show(table_10.drop(columns="chromosome"), "The paper's plans.")
 
 # %% [markdown] tags=["paper"]
-# The last row is the paper's answer. We score that answer almost as the paper does. Yet the
-# paper's best run ends at a fitness of 0.273, while the worst of our 30 ends at 0.113. Its run found its answer in generation 197
-# of 200, so it may still have been improving. Our own search also has it easy, since we read any dwell that is too short as the
-# shortest one allowed, and that happens to be the optimum's dwell. Or the paper may have had a constraint that the text does not mention. Without its code we cannot say.
+# The last row is the paper's answer, which we score almost as the paper does.
+#
+# The paper's Figure 7 plots its best run, with each generation's best fitness and the population's mean. We have not seen that image, but the paper's
+# Table 10 and its text give three of the points. We draw them with our own best run.
+
+# %% tags=["paper"] alt="Our best run's best and mean fitness by generation, with three points of the paper's run and the exact optimum." caption="Our best run, and the three known points of the paper's. Our best plan soon reaches the dashed optimum. The population's mean stays far above it, because mutation keeps making poor plans."
+ours = urtlib.evolve("hongqiao", period="18:00")
+generation = np.arange(1, ours.mean.shape[1] + 1)
+known = table_10.tail(3).assign(generation=[34, 160, 197])
+
+ax = urtlib.canvas()
+ax.plot(generation, ours.best_so_far[ours.winner], label="Our best so far")
+ax.plot(generation, ours.mean[ours.winner], linewidth=0.7, label="Our mean")
+ax.plot(known.generation, known["published fitness"], "kP", label="The paper's best")
+ax.axhline(ours.optimum.fitness, color="black", ls="--", lw=1, label="Exact optimum")
+ax.set(xlabel="Generation", ylabel="Fitness (lower is better)", ylim=(0, None))
+ax.figure.legend(loc="outside lower center", ncols=2, frameon=False)
+plt.show()
+
+# %% [markdown] tags=["paper"]
+# The paper's best run ends at a fitness of 0.273, while the worst of our 30 ends at 0.113. Its run found its answer in generation 197
+# of 200, so it may still have been improving. Or the paper may have had a constraint that the text does not mention. Without its code we cannot say.
+#
+# ## Two harder tests
+#
+# Our search has had it easy in two ways. We clip a dwell that is too short to the shortest one allowed, and that happens to be the optimum's dwell. So a third of all
+# random chromosomes already have the right dwell. A search could reject such chromosomes instead, and the paper does not say which it does.
+#
+# We have also planned only one line, whose plans are few enough to list. So we add Line 10, with [values that are mostly assumed](data.md). Here is the optimum for both lines together.
+
+# %% tags=["paper"]
+both_lines = urtlib.optimise("hongqiao-two-lines", period="18:00").periods[0].best
+urtlib.show(both_lines.table, "Lines 2 and 10. Most of Line 10's values are assumed.")
+
+# %% [markdown] tags=["paper"]
+# To reject a chromosome, we let the genes take any value that their bits can hold, and rank a plan that is out of range below all others.
+
+
+# %% tags=["paper"]
+def rejecting(example: str, runs: int) -> np.ndarray:
+    """The fitness that each run ends on, if no value is clipped."""
+    problem = urtlib.scorer(example, period="18:00")
+    shortest_s, longest_s = np.transpose(problem.bounds)
+
+    def score_or_reject(plans_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        fitness, breach = problem(plans_s)
+        is_allowed = ((plans_s >= shortest_s) & (plans_s <= longest_s)).all(axis=-1)
+        return fitness, np.where(is_allowed, breach, np.inf)
+
+    any_s = [0] * len(longest_s), [511, 63] * (len(longest_s) // 2)
+    papers = urtlib.method.Settings(**dict(urtlib.load(example).scenario.ga))
+    found = urtlib.method.evolve(score_or_reject, *any_s, problem.today_s, papers, runs)
+    return found.best_so_far[:, -1]
+
+
+# %% tags=["paper"]
+rows = {}
+for lines, example in ("One line", "hongqiao"), ("Two lines", "hongqiao-two-lines"):
+    clipped = [urtlib.evolve(example, period="18:00", runs=n) for n in (30, 300)]
+    ends = {
+        "clipped": [each.fitness for each in clipped],
+        "rejected": [rejecting(example, n) for n in (30, 300)],
+    }
+    for rule, both in ends.items():
+        few, many = (100 * (end / clipped[0].optimum.fitness - 1) for end in both)
+        hits = np.isclose(few, 0).sum(), np.isclose(many, 0).sum()
+        rows[lines + ", " + rule] = *hits, np.median(many).round(1)
+
+columns = ["found in 30 runs", "found in 300 runs", "median run above it (%)"]
+tests = pd.DataFrame(rows.values(), pd.Index(rows, name="search"), columns)
+urtlib.show(tests, "How often the optimum is found, and how far off the runs end.")
+
+# %% [markdown] tags=["paper"]
+# On one line, all 30 runs find the optimum if we clip, and 13 do if we reject. On two lines, none of the 30 finds it under either rule. With clipping the median run still ends within
+# 0.8% of the optimum's fitness, which is good enough for a timetable. With rejection it ends 25% above. So a detail that the paper leaves out decides how well its search works.
 
 # %% [markdown]
 # ## What we learned
 #
 # A genetic algorithm needs nothing but a way to score a plan, which makes it easy to apply. But it gives no proof, and it scores
 # thousands of plans on the way. Where a problem has only thousands of plans, we might as well score them all, as
-# [chapter 7](07-optimum.ipynb) does.
+# [chapter 7](07-optimum.ipynb) does. Several lines have too many plans to list, but [an exact search](methods.md#the-hourly-search) still exists for this fitness.
+# So the algorithm earns its place only with a fitness for which no such search is known.
 #
 # ## Exercise
 #

@@ -122,5 +122,5 @@ race = {
 urtlib.show(pd.DataFrame(race).rename_axis("search"))
 
 # %% [markdown]
-# On two lines, the paper's algorithm always comes near the optimum, and never reaches it. Keeping the best chromosome helps, and differential evolution finds the optimum in every run.
+# On two lines, the paper's algorithm comes near the optimum in every run, and reaches it in none of these. Keeping the best chromosome helps, and differential evolution finds the optimum in every run.
 # Yet even the worst run ends only 2.7% above the optimum's fitness. This is one period of one hub, with settings that nobody tuned for it, so it is no ranking of the methods in general.

@@ -147,6 +147,8 @@ def phrases():
             in_code("05-genetic", "for _ in range(20)]", "is 20 chromosomes"),
             in_code("05-genetic", "for _ in range(60):", "breed 60 generations"),
             f"It made {said.runs} runs",
+            in_code("05-genetic", f"generation=[34, 160, {said.found_in}]", "give three of the points"),
+            f"ends at a fitness of {theirs.fitness}",
             f"in generation {said.found_in} of {said.generations}",
             f"the worst of our {len(evolution.plans)} ends at {evolution.fitness.max():.3f}",
         ],
