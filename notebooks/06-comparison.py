@@ -155,6 +155,37 @@ for scheme, name in ("initial", "Today's plan"), ("optimal", "The paper's plan")
 # our mean wait is 1,010 s, against the paper's 415 s. Ours is no correction. Our queue can leave a person behind many
 # times, where the paper assumes that this happens only once. [Under that assumption](paper-departures.md#how-often-a-person-is-left-behind) we get 396 s.
 
+# %% [markdown] tags=["if-short-periods"]
+# ## Every period that falls short
+#
+# The method treats each period that is above the target in the same way, and leaves the others as they are.
+
+# %% tags=["if-short-periods"] alt="The matching degree in each period, today and under each short period's optimum, with the target." caption="The matching degree through the day, before and after. The two lines part only in the periods that were above the dashed target."
+all_day = urtlib.optimise(whole.day)
+matching = urtlib.match(whole.day)
+before = matching.periods.set_index("start_s").matching_degree
+after = before.copy()
+for short in all_day.periods:
+    after[short.start_s] = short.best.matching_degree
+middle_s = (matching.periods.start_s + matching.periods.end_s) / 2
+
+ax = urtlib.canvas(whole.day, clock=True)
+ax.plot(middle_s, after, "o-", markersize=4, zorder=3, label="After")
+ax.plot(middle_s, before, "s:", label="Today")
+ax.axhline(matching.target, color="black", linestyle="--", lw=1, label="Target")
+ax.set(ylabel="Matching degree", ylim=(0, None))
+ax.figure.legend(loc="outside lower center", ncols=3, frameon=False)
+plt.show()
+
+# %% tags=["paper"]
+five_hours = urtlib.optimise("hongqiao").table.query("plan != 'lean'")
+columns = ["start_s", "end_s", "plan", "is_optimum", "headway_s", "dwell_s", "trains"]
+urtlib.show(five_hours[[*columns, "mean_wait_s"]], "The hours that fall short.")
+
+# %% [markdown] tags=["paper"]
+# The paper optimises only the worst of its five hours. Every one of them can be brought to the target, and the optimum always takes the same way there: the shortest dwell, 20 s, and about twice the trains or more.
+# It does so even from 14:00, where one more second of dwell would have met the target.
+
 # %% [markdown]
 # ## What we learned
 #

@@ -149,5 +149,5 @@ def test_a_notebook_runs_whole_on_a_hub_whose_book_leaves_out_some_of_its_cells(
 def test_where_nobody_is_left_behind_the_figure_has_a_scale_of_people(tmp_path):
     limits = []
     scenario = write_hub(tmp_path, "time,passengers\n08:10,90\n")
-    run_chapter("06-comparison", scenario, on_figure=lambda figure: limits.append(figure.axes[1].viewLim.frozen()))
+    run_chapter("06-comparison", scenario, on_figure=lambda figure: limits.append(figure.axes[-1].viewLim.frozen()))
     assert (limits[0].y1 >= 100, limits[0].x0 > 7 * 3600) == (True, True)

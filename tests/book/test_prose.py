@@ -237,6 +237,12 @@ def test_the_numbers_on_the_page_of_departures(phrases):
     assert urtlib.paper_score(440, 30, control_holds_back="arrivals").stranded == 0
 
 
+def test_one_more_second_of_dwell_meets_the_target_from_14_00():
+    today = urtlib.evaluate(period="14:00")
+    longer = urtlib.evaluate(period="14:00", dwell_s=today.services[0].dwell_s + 1)
+    assert today.matching_degree > 0.9 >= longer.matching_degree
+
+
 def test_as_calibrated_no_plan_with_the_papers_trains_is_feasible():
     plans = urtlib.every_plan("hongqiao", period="18:00")
     assert plans.trains[plans.feasible].min() > urtlib.evaluate(period="18:00", headway_s=355, dwell_s=40).trains
