@@ -305,7 +305,7 @@ for lines, example in ("One line", "hongqiao"), ("Two lines", "hongqiao-two-line
     for rule, both in ends.items():
         few, many = (100 * (end / clipped[0].optimum.fitness - 1) for end in both)
         hits = np.isclose(few, 0).sum(), np.isclose(many, 0).sum()
-        rows[lines + ", " + rule] = *hits, np.median(many).round(1)
+        rows[lines + ", " + rule] = *hits, f"{np.median(many):.1f}"
 
 columns = ["found in 30 runs", "found in 300 runs", "median run above it (%)"]
 tests = pd.DataFrame(rows.values(), pd.Index(rows, name="search"), columns)
@@ -313,7 +313,7 @@ urtlib.show(tests, "How often the optimum is found, and how far off the runs end
 
 # %% [markdown] tags=["paper"]
 # On one line, all 30 runs find the optimum if we clip, and 13 do if we reject. On two lines, none of the 30 finds it under either rule. With clipping the median run still ends within
-# 0.8% of the optimum's fitness, which is good enough for a timetable. With rejection it ends 25% above. So a detail that the paper leaves out decides how well its search works.
+# 0.8% of the optimum's fitness, which is good enough for a timetable. With rejection it ends about 25% above. So a detail that the paper leaves out decides how well its search works.
 
 # %% [markdown]
 # ## What we learned
