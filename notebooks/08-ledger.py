@@ -34,7 +34,7 @@ urtlib.show(waits.map(lambda cell: str(cell).removesuffix(".0")))
 # | Verdict | Meaning |
 # |---|---|
 # | reproduced | We get the number from the paper's inputs, as printed |
-# | calibrated | We get it only with [the inputs that we fitted](paper-inputs.ipynb#three-choices-that-we-fitted) |
+# | calibrated | We get it only as calibrated, with [the inputs that we fitted](paper-inputs.ipynb#three-choices-that-we-fitted) |
 # | differs | We get another number |
 # | not checkable | It rests on something that the paper does not publish |
 
@@ -63,7 +63,7 @@ plt.show()
 # %% [markdown]
 # ## The model's claims
 #
-# Here are the 14 claims of the model that we can check. A name like 440/30 is a plan's headway and dwell in seconds. The paper calls today's plan the initial one, and
+# Here are the 10 independent claims of the model that we can check. A name like 440/30 is a plan's headway and dwell in seconds. The paper calls today's plan the initial one, and
 # its own plan the optimal one.
 
 # %%
@@ -81,8 +81,8 @@ counted = claims[is_checked & is_independent]
 urtlib.show(counted[["claim", "published", "as_printed", "as calibrated", "verdict"]])
 
 # %% [markdown]
-# The claims that we reproduce are the easiest ones: the trains that fit into an hour, nobody stranded, and a wait of half a
-# headway. Even those rest on [our reading](paper-departures.md) of the equations, and we trust that reading partly because it gives this wait.
+# The claims that we reproduce are the easiest ones: the trains that fit into an hour, and a wait of half a
+# headway. That wait rests on [our reading](paper-departures.md) of the equations, and we trust that reading partly because it gives this wait.
 # The fitness of 355/40 misses its last digit as calibrated, but a flow control that is [very slightly higher](paper-claims.ipynb#how-closely-the-calibration-is-fixed) than ours
 # fits Table 7 just as well, and gives that digit too. For the others, this is as much as we can say:
 
@@ -90,14 +90,30 @@ urtlib.show(counted[["claim", "published", "as_printed", "as calibrated", "verdi
 urtlib.show(counted[counted.verdict == "differs"][["claim", "reason"]])
 
 # %% [markdown]
-# ## Three matches that we do not count
+# The first of those differences, and the two about the initial plan, may share one cause: how the paper counts the people who are left behind. So these are fewer faults than rows.
+
+# %% [markdown]
+# ## The claims that we do not count
 #
 # Three more claims agree as calibrated. But we chose our inputs so that they would, so they are no evidence. The peak's capacity is in both lists: we
 # count its failure as printed, but not its match after fitting.
 
 # %%
-fitted = claims[is_checked & ~is_independent]
-urtlib.show(fitted[["claim", "published", "reason"]])
+others = claims[is_checked & ~is_independent]
+is_fitted = others.verdict == "calibrated"
+urtlib.show(others[is_fitted][["claim", "published", "reason"]])
+
+# %% [markdown]
+# Another four only repeat a claim that we have counted:
+#
+# - The fitness of today's plan is mostly its wait and its queue, added up.
+# - The optimal dwell belongs to the same plan as the optimal headway.
+# - The paper's plan has a wait of half a headway, which already says that nobody is stranded.
+# - That plan's fitness and wait fix its matching degree. The printed degree does not fit them, and we count that once, among the sums.
+
+# %%
+repeats = others[~is_fitted]
+urtlib.show(repeats[["claim", "published", "as calibrated", "verdict"]])
 
 # %% [markdown]
 # ## What we learned

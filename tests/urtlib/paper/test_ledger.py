@@ -38,6 +38,19 @@ def test_the_count_leaves_out_what_we_fitted_and_counts_the_peaks_capacity_once(
     assert "table10.fitness.177/57" not in counted.index
 
 
+def test_the_count_leaves_out_what_the_papers_other_results_already_say():
+    claims = urtlib.verify().claims.set_index("id")
+    given, (initial, optimal) = published.inputs(), published.table(11).itertuples()
+
+    assert optimal.mean_wait_s == claims.published["table10.best.headway"] / 2  # so no train leaves anyone behind
+    off_target = (optimal.fitness - given.waiting_weight * optimal.mean_wait_s) / given.matching_weight
+    assert 0.9 + off_target == pytest.approx(claims.computed["table11.matching_degree.optimal"], abs=0.002)
+    assert given.matching_weight * (initial.matching_degree - 0.9) < initial.fitness / 5  # the rest is the queue
+
+    repeats = ["table11.stranded.optimal", "table11.matching_degree.optimal", "table10.fitness.440/30"]
+    assert not claims.independent[[*repeats, "table10.best.dwell"]].any()
+
+
 def test_half_of_a_figure_that_differs_differs_too():
     claims = urtlib.verify().claims.set_index("id")
     assert claims.computed["text.rise_transfers"] == claims.computed["text.rise"] / 2
