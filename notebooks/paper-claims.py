@@ -15,8 +15,7 @@ import urtlib
 # %% [markdown]
 # ## Where Table 7's capacities may come from
 #
-# Every matching degree in Table 7 is that hour's demand divided by its capacity. But the division also works backwards, and it
-# works too well. A degree with three decimals has lost some detail, since several whole capacities would all round to it.
+# Every matching degree in Table 7 is that hour's demand divided by its capacity. The division also works backwards, and does so more exactly than we would expect. A degree with three decimals has lost some detail, since several whole capacities would all round to it.
 # So if we divide the demand by the rounded degree, we should usually miss the printed capacity by a few people.
 
 # %%
@@ -34,18 +33,8 @@ assert (hours["demand ÷ degree"] == hours["printed capacity"]).all()
 urtlib.show(hours)
 
 # %% [markdown]
-# We never miss. Suppose that the capacities came first. Then each would be any one of those that fit the degree, with about equal chance.
-# The odds against hitting all of them are the product of the last column.
-
-# %%
-odds = hours["capacities that fit"].prod()
-urtlib.show(pd.Series({"Digits in the odds against": len(f"{odds:.0f}")}))
-
-# %% [markdown]
-# Odds with 18 digits rule out chance. So the capacities seem to have been worked out from the rounded degrees. We do not know how the table was
-# made, and there is an innocent way for this to happen: the degrees may have been computed properly, and the capacities filled in from them
-# for print. It does not show that any degree is wrong. But if it happened, our agreement with Table 7 only undoes the authors' own division, and confirms
-# nothing about the metro.
+# We never miss, although the last column shows that several capacities would fit each degree. The likeliest explanation is an ordinary one: the degrees were computed first, and the capacities
+# were filled in from them for print. That would make no degree wrong. But our agreement with Table 7 would then only undo the authors' own division, and so would be no independent check.
 #
 # ## How closely the calibration is fixed
 #

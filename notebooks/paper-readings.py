@@ -144,7 +144,7 @@ papers = under_each_reading("optimal", 355, 40)
 urtlib.show(papers, "The paper's plan.")
 
 # %% [markdown]
-# For the paper's plan, our reading gives the published wait exactly. The paper's own form of the wait does not, which is one more reason to drop it.
+# For the paper's plan, our reading gives the published wait exactly. So the authors very probably added up passenger-seconds too, and Eq. 16 has only a slip in it.
 # Counting both lines in the matching degree changes neither table, since that matters only as printed.
 #
 # ## How large is the gain?
