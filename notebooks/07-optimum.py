@@ -113,8 +113,9 @@ urtlib.show(ranking, "All plans, with the best first.", rows=5)
 # %% [markdown] tags=["paper"]
 # ## Where the paper's plan stands
 #
-# The paper calls a train every 355 s with a 40 s dwell its optimum. Perhaps its authors had a limit on trains in mind, and our calibration might be
-# unfair to them. So we start with a test that allows for both. We take the paper's inputs as printed, and allow no more whole trains in the hour than its own plan runs.
+# The paper calls a train every 355 s with a 40 s dwell its optimum. Perhaps its authors had a limit on trains in mind, and the inputs that we fitted might be
+# unfair to them. So we start with a test that allows for both. So far we have worked the case [as calibrated](paper-inputs.ipynb#the-tables-do-not-agree). Now we take it as printed, with
+# the inputs of the paper's Tables 8 and 9 unchanged, and allow no more whole trains in the hour than its own plan runs.
 
 # %% tags=["paper"]
 plan = {"period": "18:00", "headway_s": 355, "dwell_s": 40}
@@ -123,8 +124,18 @@ as_printed = urtlib.every_plan("hongqiao-printed", period="18:00")
 
 rivals = as_printed[as_printed.feasible & (as_printed.trains <= papers.trains)]
 better = rivals[rivals.fitness < papers.fitness].sort_values("fitness")
+no_more_often = better[better.headway_s >= 355]
+compared = {
+    "The paper's": papers.table.iloc[0],
+    "The best of its rivals": better.iloc[0],
+    "The best that runs no more often": no_more_often.iloc[0],
+}
 columns = ["headway_s", "dwell_s", "trains", "mean_wait_s", "fitness"]
-urtlib.show(better[columns], "The best of those that beat the paper's.", rows=3)
+urtlib.show(pd.DataFrame(compared).T[columns].rename_axis("plan"), "As printed.")
+
+# %% [markdown] tags=["paper"]
+# The best rival is a train every 328 s with a 36 s dwell. It fits the same 10 whole trains into the hour, and shortens the mean wait from 177.5 s to 164.0 s. That gain is small, and comes from running a little more often.
+# A plan that runs no more often than the paper's gains no waiting at all, and wins only by lying nearer the target.
 
 # %% tags=["paper"] alt="Plans that run no more trains than the paper's, by headway and fitness. A cluster of them lies below the paper's plan." caption="Feasible plans with no more trains than the paper's, as printed. Each blue dot has a lower fitness than the paper's plan. Each V is one dwell. Plans with a far worse fitness are off the top."
 ax = urtlib.canvas()
@@ -132,11 +143,10 @@ ax.plot(rivals.headway_s, rivals.fitness, ".", color="lightgrey", label="Worse")
 ax.plot(better.headway_s, better.fitness, ".", label="Better")
 ax.plot(355, papers.fitness, "kP", markersize=10, label="The paper's plan")
 ax.set(xlabel="Headway (s)", ylabel="Fitness (lower is better)", ylim=(0.24, 0.34))
-ax.legend(loc="lower right")
+ax.figure.legend(loc="outside lower center", ncols=3, frameon=False, columnspacing=0)
 plt.show()
 
 # %% tags=["paper"]
-no_more_often = better[better.headway_s >= papers.services[0].headway_s]
 found = {
     "With no more whole trains": len(better),
     "Of those, with no shorter a headway": len(no_more_often),
@@ -144,9 +154,8 @@ found = {
 urtlib.show(pd.Series(found), "Plans that beat the paper's.")
 
 # %% [markdown] tags=["paper"]
-# Even here, 118 plans beat the paper's. Most of them run a little more often, though too little to fit another train into the hour. But 32 do not
-# even need that. The gain is modest, and yet it is
-# enough to show that the paper's search did not find the optimum of its fitness, as we read that fitness.
+# In all, 118 such plans beat the paper's, and 32 of them run no more often. The count depends on our reading of the fitness, and the gains are small. So the paper's plan is
+# not the optimum, but it is a good plan for its number of trains.
 #
 # As calibrated, this test cannot be made, since every plan with so few trains lets the platform overflow, and so does the paper's.
 # Without a limit on trains, many plans are better in both versions of the case.
@@ -219,7 +228,11 @@ urtlib.show(urtlib.optimise(urtlib.focus(case).day), rows=15, download="plans")
 # An optimum is only as good as its objective, and this objective cannot see what trains cost. It is better to demand that nobody is
 # stranded and that the platform is safe, and then to choose a point on the curve of trains against waiting. Or one can
 # [put a price on the trains](sensitivity.ipynb#the-cost-of-a-train).
-#
+
+# %% [markdown] tags=["paper"]
+# With such a price, the optimum [comes close to the paper's plan](sensitivity.ipynb#did-the-papers-authors-have-a-cost-in-mind).
+
+# %% [markdown]
 # ## Exercise
 #
 # The depot can spare three more trains than run today. Which plans are the best within that limit?
