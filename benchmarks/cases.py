@@ -14,6 +14,7 @@ import urtplan
 from benchmarks.samples import HOW_TO_GET_THEM, find_samples
 from tests.hubs import make_hub, random_trains
 from urthub.model import Hub, clock
+from urthub.scenario_file import DATA
 
 Request = dict[str, Any]
 
@@ -42,8 +43,8 @@ def _hub(table: Path, keys: Request, share: float, others: float, places: int, l
     return make_hub(rows, arrivals, [service | {"headway_range_s": [120, longest_s]}])
 
 
-def hongqiao_2016(folder: Path) -> tuple[Hub, Request]:
-    table = folder / "tables/hongqiao_arrivals_2016-03-10.csv"
+def hongqiao_2016() -> tuple[Hub, Request]:
+    table = DATA / "hongqiao-2016" / "arrivals.csv"
     return _hub(table, {"passengers_per_train": 533}, 0.49, 0.15, 1140, 420), {
         "start": "07:00",
         "end": "23:00",

@@ -16,7 +16,7 @@ def whole_command(hub: Hub, request: Request, days: int) -> None:
 
 
 if __name__ == "__main__":
-    hub, request = hongqiao_2016(samples())
+    hub, request = hongqiao_2016()
     for days in (1000, 10_000):
         seconds, peak, _ = alone(whole_command, hub, request, days)
         print(f"{days:,} whole days, five timetables, planning included: {seconds:.1f} s and {peak:.0f} MB")
@@ -38,12 +38,11 @@ if __name__ == "__main__":
     our_wait_s = ours.days["best"].mean_wait_s[:5].mean()
     print(f"  mean wait on the same five days: {our_wait_s:.1f} s, SimPy {sum(peer) / 5:.1f} s")
 
-    for case in (south_station, hongqiao_2016):
-        hub, request = case(samples())
+    for name, (hub, request) in ("south_station", south_station(samples())), ("hongqiao_2016", hongqiao_2016()):
         (stressed,) = urtplan.stress(hub, **request, days=1).services
         planned = stressed.planned
         promised = planned.even.mean_wait_s - planned.best.mean_wait_s
-        print(f"{case.__name__}: {promised:.1f} s gained on schedule")
+        print(f"{name}: {promised:.1f} s gained on schedule")
         for row in stressed.gain_by_delay([60, 180, 600]).itertuples():
             minutes, label = row.mean_delay_s // 60, TIMETABLES[row.timetable]
             print(f"  {minutes} min late, {label}: {row.gain_s:.1f} s, {row.gain_s / promised:.0%}")

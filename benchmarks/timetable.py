@@ -66,19 +66,20 @@ if __name__ == "__main__":
         service = {"train_capacity": 700 / metro, "doors": 60, "headway_range_s": [120 // metro, 600 // metro]}
         trains = random_trains(0, 268 * mainline, 6 * 3600, 23 * 3600, 600 // mainline)
         report(name, make_hub(trains, {"walk_spread_s": 300}, [service]), day | {"trains": 153 * metro})
-    for case in (hongqiao_2016, south_station):
-        report(case.__name__, *case(samples()))
+    report("hongqiao_2016", *hongqiao_2016())
     hub, request = south_station(samples())
+    report("south_station", hub, request)
     report("south_station on a 1 s grid", hub, request | {"step": 1})
-    for case, start, end in (south_station, "08:00", "09:00"), (hongqiao_2016, "18:00", "19:00"):
-        planned = urtplan.plan(case(samples())[0], start=start, end=end, trains=10).services[0]
+    hours = {"south_station": (hub, "08:00", "09:00"), "hongqiao_2016": (hongqiao_2016()[0], "18:00", "19:00")}
+    for name, (hub, start, end) in hours.items():
+        planned = urtplan.plan(hub, start=start, end=end, trains=10).services[0]
         ours_s, _ = timed(lambda p: Search(Grid(p.curve, p.service, 10)).solve(10), planned, repeats=9)
         peer_s, peer = timed(highs, planned.search.grid, 10, planned.best.left_behind)
         ratio = f"{peer_s / ours_s:,.0f} times"
         if peer.status == TIMED_OUT:  # HiGHS would have needed longer, so the ratio is only a lower bound
             ratio = f"over {ratio}"
         print(
-            f"{case.__name__}, {start} to {end}: {ours_s * 1000:.1f} ms, HiGHS {peer_s:.1f} s with a gap of "
+            f"{name}, {start} to {end}: {ours_s * 1000:.1f} ms, HiGHS {peer_s:.1f} s with a gap of "
             f"{peer.mip_gap:.1%}, {ratio}; mean wait {planned.best.mean_wait_s:.2f} s, "
             f"HiGHS {peer.fun / planned.best.passengers:.2f} s"
         )

@@ -313,7 +313,7 @@ urtlib.show(tests, "How often the optimum is found, and how far off the runs end
 
 # %% [markdown] tags=["paper"]
 # On one line, all 30 runs find the optimum if we clip, and 13 do if we reject. On two lines, none of the 30 finds it under either rule. With clipping the median run still ends within
-# 0.8% of the optimum's fitness, which is good enough for a timetable. With rejection it ends about 25% above. So a detail that the paper leaves out decides how well its search works.
+# 0.9% of the optimum's fitness, which is good enough for a timetable. With rejection it ends about 25% above. So a detail that the paper leaves out decides how well its search works.
 
 # %% [markdown]
 # ## What we learned

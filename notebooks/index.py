@@ -18,61 +18,52 @@ import urtplan
 answer = urtplan.answer(scenario, seed=seed)
 
 # %% [markdown] tags=["paper"]
-# It is early evening at Shanghai Hongqiao. In 9 minutes, 6 high-speed trains pull in and set down about 3,000 people.
-# Many of them head for the metro, whose trains come more than 7 minutes apart. Each train leaves people behind, and the
-# crowd on the platform grows.
-#
-# ```{figure} _static/lines.svg
-# :alt: Line 2 runs from East Xujing through Hongqiao Railway Station, and Line 10 starts there. The mainline station is a walk away.
-# :class: urt-diagram
-#
-# Passengers walk from the mainline station to two metro lines. We follow those who take Line 2 into the city, which is
-# called its up direction. The sketch is ours.
-# ```
-#
-# The metro's operator can change two things. The **headway** is the time from one train to the next. The **dwell** is the
-# time that a train stands at the platform, and a longer dwell lets more people board. Zhou, Song, Xu and Ji
-# [(2020)](bibliography.md) proposed a way to choose both, and tried it at Hongqiao. This book teaches their method in code
-# that you can run, checks their numbers, and then goes on to plan train by train. You need not have read their paper.
-#
-# ## What we found
-#
-# ### The paper's advice helps, but its search missed better choices
-#
-# The paper advises a train every 355 s with a 40 s dwell, and that does clear the queue. It chose that pair by a
-# formula which combines waiting, crowding and unused places. We computed the formula for every pair, with the inputs
-# that the paper prints. We found that 118 pairs do better, and still fit at most 10 trains into the hour, as the paper's does. Most have a slightly shorter
-# headway, and 32 run no more often than the paper's ([chapter 7](07-optimum.ipynb)).
+# It is early evening at Shanghai Hongqiao. In 9 minutes, 6 high-speed trains set down about 3,000 people.
+# Many head for the metro, whose trains come more than 7 minutes apart and leave people behind.
 
-# %% tags=["paper", "remove-input"] alt="Plans that run no more trains than the paper's, by headway and fitness. A cluster of them lies below the paper's plan." caption="Each dot is a headway with a dwell, and each V is one dwell. Lower is better, so the blue dots beat the paper's advice, which is the cross. The paper calls such a pair a plan, and the value of its formula the fitness."
-papers = urtlib.evaluate("hongqiao-printed", period="18:00", headway_s=355, dwell_s=40)
-plans = urtlib.every_plan("hongqiao-printed", period="18:00")
-rivals = plans[plans.feasible & (plans.trains <= papers.trains)]
-better = rivals[rivals.fitness < papers.fitness]
+# %% tags=["paper", "remove-input"] alt="People on the platform through the evening peak. Today the queue climbs all hour, and under the paper's plan each train clears it." caption="The queue for the metro, as the model has it. Each drop is a train. Today the queue grows all hour, and under the paper's plan each train clears it."
+today = urtlib.evaluate(period="18:00")
+papers = urtlib.evaluate(period="18:00", headway_s=355, dwell_s=40)
 
-ax = urtlib.canvas()
-ax.plot(rivals.headway_s, rivals.fitness, ".", color="lightgrey", label="Worse")
-ax.plot(better.headway_s, better.fitness, ".", label="Better")
-ax.plot(355, papers.fitness, "kP", markersize=10, label="The paper's plan")
-ax.set(xlabel="Headway (s)", ylabel="Fitness (lower is better)", ylim=(0.24, 0.34))
-ax.legend(loc="lower right")
+ax = urtlib.canvas(clock=True)
+for name, plan in ("The paper's plan", papers), ("Today", today):
+    trains = plan.services[0].table
+    times_s = [18 * 3600, *trains.departure_s.repeat(2)]
+    people = [0, *trains[["waiting", "left_behind"]].to_numpy().ravel()]
+    (line,) = ax.plot(times_s, people)
+    above_its_end = times_s[-1], max(people) + 150
+    ax.annotate(name, above_its_end, color=line.get_color(), ha="right", weight="bold")
+ax.set(ylabel="People waiting", ylim=(0, 5800))
 plt.show()
 
 # %% [markdown] tags=["paper"]
-# The formula here is our reading of the paper's equations, which conflict in places. We
-# [tried many other readings](paper-readings.ipynb), and the paper's advice was the best under none of them.
+# The operator can change two things. The **headway** is the time from one train to the next. The **dwell** is the
+# time that a train stands, and a longer dwell lets more people board. Zhou, Song, Xu and Ji
+# [(2020)](bibliography.md) proposed a way to choose both. Their plan for Hongqiao is a train every 355 s with a 40 s dwell. This book teaches their method in code
+# that you can run, checks their numbers, and then plans train by train. You need not have read their paper.
 #
-# ### Most results of its model do not come out again
+# ## What we found
 #
-# We can check 14 independent results of the paper's model, and we reproduce 4. Nearly all its other arithmetic is
-# right. We worked from its text alone, without its images, code or raw data, so some of the differences may be our own misreading
-# ([chapter 8](08-ledger.ipynb)).
+# ### The paper's formula cannot see what a train costs
 #
-# ### Late trains undo a timetable that is too clever
+# The paper ranks plans by a formula that combines waiting, crowding and unused places. As we read that formula, its optimum runs 22 to 24 trains an hour, where the paper's plan runs 10 ([chapter 7](07-optimum.ipynb)).
+# With [a price on each train](sensitivity.ipynb#the-cost-of-a-train), which we chose in hindsight, the optimum runs 10 or 11. So the paper's plan is sensible, though its formula does not lead to it.
 #
-# If every mainline train is punctual, metro trains that leave just as each crowd arrives can halve the wait. We replayed such a timetable on
-# [real days at Birmingham New Street](real-days.ipynb), with an assumed metro, and it lost to evenly spaced trains. So
-# [our own advice](answer.ipynb) starts from the timetable that runs today: first lengthen the dwell, and then add trains only in the hours that have too few places or an overflowing platform.
+# ### A plan for the average hour has no room for a burst
+#
+# On Hongqiao's real trains, with assumed loads, the paper's plan is far better than today's. But its mean wait is 251 s, where the model promised 178 s.
+# The optimum's wait doubles ([chapter 9](real-trains.ipynb)).
+#
+# ### Most results of the model do not come out again
+#
+# We can check 10 independent results of the paper's model, and we reproduce 3. Nearly all its other arithmetic is
+# right. We had only its text, so some differences may be our misreading ([chapter 8](08-ledger.ipynb)).
+#
+# ### Timing the metro to the trains gains little
+#
+# These tests assume a metro. With punctual trains, timing halves the wait on a made-up morning, but [saves 12%](benchmarks.md#the-timetable-search-timetable) on Hongqiao's real timetable. On
+# [real days at Birmingham](real-days.ipynb), a timetable fitted to the schedule lost to even spacing. One learned from earlier days won on 20 of 21 days, and saved each transfer 14 s on average.
+# But a passenger who comes at random lost 12 s. So [our advice](answer.ipynb) starts from today's timetable, and lengthens the dwell before it adds or moves a train.
 #
 # ## Where to start
 #
@@ -80,7 +71,7 @@ plt.show()
 # |---|---|
 # | Learn the method | [The paper in brief](paper.md), and then the chapters in order |
 # | Play with the model | [The explorer](11-explorer.ipynb), which has a slider for each choice |
-# | Judge the paper | [Its inputs](paper-inputs.ipynb), [where we differ from its equations](paper-departures.md), and chapters [7](07-optimum.ipynb) and [8](08-ledger.ipynb) |
+# | Judge the paper | [Where we differ from its equations](paper-departures.md), chapters [7](07-optimum.ipynb) and [8](08-ledger.ipynb), and [its inputs](paper-inputs.ipynb) |
 # | Use the method in your own research | [Run the chapters](running.md) on your numbers, see [which inputs matter](sensitivity.ipynb), or [change the method](own-method.ipynb) |
 # | Plan a station of your own | [Your own hub](own-hub.md), which takes a list of trains and gives a timetable |
 # | Recompute our numbers | [Check that no number has moved](checking.md) |

@@ -188,9 +188,9 @@ in_table_6 = urtlib.paper_table(6).passengers
 new_plans = ["The paper's", "The optimum", "With room to spare"]
 
 ax = urtlib.canvas()
-for name, style in zip(new_plans, ["C2P-", "C0o-", "C3D-"], strict=True):
+for name, marker in zip(new_plans, "PoD", strict=True):
     outcomes = pd.DataFrame(outcome(name, with_loads_of(n)) for n in loads)
-    ax.plot(loads, outcomes["mean wait (s)"], style, label=name)
+    ax.plot(loads, outcomes["mean wait (s)"], marker=marker, label=name)
 ax.axvspan(in_table_6.min(), in_table_6.max(), color="lightgrey", alpha=0.5, zorder=0)
 ax.set(xlabel="People on each mainline train", ylabel="Mean wait (s)", ylim=(0, None))
 ax.figure.legend(loc="outside lower center", ncols=2, frameon=False)

@@ -122,7 +122,7 @@ urtlib.show(side_by_side[measures], "The evening peak, as printed.")
 
 # %% [markdown] tags=["paper"]
 # With no cost, the optimum is a train every 158 s with a 20 s dwell. At a cost of 0.025 it is 348 s with 38 s, and runs the same 10 trains as the paper's plan of 355 s with 40 s.
-# At that cost, one train an hour is worth 17 s of mean wait.
+# At that cost, one train an hour is worth 17 s of mean wait, and the calibrated case runs 11 trains.
 #
 # So the paper's plan is close to what an operator who pays for trains would choose, and the paper does name saving cost as one of its aims. This is the fairest account of its answer that we have.
 # But we chose that cost with the answer in view, and the paper's Eq. 24 has no such term. We cannot know that its authors meant one.

@@ -60,8 +60,8 @@ def refresh_notebook(source):
 
 def readme_figure():
     """The README shows one of the book's own figures."""
-    chapter = nbformat.read(ROOT / "notebooks" / "07-optimum.ipynb", 4)
-    (cell,) = [cell for cell in chapter.cells if cell.metadata.get("alt", "").startswith("Plans that run no more")]
+    chapter = nbformat.read(ROOT / "notebooks" / "index.ipynb", 4)
+    (cell,) = [cell for cell in chapter.cells if cell.metadata.get("alt", "").startswith("People on the platform")]
     return base64.b64decode(cell.outputs[0].data["image/png"])
 
 

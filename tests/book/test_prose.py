@@ -1,13 +1,14 @@
 """Every number in the chapters' prose is in the output just above it, which nbval checks, or is pinned here."""
 
 import re
-from functools import partial
+from functools import cache, partial
 
 import nbformat
 import pytest
 
 import urtlib
 import urtplan
+from benchmarks.cases import hongqiao_2016
 from urthub.model import parse_time
 from urthub.scenario_file import ROOT
 
@@ -61,17 +62,41 @@ def runs(plan):
     return f"a train every {plan.headway_s} s with a {plan.dwell_s} s dwell"
 
 
-def better_with_no_more_trains(shortest_s=0):
-    plans = urtlib.every_plan("hongqiao-printed", period="18:00")
-    papers = urtlib.evaluate("hongqiao-printed", period="18:00", headway_s=355, dwell_s=40)
-    plans = plans[plans.headway_s >= shortest_s]
-    return (plans.feasible & (plans.trains <= papers.trains) & (plans.fitness < papers.fitness)).sum()
+def stored_row(name, heading, row):
+    """The numbers in a row of a chapter's stored table, which nbval checks. The table has `heading` in its text."""
+    cells = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4).cells
+    table = next(text for cell in cells if cell.cell_type == "code" and heading in (text := printed(cell)))
+    return numbers_in(table.partition(row)[2].splitlines()[0])
 
 
-def of_the_model():
-    """How many of the model's independent claims can be checked, and how many are reproduced."""
+def trains_of_the_optimum(**changes):
+    """As printed, and as calibrated."""
+    hubs = [urtlib.load(example, changes=changes) for example in ("hongqiao-printed", "hongqiao")]
+    return [urtlib.optimise(hub, period="18:00").periods[0].best.trains for hub in hubs]
+
+
+@cache
+def findings():
+    """The phrases with numbers that the first page and the README share."""
     verdicts = urtlib.verify().independent.loc["model"]
-    return verdicts.drop("not checkable").sum(), verdicts.reproduced
+    promised_s, on_real_trains_s, _ = stored_row("real-trains", "On the real trains", "The paper's")
+    hub, request = hongqiao_2016()
+    (timed,) = urtplan.plan(hub, **request).services
+    (wins,) = stored_row("real-days", "Days with a shorter wait", "Days with a shorter wait")
+    (days,) = stored_row("real-days", "Trains that were due", "Later days, to test on")
+    (saved_s,) = stored_row("real-days", "Days with a shorter wait", "Mean wait saved (s)")
+    (lost_s,) = stored_row("real-days", "comes at random", "comes at random (s)")
+    return [
+        "optimum runs {} to {} trains an hour".format(*trains_of_the_optimum()),
+        f"the paper's plan runs {urtlib.paper_table(11).trains.iloc[-1]}",
+        "the optimum runs {} or {}.".format(*trains_of_the_optimum(train_cost=0.025)),
+        f"mean wait is {on_real_trains_s:.0f} s, where the model promised {promised_s:.0f} s",
+        f"check {verdicts.drop('not checkable').sum()} independent results of the paper's model",
+        f"we reproduce {verdicts.reproduced}.",
+        f"saves {1 - timed.best.mean_wait_s / timed.even.mean_wait_s:.0%}",
+        f"won on {wins:.0f} of {days:.0f} days, and saved each transfer {saved_s:.0f} s",
+        f"lost {lost_s:.0f} s",
+    ]
 
 
 def in_code(name, code, phrase):
@@ -96,7 +121,6 @@ def phrases():
     evolution = urtlib.evolve(period="18:00")
     before, after = (partial(urtlib.paper_score, plan.headway_s, plan.dwell_s) for plan in (initial, theirs))
     once, at_the_start = before(left_behind="once"), before(first_train="at the start")
-    checked, reproduced = of_the_model()
     holds_at_hongqiao = f"holds {given.platform_capacity:,.0f} people"
 
     morning = urtlib.load("busy-morning")
@@ -109,10 +133,8 @@ def phrases():
             f"In {minutes} minutes, {len(burst)} high-speed trains",
             f"about {round(burst.passengers.sum(), -3):,} people",
             f"more than {given.headway_s // 60:.0f} minutes apart",
-            f"advises {runs(theirs)}",
-            f"{better_with_no_more_trains()} pairs do better, and still fit at most {papers.trains} trains",
-            f"and {better_with_no_more_trains(shortest_s=355)} run",
-            f"check {checked} independent results of the paper's model, and we reproduce {reproduced}.",
+            f"is {runs(theirs)}",
+            *findings(),
         ],
         "paper-inputs": [
             f"has {peak_inputs.share:.0%} of that capacity, just as Table 9 gives it {peak_inputs.share:.0%}",
@@ -163,7 +185,10 @@ def phrases():
             f"the optimum's {best.trains}. As printed, {as_printed.fewest_trains[best.name]} trains do",
             f"against the optimum's {as_printed.best.trains}.",
         ],
-        "sensitivity": [f"worth {0.025 / urtlib.load().scenario.objective.waiting_weight:.0f} s of mean wait"],
+        "sensitivity": [
+            f"worth {0.025 / urtlib.load().scenario.objective.waiting_weight:.0f} s of mean wait",
+            f"the calibrated case runs {trains_of_the_optimum(train_cost=0.025)[1]} trains",
+        ],
         "08-ledger": [f"A name like {initial.headway_s}/{initial.dwell_s}"],
         "paper-claims": [
             f"matching degree of {indices.matching_degree.initial}",

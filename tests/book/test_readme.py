@@ -1,27 +1,16 @@
-"""Every number in the README is pinned: to the library, or to the page on real days."""
+"""Every number in the README is pinned: to the library, or to a chapter's stored outputs."""
 
-import re
-
-import nbformat
 import pytest
 
 import urtplan
 from benchmarks import retiming
 from benchmarks.cases import hongqiao_2016, south_station
 from tests.baselines import README_FIGURE, readme_figure
-from tests.book.test_prose import assert_pinned, better_with_no_more_trains, numbers_in, of_the_model, printed
+from tests.book.test_prose import assert_pinned, findings
 from urthub.scenario_file import ROOT
 
 BENCHMARKS = (ROOT / "book" / "benchmarks.md").read_text("utf-8")
 _NO_RESULT = r"\*IEEE Access\*, 2020|Python 3\.\d+|width=\"\d+\"|papermill .*? ```"
-
-
-def of_the_paper():
-    checked, reproduced = of_the_model()
-    return [
-        f"{better_with_no_more_trains()} plans do better",
-        f"check {checked} independent ones, and we reproduce {reproduced}.",
-    ]
 
 
 def cells(row_start):
@@ -30,27 +19,18 @@ def cells(row_start):
     return [cell.strip() for cell in row.split("|")[1:-1]]
 
 
-def of_real_days():
-    """From the first table of waits that the chapter stores."""
-    chapter = nbformat.read(ROOT / "notebooks" / "real-days.ipynb", 4)
-    outputs = " ".join(printed(cell) for cell in chapter.cells if cell.cell_type == "code")
-    _, even_s = numbers_in(re.search(r"Evenly spaced(.*)", outputs)[1])
-    promised_s, fitted_s = numbers_in(re.search(r"Fitted to the schedule(.*)", outputs)[1])
-    return [f"a mean wait of {promised_s:.0f} s and gave {fitted_s:.0f} s", f"trains gave {even_s:.0f} s"]
-
-
 def test_each_number_is_pinned():
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
-    assert_pinned(readme, [*of_the_paper(), *of_real_days()], _NO_RESULT)
+    assert_pinned(readme, findings(), _NO_RESULT)
 
 
 def test_the_picture_is_the_books():
     assert README_FIGURE.read_bytes() == readme_figure()
 
 
-@pytest.mark.parametrize(("case", "name"), [(south_station, "South Station"), (hongqiao_2016, "Hongqiao 2016")])
-def test_the_benchmarks_waits_are_the_computed_ones(samples, case, name):
-    hub, request = case(samples)
+@pytest.mark.parametrize("name", ["South Station", "Hongqiao 2016"])
+def test_the_benchmarks_waits_are_the_computed_ones(samples, name):
+    hub, request = south_station(samples) if name == "South Station" else hongqiao_2016()
     (stressed,) = urtplan.stress(hub, **request, days=1).services
     planned = stressed.planned
     even_s, best_s = planned.even.mean_wait_s, planned.best.mean_wait_s

@@ -146,11 +146,17 @@ def test_riders_elsewhere_even_out_the_headways():
     assert unevenness(0) > unevenness(5000) > unevenness(1e7) == 0
 
 
-@pytest.mark.parametrize(("case", "waits"), [(hongqiao_2016, (178.7, 158.1)), (south_station, (208.5, 128.2))])
-def test_real_timetables(samples, case, waits):
-    hub, request = case(samples)
+def even_and_best_waits_s(hub, request):
     planned = urtplan.plan(hub, **request).services[0]
-    assert (planned.even.mean_wait_s, planned.best.mean_wait_s) == pytest.approx(waits, abs=0.05)
+    return planned.even.mean_wait_s, planned.best.mean_wait_s
+
+
+def test_hongqiaos_real_timetable():
+    assert even_and_best_waits_s(*hongqiao_2016()) == pytest.approx((178.7, 158.1), abs=0.05)
+
+
+def test_south_stations_real_timetable(samples):
+    assert even_and_best_waits_s(*south_station(samples)) == pytest.approx((208.5, 128.2), abs=0.05)
 
 
 @pytest.mark.parametrize(
