@@ -1,6 +1,7 @@
 """`make baselines`: rewrite everything that the regression tests compare with. Review the diff before committing."""
 
 import base64
+import json
 import shutil
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -17,6 +18,7 @@ from tests.book import figure_data
 from tests.synthetic import synthetic_day, synthetic_gates
 from urthub.scenario_file import DATA, ROOT
 from urtlib.paper import ledger, published
+from urtlib.results import jsonable
 from urtplan.book.execute import execute, write_notebook
 from urtplan.book.pages import FIGURES, forget_tables, move_figures
 
@@ -40,6 +42,12 @@ def derived_tables():
         "hourly-passengers.csv": published.table(7)[["period", "passengers"]],
     }
     return {name: table.to_csv(index=False, lineterminator="\n") for name, table in tables.items()}
+
+
+def ledger_record():
+    """The text of the file that `urt verify` compares with."""
+    rows = urtlib.verify().claims[["id", *ledger.RECORDED]].to_dict("records")
+    return "[\n" + ",\n".join(json.dumps(jsonable(row)) for row in rows) + "\n]\n"
 
 
 def refresh_notebook(source):
@@ -68,7 +76,7 @@ def readme_figure():
 if __name__ == "__main__":
     for name, text in derived_tables().items():
         (DATA / "derived" / name).write_text(text, "utf-8")
-    ledger.RECORD.write_text(urtlib.verify().record(), "utf-8")
+    ledger.RECORD.write_text(ledger_record(), "utf-8")
     matplotlib.use("agg")
     figure_data.RECORD.write_text(figure_data.record(), "utf-8")
     with ThreadPoolExecutor(2) as pool:

@@ -69,17 +69,12 @@ def capacities_in_windows(hub: Hub, dates: pd.Series, start_s: np.ndarray, end_s
         day, which = hub.on(date), (dates == date).to_numpy()
         for service in hub.services:
             if service.name not in hub.departures:
-                per_s = mean_over(_scaled(day, service, _capacity_per_s), start_s[which], end_s[which])
+                per_s = mean_over(scaled_rate(day, service, _capacity_per_s), start_s[which], end_s[which])
                 capacity[service.name][which] = per_s * (end_s - start_s)[which]
     return capacity
 
 
-def trains_per_s(hub: Hub, service: Service) -> Stretches:
-    """How often a service with a headway runs through the hub's first day."""
-    return _scaled(hub.on(hub.dates[0]) if hub.measured else hub, service, lambda now: 1 / (now.headway_s or np.inf))
-
-
-def _scaled(day: Hub, service: Service, rate: Quantity) -> Stretches:
+def scaled_rate(day: Hub, service: Service, rate: Quantity) -> Stretches:
     """A rate that rises with a service's trains, through one day. A period of the table scales it until the next."""
     own = pieces(service, rate)
     if not day.measured:

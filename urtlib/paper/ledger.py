@@ -12,11 +12,11 @@ from urthub.model import count, some
 from urthub.scenario_file import DATA
 from urtlib.display import figures
 from urtlib.paper.claims import Claim, Evidence, Value, Verdict, every_claim
-from urtlib.results import Result, jsonable
+from urtlib.results import Result
 
 RECORD = DATA / "derived" / "ledger.json"
 VERDICTS, EVIDENCE = get_args(Verdict), get_args(Evidence)
-_RECORDED = ("evidence", "published", "computed", "as_printed", "verdict")
+RECORDED = ("evidence", "published", "computed", "as_printed", "verdict")
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,11 +78,6 @@ class Ledger(Result):
             f"and {model['not checkable']} of those are about the model. {moved}"
         )
 
-    def record(self) -> str:
-        """The text of the file that later runs are compared with."""
-        rows = self.claims[["id", *_RECORDED]].to_dict("records")
-        return "[\n" + ",\n".join(json.dumps(jsonable(row)) for row in rows) + "\n]\n"
-
     def _draw(self, axes: "figures.Axes") -> None:
         figures.verdicts(axes, self.independent)
 
@@ -124,7 +119,7 @@ def _rounded(value: Value) -> Value:
 
 
 def _same(row: dict[str, object], recorded: dict[str, object]) -> bool:
-    for key in _RECORDED:
+    for key in RECORDED:
         new, old = row[key], recorded[key]
         is_close = isinstance(new, float) and isinstance(old, float) and math.isclose(new, old, abs_tol=1e-8)
         if not is_close and new != old:

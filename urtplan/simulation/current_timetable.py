@@ -6,7 +6,7 @@ from urthub.model.hub import Hub
 from urthub.model.scenario import Service
 from urthub.model.through_the_day import Stretches, in_force
 from urthub.model.time_of_day import DAY, HOUR, Window
-from urtlib.hourly.todays_plan import trains_per_s
+from urtlib.hourly.todays_plan import scaled_rate
 
 _QUARTER_HOUR = 900
 
@@ -31,7 +31,8 @@ def service_day(hub: Hub, service: Service) -> Window:
 
 def _while_it_runs(hub: Hub, service: Service) -> Stretches:
     """A service's trains a second, less any periods at the day's ends to which the table gives no capacity."""
-    edges_s, rates = trains_per_s(hub, service)
+    first_day = hub.on(hub.dates[0]) if hub.measured else hub
+    edges_s, rates = scaled_rate(first_day, service, lambda now: 1 / (now.headway_s or np.inf))  # trains a second
     if not rates.any():
         return Stretches(edges_s, rates)
     first, last = np.flatnonzero(rates)[[0, -1]]
