@@ -66,8 +66,8 @@ MUTATIONS = [
     Mutation(
         "Figure: the median run", "urtlib/display/figures.py", "np.median(so_far, axis=0)", "np.mean(so_far, axis=0)"
     ),
-    Mutation("Prose: the README's count", "README.md", "we reproduce 4", "we reproduce 5"),
-    Mutation("Prose: the README's gain", "README.md", "gave 188 s", "gave 178 s"),
+    Mutation("Prose: the README's count", "README.md", "we reproduce 3", "we reproduce 4"),
+    Mutation("Prose: the README's gain", "README.md", "transfer 14 s", "transfer 24 s"),
     Mutation(
         "Prose: a wait in the benchmarks", "book/benchmarks.md", "208.5 s | 128.2 s | 0.05", "208.5 s | 118.2 s | 0.05"
     ),
