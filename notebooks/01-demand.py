@@ -8,7 +8,7 @@
 # :alt: Mainline trains unload; a share of their passengers walk to a metro platform, join others there, and leave on metro trains.
 # :class: urt-diagram
 #
-# People flow through a hub from left to right. This chapter is about the left side, and the next is about the right.
+# People flow through a hub from top to bottom. This chapter is about the mainline trains, and the next is about the metro.
 # ```
 #
 # Every chapter works in the same way. It states an equation, computes it in a few lines of NumPy or pandas, and then
