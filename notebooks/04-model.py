@@ -180,7 +180,7 @@ urtlib.optimise(focus.day, period=period).periods[0].plot(service=line.name)
 plt.show()
 
 # %% [markdown] tags=["paper"]
-# The good plans lie in a light band, along which the matching degree is on target. Below the band, trains leave people behind.
+# The good plans lie in a light valley, along whose lower edge the matching degree is on target. Below the valley, trains leave people behind.
 # Above it, they have places that nobody uses, which the fitness punishes too.
 
 # %% [markdown]

@@ -143,7 +143,8 @@ ax.plot(rivals.headway_s, rivals.fitness, ".", color="lightgrey", label="Worse")
 ax.plot(better.headway_s, better.fitness, ".", label="Better")
 ax.plot(355, papers.fitness, "kP", markersize=10, label="The paper's plan")
 ax.set(xlabel="Headway (s)", ylabel="Fitness (lower is better)", ylim=(0.24, 0.34))
-ax.figure.legend(loc="outside lower center", ncols=3, frameon=False, columnspacing=0)
+compact = {"columnspacing": 1, "handletextpad": 0, "frameon": False}
+ax.figure.legend(loc="outside lower center", ncols=3, **compact)
 plt.show()
 
 # %% tags=["paper"]
@@ -168,7 +169,7 @@ for version, name in ("As printed", "hongqiao-printed"), ("As calibrated", "hong
     counts.loc[version] = len(every), (every.feasible & is_better).sum()
 urtlib.show(counts.rename_axis("version"))
 
-# %% tags=["paper"] alt="Map of the fitness at Hongqiao, as calibrated. The paper's plan lies on the light band, far from the optimum at its other end." caption="The map of chapter 4, as calibrated, with the paper's plan as a cross. That plan is on the light band, but the fitness keeps falling along the band towards short headways. The cross lies in the stripes only under our calibration."
+# %% tags=["paper"] alt="Map of the fitness at Hongqiao, as calibrated. The paper's plan lies in the light valley, far from the optimum at its other end." caption="The map of chapter 4, as calibrated, with the paper's plan as a cross. That plan is in the light valley, but the fitness keeps falling along the valley towards short headways. The cross lies in the stripes only under our calibration."
 ax = urtlib.optimise("hongqiao", period="18:00").periods[0].plot()
 ax.plot(355, 40, "P", color="black", markersize=9, markeredgecolor="white")
 ax.text(345, 43, "Paper", ha="right", backgroundcolor="white")

@@ -95,16 +95,17 @@ def queues(axes: Axes, crowds: Mapping[str, pd.Series], platform_capacity: float
 
 def landscape(axes: Axes, name: str, every_plan: pd.DataFrame, marked: pd.DataFrame) -> None:
     """The fitness of all a service's plans, as from `urtlib.every_plan`. `marked` has a row for each named `plan`."""
-    from matplotlib.colors import LogNorm
+    from matplotlib import colormaps, colors
 
     plans = every_plan.pivot(index="dwell_s", columns="headway_s")
     is_signed = (every_plan.fitness < 0).any()  # a user's own fitness may be
     fitness = np.maximum(_finite(plans.fitness.to_numpy()), -np.inf if is_signed else _SMALLEST)
     headways_s, dwells_s = plans.fitness.columns, plans.index
     box = (headways_s[0] - 0.5, headways_s[-1] + 0.5, dwells_s[0] - 0.5, dwells_s[-1] + 0.5)
-    scale = None if is_signed else LogNorm(fitness.min(), max(fitness.max(), 3 * fitness.min()))
-    image = axes.imshow(fitness, extent=box, origin="lower", aspect="auto", cmap="cividis_r", norm=scale)
-    image.set_interpolation("none")  # a vector file then holds one pixel for each plan
+    scale = None if is_signed else colors.LogNorm(fitness.min(), max(fitness.max(), 3 * fitness.min()))
+    fitness[plans.fitness == np.inf] = np.nan  # which is drawn in black
+    bands = colormaps["YlGnBu"].resampled(7).with_extremes(bad="black")
+    image = axes.imshow(fitness, bands, scale, extent=box, origin="lower", aspect="auto", interpolation="none")
     colour_bar = axes.figure.colorbar(image, ax=axes, label="Fitness (lower is better)")
     if not is_signed:
         style.plain_log_ticks(colour_bar.ax.yaxis)
@@ -114,10 +115,9 @@ def landscape(axes: Axes, name: str, every_plan: pd.DataFrame, marked: pd.DataFr
     overflows = ~plans.feasible.to_numpy()
     if overflows.any() and min(overflows.shape) > 1:
         stripes = axes.contourf(headways_s, dwells_s, overflows, [0.5, 1.5], colors="none", hatches=["//"])
-        stripes.set(edgecolor="white", linewidth=0)
-        axes.fill([], [], facecolor=GREY, edgecolor="white", hatch="///", label="Platform overflows")
+        stripes.set(edgecolor="#999999", linewidth=0)
+        axes.fill([], [], facecolor="white", edgecolor="#999999", hatch="///", label="Platform overflows")
     axes.use_sticky_edges = False
-    axes.autoscale()
     axes.margins(0.03, 0.05)
     axes.grid(False)
     axes.set(xlabel="Headway (s)", ylabel="Dwell (s)")
