@@ -38,6 +38,9 @@ urtlib.explore(case, period=period, service=service)
 # Try to strand nobody, and to keep the largest crowd within the platform's capacity, with as few trains as you can. Does the optimum
 # use that few? Then change the flow control, and watch the optimum move.
 
+# %% [markdown] tags=["paper"]
+# The explorer starts with the chapters' version of the case, as calibrated. To check [chapter 7's rivals](07-optimum.ipynb#where-the-papers-plan-stands) to the paper's plan, switch to the case as printed. Your headway and dwell stay as they are.
+
 # %% [markdown] tags=["hub", "if-several-services"]
 # With one service, the sliders start from today's plan. With several, they start from the hub's optimum, so the map is that of [chapter 4](04-model.ipynb#every-plan-at-a-glance).
 # The sliders then move the selected service alone, and a button moves every service. So the buttons give the two rows of [Table 11](06-comparison.ipynb#the-plans-in-a-few-numbers-table-11).

@@ -32,8 +32,8 @@ from urthub.model import HOUR, Hub, InputError, hourly_platform_notes, refusal, 
 from urthub.scenario_file import has_the_papers_arrivals, is_papers_case
 from urtlib.arguments import When, day_of, period_in, time_in
 from urtlib.display.figure_style import clock_axis, label_synthetic, panels
-from urtlib.display.labels import plan_label
 from urtlib.display.tables import as_list_of_values, as_table, to_csv, to_html, to_text
+from urtlib.explorer import explorer_html
 from urtlib.hourly import demand_by_period
 from urtlib.hourly.genetic_search import Scorer
 from urtlib.hourly.own_fitness import Fitness, kept_fitness
@@ -43,7 +43,7 @@ from urtlib.paper import published
 from urtlib.paper.ledger import Ledger, compute_ledger
 from urtlib.paper.readings import CHOICES, NAMED, every_reading, given_values, score_reading
 from urtlib.results import Result
-from urtlib.results.evaluate import Plan, explorer_html, own_plan
+from urtlib.results.evaluate import Plan, own_plan
 from urtlib.results.evolve import Evolution, evolution_of
 from urtlib.results.match import Focus, Matching, focus_of, matching_of, why_no_lesson
 from urtlib.results.optimise import Optimisation, optimisation_of
@@ -400,9 +400,10 @@ def explore(
     """
     from IPython.display import display
 
-    chosen = focus(scenario, period=period, service=service)
-    (choice,) = optimise(chosen.day, period=chosen.period).periods
-    is_the_papers_hour = is_papers_case(scenario) and choice.start_s == published.peak_hour().start_s
-    papers_plan = published.plans(choice.source)["optimal"] if is_the_papers_hour else None
-    page = explorer_html(choice.best, plan_label("best", choice.is_optimum), chosen.service.name, papers_plan)
-    display({"text/plain": to_text(choice.table), "text/html": page}, raw=True)
+    hubs = {"As calibrated": scenario, "As printed": "hongqiao-printed"} if is_papers_case(scenario) else {"": scenario}
+    versions = {}
+    for name, hub in hubs.items():
+        chosen = focus(hub, period=period, service=service)
+        versions[name] = optimise(chosen.day, period=chosen.period).periods[0]
+    text = "\n".join(to_text(choice.table, name) for name, choice in versions.items())
+    display({"text/plain": text, "text/html": explorer_html(versions, chosen.service.name)}, raw=True)

@@ -1,19 +1,36 @@
-// The hourly model of urtlib.method. `data` is the scenario's period; a browser test keeps the two equal.
+// The hourly model of urtlib.method. A browser test keeps the two equal.
+// `versions` holds the scenario's period: twice for the paper's case, and once for any other hub.
 const form = document.getElementById("urt-explorer");
 const part = (id) => form.querySelector(`#${id}`);
-const weights = data.objective, T = data.length_s;
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 const written = (value, digits = 0) =>
   Number.isFinite(value) ? value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }) : "∞";
 const clamp = (value, [low, high]) => Math.min(Math.max(value, low), high);
+const BANDS = [[255, 255, 217], [224, 243, 178], [151, 214, 185], [65, 182, 196], [31, 128, 184], [36, 66, 155], [8, 29, 88]]; // as in the chapters' maps
+const INFINITE = [0, 0, 0];
 
 // What the sliders hold. A service with no trains today has an infinite headway, until its slider moves.
-// Several services start from the hub's optimum, so that the map is the one that the chapters draw.
-const state = { passengers: data.passengers, selected: data.selected };
-const today = data.services.map((s) => [s.headway_s ?? Infinity, s.dwell_s]), several = data.services.length > 1;
-const services = data.services.map((s) => ({ ...s }));
+let data, weights, T, state, today, services;
+const [first] = Object.values(versions), several = first.services.length > 1;
 const run = (plans) => plans.forEach(([headway, dwell], n) => Object.assign(services[n], { headway, dwell }));
-run(several ? data.optimum : today);
+
+// Several services start from the hub's optimum, so that the map is the one that the chapters draw.
+function reset() {
+  data = versions[part("version").value];
+  [weights, T] = [data.objective, data.length_s];
+  state = { passengers: data.passengers, selected: data.selected };
+  today = data.services.map((s) => [s.headway_s ?? Infinity, s.dwell_s]);
+  services = data.services.map((s) => ({ ...s }));
+  run(several ? data.optimum : today);
+  part("service").selectedIndex = state.selected;
+}
+
+// The other version has its own flow control. The headway and the dwell stay, so that one plan can be seen in both.
+function switchVersion() {
+  const plans = services.map((s) => [s.headway, s.dwell]);
+  reset();
+  run(plans);
+}
 
 function outcome(s, chosen, dwell) {
   const runs = Number.isFinite(chosen), headway = runs ? chosen : T;
@@ -60,23 +77,38 @@ function bestMark(plans) {
   };
 }
 
+// The colour scale under the map. Each band is labelled with its lowest fitness.
+function showScale(range, someAreInfinite) {
+  const steps = [];
+  if (range) {
+    const [low, high] = range;
+    BANDS.forEach((colour, n) => steps.push([colour, Math.exp(low + (n * (high - low)) / BANDS.length).toPrecision(2)]));
+  }
+  if (someAreInfinite) steps.push([INFINITE, Infinity]);
+  part("scale").replaceChildren(...steps.map(([colour, fitness]) => Object.assign(document.createElement("span"), {
+    textContent: fitness < 10 ? fitness : written(Number(fitness)), style: `border-top-color: rgb(${colour})`,
+  })));
+}
+
 // The map changes with everything but the selected service's own headway and dwell.
 let map;
 function survey() {
   const s = services[state.selected], [h0, h1] = s.headway_range_s, [d0, d1] = s.dwell_range_s, plans = [];
   for (let dwell = d1; dwell >= d0; dwell--) for (let headway = h0; headway <= h1; headway++) plans.push(evaluate(headway, dwell));
-  const level = (plan) => Math.log(clamp(plan.fitness, [1e-3, 1e4]));
-  const low = plans.reduce((a, b) => Math.min(a, level(b)), Infinity), high = plans.reduce((a, b) => Math.max(a, level(b)), low + 0.01);
+  // The colours are bands of a log scale, from the lowest fitness to the highest that is finite.
+  const level = (plan) => Math.log(Math.max(plan.fitness, 1e-3)), levels = plans.map(level).filter(Number.isFinite);
+  const low = levels.reduce((a, b) => Math.min(a, b), Infinity), high = levels.reduce((a, b) => Math.max(a, b), low + Math.log(3));
   const image = new ImageData(h1 - h0 + 1, d1 - d0 + 1);
   plans.forEach((plan, n) => {
-    const light = 1 - (level(plan) - low) / (high - low), veil = plan.excess && (plan.headway + plan.dwell * 3) % 12 < 3;
-    image.data.set([254 * light, 34 + 198 * light, 78 + 130 * light * (1 - light) - 22 * light, veil ? 110 : 255], 4 * n);
+    const band = clamp(Math.floor((BANDS.length * (level(plan) - low)) / (high - low)), [0, BANDS.length - 1]);
+    image.data.set([...(Number.isFinite(plan.fitness) ? BANDS[band] : INFINITE), 255], 4 * n);
   });
+  showScale(levels.length ? [low, high] : null, levels.length < plans.length);
   const picture = Object.assign(document.createElement("canvas"), { width: image.width, height: image.height });
   picture.getContext("2d").putImageData(image, 0, 0);
   const marks = [{ sign: "■", colour: "#D55E00", name: "Today", plans: today }, { sign: "●", colour: "#0072B2", ...bestMark(plans) }];
   if (data.paper) marks.push({ sign: "▲", colour: "#CC79A7", name: "The paper's plan", plans: [data.paper] });
-  map = { picture, marks };
+  map = { picture, marks, overflowing: plans.filter((plan) => plan.excess) };
   part("marks").replaceChildren(...marks.flatMap(({ sign, colour, name, plans }, n) => {
     const button = Object.assign(document.createElement("button"), { type: "button" }), [headway, dwell] = plans[state.selected];
     const symbol = Object.assign(document.createElement("span"), { textContent: sign, ariaHidden: true, style: `color: ${colour}` });
@@ -99,6 +131,18 @@ function draw(s) {
   pen.reset();
   Object.assign(pen, { imageSmoothingEnabled: false, font: "26px sans-serif", textAlign: "center", textBaseline: "middle" });
   pen.drawImage(map.picture, x(h0 - 0.5), y(d1 + 0.5), x(h1 + 0.5) - x(h0 - 0.5), y(d0 - 0.5) - y(d1 + 0.5));
+  pen.save();
+  pen.beginPath();
+  for (const { headway, dwell } of map.overflowing) pen.rect(x(headway - 0.5), y(dwell + 0.5), x(1) - x(0), y(0) - y(1));
+  pen.clip();
+  pen.beginPath();
+  for (let from = left - bottom; from < right; from += 22) {
+    pen.moveTo(from, bottom);
+    pen.lineTo(from + bottom, 0);
+  }
+  Object.assign(pen, { strokeStyle: "#999", lineWidth: 2 });
+  pen.stroke();
+  pen.restore();
   for (const share of [0, 0.25, 0.5, 0.75, 1]) {
     const headway = Math.round(h0 + share * (h1 - h0)), dwell = Math.round(d0 + share * (d1 - d0));
     pen.fillText(headway, x(headway), bottom + 28);
@@ -151,16 +195,21 @@ function select() {
   show();
 }
 
-part("service").append(...services.map((s, n) => new Option(s.name, n, false, n === state.selected)));
+part("version").append(...Object.keys(versions).map((name) => new Option(name)));
+part("versions").hidden = part("version").length === 1;
+part("service").append(...first.services.map((s, n) => new Option(s.name, n)));
+reset();
 form.querySelectorAll(".urt-several").forEach((node) => { node.hidden = !several; });
 Object.assign(part("passengers"), { min: 0, max: Math.max(Math.ceil(2 * data.passengers), 1000) });
 form.onsubmit = () => false;
+part("start-again").onclick = () => { reset(); select(); };
 form.oninput = ({ target: { id, value } }) => {
   if (id === "headway" || id === "dwell") {
     services[state.selected][id] = Number(value);
     return show();
   }
-  if (id === "flow") services[state.selected].flow_control = Number(value);
+  if (id === "version") switchVersion();
+  else if (id === "flow") services[state.selected].flow_control = Number(value);
   else state[id === "service" ? "selected" : id] = Number(value);
   select();
 };

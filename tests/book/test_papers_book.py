@@ -162,6 +162,40 @@ def test_the_explorer(browser, site):
     assert "The paper's plan: headway 355 s, dwell 40 s" in check_explorer(browser, site, None)
 
 
+def open_explorer(browser, site):
+    tab = browser.new_page()
+    tab.goto((site / "11-explorer.html").as_uri())
+    return tab
+
+
+def test_the_explorer_keeps_a_plan_across_the_versions_and_resets(browser, site):
+    tab = open_explorer(browser, site)
+    at_the_start = tab.inner_text("#urt-explorer")
+    assert tab.input_value("#version") == "As calibrated"
+    tab.fill("#headway", "328")
+    tab.fill("#dwell", "36")
+    for version, example in ("As printed", "hongqiao-printed"), ("As calibrated", "hongqiao"):
+        tab.select_option("#version", version)
+        rival = urtlib.evaluate(example, period="18:00", headway_s=328, dwell_s=36)
+        assert tab.inner_text("#fitness") == f"{rival.fitness:.4f}"
+        optimum = urtlib.optimise(example, period="18:00").periods[0].best
+        assert f"Optimum: headway {optimum.services[0].headway_s:g} s" in tab.inner_text("#marks")
+        assert tab.locator("#scale span").first.inner_text() == f"{optimum.fitness:.2f}"
+
+    tab.press("#passengers", "End")
+    tab.press("#flow", "Home")
+    tab.click("#start-again")
+    assert tab.inner_text("#urt-explorer") == at_the_start
+
+
+def test_the_explorer_draws_an_infinite_fitness_in_black(browser, site):
+    tab = open_explorer(browser, site)
+    tab.press("#flow", "End")  # no places at all
+    colours = "canvas => [...canvas.getContext('2d').getImageData(300, 300, 40, 1).data].filter((_, n) => n % 4 < 3)"
+    assert np.median(tab.locator("#urt-explorer canvas").evaluate(colours)) == 0  # the rest are stripes
+    assert tab.inner_text("#scale") == tab.inner_text("#fitness") == "∞"
+
+
 def test_a_chapters_code_is_open_and_with_its_tables_fits_the_page(browser, site):
     tab = browser.new_page(viewport={"width": 1280, "height": 800})
     tab.route("**/tex-svg-full.js", lambda route: route.abort())  # slow to load, and no code or table holds maths

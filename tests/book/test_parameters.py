@@ -15,6 +15,7 @@ from tests.book.reader import run_chapter
 from tests.hubs import write_hub
 from urthub.scenario_file import ROOT
 from urtlib.display.tables import readable, to_html
+from urtlib.explorer import explorer_html
 
 pytestmark = pytest.mark.slow
 
@@ -79,7 +80,7 @@ def outputs(chapter, scenario, **parameters):
     explorers = []
     with (
         patch("tests.book.reader.smallest_label_px", lambda _: 10),
-        patch("urtlib.api.explorer_html", lambda best, *others: explorers.append(str((best.source, *others))) or ""),
+        patch("urtlib.api.explorer_html", lambda *given: explorers.append(explorer_html(*given)) or ""),
     ):
         return run_chapter(chapter, **{"scenario": scenario} | parameters) + "".join(explorers)
 

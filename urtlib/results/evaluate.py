@@ -1,7 +1,6 @@
-"""What `urtlib.evaluate` returns: a plan for one period, with its score. The explorer shows the same in a browser."""
+"""What `urtlib.evaluate` returns: a plan for one period, with its score."""
 
-import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,15 +8,12 @@ import pandas as pd
 
 from urthub.arguments import check_dwell
 from urthub.model import HasServices, InputError, Service, count, number
-from urthub.model.scenario import Values
-from urthub.scenario_file import ROOT
 from urtlib import method
 from urtlib.display import figures
 from urtlib.hourly.demand_by_period import Period
 from urtlib.hourly.score_plans import SERVICE_COLUMNS, Choices, part_of, score_plans, score_together
 from urtlib.hourly.service_values import NOBODY, limited_by, load_factor, places
-from urtlib.method.matching import grade_edges
-from urtlib.results import Result, jsonable
+from urtlib.results import Result
 
 
 @dataclass(frozen=True)
@@ -198,25 +194,3 @@ def own_plan(period: Period, headways_s: np.ndarray | None, dwells_s: np.ndarray
     plan = plan_of(period, choices)
     limits = (*plan.limits, *fractions)
     return replace(plan, feasible=not limits, limits=limits)
-
-
-def explorer_html(best: Plan, its_label: str, selected: str, paper: Plan | None = None) -> str:
-    """The explorer for the period of the hub's `best` plan, with one service selected, and any plan of the paper's."""
-    period = best.source
-    data: Mapping[str, object] = {
-        "length_s": period.length_s,
-        "passengers": period.passengers,
-        "transfer_share": period.transfer_share,
-        "objective": period.objective.model_dump(),
-        "services": [service.model_dump(include={"name", *Values.model_fields}) for service in period.services],
-        "selected": period.services.index(period.service(selected)),
-        "optimum": best.choices,
-        "optimum_is_called": its_label.capitalize(),
-        "paper": paper and paper.choices[0],
-        "grade_edges": grade_edges(period.objective.target),
-        "grades": method.GRADES,
-    }
-    form = (ROOT / "book" / "explorer" / "form.html").read_text("utf-8")
-    script = (ROOT / "book" / "explorer" / "explorer.js").read_text("utf-8")
-    values = json.dumps(jsonable(data)).replace("<", "\\u003c")  # so that no name can close the script
-    return f"{form}<script>\n{{\nconst data = {values};\n{script}}}\n</script>"
