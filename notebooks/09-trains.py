@@ -1,9 +1,8 @@
 # %% [markdown]
 # # What if trains leave when the crowd arrives?
 #
-# So far, passengers have reached the platform at a steady rate. Real passengers come in trainloads. A metro train that leaves just before a crowd
-# arrives runs empty, and one that leaves just after saves hundreds of people a long wait. From here on we go beyond the paper, and give each
-# train its own time and dwell.
+# A metro train that leaves just before a crowd arrives runs empty, and one that leaves just after saves hundreds of people a long wait.
+# So we stop spacing the trains evenly, and give each its own time and dwell.
 
 # %% tags=["parameters"]
 scenario = ""  # only for the notebook's section on your own hub
@@ -18,8 +17,7 @@ import urtplan
 # %% [markdown]
 # ## A busy morning
 #
-# We need a hub that is small enough to see every train, so we have made one up. Twelve mainline trains arrive in one morning, and seven large ones come
-# between 08:00 and 09:00. Half of their passengers walk to the metro. A metro train leaves every six minutes, and stands for 30 s.
+# We make up a hub that is small enough to see every train. Twelve mainline trains arrive, and half of their passengers walk to the metro. A metro train leaves every six minutes, and stands for 30 s.
 # The platform holds 1,000 people.
 
 # %%
@@ -30,13 +28,9 @@ start_s, end_s = 7 * 3600, 9 * 3600 + 1800
 urtlib.show(morning.arrivals[["train", "time_s", "passengers"]], "Made-up arrivals.")
 
 # %% [markdown]
-# ## The arrival curve
+# ## Waiting is an area
 #
-# The walk to the platform takes five minutes on average, but some people are faster than others. So each trainload reaches the platform
-# evenly over four minutes, around the mean walking time.
-#
-# The arrival curve $A(s)$ counts everyone who has reached the platform by second $s$. It adds up the part of each trainload that
-# is there, and the passengers from the street {cite:p}`queueing`.
+# We build the arrival curve as in [the last chapter](real-trains.ipynb#the-arrival-curve). Here the walk takes five minutes, and a trainload spreads over four.
 
 # %%
 seconds = np.arange(start_s, end_s + 1)
@@ -48,15 +42,7 @@ for train in morning.arrivals.itertuples():
     arrived += np.interp(seconds, [first_s, last_s], [0, transfers])
 
 # %% [markdown]
-# ## One queue
-#
-# We keep today's evenly spaced trains, but give them the longest dwell, so that each has all of its $c$ usable places.
-# Train $j$ leaves at second $s_j$. It takes everyone who has come, unless it fills first. So the number who have boarded
-# by then is
-#
-# $$
-# B_j = \min\{A(s_j),\ B_{j-1} + c\}.
-# $$
+# Beside that curve we count those who have boarded. We keep today's evenly spaced trains, but give them the longest dwell.
 
 # %%
 evenly_s = np.arange(start_s + 360, end_s + 1, 360)
@@ -73,7 +59,7 @@ def boarded_by(departures_s: np.ndarray) -> np.ndarray:
     return boarded
 
 
-# %% alt="Two rising curves: people who have reached the platform, and a staircase of those who have boarded." caption="Each step of the blue line is a metro train. The grey gap between the lines is the crowd on the platform. It is tallest where the black line is steep, during the bursts."
+# %% alt="Two rising curves: people who have reached the platform, and a staircase of those who have boarded." caption="Each step of the blue line is a metro train. The grey gap is the crowd on the platform, which is largest during the bursts."
 boarded = boarded_by(evenly_s)
 
 ax = urtlib.canvas(morning, clock=True)
@@ -86,7 +72,6 @@ plt.show()
 
 # %% [markdown]
 # Each person in the crowd waits one more second every second. So the grey area is all the waiting, and we divide it by everyone who came.
-# `urtplan.replay` runs any timetable in this way. It measures the area exactly, where we add it up by whole seconds.
 
 
 # %%
@@ -102,36 +87,27 @@ urtlib.show(pd.Series(found).round())
 
 # %% [markdown]
 # A steady flow would wait half a headway, or 180 s. These passengers wait 232 s, because a burst brings more people than the 940 whom one train can take.
-# The crowd of 1,351 is also too large for the platform.
 #
 # ## A timetable fitted to the schedule
 #
-# `urtplan.plan` keeps the number of trains, and chooses all their departure times together. Its first aim is to leave nobody on the platform at the end, and
-# its second is to keep the crowd within the platform's capacity. Among the timetables that do best at those, it finds the one with the least
-# waiting, at the hub and at the line's other stations together. [The search](methods.md#the-timetable-search) is exact, for departures on a grid of 10 s. We compare three timetables.
-#
-# | Timetable | Departures | Dwells |
-# |---|---|---|
-# | Today's | Every six minutes | All the same |
-# | Evenly spaced | Here, the same as today's | Just long enough for each train's passengers |
-# | Fitted to the schedule | Timed for the crowds | Just long enough for each train's passengers |
+# `urtplan.plan` keeps the number of trains, and moves them so as to shrink the grey area, with the crowd kept within the platform's capacity where that can be done.
+# Each train stands just long enough for its passengers. [The search](methods.md#the-timetable-search) is exact, for departures on a grid of 10 s.
 
-# %% alt="People reaching the platform each minute in the busiest hour, above the departures of the three timetables." caption="The grey shape is the flow of people onto the platform in the busiest hour, and each mark below it is a departure. The fitted trains bunch up under each surge, and thin out between surges."
+# %% alt="People reaching the platform each minute in the busiest hour, above the departures of the three timetables." caption="The grey shape is the flow of people onto the platform, and each mark is a departure. The fitted trains bunch up under each surge."
 planning = urtplan.plan(morning, start="07:00", end="09:30")
 (planned,) = planning.services
 planned.plot()
 plt.show()
 
 # %% [markdown]
-# The evenly spaced timetable is the fair rival of the fitted one, since the two differ only in their timing.
+# Today's trains all stand for the same time. So the fair rival is an evenly spaced timetable that may choose its dwells too.
 
 # %%
 columns = ["timetable", "trains", "mean_wait_s", "peak_platform"]
 urtlib.show(planning.table[columns], "On a morning when every train is punctual.")
 
 # %% [markdown]
-# Longer dwells at the bursts cut the mean wait from 358 s to 232 s. Timing then cuts it to 101 s, with no extra train. Timing also keeps the crowd
-# within the platform's capacity.
+# Longer dwells at the bursts cut the mean wait from 358 s to 232 s. Timing then cuts it to 101 s, with no extra train.
 
 # %% alt="People on the platform through the morning, under the evenly spaced timetable and the one fitted to the schedule." caption="With evenly spaced trains, two bursts push the crowd over the dashed capacity. The fitted trains take each crowd away as it forms."
 upper, lower = urtlib.canvas(morning, rows=2)
@@ -140,28 +116,10 @@ planned.best.plot(lower).set(title="Fitted to the schedule", ylim=upper.get_ylim
 upper.get_legend().remove()
 plt.show()
 
-# %% [markdown]
-# ## How many trains?
-#
-# How many trains to run is a matter of money, and the model cannot settle it. But it can show what each train buys.
-
-# %% alt="Mean wait against the number of trains, for evenly spaced and for fitted timetables." caption="More trains shorten the wait under both kinds of timetable. With 20 trains, the fitted timetable already does better than 33 evenly spaced ones. At the far left, every gap is the longest allowed, so there is no timing to choose."
-tradeoff = planned.tradeoff().pivot(index="trains", columns="timetable").mean_wait_s
-assert tradeoff.best[20] < tradeoff.even[33]
-
-ax = urtlib.canvas(morning)
-ax.plot(tradeoff.best, marker="o", label="Fitted to the schedule")
-ax.plot(tradeoff.even, marker="^", label="Evenly spaced")
-ax.set(xlabel="Trains in the morning", ylabel="Mean wait (s)", ylim=(0, None))
-ax.legend()
-plt.show()
-
 # %% [markdown] tags=["hub"]
 # ## The scenario's own hub
 #
-# Here is the same search for the scenario's whole day. We ask for `"enough"` trains: today's number, and more only if it takes more to
-# carry everyone within the platform's capacity. The last column is a first check on days with late trains, which
-# [the next chapter](10-stress.ipynb) explains.
+# Here is the same search for the scenario's whole day. `"enough"` trains are today's number, or more if it takes more to carry everyone safely. The last column is a check on days with late trains.
 
 # %% tags=["hub"]
 day = urtlib.focus(scenario, by_train=True).day
@@ -184,14 +142,12 @@ urtlib.show(busiest.tradeoff(), caption, rows=2, download="tradeoff")
 # %% [markdown]
 # ## What we learned
 #
-# Waiting is the area between two curves. A timetable shrinks that area by putting its departures where the arrival curve has just been steep.
-#
-# That has a price. Uneven gaps lengthen the wait at the line's other stations, where people come at random. The search can weigh that only if the scenario
-# says how many board there. A new timetable may also need more vehicles. Above all, we have fitted it to a morning on which every mainline train is on time.
+# A timetable shortens the wait by putting its departures just after the surges. But this morning is a best case, with a few large trains that are all on time. On Hongqiao's busier day
+# [the gain is far smaller](benchmarks.md#the-timetable-search-timetable). Uneven gaps also lengthen the wait at the line's other stations.
 #
 # ## Exercise
 #
-# Go back to the evenly spaced trains. You may add one train, at any half minute. When should it leave, and how much does the choice matter?
+# Add one train to the evenly spaced ones, at any half minute. When should it leave?
 
 # %% tags=["solution"]
 candidates_s = seconds[30:-1:30]
@@ -202,5 +158,4 @@ urtlib.show(ranked.iloc[[0, -1]], "The best time for one more train, and the wor
 urtlib.show(pd.Series({"With no extra train (s)": round(mean_wait_s(evenly_s), 1)}))
 
 # %% [markdown] tags=["solution"]
-# The best time is in the middle of a burst, where the extra train takes people who would otherwise be left behind. At the worst time, the train leaves
-# together with another, finds nobody waiting, and saves nothing.
+# The best time is in the middle of a burst, where the extra train takes people who would be left behind. At the worst time, it leaves together with another train, and saves nothing.

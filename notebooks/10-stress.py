@@ -1,8 +1,8 @@
 # %% [markdown]
 # # Does the timetable survive late trains?
 #
-# The last chapter fitted a timetable to the schedule, and more than halved the wait. But mainline trains run late. A metro train that was timed for a crowd may
-# then leave just before the crowd comes. So we try our timetables on mornings that do not go to plan.
+# The last chapter fitted a timetable to the schedule. But when a mainline train is late, a metro train that was timed for its crowd
+# may leave just before the crowd comes. So we try our timetables on mornings that do not go to plan.
 
 # %% tags=["parameters"]
 scenario = ""  # only for the notebook's section on your own hub
@@ -20,9 +20,8 @@ from scipy import stats
 # %% [markdown]
 # ## How late do trains run?
 #
-# Some trains are early, most are a little late, and a few are very late. We draw such delays by taking normal random numbers and stretching the high ones with
-# the function sinh. The three constants were [fitted to a real log of arrivals](real-days.ipynb#without-a-history). For our made-up morning we
-# assume a mean delay of two minutes.
+# Some trains are early, most are a little late, and a few are very late. We draw such delays by stretching normal random numbers, with
+# three constants that were [fitted to a real log](real-days.ipynb#without-a-history). We assume a mean delay of two minutes.
 
 # %%
 morning = urtlib.load("busy-morning")
@@ -49,8 +48,7 @@ plt.show()
 # %% [markdown]
 # ## One late morning
 #
-# We give each of the twelve trains such a delay. The metro runs the fitted timetable of the last chapter, since its times and dwells were fixed before anyone
-# knew the delays.
+# We give each train such a delay. The metro still runs the timetable that was fitted to the schedule.
 
 # %%
 window = {"start": "07:00", "end": "09:30"}
@@ -65,7 +63,7 @@ happened = urtplan.replay(late_morning, **timetable, dwell_s=fitted.dwells_s)
 waits_s = {"On schedule": fitted.mean_wait_s, "With delays": happened.mean_wait_s}
 urtlib.show(pd.Series(waits_s).round(), "Mean wait under the fitted timetable (s).")
 
-# %% alt="People on the platform under the fitted timetable, on schedule and on one morning with delays." caption="The same metro timetable on two mornings. With delays, crowds miss the trains that were meant for them, and stay on the platform for longer."
+# %% alt="People on the platform under the fitted timetable, on schedule and on one morning with delays." caption="The same metro timetable on two mornings. With delays, crowds miss the trains that were meant for them."
 upper, lower = urtlib.canvas(morning, rows=2)
 happened.plot(lower).set(title="With delays")
 fitted.plot(upper).set(title="On schedule", xlabel="", ylim=lower.get_ylim())
@@ -73,13 +71,11 @@ upper.get_legend().remove()
 plt.show()
 
 # %% [markdown]
-# Two things went wrong. Some trains left before their crowd came. And the trains that did meet those crowds had short dwells, since the schedule promised them few
-# passengers. Their doors closed on people for whom they had room.
+# Two things went wrong. Some trains left before their crowd came. The trains that did meet those crowds had short dwells, and their doors closed on people for whom they had room.
 #
 # ## Many mornings
 #
-# One morning proves nothing, so `urtplan.stress` draws many. Each **sampled day** has random delays, as above. It also varies each train's load and the
-# day's transfer share a little, and lets trains that are due close together share part of their delay ([the details](methods.md#sampled-days)).
+# One morning proves nothing, so `urtplan.stress` draws many. Each **sampled day** has [random delays and loads](methods.md#sampled-days).
 
 # %%
 stressed = urtplan.stress(morning, **window, days=1000, seed=seed)
@@ -93,45 +89,21 @@ urtlib.show(waits.loc[["even", "best"]], "Mean wait (s).")
 #
 # ## Two remedies
 #
-# Each fault has a remedy, and `urtplan.stress` tries both.
+# 1. Make each dwell long enough for the busiest of many sampled days.
+# 2. Also time the trains for the crowds as they come on average, delays included. We call this timetable fitted to late trains.
 #
-# 1. Make each dwell long enough for the busiest of many sampled days, and not just for the schedule. We try this on the evenly spaced trains.
-# 2. Do that, and also time the trains for the crowds as they come on average, delays included. We call this timetable fitted to late trains.
-#
-# Both are planned on one set of sampled days and judged on another, so they cannot win by knowing the answers. The code knows each timetable by
-# [a short key](commands.md#labels-and-keys): `best` means "fitted to the schedule", and `robust` means "fitted to late trains".
+# Both are planned on one set of sampled days, and judged on another. In the code, `best` means "fitted to the schedule", and `robust` means "fitted to late trains".
 
 # %%
 urtlib.show(waits.loc[["even", "even_with_margin", "robust"]], "Mean wait (s).")
 
 # %% [markdown]
-# Longer dwells bring the wait on sampled days down from 313 s to 233 s, and timing for late trains brings it down to 154 s. That timetable promises less
-# than the one fitted to the schedule, but it comes much closer to keeping its promise.
+# Longer dwells bring the wait down from 313 s to 233 s, and timing for late trains brings it down to 154 s.
 #
-# ## Is the gain real?
-#
-# A gain could be the luck of the draw. Both remedies faced the same days, and set their dwells by the same rule. So the difference $d$ between them, day
-# by day, is what timing saves.
-
-# %% alt="Histogram of the mean wait that timing saves on each sampled day. Nearly all of it lies to the right of zero." caption="What timing for late trains saves on each sampled day, against evenly spaced trains with longer dwells. It loses only on the few days to the left of the black line."
-saved_s = study.days["even_with_margin"].mean_wait_s - study.days["robust"].mean_wait_s
-
-ax = urtlib.canvas(morning)
-ax.hist(saved_s, bins=40)
-ax.axvline(0, color="black")
-ax.set(xlabel="Mean wait saved (s)", ylabel="Sampled days")
-plt.show()
-
-# %% [markdown]
-# Over $n$ days, the true mean saving lies, with 95% confidence, within
-#
-# $$
-# \bar d \pm t\ \mathrm{sd}(d) / \sqrt{n}.
-# $$
-#
-# Here $\bar d$ and $\mathrm{sd}(d)$ are the mean and the standard deviation of the daily savings, and $t$ comes from Student's distribution.
+# Could that be luck? Both remedies faced the same days, so we take what timing saves on each day, and find the 95% interval of the mean.
 
 # %%
+saved_s = study.days["even_with_margin"].mean_wait_s - study.days["robust"].mean_wait_s
 t = stats.t.ppf(0.975, len(saved_s) - 1)
 half_width_s = t * saved_s.std() / np.sqrt(len(saved_s))
 
@@ -142,14 +114,13 @@ found = {"Mean wait saved (s)": saved_s.mean(), "Give or take (s)": half_width_s
 urtlib.show(pd.Series(found).round())
 
 # %% [markdown]
-# The saving of 79 s is far larger than its uncertainty. From here on, we call a gain clear if its whole interval is above zero. The interval covers only the luck
-# of sampling, though. It does not cover a wrong guess at the delays.
+# The saving of 79 s is far larger than its uncertainty. We call a gain clear if its whole interval is above zero. But the interval does not cover a wrong guess at the delays.
 #
 # ## How late is too late?
 #
-# So we repeat the comparison for other mean delays. Every timetable now has the longer dwells, so that only the timing differs.
+# So we try other mean delays. Every timetable now has the longer dwells, so that only the timing differs.
 
-# %% alt="The mean wait that timing saves against the mean delay. The line for the schedule falls below zero, and the line for late trains stays above." caption="What timing saves against evenly spaced trains, with 95% intervals. On this morning, fitting to the schedule does harm beyond a mean delay of about five minutes. Fitting to late trains still saves a little."
+# %% alt="The mean wait that timing saves against the mean delay. The line for the schedule falls below zero, and the line for late trains stays above." caption="What timing saves against evenly spaced trains, with 95% intervals. Fitting to the schedule does harm beyond a mean delay of about five minutes."
 gains = study.gain_by_delay([0, 60, 120, 300, 600, 1200])
 
 ax = urtlib.canvas(morning)
@@ -165,18 +136,12 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
-# At our mean delay of two minutes, fitting to the schedule now saves something again. So short dwells caused much of its earlier failure. But
-# the later the trains run, the less their schedule says about when a crowd will come, and the less any timing can save.
-#
-# Sampled days treat all trains alike, but real trains have habits: one is nearly always punctual, and another nearly always late. A **history** is a log
-# of each train's scheduled and actual time, day by day. If a scenario has one, the library learns from its earlier days and judges on its later days,
-# in place of sampling. [A later chapter](real-days.ipynb) does that with a real log.
+# The later the trains run, the less their schedule says about when a crowd will come, and the less any timing can save.
 
 # %% [markdown] tags=["hub"]
 # ## The scenario's own hub
 #
-# Here are all five timetables for the scenario's whole day. The library prefers timing for late trains only if that gains clearly, and by at least a second. It
-# keeps today's timetable if the new one is clearly worse in waiting or in overflow, conflicts with another train, or takes trains out of an hour.
+# Here are all five timetables for the scenario's whole day. A new timetable must pass [a test](methods.md#the-test-of-a-change) against today's.
 
 # %% tags=["hub"]
 day = urtlib.focus(scenario, by_train=True).day
@@ -194,12 +159,12 @@ urtlib.show(own.trains, caption, rows=4, download="stress-timetable")
 # %% [markdown]
 # ## What we learned
 #
-# A timetable should be judged on days that it was not fitted to. Two things protect it from late trains: dwells that are long enough for a crowded day, and timing that
-# allows for delays. Sampled days are only as true as the delays that we assumed, so give a history where you can.
+# A timetable should be judged on days that it was not fitted to. Sampled days are only as true as the delays that we assumed. So where you can, give the scenario a **history**, which is a log
+# of each train's scheduled and actual times. [A later chapter](real-days.ipynb) uses one.
 #
 # ## Exercise
 #
-# Go back to our one late morning. Keep the fitted times, but give every train the longest dwell allowed. What happens to the mean wait?
+# On our one late morning, keep the fitted times, but give every train the longest dwell. What happens to the mean wait?
 
 # %% tags=["solution"]
 longest_s = morning.services[0].dwell_range_s[1]

@@ -1,9 +1,8 @@
 # %% [markdown]
 # # Can the gates measure the walk?
 #
-# A timetable that meets the crowds must know when they come. That depends on how long the walk takes, how far a trainload spreads out, and
-# how many people each train brings. So far we have assumed those three numbers. But a metro counts its entries at the gates, and every mainline train
-# leaves a bump in those counts. Here we read the three numbers off the bumps.
+# So far we have assumed how long the walk takes, how far a trainload spreads out, and how many people each train brings. But every mainline train
+# leaves a bump in the metro's gate counts, and we can read those three numbers off the bumps.
 
 # %% tags=["parameters"]
 scenario = ""  # only for the notebook's section on your own hub
@@ -19,20 +18,14 @@ import urtplan
 # %% [markdown]
 # ## The model
 #
-# The people from a train that arrives at $t_i$ pass the gates evenly over a spread $s$, centred on $t_i + w$, where $w$ is the walk. So
+# The people from a train that arrives at $t_i$ pass the gates evenly over a spread $s$, centred a walk $w$ later. So
 # by time $t$, this share of them has entered:
 #
 # $$
 # F_i(t) = \min\left(1,\ \max\left(0,\ \frac{t - t_i - w}{s} + \frac12\right)\right).
 # $$
 #
-# If train $i$ brings $n_i$ entries, the count for the period from $a$ to $b$ should be
-#
-# $$
-# \text{background} + \sum_i n_i \left[F_i(b) - F_i(a)\right].
-# $$
-#
-# The background is everyone who does not come from a mainline train. We write the sum for a made-up morning with twelve trains, and for periods of one minute.
+# A minute's count is each train's people times the rise in its share, plus a background of everyone else.
 
 # %%
 morning = urtlib.load("busy-morning")
@@ -55,8 +48,7 @@ def entries_from_trains(
 # %% [markdown]
 # ## Counts with a known answer
 #
-# To see whether a method works, we first give it a problem whose answer we know. So we make up ten days of counts, with a walk of 300 s, a spread of 240 s, and
-# half of each train's passengers. Loads vary from day to day, the background is 30 entries a minute, and every count has some noise.
+# We make up ten noisy days of counts for our busy morning, with a walk of 300 s, a spread of 240 s, and half of each train's passengers.
 
 # %%
 rng = np.random.default_rng(seed)
@@ -68,7 +60,7 @@ for date in pd.bdate_range("2025-03-03", periods=10):
     made_up.append(pd.DataFrame({**day, "entries": entries}))
 counts = made_up[0]
 
-# %% alt="Gate entries in each minute of a morning, with a mark for each mainline train. A bump follows each mark." caption="The first day's made-up counts. A bump follows each mainline train by a few minutes, and the bumps of trains that come together merge."
+# %% alt="Gate entries in each minute of a morning, with a mark for each mainline train. A bump follows each mark." caption="The first day's made-up counts. A bump follows each mainline train by a few minutes."
 ax = urtlib.canvas(morning, clock=True)
 ax.bar(starts_s, counts.entries, 60, align="edge", color="grey", label="Entries")
 ax.plot(trains.time_s, np.full(len(trains), -15), "^", label="Mainline train")
@@ -79,8 +71,8 @@ plt.show()
 # %% [markdown]
 # ## Fit one day by hand
 #
-# Now we forget what we put in. We ask only that the background be smooth: a straight line from each whole hour to the next. We take each train's entries to be one unknown share
-# of its passengers. Once $w$ and $s$ are chosen, the counts are linear in that share and in the background at each whole hour, so least squares finds those.
+# Now we forget what we put in. We take the background to be a straight line from hour to hour, and each train's entries to be one unknown share
+# of its passengers. For a given walk and spread, least squares finds both.
 
 # %%
 middles_h = (starts_s + 30) / 3600
@@ -98,7 +90,7 @@ def error(expected: np.ndarray) -> float:
 
 
 # %% [markdown]
-# For $w$ and $s$ we simply try many values, and compare the root-mean-square errors.
+# We try many walks and spreads, and compare the root-mean-square errors.
 
 # %% alt="The error of the fit against the walk, for three spreads. The lowest point is at a walk of 300 s with a spread of 240 s." caption="With the true spread of 240 s, the error dips sharply at the walk of 300 s that we put in. With a wrong spread, no walk fits well."
 errors = pd.DataFrame(index=np.arange(0, 901, 20))
@@ -114,7 +106,7 @@ ax.legend(title="Spread (s)")
 plt.show()
 
 # %% [markdown]
-# `urtplan.calibrate` starts from such a grid, and then slides to the very bottom of the dip. Given the same day, it expects the same counts as our function does.
+# `urtplan.calibrate` starts from such a grid, and slides to the bottom of the dip.
 
 # %%
 one_day = urtplan.calibrate(morning.with_gate_counts(counts, synthetic=True))
@@ -126,12 +118,7 @@ urtlib.show(pd.Series({"Walk (s)": walk_s, "Spread (s)": spread_s}).round())
 # %% [markdown]
 # ## Does it hold on other days?
 #
-# A fit always looks good on the days that it was made from. So, given all ten days, the library fits the first five and forecasts the
-# last five. It also takes two more steps.
-#
-# - It checks that the bumps really come from these trains. To do so it shifts all the mainline times by the same amount, many times over. That shows how well a
-#   wrong timetable fits by chance. If more than one wrong timetable in a hundred would fit as well, it gives no values.
-# - It allows some trains, and some weekdays, to be fuller than others.
+# Given all ten days, the library fits the first five and forecasts the rest. It gives no values if [a wrong timetable would fit as well](methods.md#fitting-the-gate-counts).
 
 # %%
 hub = morning.with_gate_counts(pd.concat(made_up), synthetic=True)
@@ -146,23 +133,7 @@ measured.plot().set_ylabel("Entries a minute")
 plt.show()
 
 # %% [markdown]
-# A forecast should be held against simple rivals. One rival is a smooth curve that knows nothing of trains. The other repeats the mean of the same minute on the earlier days.
-
-# %%
-forecasts = {
-    "smooth": "A smooth curve, with no trains",
-    "past_days": "The same minute on earlier days",
-    "model": "The trains",
-}
-later = measured.periods[measured.periods.is_judged]
-misses = later[list(forecasts)].sub(later.entries, axis=0)
-rms = np.sqrt((misses**2).mean())
-assert np.allclose(rms, [measured.held_out_rms[name] for name in forecasts])
-urtlib.show(rms.rename(forecasts).round(), "Error on later days (entries a minute).")
-
-# %% [markdown]
-# Repeating the earlier days does nearly as well as our model, since those days have the bumps in them too. But it cannot say what a new mainline timetable would bring, and the model can.
-# Made-up counts show only that the method finds what was put in. [The next chapter](real-days.ipynb#gate-counts-at-beijing-south) tries it on real counts.
+# Made-up counts show only that the method finds what was put in. [The next chapter](real-days.ipynb#gate-counts-at-beijing-south) tries real counts.
 
 # %% [markdown] tags=["hub"]
 # ## The scenario's own hub
@@ -177,13 +148,12 @@ if own.gate_counts is not None and own.per_train:
 # %% [markdown]
 # ## What we learned
 #
-# Gate counts can replace three guesses by measurements with intervals, and `urt calibrate -o` writes them into
-# [a new scenario](commands.md#calibration). The measured walk has two limits. It ends at the gates, so the way on to the platform must be added. And if we know only the
-# trains' scheduled times, their usual delays pass for part of the walk.
+# Gate counts can replace three guesses by measurements, and `urt calibrate -o` writes those into
+# [a new scenario](commands.md#calibration). The measured walk ends at the gates, so add the way on to the platform. It also includes the trains' usual delays, unless their actual times are known.
 #
 # ## Exercise
 #
-# Many operators publish their counts by the hour. Add ours up to hours. What can still be fitted?
+# Many operators publish their counts by the hour. What can be fitted from those?
 
 # %% tags=["solution"]
 by_hour = hub.gate_counts.assign(start_s=hub.gate_counts.start_s // 3600 * 3600)
@@ -192,4 +162,4 @@ by_hour["end_s"] = by_hour.start_s + 3600
 print(urtplan.calibrate(hub.with_gate_counts(by_hour)).summary)
 
 # %% [markdown] tags=["solution"]
-# Nothing can be fitted. A walk of a few minutes seldom moves anyone from one hour into the next, so hourly counts look almost the same whatever the walk is. Ask the operator for counts by five or ten minutes.
+# Nothing can be fitted, since a short walk seldom moves anyone into the next hour. Ask the operator for counts by five or ten minutes.

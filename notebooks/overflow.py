@@ -1,8 +1,7 @@
 # %% [markdown]
 # # When does the platform overflow?
 #
-# A long wait is a nuisance, but a platform that is too full is a danger. To prevent that, staff hold people at the gates until a train has left. An operator
-# wants to know how often that will happen, and how many people will have to wait outside.
+# A long wait is a nuisance, but a platform that is too full is a danger. Staff must then hold people at the gates. How often will that happen, and to how many?
 
 # %% tags=["parameters"]
 scenario = ""  # only for the notebook's section on your own hub
@@ -18,8 +17,7 @@ import urtplan
 # %% [markdown]
 # ## One late train is enough
 #
-# We stay with the made-up morning, whose platform holds 1,000 people. Suppose that the operator finds more vehicles, and can run 40 trains in place of 25.
-# We fit them to the schedule. Then we make just one mainline train, the one that is due at 08:02, four minutes late.
+# Our made-up morning's platform holds 1,000 people. Suppose that the operator can run 40 trains in place of 25, and fits them to the schedule. We make just one mainline train four minutes late.
 
 # %%
 morning = urtlib.load("busy-morning")
@@ -50,12 +48,12 @@ found = {"Largest crowd": largest_crowd, "Held outside": largest_crowd - capacit
 urtlib.show(pd.Series(found).round())
 
 # %% [markdown]
-# Staff would have to hold 410 people at the gates, although the schedule promised no crowding at all.
+# Staff would have to hold 410 people at the gates, although the schedule promised no crowding.
 #
 # ## How often, and how many?
 #
-# The library has found that number for every hour of 1,000 sampled days. We sum up each timetable in two ways. One is the share of days on which anyone is held
-# outside. The other is the number held on a **bad day**, which we define so that only one day in twenty is worse.
+# The library has found that number on each of 1,000 sampled days. We count the days on which anyone is held
+# outside, and the people held on a **bad day**. Only one day in twenty is worse than a bad day.
 
 # %%
 risks = pd.DataFrame(columns=["chance_overflow", "held_outside"], dtype=float)
@@ -69,12 +67,11 @@ for name in "even_with_margin", "best", "robust":
 urtlib.show(risks.rename_axis("timetable"), "With 40 trains, on sampled days.")
 
 # %% [markdown]
-# With the same 40 trains, the platform overflows on three days in four if the trains are evenly spaced, and on one day in four if they are fitted to late trains. On a bad day, that
-# is 221 people outside in place of 692.
+# With the same 40 trains, the platform overflows on three days in four if they are evenly spaced, and on one day in four if they are fitted to late trains.
 #
 # ## More trains
 #
-# The other remedy is more trains. Here we space them evenly at the longest dwell, up to all that the shortest headway allows.
+# The other remedy is more trains. Here we space them evenly, at the longest dwell.
 
 # %% alt="The share of days with an overflow against the number of evenly spaced trains, with one point for 40 trains fitted to late trains." caption="Each added train lowers the risk, but none removes it. Evenly spaced trains need to number about 60 to be as safe as 40 that are fitted to late trains."
 by_trains = study.risk_by_trains
@@ -89,33 +86,14 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
-# Some risk always stays, because late trains sometimes arrive together, and then people come faster than any metro can take them away.
-#
-# ## Which guesses matter?
-#
-# Delays are not the only thing that we have guessed. We keep the timetable that is fitted to late trains, and make one input at a time 20% lower or higher.
-
-# %%
-inputs = {
-    "boarding_per_door_per_s": "Flow through each door",
-    "transfer_share": "Transfer share",
-    "load_on_arrival": "Load factor on arrival",
-    "walk_s": "Walking time",
-    "flow_control": "Flow control",
-}
-swings = study.swings(by=0.2).set_index("input").rename(inputs)
-urtlib.show(swings.map("{:+z.1f}".format), "Change in the mean wait (s).")
-
-# %% [markdown]
-# The flow through the doors matters most, so that is the input to measure first. A wrong walking time does harm in both directions, since either way the
-# trains miss their crowds. This metro has no flow control to vary.
+# Some risk always stays, because late trains sometimes arrive together.
 
 # %% [markdown] tags=["hub"]
 # ## The scenario's own hub
 #
 # We do the same for the scenario's whole day, under the timetable that did best in the last chapter.
 
-# %% tags=["hub"] alt="People held outside the platform on a bad day, hour by hour, with the chance of overflow in each hour." caption="The people to hold outside on a bad day, for the most crowded platform. Above each bar stands the share of days on which that hour overflows. An hour with no bar holds nobody back."
+# %% tags=["hub"] alt="People held outside the platform on a bad day, hour by hour, with the chance of overflow in each hour." caption="The people to hold outside the most crowded platform on a bad day. Above each bar stands the share of days on which that hour overflows."
 day = urtlib.focus(scenario, by_train=True).day
 own = urtplan.stress(day, trains="enough", seed=seed)
 worst = max(own.services, key=lambda service: service.risk().held_outside)
@@ -126,25 +104,20 @@ plt.show()
 urtlib.show(own.risk_by_hour, worst.warning, rows=4, download="risk-by-hour")
 
 # %% tags=["hub"]
-swings = worst.swings(by=0.2).set_index("input").rename(inputs)
-urtlib.show(swings.map("{:+z.1f}".format), "Change in the mean wait (s).")
-
-# %% tags=["hub"]
 caption = "How far the transfers can grow before a train leaves someone behind."
 urtlib.show(worst.headroom(), caption)
 
 # %% [markdown]
 # ## What we learned
 #
-# A timetable can be safe on schedule and still overflow on most days with late trains. So look at the chance of overflow, as well as at the mean wait. Trains that are placed
-# at the bursts lower that chance far more cheaply than trains that are spread evenly. No timetable brings it to zero, so the gates need a plan too.
+# A timetable can be safe on schedule and still overflow on most days. Trains that are placed at the bursts lower that chance far more cheaply than trains that are spread evenly. No timetable brings it to zero, so the gates need a plan too.
 #
 # ## Exercise
 #
-# The operator can staff the gates for one hour of the morning. Which hour should that be?
+# The operator can staff the gates for one hour. Which hour should that be?
 
 # %% tags=["solution"]
 urtlib.show(study.risk("robust").hours, "Under the timetable fitted to late trains.")
 
 # %% [markdown] tags=["solution"]
-# Nearly all the risk is in the hour from 08:00, which has the seven large trains. A little spills over into the next hour, on days when the last of them is late.
+# Nearly all the risk is in the hour from 08:00, which has the seven large trains.

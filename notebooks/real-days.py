@@ -1,16 +1,8 @@
 # %% [markdown]
 # # Does it hold on real days?
 #
-# Suppose that a long-distance train is due at Birmingham New Street at eight. A planner who trusts the schedule has a metro train leave just
-# after its passengers reach the platform. But today the train is three minutes late, and its passengers find that the metro has
-# just gone. Would they have been better off with evenly spaced metro trains?
-#
-# Sampled days can answer that only as well as we have guessed the delays. So this chapter uses real records: a log of arrivals
-# at Birmingham, and counts at the metro's gates at Beijing South. In both cases we learn from the earlier half of the dates, and
-# test what we learned on the later half.
-#
-# This chapter always uses the same data, whatever the scenario. Those data are public, but they are not part of the
-# book. To run the chapter yourself, first download them with `make samples` in a copy of the repository.
+# Sampled days are only as good as our guess at the delays. So we now use real records, learn from the earlier half of their dates, and
+# test on the later half. To run this chapter yourself, first download its public data with `make samples`.
 
 # %% tags=["parameters"]
 scenario = ""  # not used: this chapter has its own data
@@ -43,10 +35,8 @@ for file in (log_file, trains_file, gates_file):
 # %% [markdown]
 # ## Real trains, and an assumed metro
 #
-# The Birmingham log gives the scheduled and the actual time of each long-distance train. It counts no passengers, and it says
-# nothing about a metro. So every value in the next two cells is assumed, and not observed.
-#
-# We assume that each train brings 100 transfers, who take 420 s on average to walk to the platform and reach it over 120 s.
+# A log from Birmingham New Street gives each long-distance train's scheduled and actual time. Everything else is assumed.
+# Each train brings 100 transfers, who take 420 s on average to walk to the platform and reach it over 120 s.
 # The metro runs 140 trains from 07:00 to 21:00, with headways of 120 to 720 s.
 
 # %%
@@ -67,8 +57,7 @@ assumed_service = {
 window = {"start": "07:00", "end": "21:00"}
 
 # %% [markdown]
-# We want to test the timing alone. So we give the metro far more room than it needs, and no other passengers. Everyone then
-# boards the first metro train that leaves.
+# To test the timing alone, we give the metro unlimited room and no other passengers.
 
 # %%
 assumed_room = {
@@ -86,7 +75,7 @@ assumed_room = {
 metro = assumed_service | assumed_room
 
 # %% [markdown]
-# These are the keys of [a scenario file](scenario.md). We write that file, with the log as its history, and load it.
+# We write these keys into [a scenario file](scenario.md), with the log as its history.
 
 
 # %%
@@ -121,14 +110,12 @@ about_the_log = {
 urtlib.show(pd.Series(about_the_log))
 
 # %% [markdown]
-# The log covers 41 weekdays, so we learn from the first 20 days and test on the other 21. The mean delay is 176 s, which is about
-# half of the metro's average headway. That is enough to make many passengers miss a metro train that was timed for them.
+# The log covers 41 weekdays, so we learn from the first 20 days and test on the other 21. The mean delay is 176 s, or about
+# half a headway.
 #
 # ## The wait on a real day
 #
-# A passenger reaches the platform at the train's scheduled time, plus its delay, plus the walk. The passenger then waits for
-# the next departure. A train that was cancelled, or has no reported time, brings nobody. We follow one passenger for each second
-# over which a train's crowd reaches the platform, and take the mean over all who come while the metro runs.
+# A passenger reaches the platform at the train's actual time plus the walk, and takes the next departure.
 
 # %%
 start_s, end_s = 7 * 3600, 21 * 3600
@@ -149,9 +136,7 @@ def waits_by_day_s(departures_s: np.ndarray) -> np.ndarray:
 
 
 # %% [markdown]
-# `urtplan.stress` plans the timetables, and replays each of the later days as it happened. We compare three of its timetables. One is
-# evenly spaced. One is fitted to the schedule. The third is fitted to late trains, which here means that it is learned from the
-# earlier days of the log. For all three, the library must agree with our own calculation on every day.
+# `urtplan.stress` plans three timetables, and replays each of the later days. The one fitted to late trains is learned from the earlier days.
 
 # %%
 replayed = urtplan.stress(birmingham, **window, trains=140).services[0]
@@ -172,8 +157,7 @@ urtlib.show(pd.DataFrame(rows, columns=columns), "The transfers' mean wait.")
 
 # %% [markdown]
 # On the real days, the evenly spaced timetable gives a mean wait of 180.0 s. The timetable fitted to the schedule promises 90.2 s,
-# and gives 188.2 s. So it promises to halve the wait, and then does worse than even spacing. The timetable learned from the
-# earlier days gives 165.9 s, which is a small gain. Is that gain steady, or does it come from a few good days?
+# and gives 188.2 s. The timetable learned from the earlier days gives 165.9 s.
 
 # %% alt="The mean wait that two timetables save against even spacing, on each of the later days." caption="Above the line, a timetable beats even spacing. The timetable fitted to late trains does so on nearly every day. The timetable fitted to the schedule loses on most days."
 day_numbers = np.arange(1, len(later_dates) + 1)
@@ -202,19 +186,16 @@ gain = {
 urtlib.show(pd.Series(gain), "Fitted to late trains, against evenly spaced.")
 
 # %% [markdown]
-# The gain is steady. The learned timetable saves each transfer 14.0 s (95% interval 10.1 to 18.0 s), and it beats even spacing on
+# The gain is small but steady. The learned timetable saves each transfer 14.0 s (95% interval 10.1 to 18.0 s), and it beats even spacing on
 # 20 of the 21 days.
 #
 # ## Who pays for the gain?
 #
-# A timetable that follows the crowds has uneven headways. A passenger who comes at a random time, here or at another station, is more
-# likely to come in a long headway than in a short one. With headways $h$, that passenger's mean wait is
+# A passenger who comes at a random time is more likely to come in a long headway than in a short one. With headways $h$, that passenger's mean wait is
 #
 # $$
-# \frac{\sum h^2}{2 \sum h},
+# \frac{\sum h^2}{2 \sum h}.
 # $$
-#
-# which is shortest, at half a headway, when all headways are equal.
 
 # %%
 headways_s = replayed.timetables["robust"].trains.headway_s
@@ -229,14 +210,10 @@ costs = {
 urtlib.show(pd.Series(costs), "Fitted to late trains, against evenly spaced.")
 
 # %% [markdown]
-# A passenger who comes at random waits 11.8 s longer. So with 1.2 such passengers for each transfer, the line as a whole gains nothing.
-# The unluckiest transfers pay too: the wait that only one transfer in twenty exceeds is 24 s longer.
+# A passenger who comes at random waits 11.8 s longer. So with 1.2 such passengers for each transfer, the line gains nothing.
+# The wait that only one transfer in twenty exceeds is 24 s longer too.
 #
-# Timing the metro to the trains therefore suits a line whose passengers come mostly from the railway. On any other line, set
-# `line_riders_per_hour`, and the search weighs the passengers who board at the other stations too.
-#
-# We try that with [a retiming](methods.md#retiming) of the evenly spaced timetable, and assume that 2,000 people an hour board at
-# other stations. The retiming also learns from the earlier days, and is tested on the later days. We add up everyone's waiting in passenger-hours.
+# [A retiming](retiming.ipynb) weighs those passengers. We assume that 2,000 people an hour board at other stations.
 
 # %%
 assumed_line = metro | {"line_riders_per_hour": 2000}
@@ -259,16 +236,12 @@ outcome = {
 urtlib.show(pd.Series(outcome), "Retimed, against evenly spaced.")
 
 # %% [markdown]
-# The retiming moves no train by more than 120 s. It saves 65.3 passenger-hours a day at the hub, and costs 19.4 passenger-hours at the
-# other stations. The net saving is 45.9 passenger-hours a day (95% interval 25.6 to 66.2), or 7.2 s for each transfer. This timetable
-# beats even spacing unless more than about 6,700 people an hour board at the other stations.
+# The net saving is 45.9 passenger-hours a day (95% interval 25.6 to 66.2), or 7.2 s for each transfer.
 #
 # ## Without a history
 #
-# Many planners have no log, and know only the mean delay from a punctuality report. The library then
-# [samples its days](methods.md#sampled-days) from a distribution of delays with that mean. Our distribution stretches a normal one, so
-# that some trains are early and a few are very late. We fitted its three constants to the earlier days of this log alone.
-# We compare it with the whole log, and with an exponential distribution, which would be the simpler choice.
+# Many planners know only the mean delay, and the library then [samples its days](methods.md#sampled-days). We fitted the shape of its delays to the earlier days of this log.
+# Here is that shape beside the whole log, and beside a simpler exponential distribution.
 
 # %%
 shares = (np.arange(100_000) + 0.5) / 100_000
@@ -306,11 +279,8 @@ urtlib.show(pd.DataFrame(rows, columns=columns), "Shares of the trains that came
 
 # %% [markdown]
 # In the log, 21.7% of trains are early, and 3.7% are over 15 minutes late. Our distribution comes close, with 24.2% and 4.0%.
-# The exponential has the same mean, but it has no early trains, and only 0.5% that are so late.
 #
-# Do such sampled days foretell the real ones? We take the log away, and leave the library only the schedule and a mean delay. We do
-# so twice. The mean delay of all days includes the days that we test on, as a punctuality report would. The mean delay of the
-# earlier days does not include them.
+# Do sampled days foretell the real ones? We leave the library only the schedule and a mean delay, first that of all days and then that of the earlier days.
 
 
 # %%
@@ -344,15 +314,12 @@ columns += ["On schedule (s)", "On sampled days (s)", "On real days (s)"]
 urtlib.show(pd.DataFrame(rows, columns=columns), "The transfers' mean wait.")
 
 # %% [markdown]
-# In every row, the sampled days come within 3 s of the real days. They also give the right warning, that the timetable fitted to the
-# schedule will lose to even spacing. With only a mean delay to go on, the timetable fitted to late trains gives a real wait of 171.1 s or
+# In every row, the sampled days come within 3 s of the real days. With only a mean delay to go on, the timetable fitted to late trains gives a real wait of 171.1 s or
 # 172.0 s. That is about 60% of the gain that the log made possible.
 #
 # ## Gate counts at Beijing South
 #
-# At Birmingham we had to assume the walk. At Beijing South we can try to measure it. The counts are the entries to the metro in periods
-# of ten minutes. The trains are the high-speed timetable of the same days, with no loads and no actual times. The source of the
-# counts names no stations, so we had to infer which counts are Beijing South's.
+# At Beijing South we can test [the last chapter's fit](calibration.ipynb) on real entries to the metro, counted by ten minutes, and the real high-speed timetable.
 
 # %%
 beijing = load_hub({"file": str(trains_file), "gate_counts": str(gates_file)})
@@ -366,11 +333,6 @@ about_the_counts = {
 }
 urtlib.show(pd.Series(about_the_counts))
 
-# %% [markdown]
-# The counts cover 22 weekdays. `urtplan.calibrate` has fitted a model to the first 11 days, and kept the other 11 for a test. In that
-# model each train adds a bump to a smooth daily profile of entries. The bump's position gives the walk, its width gives the walk's spread,
-# and its size gives the train's load. The fit uses none of the values that we assumed for Birmingham.
-
 # %%
 fitted = {
     "Walk to the gates (s)": fit.walk_s,
@@ -383,9 +345,7 @@ urtlib.show(pd.DataFrame(rows, columns=columns))
 
 # %% [markdown]
 # A train brings about 139 people to the gates. On average they get there 397 s after the scheduled arrival, spread over 496 s. The
-# intervals are wide, above all for the spread, so these are rough measurements.
-#
-# The fitted model can now forecast the later days, which it has not seen. Here are the busiest six hours of the last day.
+# intervals are wide, so these are rough measurements.
 
 # %% alt="Entries at Beijing South in the busiest six hours of the last day, with the forecasts of the model and of a smooth profile." caption="The model knows when the trains arrive, and follows most of the bumps in the counts. The smooth profile does not."
 last_day = periods[periods.date == periods.date.max()]
@@ -402,8 +362,7 @@ ax.figure.legend(loc="outside lower center", ncols=3, frameon=False, columnspaci
 plt.show()
 
 # %% [markdown]
-# We measure a forecast by its root-mean-square error over all the later days. The model knows the day of the week, so a fair rival
-# must know it too. We add one: the mean of the same ten minutes, on the earlier days that fell on the same weekday.
+# We measure the root-mean-square error on the later days, against some simple rivals.
 
 # %%
 weekday = pd.to_datetime(periods.date).dt.day_of_week
@@ -423,40 +382,31 @@ table = {"Forecast": errors.index, "Error (entries in ten minutes)": errors.valu
 urtlib.show(pd.DataFrame(table))
 
 # %% [markdown]
-# The model misses by 91 entries in ten minutes, where a smooth profile misses by 167. But simply repeating the earlier days of the same
-# weekday misses by 93, so as a forecast the model is only level with that rival. The model's use is that it ties the entries to the trains, and
-# so it can say what another timetable would bring. We have no counts from after such a change to test that on.
+# The model misses by 91 entries in ten minutes, where a smooth profile misses by 167. But repeating the earlier days of the same
+# weekday misses by 93, so as a forecast the model is only level with that rival.
 #
 # ## Limits
 #
-# - Each result is of one station in one season. Our distribution of delays has not been tested on another railway.
-# - No metro ran these timetables. The Birmingham test has no full trains, so it says nothing about dwells or crowded platforms.
-# - The source of the Beijing counts names neither stations nor dates. We inferred the station from its place in the network and from its
-#   fit to the trains, so that fit is not wholly independent evidence. We inferred the dates from the weekly pattern and the authors'
-#   study period.
-# - The Beijing walk starts at the scheduled arrival and ends at the gates, and we have no timed walk to check it against.
-# - The model's loads by train and weekday take up any bump that recurs, whether a train caused it or not. So they forecast the entries
-#   better than they measure the trains' loads.
-# - We had both sets of data at hand while we designed the methods. Their settings are chosen on the earlier days. Even so, the later days are not a blind test.
+# - Each result is of one station in one season. No metro ran these timetables, and the Birmingham test has no full trains.
+# - We [inferred the station and the dates](methods.md#the-studies-of-real-days) of the Beijing counts, and have no timed walk to check ours against.
+# - We had both sets of data at hand while we designed the methods, so the later days are not a blind test.
 #
 # ## Credit
 #
-# | Data | From | Via the GitHub repository | File in the samples folder |
-# |---|---|---|---|
-# | Virgin Trains and CrossCountry arrivals | Recent Train Times | cbailiss/pivottabler {cite:p}`pivottabler` | `birmingham/intercity.csv` |
-# | Beijing metro entries | Zhang, Chen, Cui, Guo and Zhu | JinleiZhangBJTU/ResNet-LSTM-GCN {cite:p}`resnet_lstm_gcn` | `beijing_south/gate_entries.csv` |
-# | Beijing South's trains | China Railway's timetable | metromancn/Parse12306 {cite:p}`parse12306` | `beijing_south/arrivals.csv` |
+# | Data | From | Via the GitHub repository |
+# |---|---|---|
+# | Virgin Trains and CrossCountry arrivals | Recent Train Times | cbailiss/pivottabler {cite:p}`pivottabler` |
+# | Beijing metro entries | Zhang, Chen, Cui, Guo and Zhu | JinleiZhangBJTU/ResNet-LSTM-GCN {cite:p}`resnet_lstm_gcn` |
+# | Beijing South's trains | China Railway's timetable | metromancn/Parse12306 {cite:p}`parse12306` |
 #
 # ## What we learned
 #
-# At Birmingham, a timetable fitted to the schedule did worse than even spacing. A timetable learned from past days did a little better,
-# at a cost to the passengers who come at random. Sampled days foretold the waits well, given the mean delay and a shape of delays that we fitted to the earlier days of the same log. At Beijing South, gate
-# counts gave an estimate of the walk, though with a wide interval.
+# On real days, a timetable fitted to the schedule did worse than even spacing. A timetable learned from past days did a little better,
+# at a cost to the passengers who come at random.
 #
 # ## Exercise
 #
-# The timetable fitted to the schedule loses because trains are late. Could we rescue it simply by running every metro train a few
-# minutes later? Keep the last departure where it is, and find the mean wait on the real days.
+# Could we rescue the timetable fitted to the schedule by running every metro train a few minutes later?
 
 # %% tags=["solution"]
 departures_s = replayed.timetables["best"].departures_s
@@ -469,5 +419,5 @@ columns = ["Departures later by (min)", "Mean wait on real days (s)"]
 urtlib.show(pd.DataFrame(rows, columns=columns))
 
 # %% [markdown] tags=["solution"]
-# No. Running one minute later helps most, and cuts the mean wait from 188.2 s to 184.7 s. That is still worse than the 180.0 s of even
-# spacing. The trouble is that delays differ from train to train and from day to day, so no single shift suits them all.
+# No. One minute later cuts the mean wait from 188.2 s to 184.7 s. That is still worse than the 180.0 s of even
+# spacing, because no single shift suits all the delays.

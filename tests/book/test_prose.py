@@ -217,8 +217,6 @@ def phrases():
             f"half a headway, or {metro.headway_s / 2:.0f} s",
             "a grid of 10 s",
             f"the {urtlib.evaluate(morning, period='08:00', dwell_s=60).services[0].places:.0f} whom",
-            in_code("09-trains", "assert tradeoff.best[20] < tradeoff.even[33]", "With 20 trains"),
-            "better than 33 evenly spaced",
         ],
         "overflow": [
             holds,
@@ -226,7 +224,6 @@ def phrases():
             "of 1,000 sampled days",
             "the same 40 trains",
             f"about {round(as_safe.trains.min(), -1)} to be as safe as 40",
-            in_code("overflow", "by=0.2", "20% lower"),
         ],
         "retiming": [
             "stay (0) or leave a minute later (1)",
@@ -235,7 +232,6 @@ def phrases():
         "calibration": [
             in_code("calibration", "entries_from_trains(transfers, 300, 240)", f"walk of {walk.walk_s:g} s"),
             f"spread of {walk.walk_spread_s:g} s",
-            in_code("calibration", "rng.poisson(30 +", "is 30 entries a minute"),
         ],
         "answer": [stands],
     }

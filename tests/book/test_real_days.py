@@ -82,13 +82,8 @@ def of_the_timetables():
 
 
 def of_the_retiming():
-    move, hub, line, net, low, high, each, limit = stored("Largest move of a metro train (s)").values()
-    return [
-        f"no train by more than {move} s",
-        f"saves {hub} passenger-hours a day at the hub, and costs {line} passenger-hours",
-        f"net saving is {net} passenger-hours a day (95% interval {low} to {high}), or {each} s for each transfer",
-        f"more than about {limit} people an hour",
-    ]
+    *_, net, low, high, each, _ = stored("Largest move of a metro train (s)").values()
+    return [f"net saving is {net} passenger-hours a day (95% interval {low} to {high}), or {each} s for each transfer"]
 
 
 def of_the_sampled_days():
@@ -102,19 +97,15 @@ def of_the_sampled_days():
     return [
         f"{log[1]} of trains are early, and {log[2]} are over 15 minutes late",
         f"comes close, with {ours[1]} and {ours[2]}",
-        f"no early trains, and only {exponential[2]} that are so late",
         f"within {np.ceil(np.ptp(waits_s, axis=1).max()):.0f} s of the real days",
         f"a real wait of {whole_s} s or {earlier_s} s. That is about {share_of_gain:.0%} of the gain",
     ]
 
 
 def of_beijing():
-    _, days, earlier_days, later_days = stored("2016-02-29").values()
     walk, spread, entries = (row[1] for row in stored_rows("Walk to the gates (s)"))
     smooth, _, _, same_weekday, model = stored("Error (entries in ten minutes)").values()
     return [
-        f"cover {days} weekdays",
-        f"to the first {earlier_days} days, and kept the other {later_days}",
         f"brings about {entries} people",
         f"{walk} s after the scheduled arrival, spread over {spread} s",
         f"misses by {model} entries in ten minutes, where a smooth profile misses by {smooth}",
