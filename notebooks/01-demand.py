@@ -215,7 +215,7 @@ found = {
 urtlib.show(pd.Series(found), focus.summary)
 
 # %% [markdown] tags=["paper"]
-# In our version of the case, all the transfers want Line 2. The transfer share of 0.7 is that of the paper's case study. The paper's own Table 1 shows how people leave five Chinese hubs.
+# In our version of the case, all the transfers want Line 2, though the paper sends some to Line 10. The transfer share of 0.7 is that of the paper's case study. The paper's own Table 1 shows how people leave five Chinese hubs.
 
 # %% tags=["paper"]
 metro_share = urtlib.paper_table(1).set_index("station").metro_percent

@@ -136,7 +136,7 @@ found = {
 urtlib.show(pd.Series(found))
 
 # %% [markdown] tags=["paper"]
-# So a train that is rated for 2,480 people takes 814 at Hongqiao. We fitted the flow control of 0.457 to the paper's Table 7.
+# So a train that is rated for 2,480 people takes 814 at Hongqiao. We fitted the flow control of 0.457 to the paper's Table 7. The paper itself prints 0.6.
 
 # %% [markdown]
 # ## What a longer dwell buys

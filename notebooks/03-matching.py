@@ -126,8 +126,8 @@ ax.figure.legend(loc="outside lower center", ncols=2, frameon=False)
 plt.show()
 
 # %% [markdown] tags=["paper"]
-# The evening peak needs by far the most added capacity. Today's capacities here are those of Table 7, and the paper does not give the
-# timetables behind them.
+# The evening peak needs by far the most added capacity. Today's capacities here are those of Table 7, and the paper gives a
+# timetable only for the evening.
 #
 # ## The paper's Table 7
 #

@@ -223,7 +223,7 @@ urtlib.show(evolution.records, whole.period.when, download="table-10")
 #
 # ## The paper's run (Table 10 and Figure 7)
 #
-# The settings above are the paper's own. It made 30 runs, and kept the best. Its Table 10 shows today's plan, which it calls initial, and four plans from that run. One of those is a random
+# The settings above are the paper's own, though it does not say whether its chance of a mutation is for a bit or for a whole chromosome. It made 30 runs, and kept the best. Its Table 10 shows today's plan, which it calls initial, and four plans from that run. One of those is a random
 # member of its generation.
 # Their chromosomes decode to the printed headways and dwells, so we can score each of them.
 
@@ -260,7 +260,7 @@ plt.show()
 
 # %% [markdown] tags=["paper"]
 # The paper's best run ends at a fitness of 0.273, while the worst of our 30 ends at 0.113. Its run found its answer in generation 197
-# of 200, so it may still have been improving. Or the paper may have had a constraint that the text does not mention. Without its code we cannot say.
+# of 200, so it may still have been improving. Or its fitness may differ from our reading, since we score its plan of generation 160 quite differently. Or it may have had a constraint that the text does not mention. Without its code we cannot say.
 #
 # ## Two harder tests
 #

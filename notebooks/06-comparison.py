@@ -152,7 +152,7 @@ for scheme, name in ("initial", "Today's plan"), ("optimal", "The paper's plan")
 
 # %% [markdown] tags=["paper"]
 # For the paper's plan we agree on the trains, the wait and the stranded, and nearly on the rest. For today's plan we do not:
-# our mean wait is 1,010 s, against the paper's 415 s. Ours is no correction. Our queue can leave a person behind many
+# our mean wait is 1,010 s, against the paper's 415 s. We do not claim that our figure is the right one. Our queue can leave a person behind many
 # times, where the paper assumes that this happens only once. [Under that assumption](paper-departures.md#how-often-a-person-is-left-behind) we get 396 s.
 
 # %% [markdown] tags=["if-short-periods"]
@@ -184,7 +184,9 @@ urtlib.show(five_hours[[*columns, "mean_wait_s"]], "The hours that fall short.")
 
 # %% [markdown] tags=["paper"]
 # The paper optimises only the worst of its five hours. Every one of them can be brought to the target, and the optimum always takes the same way there: the shortest dwell, 20 s, and about twice the trains or more.
-# It does so even from 14:00, where one more second of dwell would have met the target.
+# It does so even in the hour that starts at 14:00, where one more second of dwell would have met the target.
+#
+# Today's headways in this table are the ones that yield Table 7's capacities. The paper reports a single headway for the whole evening, and none for the afternoon.
 
 # %% [markdown]
 # ## What we learned

@@ -231,7 +231,7 @@ urtlib.show(urtlib.optimise(urtlib.focus(case).day), rows=15, download="plans")
 # [put a price on the trains](sensitivity.ipynb#the-cost-of-a-train).
 
 # %% [markdown] tags=["paper"]
-# With such a price, the optimum [comes close to the paper's plan](sensitivity.ipynb#did-the-papers-authors-have-a-cost-in-mind).
+# At one such price, which we chose in hindsight, the optimum [comes close to the paper's plan](sensitivity.ipynb#did-the-papers-authors-have-a-cost-in-mind).
 
 # %% [markdown]
 # ## Exercise

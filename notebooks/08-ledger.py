@@ -90,7 +90,7 @@ urtlib.show(counted[["claim", "published", "as_printed", "as calibrated", "verdi
 urtlib.show(counted[counted.verdict == "differs"][["claim", "reason"]])
 
 # %% [markdown]
-# The first of those differences, and the two about the initial plan, may share one cause: how the paper counts the people who are left behind. So these are fewer faults than rows.
+# The first of those differences, and the two about the initial plan, may share one cause: how the paper counts the people who are left behind. So these six rows may have fewer than six causes.
 
 # %% [markdown]
 # ## The claims that we do not count
@@ -109,7 +109,7 @@ urtlib.show(others[is_fitted][["claim", "published", "reason"]])
 # - The fitness of today's plan is mostly its wait and its queue, added up.
 # - The optimal dwell belongs to the same plan as the optimal headway.
 # - The paper's plan has a wait of half a headway, which already says that nobody is stranded.
-# - That plan's fitness and wait fix its matching degree. The printed degree does not fit them, and we count that once, among the sums.
+# - That plan's fitness and wait fix its matching degree. The printed degree does not fit them, and we count that mismatch once, as a claim of arithmetic.
 
 # %%
 repeats = others[~is_fitted]
@@ -119,7 +119,7 @@ urtlib.show(repeats[["claim", "published", "as calibrated", "verdict"]])
 # ## What we learned
 #
 # The paper publishes enough to be checked, and nearly all its arithmetic holds. The evening peak does fall short, and the paper's plan is a real
-# improvement. But most results of its model do not follow from its equations as we read them, and its plan is not the optimum.
+# improvement. But of the model's results that we can check, most do not follow from its equations as we read them, and its plan is not the optimum.
 #
 # Two appendices go further. [One](paper-readings.ipynb) asks whether we simply misread the equations, and [the other](paper-claims.ipynb) has the rest
 # of the ledger. [Chapter 9](real-trains.ipynb) returns to the bursts of chapter 1, and tries the paper's plan on real trains.

@@ -39,7 +39,8 @@ urtlib.explore(case, period=period, service=service)
 # use that few? Then change the flow control, and watch the optimum move.
 
 # %% [markdown] tags=["paper"]
-# The explorer starts with the chapters' version of the case, as calibrated. To check [chapter 7's rivals](07-optimum.ipynb#where-the-papers-plan-stands) to the paper's plan, switch to the case as printed. Your headway and dwell stay as they are.
+# The explorer starts with the chapters' version of the case, which is called [as calibrated](paper-inputs.ipynb#the-tables-do-not-agree). The version as printed has the paper's inputs unchanged.
+# Switch to that version to try the plans that [beat the paper's in chapter 7](07-optimum.ipynb#where-the-papers-plan-stands). Your headway and dwell stay as they are.
 
 # %% [markdown] tags=["hub", "if-several-services"]
 # With one service, the sliders start from today's plan. With several, they start from the hub's optimum, so the map is that of [chapter 4](04-model.ipynb#every-plan-at-a-glance).

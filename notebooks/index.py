@@ -51,18 +51,18 @@ plt.show()
 #
 # ### A plan for the average hour has no room for a burst
 #
-# On Hongqiao's real trains, with assumed loads, the paper's plan is far better than today's. But its mean wait is 251 s, where the model promised 178 s.
-# The optimum's wait doubles ([chapter 9](real-trains.ipynb)).
+# On Hongqiao's real trains, the paper's plan is far better than today's. But its mean wait is 213 to 251 s, depending on the loads that we assume, where the model promised 178 s.
+# The optimum misses its promise too ([chapter 9](real-trains.ipynb)).
 #
-# ### Most results of the model do not come out again
+# ### Few of the model's results can be confirmed
 #
-# We can check 10 independent results of the paper's model, and we reproduce 3. Nearly all its other arithmetic is
+# We can check 10 independent results of the paper's model, and we reproduce 3. Another agrees with fitted inputs, and 6 differ. Nearly all its other arithmetic is
 # right. We had only its text, so some differences may be our misreading ([chapter 8](08-ledger.ipynb)).
 #
 # ### Timing the metro to the trains gains little
 #
-# These tests assume a metro. With punctual trains, timing halves the wait on a made-up morning, but [saves 12%](benchmarks.md#the-timetable-search-timetable) on Hongqiao's real timetable. On
-# [real days at Birmingham](real-days.ipynb), a timetable fitted to the schedule lost to even spacing. One learned from earlier days won on 20 of 21 days, and saved each transfer 14 s on average.
+# In these trials the metro is assumed. With punctual trains, timing halves the wait on a made-up morning, but [saves 12%](benchmarks.md#the-timetable-search-timetable) on Hongqiao's real timetable. On
+# [real days at Birmingham](real-days.ipynb), a timetable fitted to the schedule lost to even spacing. A timetable learned from earlier days won on 20 of 21 days, and saved each transfer 14 s on average.
 # But a passenger who comes at random lost 12 s. So [our advice](answer.ipynb) starts from today's timetable, and lengthens the dwell before it adds or moves a train.
 #
 # ## Where to start

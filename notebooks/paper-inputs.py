@@ -101,7 +101,7 @@ urtlib.show(choices.rename_axis("input"))
 # 2. As calibrated, the flow control is 0.457 in place of 0.6. That gives Table 7's capacity exactly.
 # 3. In both versions, Table 9's count of the people who get off is for each train. The table does not say so, and a count for the whole
 #    hour [would be more plausible](02-capacity.ipynb#the-room-inside). We count it for each train because
-#    only that gives one of the results in the paper's Table 10.
+#    only that reading gives the fitness that Table 10 prints for the best plan of generation 34.
 #
 # We chose these values to agree with the paper, and nobody observed them. So a number that we fitted them to match is no
 # evidence that the paper is right, and [chapter 8](08-ledger.ipynb) does not count it.

@@ -154,9 +154,11 @@ table.insert(0, "wait by the hourly model (s)", promised_s)
 urtlib.show(table.rename_axis("plan"), "On the real trains, with assumed loads.")
 
 # %% [markdown]
-# The paper's plan is far better than today's, with a mean wait of 251 s in place of 1,447 s. (Today's wait is overstated, since nobody in the model gives up.)
+# The paper's plan is far better than today's, with a mean wait of 251 s in place of 1,447 s. Today's wait is overstated, since nobody in the model gives up.
+#
 # But the hourly model promised 178 s, and the crowd reaches 1,710 on a platform that holds 1,000 people.
-# (Our version of the case sends every transfer to this platform, and [may overstate its crowd](paper-inputs.ipynb#does-the-papers-plan-fit-the-platform).)
+# Not all of that excess is due to bursts: our version of the case sends every transfer to this platform, and so
+# [overfills it slightly even with a steady flow](paper-inputs.ipynb#does-the-papers-plan-fit-the-platform).
 #
 # Our own optimum misses its promise by even more: its wait doubles, from 75 s to 155 s. Both plans were chosen to just fit the average hour, and so neither has room for a burst.
 # The plan with room to spare keeps its promise. Yet its fitness is worse than either of theirs, because the fitness counts spare places as waste.
@@ -164,7 +166,7 @@ urtlib.show(table.rename_axis("plan"), "On the real trains, with assumed loads."
 # %% [markdown]
 # ## Are the bursts overstated?
 #
-# They may be. Our list is a year older than the paper's data, and has 247 trains where the paper counts 268. So each of our evening trains carries 886 people, while the
+# They may be. Our list is a year older than the paper's data, and has 247 trains where the paper counts 268. And we share the paper's busiest hour among only 17 trains, so that each carries 886 people. The
 # trains of the paper's Table 6 carry 395 to 647.
 #
 # To see how much that matters, we put fewer people on each train, and let the rest of the hour's passengers come at a steady rate.

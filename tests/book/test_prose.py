@@ -79,7 +79,9 @@ def trains_of_the_optimum(**changes):
 def findings():
     """The phrases with numbers that the first page and the README share."""
     verdicts = urtlib.verify().independent.loc["model"]
+    assert verdicts.calibrated == 1
     promised_s, on_real_trains_s, _ = stored_row("real-trains", "On the real trains", "The paper's")
+    with_lighter_loads_s, _ = stored_row("real-trains", "With the mean load", "The paper's")
     hub, request = hongqiao_2016()
     (timed,) = urtplan.plan(hub, **request).services
     (wins,) = stored_row("real-days", "Days with a shorter wait", "Days with a shorter wait")
@@ -90,9 +92,10 @@ def findings():
         "optimum runs {} to {} trains an hour".format(*trains_of_the_optimum()),
         f"the paper's plan runs {urtlib.paper_table(11).trains.iloc[-1]}",
         "the optimum runs {} or {}.".format(*trains_of_the_optimum(train_cost=0.025)),
-        f"mean wait is {on_real_trains_s:.0f} s, where the model promised {promised_s:.0f} s",
+        f"mean wait is {with_lighter_loads_s:.0f} to {on_real_trains_s:.0f} s",
+        f"the model promised {promised_s:.0f} s",
         f"check {verdicts.drop('not checkable').sum()} independent results of the paper's model",
-        f"we reproduce {verdicts.reproduced}.",
+        f"we reproduce {verdicts.reproduced}. Another agrees with fitted inputs, and {verdicts.differs} differ",
         f"saves {1 - timed.best.mean_wait_s / timed.even.mean_wait_s:.0%}",
         f"won on {wins:.0f} of {days:.0f} days, and saved each transfer {saved_s:.0f} s",
         f"lost {lost_s:.0f} s",
@@ -121,6 +124,8 @@ def phrases():
     evolution = urtlib.evolve(period="18:00")
     before, after = (partial(urtlib.paper_score, plan.headway_s, plan.dwell_s) for plan in (initial, theirs))
     once, at_the_start = before(left_behind="once"), before(first_train="at the start")
+    evening_trains = stored_row("real-trains", "From 18:00", "Mainline trains")
+    evening_load = stored_row("real-trains", "From 18:00", "(assumed)")
     holds_at_hongqiao = f"holds {given.platform_capacity:,.0f} people"
 
     morning = urtlib.load("busy-morning")
@@ -137,6 +142,7 @@ def phrases():
             *findings(),
         ],
         "paper-inputs": [
+            table(10).scheme[2].replace("best in", "best plan of"),
             f"has {peak_inputs.share:.0%} of that capacity, just as Table 9 gives it {peak_inputs.share:.0%}",
             f"flow control of {1 - peak_inputs.share * (1 - urtlib.load().services[0].flow_control):.2f}",
             holds_at_hongqiao,
@@ -149,12 +155,13 @@ def phrases():
             "from 2016",
             holds_at_hongqiao,
             f"has {len(urtlib.load('hongqiao-2016').arrivals)} trains where the paper counts {said.day_trains}",
-            f"carries {urtlib.load('hongqiao-2016').arrivals.passengers.max():.0f} people",
+            "only {:.0f} trains, so that each carries {:.0f} people".format(*evening_trains, *evening_load),
             f"carry {burst.passengers.min()} to {burst.passengers.max()}",
         ],
         "02-capacity": [
             f"rated for {given.train_capacity:,.0f} people",
             f"usable places to {longest.places:,.0f}",
+            f"itself prints {urtlib.load('hongqiao-printed').services[0].flow_control}",
             f"{peak_inputs.alighting_per_train:.0f} people get off each train",
             f"the {given.train_capacity * peak_inputs.load_on_arrival:.0f} that it carries",
         ],
@@ -171,6 +178,7 @@ def phrases():
             f"It made {said.runs} runs",
             in_code("05-genetic", f"generation=[34, 160, {said.found_in}]", "give three of the points"),
             f"ends at a fitness of {theirs.fitness}",
+            table(10).scheme[3].replace("best in", "plan of"),
             f"in generation {said.found_in} of {said.generations}",
             f"the worst of our {len(evolution.plans)} ends at {evolution.fitness.max():.3f}",
         ],
