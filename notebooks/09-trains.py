@@ -91,7 +91,9 @@ urtlib.show(pd.Series(found).round())
 # ## A timetable fitted to the schedule
 #
 # `urtplan.plan` keeps the number of trains, and moves them so as to shrink the grey area, with the crowd kept within the platform's capacity where that can be done.
-# Each train stands just long enough for its passengers. [The search](methods.md#the-timetable-search) is exact, for departures on a grid of 10 s.
+# [The search](methods.md#the-timetable-search) is exact, for departures on a grid of 10 s.
+#
+# We compare three timetables. Today's trains keep their short dwell. The evenly spaced ones keep today's times, but each stands long enough for its passengers. The fitted ones choose their times too.
 
 # %% alt="People reaching the platform each minute in the busiest hour, above the departures of the three timetables." caption="The grey shape is the flow of people onto the platform, and each mark is a departure. The fitted trains bunch up under each surge."
 planning = urtplan.plan(morning, start="07:00", end="09:30")
@@ -100,7 +102,7 @@ planned.plot()
 plt.show()
 
 # %% [markdown]
-# Today's trains all stand for the same time. So the fair rival is an evenly spaced timetable that may choose its dwells too.
+# The evenly spaced timetable is the fair rival of the fitted one, since the two differ only in their timing.
 
 # %%
 columns = ["timetable", "trains", "mean_wait_s", "peak_platform"]

@@ -92,7 +92,7 @@ urtlib.show(waits.loc[["even", "best"]], "Mean wait (s).")
 # 1. Make each dwell long enough for the busiest of many sampled days.
 # 2. Also time the trains for the crowds as they come on average, delays included. We call this timetable fitted to late trains.
 #
-# Both are planned on one set of sampled days, and judged on another. In the code, `best` means "fitted to the schedule", and `robust` means "fitted to late trains".
+# Both are planned on one set of sampled days, and judged on another. The code calls the first `even_with_margin`, since we try it on evenly spaced trains, and the second `robust`. The timetable fitted to the schedule is `best`.
 
 # %%
 urtlib.show(waits.loc[["even", "even_with_margin", "robust"]], "Mean wait (s).")
@@ -120,7 +120,7 @@ urtlib.show(pd.Series(found).round())
 #
 # So we try other mean delays. Every timetable now has the longer dwells, so that only the timing differs.
 
-# %% alt="The mean wait that timing saves against the mean delay. The line for the schedule falls below zero, and the line for late trains stays above." caption="What timing saves against evenly spaced trains, with 95% intervals. Fitting to the schedule does harm beyond a mean delay of about five minutes."
+# %% alt="The mean wait that timing saves against the mean delay. The line for the schedule falls below zero, and the line for late trains stays above." caption="What timing saves against evenly spaced trains, with 95% intervals. On this morning, fitting to the schedule does harm beyond a mean delay of about five minutes."
 gains = study.gain_by_delay([0, 60, 120, 300, 600, 1200])
 
 ax = urtlib.canvas(morning)
@@ -136,7 +136,7 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
-# The later the trains run, the less their schedule says about when a crowd will come, and the less any timing can save.
+# At our mean delay of two minutes, fitting to the schedule now saves something again, so short dwells caused much of its failure. But the later the trains run, the less their schedule says about when a crowd will come, and the less any timing can save.
 
 # %% [markdown] tags=["hub"]
 # ## The scenario's own hub

@@ -18,7 +18,7 @@ import urtplan
 # %% [markdown]
 # ## The busy morning again
 #
-# On our made-up morning, a metro train leaves every six minutes, and stands for 30 s.
+# On our made-up morning, a metro train leaves every six minutes, and stands for 30 s. This time we also count the train at 07:00.
 
 # %% alt="The people on the platform through the morning under today's timetable. The crowd exceeds the platform's capacity in two bursts." caption="Today's timetable, with punctual trains. In two bursts the crowd rises above the dashed capacity."
 morning = urtlib.load("busy-morning")
@@ -135,6 +135,7 @@ urtlib.show(advised.by_transfers, " ".join(morning.labels))
 
 # %% [markdown]
 # The advice runs from 5 added trains to 18. Counting the transfers would settle far more than sampling more days.
+# The chance of overflow can stay above one day in five, since other days judge the advice, and since the peak has room for only so many trains.
 #
 # ## A whole day
 
@@ -146,7 +147,7 @@ answer = urtplan.answer(scenario or "hongqiao-synthetic", seed=seed)
 urtlib.show(answer)
 
 # %% [markdown]
-# The limit on the risk applies to each hour by itself, so an overflow at some hour of the day is more likely.
+# We allow each hour to overflow on one day in five. This day has many busy hours, so on most days some hour overflows, and the gates need a plan too.
 # `urt answer -o` writes the advised timetable as a workbook, and as [a new feed](gtfs.md#from-answer-to-feed) if today's came from one.
 
 # %%
@@ -155,7 +156,7 @@ urtlib.show(answer.timetable.drop(columns="timetable"), rows=4, download="timeta
 # %% [markdown]
 # ## What we learned
 #
-# A hub falls short in bursts, so a few trains at the bursts do the work of many. Our way of placing them is
+# Where a hub falls short in bursts, a few trains at the bursts do the work of many. A hub that falls short all day still needs many. Our way of placing the trains is
 # [a rule of thumb](methods.md#the-answer), but a scheduler can see the reason for each change. Now try [your own hub](own-hub.md).
 #
 # ## Exercise

@@ -118,7 +118,7 @@ urtlib.show(pd.Series({"Walk (s)": walk_s, "Spread (s)": spread_s}).round())
 # %% [markdown]
 # ## Does it hold on other days?
 #
-# Given all ten days, the library fits the first five and forecasts the rest. It gives no values if [a wrong timetable would fit as well](methods.md#fitting-the-gate-counts).
+# Given all ten days, the library fits the first five and forecasts the rest. [As a check](methods.md#fitting-the-gate-counts), it also fits the counts to train times that are deliberately wrong. If those fit as well, it reports no values.
 
 # %%
 hub = morning.with_gate_counts(pd.concat(made_up), synthetic=True)

@@ -120,4 +120,5 @@ urtlib.show(worst.headroom(), caption)
 urtlib.show(study.risk("robust").hours, "Under the timetable fitted to late trains.")
 
 # %% [markdown] tags=["solution"]
-# Nearly all the risk is in the hour from 08:00, which has the seven large trains.
+# Nearly all the risk is in the hour from 08:00, which has the seven large trains. An hour's figure for a bad day is [the most that it holds on any day short of a bad one](methods.md#held-at-the-gates),
+# so that figure can be above zero in an hour that seldom overflows.

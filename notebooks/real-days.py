@@ -213,7 +213,7 @@ urtlib.show(pd.Series(costs), "Fitted to late trains, against evenly spaced.")
 # A passenger who comes at random waits 11.8 s longer. So with 1.2 such passengers for each transfer, the line gains nothing.
 # The wait that only one transfer in twenty exceeds is 24 s longer too.
 #
-# [A retiming](retiming.ipynb) weighs those passengers. We assume that 2,000 people an hour board at other stations.
+# [A retiming](retiming.ipynb) also counts the waiting of the passengers who come at random. We assume that 2,000 people an hour board at other stations.
 
 # %%
 assumed_line = metro | {"line_riders_per_hour": 2000}
@@ -320,6 +320,7 @@ urtlib.show(pd.DataFrame(rows, columns=columns), "The transfers' mean wait.")
 # ## Gate counts at Beijing South
 #
 # At Beijing South we can test [the last chapter's fit](calibration.ipynb) on real entries to the metro, counted by ten minutes, and the real high-speed timetable.
+# That chapter gave every train the same share. The library also fits a load for each train and weekday, and we call that fit the model. The smooth profile is the background alone, with no trains.
 
 # %%
 beijing = load_hub({"file": str(trains_file), "gate_counts": str(gates_file)})

@@ -73,7 +73,7 @@ urtlib.show(tried.sort_values("minutes waited"))
 # w_{00} + (w_{10} - w_{00})\, x + (w_{11} - w_{10})\, y + k \,(1 - x)\, y.
 # $$
 #
-# The middle terms give each train its own cost for moving. The last is a penalty $k = w_{01} + w_{10} - w_{00} - w_{11}$, which is paid if a train moves and the train before it stays. That penalty is never negative.
+# The middle terms give each train its own cost for moving. The last is a penalty $k = w_{01} + w_{10} - w_{00} - w_{11}$, which is paid if a train moves and the train before it stays. That penalty is never negative, which the next step relies on.
 
 # %%
 own = np.zeros(5)  # what moving costs each train, or saves if below zero
@@ -123,12 +123,12 @@ for start, end in np.argwhere(weight):
     arrow = {"arrowstyle": "->", "color": colour, "shrinkA": 17, "shrinkB": 17}
     ax.annotate("", spot[end], spot[start], arrowprops=arrow)
     label = "fixed" if weight[start, end] == FIXED else weight[start, end]
-    ax.text(*(spot[start] + spot[end]) / 2 + [0, 0.08], label, ha="center")
+    middle = (spot[start] + spot[end]) / 2 + [0, 0.1]
+    ax.text(*middle, label, ha="center", bbox={"color": "white", "pad": 1})
 for (x, y), name, moves in zip(spot, [*names, "Moves", "Stays"], moving, strict=True):
     box = {"boxstyle": "round", "color": "lightskyblue" if moves else "lightgrey"}
     ax.text(x, y, name, ha="center", va="center", bbox=box, fontsize=10)
-ax.set(xlim=(-0.4, 4.4), ylim=(-0.2, 2.2))
-ax.set_axis_off()
+ax.set(xlim=(-0.4, 4.4), ylim=(-0.2, 2.2), xticks=[], yticks=[], frame_on=False)
 plt.show()
 
 # %% [markdown]
@@ -154,7 +154,9 @@ assert np.isclose(60 * nudged.balance.net_h.mean, saved)
 # %% [markdown]
 # ## A whole line
 #
-# On a real line, each trip moves as a whole, by up to two minutes. [The railway's rules](methods.md#retiming), such as the distance between trains, become arrows that are too heavy to cut. They come from the line's
+# On a real line, each trip moves as a whole, by up to two minutes. So each trip gets a chain of nodes, one for each possible shift, and the place where the cut crosses that chain gives its shift.
+#
+# A vehicle needs time to turn round between trips, and two trains must not come too close, which would be a conflict. [Such rules](methods.md#retiming) become arrows that are too heavy to cut. They come from the line's
 # timetable, which most operators publish as a feed in **GTFS** {cite:p}`gtfs`.
 #
 # We choose the shifts on days with late trains, and judge them on other such days. Sixty people who each wait a minute make one passenger-hour.
