@@ -389,7 +389,7 @@ urtlib.show(pd.DataFrame(table))
 # ## Limits
 #
 # - Each result is of one station in one season. No metro ran these timetables, and the Birmingham test has no full trains.
-# - We [inferred the station and the dates](benchmarks.md#real-days-real-days) of the Beijing counts, and have no timed walk to check ours against.
+# - We [inferred the station and the dates](benchmarks.md#real-days-real_days) of the Beijing counts, and have no timed walk to check ours against.
 # - We had both sets of data at hand while we designed the methods, so the later days are not a blind test.
 #
 # ## Credit
