@@ -51,7 +51,7 @@ plt.show()
 #
 # ### A plan for the average hour has no room for a burst
 #
-# On Hongqiao's real trains, the paper's plan is far better than today's. But its mean wait is 213 to 251 s, depending on the loads that we assume, where the model promised 178 s.
+# On Hongqiao's real trains, the paper's plan is far better than today's. But its mean wait is 213 to 251 s, depending on the loads that we assume, where the model promised 177.5 s.
 # The optimum misses its promise too ([chapter 9](real-trains.ipynb)).
 #
 # ### Few of the model's results can be confirmed

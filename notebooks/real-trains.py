@@ -149,14 +149,14 @@ def outcome(name: str, arrived: pd.Series) -> pd.Series:
 
 # %%
 table = pd.DataFrame({name: outcome(name, real) for name in plans.index}).T.round()
-promised_s = [plan.mean_wait_s for plan in hourly.values()]
+promised_s = [f"{plan.mean_wait_s:,.1f}" for plan in hourly.values()]
 table.insert(0, "wait by the hourly model (s)", promised_s)
 urtlib.show(table.rename_axis("plan"), "On the real trains, with assumed loads.")
 
 # %% [markdown]
-# The paper's plan is far better than today's, with a mean wait of 251 s in place of 1,447 s. Today's wait is overstated, since nobody in the model gives up.
+# The paper's plan is far better than today's, with a mean wait of 251 s in place of 1,447 s. Today's wait is overstated, since nobody in the model gives up. It also exceeds the hourly model's partly because we follow the queue past the end of the hour.
 #
-# But the hourly model promised 178 s, and the crowd reaches 1,710 on a platform that holds 1,000 people.
+# But the hourly model promised 177.5 s, and the crowd reaches 1,710 on a platform that holds 1,000 people.
 # Not all of that excess is due to bursts: our version of the case sends every transfer to this platform, and so
 # [overfills it slightly even with a steady flow](paper-inputs.ipynb#does-the-papers-plan-fit-the-platform).
 #

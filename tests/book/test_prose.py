@@ -93,7 +93,7 @@ def findings():
         f"the paper's plan runs {urtlib.paper_table(11).trains.iloc[-1]}",
         "the optimum runs {} or {}.".format(*trains_of_the_optimum(train_cost=0.025)),
         f"mean wait is {with_lighter_loads_s:.0f} to {on_real_trains_s:.0f} s",
-        f"the model promised {promised_s:.0f} s",
+        f"the model promised {promised_s:g} s",
         f"check {verdicts.drop('not checkable').sum()} independent results of the paper's model",
         f"we reproduce {verdicts.reproduced}. Another agrees with fitted inputs, and {verdicts.differs} differ",
         f"saves {1 - timed.best.mean_wait_s / timed.even.mean_wait_s:.0%}",
