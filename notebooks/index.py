@@ -61,7 +61,7 @@ plt.show()
 #
 # ### Timing the metro to the trains gains little
 #
-# In these trials the metro is assumed. With punctual trains, timing halves the wait on a made-up morning, but [saves 12%](benchmarks.md#the-timetable-search-timetable) on Hongqiao's real timetable. On
+# In these trials the metro is assumed. With punctual trains, timing halves the wait on a made-up morning, but [saves 12%](benchmarks.md#the-timetable-search-timetable) on Hongqiao's real timetable, not counting losses at other stations. On
 # [real days at Birmingham](real-days.ipynb), a timetable fitted to the schedule lost to even spacing. A timetable learned from earlier days won on 20 of 21 days, and saved each transfer 14 s on average.
 # But a passenger who comes at random lost 12 s. So [our advice](answer.ipynb) starts from today's timetable, and lengthens the dwell before it adds or moves a train.
 #
